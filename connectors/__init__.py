@@ -1,0 +1,1 @@
+"""The outside world: OPC UA, InfluxDB, SQLite and Prometheus. No process knowledge."""
