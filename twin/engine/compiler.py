@@ -1,0 +1,52 @@
+"""A system's kernel: from memory, else from disk, else compiled."""
+
+import hashlib
+import logging
+import threading
+from functools import cache
+from pathlib import Path
+
+import casadi as ca
+import llvmlite
+
+from twin.engine import cpu, disk_cache
+from twin.engine.jit import Kernel, assemble
+from twin.engine.kernel import kernel_text
+from twin.engine.system import System
+
+MAX_LOADED = 32
+
+log = logging.getLogger(__name__)
+loaded: dict[str, Kernel] = {}  # least recently used first
+lock = threading.Lock()
+
+
+def kernel_for(system: System, lanes: int) -> Kernel:
+    with lock:
+        key = fingerprint(system, lanes)
+        kernel = loaded[key] = loaded.pop(key, None) or Kernel(object_code(system, lanes, key))
+        if len(loaded) > MAX_LOADED:
+            del loaded[next(iter(loaded))]
+        return kernel
+
+
+def object_code(system: System, lanes: int, key: str) -> bytes:
+    if (code := disk_cache.read(key)) is None:
+        log.info("Compiling the equations of %d states; later runs reuse the result", system.x.numel())
+        code = assemble(kernel_text(system, lanes))
+        disk_cache.write(key, code)
+    return code
+
+
+def fingerprint(system: System, lanes: int) -> str:
+    """A digest of all that the object code depends on."""
+    equations = system.function(system.rhs, system.y).serialize()
+    tolerances = [float(tolerance) for tolerance in (system.rtol, *system.atol)]
+    toolchain = cpu.identity(), ca.__version__, llvmlite.__version__, source_digest()
+    return hashlib.sha256(f"{tolerances} {lanes} {toolchain} {equations}".encode()).hexdigest()
+
+
+@cache
+def source_digest() -> str:
+    files = sorted(path for path in Path(__file__).parent.iterdir() if path.suffix in (".py", ".ll"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()

@@ -1,0 +1,39 @@
+"""SUNDIALS CVODES, one member at a time: the reference, and the fallback of the compiled stepper."""
+
+import casadi as ca
+import numpy as np
+
+from twin.engine.system import Floats, System
+
+TIGHTER = 100
+UNCONTROLLED = 2.0**20  # stands for an infinite atol; a larger one would unbalance the linear systems
+MAX_STEPS = 200_000
+
+
+class Cvodes:
+    def __init__(self, system: System) -> None:
+        # CasADi's CVODES takes a single atol, so states are measured in units of their own.
+        # Powers of two make that change of units exact.
+        self._unit = 2.0 ** np.round(np.log2(np.where(np.isinf(system.atol), UNCONTROLLED, system.atol)))
+        scaled, span, unit = ca.SX.sym("scaled", len(self._unit)), ca.SX.sym("span"), ca.DM(self._unit)
+        # Time runs from 0 to 1 in units of the span, so one integrator serves every span.
+        rate = span * system.function(system.rhs)(scaled * unit, system.p) / unit
+        problem = {"x": scaled, "p": ca.vertcat(system.p, span), "ode": rate}
+        options = {
+            "reltol": max(system.rtol / TIGHTER, 1e-14),
+            "abstol": 1 / TIGHTER,
+            "max_num_steps": MAX_STEPS,
+            "linear_solver": "csparse",
+            "disable_internal_warnings": True,
+            "show_eval_warnings": False,
+        }
+        self._integrator = ca.integrator("reference", "cvodes", problem, 0, 1, options)
+
+    def advance(self, x: Floats, p: Floats, span: float) -> Floats:
+        """The state after the span; NaN if CVODES fails."""
+        try:
+            result = self._integrator(x0=x / self._unit, p=np.append(p, span))
+        except RuntimeError:
+            return np.full_like(x, np.nan)
+        end: Floats = result["xf"].full().ravel() * self._unit
+        return end

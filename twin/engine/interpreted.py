@@ -1,0 +1,26 @@
+"""What stands in for the compiled kernel when CVODES does all the stepping."""
+
+import numpy as np
+
+from twin.engine.ensemble import Ensemble
+from twin.engine.system import System
+
+
+class Interpreted:
+    def __init__(self, system: System, ensemble: Ensemble) -> None:
+        self._outputs = system.function(system.y)
+        self._ensemble = ensemble
+
+    def advance(self) -> int:
+        """Takes no steps, and marks the members as the kernel marks those it could not finish."""
+        ensemble = self._ensemble
+        np.maximum(ensemble.left, 0, out=ensemble.left)
+        ensemble.left[~np.isfinite(ensemble.x).all(axis=0) | np.isnan(ensemble.p).any(axis=0)] = np.nan
+        ensemble.left[ensemble.failed] = 0
+        return True
+
+    def observe(self) -> None:
+        ensemble = self._ensemble
+        if ensemble.y.size:
+            ensemble.y[:] = self._outputs(ensemble.x, ensemble.p).full()
+            ensemble.y[:, ensemble.failed] = np.nan
