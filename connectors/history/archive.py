@@ -1,0 +1,84 @@
+"""The embedded store, history.sqlite."""
+
+import heapq
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from .database import Format, faults_of, holds, open_for_writing, rows
+from .points import Point, Selection, from_columns, order, to_columns
+
+FILE = "history.sqlite"
+PAGE = 500
+
+# Names are stored once, and a signal's points lie side by side in time order with no second index.
+FORMAT = Format(
+    "history",
+    application_id=int.from_bytes(b"WWTH"),
+    version=1,
+    schema="""
+CREATE TABLE series (
+    id INTEGER PRIMARY KEY, plant TEXT NOT NULL, measurement TEXT NOT NULL, signal TEXT NOT NULL,
+    UNIQUE (plant, measurement, signal)
+);
+CREATE TABLE points (
+    series INTEGER NOT NULL REFERENCES series, time_ms INTEGER NOT NULL, value REAL, fields TEXT,
+    PRIMARY KEY (series, time_ms)
+) WITHOUT ROWID;
+""",
+)
+
+
+class Archive:
+    """The writing side, for one thread."""
+
+    def __init__(self, folder: Path, plant: str) -> None:
+        self._path = folder / FILE
+        self._plant = plant
+        self._connection = open_for_writing(self._path, FORMAT)
+
+    def append(self, points: Sequence[Point]) -> None:
+        with faults_of(self._path), self._connection as db:
+            db.executemany(
+                "INSERT OR IGNORE INTO series (plant, measurement, signal) VALUES (?, ?, ?)",
+                dict.fromkeys((self._plant, point.measurement, point.signal) for point in points),
+            )
+            db.executemany(
+                "REPLACE INTO points SELECT id, ?, ?, ? FROM series"
+                " WHERE plant = ? AND measurement = ? AND signal = ?",
+                ((*to_columns(point), self._plant, point.measurement, point.signal) for point in points),
+            )
+
+    def close(self) -> None:
+        with faults_of(self._path):
+            self._connection.close()
+
+
+def read_archive(folder: Path, wanted: Selection) -> Iterator[Point]:
+    path = folder / FILE
+    if not holds(path, FORMAT):
+        return
+    known = rows(path, "SELECT id, measurement, signal FROM series WHERE plant = ?", [wanted.plant])
+    streams = [
+        _read_series(path, series, measurement, signal, wanted)
+        for series, measurement, signal in known
+        if wanted.wants(measurement, signal)
+    ]
+    with faults_of(path):
+        yield from heapq.merge(*streams, key=order)
+
+
+def _read_series(
+    path: Path, series: int, measurement: str, signal: str, wanted: Selection
+) -> Iterator[Point]:
+    start_ms = wanted.start_ms
+    while True:
+        page = rows(
+            path,
+            "SELECT time_ms, value, fields FROM points WHERE series = ? AND time_ms >= ? AND time_ms < ?"
+            " ORDER BY time_ms LIMIT ?",
+            [series, start_ms, wanted.end_ms, PAGE],
+        )
+        yield from (from_columns(measurement, signal, *row) for row in page)
+        if len(page) < PAGE:
+            return
+        start_ms = page[-1][0] + 1

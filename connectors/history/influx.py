@@ -1,0 +1,157 @@
+"""InfluxDB's `/write` and `/query`, which every major version has, and what their answers mean."""
+
+import base64
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from influxdb_client import InfluxDBClient
+from influxdb_client.rest import ApiException
+
+from .faults import HistoryError
+from .points import valid_text
+from .settings import InfluxSettings
+
+TIMEOUT_MS = 10_000
+CHECK_URL = "Check that the URL, with its http or https, is InfluxDB's."
+
+
+class LinesRefused(HistoryError):
+    """The fault lies in the lines, so sending the same ones again cannot succeed."""
+
+
+class RangeTooLong(HistoryError):
+    """InfluxDB 3 Core limits how many files one query may touch."""
+
+
+@dataclass(frozen=True)
+class Rows:
+    rows: list[dict[str, Any]]
+    partial: bool
+
+
+class Influx:
+    """A blocking client."""
+
+    def __init__(self, settings: InfluxSettings) -> None:
+        self._settings = settings
+        self._client = InfluxDBClient(settings.url, timeout=TIMEOUT_MS)
+
+    def write(self, lines: Sequence[str]) -> None:
+        status, body = self._call("POST", "/write", {"precision": "ms"}, "\n".join(lines).encode())
+        # A proxy's login page comes with 200; only 204 says that the points are stored.
+        if status == 204:
+            return
+        if status in (413, 422) or (status == 400 and self._understands_requests()):
+            hint = "Check the fields' types, the retention policy and the size limit."
+            raise LinesRefused(self._message(f"refused a write ({status}: {self._cause(body)})", hint))
+        raise self._fault(status, body)
+
+    def query(self, statement: str) -> Rows:
+        status, body = self._call("GET", "/query", {"epoch": "ms", "q": statement})
+        if status != 200:
+            raise self._fault(status, body)
+        try:
+            reply = json.loads(body)
+            result = reply if "error" in reply else (reply["results"] or [{}])[0]
+            if "error" in result:
+                raise self._fault(status, json.dumps(result).encode())
+            return _rows_of(result)
+        except (ValueError, LookupError, TypeError, AttributeError):
+            raise HistoryError(self._message("gave an answer that is no query result", CHECK_URL)) from None
+
+    def close(self) -> None:
+        self._client.close()
+
+    def _understands_requests(self) -> bool:
+        # An HTTPS port answers 400 to all plain HTTP, which must not condemn every line in the spool.
+        return self._call("GET", "/ping", {})[0] != 400
+
+    def _call(
+        self, method: str, path: str, parameters: dict[str, str], body: bytes = b""
+    ) -> tuple[int, bytes]:
+        try:
+            reply = self._client.api_client.call_api(
+                path,
+                method,
+                query_params=[("db", self._settings.bucket), *parameters.items()],
+                header_params={"Content-Type": "text/plain; charset=utf-8", **_login(self._settings)},
+                body=body,
+                _preload_content=False,
+                _return_http_data_only=True,
+            )
+            return reply.status, reply.data
+        except ApiException as error:
+            if error.status:
+                return error.status, error.body or b""
+            cause, hint = error.reason, "Check the URL, and that this machine trusts the certificate."
+        except Exception as error:  # The client lets through whatever urllib3, http and ssl raise.
+            cause, hint = _root_cause(error), "Check the URL, and that the server is running."
+        raise HistoryError(self._message(f"cannot be reached ({self._redact(cause)})", hint))
+
+    def _fault(self, status: int, body: bytes) -> HistoryError:
+        hint = _hint(status, body.decode(errors="replace"), self._settings.bucket)
+        kind = RangeTooLong if b"file limit" in body else HistoryError
+        what = "reported an error" if status == 200 else f"answered {status}"
+        return kind(self._message(f"{what} ({self._cause(body)})", hint))
+
+    def _cause(self, body: bytes) -> str:
+        text = body.decode(errors="replace")
+        try:
+            reply = json.loads(text)
+            text = str(reply.get("error") or reply["message"])
+        except (ValueError, LookupError, AttributeError):
+            pass  # Proxies answer in plain text or HTML.
+        return self._redact(text) or "no reason given"
+
+    def _redact(self, text: str) -> str:
+        """A server or a proxy may quote the request's login back."""
+        secrets = [(self._settings.password or "").strip()]
+        secrets += [header.partition(" ")[2] for header in _login(self._settings).values()]
+        for secret in sorted(filter(None, secrets), key=len, reverse=True):
+            text = text.replace(secret, "***")
+        return valid_text(" ".join(text.split())[:300])
+
+    def _message(self, what: str, hint: str) -> str:
+        return f"InfluxDB at {self._settings.url} {what}. {hint}"
+
+
+def _login(settings: InfluxSettings) -> dict[str, str]:
+    if settings.user:
+        pair = f"{settings.user}:{settings.password or ''}".encode(errors="replace")
+        return {"Authorization": f"Basic {base64.b64encode(pair).decode()}"}
+    return {"Authorization": f"Token {settings.password.strip()}"} if settings.password else {}
+
+
+def _rows_of(result: dict[str, Any]) -> Rows:
+    tables = result.get("series") or []
+    rows = [dict(zip(each["columns"], row, strict=True)) for each in tables for row in each.get("values", [])]
+    if not all(isinstance(row["time"], int) for row in rows):
+        raise ValueError("times are not in the precision asked for")
+    return Rows(rows, partial=any(part.get("partial") for part in (result, *tables)))
+
+
+def _root_cause(error: BaseException) -> str:
+    """The outer errors print object addresses, which would make each retry look like a new fault."""
+    while inner := error.__cause__ or error.__context__:
+        error = inner
+        if isinstance(error, OSError):
+            break
+    return (error.strerror or str(error)) if isinstance(error, OSError) else type(error).__name__
+
+
+def _hint(status: int, cause: str, bucket: str) -> str:
+    if status == 401:
+        return "Check the user and the password or token."
+    if status == 403:
+        return f"Give this login the right to read and write {bucket!r}."
+    if "retention policy" in cause:
+        return f"Give {bucket!r} a default retention policy."
+    if "not found" in cause and any(word in cause for word in ("database", "bucket", "dbrp")):
+        name = json.dumps(bucket, ensure_ascii=False)
+        return (
+            f"Create it: CREATE DATABASE {name} on 1.x, `influx bucket create --name {name}` on 2.x,"
+            f" `influxdb3 create database {name}` on 3."
+        )
+    return "If this lasts, see the server's log." if status == 429 or status >= 500 else CHECK_URL

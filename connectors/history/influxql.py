@@ -1,0 +1,100 @@
+"""Reading InfluxDB in short windows and bounded pages."""
+
+import heapq
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from .influx import Influx, RangeTooLong
+from .line_protocol import encode_name, from_row
+from .points import MEASUREMENTS, Point, Selection, order
+
+WINDOW_MS = 24 * 3_600_000  # InfluxDB 3 Core reads about 72 hours at most.
+PAGE = 5000
+MOST_NAMED_SIGNALS = 40  # More would overflow a proxy's URL limit, so they are filtered here.
+
+
+def read_influx(server: Influx, wanted: Selection) -> Iterator[Point]:
+    if wanted.signals is not None and not wanted.signals:
+        return
+    streams = [
+        _Measurement(server, name, _condition(wanted)).read(wanted.start_ms, wanted.end_ms)
+        for name in MEASUREMENTS
+        if wanted.measurement in (None, name)
+    ]
+    for point in heapq.merge(*streams, key=order):
+        if wanted.wants(point.measurement, point.signal):
+            yield point
+
+
+def _literal(name: str) -> str:
+    # An encoded name has no backslash or newline, so only a quote could end the literal.
+    return "'" + encode_name(name).replace("'", r"\'") + "'"
+
+
+def _condition(wanted: Selection) -> str:
+    plant = f'"plant" = {_literal(wanted.plant)}'
+    if wanted.signals is None or len(wanted.signals) > MOST_NAMED_SIGNALS:
+        return plant
+    signals = " OR ".join(f'"signal" = {_literal(signal)}' for signal in sorted(wanted.signals))
+    return f"{plant} AND ({signals})"
+
+
+@dataclass(frozen=True)
+class _Measurement:
+    server: Influx
+    name: str
+    condition: str
+
+    def read(self, start_ms: int, end_ms: int) -> Iterator[Point]:
+        while (first_ms := self._first_time(start_ms, end_ms)) is not None:
+            start_ms = min(first_ms + WINDOW_MS, end_ms)
+            yield from self._window(first_ms, start_ms)
+
+    def _first_time(self, start_ms: int, end_ms: int) -> int | None:
+        """Asking for a single row jumps over empty years."""
+        if start_ms >= end_ms:
+            return None
+        try:
+            points, _ = self._page(start_ms, end_ms, limit=1)
+        except RangeTooLong:
+            if end_ms - start_ms <= WINDOW_MS:
+                raise
+            middle = (start_ms + end_ms) // 2
+            early = self._first_time(start_ms, middle)
+            return self._first_time(middle, end_ms) if early is None else early
+        return points[0].time_ms if points else None
+
+    def _window(self, start_ms: int, end_ms: int) -> Iterator[Point]:
+        while start_ms < end_ms:
+            points, cut = self._page(start_ms, end_ms, PAGE)
+            if not cut:
+                yield from points
+                return
+            # The cut may fall among the signals of one instant, so that instant is read again.
+            start_ms = points[-1].time_ms
+            if points[0].time_ms < start_ms:
+                yield from (point for point in points if point.time_ms < start_ms)
+            else:
+                yield from self._complete_instant(points)
+                start_ms += 1
+
+    def _complete_instant(self, points: list[Point]) -> list[Point]:
+        """Rows of one time have no fixed order, so the rest are found by name and not by offset."""
+        time_ms, cut = points[0].time_ms, True
+        found = {point.signal: point for point in points}
+        while cut:
+            others = "".join(f' AND "signal" != {_literal(signal)}' for signal in found)
+            more, cut = self._page(time_ms, time_ms + 1, PAGE, others)
+            new = {point.signal: point for point in more if point.signal not in found}
+            found |= new
+            cut = cut and bool(new)
+        return sorted(found.values(), key=order)
+
+    def _page(self, start_ms: int, end_ms: int, limit: int, also: str = "") -> tuple[list[Point], bool]:
+        """Sorted points, and whether the server's limit or ours cut them short."""
+        result = self.server.query(
+            f'SELECT * FROM "{self.name}" WHERE {self.condition}{also}'
+            f" AND time >= {start_ms}ms AND time < {end_ms}ms LIMIT {limit}"
+        )
+        points = sorted((from_row(self.name, row) for row in result.rows), key=order)
+        return points, bool(points) and (result.partial or len(points) >= limit)

@@ -1,0 +1,94 @@
+"""What is stored, and which part of it a reader wants."""
+
+import json
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+
+MEASUREMENTS = ("reading", "estimate", "setpoint", "kpi", "event")
+RESERVED_FIELDS = frozenset({"", "time", "plant", "signal", "value", "finite"})
+
+# InfluxDB counts nanoseconds in 64 bits: the years 1677 to 2262.
+END_MS = 9_223_372_036_854
+START_MS = -END_MS
+
+
+@dataclass(frozen=True, slots=True)
+class Point:
+    """A later point of the same measurement, signal and time replaces this one."""
+
+    measurement: str
+    signal: str
+    time_ms: int
+    value: float
+    fields: Mapping[str, str | float] = field(default_factory=dict, hash=False)
+
+
+@dataclass(frozen=True)
+class Selection:
+    """One plant's points from `start_ms` up to but not including `end_ms`."""
+
+    plant: str
+    start_ms: int = START_MS
+    end_ms: int = END_MS
+    measurement: str | None = None
+    signals: frozenset[str] | None = None
+
+    def wants(self, measurement: str, signal: str) -> bool:
+        return self.measurement in (None, measurement) and (self.signals is None or signal in self.signals)
+
+
+def select(
+    plant: str,
+    start_ms: int | None,
+    end_ms: int | None,
+    measurement: str | None,
+    signals: Collection[str] | None,
+) -> Selection:
+    return Selection(
+        valid_text(plant),
+        START_MS if start_ms is None else min(max(start_ms, START_MS), END_MS),
+        END_MS if end_ms is None else min(max(end_ms, START_MS), END_MS),
+        measurement,
+        None if signals is None else frozenset(map(valid_text, signals)),
+    )
+
+
+def order(point: Point) -> tuple[int, str, str]:
+    """The order of reading, and the identity of a point."""
+    return point.time_ms, point.measurement, point.signal
+
+
+def storable(point: Point) -> Point:
+    """A copy that both stores give back unchanged. Raises for a point that one of them cannot hold."""
+    if point.measurement not in MEASUREMENTS:
+        raise ValueError(f"its measurement is not one of {', '.join(MEASUREMENTS)}")
+    if not START_MS <= point.time_ms < END_MS:
+        raise ValueError("its time is not within the years 1677 to 2262")
+    if reserved := RESERVED_FIELDS.intersection(point.fields):
+        raise ValueError(f"the field name {min(reserved)!r} is reserved")
+    fields = {
+        valid_text(name): valid_text(value) if isinstance(value, str) else float(value)
+        for name, value in point.fields.items()
+        if isinstance(value, str) or math.isfinite(value)
+    }
+    value = float(point.value) if math.isfinite(point.value) else math.nan
+    return Point(point.measurement, valid_text(point.signal), int(point.time_ms), value, fields)
+
+
+def valid_text(text: str) -> str:
+    """Undecodable file names and arguments carry lone surrogates, which UTF-8 cannot hold."""
+    return text.encode(errors="replace").decode()
+
+
+def to_columns(point: Point) -> tuple[int, float | None, str | None]:
+    """Time, value and fields as the SQLite files hold them."""
+    fields = json.dumps(point.fields, ensure_ascii=False, separators=(",", ":")) if point.fields else None
+    return point.time_ms, None if math.isnan(point.value) else point.value, fields
+
+
+def from_columns(
+    measurement: str, signal: str, time_ms: int, value: float | None, fields: str | None
+) -> Point:
+    number = math.nan if value is None else value
+    return Point(measurement, signal, time_ms, number, json.loads(fields) if fields else {})

@@ -1,0 +1,36 @@
+"""Where InfluxDB is, and how to log in."""
+
+from dataclasses import dataclass, field
+from urllib.parse import urlsplit
+
+from .faults import HistoryError
+
+
+@dataclass(frozen=True)
+class InfluxSettings:
+    """`bucket` is a database on 1.x and 3. A `password` without a `user` is a token."""
+
+    url: str
+    bucket: str
+    user: str | None = None
+    password: str | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        # The URL shows in logs and errors, so it must not be able to carry a secret.
+        if "@" in self.url or "?" in self.url:
+            raise HistoryError("The InfluxDB URL holds a login or a query. Give user and password apart.")
+        if not _is_http(self.url):
+            raise HistoryError(f"{self.url!r} is not an InfluxDB URL. Write it like http://127.0.0.1:8086.")
+        if not self.bucket:
+            raise HistoryError("The InfluxDB bucket has no name. Name the database or bucket to write to.")
+        token = "" if self.user else (self.password or "").strip()
+        if not (token.isascii() and token.isprintable()):
+            raise HistoryError("The InfluxDB token is not one line of ASCII. A password needs a user.")
+
+
+def _is_http(url: str) -> bool:
+    try:
+        parts = urlsplit(url)
+        return parts.scheme in ("http", "https") and bool(parts.hostname) and parts.port != 0
+    except ValueError:
+        return False

@@ -1,0 +1,143 @@
+"""The two stores behind one interface. InfluxDB's client loads slowly, so only where it is used."""
+
+import time
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from itertools import chain, islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal
+
+from .archive import Archive, read_archive
+from .faults import HistoryError, log
+from .points import Point, Selection, select, valid_text
+from .settings import InfluxSettings
+from .spool import Spool, read_with_spool
+from .writer import Writer
+
+if TYPE_CHECKING:
+    from .sender import Sender
+
+LEAST_COMMIT_WAIT_S = 10.0
+READ_WAIT_S = 2.0
+
+
+@dataclass(frozen=True)
+class HistoryStatus:
+    backend: Literal["sqlite", "influxdb"]
+    spooled: int
+    """Points recorded but not yet in the store, whether in the spool or in memory."""
+    refused: int
+    """Lines that InfluxDB refused and the spool keeps, earlier runs included."""
+    dropped: int
+    """Points lost in this run."""
+    problem: str | None
+
+
+class History:
+    """A service's open history. Every method may be called from any thread."""
+
+    def __init__(self, folder: Path, plant: str, influx: InfluxSettings | None = None) -> None:
+        self._folder, self._plant, self._influx = folder.absolute(), valid_text(plant), influx
+        self._sender = _start_sender(self._folder, self._plant, influx) if influx else None
+        self._file = self._sender.spool if self._sender else Archive(self._folder, self._plant)
+        self._writer = Writer((self._sender or self._file).append)
+
+    def record(self, points: Iterable[Point]) -> None:
+        """Never waits for the disk or the network, and never raises."""
+        self._writer.put(points)
+
+    def status(self) -> HistoryStatus:
+        # Memory is counted before the spool, so a point on its way between them is not missed.
+        writer, pending = self._writer, self._writer.pending
+        if self._sender is None:
+            return HistoryStatus("sqlite", pending, 0, writer.dropped, writer.problem.text)
+        spool, problem = self._sender.spool, writer.problem.text or self._sender.problem.text
+        return HistoryStatus("influxdb", pending + spool.depth, spool.refused, writer.dropped, problem)
+
+    def read(
+        self,
+        start_ms: int | None,
+        end_ms: int | None,
+        measurement: str | None = None,
+        signals: Collection[str] | None = None,
+        limit: int | None = None,
+    ) -> Iterator[Point]:
+        """Points in time order, from `start_ms` up to but not including `end_ms`. Blocks on I/O."""
+        self._writer.flush(READ_WAIT_S)
+        wanted = select(self._plant, start_ms, end_ms, measurement, signals)
+        points = _read(self._folder, self._influx, wanted)
+        # Fetching the first point here lets a handler report a fault before it starts to answer.
+        return islice(chain(list(islice(points, 1)), points), None if limit is None else max(limit, 0))
+
+    def close(self, timeout: float) -> None:
+        """Commit everything, then send for what is left of `timeout` seconds. Never raises."""
+        deadline = time.monotonic() + timeout
+        committed = self._writer.close(max(timeout, LEAST_COMMIT_WAIT_S))
+        if self._sender:
+            self._sender.drain(max(0.0, deadline - time.monotonic()))
+        if not committed:
+            log.error("The disk under %s hangs; %d points may be lost.", self._folder, self._writer.pending)
+            return
+        try:
+            self._file.close()
+        except HistoryError as error:
+            log.error("%s", error)
+
+
+def open_history(folder: Path, plant: str, influx: InfluxSettings | None = None) -> History:
+    """Start recording. InfluxDB need not be up; a file that cannot be used is a HistoryError."""
+    return History(folder, plant, influx)
+
+
+def read_history(
+    folder: Path,
+    plant: str,
+    influx: InfluxSettings | None,
+    start_ms: int | None,
+    end_ms: int | None,
+    measurement: str | None = None,
+    signals: Collection[str] | None = None,
+) -> Iterator[Point]:
+    """`History.read` for another process: it sends nothing and creates no file."""
+    wanted = select(plant, start_ms, end_ms, measurement, signals)
+    points = _read(folder, influx, wanted)
+    first = list(islice(points, 1))
+    if not first and next(_read(folder, influx, Selection(wanted.plant)), None) is None:
+        place = f"{influx.bucket!r} at {influx.url}" if influx else folder
+        raise HistoryError(
+            f"There is no history of {plant!r} in {place}. Run the plant first, or check its name and "
+            f"the {'bucket' if influx else 'data folder'}."
+        )
+    return chain(first, points)
+
+
+def check_influx(settings: InfluxSettings, plant: str) -> None:
+    """Prove the login, the database and both rights. A ping would pass with a wrong password."""
+    from .influx import Influx
+    from .influxql import read_influx
+    from .line_protocol import to_line
+
+    plant, now_ms = valid_text(plant), int(time.time() * 1000)
+    with closing(Influx(settings)) as server:
+        server.write([to_line(plant, Point("event", "check", now_ms, 1.0, {"message": "connection check"}))])
+        list(read_influx(server, select(plant, now_ms, now_ms + 1, "event", ["check"])))
+
+
+def _start_sender(folder: Path, plant: str, influx: InfluxSettings) -> "Sender":
+    from .influx import Influx
+    from .sender import Sender
+
+    return Sender(Spool(folder, plant), Influx(influx))
+
+
+def _read(folder: Path, influx: InfluxSettings | None, wanted: Selection) -> Iterator[Point]:
+    if influx is None:
+        yield from read_archive(folder, wanted)
+        return
+    from .influx import Influx
+    from .influxql import read_influx
+
+    with closing(Influx(influx)) as server:
+        yield from read_with_spool(folder, wanted, partial(read_influx, server))
