@@ -1,0 +1,45 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: install demo test validate bench
+.NOTPARALLEL:
+
+# `make demo` on its own leaves out the development tools.
+ifeq ($(MAKECMDGOALS),demo)
+install: .venv/runtime.installed
+else
+install: .venv/dev.installed
+endif
+
+demo: install
+	exec $(BIN)/twin demo
+
+test: install
+	scripts/install-influxdb.sh
+	scripts/install-plc.sh
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/pytest -n 2
+
+validate: install
+	$(BIN)/pytest -m slow
+
+bench: install
+	$(BIN)/python -m benchmarks
+
+# pip comes last in a new environment, so one that was left half made is made again.
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "Python 3.11 or later is needed; name it, as in: make PYTHON=python3.12" >&2; exit 1; }
+	$(PYTHON) -m venv .venv
+
+.venv/runtime.installed: requirements.txt pyproject.toml | $(BIN)/pip
+	$(PIP) --constraint requirements.txt --editable .
+	@touch $@
+
+.venv/dev.installed: requirements.txt pyproject.toml | $(BIN)/pip
+	$(PIP) --requirement requirements.txt --editable '.[dev]'
+	@touch .venv/runtime.installed $@
