@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Awaitable, Iterator, Sequence
 from contextlib import suppress
-from typing import Self, TypeVar
+from typing import Any, Self, TypeVar, cast
 
 from asyncua import ua
 from asyncua.client.client import Client
@@ -87,7 +87,8 @@ class Session:
         return await self._answer(self._client.uaclient.browse(parameters), len(items))
 
     async def browse_next(self, point: bytes) -> ua.BrowseResult:
-        parameters = ua.BrowseNextParameters(ContinuationPoints=[ua.ByteString(point)])
+        # asyncua's default releases the point, to which a server answers Good and an empty page.
+        parameters = ua.BrowseNextParameters(cast(Any, False), [ua.ByteString(point)])
         return (await self._answer(self._client.uaclient.browse_next(parameters), 1))[0]
 
     async def close(self) -> None:

@@ -246,6 +246,23 @@ async def test_browsing_lists_each_tag_once_with_an_address_that_works(plc, monk
 
 
 @in_loop
+async def test_an_abandoned_session_would_free_its_slot_in_half_a_minute(plc):
+    async with linked(plc):
+        assert plc.events("session")[-1]["timeoutMs"] == 30_000
+
+
+@in_loop
+async def test_a_link_survives_a_stall_of_a_few_seconds(plc):
+    async with linked(plc, "NH4") as link:
+        os.kill(plc.pid, signal.SIGSTOP)
+        try:
+            await asyncio.sleep(3)
+        finally:
+            os.kill(plc.pid, signal.SIGCONT)
+        assert (await link.read())["NH4"].value == 3.25
+
+
+@in_loop
 async def test_a_hung_plc_gives_errors_and_close_still_returns(plc):
     async with linked(plc, write=["DO.Request"], timeout=1.5) as link:
         os.kill(plc.pid, signal.SIGSTOP)
