@@ -1,1 +1,17 @@
+import os
+import shutil
+import tempfile
+
+import pytest
+
 pytest_plugins = ["tests.influxd", "tests.standin"]
+
+
+def pytest_configure(config):
+    """One fresh kernel cache for the run. Workers and child processes inherit it."""
+    if hasattr(config, "workerinput") and "TWIN_CACHE_DIR" in os.environ:
+        return
+    folder, patch = tempfile.mkdtemp(prefix="twin-cache-"), pytest.MonkeyPatch()
+    patch.setenv("TWIN_CACHE_DIR", folder)
+    config.add_cleanup(patch.undo)
+    config.add_cleanup(lambda: shutil.rmtree(folder, ignore_errors=True))

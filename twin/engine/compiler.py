@@ -24,7 +24,8 @@ lock = threading.Lock()
 def kernel_for(system: System, lanes: int) -> Kernel:
     with lock:
         key = fingerprint(system, lanes)
-        kernel = loaded[key] = loaded.pop(key, None) or Kernel(object_code(system, lanes, key))
+        kernel = loaded.pop(key) if key in loaded else Kernel(object_code(system, lanes, key))
+        loaded[key] = kernel
         if len(loaded) > MAX_LOADED:
             del loaded[next(iter(loaded))]
         return kernel

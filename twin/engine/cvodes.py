@@ -26,6 +26,7 @@ class Cvodes:
             "linear_solver": "csparse",
             "disable_internal_warnings": True,
             "show_eval_warnings": False,
+            "cache": {"jacF": jacobian(system, unit)},
         }
         self._integrator = ca.integrator("reference", "cvodes", problem, 0, 1, options)
 
@@ -37,3 +38,26 @@ class Cvodes:
             return np.full_like(x, np.nan)
         end: Floats = result["xf"].full().ravel() * self._unit
         return end
+
+
+def jacobian(system: System, unit: ca.DM) -> ca.Function:
+    """Takes the place of CasADi's own, under its names: that one has no finite slope for a root of zero."""
+    scaled, span, size = ca.SX.sym("scaled", unit.numel()), ca.SX.sym("span"), unit.numel()
+    _, slopes = system.linearised()(scaled * unit, system.p)
+    # CVODES only iterates with the Jacobian, so a zero in it costs no accuracy.
+    finite = ca.SX(slopes.sparsity(), ca.if_else(ca.fabs(slopes.nz[:]) < 1e300, slopes.nz[:], 0))
+    result = span * (ca.diag(1 / unit) @ finite @ ca.diag(unit))
+    inputs = {
+        "t": ca.SX(0, 1),
+        "x": scaled,
+        "z": ca.SX(0, 1),
+        "p": ca.vertcat(system.p, span),
+        "u": ca.SX(0, 1),
+    }
+    outputs = {
+        "jac_ode_x": result,
+        "jac_alg_x": ca.SX(0, size),
+        "jac_ode_z": ca.SX(size, 0),
+        "jac_alg_z": ca.SX(0, 0),
+    }
+    return ca.Function("jacF", [*inputs.values()], [*outputs.values()], [*inputs], [*outputs])

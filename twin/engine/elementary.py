@@ -47,7 +47,11 @@ def log(x: Value) -> Value:
 def power(base: Value, exponent: Value) -> Value:
     if (number := base.number) is not None and 0 < number < math.inf and number != 1:
         return exp(exponent * math.log(number))
-    size = exp(exponent * log(abs(base)))
+    size = abs(base).if_equal(1, 1, exp(exponent * log(abs(base))))
+    root = base.if_below(0, base.if_equal(-math.inf, size, math.nan), size)
+    if (number := exponent.number) is not None and math.isfinite(number) and not number.is_integer():
+        return root
     half = exponent * 0.5
-    sign = half.apply("floor").if_equal(half, 1, exponent.apply("floor").if_equal(exponent, -1, math.nan))
-    return exponent.if_equal(0, 1, base.if_equal(1, 1, base.if_below(0, size * sign, size)))
+    sign = base.if_equal(0, 1 / base, base)  # tells -0 from 0
+    whole = sign.if_below(0, half.apply("floor").if_equal(half, size, -size), size)
+    return exponent.if_equal(0, 1, exponent.apply("floor").if_equal(exponent, whole, root))

@@ -15,7 +15,7 @@ class Interpreted:
         """Takes no steps, and marks the members as the kernel marks those it could not finish."""
         ensemble = self._ensemble
         np.maximum(ensemble.left, 0, out=ensemble.left)
-        ensemble.left[~np.isfinite(ensemble.x).all(axis=0) | np.isnan(ensemble.p).any(axis=0)] = np.nan
+        ensemble.left[~np.isfinite(ensemble.x).all(axis=0)] = np.nan
         ensemble.left[ensemble.failed] = 0
         return True
 

@@ -162,13 +162,14 @@ entry:
   %failed = load $C, ptr %failed.at
   %alive = icmp eq $C %failed, zeroinitializer
   %x.size = call $V @gather(ptr %x.at, i64 %stride, ptr %x, i64 $states)
-  %p.size = call $V @gather(ptr %p.at, i64 %stride, ptr %p, i64 $parameters)
+  call $V @gather(ptr %p.at, i64 %stride, ptr %p, i64 $parameters)
   br i1 %move, label %screen, label %report
 screen:
   %asked = load $V, ptr %left.at
   %x.sound = fcmp olt $V %x.size, $infinity
-  %p.sound = fcmp ord $V %p.size, %asked
-  %sound = and $B %x.sound, %p.sound
+  ; Parameters are not screened: one that the rates do not use may be NaN.
+  %span.sound = fcmp ord $V %asked, zeroinitializer
+  %sound = and $B %x.sound, %span.sound
   %usable = and $B %sound, %alive
   %broken = xor $B %usable, %alive
   %forward = fcmp ogt $V %asked, zeroinitializer

@@ -12,8 +12,6 @@ The new state is x + 2 k1 + k3 + k4, and k4 estimates its error.
 
 import math
 
-import casadi as ca
-
 from twin.engine import sparse_lu
 from twin.engine.graph import Graph, Routine, Value, schedule, store
 from twin.engine.system import System
@@ -58,10 +56,9 @@ def linearise(
     system: System, graph: Graph, x: list[Value], p: list[Value]
 ) -> tuple[list[Value], sparse_lu.Entries]:
     """f(x) and -M."""
-    jacobian = system.jacobian()
-    function = ca.Function("linearise", [system.x, system.p], [ca.densify(system.rhs), jacobian])
+    function = system.linearised()
     rate, slopes = translate(function, graph, x, p)
-    matrix = dict(zip(zip(*jacobian.sparsity().get_triplet(), strict=True), finite(slopes), strict=True))
+    matrix = dict(zip(zip(*function.sparsity_out(1).get_triplet(), strict=True), finite(slopes), strict=True))
     shift = -2 / graph.array("h", 1)[0]
     for i in range(len(x)):
         matrix[i, i] = matrix[i, i] + shift if (i, i) in matrix else shift

@@ -6,6 +6,8 @@ import casadi as ca
 import numpy as np
 from numpy.typing import NDArray
 
+from twin.engine.slopes import linearised
+
 Floats = NDArray[np.float64]
 
 
@@ -39,6 +41,11 @@ class System:
         columns = [ca.densify(ca.vec(ca.SX(result))) for result in results]
         return ca.Function("system", [self.x, self.p], columns)
 
+    def linearised(self) -> ca.Function:
+        """The function (x, p) -> rhs and its sparse Jacobian."""
+        return ca.Function(
+            "linearised", [self.x, self.p], linearised(self.function(self.rhs), self.x, self.p)
+        )
+
     def jacobian(self) -> ca.SX:
-        # In reverse mode the branch of an if_else that is not taken leaks 0 * inf into the result.
-        return ca.jacobian(ca.densify(self.rhs), self.x, {"allow_reverse": False})
+        return self.linearised()(self.x, self.p)[1]
