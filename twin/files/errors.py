@@ -1,0 +1,21 @@
+"""Errors that are the user's to mend, and so never end in a traceback."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Bad input. The message says where, what, and what to do."""
+
+
+class RunError(RuntimeError):
+    """The input was sound, but the run could not finish."""
+
+
+def suggest(word: object, known: Iterable[object]) -> str:
+    """A sentence to append to a message about an unknown name."""
+    names = [str(name) for name in known]
+    by_lower = {name.lower(): name for name in names}
+    if close := get_close_matches(str(word).lower(), by_lower, n=1, cutoff=0.6):
+        return f' Did you mean "{by_lower[close[0]]}"?'
+    return f" Choose from: {', '.join(names)}." if 0 < len(names) <= 24 else ""

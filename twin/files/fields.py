@@ -1,0 +1,109 @@
+"""The kinds of value that a key in a plant or model file can take."""
+
+import keyword
+import math
+from dataclasses import dataclass
+from functools import partial
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, PlainValidator, WithJsonSchema
+
+from twin.files.expressions import Expression, constant, parse
+from twin.files.units import PLAIN, Unit, parse_quantity, parse_span, parse_unit, require_like
+
+_NUMBER_OR_TEXT = WithJsonSchema({"type": ["number", "string", "boolean"]})
+_TEXT = WithJsonSchema({"type": "string"})
+
+
+@dataclass(frozen=True)
+class Amount:
+    """A number with its unit, or a bare one whose unit the context declares."""
+
+    number: float
+    unit: Unit | None = None
+
+    def inward(self, declared: Unit, *, difference: bool = False) -> float:
+        """Raises ValueError for a unit of another kind."""
+        unit = self.unit or declared
+        require_like(unit, declared)
+        return float(self.number * unit.scale if difference else unit.inward(self.number))
+
+
+def to_amount(value: Any) -> Amount:
+    if isinstance(value, int | float) and math.isfinite(value):
+        return Amount(float(value))
+    if isinstance(value, str) and (quantity := parse_quantity(value)):
+        return Amount(*quantity)
+    if isinstance(value, str) and "," in value:
+        raise ValueError(f'"{value}" has a comma. The decimal mark is a point, and thousands have no mark.')
+    raise ValueError(f'expected a number, or a number and a unit such as "1.5 h", not {describe(value)}.')
+
+
+def to_expression(value: Any, expects: str | None = None) -> Expression:
+    expression = _parse_formula(value)
+    if expects is None:
+        return expression
+    expression.expects = parse_unit(expects)
+    if expression.unit:
+        require_like(expression.unit, expression.expects)
+    elif expects == "d" and expression.number:
+        raise ValueError(f'a time needs its unit, as in "{expression.text} min" or "{expression.text} h".')
+    return expression
+
+
+def _parse_formula(value: Any) -> Expression:
+    if isinstance(value, int | float) and math.isfinite(value):
+        return constant(float(value))
+    if not isinstance(value, str):
+        raise ValueError(f"expected a number, a quantity or an expression, not {describe(value)}.")
+    try:
+        return parse(value)
+    except SyntaxError as error:
+        problem = f'"{value}" is not an expression: {error.msg}.'
+    try:
+        quantity = parse_quantity(value)
+    except ValueError as error:
+        if not any(f" {sign} " in value for sign in "+-*/<>"):
+            raise
+        raise ValueError(f"{problem} A number with a unit must stand alone, or be a parameter.") from error
+    if quantity:
+        return constant(*quantity)
+    raise ValueError(problem)
+
+
+def _to_span(value: Any) -> float:
+    if isinstance(value, int | float) and value != 0:
+        raise ValueError(f'a time needs its unit, as in "{value} min" or "{value} h".')
+    return parse_span(str(value))
+
+
+def _check_name(name: str) -> str:
+    if not (name.isidentifier() and name.isascii()) or keyword.iskeyword(name) or name == "pi":
+        raise ValueError(f'"{name}" cannot be a name. Use letters, digits and _, and start with a letter.')
+    return name
+
+
+def describe(value: Any) -> str:
+    kinds = {dict: "a block of keys", list: "a list", type(None): "nothing"}
+    return kinds.get(type(value)) or f'"{value}"'
+
+
+def _formula(expects: str | None) -> PlainValidator:
+    return PlainValidator(partial(to_expression, expects=expects))
+
+
+Name = Annotated[str, AfterValidator(_check_name)]
+Quantity = Annotated[Amount, PlainValidator(to_amount), _NUMBER_OR_TEXT]
+Span = Annotated[float, PlainValidator(_to_span), _TEXT]
+UnitName = Annotated[Unit, PlainValidator(lambda value: parse_unit(str(value)) if value else PLAIN), _TEXT]
+
+Formula = Annotated[Expression, _formula(None), _NUMBER_OR_TEXT]
+Ratio = Annotated[Expression, _formula("1"), _NUMBER_OR_TEXT]
+Time = Annotated[Expression, _formula("d"), _NUMBER_OR_TEXT]
+Rate = Annotated[Expression, _formula("1/d"), _NUMBER_OR_TEXT]
+Length = Annotated[Expression, _formula("m"), _NUMBER_OR_TEXT]
+Area = Annotated[Expression, _formula("m2"), _NUMBER_OR_TEXT]
+Volume = Annotated[Expression, _formula("m3"), _NUMBER_OR_TEXT]
+Flow = Annotated[Expression, _formula("m3/d"), _NUMBER_OR_TEXT]
+Concentration = Annotated[Expression, _formula("g/m3"), _NUMBER_OR_TEXT]
+Temperature = Annotated[Expression, _formula("degC"), _NUMBER_OR_TEXT]

@@ -1,0 +1,26 @@
+"""Where the bundled models and plants are."""
+
+from pathlib import Path
+from typing import Literal
+
+from twin.files.errors import suggest
+
+Shelf = Literal["models", "plants", "sensors"]
+_ROOT = Path(__file__).resolve().parent.parent / "library"
+
+
+def bundled(shelf: Shelf) -> dict[str, Path]:
+    return {path.stem: path for path in sorted((_ROOT / shelf).glob("*.yaml"))}
+
+
+def locate(shelf: Shelf, name: str, beside: Path = Path()) -> Path:
+    """A bundled name, or a path. Raises ValueError."""
+    if name in (known := bundled(shelf)):
+        return known[name]
+    try:
+        if (path := beside / name).is_file():
+            return path
+    except OSError:
+        pass
+    hint = "" if Path(name).suffix else suggest(name, known)
+    raise ValueError(f'"{name}" is neither a file nor a bundled {shelf[:-1]}.{hint}')

@@ -1,0 +1,125 @@
+"""Checked blocks of a file. Unknown keys are refused, and every error names its line."""
+
+from collections.abc import Iterator
+from types import UnionType
+from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
+
+from pydantic import BaseModel, ConfigDict, PrivateAttr, ValidationError
+from pydantic_core import ErrorDetails
+
+from twin.files.document import Document
+from twin.files.errors import InputError, suggest
+from twin.files.expressions import Expression
+from twin.files.fields import describe
+from twin.files.yaml_reader import Key
+
+FORMAT = 1
+_EXPECTED = {"dict_type": "a block of keys", "model_type": "a block of keys", "list_type": "a list"}
+_EXPECTED |= {"model_attributes_type": "a block of keys", "tuple_type": "a list", "string_type": "text"}
+
+
+class Block(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True, allow_inf_nan=False)
+    _place: tuple[Document, Key] | None = PrivateAttr(None)
+
+    def error(self, key: str | Key, message: str) -> InputError:
+        """An error about one of this block's keys, or with `()` about the block."""
+        if not self._place:
+            return InputError(message)
+        document, own = self._place
+        return document.error((*own, *((key,) if isinstance(key, str) else key)), message)
+
+
+B = TypeVar("B", bound=Block)
+
+
+def validate(kind: type[B], document: Document, key: Key = ()) -> B:
+    """Check the part of a document that lies at `key`."""
+    data = document.part(key).data
+    try:
+        block = kind.model_validate(data)
+    except ValidationError as error:
+        details = min(error.errors(), key=lambda details: details["type"] != "extra_forbidden")
+        path, parent = _follow(kind, details["loc"])
+        raise document.error((*key, *path), _explain(details, parent)) from None
+    for path, item in walk(block, key):
+        if isinstance(item, Block):
+            item._place = document, path
+        elif not item.where:
+            item.where = document.where(path)
+    return block
+
+
+def check_format(document: Document) -> None:
+    found = document.data.get("format")
+    if found is None:
+        raise document.error((), f'the line "format: {FORMAT}" is missing.')
+    if found != FORMAT:
+        raise document.error(("format",), f"this version reads format {FORMAT}, not {describe(found)}.")
+
+
+def walk(item: Any, key: Key = ()) -> Iterator[tuple[Key, Block | Expression]]:
+    """Every block and expression inside, with its key path."""
+    if isinstance(item, Block | Expression):
+        yield key, item
+    if isinstance(item, Block):
+        item = {key: getattr(item, name) for key, name in _keys(type(item)).items()}
+    children = item.items() if isinstance(item, dict) else ()
+    for name, child in enumerate(item) if isinstance(item, list | tuple) else children:
+        yield from walk(child, (*key, name))
+
+
+def expressions(item: Any) -> list[Expression]:
+    return [part for _, part in walk(item) if isinstance(part, Expression)]
+
+
+def names_read(item: Any) -> set[str]:
+    return {name for expression in expressions(item) for name in expression.names}
+
+
+def _keys(kind: Any) -> dict[str, str]:
+    """A block's keys in the file → its attributes."""
+    return {field.alias or name: name for name, field in getattr(kind, "model_fields", {}).items()}
+
+
+def _options(kind: Any) -> list[Any]:
+    if get_origin(kind) is Annotated:
+        return _options(get_args(kind)[0])
+    if get_origin(kind) in (Union, UnionType):
+        return [option for part in get_args(kind) if part is not type(None) for option in _options(part)]
+    return [kind]
+
+
+def _follow(kind: Any, location: tuple[int | str, ...]) -> tuple[Key, Any]:
+    """The file's keys in pydantic's location, which also holds union tags; and the last key's owner."""
+    path, parent = [], None
+    for name in location:
+        options = _options(kind)
+        if len(options) > 1:
+            kind = next(o for o in options if name in get_args(o.model_fields["type"].annotation))
+        elif name != "[key]":
+            path.append(name)
+            parent = options[0]
+            if name in _keys(parent):
+                kind = parent.model_fields[_keys(parent)[str(name)]].annotation
+            else:
+                kind = next((part for part in reversed(get_args(parent)) if part is not ...), Any)
+    return tuple(path), parent
+
+
+def _explain(details: ErrorDetails, parent: Any) -> str:
+    kind, context, given = details["type"], details.get("ctx", {}), details["input"]
+    if kind == "extra_forbidden":
+        return f"unknown key.{suggest(details['loc'][-1], _keys(parent))}"
+    if kind == "missing":
+        return "is missing."
+    if kind == "value_error":
+        return str(context["error"])
+    if kind == "union_tag_invalid":
+        known = context["expected_tags"].replace("'", "").split(", ")
+        return f'unknown type "{context["tag"]}".{suggest(context["tag"], known)}'
+    if kind == "union_tag_not_found":
+        return 'the key "type" is missing.'
+    if kind in _EXPECTED:
+        return f"expected {_EXPECTED[kind]}, not {describe(given)}."
+    return f"{details['msg'].replace('Input should', 'should', 1)}; got {describe(given)}."

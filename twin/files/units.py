@@ -1,0 +1,134 @@
+"""Units, converted once at the boundary. Inside, all is g, m, d, mol, kWh and °C."""
+
+import math
+import re
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+# A registry of our own loads in milliseconds, and has no unit that could be taken for another:
+# in pint's, N is a newton, P a poise and "gal" silently the US one.
+_DEFINITIONS = """
+kilo- = 1e3 = k-
+centi- = 1e-2 = c-
+milli- = 1e-3 = m-
+micro- = 1e-6 = u- = µ- = μ-
+gram = [mass] = g
+metre = [length] = m = meter
+day = [time] = d
+mole = [amount] = mol
+kWh = [energy]
+hour = day / 24 = h = hr
+minute = hour / 60 = min
+second = minute / 60 = s = sec
+week = 7 * day
+year = 365 * day
+tonne = 1e6 * gram = t
+pound = 453.59237 * gram = lb
+foot = 0.3048 * metre = ft
+litre = 1e-3 * metre ** 3 = L = l = liter
+USgal = 3.785411784 * litre
+gpm = USgal / minute
+MGD = 1e6 * USgal / day
+Nm3 = metre ** 3
+SCFM = foot ** 3 / minute * 273.15 / 293.15 = scfm
+MWh = 1e3 * kWh
+kW = kWh / hour
+percent = 0.01
+ppm = 1e-6
+"""
+_TEMPERATURES = {"°C": (1.0, 0.0), "°F": (5 / 9, -160 / 9), "K": (1.0, -273.15)}
+_SPELLINGS = {"degC": "°C", "degF": "°F"}
+_COUNTED_AS = re.compile(r"(?<=[gtl])[ -]+(COD|BOD5?|N2O-N|CO2e|O2|TSS|VSS|TS|HCO3|N|P|C)(?![\w])")
+_POWER = re.compile(r"(?<![A-Za-z])([ck]?m|mm|ft)([23])\b")
+_SHAPE = re.compile(r"(1 ?/)?(?:[A-Za-zµμ]+|Nm3|\*\*-?[1-4](?![\d*])|[ */()])+")
+_QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(?:\s*([^\d\s.,].*?)|\s+(1 ?/.*?))\s*")
+
+Dimension = tuple[tuple[str, float], ...]
+
+
+@dataclass(frozen=True)
+class Unit:
+    text: str
+    dimension: Dimension
+    scale: float = 1.0
+    offset: float = 0.0
+
+    def inward(self, value: Any) -> Any:
+        return value * self.scale + self.offset
+
+    def outward(self, value: Any) -> Any:
+        return (value - self.offset) / self.scale
+
+
+PLAIN = Unit("", ())
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    registry: Any = pint.UnitRegistry(None)
+    for line in _DEFINITIONS.strip().splitlines():
+        registry.define(line)
+    return registry
+
+
+@cache
+def parse_unit(text: str) -> Unit:
+    """Raises ValueError. What a mass is counted as ("g N/m3") is a label only."""
+    text = text.strip()
+    if (name := _SPELLINGS.get(text, text)) in _TEMPERATURES:
+        return Unit(name, (("[temperature]", 1),), *_TEMPERATURES[name])
+    if text in ("", "-", "1"):
+        return PLAIN
+    plain = _COUNTED_AS.sub("", text.replace("²", "2").replace("³", "3").replace("·", " ").replace("^", "**"))
+    plain = _POWER.sub(r"\1**\2", plain).replace("%", "percent")
+    try:
+        if len(text) > 40 or not _SHAPE.fullmatch(plain):
+            raise ValueError
+        base = _registry().Quantity(1.0, "1" * plain.startswith("/") + plain).to_root_units()
+    except Exception:  # pint's parser raises a dozen unrelated kinds
+        raise ValueError(f'unknown unit "{text}". Write it like "g/m3", "mg N/L", "m3/h" or "1/d".') from None
+    return Unit(text, tuple(sorted(base.dimensionality.items())), float(base.magnitude))
+
+
+def parse_quantity(text: str) -> tuple[float, Unit] | None:
+    """The number and unit of "1.5 h", or None for text of another shape."""
+    if not (match := _QUANTITY.fullmatch(text)):
+        return None
+    if not math.isfinite(number := float(match[1])):
+        raise ValueError(f"{match[1]} is too large.")
+    return number, parse_unit(match[2] or match[3])
+
+
+def require_like(given: Unit, wanted: Unit) -> None:
+    if given.dimension != wanted.dimension:
+        expected = f"a unit like {wanted.text}" if wanted.text else "a plain number"
+        raise ValueError(f'"{given.text}" is the wrong kind of unit here; expected {expected}.')
+
+
+def reporting_unit(declared: Unit) -> Unit:
+    """Results give concentrations in g/m3 and flows in m3/d, and all else as it was declared."""
+    standard = (parse_unit("g/m3"), parse_unit("m3/d"))
+    return next((unit for unit in standard if unit.dimension == declared.dimension), declared)
+
+
+def parse_span(text: str) -> float:
+    """Days in "90s", "15min", "8h" or "14d". Raises ValueError."""
+    if text.strip() == "0":
+        return 0.0
+    try:
+        quantity = parse_quantity(text)
+    except ValueError:
+        quantity = None
+    if not quantity or quantity[1].dimension != parse_unit("d").dimension or quantity[0] < 0:
+        raise ValueError(f'"{text}" is not a span of time. Write it like 90s, 15min, 8h or 14d.')
+    return quantity[0] * quantity[1].scale
+
+
+def format_span(days: float) -> str:
+    for name, length in (("d", 1.0), ("h", 1 / 24), ("min", 1 / 1440)):
+        if abs(days) >= 2 * length:
+            return f"{days / length:.3g} {name}"
+    return f"{days * 86400:.3g} s"

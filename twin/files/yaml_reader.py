@@ -1,0 +1,134 @@
+"""YAML to plain data, with the line of every key.
+
+Scalars follow YAML 1.2, because under PyYAML's own rules the component NO is false, 1e-3 is
+text and 010 is eight.
+"""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import yaml
+
+from twin.files.errors import InputError
+
+Key = tuple[Any, ...]
+
+MAX_DEPTH = 30
+MAX_VALUES = 200_000  # counted with aliases expanded
+
+_WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
+_INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
+_FLOAT = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+
+
+def read_yaml(text: str, source: str) -> tuple[Any, dict[Key, int]]:
+    """The document's data, and for each key path its line."""
+    try:
+        reader = _Reader(source)
+        documents = _documents(text)
+        if len(documents) > 1:
+            raise InputError(f'{source}: holds several documents. Remove the "---" between them.')
+        events = iter(documents[0] if documents else [])
+        first = next(events, None)
+        return (reader.value(first, events, ()) if first else None), reader.lines
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        tab = "\t" in "".join(text.split("\n")[line - 1 : line])
+        hint = " Indent with spaces, not tabs." if tab else ""
+        began = f", {error.context} from line {error.context_mark.line + 1}" if error.context_mark else ""
+        raise InputError(f"{source}:{line}: not valid YAML: {error.problem}{began}.{hint}") from None
+    except (yaml.YAMLError, UnicodeError) as error:
+        raise InputError(f"{source}: not valid YAML: {str(error).splitlines()[0]}.") from None
+
+
+def _documents(text: str) -> list[list[Any]]:
+    documents: list[list[Any]] = []
+    depth = 0
+    for event in yaml.parse(text, _LOADER):
+        depth += isinstance(event, yaml.CollectionStartEvent) - isinstance(event, yaml.CollectionEndEvent)
+        if isinstance(event, yaml.DocumentStartEvent):
+            documents.append([])
+        elif isinstance(event, yaml.NodeEvent | yaml.CollectionEndEvent):
+            documents[-1].append(event)
+        if depth > MAX_DEPTH:  # the reader reports it; parsing deeper takes quadratic time
+            break
+    return documents
+
+
+def _scalar(event: Any) -> Any:
+    text = event.value
+    if event.style:
+        return text
+    if text.lower() in _WORDS:
+        return _WORDS[text.lower()]
+    if _INTEGER.fullmatch(text):
+        return int(text)
+    return float(text) if _FLOAT.fullmatch(text) else text
+
+
+class _Reader:
+    def __init__(self, source: str) -> None:
+        self.source = source
+        self.lines: dict[Key, int] = {}
+        self.anchors: dict[str, Any] = {}
+        self.count = 0
+
+    def error(self, event: Any, message: str) -> InputError:
+        return InputError(f"{self.source}:{event.start_mark.line + 1}: {message}")
+
+    def charge(self, event: Any, key: Key) -> None:
+        self.count += 1
+        if len(key) >= MAX_DEPTH:
+            raise self.error(event, f"nested deeper than {MAX_DEPTH} levels.")
+        if self.count > MAX_VALUES:
+            raise self.error(event, f"holds more than {MAX_VALUES} values.")
+
+    def value(self, event: Any, events: Iterator[Any], key: Key) -> Any:
+        self.charge(event, key)
+        self.lines.setdefault(key, event.start_mark.line + 1)
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self.anchors:
+                raise self.error(event, f'no anchor "&{event.anchor}" comes before this alias.')
+            return self.copy(self.anchors[event.anchor], event, key)
+        if event.tag:
+            raise self.error(event, 'YAML tags ("!") are not supported. Put text in quotes.')
+        if isinstance(event, yaml.ScalarEvent):
+            value = _scalar(event)
+        elif isinstance(event, yaml.SequenceStartEvent):
+            value = self.sequence(events, key)
+        else:
+            value = self.mapping(events, key)
+        if event.anchor:
+            self.anchors[event.anchor] = value
+        return value
+
+    def copy(self, value: Any, event: Any, key: Key) -> Any:
+        self.charge(event, key)
+        if isinstance(value, dict):
+            return {name: self.copy(item, event, (*key, name)) for name, item in value.items()}
+        if isinstance(value, list):
+            return [self.copy(item, event, (*key, index)) for index, item in enumerate(value)]
+        return value
+
+    def sequence(self, events: Iterator[Any], key: Key) -> list[Any]:
+        items: list[Any] = []
+        while not isinstance(event := next(events), yaml.SequenceEndEvent):
+            items.append(self.value(event, events, (*key, len(items))))
+        return items
+
+    def mapping(self, events: Iterator[Any], key: Key) -> dict[Any, Any]:
+        items: dict[Any, Any] = {}
+        while not isinstance(event := next(events), yaml.MappingEndEvent):
+            if not isinstance(event, yaml.ScalarEvent):
+                raise self.error(event, "a key must be a plain name.")
+            name = _scalar(event)
+            if name in items:
+                raise self.error(event, f'"{name}" is given twice, first on line {self.lines[*key, name]}.')
+            self.lines[*key, name] = event.start_mark.line + 1 if event.start_mark else 1
+            items[name] = self.value(next(events), events, (*key, name))
+        merged = items.pop("<<", {})
+        if not isinstance(merged, dict):
+            raise self.error(event, '"<<" takes one alias of a mapping.')
+        return merged | items

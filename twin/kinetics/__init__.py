@@ -1,0 +1,1 @@
+"""Model file to checked rate expressions."""

@@ -1,0 +1,143 @@
+"""A model file, loaded and checked: the Gujer matrix with its `?` coefficients solved."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import casadi as ca
+import numpy as np
+
+from twin.files.document import Document, read_document
+from twin.files.errors import suggest
+from twin.files.expressions import Symbol
+from twin.files.library import locate
+from twin.files.parameters import Parameter, declare
+from twin.files.schema import check_format, expressions, validate
+from twin.kinetics.mixture import CONDITIONS, Mixture
+from twin.kinetics.schema import ModelFile, Reaction
+
+TOLERANCE = 1e-9  # of a process's imbalance, relative to its largest term
+
+
+@dataclass(frozen=True)
+class Model:
+    file: ModelFile
+    parameters: dict[str, Parameter]
+    conserved: tuple[str, ...]
+    balances: dict[str, list[str]]  # process → the conserved quantities that settle its `?` coefficients
+
+    def coefficients(self, process: str, mixture: Mixture) -> dict[str, Symbol]:
+        given = self.file.processes[process].stoichiometry
+        known = {name: mixture.evaluate(formula) for name, formula in given.items() if formula}
+        unknown = [name for name in given if name not in known]
+        if not unknown:
+            return known
+        quantities = self.balances[process]
+        matrix = ca.blockcat([[mixture.content(name, q) for name in unknown] for q in quantities])
+        rest = ca.vertcat(*(-sum(_terms(known, q, mixture), ca.SX(0)) for q in quantities))
+        solved = ca.solve(ca.sparsify(matrix), rest)
+        return known | {name: solved[i] for i, name in enumerate(unknown)}
+
+    def imbalance(self, process: str, quantity: str, mixture: Mixture) -> Symbol:
+        """What the process makes of a conserved quantity, per unit of its rate."""
+        return sum(_terms(self.coefficients(process, mixture), quantity, mixture), ca.SX(0))
+
+    def sample(self, values: Mapping[str, float] | None = None) -> Mixture:
+        """A mixture of numbers: those given, the model's parameters, and arbitrary concentrations."""
+        return Mixture(self.file, _sample_values(self.file, self.parameters, values or {}))
+
+    def check_conservation(self, values: Mapping[str, float] | None = None) -> None:
+        mixture = self.sample(values)
+        for name, process in self.file.processes.items():
+            coefficients = self.coefficients(name, mixture)
+            for quantity in (quantity for quantity in self.conserved if quantity not in process.leaks):
+                terms = [float(term) for term in _terms(coefficients, quantity, mixture)]
+                if not abs(net := sum(terms)) <= TOLERANCE * max(map(abs, terms), default=0):
+                    raise process.error("stoichiometry", _imbalance_message(quantity, net))
+
+
+def load_model(path: Path) -> Model:
+    file = validate(ModelFile, _read_with_parents(path, ()))
+    conserved = tuple(dict.fromkeys(q for component in file.components.values() for q in component.contents))
+    _check_names(file, conserved)
+    parameters = {name: declare(block) for name, block in file.parameters.items()}
+    mixture = Mixture(file, _sample_values(file, parameters, {}))
+    for formula in expressions(file):
+        mixture.evaluate(formula)
+    balances = {name: _choose_balances(p, conserved, mixture) for name, p in file.processes.items()}
+    model = Model(file, parameters, conserved, balances)
+    model.check_conservation()
+    return model
+
+
+def _read_with_parents(path: Path, children: tuple[Path, ...]) -> Document:
+    document = read_document(path)
+    check_format(document)
+    if not (parent := document.data.get("extends")):
+        return document
+    try:
+        parent_path = locate("models", str(parent), path.parent)
+    except ValueError as error:
+        raise document.error(("extends",), str(error)) from None
+    if parent_path.resolve() in (children := (*children, path.resolve())):
+        raise document.error(("extends",), f'"{parent}" extends this file in turn.')
+    return _read_with_parents(parent_path, children).merge(document)
+
+
+def _check_names(file: ModelFile, conserved: tuple[str, ...]) -> None:
+    taken = dict.fromkeys(CONDITIONS, "the tank's conditions")
+    for section in ("components", "parameters", "derived", "composites"):
+        for name in getattr(file, section):
+            if name in taken:
+                raise file.error((section, name), f"this name is already used in {taken[name]}.")
+            taken[name] = section
+    for name, component in file.components.items():
+        if abs(component.unit.scale - 1) > 1e-12:
+            raise component.error("unit", f"{name} must be counted in g/m3 (mg/L) or mol/m3 (mmol/L).")
+    if file.oxygen and (name := file.oxygen.component) not in file.components:
+        raise file.oxygen.error("component", f"no such component.{suggest(name, file.components)}")
+    for process in file.processes.values():
+        for name in process.stoichiometry.keys() - file.components.keys():
+            raise process.error(
+                ("stoichiometry", name), f"no such component.{suggest(name, file.components)}"
+            )
+        for name in process.leaks.keys() - set(conserved):
+            raise process.error(("leaks", name), f"no component contains this.{suggest(name, conserved)}")
+
+
+def _sample_values(
+    file: ModelFile, parameters: Mapping[str, Parameter], given: Mapping[str, float]
+) -> Callable[[str], Symbol]:
+    # Coefficients may depend on concentrations; unequal ones keep errors from cancelling.
+    values = {name: 1 + (index + 2) ** 0.5 for index, name in enumerate(file.components)}
+    values |= {"T": 20.0, "pH": 7.0, "pH_is_computed": 0.0}
+    values |= {name: parameter.value for name, parameter in parameters.items()}
+    values |= given
+    return lambda name: ca.SX(values[name])
+
+
+def _terms(coefficients: Mapping[str, Symbol], quantity: str, mixture: Mixture) -> list[Symbol]:
+    return [value * mixture.content(name, quantity) for name, value in coefficients.items()]
+
+
+def _choose_balances(process: Reaction, conserved: tuple[str, ...], mixture: Mixture) -> list[str]:
+    unknown = [name for name, formula in process.stoichiometry.items() if formula is None]
+    chosen: dict[str, list[float]] = {}
+    for quantity in (quantity for quantity in conserved if unknown and quantity not in process.leaks):
+        row = [float(mixture.content(name, quantity)) for name in unknown]
+        if np.isfinite(row).all() and np.linalg.matrix_rank([*chosen.values(), row]) > len(chosen):
+            chosen[quantity] = row
+    if len(chosen) < len(unknown):
+        raise process.error(
+            "stoichiometry",
+            f'conservation settles only {len(chosen)} of the {len(unknown)} "?" coefficients '
+            f"({', '.join(unknown)}). Give the others, or add to the components' contents.",
+        )
+    return list(chosen)
+
+
+def _imbalance_message(quantity: str, net: float) -> str:
+    return (
+        f"{quantity} is not conserved: the process {'makes' if net > 0 else 'loses'} {abs(net):.4g} per unit "
+        f'of rate. Mend a coefficient, write "?" for one, or declare leaks: {{{quantity}: the reason}}.'
+    )

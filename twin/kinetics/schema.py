@@ -1,0 +1,60 @@
+"""The keys of a model file."""
+
+from typing import Annotated, Any
+
+from pydantic import Field, PlainValidator, WithJsonSchema
+
+from twin.files.expressions import Expression, constant
+from twin.files.fields import Concentration, Formula, Name, Ratio, UnitName, to_expression
+from twin.files.parameters import ParameterBlock
+from twin.files.schema import Block
+from twin.files.units import parse_unit
+
+
+def _coefficient(value: Any) -> Expression | None:
+    return None if value == "?" else to_expression(value)
+
+
+Coefficient = Annotated[
+    Expression | None, PlainValidator(_coefficient), WithJsonSchema({"type": ["number", "string"]})
+]
+
+
+class Gas(Block):
+    kla_ratio: Ratio = constant(1)  # its kLa over that of oxygen
+    saturation: Formula = constant(0)
+    volatile: Formula | None = None  # the part that can leave, where that is not all of it
+
+
+class Oxygen(Block):
+    component: Name
+    saturation: Concentration
+
+
+class Component(Block):
+    meaning: str = ""
+    unit: UnitName = Field(default_factory=lambda: parse_unit("g/m3"))
+    contents: dict[Name, Formula] = {}  # conserved quantity → amount in one unit of the component
+    particulate: bool = False
+    signed: bool = False  # may be negative, so is not clipped at zero in rates
+    gas: Gas | None = None
+
+
+class Reaction(Block):
+    rate: Formula
+    stoichiometry: dict[Name, Coefficient]
+    leaks: dict[Name, Annotated[str, Field(min_length=1)]] = {}  # conserved quantity → the reason
+
+
+class ModelFile(Block):
+    format: int
+    name: str
+    extends: str | None = None
+    source: str = ""
+    components: dict[Name, Component] = Field(min_length=1)
+    oxygen: Oxygen | None = None
+    parameters: dict[Name, ParameterBlock] = {}
+    derived: dict[Name, Formula] = {}
+    composites: dict[Name, Formula] = {}
+    processes: dict[Name, Reaction] = {}
+    pH_balance: Formula | None = None  # zero at the true pH, and rising with pH
