@@ -1,1 +1,30 @@
-"""A real-time digital twin for wastewater plants."""
+"""A real-time digital twin for wastewater plants. The names in `__all__` are public, and no others."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+# Imported when first used, so that `twin --help` answers at once.
+_HOMES = {
+    "InputError": "files.errors",
+    "Plant": "plant.loading",
+    "Result": "studies.results",
+    "RunError": "files.errors",
+    "load_plant": "plant.loading",
+    "simulate": "studies.simulation",
+    "steady": "studies.simulation",
+}
+
+if TYPE_CHECKING:
+    from twin.files.errors import InputError, RunError
+    from twin.plant.loading import Plant, load_plant
+    from twin.studies.results import Result
+    from twin.studies.simulation import simulate, steady
+else:
+
+    def __getattr__(name):
+        if name not in _HOMES:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+__all__ = ["InputError", "Plant", "Result", "RunError", "load_plant", "simulate", "steady"]

@@ -1,0 +1,50 @@
+"""A batch dose: its guard, when to send it, and whether it was delivered."""
+
+from dataclasses import dataclass
+
+import casadi as ca
+
+from controllers.logic import UNKNOWN, Value, clip, every, first, known, no
+
+SHORTFALL = 0.05  # of the amount
+
+
+@dataclass(frozen=True)
+class Plan:
+    amount: Value = UNKNOWN
+    start: Value = UNKNOWN  # from the start of the cycle
+    duration: Value = UNKNOWN
+
+    @property
+    def is_known(self) -> Value:
+        return every(known(self.amount), known(self.start), known(self.duration))
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What the PLC reports."""
+
+    cycle: Value
+    cycle_time: Value
+    ack: Value  # the last cycle for which it took a dose of ours
+    delivered: Value  # in this cycle
+
+
+def guard_dose(wanted: Plan, low: Value, high: Value, max_flow: Value, allowance: Value) -> Plan:
+    """Cap the amount, and stretch a dose that the pump cannot give so fast."""
+    amount = clip(ca.fmin(wanted.amount, allowance), low, high)
+    plan = amount, ca.fmax(wanted.start, 0), ca.fmax(wanted.duration, amount / max_flow)
+    return Plan(*(first((wanted.is_known, part), otherwise=UNKNOWN) for part in plan))
+
+
+def is_open(plan: Plan, progress: Progress, grace: Value) -> Value:
+    """Whether this cycle can still take the plan: it has had no dose, and the start is not long past."""
+    untouched = every(progress.ack != progress.cycle, known(progress.ack), progress.delivered <= 0)
+    return every(plan.is_known, known(progress.cycle), untouched, progress.cycle_time <= plan.start + grace)
+
+
+def went_astray(sent: Plan, progress: Progress, phases_over: Value) -> Value:
+    """Whether the dose should be over, and the totaliser shows another amount than was sent."""
+    over = ca.logic_or(phases_over, progress.cycle_time >= sent.start + sent.duration - 1e-7)
+    matches = ca.fabs(progress.delivered - sent.amount) <= SHORTFALL * sent.amount + 1e-9
+    return every(progress.ack == progress.cycle, over, no(matches))

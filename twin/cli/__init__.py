@@ -1,0 +1,38 @@
+"""The command line. A command imports what it needs when it runs, so that `twin --help` answers at once."""
+
+import logging
+import sys
+from importlib import import_module
+from pkgutil import iter_modules
+
+import typer
+
+from twin.files.errors import InputError, RunError
+
+SUFFIX = "_command"  # of each module here that has a function `command`
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        help="A real-time digital twin for wastewater plants. Try `twin demo`.",
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    for module in iter_modules(__path__):
+        if module.name.endswith(SUFFIX):
+            app.command(module.name.removesuffix(SUFFIX))(import_module(f"{__name__}.{module.name}").command)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Exits with 0 for success, 2 for bad input and 1 for any other failure."""
+    logging.basicConfig(format="%(message)s", level=logging.WARNING, force=True)
+    for package in ("twin", "connectors"):
+        logging.getLogger(package).setLevel(logging.INFO)
+    try:
+        build_app()(arguments, prog_name="twin")
+    except (InputError, RunError, OSError) as error:
+        print(" ".join(str(error).splitlines()), file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

@@ -1,0 +1,58 @@
+"""The arguments and flags that commands share."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from twin.files.errors import InputError
+
+if TYPE_CHECKING:
+    from twin.plant.loading import Plant
+
+
+class SolverName(StrEnum):
+    rodas = "rodas"
+    cvodes = "cvodes"
+
+
+PlantName = Annotated[str, Argument(metavar="PLANT", help="A plant file, or the name of a bundled plant.")]
+Scenarios = Annotated[
+    list[str] | None, Option("--scenario", metavar="NAME", help="Apply a scenario. Repeatable, in order.")
+]
+Sets = Annotated[
+    list[str] | None,
+    Option("--set", metavar="PATH=VALUE", help="Override the plant file, after the scenarios. Repeatable."),
+]
+Seed = Annotated[int, Option("--seed", min=0, help="Of all random numbers.")]
+Solver = Annotated[SolverName, Option("--solver", help="cvodes is the slower reference.")]
+Out = Annotated[Path | None, Option("--out", metavar="FILE.csv", help="Write the signals as CSV.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON object instead of tables.")]
+DataDir = Annotated[
+    Path | None,
+    Option("--data-dir", metavar="DIR", help="For history and checkpoints. [default: twin-data/NAME]"),
+]
+
+
+def open_plant(name: str, scenarios: list[str] | None, sets: list[str] | None) -> "Plant":
+    from twin.files.document import read_value
+    from twin.plant.loading import load_plant
+
+    overrides: dict[str, object] = {}
+    for item in sets or ():
+        path, equals, text = (part.strip() for part in item.partition("="))
+        if not (equals and path and text):
+            raise InputError(f'--set: expected PATH=VALUE, as in parameters.srt=12, not "{item}".')
+        overrides.pop(path, None)
+        overrides[path] = read_value(text, "--set")
+    return load_plant(name, scenarios or (), overrides)
+
+
+def require_writable(*paths: Path | None) -> None:
+    """Refuse before the work, not after it."""
+    for path in filter(None, paths):
+        if path.is_dir():
+            raise InputError(f"{path}: is a folder. Name a file.")
+        if not path.parent.is_dir():
+            raise InputError(f"{path}: cannot be written: there is no folder {path.parent}.")

@@ -1,0 +1,52 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from twin.cli.options import (
+    Json,
+    Out,
+    PlantName,
+    Scenarios,
+    Seed,
+    Sets,
+    Solver,
+    SolverName,
+    open_plant,
+    require_writable,
+)
+
+
+def command(
+    plant: PlantName,
+    span: Annotated[str, Option("--for", metavar="SPAN", help="As in 90s, 15min, 8h or 14d.")],
+    every: Annotated[
+        str | None, Option(metavar="SPAN", help="Between rows of --out. [default: the tick]")
+    ] = None,
+    mean_from: Annotated[str | None, Option(metavar="SPAN", help="Means and KPIs count from here.")] = None,
+    influent: Annotated[Path | None, Option(metavar="FILE", help="CSV: time_d, components and Q.")] = None,
+    scenarios: Scenarios = None,
+    sets: Sets = None,
+    seed: Seed = 0,
+    solver: Solver = SolverName.rodas,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """Run a plant offline, with its controllers in the loop."""
+    from twin.cli.output import progress_bar, show_result
+    from twin.studies.simulation import simulate
+
+    require_writable(out)
+    loaded = open_plant(plant, scenarios, sets)
+    with progress_bar("Simulating") as progress:
+        result = simulate(
+            loaded,
+            span,
+            every=every if out or every else "0",
+            mean_from=mean_from,
+            influent=influent,
+            seed=seed,
+            solver=solver.value,
+            progress=progress,
+        )
+    show_result(result, out, as_json)

@@ -1,0 +1,30 @@
+from twin.cli.options import (
+    Json,
+    Out,
+    PlantName,
+    Scenarios,
+    Sets,
+    Solver,
+    SolverName,
+    open_plant,
+    require_writable,
+)
+
+
+def command(
+    plant: PlantName,
+    scenarios: Scenarios = None,
+    sets: Sets = None,
+    solver: Solver = SolverName.rodas,
+    out: Out = None,
+    as_json: Json = False,
+) -> None:
+    """Find the steady state, or an SBR's steady cycle, with the controllers in the loop."""
+    from twin.cli.output import progress_bar, show_result
+    from twin.studies.simulation import steady
+
+    require_writable(out)
+    loaded = open_plant(plant, scenarios, sets)
+    with progress_bar("Settling"):
+        result = steady(loaded, solver=solver.value)
+    show_result(result, out, as_json)

@@ -1,0 +1,68 @@
+"""The tick: screen → advance → control → guard. Its caller reads before it, and writes and records after.
+
+A simulation and a live plant run this same body, and it knows neither a clock nor a network.
+"""
+
+from twin.engine.system import Floats
+from twin.tracking.follower import Follower
+from twin.tracking.screening import Screen
+from twin.world.blueprint import Blueprint
+from twin.world.observation import Observation
+from twin.world.process import Process, Rows, Solver
+
+
+class Loop:
+    """With no follower, `model` is the simulated plant itself, and its owner advances it.
+
+    After a tick, `decided` has these groups, with rows named in the blueprint: "controllers" and their
+    "sources"; what each actuator was "wanted" to do, the "advice" that the guard made of it, and the
+    "writes"; and each actuator's "shortfall".
+    """
+
+    def __init__(
+        self, blueprint: Blueprint, model: Process, follower: Follower | None = None, solver: Solver = "rodas"
+    ) -> None:
+        self.blueprint, self.model, self.follower = blueprint, model, follower
+        self.control = control = Process(blueprint.control, model.members, solver)
+        control.begin()
+        self.decided = control.outputs
+        self.screen = Screen(list(blueprint.plant.sensors.values()), model.members)
+        self.last_time: float | None = None
+        sensors, names = blueprint.plant.sensors, blueprint.names
+        self._readings, self._held, self._plc, self._inputs = (
+            Rows(control, [f"{prefix}.{name}" for name in group])
+            for prefix, group in (
+                ("reading", sensors),
+                ("held", sensors),
+                ("plc", names["plc"]),
+                ("model", names["inputs"]),
+            )
+        )
+        self._memory = Rows(control, names["memory"])
+        self._dt, self._interrupted, self._offset = (
+            control["dt"],
+            control["interrupted"],
+            model["clock.offset"],
+        )
+
+    def tick(self, seen: Observation) -> Floats:
+        """The values to write now: a row for each of the blueprint's "writes", NaN where there is none."""
+        tick, screen = self.blueprint.plant.file.tick, self.screen
+        elapsed = tick if self.last_time is None else max(seen.time - self.last_time, 0)
+        self.last_time = seen.time
+        screen.update(seen, seen.time + self._offset[0], elapsed)
+        if self.follower:
+            self.follower.follow(seen, screen.used)
+        self._readings.put(screen.used)
+        self._held.put(screen.held)
+        self._plc.put(seen.plc)
+        self._inputs.put(self.model.outputs["inputs"])
+        self._dt[:] = min(elapsed, tick)  # time that was missed earns no larger move
+        self.control.stepper.observe()
+        self._memory.put(self.decided["memory"])
+        self._interrupted[:] = 0
+        return self.decided["writes"]
+
+    def interrupt(self) -> None:
+        """The plant may have been run by others: the next tick takes over from its active values."""
+        self._interrupted[:] = 1

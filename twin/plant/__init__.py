@@ -1,0 +1,1 @@
+"""Plant file to units, streams and instruments, and those to equations."""

@@ -1,0 +1,161 @@
+"""Actuators, with the PLC's side of the handshake. A model that follows a plant takes what it reports."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import casadi as ca
+
+from controllers.logic import every, known
+from twin.files.expressions import Symbol
+from twin.plant.blocks.control import ActuatorBlock, Dose, Setpoint
+from twin.plant.graph import Graph, Switch, wait_for
+from twin.plant.loading import Plant
+from twin.plant.units.sequence import phase_index
+
+DOSE_PLAN = ("amount", "start", "duration")
+
+
+def reported(name: str, block: ActuatorBlock) -> list[str]:
+    """What the twin learns of an actuator on each tick."""
+    own = ("delivered", "ack") if isinstance(block, Dose) else ("active", "measured")
+    return [f"{name}.{part}" for part in ("allowed", "fault", "local", *own)]
+
+
+def requested(name: str, block: Setpoint | Dose) -> list[str]:
+    """What the twin may write, in the order of writing."""
+    own = (*DOSE_PLAN, "cycle") if isinstance(block, Dose) else ("request",)
+    return [f"{name}.{part}" for part in own] if block.request else []
+
+
+class _Actuator:
+    def __init__(self, graph: Graph, name: str, block: ActuatorBlock) -> None:
+        self.graph, self.name = graph, name
+        self.low, self.high = (partial(graph.value, limit, block.unit) for limit in block.limits)
+        for fault in ("fault", "local", "empty"):
+            graph.drill(f"{name}.{fault}")
+        self.followed = graph.held(f"{name}.followed", math.nan)
+        graph.define(f"{name}.allowed", lambda: every(graph["permit"], block.mode == "control"))
+        disorder = block.error("limits", "write the lower limit first.")
+        graph.checks.append((lambda: self.low() <= self.high(), disorder))
+
+    def own(self, part: str) -> Symbol:
+        return self.graph[f"{self.name}.{part}"]
+
+    def is_remote(self) -> Symbol:
+        return every(self.own("allowed"), self.graph["role.twin_alive"], self.own("local") == 0)
+
+    def works(self) -> Symbol:
+        return every(self.own("fault") == 0, self.own("empty") == 0)
+
+    def limited(self, value: Symbol) -> Symbol:
+        return ca.fmin(ca.fmax(value, self.low()), self.high())
+
+
+class SetpointActuator(_Actuator):
+    def __init__(self, graph: Graph, name: str, block: Setpoint) -> None:
+        super().__init__(graph, name, block)
+        self._block, self._request = block, graph.held(f"{name}.request", math.nan)
+        graph.define(f"{name}.active", self._active, block.unit)
+        graph.define(f"{name}.measured", lambda: graph[name] if block.tags.measured else math.nan)
+        if block.lag:
+            graph.state(f"{name}.lagged", self._target, self._approach)
+        graph.define(name, partial(self.own, "lagged") if block.lag else self._target, block.unit, shown=True)
+        outside = block.error("fallback", "lies outside the limits.")
+        graph.checks.append((lambda: self.limited(self._fallback()) == self._fallback(), outside))
+
+    def _fallback(self) -> Symbol:
+        return self.graph.value(self._block.fallback, self._block.unit)
+
+    def _active(self) -> Symbol:
+        obeys = every(self.is_remote(), known(self._request))
+        return ca.if_else(obeys, self.limited(self._request), self._fallback())
+
+    def _target(self) -> Symbol:
+        return ca.if_else(known(self.followed), self.followed, self.works() * self.own("active"))
+
+    def _approach(self) -> Symbol:
+        rate = (self._target() - self.own("lagged")) / self._block.lag
+        most = max_rate(self.graph.value, self._block)
+        return ca.fmin(ca.fmax(rate, -most), most) if self._block.max_change else rate
+
+
+def max_rate(value: Callable[..., Symbol], block: Setpoint) -> Symbol:
+    if not (change := block.max_change):
+        return 1e300
+    offset = 0 if change.number is None else (change.unit or block.unit).offset
+    return (value(change, block.unit) - offset) / block.per
+
+
+class DoseActuator(_Actuator):
+    """The PLC latches one dose a cycle and ends it by itself.
+
+    If the twin falls silent, the recipe takes over, and what was pumped counts against it.
+    """
+
+    def __init__(self, graph: Graph, plant: Plant, name: str, block: Dose) -> None:
+        super().__init__(graph, name, block)
+        self._block = block
+        for phase in block.phases:
+            phase_index(plant.sbr, phase, block, "phases")
+        assert plant.sbr
+        self._sbr = plant.sbr[0]
+        for part in (*DOSE_PLAN, "cycle"):
+            graph.held(f"{name}.{part}", math.nan)
+        for part in ("owned", "pumping", "done", *(f"latched.{part}" for part in DOSE_PLAN)):
+            graph.held(f"{name}.{part}")
+        graph.held(f"{name}.ack", -1)
+        graph.held(f"{name}.counting", partial(graph.__getitem__, "sequence.cycle"))
+        graph.tally(f"{name}.pumped", self._commanded)
+        graph.tally(f"{name}.delivered", partial(self.own, "flow"))
+        graph.define(f"{name}.flow", lambda: self.works() * self._commanded())
+        graph.define(name, partial(self.own, "delivered"), block.unit, shown=True)
+        for formula in (block.max_flow, block.recipe.duration):
+            graph.require_positive(formula)
+        graph.switches += [self._on_cycle, self._on_request, self._on_silence, self._on_start, self._on_end]
+
+    def _plan(self, part: str) -> Symbol:
+        recipe = self.graph.value(getattr(self._block.recipe, part), self._block.unit)
+        return ca.if_else(self.own("owned"), self.own(f"latched.{part}"), recipe)
+
+    def _pump_flow(self) -> Symbol:
+        flow = self._plan("amount") / ca.fmax(self._plan("duration"), 1e-9)
+        return ca.fmin(flow, self.graph.value(self._block.max_flow))
+
+    def _may_run(self) -> Symbol:
+        in_phase = sum(self.graph[f"{self._sbr}.phase.{phase}"] for phase in self._block.phases)
+        return every(in_phase, self.graph["role.follows"] == 0)
+
+    def _commanded(self) -> Symbol:
+        own = every(self.own("pumping"), self._may_run()) * self._pump_flow()
+        return ca.if_else(known(self.followed), self.followed, own)
+
+    def _switch(self, wait: Symbol, updates: dict[str, Symbol]) -> Switch:
+        return Switch(wait, {f"{self.name}.{part}": value for part, value in updates.items()})
+
+    def _on_cycle(self) -> Switch:
+        cycle = self.graph["sequence.cycle"]
+        cleared = dict.fromkeys(("owned", "pumping", "done", "pumped", "delivered"), 0)
+        return self._switch(wait_for(self.own("counting") != cycle), cleared | {"counting": cycle})
+
+    def _on_request(self) -> Switch:
+        own, cycle = self.own, self.graph["sequence.cycle"]
+        fresh = every(own("cycle") == cycle, own("ack") != cycle, own("pumped") <= 0, self.is_remote())
+        sound = every(*(known(own(part)) for part in DOSE_PLAN))
+        plan = {"amount": self.limited(own("amount")), "start": own("start"), "duration": own("duration")}
+        latched = {f"latched.{part}": value for part, value in plan.items()}
+        reset = {"ack": cycle, "owned": 1, "pumping": 0, "done": 0}
+        return self._switch(wait_for(every(fresh, sound)), latched | reset)
+
+    def _on_silence(self) -> Switch:
+        return self._switch(wait_for(every(self.own("owned"), self.is_remote() == 0)), {"owned": 0})
+
+    def _on_start(self) -> Switch:
+        idle = every(self._may_run(), self.own("pumping") == 0, self.own("done") == 0)
+        wait = self._plan("start") - self.graph[f"{self._sbr}.cycle_time"]
+        return self._switch(wait_for(idle, wait), {"pumping": 1})
+
+    def _on_end(self) -> Switch:
+        left = (self._plan("amount") - self.own("pumped")) / ca.fmax(self._pump_flow(), 1e-30)
+        running = every(self.own("pumping"), self._may_run())
+        return self._switch(wait_for(running, left), {"pumping": 0, "done": 1})

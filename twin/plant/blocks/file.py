@@ -1,0 +1,74 @@
+"""The top level of a plant file."""
+
+from typing import Any, Literal
+
+from pydantic import Field, model_validator
+
+from twin.files.fields import Formula, Name, Span, Temperature, Time, UnitName
+from twin.files.parameters import ParameterBlock
+from twin.files.schema import Block
+from twin.files.units import PLAIN
+from twin.plant.blocks.control import AnyActuator, Controller, FastLoop
+from twin.plant.blocks.sensors import SensorBlock
+from twin.plant.blocks.site import History, Http, OpcUa, TimeZone
+from twin.plant.blocks.units import AnyUnit, Influent
+
+Period = Literal["cycle", "day", "run"]
+
+
+class Signal(Block):
+    value: Formula
+    unit: UnitName = PLAIN
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_bare_value(cls, data: Any) -> Any:
+        return data if isinstance(data, dict) else {"value": data}
+
+
+class Kpi(Signal):
+    over: Period = "run"
+
+
+class Event(Block):
+    at: Time
+    lasts: Time | None = None
+    set: dict[str, Formula] = {}
+    truth: dict[str, Formula] = {}  # changes that the twin is not told of
+
+
+class Numerics(Block):
+    rtol: float = Field(1e-4, ge=1e-10, le=1e-2)
+    atol: float = Field(1e-6, ge=1e-14, le=1)
+
+
+class PlantFile(Block):
+    format: int
+    name: str = Field(pattern=r"^\w[\w .()-]{0,79}$")
+    description: str = ""
+    source: str = ""
+    model: str
+    tick: Span = Field(5 / 1440, ge=1 / 86400, le=1)
+    timezone: TimeZone = "UTC"
+    temperature: Temperature | None = None
+    pH: Formula | None = None
+    start: Literal["initial", "steady"] = "initial"
+    warm_up: Span = 0.0
+    real_sensors: bool = False
+    demo_speed: float = Field(600, gt=0)
+    numerics: Numerics = Field(default_factory=Numerics)
+    parameters: dict[Name, ParameterBlock] = {}
+    signals: dict[Name, Signal] = {}
+    influents: dict[Name, Influent] = {}
+    units: dict[Name, AnyUnit] = Field(min_length=1)
+    loops: dict[Name, FastLoop] = {}
+    sensors: dict[Name, SensorBlock] = {}
+    actuators: dict[Name, AnyActuator] = {}
+    controllers: dict[Name, Controller] = {}
+    kpis: dict[Name, Kpi] = {}
+    truth: dict[Name, Formula] = {}
+    events: list[Event] = []
+    scenarios: dict[str, dict[str, Any]] = {}
+    opcua: OpcUa = Field(default_factory=OpcUa)
+    history: History = Field(default_factory=History)
+    http: Http = Field(default_factory=Http)

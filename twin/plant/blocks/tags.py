@@ -1,0 +1,38 @@
+"""A tag in the PLC, with the scaling of its number."""
+
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, field_validator, model_validator
+
+from connectors.opcua import parse_address
+from twin.files.fields import UnitName
+from twin.files.schema import Block
+
+
+def _check_address(text: str) -> str:
+    parse_address(text)
+    return text
+
+
+Address = Annotated[str, AfterValidator(_check_address)]
+
+
+class Tag(Block):
+    """The quantity is `scale` × the PLC's number + `offset`, in `unit` or else in its owner's unit."""
+
+    address: Address
+    scale: float = 1.0
+    offset: float = 0.0
+    unit: UnitName | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_bare_address(cls, data: Any) -> Any:
+        return data if isinstance(data, dict) else {"address": data}
+
+    @field_validator("scale")
+    @classmethod
+    def _is_not_zero(cls, scale: float) -> float:
+        if scale == 0:
+            raise ValueError("cannot be 0.")
+        return scale

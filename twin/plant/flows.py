@@ -1,0 +1,130 @@
+"""Flows, solved from the layout.
+
+Every stream has a name, and under it a flow and concentrations: an influent's own name, `UNIT.out` for what
+the branches leave of a unit's flow, and `UNIT.BRANCH`.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+
+import casadi as ca
+
+from twin.files.errors import suggest
+from twin.files.expressions import Symbol
+from twin.files.schema import Block
+from twin.files.units import parse_unit
+from twin.plant.blocks.units import Sbr
+from twin.plant.graph import Graph
+from twin.plant.loading import Plant
+
+LOWEST = "lowest."  # prefix of the rows that keep the least flow that a stream was asked to carry
+
+
+@dataclass(frozen=True)
+class Stream:
+    name: str
+    to: str | None
+    follows: str | None  # the unit of whose inflow this stream is a share
+    block: Block
+
+
+def streams_of(plant: Plant) -> list[Stream]:
+    streams = [Stream(name, block.to, None, block) for name, block in plant.file.influents.items()]
+    for name, unit in plant.file.units.items():
+        streams.append(Stream(f"{name}.out", unit.to, None if isinstance(unit, Sbr) else name, unit))
+        for key, branch in unit.branches.items():
+            if key in ("out", "load", "rate", "content", "leak") or key in plant.model.file.components:
+                raise branch.error((), "this name is taken. Choose another for the branch.")
+            streams.append(Stream(f"{name}.{key}", branch.to, name if branch.fraction else None, branch))
+    return streams
+
+
+class Flows:
+    def __init__(self, graph: Graph, plant: Plant) -> None:
+        self._graph, self._units, self.streams = graph, plant.file.units, streams_of(plant)
+        for stream in self.streams:
+            if stream.to and stream.to not in self._units:
+                raise stream.block.error("to", f"there is no such unit.{suggest(stream.to, self._units)}")
+        for name in self._units:
+            self._refuse_closed_loop(name)
+            self._define(name)
+            for part in plant.model.file.components:
+                graph.define(f"{name}.load.{part}", partial(self._load, name, part))
+
+    def _define(self, name: str) -> None:
+        graph, unit, flow = self._graph, self._units[name], parse_unit("m3/d")
+        graph.define(f"{name}.flow", partial(self._inflow, name), flow, shown=True)
+        wanted = {f"{name}.{key}": partial(self._branch, name, key) for key in unit.branches}
+        if not isinstance(unit, Sbr):
+            wanted[f"{name}.out"] = partial(self._remainder, name)
+        for stream, make in wanted.items():
+            shown = not stream.endswith(".out")
+            graph.define(f"{stream}.flow", make, flow, shown=shown)
+            if unit.branches:
+                lowest = graph.held(LOWEST + stream)
+                graph.trackers[LOWEST + stream] = partial(self._least, lowest, f"{stream}.flow")
+
+    def _least(self, lowest: Symbol, name: str) -> Symbol:
+        return ca.fmin(lowest, self._graph[name])
+
+    def _into(self, name: str) -> list[Stream]:
+        return [stream for stream in self.streams if stream.to == name]
+
+    def _load(self, name: str, part: str) -> Symbol:
+        graph = self._graph
+        return sum(
+            graph[f"{stream.name}.flow"] * graph[f"{stream.name}.{part}"] for stream in self._into(name)
+        )
+
+    def _branch(self, name: str, key: str, inflow: Symbol = None) -> Symbol:
+        branch = self._units[name].branches[key]
+        if branch.flow:
+            return self._graph.value(branch.flow)
+        assert branch.fraction
+        return self._graph.value(branch.fraction) * (
+            self._graph[f"{name}.flow"] if inflow is None else inflow
+        )
+
+    def _remainder(self, name: str, inflow: Symbol = None) -> Symbol:
+        inflow = self._graph[f"{name}.flow"] if inflow is None else inflow
+        return inflow - sum(self._branch(name, key, inflow) for key in self._units[name].branches)
+
+    def _inflow(self, name: str) -> Symbol:
+        """Where shares of flow go round a loop, its units' balances are solved together."""
+        loop = [other for other in self._units if other in self._reach(name) and name in self._reach(other)]
+        if not loop:
+            return sum(self._graph[f"{stream.name}.flow"] for stream in self._into(name))
+        unknown = ca.SX.sym("inflow", len(loop))
+
+        def flow(stream: Stream) -> Symbol:
+            if stream.follows not in loop:
+                return self._graph[f"{stream.name}.flow"]
+            inflow, key = unknown[loop.index(stream.follows)], stream.name.partition(".")[2]
+            if key == "out":
+                return self._remainder(stream.follows, inflow)
+            return self._branch(stream.follows, key, inflow)
+
+        excess = unknown - ca.vertcat(*(sum(map(flow, self._into(unit))) for unit in loop))
+        outside = -ca.substitute(excess, unknown, ca.SX.zeros(len(loop)))
+        return ca.solve(ca.jacobian(excess, unknown), outside)[loop.index(name)]
+
+    def _reach(self, name: str) -> set[str | None]:
+        """The units that receive a share of this unit's flow; None stands for leaving the plant."""
+        reached: set[str | None] = set()
+        waiting = [name]
+        while waiting:
+            source = waiting.pop()
+            new = {stream.to for stream in self.streams if stream.follows == source} - reached
+            reached |= new
+            waiting += filter(None, new)
+        return reached
+
+    def _refuse_closed_loop(self, name: str) -> None:
+        reached = self._reach(name)
+        if name in reached and all(other and name in self._reach(other) for other in reached):
+            streams = ", ".join(stream.name for stream in self.streams if stream.follows in reached)
+            raise self._units[name].error(
+                "to",
+                f"the flow round {streams} cannot be solved, since no surplus can leave. "
+                'Make one of these streams a branch with a "flow".',
+            )

@@ -1,0 +1,156 @@
+"""A plant file, read with its scenarios and overrides, and checked."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from twin.files.document import Document, dotted_key, read_document
+from twin.files.errors import InputError, suggest
+from twin.files.library import locate
+from twin.files.parameters import Parameter, ParameterBlock, declare, override
+from twin.files.schema import check_format, names_read, validate
+from twin.files.yaml_reader import Key
+from twin.kinetics.model import Model, load_model
+from twin.plant.blocks.file import PlantFile
+from twin.plant.blocks.units import Sbr
+from twin.plant.scenarios import Draft
+from twin.plant.sensors import Sensor, describe_sensor
+
+BUILT_IN = ("t", "day", "dt", "started", "permit", "computed")
+_SECTIONS = ("signals", "influents", "units", "loops", "sensors", "actuators", "controllers")
+
+
+@dataclass(frozen=True, eq=False)
+class Plant:
+    """A checked plant. Its `name` and `scenarios` are public; the rest may change between releases."""
+
+    path: Path
+    file: PlantFile = field(repr=False)
+    model: Model = field(repr=False)
+    parameters: dict[str, Parameter] = field(repr=False)
+    scenarios: tuple[str, ...]  # all that the plant accepts
+    real_sensors: bool
+
+    @property
+    def name(self) -> str:
+        return self.file.name
+
+    @cached_property
+    def sensors(self) -> dict[str, Sensor]:
+        return {name: describe_sensor(block) for name, block in self.file.sensors.items()}
+
+    @property
+    def sbr(self) -> tuple[str, Sbr] | None:
+        return next(((name, unit) for name, unit in self.file.units.items() if isinstance(unit, Sbr)), None)
+
+    @property
+    def has_truth(self) -> bool:
+        """Whether the simulated plant differs from the twin's model."""
+        return bool(self.file.truth) or any(event.truth for event in self.file.events)
+
+    def with_real_sensors(self) -> "Plant":
+        return replace(self, real_sensors=True)
+
+
+def load_plant(
+    plant: str | PathLike[str], scenarios: Sequence[str] = (), overrides: Mapping[str, Any] | None = None
+) -> Plant:
+    """Read a plant file or a bundled plant, then apply `scenarios` in order, then `overrides`.
+
+    An override maps a dotted path in the file, or the name of a parameter, to its new value.
+    """
+    try:
+        path = locate("plants", str(plant))
+    except ValueError as error:
+        raise InputError(str(error)) from None
+    document = read_document(path)
+    check_format(document)
+    draft = Draft(document)
+    for name in [scenarios] if isinstance(scenarios, str) else scenarios:
+        draft = draft.play(name)
+    by_scenario = len(draft.overrides)
+    draft = draft.set_all(_change(name, value) for name, value in (overrides or {}).items())
+    file = validate(PlantFile, draft.document)
+    model = _load_model(file, path)
+    parameters = _parameters(file, model, draft)
+    for name, value in draft.overrides[by_scenario:]:
+        _require_read(name, value, file, model, Draft(document))
+    _refuse_misspelt(file, model, document)
+    _check_names(file, parameters)
+    model.check_conservation({name: parameters[name].value for name in model.parameters})
+    real_sensors = file.real_sensors or bool(file.truth)
+    return Plant(path, file, model, parameters, tuple(draft.scenarios), real_sensors)
+
+
+def _change(path: str, value: Any) -> tuple[Key, Document]:
+    key = dotted_key(path)
+    if len(key) == 1 and path not in PlantFile.model_fields:
+        key = ("parameters", path)
+    if hasattr(value, "item"):  # a number of numpy's
+        value = value.item()
+    return key, value if isinstance(value, Document) else Document(value, {(): "overrides"})
+
+
+def _load_model(file: PlantFile, path: Path) -> Model:
+    try:
+        model_path = locate("models", file.model, path.parent)
+    except ValueError as error:
+        raise file.error("model", str(error)) from None
+    return load_model(model_path)
+
+
+def _parameters(file: PlantFile, model: Model, draft: Draft) -> dict[str, Parameter]:
+    blocks = list(file.parameters.items())
+    for name, value in draft.overrides:
+        placed = Document({"parameters": {name: value.data}}, value.places)
+        blocks.append((name, validate(ParameterBlock, placed, ("parameters", name))))
+    parameters, read = dict(model.parameters), names_read(file)
+    for index, (name, block) in enumerate(blocks):
+        if name in parameters:
+            parameters[name] = override(parameters[name], block)
+        elif name in read or index < len(file.parameters):
+            parameters[name] = declare(block)
+        else:
+            raise block.error((), f"nothing reads a parameter of this name.{suggest(name, parameters)}")
+        if name in model.parameters and parameters[name].value < 0 <= model.parameters[name].value:
+            raise block.error((), "cannot be negative.")
+    return parameters
+
+
+def _require_read(name: str, value: Document, file: PlantFile, model: Model, plain: Draft) -> None:
+    if name in model.parameters or name in names_read(file):
+        return
+    for scenario in plain.scenarios:
+        if name in names_read(validate(PlantFile, plain.play(scenario).document)):
+            raise value.error((), f'"{name}" has no effect here. It is read by --scenario {scenario}.')
+    raise value.error((), f'"{name}" has no effect: no scenario reads it.')
+
+
+def _refuse_misspelt(file: PlantFile, model: Model, document: Document) -> None:
+    """A parameter that nothing can read was most likely meant to override one of the model's."""
+    others = {key: part for key, part in document.data.items() if key != "parameters"}
+    known = names_read(file) | model.parameters.keys() | set(re.findall(r"\w+", repr(others)))
+    for name, block in file.parameters.items():
+        if name not in known and (meant := get_close_matches(name, model.parameters, n=1)):
+            raise block.error((), f'nothing reads this parameter. Did you mean "{meant[0]}"?')
+
+
+def _check_names(file: PlantFile, parameters: Mapping[str, Parameter]) -> None:
+    taken = dict.fromkeys(BUILT_IN, "built in")
+    for name in parameters:
+        if name in taken:
+            raise parameters[name].block.error((), "this name is built in. Choose another.")
+        taken[name] = "a parameter"
+    for section in _SECTIONS:
+        for name in getattr(file, section):
+            if name in taken:
+                raise file.error((section, name), f"this name is {taken[name]}. Choose another.")
+            taken[name] = f"used in {section}"
+    batch_reactors = [name for name, unit in file.units.items() if isinstance(unit, Sbr)]
+    if batch_reactors[1:]:
+        raise file.error(("units", batch_reactors[1]), "a plant file holds one SBR. Give each its own file.")

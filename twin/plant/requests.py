@@ -1,0 +1,153 @@
+"""From an actuator's request, through the guard, to the values that may be written."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
+
+import casadi as ca
+
+from controllers.dosing import Plan, Progress, guard_dose, is_open, went_astray
+from controllers.guard import Bounds, Guarded, falls_short, guard
+from controllers.logic import UNKNOWN, close, every, first, known, no, some
+from twin.files.expressions import Symbol
+from twin.plant.actuators import DOSE_PLAN, max_rate
+from twin.plant.blocks.control import ActuatorBlock, Dose, Setpoint
+from twin.plant.graph import Graph
+from twin.plant.loading import Plant
+from twin.plant.units.sequence import phase_index
+
+
+@dataclass(frozen=True)
+class Wiring:
+    plant: Plant
+    graph: Graph
+    value: Callable[..., Symbol]
+    from_model: Callable[[str], Symbol]
+    keep: Callable[[str, Symbol], None]
+
+
+@dataclass
+class Outcome:
+    """Each is keyed by the names of `actuators.requested`."""
+
+    wanted: dict[str, Symbol] = field(default_factory=dict)
+    advice: dict[str, Symbol] = field(default_factory=dict)  # past the guard
+    writes: dict[str, Symbol] = field(default_factory=dict)  # unknown unless it is to be written now
+
+
+class Request:
+    learning: Symbol
+    shortfall: Symbol
+
+    def __init__(self, wiring: Wiring, name: str, block: ActuatorBlock) -> None:
+        self._wiring, self._name, self._common = wiring, name, block
+        self.outcome = Outcome()
+        self.following = every(self._plc("allowed") == 1, self._plc("fault") == 0, self._plc("local") == 0)
+        self._memory("altered")
+
+    def limits(self) -> list[Symbol]:
+        return [self._wiring.value(limit, self._common.unit) for limit in self._common.limits]
+
+    def _plc(self, part: str) -> Symbol:
+        return self._wiring.graph[f"plc.{self._name}.{part}"]
+
+    def _memory(self, part: str, initial: float = 0.0) -> Symbol:
+        graph, row = self._wiring.graph, f"{self._name}.{part}"
+        return graph[row] if row in graph else graph.held(row, initial)
+
+    def _keep(self, part: str, value: Symbol) -> None:
+        self._wiring.keep(f"{self._name}.{part}", value)
+
+    def _allowance(self, given: Symbol) -> Symbol:
+        """What is left of the daily limit, once the amount given since the last tick is counted."""
+        if not self._common.daily_limit:
+            return 1e300
+        today = ca.floor(self._wiring.from_model("clock.day") + 1e-7)
+        counted = self._memory("today") + first((known(given), ca.fmax(given, 0)), otherwise=0)
+        used = first((today == self._memory("day"), counted), otherwise=0)
+        self._keep("day", today)
+        self._keep("today", used)
+        return ca.fmax(self._wiring.value(self._common.daily_limit, self._common.unit) - used, 0)
+
+    def _finish(
+        self, wanted: dict[str, Symbol], advice: dict[str, Symbol], sends: Symbol, cut: Symbol
+    ) -> None:
+        for part, value in advice.items():
+            key = f"{self._name}.{part}"
+            self.outcome.wanted[key], self.outcome.advice[key] = wanted[part], value
+            self.outcome.writes[key] = first((sends, value), otherwise=UNKNOWN)
+        self._keep("altered", self._memory("altered") + every(sends, cut))
+
+
+class SetpointRequest(Request):
+    def __init__(self, wiring: Wiring, name: str, block: Setpoint) -> None:
+        super().__init__(wiring, name, block)
+        assert block.request
+        self._block, self.controller = block, block.request.name
+        self.active = self._plc("active")
+        self.following = every(self.following, known(self.active))
+        self.shortfall = falls_short(self.active, self._plc("measured"))
+        self.learning = every(self.following, no(self.shortfall))
+        self.last = last = Guarded(
+            *(self._memory(part.name, getattr(Guarded, part.name)) for part in fields(Guarded))
+        )
+        foreign = every(
+            known(last.value), no(close(self.active, last.value)), no(close(self.active, last.before))
+        )
+        self.was_overruled = some(foreign, wiring.graph["interrupted"])
+
+    def decide(self) -> None:
+        wiring, block = self._wiring, self._block
+        value, elapsed = wiring.value, wiring.graph["dt"]
+        wanted = value(block.request, block.unit)
+        ceiling = self._allowance(self.active * elapsed) / (
+            wiring.plant.file.tick if block.daily_limit else 1
+        )
+        low, high = self.limits()
+        fallback, minimum = value(block.fallback, block.unit), value(block.minimum, block.unit, 0)
+        bounds = Bounds(low, high, fallback, max_rate(value, block), minimum, ceiling)
+        now = guard(wanted, self.active, bounds, elapsed, self.last)
+        for part in fields(Guarded):
+            kept = first((self.following, getattr(now, part.name)), otherwise=getattr(Guarded, part.name))
+            self._keep(part.name, kept)
+        outside = some(wanted < low, wanted > ca.fmin(high, ceiling))
+        self._finish({"request": wanted}, {"request": now.value}, self.following, outside)
+
+
+class DoseRequest(Request):
+    def __init__(self, wiring: Wiring, name: str, block: Dose) -> None:
+        super().__init__(wiring, name, block)
+        graph, sbr = wiring.graph, wiring.plant.sbr
+        assert sbr
+        self._block, phase = block, graph["plc.sequence.phase"]
+        cycle, cycle_time = graph["plc.sequence.cycle"], wiring.from_model(f"{sbr[0]}.cycle_time")
+        self._progress = Progress(cycle, cycle_time, self._plc("ack"), self._plc("delivered"))
+        opening = phase_index(sbr, block.at, block, "at") if block.at else 0
+        closing = max(phase_index(sbr, name, block, "phases") for name in block.phases)
+        self._in_window = every(phase >= opening, phase <= closing)
+        self._sent = Plan(*(self._memory(f"sent.{part}", math.nan) for part in DOSE_PLAN))
+        ours = every(self._progress.ack == cycle, self._memory("sent.cycle", math.nan) == cycle)
+        self.shortfall = every(ours, went_astray(self._sent, self._progress, phase > closing))
+        # Until this cycle's dose has been sent, the last cycle's outcome stands.
+        sound = first((ours, no(self.shortfall)), (phase <= opening, self._memory("sound", 1)), otherwise=0)
+        self._keep("sound", sound)
+        self.learning = every(self.following, sound)
+
+    def decide(self) -> None:
+        wiring, block, progress = self._wiring, self._block, self._progress
+        wanted = Plan(*(wiring.value(getattr(block.request, part), block.unit) for part in DOSE_PLAN))
+        low, high = self.limits()
+        plan = guard_dose(
+            wanted, low, high, wiring.value(block.max_flow), self._allowance(self._newly_given())
+        )
+        sends = every(self.following, self._in_window, is_open(plan, progress, 3 * wiring.plant.file.tick))
+        advice = vars(plan) | {"cycle": progress.cycle}
+        for part, value in advice.items():
+            self._keep(f"sent.{part}", first((sends, value), otherwise=self._memory(f"sent.{part}")))
+        cut = no(every(*(close(value, vars(wanted)[part]) for part, value in vars(plan).items())))
+        self._finish(vars(wanted) | {"cycle": progress.cycle}, advice, sends, cut)
+
+    def _newly_given(self) -> Symbol:
+        delivered, counted = self._progress.delivered, self._memory("counted")
+        self._keep("counted", first((known(delivered), delivered), otherwise=counted))
+        return first((delivered >= counted, delivered - counted), otherwise=delivered)

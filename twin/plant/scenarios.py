@@ -1,0 +1,75 @@
+"""Scenarios and `--set`, laid over a plant file."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+
+from twin.files.document import Document, dotted_key
+from twin.files.errors import InputError, suggest
+from twin.files.yaml_reader import Key
+
+REAL_SENSORS = "real-sensors"
+
+
+@dataclass(frozen=True)
+class Draft:
+    """Parameter overrides are kept apart, since a bare number takes the unit of the declaration."""
+
+    document: Document
+    overrides: tuple[tuple[str, Document], ...] = ()
+
+    @property
+    def scenarios(self) -> list[str]:
+        own = self.document.data.get("scenarios")
+        return list(dict.fromkeys([*(own if isinstance(own, dict) else ()), REAL_SENSORS]))
+
+    def set(self, key: Key, value: Document) -> "Draft":
+        if key == ("parameters",) and isinstance(value.data, dict):
+            return self.set_all((("parameters", name), value.part((name,))) for name in value.data)
+        if key[0] == "parameters" and key[1:] and key[2:] in ((), ("value",)):
+            return replace(self, overrides=(*self.overrides, (str(key[1]), value)))
+        return replace(self, document=self.document.replace(key, value))
+
+    def set_all(self, changes: Iterable[tuple[Key, Document]]) -> "Draft":
+        draft = self
+        for key, value in changes:
+            draft = draft.set(key, value)
+        return draft
+
+    def play(self, name: str, within: tuple[str, ...] = ()) -> "Draft":
+        """The draft with a scenario applied: first those that it includes, then its own changes."""
+        if name not in self.scenarios:
+            problem = f'there is no scenario "{name}".{suggest(name, self.scenarios)}'
+            raise self._error(within, problem)
+        if name in within:
+            raise self._error(within, f'"{name}" includes itself.')
+        draft = self
+        if name == REAL_SENSORS:
+            draft = draft.set(("real_sensors",), Document(True, {(): f"scenario {name}"}))
+        for path, value in self._changes(name):
+            if path == "include":
+                for included in value.data if isinstance(value.data, list) else [value.data]:
+                    draft = draft.play(str(included), (*within, name))
+            elif path == "events" and isinstance(value.data, list):
+                draft = draft._add_events(value)
+            else:
+                draft = draft.set(dotted_key(path), value)
+        return draft
+
+    def _changes(self, name: str) -> Iterator[tuple[str, Document]]:
+        scenario = (self.document.data.get("scenarios") or {}).get(name, {})
+        if not isinstance(scenario, dict):
+            raise self.document.error(("scenarios", name), "expected a block of keys; write {} for none.")
+        for path in sorted(scenario, key=lambda path: path != "include"):
+            yield str(path), self.document.part(("scenarios", name, path))
+
+    def _add_events(self, new: Document) -> "Draft":
+        old = self.document.data.get("events")
+        old = old if isinstance(old, list) else []
+        places = self.document.part(("events",)).places if old else {}
+        moved = {(int(key[0]) + len(old), *key[1:]): place for key, place in new.places.items() if key}
+        return self.set(("events",), Document(old + new.data, places | {(): new.places[()]} | moved))
+
+    def _error(self, within: tuple[str, ...], problem: str) -> InputError:
+        if within:
+            return self.document.error(("scenarios", within[-1], "include"), problem)
+        return InputError(f"--scenario: {problem}")

@@ -1,0 +1,1 @@
+"""The kinds of unit that a flowsheet is made of."""

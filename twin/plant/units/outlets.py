@@ -1,0 +1,20 @@
+"""The streams that leave a unit."""
+
+from collections.abc import Callable
+from functools import partial
+
+from twin.files.expressions import Symbol
+from twin.plant.blocks.units import UnitBlock
+from twin.plant.graph import Graph
+from twin.plant.loading import Plant
+from twin.plant.water import describe_water
+
+
+def add_outlets(
+    graph: Graph, plant: Plant, name: str, block: UnitBlock, leaving: Callable[[str, str], Symbol]
+) -> None:
+    """`leaving` gives a component's concentration in "out" or in a branch."""
+    for stream in ("out", *block.branches):
+        for part in plant.model.file.components:
+            graph.define(f"{name}.{stream}.{part}", partial(leaving, stream, part))
+        describe_water(graph, plant, f"{name}.{stream}", block)

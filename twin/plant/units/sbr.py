@@ -1,0 +1,59 @@
+"""A sequencing batch reactor: one mixed volume that fills, reacts and is drawn down."""
+
+from functools import partial
+
+from twin.files.expressions import Symbol
+from twin.files.units import parse_unit
+from twin.plant.blocks.units import Sbr
+from twin.plant.graph import Graph
+from twin.plant.loading import Plant
+from twin.plant.units.outlets import add_outlets
+from twin.plant.units.sequence import Sequence
+from twin.plant.units.vessel import MixedVolume
+from twin.plant.water import describe_water
+
+
+def add_sbr(graph: Graph, plant: Plant, name: str, block: Sbr) -> None:
+    components, phases = plant.model.file.components, list(block.phases.values())
+    if block.branches:
+        raise block.error("branches", 'an SBR has none. Send its decant "to" a junction and split it there.')
+    if phases[0].draw or not any(phase.draw for phase in phases):
+        raise block.error("phases", 'a phase other than the first needs "draw: true".')
+    sequence = Sequence(graph, name, block)
+
+    def own(part: str) -> Symbol:
+        return graph[f"{name}.{part}"]
+
+    def wasting() -> Symbol:
+        """The share of the solids that leaves per day. All of a cycle's waste goes while it draws."""
+        draw_time = sum(sequence.duration(phase) for phase in phases if phase.draw)
+        return own("drawing") * own("cycle_length") / (graph.value(block.sludge_age) * draw_time)
+
+    def wasted(part: str) -> Symbol:
+        """A mass flow, and so are the composites and contents under `NAME.wasted`."""
+        return own("wasting") * own("volume") * own(part) if components[part].particulate else 0
+
+    def decant(stream: str, part: str) -> Symbol:
+        return 0 if components[part].particulate else own(part)
+
+    def transport(part: str) -> Symbol:
+        fed = (own(f"load.{part}") - own("flow") * own(part)) / own("volume")
+        if not components[part].particulate:
+            return fed
+        return fed + (own("out.flow") / own("volume") - own("wasting")) * own(part)
+
+    for formula in (block.minimum_volume, block.area, block.sludge_age):
+        graph.require_positive(formula)
+    volume = f"{name}.volume"
+    graph.state(volume, lambda: graph.value(block.minimum_volume), lambda: own("flow") - own("out.flow"))
+    graph.units[volume] = parse_unit("m3")
+    graph.signals.append(volume)
+    graph.define(
+        f"{name}.level", lambda: own("volume") / graph.value(block.area), parse_unit("m"), shown=True
+    )
+    graph.define(f"{name}.wasting", wasting)
+    MixedVolume(graph, plant, name, block, transport)
+    add_outlets(graph, plant, name, block, decant)
+    for part in components:
+        graph.define(f"{name}.wasted.{part}", partial(wasted, part))
+    describe_water(graph, plant, f"{name}.wasted", block)

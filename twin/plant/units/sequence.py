@@ -1,0 +1,119 @@
+"""An SBR's phases. They run on their own timer, or follow what a PLC reports."""
+
+from collections.abc import Callable
+from functools import partial
+
+import casadi as ca
+
+from controllers.logic import every
+from twin.files.errors import suggest
+from twin.files.expressions import Symbol
+from twin.files.schema import Block
+from twin.files.units import parse_unit
+from twin.plant.blocks.units import Phase, Sbr
+from twin.plant.graph import Graph, Switch, wait_for
+
+# Where a step stands for no phase.
+HOLD, ABORT, UNKNOWN = -1, -2, -3
+
+
+def step_table(block: Sbr) -> dict[int, int]:
+    """The PLC's step number → a phase's index, HOLD or ABORT. Unless given, steps count from 1; 0 holds."""
+    indexes = {name: index for index, name in enumerate(block.phases)} | {"hold": HOLD, "abort": ABORT}
+    steps = block.steps or dict(enumerate(["hold", *block.phases]))
+    for step, name in steps.items():
+        if name not in indexes:
+            raise block.error(("steps", step), f"there is no such phase.{suggest(name, indexes)}")
+    for name in block.phases:
+        if name not in steps.values() or indexes[name] < 0:
+            raise block.error("steps", f'no step stands for the phase "{name}".')
+    return {step: indexes[name] for step, name in steps.items()}
+
+
+def phase_index(sbr: tuple[str, Sbr] | None, phase: str, block: Block, key: str) -> int:
+    if not sbr:
+        raise block.error(key, "the plant has no SBR, so it has no phases.")
+    if phase not in sbr[1].phases:
+        raise block.error(key, f'there is no phase "{phase}".{suggest(phase, sbr[1].phases)}')
+    return list(sbr[1].phases).index(phase)
+
+
+class Sequence:
+    def __init__(self, graph: Graph, name: str, block: Sbr) -> None:
+        self._graph, self._name, self._block = graph, name, block
+        step_table(block)
+        self.phase, self.cycle = graph.held(f"{name}.phase"), graph.held(f"{name}.cycle", 1)
+        self._overdue = graph.held(f"{name}.overdue")  # the PLC stays in a phase for longer than planned
+        self._draw_flow = graph.held(f"{name}.draw_flow")
+        self._next = [graph.held(f"{name}.next.{part}", -1) for part in ("phase", "cycle", "at")]
+        graph.drill(f"{name}.hold")
+        self._phase_time = graph.tally(f"{name}.phase_time", self.running)
+        self._cycle_time = graph.tally(f"{name}.cycle_time", self.running)
+        graph.signals += [f"{name}.phase", f"{name}.cycle"]
+        for index, (phase, details) in enumerate(block.phases.items()):
+            graph.define(f"{name}.phase.{phase}", partial(self._is_in, index))
+            graph.require_positive(details.duration)
+            if details.fill:
+                graph.require_positive(details.fill, or_zero=True)
+        graph.define(f"{name}.cycle_length", self._cycle_length, parse_unit("h"))
+        graph.define(f"{name}.air", lambda: self.running() * self._select(lambda phase: phase.air))
+        graph.define(f"{name}.feed", lambda: self._pumping() * self._select(self._feed), parse_unit("m3/d"))
+        graph.define(f"{name}.drawing", lambda: self._pumping() * self._select(lambda phase: phase.draw))
+        graph.define(f"{name}.out.flow", lambda: graph[f"{name}.drawing"] * self._draw_flow)
+        graph.define("sequence.phase", lambda: ca.if_else(self.running(), self.phase, HOLD))
+        graph.define("sequence.cycle", lambda: self.cycle)
+        graph.define("sequence.since", lambda: graph["clock.t"] - self._phase_time)
+        graph.switches += [self._on_report, self._on_timer, self._on_overdue]
+
+    def running(self) -> Symbol:
+        return self._graph[f"{self._name}.hold"] == 0
+
+    def duration(self, phase: Phase) -> Symbol:
+        return self._graph.value(phase.duration)
+
+    def _is_in(self, index: int) -> Symbol:
+        return every(self.running(), self.phase == index)
+
+    def _pumping(self) -> Symbol:
+        return every(self.running(), self._overdue == 0)
+
+    def _cycle_length(self) -> Symbol:
+        return sum(map(self.duration, self._block.phases.values()))
+
+    def _feed(self, phase: Phase) -> Symbol:
+        return self._graph.value(phase.fill) / self.duration(phase) if phase.fill else 0
+
+    def _select(self, value: Callable[[Phase], Symbol], index: Symbol = None) -> Symbol:
+        index = self.phase if index is None else index
+        phases = enumerate(self._block.phases.values())
+        return sum(ca.if_else(index == number, value(phase) + 0.0, 0) for number, phase in phases)
+
+    def _enter(self, phase: Symbol, cycle: Symbol) -> dict[str, Symbol]:
+        graph, name = self._graph, self._name
+        surplus = ca.fmax(graph[f"{name}.volume"] - graph.value(self._block.minimum_volume), 0)
+        return {
+            f"{name}.phase": phase,
+            f"{name}.cycle": cycle,
+            f"{name}.overdue": 0,
+            f"{name}.phase_time": 0,
+            f"{name}.cycle_time": ca.if_else(cycle == self.cycle, self._cycle_time, 0),
+            f"{name}.draw_flow": surplus / self._select(self.duration, phase),
+        }
+
+    def _time_left(self) -> Symbol:
+        return self._select(self.duration) - self._phase_time
+
+    def _on_timer(self) -> Switch:
+        last = self.phase == len(self._block.phases) - 1
+        wait = wait_for(every(self.running(), self._graph["role.follows"] == 0), self._time_left())
+        return Switch(wait, self._enter(ca.if_else(last, 0, self.phase + 1), self.cycle + last))
+
+    def _on_overdue(self) -> Switch:
+        """The feed and the decanter stop when they have moved their volume."""
+        wait = wait_for(every(self._pumping(), self._graph["role.follows"]), self._time_left())
+        return Switch(wait, {f"{self._name}.overdue": 1})
+
+    def _on_report(self) -> Switch:
+        phase, cycle, at = self._next
+        wait = wait_for(phase >= 0, at - self._graph["clock.t"])
+        return Switch(wait, self._enter(phase, cycle) | {f"{self._name}.next.phase": -1})

@@ -1,0 +1,123 @@
+"""What tanks and SBRs share: reactions, aeration, stripping and doses in one mixed volume."""
+
+from collections.abc import Callable
+from functools import cache, partial
+
+import casadi as ca
+
+from twin.files.expressions import Symbol
+from twin.files.units import parse_unit
+from twin.plant.blocks.units import Vessel
+from twin.plant.graph import Graph
+from twin.plant.loading import Plant
+from twin.plant.water import describe_water, require_components, show_water
+
+OXYGEN_IN_AIR = 299.0  # g in a normal cubic metre of dry air
+
+
+class MixedVolume:
+    """Needs `NAME.volume`. `transport` gives the rate at which flows change a concentration."""
+
+    def __init__(
+        self, graph: Graph, plant: Plant, name: str, block: Vessel, transport: Callable[[str], Symbol]
+    ) -> None:
+        self.graph, self.model, self.name, self.block = graph, plant.model, name, block
+        self._transport = transport
+        for key in ("initial", "fixed", "doses"):
+            require_components(plant, block, key, getattr(block, key))
+        self._mixture = describe_water(graph, plant, name, block)
+        self._coefficients = cache(lambda process: self.model.coefficients(process, self._mixture))
+        for part in self.model.file.components:
+            self._add_component(part)
+        for process in self.model.file.processes:
+            graph.define(f"{name}.rate.{process}", partial(self._rate, process))
+        for quantity in self.model.conserved:
+            graph.define(f"{name}.leak.{quantity}", partial(self._leak, quantity))
+        show_water(graph, plant, name)
+        if block.pH or plant.file.pH:
+            graph.signals.append(f"{name}.pH")
+        self._add_aeration()
+
+    def own(self, part: str) -> Symbol:
+        return self.graph[f"{self.name}.{part}"]
+
+    def _add_component(self, part: str) -> None:
+        graph, component, name = self.graph, self.model.file.components[part], f"{self.name}.{part}"
+        if fixed := self.block.fixed.get(part):
+            graph.define(name, partial(graph.value, fixed, component.unit))
+            return
+        initial = self.block.initial.get(part)
+        if initial and not component.signed:
+            graph.require_positive(initial, or_zero=True)
+        start = partial(graph.value, initial, component.unit) if initial else float
+        graph.state(name, start, partial(self._change, part))
+
+    def _add_aeration(self) -> None:
+        graph, block, model = self.graph, self.block, self.model.file
+        aerated = block.kla or block.air_flow
+        if aerated and not model.oxygen:
+            raise aerated.error(f'the model {model.name} names no "oxygen" component.')
+        if aerated:
+            graph.require_positive(aerated, or_zero=True)
+        graph.define(f"{self.name}.kla", self._kla, parse_unit("1/d"), shown=bool(aerated))
+        graph.define(f"{self.name}.oxygen_transfer", self._oxygen_transfer, parse_unit("kg/d"))
+        for part, component in model.components.items():
+            if component.gas:
+                graph.define(f"{self.name}.stripped.{part}", partial(self._stripped, part))
+
+    def _kla(self) -> Symbol:
+        block, value = self.block, self.graph.value
+        if block.air_flow and block.transfer_efficiency:
+            supply = OXYGEN_IN_AIR * value(block.transfer_efficiency) * ca.fmax(value(block.air_flow), 0)
+            return supply / (self.own("volume") * self._saturation())
+        if not block.kla:
+            return 0
+        return value(block.kla) * (self.own("air") if f"{self.name}.air" in self.graph else 1)
+
+    def _saturation(self) -> Symbol:
+        assert self.model.file.oxygen
+        return self._mixture.evaluate(self.model.file.oxygen.saturation)
+
+    def _oxygen_transfer(self) -> Symbol:
+        oxygen = self.model.file.oxygen
+        if not oxygen or self.own("kla").is_zero():
+            return 0
+        return self.own("kla") * (self._saturation() - self.own(oxygen.component)) * self.own("volume")
+
+    def _stripped(self, part: str) -> Symbol:
+        gas, evaluate = self.model.file.components[part].gas, self._mixture.evaluate
+        assert gas
+        if self.own("kla").is_zero():
+            return 0
+        excess = (evaluate(gas.volatile) if gas.volatile else self.own(part)) - evaluate(gas.saturation)
+        return evaluate(gas.kla_ratio) * self.own("kla") * excess * self.own("volume")
+
+    def _rate(self, process: str) -> Symbol:
+        return self._mixture.evaluate(self.model.file.processes[process].rate) if self.block.reactions else 0
+
+    def _leak(self, quantity: str) -> Symbol:
+        """What the processes that are declared to leak make of a conserved quantity, as a mass flow."""
+        return self.own("volume") * sum(
+            self.own(f"rate.{name}") * self.model.imbalance(name, quantity, self._mixture)
+            for name, process in self.model.file.processes.items()
+            if quantity in process.leaks
+        )
+
+    def _change(self, part: str) -> Symbol:
+        model = self.model.file
+        reaction = sum(
+            self.own(f"rate.{name}") * self._coefficients(name)[part]
+            for name, process in model.processes.items()
+            if part in process.stoichiometry and self.block.reactions
+        )
+        added = ca.SX(0)
+        if dose := self.block.doses.get(part):
+            added += self.graph.value(dose, parse_unit(f"{'mol' if self._is_molar(part) else 'g'}/d"))
+        if model.oxygen and part == model.oxygen.component:
+            added += self.own("oxygen_transfer")
+        if model.components[part].gas:
+            added -= self.own(f"stripped.{part}")
+        return self._transport(part) + reaction + added / self.own("volume")
+
+    def _is_molar(self, part: str) -> bool:
+        return self.model.file.components[part].unit.dimension == parse_unit("mol/m3").dimension

@@ -1,0 +1,141 @@
+"""Runs the twin's model on what the plant did, and never on what was asked of it."""
+
+import numpy as np
+
+from twin.engine.system import Floats
+from twin.plant.blocks.control import Dose
+from twin.plant.units.sequence import ABORT, UNKNOWN
+from twin.world.blueprint import Blueprint
+from twin.world.observation import Observation
+from twin.world.process import Process
+
+LONGEST_GAP = 30.0  # days of an interruption that the model runs through
+PROMPT = 3  # ticks
+
+
+class Follower:
+    """`aligned` is false until the model's SBR stands where the plant's does."""
+
+    def __init__(self, blueprint: Blueprint, model: Process, *, aligned: bool) -> None:
+        self._model, self._plant, self.aligned = model, blueprint.plant, aligned
+        self._plc_names = blueprint.names["plc"]
+        actuators = self._plant.file.actuators
+        self._doses = [name for name, block in actuators.items() if isinstance(block, Dose)]
+        self._setpoints = [name for name in actuators if name not in self._doses]
+        self._drives = [
+            (row, name) for row, (name, s) in enumerate(self._plant.sensors.items()) if s.block.drives
+        ]
+        self._sbr = self._plant.sbr[0] if self._plant.sbr else ""
+        model["role.follows"], model["role.twin_alive"] = 1, 0
+        model.settle()
+
+    def follow(self, seen: Observation, used: Floats) -> None:
+        """Advance to the observation's time. `used` holds the screened readings."""
+        model, plc = self._model, dict(zip(self._plc_names, seen.plc, strict=True))
+        span = float(np.clip(seen.time - model["clock.t"][0], 0, LONGEST_GAP))
+        model["clock.t"] = seen.time - span
+        for name in self._setpoints:
+            given = _first_known(plc[f"{name}.measured"], plc[f"{name}.active"])
+            model[f"{name}.followed"] = _first_known(given, model[f"{name}.followed"])
+        if self._sbr and self._has_lost_track(plc, span):
+            self._bridge(seen.time, span, plc)
+        else:
+            self._step(seen.time, span, plc)
+        for row, name in self._drives:
+            model[f"{name}.driving"] = used[row]
+        model.settle()
+
+    def _own(self, part: str) -> Floats:
+        return self._model[f"{self._sbr}.{part}"]
+
+    def _step(self, time: float, span: float, plc: dict[str, Floats]) -> None:
+        model = self._model
+        if self._sbr:
+            phase, cycle = plc["sequence.phase"], self._cycle(plc)
+            moved = (phase >= 0) & ((phase != self._own("phase")) | (cycle != self._own("cycle")))
+            at = np.clip(_first_known(plc["sequence.since"], time), time - span, time)
+            self._own("next.phase")[:] = np.where(moved, phase, -1)
+            self._own("next.cycle")[:], self._own("next.at")[:] = cycle, at
+            for name in self._doses:
+                before = np.where(cycle == self._own("cycle"), model[f"{name}.delivered"], 0)
+                model[f"{name}.followed"] = (
+                    np.fmax(plc[f"{name}.delivered"] - before, 0) / span if span else 0
+                )
+        model.settle()
+        model.advance(span)
+        if self._sbr:
+            self._own("hold")[:] = ~(phase >= 0)
+            if np.isin(phase, (ABORT, UNKNOWN)).any():
+                self._void("cycle")
+
+    def _cycle(self, plc: dict[str, Floats]) -> Floats:
+        """The PLC's count; without one, a cycle begins whenever the first phase is entered."""
+        begins = (plc["sequence.phase"] == 0) & (self._own("phase") != 0)
+        return _first_known(plc["sequence.cycle"], self._own("cycle") + begins)
+
+    def _has_lost_track(self, plc: dict[str, Floats], span: float) -> bool:
+        assert self._plant.sbr
+        phase, count = plc["sequence.phase"][0], len(self._plant.sbr[1].phases)
+        if not phase >= 0:
+            return False
+        cycles = self._cycle(plc)[0] - self._own("cycle")[0]
+        steps = cycles * count + phase - self._own("phase")[0]
+        return not self.aligned or (span > PROMPT * self._plant.file.tick and steps not in (0, 1))
+
+    def _bridge(self, time: float, span: float, plc: dict[str, Floats]) -> None:
+        """Let the model's own PLC run through what was not seen, and on to the plant's place in the cycle.
+
+        None of that was observed, so it gives no KPIs.
+        """
+        model, phase = self._model, plc["sequence.phase"][0]
+        kept = {
+            row: value
+            for row, value in model.snapshot().items()
+            if row.startswith("kpi.") or ".closed" in row
+        }
+        in_phase = max(time - float(_first_known(plc["sequence.since"], time)[0]), 0)
+        on_time = not self.aligned and phase == 0 and in_phase <= PROMPT * self._plant.file.tick
+        model["role.follows"], self._own("hold")[:] = 0, 0
+        for name in self._doses:
+            model[f"{name}.followed"] = np.nan
+        model.settle()
+        model.advance(span if self.aligned else 0)
+        model["clock.t"] = time - LONGEST_GAP  # the run-up takes none of the plant's time
+        model.settle()
+        self._run_up(phase, in_phase)
+        cycle = _first_known(plc["sequence.cycle"], self._own("cycle"))
+        for row in (
+            f"{self._sbr}.cycle",
+            "period.cycle.number",
+            *(f"{name}.counting" for name in self._doses),
+        ):
+            if row in model:
+                model[row] = cycle
+        for name in self._doses:
+            model[f"{name}.delivered"] = model[f"{name}.pumped"] = _first_known(plc[f"{name}.delivered"], 0)
+        if on_time and "period.cycle.began" in model:
+            kept["period.cycle.began"] = time - in_phase
+        model.restore(kept | {"clock.t": time, "role.follows": 1})
+        if not on_time:
+            self._void("cycle", "day")
+        self.aligned = True
+
+    def _run_up(self, phase: float, in_phase: float) -> None:
+        model = self._model
+
+        while self._own("phase")[0] != phase and not model.stepper.failed[0]:
+            model.advance(float(model.outputs["wait"][0, 0]))
+        model["role.follows"] = 1
+        for name in self._doses:
+            model[f"{name}.followed"] = 0
+        model.settle()
+        model.advance(min(max(in_phase - self._own("phase_time")[0], 0), 1.0))
+
+    def _void(self, *periods: str) -> None:
+        for row in (f"period.{period}.whole" for period in periods):
+            if row in self._model:
+                self._model[row] = 0
+
+
+def _first_known(value: Floats, otherwise: float | Floats) -> Floats:
+    return np.where(np.isfinite(value), value, otherwise)

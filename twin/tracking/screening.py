@@ -1,0 +1,62 @@
+"""What a reading is worth: its quality, the time to which it refers, and the number that control may use."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from twin.plant.sensors import Quality, Sensor
+from twin.world.observation import Observation
+
+# NAMUR NE 43: 3.8 to 20.5 mA is a measurement, and up to 3.6 or from 21 mA a fault. We divide midway.
+FAULT_BELOW, FAULT_ABOVE = (4 - 3.7) / 16, (20.75 - 20) / 16  # of the range
+
+
+class Screen:
+    """After `update`, the arrays hold a row for each sensor and a column for each member.
+
+    `used` is half the detection limit below it, and the top of the range above it. For a bad reading it is
+    the last good one while `held`, and then NaN.
+    """
+
+    def __init__(self, sensors: Sequence[Sensor], members: int) -> None:
+        def column(values: list[float]) -> np.ndarray:
+            return np.array(values, float).reshape(-1, 1)
+
+        self._windows = [(row, sensor) for row, sensor in enumerate(sensors) if sensor.block.outages]
+        self._low, self._high = column([s.low for s in sensors]), column([s.high for s in sensors])
+        self._limit = column([s.detection_limit for s in sensors])
+        width = self._high - self._low
+        self._least, self._most = self._low - FAULT_BELOW * width, self._high + FAULT_ABOVE * width
+        self._hold = column([s.block.hold for s in sensors]) + 1e-8
+        self._dead_time = np.array([s.block.dead_time for s in sensors])
+        shape = len(sensors), members
+        self.quality, self.held = np.full(shape, float(Quality.STALE)), np.zeros(shape)
+        self.used, self.refers_to = np.full(shape, np.nan), np.full(len(sensors), np.nan)
+        self._age = np.zeros(shape)  # of the last good reading
+
+    def update(self, seen: Observation, day: float, elapsed: float) -> None:
+        if seen.ideal:
+            quality, value, self.refers_to = seen.states, seen.readings, seen.issued
+        else:
+            quality, value = self._judge(seen, day)
+            self.refers_to = seen.issued - self._dead_time
+        bad = quality >= Quality.FUNCTION_CHECK
+        self.quality = quality
+        if not bad.any():
+            self.used[:], self._age[:], self.held[:] = value, 0, 0
+            return
+        self._age = np.where(bad, self._age + elapsed, 0)
+        self.held[:] = bad & (self._age <= self._hold)
+        self.used[:] = np.where(bad, np.where(self.held, self.used, np.nan), value)
+
+    def _judge(self, seen: Observation, day: float) -> tuple[np.ndarray, np.ndarray]:
+        raw = seen.readings
+        # Ends of the range are widened a little, since a PLC's 32-bit number may just miss them.
+        below, over = raw <= self._limit * (1 + 1e-6), raw >= self._high * (1 - 1e-6 * np.sign(self._high))
+        quality = below * float(Quality.BELOW_DETECTION) + over * float(Quality.OVER_RANGE)
+        quality[~((raw > self._least) & (raw < self._most))] = Quality.FAILURE
+        for row, sensor in self._windows:
+            if sensor.is_out(day):
+                quality[row] = Quality.FUNCTION_CHECK
+        value = np.where(below, self._limit / 2, np.minimum(np.maximum(raw, self._low), self._high))
+        return np.where(seen.states > 0, seen.states, quality), value

@@ -1,0 +1,1 @@
+"""A simulated plant: its equations at work, its instruments and its PLC's logic."""

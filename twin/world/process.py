@@ -1,0 +1,128 @@
+"""Equations at work: members that advance from switch to switch."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Literal
+
+import numpy as np
+
+from twin.engine import Stepper
+from twin.engine.system import Floats
+from twin.files.errors import RunError
+from twin.world.layout import EPSILON, Layout
+
+Solver = Literal["rodas", "cvodes"]
+MAX_JUMPS = 1000  # at one instant
+MAX_PASSES = 10  # of initial values that depend on each other
+
+
+class Rows:
+    """Some of a process's rows, to be read or written together."""
+
+    def __init__(self, process: "Process", names: Sequence[str]) -> None:
+        self._count, self._members = len(names), process.members
+        self._parts = []
+        for array, index in ((process.x, process.layout.states), (process.p, process.layout.held)):
+            own = [place for place, name in enumerate(names) if name in index]
+            if own:
+                self._parts.append((array, _indexer([index[names[place]] for place in own]), _indexer(own)))
+
+    def get(self) -> Floats:
+        values = np.empty((self._count, self._members))
+        for array, rows, places in self._parts:
+            values[places] = array[rows]
+        return values
+
+    def put(self, values: Floats) -> None:
+        for array, rows, places in self._parts:
+            array[rows] = values[places]
+
+
+def _indexer(indexes: list[int]) -> slice | np.ndarray:
+    run = range(indexes[0], indexes[0] + len(indexes))
+    return slice(run.start, run.stop) if indexes == list(run) else np.array(indexes)
+
+
+class Process:
+    """`process[name]` is a row, one number to a member. After writing one, call `settle`."""
+
+    def __init__(self, layout: Layout, members: int = 1, solver: Solver = "rodas") -> None:
+        self.layout, self.members = layout, members
+        self.stepper = stepper = Stepper(layout.system, members, solver)
+        self.x, self.p = stepper.x, stepper.p
+        self.outputs: dict[str, Floats] = {name: stepper.y[rows] for name, rows in layout.groups.items()}
+        self._wait = self.outputs["wait"][0]
+        self._tracked, self._jumped = Rows(self, layout.tracked), Rows(self, layout.jumped)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.layout.states or name in self.layout.held
+
+    def __getitem__(self, name: str) -> Floats:
+        states = self.layout.states
+        row: Floats = self.x[states[name]] if name in states else self.p[self.layout.held[name]]
+        return row
+
+    def __setitem__(self, name: str, value: float | Floats) -> None:
+        self[name][:] = value
+
+    def begin(self) -> None:
+        """Set every row to its initial value, and refuse values that make no plant."""
+        for _ in range(MAX_PASSES):
+            x, p = (part.full() for part in self.layout.start(self.x, self.p))
+            if np.array_equal(x, self.x, equal_nan=True) and np.array_equal(p, self.p, equal_nan=True):
+                break
+            self.x[:], self.p[:] = x, p
+        for holds, problem in zip(
+            self.layout.check(self.x, self.p).full(), self.layout.problems, strict=True
+        ):
+            if not holds.all():
+                raise problem
+        self.settle()
+
+    def reset(self, names: Iterable[str]) -> None:
+        """Return these rows to their initial values, as worked out from the present ones."""
+        x, p = (part.full() for part in self.layout.start(self.x, self.p))
+        for name in names:
+            self[name] = (
+                x[self.layout.states[name]] if name in self.layout.states else p[self.layout.held[name]]
+            )
+        self.settle()
+
+    def advance(self, span: float) -> None:
+        left: float | Floats = span
+        if self._soonest() < span - EPSILON:
+            left = np.full(self.members, span)
+            while (early := self._wait < left - EPSILON).any():
+                step = np.where(early, self._wait, left)
+                self.stepper.advance(step)
+                self._switch()
+                left = left - step
+        self.stepper.advance(left)
+        self._switch()
+
+    def settle(self) -> None:
+        """Bring the outputs up to date, and apply the switches that are due."""
+        self.stepper.observe()
+        self._switch()
+
+    def snapshot(self, member: int = 0) -> dict[str, float]:
+        return {name: float(self[name][member]) for name in (*self.layout.states, *self.layout.held)}
+
+    def restore(self, rows: Mapping[str, float]) -> None:
+        """Set the rows that this process has, for all members."""
+        for name, value in rows.items():
+            if name in self:
+                self[name] = value
+        self.stepper.failed[:] = False
+        self.settle()
+
+    def _soonest(self) -> float:
+        return float(self._wait[0] if self.members == 1 else np.fmin.reduce(self._wait))
+
+    def _switch(self) -> None:
+        for _ in range(MAX_JUMPS):
+            self._tracked.put(self.outputs["tracked"])
+            if not self._soonest() <= EPSILON:
+                return
+            self._jumped.put(self.outputs["jumped"])
+            self.stepper.observe()
+        raise RunError("the plant's switches chase each other without end; look for a duration of zero.")
