@@ -5,7 +5,7 @@ from typing import Annotated, Any
 from pydantic import Field, PlainValidator, WithJsonSchema
 
 from twin.files.expressions import Expression, constant
-from twin.files.fields import Concentration, Formula, Name, Ratio, UnitName, to_expression
+from twin.files.fields import Concentration, Formula, Name, Ratio, Temperature, UnitName, to_expression
 from twin.files.parameters import ParameterBlock
 from twin.files.schema import Block
 from twin.files.units import parse_unit
@@ -36,6 +36,7 @@ class Component(Block):
     unit: UnitName = Field(default_factory=lambda: parse_unit("g/m3"))
     contents: dict[Name, Formula] = {}  # conserved quantity → amount in one unit of the component
     particulate: bool = False
+    biomass: bool = False  # grows from itself, so a search for a steady state seeds it and reports its loss
     signed: bool = False  # may be negative, so is not clipped at zero in rates
     gas: Gas | None = None
 
@@ -53,6 +54,7 @@ class ModelFile(Block):
     source: str = ""
     components: dict[Name, Component] = Field(min_length=1)
     oxygen: Oxygen | None = None
+    temperature: Temperature | None = None  # for a plant that gives none
     parameters: dict[Name, ParameterBlock] = {}
     derived: dict[Name, Formula] = {}
     composites: dict[Name, Formula] = {}

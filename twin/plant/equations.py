@@ -21,6 +21,8 @@ from twin.plant.loading import Plant
 from twin.plant.probes import add_drive, add_probe
 from twin.plant.units.junction import add_junction
 from twin.plant.units.sbr import add_sbr
+from twin.plant.units.separator import add_separator
+from twin.plant.units.settler import add_settler
 from twin.plant.units.tank import add_tank
 
 _UNITS: dict[str, Callable[[Graph, Plant, str, Any], None]] = {
@@ -28,6 +30,8 @@ _UNITS: dict[str, Callable[[Graph, Plant, str, Any], None]] = {
     "sbr": add_sbr,
     "junction": add_junction,
     "outlet": add_junction,
+    "separator": add_separator,
+    "settler": add_settler,
 }
 
 

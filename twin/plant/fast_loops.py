@@ -1,6 +1,6 @@
 """The PLC's own PI loops, too fast for the twin's tick and so part of the equations."""
 
-from functools import cache
+from functools import cache, partial
 
 import casadi as ca
 
@@ -8,6 +8,7 @@ from controllers.logic import every
 from twin.files.expressions import Symbol
 from twin.plant.blocks.control import FastLoop
 from twin.plant.graph import Graph, Switch, wait_for
+from twin.plant.sensors import RISE_TIMES
 
 
 def add_fast_loop(graph: Graph, name: str, block: FastLoop) -> None:
@@ -32,8 +33,26 @@ def add_fast_loop(graph: Graph, name: str, block: FastLoop) -> None:
         return Switch(wait_for(every(is_on() == 0, integral != start())), {f"{name}.integral": start()})
 
     integral = graph.state(f"{name}.integral", start, integrate)
-    graph.define(name, lambda: is_on() * terms()[2], block.unit, shown=True)
+    graph.define(f"{name}.command", lambda: is_on() * terms()[2], block.unit)
+    graph.define(name, partial(graph.__getitem__, _add_lags(graph, name, block)), block.unit, shown=True)
     graph.require_positive(block.Ti)
     graph.require_positive(block.Tt)
     if block.restart:
         graph.switches.append(restart)
+
+
+def _add_lags(graph: Graph, name: str, block: FastLoop) -> str:
+    """Equal first-order lags between the command and the valve. Returns the name of the last."""
+    source = f"{name}.command"
+    if not block.response_time:
+        return source
+    time_constant = block.response_time / RISE_TIMES[block.response_order - 1]
+
+    def approach(target: str, own: str) -> Symbol:
+        return (graph[target] - graph[own]) / time_constant
+
+    for stage in range(block.response_order):
+        own = f"{name}.lag{stage}"
+        graph.state(own, partial(graph.__getitem__, f"{name}.command"), partial(approach, source, own))
+        source = own
+    return source

@@ -18,6 +18,7 @@ from twin.plant.graph import Graph
 from twin.plant.loading import Plant
 
 LOWEST = "lowest."  # prefix of the rows that keep the least flow that a stream was asked to carry
+_TAKEN = ("out", "load", "rate", "content", "leak", "removed", "held", "stripped")
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ def streams_of(plant: Plant) -> list[Stream]:
     for name, unit in plant.file.units.items():
         streams.append(Stream(f"{name}.out", unit.to, None if isinstance(unit, Sbr) else name, unit))
         for key, branch in unit.branches.items():
-            if key in ("out", "load", "rate", "content", "leak") or key in plant.model.file.components:
+            if key in _TAKEN or key in plant.model.file.components:
                 raise branch.error((), "this name is taken. Choose another for the branch.")
             streams.append(Stream(f"{name}.{key}", branch.to, name if branch.fraction else None, branch))
     return streams

@@ -120,6 +120,12 @@ class Graph:
         problem = f"{expression.text} must be {'0 or more' if or_zero else 'more than 0'}."
         holds = ca.ge if or_zero else ca.gt
         self.checks.append((lambda: holds(self.value(expression), 0), expression.error(problem)))
+        infinite = expression.error(f"{expression.text} is infinite. Look for a division by zero.")
+        self.checks.append((lambda: self.value(expression) < 1e300, infinite))
+
+    def require_share(self, expression: Expression) -> None:
+        problem = expression.error(f"{expression.text} must lie between 0 and 1.")
+        self.checks.append((lambda: ca.fabs(self.value(expression) - 0.5) <= 0.5, problem))
 
     def explain_unknown(self, name: str) -> str:
         owner, _, part = name.rpartition(".")

@@ -9,7 +9,7 @@ from twin.files.units import PLAIN, Unit
 from twin.plant.blocks.sensors import Outage, SensorBlock
 
 # The time to 90 % of a step over the time constant, for 1 to 8 equal lags in series.
-_RISE_TIMES = (2.3026, 3.8897, 5.3223, 6.6808, 7.9936, 9.2747, 10.5321, 11.7709)
+RISE_TIMES = (2.3026, 3.8897, 5.3223, 6.6808, 7.9936, 9.2747, 10.5321, 11.7709)
 
 
 class Quality(IntEnum):
@@ -37,7 +37,7 @@ class Sensor:
 
     @property
     def time_constant(self) -> float:
-        return self.block.response_time / _RISE_TIMES[self.block.response_order - 1]
+        return self.block.response_time / RISE_TIMES[self.block.response_order - 1]
 
     def is_out(self, day: float) -> bool:
         return any(since(outage, day) < outage.lasts for outage in self.block.outages)

@@ -24,7 +24,8 @@ def describe_water(graph: Graph, plant: Plant, name: str, unit: UnitBlock | None
         return sum(outside(part) * plain.content(part, quantity) for part in model.components)
 
     def condition(key: str) -> Symbol:
-        if not (formula := getattr(unit, key, None) or getattr(plant.file, key)):
+        formula = getattr(unit, key, None) or getattr(plant.file, key) or getattr(model, key, None)
+        if not formula:
             raise (unit or plant.file).error((), f'the model needs a {key}. Add the key "{key}".')
         if formula.name != "computed" or key != "pH":
             return graph.value(formula)
@@ -52,6 +53,11 @@ def describe_water(graph: Graph, plant: Plant, name: str, unit: UnitBlock | None
 def show_water(graph: Graph, plant: Plant, name: str) -> None:
     model = plant.model.file
     graph.signals += [f"{name}.{part}" for part in (*model.components, *model.composites)]
+
+
+def require_composite(plant: Plant, block: Block, key: str, name: str) -> None:
+    if name not in (composites := plant.model.file.composites):
+        raise block.error(key, f'the model has no composite "{name}".{suggest(name, composites)}')
 
 
 def require_components(plant: Plant, block: Block, key: str, names: Iterable[str]) -> None:

@@ -110,3 +110,5 @@ class FastLoop(Block):
     integral: Formula = constant(0)
     when: Formula | None = None  # otherwise the output is 0 and the integral rests
     restart: bool = False  # return the integral to its start while `when` is false
+    response_time: Span = 0.0  # of what it moves, to 90 % of a step
+    response_order: int = Field(1, ge=1, le=8)

@@ -1,12 +1,31 @@
 """Influents and units."""
 
+from functools import partial
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
 
-from twin.files.fields import Area, Concentration, Flow, Formula, Name, Rate, Ratio, Temperature, Time, Volume
+from twin.files.expressions import constant
+from twin.files.fields import (
+    Area,
+    Concentration,
+    Flow,
+    Formula,
+    Length,
+    Name,
+    Rate,
+    Ratio,
+    Temperature,
+    Time,
+    Volume,
+    to_expression,
+)
 from twin.files.schema import Block
 from twin.plant.blocks.tags import Address
+
+_NUMBER_OR_TEXT = WithJsonSchema({"type": ["number", "string"]})
+Speed = Annotated[Formula, PlainValidator(partial(to_expression, expects="m/d")), _NUMBER_OR_TEXT]
+SpecificVolume = Annotated[Formula, PlainValidator(partial(to_expression, expects="m3/g")), _NUMBER_OR_TEXT]
 
 
 class Influent(Block):
@@ -38,6 +57,55 @@ class UnitBlock(Block):
 
 class Junction(UnitBlock):
     type: Literal["junction", "outlet"]
+
+
+class SolidsBranch(Branch):
+    thickens: Ratio | None = None  # its concentration of solids over that of the feed
+    captures: Ratio | None = None  # its share of the solids
+
+    @model_validator(mode="after")
+    def _has_one_claim(self) -> Self:
+        if self.thickens and self.captures:
+            raise ValueError('give either "thickens" or "captures".')
+        return self
+
+
+class Separator(UnitBlock):
+    type: Literal["separator"]
+    branches: dict[Name, SolidsBranch] = {}  # type: ignore[assignment]
+    removes: dict[Name, Ratio] = {}  # "solids" or a component → the share that leaves with no water
+
+
+class Settling(Block):
+    """The double-exponential settling speed. The defaults are those of BSM1."""
+
+    velocity: Speed = constant(474)
+    max_velocity: Speed = constant(250)
+    hindered: SpecificVolume = constant(0.000576)
+    flocculant: SpecificVolume = constant(0.00286)
+
+
+class Settler(UnitBlock):
+    type: Literal["settler"]
+    area: Area
+    depth: Length
+    layers: int = Field(10, ge=2, le=100)
+    feed_layer: int = Field(ge=1)  # counted from the top
+    solids: Name = "TSS"  # a composite of the model
+    settling: Settling = Field(default_factory=Settling)
+    unsettleable: Ratio = constant(0.00228)  # of the feed's solids
+    threshold: Concentration = constant(3000)  # above the feed, a thinner layer hinders nothing
+    composition: Literal["layers", "feed"] = "layers"  # "feed": solids everywhere are like today's feed
+    initial: dict[Name, Formula] = {}
+    initial_solids: list[Concentration] = []
+
+    @model_validator(mode="after")
+    def _fits_its_layers(self) -> Self:
+        if self.feed_layer > self.layers:
+            raise ValueError(f'"feed_layer" is {self.feed_layer}, but there are {self.layers} layers.')
+        if self.initial_solids and len(self.initial_solids) != self.layers:
+            raise ValueError(f'"initial_solids" needs a value for each of the {self.layers} layers.')
+        return self
 
 
 class Carriers(Block):
@@ -88,4 +156,4 @@ class Sbr(Vessel):
     cycle_tag: Address | None = None
 
 
-AnyUnit = Annotated[Tank | Sbr | Junction, Field(discriminator="type")]
+AnyUnit = Annotated[Tank | Sbr | Junction | Separator | Settler, Field(discriminator="type")]

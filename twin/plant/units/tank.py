@@ -4,7 +4,6 @@ from functools import partial
 
 import casadi as ca
 
-from twin.files.errors import suggest
 from twin.files.expressions import Symbol
 from twin.files.units import parse_unit
 from twin.plant.blocks.units import Tank
@@ -12,6 +11,7 @@ from twin.plant.graph import Graph
 from twin.plant.loading import Plant
 from twin.plant.units.outlets import add_outlets
 from twin.plant.units.vessel import MixedVolume
+from twin.plant.water import require_composite
 
 
 def add_tank(graph: Graph, plant: Plant, name: str, block: Tank) -> None:
@@ -24,9 +24,7 @@ def add_tank(graph: Graph, plant: Plant, name: str, block: Tank) -> None:
         """Carriers keep solids up to their capacity, and let the surplus go."""
         if not (carriers := block.carriers):
             return 1
-        if carriers.solids not in model.composites:
-            hint = suggest(carriers.solids, model.composites)
-            raise carriers.error("solids", f"the model has no such composite.{hint}")
+        require_composite(plant, carriers, "solids", carriers.solids)
         solids = own(carriers.solids)
         surplus = ca.fmax(solids - graph.value(carriers.capacity), 0)
         return surplus**2 / ((surplus + graph.value(carriers.softness)) * ca.fmax(solids, 0) + 1e-30)
