@@ -33,8 +33,9 @@ class Progress:
 def guard_dose(wanted: Plan, low: Value, high: Value, max_flow: Value, allowance: Value) -> Plan:
     """Cap the amount, and stretch a dose that the pump cannot give so fast."""
     amount = clip(ca.fmin(wanted.amount, allowance), low, high)
-    plan = amount, ca.fmax(wanted.start, 0), ca.fmax(wanted.duration, amount / max_flow)
-    return Plan(*(first((wanted.is_known, part), otherwise=UNKNOWN) for part in plan))
+    plan = amount, ca.fmax(wanted.start, 0), ca.fmax(wanted.duration, amount / ca.fmax(max_flow, 1e-30))
+    sound = every(wanted.is_known, low <= high, max_flow > 0, allowance >= 0, Plan(*plan).is_known)
+    return Plan(*(first((sound, part), otherwise=UNKNOWN) for part in plan))
 
 
 def is_open(plan: Plan, progress: Progress, grace: Value) -> Value:

@@ -15,6 +15,7 @@ class Bounds:
     rate: Value = 1e300
     minimum: Value = 0.0  # of a pump; less is given in pulses
     ceiling: Value = 1e300  # what is left of the day's allowance, as a rate over one tick
+    resolution: Value = 0.0  # to which the PLC rounds
 
 
 @dataclass(frozen=True)
@@ -32,14 +33,30 @@ def limit_rate(wanted: Value, active: Value, rate: Value, elapsed: Value) -> Val
     return clip(wanted, active - step, active + step)
 
 
+def is_ours(active: Value, last: Guarded, resolution: Value = 0.0) -> Value:
+    """The PLC may be one write behind, and may round; any other value is somebody else's."""
+    matches = (
+        some(close(active, sent), ca.fabs(active - sent) <= resolution) for sent in (last.value, last.before)
+    )
+    return every(known(last.level), some(*matches))
+
+
+def standing(active: Value, last: Guarded, resolution: Value = 0.0) -> Value:
+    """Where the next move starts. Between pulses, that is their mean."""
+    return first((is_ours(active, last, resolution), last.level), otherwise=active)
+
+
 def guard(wanted: Value, active: Value, bounds: Bounds, elapsed: Value, last: Guarded) -> Guarded:
-    """An unknown request gives way to the fallback. Without an active value, nothing is written."""
+    """An unknown request gives way to the fallback. Without an active value, nothing is written.
+
+    Where they conflict, the limits come before the daily cap, and that before the rate.
+    """
     wanted = first((known(wanted), wanted), otherwise=bounds.fallback)
-    # The PLC may be one write behind; any other value is somebody else's, and we start from it.
-    ours = every(known(last.level), some(close(active, last.value), close(active, last.before)))
-    level = limit_rate(wanted, first((ours, last.level), otherwise=active), bounds.rate, elapsed)
+    level = limit_rate(wanted, standing(active, last, bounds.resolution), bounds.rate, elapsed)
     level = clip(ca.fmin(level, bounds.ceiling), bounds.low, bounds.high)
-    level = first((every(known(active), known(wanted)), level), otherwise=UNKNOWN)
+    # Comparisons are false for NaN, which fmin and fmax would pass over.
+    bounded = every(bounds.low <= bounds.high, bounds.rate * elapsed >= 0, bounds.ceiling >= 0)
+    level = first((every(known(active), known(wanted), known(level), bounded), level), otherwise=UNKNOWN)
     value, owed = pulse(level, bounds, elapsed, last.owed)
     blocked = first((close(level, wanted), 0), (wanted > level, 1), (wanted < level, -1), otherwise=0)
     return Guarded(level, value, last.value, owed, blocked)
@@ -47,7 +64,7 @@ def guard(wanted: Value, active: Value, bounds: Bounds, elapsed: Value, last: Gu
 
 def pulse(level: Value, bounds: Bounds, elapsed: Value, owed: Value) -> tuple[Value, Value]:
     """Below its minimum a pump runs at that minimum, for as many ticks as give the amount asked for."""
-    pulsed = every(level > 0, level < bounds.minimum)
+    pulsed = every(level > 0, level < bounds.minimum, bounds.low <= 0, bounds.minimum <= bounds.high)
     owed = owed + level * elapsed
     runs = every(owed >= bounds.minimum * elapsed / 2, bounds.minimum <= bounds.ceiling)
     value = first((runs, bounds.minimum), otherwise=0)

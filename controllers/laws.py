@@ -32,6 +32,13 @@ class Frame:
     def limit(self, value: Value) -> Value:
         return first((known(value), clip(value, self.low, self.high)), otherwise=UNKNOWN)
 
+    @property
+    def is_sound(self) -> Value:
+        return every(known(self.when), self.low <= self.high)
+
+    def while_off(self, last: Value) -> Value:
+        return self.limit(first((known(self.otherwise), self.otherwise), otherwise=last))
+
 
 @dataclass(frozen=True)
 class Memory:
@@ -43,11 +50,11 @@ class Memory:
 def value_step(value: Value, frame: Frame, memory: Memory, *, is_trim: bool) -> Memory:
     """A trim builds on its own last output, so it rests unless it can learn."""
     off = frame.when == 0
-    sound = every(known(frame.when), known(value))
+    sound = every(frame.is_sound, known(value))
     rests = every(is_trim, some(no(frame.learning), every(no(off), no(sound), no(known(frame.fallback)))))
     output = first(
-        (rests, memory.output),
-        (off, first((known(frame.otherwise), frame.otherwise), otherwise=memory.output)),
+        (rests, frame.limit(memory.output)),
+        (off, frame.while_off(memory.output)),
         (sound, frame.limit(value)),
         otherwise=frame.limit(frame.fallback),
     )
@@ -59,6 +66,11 @@ def value_step(value: Value, frame: Frame, memory: Memory, *, is_trim: bool) -> 
         otherwise=Source.NONE,
     )
     return Memory(output, source)
+
+
+def smooth(new: Value, last: Value, share: Value) -> Value:
+    """A first-order lag, of which `share` is the elapsed time over the time constant."""
+    return first((every(known(new), known(last)), last + (new - last) * share / (1 + share)), otherwise=new)
 
 
 @dataclass(frozen=True)
@@ -73,12 +85,24 @@ class Pi:
 
 
 def pi_step(law: Pi, frame: Frame, memory: Memory) -> Memory:
-    """Without its error the block steps down to feed-forward alone, and without that to its fallback.
+    """Without its error the block steps down to feed-forward alone, and without that to its fallback."""
+    source = _source(law, frame)
+    proportional = first((source == Source.FEED_FORWARD, 0), otherwise=law.proportional)
+    integral = _handed_over(law, frame, memory, source, proportional)
+    wanted = law.bias + integral + proportional
+    computes = some(source == Source.LAW, source == Source.FEED_FORWARD, source == Source.TRACKING)
+    output = first(
+        (source == Source.OFF, frame.while_off(memory.output)),
+        (computes, frame.limit(wanted)),
+        otherwise=frame.limit(frame.fallback),
+    )
+    integrates = every(source == Source.LAW, frame.learning, known(law.share))
+    return Memory(output, source, integral + first((integrates, _increment(law, frame, wanted)), otherwise=0))
 
-    On each such change, and on taking over, the integral is set so that the output does not jump.
-    """
-    ready = every(known(frame.when), known(law.bias))
-    source = first(
+
+def _source(law: Pi, frame: Frame) -> Value:
+    ready = every(frame.is_sound, known(law.bias))
+    return first(
         (frame.when == 0, Source.OFF),
         (every(ready, known(law.proportional), no(law.following), known(law.active)), Source.TRACKING),
         (every(ready, known(law.proportional)), Source.LAW),
@@ -86,28 +110,30 @@ def pi_step(law: Pi, frame: Frame, memory: Memory) -> Memory:
         (known(frame.fallback), Source.FALLBACK),
         otherwise=Source.NONE,
     )
+
+
+def _handed_over(law: Pi, frame: Frame, memory: Memory, source: Value, proportional: Value) -> Value:
+    """On a change of source, the integral with which the output starts from where the plant stands.
+
+    The end of a pause is no such change: the block resumes with the integral that it had.
+    """
+    resumes = every(memory.source == Source.OFF, known(memory.output))
+    changed = some(every(source != memory.source, no(resumes)), no(law.following))
     regulates = some(source == Source.LAW, source == Source.FEED_FORWARD)
-    proportional = first((source == Source.FEED_FORWARD, 0), otherwise=law.proportional)
-    from_plant = some(memory.source == Source.TRACKING, no(known(memory.output)), no(law.following))
-    standing = first((from_plant, law.active), otherwise=memory.output)
-    changed = some(every(source != memory.source, memory.source != Source.OFF), no(law.following))
-    integral = first(
-        (source == Source.TRACKING, frame.limit(law.active) - law.bias),
-        (every(regulates, changed, known(standing)), frame.limit(standing) - law.bias - proportional),
+    standing = frame.limit(first((known(law.active), law.active), otherwise=memory.output))
+    return first(
+        (source == Source.TRACKING, standing - law.bias),
+        (every(regulates, changed, known(standing)), standing - law.bias - proportional),
         otherwise=memory.integral,
     )
-    wanted = law.bias + integral + proportional
-    stuck = some(
-        every(proportional > 0, some(wanted >= frame.high, law.blocked > 0)),
-        every(proportional < 0, some(wanted <= frame.low, law.blocked < 0)),
+
+
+def _increment(law: Pi, frame: Frame, wanted: Value) -> Value:
+    """The integral goes as far as a limit and no further, and leaves it as soon as the error turns."""
+    rises = law.proportional > 0
+    stuck = first(
+        (rises, some(wanted >= frame.high, law.blocked > 0)),
+        otherwise=some(wanted <= frame.low, law.blocked < 0, law.proportional == 0),
     )
-    integrates = every(source == Source.LAW, frame.learning, no(stuck))
-    # One step may bring the output to a limit, and no further.
-    step = clip(proportional * law.share, frame.low - wanted, frame.high - wanted)
-    step = first((every(wanted > frame.low, wanted < frame.high), step), otherwise=proportional * law.share)
-    output = first(
-        (source == Source.OFF, first((known(frame.otherwise), frame.otherwise), otherwise=memory.output)),
-        (some(regulates, source == Source.TRACKING), frame.limit(wanted)),
-        otherwise=frame.limit(frame.fallback),
-    )
-    return Memory(output, source, integral + first((integrates, step), otherwise=0))
+    reached = frame.limit(frame.limit(wanted) + law.proportional * law.share)
+    return first((some(stuck, no(known(reached))), 0), otherwise=reached - wanted)

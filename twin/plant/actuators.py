@@ -7,7 +7,8 @@ from functools import partial
 import casadi as ca
 
 from controllers.logic import every, known
-from twin.files.expressions import Symbol
+from twin.files.expressions import Expression, Symbol
+from twin.files.units import Unit, parse_unit
 from twin.plant.blocks.control import ActuatorBlock, Dose, Setpoint
 from twin.plant.graph import Graph, Switch, wait_for
 from twin.plant.loading import Plant
@@ -38,6 +39,9 @@ class _Actuator:
         graph.define(f"{name}.allowed", lambda: every(graph["permit"], block.mode == "control"))
         disorder = block.error("limits", "write the lower limit first.")
         graph.checks.append((lambda: self.low() <= self.high(), disorder))
+        if block.daily_limit:
+            empty = block.error("daily_limit", "must be more than 0.")
+            graph.checks.append((lambda: daily_amount(graph.value, block) > 0, empty))
 
     def own(self, part: str) -> Symbol:
         return self.graph[f"{self.name}.{part}"]
@@ -63,6 +67,16 @@ class SetpointActuator(_Actuator):
         graph.define(name, partial(self.own, "lagged") if block.lag else self._target, block.unit, shown=True)
         outside = block.error("fallback", "lies outside the limits.")
         graph.checks.append((lambda: self.limited(self._fallback()) == self._fallback(), outside))
+        for key in ("max_change", "resolution"):
+            if formula := getattr(block, key):
+                step = partial(difference, graph.value, formula, block.unit)
+                graph.checks.append((partial(_is_positive, step), block.error(key, "must be more than 0.")))
+        if block.minimum:
+            unfit = block.error(
+                "minimum", "a pulsed pump needs a lower limit of 0, and a minimum within its limits."
+            )
+            least = partial(graph.value, block.minimum, block.unit)
+            graph.checks.append((lambda: every(self.low() == 0, self.limited(least()) == least()), unfit))
 
     def _fallback(self) -> Symbol:
         return self.graph.value(self._block.fallback, self._block.unit)
@@ -80,11 +94,31 @@ class SetpointActuator(_Actuator):
         return ca.fmin(ca.fmax(rate, -most), most) if self._block.max_change else rate
 
 
+def _is_positive(make: Callable[[], Symbol]) -> Symbol:
+    return make() > 0
+
+
 def max_rate(value: Callable[..., Symbol], block: Setpoint) -> Symbol:
-    if not (change := block.max_change):
-        return 1e300
-    offset = 0 if change.number is None else (change.unit or block.unit).offset
-    return (value(change, block.unit) - offset) / block.per
+    return difference(value, block.max_change, block.unit) / block.per if block.max_change else 1e300
+
+
+def difference(value: Callable[..., Symbol], formula: Expression, unit: Unit) -> Symbol:
+    """A step in a unit whose zero may be shifted, as a temperature's is."""
+    return value(formula, unit) - (0 if formula.number is None else (formula.unit or unit).offset)
+
+
+def daily_amount(value: Callable[..., Symbol], block: ActuatorBlock) -> Symbol:
+    """A setpoint is a rate, so its limit may be an amount ("150 kg") or a mean over the day."""
+    assert block.daily_limit
+    given = block.daily_limit.unit
+    if isinstance(block, Setpoint) and given:
+        for amount, rate in (("g", "g/d"), ("m3", "m3/d"), ("mol", "mol/d")):
+            if (given.dimension, block.unit.dimension) == (
+                parse_unit(amount).dimension,
+                parse_unit(rate).dimension,
+            ):
+                return value(block.daily_limit)
+    return value(block.daily_limit, block.unit)
 
 
 class DoseActuator(_Actuator):

@@ -6,7 +6,7 @@ from functools import partial
 
 import casadi as ca
 
-from controllers.laws import Frame, Memory, Pi, Source, pi_step, value_step
+from controllers.laws import Frame, Memory, Pi, Source, pi_step, smooth, value_step
 from controllers.logic import UNKNOWN, every, first, known, no, some
 from controllers.phases import Position, entered, remember, skipped
 from twin.files.expressions import Evaluator, Expression, Symbol, UnknownNameError
@@ -136,9 +136,8 @@ class _Builder:
             for key, request in self.decisions.requests.items()
             if name in self._reach(names_read(self._file.actuators[key].request))
         ]
-        held = [
-            self._graph[f"held.{sensor}"] for sensor in self._file.sensors if sensor in self._reach({name})
-        ]
+        reached = self._reach({name})
+        held = [self._graph[f"held.{sensor}"] for sensor in self._file.sensors if sensor in reached]
         learning = every(no(some(*held)), *(request.learning for request in driven))
         frame = Frame(
             value(block.when, default=1),
@@ -160,7 +159,7 @@ class _Builder:
         for request in self.decisions.requests.values():
             if isinstance(request, SetpointRequest) and request.controller == name:
                 law = replace(
-                    law, active=request.active, following=request.following, blocked=request.last.blocked
+                    law, active=request.standing, following=request.following, blocked=request.last.blocked
                 )
                 low, high = request.limits()
                 frame = replace(frame, low=ca.fmax(frame.low, low), high=ca.fmin(frame.high, high))
@@ -174,6 +173,11 @@ class _Builder:
         if is_trim and not block.initial:
             raise block.error("value", 'reads its own last value, so it needs an "initial" one.')
         now = value_step(self._value(block.value, block.unit), frame, before, is_trim=is_trim)
+        if block.smooth:
+            self._model.require_positive(block.smooth)
+            share = self._graph["dt"] / self._value(block.smooth)
+            lagged = frame.limit(smooth(now.output, before.output, share))
+            return replace(now, output=lagged)
         if not block.at:
             return now
         phase = phase_index(self._plant.sbr, block.at, block, "at")

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field, fields
 import casadi as ca
 
 from controllers.dosing import Plan, Progress, guard_dose, is_open, went_astray
-from controllers.guard import Bounds, Guarded, falls_short, guard
+from controllers.guard import Bounds, Guarded, falls_short, guard, is_ours, standing
 from controllers.logic import UNKNOWN, close, every, first, known, no, some
 from twin.files.expressions import Symbol
-from twin.plant.actuators import DOSE_PLAN, max_rate
+from twin.plant.actuators import DOSE_PLAN, daily_amount, difference, max_rate
 from twin.plant.blocks.control import ActuatorBlock, Dose, Setpoint
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
@@ -59,15 +59,12 @@ class Request:
         self._wiring.keep(f"{self._name}.{part}", value)
 
     def _allowance(self, given: Symbol) -> Symbol:
-        """What is left of the daily limit, once the amount given since the last tick is counted."""
-        if not self._common.daily_limit:
-            return 1e300
+        """What is left of the daily limit, once the amount given today since the last tick is counted."""
         today = ca.floor(self._wiring.from_model("clock.day") + 1e-7)
-        counted = self._memory("today") + first((known(given), ca.fmax(given, 0)), otherwise=0)
-        used = first((today == self._memory("day"), counted), otherwise=0)
+        used = first((today == self._memory("day"), self._memory("today")), otherwise=0) + ca.fmax(given, 0)
         self._keep("day", today)
         self._keep("today", used)
-        return ca.fmax(self._wiring.value(self._common.daily_limit, self._common.unit) - used, 0)
+        return ca.fmax(daily_amount(self._wiring.value, self._common) - used, 0)
 
     def _finish(
         self, wanted: dict[str, Symbol], advice: dict[str, Symbol], sends: Symbol, cut: Symbol
@@ -91,27 +88,44 @@ class SetpointRequest(Request):
         self.last = last = Guarded(
             *(self._memory(part.name, getattr(Guarded, part.name)) for part in fields(Guarded))
         )
-        foreign = every(
-            known(last.value), no(close(self.active, last.value)), no(close(self.active, last.before))
-        )
-        self.was_overruled = some(foreign, wiring.graph["interrupted"])
+        self._resolution = difference(wiring.value, block.resolution, block.unit) if block.resolution else 0
+        self.standing = standing(self.active, last, self._resolution)
+        foreign = every(known(last.value), no(is_ours(self.active, last, self._resolution)))
+        self.was_overruled = some(foreign, self._memory("detached"), wiring.graph["interrupted"])
+        self._keep("detached", no(self.following))
 
     def decide(self) -> None:
         wiring, block = self._wiring, self._block
         value, elapsed = wiring.value, wiring.graph["dt"]
         wanted = value(block.request, block.unit)
-        ceiling = self._allowance(self.active * elapsed) / (
-            wiring.plant.file.tick if block.daily_limit else 1
+        ceiling = (
+            self._allowance(self._newly_given()) / wiring.plant.file.tick if block.daily_limit else 1e300
         )
         low, high = self.limits()
         fallback, minimum = value(block.fallback, block.unit), value(block.minimum, block.unit, 0)
-        bounds = Bounds(low, high, fallback, max_rate(value, block), minimum, ceiling)
+        bounds = Bounds(low, high, fallback, max_rate(value, block), minimum, ceiling, self._resolution)
         now = guard(wanted, self.active, bounds, elapsed, self.last)
         for part in fields(Guarded):
             kept = first((self.following, getattr(now, part.name)), otherwise=getattr(Guarded, part.name))
             self._keep(part.name, kept)
         outside = some(wanted < low, wanted > ca.fmin(high, ceiling))
         self._finish({"request": wanted}, {"request": now.value}, self.following, outside)
+
+    def _newly_given(self) -> Symbol:
+        """By the clock, since a pump runs on through missed ticks. An unread value is taken to have held."""
+        now = self._wiring.from_model("clock.day")
+        since = ca.fmax(
+            first((known(self._memory("seen", math.nan)), self._memory("seen")), otherwise=now),
+            ca.floor(now + 1e-7),
+        )
+        rate = first(
+            (known(self.active), self.active),
+            (known(self.last.value), self.last.value),
+            otherwise=self._memory("rate"),
+        )
+        self._keep("seen", now)
+        self._keep("rate", rate)
+        return rate * ca.fmax(now - since, 0)
 
 
 class DoseRequest(Request):
@@ -137,9 +151,8 @@ class DoseRequest(Request):
         wiring, block, progress = self._wiring, self._block, self._progress
         wanted = Plan(*(wiring.value(getattr(block.request, part), block.unit) for part in DOSE_PLAN))
         low, high = self.limits()
-        plan = guard_dose(
-            wanted, low, high, wiring.value(block.max_flow), self._allowance(self._newly_given())
-        )
+        allowance = self._allowance(self._newly_given()) if block.daily_limit else 1e300
+        plan = guard_dose(wanted, low, high, wiring.value(block.max_flow), allowance)
         sends = every(self.following, self._in_window, is_open(plan, progress, 3 * wiring.plant.file.tick))
         advice = vars(plan) | {"cycle": progress.cycle}
         for part, value in advice.items():
@@ -148,6 +161,10 @@ class DoseRequest(Request):
         self._finish(vars(wanted) | {"cycle": progress.cycle}, advice, sends, cut)
 
     def _newly_given(self) -> Symbol:
-        delivered, counted = self._progress.delivered, self._memory("counted")
+        """The totaliser starts anew with each cycle."""
+        delivered, cycle = self._progress.delivered, self._progress.cycle
+        counted, counting = self._memory("counted"), self._memory("counted.cycle", math.nan)
         self._keep("counted", first((known(delivered), delivered), otherwise=counted))
-        return first((delivered >= counted, delivered - counted), otherwise=delivered)
+        self._keep("counted.cycle", first((every(known(delivered), known(cycle)), cycle), otherwise=counting))
+        anew = some(delivered < counted, cycle > counting + 1)
+        return first((no(known(delivered)), 0), (anew, delivered), otherwise=delivered - counted)

@@ -38,6 +38,7 @@ class Setpoint(ActuatorBlock):
     per: Span = Field(1 / 24, gt=0)
     lag: Span = 0.0
     minimum: Formula | None = None  # below it, a pump is pulsed
+    resolution: Formula | None = None  # to which the PLC rounds a request
     tags: SetpointTags = Field(default_factory=SetpointTags)
 
 
@@ -87,6 +88,7 @@ class Controller(Block):
     fallback: Formula | None = None
     initial: Formula | None = None
     limits: Limits | None = None
+    smooth: Time | None = None  # the time constant of a lag on the output
 
     @model_validator(mode="after")
     def _has_one_law(self) -> Self:
@@ -94,6 +96,8 @@ class Controller(Block):
             raise ValueError('give either "value" or "pi".')
         if self.pi and (self.at or self.initial):
             raise ValueError('"at" and "initial" belong to a "value"; a "pi" acts on every tick.')
+        if self.smooth and (self.pi or self.at):
+            raise ValueError('"smooth" belongs to a "value" that acts on every tick.')
         return self
 
 
