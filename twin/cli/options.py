@@ -17,6 +17,13 @@ class SolverName(StrEnum):
     cvodes = "cvodes"
 
 
+def _require_picture(path: Path | None) -> Path | None:
+    if path and path.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"--plot: {path} must end in .png, .svg or .pdf.")
+    require_writable(path)
+    return path
+
+
 PlantName = Annotated[str, Argument(metavar="PLANT", help="A plant file, or the name of a bundled plant.")]
 Scenarios = Annotated[
     list[str] | None, Option("--scenario", metavar="NAME", help="Apply a scenario. Repeatable, in order.")
@@ -28,6 +35,9 @@ Sets = Annotated[
 Seed = Annotated[int, Option("--seed", min=0, help="Of all random numbers.")]
 Solver = Annotated[SolverName, Option("--solver", help="cvodes is the slower reference.")]
 Out = Annotated[Path | None, Option("--out", metavar="FILE.csv", help="Write the signals as CSV.")]
+Plot = Annotated[
+    Path | None, Option("--plot", metavar="FILE.png", callback=_require_picture, help="Draw a figure.")
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON object instead of tables.")]
 DataDir = Annotated[
     Path | None,

@@ -7,6 +7,7 @@ from twin.cli.options import (
     Json,
     Out,
     PlantName,
+    Plot,
     Scenarios,
     Seed,
     Sets,
@@ -30,10 +31,12 @@ def command(
     seed: Seed = 0,
     solver: Solver = SolverName.rodas,
     out: Out = None,
+    plot: Plot = None,
     as_json: Json = False,
 ) -> None:
     """Run a plant offline, with its controllers in the loop."""
     from twin.cli.output import progress_bar, show_result
+    from twin.cli.plots import plot_result
     from twin.studies.simulation import simulate
 
     require_writable(out)
@@ -42,11 +45,13 @@ def command(
         result = simulate(
             loaded,
             span,
-            every=every if out or every else "0",
+            every=every if out or plot or every else "0",
             mean_from=mean_from,
             influent=influent,
             seed=seed,
             solver=solver.value,
             progress=progress,
         )
+    if plot:
+        plot_result(result, plot, f"{', '.join([loaded.name, *(scenarios or ())])}: simulated")
     show_result(result, out, as_json)

@@ -2,6 +2,7 @@ from twin.cli.options import (
     Json,
     Out,
     PlantName,
+    Plot,
     Scenarios,
     Sets,
     Solver,
@@ -17,14 +18,18 @@ def command(
     sets: Sets = None,
     solver: Solver = SolverName.rodas,
     out: Out = None,
+    plot: Plot = None,
     as_json: Json = False,
 ) -> None:
     """Find the steady state, or an SBR's steady cycle, with the controllers in the loop."""
     from twin.cli.output import progress_bar, show_result
+    from twin.cli.plots import plot_result
     from twin.studies.simulation import steady
 
     require_writable(out)
     loaded = open_plant(plant, scenarios, sets)
     with progress_bar("Settling"):
         result = steady(loaded, solver=solver.value)
+    if plot:
+        plot_result(result, plot, f"{', '.join([loaded.name, *(scenarios or ())])}: steady state, simulated")
     show_result(result, out, as_json)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from twin.engine.system import Floats
+from twin.studies.highlights import highlights
 from twin.studies.results import Result, ensemble_mean, finite
 from twin.studies.rig import Rig
 
@@ -48,4 +49,5 @@ class Recorder:
             {name: kpi.unit.text for name, kpi in kpis.items()},
             np.array(self._times),
             (np.array(self._samples).reshape(-1, len(units)) - offset) / scale,
+            highlights(rig.blueprint),
         )

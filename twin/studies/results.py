@@ -28,6 +28,10 @@ class Result:
     kpi_units: dict[str, str] = field(repr=False)
     times: Floats = field(repr=False)  # days
     series: Floats = field(repr=False)  # a row for each time, and a column for each signal in `units`
+    highlights: dict[str, str] = field(default_factory=dict, repr=False)  # what a figure shows → its kind
+    members: int = field(default=1, repr=False)
+    failed: dict[int, str] = field(default_factory=dict, repr=False)  # member → why
+    bands: dict[str, Floats] = field(default_factory=dict, repr=False)  # rows: times, p05, p50 and p95
 
     def to_pandas(self) -> "pd.DataFrame":
         """The signals over time, indexed by `time_d`."""
