@@ -1,9 +1,42 @@
-from twin.cli.options import PlantName, Scenarios, Sets, open_plant
+from typing import Annotated
+
+from typer import Option
+
+from twin.cli.options import DataDir, PlantName, Scenarios, Sets, open_plant
 
 
-def command(plant: PlantName, scenarios: Scenarios = None, sets: Sets = None) -> None:
+def command(
+    plant: PlantName,
+    connect: Annotated[
+        bool, Option("--connect", help="Also every tag and the database. Writes no tag.")
+    ] = False,
+    scenarios: Scenarios = None,
+    sets: Sets = None,
+    data_dir: DataDir = None,
+) -> None:
     """Check a plant file and its model."""
+    from twin.live.site import data_folder, watchdog
+    from twin.live.tags import bind
     from twin.studies.rig import Rig
     from twin.world.blueprint import draw_up
 
-    Rig(draw_up(open_plant(plant, scenarios, sets)), solver="cvodes")
+    loaded = open_plant(plant, scenarios, sets)
+    blueprint = draw_up(loaded)
+    Rig(blueprint, solver="cvodes")  # sets the initial values, and compiles nothing
+    watchdog(loaded)
+    tags, file = bind(loaded), loaded.file
+    counts = {"processes": loaded.model.file.processes, "states": blueprint.model.states, "units": file.units}
+    counts |= {
+        "sensors": file.sensors,
+        "actuators": file.actuators,
+        "controllers": file.controllers,
+        "tags": tags,
+    }
+    print(f"{loaded.name} is sound. {', '.join(f'{kind}: {len(items)}' for kind, items in counts.items())}.")
+    if connect:
+        from twin.cli.output import print_table
+        from twin.live.connection_check import check_database, check_plc
+
+        rows, remarks = check_plc(loaded, tags, data_folder(loaded, data_dir))
+        print_table(["Name", "Tag", "Type", "Use", "Value", "Status"], rows)
+        print(*remarks, check_database(loaded), sep="\n")

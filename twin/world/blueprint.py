@@ -64,6 +64,7 @@ def _draw_up(plant: Plant, ramps: Collection[str]) -> Blueprint:
         "failed": [f"{name}.failed" for name in plant.sensors],
         "plc": plc_names(plant),
         "inputs": decisions.inputs,
+        "permit": ["permit"],
         "period": [f"{plant.sbr[0]}.cycle_length"] if plant.sbr else [],
         "kpis": [f"kpi.{name}" for name in plant.file.kpis],
         "kpis_so_far": [f"kpi.{name}.now" for name in plant.file.kpis],

@@ -1,0 +1,30 @@
+from typing import Annotated
+
+from typer import Option
+
+from twin.cli.options import DataDir, PlantName, Sets, open_plant
+from twin.cli.rearm_command import give_order
+
+
+def command(
+    plant: PlantName,
+    at: Annotated[
+        str, Option(metavar="TIME", help="When it begins: ISO 8601, or a span from now such as 2d.")
+    ],
+    span: Annotated[str, Option("--for", metavar="SPAN", help="How long it lasts. 0 calls a stop off.")],
+    sets: Sets = None,
+    data_dir: DataDir = None,
+) -> None:
+    """Tell a running service of a planned production stop."""
+    from twin.cli.stopping import days
+    from twin.files.units import parse_span
+    from twin.live.times import parse_time
+
+    loaded = open_plant(plant, None, sets)
+    if not {"stop_at", "stop_days"} <= loaded.parameters.keys():
+        raise loaded.file.error("parameters", "a stop sets stop_at and stop_days, and this plant lacks them.")
+    try:
+        when = {"after": parse_span(at)}
+    except ValueError:
+        when = {"at": parse_time(at, loaded.file.timezone, "--at")}
+    give_order(loaded, data_dir, kind="stop", lasts=days(span), **when)

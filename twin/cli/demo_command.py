@@ -1,0 +1,71 @@
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Annotated
+
+from typer import Argument, Option
+
+from twin.cli.emulate_command import check_speed
+from twin.cli.options import DataDir, Json, Scenarios, Seed, Sets, Solver, SolverName, open_plant
+from twin.cli.run_command import Span
+from twin.files.errors import RunError
+
+# Whatever a plant file says, a demo reaches neither its PLC nor its database.
+_OFFLINE = ["history=null", "opcua.clock_tag=Clock", "opcua.namespace=urn:wastewater-twin:emulator"]
+_OFFLINE += [
+    f"opcua.{key}=null" for key in ("server_certificate", "client_certificate", "client_key", "user")
+]
+
+
+def command(
+    plant: Annotated[
+        str, Argument(metavar="[PLANT]", help="A plant file or a bundled plant.")
+    ] = "sludge-liquor-sbr",
+    speed: Annotated[
+        float | None, Option(help="Plant seconds to a real second. [default: the plant's]")
+    ] = None,
+    span: Span = None,
+    scenarios: Scenarios = None,
+    sets: Sets = None,
+    data_dir: DataDir = None,
+    seed: Seed = 0,
+    solver: Solver = SolverName.rodas,
+    as_json: Json = False,
+) -> None:
+    """Run an emulated plant, and the twin in control of it over OPC UA."""
+    from pathlib import Path
+    from tempfile import TemporaryDirectory
+
+    from twin.cli.serving import serve
+    from twin.cli.stopping import days
+    from twin.world.blueprint import draw_up
+
+    check_speed(speed)
+    length, sets = days(span), [*_OFFLINE, *(sets or ())]
+    loaded = open_plant(plant, scenarios, sets).with_real_sensors()
+    # Bad input is refused here, and the emulator finds the equations compiled.
+    draw_up(loaded).start(1, solver.value, {}, is_plant=True)
+    arguments = [f"--speed={speed or loaded.file.demo_speed}", f"--seed={seed}", f"--solver={solver.value}"]
+    arguments += [*(f"--scenario={name}" for name in scenarios or ()), *(f"--set={item}" for item in sets)]
+    with _emulator([*arguments, "--", plant]) as endpoint, TemporaryDirectory(prefix="twin-demo-") as scratch:
+        linked = open_plant(plant, scenarios, [*sets, f"opcua.endpoint={endpoint}"]).with_real_sensors()
+        folder = data_dir or Path(scratch)
+        serve(draw_up(linked), "control", folder, length, solver.value, as_json=as_json, is_demo=True)
+
+
+@contextmanager
+def _emulator(arguments: list[str]) -> Iterator[str]:
+    """It ends when its standard input closes, so it cannot outlive this process, however that ends."""
+    import subprocess
+    import sys
+
+    call = [sys.executable, "-m", "twin", "emulate", "--for-demo", "--port=0", *arguments]
+    pipe = subprocess.PIPE
+    # A session of its own keeps Ctrl-C from ending the plant before the twin has stopped.
+    with subprocess.Popen(call, stdin=pipe, stdout=pipe, text=True, start_new_session=True) as process:
+        try:
+            assert process.stdout
+            if not (endpoint := process.stdout.readline().strip()):
+                raise RunError("The emulator did not start.")
+            yield endpoint
+        finally:
+            process.terminate()

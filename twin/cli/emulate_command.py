@@ -1,0 +1,63 @@
+from typing import Annotated
+
+from typer import Option
+
+from twin.cli.options import PlantName, Scenarios, Seed, Sets, Solver, SolverName, open_plant
+from twin.cli.run_command import Span
+from twin.files.errors import InputError
+
+
+def check_speed(speed: float | None) -> None:
+    if speed is not None and not 0 < speed <= 1e9:
+        raise InputError("--speed: must be more than 0, and at most 1e9.")
+
+
+def command(
+    plant: PlantName,
+    speed: Annotated[float, Option(help="Plant seconds to a real second.")] = 1.0,
+    port: Annotated[
+        int | None, Option(min=0, max=65535, help="0 takes a free one. [default: the plant's]")
+    ] = None,
+    span: Span = None,
+    scenarios: Scenarios = None,
+    sets: Sets = None,
+    seed: Seed = 0,
+    solver: Solver = SolverName.rodas,
+    for_demo: Annotated[bool, Option(hidden=True)] = False,
+) -> None:
+    """Serve a simulated plant over OPC UA, on this machine alone."""
+    import asyncio
+    import logging
+    import os
+    import threading
+    from urllib.parse import urlsplit
+
+    from connectors.opcua import LinkError
+    from connectors.opcua.settings import checked_url
+    from twin.cli.stopping import days, until_signal
+    from twin.live.emulator import Emulator
+    from twin.world.blueprint import draw_up
+
+    check_speed(speed)
+    length, loaded = days(span), open_plant(plant, scenarios, sets).with_real_sensors()
+    if speed != 1 and not loaded.file.opcua.clock_tag:
+        raise loaded.file.opcua.error("clock_tag", "is missing, so a twin could not follow at this --speed.")
+
+    def end_with_parent(loop: asyncio.AbstractEventLoop) -> None:
+        os.read(0, 1)
+        loop.call_soon_threadsafe(emulator.stopping.set)
+
+    async def emulate() -> None:
+        await emulator.start()
+        print(emulator.server.endpoint, flush=True)
+        if for_demo:
+            threading.Thread(target=end_with_parent, args=[asyncio.get_running_loop()], daemon=True).start()
+        await emulator.run(length)
+
+    logging.getLogger("twin").setLevel(logging.WARNING if for_demo else logging.INFO)
+    try:
+        port = urlsplit(checked_url(loaded.file.opcua.endpoint)).port or 0 if port is None else port
+        emulator = Emulator(draw_up(loaded), port, speed, seed, solver.value, lockstep=for_demo)
+        until_signal(emulate, emulator.stopping)
+    except LinkError as error:
+        raise InputError(str(error)) from None

@@ -1,0 +1,75 @@
+"""The service's state in the terminal. With no terminal there are only the logs."""
+
+import logging
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+from rich.box import SIMPLE_HEAD
+from rich.columns import Columns
+from rich.console import Console, Group
+from rich.live import Live
+from rich.table import Table
+from rich.text import Text
+
+from twin.cli.output import number
+from twin.live.view import View
+
+
+@contextmanager
+def live_table(state: Callable[[], View], url: str) -> Iterator[None]:
+    if not sys.stderr.isatty():
+        yield
+        return
+    console = Console(stderr=True, markup=False, highlight=False, emoji=False)
+    handlers = [
+        handler for handler in logging.getLogger().handlers if isinstance(handler, logging.StreamHandler)
+    ]
+    with Live(console=console, get_renderable=lambda: draw(state(), url), refresh_per_second=4):
+        # The display has taken over standard error, so that log lines scroll above it.
+        streams = [handler.setStream(sys.stderr) for handler in handlers]
+        try:
+            yield
+        finally:
+            for handler, stream in zip(handlers, streams, strict=True):
+                handler.setStream(stream or sys.__stderr__)
+
+
+def draw(state: View, url: str) -> Group:
+    where = f"  cycle {state['cycle']}, {state['phase']}" if state["phase"] else ""
+    control = "in control" if state["writing"] else f"not writing: {state['obstacle'] or 'see the log'}"
+    link = "" if state["plc_alive"] else "  NO FRESH DATA"
+    head = Text.assemble(
+        (f"\n{state['plant']}", "bold"),
+        f"  {(state['time'] or '')[:19].replace('T', ' ')}{where}  {control}",
+        (link, "bold red"),
+        f"\n{state['ticks']} ticks, {state['late_ticks']} late, {state['writes']} writes",
+        f"  {url}  Ctrl-C stops",
+    )
+    sensors = [
+        _row(name, item, item["quality"].replace("good", "")) for name, item in state["readings"].items()
+    ]
+    actuators = [_row(name, item, _advice(item)) for name, item in state["actuators"].items()]
+    kpis = [_row(name, item, "") for name, item in state["kpis"].items()]
+    periods = " or ".join(dict.fromkeys(item["over"] for item in state["kpis"].values()))
+    return Group(
+        head, Columns([_table("Plant", sensors + actuators), _table(f"Last {periods} (model)", kpis)])
+    )
+
+
+def _advice(item: View) -> str:
+    asked = item["advice"].get("request", item["advice"].get("amount"))
+    troubles = [key for key in ("fault", "local", "shortfall") if item[key]]
+    return ", ".join(troubles) or ("" if asked is None else f"twin: {number(asked)}")
+
+
+def _row(name: str, item: View, remark: str) -> list[str]:
+    return [name, number(item["value"]), item["unit"], remark.replace("_", " ")]
+
+
+def _table(title: str, rows: Iterable[list[str]]) -> Table:
+    table = Table(title, box=SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    table.add_column(justify="right", min_width=7)
+    for row in rows:
+        table.add_row(*row)
+    return table

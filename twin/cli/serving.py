@@ -1,0 +1,67 @@
+"""Runs the service for `run` and `demo`, until its time is up or a signal stops it."""
+
+import logging
+from contextlib import ExitStack
+from pathlib import Path
+
+from connectors.history import HistoryError, open_history
+from connectors.opcua import LinkError
+from twin.cli.live_table import live_table
+from twin.cli.output import print_json, print_table
+from twin.cli.stopping import until_signal
+from twin.files.errors import InputError, RunError
+from twin.live.checkpoint import sole_use
+from twin.live.service import Service
+from twin.live.site import influx_settings
+from twin.plant.blocks.control import Mode
+from twin.web.api import build_api
+from twin.web.server import listen, serving, url_of
+from twin.world.blueprint import Blueprint
+from twin.world.process import Solver
+
+SPOOL_PATIENCE = 10.0  # seconds at exit for the last points to reach InfluxDB
+
+log = logging.getLogger(__name__)
+
+
+def serve(
+    blueprint: Blueprint,
+    mode: Mode,
+    folder: Path,
+    span: float,
+    solver: Solver,
+    *,
+    as_json: bool,
+    is_demo: bool = False,
+) -> None:
+    plant, influx = blueprint.plant, influx_settings(blueprint.plant)
+    for handler in logging.getLogger().handlers:
+        handler.setFormatter(
+            logging.Formatter("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%dT%H:%M:%S%z")
+        )
+    with ExitStack() as stack:
+        stack.enter_context(sole_use(folder))
+        listener = stack.enter_context(listen(plant.file.http, or_any_port=is_demo))
+        try:
+            history = open_history(folder, plant.name, influx)
+            stack.callback(history.close, SPOOL_PATIENCE)
+            service = Service(blueprint, mode, folder, history, solver)
+            stack.enter_context(serving(build_api(service), listener))
+            log.info("Serving on %s", url_of(listener))
+            stack.enter_context(live_table(service.state, url_of(listener)))
+            until_signal(lambda: service.run(span), service.stopping)
+        except HistoryError as error:
+            raise InputError(str(error)) from None
+        except LinkError as error:
+            raise plant.file.opcua.error((), str(error)) from None
+        kpis = {name: item for name, item in service.state()["kpis"].items() if item["value"] is not None}
+    if not service.counts["ticks"] and not service.stopping.is_set():
+        raise RunError(f"No tick ran: {plant.file.opcua.endpoint} gave no readings in that time.")
+    if as_json:
+        print_json(service.counts | {"kpis": {name: item["value"] for name, item in kpis.items()}})
+    else:
+        counts = [(name, count, "") for name, count in service.counts.items()]
+        print_table(
+            ["Result", "Value", "Unit"],
+            [*counts, *((name, kpi["value"], kpi["unit"]) for name, kpi in kpis.items())],
+        )

@@ -1,0 +1,34 @@
+"""When a long-running command ends: after its span, or on a signal."""
+
+import asyncio
+import math
+import signal
+from collections.abc import Callable, Coroutine
+from typing import Any
+
+from twin.files.errors import InputError
+from twin.files.units import parse_span
+
+
+def days(span: str | None) -> float:
+    try:
+        return parse_span(span) if span else math.inf
+    except ValueError as error:
+        raise InputError(f"--for: {error}") from None
+
+
+def until_signal(work: Callable[[], Coroutine[Any, Any, None]], stopping: asyncio.Event) -> None:
+    """Ctrl-C and SIGTERM ask the work to end in good order."""
+
+    async def run() -> None:
+        loop = asyncio.get_running_loop()
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: loop.is_closed() or loop.call_soon_threadsafe(stopping.set))
+        await work()
+
+    before = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        asyncio.run(run())
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)

@@ -1,0 +1,61 @@
+"""Which actuators the twin may write to now, and if none, why not."""
+
+import time
+
+from twin.live.handshake import Arming, Pulse
+from twin.live.plc import Frame
+from twin.live.site import DAY, watchdog
+from twin.live.tags import PERMIT, TWIN_HEARTBEAT, Binding
+from twin.plant.blocks.control import Mode
+from twin.plant.loading import Plant
+
+SHORTEST_TRIP = 5.0  # seconds without our heartbeat; less is not counted as an interruption
+
+
+class Authority:
+    def __init__(self, plant: Plant, mode: Mode, arming: Arming) -> None:
+        self.mode, self.arming, self._plant = mode, arming, plant
+        self._watchdog = watchdog(plant) * DAY
+        self._permit_was_off = False
+        self.obstacle: str | None = "not connected yet"
+        if mode != "control":
+            arming.last_beat = None
+
+    def loops(self) -> list[str]:
+        """The actuators that the operator has put in `control`."""
+        blocks = self._plant.file.actuators if self.mode == "control" else {}
+        return [name for name, block in blocks.items() if block.request and block.mode == "control"]
+
+    def writable(self, tags: dict[str, Binding]) -> list[str]:
+        owners = self.loops()
+        own = [name for name, tag in tags.items() if tag.written and name.partition(".")[0] in owners]
+        return [*own, TWIN_HEARTBEAT] if self.mode == "control" else []
+
+    def review(self, frame: Frame, pulse: Pulse) -> list[str]:
+        """The actuators that may be written on the strength of this frame."""
+        self.obstacle = self._obstacle(frame, pulse)
+        if self.obstacle:
+            return []
+        return [
+            name
+            for name in self.loops()
+            if f"{name}.permit" not in frame.values or frame.is_on(f"{name}.permit")
+        ]
+
+    def _obstacle(self, frame: Frame, pulse: Pulse) -> str | None:
+        if self.mode != "control":
+            return f"the mode is {self.mode}"
+        if fault := pulse.fault():
+            return fault
+        if frame.values[PERMIT] == 0:
+            self._permit_was_off, self.arming.last_beat = True, None
+        if not frame.is_on(PERMIT):
+            return "the PLC's permit is off"
+        if self._permit_was_off:  # giving the permit anew is the operator's way to re-arm from the PLC
+            self._permit_was_off = False
+            self.arming.rearm()
+        trip_after = max(self._watchdog / (pulse.speed or 1), SHORTEST_TRIP)
+        self.arming.review(time.time(), trip_after, self._plant.file.opcua.resume_within * DAY)
+        if self.arming.lost:
+            return f"{self.arming.lost}; run `twin rearm`, or switch the permit off and on"
+        return None

@@ -1,0 +1,69 @@
+"""Proves a plant file against its PLC and its database, without writing a tag."""
+
+import asyncio
+import time
+from pathlib import Path
+
+from connectors.history import HistoryError, check_influx
+from connectors.opcua import LinkError, TagError
+from twin.live.authority import Authority
+from twin.live.handshake import Arming, Pulse
+from twin.live.plc import Plc
+from twin.live.site import DAY, influx_settings, link_settings
+from twin.live.tags import CLOCK, PERMIT, Binding
+from twin.live.times import iso
+from twin.plant.loading import Plant
+
+PATIENCE = 5.0  # seconds for the PLC's heartbeat to move
+Row = list[str | float | None]
+
+
+def check_plc(plant: Plant, tags: dict[str, Binding], folder: Path) -> tuple[list[Row], list[str]]:
+    """A row for each tag, and remarks. The tags that `control` writes must be writable."""
+    try:
+        return asyncio.run(_check_plc(plant, tags, folder))
+    except TagError as error:
+        problems = "; ".join(
+            f"{name.removeprefix('plc:')}: {problem}" for name, problem in error.problems.items()
+        )
+        raise plant.file.opcua.error((), problems) from None
+    except LinkError as error:
+        raise plant.file.opcua.error((), str(error)) from None
+
+
+async def _check_plc(plant: Plant, tags: dict[str, Binding], folder: Path) -> tuple[list[Row], list[str]]:
+    writable = Authority(plant, "control", Arming()).writable(tags)
+    plc = await Plc.connect(link_settings(plant, folder), tags, writable)
+    pulse, deadline = Pulse(plant.file.tick * DAY), time.monotonic() + PATIENCE
+    try:
+        while pulse.fault() and time.monotonic() < deadline:
+            pulse.see(frame := await plc.read())
+            await asyncio.sleep(0.05)
+        samples = await plc.link.read()
+    finally:
+        await plc.link.close()
+    if fault := pulse.fault():
+        raise LinkError(f"{fault}; is the PLC in RUN, and are heartbeat_tag and clock_tag right?")
+    rows: list[Row] = [
+        [
+            name.removeprefix("plc:"),
+            tags[name].address,
+            plc.link.types[name],
+            "write" if name in writable else "read",
+            iso(frame.time, plant.file.timezone) if name == CLOCK else sample.value,
+            sample.code,
+        ]
+        for name, sample in samples.items()
+    ]
+    permit = f"The PLC runs, and its permit is {'on' if frame.is_on(PERMIT) else 'off'}."
+    return rows, [*plc.link.warnings, permit]
+
+
+def check_database(plant: Plant) -> str:
+    if not (settings := influx_settings(plant)):
+        return "History goes to SQLite in the data folder."
+    try:
+        check_influx(settings, plant.name)
+    except HistoryError as error:
+        raise plant.file.history.error("influxdb", str(error)) from None
+    return f"InfluxDB at {settings.url} takes writes and answers queries."

@@ -1,0 +1,159 @@
+"""What the service records: history's points, the audit of writes, and events, which are logged too."""
+
+import json
+import logging
+import math
+import time
+from collections import deque
+from collections.abc import Iterator, Mapping
+
+from connectors.history import History, Point
+from connectors.opcua import Written
+from twin.live.mirror import Mirror
+from twin.live.plc import Frame
+from twin.live.times import iso
+from twin.live.view import View, shown, unit_of
+
+REPEAT = 3600.0  # seconds after which a reading that has not changed is stored again
+SILENT = ("good", "below_detection", "over_range")
+
+log = logging.getLogger(__name__)
+
+
+def _number(value: float | None) -> float:
+    return math.nan if value is None else value
+
+
+class Journal:
+    def __init__(self, history: History, zone: str) -> None:
+        self._history, self._zone = history, zone
+        self.now: float | None = None  # the plant's clock, as last read
+        self.events: deque[View] = deque(maxlen=50)
+        self._conditions: dict[str, str | None] = {}
+        self._readings: dict[str, tuple[tuple[object, ...], float]] = {}
+        self._stamps: dict[str, int] = {}
+        self._closed: dict[str, float] = {}
+
+    def event(self, signal: str, message: str, level: int = logging.INFO) -> None:
+        log.log(level, "%s", message)
+        now = self.now or time.time()
+        self.events.append({"time": iso(now, self._zone), "signal": signal, "message": message})
+        fields = {"message": message, "level": logging.getLevelName(level).lower()}
+        self._history.record([Point("event", signal, self._stamp(f"event {signal}", now), 1.0, fields)])
+
+    def condition(self, signal: str, trouble: str | None, over: str) -> None:
+        """One event when a trouble begins or changes, and one when it is `over`."""
+        if trouble != self._conditions.get(signal):
+            self._conditions[signal] = trouble
+            self.event(signal, trouble or over, logging.WARNING if trouble else logging.INFO)
+
+    def tick(self, mirror: Mirror, frame: Frame, view: View) -> None:
+        now = round(frame.time * 1000)
+        points = [*self._reading_points(frame, view), *self._kpi_points(mirror, view, now)]
+        points += [
+            Point("estimate", name, now, _number(item["value"])) for name, item in view["estimates"].items()
+        ]
+        for name, item in view["controllers"].items():
+            points.append(Point("setpoint", name, now, _number(item["value"]), {"source": item["source"]}))
+        for name, item in view["actuators"].items():
+            advice = {f"advised_{part}": _number(value) for part, value in item["advice"].items()}
+            points.append(Point("setpoint", name, now, _number(item["value"]), advice))
+        self._history.record(points)
+        self._watch(view)
+
+    def audit(
+        self, mirror: Mirror, view: View, asked: Mapping[str, float], results: Mapping[str, Written]
+    ) -> None:
+        """Each write, with what the controller wanted, what it read, and what became of it."""
+        wanted = dict(zip(mirror.blueprint.names["wanted"], mirror.loop.decided["wanted"][:, 0], strict=True))
+        inputs = json.dumps({name: item["used"] for name, item in view["readings"].items()})
+        reason = ", ".join(f"{name}: {item['source']}" for name, item in view["controllers"].items())
+        for name, result in results.items():
+            unit = unit_of(mirror, name)
+            fields: dict[str, str | float] = {
+                "outcome": result.outcome,
+                "detail": result.detail,
+                "wanted": _number(shown(wanted[name], unit)),
+                "sent": result.value,
+                "read_back": _number(result.read_back),
+                "inputs": inputs,
+                "reason": reason or "as the plant file says",
+            }
+            stamp = self._stamp(name, self.now or time.time())
+            self._history.record([Point("setpoint", name, stamp, unit.outward(asked[name]), fields)])
+            if name.endswith(".cycle") and result.outcome == "confirmed":
+                self._tell_dose(name.partition(".")[0], view)
+
+    def _tell_dose(self, name: str, view: View) -> None:
+        item = view["actuators"][name]
+        plan = item["advice"]
+        when = f"from {plan['start']:.2f} h for {plan['duration']:.2f} h"
+        self.event(
+            name, f"Cycle {view['cycle']}: sent {plan['amount']:.4g} {item['unit']} of {name}, {when}."
+        )
+
+    def _stamp(self, key: str, now: float) -> int:
+        """Points of one signal and millisecond would replace each other."""
+        stamp, last = round(now * 1000), self._stamps.get(key, 0)
+        self._stamps[key] = last + 1 if last - 1000 < stamp <= last else stamp
+        return self._stamps[key]
+
+    def _reading_points(self, frame: Frame, view: View) -> Iterator[Point]:
+        """A new reading is stored at its source time, where that is near the plant's clock."""
+        for name, item in view["readings"].items():
+            sample = frame.samples[name]
+            state, source = (
+                (sample.source_time, item["raw"], item["quality"]),
+                sample.source_time or frame.time,
+            )
+            before, stored = self._readings.get(name, ((None,), -math.inf))
+            if state == before and sample.source_time and abs(frame.time - stored) < REPEAT:
+                continue
+            self._readings[name] = state, frame.time
+            is_new = before[0] != sample.source_time
+            at = source if is_new and abs(frame.time - source) < REPEAT else frame.time
+            fields = {"quality": item["quality"], "status": sample.code, "refers_to": item["refers_to"]}
+            yield Point(
+                "reading",
+                name,
+                round(at * 1000),
+                _number(item["raw"]),
+                fields | {"received": sample.received},
+            )
+
+    def _kpi_points(self, mirror: Mirror, view: View, now: int) -> Iterator[Point]:
+        for over in {item["over"] for item in view["kpis"].values()}:
+            closed = float(mirror.model[f"period.{over}.closed"][0])
+            ended, self._closed[over] = closed > self._closed.get(over, closed), closed
+            kpis = {name: item for name, item in view["kpis"].items() if item["over"] == over}
+            if ended or over == "run":
+                yield from (Point("kpi", name, now, _number(item["value"])) for name, item in kpis.items())
+            if ended:
+                figures = (f"{name} {_number(item['value']):.4g}" for name, item in kpis.items())
+                self.event(over, f"A {over} ended: {', '.join(figures)}.")
+
+    def _watch(self, view: View) -> None:
+        for name, item in view["readings"].items():
+            if item["quality"] != "stale":  # the PLC's fault, which has its own event
+                trouble = (
+                    None
+                    if item["quality"] in SILENT
+                    else f"Sensor {name}: {item['quality'].replace('_', ' ')}."
+                )
+                self.condition(name, trouble, f"Sensor {name} reads again.")
+        for name, item in view["actuators"].items():
+            states = {
+                "fault": "reports a fault",
+                "local": "is in local mode",
+                "shortfall": "did not give what was asked",
+            }
+            troubles = [
+                f"Actuator {name} {text}; its trims rest." for key, text in states.items() if item[key]
+            ]
+            self.condition(
+                f"{name}.state", next(iter(troubles), None), f"Actuator {name} reports no trouble."
+            )
+        unknown = "The PLC is in a step that the plant file does not know; nothing is dosed."
+        self.condition(
+            "step", unknown if view["phase"] == "unknown" else None, "The PLC is in a known step again."
+        )

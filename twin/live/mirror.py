@@ -1,0 +1,166 @@
+"""The loop on a live plant: the PLC's frames become observations, on the model's own clock."""
+
+import logging
+import math
+from collections.abc import Collection
+
+import numpy as np
+
+from connectors.opcua import Sample
+from twin.live.checkpoint import Checkpoint, restored, stored
+from twin.live.handshake import Arming
+from twin.live.plc import Frame
+from twin.live.site import DAY
+from twin.live.tags import CYCLE, STEP, Binding
+from twin.live.times import local_day
+from twin.loop import Loop
+from twin.plant.sensors import Quality
+from twin.plant.units.sequence import UNKNOWN, step_table
+from twin.studies.rig import Rig
+from twin.studies.settling import prepare
+from twin.tracking.follower import Follower
+from twin.world.blueprint import Blueprint
+from twin.world.observation import Observation
+from twin.world.process import Solver
+
+log = logging.getLogger(__name__)
+
+
+class Mirror:
+    def __init__(
+        self, blueprint: Blueprint, tags: dict[str, Binding], solver: Solver, saved: Checkpoint | None
+    ) -> None:
+        self.blueprint, self.plant, self._tags, self._solver = blueprint, blueprint.plant, tags, solver
+        self._steps = step_table(self.plant.sbr[1]) if self.plant.sbr else {}
+        self.model = blueprint.start(1, solver, {}, is_plant=False)
+        self._follower = Follower(blueprint, self.model, aligned=bool(saved))
+        self.loop = Loop(blueprint, self.model, self._follower, solver)
+        self.origin = saved.origin if saved else math.nan
+        self.parameters: dict[str, float] = {}
+        self.seen: Observation | None = None
+        self._time = saved.time if saved else 0.0
+        if saved:
+            self._restore(restored(saved.model))
+            self.loop.control.restore(restored(saved.control))
+            self.set_parameters(
+                {name: v for name, v in saved.parameters.items() if name in self.plant.parameters}
+            )
+        else:
+            self._restore(self._start())
+        self._sound = self.model.snapshot()
+        self.loop.interrupt()
+
+    def moment(self, time: float) -> float:
+        """The plant's clock at a time of the model's."""
+        return self.origin + time * DAY
+
+    def set_parameters(self, values: dict[str, float]) -> None:
+        self.parameters |= values
+        self.model.restore(values)
+
+    def tick(self, frame: Frame, allowed: Collection[str], *, stale: bool) -> dict[str, float]:
+        """What to write, for the actuators that are `allowed`. `stale` says that the PLC does not run."""
+        self._set_clock(frame.time)
+        self.seen = self._observe(frame, allowed, stale)
+        writes = self.loop.tick(self.seen)[:, 0].tolist()
+        if self.model.stepper.failed[0]:
+            log.error("The model's equations failed. It goes on from its last sound state.")
+            self._restore(self._sound | {"clock.t": self._time})
+            self._follower.aligned = False
+            self.loop.interrupt()
+            return {}
+        self._sound = self.model.snapshot()
+        return {
+            name: v
+            for name, v in zip(self.blueprint.names["writes"], writes, strict=True)
+            if math.isfinite(v)
+        }
+
+    def checkpoint(self, arming: Arming) -> Checkpoint:
+        model = {name: value for name, value in self._sound.items() if name not in self.plant.parameters}
+        control = self.loop.control.snapshot()
+        return Checkpoint(
+            plant=self.plant.name,
+            origin=self.origin,
+            time=self._time,
+            model=stored(model),
+            control=stored({name: control[name] for name in self.blueprint.names["memory"]}),
+            parameters=self.parameters,
+            arming=Arming(arming.last_beat, list(arming.trips), arming.lost),
+        )
+
+    def _start(self) -> dict[str, float]:
+        file = self.plant.file
+        if file.start == "initial" and not file.warm_up:
+            return {}
+        rig = Rig(self.blueprint, solver=self._solver)
+        prepare(rig)
+        return rig.processes[-1].snapshot()
+
+    def _restore(self, rows: dict[str, float]) -> None:
+        """Parameters are the plant file's, and the model's role is fixed."""
+        own = {
+            name: v
+            for name, v in rows.items()
+            if name not in self.plant.parameters and "role." not in name[:5]
+        }
+        self.model.restore(own | {"started": 1})
+
+    def _set_clock(self, now: float) -> None:
+        fresh = math.isnan(self.origin)
+        back = self.moment(self._time) - now
+        if back > self.plant.file.tick * DAY:
+            log.warning(
+                "The plant's clock went back by %.3g h. The model goes on from where it was.", back / 3600
+            )
+            self._follower.aligned = False
+            self.loop.interrupt()
+        if fresh or back > 0:
+            self.origin = now - self._time * DAY
+        self._time = (now - self.origin) / DAY
+        offset = local_day(now, self.plant.file.timezone) - self._time
+        jumped = abs(offset - self.model["clock.offset"][0]) > 0.1
+        self.model["clock.offset"] = offset
+        if fresh or jumped:
+            self.model.reset(row for row in self.model.layout.restarting if row.startswith("period.day."))
+
+    def _observe(self, frame: Frame, allowed: Collection[str], stale: bool) -> Observation:
+        samples = [(self._tags[name], frame.samples[name]) for name in self.plant.sensors]
+        readings = np.array([tag.inward(sample.value) for tag, sample in samples]).reshape(-1, 1)
+        states = [Quality.STALE if stale else _device_state(sample) for _, sample in samples]
+        issued = [
+            self._changed(sample, frame, within=2 * sensor.block.interval)
+            if sensor.block.interval
+            else self._time
+            for (_, sample), sensor in zip(samples, self.plant.sensors.values(), strict=True)
+        ]
+        values = frame.values | self._sequence(frame)
+        for name in self.plant.file.actuators:
+            values[f"{name}.allowed"] = name in allowed
+        plc = [
+            values.get(name, 0 if name.endswith((".fault", ".local")) else math.nan)
+            for name in self.blueprint.names["plc"]
+        ]
+        columns = (np.array(rows, float).reshape(-1, 1) for rows in (states, plc))
+        return Observation(self._time, readings, next(columns), np.array(issued), next(columns))
+
+    def _sequence(self, frame: Frame) -> dict[str, float]:
+        if STEP not in frame.values:
+            return {}
+        step = frame.values[STEP]
+        return {
+            "sequence.phase": self._steps.get(int(step), UNKNOWN) if math.isfinite(step) else UNKNOWN,
+            "sequence.cycle": frame.values.get(CYCLE, math.nan),
+            "sequence.since": self._changed(frame.samples[STEP], frame, within=1.0),
+        }
+
+    def _changed(self, sample: Sample, frame: Frame, within: float) -> float:
+        """When a tag last changed, if its source time is to be believed; else now."""
+        age = (frame.time - (sample.source_time or frame.time)) / DAY
+        return self._time - age if 0 <= age <= within else self._time
+
+
+def _device_state(sample: Sample) -> Quality:
+    if sample.status == "bad":
+        return Quality.FUNCTION_CHECK if sample.code == "BadOutOfService" else Quality.FAILURE
+    return Quality.OUT_OF_SPECIFICATION if sample.status == "uncertain" else Quality.GOOD

@@ -1,0 +1,243 @@
+"""The service: it polls the PLC, runs a tick when one is due, writes, and records."""
+
+import asyncio
+import math
+import time
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+
+from connectors.history import History
+from connectors.metrics import Metrics
+from connectors.opcua import LinkError, TagError
+from twin.live import checkpoint, orders
+from twin.live.authority import Authority
+from twin.live.handshake import Arming, Pulse
+from twin.live.journal import Journal
+from twin.live.mirror import Mirror
+from twin.live.plc import Frame, Plc
+from twin.live.site import DAY, link_settings
+from twin.live.tags import CYCLE, PERMIT, STEP, bind
+from twin.live.times import iso
+from twin.live.view import View, view
+from twin.plant.blocks.control import Mode, Setpoint
+from twin.world.blueprint import Blueprint
+from twin.world.process import Solver
+
+LONGEST_RETRY = 5.0  # seconds
+_EMPTY: View = {"time": None, "phase": None, "cycle": None}
+_EMPTY |= {group: {} for group in ("readings", "estimates", "controllers", "actuators", "kpis")}
+
+
+class Service:
+    """`state`, `is_alive` and `unready` may be called from any thread."""
+
+    def __init__(
+        self, blueprint: Blueprint, mode: Mode, folder: Path, history: History, solver: Solver
+    ) -> None:
+        self.plant, self.history, self.metrics, self._folder = blueprint.plant, history, Metrics(), folder
+        self._tags, self._settings = bind(self.plant), link_settings(self.plant, folder)
+        saved = checkpoint.load(folder, self.plant.name)
+        self._authority = Authority(self.plant, mode, saved.arming if saved else Arming())
+        self._mirror = Mirror(blueprint, self._tags, solver, saved)
+        self._journal = Journal(history, self.plant.file.timezone)
+        self._tick_s = self.plant.file.tick * DAY
+        self._pulse: Pulse | None = None  # while connected
+        self._view, self._permit, self._healthy = _EMPTY, False, False
+        self._slot: int | None = None  # of the last tick, counted in ticks since the epoch
+        self._occasion: object = None
+        self._saver, self._saved = ThreadPoolExecutor(1), -math.inf
+        self._saving: Future[None] | None = None
+        self._turned = self._ticked = time.monotonic()
+        self._elapsed, self._end = 0.0, math.inf  # seconds of plant time
+        self._idle = 0.0  # real seconds since the plant's clock was last seen to move
+        self.counts = {"ticks": 0, "late_ticks": 0, "writes": 0}
+        self.stopping = asyncio.Event()
+        resumed = (
+            f", resumed from {iso(self._mirror.moment(saved.time), self.plant.file.timezone)}"
+            if saved
+            else ""
+        )
+        self._journal.event("service", f"{self.plant.name} starts in {mode}{resumed}.")
+
+    def state(self) -> View:
+        pulse, authority = self._pulse, self._authority
+        obstacle = authority.obstacle if pulse or authority.mode != "control" else "the PLC is not connected"
+        state = {"plant": self.plant.name, "mode": authority.mode, "connected": bool(pulse)}
+        state |= {"plc_alive": bool(pulse and not pulse.fault()), "permit": bool(pulse and self._permit)}
+        state |= {
+            "armed": not authority.arming.lost,
+            "writing": not obstacle and self._healthy,
+            "obstacle": obstacle,
+        }
+        state |= self.counts | self._view | {"history": asdict(self.history.status())}
+        if not state["plc_alive"]:
+            age = time.monotonic() - self._ticked
+            state["readings"] = {
+                name: item | {"value": None, "quality": "stale", "age_s": item["age_s"] + age}
+                for name, item in self._view["readings"].items()
+            }
+        return state | {"events": list(self._journal.events.copy())}
+
+    def is_alive(self) -> bool:
+        """Whether the loop turns. Waiting for a PLC that does not answer counts as turning."""
+        return time.monotonic() - self._turned < 4 * self._settings.timeout + LONGEST_RETRY
+
+    def unready(self) -> str | None:
+        if not (pulse := self._pulse):
+            return "the PLC is not connected"
+        return pulse.fault() or (None if self.counts["ticks"] else "no tick has run yet")
+
+    async def run(self, span: float = math.inf) -> None:
+        """For `span` days of plant time; while the plant's clock is not seen to move, real time counts.
+
+        Raises LinkError if the first connection fails in a way that only the user can mend.
+        """
+        wait, self._end = 0.25, span * DAY
+        try:
+            while not self._is_over():
+                try:
+                    await self._serve()
+                except LinkError as error:
+                    if not self.counts["ticks"] and (error.permanent or isinstance(error, TagError)):
+                        raise
+                    wait = 0.25 if self._pulse else min(2 * wait, LONGEST_RETRY)
+                    self._pulse, self._healthy = None, False
+                    self._journal.condition("link", f"{error}. Trying again.", "")
+                    await self._sleep(wait, counts=True)
+            self._authority.arming.last_beat = None  # an orderly stop is no interruption
+        finally:
+            self._pulse = None
+            self._saver.shutdown()
+            if self.counts["ticks"]:
+                self._write_checkpoint(self._mirror.checkpoint(self._authority.arming))
+
+    def _is_over(self) -> bool:
+        return self.stopping.is_set() or self._elapsed + self._idle >= self._end - 1e-3
+
+    async def _sleep(self, seconds: float, *, counts: bool) -> None:
+        with suppress(TimeoutError):
+            await asyncio.wait_for(self.stopping.wait(), seconds)
+        self._idle += counts * (time.monotonic() - self._turned)
+        self._turned = time.monotonic()
+        for order in orders.collect(self._folder) if self._mirror.seen else ():
+            self._obey(order)
+
+    async def _serve(self) -> None:
+        plc = await Plc.connect(self._settings, self._tags, self._authority.writable(self._tags))
+        try:
+            self._pulse = pulse = Pulse(self._tick_s)
+            self._occasion, began = None, time.monotonic()
+            self._mirror.loop.interrupt()
+            self._journal.condition("link", None, f"Connected to {self._settings.endpoint} again.")
+            while not self._is_over():
+                frame = await plc.read()
+                pulse.see(frame)
+                # It takes two readings to see a heartbeat move.
+                if not pulse.fault() or frame.wall - began > 5:
+                    began = -math.inf
+                    await self._turn(plc, pulse, frame)
+                await self._sleep(
+                    max(frame.wall + pulse.interval - time.monotonic(), 0), counts=bool(pulse.fault())
+                )
+        finally:
+            await plc.link.close()
+
+    async def _turn(self, plc: Plc, pulse: Pulse, frame: Frame) -> None:
+        journal, authority = self._journal, self._authority
+        if math.isfinite(frame.time) and frame.time != journal.now:
+            self._elapsed += max(frame.time - (journal.now or frame.time), 0)
+            journal.now, self._idle = frame.time, 0.0
+        allowed, self._permit = authority.review(frame, pulse), frame.is_on(PERMIT)
+        fault = pulse.fault()
+        journal.condition("plc", fault and f"Readings are stale: {fault}.", "The PLC runs again.")
+        journal.condition("certificate", " ".join(plc.link.warnings) or None, "The link has no warnings.")
+        if authority.mode == "control" and not fault:
+            journal.condition(
+                "control", authority.obstacle and f"Not writing: {authority.obstacle}.", "In control."
+            )
+        # A change of step, permit or pump state is acted on at once, and not at the next whole tick.
+        watched = (
+            name for name in frame.values if name in (STEP, CYCLE) or name.endswith((".fault", ".local"))
+        )
+        occasion = repr([allowed, authority.obstacle, fault, *(frame.values[name] for name in watched)])
+        if math.isfinite(frame.time) and (self._is_due(frame.time) or occasion != self._occasion):
+            await self._tick(plc, frame, allowed, urgent=occasion != self._occasion)
+            self._occasion = occasion
+        if self._healthy and not authority.obstacle and pulse.beat:
+            beat = await plc.beat(frame)
+            trouble = None if beat.outcome == "confirmed" else f"Our heartbeat was not taken: {beat.detail}."
+            journal.condition("heartbeat", trouble, "Our heartbeat is taken again.")
+            authority.arming.last_beat = authority.arming.last_beat if trouble else time.time()
+
+    def _is_due(self, now: float) -> bool:
+        last, self._slot = self._slot, math.floor((now + 0.01) / self._tick_s)
+        if last is not None and self._slot > last:
+            self.counts["late_ticks"] += self._slot - last - 1
+            self.metrics.late_ticks.inc(self._slot - last - 1)
+            self.metrics.lateness.observe(max(now - (last + 1) * self._tick_s, 0))
+        return self._slot != last
+
+    async def _tick(self, plc: Plc, frame: Frame, allowed: list[str], *, urgent: bool) -> None:
+        mirror, started, self._healthy = self._mirror, time.perf_counter(), False
+        stale = bool(self._pulse and self._pulse.fault())
+        # Off the event loop, which must stay free for the link's health probe.
+        writes = await asyncio.to_thread(mirror.tick, frame, allowed, stale=stale)
+        self._view, self._ticked = view(mirror, advises=self._authority.mode != "monitor"), time.monotonic()
+        self._journal.tick(mirror, frame, self._view)
+        self.counts["ticks"] += 1
+        if not self._authority.obstacle:
+            self._healthy = await self._write(plc, frame, allowed, writes)
+        if not self._healthy:
+            mirror.loop.interrupt()
+        self.metrics.ticks.inc()
+        self.metrics.tick_time.observe(time.perf_counter() - started)
+        if (urgent or frame.wall - self._saved >= 1) and (not self._saving or self._saving.done()):
+            self._saved = frame.wall
+            self._saving = self._saver.submit(
+                self._write_checkpoint, mirror.checkpoint(self._authority.arming)
+            )
+
+    async def _write(self, plc: Plc, frame: Frame, allowed: list[str], writes: dict[str, float]) -> bool:
+        """Whether every request in the PLC is now fresh. Only then may our heartbeat move."""
+        if writes and not (await plc.still_permits() and time.monotonic() - frame.wall < 5):
+            return False
+        results = await plc.write(writes)
+        self._journal.audit(self._mirror, self._view, writes, results)
+        for result in results.values():
+            self.metrics.writes.labels(result.outcome).inc()
+        self.counts["writes"] += sum(result.outcome == "confirmed" for result in results.values())
+        troubles = [
+            f"{name}: {result.outcome}" for name, result in results.items() if result.outcome != "confirmed"
+        ]
+        for name in allowed:
+            item, block = self._view["actuators"][name], self.plant.file.actuators[name]
+            if isinstance(block, Setpoint) and f"{name}.request" not in writes and not item["local"]:
+                troubles += (
+                    [] if item["fault"] and item["value"] is not None else [f"{name} has no sound request"]
+                )
+        trouble = f"Leaving the plant to the PLC: {'; '.join(troubles)}." if troubles else None
+        self._journal.condition("write", trouble, "Writes go through again.")
+        return not troubles
+
+    def _obey(self, order: orders.Order) -> None:
+        mirror, zone = self._mirror, self.plant.file.timezone
+        assert mirror.seen
+        if order.kind == "rearm":
+            self._authority.arming.rearm()
+            self._journal.event("order", f"{order.by} re-armed control.")
+        elif {"stop_at", "stop_days"} <= self.plant.parameters.keys():
+            at = mirror.seen.time + order.after if order.at is None else (order.at - mirror.origin) / DAY
+            mirror.set_parameters({"stop_at": at, "stop_days": order.lasts})
+            when = iso(mirror.moment(at), zone)
+            self._journal.event("order", f"{order.by} announced a stop of {order.lasts:.3g} d from {when}.")
+        self._occasion = None
+
+    def _write_checkpoint(self, state: checkpoint.Checkpoint) -> None:
+        trouble = None
+        try:
+            checkpoint.save(self._folder, state)
+        except OSError as error:
+            trouble = f"The checkpoint cannot be written: {error.strerror}."
+        self._journal.condition("checkpoint", trouble, "The checkpoint is written again.")

@@ -1,0 +1,69 @@
+"""From the plant file to the connectors' settings. Passwords come from the environment or a file."""
+
+import os
+from pathlib import Path
+
+from connectors.history import HistoryError, InfluxSettings
+from connectors.opcua import LinkSettings
+from twin.files.units import format_span
+from twin.plant.blocks.site import Login
+from twin.plant.loading import Plant
+
+DAY = 86_400.0  # seconds
+
+
+def data_folder(plant: Plant, given: Path | None) -> Path:
+    return given or Path("twin-data") / plant.name
+
+
+def link_settings(plant: Plant, folder: Path) -> LinkSettings:
+    """A secure link with no certificate of its own gets one, kept in the data folder."""
+    block = plant.file.opcua
+    server, client, key = (
+        plant.path.parent / name if name else None
+        for name in (block.server_certificate, block.client_certificate, block.client_key)
+    )
+    if server and not (client or key):
+        from connectors.opcua import ensure_client_certificate
+
+        client, key = ensure_client_certificate(folder / "pki")
+    password = _password(plant, block, "TWIN_OPCUA_PASSWORD") if block.user else None
+    return LinkSettings(
+        block.endpoint, block.namespace, server, client, key, block.user, password, block.timeout * DAY
+    )
+
+
+def influx_settings(plant: Plant) -> InfluxSettings | None:
+    if not (block := plant.file.history.influxdb):
+        return None
+    password = _password(plant, block, "TWIN_INFLUXDB_PASSWORD")
+    try:
+        return InfluxSettings(block.url, block.bucket, block.user, password)
+    except HistoryError as error:
+        raise block.error((), str(error)) from None
+
+
+def watchdog(plant: Plant) -> float:
+    """In days. A tick that hangs must trip it, and one that is merely a little late must not."""
+    block, tick = plant.file.opcua, plant.file.tick
+    if block.watchdog and block.watchdog < 2 * tick - 1e-9:
+        raise block.error(
+            "watchdog",
+            f"{format_span(block.watchdog)} is less than two ticks of {format_span(tick)}. "
+            "Lengthen it in the PLC and here, or shorten the tick.",
+        )
+    return block.watchdog or 3 * tick
+
+
+def _password(plant: Plant, login: Login, default: str) -> str | None:
+    if login.password_file:
+        path = plant.path.parent / login.password_file
+        try:
+            return path.read_text(encoding="utf-8-sig").rstrip("\r\n")
+        except (OSError, ValueError) as error:
+            cause = getattr(error, "strerror", "it is not UTF-8 text")
+            raise login.error("password_file", f"{path} cannot be read: {cause}.") from None
+    variable = login.password_env or default
+    if variable not in os.environ and (login.user or login.password_env):
+        raise login.error("user", f"the password is missing. Set {variable}, or give password_file.")
+    return os.environ.get(variable)

@@ -1,0 +1,76 @@
+"""The routes. Each only looks; none changes the service."""
+
+import math
+from typing import Annotated, Any, Literal
+
+from fastapi import FastAPI, HTTPException, Query, Response
+from fastapi.responses import JSONResponse
+
+from connectors.history import HistoryError
+from connectors.metrics import CONTENT_TYPE
+from twin.files.errors import InputError
+from twin.live.service import Service
+from twin.live.times import iso, parse_window
+
+MAX_POINTS = 100_000
+Measurement = Literal["reading", "estimate", "setpoint", "kpi", "event"]
+Time = "ISO 8601; with no offset, the plant's local time"
+
+
+def build_api(service: Service) -> FastAPI:
+    # The interactive pages would load scripts from the internet.
+    api = FastAPI(title="wastewater-twin", version="1", docs_url=None, redoc_url=None)
+    zone = service.plant.file.timezone
+
+    @api.get("/", include_in_schema=False)
+    async def index() -> dict[str, list[str]]:
+        return {"routes": [*api.openapi()["paths"], "/openapi.json"]}
+
+    @api.get("/healthz", summary="200 while the loop turns, else 503")
+    async def health() -> Response:
+        return _verdict(None if service.is_alive() else "the loop hangs")
+
+    @api.get("/readyz", summary="200 while the plant is connected and its readings are fresh, else 503")
+    async def readiness() -> Response:
+        return _verdict(service.unready())
+
+    @api.get("/metrics", summary="Prometheus metrics")
+    async def metrics() -> Response:
+        return Response(service.metrics.render(service.state()), media_type=CONTENT_TYPE)
+
+    @api.get("/api/v1/state", summary="The plant and the twin at the last tick")
+    async def state() -> dict[str, Any]:
+        return service.state()
+
+    @api.get("/api/v1/history", summary="Stored points in time order; `truncated` says that more follow")
+    def history(
+        start: Annotated[str | None, Query(alias="from", description=Time)] = None,
+        end: Annotated[str | None, Query(alias="to", description=Time)] = None,
+        measurement: Measurement | None = None,
+        signal: Annotated[list[str] | None, Query()] = None,
+        limit: Annotated[int, Query(ge=1, le=MAX_POINTS)] = 10_000,
+    ) -> Response:
+        try:
+            found = list(
+                service.history.read(*parse_window(start, end, zone), measurement, signal, limit + 1)
+            )
+        except InputError as error:
+            raise HTTPException(422, str(error)) from None
+        except HistoryError as error:
+            raise HTTPException(503, str(error)) from None
+        points = [
+            {
+                "time": iso(point.time_ms / 1000, zone),
+                "measurement": point.measurement,
+                "signal": point.signal,
+            }
+            | {"value": None if math.isnan(point.value) else point.value, **point.fields}
+            for point in found[:limit]
+        ]
+        return JSONResponse({"points": points, "truncated": len(found) > limit})
+
+    return api
+
+
+def _verdict(problem: str | None) -> Response:
+    return JSONResponse({"ok": not problem, "problem": problem}, 503 if problem else 200)
