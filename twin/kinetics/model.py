@@ -13,6 +13,7 @@ from twin.files.expressions import Symbol
 from twin.files.library import locate
 from twin.files.parameters import Parameter, declare
 from twin.files.schema import check_format, expressions, validate
+from twin.kinetics.lab import check_lab
 from twin.kinetics.mixture import CONDITIONS, Mixture
 from twin.kinetics.schema import ModelFile, Reaction
 
@@ -62,8 +63,11 @@ def load_model(path: Path) -> Model:
     _check_names(file, conserved)
     parameters = {name: declare(block) for name, block in file.parameters.items()}
     mixture = Mixture(file, _sample_values(file, parameters, {}))
+    of_lab = expressions(file.lab)
     for formula in expressions(file):
-        mixture.evaluate(formula)
+        if formula not in of_lab:
+            mixture.evaluate(formula)
+    check_lab(file, mixture.outside)
     balances = {name: _choose_balances(p, conserved, mixture) for name, p in file.processes.items()}
     model = Model(file, parameters, conserved, balances)
     model.check_conservation()

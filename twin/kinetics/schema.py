@@ -47,6 +47,19 @@ class Reaction(Block):
     leaks: dict[Name, Annotated[str, Field(min_length=1)]] = {}  # conserved quantity → the reason
 
 
+class Analysis(Block):
+    meaning: str = ""
+    unit: UnitName = Field(default_factory=lambda: parse_unit("g/m3"))
+    default: Formula | None = None  # without one, an influent must give it
+
+
+class Lab(Block):
+    """How an influent's analyses become components. These names hide the model's composites."""
+
+    analyses: dict[Name, Analysis] = Field(min_length=1)
+    split: dict[Name, Formula]
+
+
 class ModelFile(Block):
     format: int
     name: str
@@ -59,4 +72,5 @@ class ModelFile(Block):
     derived: dict[Name, Formula] = {}
     composites: dict[Name, Formula] = {}
     processes: dict[Name, Reaction] = {}
+    lab: Lab | None = None
     pH_balance: Formula | None = None  # zero at the true pH, and rising with pH

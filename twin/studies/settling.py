@@ -3,15 +3,10 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-import numpy as np
-
-from twin.engine.system import Floats
-from twin.files.errors import RunError
+from twin.studies.convergence import converge
 from twin.studies.rig import Rig
+from twin.studies.sludge import absent_biomass, scale_to_measured, seed, warn_of_wash_out
 
-LONGEST = 5000.0  # days
-TOLERANCE = 1e-5  # of what a state has still to move, relative to its size
-SMALL = 0.1  # g/m³; below it, the tolerance is absolute
 WINDOW_TICKS = 1000
 
 
@@ -34,6 +29,8 @@ def prepare(rig: Rig) -> None:
         with before_time_zero(rig):
             rig.move_clock(-file.warm_up)
             rig.run(file.warm_up)
+    if scale_to_measured(rig):
+        rig.move_clock(0)  # or the KPIs would count the jump
     rig.set("started", 1)
 
 
@@ -45,37 +42,16 @@ def period(rig: Rig) -> float:
 
 
 def settle(rig: Rig) -> None:
-    """Run with time frozen until nothing moves.
-
-    A real run cannot land on a state that the plant would leave, such as wash-out where sludge can live,
-    and a saturated actuator is nothing special to it.
-    """
+    """Run with time frozen until nothing moves. Biomass that is absent, or gets lost, is seeded once."""
     one = period(rig)
     window = one * max(round(WINDOW_TICKS * rig.blueprint.plant.file.tick / one), 1)
     rig.set("clock.frozen", 1)
     with before_time_zero(rig):
-        state, change, spent = _state(rig), np.inf, 0.0
-        while spent < LONGEST:
-            rig.run(window)
-            spent += window
-            before, state = state, _state(rig)
-            moves = np.abs(state - before) / (np.abs(state) + SMALL)
-            last_change, change = change, float(np.nanmax(moves, initial=0))
-            # Changes that shrink by the same factor in each window add up to this.
-            if change <= TOLERANCE * max(1 - change / max(last_change, 1e-300), 0.1):
-                return
-    worst = _names(rig)[int(np.nanargmax(np.nanmax(moves, axis=1)))]
-    raise RunError(
-        f"there is no steady state: after {LONGEST:.0f} d, {worst} still moves by {100 * change:.2g} % in "
-        f"{window:.3g} d. The plant swings or drifts; `twin simulate` shows how."
-    )
-
-
-def _names(rig: Rig) -> list[str]:
-    layout = rig.world.process.layout
-    return [name for name, atol in zip(layout.states, layout.system.atol, strict=True) if np.isfinite(atol)]
-
-
-def _state(rig: Rig) -> Floats:
-    process = rig.world.process
-    return np.compress(np.isfinite(process.layout.system.atol), process.x, axis=0)
+        seeded = absent_biomass(rig)
+        seed(rig, seeded)
+        converge(rig, window)
+        lost = {part: members & ~seeded[part] for part, members in absent_biomass(rig).items()}
+        if any(members.any() for members in lost.values()):
+            seed(rig, lost)
+            converge(rig, window)
+    warn_of_wash_out(rig)

@@ -53,6 +53,13 @@ parameters:  # published unless marked
   theta_k_h: {value: 1.037, mark: assumed}
   theta_k_a: {value: 1.046, mark: assumed}
 
+  # Shares for the split of lab analyses, from the benchmark's influent. Measure your own if you can.
+  f_S_I: {value: 0.0787, mark: assumed, note: of COD}
+  f_S_S: {value: 0.1823, mark: assumed, note: of COD}
+  f_X_I: {value: 0.1343, mark: assumed, note: of COD}
+  f_X_BH: {value: 0.0739, mark: assumed, note: of COD}
+  f_S_ND: {value: 0.3962, mark: assumed, note: of the organic N that biomass and inert solids do not hold}
+
 derived:
   warmer: T - 15
   aerobic: monod(S_O, K_OH)
@@ -66,6 +73,27 @@ composites:
   TKN: S_NH + S_ND + X_ND + i_XB * (X_BH + X_BA) + i_XP * (X_P + X_I)
   TN: S_NO + TKN
   TSS: 0.75 * (X_I + X_S + X_BH + X_BA + X_P)
+
+# An influent may give these analyses under `lab:`. X_S and X_ND take the rest, so the totals are kept.
+lab:
+  analyses:
+    COD: {meaning: total COD, unit: g COD/m3}
+    TKN: {meaning: Kjeldahl nitrogen, unit: g N/m3}
+    NH4: {meaning: ammonium, unit: g N/m3}
+    soluble_COD: {meaning: COD after flocculation and filtering, unit: g COD/m3, default: (f_S_I + f_S_S) * COD}
+    NOx: {meaning: nitrate and nitrite, unit: g N/m3, default: 0}
+    alkalinity: {unit: mol/m3, default: 7}
+  split:
+    S_I: f_S_I * COD
+    S_S: soluble_COD - S_I
+    X_I: f_X_I * COD
+    X_BH: f_X_BH * COD
+    X_S: COD - S_I - S_S - X_I - X_BH - X_BA - X_P
+    S_NO: NOx
+    S_NH: NH4
+    S_ND: f_S_ND * (TKN - S_NH - i_XB * (X_BH + X_BA) - i_XP * (X_I + X_P))
+    X_ND: TKN - S_NH - S_ND - i_XB * (X_BH + X_BA) - i_XP * (X_I + X_P)
+    S_ALK: alkalinity
 
 processes:
   aerobic_growth:

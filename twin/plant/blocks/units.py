@@ -31,6 +31,7 @@ SpecificVolume = Annotated[Formula, PlainValidator(partial(to_expression, expect
 class Influent(Block):
     to: Name
     flow: Flow
+    lab: dict[Name, Formula] = {}  # analyses, which the model splits into components
     concentrations: dict[Name, Formula] = {}
 
 
@@ -116,6 +117,7 @@ class Carriers(Block):
 
 class Vessel(UnitBlock):
     initial: dict[Name, Formula] = {}
+    measured: dict[Name, Concentration] = {}  # solids at time zero, such as {TSS: 3500}
     fixed: dict[Name, Formula] = {}  # concentrations that are held by something outside the model
     doses: dict[Name, Formula] = {}  # mass flows that add no volume
     reactions: bool = True
@@ -145,12 +147,21 @@ class Phase(Block):
     draw: bool = False
 
 
+class Layers(Block):
+    phases: list[Name] = Field(min_length=1)  # in which the reactor is not stirred
+    count: int = Field(10, ge=3, le=30)
+    solids: Name = "TSS"  # a composite of the model
+    settling: Settling = Field(default_factory=Settling)
+    unsettleable: Concentration = constant(5)
+
+
 class Sbr(Vessel):
     type: Literal["sbr"]
     minimum_volume: Volume
     area: Area
     sludge_age: Time
     phases: dict[Name, Phase] = Field(min_length=2)
+    layers: Layers | None = None  # without them, the decant is free of solids
     steps: dict[int, Name] = {}  # the PLC's step number → a phase, "hold" or "abort"
     step_tag: Address = "Step"
     cycle_tag: Address | None = None

@@ -7,6 +7,7 @@ from twin.files.units import parse_unit
 from twin.plant.blocks.units import Sbr
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
+from twin.plant.units.layers import LayeredBatch
 from twin.plant.units.outlets import add_outlets
 from twin.plant.units.sequence import Sequence
 from twin.plant.units.vessel import MixedVolume
@@ -20,6 +21,7 @@ def add_sbr(graph: Graph, plant: Plant, name: str, block: Sbr) -> None:
     if phases[0].draw or not any(phase.draw for phase in phases):
         raise block.error("phases", 'a phase other than the first needs "draw: true".')
     sequence = Sequence(graph, name, block)
+    layers = LayeredBatch(graph, plant, name, block, block.layers) if block.layers else None
 
     def own(part: str) -> Symbol:
         return graph[f"{name}.{part}"]
@@ -31,13 +33,20 @@ def add_sbr(graph: Graph, plant: Plant, name: str, block: Sbr) -> None:
 
     def wasted(part: str) -> Symbol:
         """A mass flow, and so are the composites and contents under `NAME.wasted`."""
-        return own("wasting") * own("volume") * own(part) if components[part].particulate else 0
+        if not components[part].particulate:
+            return 0
+        return layers.wasted(part) if layers else own("wasting") * own("volume") * own(part)
 
     def decant(stream: str, part: str) -> Symbol:
+        if layers:
+            return layers.drawn(part)
         return 0 if components[part].particulate else own(part)
 
     def transport(part: str) -> Symbol:
         fed = (own(f"load.{part}") - own("flow") * own(part)) / own("volume")
+        if layers:
+            drawn = own("out.flow") * (own(f"out.{part}") - own(part)) + own(f"wasted.{part}")
+            return fed - drawn / own("volume")
         if not components[part].particulate:
             return fed
         return fed + (own("out.flow") / own("volume") - own("wasting")) * own(part)
@@ -53,6 +62,9 @@ def add_sbr(graph: Graph, plant: Plant, name: str, block: Sbr) -> None:
     )
     graph.define(f"{name}.wasting", wasting)
     MixedVolume(graph, plant, name, block, transport)
+    for process in plant.model.file.processes:
+        if layers:
+            graph.wrap(f"{name}.rate.{process}", partial(layers.mean_rate, process))
     add_outlets(graph, plant, name, block, decant)
     for part in components:
         graph.define(f"{name}.wasted.{part}", partial(wasted, part))

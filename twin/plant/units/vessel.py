@@ -10,7 +10,7 @@ from twin.files.units import parse_unit
 from twin.plant.blocks.units import Vessel
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
-from twin.plant.water import describe_water, require_components, show_water
+from twin.plant.water import describe_water, require_components, require_composite, show_water
 
 OXYGEN_IN_AIR = 299.0  # g in a normal cubic metre of dry air
 
@@ -37,6 +37,7 @@ class MixedVolume:
         if block.pH or plant.file.pH:
             graph.signals.append(f"{name}.pH")
         self._add_aeration()
+        self._add_measured(plant)
 
     def own(self, part: str) -> Symbol:
         return self.graph[f"{self.name}.{part}"]
@@ -51,6 +52,18 @@ class MixedVolume:
             graph.require_positive(initial, or_zero=True)
         start = partial(graph.value, initial, component.unit) if initial else float
         graph.state(name, start, partial(self._change, part))
+
+    def _add_measured(self, plant: Plant) -> None:
+        components = self.model.file.components
+        for solids, formula in self.block.measured.items():
+            require_composite(plant, self.block, "measured", solids)
+            terms = self.model.file.composites[solids].names & components.keys()
+            if not all(components[term].particulate for term in terms):
+                raise formula.error(
+                    f"{solids} holds dissolved matter. Give a measure of solids, such as TSS."
+                )
+            self.graph.require_positive(formula)
+            self.graph.held(f"{self.name}.measured_{solids}", partial(self.graph.value, formula))
 
     def _add_aeration(self) -> None:
         graph, block, model = self.graph, self.block, self.model.file
