@@ -10,6 +10,8 @@ from twin.files.expressions import SUMMARIES, Evaluator, Expression, Symbol
 from twin.plant.blocks.file import Kpi, Period
 from twin.plant.graph import Graph, Switch, wait_for
 
+N2O_GWP = 273.0  # over 100 years (IPCC, Sixth Assessment Report)
+
 
 class Tally:
     """The KPIs of one kind of period.
@@ -104,6 +106,8 @@ class Tally:
 
 def add_kpis(graph: Graph, kpis: dict[str, Kpi]) -> None:
     graph.held("period.mean_from", math.nan)
+    if "n2o_gwp" not in graph:
+        graph.define("n2o_gwp", lambda: N2O_GWP)
     for over in dict.fromkeys(kpi.over for kpi in kpis.values()):
         own = {name: kpi for name, kpi in kpis.items() if kpi.over == over}
         if over == "cycle" and "sequence.cycle" not in graph:

@@ -41,6 +41,7 @@ parameters:
   step_feed_gain: 2000 (m3/d)/(g/m3)
   N_max: 200 kg N/d
   P_max: 30 kg P/d
+  cod_band: {value: 500 g COD/m3, note: in `best`; this far below cod_ref no nutrient is wanted}
 
   # A production stop. To announce one, set stop_at and stop_days; dosing then pauses around it.
   stop_at: {value: 1000000 d, note: on the clock t; none is planned}
@@ -133,14 +134,25 @@ actuators:
 
 # FF+FB2: the doses follow the COD that is sent to the kidney, and the treated water trims them.
 controllers:
-  flow: {pi: {error: cod - cod_ref, gain: flow_gain, Ti: flow_Ti, integral: 5000}, unit: m3/d}
+  machine_cod: {value: cod, unit: g COD/m3}
+  flow: {pi: {error: machine_cod - cod_ref, gain: flow_gain, Ti: flow_Ti, integral: 5000}, unit: m3/d}
   bypass: {value: 0, unit: m3/d}
   nitrogen:
     <<: &n_pump {when: not paused, otherwise: 0, unit: kg N/d}
-    pi: {error: N_ref - nh4, gain: N_gain, Ti: dose_Ti, integral: 0, bias: &ff_n "min(N_max, k_N * flow * cod / 100)"}
+    pi:
+      error: N_ref - nh4
+      gain: N_gain
+      Ti: dose_Ti
+      integral: 0
+      bias: &ff_n min(N_max, k_N * flow * machine_cod / 100)
   phosphorus:
     <<: &p_pump {when: not paused, otherwise: 0, unit: kg P/d}
-    pi: {error: P_ref - po4, gain: P_gain, Ti: dose_Ti, integral: 0, bias: &ff_p "min(P_max, k_P * flow * cod / 100)"}
+    pi:
+      error: P_ref - po4
+      gain: P_gain
+      Ti: dose_Ti
+      integral: 0
+      bias: &ff_p min(P_max, k_P * flow * machine_cod / 100)
 
 kpis:
   peak_nh4: {value: max(reactor2.S_NH), unit: g N/m3}
@@ -177,17 +189,27 @@ scenarios:
   step-feed:
     include: ff
     controllers.bypass: &step_feed {value: step_feed_gain * (po4_1 - step_feed_above), limits: [0, 3000], unit: m3/d}
+  # Nutrients escape when the biomass outgrows the load and then starves. Falling COD gives warning of that,
+  # so the set points of FF+FB1 fall with it, and the biomass shrinks in time.
+  best:
+    include: ff-fb1
+    controllers.machine_cod.smooth: 4 h
+    controllers.need: {value: 1 + (machine_cod - cod_ref) / cod_band, limits: [0, 1.2], initial: 1}
+    controllers.nitrogen.pi.error: need * N_ref - nh4_1
+    controllers.phosphorus.pi.error: need * P_ref - po4_1
 
   load-step:
+    compare_for: 100 d
     warm_up: 100 d
     events: [{at: 10 d, set: {load_factor: 0.8 * load_factor}}]
   varying-load:  # a stand-in for the thesis's unpublished record, which falls to half between days 50 and 60
+    compare_for: 120 d
     warm_up: 100 d
     signals.load_shape: >-
       (1 + 0.05 * sin(2 * pi * (t + load_phase) / 22) + 0.03 * sin(2 * pi * (t + load_phase) / 5))
       * (1 - 0.5 * max(0, 1 - abs(t - 55) / 5)) if started else 1
-  stop: {warm_up: 100 d, parameters: {stop_at: 10, stop_announced: 0}}
-  stop-1: {warm_up: 100 d, parameters: {stop_at: 10, stop_announced: 1}}
+  stop: {compare_for: 40 d, warm_up: 100 d, parameters: {stop_at: 10, stop_announced: 0}}
+  stop-1: {include: stop, parameters.stop_announced: 1}
   stop-2: {include: stop-1, controllers.bypass: *step_feed}
 
 opcua:

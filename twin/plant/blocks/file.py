@@ -1,9 +1,11 @@
 """The top level of a plant file."""
 
-from typing import Any, Literal
+import re
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
+from twin.files.expressions import Expression
 from twin.files.fields import Formula, Name, Span, Temperature, Time, UnitName
 from twin.files.parameters import ParameterBlock
 from twin.files.schema import Block
@@ -14,6 +16,13 @@ from twin.plant.blocks.site import History, Http, OpcUa, TimeZone
 from twin.plant.blocks.units import AnyUnit, Influent
 
 Period = Literal["cycle", "day", "run"]
+
+
+def _check_plant_name(name: str) -> str:
+    """It becomes the name of a folder, and a tag in the history."""
+    if not re.fullmatch(r"\w[\w .()-]{0,79}", name):
+        raise ValueError("use up to 80 letters, digits, spaces and . ( ) - _, and start with a letter or digit.")
+    return name
 
 
 class Signal(Block):
@@ -36,6 +45,13 @@ class Event(Block):
     set: dict[str, Formula] = {}
     truth: dict[str, Formula] = {}  # changes that the twin is not told of
 
+    @field_validator("at", "lasts")
+    @classmethod
+    def _is_not_negative(cls, time: Expression | None) -> Expression | None:
+        if time and (time.number or 0) < 0:
+            raise ValueError("cannot be negative.")
+        return time
+
 
 class Numerics(Block):
     rtol: float = Field(1e-4, ge=1e-10, le=1e-2)
@@ -44,7 +60,7 @@ class Numerics(Block):
 
 class PlantFile(Block):
     format: int
-    name: str = Field(pattern=r"^\w[\w .()-]{0,79}$")
+    name: Annotated[str, AfterValidator(_check_plant_name)]
     description: str = ""
     source: str = ""
     model: str
@@ -54,6 +70,7 @@ class PlantFile(Block):
     pH: Formula | None = None
     start: Literal["initial", "steady"] = "initial"
     warm_up: Span = 0.0
+    compare_for: Span | None = Field(None, gt=0)  # how long `twin compare` runs unless told
     real_sensors: bool = False
     demo_speed: float = Field(600, gt=0)
     numerics: Numerics = Field(default_factory=Numerics)
