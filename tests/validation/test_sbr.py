@@ -1,0 +1,210 @@
+"""The sludge-liquor SBR against its publication, and against a reference calculation of the same equations.
+
+E. Lindblom, M. Arnell, U. Jeppsson (2015), Svenskt Vatten Utveckling project 11-106. The report prints no
+equations, so tolerances apply to the reference column; docs/validation.md discusses the published one.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
+
+import casadi as ca
+import numpy as np
+import pytest
+
+from twin import load_plant, simulate, steady
+from twin.kinetics.mixture import solve_ph
+from twin.studies.rig import Rig
+from twin.studies.settling import prepare
+from twin.world.blueprint import draw_up
+
+PLANT = "sludge-liquor-sbr"
+NITROGEN_OUT = (
+    "total(reactor.out.flow * reactor.out.content.N + reactor.wasted.content.N"
+    " + reactor.stripped.S_N2O + reactor.stripped.S_NO + reactor.stripped.S_N2)"
+)
+EXTRA_KPIS = {
+    "lowest_ph": {"value": "min(reactor.pH)"},
+    "highest_ph": {"value": "max(reactor.pH)"},
+    "aob_n2o": {"value": "total(2 / YD * reactor.rate.aob_no_reduction * reactor.volume)", "unit": "kg"},
+    "n_imbalance": {
+        "value": f"({NITROGEN_OUT} + change(reactor.content.N * reactor.volume)) / total(n_in) - 1"
+    },
+}
+LOW_DO = {"at": "70 d", "set": {"do_setpoint": 0.9}}
+MORE_LOAD = {"at": "10 d", "set": {"load_factor": 1.2}}
+
+
+def plant(scenarios, events=()):
+    kpis = {f"kpis.{name}": {"over": "cycle", **kpi} for name, kpi in EXTRA_KPIS.items()}
+    return load_plant(PLANT, scenarios.split(), kpis | {"events": list(events)})
+
+
+@cache
+def run(scenarios, span="70d", solver="rodas"):
+    return simulate(plant(scenarios), span, solver=solver)
+
+
+def kpi(scenarios, name, span="70d"):
+    return lambda: run(scenarios, span).kpis[name]
+
+
+def after(event, scenarios, name, span):
+    return lambda: simulate(plant(scenarios, [event]), span, every="0").kpis[name]
+
+
+def start_hour_in_cycle_30():
+    return run("controlled", "10d").to_pandas()["start"].asof(29.5 / 3)
+
+
+class Check(NamedTuple):
+    what: str
+    published: str
+    reference: float
+    tolerance: float
+    obtain: Callable[[], float]
+
+
+FIXED, LATE, SHORT, PH = "fixed-dose", "late-dose", "short-cycle", "fixed-dose computed-ph"
+CONTROLLED, CONTROLLED_PH = "controlled", "controlled computed-ph"
+CHECKS = [
+    Check("N balance over a cycle, relative", "", 0, 1e-5, kpi(FIXED, "n_imbalance")),
+    Check("fixed-dose: N2O % (fitted)", "about 10", 9.09, 0.15, kpi(FIXED, "n2o_percent")),
+    Check("fixed-dose: peak emission, kg N/d", "about 1000", 1074, 107.4, kpi(FIXED, "n2o_peak")),
+    Check("fixed-dose: N removal, %", "", 87.8, 0.5, kpi(FIXED, "n_removal_percent")),
+    Check("fixed-dose: oxygen, kg", "", 367.6, 7.35, kpi(FIXED, "oxygen_kg")),
+    Check("late-dose: N2O % (predicted)", "5.6", 5.91, 0.1, kpi(LATE, "n2o_percent")),
+    Check("late-dose: peak emission, kg N/d", "no spike", 72, 7.2, kpi(LATE, "n2o_peak")),
+    Check("late-dose: first N removal, %", "unchanged", 87.3, 0.5, kpi(LATE, "n_removal_percent", "8h")),
+    Check("late-dose: steady N removal, %", "unchanged", 80.5, 0.5, kpi(LATE, "n_removal_percent")),
+    Check("short-cycle: N2O % (predicted)", "about 2.8", 4.00, 0.1, kpi(SHORT, "n2o_percent")),
+    Check("short-cycle: N removal, %", "", 73.5, 0.7, kpi(SHORT, "n_removal_percent")),
+    Check("computed pH: lowest (fitted)", "6.2", 6.08, 0.1, kpi(PH, "lowest_ph")),
+    Check("computed pH: highest", "8.7", 8.14, 0.1, kpi(PH, "highest_ph")),
+    Check("computed pH: N2O %", "", 8.16, 0.2, kpi(PH, "n2o_percent")),
+    Check("computed pH: N2O from AOB, kg N (fitted)", "3.44", 3.97, 0.119, kpi(PH, "aob_n2o")),
+    Check("the same at DO 0.9 (fitted)", "4.95", 4.25, 0.1275, after(LOW_DO, PH, "aob_n2o", "1688h")),
+    Check("controller, cycle 30: dose, kg COD", "", 251, 3, kpi(CONTROLLED, "ethanol_cod_kg", "10d")),
+    Check("controller, cycle 30: start, h", "", 2.17, 0.05, start_hour_in_cycle_30),
+    Check("controller, cycle 30: N2O %", "", 5.97, 0.15, kpi(CONTROLLED, "n2o_percent", "10d")),
+    Check("controller, cycle 30: N removal, %", "", 93.5, 0.3, kpi(CONTROLLED, "n_removal_percent", "10d")),
+    Check("controller, load 1.2: dose", "", 303, 4, after(MORE_LOAD, CONTROLLED, "ethanol_cod_kg", "20d")),
+    # The reference states no tolerance from here on. Costs get 1 %, and the rest those of the rows above.
+    Check("fixed-dose: ethanol, kg COD", "", 230, 0.01, kpi(FIXED, "ethanol_cod_kg")),
+    Check("fixed-dose: cost", "", 473, 4.73, kpi(FIXED, "cost")),
+    Check("fixed-dose, computed pH: cost", "", 442, 4.42, kpi(PH, "cost")),
+    Check("controller, day 70: ethanol, kg COD", "", 251, 3, kpi(CONTROLLED, "ethanol_cod_kg")),
+    Check("controller, day 70: N2O %", "", 5.97, 0.15, kpi(CONTROLLED, "n2o_percent")),
+    Check("controller, day 70: N removal, %", "", 93.5, 0.3, kpi(CONTROLLED, "n_removal_percent")),
+    Check("controller, day 70: cost", "", 360.5, 3.6, kpi(CONTROLLED, "cost")),
+    Check("controller, computed pH: cost", "", 309, 3.09, kpi(CONTROLLED_PH, "cost")),
+    Check("controller, computed pH: N2O %", "", 5.3, 0.2, kpi(CONTROLLED_PH, "n2o_percent")),
+    Check("late-dose, computed pH: N2O %", "", 7.7, 0.2, kpi("late-dose computed-ph", "n2o_percent")),
+    Check("late-dose, computed pH: lowest pH", "", 5.1, 0.1, kpi("late-dose computed-ph", "lowest_ph")),
+]
+
+# One cycle from the start: hour → S_NH, S_NO2, S_NO3, S_N2O and S_E, within 2 % or 0.05.
+PROFILE = {
+    1.5: (58.3, 1.76, 129.2, 6.27, 0),
+    2.5: (69.4, 2.48, 89.0, 0.03, 35.1),
+    3.5: (69.8, 2.58, 77.6, 2.48, 0),
+    5: (14.5, 23.8, 109.2, 0.085, 0),
+    7: (0.14, 1.32, 148.4, 0.005, 0),
+}
+
+STATE = {"S_S": 10, "S_E": 10, "S_NO2": 10, "S_O": 0.02, "S_NH": 40, "S_NO3": 100, "S_NO": 0.05, "S_N2O": 1}
+STATE |= {"S_ND": 1, "X_S": 40, "X_H": 700, "X_AOB": 140, "X_NOB": 75, "X_ND": 4, "pH": 7.2, "T": 30.3}
+RATES = [1524, 212.9, 108.7, 123.1, 31.00, 1524, 212.9, 108.7, 123.1, 310.0]
+RATES += [4.981, 0.1126, 0.1755, 0.6999, 910, 32.2, 8.25, 57.4, 1050, 105.0]
+
+# A one-hour dose: (kg COD, start hour) → N2O % within 0.2, and N removal % within 0.7. At 250 kg the two
+# earliest starts just exhaust the NOx; they depend on history, and are left out.
+GRID = {
+    (200, 0.5): (13.0, 79.6), (200, 1.5): (8.7, 78.5), (200, 2): (6.7, 78.0),
+    (200, 2.25): (6.0, 77.4), (200, 2.5): (6.0, 71.7),
+    (230, 0.5): (13.8, 89.0), (230, 1.5): (9.1, 87.8), (230, 2): (6.8, 87.2),
+    (230, 2.25): (5.9, 86.8), (230, 2.5): (5.9, 80.5),
+    (250, 2): (6.9, 93.4), (250, 2.25): (5.9, 93.0), (250, 2.5): (5.9, 86.4),
+    (270, 0.5): (5.5, 94.3), (270, 1.5): (5.4, 94.3), (270, 2): (5.5, 94.3),
+    (270, 2.25): (5.5, 94.3), (270, 2.5): (5.8, 92.4),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize("check", CHECKS, ids=lambda check: check.what)
+def test_sbr_gives_the_reference_value(check):
+    assert check.obtain() == pytest.approx(check.reference, abs=check.tolerance)
+
+
+@pytest.mark.parametrize("quantity", ["COD", "N", "charge", "C"])
+def test_every_process_conserves(quantity):
+    model = load_plant(PLANT).model
+    imbalances = [float(model.imbalance(name, quantity, model.sample())) for name in model.file.processes]
+    assert imbalances == pytest.approx([0] * 20, abs=1e-12)
+
+
+@pytest.mark.parametrize("solver", ["rodas", "cvodes"])
+@pytest.mark.parametrize("hour", PROFILE)
+def test_first_cycle_follows_the_reference_profile(hour, solver):
+    row = run(FIXED, "8h", solver).to_pandas().iloc[round(hour * 12)]
+    obtained = [row[f"reactor.{name}"] for name in ("S_NH", "S_NO2", "S_NO3", "S_N2O", "S_E")]
+    assert obtained == pytest.approx(PROFILE[hour], rel=0.02, abs=0.05)
+
+
+def test_twenty_rates_match_the_reference():
+    model = load_plant(PLANT).model
+    rates = [float(model.sample(STATE).evaluate(process.rate)) for process in model.file.processes.values()]
+    assert rates == pytest.approx(RATES, rel=1e-3)
+
+
+def test_charge_balance_gives_the_reference_ph():
+    model = load_plant(PLANT).model
+    ph = solve_ph(model.file, model.sample(STATE | {"S_ALK": 5, "S_IC": 5}).outside)
+    assert float(ca.evalf(ph)) == pytest.approx(7.073, abs=5e-4)
+
+
+@cache
+def grid_results():
+    """Each cell of the grid is a member of one run."""
+    dose, start = np.array(list(GRID)).T
+    values = {"ethanol_dose_cod": dose * 1000, "ethanol_start": start / 24}
+    rig = Rig(draw_up(plant(FIXED)), range(len(GRID)), values=values)
+    prepare(rig)
+    rig.run(70)
+    kpis = dict(zip(rig.blueprint.plant.file.kpis, rig.world.process.outputs["kpis"] * 100, strict=True))
+    return dict(zip(GRID, zip(kpis["n2o_percent"], kpis["n_removal_percent"], strict=True), strict=True))
+
+
+@pytest.mark.parametrize("cell", GRID, ids=lambda cell: "{} kg from {} h".format(*cell))
+def test_dose_and_start_give_the_reference_n2o_and_removal(cell):
+    n2o, removal = grid_results()[cell]
+    assert n2o == pytest.approx(GRID[cell][0], abs=0.2)
+    assert removal == pytest.approx(GRID[cell][1], abs=0.7)
+
+
+@cache
+def noisy_run():
+    """Means and doses of cycles 31 to 210."""
+    result = simulate(plant("real-sensors"), "70d", every="4h", mean_from="10d")
+    return result.kpis, result.to_pandas()["dose"].to_numpy()[61::2]
+
+
+def test_sensor_noise_scatters_the_dose_and_leaves_the_means():
+    means, doses = noisy_run()
+    assert means["ethanol_cod_kg"] == pytest.approx(251, abs=3)
+    assert means["n2o_percent"] == pytest.approx(5.97, abs=0.15)
+    assert means["n_removal_percent"] == pytest.approx(93.5, abs=0.3)
+    assert doses.std() == pytest.approx(11, rel=0.25)
+
+
+def test_steady_cycle_is_the_one_that_70_days_reach():
+    kpis = steady(plant(LATE)).kpis
+    for name in ("n2o_percent", "n_removal_percent", "oxygen_kg"):
+        assert kpis[name] == pytest.approx(run(LATE).kpis[name], rel=2e-3)
+
+
+@pytest.mark.parametrize("span", ["1d", pytest.param("70d", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("scenarios", [FIXED, CONTROLLED, PH])
+def test_both_solvers_agree(scenarios, span):
+    fast, reference = run(scenarios, span), run(scenarios, span, "cvodes")
+    assert fast.kpis == pytest.approx(reference.kpis, rel=2e-3, abs=1e-5)
+    assert fast.final == pytest.approx(reference.final, rel=2e-3, abs=2e-3)
