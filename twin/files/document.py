@@ -1,6 +1,8 @@
 """A file's data, which remembers where each value came from through merges and overrides."""
 
 import codecs
+import re
+import unicodedata
 from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +12,7 @@ from twin.files.errors import InputError, suggest
 from twin.files.yaml_reader import Key, read_yaml
 
 MAX_BYTES = 2_000_000
+_LONG_QUOTE = re.compile(r'"([^"]{60})[^"]{300,}"')
 
 
 @dataclass(frozen=True)
@@ -23,7 +26,8 @@ class Document:
         return f"{place}: {'.'.join(map(str, key))}" if key else place
 
     def error(self, key: Key, message: str) -> InputError:
-        return InputError(f"{self.where(key)}: {message}")
+        short = _LONG_QUOTE.sub(r'"\1..."', message, count=1) if len(message) > 1000 else message
+        return InputError(f"{self.where(key)}: {short}")
 
     def part(self, key: Key) -> "Document":
         data = self.data
@@ -79,15 +83,24 @@ def dotted_key(path: str) -> Key:
 
 def read_value(text: str, source: str) -> Document:
     """A value typed on the command line."""
-    return Document(read_yaml(text, source)[0], {(): source})
+    try:
+        return Document(read_yaml(text, source)[0], {(): source})
+    except InputError as error:
+        raise InputError(f'{source}: "{text}": {str(error).partition(": ")[2]}') from None
 
 
 def read_document(path: Path) -> Document:
     source = path.name if "library" in path.parts[-3:-2] else str(path)
-    data, lines = read_yaml(read_text(path), source)
+    data, lines = read_yaml(_tidy(read_text(path)), source)
     if not isinstance(data, dict):
         raise InputError(f'{source}:1: expected lines of "key: value", starting with "format: 1".')
     return Document(data, {key: f"{source}:{line}" for key, line in lines.items()})
+
+
+def _tidy(text: str) -> str:
+    """Undo what an editor or a web page adds unseen: no-break spaces, and accents stored apart."""
+    spaced = text.replace("\u00a0", " ").replace("\u202f", " ").replace("\u200b", "")
+    return unicodedata.normalize("NFC", spaced.replace("\N{MINUS SIGN}", "-"))
 
 
 def read_text(path: Path, limit: int = MAX_BYTES) -> str:
@@ -99,8 +112,12 @@ def read_text(path: Path, limit: int = MAX_BYTES) -> str:
     if len(raw) > limit:
         raise InputError(f"{path}: larger than {limit // 1_000_000} MB, the limit for a file of this kind.")
     wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        return raw.decode("utf-16" if wide else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}:{line}: not UTF-8 text. Save the file with UTF-8 encoding.") from None
+    start = raw.find(b"\0")
+    # Windows-1252 is what Windows calls ANSI in western Europe and the Americas.
+    for encoding in ("utf-16",) if wide else ("utf-8-sig", "cp1252") if start < 0 else ():
+        try:
+            return raw.decode(encoding)
+        except UnicodeDecodeError as error:
+            start = error.start
+    line = raw.count(b"\n", 0, start) + 1
+    raise InputError(f"{path}:{line}: not UTF-8 text. Save the file with UTF-8 encoding.")

@@ -90,7 +90,11 @@ def parse(text: str) -> Expression:
     except (RecursionError, MemoryError):
         raise ValueError("the expression is nested too deeply.") from None
     _check(tree, 0)
-    return Expression(text, tree)
+    expression = Expression(text, tree)
+    is_sum = any(isinstance(node, ast.Name) and node.id in SUMMARIES for node in ast.walk(tree))
+    if not (expression.names or is_sum or math.isfinite(float(Evaluator(ca.SX.sym)(expression)))):
+        raise ValueError(f'"{text}" has no finite value.')
+    return expression
 
 
 def _check(node: ast.expr, depth: int) -> None:

@@ -2,17 +2,21 @@
 
 import keyword
 import math
+import re
 from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, PlainValidator, WithJsonSchema
+from pydantic import AfterValidator, BeforeValidator, PlainValidator, WithJsonSchema
 
 from twin.files.expressions import Expression, constant, parse
 from twin.files.units import PLAIN, Unit, parse_quantity, parse_span, parse_unit, require_like
 
+LONGEST_SPAN = 36_500  # days
+
 _NUMBER_OR_TEXT = WithJsonSchema({"type": ["number", "string", "boolean"]})
-_TEXT = WithJsonSchema({"type": "string"})
+_TEXT = WithJsonSchema({"type": ["string", "integer"]})  # a span may be 0, and a unit 1
+_NUMBER = re.compile(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*")
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,8 @@ class Amount:
 def to_amount(value: Any) -> Amount:
     if isinstance(value, int | float) and math.isfinite(value):
         return Amount(float(value))
+    if isinstance(value, str) and _NUMBER.fullmatch(value):
+        return to_amount(float(value))
     if isinstance(value, str) and (quantity := parse_quantity(value)):
         return Amount(*quantity)
     if isinstance(value, str) and "," in value:
@@ -43,6 +49,8 @@ def to_expression(value: Any, expects: str | None = None) -> Expression:
     expression = _parse_formula(value)
     if expects is None:
         return expression
+    if isinstance(value, bool):
+        raise ValueError(f"expected a quantity, not {describe(value)}.")
     expression.expects = parse_unit(expects)
     if expression.unit:
         require_like(expression.unit, expression.expects)
@@ -74,7 +82,11 @@ def _parse_formula(value: Any) -> Expression:
 def _to_span(value: Any) -> float:
     if isinstance(value, int | float) and value != 0:
         raise ValueError(f'a time needs its unit, as in "{value} min" or "{value} h".')
-    return parse_span(str(value))
+    if not isinstance(value, str | int | float):
+        raise ValueError(f'expected a span of time such as "15 min", not {describe(value)}.')
+    if (days := parse_span(str(value))) > LONGEST_SPAN:
+        raise ValueError(f'"{value}" is more than a century.')
+    return days
 
 
 def _check_name(name: str) -> str:
@@ -85,7 +97,7 @@ def _check_name(name: str) -> str:
 
 def describe(value: Any) -> str:
     kinds = {dict: "a block of keys", list: "a list", type(None): "nothing"}
-    return kinds.get(type(value)) or f'"{value}"'
+    return kinds.get(type(value)) or (str(value).lower() if isinstance(value, bool) else f'"{value}"')
 
 
 def _formula(expects: str | None) -> PlainValidator:
@@ -94,7 +106,7 @@ def _formula(expects: str | None) -> PlainValidator:
 
 Name = Annotated[str, AfterValidator(_check_name)]
 Quantity = Annotated[Amount, PlainValidator(to_amount), _NUMBER_OR_TEXT]
-Span = Annotated[float, PlainValidator(_to_span), _TEXT]
+Span = Annotated[float, BeforeValidator(_to_span), _TEXT]  # a plain validator would drop a field's bounds
 UnitName = Annotated[Unit, PlainValidator(lambda value: parse_unit(str(value)) if value else PLAIN), _TEXT]
 
 Formula = Annotated[Expression, _formula(None), _NUMBER_OR_TEXT]

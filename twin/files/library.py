@@ -18,8 +18,9 @@ def locate(shelf: Shelf, name: str, beside: Path = Path()) -> Path:
     if name in (known := bundled(shelf)):
         return known[name]
     try:
-        if (path := beside / name).is_file():
-            return path
+        for path in (beside / name, beside / name.replace("\\", "/")):  # a path written on Windows
+            if path.is_file():
+                return path
     except OSError:
         pass
     hint = "" if Path(name).suffix else suggest(name, known)

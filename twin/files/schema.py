@@ -54,7 +54,7 @@ def check_format(document: Document) -> None:
     found = document.data.get("format")
     if found is None:
         raise document.error((), f'the line "format: {FORMAT}" is missing.')
-    if found != FORMAT:
+    if isinstance(found, bool) or found not in (FORMAT, str(FORMAT)):
         raise document.error(("format",), f"this version reads format {FORMAT}, not {describe(found)}.")
 
 
@@ -90,14 +90,21 @@ def _options(kind: Any) -> list[Any]:
     return [kind]
 
 
+def _tags(kind: Any) -> tuple[Any, ...]:
+    field = getattr(kind, "model_fields", {}).get("type")
+    return get_args(field.annotation) if field else ()
+
+
 def _follow(kind: Any, location: tuple[int | str, ...]) -> tuple[Key, Any]:
     """The file's keys in pydantic's location, which also holds union tags; and the last key's owner."""
     path, parent = [], None
     for name in location:
         options = _options(kind)
+        if name == "[key]":
+            break
         if len(options) > 1:
-            kind = next(o for o in options if name in get_args(o.model_fields["type"].annotation))
-        elif name != "[key]":
+            kind = next((option for option in options if name in _tags(option)), Any)
+        else:
             path.append(name)
             parent = options[0]
             if name in _keys(parent):
@@ -120,6 +127,15 @@ def _explain(details: ErrorDetails, parent: Any) -> str:
         return f'unknown type "{context["tag"]}".{suggest(context["tag"], known)}'
     if kind == "union_tag_not_found":
         return 'the key "type" is missing.'
+    if kind == "invalid_key" or (kind == "string_type" and details["loc"][-1:] == ("[key]",)):
+        return f"{describe(given)} cannot be a name. Start it with a letter."
+    if kind == "string_type" and isinstance(given, int | float):
+        return f"expected text, not {describe(given)}. Put it in quotes."
+    if kind in ("too_short", "too_long"):
+        bound = (
+            f"at least {context['min_length']}" if kind == "too_short" else f"at most {context['max_length']}"
+        )
+        return f"takes {bound} item{'s' * (not bound.endswith(' 1'))}, not {len(given)}."
     if kind in _EXPECTED:
         return f"expected {_EXPECTED[kind]}, not {describe(given)}."
     return f"{details['msg'].replace('Input should', 'should', 1)}; got {describe(given)}."

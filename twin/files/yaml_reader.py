@@ -20,6 +20,13 @@ MAX_VALUES = 200_000  # counted with aliases expanded
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
 _FLOAT = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff]")
+_HINTS = {
+    r"\t": "Indent with spaces, not tabs.",
+    r"^\s*```": "Remove the code fence.",
+    r'"[^"]*\\': "Put a Windows path in single quotes.",
+    r":\s+(\?|%)(\s|,|}|$)": "Put a lone ? or % in quotes.",
+}
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
@@ -29,18 +36,23 @@ def read_yaml(text: str, source: str) -> tuple[Any, dict[Key, int]]:
         reader = _Reader(source)
         documents = _documents(text)
         if len(documents) > 1:
-            raise InputError(f'{source}: holds several documents. Remove the "---" between them.')
+            raise reader.error(documents[1][0], 'a second document begins. Remove the "---" before it.')
         events = iter(documents[0] if documents else [])
         first = next(events, None)
         return (reader.value(first, events, ()) if first else None), reader.lines
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
-        tab = "\t" in "".join(text.split("\n")[line - 1 : line])
-        hint = " Indent with spaces, not tabs." if tab else ""
+        hint = _hint("".join(re.split(r"\r\n|\r|\n", text)[line - 1 : line]))
         began = f", {error.context} from line {error.context_mark.line + 1}" if error.context_mark else ""
         raise InputError(f"{source}:{line}: not valid YAML: {error.problem}{began}.{hint}") from None
     except (yaml.YAMLError, UnicodeError) as error:
-        raise InputError(f"{source}: not valid YAML: {str(error).splitlines()[0]}.") from None
+        odd = _UNPRINTABLE.search(text)
+        line = text.count("\n", 0, odd.start() if odd else 0) + 1
+        raise InputError(f"{source}:{line}: not valid YAML: {str(error).splitlines()[0]}.") from None
+
+
+def _hint(line: str) -> str:
+    return next((f" {hint}" for sign, hint in _HINTS.items() if re.search(sign, line)), "")
 
 
 def _documents(text: str) -> list[list[Any]]:

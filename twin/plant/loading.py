@@ -14,6 +14,7 @@ from twin.files.errors import InputError, suggest
 from twin.files.library import locate
 from twin.files.parameters import Parameter, ParameterBlock, declare, override
 from twin.files.schema import check_format, names_read, validate
+from twin.files.units import parse_unit
 from twin.files.yaml_reader import Key
 from twin.kinetics.model import Model, load_model
 from twin.plant.blocks.file import PlantFile
@@ -22,6 +23,7 @@ from twin.plant.scenarios import Draft
 from twin.plant.sensors import Sensor, describe_sensor
 
 BUILT_IN = ("t", "day", "dt", "started", "permit", "computed")
+_CONDITIONS = {"temperature": (-5, 100, " °C"), "pH": (0, 14, "")}
 _SECTIONS = ("signals", "influents", "units", "loops", "sensors", "actuators", "controllers")
 
 
@@ -68,23 +70,49 @@ def load_plant(
         path = locate("plants", str(plant))
     except ValueError as error:
         raise InputError(str(error)) from None
-    document = read_document(path)
-    check_format(document)
+    document = _read_plant(path)
     draft = Draft(document)
     for name in [scenarios] if isinstance(scenarios, str) else scenarios:
         draft = draft.play(name)
     by_scenario = len(draft.overrides)
-    draft = draft.set_all(_change(name, value) for name, value in (overrides or {}).items())
+    for name, value in (overrides or {}).items():
+        draft = _override(draft, *_change(name, value))
+    check_format(draft.document)
     file = validate(PlantFile, draft.document)
-    model = _load_model(file, path)
+    model = _load_model(file, Path() if "model" in (overrides or {}) else path.parent)
     parameters = _parameters(file, model, draft)
     for name, value in draft.overrides[by_scenario:]:
         _require_read(name, value, file, model, Draft(document))
     _refuse_misspelt(file, model, document)
     _check_names(file, parameters)
+    _check_conditions(file, parameters)
+    for sensor in file.sensors.values():
+        describe_sensor(sensor)
     model.check_conservation({name: parameters[name].value for name in model.parameters})
     real_sensors = file.real_sensors or bool(file.truth)
     return Plant(path, file, model, parameters, tuple(draft.scenarios), real_sensors)
+
+
+def _read_plant(path: Path) -> Document:
+    document = read_document(path)
+    check_format(document)
+    if "components" in document.data and "units" not in document.data:
+        raise document.error((), 'this is a model file. Name it as "model:" in a plant file.')
+    scenarios = document.data.get("scenarios")
+    for name in scenarios if isinstance(scenarios, dict) else ():
+        if not isinstance(name, str):
+            raise document.error(("scenarios", name), "a scenario's name is text. Put it in quotes.")
+    return document
+
+
+def _override(draft: Draft, key: Key, value: Document) -> Draft:
+    """Removing what is not there is a slip of the pen, and must not pass as done."""
+    changed = draft.set(key, value)
+    if value.data is None and key[0] != "parameters":
+        siblings = changed.document.part(key[:-1]).data
+        if changed.document.data == draft.document.data:
+            raise changed.document.error(key, f"there is no such key to remove.{suggest(key[-1], siblings)}")
+    return changed
 
 
 def _change(path: str, value: Any) -> tuple[Key, Document]:
@@ -96,9 +124,9 @@ def _change(path: str, value: Any) -> tuple[Key, Document]:
     return key, value if isinstance(value, Document) else Document(value, {(): "overrides"})
 
 
-def _load_model(file: PlantFile, path: Path) -> Model:
+def _load_model(file: PlantFile, folder: Path) -> Model:
     try:
-        model_path = locate("models", file.model, path.parent)
+        model_path = locate("models", file.model, folder)
     except ValueError as error:
         raise file.error("model", str(error)) from None
     return load_model(model_path)
@@ -111,15 +139,21 @@ def _parameters(file: PlantFile, model: Model, draft: Draft) -> dict[str, Parame
         blocks.append((name, validate(ParameterBlock, placed, ("parameters", name))))
     parameters, read = dict(model.parameters), names_read(file)
     for index, (name, block) in enumerate(blocks):
-        if name in parameters:
+        if declared := parameters.get(name):
             parameters[name] = override(parameters[name], block)
         elif name in read or index < len(file.parameters):
             parameters[name] = declare(block)
         else:
             raise block.error((), f"nothing reads a parameter of this name.{suggest(name, parameters)}")
-        if name in model.parameters and parameters[name].value < 0 <= model.parameters[name].value:
+        if declared and parameters[name].value < 0 and _keeps_its_sign(declared, name in model.parameters):
             raise block.error((), "cannot be negative.")
     return parameters
+
+
+def _keeps_its_sign(declared: Parameter, is_kinetic: bool) -> bool:
+    """An offset is declared as 0, so a concentration that is declared as more is a level."""
+    is_concentration = declared.unit.dimension == parse_unit("g/m3").dimension
+    return declared.value >= 0 if is_kinetic else is_concentration and declared.value > 0
 
 
 def _require_read(name: str, value: Document, file: PlantFile, model: Model, plain: Draft) -> None:
@@ -138,6 +172,19 @@ def _refuse_misspelt(file: PlantFile, model: Model, document: Document) -> None:
     for name, block in file.parameters.items():
         if name not in known and (meant := get_close_matches(name, model.parameters, n=1)):
             raise block.error((), f'nothing reads this parameter. Did you mean "{meant[0]}"?')
+
+
+def _check_conditions(file: PlantFile, parameters: Mapping[str, Parameter]) -> None:
+    """A bare 288 meant as kelvin, or a pH of 72, would otherwise give a run that merely looks odd."""
+    for block in (file, *file.units.values()):
+        for key, (low, high, unit) in _CONDITIONS.items():
+            if not (formula := getattr(block, key, None)):
+                continue
+            parameter = parameters.get(formula.name or "")
+            value = parameter.value if parameter else formula.number
+            if value is not None and not low <= value <= high:
+                problem = f"a {key} of {value:g}{unit} is not between {low} and {high}{unit}."
+                raise parameter.block.error((), problem) if parameter else formula.error(problem)
 
 
 def _check_names(file: PlantFile, parameters: Mapping[str, Parameter]) -> None:

@@ -21,8 +21,16 @@ Period = Literal["cycle", "day", "run"]
 def _check_plant_name(name: str) -> str:
     """It becomes the name of a folder, and a tag in the history."""
     if not re.fullmatch(r"\w[\w .()-]{0,79}", name):
-        raise ValueError("use up to 80 letters, digits, spaces and . ( ) - _, and start with a letter or digit.")
+        raise ValueError(
+            "use up to 80 letters, digits, spaces and . ( ) - _, and start with a letter or digit."
+        )
     return name
+
+
+def _check_tick(days: float) -> float:
+    if not 0.999 / 86400 < days < 1.001:
+        raise ValueError("must lie between 1 s and 1 d.")
+    return days
 
 
 class Signal(Block):
@@ -64,7 +72,7 @@ class PlantFile(Block):
     description: str = ""
     source: str = ""
     model: str
-    tick: Span = Field(5 / 1440, ge=1 / 86400, le=1)
+    tick: Annotated[Span, AfterValidator(_check_tick)] = 5 / 1440
     timezone: TimeZone = "UTC"
     temperature: Temperature | None = None
     pH: Formula | None = None

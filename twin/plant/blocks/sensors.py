@@ -1,9 +1,9 @@
 """Sensors, and the presets that they can start from."""
 
 from functools import cache
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
 from twin.files.document import read_document
 from twin.files.errors import suggest
@@ -26,8 +26,24 @@ class Outage(Block):
     at: Span = 0.0
     lasts: Span
 
+    @model_validator(mode="after")
+    def _ends(self) -> Self:
+        if self.lasts >= self.every:
+            raise ValueError('this outage would never end. Make "lasts" shorter than "every".')
+        return self
+
+
+def _describe_presets(schema: dict[str, Any]) -> None:
+    """In the JSON Schema, a preset may stand in for the unit."""
+    schema["properties"]["preset"] = {"enum": [*presets(), None]}
+    schema["required"].remove("unit")
+    with_unit = {"enum": [name for name, keys in presets().items() if "unit" in keys]}
+    schema["anyOf"] = [{"required": ["unit"]}, {"required": ["preset"], "properties": {"preset": with_unit}}]
+
 
 class SensorBlock(Block):
+    model_config = ConfigDict(json_schema_extra=_describe_presets)
+
     measures: Formula
     unit: UnitName
     preset: str | None = None

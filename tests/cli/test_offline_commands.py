@@ -1,0 +1,83 @@
+import csv
+import shlex
+from pathlib import Path
+
+import pytest
+
+from twin import load_plant
+from twin.files.library import bundled
+
+STORED = Path(__file__).parent.parent / "files" / "stored"
+SBR = "simulate sludge-liquor-sbr --for 8h"
+MISTAKES = {
+    f"{SBR} --set srt": "--set: expected PATH=VALUE",
+    f"{SBR} --set sr=3": 'Did you mean "srt"',
+    f"{SBR} --set srt=12kg": '--set: parameters.srt: "kg" is the wrong kind of unit',
+    f"{SBR} --set srt=1,5": "The decimal mark is a point",
+    f"{SBR} --set srt={{": '--set: "{": not valid YAML',
+    f"{SBR} --set srt=-1": "srt must be more than 0",
+    f"{SBR} --set muA=-1": "muA: cannot be negative",
+    f"{SBR} --set do_setpoint=-2": "do_setpoint: cannot be negative",
+    f"{SBR} --set ph=72": "not between 0 and 14",
+    f"{SBR} --set tick=0": "between 1 s and 1 d",
+    f"{SBR} --set format=2": "reads format 1",
+    f"{SBR} --set units.reactor.aera=3": 'unknown key. Did you mean "area"',
+    f"{SBR} --set units.reactor.area.x=3": "is a single value",
+    f"{SBR} --set actuators.ethanol.limits.5=3": "the list has no such item",
+    f"{SBR} --set sensors.nh5=null": 'no such key to remove. Did you mean "nh4"',
+    f"{SBR} --set 'events=[{{at: 1 h, lasts: -1 h}}]'": "lasts: cannot be negative",
+    f"{SBR} --set ethanol_dose_cod=200": "It is read by --scenario fixed-dose",
+    f"{SBR} --scenario fixed": 'Did you mean "fixed-dose"',
+    f"{SBR} --every x": '--every: "x" is not a span of time',
+    f"{SBR} --mean-from 9h": "is not before the end of the run",
+    f"{SBR} --out no/such/folder.csv": "there is no folder",
+    "simulate sludge-liquor-sbr --for 8": '--for: "8" is not a span of time',
+    "steady sludge-liquor": 'Did you mean "sludge-liquor-sbr"',
+    "steady missing.yaml": "neither a file nor a bundled plant",
+    f"steady '{STORED / 'model-1.yaml'}'": "this is a model file",
+    "init sludge-liquor mine.yaml": 'Did you mean "sludge-liquor-sbr"',
+    "init sludge-liquor-sbr no/such/folder.yaml": "cannot be written",
+}
+
+
+@pytest.mark.parametrize("command", MISTAKES)
+def test_mistake_gives_status_2_and_one_line(run_twin, command):
+    ran = run_twin(*shlex.split(command))
+    assert (ran.status, ran.out) == (2, "")
+    assert MISTAKES[command] in ran.err.splitlines()[-1]
+    assert [line for line in ran.err.splitlines()[:-1] if not line.startswith("Compiling")] == []
+
+
+def test_list_names_every_bundled_plant_and_its_scenarios(run_twin):
+    plants = run_twin("list", "--json").json["plants"]
+    assert list(plants) == list(bundled("plants"))
+    assert plants["sludge-liquor-sbr"]["scenarios"][:2] == ["controlled", "fixed-dose"]
+    assert all(name in run_twin("list").out for name in plants)
+
+
+@pytest.mark.parametrize("name", bundled("plants"))
+def test_copy_of_a_bundled_plant_loads_from_any_folder(run_twin, tmp_path, name):
+    copy = tmp_path / "min anläggning.yaml"
+    assert run_twin("init", name, copy).status == 0
+    assert load_plant(copy).name == name
+
+
+def test_init_never_overwrites(run_twin, tmp_path):
+    (mine := tmp_path / "mine.yaml").write_text("a week of work")
+    assert run_twin("init", "boulder-basin", mine).status == 2
+    assert mine.read_text() == "a week of work"
+
+
+def test_simulate_writes_a_row_for_each_sample_and_ends_on_the_final_values(run_twin, tmp_path):
+    options = "--for", "2h", "--every", "30min", "--solver", "cvodes", "--out", tmp_path / "run.csv"
+    result = run_twin("simulate", STORED / "sbr-1.yaml", *options, "--json").json
+    rows = list(csv.DictReader((tmp_path / "run.csv").read_text().splitlines()))
+    assert next(iter(rows[0])) == "time_d"
+    assert [float(row["time_d"]) * 24 for row in rows] == pytest.approx([0, 0.5, 1, 1.5, 2])
+    assert float(rows[-1]["reactor.S_NH"]) == pytest.approx(result["final"]["reactor.S_NH"])
+
+
+def test_steady_prints_signals_and_kpis_with_their_units(run_twin):
+    lines = run_twin("steady", STORED / "tank-1.yaml", "--solver", "cvodes").out.splitlines()
+    assert ["effluent.S_NH", "10", "10", "g/m3"] in [line.split() for line in lines]
+    assert ["removed_kg", "30", "kg", "N"] in [line.split() for line in lines]
