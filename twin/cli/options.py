@@ -33,6 +33,12 @@ Sets = Annotated[
     Option("--set", metavar="PATH=VALUE", help="Override the plant file, after the scenarios. Repeatable."),
 ]
 Seed = Annotated[int, Option("--seed", min=0, help="Of all random numbers.")]
+Members = Annotated[
+    int, Option("--members", metavar="N", help="Run an ensemble, drawn from the parameters' distributions.")
+]
+Cluster = Annotated[
+    str | None, Option("--cluster", metavar="ADDRESS", help="Spread the members over a Dask cluster.")
+]
 Solver = Annotated[SolverName, Option("--solver", help="cvodes is the slower reference.")]
 Out = Annotated[Path | None, Option("--out", metavar="FILE.csv", help="Write the signals as CSV.")]
 Plot = Annotated[

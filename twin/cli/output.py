@@ -50,6 +50,9 @@ def show_result(result: "Result", out: Path | None, as_json: bool) -> None:
     if as_json:
         print_json(result.to_dict())
         return
+    if result.members > 1:
+        _show_ensemble(result)
+        return
     signals = [
         (name, result.final.get(name), result.mean.get(name), unit) for name, unit in result.units.items()
     ]
@@ -57,6 +60,32 @@ def show_result(result: "Result", out: Path | None, as_json: bool) -> None:
     if result.kpi_units:
         kpis = [(name, result.kpis.get(name), unit) for name, unit in result.kpi_units.items()]
         print_table(["KPI", "Value", "Unit"], kpis)
+
+
+def _show_ensemble(result: "Result") -> None:
+    def spread(levels: dict[str, float] | None) -> list[float | None]:
+        return [*levels.values()] if levels else [None] * 3
+
+    signals = [
+        (name, result.final.get(name), *spread(result.quantiles.get(name)), result.mean.get(name), unit)
+        for name, unit in result.units.items()
+    ]
+    print_table(["Signal", "Final", "5 %", "50 %", "95 %", "Mean", "Unit"], signals)
+    kpis = [
+        (name, result.kpis.get(name), *spread(result.kpi_quantiles.get(name)), unit)
+        for name, unit in result.kpi_units.items()
+    ]
+    if kpis:
+        print_table(["KPI", "Mean", "5 %", "50 %", "95 %", "Unit"], kpis)
+    drivers = [(name, _leading(own.effects), f"{own.explained:.0%}") for name, own in result.drivers.items()]
+    if drivers:
+        print_table(["KPI", "Driven by (effect from -1 to 1)", "Spread explained"], drivers)
+    print(f"{result.members:,} members, of which {len(result.failed) or 'none'} failed.")
+
+
+def _leading(effects: dict[str, float]) -> str:
+    strong = [f"{name} {effect:+.2f}" for name, effect in effects.items() if abs(effect) >= 0.1]
+    return ", ".join(strong[:5]) or "none of the parameters"
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[str | float]]) -> None:

@@ -4,7 +4,9 @@ from typing import Annotated
 from typer import Option
 
 from twin.cli.options import (
+    Cluster,
     Json,
+    Members,
     Out,
     PlantName,
     Plot,
@@ -28,8 +30,10 @@ def command(
     influent: Annotated[Path | None, Option(metavar="FILE", help="CSV: time_d, components and Q.")] = None,
     scenarios: Scenarios = None,
     sets: Sets = None,
+    members: Members = 1,
     seed: Seed = 0,
     solver: Solver = SolverName.rodas,
+    cluster: Cluster = None,
     out: Out = None,
     plot: Plot = None,
     as_json: Json = False,
@@ -48,8 +52,10 @@ def command(
             every=every if out or plot or every else "0",
             mean_from=mean_from,
             influent=influent,
+            members=members,
             seed=seed,
             solver=solver.value,
+            cluster=cluster,
             progress=progress,
         )
     if plot:

@@ -1,9 +1,12 @@
 from twin.cli.options import (
+    Cluster,
     Json,
+    Members,
     Out,
     PlantName,
     Plot,
     Scenarios,
+    Seed,
     Sets,
     Solver,
     SolverName,
@@ -16,7 +19,10 @@ def command(
     plant: PlantName,
     scenarios: Scenarios = None,
     sets: Sets = None,
+    members: Members = 1,
+    seed: Seed = 0,
     solver: Solver = SolverName.rodas,
+    cluster: Cluster = None,
     out: Out = None,
     plot: Plot = None,
     as_json: Json = False,
@@ -29,7 +35,7 @@ def command(
     require_writable(out)
     loaded = open_plant(plant, scenarios, sets)
     with progress_bar("Settling"):
-        result = steady(loaded, solver=solver.value)
+        result = steady(loaded, members=members, seed=seed, solver=solver.value, cluster=cluster)
     if plot:
         plot_result(result, plot, f"{', '.join([loaded.name, *(scenarios or ())])}: steady state, simulated")
     show_result(result, out, as_json)

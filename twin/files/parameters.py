@@ -1,24 +1,48 @@
 """Named numbers, which models and plants declare and scenarios override."""
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass
 from typing import Any, Literal
 
 from pydantic import model_validator
 
-from twin.files.fields import Quantity
+from twin.files.distributions import Choice, Distribution, Normal, Uniform
+from twin.files.fields import Amount, Quantity
 from twin.files.schema import Block
 from twin.files.units import PLAIN, Unit
 
+_SHAPES = {
+    "uniform": "[lowest, highest]",
+    "normal": "[mean, standard deviation]",
+    "lognormal": "[median, factor]",
+    "values": "[first, second, ...]",
+    "limits": "[lowest, highest]",
+}
+MAX_FACTOR = 1e6
+
 
 class ParameterBlock(Block):
-    value: Quantity
+    value: Quantity | None = None
+    uniform: tuple[Quantity, Quantity] | None = None
+    normal: tuple[Quantity, Quantity] | None = None
+    lognormal: tuple[Quantity, Quantity] | None = None  # the factor is the geometric standard deviation
+    values: list[Quantity] | None = None
+    limits: tuple[Quantity, Quantity] | None = None  # where a normal or log-normal one is cut off
     mark: Literal["published", "fitted", "assumed"] | None = None
     note: str = ""
 
     @model_validator(mode="before")
     @classmethod
     def _from_bare_value(cls, data: Any) -> Any:
-        return data if isinstance(data, dict) else {"value": data}
+        if not isinstance(data, dict):
+            return {"value": data}
+        for key, shape in _SHAPES.items():
+            given = data.get(key)
+            if key in data and not (
+                isinstance(given, list) and (given if key == "values" else len(given) == 2)
+            ):
+                raise ValueError(f"write it as {key}: {shape}.")
+        return data
 
 
 @dataclass(frozen=True)
@@ -26,16 +50,64 @@ class Parameter:
     value: float  # in g, m3 and d
     unit: Unit
     block: ParameterBlock
+    distribution: Distribution | None = None  # from which the members of an ensemble draw
 
 
 def declare(block: ParameterBlock) -> Parameter:
-    unit = block.value.unit or PLAIN
-    return Parameter(block.value.inward(unit), unit, block)
+    """Its unit is the first that the block names."""
+    numbers = block.uniform or block.normal or block.values or (block.lognormal or ())[:1]
+    units = (amount.unit for amount in (block.value, *numbers) if amount and amount.unit)
+    return _parameter(block, next(units, PLAIN))
 
 
 def override(declared: Parameter, block: ParameterBlock) -> Parameter:
-    """A bare number takes the unit in which the parameter was declared."""
+    """A bare number takes the unit in which the parameter was declared, and ends its uncertainty."""
+    return _parameter(block, declared.unit)
+
+
+def _parameter(block: ParameterBlock, unit: Unit) -> Parameter:
+    kinds = [key for key in _SHAPES if key != "limits" and getattr(block, key)]
+    if kinds[1:]:
+        raise block.error(kinds[1], f"a parameter has one distribution, and this one is {kinds[0]} already.")
+    if block.limits and not (block.normal or block.lognormal):
+        raise block.error("limits", "these cut off a normal or lognormal distribution, and there is none.")
     try:
-        return replace(declared, value=block.value.inward(declared.unit), block=block)
+        distribution = _distribution(block, unit)
+    except ValueError as error:
+        raise block.error(kinds[0], str(error)) from None
+    try:
+        if block.value:
+            return Parameter(block.value.inward(unit), unit, block, distribution)
     except ValueError as error:
         raise block.error((), str(error)) from None
+    if not distribution:
+        raise block.error((), "needs a value, or one of uniform, normal, lognormal and values.")
+    return Parameter(distribution.median, unit, block, distribution)
+
+
+def _distribution(block: ParameterBlock, unit: Unit) -> Distribution | None:
+    if block.uniform:
+        return Uniform(*_ends(block.uniform, unit))
+    if block.values:
+        return Choice(tuple(sorted(amount.inward(unit) for amount in block.values)))
+    if not (pair := block.normal or block.lognormal):
+        return None
+    middle = pair[0].inward(unit)
+    # Nearly all that a plant has cannot be negative.
+    low, high = _ends(block.limits, unit) if block.limits else (0 if middle > 0 else -math.inf, math.inf)
+    if not low <= middle <= high:
+        raise ValueError("its middle must lie within the limits.")
+    if block.normal:
+        if (spread := pair[1].inward(unit, difference=True)) <= 0:
+            raise ValueError("the standard deviation must be more than 0.")
+        return Normal(middle, spread, low, high)
+    if middle <= 0 or not 1 < (factor := pair[1].inward(PLAIN)) <= MAX_FACTOR:
+        raise ValueError("needs a median above 0 and a factor above 1, as in [0.5, 1.2] for about ±20 %.")
+    return Normal(math.log(middle), math.log(factor), max(low, 0), high, logarithmic=True)
+
+
+def _ends(pair: tuple[Amount, Amount], unit: Unit) -> tuple[float, float]:
+    low, high = (end.inward(unit) for end in pair)
+    if low > high:
+        raise ValueError("write the lower end first.")
+    return low, high

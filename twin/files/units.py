@@ -6,37 +6,8 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-# A registry of our own loads in milliseconds, and has no unit that could be taken for another:
-# in pint's, N is a newton, P a poise and "gal" silently the US one.
-_DEFINITIONS = """
-kilo- = 1e3 = k-
-centi- = 1e-2 = c-
-milli- = 1e-3 = m-
-micro- = 1e-6 = u- = µ- = μ-
-gram = [mass] = g
-metre = [length] = m = meter
-day = [time] = d
-mole = [amount] = mol
-kWh = [energy]
-hour = day / 24 = h = hr
-minute = hour / 60 = min
-second = minute / 60 = s = sec
-week = 7 * day
-year = 365 * day
-tonne = 1e6 * gram = t
-pound = 453.59237 * gram = lb
-foot = 0.3048 * metre = ft
-litre = 1e-3 * metre ** 3 = L = l = liter
-USgal = 3.785411784 * litre
-gpm = USgal / minute
-MGD = 1e6 * USgal / day
-Nm3 = metre ** 3
-SCFM = foot ** 3 / minute * 273.15 / 293.15 = scfm
-MWh = 1e3 * kWh
-kW = kWh / hour
-percent = 0.01
-ppm = 1e-6
-"""
+from twin.files.measures import measure
+
 _TEMPERATURES = {"°C": (1.0, 0.0), "°F": (5 / 9, -160 / 9), "K": (1.0, -273.15)}
 _SPELLINGS = {"degC": "°C", "degF": "°F"}
 _COUNTED_AS = re.compile(r"(?<=[gtl])[ -]+(COD|BOD5?|N2O-N|CO2e|O2|TSS|VSS|TS|HCO3|N|P|C)(?![\w])")
@@ -65,16 +36,6 @@ PLAIN = Unit("", ())
 
 
 @cache
-def _registry() -> Any:
-    import pint
-
-    registry: Any = pint.UnitRegistry(None)
-    for line in _DEFINITIONS.strip().splitlines():
-        registry.define(line)
-    return registry
-
-
-@cache
 def parse_unit(text: str) -> Unit:
     """Raises ValueError. What a mass is counted as ("g N/m3") is a label only."""
     text = text.strip()
@@ -87,10 +48,10 @@ def parse_unit(text: str) -> Unit:
     try:
         if len(text) > 40 or not _SHAPE.fullmatch(plain):
             raise ValueError
-        base = _registry().Quantity(1.0, "1" * plain.startswith("/") + plain).to_root_units()
-    except Exception:  # pint's parser raises a dozen unrelated kinds
+        scale, powers = measure("1" * plain.startswith("/") + plain)
+    except ValueError:
         raise ValueError(f'unknown unit "{text}". Write it like "g/m3", "mg N/L", "m3/h" or "1/d".') from None
-    return Unit(text, tuple(sorted(base.dimensionality.items())), float(base.magnitude))
+    return Unit(text, tuple(sorted(item for item in powers.items() if item[1])), float(scale))
 
 
 def parse_quantity(text: str) -> tuple[float, Unit] | None:

@@ -1,53 +1,72 @@
-"""Collects a run's means and samples, and makes its result."""
+"""Collects a run's means and samples, member by member."""
 
 import numpy as np
 
 from twin.engine.system import Floats
 from twin.studies.highlights import highlights
-from twin.studies.results import Result, ensemble_mean, finite
+from twin.studies.outcome import BLOCK, Outcome
 from twin.studies.rig import Rig
 
 
 class Recorder:
-    """Means are trapezoids over the run's stops, and leave out the times at which a signal has no value."""
+    """Means are trapezoids over the run's stops, and leave out the times at which a signal has no value.
 
-    def __init__(self, rig: Rig) -> None:
-        self._rig = rig
-        self._total = np.zeros((len(rig.names), rig.world.process.members))
-        self._weight, self._missing = 0.0, np.zeros_like(self._total)
+    Every `trace_every`th sample keeps each member's own highlights, from which bands are made.
+    """
+
+    def __init__(self, rig: Rig, trace_every: int = 0) -> None:
+        self._rig, self._trace_every, self._members = rig, trace_every, rig.world.process.members
+        self._total = np.zeros((len(rig.names), self._members))
+        self._weight, self._missing, self._share = 0.0, np.zeros_like(self._total), np.zeros_like(self._total)
+        units = [rig.unit(name) for name in rig.names]
+        self._scale, self._offset = np.array([[unit.scale, unit.offset] for unit in units]).T[:, :, None]
+        self._traced = [rig.names.index(name) for name in highlights(rig.blueprint)] if trace_every else []
+        self._blocks = np.arange(0, self._members, BLOCK)
         self._times: list[float] = []
-        self._samples: list[Floats] = []
+        self._sums: list[Floats] = []
+        self._counts: list[np.ndarray] = []
+        self._traces: list[np.ndarray] = []
 
     def add(self, signals: Floats, weight: float) -> None:
         self._weight += weight
-        share = signals * weight
-        if np.isnan(share.sum()):
-            gaps = np.isnan(share)
+        share = np.multiply(signals, weight, out=self._share)
+        if (gaps := share != share).any():
             share[gaps] = 0
-            self._missing += gaps * weight
+            self._missing[gaps] += weight
         self._total += share
 
-    def sample(self, time: float, signals: Floats) -> None:
+    def sample(self, time: float, signals: Floats, *, last: bool = False) -> None:
+        values = self._outward(signals)
+        if self._trace_every and (last or len(self._times) % self._trace_every == 0):
+            self._traces.append(values[self._traced].astype(np.float32))
         self._times.append(time)
-        self._samples.append(ensemble_mean(signals))
+        sound = np.isfinite(values)
+        values[~sound] = 0
+        alone = self._members == 1
+        self._sums.append(values if alone else np.add.reduceat(values, self._blocks, axis=1))
+        self._counts.append(sound if alone else np.add.reduceat(sound, self._blocks, axis=1, dtype=np.uint8))
 
-    def result(self) -> Result:
+    def outcome(self) -> Outcome:
         rig, kpis = self._rig, self._rig.blueprint.plant.file.kpis
-        units = [rig.unit(name) for name in rig.names]
-        scale, offset = np.array([[unit.scale, unit.offset] for unit in units]).T
-        final = rig.signals()
-        weight = self._weight - self._missing
-        mean = np.where(
-            weight > 1e-12, self._total / np.maximum(weight, 1e-12), np.nan if self._weight else final
-        )
-        values = ensemble_mean(rig.world.process.outputs["kpis"])
-        return Result(
-            finite(rig.names, (ensemble_mean(final) - offset) / scale),
-            finite(rig.names, (ensemble_mean(mean) - offset) / scale),
-            finite(kpis, (kpi.unit.outward(value) for kpi, value in zip(kpis.values(), values, strict=True))),
-            {name: unit.text for name, unit in zip(rig.names, units, strict=True)},
-            {name: kpi.unit.text for name, kpi in kpis.items()},
+        final, weight = rig.signals(), self._weight - self._missing
+        unweighted = np.nan if self._weight else final
+        mean = np.where(weight > 1e-12, self._total / np.maximum(weight, 1e-12), unweighted)
+        values = np.where(rig.failed, np.nan, rig.world.process.outputs["kpis"])
+        return Outcome(
+            dict(zip(rig.names, self._outward(final), strict=True)),
+            dict(zip(rig.names, self._outward(mean), strict=True)),
+            {name: kpi.unit.outward(row) for (name, kpi), row in zip(kpis.items(), values, strict=True)},
+            rig.failures(),
+            rig.altered(),
             np.array(self._times),
-            (np.array(self._samples).reshape(-1, len(units)) - offset) / scale,
-            highlights(rig.blueprint),
+            np.array(self._sums),
+            np.array(self._counts, np.uint8),
+            np.array(self._traces, np.float32).reshape(len(self._traces), len(self._traced), self._members),
+            self._trace_every,
         )
+
+    def _outward(self, signals: Floats) -> Floats:
+        """A failed member's controllers go on with their fallbacks, and those numbers mean nothing."""
+        values: Floats = (signals - self._offset) / self._scale
+        np.copyto(values, np.nan, where=self._rig.failed)
+        return values

@@ -1,21 +1,25 @@
 """A plant with its controllers in the loop: over time, or at its steady state."""
 
+import logging
 from os import PathLike
 from pathlib import Path
 
 from twin.files.errors import InputError, suggest
 from twin.files.units import parse_span
 from twin.plant.loading import Plant, load_plant
+from twin.studies.cluster import connect
 from twin.studies.influent_table import read_influent
+from twin.studies.members import Run, check_members, run_members
 from twin.studies.results import Result
-from twin.studies.rig import Rig
-from twin.studies.settling import period, prepare, settle
-from twin.studies.timeline import Progress, record
+from twin.studies.sampling import draw
+from twin.studies.summary import summarise
+from twin.studies.timeline import Progress
 from twin.world.blueprint import draw_up
 from twin.world.process import Solver
 
-MAX_CELLS = 50_000_000  # samples × signals
 MAX_DAYS = 36_500
+
+log = logging.getLogger(__name__)
 
 
 def simulate(
@@ -25,16 +29,20 @@ def simulate(
     every: str | None = None,
     mean_from: str | None = None,
     influent: str | PathLike[str] | None = None,
+    members: int = 1,
     seed: int = 0,
     solver: Solver = "rodas",
+    cluster: str | None = None,
     progress: Progress | None = None,
 ) -> Result:
     """Run a plant for a span such as "14d".
 
     The result's table has a row for each tick unless `every` says otherwise; "0" keeps the last row alone.
     Means and KPIs count from `mean_from`. `influent` is a CSV file that replaces the first influent.
+    Several `members` draw their parameters from the plant's distributions, and have their own sensor noise.
+    `cluster` is the address of a Dask scheduler.
     """
-    plant = _loaded(plant, seed, solver)
+    plant = _loaded(plant, members, seed, solver)
     days = _days("--for", span)
     interval = plant.file.tick if every is None else _days("--every", every)
     start = None if mean_from is None else _days("--mean-from", mean_from)
@@ -43,25 +51,38 @@ def simulate(
     if start is not None and start >= days:
         raise InputError(f"--mean-from: {mean_from} is not before the end of the run, {span}.")
     table = read_influent(Path(influent), plant) if influent else None
-    rig = Rig(draw_up(plant, table.names if table else ()), seed=seed, solver=solver)
-    if interval and days / interval * len(rig.names) > MAX_CELLS:
-        raise InputError(f"--every: the table would have more than {MAX_CELLS:,} cells. Sample less often.")
-    prepare(rig)
-    return record(rig, days, interval, start, table, progress)
+    return _study(plant, Run(days, interval, start, table, seed, solver), members, cluster, progress)
 
 
-def steady(plant: Plant | str | PathLike[str], *, solver: Solver = "rodas") -> Result:
+def steady(
+    plant: Plant | str | PathLike[str],
+    *,
+    members: int = 1,
+    seed: int = 0,
+    solver: Solver = "rodas",
+    cluster: str | None = None,
+) -> Result:
     """The steady state, with ideal sensors and no events. For an SBR, the result covers one cycle."""
-    plant = _loaded(plant, 0, solver)
-    rig = Rig(draw_up(plant), solver=solver)
-    rig.world.ideal = True
-    settle(rig)
-    daily = any(kpi.over == "day" for kpi in plant.file.kpis.values())
-    span = max(period(rig), 1.0) if daily else period(rig)
-    return record(rig, span, plant.file.tick if plant.sbr else None)
+    plant = _loaded(plant, members, seed, solver)
+    return _study(plant, Run(None, seed=seed, solver=solver), members, cluster, None)
 
 
-def _loaded(plant: Plant | str | PathLike[str], seed: int, solver: str) -> Plant:
+def _study(plant: Plant, run: Run, members: int, address: str | None, progress: Progress | None) -> Result:
+    drawn = draw(plant, members, run.seed) if members > 1 else {}
+    blueprint = draw_up(plant, run.table.names if run.table else ())
+    with connect(address) as cluster:
+        outcome = run_members(blueprint, run, drawn, members, cluster=cluster, progress=progress)
+    result = summarise(blueprint, outcome, drawn)
+    if members > 1 and not (drawn or (plant.real_sensors and run.span)):
+        log.warning(
+            "The members are all alike, since no parameter has a distribution. "
+            "Give one, as in --set 'parameters.NAME={uniform: [1, 2]}'."
+        )
+    return result
+
+
+def _loaded(plant: Plant | str | PathLike[str], members: int, seed: int, solver: str) -> Plant:
+    check_members(members)
     if solver not in ("rodas", "cvodes"):
         raise InputError(f'--solver: there is no "{solver}".{suggest(solver, ["rodas", "cvodes"])}')
     if seed < 0:

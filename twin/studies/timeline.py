@@ -9,9 +9,11 @@ import numpy as np
 
 from twin.files.units import format_span
 from twin.studies.influent_table import InfluentTable
+from twin.studies.outcome import Outcome
 from twin.studies.recorder import Recorder
 from twin.studies.results import Result
 from twin.studies.rig import Rig
+from twin.studies.summary import summarise
 from twin.world.process import Rows
 
 Progress = Callable[[float], None]  # is told the share of the run that is done
@@ -63,17 +65,33 @@ def record(
     table: InfluentTable | None = None,
     progress: Progress | None = None,
 ) -> Result:
+    if table:
+        warn_of_short_table(table, span)
+    return summarise(rig.blueprint, follow(rig, span, every, mean_from, table, progress))
+
+
+def warn_of_short_table(table: InfluentTable, span: float) -> None:
+    if (last := table.times[-1]) < span - 1e-6:
+        log.warning("The influent file ends at %s; its last row holds from there.", format_span(last))
+
+
+def follow(
+    rig: Rig,
+    span: float,
+    every: float | None = None,
+    mean_from: float | None = None,
+    table: InfluentTable | None = None,
+    progress: Progress | None = None,
+    trace_every: int = 0,
+) -> Outcome:
+    """Like `record`, but hands back each member's own numbers."""
     end, tick, first = (
         round(span * GRID),
         round(rig.blueprint.plant.file.tick * GRID),
         round((mean_from or 0) * GRID),
     )
     sample = max(round(every * GRID), 1) if every else 0
-    recorder, ramps = Recorder(rig), Ramps(rig, table) if table else None
-    if table and table.times[-1] < span - 1e-6:
-        log.warning(
-            "The influent file ends at %s; its last row holds from there.", format_span(table.times[-1])
-        )
+    recorder, ramps = Recorder(rig, trace_every), Ramps(rig, table) if table else None
     if mean_from is not None:
         rig.set("period.mean_from", first / GRID)
     stops = _stops(end, [tick, sample], [first, *(ramps.knots if ramps else ())])
@@ -87,16 +105,17 @@ def record(
         if now >= first:
             recorder.add(signals, (after - max(before, first)) / GRID / 2)
         if now == end or (sample and now % sample == 0):
-            recorder.sample(now / GRID, signals)
+            recorder.sample(now / GRID, signals, last=now == end)
         if count % CHECK_EVERY == 0 or now == end:
             rig.world.check()
+            if rig.failed.all():
+                break
             if progress:
                 progress(now / max(end, 1))
         if after > now:
             rig.world.advance((after - now) / GRID)
         before = now
-    rig.warn_of_guard()
-    return recorder.result()
+    return recorder.outcome()
 
 
 def _stops(end: int, intervals: list[int], others: list[int]) -> Iterator[int]:

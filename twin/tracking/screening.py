@@ -33,6 +33,7 @@ class Screen:
         self.quality, self.held = np.full(shape, float(Quality.STALE)), np.zeros(shape)
         self.used, self.refers_to = np.full(shape, np.nan), np.full(len(sensors), np.nan)
         self._age = np.zeros(shape)  # of the last good reading
+        self.memory = self.used, self.held, self._age  # all that one tick leaves to the next
 
     def update(self, seen: Observation, day: float, elapsed: float) -> None:
         if seen.ideal:
@@ -45,7 +46,7 @@ class Screen:
         if not bad.any():
             self.used[:], self._age[:], self.held[:] = value, 0, 0
             return
-        self._age = np.where(bad, self._age + elapsed, 0)
+        self._age[:] = np.where(bad, self._age + elapsed, 0)
         self.held[:] = bad & (self._age <= self._hold)
         self.used[:] = np.where(bad, np.where(self.held, self.used, np.nan), value)
 

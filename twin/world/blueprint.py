@@ -33,9 +33,11 @@ class Blueprint:
     def unit(self, name: str) -> Unit:
         return self.units.get(name, PLAIN)
 
-    def start(self, members: int, solver: Solver, values: Values, *, is_plant: bool) -> Process:
+    def start(
+        self, members: int, solver: Solver, values: Values, *, is_plant: bool, tolerant: bool = False
+    ) -> Process:
         """The model at time zero, as the simulated plant or as the twin's picture of it."""
-        process = Process(self.model, members, solver)
+        process = Process(self.model, members, solver, tolerant=tolerant)
         for name, parameter in self.plant.parameters.items():
             process[name] = values.get(name, parameter.value)
         process["role.is_plant"] = is_plant

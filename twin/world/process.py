@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from twin.engine import Stepper
 from twin.engine.system import Floats
@@ -11,6 +12,7 @@ from twin.files.errors import RunError
 from twin.world.layout import EPSILON, Layout
 
 Solver = Literal["rodas", "cvodes"]
+Mask = NDArray[np.bool_]  # an entry for each member
 MAX_JUMPS = 1000  # at one instant
 MAX_PASSES = 10  # of initial values that depend on each other
 
@@ -43,10 +45,16 @@ def _indexer(indexes: list[int]) -> slice | np.ndarray:
 
 
 class Process:
-    """`process[name]` is a row, one number to a member. After writing one, call `settle`."""
+    """`process[name]` is a row, one number to a member. After writing one, call `settle`.
 
-    def __init__(self, layout: Layout, members: int = 1, solver: Solver = "rodas") -> None:
-        self.layout, self.members = layout, members
+    If `tolerant`, an error that concerns some members is kept in `failures`, and the others go on.
+    """
+
+    def __init__(
+        self, layout: Layout, members: int = 1, solver: Solver = "rodas", *, tolerant: bool = False
+    ) -> None:
+        self.layout, self.members, self.tolerant = layout, members, tolerant
+        self.failures: dict[int, Exception] = {}
         self.stepper = stepper = Stepper(layout.system, members, solver)
         self.x, self.p = stepper.x, stepper.p
         self.outputs: dict[str, Floats] = {name: stepper.y[rows] for name, rows in layout.groups.items()}
@@ -75,8 +83,17 @@ class Process:
             self.layout.check(self.x, self.p).full(), self.layout.problems, strict=True
         ):
             if not holds.all():
-                raise problem
+                self.fail(holds == 0, problem)
         self.settle()
+
+    def fail(self, members: Mask, error: Exception) -> None:
+        """Give these members up. Each keeps its first error."""
+        if not self.tolerant:
+            raise error
+        self.failures |= dict.fromkeys(np.flatnonzero(members & ~self.stepper.failed).tolist(), error)
+        self.stepper.failed |= members
+        self.x[:, members] = np.nan
+        self.stepper.observe()
 
     def reset(self, names: Iterable[str]) -> None:
         """Return these rows to their initial values, as worked out from the present ones."""
@@ -113,6 +130,7 @@ class Process:
             if name in self:
                 self[name] = value
         self.stepper.failed[:] = False
+        self.failures.clear()
         self.settle()
 
     def _soonest(self) -> float:
@@ -125,4 +143,5 @@ class Process:
                 return
             self._jumped.put(self.outputs["jumped"])
             self.stepper.observe()
-        raise RunError("the plant's switches chase each other without end; look for a duration of zero.")
+        problem = "the plant's switches chase each other without end; look for a duration of zero."
+        self.fail(self._wait <= EPSILON, RunError(problem))

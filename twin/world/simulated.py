@@ -21,9 +21,11 @@ class World:
         seed: int = 0,
         solver: Solver = "rodas",
         values: Values | None = None,
+        *,
+        tolerant: bool = False,
     ) -> None:
         self.blueprint, self.time = blueprint, 0.0
-        self.process = blueprint.start(len(members), solver, values or {}, is_plant=True)
+        self.process = blueprint.start(len(members), solver, values or {}, is_plant=True, tolerant=tolerant)
         self.ideal = not blueprint.plant.real_sensors
         self._instruments = Instruments(list(blueprint.plant.sensors.values()), seed, members)
         self._writes = Rows(self.process, blueprint.names["writes"])
@@ -54,19 +56,25 @@ class World:
         self.time += span
 
     def check(self) -> None:
-        """Raise if the run so far cannot be trusted."""
+        """Raise if the run so far cannot be trusted. A tolerant world gives up those members instead."""
         check_flows(self.blueprint, self.process)
-        if self.process.stepper.failed.all():
-            raise RunError(
-                f"the equations could not be solved up to {format_span(max(self.time, 0))}. "
-                "Look for a rate that divides by zero, or a value that grows without bound."
-            )
+        if self.process.stepper.failed.all() and not self.process.tolerant:
+            raise unsolved(f" up to {format_span(max(self.time, 0))}")
+
+
+def unsolved(when: str = "") -> RunError:
+    return RunError(
+        f"the equations could not be solved{when}. "
+        "Look for a rate that divides by zero, or a value that grows without bound."
+    )
 
 
 def check_flows(blueprint: Blueprint, process: Process) -> None:
     for row in process.layout.tracked:
-        if row.startswith(LOWEST) and (lowest := np.fmin.reduce(process[row])) < -1e-6:
-            raise _negative_flow(blueprint, row.removeprefix(LOWEST), lowest)
+        if row.startswith(LOWEST):
+            for member in np.flatnonzero(process[row] < -1e-6):
+                error = _negative_flow(blueprint, row.removeprefix(LOWEST), process[row][member])
+                process.fail(np.arange(process.members) == member, error)
 
 
 def _negative_flow(blueprint: Blueprint, stream: str, flow: float) -> InputError:

@@ -1,0 +1,154 @@
+"""Runs any number of members with given parameter values, here or on a cluster."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise, starmap
+
+import numpy as np
+
+from twin.files.errors import InputError, suggest
+from twin.plant.loading import Plant
+from twin.studies.cluster import Cluster
+from twin.studies.highlights import MOST
+from twin.studies.influent_table import InfluentTable
+from twin.studies.outcome import BLOCK, Outcome, join
+from twin.studies.rig import Rig, signal_names
+from twin.studies.settling import period, prepare, settle
+from twin.studies.timeline import Progress, follow, warn_of_short_table
+from twin.world.blueprint import Blueprint, Values, draw_up
+from twin.world.process import Solver
+
+MAX_MEMBERS = 100_000
+MAX_MEMBER_CELLS = 20_000_000  # members × signals
+MAX_CELLS = 50_000_000  # samples × signals
+CHUNK = 1024  # members that run side by side: enough to hide the cost of Python, and few enough for a cache
+CHUNK_CELLS = 10_000_000  # samples × signals × blocks
+TRACE_CELLS, TRACE_TIMES = 30_000_000, 2000  # kept for the bands
+CHUNKS_PER_WORKER = 4  # evens out the load, and limits what a lost worker costs
+
+
+@dataclass(frozen=True)
+class Run:
+    """What every member does. Times are in days, and with no `span` the run is to the steady state."""
+
+    span: float | None
+    every: float | None = None  # between samples; with none, only the end is sampled
+    mean_from: float | None = None
+    table: InfluentTable | None = None  # the blueprint must be drawn up with its names
+    seed: int = 0
+    solver: Solver = "rodas"
+
+
+def run_members(
+    blueprint: Blueprint,
+    run: Run,
+    values: Values | None = None,
+    members: int | None = None,
+    *,
+    cluster: Cluster | None = None,
+    progress: Progress | None = None,
+    chunk: int | None = None,
+) -> Outcome:
+    """`values` are in g, m³ and d; by default their length is the number of members.
+
+    A member that fails raises nothing and is listed in the outcome, which is the same for any `chunk`.
+    """
+    values = dict(values or {})
+    members = max(map(np.size, values.values()), default=1) if members is None else members
+    samples = math.ceil(run.span / run.every) + 1 if run.span and run.every else 0
+    cells = _check(blueprint, values, members, samples)
+    if run.span and run.table:
+        warn_of_short_table(run.table, run.span)
+    chunk = chunk or min(CHUNK, members // (cluster.workers * CHUNKS_PER_WORKER) if cluster else CHUNK)
+    chunk = BLOCK * max(min(chunk // BLOCK, CHUNK_CELLS // max(cells, 1)), 1)
+    traces = min(TRACE_TIMES, TRACE_CELLS // (MOST * members))
+    trace_every = math.ceil((samples or run.span is None) / traces) if members > 1 else 0
+    ends = [*range(0, max(members - 1, 1), chunk), members]  # a last member alone would need its own kernel
+    tasks = [
+        _Task(run, own, {name: _part(value, own) for name, value in values.items()}, trace_every)
+        for own in starmap(range, pairwise(ends))
+    ]
+    if cluster:
+        return join(cluster.map(partial(_run_remotely, blueprint.plant), tasks, progress), members)
+    return join(_run_here(blueprint, tasks, progress), members)
+
+
+def check_members(members: int) -> None:
+    if not (isinstance(members, int | np.integer) and 1 <= members <= MAX_MEMBERS):
+        raise InputError(f"--members: must be a whole number from 1 to {MAX_MEMBERS:,}, not {members}.")
+
+
+def _check(blueprint: Blueprint, values: Values, members: int, samples: int) -> int:
+    """Refuses what is too large, and returns the cells of the table."""
+    check_members(members)
+    signals, parameters = len(signal_names(blueprint)), blueprint.plant.parameters
+    if members * signals > MAX_MEMBER_CELLS:
+        most = MAX_MEMBER_CELLS // signals
+        raise InputError(f"--members: with this plant's {signals:,} signals, the limit is {most:,}.")
+    if samples * signals > MAX_CELLS:
+        raise InputError(f"--every: the table would have more than {MAX_CELLS:,} cells. Sample less often.")
+    for name, value in values.items():
+        if name not in parameters:
+            raise InputError(f'there is no parameter "{name}".{suggest(name, parameters)}')
+        if np.shape(value) not in ((), (members,)):
+            raise InputError(f"{name}: {np.size(value)} values for {members} members.")
+    return samples * signals
+
+
+def _part(value: float | np.ndarray, own: range) -> float | np.ndarray:
+    return np.asarray(value)[own.start : own.stop] if np.ndim(value) else value
+
+
+@dataclass(frozen=True)
+class _Task:
+    run: Run
+    members: range
+    values: Values
+    trace_every: int
+
+
+def _run_here(blueprint: Blueprint, tasks: list[_Task], progress: Progress | None) -> Iterator[Outcome]:
+    def report(own: range, share: float) -> None:
+        if progress:
+            progress((own.start + share * len(own)) / tasks[-1].members.stop)
+
+    for task in tasks:
+        yield _run_task(blueprint, task, partial(report, task.members))
+
+
+def _run_remotely(plant: Plant, task: _Task) -> Outcome:
+    return _run_task(draw_up(plant, task.run.table.names if task.run.table else ()), task, None)
+
+
+def _run_task(blueprint: Blueprint, task: _Task, progress: Progress | None) -> Outcome:
+    outcome = _attempt(blueprint, task, {}, progress)
+    if 0 < len(outcome.failed) < outcome.members and len(outcome.times) > 1:
+        # The samples before a failure hold the member that failed, and a sum cannot be taken apart again.
+        return _attempt(blueprint, task, outcome.failed, None)
+    return outcome
+
+
+def _attempt(
+    blueprint: Blueprint, task: _Task, failed: Mapping[int, Exception], progress: Progress | None
+) -> Outcome:
+    run, plant = task.run, blueprint.plant
+    rig = Rig(blueprint, task.members, run.seed, run.solver, task.values, tolerant=True)
+    for member, error in failed.items():
+        rig.fail(np.arange(len(task.members)) == member, error)
+    if rig.failed.all():
+        return follow(rig, 0)
+    cycles = rig.world.process.outputs["period"][:, ~rig.failed]
+    if (run.span is None or plant.file.start == "steady") and (cycles != cycles[:, :1]).any():
+        raise InputError(
+            "--members: a steady cycle can be sought only if all members' cycles are equally long."
+        )
+    if run.span is not None:
+        prepare(rig)
+        return follow(rig, run.span, run.every, run.mean_from, run.table, progress, task.trace_every)
+    rig.world.ideal = True
+    settle(rig)
+    daily = any(kpi.over == "day" for kpi in plant.file.kpis.values())
+    span = 0.0 if rig.failed.all() else max(period(rig), 1.0) if daily else period(rig)
+    return follow(rig, span, plant.file.tick if plant.sbr else None, trace_every=task.trace_every)

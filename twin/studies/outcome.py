@@ -1,0 +1,96 @@
+"""What each member of a run came to, before any summing up."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from twin.engine.system import Floats
+from twin.world.instruments import CHUNK
+
+# Samples are summed within blocks of members, and the blocks then in order. So the rounding is the same
+# however a study is split, as long as no block is.
+BLOCK = CHUNK
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`final`, `mean` and `kpis` hold a number for each member, in the units of a `Result`.
+
+    A member that failed is NaN in all of them, and has its error in `failed`.
+    """
+
+    final: dict[str, Floats]
+    mean: dict[str, Floats]
+    kpis: dict[str, Floats]
+    failed: dict[int, Exception]
+    altered: dict[str, int]  # actuator → the most requests of one member that the guard cut down
+    times: Floats = field(repr=False)
+    sums: Floats = field(repr=False)  # (times, signals, blocks)
+    counts: np.ndarray = field(repr=False)  # of the members in each sum
+    traces: np.ndarray = field(repr=False)  # (trace times, highlights, members)
+    trace_every: int = field(repr=False)
+
+    @property
+    def members(self) -> int:
+        return len(next(iter(self.final.values())))
+
+    @property
+    def trace_times(self) -> Floats:
+        return np.append(self.times[: -1 : self.trace_every], self.times[-1])
+
+    def series(self) -> Floats:
+        """The mean of the members that have a value: a row for each time, and a column for each signal."""
+        sums, counts = self.sums[..., 0].copy(), self.counts.sum(axis=2, dtype=np.uint32)
+        _add_blocks(sums, self.sums[..., 1:])
+        with np.errstate(invalid="ignore"):
+            sums /= counts
+        return sums
+
+
+def join(parts: Iterable[Outcome], members: int) -> Outcome:
+    """The outcome of all members, from those of consecutive ranges. It holds one part at a time."""
+    whole, start = None, 0
+    for part in parts:
+        if part.members == members:
+            return part
+        whole, own = whole or _blank(part, members), slice(start, start + part.members)
+        for rows, new in ((whole.final, part.final), (whole.mean, part.mean), (whole.kpis, part.kpis)):
+            for name, row in new.items():
+                rows[name][own] = row
+        whole.failed.update({start + member: error for member, error in part.failed.items()})
+        whole.altered.update({name: max(n, whole.altered.get(name, 0)) for name, n in part.altered.items()})
+        if len(part.failed) < part.members:  # else it stopped early
+            if not whole.sums.size:
+                whole = _with_samples(whole, part, members)
+            _add_blocks(whole.sums[..., 0], part.sums)
+            _add_blocks(whole.counts[..., 0], part.counts)
+            whole.traces[..., own] = part.traces
+        start = own.stop
+    assert whole
+    return whole
+
+
+def _blank(like: Outcome, members: int) -> Outcome:
+    final, mean, kpis = (
+        {name: np.empty(members) for name in rows} for rows in (like.final, like.mean, like.kpis)
+    )
+    none = np.empty((0, len(final), 1))
+    return Outcome(final, mean, kpis, {}, {}, np.empty(0), none, none, np.empty((0, 0, members)), 0)
+
+
+def _with_samples(whole: Outcome, like: Outcome, members: int) -> Outcome:
+    shape = (*like.sums.shape[:2], 1)
+    return replace(
+        whole,
+        times=like.times,
+        sums=np.zeros(shape),
+        counts=np.zeros(shape, np.uint32),
+        traces=np.full((*like.traces.shape[:2], members), np.nan, np.float32),
+        trace_every=like.trace_every,
+    )
+
+
+def _add_blocks(total: np.ndarray, blocks: np.ndarray) -> None:
+    for block in range(blocks.shape[2]):
+        total += blocks[..., block]
