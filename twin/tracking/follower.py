@@ -32,7 +32,7 @@ class Follower:
     def follow(self, seen: Observation, used: Floats) -> None:
         """Advance to the observation's time. `used` holds the screened readings."""
         model, plc = self._model, dict(zip(self._plc_names, seen.plc, strict=True))
-        span = float(np.clip(seen.time - model["clock.t"][0], 0, LONGEST_GAP))
+        span = float(np.clip(seen.time - np.fmax.reduce(model["clock.t"]), 0, LONGEST_GAP))
         model["clock.t"] = seen.time - span
         for name in self._setpoints:
             given = _first_known(plc[f"{name}.measured"], plc[f"{name}.active"])
