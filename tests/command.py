@@ -1,6 +1,7 @@
 """The `twin` command, run inside the test's own process."""
 
 import json
+import logging
 from dataclasses import dataclass
 
 import pytest
@@ -21,7 +22,9 @@ class Ran:
 
 
 @pytest.fixture
-def run_twin(capsys):
+def run_twin(capsys, monkeypatch):
+    monkeypatch.setattr(logging.getLogger(), "handlers", [])  # the command's own must not outlast the test
+
     def run(*arguments):
         capsys.readouterr()
         with pytest.raises(SystemExit) as ended:

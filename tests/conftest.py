@@ -4,7 +4,7 @@ import tempfile
 
 import pytest
 
-pytest_plugins = ["tests.command", "tests.influxd", "tests.standin"]
+pytest_plugins = ["tests.command", "tests.influxd", "tests.processes", "tests.standin"]
 
 
 def pytest_configure(config):

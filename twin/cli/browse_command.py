@@ -34,9 +34,11 @@ def command(
         if save_certificate:
             _save(url, save_certificate)
             return
-        own = opcua.ensure_client_certificate(data_dir / "pki") if server_certificate else (None, None)
+        client, key = (
+            opcua.ensure_client_certificate(data_dir / "pki") if server_certificate else (None, None)
+        )
         password = os.environ.get("TWIN_OPCUA_PASSWORD") if user else None
-        settings = opcua.LinkSettings(url, None, server_certificate, *own, user, password)
+        settings = opcua.LinkSettings(url, None, server_certificate, client, key, user, password)
         tags = asyncio.run(opcua.browse(settings, limit))
     except opcua.LinkError as error:
         raise InputError(str(error)) from None
@@ -45,11 +47,9 @@ def command(
     if as_json:
         print_json({"tags": [asdict(tag) for tag in tags]})
         return
-    for namespace in dict.fromkeys(tag.namespace for tag in tags):
-        print(f"namespace: {json.dumps(namespace)}")
-        for tag in (tag for tag in tags if tag.namespace == namespace):
-            remark = json.dumps(f"{tag.type}{', writable' * tag.writable}: {tag.value}")[1:-1]
-            print(f"  tag: {json.dumps(tag.address, ensure_ascii=False):<40}  # {remark}")
+    for tag in tags:
+        remark = json.dumps(f"{tag.type}{', writable' * tag.writable}: {tag.value}")[1:-1]
+        print(f"tag: {json.dumps(tag.address, ensure_ascii=False):<56}  # {remark}")
 
 
 def _save(url: str, path: Path) -> None:

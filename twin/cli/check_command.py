@@ -25,14 +25,9 @@ def command(
     Rig(blueprint, solver="cvodes")  # sets the initial values, and compiles nothing
     watchdog(loaded)
     tags, file = bind(loaded), loaded.file
-    counts = {"processes": loaded.model.file.processes, "states": blueprint.model.states, "units": file.units}
-    counts |= {
-        "sensors": file.sensors,
-        "actuators": file.actuators,
-        "controllers": file.controllers,
-        "tags": tags,
-    }
-    print(f"{loaded.name} is sound. {', '.join(f'{kind}: {len(items)}' for kind, items in counts.items())}.")
+    counts = {kind: len(getattr(file, kind)) for kind in ("units", "sensors", "actuators", "controllers")}
+    counts |= {"states": len(blueprint.model.states), "tags": len(tags)}
+    print(f"{loaded.name} is sound: {', '.join(f'{kind} {count}' for kind, count in counts.items())}.")
     if connect:
         from twin.cli.output import print_table
         from twin.live.connection_check import check_database, check_plc

@@ -10,10 +10,8 @@ from twin.cli.run_command import Span
 from twin.files.errors import RunError
 
 # Whatever a plant file says, a demo reaches neither its PLC nor its database.
-_OFFLINE = ["history=null", "opcua.clock_tag=Clock", "opcua.namespace=urn:wastewater-twin:emulator"]
-_OFFLINE += [
-    f"opcua.{key}=null" for key in ("server_certificate", "client_certificate", "client_key", "user")
-]
+_OFFLINE = ["history={}", "opcua.clock_tag=Clock", "opcua.namespace=urn:wastewater-twin:emulator"]
+_LOGIN = ("server_certificate", "client_certificate", "client_key", "user")
 
 
 def command(
@@ -42,6 +40,7 @@ def command(
     check_speed(speed)
     length, sets = days(span), [*_OFFLINE, *(sets or ())]
     loaded = open_plant(plant, scenarios, sets).with_real_sensors()
+    sets += [f"opcua.{key}=null" for key in _LOGIN if getattr(loaded.file.opcua, key)]
     # Bad input is refused here, and the emulator finds the equations compiled.
     draw_up(loaded).start(1, solver.value, {}, is_plant=True)
     arguments = [f"--speed={speed or loaded.file.demo_speed}", f"--seed={seed}", f"--solver={solver.value}"]

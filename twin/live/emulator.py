@@ -103,7 +103,8 @@ class Emulator:
         process["role.twin_alive"] = 0
         self._world.write(np.full((len(names["writes"]), 1), math.nan))
         plc = dict(zip(names["plc"], process.outputs["plc"][:, 0], strict=True))
-        resting = {name: plc.get(name.replace(".request", ".active"), -1.0) for name in names["writes"]}
+        resting = {name: plc.get(name.replace(".request", ".active"), 0.0) for name in names["writes"]}
+        resting |= {name: -1.0 for name in resting if name.endswith(".cycle")}
         await self.server.publish(
             {name: (self._tags[name].outward(value), "Good", None) for name, value in resting.items()}
         )
