@@ -18,6 +18,7 @@ from twin.plant.graph import Graph
 from twin.plant.influents import add_influent, add_ramps
 from twin.plant.kpis import add_kpis
 from twin.plant.loading import Plant
+from twin.plant.patterns import add_pattern
 from twin.plant.probes import add_drive, add_probe
 from twin.plant.units.junction import add_junction
 from twin.plant.units.sbr import add_sbr
@@ -42,6 +43,8 @@ def assemble(plant: Plant, ramps: Collection[str] = ()) -> Graph:
     _add_clock(graph)
     for name, signal in file.signals.items():
         graph.define(name, partial(graph.value, signal.value, signal.unit), signal.unit, shown=True)
+    for name, pattern in file.patterns.items():
+        add_pattern(graph, name, pattern)
     for name, influent in file.influents.items():
         add_influent(graph, plant, name, influent)
     for name, unit in file.units.items():

@@ -24,7 +24,7 @@ from twin.plant.sensors import Sensor, describe_sensor
 
 BUILT_IN = ("t", "day", "dt", "started", "permit", "computed")
 _CONDITIONS = {"temperature": (-5, 100, " °C"), "pH": (0, 14, "")}
-_SECTIONS = ("signals", "influents", "units", "loops", "sensors", "actuators", "controllers")
+_SECTIONS = ("signals", "patterns", "influents", "units", "loops", "sensors", "actuators", "controllers")
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,7 @@ from twin.files.parameters import ParameterBlock
 from twin.files.schema import Block
 from twin.files.units import PLAIN
 from twin.plant.blocks.control import AnyActuator, Controller, FastLoop
+from twin.plant.blocks.patterns import Pattern
 from twin.plant.blocks.sensors import SensorBlock
 from twin.plant.blocks.site import History, Http, OpcUa, TimeZone
 from twin.plant.blocks.units import AnyUnit, Influent
@@ -84,6 +85,7 @@ class PlantFile(Block):
     numerics: Numerics = Field(default_factory=Numerics)
     parameters: dict[Name, ParameterBlock] = {}
     signals: dict[Name, Signal] = {}
+    patterns: dict[Name, Pattern] = {}
     influents: dict[Name, Influent] = {}
     units: dict[Name, AnyUnit] = Field(min_length=1)
     loops: dict[Name, FastLoop] = {}
