@@ -18,7 +18,9 @@ from twin.cli.options import (
 from twin.files.errors import InputError
 
 if TYPE_CHECKING:
+    from twin.plant.loading import Plant
     from twin.studies.compare import Comparison
+    from twin.studies.results import Result
 
 MAX_PANELS = 9  # of KPIs, and of signals
 
@@ -73,7 +75,7 @@ def command(
     if out:
         _write(comparison, out)
     if plot:
-        _draw(comparison, plot, title)
+        _draw(comparison, plants, plot, title)
     if as_json:
         print_json(comparison.to_dict())
     else:
@@ -110,12 +112,14 @@ def _write(comparison: "Comparison", path: Path) -> None:
     write_csv(path, ["time_d", *header], (row.tolist() for row in table))
 
 
-def _draw(comparison: "Comparison", path: Path, title: str) -> None:
+def _draw(comparison: "Comparison", plants: dict[str, "Plant"], path: Path, title: str) -> None:
     from twin.cli.output import number
     from twin.cli.plots import label, panels, time_axis
 
     results, kpis = comparison.results, list(comparison.kpi_units.items())[:MAX_PANELS]
-    shown = {name: run.units[name] for run in results.values() for name in _main_signals(run.highlights)}
+    shown = {
+        name: run.units[name] for key, run in results.items() for name in _main_signals(plants[key], run)
+    }
     signals = list(shown.items())[:MAX_PANELS]
     with panels(path, len(signals) + len(kpis), title) as grid:
         for axes, (name, unit) in zip(grid, signals, strict=False):
@@ -135,6 +139,9 @@ def _draw(comparison: "Comparison", path: Path, title: str) -> None:
             label(axes, name, unit)
 
 
-def _main_signals(highlights: dict[str, str]) -> list[str]:
-    """True values and what was done; overlaid readings would show little but their noise."""
-    return [name for name, kind in highlights.items() if kind != "sensor"] or list(highlights)
+def _main_signals(plant: "Plant", run: "Result") -> list[str]:
+    """What the sensors measure, free of their noise, then what was done; of these, all that move."""
+    measured = [block.measures.name for block in plant.file.sensors.values()]
+    others = [name for name, kind in run.highlights.items() if kind != "sensor"]
+    moving = [name for name, line in zip(run.units, run.series.T, strict=True) if line.max() > line.min()]
+    return [name for name in (*measured, *others) if name in moving]

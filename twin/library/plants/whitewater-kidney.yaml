@@ -33,15 +33,16 @@ parameters:
   P_limit: 0.1 g P/m3
 
   # Gains and pumps. All assumed.
-  flow_gain: 5 (m3/d)/(g/m3)
+  flow_gain: 5 m3/d/(g/m3)
   flow_Ti: 3 d
-  N_gain: 20 (kg/d)/(g/m3)
-  P_gain: 10 (kg/d)/(g/m3)
+  N_gain: 20 kg/d/(g/m3)
+  P_gain: 10 kg/d/(g/m3)
   dose_Ti: {value: 10 d, note: "with feedback from reactor 2, 1 d makes the flow swing"}
-  step_feed_gain: 2000 (m3/d)/(g/m3)
+  step_feed_gain: 2000 m3/d/(g/m3)
   N_max: 200 kg N/d
   P_max: 30 kg P/d
   cod_band: {value: 500 g COD/m3, note: in `best`; this far below cod_ref no nutrient is wanted}
+  low_flow: {value: 6000 m3/d, note: in `best`; below it the kidney has capacity to spare}
 
   # A production stop. To announce one, set stop_at and stop_days; dosing then pauses around it.
   stop_at: {value: 1000000 d, note: on the clock t; none is planned}
@@ -189,12 +190,15 @@ scenarios:
   step-feed:
     include: ff
     controllers.bypass: &step_feed {value: step_feed_gain * (po4_1 - step_feed_above), limits: [0, 3000], unit: m3/d}
-  # Nutrients escape when the biomass outgrows the load and then starves. Falling COD gives warning of that,
-  # so the set points of FF+FB1 fall with it, and the biomass shrinks in time.
+  # Nutrients escape when the biomass outgrows the load and then starves. Falling COD and a low flow give
+  # warning of that, so the set points of FF+FB1 fall with them, and the biomass shrinks in time.
   best:
     include: ff-fb1
     controllers.machine_cod.smooth: 4 h
-    controllers.need: {value: 1 + (machine_cod - cod_ref) / cod_band, limits: [0, 1.2], initial: 1}
+    controllers.need:
+      value: (machine_cod - cod_ref) / cod_band + min(flow / low_flow, 1)
+      limits: [0, 1.2]
+      initial: 1
     controllers.nitrogen.pi.error: need * N_ref - nh4_1
     controllers.phosphorus.pi.error: need * P_ref - po4_1
 

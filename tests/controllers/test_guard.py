@@ -1,0 +1,107 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from controllers.dosing import Plan, Progress, guard_dose, is_open, went_astray
+from controllers.guard import Bounds, Guarded, guard
+from controllers.phases import Position, entered, remember, skipped
+from tests.controllers.readings import SEEDS, numbers, wild
+
+NAN = math.nan
+BOUNDS = Bounds(low=0, high=100, fallback=40, rate=5)
+
+
+def obeyed(requests, bounds, active=40.0):
+    """What is written to a PLC that takes each value at once."""
+    last, written = Guarded(), []
+    for wanted in requests:
+        last = numbers(guard(wanted, active, bounds, 1, last))
+        written.append(active := last.value)
+    return np.array(written)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_guard_keeps_limits_and_rate_whatever_is_asked_and_whoever_else_writes(seed):
+    rng, last, active = np.random.default_rng(seed), Guarded(), 40.0
+    for wanted in wild(rng, 300, 100):
+        elapsed = rng.choice([0, 0.3, 1])
+        last = numbers(guard(wanted, active, BOUNDS, elapsed, last))
+        if math.isnan(active):
+            assert math.isnan(last.value)
+        else:
+            assert 0 <= last.value <= 100
+            assert abs(last.value - active) <= 5 * elapsed + 1e-9
+        active = rng.choice([last.value, rng.uniform(0, 100), NAN], p=[0.8, 0.15, 0.05])
+
+
+@pytest.mark.parametrize("wanted", [NAN, math.inf, -math.inf])
+def test_a_request_that_is_no_number_ramps_to_the_fallback(wanted):
+    assert obeyed([wanted] * 4, BOUNDS, active=52).tolist() == [47, 42, 40, 40]
+
+
+@pytest.mark.parametrize("bound", ["low", "high", "rate", "ceiling"])
+def test_nothing_is_written_while_a_bound_is_unknown(bound):
+    assert np.isnan(obeyed([1e6], replace(BOUNDS, **{bound: NAN}))).all()
+
+
+def test_a_plc_that_takes_no_write_is_never_asked_for_more_than_two_steps():
+    last = Guarded()
+    for wanted in [40, 40, *[100] * 20]:
+        last = numbers(guard(wanted, 40, BOUNDS, 1, last))
+        assert last.value <= 50
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_pulses_give_the_amount_that_was_asked_for(seed):
+    requests = np.random.default_rng(seed).uniform(0.01, 1, 200) * (seed + 1) * 1.5
+    written = obeyed(requests, replace(BOUNDS, minimum=10, rate=1e300))
+    assert set(written) == {0, 10}
+    assert np.abs(np.cumsum(written - requests)).max() <= 5 + 1e-9
+
+
+def test_pulses_owe_no_more_than_one_pulse_after_the_daily_cap():
+    last = Guarded()
+    for _ in range(50):
+        last = numbers(guard(3, 0, replace(BOUNDS, minimum=10, ceiling=4), 1, last))
+        assert last.value == 0 and last.owed <= 10
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_guarded_dose_is_whole_and_within_its_caps_or_is_no_dose(seed):
+    rng = np.random.default_rng(seed)
+    for wanted in zip(*(wild(rng, 150, scale) for scale in (300, 1, 1)), strict=True):
+        allowance = rng.uniform(0, 400)
+        plan = numbers(guard_dose(Plan(*wanted), 0, 240, 500, allowance))
+        if np.isfinite(wanted).all():
+            assert 0 <= plan.amount <= min(240, allowance)
+            assert plan.start >= 0 and plan.amount <= 500 * plan.duration + 1e-9
+        else:
+            assert np.isnan([plan.amount, plan.start, plan.duration]).all()
+
+
+@pytest.mark.parametrize(
+    ("change", "takes"),
+    [({}, 1), ({"ack": 7}, 0), ({"delivered": 1}, 0), ({"cycle_time": 2.6}, 0)]
+    + [({part: NAN}, 0) for part in ("ack", "delivered", "cycle", "cycle_time")],
+)
+def test_only_a_cycle_that_is_known_to_have_had_no_dose_takes_one(change, takes):
+    assert float(is_open(Plan(100, 2, 1), replace(Progress(7, 0, 6, 0), **change), 0.5)) == takes
+
+
+@pytest.mark.parametrize(
+    ("time", "delivered", "astray"), [(2.5, 10, 0), (3, 98, 0), (3, 60, 1), (3, 140, 1), (3, NAN, 1)]
+)
+def test_a_dose_is_judged_by_the_totaliser_once_it_should_be_over(time, delivered, astray):
+    assert float(went_astray(Plan(100, 2, 1), Progress(7, time, 7, delivered), 0)) == astray
+
+
+def test_the_end_of_a_hold_is_no_new_entry_into_its_phase():
+    seen = remember(Position(-1, 3), Position(1, 3))
+    assert not float(entered(1, Position(1, 3), seen))
+    assert float(entered(1, Position(1, 4), seen))
+
+
+def test_a_phase_that_passed_between_two_ticks_counts_as_skipped():
+    assert [float(skipped(phase, Position(0, 4), Position(2, 3))) for phase in range(5)] == [0, 0, 0, 1, 1]

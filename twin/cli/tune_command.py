@@ -1,0 +1,147 @@
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from twin.cli.options import Json, PlantName, Plot, Scenarios, Sets, open_plant, require_writable
+from twin.files.errors import InputError
+
+if TYPE_CHECKING:
+    from twin.files.units import Unit
+    from twin.plant.loading import Plant
+    from twin.studies.tune import Tuning
+
+
+def command(
+    plant: PlantName,
+    controller: Annotated[str, Argument(metavar="CONTROLLER", help='The name of a "pi" controller.')],
+    step: Annotated[float, Option(metavar="PERCENT", help="Of the output at the working point.")] = 2.5,
+    span: Annotated[
+        str | None, Option("--for", metavar="SPAN", help="Of the test. [default: until it settles]")
+    ] = None,
+    sensitivity: Annotated[float, Option(metavar="N", help="1.2 is cautious, and 2 aggressive.")] = 1.4,
+    scenarios: Scenarios = None,
+    sets: Sets = None,
+    plot: Plot = None,
+    as_json: Json = False,
+) -> None:
+    """Propose PI gains from a step test on the model, sensor delay included."""
+    from twin.cli.output import print_json, progress_bar
+    from twin.studies.tune import tune
+
+    require_writable(plot)
+    loaded, days = open_plant(plant, scenarios, sets), _days(span)
+    with progress_bar("Step test") as progress:
+        tuning = tune(
+            loaded, controller, step=step / 100, span=days, sensitivity=sensitivity, progress=progress
+        )
+    unit = loaded.file.controllers[controller].unit
+    summary = _summary(tuning, controller, unit, _error_unit(loaded, controller))
+    if plot:
+        _draw(tuning, plot, f"{loaded.name}: step test of {controller}, simulated", unit)
+    if as_json:
+        print_json(summary)
+    else:
+        _show(summary, unit)
+
+
+def _days(span: str | None) -> float | None:
+    from twin.files.units import parse_span
+
+    try:
+        return None if span is None else parse_span(span)
+    except ValueError as error:
+        raise InputError(f"--for: {error}") from None
+
+
+def _error_unit(plant: "Plant", controller: str) -> str:
+    """Where the error is a difference of like things, theirs."""
+    from twin.files.units import PLAIN
+
+    file, law = plant.file, plant.file.controllers[controller].pi
+    assert law
+    blocks: dict[str, Any] = {**plant.parameters, **file.signals, **file.controllers, **file.sensors}
+    units = [blocks[name].unit for name in sorted(law.deviation.names & blocks.keys())]
+    units = [unit for unit in units if unit != PLAIN]
+    return str(units[0].text) if len({unit.dimension for unit in units}) == 1 else ""
+
+
+def _gain_text(gain: float, output: "Unit", error: str) -> str:
+    """A bare number would be read in g, m3 and d, so it serves where no unit can be written."""
+    from twin.files.units import parse_unit
+
+    text = f"{output.text}/({error})" if output.text and error else ""
+    try:
+        return f"{gain / parse_unit(text).scale:.3g} {text}".strip()
+    except ValueError:
+        return f"{gain:.3g}"
+
+
+def _summary(tuning: "Tuning", controller: str, unit: "Unit", error_unit: str) -> dict[str, Any]:
+    from twin.files.units import format_span
+
+    test, path = tuning.test, f"controllers.{controller}.pi"
+    steps = [
+        {
+            "step": response.step / unit.scale,
+            "error_change": float(response.change[-1]),
+            "dead_time_d": response.ticks_to(1e-6) * test.tick,
+            "rise_time_d": response.ticks_to(0.63) * test.tick,
+            "settled": response.settled,
+        }
+        for response in test.responses
+    ]
+    gain = _gain_text(tuning.gain, unit, error_unit)
+    return {
+        "controller": controller,
+        "gain": tuning.gain,
+        "Ti_d": tuning.Ti,
+        "set": {f"{path}.gain": gain, f"{path}.Ti": format_span(tuning.Ti)},
+        "max_sensitivity": tuning.sensitivity,
+        "output": unit.outward(test.output),
+        "output_noise": tuning.noise / unit.scale,
+        "test_d": float(test.times[-1]),
+        "steps": steps,
+    }
+
+
+def _show(summary: dict[str, Any], unit: "Unit") -> None:
+    from twin.cli.output import number, print_table
+    from twin.files.units import format_span
+
+    name, steps = summary["controller"], summary["steps"]
+    print(f"Steps on the model, from {name} = {number(summary['output'])} {unit.text}\n")
+    rows = [
+        (
+            step["step"],
+            step["error_change"],
+            format_span(step["dead_time_d"]),
+            format_span(step["rise_time_d"]),
+        )
+        for step in steps
+    ]
+    print_table(
+        ["Step", f"Error after {format_span(summary['test_d'])}", "Answers after", "63 % after"], rows
+    )
+    if not all(step["settled"] for step in steps):
+        print("Not every response had settled, so these gains are rough. Try a longer --for.\n")
+    gain, integral_time = summary["set"].values()
+    print(f"Paste under controllers.{name}.pi:\n  gain: {gain}\n  Ti: {integral_time}\n")
+    print(f"Maximum sensitivity {summary['max_sensitivity']:.2f};", end=" ")
+    print(f"sensor noise moves the output by {summary['output_noise']:.2g} {unit.text}. Try them first with:")
+    print(" ", *(f"--set '{path}={text}'" for path, text in summary["set"].items()))
+
+
+def _draw(tuning: "Tuning", path: Path, title: str, unit: "Unit") -> None:
+    from twin.cli.plots import label, panels, time_axis
+
+    test = tuning.test
+    ends = len(test.times), 10 * (test.responses[0].ticks_to(1e-6) + 1)
+    with panels(path, 2, title) as grid:
+        for axes, end, heading in zip(grid, ends, ("Change of the error", "Its start"), strict=True):
+            factor, across = time_axis(test.times[:end][-1])
+            for response in test.responses:
+                name = f"step of {response.step / unit.scale:+.3g} {unit.text}"
+                axes.plot(test.times[:end] * factor, response.change[:end], label=name)
+            label(axes, heading, "", across)
+        grid[0].legend()
