@@ -1,6 +1,6 @@
 """The keys of a model file."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, PlainValidator, WithJsonSchema
 
@@ -39,11 +39,13 @@ class Component(Block):
     biomass: bool = False  # grows from itself, so a search for a steady state seeds it and reports its loss
     signed: bool = False  # may be negative, so is not clipped at zero in rates
     gas: Gas | None = None
+    only_in: Literal["film", "water"] | None = None  # it never crosses a biofilm's surface
 
 
 class Reaction(Block):
     rate: Formula
     stoichiometry: dict[Name, Coefficient]
+    only_in: Literal["film", "water"] | None = None
     leaks: dict[Name, Annotated[str, Field(min_length=1)]] = {}  # conserved quantity → the reason
 
 

@@ -18,7 +18,8 @@ from twin.plant.graph import Graph
 from twin.plant.loading import Plant
 
 LOWEST = "lowest."  # prefix of the rows that keep the least flow that a stream was asked to carry
-_TAKEN = ("out", "load", "rate", "content", "leak", "removed", "held", "stripped")
+ENDLESS = 1e12  # m³/d
+_TAKEN = ("out", "load", "rate", "content", "leak", "removed", "held", "stripped", "film", "leaving")
 
 
 @dataclass(frozen=True)
@@ -122,10 +123,16 @@ class Flows:
 
     def _refuse_closed_loop(self, name: str) -> None:
         reached = self._reach(name)
-        if name in reached and all(other and name in self._reach(other) for other in reached):
-            streams = ", ".join(stream.name for stream in self.streams if stream.follows in reached)
-            raise self._units[name].error(
-                "to",
-                f"the flow round {streams} cannot be solved, since no surplus can leave. "
-                'Make one of these streams a branch with a "flow".',
-            )
+        if name not in reached:
+            return
+        loop = {other for other in reached if other and name in self._reach(other)}
+        streams = ", ".join(one.name for one in self.streams if one.follows in loop and one.to in loop)
+        problem = self._units[name].error(
+            "to",
+            f"the flow round {streams} cannot be solved, since no surplus can leave. "
+            'Make one of these streams a branch with a "flow".',
+        )
+        if reached == loop:
+            raise problem
+        # Fractions that add up to 1 close a loop too.
+        self._graph.checks.append((lambda: ca.fabs(self._graph[f"{name}.flow"]) < ENDLESS, problem))

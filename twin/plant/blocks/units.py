@@ -21,6 +21,7 @@ from twin.files.fields import (
     to_expression,
 )
 from twin.files.schema import Block
+from twin.plant.blocks.film import Biofilm, Pulse
 from twin.plant.blocks.tags import Address
 
 _NUMBER_OR_TEXT = WithJsonSchema({"type": ["number", "string"]})
@@ -136,8 +137,12 @@ class Vessel(UnitBlock):
 
 class Tank(Vessel):
     type: Literal["tank"]
-    volume: Volume
+    volume: Volume  # of the water, in all its cells
     carriers: Carriers | None = None
+    count: int = Field(1, ge=1, le=200)  # equal cells in series
+    biofilm: Biofilm | None = None
+    profiles: bool = False  # results show every cell and layer
+    pulses: list[Pulse] = []
 
 
 class Phase(Block):

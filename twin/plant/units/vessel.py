@@ -106,6 +106,8 @@ class MixedVolume:
         return evaluate(gas.kla_ratio) * self.own("kla") * excess * self.own("volume")
 
     def _rate(self, process: str) -> Symbol:
+        if self.model.file.processes[process].only_in == "film":
+            return 0
         return self._mixture.evaluate(self.model.file.processes[process].rate) if self.block.reactions else 0
 
     def _leak(self, quantity: str) -> Symbol:
