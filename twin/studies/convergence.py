@@ -4,20 +4,26 @@ It is a real run, so it cannot rest on a state that the plant would leave, and a
 nothing special to it. Where one slow mode is all that is left, the run leaps ahead along it.
 """
 
+from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
 
 from twin.engine.system import Floats
 from twin.files.errors import RunError
+from twin.studies.leaping import Controls
 from twin.studies.rig import Rig
 
 LONGEST = 5000.0  # days
 FEWEST_WINDOWS = 150
+STRETCHES = (40, 80, 120)  # windows may grow after so many
 TOLERANCE = 1e-5  # of what a state has still to move, relative to its size
 SMALL = 0.1  # g/m³; below it, the tolerance is absolute
 PARALLEL = 0.999  # the cosine between two moves that belong to one mode
 SLOW = 0.7  # of a move to the one before
+STEADY_PACE = 1.01  # likewise; an integrator may creep at one pace until its actuator saturates
+REACH = 0.5  # of a state's size, in one leap
+UPSET = 0.1  # a larger move just after a leap shows that it went too far
 LONGEST_LEAP = 1e4  # windows
 
 
@@ -39,31 +45,45 @@ class Trend:
 def converge(rig: Rig, window: float) -> None:
     process = rig.world.process
     rows = np.flatnonzero(np.isfinite(process.layout.system.atol))
+    controls, reach = Controls(rig), np.full(process.members, REACH)
     windows = max(round(LONGEST / window), FEWEST_WINDOWS if window <= 30 else 10)
-    moves: list[Floats] = []
-    leapt = False
-    for _ in range(windows):
+    move = np.zeros((len(rows), process.members))
+    usable = np.zeros(process.members)  # successive moves of each member
+    spent, recent = 0.0, deque[Floats](maxlen=20)
+    for count in range(windows):
+        if count in STRETCHES and _may_stretch(rig, np.array(recent)):
+            window, usable = 4 * window, np.minimum(usable, 0)
+        spent += window
         before = process.x[rows]
+        controls.note()
         rig.run(window)
         state = process.x[rows]
-        # The window after a leap shows only how the fast modes recover from it.
-        moves, leapt = [] if leapt else [*moves[-1:], state - before], False
-        if len(moves) < 2:
-            continue
-        trend = _trend(*(move / (np.abs(state) + SMALL) for move in moves))
-        if trend.at_rest.all():
+        earlier, move, usable = move, state - before, usable + 1
+        trend = _trend(*(each / (np.abs(state) + SMALL) for each in (earlier, move)))
+        recent.append(move / (np.abs(state) + SMALL))
+        if rig.park(trend.at_rest & (usable >= 2)):
             return
-        # A second model that follows the plant would be left behind.
-        if not rig.loop.follower and (leap := _leap(trend, state, moves[1])).any():
-            process.x[rows] = state + leap * moves[1]
+        reach[(usable == 0) & (trend.change > UPSET)] /= 5
+        if controls.can_leap and (leap := _leap(trend, state, move, reach) * (usable >= 2)).any():
+            process.x[rows] = state + leap * move
+            controls.leap(leap)
             process.settle()
-            leapt = True
+            usable[leap != 0] = -1  # the window after a leap shows only how the fast modes recover from it
     relative = np.nan_to_num(np.abs(state - before) / (np.abs(state) + SMALL)).max(axis=1)
     worst = list(process.layout.states)[rows[relative.argmax()]]
-    raise RunError(
-        f"there is no steady state: after {windows * window:.0f} d, {worst} still moves by "
-        f"{100 * relative.max():.2g} % in {window:.3g} d. The plant swings or drifts; `twin simulate` shows how."
+    error = RunError(
+        f"there is no steady state: after {spent:.0f} d, {worst} still moves by "
+        f"{100 * relative.max():.2g} % in {window:.3g} d. "
+        "The plant swings or drifts; `twin simulate` shows how."
     )
+    rig.give_up(error)
+
+
+def _may_stretch(rig: Rig, moves: Floats) -> bool:
+    """A long window costs no more than a short one, unless the plant has ticks or cycles, or swings."""
+    if rig.acts or rig.loop.follower or rig.blueprint.plant.sbr:
+        return False
+    return bool(np.nansum(np.abs(moves.sum(axis=0))) > 0.5 * np.nansum(np.abs(moves)))
 
 
 def _trend(earlier: Floats, later: Floats) -> Trend:
@@ -72,13 +92,12 @@ def _trend(earlier: Floats, later: Floats) -> Trend:
     return Trend(np.abs(later).max(axis=0, initial=0), second / first, cosine > PARALLEL)
 
 
-def _leap(trend: Trend, state: Floats, move: Floats) -> Floats:
+def _leap(trend: Trend, state: Floats, move: Floats, reach: Floats) -> Floats:
     """How many more such moves each member should make at once.
 
-    No state moves by more than half its size, so none changes sign and the mode stays nearly straight.
-    A move that does not shrink is a drift or a growth, and has no end to leap to.
+    No state moves by more than `reach` of its size, so none changes sign and the mode stays nearly straight.
     """
     to_go = trend.ratio / np.maximum(1 - trend.ratio, 1 / LONGEST_LEAP)
-    room = (0.5 * (np.abs(state) + 1e-9) / (np.abs(move) + 1e-150)).min(axis=0, initial=np.inf)
-    is_slow = trend.one_mode & ~trend.at_rest & (trend.ratio > SLOW) & (trend.ratio < 1)
+    room = (reach * (np.abs(state) + 1e-9) / (np.abs(move) + 1e-150)).min(axis=0, initial=np.inf)
+    is_slow = trend.one_mode & ~trend.at_rest & (trend.ratio > SLOW) & (trend.ratio < STEADY_PACE)
     return np.where(is_slow & (room > 1), np.minimum(to_go, room), 0)

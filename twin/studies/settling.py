@@ -3,11 +3,15 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+import numpy as np
+
 from twin.studies.convergence import converge
 from twin.studies.rig import Rig
 from twin.studies.sludge import absent_biomass, scale_to_measured, seed, warn_of_wash_out
 
 WINDOW_TICKS = 1000
+SEED = 500.0  # g/m³
+HEAVY_SEED = 5000.0  # a culture that its substrate inhibits lives only if it starts large
 
 
 @contextmanager
@@ -38,20 +42,20 @@ def period(rig: Rig) -> float:
     """The shortest span after which a steady plant repeats itself."""
     if not rig.blueprint.plant.sbr:
         return rig.blueprint.plant.file.tick
-    return float(rig.world.process.outputs["period"].max())
+    return float(max(rig.world.process.outputs["period"][0, ~rig.failed], default=1))
 
 
 def settle(rig: Rig) -> None:
-    """Run with time frozen until nothing moves. Biomass that is absent, or gets lost, is seeded once."""
+    """Run with time frozen until nothing moves. Biomass that is absent, or gets lost, is seeded."""
     one = period(rig)
     window = one * max(round(WINDOW_TICKS * rig.blueprint.plant.file.tick / one), 1)
     rig.set("clock.frozen", 1)
     with before_time_zero(rig):
-        seeded = absent_biomass(rig)
-        seed(rig, seeded)
+        seed(rig, absent_biomass(rig), SEED)
         converge(rig, window)
-        lost = {part: members & ~seeded[part] for part, members in absent_biomass(rig).items()}
+        lost = absent_biomass(rig)
         if any(members.any() for members in lost.values()):
-            seed(rig, lost)
+            seed(rig, lost, HEAVY_SEED)
+            rig.park(~np.logical_or.reduce(list(lost.values())))
             converge(rig, window)
     warn_of_wash_out(rig)

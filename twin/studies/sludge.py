@@ -8,7 +8,6 @@ import numpy as np
 from twin.plant.blocks.units import Settler, Vessel
 from twin.studies.rig import Rig
 
-SEED = 500.0  # g/m³; generous, since a culture that its substrate inhibits lives only if it starts large
 ABSENT = 1e-3  # g/m³
 
 log = logging.getLogger(__name__)
@@ -24,13 +23,13 @@ def absent_biomass(rig: Rig) -> Masks:
     return absent
 
 
-def seed(rig: Rig, wanted: Masks) -> None:
+def seed(rig: Rig, wanted: Masks, concentration: float) -> None:
     for part, members in wanted.items():
         if not members.any():
             continue
         for process in rig.processes:
             for row in _rows(rig, [part]):
-                process[row] = np.where(members, SEED, process[row])
+                process[row] = np.where(members, concentration, process[row])
             process.settle()
 
 
