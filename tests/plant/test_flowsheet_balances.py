@@ -1,0 +1,124 @@
+"""Whatever the layout, what enters has left, has been removed or is still there."""
+
+import random
+
+import pytest
+
+import twin
+from tests.plant.flowsheets import SEWAGE, write_plant
+
+QUANTITIES = ("COD", "N", "P")
+DOSED = {"N": "S_NH", "P": "S_P"}
+
+
+def random_unit(draw, kind):
+    if kind == "tank":
+        unit = {
+            "volume": draw.uniform(100, 600),
+            "kla": draw.uniform(0, 200),
+            "initial": {"X_B": 900, "X_I": 300},
+        }
+        unit["doses"] = {part: draw.uniform(0, 3000) for part in DOSED.values()}
+        if draw.random() < 0.3:
+            unit["carriers"] = {"solids": "TSS", "capacity": 700, "softness": 50}
+        return unit
+    if kind == "separator":
+        return {"removes": {part: draw.random() for part in draw.sample(["solids", "S_O", "S_P", "X_I"], 2)}}
+    if kind == "settler":
+        layers = draw.randint(2, 5)
+        return {
+            "area": draw.uniform(50, 200),
+            "depth": 3,
+            "layers": layers,
+            "feed_layer": draw.randint(1, layers),
+        }
+    return {}
+
+
+def random_units(draw):
+    """A chain with branches. Those that go back end in a tank, so that no loop is algebraic."""
+    kinds = ["tank", *draw.choices(["tank", "junction", "separator", "settler"], k=draw.randint(2, 4))]
+    names, units = [f"u{index}" for index in range(len(kinds))], {}
+    for index, kind in enumerate(kinds):
+        tanks = [name for name, other in zip(names[: index + 1], kinds, strict=False) if other == "tank"]
+        branches = {}
+        for number in range(draw.randint(1, 2)):
+            size = (
+                {"flow": draw.uniform(1, 20)}
+                if draw.random() < 0.4
+                else {"fraction": draw.uniform(0.02, 0.2)}
+            )
+            branch = size | {"to": draw.choice([None, *tanks, *names[index + 1 :]])}
+            if kind == "separator":
+                branch |= draw.choice(
+                    [{}, {"thickens": draw.uniform(0, 2)}, {"captures": draw.uniform(0, 0.4)}]
+                )
+            branches[f"b{number}"] = branch
+        following = names[index + 1] if index + 1 < len(names) else None
+        units[names[index]] = {"type": kind, "to": following, "branches": branches} | random_unit(draw, kind)
+    return units
+
+
+def balances(units):
+    leaving = [f"{name}.out" for name, unit in units.items() if not unit["to"]]
+    for name, unit in units.items():
+        leaving += [f"{name}.{key}" for key, branch in unit["branches"].items() if not branch["to"]]
+    kpis = {"water_in": "total(feed.flow)", "water_out": f"total({' + '.join(f'{s}.flow' for s in leaving)})"}
+    for q in QUANTITIES:
+        gained, lost, held = (
+            [f"feed.flow * feed.content.{q}"],
+            [f"{s}.flow * {s}.content.{q}" for s in leaving],
+            [],
+        )
+        for name, unit in units.items():
+            if unit["type"] == "tank":
+                gained.append(str(unit["doses"][DOSED[q]]) if q in DOSED else f"-{name}.oxygen_transfer")
+                held.append(f"{name}.volume * {name}.content.{q}")
+            lost += [f"{name}.removed.content.{q}"] * (unit["type"] == "separator")
+            held += [f"{name}.held.content.{q}"] * (unit["type"] == "settler")
+        kpis[f"{q}_in"] = f"total({' + '.join(gained)})"
+        kpis[f"{q}_out"] = f"total({' + '.join(lost)}) + change({' + '.join(held)})"
+    return kpis
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(8), *(pytest.param(n, marks=pytest.mark.slow) for n in range(8, 40))]
+)
+def test_random_flowsheets_conserve_water_cod_nitrogen_and_phosphorus(tmp_path, seed):
+    units = random_units(random.Random(seed))
+    feed = {"to": "u0", "flow": "1000 + 300 * sin(7 * t)", "concentrations": SEWAGE}
+    kpis = twin.simulate(
+        write_plant(tmp_path, units, influents={"feed": feed}, kpis=balances(units)), "1d"
+    ).kpis
+    for quantity in ("water", *QUANTITIES):
+        assert kpis[f"{quantity}_out"] == pytest.approx(kpis[f"{quantity}_in"], rel=1e-6)
+
+
+@pytest.mark.parametrize("fill", [60, 500])
+def test_layered_sbr_conserves_mass_and_keeps_its_sludge_age(tmp_path, fill):
+    phases = {
+        "fill": {"duration": "4 h", "fill": fill, "air": True},
+        "settle": {"duration": "3 h"},
+        "draw": {"duration": "1 h", "draw": True},
+    }
+    sbr = {
+        "type": "sbr",
+        "minimum_volume": 600,
+        "area": 200,
+        "sludge_age": "10 d",
+        "kla": 100,
+        "phases": phases,
+    }
+    sbr |= {"initial": {"X_B": 2000, "X_I": 1000}, "layers": {"count": 5, "phases": ["settle", "draw"]}}
+    kpis = {
+        "fed": "total(feed.flow * feed.content.N)",
+        "found": "total(r.out.flow * r.out.content.N + r.wasted.content.N) + change(r.volume * r.content.N)",
+        "lost": "total(r.out.flow * r.out.TSS + r.wasted.TSS)",
+        "due": "total(r.wasting * r.volume * r.TSS)",
+        "clearest": "min(r.layer1.TSS / r.TSS)",
+    }
+    feed = {"to": "r", "flow": "r.feed", "concentrations": SEWAGE}
+    got = twin.simulate(write_plant(tmp_path, {"r": sbr}, influents={"feed": feed}, kpis=kpis), "16h").kpis
+    assert got["found"] == pytest.approx(got["fed"], rel=1e-3)
+    assert got["lost"] == pytest.approx(got["due"], rel=1e-3)
+    assert got["clearest"] < 0.05
