@@ -1,4 +1,4 @@
-"""The tick: screen → advance → control → guard. Its caller reads before it, and writes and records after.
+"""The tick: screen → advance → correct → control → guard. Its caller reads, writes and records.
 
 A simulation and a live plant run this same body, and it knows neither a clock nor a network.
 """
@@ -6,6 +6,7 @@ A simulation and a live plant run this same body, and it knows neither a clock n
 from twin.engine.system import Floats
 from twin.tracking.follower import Follower
 from twin.tracking.screening import Screen
+from twin.tracking.tracker import make_tracker
 from twin.world.blueprint import Blueprint
 from twin.world.observation import Observation
 from twin.world.process import Process, Rows, Solver
@@ -20,9 +21,10 @@ class Loop:
     """
 
     def __init__(
-        self, blueprint: Blueprint, model: Process, follower: Follower | None = None, solver: Solver = "rodas"
+        self, blueprint: Blueprint, model: Process, follower: Follower | None = None, solver: Solver = "rodas", seed: int = 0
     ) -> None:
         self.blueprint, self.model, self.follower = blueprint, model, follower
+        self.tracker = make_tracker(blueprint, model, seed, solver) if follower else None
         self.control = control = Process(blueprint.control, model.members, solver)
         control.begin()
         self.decided = control.outputs
@@ -50,17 +52,21 @@ class Loop:
         tick, screen = self.blueprint.plant.file.tick, self.screen
         elapsed = tick if self.last_time is None else max(seen.time - self.last_time, 0)
         self.last_time = seen.time
-        screen.update(seen, seen.time + self._offset[0], elapsed)
-        if self.follower:
+        screen.update(seen, seen.time + self._offset.item(0), elapsed)
+        if self.follower and self.tracker and not seen.ideal:
+            self.tracker.screen(seen, screen, self.follower)
+            self.follower.follow(seen, screen.used)
+            self.tracker.correct(seen, screen)
+        elif self.follower:
             self.follower.follow(seen, screen.used)
         self._readings.put(screen.used)
         self._held.put(screen.held)
         self._plc.put(seen.plc)
         self._inputs.put(self.model.outputs["inputs"])
-        self._dt[:] = min(elapsed, tick)  # time that was missed earns no larger move
+        self._dt.fill(min(elapsed, tick))  # time that was missed earns no larger move
         self.control.stepper.observe()
         self._memory.put(self.decided["memory"])
-        self._interrupted[:] = 0
+        self._interrupted.fill(0)
         return self.decided["writes"]
 
     def interrupt(self) -> None:

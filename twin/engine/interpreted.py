@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from twin.engine.columns import on_columns
 from twin.engine.ensemble import Ensemble
 from twin.engine.system import System
 
@@ -22,5 +23,5 @@ class Interpreted:
     def observe(self) -> None:
         ensemble = self._ensemble
         if ensemble.y.size:
-            ensemble.y[:] = self._outputs(ensemble.x, ensemble.p).full()
+            ensemble.y[:] = on_columns(self._outputs, ensemble.x, ensemble.p)[0]
             ensemble.y[:, ensemble.failed] = np.nan

@@ -30,9 +30,9 @@ class Recorder:
     def add(self, signals: Floats, weight: float) -> None:
         self._weight += weight
         share = np.multiply(signals, weight, out=self._share)
-        if (gaps := share != share).any():
-            share[gaps] = 0
-            self._missing[gaps] += weight
+        if np.count_nonzero(gaps := np.isnan(share)):
+            np.copyto(share, 0, where=gaps)
+            np.add(self._missing, weight, out=self._missing, where=gaps)
         self._total += share
 
     def sample(self, time: float, signals: Floats, *, last: bool = False) -> None:

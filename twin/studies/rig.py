@@ -44,7 +44,7 @@ class Rig:
             model = blueprint.start(len(members), solver, values or {}, is_plant=False, tolerant=tolerant)
             self.processes.append(model)
             follower = Follower(blueprint, self.processes[1], aligned=True)
-        self.loop = Loop(blueprint, self.processes[-1], follower, solver)
+        self.loop = Loop(blueprint, self.processes[-1], follower, solver, seed)
         self.names = signal_names(blueprint)
         self.acts = bool(blueprint.names["writes"])
         self._idle = not (plant.sensors or plant.file.controllers or self.acts or follower)

@@ -1,6 +1,7 @@
 """A plant with its controllers in the loop: over time, or at its steady state."""
 
 import logging
+from functools import lru_cache
 from os import PathLike
 from pathlib import Path
 
@@ -20,6 +21,7 @@ from twin.world.process import Solver
 MAX_DAYS = 36_500
 
 log = logging.getLogger(__name__)
+_blueprint = lru_cache(maxsize=4)(draw_up)  # a loaded plant never changes, and is often run again
 
 
 def simulate(
@@ -69,7 +71,7 @@ def steady(
 
 def _study(plant: Plant, run: Run, members: int, address: str | None, progress: Progress | None) -> Result:
     drawn = draw(plant, members, run.seed) if members > 1 else {}
-    blueprint = draw_up(plant, run.table.names if run.table else ())
+    blueprint = _blueprint(plant, tuple(run.table.names) if run.table else ())
     with connect(address) as cluster:
         outcome = run_members(blueprint, run, drawn, members, cluster=cluster, progress=progress)
     result = summarise(blueprint, outcome, drawn)

@@ -9,6 +9,9 @@ from twin.world.observation import Observation
 
 # NAMUR NE 43: 3.8 to 20.5 mA is a measurement, and up to 3.6 or from 21 mA a fault. We divide midway.
 FAULT_BELOW, FAULT_ABOVE = (4 - 3.7) / 16, (20.75 - 20) / 16  # of the range
+# As plain numbers, since numpy is slow to take an enum.
+_BELOW, _OVER = float(Quality.BELOW_DETECTION), float(Quality.OVER_RANGE)
+_CHECK, _FAILURE = float(Quality.FUNCTION_CHECK), float(Quality.FAILURE)
 
 
 class Screen:
@@ -25,6 +28,8 @@ class Screen:
         self._windows = [(row, sensor) for row, sensor in enumerate(sensors) if sensor.block.outages]
         self._low, self._high = column([s.low for s in sensors]), column([s.high for s in sensors])
         self._limit = column([s.detection_limit for s in sensors])
+        # Ends of the range are widened a little, since a PLC's 32-bit number may just miss them.
+        self._bottom, self._top = self._limit * (1 + 1e-6), self._high * (1 - 1e-6 * np.sign(self._high))
         width = self._high - self._low
         self._least, self._most = self._low - FAULT_BELOW * width, self._high + FAULT_ABOVE * width
         self._hold = column([s.block.hold for s in sensors]) + 1e-8
@@ -41,10 +46,12 @@ class Screen:
         else:
             quality, value = self._judge(seen, day)
             self.refers_to = seen.issued - self._dead_time
-        bad = quality >= Quality.FUNCTION_CHECK
+        bad = quality >= _CHECK
         self.quality = quality
-        if not bad.any():
-            self.used[:], self._age[:], self.held[:] = value, 0, 0
+        if not np.count_nonzero(bad):
+            self.used[...] = value
+            self._age.fill(0)
+            self.held.fill(0)
             return
         self._age[:] = np.where(bad, self._age + elapsed, 0)
         self.held[:] = bad & (self._age <= self._hold)
@@ -52,12 +59,11 @@ class Screen:
 
     def _judge(self, seen: Observation, day: float) -> tuple[np.ndarray, np.ndarray]:
         raw = seen.readings
-        # Ends of the range are widened a little, since a PLC's 32-bit number may just miss them.
-        below, over = raw <= self._limit * (1 + 1e-6), raw >= self._high * (1 - 1e-6 * np.sign(self._high))
-        quality = below * float(Quality.BELOW_DETECTION) + over * float(Quality.OVER_RANGE)
-        quality[~((raw > self._least) & (raw < self._most))] = Quality.FAILURE
+        below = raw <= self._bottom
+        quality = below * _BELOW + (raw >= self._top) * _OVER
+        quality[~((raw > self._least) & (raw < self._most))] = _FAILURE
         for row, sensor in self._windows:
             if sensor.is_out(day):
-                quality[row] = Quality.FUNCTION_CHECK
+                quality[row] = _CHECK
         value = np.where(below, self._limit / 2, np.minimum(np.maximum(raw, self._low), self._high))
         return np.where(seen.states > 0, seen.states, quality), value

@@ -48,7 +48,9 @@ class Instrument:
         sampled = time - block.dead_time
         if block.interval:
             sampled = math.floor((sampled + EARLY) / block.interval) * block.interval
-        if sampled > self._sampled and not (self._reading.size and self._sensor.is_out(day)):
+        if sampled > self._sampled and not (
+            block.outages and self._reading.size and self._sensor.is_out(day)
+        ):
             self._sampled = sampled
             self._reading = self._distort(self._recall(sampled), time, day)
         return self._reading, self._sampled + block.dead_time
@@ -77,7 +79,7 @@ class Instrument:
             )
             value = value + size * self._noise.draw()
         if sensor.resolution:
-            value = np.round(value / sensor.resolution) * sensor.resolution
+            value = np.rint(value / sensor.resolution) * sensor.resolution
         return np.minimum(np.maximum(value, sensor.low), sensor.high)
 
 
@@ -94,6 +96,6 @@ class Instruments:
         readings, states, issued = np.empty_like(probes), np.zeros_like(probes), np.empty(len(probes))
         for row, (sensor, instrument) in enumerate(zip(self._sensors, self._all, strict=True)):
             readings[row], issued[row] = instrument.read(time, day, probes[row])
-            if sensor.is_out(day):
+            if sensor.block.outages and sensor.is_out(day):
                 states[row] = Quality.FUNCTION_CHECK
         return readings, states, issued

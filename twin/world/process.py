@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from twin.engine import Stepper
+from twin.engine.columns import on_columns
 from twin.engine.system import Floats
 from twin.files.errors import RunError
 from twin.world.layout import EPSILON, Layout
@@ -27,6 +28,9 @@ class Rows:
             own = [place for place, name in enumerate(names) if name in index]
             if own:
                 self._parts.append((array, _indexer([index[names[place]] for place in own]), _indexer(own)))
+        # Rows that lie side by side, as most do, are written in one move.
+        views = (array[rows] for array, rows, _ in self._parts if isinstance(rows, slice))
+        self._whole = next((view for view in views if len(view) == len(names)), None)
 
     def get(self) -> Floats:
         values = np.empty((self._count, self._members))
@@ -35,6 +39,9 @@ class Rows:
         return values
 
     def put(self, values: Floats) -> None:
+        if self._whole is not None:
+            self._whole[...] = values
+            return
         for array, rows, places in self._parts:
             array[rows] = values[places]
 
@@ -75,12 +82,12 @@ class Process:
     def begin(self) -> None:
         """Set every row to its initial value, and refuse values that make no plant."""
         for _ in range(MAX_PASSES):
-            x, p = (part.full() for part in self.layout.start(self.x, self.p))
+            x, p = on_columns(self.layout.start, self.x, self.p)
             if np.array_equal(x, self.x, equal_nan=True) and np.array_equal(p, self.p, equal_nan=True):
                 break
             self.x[:], self.p[:] = x, p
         for holds, problem in zip(
-            self.layout.check(self.x, self.p).full(), self.layout.problems, strict=True
+            on_columns(self.layout.check, self.x, self.p)[0], self.layout.problems, strict=True
         ):
             if not holds.all():
                 self.fail(holds == 0, problem)
@@ -97,7 +104,7 @@ class Process:
 
     def reset(self, names: Iterable[str]) -> None:
         """Return these rows to their initial values, as worked out from the present ones."""
-        x, p = (part.full() for part in self.layout.start(self.x, self.p))
+        x, p = on_columns(self.layout.start, self.x, self.p)
         for name in names:
             self[name] = (
                 x[self.layout.states[name]] if name in self.layout.states else p[self.layout.held[name]]
@@ -134,7 +141,7 @@ class Process:
         self.settle()
 
     def _soonest(self) -> float:
-        return float(self._wait[0] if self.members == 1 else np.fmin.reduce(self._wait))
+        return self._wait.item() if self.members == 1 else float(np.fmin.reduce(self._wait))
 
     def _switch(self) -> None:
         for _ in range(MAX_JUMPS):

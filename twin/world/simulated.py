@@ -12,6 +12,8 @@ from twin.world.instruments import Instruments
 from twin.world.observation import Observation
 from twin.world.process import Process, Rows, Solver
 
+FAILURE = float(Quality.FAILURE)  # numpy is slow to take an enum
+
 
 class World:
     def __init__(
@@ -37,13 +39,13 @@ class World:
         if self.ideal:
             readings, states, issued = (
                 outputs["true"],
-                failed * Quality.FAILURE,
-                np.full(len(failed), self.time),
+                failed * FAILURE,
+                np.array([self.time] * len(failed)),
             )
         else:
-            day = self.time + self._offset[0]
+            day = self.time + self._offset.item(0)
             readings, states, issued = self._instruments.read(self.time, day, outputs["probes"])
-            states[failed != 0] = Quality.FAILURE
+            states[failed != 0] = FAILURE
         return Observation(self.time, readings, states, issued, outputs["plc"], self.ideal)
 
     def write(self, values: Floats) -> None:
