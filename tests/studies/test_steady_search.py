@@ -75,6 +75,19 @@ def test_a_plant_that_drifts_has_no_steady_state(tmp_path, run_twin):
     assert "pond.S_P still moves" in ran.err
 
 
+def test_a_plant_that_swings_has_no_steady_state(tmp_path, run_twin):
+    processes = {
+        "growth": {"rate": "prey * (1 - prey / 6)", "stoichiometry": {"prey": 1}},
+        "grazing": {"rate": "2 * monod(prey, 1) * grazer", "stoichiometry": {"prey": -1, "grazer": 1}},
+        "decay": {"rate": "grazer", "stoichiometry": {"grazer": -1}},
+    }
+    model = {"format": 1, "name": "grazing", "components": {"prey": {}, "grazer": {}}, "processes": processes}
+    units = {"pond": {"type": "tank", "volume": 1, "initial": {"prey": 2, "grazer": 1}}}
+    ran = run_twin("steady", write_plant(tmp_path, units, model, influents={}))
+    assert ran.status == 1
+    assert "no steady state: after 5000 d" in ran.err
+
+
 def test_a_run_starts_from_the_measured_solids_with_the_steady_make_up():
     plain = twin.steady(twin.load_plant("bsm1", ["open-loop"])).final
     plant = twin.load_plant("bsm1", ["open-loop"], {"units.tank5.measured": {"TSS": "4 kg/m3"}})

@@ -60,7 +60,7 @@ def converge(rig: Rig, window: float) -> None:
         state = process.x[rows]
         earlier, move, usable = move, state - before, usable + 1
         trend = _trend(*(each / (np.abs(state) + SMALL) for each in (earlier, move)))
-        recent.append(move / (np.abs(state) + SMALL))
+        recent.append(move)
         if rig.park(trend.at_rest & (usable >= 2)):
             return
         reach[(usable == 0) & (trend.change > UPSET)] /= 5
