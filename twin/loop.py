@@ -4,6 +4,7 @@ A simulation and a live plant run this same body, and it knows neither a clock n
 """
 
 from twin.engine.system import Floats
+from twin.plant.learning import learned_rows
 from twin.tracking.follower import Follower
 from twin.tracking.screening import Screen
 from twin.tracking.tracker import make_tracker
@@ -21,7 +22,12 @@ class Loop:
     """
 
     def __init__(
-        self, blueprint: Blueprint, model: Process, follower: Follower | None = None, solver: Solver = "rodas", seed: int = 0
+        self,
+        blueprint: Blueprint,
+        model: Process,
+        follower: Follower | None = None,
+        solver: Solver = "rodas",
+        seed: int = 0,
     ) -> None:
         self.blueprint, self.model, self.follower = blueprint, model, follower
         self.tracker = make_tracker(blueprint, model, seed, solver) if follower else None
@@ -41,6 +47,9 @@ class Loop:
             )
         )
         self._memory = Rows(control, names["memory"])
+        # Only a model that follows is the twin's own: the simulated plant must not take on what was learned.
+        learned = learned_rows(blueprint.plant) if follower else []
+        self._lessons = [(model[row], control[row]) for row in learned]
         self._dt, self._interrupted, self._offset = (
             control["dt"],
             control["interrupted"],
@@ -66,6 +75,8 @@ class Loop:
         self._dt.fill(min(elapsed, tick))  # time that was missed earns no larger move
         self.control.stepper.observe()
         self._memory.put(self.decided["memory"])
+        for row, lesson in self._lessons:
+            row[:] = lesson
         self._interrupted.fill(0)
         return self.decided["writes"]
 

@@ -22,6 +22,9 @@ class Quality(IntEnum):
     OUT_OF_SPECIFICATION = 4
     FAILURE = 5
     STALE = 6
+    FROZEN = 7
+    SPIKE = 8
+    DRIFT = 9
 
 
 @dataclass(frozen=True)

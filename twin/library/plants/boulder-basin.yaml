@@ -16,13 +16,17 @@ parameters:
   tank_volume: {value: 1000 m3, mark: assumed, note: only its ratio to the flow matters}
   nh4_setpoint: {value: 3 g N/m3, mark: assumed}
 
+# The ammonium that enters, by the day and the week. Live, the filter learns it.
+patterns:
+  inflow_nh4: {unit: g N/m3, mean: load, decay: 3.4 h}
+
 # DO is an input of this model. Live, the probes drive these two.
 signals:
   zone6_do: {value: DO + 0.5, unit: g O2/m3}
   zone7_do: {value: DO, unit: g O2/m3}
 
 influents:
-  feed: {to: tank1, flow: D * tank_volume, concentrations: {S_NH: load}}
+  feed: {to: tank1, flow: D * tank_volume, concentrations: {S_NH: inflow_nh4}}
 
 units:
   tank1: &tank {type: tank, volume: tank_volume, to: tank2, fixed: {S_O: zone6_do}, initial: {S_NH: 3}}
@@ -52,6 +56,16 @@ controllers:  # assumed
 kpis:
   mean_nh4: {over: day, value: mean(tank4.S_NH), unit: g N/m3}
   mean_do_setpoint: {over: day, value: mean(DO), unit: g O2/m3}
+
+tracking:  # fitted to 8 January to 14 February 2019; the spreads are assumed
+  members: 400
+  model_error: 0
+  estimate:
+    S_NH: {spread: 1}
+    r: {spread: 10 %, walk: 1.2 %}
+    inflow_nh4: {spread: 2, walk: 0.20}
+    inflow_nh4.shape: {spread: 1, walk: 0.11}
+    inflow_nh4.disturbance: {spread: 1, walk: 0.606, per: 1 h}
 
 opcua:
   endpoint: opc.tcp://127.0.0.1:4840

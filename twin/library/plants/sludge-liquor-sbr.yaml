@@ -52,6 +52,7 @@ parameters:
 signals:
   n_in: {value: liquor.flow * liquor.TN, unit: kg N/d}
   n2o_emission: {value: reactor.stripped.S_N2O, unit: kg N/d}
+  nitrifier_activity: {value: muA * reactor.X_AOB / YA, unit: g N/m3/d}  # the most that they could oxidise
 
 influents:
   liquor:
@@ -114,6 +115,7 @@ sensors:
   do: {measures: reactor.S_O, preset: do-probe}
   pH: {measures: reactor.pH, preset: ph-probe}
   level: {measures: reactor.level, preset: level}
+  kla: {measures: reactor.kla, unit: 1/d, noise: 10}  # from the blowers' air flow
   cod: {measures: liquor.COD, preset: cod-lab}
 
 actuators:
@@ -171,6 +173,29 @@ kpis:
       ethanol_price * ethanol_cod_kg + power_price * energy_kwh
       + nitrogen_price * total(reactor.out.flow * reactor.soluble_N)
       + carbon_price * (co2e_kg + n2o_gwp * 44 / 28 * total(reactor.out.flow * reactor.S_N2O))
+
+# The ensemble filter. A deviation in % is relative.
+tracking:
+  members: 64
+  estimate:
+    muA: &rate {spread: 25 %, walk: 4 %, per: 8 h}
+    fD: *rate
+    muH: *rate
+    eta5: *rate
+    load_factor: {spread: 25 %, walk: 5 %, per: 8 h}
+    X_H: &biomass {spread: 20 %, walk: 2 %, per: 8 h}
+    X_AOB: *biomass
+    X_NOB: *biomass
+    S_NH: &nitrogen {spread: 20 %, walk: 0.7, per: 1 h, fades_below: 5}
+    S_NO3: *nitrogen
+    S_N2O: {spread: 20 %, walk: 10 %, per: 1 h}
+    S_NO2: {spread: 20 %}
+    S_ND: {}
+  sensors:
+    nox: {estimate_within: 5}  # the dose may rest on the estimate while it is this sure
+    nh4: {offset: {walk: 0.1}, drift_limit: 1}
+    level: {model_error: 0}
+  lab: {reactor.TSS: {noise: 5 %}, reactor.S_NO2: {noise: 0.2}}
 
 scenarios:
   controlled: {}

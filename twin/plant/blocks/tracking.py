@@ -1,0 +1,46 @@
+"""How the twin keeps its model in step with the plant."""
+
+from pydantic import Field
+
+from twin.files.fields import Amount, Name, Quantity, Span
+from twin.files.schema import Block
+
+HOUR = 1 / 24
+
+
+class Unknown(Block):
+    """Something that the filter estimates. A deviation in % is relative, and any other is absolute."""
+
+    spread: Quantity = Amount(0)  # standard deviation at the start
+    walk: Quantity = Amount(0)  # standard deviation of its random change over `per`
+    per: Span = Field(1.0, gt=0)
+    fades_below: Quantity | None = None  # an absolute walk shrinks toward zero under this level
+    report_change: Quantity | None = None  # from its first value, which raises an event
+
+
+class Trust(Block):
+    """How far a sensor is believed."""
+
+    assimilate: bool = True
+    model_error: Quantity | None = None  # share of a reading that the model cannot be expected to match
+    frozen_after: Span = 0.5 * HOUR  # 0 turns the test off
+    offset: Unknown | None = None
+    drift_limit: Quantity | None = None  # of the estimated offset
+    believe_high: bool | None = None  # never leave out a high reading; so for ammonium and N2O unless given
+    estimate_within: Quantity | None = None  # control may run on an estimate whose deviation is below this
+
+
+class Lab(Block):
+    noise: Quantity
+
+
+class Tracking(Block):
+    members: int = Field(64, ge=0, le=2000)  # 0 turns the filter off
+    model_error: Quantity = Amount(0.05)
+    estimate: dict[str, Unknown] | None = None  # unless given: every concentration and pattern
+    sensors: dict[Name, Trust] = {}
+    lab: dict[str, Lab] = {}  # signals for which a lab result can be entered
+    lab_within: Span = Field(1.0, gt=0, le=7)
+    horizons: list[Span] = Field(
+        [HOUR, 6 * HOUR, 24 * HOUR], max_length=8
+    )  # of the forecasts that are scored

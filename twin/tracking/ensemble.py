@@ -1,0 +1,129 @@
+"""The ensemble Kalman filter: members that follow the plant, and a serial square-root update.
+
+The update is that of Whitaker and Hamill (2002), one reading at a time.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from twin.engine.system import Floats
+from twin.tracking.follower import Follower
+from twin.tracking.past import Past
+from twin.tracking.unknowns import Entry, Unknowns, centred_noise, find_unknowns
+from twin.world.blueprint import Blueprint
+from twin.world.observation import Observation
+from twin.world.process import Process, Rows, Solver
+
+LARGEST_PULL = 4.0  # deviations; a reading further off than this moves the members no further
+LONGEST_WALK = 7.0  # days of a gap that count as time to wander
+FARTHEST = 10.0  # factor by which a parameter may leave the plant file's value
+
+
+class Ensemble:
+    """A channel is a sensor or a lab signal. `offsets` has a row for each, and is estimated where asked."""
+
+    def __init__(
+        self,
+        blueprint: Blueprint,
+        offsets: Sequence[Entry],
+        windows: Sequence[float],
+        seed: int,
+        solver: Solver,
+    ) -> None:
+        plant, members = blueprint.plant, blueprint.plant.file.tracking.members
+        self.process = blueprint.start(members, solver, {}, is_plant=False, tolerant=True)
+        self.follower = Follower(blueprint, self.process, aligned=True)
+        self.unknowns, self._offset_unknowns = find_unknowns(blueprint), Unknowns(list(offsets))
+        self.offsets = np.zeros((len(offsets), members))
+        self.past = Past(windows, plant.file.tick, members)
+        self._rows = Rows(self.process, self.unknowns.rows)
+        self._given = [
+            name for name in (*plant.parameters, "clock.offset", "started") if name not in self.unknowns.rows
+        ]
+        self._bounds = [
+            (row, plant.parameters[entry.row].value)
+            for row, entry in enumerate(self.unknowns.entries)
+            if entry.logarithmic and entry.row in plant.parameters
+        ]
+        self._random = np.random.default_rng([seed, 0xF117E4])
+        self._coordinates = np.empty((0, members))
+
+    def seed(self, model: Process, saved: Mapping[str, Sequence[float]]) -> None:
+        """Scatter the members round the model, or put them where a checkpoint had them."""
+        self.process.x[:], self.process.p[:] = model.x, model.p
+        values = self.unknowns.scatter(self._rows.get(), self._noise(len(self.unknowns.rows)))
+        self.offsets = self._offset_unknowns.scatter(0 * self.offsets, self._noise(len(self.offsets)))
+        for rows, names in ((values, self.unknowns.rows), (self.offsets, self._offset_unknowns.rows)):
+            for row, name in zip(rows, names, strict=True):
+                if len(saved.get(name, ())) == len(row) and np.isfinite(saved[name]).all():
+                    row[:] = saved[name]
+        self._rows.put(values)
+        self.process.restore({})
+        self.past.clear()
+
+    def members(self) -> dict[str, list[float]]:
+        names = [*self.unknowns.rows, *self._offset_unknowns.rows]
+        return dict(zip(names, np.vstack([self._rows.get(), self.offsets]).tolist(), strict=True))
+
+    def follow(self, model: Process, seen: Observation, used: Floats) -> bool:
+        """Wander, and advance to the observation. False if no member got there."""
+        process = self.process
+        span = min(max(seen.time - process["clock.t"][0], 0), LONGEST_WALK)
+        given = [model.layout.held[name] for name in self._given]
+        process.p[given] = model.p[given]
+        self._rows.put(self.unknowns.wander(self._rows.get(), self._noise(len(self.unknowns.rows)), span))
+        self.offsets = self._offset_unknowns.wander(self.offsets, self._noise(len(self.offsets)), span)
+        self.follower.follow(seen, used)
+        return self._replace_failed()
+
+    def widen(self, rows: Sequence[str], by: float) -> None:
+        """Recover from overconfidence: these rows may be off `by` so much, and all others by some of their spread."""
+        values, noise = self._rows.get(), self._noise(len(self.unknowns.rows))
+        wide = self.unknowns.scatter(values, noise, 0.3)
+        own = [index for index, row in enumerate(self.unknowns.rows) if row in rows]
+        levels = np.abs(values[own]).mean(axis=1, keepdims=True) + 1e-12
+        wide[own] += by * levels / levels.sum() * self._noise(len(own))
+        self._rows.put(self.unknowns.bounded(wide))
+
+    def begin_update(self) -> None:
+        self._coordinates = self.unknowns.to_coordinates(self._rows.get())
+
+    def assimilate(self, predicted: Floats, reading: float, variance: float) -> None:
+        anomalies = predicted - predicted.mean()
+        spread = float(anomalies @ anomalies) / (len(anomalies) - 1)
+        if not spread > 1e-9 * variance:
+            return
+        innovation = reading - float(predicted.mean())
+        total = max(spread + variance, abs(innovation) * math.sqrt(spread + variance) / LARGEST_PULL)
+        weights = (innovation - anomalies / (1 + math.sqrt(1 - spread / total))) / (
+            total * (len(anomalies) - 1)
+        )
+        for block in (self._coordinates, self.offsets, self.past.values):
+            block += np.outer(block @ anomalies, weights)
+
+    def end_update(self, model: Process) -> None:
+        """Write the corrections to the members, and their mean to the model."""
+        values = self.unknowns.to_values(self._coordinates)
+        for row, value in self._bounds:
+            np.clip(values[row], value / FARTHEST, value * FARTHEST, out=values[row])
+        self._rows.put(values)
+        self.process.settle()
+        model.x[:, 0] = self.process.x.mean(axis=1)
+        for name, mean in zip(self.unknowns.rows, values.mean(axis=1), strict=True):
+            if name in model.layout.held:
+                model[name] = mean
+        model.settle()
+
+    def _noise(self, rows: int) -> Floats:
+        return centred_noise(self._random, rows, self.process.members)
+
+    def _replace_failed(self) -> bool:
+        process, failed = self.process, self.process.stepper.failed
+        if failed.any() and not failed.all():
+            donors = self._random.choice(np.flatnonzero(~failed), int(failed.sum()))
+            for rows in (process.x, process.p, self.offsets, self.past.values):
+                rows[:, failed] = rows[:, donors]
+            process.restore({})
+        return not failed.any()

@@ -1,0 +1,50 @@
+"""What each member would have measured of late, so that a delayed reading meets the model of its own time."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from twin.engine.system import Floats
+
+SPARE = 6  # places beyond a channel's window, for ticks off the grid
+
+
+class Past:
+    """`values` holds a ring of rows for each channel, with a column for each member."""
+
+    def __init__(self, windows: Sequence[float], tick: float, members: int) -> None:
+        self._sizes = np.array([math.ceil(window / tick) + SPARE for window in windows], int)
+        self._starts = np.cumsum(self._sizes) - self._sizes
+        self.values = np.zeros((int(self._sizes.sum()), members))
+        self._times: list[float] = []  # the newest last
+        self._count = 0
+
+    def clear(self) -> None:
+        self._times.clear()
+
+    def add(self, time: float, values: Floats) -> None:
+        if self._times and time <= self._times[-1] + 1e-9:
+            self._times.pop()
+        else:
+            self._count += 1
+        self._times.append(time)
+        del self._times[: -int(self._sizes.max(initial=1))]
+        self.values[self._starts + self._count % self._sizes] = values
+
+    def at(self, channel: int, time: float) -> Floats | None:
+        """Interpolated between ticks; None for a time that is no longer kept."""
+        times, size = self._times, int(self._sizes[channel])
+
+        def row(age: int) -> Floats:
+            found: Floats = self.values[self._starts[channel] + (self._count - age) % size]
+            return found
+
+        for age in range(min(size, len(times))):
+            before = times[-1 - age]
+            if before <= time + 1e-8:
+                if age == 0:
+                    return row(0).copy()
+                share = (time - before) / (times[-age] - before)
+                return row(age) + share * (row(age - 1) - row(age))
+        return None

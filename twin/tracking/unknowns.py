@@ -1,0 +1,137 @@
+"""The rows of the model that the filter estimates, and how unsure it is of each."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from twin.engine.system import Floats
+from twin.files.errors import suggest
+from twin.files.fields import Amount
+from twin.files.schema import Block
+from twin.files.units import Unit, parse_unit
+from twin.plant.blocks.tracking import Unknown
+from twin.world.blueprint import Blueprint
+
+TINY = 1e-12
+
+
+def is_share(amount: Amount) -> bool:
+    return bool(amount.unit and amount.unit.text == "%")
+
+
+def deviation(block: Block, key: str, unit: Unit) -> tuple[float, float]:
+    """The absolute and the relative part of a deviation, one of which is zero."""
+    amount: Amount | None = getattr(block, key)
+    if not amount:
+        return 0.0, 0.0
+    if amount.number < 0:
+        raise block.error(key, "cannot be negative.")
+    try:
+        return (0.0, amount.number / 100) if is_share(amount) else (amount.inward(unit, difference=True), 0.0)
+    except ValueError as error:
+        raise block.error(key, str(error)) from None
+
+
+def centred_noise(random: np.random.Generator, rows: int, members: int) -> Floats:
+    """It moves no row's mean."""
+    noise = random.standard_normal((rows, members))
+    centred: Floats = noise - noise.mean(axis=1, keepdims=True)
+    return centred
+
+
+@dataclass(frozen=True)
+class Entry:
+    row: str
+    block: Unknown
+    unit: Unit
+    positive: bool = True
+    logarithmic: bool = False
+
+
+class Unknowns:
+    """Values are the model's, a row to an entry. Coordinates are what the filter corrects linearly."""
+
+    def __init__(self, entries: list[Entry]) -> None:
+        self.entries, self.rows = entries, [entry.row for entry in entries]
+
+        def columns(key: str) -> Floats:
+            return (
+                np.array([deviation(entry.block, key, entry.unit) for entry in entries])
+                .reshape(-1, 2)
+                .T[..., None]
+            )
+
+        per = np.array([math.sqrt(entry.block.per) for entry in entries]).reshape(-1, 1)
+        self._spread, self._walk = columns("spread"), columns("walk") / per
+        self._fade = np.maximum(columns("fades_below")[0], TINY)
+        self._fades = self._fade > TINY
+        self._floor = np.array([0 if entry.positive else -np.inf for entry in entries]).reshape(-1, 1)
+        self._log = np.array([entry.logarithmic for entry in entries], bool)
+
+    def scatter(self, values: Floats, noise: Floats, share: float = 1.0) -> Floats:
+        return self._moved(values, self._spread[0] * share, self._spread[1] * share, noise)
+
+    def wander(self, values: Floats, noise: Floats, span: float) -> Floats:
+        absolute, relative = self._walk * math.sqrt(span)
+        if self._fades.any():
+            absolute = absolute * np.where(self._fades, np.minimum(values / self._fade, 1), 1)
+        return self._moved(values, absolute, relative, noise)
+
+    def _moved(self, values: Floats, absolute: Floats, relative: Floats, noise: Floats) -> Floats:
+        return self.bounded(values * np.exp(relative * noise) + absolute * noise)
+
+    def bounded(self, values: Floats) -> Floats:
+        return np.maximum(values, self._floor)
+
+    def to_coordinates(self, values: Floats) -> Floats:
+        values[self._log] = np.log(np.maximum(values[self._log], TINY))
+        return values
+
+    def to_values(self, coordinates: Floats) -> Floats:
+        coordinates[self._log] = np.exp(np.minimum(coordinates[self._log], 60))
+        return self.bounded(coordinates)
+
+
+def find_unknowns(blueprint: Blueprint) -> Unknowns:
+    tracking = blueprint.plant.file.tracking
+    entries: dict[str, Entry] = {}
+    for name, block in (_defaults(blueprint) if tracking.estimate is None else tracking.estimate).items():
+        found = list(_entries(blueprint, name, block))
+        if not found and tracking.estimate:
+            known = [
+                *blueprint.plant.parameters,
+                *blueprint.plant.model.file.components,
+                *blueprint.model.states,
+            ]
+            raise block.error((), f"is no parameter, component, state or pattern.{suggest(name, known)}")
+        entries |= {entry.row: entry for entry in found}
+    # What a period has summed so far is corrected with the rates that went into it.
+    totals = (row for row in blueprint.model.states if row.startswith("period.") and ".total(" in row)
+    return Unknowns([*entries.values(), *(Entry(row, Unknown(), parse_unit(""), False) for row in totals)])
+
+
+def _defaults(blueprint: Blueprint) -> dict[str, Unknown]:
+    def unknown(spread: float, walk: float) -> Unknown:
+        return Unknown.model_validate({"spread": f"{spread} %", "walk": f"{walk} %"})
+
+    components = blueprint.plant.model.file.components
+    return {name: unknown(10, 2 if component.particulate else 30) for name, component in components.items()}
+
+
+def _entries(blueprint: Blueprint, name: str, block: Unknown) -> Iterator[Entry]:
+    plant, layout = blueprint.plant, blueprint.model
+    components, relative = plant.model.file.components, is_share(block.spread) or is_share(block.walk)
+    if name in plant.parameters:
+        parameter = plant.parameters[name]
+        yield Entry(name, block, parameter.unit, parameter.value >= 0, relative and parameter.value > 0)
+    for row in layout.states:
+        component = components.get(last := row.rpartition(".")[2])
+        if component and name in (row, last):
+            yield Entry(row, block, component.unit, not component.signed, relative and component.particulate)
+    pattern, _, part = name.partition(".")
+    if f"{pattern}.c.0" in layout.held:
+        shape = [row for row in layout.held if row.startswith(f"{pattern}.c.")]
+        rows = {"": shape[:1], "shape": shape[1:], "disturbance": [name]}.get(part, [])
+        yield from (Entry(row, block, blueprint.unit(pattern), positive=False) for row in rows)
