@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from twin.plant.loading import Plant
     from twin.studies.tune import Tuning
 
+UNLIKE = 3  # a ratio between the steps' responses from which the plant is far from linear
+
 
 def command(
     plant: PlantName,
@@ -85,6 +87,7 @@ def _summary(tuning: "Tuning", controller: str, unit: "Unit", error_unit: str) -
         {
             "step": response.step / unit.scale,
             "error_change": float(response.change[-1]),
+            "peak_change": float(max(response.change, key=abs)),
             "dead_time_d": response.ticks_to(1e-6) * test.tick,
             "rise_time_d": response.ticks_to(0.63) * test.tick,
             "settled": response.settled,
@@ -125,10 +128,15 @@ def _show(summary: dict[str, Any], unit: "Unit") -> None:
     )
     if not all(step["settled"] for step in steps):
         print("Not every response had settled, so these gains are rough. Try a longer --for.\n")
+    slopes = [abs(step["peak_change"] / step["step"]) for step in steps]
+    if max(slopes) > UNLIKE * min(slopes):
+        print(f"The responses differ {max(slopes) / min(slopes):.0f}-fold, so these gains are cautious.")
+        print("See --plot: if they agree at first, a shorter --for tunes for that part alone.\n")
     gain, integral_time = summary["set"].values()
     print(f"Paste under controllers.{name}.pi:\n  gain: {gain}\n  Ti: {integral_time}\n")
-    print(f"Maximum sensitivity {summary['max_sensitivity']:.2f};", end=" ")
-    print(f"sensor noise moves the output by {summary['output_noise']:.2g} {unit.text}. Try them first with:")
+    noise = f"{number(summary['output_noise'])} {unit.text}".strip()
+    print(f"Maximum sensitivity {summary['max_sensitivity']:.2f}; sensor noise moves the output by {noise}.")
+    print("Try them first with:")
     print(" ", *(f"--set '{path}={text}'" for path, text in summary["set"].items()))
 
 

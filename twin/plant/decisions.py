@@ -15,6 +15,7 @@ from twin.files.units import Unit
 from twin.plant.blocks.control import Controller, Dose
 from twin.plant.equations import plc_names
 from twin.plant.graph import Graph
+from twin.plant.learning import learn
 from twin.plant.loading import Plant
 from twin.plant.requests import DoseRequest, Request, SetpointRequest, Wiring
 from twin.plant.units.sequence import phase_index
@@ -48,6 +49,9 @@ class _Builder:
         graph.held("dt", plant.file.tick)
         graph.held("interrupted")
         wiring = Wiring(plant, graph, self._value, self._from_model, self._keep)
+        self._learned: dict[str, Symbol] = {}
+        for name, pattern in self._file.patterns.items():
+            self._learned |= learn(wiring, name, pattern) if pattern.learns_from else {}
         requests = {
             name: DoseRequest(wiring, name, block)
             if isinstance(block, Dose)
@@ -87,7 +91,9 @@ class _Builder:
             return self._graph[f"reading.{name}"]
         if name == "dt":
             return self._graph["dt"]
-        if name in self._file.signals and self._reach({name}) & self._file.sensors.keys():
+        if name in self._learned:
+            return self._learned[name]
+        if name in self._file.signals and self._reach({name}) & {*self._file.sensors, *self._learned}:
             self._model[name]  # refuses a loop among the signals
             return self._value(self._file.signals[name].value, self._file.signals[name].unit)
         return self._from_model(name)

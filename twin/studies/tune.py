@@ -59,19 +59,22 @@ def tune(
 
 
 def design(test: StepTest, sensitivity: float = SENSITIVITY) -> Tuning:
-    strongest = max(test.responses, key=lambda response: abs(response.gain))
-    gains = -LOOP_GAINS / strongest.gain
+    strongest = max(np.abs(response.change / response.step).max() for response in test.responses)
+    gains = -np.sign(test.responses[0].gain) * LOOP_GAINS / strongest
     spectra = [_spectrum(response) for response in test.responses]
     quiet = NOISE_SHARE * abs(test.output) or np.inf
     candidates = []
-    for ticks in np.geomspace(2, len(strongest.change), 40):
+    for ticks in np.geomspace(2, len(test.times), 40):
         judged = [_judge(gains, 1 / ticks, test.sampled, *spectrum) for spectrum in spectra]
         peaks, noise = np.max(judged, axis=0) * [[1], [test.noise]]
         for k in np.flatnonzero((peaks <= sensitivity) & (noise <= quiet))[-1:]:
             candidates.append(Tuning(gains[k], ticks * test.tick, peaks[k], noise[k], test))
     if not candidates:
         raise RunError("no PI gains leave this loop the margin. Try a larger --sensitivity.")
-    return max(candidates, key=lambda tuning: abs(tuning.gain) / tuning.Ti)
+    most = max(abs(tuning.gain) / tuning.Ti for tuning in candidates)
+    # Integral action that is nearly as strong is worth the damping of a larger gain.
+    near = (tuning for tuning in candidates if abs(tuning.gain) / tuning.Ti >= 0.85 * most)
+    return max(near, key=lambda tuning: abs(tuning.gain))
 
 
 def _spectrum(response: StepResponse) -> tuple[Floats, Floats]:
@@ -93,4 +96,5 @@ def _judge(gains: Floats, share: float, sampled: float, angles: Floats, answer: 
     turned = np.angle(characteristic[:, 1:] / characteristic[:, :-1]).sum(axis=1)
     peaks = np.where(np.abs(turned) < 1, np.abs((1 - delay) / characteristic).max(axis=1), np.inf)
     density = sampled * (np.sinc(sampled * angles / (2 * np.pi)) / np.sinc(angles / (2 * np.pi))) ** 2
-    return [peaks, np.sqrt(trapezoid(np.abs(law / characteristic) ** 2 * density, angles) / np.pi)]
+    power = np.abs(law / characteristic) ** 2 * density
+    return [peaks, np.sqrt(trapezoid(power[:, 1:], angles[1:]) / np.pi)]
