@@ -94,7 +94,7 @@ def _plot_profile(result: "Result", path: Path, title: str) -> None:
     others = [name for name in result.highlights if name not in main and name in result.final]
     with panels(path, len(parts) + bool(others), title, columns=2) as grid:
         for axes, part in zip(grid, parts, strict=False):
-            names = [name for name in result.final if name.endswith(f".{part}")]
+            names = [name for name in result.final if name.endswith(f".{part}") and ".film." not in name]
             places = [name.removesuffix(f".{part}") for name in names]
             bars = axes.bar(places, [result.final[name] for name in names], color=COLOURS["signal"])
             axes.bar_label(bars, fmt=_short, fontsize=7, padding=1, rotation=90 * (len(names) > 12))

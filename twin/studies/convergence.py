@@ -81,7 +81,7 @@ def converge(rig: Rig, window: float) -> None:
 
 def _may_stretch(rig: Rig, moves: Floats) -> bool:
     """A long window costs no more than a short one, unless the plant has ticks or cycles, or swings."""
-    if rig.acts or rig.loop.follower or rig.blueprint.plant.sbr:
+    if rig.acts or rig.loop.follower or rig.blueprint.names["period"]:
         return False
     return bool(np.nansum(np.abs(moves.sum(axis=0))) > 0.5 * np.nansum(np.abs(moves)))
 

@@ -151,4 +151,4 @@ def _attempt(
     settle(rig)
     daily = any(kpi.over == "day" for kpi in plant.file.kpis.values())
     span = 0.0 if rig.failed.all() else max(period(rig), 1.0) if daily else period(rig)
-    return follow(rig, span, plant.file.tick if plant.sbr else None, trace_every=task.trace_every)
+    return follow(rig, span, plant.file.tick if cycles.size else None, trace_every=task.trace_every)

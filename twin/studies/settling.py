@@ -40,9 +40,9 @@ def prepare(rig: Rig) -> None:
 
 def period(rig: Rig) -> float:
     """The shortest span after which a steady plant repeats itself."""
-    if not rig.blueprint.plant.sbr:
+    if not rig.blueprint.names["period"]:
         return rig.blueprint.plant.file.tick
-    return float(max(rig.world.process.outputs["period"][0, ~rig.failed], default=1))
+    return float(max(rig.world.process.outputs["period"][:, ~rig.failed].flat, default=1))
 
 
 def settle(rig: Rig) -> None:

@@ -1,0 +1,204 @@
+import csv
+import math
+
+import numpy as np
+import pytest
+from scipy import special, stats
+
+import twin
+from tests.plant.films import film_plant, write_film_plant
+from twin.files.errors import InputError
+
+K, D, L, BULK, RADIUS = 2000, 1e-4, 0.001, 10, 0.0015
+REACH = math.sqrt(K / D)  # 1/m
+PIPE = {"area": None, "pipe": {"diameter": 2 * RADIUS, "length": 1000}}
+HELD = {"fixed": {"S": BULK}}
+
+
+def flat_flux():
+    return D * BULK * REACH * math.tanh(REACH * L)
+
+
+def pipe_flux():
+    surface, wall = REACH * (RADIUS - L), REACH * RADIUS
+    slope = special.k1(surface) * special.i1(wall) - special.i1(surface) * special.k1(wall)
+    level = special.k0(surface) * special.i1(wall) + special.i0(surface) * special.k1(wall)
+    return D * BULK * REACH * slope / level
+
+
+def final(plant, span="1d"):
+    return twin.simulate(plant, span, every="0").final
+
+
+def flux(folder, **film):
+    return final(film_plant(folder, film, HELD))["tank.film.flux.S"]
+
+
+@pytest.mark.parametrize(("shape", "exact"), [({}, flat_flux()), (PIPE, pipe_flux())], ids=["flat", "pipe"])
+@pytest.mark.parametrize("stretch", [1, 20], ids=["even", "graded"])
+def test_first_order_flux_converges_on_the_analytic_one_at_second_order(tmp_path, shape, exact, stretch):
+    errors = [
+        abs(flux(tmp_path, layers=n, grading=stretch ** (1 / n), **shape) / exact - 1) for n in (8, 16, 32)
+    ]
+    assert errors[-1] < 0.005
+    assert np.log2(np.divide(errors[:-1], errors[1:])) == pytest.approx(2, abs=0.25)
+
+
+def test_first_order_profile_is_the_hyperbolic_cosine(tmp_path):
+    found = final(film_plant(tmp_path, {"layers": 32}, HELD | {"profiles": True}))
+    depth, value = (
+        np.array([found[f"tank.film.layer{n + 1}.{p}"] for n in range(32)]) for p in ("depth", "S")
+    )
+    assert value == pytest.approx(BULK * np.cosh(REACH * (L - depth / 1000)) / np.cosh(REACH * L), rel=0.003)
+
+
+def test_boundary_layer_is_a_resistance_in_series_that_the_film_factor_leaves_alone(tmp_path):
+    film = {"layers": 32, "boundary_layer": "0.2 mm", "diffusivity.S": 2 * D, "diffusivity_factor": 0.5}
+    assert flux(tmp_path, **film) == pytest.approx(1 / (1 / flat_flux() + 2e-4 / (2 * D * BULK)), rel=0.003)
+
+
+def test_one_mixed_layer_is_a_stirred_compartment(tmp_path):
+    found = flux(tmp_path, layers=1, boundary_layer=2e-4, mixed_surface=True)
+    assert found == pytest.approx(BULK / (2e-4 / D + 1 / (K * L)), rel=1e-6)
+
+
+def test_adsorption_stores_more_but_leaves_the_steady_flux(tmp_path):
+    plain = final(film_plant(tmp_path, {}, HELD, signals={"held": "tank.film.mass.S"}))
+    film = {"water_fraction": 0.3, "adsorption": {"S": 2.2}}
+    sticky = final(film_plant(tmp_path, film, HELD, signals={"held": "tank.film.mass.S"}))
+    assert sticky["tank.film.flux.S"] == pytest.approx(plain["tank.film.flux.S"], rel=1e-6)
+    assert sticky["held"] == pytest.approx(2.5 * plain["held"], rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_mass_is_conserved_on_any_grid(tmp_path, seed):
+    rng = np.random.default_rng(seed)
+    count, grows = int(rng.integers(1, 4)), seed % 3
+    film = {
+        "layers": int(rng.integers(1, 7)),
+        "grading": rng.uniform(0.5, 2.5),
+        "water_fraction": rng.uniform(0.2, 1),
+        "adsorption": {"S": rng.uniform(0, 2)},
+        "diffusivity.P": 5e-5,
+        **({"boundary_layer": rng.uniform(1e-5, 2e-4)} if seed > 2 else {}),
+        **(PIPE if seed % 2 else {}),
+    }
+    growth = {"capacity": 1500, "diffusivity": 1e-8, "detachment": 1e5, "attachment": 0.5}
+    film |= {"growth": growth, "initial": {"X": 2500}} if grows else {"fixed": {"X": 2500}}
+    cells = ["tank"] if count == 1 else [f"tank.cell{n + 1}" for n in range(count)]
+    water = " + ".join(f"{cell}.volume * {cell}.content.COD" for cell in cells)
+    kpis = {
+        "gained": f"change({water} + tank.film.content.COD)",
+        "passed": "total(feed.flow * (feed.COD - tank.out.COD))",
+        "leaked": "total(tank.leak.COD)",
+        "mismatch": "last(tank.film.mass.COD - tank.film.content.COD)",
+    }
+    rates = {"k": 200, "k_water": 2, "k_bind": 30, "mu": 1, "k_loss": 5}
+    plant = film_plant(tmp_path, film, {"count": count}, kpis=kpis, **rates)
+    found = twin.simulate(plant, "12h", every="0").kpis
+    assert found["leaked"] < -0.01
+    assert found["gained"] == pytest.approx(found["passed"] + found["leaked"], abs=1e-8)
+    assert found["mismatch"] == pytest.approx(0, abs=1e-9)
+
+
+def test_what_a_fixed_biomass_grows_goes_to_the_water(tmp_path):
+    film = {"fixed": {"X": 100}, "diffusivity.S": 1}  # so fast that the film is like the water
+    found = final(film_plant(tmp_path, film, HELD, k=0, mu=2), "2d")
+    growth = 2 * BULK / (1 + BULK)
+    assert found["tank.X"] == pytest.approx(growth * 100 * 50 * L / (24 - growth), rel=1e-4)
+
+
+def test_a_growing_film_fills_until_detachment_equals_growth(tmp_path):
+    growth = {"capacity": 1500, "diffusivity": 0, "detachment": 4000}
+    film = {"layers": 1, "diffusivity.S": 10, "growth": growth, "initial": {"X": 10}}
+    found = final(film_plant(tmp_path, film, HELD, k=0, mu=2.2), "30d")
+    # 4000 * L * (f - 1)^2 / f equals the growth rate of 2 at f = 2.
+    assert found["tank.film.mass.TSS"] == pytest.approx(2 * 1500 * 50 * L, rel=1e-3)
+
+
+def test_processes_keep_to_the_film_or_the_water(tmp_path):
+    signals = {"in_film": "tank.film.layer1.rate.decay", "in_water": "tank.rate.uptake"}
+    found = final(film_plant(tmp_path, k_water=5, signals=signals))
+    assert (found["in_film"], found["in_water"]) == (0, 0)
+    bare = final(film_plant(tmp_path, tank={"biofilm": None}, k_water=24))
+    assert (bare["tank.S"], bare["tank.P"]) == pytest.approx((5, 0))
+
+
+def test_with_no_flow_the_film_uses_up_the_water(tmp_path):
+    found = final(film_plant(tmp_path, tank={"count": 2, "initial": {"S": 8}}, Q=0), "3d")
+    assert [found[f"tank.{part}"] for part in "SPG"] == pytest.approx([0, 6, 2], abs=1e-6)
+
+
+def test_a_pulse_leaves_cells_in_series_as_a_gamma_curve(tmp_path):
+    tank = {"biofilm": None, "count": 5, "pulses": [{"at": "7 min", "adds": {"P": "0.003 kg"}}]}
+    curve = twin.simulate(film_plant(tmp_path, tank=tank), "3h", every="5min").to_pandas()["tank.P"]
+    expected = 3 / 24 * stats.gamma.pdf(curve.index - 7 / 1440, 5, scale=1 / 24 / 5)
+    assert curve.to_numpy() == pytest.approx(expected, abs=1e-5)
+
+
+def test_cells_share_the_air_and_only_the_first_is_dosed(tmp_path):
+    def aerated(count):
+        tank = {"type": "tank", "volume": 10, "count": count, "air_flow": 100, "transfer_efficiency": 0.1}
+        units = {"tank": tank | {"doses": {"Li": "48 g/d"}}}
+        feed = {"feed": {"to": "tank", "flow": 24}}
+        plant = film_plant(tmp_path, model="nitrifying-film", units=units, influents=feed)
+        return final(plant, "10d")
+
+    one, three = aerated(1), aerated(3)
+    assert three["tank.kla"] == pytest.approx(one["tank.kla"])
+    assert three["tank.Li"] == pytest.approx(2)
+
+
+def test_members_can_differ_in_the_geometry_of_their_film(tmp_path):
+    plant = film_plant(tmp_path, {"layers": 16}, HELD, L={"uniform": [1e-4, 5e-4]})
+    members = twin.simulate(plant, "1d", every="0", members=8).members_to_pandas()
+    exact = D * BULK * REACH * np.tanh(REACH * members["parameters", "L"])
+    assert members["final", "tank.film.flux.S"].to_numpy() == pytest.approx(exact.to_numpy(), rel=0.005)
+
+
+def test_cells_and_layers_show_only_on_request(tmp_path):
+    assert not [name for name in final(film_plant(tmp_path, tank={"count": 2})) if ".cell" in name]
+    shown = final(film_plant(tmp_path, tank={"count": 2, "profiles": True}))
+    assert (
+        shown["tank.cell1.S"] > shown["tank.cell2.S"] == shown["tank.S"] > shown["tank.cell2.film.layer4.S"]
+    )
+
+
+def test_profile_command_gives_a_table_a_file_and_a_figure(tmp_path, run_twin):
+    plant, table, figure = write_film_plant(tmp_path), tmp_path / "film.csv", tmp_path / "film.png"
+    flags = ["--for", "1d", "--set", "units.tank.count=2", "--out", table, "--plot", figure, "--json"]
+    cell = run_twin("profile", plant, *flags).json["profiles"]["tank.cell2"]
+    assert cell["depth_mm"] == pytest.approx([0.125, 0.375, 0.625, 0.875])
+    assert (np.diff([cell["water"]["S"], *cell["film"]["S"]]) < 0).all()
+    *_, wall = csv.DictReader(table.read_text().splitlines())
+    assert float(wall["S"]) == pytest.approx(cell["film"]["S"][-1])
+    assert figure.read_bytes().startswith(b"\x89PNG")
+    assert 'no tank has a "biofilm"' in run_twin("profile", "step-feed-cascade").err
+
+
+@pytest.mark.parametrize(
+    ("film", "tank", "message"),
+    [
+        ({"pipe": PIPE["pipe"]}, {}, 'either "area"'),
+        (PIPE | {"thickness": "2 mm"}, {}, "thickness: the film would fill the pipe"),
+        ({"thickness": 0}, {}, "thickness: 0 must be more than 0"),
+        ({"thickness": "3 h"}, {}, "biofilm.thickness"),
+        ({"water_fraction": 1.5}, {}, "between 0 and 1"),
+        ({"mixed_surface": True}, {}, 'needs a "boundary_layer"'),
+        ({"diffusivity.P": None}, {}, "P needs one"),
+        ({"diffusivity.S": -1e-4}, {}, "0 or more"),
+        ({"diffusivity.X": 1e-4}, {}, "does not diffuse"),
+        ({"diffusivity.SS": 1e-4}, {}, "no such component"),
+        ({"adsorption": {"P": 1}}, {}, "cannot be adsorbed"),
+        ({"initial": {"S": [1, 2]}}, {}, "each of 4 layers"),
+        ({"initial": {"X": 5}}, {}, "X is absent"),
+        ({"growth": {"solids": "VSS", "capacity": 1, "diffusivity": 0, "detachment": 0}}, {}, "no composite"),
+        ({}, {"count": 0}, "count"),
+        ({}, {"measured": {"TSS": 100}}, "measured"),
+        ({}, HELD | {"pulses": [{"adds": {"S": 1}}]}, "a pulse cannot change it"),
+        ({}, {"pulses": [{"adds": {"S": "1 m3"}}]}, "pulses.0.adds.S"),
+    ],
+)
+def test_a_film_that_cannot_be_is_refused_with_its_place(tmp_path, film, tank, message):
+    with pytest.raises(InputError, match=message):
+        final(film_plant(tmp_path, film, tank))

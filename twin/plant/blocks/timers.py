@@ -1,0 +1,13 @@
+"""Timer switches."""
+
+from twin.files.expressions import constant
+from twin.files.fields import Time
+from twin.files.schema import Block
+
+
+class Timer(Block):
+    """1 in a window that recurs, and 0 between. It counts from Monday 00:00 in the plant's time zone."""
+
+    every: Time
+    lasts: Time
+    at: Time = constant(0)
