@@ -22,7 +22,7 @@ def command(
 
     loaded = open_plant(plant, scenarios, sets)
     blueprint = draw_up(loaded)
-    Rig(blueprint, solver="cvodes")  # sets the initial values, and compiles nothing
+    Rig(blueprint, solver="cvodes").world.warn()  # sets the initial values, and compiles nothing
     watchdog(loaded)
     tags, file = bind(loaded), loaded.file
     counts = {kind: len(getattr(file, kind)) for kind in ("units", "sensors", "actuators", "controllers")}

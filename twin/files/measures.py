@@ -28,6 +28,7 @@ _DERIVED = {
     "SCFM": ("27315/29315", "ft**3/min"),  # at 20 °C, and Nm3 at 0 °C
     "MWh": ("1e3", "kWh"),
     "kW": ("1", "kWh/h"),
+    "Pa": ("1", "kg/(m s**2)"),
     "percent": ("0.01", "1"),
     "ppm": ("1e-6", "1"),
 }

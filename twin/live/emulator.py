@@ -55,6 +55,9 @@ class Emulator:
         served = {name: ServedTag(tag.address, tag.type, tag.written) for name, tag in self._tags.items()}
         for tag, name in self._drills.items():
             served[tag] = ServedTag(f"Drill.{name}", "Boolean", True, self._world.process[name][0])
+        for name in self._plant.sensors:
+            served[f"frozen:{name}"] = ServedTag(f"Drill.{name}.frozen", "Boolean", True)
+            served[f"offset:{name}"] = ServedTag(f"Drill.{name}.offset", "Float", True)
         self.server = TagServer("127.0.0.1", port, self._plant.file.opcua.namespace or NAMESPACE, served)
         steps = step_table(self._plant.sbr[1]) if self._plant.sbr else {}
         self._steps = {phase: step for step, phase in reversed(steps.items())}
@@ -146,13 +149,16 @@ class Emulator:
             phase = int(values["sequence.phase"])
             values |= {STEP: self._steps.get(phase, -1), CYCLE: values["sequence.cycle"]}
             times[STEP] = self._origin + values["sequence.since"] * DAY
+        for name in self._plant.sumps:
+            times[f"{name}.running"] = self._origin + values[f"{name}.since"] * DAY
         for row, name in enumerate(self._plant.sensors):
-            values[name], times[name] = seen.readings[row, 0], self._origin + seen.issued[row] * DAY
+            offset = self.server.written(f"offset:{name}") * self._plant.sensors[name].block.unit.scale
+            values[name], times[name] = seen.readings[row, 0] + offset, self._origin + seen.issued[row] * DAY
             status[name] = _STATUS[Quality(int(seen.states[row, 0]))]
         await self.server.publish(
             {
                 name: (tag.outward(values[name]), status.get(name, "Good"), times.get(name, now))
                 for name, tag in self._tags.items()
-                if not tag.written
+                if not tag.written and not (name in status and self.server.written(f"frozen:{name}"))
             }
         )

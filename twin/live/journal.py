@@ -15,7 +15,6 @@ from twin.live.times import iso
 from twin.live.view import View, shown, unit_of
 
 REPEAT = 3600.0  # seconds after which a reading that has not changed is stored again
-SILENT = ("good", "below_detection", "over_range")
 
 log = logging.getLogger(__name__)
 
@@ -47,11 +46,11 @@ class Journal:
             self._conditions[signal] = trouble
             self.event(signal, trouble or over, logging.WARNING if trouble else logging.INFO)
 
-    def tick(self, mirror: Mirror, frame: Frame, view: View) -> None:
+    def tick(self, mirror: Mirror, frame: Frame, view: View, news: list[tuple[str, str]]) -> None:
         now = round(frame.time * 1000)
         points = [*self._reading_points(frame, view), *self._kpi_points(mirror, view, now)]
         points += [
-            Point("estimate", name, now, _number(item["value"])) for name, item in view["estimates"].items()
+            Point("estimate", name, now, _number(item["value"]), {"sd": _number(item["sd"])}) for name, item in view["estimates"].items()
         ]
         for name, item in view["controllers"].items():
             points.append(Point("setpoint", name, now, _number(item["value"]), {"source": item["source"]}))
@@ -59,7 +58,12 @@ class Journal:
             advice = {f"advised_{part}": _number(value) for part, value in item["advice"].items()}
             points.append(Point("setpoint", name, now, _number(item["value"]), advice))
         self._history.record(points)
+        for signal, message in news:
+            self.event(signal, message, logging.WARNING if signal in view["troubles"] else logging.INFO)
         self._watch(view)
+        for row, (name, caution) in enumerate(mirror.plant.file.warnings.items()):
+            trouble = caution.message if mirror.model.outputs["warnings"][row].any() else None
+            self.condition(f"warning.{name}", trouble, f"The warning {name} no longer applies.")
 
     def audit(
         self, mirror: Mirror, view: View, asked: Mapping[str, float], results: Mapping[str, Written]
@@ -133,14 +137,6 @@ class Journal:
                 self.event(over, f"A {over} ended: {', '.join(figures)}.")
 
     def _watch(self, view: View) -> None:
-        for name, item in view["readings"].items():
-            if item["quality"] != "stale":  # the PLC's fault, which has its own event
-                trouble = (
-                    None
-                    if item["quality"] in SILENT
-                    else f"Sensor {name}: {item['quality'].replace('_', ' ')}."
-                )
-                self.condition(name, trouble, f"Sensor {name} reads again.")
         for name, item in view["actuators"].items():
             states = {
                 "fault": "reports a fault",

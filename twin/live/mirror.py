@@ -9,7 +9,7 @@ import numpy as np
 from connectors.opcua import Sample
 from twin.live.checkpoint import Checkpoint, restored, stored
 from twin.live.handshake import Arming
-from twin.live.plc import Frame
+from twin.live.plc import ABOVE, BELOW, Frame
 from twin.live.site import DAY
 from twin.live.tags import CYCLE, STEP, Binding
 from twin.live.times import local_day
@@ -17,6 +17,8 @@ from twin.loop import Loop
 from twin.plant.sensors import Quality
 from twin.plant.units.sequence import UNKNOWN, step_table
 from twin.studies.rig import Rig
+from twin.studies.scoring import Scorekeeper
+from twin.tracking.verdicts import Verdicts
 from twin.studies.settling import prepare
 from twin.tracking.follower import Follower
 from twin.world.blueprint import Blueprint
@@ -28,13 +30,16 @@ log = logging.getLogger(__name__)
 
 class Mirror:
     def __init__(
-        self, blueprint: Blueprint, tags: dict[str, Binding], solver: Solver, saved: Checkpoint | None
+        self, blueprint: Blueprint, tags: dict[str, Binding], solver: Solver, saved: Checkpoint | None, *, seed: int = 0, zone: str | None = None
     ) -> None:
         self.blueprint, self.plant, self._tags, self._solver = blueprint, blueprint.plant, tags, solver
         self._steps = step_table(self.plant.sbr[1]) if self.plant.sbr else {}
         self.model = blueprint.start(1, solver, {}, is_plant=False)
         self._follower = Follower(blueprint, self.model, aligned=bool(saved))
-        self.loop = Loop(blueprint, self.model, self._follower, solver)
+        self.loop = Loop(blueprint, self.model, self._follower, solver, seed)
+        self.verdicts = Verdicts(blueprint, self.loop.screen, self.loop.tracker)
+        self.scorekeeper: Scorekeeper | None = None
+        self._zone = zone or self.plant.file.timezone
         self.origin = saved.origin if saved else math.nan
         self.parameters: dict[str, float] = {}
         self.seen: Observation | None = None
@@ -45,6 +50,8 @@ class Mirror:
             self.set_parameters(
                 {name: v for name, v in saved.parameters.items() if name in self.plant.parameters}
             )
+            if self.loop.tracker:
+                self.loop.tracker.saved = saved.ensemble
         else:
             self._restore(self._start())
         self._sound = self.model.snapshot()
@@ -70,6 +77,8 @@ class Mirror:
             self.loop.interrupt()
             return {}
         self._sound = self.model.snapshot()
+        if self.scorekeeper:
+            self.scorekeeper.tick(self.seen)
         return {
             name: v
             for name, v in zip(self.blueprint.names["writes"], writes, strict=True)
@@ -87,6 +96,7 @@ class Mirror:
             control=stored({name: control[name] for name in self.blueprint.names["memory"]}),
             parameters=self.parameters,
             arming=Arming(arming.last_beat, list(arming.trips), arming.lost),
+            ensemble=self.loop.tracker.members() if self.loop.tracker else {},
         )
 
     def _start(self) -> dict[str, float]:
@@ -118,7 +128,7 @@ class Mirror:
         if fresh or back > 0:
             self.origin = now - self._time * DAY
         self._time = (now - self.origin) / DAY
-        offset = local_day(now, self.plant.file.timezone) - self._time
+        offset = local_day(now, self._zone) - self._time
         jumped = abs(offset - self.model["clock.offset"][0]) > 0.1
         self.model["clock.offset"] = offset
         if fresh or jumped:
@@ -129,12 +139,14 @@ class Mirror:
         readings = np.array([tag.inward(sample.value) for tag, sample in samples]).reshape(-1, 1)
         states = [Quality.STALE if stale else _device_state(sample) for _, sample in samples]
         issued = [
-            self._changed(sample, frame, within=2 * sensor.block.interval)
-            if sensor.block.interval
-            else self._time
+            self._changed(sample, frame, within=math.inf if frame.recorded else 2 * sensor.block.interval)
             for (_, sample), sensor in zip(samples, self.plant.sensors.values(), strict=True)
         ]
         values = frame.values | self._sequence(frame)
+        if frame.recorded:
+            values = self._assumed(values) | values
+        for name in self.plant.sumps:
+            values[f"{name}.since"] = self._changed(frame.samples[f"{name}.running"], frame, within=1.0)
         for name in self.plant.file.actuators:
             values[f"{name}.allowed"] = name in allowed
         plc = [
@@ -143,6 +155,11 @@ class Mirror:
         ]
         columns = (np.array(rows, float).reshape(-1, 1) for rows in (states, plc))
         return Observation(self._time, readings, next(columns), np.array(issued), next(columns))
+
+    def _assumed(self, values: dict[str, float]) -> dict[str, float]:
+        """Where a recording does not show an actuator, it stands at the PLC's own value."""
+        own = dict(zip(self.blueprint.names["plc"], self.model.outputs["plc"][:, 0].tolist(), strict=True))
+        return {name: values.get(name.replace(".active", ".measured"), value) for name, value in own.items() if name.endswith(".active")}
 
     def _sequence(self, frame: Frame) -> dict[str, float]:
         if STEP not in frame.values:
@@ -161,6 +178,8 @@ class Mirror:
 
 
 def _device_state(sample: Sample) -> Quality:
+    if sample.code in (BELOW, ABOVE):
+        return Quality.BELOW_DETECTION if sample.code == BELOW else Quality.OVER_RANGE
     if sample.status == "bad":
         return Quality.FUNCTION_CHECK if sample.code == "BadOutOfService" else Quality.FAILURE
     return Quality.OUT_OF_SPECIFICATION if sample.status == "uncertain" else Quality.GOOD

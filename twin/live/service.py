@@ -22,25 +22,28 @@ from twin.live.tags import CYCLE, PERMIT, STEP, bind
 from twin.live.times import iso
 from twin.live.view import View, view
 from twin.plant.blocks.control import Mode, Setpoint
+from twin.studies.scoring import Scorekeeper
 from twin.world.blueprint import Blueprint
 from twin.world.process import Solver
 
 LONGEST_RETRY = 5.0  # seconds
 _EMPTY: View = {"time": None, "phase": None, "cycle": None}
-_EMPTY |= {group: {} for group in ("readings", "estimates", "controllers", "actuators", "kpis")}
+_EMPTY |= {group: {} for group in ("readings", "estimates", "controllers", "actuators", "kpis", "scores", "troubles")}
 
 
 class Service:
     """`state`, `is_alive` and `unready` may be called from any thread."""
 
     def __init__(
-        self, blueprint: Blueprint, mode: Mode, folder: Path, history: History, solver: Solver
+        self, blueprint: Blueprint, mode: Mode, folder: Path, history: History, solver: Solver, seed: int
     ) -> None:
         self.plant, self.history, self.metrics, self._folder = blueprint.plant, history, Metrics(), folder
         self._tags, self._settings = bind(self.plant), link_settings(self.plant, folder)
         saved = checkpoint.load(folder, self.plant.name)
         self._authority = Authority(self.plant, mode, saved.arming if saved else Arming())
-        self._mirror = Mirror(blueprint, self._tags, solver, saved)
+        self._mirror = Mirror(blueprint, self._tags, solver, saved, seed=seed)
+        if self.plant.sensors and (horizons := self.plant.file.tracking.horizons):
+            self._mirror.scorekeeper = Scorekeeper(self._mirror.loop, horizons, min(horizons), solver)
         self._journal = Journal(history, self.plant.file.timezone)
         self._tick_s = self.plant.file.tick * DAY
         self._pulse: Pulse | None = None  # while connected
@@ -158,9 +161,8 @@ class Service:
                 "control", authority.obstacle and f"Not writing: {authority.obstacle}.", "In control."
             )
         # A change of step, permit or pump state is acted on at once, and not at the next whole tick.
-        watched = (
-            name for name in frame.values if name in (STEP, CYCLE) or name.endswith((".fault", ".local"))
-        )
+        flags = (".fault", ".local", ".running")
+        watched = (name for name in frame.values if name in (STEP, CYCLE) or name.endswith(flags))
         occasion = repr([allowed, authority.obstacle, fault, *(frame.values[name] for name in watched)])
         if math.isfinite(frame.time) and (self._is_due(frame.time) or occasion != self._occasion):
             await self._tick(plc, frame, allowed, urgent=occasion != self._occasion)
@@ -184,8 +186,9 @@ class Service:
         stale = bool(self._pulse and self._pulse.fault())
         # Off the event loop, which must stay free for the link's health probe.
         writes = await asyncio.to_thread(mirror.tick, frame, allowed, stale=stale)
+        news = mirror.verdicts.news()
         self._view, self._ticked = view(mirror, advises=self._authority.mode != "monitor"), time.monotonic()
-        self._journal.tick(mirror, frame, self._view)
+        self._journal.tick(mirror, frame, self._view, news)
         self.counts["ticks"] += 1
         if not self._authority.obstacle:
             self._healthy = await self._write(plc, frame, allowed, writes)
@@ -224,11 +227,15 @@ class Service:
     def _obey(self, order: orders.Order) -> None:
         mirror, zone = self._mirror, self.plant.file.timezone
         assert mirror.seen
-        if order.kind == "rearm":
+        at = mirror.seen.time + order.after if order.at is None else (order.at - mirror.origin) / DAY
+        if order.kind == "lab":
+            self._journal.event("order", f"{order.by} entered {order.signal}, sampled {iso(mirror.moment(at), zone)}.")
+            if mirror.loop.tracker and order.signal in self.plant.file.tracking.lab:
+                mirror.loop.tracker.enter_lab_result(order.signal, order.value, at)
+        elif order.kind == "rearm":
             self._authority.arming.rearm()
             self._journal.event("order", f"{order.by} re-armed control.")
         elif {"stop_at", "stop_days"} <= self.plant.parameters.keys():
-            at = mirror.seen.time + order.after if order.at is None else (order.at - mirror.origin) / DAY
             mirror.set_parameters({"stop_at": at, "stop_days": order.lasts})
             when = iso(mirror.moment(at), zone)
             self._journal.event("order", f"{order.by} announced a stop of {order.lasts:.3g} d from {when}.")

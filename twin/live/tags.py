@@ -42,6 +42,8 @@ def bind(plant: Plant) -> dict[str, Binding]:
     tags[HEARTBEAT] = Binding(link.heartbeat_tag, "Int32")
     tags[PERMIT] = Binding(link.permit_tag, "Boolean")
     tags[TWIN_HEARTBEAT] = Binding(link.twin_heartbeat_tag, "Int32", written=True)
+    for name, sump in plant.sumps.items():
+        tags[f"{name}.running"] = Binding(sump.running_tag or f"{name}.Running", "Boolean")
     for name, sensor in plant.file.sensors.items():
         tags[name] = _binding(sensor.tag, name, sensor.unit, "Double")
     for name, actuator in plant.file.actuators.items():

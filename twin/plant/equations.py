@@ -11,6 +11,7 @@ from twin.files.expressions import Evaluator, Symbol, UnknownNameError
 from twin.files.units import parse_unit
 from twin.plant.actuators import DoseActuator, SetpointActuator, reported
 from twin.plant.blocks.control import Dose
+from twin.plant.cautions import add_caution
 from twin.plant.events import add_event
 from twin.plant.fast_loops import add_fast_loop
 from twin.plant.flows import Flows
@@ -20,15 +21,18 @@ from twin.plant.kpis import add_kpis
 from twin.plant.loading import Plant
 from twin.plant.patterns import add_pattern
 from twin.plant.probes import add_drive, add_probe
+from twin.plant.timers import add_timer
 from twin.plant.units.junction import add_junction
 from twin.plant.units.sbr import add_sbr
 from twin.plant.units.separator import add_separator
 from twin.plant.units.settler import add_settler
+from twin.plant.units.sump import add_sump
 from twin.plant.units.tank import add_tank
 
 _UNITS: dict[str, Callable[[Graph, Plant, str, Any], None]] = {
     "tank": add_tank,
     "sbr": add_sbr,
+    "sump": add_sump,
     "junction": add_junction,
     "outlet": add_junction,
     "separator": add_separator,
@@ -50,6 +54,8 @@ def assemble(plant: Plant, ramps: Collection[str] = ()) -> Graph:
     for name, unit in file.units.items():
         _UNITS[unit.type](graph, plant, name, unit)
     Flows(graph, plant)
+    for name, timer in file.timers.items():
+        add_timer(graph, name, timer)
     for name, loop in file.loops.items():
         add_fast_loop(graph, name, loop)
     for name, sensor in plant.sensors.items():
@@ -62,6 +68,8 @@ def assemble(plant: Plant, ramps: Collection[str] = ()) -> Graph:
     for name, controller in file.controllers.items():
         graph.define(name, partial(_refuse_controller, name), controller.unit)
     add_kpis(graph, file.kpis)
+    for name, caution in file.warnings.items():
+        add_caution(graph, name, caution)
     for number, event in enumerate(file.events):
         add_event(graph, plant, number, event)
     add_ramps(graph, ramps)
@@ -73,7 +81,9 @@ def assemble(plant: Plant, ramps: Collection[str] = ()) -> Graph:
 def plc_names(plant: Plant) -> list[str]:
     """What a PLC reports besides its sensors, in the order of an observation's rows."""
     sequence = ["sequence.phase", "sequence.cycle", "sequence.since"] if plant.sbr else []
-    return sequence + [part for name, block in plant.file.actuators.items() for part in reported(name, block)]
+    pumps = [f"{name}.{part}" for name in plant.sumps for part in ("running", "since")]
+    actuators = [part for name, block in plant.file.actuators.items() for part in reported(name, block)]
+    return sequence + pumps + actuators
 
 
 def true_parameters(graph: Graph, plant: Plant) -> dict[str, Symbol]:

@@ -13,7 +13,7 @@ from twin.files.errors import suggest
 from twin.files.expressions import Symbol
 from twin.files.schema import Block
 from twin.files.units import parse_unit
-from twin.plant.blocks.units import Sbr
+from twin.plant.blocks.units import Sbr, Sump
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
 
@@ -33,7 +33,8 @@ class Stream:
 def streams_of(plant: Plant) -> list[Stream]:
     streams = [Stream(name, block.to, None, block) for name, block in plant.file.influents.items()]
     for name, unit in plant.file.units.items():
-        streams.append(Stream(f"{name}.out", unit.to, None if isinstance(unit, Sbr) else name, unit))
+        follows = None if isinstance(unit, Sbr | Sump) else name
+        streams.append(Stream(f"{name}.out", unit.to, follows, unit))
         for key, branch in unit.branches.items():
             if key in _TAKEN or key in plant.model.file.components:
                 raise branch.error((), "this name is taken. Choose another for the branch.")
@@ -57,7 +58,7 @@ class Flows:
         graph, unit, flow = self._graph, self._units[name], parse_unit("m3/d")
         graph.define(f"{name}.flow", partial(self._inflow, name), flow, shown=True)
         wanted = {f"{name}.{key}": partial(self._branch, name, key) for key in unit.branches}
-        if not isinstance(unit, Sbr):
+        if not isinstance(unit, Sbr | Sump):
             wanted[f"{name}.out"] = partial(self._remainder, name)
         for stream, make in wanted.items():
             shown = not stream.endswith(".out")

@@ -18,13 +18,23 @@ from twin.files.units import parse_unit
 from twin.files.yaml_reader import Key
 from twin.kinetics.model import Model, load_model
 from twin.plant.blocks.file import PlantFile
-from twin.plant.blocks.units import Sbr
+from twin.plant.blocks.units import Sbr, Sump
 from twin.plant.scenarios import Draft
 from twin.plant.sensors import Sensor, describe_sensor
 
 BUILT_IN = ("t", "day", "dt", "started", "permit", "computed")
 _CONDITIONS = {"temperature": (-5, 100, " °C"), "pH": (0, 14, "")}
-_SECTIONS = ("signals", "patterns", "influents", "units", "loops", "sensors", "actuators", "controllers")
+_SECTIONS = (
+    "signals",
+    "patterns",
+    "influents",
+    "units",
+    "timers",
+    "loops",
+    "sensors",
+    "actuators",
+    "controllers",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +59,10 @@ class Plant:
     @property
     def sbr(self) -> tuple[str, Sbr] | None:
         return next(((name, unit) for name, unit in self.file.units.items() if isinstance(unit, Sbr)), None)
+
+    @property
+    def sumps(self) -> dict[str, Sump]:
+        return {name: unit for name, unit in self.file.units.items() if isinstance(unit, Sump)}
 
     @property
     def has_truth(self) -> bool:

@@ -1,42 +1,81 @@
 """A value that repeats by the day and the week, plus a disturbance that dies away."""
 
 import math
+from dataclasses import dataclass
 from functools import partial
 
 import casadi as ca
 
 from twin.files.expressions import Symbol
+from twin.files.units import parse_unit, require_like
+from twin.plant.actuators import difference
 from twin.plant.blocks.patterns import Pattern
-from twin.plant.graph import Graph
+from twin.plant.graph import Graph, Maker
+
+STEPS, FIRST_STEP, GROWTH = 48, 1 / 16, 1.12  # of a sum; the first is a share of the time at the mean flow
+LONGEST_STEP = 1 / 24  # days
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """What a pattern expects from `day` on."""
+
+    block: Pattern
+    coefficients: Symbol  # a column
+    disturbance: Symbol
+    decay: Symbol
+    day: Symbol
+
+    def value(self, ahead: Symbol = 0) -> Symbol:
+        usual = ca.dot(self.coefficients, basis(self.block, self.day + ahead))
+        return ca.fmax(usual + self.disturbance * ca.exp(-ahead / self.decay), 0)
+
+    def time_to(self, volume: Symbol) -> Symbol:
+        """Until the flow sums to the volume. After the last step, the flow is taken to be the mean."""
+        mean = ca.fmax(self.coefficients[0], 1e-9)
+        ahead, time, left = 0, 0, volume
+        for number in range(STEPS):
+            step = ca.fmin(volume / mean * FIRST_STEP * GROWTH**number, LONGEST_STEP)
+            arriving = step * self.value(ahead + step / 2)
+            time += step * ca.if_else(left > arriving, 1, left / (arriving + 1e-30))
+            ahead, left = ahead + step, ca.fmax(left - arriving, 0)
+        return time + left / mean
+
+
+def row_names(name: str, block: Pattern) -> list[str]:
+    return [*(f"{name}.c.{index}" for index in range(block.terms)), f"{name}.disturbance"]
 
 
 def add_pattern(graph: Graph, name: str, block: Pattern) -> None:
+    def outlook() -> Outlook:
+        return Outlook(block, ca.vertcat(*coefficients), disturbance, graph.value(block.decay), graph["day"])
+
     graph.require_positive(block.decay)
-    starts = [partial(graph.value, block.mean, block.unit), *_given(block)]
+    starts: list[Maker] = [partial(graph.value, block.mean, block.unit)]
+    starts += [partial(difference, graph.value, formula, block.unit) for formula in block.coefficients]
+    starts += [float] * (block.terms - len(starts))
     coefficients = [graph.held(f"{name}.c.{index}", start) for index, start in enumerate(starts)]
     disturbance = graph.state(f"{name}.disturbance", 0.0, lambda: -disturbance / graph.value(block.decay))
-
-    def value() -> Symbol:
-        return ca.fmax(ca.dot(ca.vertcat(*coefficients), basis(block, graph["day"])) + disturbance, 0)
-
-    graph.define(name, value, block.unit, shown=True)
+    graph.define(name, lambda: outlook().value(), block.unit, shown=True)
+    if volume := block.volume:
+        try:
+            require_like(block.unit, parse_unit("m3/d"))
+        except ValueError:
+            raise volume.error('only a flow sums to a volume. Give the pattern a "unit" like m3/h.') from None
+        graph.require_positive(volume)
+        graph.define(
+            f"{name}.time_to_volume", lambda: outlook().time_to(graph.value(volume)), parse_unit("h")
+        )
 
 
 def basis(block: Pattern, day: Symbol) -> Symbol:
     """The column of terms at a time in days from a Monday 00:00."""
-    waves = [ca.SX(1)]
-    for order in range(1, max(block.harmonics, block.weekend_harmonics) + 1):
-        waves += [ca.cos(2 * math.pi * order * day), ca.sin(2 * math.pi * order * day)]
+    cosine, sine = ca.cos(2 * math.pi * day), ca.sin(2 * math.pi * day)
+    waves = [ca.SX(1), cosine, sine]
+    for _ in range(max(block.harmonics, block.weekend_harmonics) - 1):
+        waves += [waves[-2] * cosine - waves[-1] * sine, waves[-1] * cosine + waves[-2] * sine]
     start, end = block.weekend
     since = day - start + 1e-9
     is_weekend = since - 7 * ca.floor(since / 7) < (end - start) % 7
     terms = waves[: 1 + 2 * block.harmonics] + [is_weekend * wave for wave in waves]
     return ca.vertcat(*terms[: block.terms])
-
-
-def _given(block: Pattern) -> list[float]:
-    try:
-        given = [amount.inward(block.unit, difference=True) for amount in block.coefficients]
-    except ValueError as error:
-        raise block.error("coefficients", str(error)) from None
-    return given + [0.0] * (block.terms - 1 - len(given))

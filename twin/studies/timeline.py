@@ -115,6 +115,7 @@ def follow(
         if after > now:
             rig.world.advance((after - now) / GRID)
         before = now
+    rig.world.warn()
     return recorder.outcome()
 
 

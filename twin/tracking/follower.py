@@ -37,6 +37,11 @@ class Follower:
         for name in self._setpoints:
             given = _first_known(plc[f"{name}.measured"], plc[f"{name}.active"])
             model[f"{name}.followed"] = _first_known(given, model[f"{name}.followed"])
+        for name in self._plant.sumps:
+            since = _first_known(plc[f"{name}.since"], seen.time)
+            model[f"{name}.told"] = np.sign(np.abs(plc[f"{name}.running"]))
+            model[f"{name}.told_at"] = np.clip(since, seen.time - span, seen.time)
+            model[f"{name}.unseen"] = span > PROMPT * self._plant.file.tick
         if self._sbr and self._has_lost_track(plc, span):
             self._bridge(seen.time, span, plc)
         else:

@@ -1,7 +1,7 @@
 """All that is worked out once for a plant, and then serves any number of runs."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import casadi as ca
 
@@ -29,6 +29,7 @@ class Blueprint:
     units: dict[str, Unit]  # as declared
     drills: list[str]
     truth: ca.Function  # held rows → the values of `names["truth"]`
+    warned: set[str] = field(default_factory=set)  # a study of many runs gives each warning once
 
     def unit(self, name: str) -> Unit:
         return self.units.get(name, PLAIN)
@@ -59,6 +60,7 @@ def _draw_up(plant: Plant, ramps: Collection[str]) -> Blueprint:
     if (states := sum(row.rate is not None for row in graph.rows.values())) > MAX_STATES:
         raise plant.file.error("units", f"these make {states:,} states; the limit is {MAX_STATES:,}.")
     decisions, truth = decide(plant, graph), true_parameters(graph, plant)
+    timers = [f"{name}.period" for name in plant.file.timers]
     read = {
         "signals": graph.signals,
         "probes": list(plant.sensors),
@@ -67,7 +69,8 @@ def _draw_up(plant: Plant, ramps: Collection[str]) -> Blueprint:
         "plc": plc_names(plant),
         "inputs": decisions.inputs,
         "permit": ["permit"],
-        "period": [f"{plant.sbr[0]}.cycle_length"] if plant.sbr else [],
+        "warnings": [f"warning.{name}" for name in plant.file.warnings],
+        "period": [f"{plant.sbr[0]}.cycle_length"] if plant.sbr else timers,
         "kpis": [f"kpi.{name}" for name in plant.file.kpis],
         "kpis_so_far": [f"kpi.{name}.now" for name in plant.file.kpis],
     }

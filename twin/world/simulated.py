@@ -1,5 +1,7 @@
 """The simulated plant, with the face that a PLC shows: it can be read, written and left to run."""
 
+import logging
+
 import numpy as np
 
 from twin.engine.system import Floats
@@ -13,6 +15,8 @@ from twin.world.observation import Observation
 from twin.world.process import Process, Rows, Solver
 
 FAILURE = float(Quality.FAILURE)  # numpy is slow to take an enum
+
+log = logging.getLogger(__name__)
 
 
 class World:
@@ -62,6 +66,13 @@ class World:
         check_flows(self.blueprint, self.process)
         if self.process.stepper.failed.all() and not self.process.tolerant:
             raise unsolved(f" up to {format_span(max(self.time, 0))}")
+
+    def warn(self) -> None:
+        """Log the plant file's warnings whose condition has held since time zero, for any member."""
+        for name, caution in self.blueprint.plant.file.warnings.items():
+            if name not in self.blueprint.warned and (self.process[f"warned.{name}"] == 1).any():
+                self.blueprint.warned.add(name)
+                log.warning("%s", caution.message)
 
 
 def unsolved(when: str = "") -> RunError:

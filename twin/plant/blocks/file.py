@@ -11,9 +11,12 @@ from twin.files.parameters import ParameterBlock
 from twin.files.schema import Block
 from twin.files.units import PLAIN
 from twin.plant.blocks.control import AnyActuator, Controller, FastLoop
+from twin.plant.blocks.optimize import Optimize
 from twin.plant.blocks.patterns import Pattern
 from twin.plant.blocks.sensors import SensorBlock
 from twin.plant.blocks.site import History, Http, OpcUa, TimeZone
+from twin.plant.blocks.timers import Timer
+from twin.plant.blocks.tracking import Tracking
 from twin.plant.blocks.units import AnyUnit, Influent
 
 Period = Literal["cycle", "day", "run"]
@@ -62,6 +65,11 @@ class Event(Block):
         return time
 
 
+class Caution(Block):
+    when: Formula
+    message: str = Field(min_length=1, max_length=500)
+
+
 class Numerics(Block):
     rtol: float = Field(1e-4, ge=1e-10, le=1e-2)
     atol: float = Field(1e-6, ge=1e-14, le=1)
@@ -88,13 +96,17 @@ class PlantFile(Block):
     patterns: dict[Name, Pattern] = {}
     influents: dict[Name, Influent] = {}
     units: dict[Name, AnyUnit] = Field(min_length=1)
+    timers: dict[Name, Timer] = {}
     loops: dict[Name, FastLoop] = {}
     sensors: dict[Name, SensorBlock] = {}
     actuators: dict[Name, AnyActuator] = {}
     controllers: dict[Name, Controller] = {}
     kpis: dict[Name, Kpi] = {}
+    tracking: Tracking = Field(default_factory=Tracking)
+    warnings: dict[Name, Caution] = {}
     truth: dict[Name, Formula] = {}
     events: list[Event] = []
+    optimize: Optimize | None = None
     scenarios: dict[str, dict[str, Any]] = {}
     opcua: OpcUa = Field(default_factory=OpcUa)
     history: History = Field(default_factory=History)

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
 from twin.files.expressions import constant
-from twin.files.fields import Formula, Quantity, Time, UnitName, describe
+from twin.files.fields import Formula, Name, Span, Time, UnitName, Volume, describe
 from twin.files.schema import Block
 from twin.files.units import PLAIN
 
@@ -33,8 +33,11 @@ class Pattern(Block):
         2, ge=0, le=12
     )  # 0: the weekend is like any day
     weekend: tuple[DayOfWeek, DayOfWeek] = (5 + 4 / 24, 4 / 24)
-    coefficients: list[Quantity] = []  # at the start, from the first after the mean; the rest are 0
+    coefficients: list[Formula] = []  # at the start, from the first after the mean; the rest are 0
     decay: Time = constant(3 / 24)  # the time constant of the disturbance
+    learns_from: Name | None = None  # a sensor that measures the pattern itself
+    remembers: Span = Field(7.0, gt=0)  # a lasting change is learned with this time constant
+    volume: Volume | None = None  # NAME.time_to_volume is the time until the forecast flow sums to it
 
     @property
     def terms(self) -> int:

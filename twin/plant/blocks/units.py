@@ -172,4 +172,13 @@ class Sbr(Vessel):
     cycle_tag: Address | None = None
 
 
-AnyUnit = Annotated[Tank | Sbr | Junction | Separator | Settler, Field(discriminator="type")]
+class Sump(UnitBlock):
+    type: Literal["sump"]
+    pump_flow: Flow
+    start: Volume  # of water in the sump, at which the pump starts
+    stop: Volume = constant(0)
+    initial: dict[Name, Formula] = {}
+    running_tag: Address | None = None  # NAME.Running unless given
+
+
+AnyUnit = Annotated[Tank | Sbr | Sump | Junction | Separator | Settler, Field(discriminator="type")]
