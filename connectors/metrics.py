@@ -1,12 +1,12 @@
 """Prometheus metrics. Their names and labels are public."""
 
 from collections.abc import Mapping
+from itertools import product
 from typing import Any
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector, generate_latest
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
-_NAN = float("nan")
 _GAUGES = {
     "mode": ("1 for the service's mode", "mode"),
     "connected": ("1 while the OPC UA link is up",),
@@ -19,10 +19,20 @@ _GAUGES = {
     "reading_quality": ("1 for a reading's present quality", "signal", "quality"),
     "actuator": ("The active setpoint, or what a dose has delivered in this cycle", "signal"),
     "kpi": ("A KPI of the last whole period", "signal"),
+    "estimate": ("A signal or parameter of the model", "signal"),
+    "estimate_sd": ("Its standard deviation", "signal"),
+    "forecast_rmse": ("Of the twin's forecasts over the last 14 days", "signal", "horizon"),
+    "forecast_persistence_rmse": ("The same, had the reading been taken to stay", "signal", "horizon"),
+    "forecast_coverage90": ("The share of readings within the 90 % band", "signal", "horizon"),
+    "troubles": ("Suspect sensors, misfits and reported changes",),
     "spool_depth": ("Points recorded but not yet in the database",),
     "history_refused_points": ("Points that InfluxDB refused",),
     "history_dropped_points": ("Points lost in this run",),
 }
+
+
+def _number(value: float | None) -> float:
+    return float("nan") if value is None else value
 
 
 class Metrics:
@@ -52,9 +62,22 @@ class Metrics:
         gauges["spool_depth"].set(state["history"]["spooled"])
         for count in ("refused", "dropped"):
             gauges[f"history_{count}_points"].set(state["history"][count])
-        for gauge, group in (("reading", "readings"), ("actuator", "actuators"), ("kpi", "kpis")):
+        for gauge, group in (
+            ("reading", "readings"),
+            ("actuator", "actuators"),
+            ("kpi", "kpis"),
+            ("estimate", "estimates"),
+        ):
             for name, item in state[group].items():
-                gauges[gauge].labels(name).set(_NAN if item["value"] is None else item["value"])
+                gauges[gauge].labels(name).set(_number(item["value"]))
+        for name, item in state["estimates"].items():
+            gauges["estimate_sd"].labels(name).set(_number(item["sd"]))
+        for name, horizons in state["scores"].items():
+            for (horizon, score), key in product(
+                horizons.items(), ("rmse", "persistence_rmse", "coverage90")
+            ):
+                gauges[f"forecast_{key}"].labels(name, horizon).set(_number(score[key]))
+        gauges["troubles"].set(len(state["troubles"]))
         gauges["reading_quality"].clear()
         for name, item in state["readings"].items():
             gauges["reading_quality"].labels(name, item["quality"]).set(1)

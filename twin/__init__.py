@@ -6,17 +6,23 @@ from typing import TYPE_CHECKING
 # Imported when first used, so that `twin --help` answers at once.
 _HOMES = {
     "InputError": "files.errors",
+    "Optimum": "studies.optimum",
     "Plant": "plant.loading",
     "Result": "studies.results",
     "RunError": "files.errors",
     "load_plant": "plant.loading",
+    "optimize": "studies.optimization",
+    "replay": "live.replaying",
     "simulate": "studies.simulation",
     "steady": "studies.simulation",
 }
 
 if TYPE_CHECKING:
     from twin.files.errors import InputError, RunError
+    from twin.live.replaying import replay
     from twin.plant.loading import Plant, load_plant
+    from twin.studies.optimization import optimize
+    from twin.studies.optimum import Optimum
     from twin.studies.results import Result
     from twin.studies.simulation import simulate, steady
 else:
@@ -27,4 +33,15 @@ else:
         return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
 
 
-__all__ = ["InputError", "Plant", "Result", "RunError", "load_plant", "simulate", "steady"]
+__all__ = [
+    "InputError",
+    "Optimum",
+    "Plant",
+    "Result",
+    "RunError",
+    "load_plant",
+    "optimize",
+    "replay",
+    "simulate",
+    "steady",
+]

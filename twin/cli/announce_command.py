@@ -17,14 +17,10 @@ def command(
 ) -> None:
     """Tell a running service of a planned production stop."""
     from twin.cli.stopping import days
-    from twin.files.units import parse_span
-    from twin.live.times import parse_time
+    from twin.live.times import parse_moment
 
     loaded = open_plant(plant, None, sets)
     if not {"stop_at", "stop_days"} <= loaded.parameters.keys():
         raise loaded.file.error("parameters", "a stop sets stop_at and stop_days, and this plant lacks them.")
-    try:
-        when = {"after": parse_span(at)}
-    except ValueError:
-        when = {"at": parse_time(at, loaded.file.timezone, "--at")}
-    give_order(loaded, data_dir, kind="stop", lasts=days(span), **when)
+    moment, after = parse_moment(at, loaded.file.timezone)
+    give_order(loaded, data_dir, kind="stop", at=moment, after=after, lasts=days(span))

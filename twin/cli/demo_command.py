@@ -48,7 +48,7 @@ def command(
     with _emulator([*arguments, "--", plant]) as endpoint, TemporaryDirectory(prefix="twin-demo-") as scratch:
         linked = open_plant(plant, scenarios, [*sets, f"opcua.endpoint={endpoint}"]).with_real_sensors()
         folder = data_dir or Path(scratch)
-        serve(draw_up(linked), "control", folder, length, solver.value, as_json=as_json, is_demo=True)
+        serve(draw_up(linked), "control", folder, length, solver.value, seed, as_json=as_json, is_demo=True)
 
 
 @contextmanager

@@ -33,5 +33,11 @@ def command(
 
     loaded = open_plant(plant, scenarios, sets).with_real_sensors()
     serve(
-        draw_up(loaded), mode.value, data_folder(loaded, data_dir), days(span), solver.value, as_json=as_json
+        draw_up(loaded),
+        mode.value,
+        data_folder(loaded, data_dir),
+        days(span),
+        solver.value,
+        seed,
+        as_json=as_json,
     )

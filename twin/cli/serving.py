@@ -30,6 +30,7 @@ def serve(
     folder: Path,
     span: float,
     solver: Solver,
+    seed: int,
     *,
     as_json: bool,
     is_demo: bool = False,
@@ -45,7 +46,7 @@ def serve(
         try:
             history = open_history(folder, plant.name, influx)
             stack.callback(history.close, SPOOL_PATIENCE)
-            service = Service(blueprint, mode, folder, history, solver)
+            service = Service(blueprint, mode, folder, history, solver, seed)
             stack.enter_context(serving(build_api(service), listener))
             log.info("Serving on %s", url_of(listener))
             stack.enter_context(live_table(service.state, url_of(listener)))

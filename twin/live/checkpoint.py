@@ -29,6 +29,7 @@ class Checkpoint(BaseModel):
     control: dict[str, float | None]
     parameters: dict[str, float] = {}  # set while running, in g, m³ and d
     arming: Arming
+    ensemble: dict[str, list[float]] = {}  # the filter's members
 
 
 def stored(rows: Mapping[str, float]) -> dict[str, float | None]:

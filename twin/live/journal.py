@@ -50,7 +50,8 @@ class Journal:
         now = round(frame.time * 1000)
         points = [*self._reading_points(frame, view), *self._kpi_points(mirror, view, now)]
         points += [
-            Point("estimate", name, now, _number(item["value"]), {"sd": _number(item["sd"])}) for name, item in view["estimates"].items()
+            Point("estimate", name, now, _number(item["value"]), {"sd": _number(item["sd"])})
+            for name, item in view["estimates"].items()
         ]
         for name, item in view["controllers"].items():
             points.append(Point("setpoint", name, now, _number(item["value"]), {"source": item["source"]}))

@@ -18,9 +18,9 @@ from twin.plant.sensors import Quality
 from twin.plant.units.sequence import UNKNOWN, step_table
 from twin.studies.rig import Rig
 from twin.studies.scoring import Scorekeeper
-from twin.tracking.verdicts import Verdicts
 from twin.studies.settling import prepare
 from twin.tracking.follower import Follower
+from twin.tracking.verdicts import Verdicts
 from twin.world.blueprint import Blueprint
 from twin.world.observation import Observation
 from twin.world.process import Solver
@@ -30,7 +30,14 @@ log = logging.getLogger(__name__)
 
 class Mirror:
     def __init__(
-        self, blueprint: Blueprint, tags: dict[str, Binding], solver: Solver, saved: Checkpoint | None, *, seed: int = 0, zone: str | None = None
+        self,
+        blueprint: Blueprint,
+        tags: dict[str, Binding],
+        solver: Solver,
+        saved: Checkpoint | None,
+        *,
+        seed: int = 0,
+        zone: str | None = None,
     ) -> None:
         self.blueprint, self.plant, self._tags, self._solver = blueprint, blueprint.plant, tags, solver
         self._steps = step_table(self.plant.sbr[1]) if self.plant.sbr else {}
@@ -159,7 +166,11 @@ class Mirror:
     def _assumed(self, values: dict[str, float]) -> dict[str, float]:
         """Where a recording does not show an actuator, it stands at the PLC's own value."""
         own = dict(zip(self.blueprint.names["plc"], self.model.outputs["plc"][:, 0].tolist(), strict=True))
-        return {name: values.get(name.replace(".active", ".measured"), value) for name, value in own.items() if name.endswith(".active")}
+        return {
+            name: values.get(name.replace(".active", ".measured"), value)
+            for name, value in own.items()
+            if name.endswith(".active")
+        }
 
     def _sequence(self, frame: Frame) -> dict[str, float]:
         if STEP not in frame.values:

@@ -18,11 +18,13 @@ class Order(BaseModel):
     model_config = ConfigDict(allow_inf_nan=False)
 
     format: Literal[1] = 1
-    kind: Literal["rearm", "stop"]
+    kind: Literal["rearm", "stop", "lab"]
     by: str
-    at: float | None = None  # of a stop, in epoch seconds on the plant's clock
+    at: float | None = None  # of a stop or a sample, in epoch seconds on the plant's clock
     after: float = 0.0  # days from now, where `at` is not given
     lasts: float = 0.0  # days
+    signal: str = ""
+    value: float = 0.0  # in g, m³ and d
 
 
 def send(folder: Path, order: Order, patience: float = 5.0) -> bool:

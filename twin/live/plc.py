@@ -10,6 +10,7 @@ from connectors.opcua import Link, LinkSettings, Sample, Written
 from twin.live.tags import CLOCK, HEARTBEAT, PERMIT, TWIN_HEARTBEAT, Binding
 
 HEARTBEAT_WRAP = 30_000  # fits a 16-bit tag
+BELOW, ABOVE = "Below", "Above"  # codes of a recording's cells such as "<0.05"
 LATEST = 7e9  # epoch seconds; history cannot store times far beyond
 
 
@@ -21,6 +22,7 @@ class Frame:
     wall: float  # on the monotonic clock
     values: dict[str, float]
     samples: dict[str, Sample]
+    recorded: bool = False  # then a source time is the time of measuring, and not of the last change
 
     def is_on(self, name: str) -> bool:
         """Unreadable means off."""

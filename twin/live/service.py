@@ -28,7 +28,9 @@ from twin.world.process import Solver
 
 LONGEST_RETRY = 5.0  # seconds
 _EMPTY: View = {"time": None, "phase": None, "cycle": None}
-_EMPTY |= {group: {} for group in ("readings", "estimates", "controllers", "actuators", "kpis", "scores", "troubles")}
+_EMPTY |= {
+    group: {} for group in ("readings", "estimates", "controllers", "actuators", "kpis", "scores", "troubles")
+}
 
 
 class Service:
@@ -229,7 +231,9 @@ class Service:
         assert mirror.seen
         at = mirror.seen.time + order.after if order.at is None else (order.at - mirror.origin) / DAY
         if order.kind == "lab":
-            self._journal.event("order", f"{order.by} entered {order.signal}, sampled {iso(mirror.moment(at), zone)}.")
+            self._journal.event(
+                "order", f"{order.by} entered {order.signal}, sampled {iso(mirror.moment(at), zone)}."
+            )
             if mirror.loop.tracker and order.signal in self.plant.file.tracking.lab:
                 mirror.loop.tracker.enter_lab_result(order.signal, order.value, at)
         elif order.kind == "rearm":

@@ -4,6 +4,7 @@ from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
 from twin.files.errors import InputError
+from twin.files.units import parse_span
 from twin.live.site import DAY
 
 _MONDAY = date(1970, 1, 5).toordinal() - date(1970, 1, 1).toordinal()
@@ -47,3 +48,11 @@ def parse_window(
     if first is not None and last is not None and first >= last:
         raise InputError(f"{prefix}from must lie before {prefix}to.")
     return first, last
+
+
+def parse_moment(text: str, zone: str) -> tuple[float | None, float]:
+    """Of `--at`: a time, or else None and a span in days."""
+    try:
+        return None, parse_span(text)
+    except ValueError:
+        return parse_time(text, zone, "--at"), 0.0

@@ -10,6 +10,7 @@ from twin.live.times import iso
 from twin.plant.blocks.control import Dose
 from twin.plant.sensors import Quality
 from twin.plant.units.sequence import ABORT, HOLD
+from twin.studies.scoring import horizon_name
 
 View = dict[str, Any]
 
@@ -48,7 +49,9 @@ def view(mirror: Mirror, *, advises: bool) -> View:
         "time": iso(mirror.moment(mirror.seen.time), plant.file.timezone),
         **_position(mirror, plc),
         "readings": {name: _reading(mirror, row, name) for row, name in enumerate(plant.sensors)},
-        "estimates": {name: quantity(name, value) for name, value in group(model, "signals").items()},
+        "estimates": _estimates(mirror),
+        "scores": _scores(mirror),
+        "troubles": mirror.verdicts.standing,
         "controllers": {
             name: quantity(name, value) | {"source": Source(int(source)).name.lower()}
             for (name, value), source in zip(group(decided, "controllers").items(), sources, strict=True)
@@ -63,6 +66,35 @@ def view(mirror: Mirror, *, advises: bool) -> View:
             for (name, kpi), value, so_far in results
         },
     }
+
+
+def _estimates(mirror: Mirror) -> View:
+    """The model's signals and the parameters that the filter estimates, each with its standard deviation."""
+    names, tracker = mirror.blueprint.names["signals"], mirror.loop.tracker
+    values = dict(zip(names, mirror.model.outputs["signals"][:, 0].tolist(), strict=True))
+    deviations = {}
+    if tracker and tracker.seeded:
+        members = tracker.ensemble.process
+        deviations = dict(zip(names, members.outputs["signals"].std(axis=1).tolist(), strict=True))
+        for name in (row for row in tracker.ensemble.unknowns.rows if row in mirror.plant.parameters):
+            values[name], deviations[name] = members[name].mean(), members[name].std()
+    units = {name: unit_of(mirror, name) for name in values}
+    return {
+        name: {
+            "value": shown(values[name], unit),
+            "unit": unit.text,
+            "sd": shown(deviations.get(name, math.nan) / unit.scale),
+        }
+        for name, unit in units.items()
+    }
+
+
+def _scores(mirror: Mirror) -> View:
+    scores: View = {}
+    for (_, name, horizon), score in mirror.scorekeeper.scores.items() if mirror.scorekeeper else ():
+        if score.outcomes:
+            scores.setdefault(name, {})[horizon_name(horizon)] = score.summary(unit_of(mirror, name).scale)
+    return scores
 
 
 def _position(mirror: Mirror, plc: dict[str, float]) -> View:
@@ -86,6 +118,7 @@ def _reading(mirror: Mirror, row: int, name: str) -> View:
         "quality": quality.name.lower(),
         "raw": raw,
         "used": shown(screen.used[row, 0], unit),
+        "estimated": bool(mirror.loop.tracker and name in mirror.loop.tracker.estimated),
         "refers_to": iso(mirror.moment(screen.refers_to[row]), mirror.plant.file.timezone),
         "age_s": round((mirror.seen.time - float(screen.refers_to[row])) * 86400, 3),
     }

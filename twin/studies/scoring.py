@@ -42,8 +42,14 @@ class Outcome:
 class Score:
     outcomes: deque[Outcome] = field(default_factory=deque)
     band: float = math.nan
+    _summary: dict[str, float | None] | None = None
+
+    def summary(self, scale: float) -> dict[str, float | None]:
+        self._summary = self._summary or summarise(list(self.outcomes), scale)
+        return self._summary
 
     def add(self, outcome: Outcome) -> None:
+        self._summary = None
         self.outcomes.append(outcome)
         while self.outcomes[0].time < outcome.time - MEMORY:
             self.outcomes.popleft()
@@ -152,8 +158,10 @@ class Scorekeeper:
         }
         for index, ((row, name, horizon), score) in enumerate(self.scores.items()):
             forecasts = self._past.at(row, self._loop.screen.refers_to[row]) if due[horizon].size else None
-            for member in due[horizon] if forecasts is not None else ():
-                forecast = forecasts[member] + self._offsets[row, member]  # type: ignore[index]
+            if forecasts is None:
+                continue
+            for member in due[horizon]:
+                forecast = forecasts[member] + self._offsets[row, member]
                 numbers = (readings[row], forecast, self._starts[row, member])
                 if all(map(math.isfinite, numbers)) and ages[member] <= horizon + self._tick:
                     band = self._bands[index, member]

@@ -48,19 +48,19 @@ class Channel:
         noise /= 3 if sensor.block.noise_shape == "uniform" else 1
         return noise + sensor.resolution**2 / 12 + (self._model_error * reading) ** 2 + 1e-18
 
-    def is_new(self, raw: float, time: float, refers_to: float) -> bool:
+    def is_new(self, raw: float, refers_to: float) -> bool:
         """An analyser shows each sample for many ticks, and it must count once."""
         changed, interval = raw != self._value, self.sensor.block.interval
         if changed:
-            self._value, self._changed = raw, time
+            self._value, self._changed = raw, refers_to
         new = refers_to > self._sampled + 1e-8 and (changed or refers_to - self._sampled >= 0.99 * interval)
         self._sampled = refers_to if new else self._sampled
         return new
 
-    def is_frozen(self, time: float) -> bool:
+    def is_frozen(self, refers_to: float) -> bool:
         """A noisy instrument never gives the same number for long, unless that is the end of its range."""
         at_end = self._value <= self.sensor.low or self._value == 0
-        return not at_end and time - self._changed >= self._frozen_after - 1e-8
+        return not at_end and refers_to - self._changed >= self._frozen_after - 1e-8
 
     def forget(self) -> None:
         """After an outage, there is no last reading to compare with."""
@@ -96,7 +96,7 @@ class Channel:
         return diverging
 
     def judge_offset(self, offset: Floats) -> Quality | None:
-        """DRIFT if the sensor is to be left out. A high ammonium or N2O never is, on the model's word alone."""
+        """DRIFT if the sensor is to be left out. The model's word never discards high ammonium or N2O."""
         if math.isinf(self._drift_limit):
             return None
         mean, unsure = float(offset.mean()), float(offset.std())

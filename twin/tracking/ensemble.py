@@ -79,7 +79,7 @@ class Ensemble:
         return self._replace_failed()
 
     def widen(self, rows: Sequence[str], by: float) -> None:
-        """Recover from overconfidence: these rows may be off `by` so much, and all others by some of their spread."""
+        """Recover from overconfidence: these rows may be off `by` so much, and all others a little."""
         values, noise = self._rows.get(), self._noise(len(self.unknowns.rows))
         wide = self.unknowns.scatter(values, noise, 0.3)
         own = [index for index, row in enumerate(self.unknowns.rows) if row in rows]

@@ -58,6 +58,12 @@ class Tracker:
         self._new: list[bool] = []
         self._lab_results: list[tuple[str, float, float]] = []
 
+    def members(self) -> dict[str, list[float]]:
+        """For a checkpoint."""
+        if not self.seeded:
+            return {name: list(row) for name, row in self.saved.items()}
+        return {name: row for name, row in self.ensemble.members().items() if np.isfinite(row).all()}
+
     def enter_lab_result(self, signal: str, value: float, time: float) -> None:
         """It counts on the next tick, against the model at the time of sampling."""
         self._lab_results.append((signal, value, time))
@@ -70,8 +76,8 @@ class Tracker:
                 channel.forget()
                 self._new.append(False)
                 continue
-            self._new.append(channel.is_new(seen.readings[row, 0], seen.time, screen.refers_to[row]))
-            if screen.quality[row, 0] == Quality.GOOD and channel.is_frozen(seen.time):
+            self._new.append(channel.is_new(seen.readings[row, 0], screen.refers_to[row]))
+            if screen.quality[row, 0] == Quality.GOOD and channel.is_frozen(screen.refers_to[row]):
                 self._leave_out(seen, screen, row, Quality.FROZEN)
 
     def correct(self, seen: Observation, screen: Screen) -> None:
@@ -104,8 +110,8 @@ class Tracker:
         if (spike := channel.weigh(reading, reading - mean, spread)) is not None:
             self.findings.append(Finding(channel.name, "spike", spike))
         # Past the ends of its range, a reading only says on which side the truth lies.
-        agrees = (quality == Quality.BELOW_DETECTION and mean <= channel.sensor.detection_limit) or (
-            quality == Quality.OVER_RANGE and mean >= channel.sensor.high
+        agrees = (quality == Quality.BELOW_DETECTION and mean <= 2 * reading) or (
+            quality == Quality.OVER_RANGE and mean >= reading
         )
         if channel.is_doubted:
             return 0.0
@@ -132,7 +138,7 @@ class Tracker:
         return rows
 
     def _stand_in(self, seen: Observation, screen: Screen, row: int) -> None:
-        """Settle the number that control gets for this sensor: its reading, the last good one, or the estimate."""
+        """Settle what control gets for this sensor: its reading, the last good one, or the estimate."""
         channel = self.channels[row]
         suspicion = Quality.SPIKE if channel.is_doubted else channel.judge_offset(self.ensemble.offsets[row])
         if screen.quality[row, 0] < Quality.FUNCTION_CHECK:

@@ -1,0 +1,34 @@
+from typing import Annotated
+
+from typer import Argument, Option
+
+from twin.cli.options import DataDir, PlantName, Sets, open_plant
+from twin.cli.rearm_command import give_order
+from twin.files.errors import InputError, suggest
+
+
+def command(
+    plant: PlantName,
+    signal: Annotated[str, Argument(help="One of those under tracking.lab.")],
+    value: Annotated[str, Argument(help='With its unit, as in "2.1 g/L".')],
+    at: Annotated[
+        str, Option(metavar="TIME", help="When it was sampled: ISO 8601, or how long ago, as in 3h.")
+    ],
+    sets: Sets = None,
+    data_dir: DataDir = None,
+) -> None:
+    """Give a running service a lab result."""
+    from twin.files.fields import to_amount
+    from twin.live.times import parse_moment
+    from twin.plant.equations import assemble
+
+    loaded = open_plant(plant, None, sets)
+    if signal not in (lab := loaded.file.tracking.lab):
+        raise loaded.file.tracking.error("lab", f'does not list "{signal}".{suggest(signal, lab)}')
+    try:
+        amount, unit = to_amount(value), assemble(loaded).units.get(signal)
+        number = amount.inward(unit) if unit else amount.number
+    except ValueError as error:
+        raise InputError(f"{signal}: {error}") from None
+    moment, ago = parse_moment(at, loaded.file.timezone)
+    give_order(loaded, data_dir, kind="lab", signal=signal, value=number, at=moment, after=-ago)

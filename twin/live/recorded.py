@@ -1,0 +1,176 @@
+"""A recording, played back as the frames that a PLC would have given."""
+
+import logging
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from connectors.history import Point
+from connectors.opcua import Sample, parse_address
+from connectors.recordings import Column, Mark, Recording
+from twin.engine.system import Floats
+from twin.files.errors import InputError, suggest
+from twin.files.units import Unit, parse_unit, reporting_unit
+from twin.live.plc import ABOVE, BELOW, Frame
+from twin.live.site import DAY
+from twin.live.tags import CYCLE, STEP, Binding, bind
+from twin.plant.loading import Plant
+from twin.plant.units.sequence import HOLD, step_table
+
+FIRST_MONDAY = 4 * DAY  # epoch seconds; elapsed time counts from a Monday 00:00, as in a simulation
+SILENCE = 12  # ticks without a row, after which the next tick is at the next row
+_CODES = {int(Mark.BELOW): BELOW, int(Mark.ABOVE): ABOVE}
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Series:
+    """One tag's cells that are not empty, in g, m³ and d, at epoch seconds."""
+
+    times: Floats
+    values: Floats
+    marks: np.ndarray
+
+
+def from_recording(plant: Plant, recording: Recording, source: str) -> dict[str, Series]:
+    """Columns are found by a tag's address, or by the name of its sensor or actuator."""
+    times, found = recording.seconds + (0 if recording.dated else FIRST_MONDAY), {}
+    for key, tag in bind(plant).items():
+        owner, _, part = key.partition(".")
+        unit = _unit(plant, owner) if part in ("", "active", "measured", "delivered") else None
+        column = recording.find(tag.address) or recording.find(str(parse_address(tag.address).literal))
+        if not column and unit and part != "measured" and (column := recording.find(owner)):
+            tag = Binding(owner, "Double", False, reporting_unit(unit).scale, reporting_unit(unit).offset)
+        if column and not tag.written:
+            kept = column.marks != Mark.EMPTY
+            values = _convert(column, tag, unit, source)
+            found[key] = Series(times[kept], values[kept], column.marks[kept])
+    _require(plant, found, source, recording.columns)
+    return found
+
+
+def from_history(plant: Plant, points: Iterable[Point], source: str) -> dict[str, Series]:
+    keys = {("reading", name): (name, _unit(plant, name)) for name in plant.sensors}
+    for name, block in plant.file.actuators.items():
+        keys["setpoint", name] = f"{name}.{'delivered' if block.type == 'dose' else 'active'}", block.unit
+    if plant.sbr:
+        keys |= {
+            ("estimate", f"{plant.sbr[0]}.phase"): (STEP, None),
+            ("estimate", f"{plant.sbr[0]}.cycle"): (CYCLE, None),
+        }
+    steps = {phase: step for step, phase in step_table(plant.sbr[1]).items()} if plant.sbr else {}
+    rows: dict[str, list[tuple[float, float, int]]] = {}
+    for point in points:
+        if (point.measurement, point.signal) in keys:
+            key, unit = keys[point.measurement, point.signal]
+            value = steps.get(int(point.value), HOLD) if key == STEP else point.value
+            broken = point.fields.get("quality") in (
+                "failure",
+                "function_check",
+                "out_of_specification",
+                "stale",
+            )
+            value = reporting_unit(unit).inward(value) if unit else value
+            rows.setdefault(key, []).append((point.time_ms / 1000, value, Mark.BAD if broken else Mark.GOOD))
+    found = {key: Series(*np.array(own).T) for key, own in rows.items()}
+    _require(plant, found, source, [])
+    return found
+
+
+def _unit(plant: Plant, name: str) -> Unit | None:
+    block = plant.file.sensors.get(name) or plant.file.actuators.get(name)
+    return block.unit if block else None
+
+
+def _convert(column: Column, tag: Binding, unit: Unit | None, source: str) -> Floats:
+    """A unit in the file overrules the plant file's. One that is not understood is never passed over."""
+    if column.unit and unit and unit.text:
+        try:
+            own = parse_unit(column.unit)
+        except ValueError:
+            log.warning(
+                '%s: the unit "%s" of %s is not known; it is read as the plant file says.',
+                source,
+                column.unit,
+                column.name,
+            )
+        else:
+            if own.dimension != unit.dimension:
+                raise InputError(
+                    f"{source}: {column.name} is in {column.unit}, and the plant file expects {unit.text}."
+                )
+            tag = Binding(tag.address, tag.type, False, own.scale, own.offset)
+    return column.values * tag.scale + tag.offset
+
+
+def _require(plant: Plant, found: dict[str, Series], source: str, columns: Iterable[str]) -> None:
+    tags = bind(plant)
+    if not any(name in found and len(found[name].times) for name in plant.sensors):
+        wanted = ", ".join(f"{name} ({tags[name].address})" for name in plant.sensors) or "none"
+        raise InputError(
+            f"{source}: has no readings of this plant's sensors: {wanted}. Set sensors.NAME.tag to a column."
+        )
+    if STEP in tags and STEP not in found:
+        step = tags[STEP].address
+        raise InputError(f'{source}: has no column "{step}" with the SBR\'s step.{suggest(step, columns)}')
+    if absent := [name for name in plant.sensors if name not in found]:
+        log.warning("%s has no readings of %s.", source, ", ".join(absent))
+    for name in plant.file.actuators:
+        if plant.file.actuators[name].type == "dose" and f"{name}.delivered" not in found:
+            raise InputError(f"{source}: has no column {tags[name + '.delivered'].address} for the doses.")
+        if not {f"{name}.active", f"{name}.measured", f"{name}.delivered"} & found.keys():
+            log.warning("%s does not show what %s did, so the PLC's own value is assumed.", source, name)
+
+
+def frames(plant: Plant, series: dict[str, Series]) -> Iterator[tuple[Frame, float]]:
+    """A frame for each tick and each change of step, with the share of the recording that is done.
+
+    A frame holds each tag's last cell up to its time, and never a later one.
+    """
+    times = _ticks(plant, series)
+    places = {key: np.searchsorted(own.times, times + 1e-3) - 1 for key, own in series.items()}
+    lasts = {key: _lifetime(plant, key) for key in series}
+    since = _last_changes(series[STEP]) if STEP in series else np.empty(0)
+    for index, now in enumerate(times.tolist()):
+        samples = dict.fromkeys(plant.sensors, Sample(math.nan, "bad", "BadNoData", None, now))
+        for key, own in series.items():
+            place = places[key][index]
+            if place >= 0 and now - own.times[place] <= lasts[key]:
+                stamp = float((since if key == STEP else own.times)[place])
+                samples[key] = _sample(float(own.values[place]), int(own.marks[place]), stamp, now)
+        if STEP in series:
+            samples.setdefault(STEP, Sample(math.nan, "bad", "BadNoData", None, now))
+        values = {
+            key: sample.value if sample.status == "good" else math.nan for key, sample in samples.items()
+        }
+        yield Frame(now, 0.0, values, samples, recorded=True), index / len(times)
+
+
+def _ticks(plant: Plant, series: dict[str, Series]) -> Floats:
+    tick, rows = plant.file.tick * DAY, np.unique(np.concatenate([own.times for own in series.values()]))
+    slots = np.unique(np.ceil(rows / tick - 1e-6))
+    gaps = np.diff(slots, append=slots[-1] + 1).astype(int)
+    filled = [slot + np.arange(gap if gap <= SILENCE else 1) for slot, gap in zip(slots, gaps, strict=True)]
+    changes = _last_changes(series[STEP]) if STEP in series else []
+    return np.unique(np.round(np.concatenate([np.concatenate(filled) * tick, changes]), 3))
+
+
+def _last_changes(series: Series) -> Floats:
+    changed = np.diff(series.values, prepend=np.nan) != 0
+    return np.maximum.accumulate(np.where(changed, series.times, -np.inf))
+
+
+def _lifetime(plant: Plant, key: str) -> float:
+    """How long a cell stands. A state holds until the next; a reading grows old."""
+    if key not in plant.sensors:
+        return math.inf
+    return DAY * max(SILENCE * plant.file.tick, 2 * plant.sensors[key].block.interval, 1 / 24)
+
+
+def _sample(value: float, mark: int, stamp: float, now: float) -> Sample:
+    if mark == Mark.BAD or math.isnan(value):
+        return Sample(math.nan, "bad", "Bad", stamp, now)
+    return Sample(value / 2 if mark == Mark.BELOW else value, "good", _CODES.get(mark, "Good"), stamp, now)
