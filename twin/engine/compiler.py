@@ -33,7 +33,8 @@ def kernel_for(system: System, lanes: int) -> Kernel:
 
 def object_code(system: System, lanes: int, key: str) -> bytes:
     if (code := disk_cache.read(key)) is None:
-        log.info("Compiling the equations of %d states; later runs reuse the result", system.x.numel())
+        if (states := system.x.numel()) > 1:
+            log.info("Compiling the equations of %d states; later runs reuse the result", states)
         code = assemble(kernel_text(system, lanes))
         disk_cache.write(key, code)
     return code

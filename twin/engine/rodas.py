@@ -32,6 +32,9 @@ SEQUENCE = (
     "finish",
 )
 NEGLIGIBLE = 1e-100
+# The error estimate is blind to the pole of dx/dt = x², and would let a state pass through infinity. A step
+# is refused if a state's old value times its new one is below this; a short enough step always passes zero.
+THROUGH_A_POLE = -1e6
 
 
 def rodas3(system: System) -> dict[str, Routine]:
@@ -91,7 +94,7 @@ def stages(graph: Graph, size: int) -> dict[str, Routine]:
 def finish(system: System, graph: Graph) -> Routine:
     """The new state, and the mean square of its error in units of the tolerance."""
     arrays = [graph.array(name, system.x.numel()) for name in ("x", "u", "k")]
-    new, squares = [], graph.constant(0)
+    new, squares, flip = [], graph.constant(0), graph.constant(0)
     for x, u, k, atol in zip(*arrays, system.atol, strict=True):
         value = u - k
         size = abs(value)
@@ -102,8 +105,10 @@ def finish(system: System, graph: Graph) -> Routine:
         else:
             error = k / graph.constant(atol).plus_product(abs(x).if_below(size, size, abs(x)), system.rtol)
             squares = squares.plus_product(error, error)
+            flip = (x * value).if_below(flip, x * value, flip)
     controlled = sum(map(math.isfinite, system.atol))
-    return store("new", new) | store("error", [squares * (1 / max(controlled, 1))])
+    mean_square = flip.if_below(THROUGH_A_POLE, math.inf, squares * (1 / max(controlled, 1)))
+    return store("new", new) | store("error", [mean_square])
 
 
 def outputs(system: System) -> Routine:

@@ -1,8 +1,9 @@
 """Runs any number of members with given parameter values, here or on a cluster."""
 
+import logging
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise, starmap
 
@@ -27,6 +28,8 @@ CHUNK = 1024  # members that run side by side: enough to hide the cost of Python
 CHUNK_CELLS = 10_000_000  # samples × signals × blocks
 TRACE_CELLS, TRACE_TIMES = 30_000_000, 2000  # kept for the bands
 CHUNKS_PER_WORKER = 4  # evens out the load, and limits what a lost worker costs
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -70,9 +73,13 @@ def run_members(
         _Task(run, own, {name: _part(value, own) for name, value in values.items()}, trace_every)
         for own in starmap(range, pairwise(ends))
     ]
-    if cluster:
-        return join(cluster.map(partial(_run_remotely, blueprint.plant), tasks, progress), members)
-    return join(_run_here(blueprint, tasks, progress), members)
+    if not cluster:
+        return join(_run_here(blueprint, tasks, progress), members)
+    outcome = join(cluster.map(partial(_run_remotely, blueprint.plant), tasks, progress), members)
+    for name in sorted(outcome.warned - blueprint.warned):
+        blueprint.warned.add(name)
+        log.warning("%s", blueprint.plant.file.warnings[name].message)
+    return outcome
 
 
 def check_members(members: int) -> None:
@@ -119,7 +126,8 @@ def _run_here(blueprint: Blueprint, tasks: list[_Task], progress: Progress | Non
 
 
 def _run_remotely(plant: Plant, task: _Task) -> Outcome:
-    return _run_task(draw_up(plant, task.run.table.names if task.run.table else ()), task, None)
+    blueprint = draw_up(plant, task.run.table.names if task.run.table else ())
+    return replace(_run_task(blueprint, task, None), warned=blueprint.warned)
 
 
 def _run_task(blueprint: Blueprint, task: _Task, progress: Progress | None) -> Outcome:

@@ -1,6 +1,7 @@
 """A plant with its controllers in the loop: over time, or at its steady state."""
 
 import logging
+from dataclasses import replace
 from functools import lru_cache
 from os import PathLike
 from pathlib import Path
@@ -44,10 +45,10 @@ def simulate(
     Several `members` draw their parameters from the plant's distributions, and have their own sensor noise.
     `cluster` is the address of a Dask scheduler.
     """
-    plant = _loaded(plant, members, seed, solver)
-    days = _days("--for", span)
-    interval = plant.file.tick if every is None else _days("--every", every)
-    start = None if mean_from is None else _days("--mean-from", mean_from)
+    plant = loaded(plant, members, seed, solver)
+    days = days_of("--for", span)
+    interval = plant.file.tick if every is None else days_of("--every", every)
+    start = None if mean_from is None else days_of("--mean-from", mean_from)
     if not 0 < days <= MAX_DAYS:
         raise InputError(f"--for: must be more than 0 and at most {MAX_DAYS} d.")
     if start is not None and start >= days:
@@ -65,13 +66,15 @@ def steady(
     cluster: str | None = None,
 ) -> Result:
     """The steady state, with ideal sensors and no events. For an SBR, the result covers one cycle."""
-    plant = _loaded(plant, members, seed, solver)
+    plant = loaded(plant, members, seed, solver)
     return _study(plant, Run(None, seed=seed, solver=solver), members, cluster, None)
 
 
 def _study(plant: Plant, run: Run, members: int, address: str | None, progress: Progress | None) -> Result:
     drawn = draw(plant, members, run.seed) if members > 1 else {}
-    blueprint = _blueprint(plant, tuple(run.table.names) if run.table else ())
+    blueprint = replace(_blueprint(plant, tuple(run.table.names) if run.table else ()), warned=set())
+    if members > 1 and plant.has_truth and plant.file.tracking.members:
+        log.warning("With several members, each twin follows its plant without the filter's corrections.")
     with connect(address) as cluster:
         outcome = run_members(blueprint, run, drawn, members, cluster=cluster, progress=progress)
     result = summarise(blueprint, outcome, drawn)
@@ -83,7 +86,7 @@ def _study(plant: Plant, run: Run, members: int, address: str | None, progress: 
     return result
 
 
-def _loaded(plant: Plant | str | PathLike[str], members: int, seed: int, solver: str) -> Plant:
+def loaded(plant: Plant | str | PathLike[str], members: int, seed: int, solver: str) -> Plant:
     check_members(members)
     if solver not in ("rodas", "cvodes"):
         raise InputError(f'--solver: there is no "{solver}".{suggest(solver, ["rodas", "cvodes"])}')
@@ -92,7 +95,7 @@ def _loaded(plant: Plant | str | PathLike[str], members: int, seed: int, solver:
     return plant if isinstance(plant, Plant) else load_plant(plant)
 
 
-def _days(option: str, text: str) -> float:
+def days_of(option: str, text: str) -> float:
     try:
         return parse_span(str(text))
     except ValueError as error:

@@ -1,0 +1,43 @@
+import pytest
+from matplotlib.figure import Figure
+
+
+@pytest.fixture
+def drawn(run_twin, tmp_path, monkeypatch):
+    """Runs a command with --plot, and returns the figure's panels by their titles."""
+    figures, save = [], Figure.savefig
+    monkeypatch.setattr(Figure, "savefig", lambda self, *a, **k: (figures.append(self), save(self, *a, **k)))
+
+    def run(*arguments):
+        ran = run_twin(*arguments, "--plot", tmp_path / "figure.png")
+        assert ran.status == 0, ran.err
+        assert (tmp_path / "figure.png").read_bytes().startswith(b"\x89PNG")
+        return {axes.get_title("left"): axes for axes in figures[-1].axes}
+
+    return run
+
+
+def test_a_run_shows_sensors_actuators_and_bands_with_their_units(drawn):
+    unsure = "load_factor={uniform: [0.8, 1.2]}"
+    panels = drawn("simulate", "sludge-liquor-sbr", "--for", "8h", "--members", 16, "--set", unsure)
+    units = {title: axes.get_ylabel() for title, axes in panels.items()}
+    assert (
+        units.items() >= {"nh4 (sensor)": "g/m³", "ethanol (actuator)": "L", "n2o_emission": "kg N/d"}.items()
+    )
+    ammonium = panels["nh4 (sensor)"]
+    hours, mean = ammonium.lines[0].get_data()
+    assert (hours[-1], ammonium.get_xlabel()) == (pytest.approx(8), "Time, h")
+    assert ammonium.collections[0].get_paths()[0].vertices[:, 1].max() > 1.1 * mean.max()
+
+
+def test_a_steady_state_is_drawn_as_a_profile_through_the_plant(drawn):
+    ammonium = drawn("steady", "boulder-basin")["S_NH"]
+    heights = [bar.get_height() for bar in ammonium.patches]
+    assert [place.get_text() for place in ammonium.get_xticklabels()][:2] == ["feed", "tank1"]
+    assert heights == sorted(heights, reverse=True)
+
+
+@pytest.mark.parametrize(("name", "problem"), [("figure.csv", "must end in"), ("no/figure.png", "no folder")])
+def test_a_figure_that_cannot_be_written_is_refused(run_twin, tmp_path, name, problem):
+    ran = run_twin("steady", "boulder-basin", "--plot", tmp_path / name)
+    assert (ran.status, problem in ran.err) == (2, True)

@@ -1,0 +1,34 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from twin import load_plant
+from twin.files.library import bundled
+from twin.studies.members import Run, run_members
+from twin.studies.sampling import shares
+from twin.world.blueprint import draw_up
+
+MEMBERS = 3
+
+
+def scattered_twofold(plant):
+    """Rates and half-saturations, from half to twice their value. Yields and shares have no such room."""
+    units = {name: plant.parameters[name].unit for name in plant.model.parameters}
+    names = [name for name, unit in units.items() if unit.dimension and not unit.text.startswith(("°", "K"))]
+    factors = 2 ** (2 * shares(len(names), MEMBERS, seed=4) - 1)
+    return {name: plant.parameters[name].value * row for name, row in zip(names, factors, strict=True)}
+
+
+@pytest.mark.parametrize("name", bundled("plants"))
+def test_both_solvers_agree_with_parameters_scattered_twofold(name):
+    plant = load_plant(name, overrides={"start": "initial", "warm_up": "0"})
+    blueprint, values = draw_up(plant), scattered_twofold(plant)
+    span = plant.file.tick * (96 if len(blueprint.model.states) < 100 else 12)
+    reference = run_members(blueprint, Run(span, solver="cvodes"), values)
+    assert not reference.failed
+    expected = np.array([*reference.final.values(), *reference.mean.values()])
+    assert np.nanmax(np.ptp(expected, axis=1) / (np.abs(expected).max(axis=1) + 1)) > 0.02
+    for member in range(MEMBERS):  # one by one, with the kernel that other tests have compiled
+        own = run_members(blueprint, Run(span), {name: row[member] for name, row in values.items()})
+        obtained = np.ravel([*own.final.values(), *own.mean.values()])
+        assert_allclose(obtained, expected[:, member], rtol=5e-3, atol=5e-3)
