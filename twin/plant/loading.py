@@ -47,6 +47,8 @@ class Plant:
     parameters: dict[str, Parameter] = field(repr=False)
     scenarios: tuple[str, ...]  # all that the plant accepts
     real_sensors: bool
+    played: tuple[str, ...] = ()  # the scenarios that were applied
+    overrides: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
     @property
     def name(self) -> str:
@@ -86,7 +88,8 @@ def load_plant(
         raise InputError(str(error)) from None
     document = _read_plant(path)
     draft = Draft(document)
-    for name in [scenarios] if isinstance(scenarios, str) else scenarios:
+    played = (scenarios,) if isinstance(scenarios, str) else tuple(scenarios)
+    for name in played:
         draft = draft.play(name)
     by_scenario = len(draft.overrides)
     for name, value in (overrides or {}).items():
@@ -104,7 +107,8 @@ def load_plant(
         describe_sensor(sensor)
     model.check_conservation({name: parameters[name].value for name in model.parameters})
     real_sensors = file.real_sensors or bool(file.truth)
-    return Plant(path, file, model, parameters, tuple(draft.scenarios), real_sensors)
+    accepted = tuple(draft.scenarios)
+    return Plant(path, file, model, parameters, accepted, real_sensors, played, dict(overrides or {}))
 
 
 def _read_plant(path: Path) -> Document:

@@ -140,6 +140,7 @@ optimize:
     outlet_nox: {at_least: 0.05, probability: 95 %}
   for: 2 h
   members: 1000
+  candidates: 6
   baseline: {dose: 20}
   table:
     by: {T: [8, 13, 18], for: [1 h, 2 h, 4 h]}

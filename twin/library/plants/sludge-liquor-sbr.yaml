@@ -197,12 +197,31 @@ tracking:
     level: {model_error: 0}
   lab: {reactor.TSS: {noise: 5 %}, reactor.S_NO2: {noise: 0.2}}
 
+# The cheapest steady schedule. The limits are assumed.
+optimize:
+  scenario: limited-dose
+  minimize: cost
+  vary: {ethanol_dose_cod: [100, 350], ethanol_start: [0, 3.25], ethanol_duration: [0.25, 3.5]}
+  limits:
+    n_removal_percent: {at_least: 90}
+    nh4_left: {at_most: 10}
+    pump_rate: {at_most: 400}
+    dose_ends: {at_most: 3.5}
+  candidates: 48
+  rounds: 8
+  plot: [ethanol_cod_kg, n2o_percent, n_removal_percent, cost]
+
 scenarios:
   controlled: {}
   fixed-dose:
     controllers: {}
     actuators.ethanol.request:
       {amount: ethanol_dose_cod / ethanol_strength, start: ethanol_start, duration: ethanol_duration}
+  limited-dose:  # with the KPIs on which a schedule has limits
+    include: fixed-dose
+    kpis.nh4_left: {over: cycle, value: total(reactor.S_NH * reactor.phase.settle) / total(reactor.phase.settle), unit: g N/m3}
+    kpis.pump_rate: {over: cycle, value: ethanol_dose_cod / ethanol_duration, unit: kg COD/h}
+    kpis.dose_ends: {over: cycle, value: ethanol_start + ethanol_duration, unit: h}
   late-dose: {include: fixed-dose, parameters.ethanol_start: 2.5 h}
   short-cycle:
     include: fixed-dose

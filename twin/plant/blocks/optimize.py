@@ -61,13 +61,15 @@ class Optimize(Block):
     mean_from: Span | None = None
     members: int = Field(1, ge=1)
     baseline: dict[Name, Quantity] = {}  # where it differs from the scenario's own values
-    candidates: int = Field(32, ge=8, le=4096)  # in each round
+    candidates: int = Field(32, ge=4, le=4096)  # in each round
     rounds: int = Field(12, ge=1, le=200)  # at most
     table: Table | None = None
     plot: list[Name] = Field([], max_length=6)  # KPIs: the first runs across, and each other has a panel
 
     @model_validator(mode="after")
     def _has_one_aim(self) -> Self:
+        if len(self.plot) == 1:
+            raise ValueError('"plot" takes two KPIs or more.')
         if (self.minimize is None) == (self.maximize is None):
             raise ValueError('give either "minimize" or "maximize", with the name of a KPI.')
         if self.mean_from is not None and not (self.span and self.mean_from < self.span):

@@ -1,0 +1,196 @@
+"""The best values of a plant's parameters, as its `optimize:` block describes them."""
+
+import logging
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from os import PathLike
+
+import numpy as np
+
+from twin.engine.system import Floats
+from twin.files.errors import InputError, RunError
+from twin.plant.loading import Plant
+from twin.plant.rerun import as_overrides
+from twin.studies.cluster import Cluster, connect
+from twin.studies.goal import Bound, Kpis
+from twin.studies.members import Run, check_members, run_members
+from twin.studies.optimum import Case, Kept, Optimum
+from twin.studies.problem import SPAN, Problem, pose
+from twin.studies.results import ensemble_mean, finite
+from twin.studies.sampling import draw
+from twin.studies.search import Trials, search
+from twin.studies.simulation import MAX_DAYS, days_of, loaded
+from twin.studies.timeline import Progress
+from twin.world.blueprint import Blueprint, draw_up
+from twin.world.process import Solver
+
+BATCH = 8192  # members in one run
+
+log = logging.getLogger(__name__)
+
+
+def optimize(
+    plant: Plant | str | PathLike[str],
+    *,
+    span: str | None = None,
+    members: int | None = None,
+    probability: float | None = None,
+    table: bool = True,
+    seed: int = 0,
+    solver: Solver = "rodas",
+    cluster: str | None = None,
+    progress: Progress | None = None,
+) -> Optimum:
+    """`span`, `members` and `probability` replace the block's own; the last does so for every limit.
+
+    All candidates run on the same draws of the uncertain parameters.
+    """
+    problem = _adjusted(pose(loaded(plant, 1 if members is None else members, seed, solver)), probability)
+    block = problem.block
+    days = block.span if span is None else days_of("--for", span)
+    if days is not None and not (block.mean_from or 0) < days <= MAX_DAYS:
+        raise InputError(f'--for: must end after 0 and after "mean_from", and last at most {MAX_DAYS} d.')
+    cases = _without_span(problem.cases) if span else problem.cases
+    cases = cases if table else []
+    run = Run(days, mean_from=block.mean_from, seed=seed, solver=solver)
+    count = members or block.members
+    few = min(count, block.table.members or count) if block.table else count
+    tell = _teller(progress, block.rounds * (count + few * len(cases)))
+    with connect(cluster) as workers:
+        runner = _Runner(problem, draw_up(problem.plant), run, count, {}, workers, tell)
+        trials = runner.search()
+        rows = [replace(runner, members=few, given=case).solve() for case in cases]
+        return _conclude(runner, trials, rows)
+
+
+@dataclass(frozen=True)
+class _Runner:
+    problem: Problem
+    blueprint: Blueprint
+    run: Run
+    members: int
+    given: Mapping[str, float]
+    cluster: Cluster | None
+    tell: Callable[[int], None]
+
+    @property
+    def count(self) -> int:
+        """Members that would all be alike are run as one."""
+        plant, fixed = self.problem.plant, {*self.problem.names, *self.given}
+        varies = any(own.distribution and name not in fixed for name, own in plant.parameters.items())
+        return self.members if varies or (plant.real_sensors and self.run.span) else 1
+
+    def search(self) -> Trials:
+        problem, block = self.problem, self.problem.block
+        check_members(self.members)
+        start = np.array(list(problem.baseline.values()))
+        effort = {"candidates": block.candidates, "rounds": block.rounds, "seed": self.run.seed}
+        return search(self.evaluate, problem.goal, problem.low, problem.high, start=start, **effort)
+
+    def solve(self) -> Case:
+        trials = self.search()
+        kpis = finite(trials.kpis, (row[0] for row in trials.kpis.values()))
+        best = self.outward(dict(zip(self.problem.names, trials.best, strict=True)))
+        return Case(self.outward(self.given), best, kpis, bool(trials.breach[0] == 0))
+
+    def evaluate(self, points: Floats) -> Kpis:
+        step = max(BATCH // self.count, 1)
+        outcomes = [self._run(points[:, at : at + step]) for at in range(0, points.shape[1], step)]
+        self.tell(self.members)
+        return {name: np.vstack([outcome[name] for outcome in outcomes]) for name in outcomes[0]}
+
+    def outward(self, values: Mapping[str, float]) -> dict[str, float]:
+        return {name: float(f"{self.problem.unit(name).outward(v):.12g}") for name, v in values.items()}
+
+    def _run(self, points: Floats, *, strict: bool = False) -> Kpis:
+        count, given = self.count, dict(self.given)
+        run = replace(self.run, span=given.pop(SPAN, self.run.span))
+        drawn = draw(self.problem.plant, count, run.seed) if count > 1 else {}
+        values = {name: np.tile(row, points.shape[1]) for name, row in drawn.items()}
+        values |= dict(zip(self.problem.names, np.repeat(points, count, axis=1), strict=True))
+        outcome = run_members(self.blueprint, run, {**values, **given}, cluster=self.cluster)
+        if strict and all(member in outcome.failed for member in range(count)):
+            raise outcome.failed[0]
+        return {name: row.reshape(-1, count) for name, row in outcome.kpis.items()}
+
+    def confirm(self, points: Floats) -> Kpis:
+        """If even the first point fails in every member, that error is the user's to see."""
+        return self._run(points, strict=True)
+
+
+def _conclude(runner: _Runner, trials: Trials, cases: list[Case]) -> Optimum:
+    problem, run = runner.problem, runner.run
+    kpis = runner.confirm(np.column_stack([trials.best, list(problem.baseline.values())]))
+    best, baseline = (finite(kpis, [ensemble_mean(rows)[row] for rows in kpis.values()]) for row in (0, 1))
+    for name in (problem.goal.kpi, *problem.goal.bounds):
+        if name not in best:
+            raise RunError(f'the KPI {name} has no value at the end of the run. Is "for" a whole period?')
+    values = runner.outward(dict(zip(problem.names, trials.best, strict=True)))
+    scenario, changes = as_overrides(problem.plant)
+    for name, value in values.items():
+        changes = {path: own for path, own in changes.items() if path not in (name, f"parameters.{name}")}
+        changes[f"parameters.{name}"] = value
+    _warn_of_ends(problem, trials.best)
+    rows = zip(problem.names, trials.points, strict=True)
+    spans = {"for": run.span, "mean_from": run.mean_from}
+    return Optimum(
+        scenario,
+        changes,
+        best,
+        baseline,
+        bool(problem.goal.judge(kpis)[1][0] == 0),
+        values,
+        runner.outward(problem.baseline),
+        {name: _kept(bound, kpis[name][:1]) for name, bound in problem.goal.bounds.items()},
+        cases,
+        {key: days and f"{days * 24:.10g}h" for key, days in spans.items()}
+        | {"members": runner.count, "seed": run.seed},
+        {name: problem.unit(name).text for name in [*values, *(cases[0].given if cases else ())]},
+        {name: kpi.unit.text for name, kpi in problem.plant.file.kpis.items()},
+        {
+            "parameters": {name: problem.unit(name).outward(row) for name, row in rows},
+            "kpis": trials.kpis,
+            "limits": {"met": trials.breach == 0},
+        },
+        problem.block.plot or [problem.goal.kpi, *(problem.goal.bounds or problem.plant.file.kpis)][:7],
+    )
+
+
+def _kept(bound: Bound, values: Floats) -> Kept:
+    low, high = (end if math.isfinite(end) else None for end in (bound.low, bound.high))
+    return Kept(low, high, bound.probability, float(bound.share(values)[0]), not bound.breach(values)[0])
+
+
+def _warn_of_ends(problem: Problem, best: Floats) -> None:
+    for name, value, low, high in zip(problem.names, best, problem.low, problem.high, strict=True):
+        if (value <= low and low != 0) or value >= high:
+            log.warning("The best %s lies at an end of its range, so a wider range may do better.", name)
+
+
+def _adjusted(problem: Problem, probability: float | None) -> Problem:
+    if probability is None:
+        return problem
+    if not 0 < probability <= 1:
+        raise InputError(
+            f"--probability: must be more than 0 and at most 1, as in 0.95, not {probability:g}."
+        )
+    bounds = {name: replace(bound, probability=probability) for name, bound in problem.goal.bounds.items()}
+    return replace(problem, goal=replace(problem.goal, bounds=bounds))
+
+
+def _without_span(cases: list[dict[str, float]]) -> list[dict[str, float]]:
+    rest = dict.fromkeys(tuple(item for item in case.items() if item[0] != SPAN) for case in cases)
+    return [dict(case) for case in rest if case]
+
+
+def _teller(progress: Progress | None, most: int) -> Callable[[int], None]:
+    done = 0
+
+    def tell(work: int) -> None:
+        nonlocal done
+        done += work
+        if progress:
+            progress(min(done / most, 1))
+
+    return tell
