@@ -16,6 +16,7 @@ from twin.live.times import local_day
 from twin.loop import Loop
 from twin.plant.sensors import Quality
 from twin.plant.units.sequence import UNKNOWN, step_table
+from twin.studies.fork import Present, Usual, take_present
 from twin.studies.rig import Rig
 from twin.studies.scoring import Scorekeeper
 from twin.studies.settling import prepare
@@ -46,6 +47,7 @@ class Mirror:
         self.loop = Loop(blueprint, self.model, self._follower, solver, seed)
         self.verdicts = Verdicts(blueprint, self.loop.screen, self.loop.tracker)
         self.scorekeeper: Scorekeeper | None = None
+        self.usual = Usual(blueprint)
         self._zone = zone or self.plant.file.timezone
         self.origin = saved.origin if saved else math.nan
         self.parameters: dict[str, float] = {}
@@ -84,6 +86,7 @@ class Mirror:
             self.loop.interrupt()
             return {}
         self._sound = self.model.snapshot()
+        self.usual.see(self._time, self.loop.screen.used)
         if self.scorekeeper:
             self.scorekeeper.tick(self.seen)
         return {
@@ -91,6 +94,11 @@ class Mirror:
             for name, v in zip(self.blueprint.names["writes"], writes, strict=True)
             if math.isfinite(v)
         }
+
+    def present(self) -> Present:
+        """Call between ticks, after the first."""
+        assert self.seen
+        return take_present(self.loop, self.seen, self.usual.medians())
 
     def checkpoint(self, arming: Arming) -> Checkpoint:
         model = {name: value for name, value in self._sound.items() if name not in self.plant.parameters}

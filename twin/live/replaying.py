@@ -49,7 +49,7 @@ class Replay:
         return "time" if isinstance(self.times[0], str) else "time_d"
 
     def to_pandas(self) -> "pd.DataFrame":
-        """Readings, estimates and advice on each tick; `nh4.forecast_1h` is what was forecast for that tick."""
+        """Readings, estimates and advice by tick. `nh4.forecast_1h` is what was forecast for that tick."""
         import pandas as pd
 
         return pd.DataFrame(self.series, pd.Index(self.times, name=self.time_column), list(self.units))
@@ -101,7 +101,7 @@ def replay(
     tags = {key: Binding(key, "Double") for key in bind(plant)}  # the series are converted already
     mirror = Mirror(draw_up(plant), tags, solver, None, seed=seed, zone=clock.zone or "UTC")
     table = _Table(mirror, spans, first)
-    mirror.scorekeeper = Scorekeeper(mirror.loop, list(spans), 0, solver, table.hear)
+    mirror.scorekeeper = Scorekeeper(mirror.loop, mirror.usual, list(spans), 0, solver, table.hear)
     events, times = [], []
     for frame, done in recorded.frames(plant, series):
         mirror.tick(frame, (), stale=False)
@@ -164,7 +164,7 @@ class _Table:
     def add(self) -> None:
         loop = self._mirror.loop
         readings = np.where(loop.screen.quality < Quality.FUNCTION_CHECK, loop.screen.used, np.nan)
-        parts = readings, loop.model.outputs["signals"], loop.decided["controllers"], loop.decided["advice"]
+        parts = readings, loop.model.outputs["signals"], loop.decided["controllers"], loop.decided["wanted"]
         self._rows.append(np.concatenate(parts)[:, 0])
 
     def scores(self) -> dict[str, dict[str, dict[str, float | None]]]:
@@ -176,7 +176,7 @@ class _Table:
 
     def result(self) -> tuple[dict[str, str], Floats]:
         mirror, groups = self._mirror, self._mirror.blueprint.names
-        names = [*mirror.plant.sensors, *groups["signals"], *groups["controllers"], *groups["advice"]]
+        names = [*mirror.plant.sensors, *groups["signals"], *groups["controllers"], *groups["wanted"]]
         units = {name: unit_of(mirror, name) for name in names}
         columns = {
             name: units[name].outward(row) for name, row in zip(names, np.array(self._rows).T, strict=True)

@@ -45,7 +45,9 @@ class Service:
         self._authority = Authority(self.plant, mode, saved.arming if saved else Arming())
         self._mirror = Mirror(blueprint, self._tags, solver, saved, seed=seed)
         if self.plant.sensors and (horizons := self.plant.file.tracking.horizons):
-            self._mirror.scorekeeper = Scorekeeper(self._mirror.loop, horizons, min(horizons), solver)
+            self._mirror.scorekeeper = Scorekeeper(
+                self._mirror.loop, self._mirror.usual, horizons, min(horizons), solver
+            )
         self._journal = Journal(history, self.plant.file.timezone)
         self._tick_s = self.plant.file.tick * DAY
         self._pulse: Pulse | None = None  # while connected

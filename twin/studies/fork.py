@@ -3,19 +3,19 @@
 import math
 from collections import deque
 from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
+from twin.engine.system import Floats
 from twin.loop import Loop
 from twin.plant.actuators import DOSE_PLAN
 from twin.plant.blocks.control import Dose
 from twin.tracking.unknowns import Unknowns, centred_noise
 from twin.world.blueprint import Blueprint
 from twin.world.observation import Observation
-from twin.world.process import Process, Rows, Solver
+from twin.world.process import Rows, Solver
 from twin.world.simulated import World
-
-Columns = int | slice
 
 
 class Usual:
@@ -68,8 +68,31 @@ def handover(loop: Loop, seen: Observation, usual: Mapping[str, float]) -> dict[
     return rows
 
 
+@dataclass(frozen=True)
+class Present:
+    """A copy of the twin at one tick, safe to use from any thread. The arrays have a column for each member."""
+
+    blueprint: Blueprint
+    time: float
+    x: Floats
+    p: Floats
+    control: Floats  # the controllers' held rows, in one column
+    unknowns: Unknowns | None  # what the filter estimates, if the members are its own
+
+
+def take_present(loop: Loop, seen: Observation, usual: Mapping[str, float], *, mean: bool = False) -> Present:
+    """The filter's members where it runs, unless the `mean` alone is asked for."""
+    ensemble = loop.tracker.ensemble if loop.tracker and loop.tracker.seeded and not mean else None
+    source = ensemble.process if ensemble else loop.model
+    p = source.p.copy()
+    for name, value in handover(loop, seen, usual).items():
+        p[source.layout.held[name]] = value
+    unknowns = ensemble.unknowns if ensemble else None
+    return Present(loop.blueprint, seen.time, source.x.copy(), p, loop.control.p.copy(), unknowns)
+
+
 class Futures:
-    """Members with copies of the controllers in the loop. They share one clock."""
+    """Members with copies of the controllers in the loop, on ideal sensors. They share one clock."""
 
     def __init__(self, blueprint: Blueprint, members: int, solver: Solver, seed: int = 0) -> None:
         self.world = World(blueprint, range(members), seed, solver, tolerant=True)
@@ -78,16 +101,14 @@ class Futures:
         self.members, self._random = members, np.random.default_rng([seed, 0xF0])
         self._acts = bool(blueprint.names["writes"])
 
-    def branch(self, model: Process, control: Process, rows: Mapping[str, float], into: Columns) -> None:
-        """Copy a model and its controllers into some members, with the rows of `handover`."""
-        columns = slice(into, into + 1) if isinstance(into, int) else into
-        process = self.world.process
-        for source, target in ((model, process), (control, self.loop.control)):
-            target.x[:, columns], target.p[:, columns] = source.x, source.p
-            target.stepper.failed[columns] = False
-        for name, value in rows.items():
-            process[name][columns] = value
-        self.world.time = self.loop.last_time = float(model["clock.t"][0])
+    def branch(self, present: Present, into: slice = slice(None)) -> None:
+        """Start some members from the present. Its own members are repeated as often as it takes."""
+        process, control = self.world.process, self.loop.control
+        donors = np.arange(len(range(self.members)[into])) % present.x.shape[1]
+        process.x[:, into], process.p[:, into] = present.x[:, donors], present.p[:, donors]
+        control.p[:, into] = present.control
+        process.stepper.failed[into] = control.stepper.failed[into] = False
+        self.world.time = self.loop.last_time = present.time
         process.settle()
 
     def wander(self, unknowns: Unknowns, span: float) -> None:

@@ -13,7 +13,7 @@ import numpy as np
 
 from twin.loop import Loop
 from twin.plant.sensors import Quality
-from twin.studies.fork import Futures, Usual, handover
+from twin.studies.fork import Futures, Usual, take_present
 from twin.tracking.past import Past
 from twin.world.observation import Observation
 from twin.world.process import Solver
@@ -82,6 +82,7 @@ class Scorekeeper:
     def __init__(
         self,
         loop: Loop,
+        usual: Usual,
         horizons: list[float],
         every: float,
         solver: Solver,
@@ -91,7 +92,7 @@ class Scorekeeper:
         self._loop, self._listener, self._tick = loop, listener, plant.file.tick
         self._every = max(every, self._tick, max(horizons) / MAX_FORECASTS)
         members = math.ceil(max(horizons) / self._every - 1e-6) + 2
-        self._futures, self.usual = Futures(loop.blueprint, members, solver), Usual(loop.blueprint)
+        self._futures, self._usual = Futures(loop.blueprint, members, solver), usual
         delays = [sensor.block.dead_time + sensor.block.interval for sensor in plant.sensors.values()]
         self.scores = {
             (row, name, horizon): Score()
@@ -110,7 +111,6 @@ class Scorekeeper:
     def tick(self, seen: Observation) -> None:
         """Call after the loop's own tick."""
         span, self._time = seen.time - self._time, seen.time
-        self.usual.see(seen.time, self._loop.screen.used)
         if span > GAP * self._tick:
             self._restart(seen)
         elif span > 0:
@@ -127,9 +127,8 @@ class Scorekeeper:
             self._start(seen, self._next)
             self._next = (self._next + 1) % len(self._origins)
 
-    def _branch(self, seen: Observation, into: int | slice) -> None:
-        rows = handover(self._loop, seen, self.usual.medians())
-        self._futures.branch(self._loop.model, self._loop.control, rows, into)
+    def _branch(self, seen: Observation, into: slice) -> None:
+        self._futures.branch(take_present(self._loop, seen, self._usual.medians(), mean=True), into)
 
     def _restart(self, seen: Observation) -> None:
         self._branch(seen, slice(None))
@@ -142,7 +141,7 @@ class Scorekeeper:
         return np.where(screen.quality[:, 0] < Quality.FUNCTION_CHECK, screen.used[:, 0], math.nan)
 
     def _start(self, seen: Observation, member: int) -> None:
-        self._branch(seen, member)
+        self._branch(seen, slice(member, member + 1))
         self._started = self._origins[member] = seen.time
         self._starts[:, member] = self._loop.screen.used[:, 0]
         self._bands[:, member] = [score.band for score in self.scores.values()]
