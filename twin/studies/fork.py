@@ -70,7 +70,7 @@ def handover(loop: Loop, seen: Observation, usual: Mapping[str, float]) -> dict[
 
 @dataclass(frozen=True)
 class Present:
-    """A copy of the twin at one tick, safe to use from any thread. The arrays have a column for each member."""
+    """A copy of the twin at one tick, safe to use from any thread. Arrays have a column to a member."""
 
     blueprint: Blueprint
     time: float

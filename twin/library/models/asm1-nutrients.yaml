@@ -8,7 +8,7 @@ source: >-
 components:
   S_S: {meaning: readily degradable, unit: g COD/m3, contents: {COD: 1}}
   X_S: {meaning: slowly degradable, unit: g COD/m3, particulate: true, contents: {COD: 1}}
-  X_BH: {meaning: heterotrophs, unit: g COD/m3, particulate: true, contents: {COD: 1, N: i_XB, P: i_P1}}
+  X_BH: {meaning: heterotrophs, unit: g COD/m3, particulate: true, biomass: true, contents: {COD: 1, N: i_XB, P: i_P1}}
   X_P: {meaning: decay residue, unit: g COD/m3, particulate: true, contents: {COD: 1, N: i_XP, P: i_XPP}}
   X_I: {meaning: inert solids, unit: g COD/m3, particulate: true, contents: {COD: 1}}
   S_O: {meaning: oxygen, unit: g O2/m3, contents: {COD: -1}}

@@ -31,9 +31,12 @@ components:
     gas: {kla_ratio: 0.9, saturation: CO2_sat, volatile: S_IC * h^2 / D}  # assumed
   X_I: {meaning: particulate inert, unit: g COD/m3, particulate: true, contents: {COD: 1, C: 1 / 32}}
   X_S: {meaning: slowly degradable, unit: g COD/m3, particulate: true, contents: {COD: 1, C: 1 / 32}}
-  X_H: {meaning: heterotrophs, unit: g COD/m3, particulate: true, contents: {COD: 1, N: iB, C: 1 / 32}}
-  X_AOB: {meaning: ammonia oxidisers, unit: g COD/m3, particulate: true, contents: {COD: 1, N: iB, C: 1 / 32}}
-  X_NOB: {meaning: nitrite oxidisers, unit: g COD/m3, particulate: true, contents: {COD: 1, N: iB, C: 1 / 32}}
+  X_H:
+    {meaning: heterotrophs, unit: g COD/m3, particulate: true, biomass: true, contents: {COD: 1, N: iB, C: 1 / 32}}
+  X_AOB:
+    {meaning: ammonia oxidisers, unit: g COD/m3, particulate: true, biomass: true, contents: {COD: 1, N: iB, C: 1 / 32}}
+  X_NOB:
+    {meaning: nitrite oxidisers, unit: g COD/m3, particulate: true, biomass: true, contents: {COD: 1, N: iB, C: 1 / 32}}
   X_P: {meaning: decay products, unit: g COD/m3, particulate: true, contents: {COD: 1, N: iP, C: 1 / 32}}
   X_ND: {meaning: particulate organic N, unit: g N/m3, particulate: true, contents: {N: 1}}
 

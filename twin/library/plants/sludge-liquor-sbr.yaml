@@ -159,7 +159,7 @@ controllers:
 
 kpis:
   n2o_percent: {over: cycle, value: total(n2o_emission) / total(n_in), unit: "%"}
-  n_removal_percent: {over: cycle, value: 1 - total(reactor.out.flow * reactor.soluble_N) / total(n_in), unit: "%"}
+  n_removal_percent: {over: cycle, value: 1 - total(reactor.out.flow * reactor.out.soluble_N) / total(n_in), unit: "%"}
   n2o_kg: {over: cycle, value: total(n2o_emission), unit: kg N}
   n2o_peak: {over: cycle, value: max(n2o_emission), unit: kg N/d}
   co2e_kg: {over: cycle, value: n2o_gwp * 44 / 28 * n2o_kg, unit: kg CO2e}
@@ -171,8 +171,8 @@ kpis:
     over: cycle
     value: >-
       ethanol_price * ethanol_cod_kg + power_price * energy_kwh
-      + nitrogen_price * total(reactor.out.flow * reactor.soluble_N)
-      + carbon_price * (co2e_kg + n2o_gwp * 44 / 28 * total(reactor.out.flow * reactor.S_N2O))
+      + nitrogen_price * total(reactor.out.flow * reactor.out.soluble_N)
+      + carbon_price * (co2e_kg + n2o_gwp * 44 / 28 * total(reactor.out.flow * reactor.out.S_N2O))
 
 # The ensemble filter. A deviation in % is relative.
 tracking:
@@ -234,6 +234,7 @@ scenarios:
     units.reactor.initial.S_N2O: 3.16
     units.reactor.initial.S_ALK: 0.523
     units.reactor.initial.X_NOB: 74.6
+  layered: {units.reactor.layers: {phases: [settle, draw]}}
   mismatch:
     truth: {muA: 0.8 * muA, fD: 1.3 * fD, muH: 0.85 * muH, eta5: 0.7 * eta5, load_factor: 1.15 * load_factor}
 

@@ -62,6 +62,19 @@ sensors:
   nh4_in: {measures: inlet.NH4, unit: g N/m3, range: [0, 50], noise: 0.1}
   flow: {measures: inlet.flow, preset: flow-meter}
 
+# The ensemble filter learns the nitrifiers' activity, and says when it has changed. Assumed values.
+tracking:
+  members: 16
+  model_error: 2 %
+  horizons: [10 min]
+  estimate:
+    X_ns: {spread: 5 %, walk: 10 %, per: 1 h, report_change: 15 %}
+    X_nb: {spread: 5 %, walk: 10 %, per: 1 h}
+    inlet_NH4: {spread: 1, walk: 3, per: 1 h}
+    Q: {spread: 2 %, walk: 10 %, per: 1 h}
+    NH4: {}
+    NO2: {}
+
 kpis:
   nh4_removal_percent: {value: 1 - total(inlet.flow * outlet.NH4) / total(inlet.flow * inlet.NH4), unit: "%"}
   peak_nh4: {value: max(outlet.NH4), unit: g N/m3}
