@@ -1,18 +1,22 @@
-"""An influent given as a table: `time_d`, then any components and `Q`."""
+"""An influent given as a recorded file: times, then any components and `Q`."""
 
-import csv
-import math
+import logging
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from connectors.recordings import Column, Hints, Mark, Recording
 from twin.engine.system import Floats
-from twin.files.document import read_text
 from twin.files.errors import InputError, suggest
+from twin.files.recordings import open_recording
+from twin.files.units import Unit, parse_unit, require_like
 from twin.plant.loading import Plant
 
-MAX_BYTES = 200_000_000
+DAY = 86400  # seconds
+_ADVICE = " Give such flags to `twin inspect`, whose --out writes a plain file to use here."
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -22,52 +26,54 @@ class InfluentTable:
     values: Floats  # a row for each time
 
 
-def read_influent(path: Path, plant: Plant) -> InfluentTable:
-    """The table replaces the plant's first influent."""
+def read_influent(path: Path, plant: Plant, hints: Hints | None = None) -> InfluentTable:
+    """The table replaces the plant's first influent. In a file with dates, the first row is time zero."""
     if not plant.file.influents:
         raise InputError(f"{path}: {plant.name} has no influent for this file to replace.")
-    reader = csv.reader(read_text(path, MAX_BYTES).splitlines())
-    try:
-        rows = [
-            (reader.line_num, row) for row in reader if "".join(row).strip() and not row[0].startswith("#")
-        ]
-    except csv.Error as error:
-        raise InputError(f"{path}:{reader.line_num}: {error}.") from None
-    if len(rows) < 2:
-        raise InputError(f"{path}: needs a header and at least one row of numbers.")
-    header = [cell.strip() for cell in rows[0][1]]
-    _check_header(f"{path}:{rows[0][0]}", header, ["Q", *plant.model.file.components])
-    signed = {name for name, component in plant.model.file.components.items() if component.signed}
-    table = np.array([_numbers(f"{path}:{line}", header, row, signed) for line, row in rows[1:]])
-    for index in np.flatnonzero(np.diff(table[:, 0]) <= 0):
-        raise InputError(f"{path}:{rows[index + 2][0]}: time_d must rise from row to row.")
+    recording = open_recording(path, hints, advice="" if hints else _ADVICE)
+    components = plant.model.file.components
+    units = {"Q": parse_unit("m3/d")} | {name: component.unit for name, component in components.items()}
+    days = (recording.seconds - (recording.seconds[0] if recording.dated else 0)) / DAY
+    times = days if days[0] >= 0 else np.r_[0, days[days > 0]]
+    series = []
+    for name, column in (columns := _match(path, recording, list(units))).items():
+        values = _values(path, recording, column, units[name])
+        if (values < 0).any() and not (name in components and components[name].signed):
+            raise InputError(f"{path}:{recording.lines[values < 0][0]}: {column.name} cannot be negative.")
+        known = np.isfinite(values)
+        series.append(np.interp(times, days[known], values[known]))
     influent = next(iter(plant.file.influents))
-    names = [f"{influent}.{'flow' if name == 'Q' else name}" for name in header[1:]]
-    return InfluentTable(names, table[:, 0], table[:, 1:])
+    names = [f"{influent}.{'flow' if name == 'Q' else name}" for name in columns]
+    return InfluentTable(names, times, np.column_stack(series))
 
 
-def _check_header(where: str, header: list[str], known: list[str]) -> None:
-    if header[0] != "time_d" or len(header) < 2:
-        raise InputError(f'{where}: expected "time_d" and then the columns, with commas between them.')
-    for index, name in enumerate(header[1:], 1):
-        if name not in known:
-            raise InputError(f'{where}: "{name}" is neither Q nor a component.{suggest(name, known)}')
-        if name in header[:index]:
-            raise InputError(f'{where}: the column "{name}" is given twice.')
+def _match(path: Path, recording: Recording, known: list[str]) -> dict[str, Column]:
+    """A column that fits nothing is refused, since a misspelt one would change nothing."""
+    by_lower = {name.lower(): name for name in known}
+    for name in recording.text_columns:
+        if name.lower() in by_lower:
+            raise InputError(f"{path}: {name} holds no numbers.")
+    matched: dict[str, Column] = {}
+    for column in recording.columns.values():
+        label = column.label.partition(" #")[0]
+        if not (name := label if label in known else by_lower.get(label.lower(), "")):
+            raise InputError(f'{path}: "{label}" is neither Q nor a component.{suggest(label, known)}')
+        if matched.setdefault(name, column) is not column:
+            raise InputError(f'{path}: the column "{name}" is given twice.')
+    return matched
 
 
-def _numbers(where: str, header: list[str], row: list[str], signed: set[str]) -> list[float]:
-    if len(row) != len(header):
-        raise InputError(f"{where}: {len(row)} cells for {len(header)} columns. The decimal mark is a point.")
-    numbers = []
-    for name, cell in zip(header, row, strict=True):
-        try:
-            number = math.nan if "_" in cell else float(cell)
-        except ValueError:
-            number = math.nan
-        if not math.isfinite(number):
-            raise InputError(f'{where}: {name}: "{cell.strip()[:40]}" is not a number.')
-        if number < 0 and name not in signed:
-            raise InputError(f"{where}: {name} cannot be negative.")
-        numbers.append(number)
-    return numbers
+def _values(path: Path, recording: Recording, column: Column, wanted: Unit) -> Floats:
+    """In g, m³ and d. As for a sensor, a value below a limit counts as half of it."""
+    try:
+        unit = parse_unit(column.unit) if column.unit else wanted
+        require_like(unit, wanted)
+    except ValueError as error:
+        raise InputError(f"{path}: {column.name}: {error}") from None
+    values: Floats = unit.inward(np.where(column.marks == Mark.BELOW, column.values / 2, column.values))
+    if np.isnan(values).all():
+        raise InputError(f"{path}: {column.name} holds no numbers.")
+    if (gaps := recording.lines[np.isnan(values)]).size:
+        where = f"{path}: {column.name} has no number on {gaps.size} of the rows, first on line {gaps.min()}"
+        log.warning("%s. The values there are interpolated.", where)
+    return values

@@ -1,0 +1,45 @@
+"""What a user can tell the reader where a file does not speak for itself."""
+
+from dataclasses import dataclass, fields
+
+CHOICES = {
+    "decimal": (".", ","),
+    "date_order": ("dmy", "mdy", "ymd"),
+    "time_unit": ("ms", "s", "min", "h", "d", "unix", "unix-ms", "excel"),
+    "repeated_hour": ("first", "second"),
+    "repeats": ("first", "last"),
+}
+
+
+class RecordingError(ValueError):
+    """The file cannot be read, or not in one way only. The message names the flag that settles it."""
+
+    def __init__(self, problem: str, line: int | None = None) -> None:
+        super().__init__(problem)
+        self.line = line
+
+
+@dataclass(frozen=True)
+class Hints:
+    """Each field is the flag of the same name, and None leaves it to the reader."""
+
+    encoding: str | None = None
+    separator: str | None = None  # one character, "tab" or "space"
+    sheet: str | None = None
+    header_line: int | None = None
+    decimal: str | None = None
+    date_order: str | None = None
+    timezone: str | None = None  # a name, or an offset such as +01:00
+    repeated_hour: str | None = None
+    repeats: str | None = None
+    time_column: str | None = None
+    time_unit: str | None = None
+    tag_column: str | None = None
+    bad: tuple[str, ...] = ()  # cells that stand for no value, such as -9999
+
+    def check(self) -> None:
+        for field in fields(self):
+            value, choices = getattr(self, field.name), CHOICES.get(field.name)
+            if choices and value is not None and value not in choices:
+                known = " or ".join(f'"{choice}"' for choice in choices)
+                raise RecordingError(f'--{field.name.replace("_", "-")} takes {known}, not "{value}".')

@@ -1,0 +1,94 @@
+"""What each column is for. A wide file has a column for each signal, and a long one names it on each row."""
+
+from dataclasses import dataclass
+
+from connectors.recordings.header import Header
+from connectors.recordings.hints import Hints, RecordingError
+from connectors.recordings.numbers import is_value
+from connectors.recordings.sheets import Row, cell
+from connectors.recordings.stamps import parse_clock, parse_stamp
+from connectors.recordings.time_column import TimeColumn
+from connectors.recordings.words import names_quality, names_tag, names_unit, names_value
+
+
+@dataclass(frozen=True)
+class Layout:
+    time: TimeColumn
+    header: Header
+    values: list[int]  # places; a column may yet turn out to hold words alone
+    tag: int | None = None
+    unit: int | None = None
+    quality: int | None = None
+
+
+def find_layout(rows: list[Row], time: TimeColumn, header: Header, hints: Hints) -> Layout:
+    data = [cells for _, cells in rows[time.first :] if cell(cells, time.places[-1])[:1].isalnum()]
+    names = {place: name for place, name in enumerate(header.names) if place not in time.places}
+    if not hints.time_column:
+        _refuse_own_times(data[0], names, time, rows[time.first][0])
+    unit = next((place for place, name in names.items() if names_unit(name)), None)
+    quality = next((place for place, name in names.items() if names_quality(name)), None)
+    others = {place: name for place, name in names.items() if place not in (unit, quality)}
+    tag = _given_tag(names, hints.tag_column) if hints.tag_column else _find_tag(data, time, others)
+    if tag is None:
+        return Layout(time, header, list(names))
+    values = [place for place, name in others.items() if names_value(name)]
+    return Layout(time, header, values or [place for place in others if place != tag], tag, unit, quality)
+
+
+def _given_tag(names: dict[int, str], given: str) -> int:
+    for place, name in names.items():
+        if given in (name, str(place + 1)):
+            return place
+    raise RecordingError(f'--tag-column: there is no "{given}". Choose from: {", ".join(names.values())}.')
+
+
+def _find_tag(data: list[list[str]], time: TimeColumn, names: dict[int, str]) -> int | None:
+    texts = [place for place in names if _holds_names([cell(cells, place) for cells in data[:50]])]
+    has_value = any(map(names_value, names.values()))
+    named = sorted(
+        (place for place in names if names_tag(names[place])), key=lambda place: place not in texts
+    )
+    if not (texts or named):
+        return None
+    times = [tuple(cell(cells, place) for place in time.places) for cells in data]
+
+    def distinct(place: int) -> int:
+        return len(set(zip(times, (cell(cells, place) for cells in data), strict=True)))
+
+    # A tag is what tells apart the rows of one time.
+    best = max([*named, *texts], key=distinct)
+    if distinct(best) >= 1.2 * len(set(times)) and (best in texts or has_value):
+        return best
+    is_lone = len(names) - len(texts) == 1
+    if named and (has_value or (is_lone and named[0] in texts)):
+        return named[0]
+    if texts and is_lone and (has_value or _is_tag_like(cell(data[0], texts[0]))):
+        return texts[0]
+    return None
+
+
+def _is_tag_like(text: str) -> bool:
+    """As FIT_101 and Basin.DO are, and a remark or a state is not."""
+    return not text.isalpha() and " " not in text
+
+
+def _holds_names(cells: list[str]) -> bool:
+    names = [
+        text for text in cells if text and not (is_value(text) or parse_stamp(text) or parse_clock(text))
+    ]
+    return len(names) >= 0.9 * len(cells) and any(map(str.isalpha, "".join(names)))
+
+
+def _refuse_own_times(cells: list[str], names: dict[int, str], time: TimeColumn, line: int) -> None:
+    """In time, value, time, value, the second value is not of the first time."""
+    after = [place for place in names if place > time.place and cell(cells, place)]
+    for before, place, following in zip(after, after[1:], after[2:], strict=False):
+        text = cell(cells, place)
+        is_between = is_value(cell(cells, before)) and is_value(cell(cells, following))
+        if is_between and not is_value(text) and parse_stamp(text) and text != cell(cells, time.place):
+            raise RecordingError(
+                f"column {place + 1} has times of its own. Export the signals on common times or as tag, "
+                "time and value; or give the --time-column that holds for all of them.",
+                line,
+            )

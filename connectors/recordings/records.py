@@ -1,0 +1,71 @@
+"""What the reader hands back."""
+
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, tzinfo
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Marks = NDArray[np.uint8]
+Integers = NDArray[np.int64]
+
+
+class Mark(IntEnum):
+    GOOD = 0
+    BELOW = 1  # "<0.05": the value is the limit, or NaN if the cell names none
+    ABOVE = 2
+    BAD = 3  # the value is NaN
+    EMPTY = 4  # the value is NaN
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str  # as in the file
+    label: str  # the name without its unit
+    unit: str | None  # as in the file, and not converted
+    values: Floats = field(repr=False)
+    marks: Marks = field(repr=False)
+
+    def count(self, mark: Mark) -> int:
+        return int(np.count_nonzero(self.marks == mark))
+
+
+@dataclass(frozen=True)
+class Recording:
+    """A row for each time, and times rise.
+
+    `seconds` is elapsed time unless the file is `dated`. Then it counts from 1970: in UTC if the `zone` is
+    known, and otherwise on the file's own clock.
+    """
+
+    seconds: Floats = field(repr=False)
+    dated: bool
+    zone: tzinfo | None
+    columns: dict[str, Column]
+    lines: Integers = field(repr=False)  # where in the file each row is
+    text_columns: list[str]  # they hold words alone, and are left out
+    read_as: dict[str, str]  # what the reader took the file's form to be
+    notes: list[str]  # what it left out or assumed, for the user to see
+
+    def moment(self, row: int) -> datetime:
+        """Of a dated file. It has no time zone if the recording has none."""
+        moment = datetime.fromtimestamp(round(float(self.seconds[row]), 6), self.zone or UTC)
+        return moment if self.zone else moment.replace(tzinfo=None)
+
+    def time_text(self, row: int) -> str:
+        """In ISO 8601, where elapsed time is a duration."""
+        if self.dated:
+            return self.moment(row).isoformat()
+        seconds = round(float(self.seconds[row]), 6)
+        return f"{'-' * (seconds < 0)}PT{np.format_float_positional(abs(seconds), trim='-')}S"
+
+    def find(self, name: str) -> Column | None:
+        """The column of this name; failing that, the only one that has it but for its unit or letter case."""
+        if name in self.columns:
+            return self.columns[name]
+        alike = [
+            c for c in self.columns.values() if name.casefold() in (c.name.casefold(), c.label.casefold())
+        ]
+        return alike[0] if len(alike) == 1 else None
