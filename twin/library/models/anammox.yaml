@@ -21,7 +21,7 @@ components:
   S_NH: &no_charge {contents: {charge: null}}
   S_NO2: *no_charge
   S_NO3: *no_charge
-  X_AMX: {meaning: anammox bacteria, unit: g COD/m3, particulate: true, contents: {COD: 1, N: iB}}
+  X_AMX: {meaning: anammox bacteria, unit: g COD/m3, particulate: true, biomass: true, contents: {COD: 1, N: iB}}
 
 parameters:  # published unless marked
   muH: 7.9 1/d

@@ -113,6 +113,19 @@ kpis:
   mean_nh4: {value: mean(reactor.S_NH), unit: g N/m3}
   mean_no3: {value: mean(reactor.S_NO3), unit: g N/m3}
 
+# What a live twin estimates. All assumed.
+tracking:
+  members: 24
+  estimate:
+    muA: &rate {spread: 10 %, walk: 3 %}
+    muN: *rate
+    eta5: *rate
+    inlet_S_NH: {spread: 5 %, walk: 3 %}
+    reactor.S_NH: &nitrogen {spread: 10 %, walk: 10 %}
+    reactor.S_NO3: *nitrogen
+  sensors:
+    hood_air: {assimilate: false}  # it leaps with the blower, and would be taken for a spike
+
 scenarios:
   intermittent: {}
   continuous:  # ammonium sets the DO setpoint

@@ -94,6 +94,8 @@ scenarios:
     sensors.li: {measures: outlet.Li, unit: g/m3, dead_time: 13.1 s, noise: 0.01}
   reduced-flow: {parameters.Q: 576}
   inhibition: {parameters.X_ns: 3300}
+  hidden-inhibition:  # the twin is not told
+    events: [{at: 30 min, truth: {X_ns: 3300}}]
 
 opcua:
   endpoint: opc.tcp://127.0.0.1:4840
