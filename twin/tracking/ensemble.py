@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from twin.engine.system import Floats
+from twin.plant.learning import learned_rows
 from twin.tracking.follower import Follower
 from twin.tracking.past import Past
 from twin.tracking.unknowns import Entry, Unknowns, centred_noise, find_unknowns
@@ -42,6 +43,7 @@ class Ensemble:
         self._given = [
             name for name in (*plant.parameters, "clock.offset", "started") if name not in self.unknowns.rows
         ]
+        self._learned = [row for row in learned_rows(plant) if row not in self.unknowns.rows]
         self._bounds = [
             (row, plant.parameters[entry.row].value)
             for row, entry in enumerate(self.unknowns.entries)
@@ -73,6 +75,8 @@ class Ensemble:
         span = min(max(seen.time - process["clock.t"][0], 0), LONGEST_WALK)
         given = [model.layout.held[name] for name in self._given]
         process.p[given] = model.p[given]
+        for row in self._learned:
+            process[row] = model[row]
         self._rows.put(self.unknowns.wander(self._rows.get(), self._noise(len(self.unknowns.rows)), span))
         self.offsets = self._offset_unknowns.wander(self.offsets, self._noise(len(self.offsets)), span)
         self.follower.follow(seen, used)
