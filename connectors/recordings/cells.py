@@ -68,7 +68,7 @@ class Cells:
             places += is_digit & (marks > 0)
             marks += code == mark
         # Up to 15 digits are exact as they are; more need the wider float, where there is one.
-        kind = np.longdouble if significant.max(initial=0) > 15 else np.float64
+        kind: Any = np.longdouble if significant.max(initial=0) > 15 else np.float64
         values: Floats = (whole.astype(kind) / _POWERS.astype(kind)[places]).astype(float)
         values[(digits + marks != length) | (digits == 0) | (marks > 1) | (significant > 19)] = np.nan
         return np.negative(values, out=values, where=is_negative)

@@ -8,6 +8,7 @@ from connectors.recordings.hints import Hints, RecordingError
 from connectors.recordings.numbers import parse_cell
 from connectors.recordings.records import Mark
 from connectors.recordings.sheets import Row, cell
+from connectors.recordings.stamps import parse_stamp
 from connectors.recordings.time_column import PROBED, TimeColumn
 from connectors.recordings.words import is_unit, names_time
 
@@ -55,10 +56,13 @@ def _name_row(above: list[Row], used: set[int], time: TimeColumn, hints: Hints) 
     def covered(cells: list[str]) -> list[str]:
         return [text for place in used if (text := cell(cells, place))]
 
-    def merit(index: int) -> tuple[bool, bool, int, int]:
+    def merit(index: int) -> tuple[bool, bool, int, bool, int]:
+        """A name can look like a short unit, as A and V do; with a slash or a bracket it is one."""
         cells = above[index][1]
-        words = {text for text in covered(cells) if parse_cell(text)[1] == Mark.BAD}
-        return not _is_unit_row(cells, used), names_time(cell(cells, time.place)), len(words), index
+        words = {text for text in covered(cells) if parse_cell(text)[1] == Mark.BAD and not parse_stamp(text)}
+        like_units = _is_unit_row(cells, used)
+        are_units = like_units and any(sign in text for text in covered(cells) for sign in "/[(%°")
+        return not are_units, names_time(cell(cells, time.place)), len(words), not like_units, index
 
     wide = [index for index, (_, cells) in enumerate(above) if 2 * len(covered(cells)) >= max(len(used), 1)]
     timed = [

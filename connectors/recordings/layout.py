@@ -1,5 +1,6 @@
 """What each column is for. A wide file has a column for each signal, and a long one names it on each row."""
 
+import re
 from dataclasses import dataclass
 
 from connectors.recordings.header import Header
@@ -22,7 +23,8 @@ class Layout:
 
 
 def find_layout(rows: list[Row], time: TimeColumn, header: Header, hints: Hints) -> Layout:
-    data = [cells for _, cells in rows[time.first :] if cell(cells, time.places[-1])[:1].isalnum()]
+    data = [rows[time.first][1]]
+    data += [cells for _, cells in rows[time.first + 1 :] if re.search(r"\d", cell(cells, time.places[-1]))]
     names = {place: name for place, name in enumerate(header.names) if place not in time.places}
     if not hints.time_column:
         _refuse_own_times(data[0], names, time, rows[time.first][0])
@@ -32,7 +34,8 @@ def find_layout(rows: list[Row], time: TimeColumn, header: Header, hints: Hints)
     tag = _given_tag(names, hints.tag_column) if hints.tag_column else _find_tag(data, time, others)
     if tag is None:
         return Layout(time, header, list(names))
-    values = [place for place, name in others.items() if names_value(name)]
+    named = [place for place, name in others.items() if names_value(name)]
+    values = [place for place in named if any(is_value(cell(cells, place)) for cells in data)] or named
     return Layout(time, header, values or [place for place in others if place != tag], tag, unit, quality)
 
 
@@ -61,16 +64,16 @@ def _find_tag(data: list[list[str]], time: TimeColumn, names: dict[int, str]) ->
     if distinct(best) >= 1.2 * len(set(times)) and (best in texts or has_value):
         return best
     is_lone = len(names) - len(texts) == 1
-    if named and (has_value or (is_lone and named[0] in texts)):
+    if named and (has_value or is_lone) and (named[0] in texts or (has_value and len(names) == 2)):
         return named[0]
-    if texts and is_lone and (has_value or _is_tag_like(cell(data[0], texts[0]))):
+    if texts and is_lone and (has_value or _are_tags([cell(cells, texts[0]) for cells in data])):
         return texts[0]
     return None
 
 
-def _is_tag_like(text: str) -> bool:
-    """As FIT_101 and Basin.DO are, and a remark or a state is not."""
-    return not text.isalpha() and " " not in text
+def _are_tags(cells: list[str]) -> bool:
+    """Tags recur, and look like FIT_101 or Basin.DO, which a remark or a state does not."""
+    return 2 * len(set(cells)) <= len(cells) and not cells[0].isalpha() and " " not in cells[0]
 
 
 def _holds_names(cells: list[str]) -> bool:

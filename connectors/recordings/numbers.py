@@ -85,8 +85,8 @@ class NumberColumn:
         kinds = {text: kind for kind, text in enumerate(dict.fromkeys(texts))}
         for text in (text for text in kinds if text not in self._odd):
             self._learn(text, texts, lines)
-        table = np.array([self._odd[text] for text in kinds])
-        return table[np.fromiter(map(kinds.__getitem__, texts), int, len(texts))]
+        table: Floats = np.array([self._odd[text] for text in kinds])
+        return table.take(np.fromiter(map(kinds.__getitem__, texts), int, len(texts)), axis=0)
 
     def _learn(self, cell: str, cells: list[str], lines: Integers) -> None:
         if (text := cell.strip()) in self._bad_words:

@@ -80,6 +80,12 @@ def _read_table(sheet: Sheet, layout: Layout, hints: Hints) -> Recording:
     columns, text_columns = _columns(body, layout, series, grid, notes)
     if not columns:
         raise RecordingError("no column beside the times holds numbers.")
+    if 2 * len(grid.clashes) > len(lines) and not hints.repeats:
+        raise RecordingError(
+            "most rows repeat the time of another, with other values. If a column tells them apart, give it "
+            "as --tag-column or --time-column; to keep one of each, give --repeats first or last.",
+            min(grid.clashes),
+        )
     notes += _remarks(body, layout, grid, hints)
     read_as = sheet.read_as | _form(layout, body.decimals.mark, times.spelling)
     notes = list(dict.fromkeys(notes))

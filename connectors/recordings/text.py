@@ -41,13 +41,14 @@ def text_sheets(file: BinaryIO, hints: Hints) -> Iterator[Sheet]:
     if start.rstrip("\0")[:1000].count("\0") > 10:
         raise RecordingError("this is not text or xlsx. Export it as CSV, or give its --encoding.")
     errors = "recordings-1252" if encoding == "utf-8" else "replace"
-    blocks = _blocks(io.TextIOWrapper(file, encoding, errors, newline="\n" if "\n" in start else "\r"))
-    _, head = next(blocks, (1, ""))
-    if not head.strip():
-        raise RecordingError("the file is empty.")
-    for separator in _separators(hints, head.partition("\n")[0]):
-        read_as = {"encoding": encoding, "separator": _SEPARATORS.get(separator, separator)}
-        yield Sheet(read_as, _cut(1, head, separator), _cut_all(blocks, separator))
+    with io.TextIOWrapper(file, encoding, errors, newline="\n" if "\n" in start else "\r") as text:
+        blocks = _blocks(text)
+        _, head = next(blocks, (1, ""))
+        if not head.strip():
+            raise RecordingError("the file is empty.")
+        for separator in _separators(hints, head.partition("\n")[0]):
+            read_as = {"encoding": encoding, "separator": _SEPARATORS.get(separator, separator)}
+            yield Sheet(read_as, _cut(1, head, separator), _cut_all(blocks, separator))
 
 
 def _encoding(sample: bytes) -> str:

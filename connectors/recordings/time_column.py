@@ -98,7 +98,10 @@ def _clock_column(table: list[list[str]], place: int, indexes: list[int]) -> int
     votes = Counter(
         other for index in indexes for other, text in enumerate(table[index]) if parse_clock(text.strip())
     )
-    return next((other for other in (place + 1, place - 1) if 2 * votes[other] > len(indexes)), None)
+    # Further off it could be a duration, unless the dates alone do not tell the rows apart.
+    dates_recur = len({cell(table[index], place) for index in indexes}) < len(indexes)
+    near = (place + 1, place - 1, *(votes if dates_recur else ()))
+    return next((other for other in near if 2 * votes[other] > len(indexes)), None)
 
 
 def _counted(rows: list[Row], table: list[list[str]], only: int | None, hints: Hints) -> TimeColumn | None:

@@ -23,7 +23,7 @@ _COUNTED_AS = r"([ -]?(?-i:[A-Z][A-Z0-9-]{0,5}))?"  # as in mg N/L
 _PER = r" ?/[\w ()*·²³^.-]{1,12}"
 _UNIT = re.compile(
     rf"[\[(].*[\])]|({_MEASURE})({_COUNTED_AS}{_PER}({_PER})?)?"
-    r"|°?[CFK]|deg ?[CF]|[%‰°-]|pp[mb]|psi|[NF]TU|FNU|rpm|s?cfm|gpm|MGD|SU|min|h|d",
+    r"|°?[CFK]|deg ?[CF]|[%‰°-]|pp[mb]|psi|[NF]TU|FNU|volts|amps|rpm|s?cfm|gpm|MGD|SU|min|h|d",
     re.IGNORECASE,
 )
 _NO_VALUE = re.compile(
