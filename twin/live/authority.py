@@ -6,6 +6,7 @@ from twin.live.handshake import Arming, Pulse
 from twin.live.plc import Frame
 from twin.live.site import DAY, watchdog
 from twin.live.tags import PERMIT, TWIN_HEARTBEAT, Binding
+from twin.live.trial import Turn, rota_of
 from twin.plant.blocks.control import Mode
 from twin.plant.loading import Plant
 
@@ -17,6 +18,8 @@ class Authority:
         self.mode, self.arming, self._plant = mode, arming, plant
         self._watchdog = watchdog(plant) * DAY
         self._permit_was_off = False
+        self._rota = rota_of(plant)
+        self.turn: Turn | None = None  # of a trial
         self.obstacle: str | None = "not connected yet"
         if mode != "control":
             arming.last_beat = None
@@ -33,13 +36,15 @@ class Authority:
 
     def review(self, frame: Frame, pulse: Pulse) -> list[str]:
         """The actuators that may be written on the strength of this frame."""
+        self.turn = self._rota.turn(frame.time) if self._rota and self.mode == "control" else None
+        resting = self._rota.resting(self.turn) if self._rota else []
         self.obstacle = self._obstacle(frame, pulse)
         if self.obstacle:
             return []
         return [
             name
             for name in self.loops()
-            if f"{name}.permit" not in frame.values or frame.is_on(f"{name}.permit")
+            if name not in resting and (f"{name}.permit" not in frame.values or frame.is_on(f"{name}.permit"))
         ]
 
     def _obstacle(self, frame: Frame, pulse: Pulse) -> str | None:
@@ -58,4 +63,7 @@ class Authority:
         self.arming.review(time.time(), trip_after, self._plant.file.opcua.resume_within * DAY)
         if self.arming.lost:
             return f"{self.arming.lost}; run `twin rearm`, or switch the permit off and on"
+        if self._rota and self._rota.is_silent(self.turn):
+            self.arming.last_beat = None  # a planned rest is no interruption
+            return "it is the recipe's turn in the trial"
         return None

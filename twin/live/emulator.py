@@ -13,6 +13,7 @@ from twin.live.plc import HEARTBEAT_WRAP
 from twin.live.site import DAY, watchdog
 from twin.live.tags import CLOCK, CYCLE, HEARTBEAT, PERMIT, STEP, TWIN_HEARTBEAT, Binding, bind
 from twin.live.times import local_day
+from twin.live.trial import rota_of
 from twin.plant.sensors import Quality
 from twin.plant.units.sequence import step_table
 from twin.studies.rig import Rig
@@ -64,7 +65,7 @@ class Emulator:
         self._watchdog = max(watchdog(self._plant) * DAY / speed, SHORTEST_WATCHDOG)
         self._scans = self._due = 0  # the PLC's heartbeat, now and when the last tick was published
         self._beat, self._beat_at = 0.0, -math.inf
-        self._alive = False
+        self._alive, self._rota = False, rota_of(self._plant)
         self.stopping = asyncio.Event()
 
     async def start(self) -> None:
@@ -133,6 +134,10 @@ class Emulator:
         return world.read()
 
     def _waits(self) -> bool:
+        if self._rota and not self._alive:
+            turn = self._rota.turn(self._origin + self._world.time * DAY)
+            if self._rota.is_silent(turn):  # no heartbeat will come
+                return False
         if not self._lockstep or not self._alive:
             return self._lockstep and self._beat_at == -math.inf
         return (self._beat - self._due) % HEARTBEAT_WRAP > HEARTBEAT_WRAP / 2

@@ -9,12 +9,15 @@ from collections.abc import Iterator, Mapping
 
 from connectors.history import History, Point
 from connectors.opcua import Written
+from twin.live.authority import Authority
 from twin.live.mirror import Mirror
 from twin.live.plc import Frame
 from twin.live.times import iso
+from twin.live.trial import Turn
 from twin.live.view import View, shown, unit_of
 
 REPEAT = 3600.0  # seconds after which a reading that has not changed is stored again
+STANDING = "service:control"  # no name in a plant file can have a colon
 
 log = logging.getLogger(__name__)
 
@@ -32,6 +35,7 @@ class Journal:
         self._readings: dict[str, tuple[tuple[object, ...], float]] = {}
         self._stamps: dict[str, int] = {}
         self._closed: dict[str, float] = {}
+        self._turn: Turn | None = None
 
     def event(self, signal: str, message: str, level: int = logging.INFO) -> None:
         log.log(level, "%s", message)
@@ -65,6 +69,22 @@ class Journal:
         for row, (name, caution) in enumerate(mirror.plant.file.warnings.items()):
             trouble = caution.message if mirror.model.outputs["warnings"][row].any() else None
             self.condition(f"warning.{name}", trouble, f"The warning {name} no longer applies.")
+
+    def standing(self, authority: Authority, frame: Frame, view: View, *, healthy: bool) -> None:
+        """Who ran the plant from this tick on, and the KPIs so far: what a report needs besides."""
+        controls = healthy and any(item["in_control"] for item in view["actuators"].values())
+        fields: dict[str, str | float] = {"mode": authority.mode}
+        fields |= {key: view[key] for key in ("phase", "cycle") if view[key] is not None}
+        fields |= {f"so_far_{name}": _number(item["so_far"]) for name, item in view["kpis"].items()}
+        if turn := authority.turn:
+            fields |= {f"trial_{key}": value for key, value in vars(turn).items()}
+        self._history.record([Point("setpoint", STANDING, round(frame.time * 1000), float(controls), fields)])
+        if turn and turn != self._turn:
+            until = iso(turn.start + turn.length, self._zone)
+            self.event("trial", f"Trial: it is the {turn.arm}'s turn until {until}.")
+        elif self._turn and not turn:
+            self.event("trial", "The trial is over.")
+        self._turn = turn
 
     def audit(
         self, mirror: Mirror, view: View, asked: Mapping[str, float], results: Mapping[str, Written]

@@ -196,6 +196,7 @@ class Service:
         self.counts["ticks"] += 1
         if not self._authority.obstacle:
             self._healthy = await self._write(plc, frame, allowed, writes)
+        self._journal.standing(self._authority, frame, self._view, healthy=self._healthy)
         if not self._healthy:
             mirror.loop.interrupt()
         self.metrics.ticks.inc()

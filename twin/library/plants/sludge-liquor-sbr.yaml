@@ -194,7 +194,7 @@ tracking:
   sensors:
     nox: {estimate_within: 5}  # the dose may rest on the estimate while it is this sure
     nh4: {offset: {walk: 0.1}, drift_limit: 1}
-    level: {model_error: 0}
+    level: {model_error: 0, offset: {walk: 0.01}, drift_limit: 0.05}
   lab: {reactor.TSS: {noise: 5 %}, reactor.S_NO2: {noise: 0.2}}
 
 # The cheapest steady schedule. The limits are assumed.
@@ -207,9 +207,15 @@ optimize:
     nh4_left: {at_most: 10}
     pump_rate: {at_most: 400}
     dose_ends: {at_most: 3.5}
+  for: 70 d  # long enough to settle, and quicker than a search for each steady cycle
   candidates: 48
   rounds: 8
   plot: [ethanol_cod_kg, n2o_percent, n_removal_percent, cost]
+
+# For `twin report`. The uncertainty and the limit are assumed.
+report:
+  n2o_measured: {probe: n2o, kla: kla, level: level, uncertainty: 20 %}
+  limits: {nh4: {at_most: 10, during: [settle, draw]}}
 
 scenarios:
   controlled: {}
@@ -235,6 +241,7 @@ scenarios:
     units.reactor.initial.S_ALK: 0.523
     units.reactor.initial.X_NOB: 74.6
   layered: {units.reactor.layers: {phases: [settle, draw]}}
+  trial: {trial: {block: 3 d, wash_in: 1 d}}  # in `control`, the recipe and the twin take turns
   mismatch:
     truth: {muA: 0.8 * muA, fD: 1.3 * fD, muH: 0.85 * muH, eta5: 0.7 * eta5, load_factor: 1.15 * load_factor}
 

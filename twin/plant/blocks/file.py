@@ -13,6 +13,7 @@ from twin.files.units import PLAIN
 from twin.plant.blocks.control import AnyActuator, Controller, FastLoop
 from twin.plant.blocks.optimize import Optimize
 from twin.plant.blocks.patterns import Pattern
+from twin.plant.blocks.report import Report, Trial
 from twin.plant.blocks.sensors import SensorBlock
 from twin.plant.blocks.site import History, Http, OpcUa, TimeZone
 from twin.plant.blocks.timers import Timer
@@ -107,6 +108,8 @@ class PlantFile(Block):
     truth: dict[Name, Formula] = {}
     events: list[Event] = []
     optimize: Optimize | None = None
+    report: Report = Field(default_factory=Report)
+    trial: Trial | None = None
     scenarios: dict[str, dict[str, Any]] = {}
     opcua: OpcUa = Field(default_factory=OpcUa)
     history: History = Field(default_factory=History)
