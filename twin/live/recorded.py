@@ -36,6 +36,12 @@ class Series:
 
 
 def from_recording(plant: Plant, recording: Recording, source: str) -> dict[str, Series]:
+    found = match_columns(plant, recording, source)
+    _require(plant, found, source, recording.columns)
+    return found
+
+
+def match_columns(plant: Plant, recording: Recording, source: str) -> dict[str, Series]:
     """Columns are found by a tag's address, or by the name of its sensor or actuator."""
     times, found = recording.seconds + (0 if recording.dated else FIRST_MONDAY), {}
     for key, tag in bind(plant).items():
@@ -46,9 +52,8 @@ def from_recording(plant: Plant, recording: Recording, source: str) -> dict[str,
             tag = Binding(owner, "Double", False, reporting_unit(unit).scale, reporting_unit(unit).offset)
         if column and not tag.written:
             kept = column.marks != Mark.EMPTY
-            values = _convert(column, tag, unit, source)
+            values = convert(column, tag, unit, source)
             found[key] = Series(times[kept], values[kept], column.marks[kept])
-    _require(plant, found, source, recording.columns)
     return found
 
 
@@ -85,7 +90,7 @@ def _unit(plant: Plant, name: str) -> Unit | None:
     return block.unit if block else None
 
 
-def _convert(column: Column, tag: Binding, unit: Unit | None, source: str) -> Floats:
+def convert(column: Column, tag: Binding, unit: Unit | None, source: str) -> Floats:
     """A unit in the file overrules the plant file's. One that is not understood is never passed over."""
     if column.unit and unit and unit.text:
         try:
@@ -113,6 +118,15 @@ def _require(plant: Plant, found: dict[str, Series], source: str, columns: Itera
         raise InputError(
             f"{source}: has no readings of this plant's sensors: {wanted}. Set sensors.NAME.tag to a column."
         )
+    require_actions(plant, found, source, columns)
+
+
+def require_actions(plant: Plant, found: dict[str, Series], source: str, columns: Iterable[str]) -> None:
+    """Refuse a recording that does not show what the model must follow."""
+    tags = bind(plant)
+    for name in plant.sumps:
+        if f"{name}.running" not in found:
+            raise InputError(f"{source}: has no column {tags[name + '.running'].address} for the pump.")
     if STEP in tags and STEP not in found:
         step = tags[STEP].address
         raise InputError(f'{source}: has no column "{step}" with the SBR\'s step.{suggest(step, columns)}')

@@ -25,6 +25,12 @@ def before_time_zero(rig: Rig) -> Iterator[None]:
 
 def prepare(rig: Rig) -> None:
     """Run up to time zero as the plant file says."""
+    run_up(rig)
+    rig.set("started", 1)
+
+
+def run_up(rig: Rig) -> None:
+    """Stops just short of time zero, so no event has happened."""
     file = rig.blueprint.plant.file
     if file.start == "steady":
         settle(rig)
@@ -35,7 +41,6 @@ def prepare(rig: Rig) -> None:
             rig.run(file.warm_up)
     if scale_to_measured(rig):
         rig.move_clock(0)  # or the KPIs would count the jump
-    rig.set("started", 1)
 
 
 def period(rig: Rig) -> float:

@@ -91,7 +91,7 @@ scenarios:
     parameters: {D_Li: {value: 0.68e-4 m2/d, mark: assumed, note: scaled from ammonium's}}
     units.filter.biofilm.diffusivity.Li: D_Li
     units.filter.pulses: [{at: 0 s, adds: {Li: 3.91 g}}]
-    sensors.li: {measures: outlet.Li, unit: g/m3, dead_time: 13.1 s, noise: 0.01}
+    sensors.li: {measures: outlet.Li, unit: g/m3, tag: li_out_g_per_m3, dead_time: 13.1 s, noise: 0.01}
   reduced-flow: {parameters.Q: 576}
   inhibition: {parameters.X_ns: 3300}
   hidden-inhibition:  # the twin is not told
