@@ -19,7 +19,7 @@ from twin.plant.patterns import Outlook, basis, row_names
 from twin.plant.requests import Wiring
 
 READING_VARIANCE = 0.04
-FIRST_VARIANCE = {"mean": 25.0, "wave": 1.0}  # a wave's falls with the square of its order
+MEAN_VARIANCE, DAILY_VARIANCE, WEEKEND_VARIANCE = 25.0, 9.0, 1.0  # before the first reading
 
 
 def learned_rows(plant: Plant) -> list[str]:
@@ -80,18 +80,21 @@ def _covariance_rows(name: str, block: Pattern) -> dict[tuple[int, int], str]:
 
 
 def _recall(wiring: Wiring, name: str, block: Pattern) -> Symbol:
-    variances = [FIRST_VARIANCE["mean"], *(FIRST_VARIANCE["wave"] / n**2 for n in _orders(block)), 1.0]
+    variances = _first_variances(block)
     covariance = ca.SX.zeros(len(variances), len(variances))
     for (i, j), row in _covariance_rows(name, block).items():
         covariance[i, j] = covariance[j, i] = wiring.graph.held(row, variances[i] if i == j else 0.0)
     return covariance
 
 
-def _orders(block: Pattern) -> list[int]:
-    """Of each term after the mean. The weekend's constant counts as a first harmonic."""
-    daily = [1 + index // 2 for index in range(2 * block.harmonics)]
-    weekend = [1, *(1 + index // 2 for index in range(2 * block.weekend_harmonics))]
-    return (daily + weekend)[: block.terms - 1]
+def _first_variances(block: Pattern) -> list[float]:
+    """Of each term, and last of the disturbance. A wave's falls with the square of its order."""
+
+    def waves(harmonics: int, variance: float) -> list[float]:
+        return [variance / (1 + index // 2) ** 2 for index in range(2 * harmonics)]
+
+    weekend = [WEEKEND_VARIANCE, *waves(block.weekend_harmonics, WEEKEND_VARIANCE)]
+    return [*[MEAN_VARIANCE, *waves(block.harmonics, DAILY_VARIANCE), *weekend][: block.terms], 1.0]
 
 
 def _age(
@@ -101,5 +104,5 @@ def _age(
     left = ca.exp(-elapsed / decay)
     keeps = ca.diag(ca.vertcat(ca.SX.ones(block.terms), left))
     wander = 2 * decay / block.remembers**2 * elapsed
-    added = ca.vertcat(wander, *[wander] * (block.terms - 1), 1 - left**2)
+    added = ca.vertcat(*[wander] * block.terms, 1 - left**2)
     return keeps @ state, keeps @ covariance @ keeps + ca.diag(added)

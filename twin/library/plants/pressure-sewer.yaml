@@ -131,6 +131,19 @@ kpis:  # weighted by the pumped volume
   highest_nox: {value: max(outlet.NOx), unit: g N/m3}
   chemical_litres: {over: day, value: total(chemical.flow), unit: L}
 
+# The ensemble filter. All assumed. The inflow learns from its meter by itself.
+tracking:
+  members: 16
+  estimate:
+    mu: {spread: 15 %, walk: 10 %, report_change: 25 %}
+    NO2: {spread: 5 %, walk: 3 %, per: 1 h}
+    NO3: {}
+    SS: {}
+    XB: {}
+  sensors:
+    inflow_meter: {assimilate: false}
+    thermometer: {assimilate: false, frozen_after: 0}
+
 # The smallest dose that leaves some NOx in 95 % of the cases. The mean of overdosed_percent is its chance.
 optimize:
   scenario: field-uncertainty
@@ -159,6 +172,7 @@ scenarios:
     influents.chemical.flow: nitrate * sewage.flow / strength
     signals.velocity.value: mean_inflow / (pi * bore^2 / 4)
   full-kinetics: {model: anoxic-wats-full}
+  mismatch: {truth: {mu: 1.3 * mu, mean_inflow: 1.2 * mean_inflow}}
 
   # One closed parcel of water that carries its film along. Run it for the residence time, 2 h in the thesis.
   design:
