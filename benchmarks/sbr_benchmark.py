@@ -22,7 +22,7 @@ def figures() -> Iterator[Figure]:
     run(2, "1h", 1)
     yield Figure("256 members, 24 h, all cores, by the clock", run(256, "24h", 5).wall, "s", most=0.5)
     with threads(1):
-        usual = run(256, "24h", 3).cpu
+        usual = sum(run(256, "24h", 1).cpu for _ in range(5)) / 5  # a mean, as a long run is
         yield Figure("256 members, 24 h, one core", usual, "s", most=0.5)
         yield Figure("time for 10 times the members", run(2560, "24h", 1).cpu / usual, "×", most=12)
         yield Figure("time for 10 times the horizon", run(256, "10d", 1).cpu / usual, "×", most=12)

@@ -65,6 +65,8 @@ def draw_band(axes: "Axes", times: Any, low: "Floats", high: "Floats", kind: str
 
 def plot_result(result: "Result", path: Path, title: str) -> None:
     """Signals over time; for a result of one moment, their profile through the plant."""
+    if result.members > 1:
+        title += f"\nMean of {result.members - len(result.failed):,} members, and the range from 5 to 95 %"
     if len(result.times) > 1:
         _plot_series(result, path, title)
     else:
@@ -74,8 +76,6 @@ def plot_result(result: "Result", path: Path, title: str) -> None:
 def _plot_series(result: "Result", path: Path, title: str) -> None:
     factor, across = time_axis(result.times[-1])
     columns = dict(zip(result.units, result.series.T, strict=True))
-    if result.bands:
-        title += f"\nMean of {result.members - len(result.failed):,} members, and the band from 5 to 95 %"
     with panels(path, len(result.highlights), title) as grid:
         for axes, (name, kind) in zip(grid, result.highlights.items(), strict=True):
             if name in result.bands:
@@ -97,6 +97,9 @@ def _plot_profile(result: "Result", path: Path, title: str) -> None:
             names = [name for name in result.final if name.endswith(f".{part}") and ".film." not in name]
             places = [name.removesuffix(f".{part}") for name in names]
             bars = axes.bar(places, [result.final[name] for name in names], color=COLOURS["signal"])
+            if spreads := [result.quantiles[name] for name in names if name in result.quantiles]:
+                low, high = ([spread[level] for spread in spreads] for level in ("p05", "p95"))
+                axes.vlines([place + 0.3 for place in range(len(places))], low, high, color="black")
             axes.bar_label(bars, fmt=_short, fontsize=7, padding=1, rotation=90 * (len(names) > 12))
             axes.set_xticks(range(len(places)), places, rotation=35, ha="right", fontsize=7)
             axes.margins(y=0.25)

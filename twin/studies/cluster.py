@@ -69,12 +69,16 @@ def connect(address: str | None) -> Iterator[Cluster | None]:
         return
     client = _client(address)
     lost = import_module("distributed").KilledWorker, import_module("distributed").CancelledError
+    chatter = logging.getLogger("distributed.client")  # would log tracebacks for a lost scheduler
+    was_disabled, chatter.disabled = chatter.disabled, True
     try:
         with client:
             yield Cluster(client, address)
     except (*lost, OSError, ImportError) as error:
         problem = str(error).partition("\n")[0]
         raise RunError(f"--cluster: {address} could not finish the study: {problem}") from None
+    finally:
+        chatter.disabled = was_disabled
 
 
 def _client(address: str) -> Any:

@@ -64,8 +64,12 @@ class World:
     def check(self) -> None:
         """Raise if the run so far cannot be trusted. A tolerant world gives up those members instead."""
         check_flows(self.blueprint, self.process)
-        if self.process.stepper.failed.all() and not self.process.tolerant:
-            raise unsolved(f" up to {format_span(max(self.time, 0))}")
+        if self.process.stepper.failed.all():
+            error = unsolved(f" up to {format_span(max(self.time, 0))}")
+            if not self.process.tolerant:
+                raise error
+            if self.process.members == 1:  # of several, the time would be that of the last to fail
+                self.process.failures.setdefault(0, error)
 
     def warn(self) -> None:
         """Log the plant file's warnings whose condition has held since time zero, for any member."""
