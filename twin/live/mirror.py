@@ -18,6 +18,7 @@ from twin.plant.sensors import Quality
 from twin.plant.units.sequence import UNKNOWN, step_table
 from twin.studies.fork import Present, Usual, take_present
 from twin.studies.rig import Rig
+from twin.studies.schedule import Schedule
 from twin.studies.scoring import Scorekeeper
 from twin.studies.settling import prepare
 from twin.tracking.follower import Follower
@@ -47,6 +48,7 @@ class Mirror:
         self.loop = Loop(blueprint, self.model, self._follower, solver, seed)
         self.verdicts = Verdicts(blueprint, self.loop.screen, self.loop.tracker)
         self.scorekeeper: Scorekeeper | None = None
+        self.schedule: Schedule | None = None
         self.usual = Usual(blueprint)
         self._zone = zone or self.plant.file.timezone
         self.origin = saved.origin if saved else math.nan
@@ -78,6 +80,8 @@ class Mirror:
         """What to write, for the actuators that are `allowed`. `stale` says that the PLC does not run."""
         self._set_clock(frame.time)
         self.seen = self._observe(frame, allowed, stale)
+        if self.schedule:
+            self.schedule.before(self.seen)
         writes = self.loop.tick(self.seen)[:, 0].tolist()
         if self.model.stepper.failed[0]:
             log.error("The model's equations failed. It goes on from its last sound state.")
@@ -89,6 +93,8 @@ class Mirror:
         self.usual.see(self._time, self.loop.screen.used)
         if self.scorekeeper:
             self.scorekeeper.tick(self.seen)
+        if self.schedule and not stale:
+            self.schedule.after(self.seen, self.scorekeeper)
         return {
             name: v
             for name, v in zip(self.blueprint.names["writes"], writes, strict=True)

@@ -16,6 +16,7 @@ from twin.live.authority import Authority
 from twin.live.handshake import Arming, Pulse
 from twin.live.journal import Journal
 from twin.live.mirror import Mirror
+from twin.live.planner import Planner
 from twin.live.plc import Frame, Plc
 from twin.live.site import DAY, link_settings
 from twin.live.tags import CYCLE, PERMIT, STEP, bind
@@ -49,6 +50,7 @@ class Service:
                 self._mirror.loop, self._mirror.usual, horizons, min(horizons), solver
             )
         self._journal = Journal(history, self.plant.file.timezone)
+        self.planner = Planner(self._mirror, self._journal, mode, folder, solver, seed)
         self._tick_s = self.plant.file.tick * DAY
         self._pulse: Pulse | None = None  # while connected
         self._view, self._permit, self._healthy = _EMPTY, False, False
@@ -79,6 +81,7 @@ class Service:
             "obstacle": obstacle,
         }
         state |= self.counts | self._view | {"history": asdict(self.history.status())}
+        state["plan"] = self.planner.state()
         if not state["plc_alive"]:
             age = time.monotonic() - self._ticked
             state["readings"] = {
@@ -117,6 +120,7 @@ class Service:
         finally:
             self._pulse = None
             self._saver.shutdown()
+            self.planner.close()
             if self.counts["ticks"]:
                 self._write_checkpoint(self._mirror.checkpoint(self._authority.arming))
 
@@ -239,6 +243,8 @@ class Service:
             )
             if mirror.loop.tracker and order.signal in self.plant.file.tracking.lab:
                 mirror.loop.tracker.enter_lab_result(order.signal, order.value, at)
+        elif order.kind in ("approve", "reject"):
+            self.planner.obey(order.plan, accept=order.kind == "approve", by=order.by)
         elif order.kind == "rearm":
             self._authority.arming.rearm()
             self._journal.event("order", f"{order.by} re-armed control.")

@@ -17,6 +17,7 @@ from twin.plant.equations import plc_names
 from twin.plant.graph import Graph
 from twin.plant.learning import learn
 from twin.plant.loading import Plant
+from twin.plant.planning import Planning
 from twin.plant.requests import DoseRequest, Request, SetpointRequest, Wiring
 from twin.plant.units.sequence import phase_index
 
@@ -30,6 +31,7 @@ class Decisions:
     memory: dict[str, Symbol] = field(default_factory=dict)  # row → its value for the next tick
     controllers: dict[str, Memory] = field(default_factory=dict)
     requests: dict[str, Request] = field(default_factory=dict)
+    plan: dict[str, Symbol] = field(default_factory=dict)  # what the scheduler judges besides KPIs
 
 
 def decide(plant: Plant, model: Graph) -> Decisions:
@@ -49,17 +51,20 @@ class _Builder:
         graph.held("dt", plant.file.tick)
         graph.held("interrupted")
         wiring = Wiring(plant, graph, self._value, self._from_model, self._keep)
+        self._planning = planning = Planning(plant, graph, self._from_model)
         self._learned: dict[str, Symbol] = {}
         for name, pattern in self._file.patterns.items():
             self._learned |= learn(wiring, name, pattern) if pattern.learns_from else {}
         requests = {
-            name: DoseRequest(wiring, name, block)
+            name: DoseRequest(planning.wire(wiring, name), name, block)
             if isinstance(block, Dose)
-            else SetpointRequest(wiring, name, block)
+            else SetpointRequest(planning.wire(wiring, name), name, block)
             for name, block in self._file.actuators.items()
             if block.request
         }
         self.decisions.requests = dict(requests)
+        for name, withheld in planning.withheld.items():
+            requests[name].learning = every(requests[name].learning, no(withheld))
         self._track_position()
         for name, block in self._file.controllers.items():
             self._recall(name, block)
@@ -71,6 +76,7 @@ class _Builder:
                 self._keep(f"{name}.integral", now.integral)
         for request in requests.values():
             request.decide()
+        self.decisions.plan = planning.outputs(self._value)
 
     def _keep(self, row: str, value: Symbol) -> None:
         self.decisions.memory[row] = value
@@ -91,6 +97,8 @@ class _Builder:
             return self._graph[f"reading.{name}"]
         if name == "dt":
             return self._graph["dt"]
+        if name in self._planning.names:
+            return self._planning.names[name]
         if name in self._learned:
             return self._learned[name]
         if name in self._file.signals and self._reach({name}) & {*self._file.sensors, *self._learned}:

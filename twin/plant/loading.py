@@ -22,7 +22,7 @@ from twin.plant.blocks.units import Sbr, Sump
 from twin.plant.scenarios import Draft
 from twin.plant.sensors import Sensor, describe_sensor
 
-BUILT_IN = ("t", "day", "dt", "started", "permit", "computed")
+BUILT_IN = ("t", "day", "dt", "started", "permit", "computed", "planned")
 _CONDITIONS = {"temperature": (-5, 100, " °C"), "pH": (0, 14, "")}
 _SECTIONS = (
     "signals",

@@ -16,6 +16,7 @@ from twin.studies.highlights import MOST
 from twin.studies.influent_table import InfluentTable
 from twin.studies.outcome import BLOCK, Outcome, join
 from twin.studies.rig import Rig, signal_names
+from twin.studies.schedule_offline import OfflineSchedule
 from twin.studies.settling import period, prepare, settle
 from twin.studies.timeline import Progress, follow, warn_of_short_table
 from twin.world.blueprint import Blueprint, Values, draw_up
@@ -154,7 +155,10 @@ def _attempt(
         )
     if run.span is not None:
         prepare(rig)
+        rig.scheduler = OfflineSchedule(rig.loop, run.solver, run.seed) if plant.file.scheduler else None
         return follow(rig, run.span, run.every, run.mean_from, run.table, progress, task.trace_every)
+    if plant.file.scheduler:
+        log.warning("The scheduler makes no plans for a steady state: this is the ordinary controllers'.")
     rig.world.ideal = True
     settle(rig)
     daily = any(kpi.over == "day" for kpi in plant.file.kpis.values())

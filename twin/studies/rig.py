@@ -10,6 +10,7 @@ from twin.files.schema import names_read
 from twin.files.units import Unit, reporting_unit
 from twin.loop import Loop
 from twin.studies.parking import Parking
+from twin.studies.schedule_offline import OfflineSchedule
 from twin.tracking.follower import Follower
 from twin.world.blueprint import Blueprint, Values
 from twin.world.process import Mask, Solver
@@ -51,6 +52,7 @@ class Rig:
         constant = names_read(plant.file.actuators) <= plant.parameters.keys()
         self._holds = constant and not (plant.file.controllers or plant.sbr or follower)
         self._parking: Parking | None = None
+        self.scheduler: OfflineSchedule | None = None
         self.world.check()
 
     @property
@@ -96,7 +98,7 @@ class Rig:
 
     def tick(self) -> None:
         if not self._idle:
-            writes = self.loop.tick(self.world.read())
+            writes = (self.scheduler or self.loop).tick(self.world.read())
             if self.acts:
                 self.world.write(writes)
 

@@ -90,6 +90,7 @@ def _control_outputs(decisions: Decisions) -> dict[str, dict[str, Symbol]]:
     outcomes = [request.outcome for request in decisions.requests.values()]
     return {
         "memory": decisions.memory,
+        "plan": decisions.plan,
         "controllers": {name: memory.output for name, memory in decisions.controllers.items()},
         "sources": {name: memory.source for name, memory in decisions.controllers.items()},
         "shortfall": {name: request.shortfall for name, request in decisions.requests.items()},

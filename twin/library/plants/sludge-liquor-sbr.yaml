@@ -240,6 +240,38 @@ scenarios:
     units.reactor.initial.S_N2O: 3.16
     units.reactor.initial.S_ALK: 0.523
     units.reactor.initial.X_NOB: 74.6
+  # Each cycle's dose is planned on the model. With no plan, the controllers above act. All assumed.
+  scheduled:
+    demo_speed: 600
+    parameters: {nox_left_price: 2 1/kg, nh4_left_price: 6 1/kg}
+    controllers.dose.value: ethanol_dose_cod if planned else raw
+    controllers.start.value: ethanol_start if planned else max(pace * air_starts - gap - dose / pump_rate_cod, 0)
+    controllers.trim.when: dose == raw and known(left) and not planned
+    controllers.gap.when: nox > 3 and not planned
+    actuators.ethanol.request.duration: ethanol_duration if planned else dose / pump_rate_cod
+    kpis.nh4_left: {over: cycle, value: total(reactor.S_NH * reactor.phase.settle) / total(reactor.phase.settle), unit: g N/m3}
+    scheduler:
+      at: settle
+      vary: {ethanol_dose_cod: [100, 350], ethanol_start: [0, 3.25], ethanol_duration: [0.25, 3.5]}
+      minimize: cost
+      horizon: 8 h
+      terminal_cost: >-
+        reactor.volume * (nox_left_price * reactor.NOx + nh4_left_price * reactor.S_NH
+        + carbon_price * n2o_gwp * 44 / 28 * reactor.S_N2O)
+      limits:
+        n_removal_percent: {at_least: 90, penalty: 50}
+        nh4_left: {at_most: 10, penalty: 20}
+        pump_load: {value: ethanol_dose_cod / ethanol_duration / max_pump_rate_cod, unit: "%", at_most: 100}
+        dose_ends: {value: (ethanol_start + ethanol_duration) / (pace * air_starts), unit: "%", at_most: 100}
+      max_error: {nox: 20, nh4: 20}
+      show: [ethanol_cod_kg, n2o_percent]
+  scheduled-do:  # the twin also requests the set point of the PLC's oxygen loop
+    include: scheduled
+    parameters.planned_do: 2 g/m3
+    actuators.do_target:
+      {type: setpoint, unit: g/m3, request: planned_do if planned else do_setpoint, fallback: do_setpoint, limits: [0.5, 3]}
+    loops.aeration.error: do_target - do
+    scheduler.vary.planned_do: [0.5, 3]
   layered: {units.reactor.layers: {phases: [settle, draw]}}
   trial: {trial: {block: 3 d, wash_in: 1 d}}  # in `control`, the recipe and the twin take turns
   mismatch:

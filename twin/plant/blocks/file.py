@@ -14,6 +14,7 @@ from twin.plant.blocks.control import AnyActuator, Controller, FastLoop
 from twin.plant.blocks.optimize import Optimize
 from twin.plant.blocks.patterns import Pattern
 from twin.plant.blocks.report import Report, Trial
+from twin.plant.blocks.scheduler import Scheduler
 from twin.plant.blocks.sensors import SensorBlock
 from twin.plant.blocks.site import History, Http, OpcUa, TimeZone
 from twin.plant.blocks.timers import Timer
@@ -108,6 +109,7 @@ class PlantFile(Block):
     truth: dict[Name, Formula] = {}
     events: list[Event] = []
     optimize: Optimize | None = None
+    scheduler: Scheduler | None = None
     report: Report = Field(default_factory=Report)
     trial: Trial | None = None
     scenarios: dict[str, dict[str, Any]] = {}

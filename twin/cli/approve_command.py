@@ -1,0 +1,54 @@
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+from twin.cli.options import DataDir, PlantName, Sets, open_plant
+from twin.cli.rearm_command import give_order
+from twin.files.errors import RunError
+
+PATIENCE = 5.0  # seconds for the service to say what became of the plan
+
+
+def command(
+    plant: PlantName,
+    reject: Annotated[bool, Option("--reject", help="Leave its period to the PLC's recipe.")] = False,
+    plan_id: Annotated[
+        int | None, Option("--id", metavar="N", help="Act only on this plan. [default: the one that waits]")
+    ] = None,
+    sets: Sets = None,
+    data_dir: DataDir = None,
+) -> None:
+    """Approve or reject the plan for which a running service waits."""
+    import time
+
+    from twin.live.site import data_folder
+
+    loaded = open_plant(plant, None, sets)
+    folder = data_folder(loaded, data_dir)
+    plan = _read(folder)
+    if plan.get("status") not in (("waiting", "ready") if reject else ("waiting",)):
+        raise RunError(f"No plan waits for approval in {folder}.")
+    if plan_id not in (None, plan["id"]):
+        raise RunError(f"Plan {plan_id} does not wait for approval; plan {plan['id']} does.")
+    print(plan["text"])
+    give_order(loaded, data_dir, kind="reject" if reject else "approve", plan=plan["id"])
+    deadline = time.monotonic() + PATIENCE
+    while (now := _read(folder)) == plan and time.monotonic() < deadline:
+        time.sleep(0.05)
+    wanted = ("rejected",) if reject else ("ready", "active")
+    if now.get("id") != plan["id"] or now["status"] not in wanted:
+        raise RunError(f"The order came too late for plan {plan['id']}. See the service's events.")
+    print(f"Plan {plan['id']} is {'rejected' if reject else 'approved'}.")
+
+
+def _read(folder: Path) -> dict[str, Any]:
+    import json
+
+    from twin.live.planner import PLAN_FILE
+
+    try:
+        plan = json.loads((folder / PLAN_FILE).read_bytes())
+    except (OSError, ValueError):
+        return {}
+    return plan if isinstance(plan, dict) else {}
