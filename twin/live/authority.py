@@ -16,7 +16,7 @@ SHORTEST_TRIP = 5.0  # seconds without our heartbeat; less is not counted as an 
 class Authority:
     def __init__(self, plant: Plant, mode: Mode, arming: Arming) -> None:
         self.mode, self.arming, self._plant = mode, arming, plant
-        self._watchdog = watchdog(plant) * DAY
+        self._watchdog, self.tick_s = watchdog(plant) * DAY, plant.file.tick * DAY
         self._permit_was_off = False
         self._rota = rota_of(plant)
         self.turn: Turn | None = None  # of a trial

@@ -73,7 +73,7 @@ class Journal:
     def standing(self, authority: Authority, frame: Frame, view: View, *, healthy: bool) -> None:
         """Who ran the plant from this tick on, and the KPIs so far: what a report needs besides."""
         controls = healthy and any(item["in_control"] for item in view["actuators"].values())
-        fields: dict[str, str | float] = {"mode": authority.mode}
+        fields: dict[str, str | float] = {"mode": authority.mode, "tick_s": authority.tick_s}
         fields |= {key: view[key] for key in ("phase", "cycle") if view[key] is not None}
         fields |= {f"so_far_{name}": _number(item["so_far"]) for name, item in view["kpis"].items()}
         if turn := authority.turn:
