@@ -76,7 +76,7 @@ class Channel:
         (last, last_off), doubted = self._accepted, self._doubted
         size = SPIKE * math.sqrt(spread + self.variance(last if math.isfinite(last) else reading))
         leaps = min(abs(reading - last), abs(innovation - last_off)) > size
-        self._doubted = (reading, innovation) if leaps and not doubted else None
+        self._doubted = (reading, innovation) if leaps and not (doubted or self.misfits) else None
         if self._doubted:
             return None
         self._accepted = reading, innovation

@@ -19,6 +19,7 @@ from twin.world.process import Process, Rows, Solver
 
 LARGEST_PULL = 4.0  # deviations; a reading further off than this moves the members no further
 LONGEST_WALK = 7.0  # days of a gap that count as time to wander
+LAPSE = 288  # ticks, and at most a day: what the members wander at once when the filter has lost the plant
 FARTHEST = 10.0  # factor by which a parameter may leave the plant file's value
 
 
@@ -50,6 +51,7 @@ class Ensemble:
             if entry.logarithmic and entry.row in plant.parameters
         ]
         self._random = np.random.default_rng([seed, 0xF117E4])
+        self._lapse = min(LAPSE * plant.file.tick, 1.0)
         self._coordinates = np.empty((0, members))
 
     def seed(self, model: Process, saved: Mapping[str, Sequence[float]]) -> None:
@@ -85,7 +87,7 @@ class Ensemble:
     def widen(self, rows: Sequence[str], by: float) -> None:
         """Recover from overconfidence: these rows may be off `by` so much, and all others a little."""
         values, noise = self._rows.get(), self._noise(len(self.unknowns.rows))
-        wide = self.unknowns.scatter(values, noise, 0.3)
+        wide = self.unknowns.wander(values, noise, self._lapse)
         own = [index for index, row in enumerate(self.unknowns.rows) if row in rows]
         levels = np.abs(values[own]).mean(axis=1, keepdims=True) + 1e-12
         wide[own] += by * levels / levels.sum() * self._noise(len(own))

@@ -70,8 +70,8 @@ class Unknowns:
         self._floor = np.array([0 if entry.positive else -np.inf for entry in entries]).reshape(-1, 1)
         self._log = np.array([entry.logarithmic for entry in entries], bool)
 
-    def scatter(self, values: Floats, noise: Floats, share: float = 1.0) -> Floats:
-        return self._moved(values, self._spread[0] * share, self._spread[1] * share, noise)
+    def scatter(self, values: Floats, noise: Floats) -> Floats:
+        return self._moved(values, self._spread[0], self._spread[1], noise)
 
     def wander(self, values: Floats, noise: Floats, span: float) -> Floats:
         absolute, relative = self._walk * math.sqrt(span)

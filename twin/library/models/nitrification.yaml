@@ -10,8 +10,8 @@ components:
 oxygen: {component: S_O, saturation: O2_sat}
 
 parameters:
-  r: {value: 11 g N/m3/h, mark: fitted, note: "to Boulder's basin 3, January to 14 February 2019"}
-  K_NH: {value: 0.44 g N/m3, mark: fitted}
+  r: {value: 13 g N/m3/h, mark: fitted, note: "to Boulder's basin 3, January to 14 February 2019"}
+  K_NH: {value: 0.28 g N/m3, mark: fitted}
   K_O: {value: 0.4 g O2/m3, mark: published, note: the default of ASM1}
   O2_sat: {value: 8 g O2/m3, mark: assumed}
 

@@ -11,14 +11,14 @@ start: steady
 demo_speed: 600
 
 parameters:
-  D: {value: 5.3 1/h, mark: fitted, note: flow over the volume of one tank}
+  D: {value: 5.0 1/h, mark: fitted, note: flow over the volume of one tank}
   load: {value: 9.4 g N/m3, mark: assumed, note: ammonium that enters the first tank}
   tank_volume: {value: 1000 m3, mark: assumed, note: only its ratio to the flow matters}
   nh4_setpoint: {value: 3 g N/m3, mark: assumed}
 
 # The ammonium that enters, by the day and the week. Live, the filter learns it.
 patterns:
-  inflow_nh4: {unit: g N/m3, mean: load, decay: 3.4 h}
+  inflow_nh4: {unit: g N/m3, mean: load, decay: 4.8 h}
 
 # DO is an input of this model. Live, the probes drive these two.
 signals:
@@ -35,7 +35,7 @@ units:
   tank4: {type: tank, volume: tank_volume, fixed: {S_O: zone7_do}, initial: {S_NH: 3}}
 
 sensors:
-  nh4: {measures: tank4.S_NH, unit: mg N/L, tag: AB3.Z7.Ammonia.mg.N.L, range: [0, 50], noise: 0.059}
+  nh4: {measures: tank4.S_NH, unit: mg N/L, tag: AB3.Z7.Ammonia.mg.N.L, range: [0, 50], noise: 0.045}
   do6: {measures: tank3.S_O, preset: do-probe, tag: AB3.Z6.DO.mg.L, drives: zone6_do}
   do7: {measures: tank4.S_O, preset: do-probe, tag: AB3.Z7.DO.mg.L, drives: zone7_do}
 
@@ -61,11 +61,17 @@ tracking:  # fitted to 8 January to 14 February 2019; the spreads are assumed
   members: 400
   model_error: 0
   estimate:
-    S_NH: {spread: 1}
-    r: {spread: 10 %, walk: 1.2 %}
-    inflow_nh4: {spread: 2, walk: 0.20}
-    inflow_nh4.shape: {spread: 1, walk: 0.11}
-    inflow_nh4.disturbance: {spread: 1, walk: 0.606, per: 1 h}
+    S_NH: {spread: 1, walk: 0.04, per: 1 h}
+    r: {spread: 10 %, walk: 2.2 %}
+    inflow_nh4: {spread: 2, walk: 0.14}
+    inflow_nh4.shape: {spread: 1, walk: 0.09}
+    inflow_nh4.disturbance: {spread: 1, walk: 0.51, per: 1 h}
+
+forecast:  # the limit is assumed
+  horizon: 24 h
+  interval: 30 min
+  limits:
+    ammonium: {signal: tank4.S_NH, at_most: 8}
 
 opcua:
   endpoint: opc.tcp://127.0.0.1:4840

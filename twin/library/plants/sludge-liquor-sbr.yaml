@@ -277,6 +277,14 @@ scenarios:
   mismatch:
     truth: {muA: 0.8 * muA, fD: 1.3 * fD, muH: 0.85 * muH, eta5: 0.7 * eta5, load_factor: 1.15 * load_factor}
 
+forecast:  # the limits are assumed
+  horizon: 24 h
+  interval: 30 min
+  limits:
+    ammonium: {signal: reactor.S_NH, at_most: 10, during: draw}
+    removal: {signal: n_removal_percent, at_least: 85}
+    emission: {signal: n2o_percent, at_most: 8}
+
 opcua:
   endpoint: opc.tcp://127.0.0.1:4840
   namespace: urn:wastewater-twin:emulator

@@ -1,0 +1,32 @@
+"""Tracking in the service, on the emulator."""
+
+import pytest
+
+SBR = "sludge-liquor-sbr"
+
+
+def test_the_twin_finds_its_plant_catches_faults_and_keeps_what_it_learned(site):
+    endpoint = site.emulate(SBR, 50_000, "--scenario", "mismatch")
+    panel = site.panel(endpoint, ["Drill.nox.frozen", "Drill.nh4.offset", "Drill.level.offset"])
+    twin = site.run(SBR, endpoint, "--mode", "control")
+    state = twin.until(lambda state: state["ticks"] > 200)
+    load = state["estimates"]["load_factor"]
+    assert load["value"] == pytest.approx(1.15, abs=3 * load["sd"])
+    assert load["sd"] < 0.1
+    assert state["scores"]["nh4"]["6h"]["rmse"] < state["scores"]["nh4"]["6h"]["persistence_rmse"] / 3
+    assert 'twin_forecast_rmse{horizon="1h",signal="nox"}' in twin.get("/metrics")[1]
+    assert state["troubles"] == {}
+
+    panel.drill("nox.frozen", 1)
+    panel.drill("level.offset", 0.1)
+    state = twin.until(lambda state: {"nox", "level"} <= state["troubles"].keys())
+    assert [state["readings"][name]["quality"] for name in ("nox", "level")] == ["frozen", "drift"]
+    assert site.start("lab", SBR, "reactor.TSS", "2.1 g/L", "--at", "2h").wait() == 0
+    twin.says("lab result for reactor.TSS of 2.1e\\+03 g/m3 has corrected")
+    assert twin.stop() == 0
+
+    replayed = site.start("replay", SBR, "--horizons", "1h", "--json")
+    twin = site.run(SBR, endpoint, "--data-dir", f"twin-data/{SBR}")
+    assert twin.until(lambda state: state["ticks"])["estimates"]["muA"]["value"] != 2.0
+    score = replayed.result()["scores"]["nh4"]["1h"]
+    assert score["rmse"] < score["persistence_rmse"] / 3
