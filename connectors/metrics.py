@@ -24,6 +24,9 @@ _GAUGES = {
     "forecast_rmse": ("Of the twin's forecasts over the last 14 days", "signal", "horizon"),
     "forecast_persistence_rmse": ("The same, had the reading been taken to stay", "signal", "horizon"),
     "forecast_coverage90": ("The share of readings within the 90 % band", "signal", "horizon"),
+    "forecast_breach_probability": ("That a limit is broken within the rolling forecast", "limit"),
+    "forecast_breach_seconds": ("From the forecast's start to the likely time of that", "limit"),
+    "forecast_age_seconds": ("Plant time since the rolling forecast's start",),
     "troubles": ("Suspect sensors, misfits and reported changes",),
     "spool_depth": ("Points recorded but not yet in the database",),
     "history_refused_points": ("Points that InfluxDB refused",),
@@ -77,6 +80,11 @@ class Metrics:
                 horizons.items(), ("rmse", "persistence_rmse", "coverage90")
             ):
                 gauges[f"forecast_{key}"].labels(name, horizon).set(_number(score[key]))
+        gauges["forecast_age_seconds"].set(_number(state["forecast"]["age_s"]))
+        for gauge, key in (("probability", "probability"), ("seconds", "after_s")):
+            gauges[f"forecast_breach_{gauge}"].clear()
+            for name, limit in state["forecast"]["limits"].items():
+                gauges[f"forecast_breach_{gauge}"].labels(name).set(_number(limit[key]))
         gauges["troubles"].set(len(state["troubles"]))
         gauges["reading_quality"].clear()
         for name, item in state["readings"].items():

@@ -5,11 +5,13 @@ from typing import TYPE_CHECKING
 
 # Imported when first used, so that `twin --help` answers at once.
 _HOMES = {
+    "Forecast": "live.forecast_client",
     "InputError": "files.errors",
     "Optimum": "studies.optimum",
     "Plant": "plant.loading",
     "Result": "studies.results",
     "RunError": "files.errors",
+    "forecast": "live.forecast_client",
     "load_plant": "plant.loading",
     "optimize": "studies.optimization",
     "replay": "live.replaying",
@@ -19,6 +21,7 @@ _HOMES = {
 
 if TYPE_CHECKING:
     from twin.files.errors import InputError, RunError
+    from twin.live.forecast_client import Forecast, forecast
     from twin.live.replaying import replay
     from twin.plant.loading import Plant, load_plant
     from twin.studies.optimization import optimize
@@ -34,11 +37,13 @@ else:
 
 
 __all__ = [
+    "Forecast",
     "InputError",
     "Optimum",
     "Plant",
     "Result",
     "RunError",
+    "forecast",
     "load_plant",
     "optimize",
     "replay",

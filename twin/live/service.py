@@ -13,6 +13,7 @@ from connectors.metrics import Metrics
 from connectors.opcua import LinkError, TagError
 from twin.live import checkpoint, orders
 from twin.live.authority import Authority
+from twin.live.forecaster import Forecaster
 from twin.live.handshake import Arming, Pulse
 from twin.live.journal import Journal
 from twin.live.mirror import Mirror
@@ -49,6 +50,7 @@ class Service:
             self._mirror.scorekeeper = Scorekeeper(
                 self._mirror.loop, self._mirror.usual, horizons, min(horizons), solver
             )
+        self.forecaster = Forecaster(blueprint, solver)
         self._journal = Journal(history, self.plant.file.timezone)
         self.planner = Planner(self._mirror, self._journal, mode, folder, solver, seed)
         self._tick_s = self.plant.file.tick * DAY
@@ -82,6 +84,7 @@ class Service:
         }
         state |= self.counts | self._view | {"history": asdict(self.history.status())}
         state["plan"] = self.planner.state()
+        state["forecast"] = self.forecaster.summary()
         if not state["plc_alive"]:
             age = time.monotonic() - self._ticked
             state["readings"] = {
@@ -119,6 +122,7 @@ class Service:
             self._authority.arming.last_beat = None  # an orderly stop is no interruption
         finally:
             self._pulse = None
+            self.forecaster.close()
             self._saver.shutdown()
             self.planner.close()
             if self.counts["ticks"]:
@@ -203,6 +207,7 @@ class Service:
         self._journal.standing(self._authority, frame, self._view, healthy=self._healthy)
         if not self._healthy:
             mirror.loop.interrupt()
+        self.forecaster.see(mirror)
         self.metrics.ticks.inc()
         self.metrics.tick_time.observe(time.perf_counter() - started)
         if (urgent or frame.wall - self._saved >= 1) and (not self._saving or self._saving.done()):

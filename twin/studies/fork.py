@@ -8,13 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from twin.engine.system import Floats
+from twin.files.schema import Block
 from twin.loop import Loop
 from twin.plant.actuators import DOSE_PLAN
 from twin.plant.blocks.control import Dose
+from twin.plant.sensors import Quality
 from twin.tracking.unknowns import Unknowns, centred_noise
 from twin.world.blueprint import Blueprint
 from twin.world.observation import Observation
-from twin.world.process import Rows, Solver
+from twin.world.process import Process, Rows, Solver
 from twin.world.simulated import World
 
 
@@ -50,12 +52,16 @@ def handover(loop: Loop, seen: Observation, usual: Mapping[str, float]) -> dict[
     """
     file, control = loop.blueprint.plant.file, loop.control
     plc = dict(zip(loop.blueprint.names["plc"], seen.plc[:, 0].tolist(), strict=True))
+    written = dict(zip(loop.blueprint.names["writes"], loop.decided["writes"][:, 0].tolist(), strict=True))
     ours = {name for name in file.actuators if plc[f"{name}.allowed"] == 1 and plc[f"{name}.local"] == 0}
     rows = {"role.follows": 0.0, "role.twin_alive": 1.0, "permit": 1.0}
     for name, block in file.actuators.items():
         rows |= {f"{name}.local": name not in ours, f"{name}.followed": math.nan}
         if not isinstance(block, Dose):
             rows[f"{name}.{'request' if name in ours else 'followed'}"] = plc[f"{name}.active"]
+            # This tick's request is still on its way to the PLC.
+            if name in ours and math.isfinite(request := written.get(f"{name}.request", math.nan)):
+                rows[f"{name}.request"] = request
             continue
         rows |= {f"{name}.{part}": 0 for part in ("owned", "pumping", "done")}
         rows |= {f"{name}.ack": plc[f"{name}.ack"] if block.request else -1, f"{name}.cycle": math.nan}
@@ -78,6 +84,7 @@ class Present:
     p: Floats
     control: Floats  # the controllers' held rows, in one column
     unknowns: Unknowns | None  # what the filter estimates, if the members are its own
+    broken: tuple[str, ...] = ()  # sensors that have failed, and actuators that report a fault
 
 
 def take_present(loop: Loop, seen: Observation, usual: Mapping[str, float], *, mean: bool = False) -> Present:
@@ -88,18 +95,33 @@ def take_present(loop: Loop, seen: Observation, usual: Mapping[str, float], *, m
     for name, value in handover(loop, seen, usual).items():
         p[source.layout.held[name]] = value
     unknowns = ensemble.unknowns if ensemble else None
-    return Present(loop.blueprint, seen.time, source.x.copy(), p, loop.control.p.copy(), unknowns)
+    broken = _broken(loop, seen)
+    return Present(loop.blueprint, seen.time, source.x.copy(), p, loop.control.p.copy(), unknowns, broken)
+
+
+def _broken(loop: Loop, seen: Observation) -> tuple[str, ...]:
+    plant, plc = loop.blueprint.plant, loop.blueprint.names["plc"]
+    qualities = zip(plant.sensors, loop.screen.quality[:, 0].tolist(), strict=True)
+    return (
+        *(name for name, quality in qualities if quality == Quality.FAILURE),
+        *(name for name in plant.file.actuators if seen.plc[plc.index(f"{name}.fault"), 0] == 1),
+    )
 
 
 class Futures:
-    """Members with copies of the controllers in the loop, on ideal sensors. They share one clock."""
+    """Members with copies of the controllers in the loop. They share one clock.
 
-    def __init__(self, blueprint: Blueprint, members: int, solver: Solver, seed: int = 0) -> None:
+    Sensors are ideal unless `noisy`. Futures of one seed have the same noise, and wander alike.
+    """
+
+    def __init__(
+        self, blueprint: Blueprint, members: int, solver: Solver, seed: int = 0, *, noisy: bool = False
+    ) -> None:
         self.world = World(blueprint, range(members), seed, solver, tolerant=True)
-        self.world.ideal = True
+        self.world.ideal, self._seed = not noisy, seed
         self.loop = Loop(blueprint, self.world.process, None, solver)
         self.members, self._random = members, np.random.default_rng([seed, 0xF0])
-        self._acts = bool(blueprint.names["writes"])
+        self._acts = noisy or bool(blueprint.names["writes"])
 
     def branch(self, present: Present, into: slice = slice(None)) -> None:
         """Start some members from the present. Its own members are repeated as often as it takes."""
@@ -110,6 +132,25 @@ class Futures:
         process.stepper.failed[into] = control.stepper.failed[into] = False
         self.world.time = self.loop.last_time = present.time
         process.settle()
+
+    def look(self) -> None:
+        """Take a first reading, which a sensor that fails then holds. No controller acts on it."""
+        day = self.world.time + self.world.process["clock.offset"].item(0)
+        self.loop.screen.update(self.world.read(), day, 0.0)
+
+    def switched(self, blueprint: Blueprint, solver: Solver) -> "Futures":
+        """These members under another strategy, which takes over without a bump. Use them no further."""
+        new = Futures(blueprint, self.members, solver, self._seed, noisy=not self.world.ideal)
+        _carry(self.world.process, new.world.process)
+        _carry(self.loop.control, new.loop.control)
+        new.world.time, new.loop.last_time, new._random = self.world.time, self.loop.last_time, self._random
+        ours, theirs = (one.plant.file.sensors for one in (self.loop.blueprint, blueprint))
+        if _as_written(ours) == _as_written(theirs):
+            new.world._instruments, new.loop.screen = self.world._instruments, self.loop.screen
+        else:
+            new.look()
+        new.loop.interrupt()
+        return new
 
     def wander(self, unknowns: Unknowns, span: float) -> None:
         """Let what the filter estimates go on changing at random, as it does in the filter."""
@@ -123,3 +164,18 @@ class Futures:
         self.world.advance(span)
         if self._acts:
             self.world.write(self.loop.tick(self.world.read()))
+
+
+def _carry(old: Process, new: Process) -> None:
+    """Rows go over by name. Those that only the new one has start from their initial values."""
+    rows = [*new.layout.states, *new.layout.held]
+    shared = [row for row in rows if row in old]
+    Rows(new, shared).put(Rows(old, shared).get())
+    new.stepper.failed[:], new.stepper.step[:] = old.stepper.failed, old.stepper.step
+    new.reset(row for row in rows if row not in old)
+
+
+def _as_written(sensors: Mapping[str, Block]) -> list[object]:
+    return [
+        (name, block._place and block._place[0].part(block._place[1]).data) for name, block in sensors.items()
+    ]

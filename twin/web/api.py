@@ -11,6 +11,7 @@ from connectors.metrics import CONTENT_TYPE
 from twin.files.errors import InputError
 from twin.live.service import Service
 from twin.live.times import iso, parse_window
+from twin.web.forecast_routes import add_forecast_routes
 
 MAX_POINTS = 100_000
 Measurement = Literal["reading", "estimate", "setpoint", "kpi", "event"]
@@ -69,6 +70,7 @@ def build_api(service: Service) -> FastAPI:
         ]
         return JSONResponse({"points": points, "truncated": len(found) > limit})
 
+    add_forecast_routes(api, service.forecaster)
     return api
 
 

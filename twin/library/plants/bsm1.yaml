@@ -169,6 +169,16 @@ scenarios:
     units.tank5.kla: fixed_kla5
     units.tank5.branches.recycle.flow: fixed_recycle
 
+forecast:  # the benchmark's effluent limits
+  horizon: 24 h
+  interval: 1 h
+  limits:
+    ammonium: {signal: effluent.S_NH, at_most: 4}
+    nitrogen: {signal: effluent.TN, at_most: 18}
+    cod: {signal: effluent.COD, at_most: 100}
+    bod: {signal: effluent.BOD5, at_most: 10}
+    solids: {signal: effluent.TSS, at_most: 30}
+
 opcua:
   endpoint: opc.tcp://127.0.0.1:4840
   namespace: urn:wastewater-twin:emulator

@@ -216,6 +216,14 @@ scenarios:
   stop-1: {include: stop, parameters.stop_announced: 1}
   stop-2: {include: stop-1, controllers.bypass: *step_feed}
 
+forecast:
+  horizon: 3 d
+  interval: 2 h
+  longest: 60 d
+  limits:
+    ammonium: {signal: reactor2.S_NH, at_most: N_limit}
+    phosphate: {signal: reactor2.S_P, at_most: P_limit}
+
 opcua:
   endpoint: opc.tcp://127.0.0.1:4840
   namespace: urn:wastewater-twin:emulator

@@ -11,6 +11,7 @@ from twin.files.parameters import ParameterBlock
 from twin.files.schema import Block
 from twin.files.units import PLAIN
 from twin.plant.blocks.control import AnyActuator, Controller, FastLoop
+from twin.plant.blocks.forecast import Forecasting
 from twin.plant.blocks.optimize import Optimize
 from twin.plant.blocks.patterns import Pattern
 from twin.plant.blocks.report import Report, Trial
@@ -105,6 +106,7 @@ class PlantFile(Block):
     controllers: dict[Name, Controller] = {}
     kpis: dict[Name, Kpi] = {}
     tracking: Tracking = Field(default_factory=Tracking)
+    forecast: Forecasting = Field(default_factory=Forecasting)
     warnings: dict[Name, Caution] = {}
     truth: dict[Name, Formula] = {}
     events: list[Event] = []

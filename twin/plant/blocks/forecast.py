@@ -1,0 +1,31 @@
+"""The service's rolling forecast, and the limits that it watches."""
+
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from twin.files.fields import Formula, Name, Span
+from twin.files.schema import Block
+
+MOST_MEMBERS = 256
+
+
+class Watched(Block):
+    signal: str  # or a KPI
+    at_least: Formula | None = None
+    at_most: Formula | None = None
+    during: Name | None = None  # a phase of the SBR
+
+    @model_validator(mode="after")
+    def _has_a_bound(self) -> Self:
+        if not (self.at_least or self.at_most):
+            raise ValueError('give "at_least", "at_most" or both.')
+        return self
+
+
+class Forecasting(Block):
+    horizon: Span = 1.0  # 0 turns the rolling forecast off
+    interval: Span = Field(30 / 1440, gt=0)
+    members: int = Field(64, ge=2, le=MOST_MEMBERS)
+    longest: Span = Field(14.0, gt=0)  # horizon of a what-if
+    limits: dict[Name, Watched] = {}

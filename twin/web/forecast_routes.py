@@ -1,0 +1,73 @@
+"""The rolling forecast and what-ifs. Both work on copies, and change nothing."""
+
+import asyncio
+import json
+from typing import Annotated, Any
+
+from fastapi import FastAPI, HTTPException, Query, Request, Response
+from fastapi.responses import JSONResponse
+
+from twin.files.errors import InputError, RunError, suggest
+from twin.live.forecaster import Busy, Forecaster
+from twin.studies.what_if import WhatIf
+
+MAX_BYTES = 32_000
+_REFUSALS: dict[int | str, dict[str, Any]] = {
+    413: {"description": f"The body has more than {MAX_BYTES:,} bytes"},
+    422: {"description": "A bad or too large question; `detail` says why"},
+    429: {"description": "The queue is full"},
+    503: {"description": "No tick has run yet"},
+}
+
+
+def add_forecast_routes(api: FastAPI, forecaster: Forecaster) -> None:
+    @api.get("/api/v1/forecast", summary="The latest rolling forecast: bands, and the risk to each limit")
+    async def rolling(signal: Annotated[list[str] | None, Query()] = None) -> Response:
+        if not (answer := forecaster.rolling()):
+            raise HTTPException(503, f"There is no rolling forecast: {forecaster.problem}")
+        bands = answer["bands"]
+        for name in set(signal or ()) - bands.keys():
+            raise HTTPException(422, f'There is no signal "{name}".{suggest(name, bands)}')
+        return JSONResponse(answer | {"bands": {name: bands[name] for name in signal or bands}})
+
+    @api.post(
+        "/api/v1/forecast",
+        summary='A what-if from the present state, beside "carry on as now"',
+        responses=_REFUSALS,
+        openapi_extra={"requestBody": {"required": True, "content": {"application/json": _schema()}}},
+    )
+    async def what_if(request: Request) -> Response:
+        try:
+            return JSONResponse(await asyncio.wrap_future(forecaster.ask(await _body(request))))
+        except InputError as error:
+            raise HTTPException(422, _sendable(error)) from None
+        except Busy as error:
+            raise HTTPException(429, str(error), {"Retry-After": "1"}) from None
+        except RunError as error:
+            raise HTTPException(503, str(error)) from None
+
+
+def _sendable(error: Exception) -> str:
+    """JSON can spell half of a character, which a message that quotes it could not be sent with."""
+    return str(error).encode(errors="replace").decode()
+
+
+async def _body(request: Request) -> Any:
+    body = b""
+    async for chunk in request.stream():
+        if len(body := body + chunk) > MAX_BYTES:
+            raise HTTPException(413, f"The request is larger than {MAX_BYTES:,} bytes, which is the limit.")
+    try:
+        return json.loads(body, parse_int=_whole_number)
+    except (ValueError, RecursionError):
+        raise InputError('The request is not JSON. Write it like {"for": "24h"}.') from None
+
+
+def _whole_number(text: str) -> int | float:
+    return int(text) if len(text) < 20 else float(text)
+
+
+def _schema() -> dict[str, Any]:
+    schema = WhatIf.model_json_schema()
+    schema["properties"]["changes"]["items"] = schema.pop("$defs")["Change"]
+    return {"schema": schema, "example": {"for": "24h", "scale": {"load_factor": 1.2}}}
