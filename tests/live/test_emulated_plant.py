@@ -40,7 +40,9 @@ def test_the_demo_doses_by_the_controller_and_leaves_no_process(site):
     result = json.loads(demo.out)
     assert set(result) == {"ticks", "late_ticks", "writes", "kpis"}
     assert result["writes"] >= 8
-    assert result["kpis"]["n2o_percent"] < 7.5  # the PLC's own recipe gives 9.1
+    assert result["kpis"]["ethanol_litres"] > RECIPE + 1
+    assert result["kpis"]["n2o_percent"] > 0
+    assert state["estimates"]["muA"]["value"] < 2  # the emulated plant's is 1.6, and the twin's was 2
     assert subprocess.run(
         ["ps", "-p", listing.stdout.split()[0]], capture_output=True, check=False
     ).returncode

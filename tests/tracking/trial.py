@@ -1,4 +1,4 @@
-"""The SBR tracking trial: a plant that differs from the twin, fifteen cycles, and a load step in the eighth."""
+"""The SBR tracking trial: a plant unlike the twin, fifteen cycles, and a load step in the eighth."""
 
 import numpy as np
 
@@ -35,13 +35,14 @@ def run_trial(seed, *, rough=False, controlled=False, n2o_probe=True, overrides=
     kpi = blueprint.names["kpis"].index("kpi.n2o_kg")
     futures = Futures(blueprint, plant.file.tracking.members, "rodas")
     errors, naive, covered, ahead, finished, widths, last = [], [], [], [], [], [], None
+    expected = None  # each member's emission in the cycle that is under way
     for cycle in range(1, 17):
         rig.world.write(rig.loop.tick(seen := rig.world.read()))
         if cycle - 1 in scored():
             emitted = truth.outputs["kpis"][kpi, 0]
-            ahead.append(abs(expected.mean() / emitted - 1))  # noqa: F821
+            ahead.append(abs(expected.mean() / emitted - 1))
             finished.append(abs(model.outputs["kpis"][kpi, 0] / emitted - 1))
-            widths.append(np.diff(np.quantile(expected, [0.05, 0.95]))[0] / 2 / expected.mean())  # noqa: F821
+            widths.append(np.diff(np.quantile(expected, [0.05, 0.95]))[0] / 2 / expected.mean())
         if cycle == 9:
             load_error = abs(model["load_factor"][0] / truth["load_factor"][0] - 1)
         scatter = 1 + 0.03 * random.standard_normal() * rough

@@ -39,6 +39,8 @@ def command(
 
     check_speed(speed)
     length, sets = days(span), [*_OFFLINE, *(sets or ())]
+    if "mismatch" in open_plant(plant, None, None).scenarios:  # so that the twin has a plant to find
+        scenarios = ["mismatch", *(scenarios or ())]
     loaded = open_plant(plant, scenarios, sets).with_real_sensors()
     sets += [f"opcua.{key}=null" for key in _LOGIN if getattr(loaded.file.opcua, key)]
     # Bad input is refused here, and the emulator finds the equations compiled.

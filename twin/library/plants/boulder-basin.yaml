@@ -73,6 +73,10 @@ forecast:  # the limit is assumed
   limits:
     ammonium: {signal: tank4.S_NH, at_most: 8}
 
+scenarios:
+  as-fitted: {}
+  mismatch: {truth: {load: 0.85 * load}}
+
 opcua:
   endpoint: opc.tcp://127.0.0.1:4840
   namespace: urn:stand-in:plc
