@@ -17,6 +17,7 @@ def command(
     """Check a plant file and its model."""
     from twin.live.site import data_folder, watchdog
     from twin.live.tags import bind
+    from twin.live.trial import rota_of
     from twin.studies.rig import Rig
     from twin.world.blueprint import draw_up
 
@@ -24,6 +25,7 @@ def command(
     blueprint = draw_up(loaded)
     Rig(blueprint, solver="cvodes").world.warn()  # sets the initial values, and compiles nothing
     watchdog(loaded)
+    rota_of(loaded)
     tags, file = bind(loaded), loaded.file
     counts = {kind: len(getattr(file, kind)) for kind in ("units", "sensors", "actuators", "controllers")}
     counts |= {"states": len(blueprint.model.states), "tags": len(tags)}

@@ -1,4 +1,4 @@
-"""Whose turn it is in a trial. That follows from the clock and the plant file, so a restart cannot shift it."""
+"""Whose turn it is in a trial. It follows from the clock and the plant file, so no restart shifts it."""
 
 import hashlib
 import math

@@ -167,6 +167,9 @@ kpis:
   p_dosed_kg: {value: total(p_dose), unit: kg P}
   chemical_cost: N_price * n_dosed_kg + P_price * p_dosed_kg
 
+report:
+  limits: {nh4: {at_most: N_limit}, po4: {at_most: P_limit}}
+
 # Take one strategy and any loads, in either order.
 scenarios:
   ff-fb2: {}
@@ -201,6 +204,26 @@ scenarios:
       initial: 1
     controllers.nitrogen.pi.error: need * N_ref - nh4_1
     controllers.phosphorus.pi.error: need * P_ref - po4_1
+  # Both doses are planned on the model. With no plan, FF+FB2 acts. All assumed.
+  scheduled:
+    parameters: {planned_N: 69.5 kg N/d, planned_P: 7.9 kg P/d, cod_left_price: 0.02 1/kg}
+    controllers.nitrogen.when: not (paused or planned)
+    controllers.nitrogen.otherwise: 0 if paused else planned_N
+    controllers.phosphorus.when: not (paused or planned)
+    controllers.phosphorus.otherwise: 0 if paused else planned_P
+    scheduler:
+      every: 12 h
+      lead: 1 h
+      vary: {planned_N: [0, 130], planned_P: [0, 16]}
+      minimize: chemical_cost
+      horizon: 1 d
+      terminal_cost: cod_left_price * (V_m * machine.S_S + V * (reactor1.S_S + reactor2.S_S))
+      limits:  # a little inside N_limit and P_limit
+        peak_nh4: {at_most: 0.25, penalty: 1000}
+        peak_po4: {at_most: 0.08, penalty: 3000}
+      members: 4
+      max_error: {nh4: 0.5, po4: 0.2}
+      show: [mean_cod]
 
   load-step:
     compare_for: 100 d

@@ -1,0 +1,59 @@
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from twin.cli.export_command import From, To
+from twin.cli.options import DataDir, PlantName, Scenarios, Sets, open_plant, require_writable
+from twin.files.errors import InputError
+
+
+class By(StrEnum):
+    cycle = "cycle"
+    day = "day"
+
+
+def command(
+    plant: PlantName,
+    out: Annotated[Path, Option(metavar="FILE", help="A .csv, or an .html page with the .csv beside it.")],
+    start: From = None,
+    end: To = None,
+    by: Annotated[By | None, Option(help="A row for each. [default: cycle for an SBR, else day]")] = None,
+    scenarios: Scenarios = None,
+    sets: Sets = None,
+    data_dir: DataDir = None,
+) -> None:
+    """Report emissions, chemicals, availability and a trial's result, from history."""
+    from connectors.history import HistoryError
+    from twin.cli.output import write_csv
+    from twin.live.report.contents import make_report
+    from twin.live.report.page import page, summary
+    from twin.live.site import data_folder
+    from twin.live.times import parse_window
+
+    if out.suffix.lower() not in (".html", ".htm", ".csv"):
+        raise InputError(f"--out: {out} must end in .html or .csv.")
+    table = out if out.suffix.lower() == ".csv" else out.with_suffix(".csv")
+    require_writable(out, table)
+    loaded = open_plant(plant, scenarios, sets)
+    window, rows = (
+        parse_window(start, end, loaded.file.timezone, "--"),
+        by or (By.cycle if loaded.sbr else By.day),
+    )
+    try:
+        report = make_report(loaded, data_folder(loaded, data_dir), window, rows.value)
+    except HistoryError as error:
+        raise InputError(str(error)) from None
+    written = [table]
+    write_csv(table, *report.table())
+    if report.differences:
+        written.append(out.with_suffix(".trial.csv"))
+        write_csv(written[-1], *report.trial_table())
+    if out != table:
+        written.insert(0, out)
+        try:
+            out.write_text(page(report), encoding="utf-8", errors="replace", newline="\n")
+        except OSError as error:
+            raise InputError(f"{out}: cannot be written: {error.strerror}.") from None
+    print(*summary(report), f"Wrote {', '.join(map(str, written))}.", sep="\n")

@@ -1,0 +1,1 @@
+"""A report from history: emissions, chemicals, energy, limits, availability, and a trial."""
