@@ -26,7 +26,7 @@ name: film-test
 model: model.yaml
 tick: 1 h
 numerics: {rtol: 1e-7, atol: 1e-9}
-parameters: {Q: 24, V: 1, L: 0.001, D: 1e-4}
+parameters: {Q: 24, V: 1, L: 0.001, D: 1e-4, ratio: 1}
 influents:
   feed: {to: tank, flow: Q, concentrations: {S: 10}}
 units:
@@ -37,6 +37,7 @@ units:
       area: 50
       thickness: L
       layers: 4
+      grading: ratio
       diffusivity: {S: D, P: 0}
 """
 

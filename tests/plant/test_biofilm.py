@@ -30,15 +30,15 @@ def final(plant, span="1d"):
     return twin.simulate(plant, span, every="0").final
 
 
-def flux(folder, **film):
-    return final(film_plant(folder, film, HELD))["tank.film.flux.S"]
+def flux(folder, ratio=1, **film):
+    return final(film_plant(folder, film, HELD, ratio=ratio))["tank.film.flux.S"]
 
 
 @pytest.mark.parametrize(("shape", "exact"), [({}, flat_flux()), (PIPE, pipe_flux())], ids=["flat", "pipe"])
 @pytest.mark.parametrize("stretch", [1, 20], ids=["even", "graded"])
 def test_first_order_flux_converges_on_the_analytic_one_at_second_order(tmp_path, shape, exact, stretch):
     errors = [
-        abs(flux(tmp_path, layers=n, grading=stretch ** (1 / n), **shape) / exact - 1) for n in (8, 16, 32)
+        abs(flux(tmp_path, layers=n, ratio=stretch ** (1 / n), **shape) / exact - 1) for n in (8, 16, 32)
     ]
     assert errors[-1] < 0.005
     assert np.log2(np.divide(errors[:-1], errors[1:])) == pytest.approx(2, abs=0.25)
