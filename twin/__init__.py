@@ -5,12 +5,14 @@ from typing import TYPE_CHECKING
 
 # Imported when first used, so that `twin --help` answers at once.
 _HOMES = {
+    "Calibration": "live.calibrating_result",
     "Forecast": "live.forecast_client",
     "InputError": "files.errors",
     "Optimum": "studies.optimum",
     "Plant": "plant.loading",
     "Result": "studies.results",
     "RunError": "files.errors",
+    "calibrate": "live.calibrating",
     "forecast": "live.forecast_client",
     "load_plant": "plant.loading",
     "optimize": "studies.optimization",
@@ -21,6 +23,8 @@ _HOMES = {
 
 if TYPE_CHECKING:
     from twin.files.errors import InputError, RunError
+    from twin.live.calibrating import calibrate
+    from twin.live.calibrating_result import Calibration
     from twin.live.forecast_client import Forecast, forecast
     from twin.live.replaying import replay
     from twin.plant.loading import Plant, load_plant
@@ -37,12 +41,14 @@ else:
 
 
 __all__ = [
+    "Calibration",
     "Forecast",
     "InputError",
     "Optimum",
     "Plant",
     "Result",
     "RunError",
+    "calibrate",
     "forecast",
     "load_plant",
     "optimize",

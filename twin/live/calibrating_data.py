@@ -1,0 +1,113 @@
+"""The readings that a calibration compares with the model, picked from a recording's columns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from connectors.recordings import Mark, Recording
+from twin.engine.system import Floats
+from twin.files.errors import InputError, suggest
+from twin.files.units import Unit, reporting_unit
+from twin.live.recorded import FIRST_MONDAY, Series, convert
+from twin.live.site import DAY
+from twin.live.tags import Binding, bind
+from twin.live.times import local_day
+from twin.plant.sensors import Sensor
+from twin.studies.fit import Readings
+from twin.tracking.screening import FAULT_ABOVE, FAULT_BELOW
+from twin.world.blueprint import Blueprint
+
+
+@dataclass(frozen=True)
+class Measured:
+    """A sensor's or a signal's usable readings, in g, m³ and d, at epoch seconds."""
+
+    name: str
+    unit: Unit  # in which it is reported
+    times: Floats
+    values: Floats
+    marks: np.ndarray
+    dead_time: float = 0.0  # seconds
+
+    @property
+    def refers_to(self) -> Floats:
+        return self.times - self.dead_time
+
+
+def pick(
+    blueprint: Blueprint,
+    recording: Recording,
+    tags: dict[str, Series],
+    use: Sequence[str],
+    zone: str,
+    source: str,
+) -> list[Measured]:
+    """The columns that `use` names; with none, all that are sensors or signals and repeat no other."""
+    plant = blueprint.plant
+    signals = _signals(blueprint, recording, source)
+    sensors = [
+        from_sensor(name, sensor, tags[name], zone)
+        for name, sensor in plant.sensors.items()
+        if name in tags and not sensor.block.drives
+    ]
+    found = {own.name: own for own in (*signals, *sensors) if len(own.times)}
+    for name in use:
+        if name not in found:
+            raise InputError(f'--use: {source} has no readings of "{name}" to compare.{suggest(name, found)}')
+    if not found:
+        addresses = [bind(plant)[name].address for name, own in plant.sensors.items() if not own.block.drives]
+        names = ", ".join([*addresses, *blueprint.names["signals"][-2:]])
+        raise InputError(
+            f"{source}: no column holds readings of a sensor or a signal, such as {names}. "
+            "Rename a column, set sensors.NAME.tag to it, or choose the --scenario that has the sensor."
+        )
+    return [found[name] for name in dict.fromkeys(use)] or _distinct(recording, found)
+
+
+def stack(measured: Sequence[Measured]) -> Readings:
+    values, marks = (np.concatenate([getattr(own, part) for own in measured]) for part in ("values", "marks"))
+    ends = np.cumsum([len(own.times) for own in measured]).tolist()
+    return Readings(
+        values,
+        np.where(marks == Mark.BELOW, -np.inf, values),
+        np.where(marks == Mark.ABOVE, np.inf, values),
+        [slice(*pair) for pair in zip([0, *ends], ends, strict=False)],
+    )
+
+
+def from_sensor(name: str, sensor: Sensor, series: Series, zone: str) -> Measured:
+    """Readings beyond the range or in an outage are left out, as the live screening does."""
+    values, width = series.values, sensor.high - sensor.low
+    kept = (values > sensor.low - FAULT_BELOW * width) & (values < sensor.high + FAULT_ABOVE * width)
+    kept &= series.marks != Mark.BAD
+    if sensor.block.outages:
+        kept &= ~np.array([sensor.is_out(local_day(time, zone)) for time in series.times.tolist()], bool)
+    marks = np.select(
+        [values <= sensor.detection_limit, values >= sensor.high], [Mark.BELOW, Mark.ABOVE], series.marks
+    )
+    values = np.clip(values, sensor.detection_limit, sensor.high)
+    unit, dead_time = reporting_unit(sensor.block.unit), sensor.block.dead_time * DAY
+    return Measured(name, unit, series.times[kept], values[kept], marks[kept], dead_time)
+
+
+def _signals(blueprint: Blueprint, recording: Recording, source: str) -> list[Measured]:
+    """A bare number is in the unit that `twin simulate --out` writes."""
+    times, found = recording.seconds + (0 if recording.dated else FIRST_MONDAY), []
+    columns = {column.label: column for column in recording.columns.values()} | recording.columns
+    for name in blueprint.names["signals"]:
+        if (column := columns.get(name)) and not (recording.dated and name in blueprint.plant.file.actuators):
+            unit = reporting_unit(blueprint.unit(name))
+            values = convert(column, Binding(name, "Double", False, unit.scale, unit.offset), unit, source)
+            kept = np.isfinite(values) & (column.marks != Mark.BAD)
+            found.append(Measured(name, unit, times[kept], values[kept], column.marks[kept]))
+    return found
+
+
+def _distinct(recording: Recording, found: dict[str, Measured]) -> list[Measured]:
+    """A simulation writes some signals twice, and its ideal sensors repeat them without their dead time."""
+    first: dict[bytes, Measured] = {}
+    for name, own in found.items():
+        column = recording.columns.get(name)
+        first.setdefault(column.values.tobytes() if column else name.encode(), own)
+    return list(first.values())

@@ -1,0 +1,76 @@
+"""The parameters of a fit, with their bounds and the scale on which each is searched."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from twin.files.errors import InputError, suggest
+from twin.files.fields import to_amount
+from twin.files.schema import names_read
+from twin.files.units import Unit, parse_unit
+from twin.plant.loading import Plant
+
+Bounds = Mapping[str, tuple[float | str | None, float | str | None]]
+MOST = 30
+REACH = 1000.0  # the factor by which a positive parameter may move unless it has bounds
+INSIDE = 1e-3  # the search cannot leave a start that lies on a bound
+
+
+@dataclass(frozen=True)
+class Knob:
+    """Its position is 0 at the start. With no `step`, a position is the logarithm of a factor."""
+
+    name: str
+    unit: Unit
+    start: float  # in g, m³ and d, like the bounds
+    low: float
+    high: float
+    step: float | None
+
+    def value(self, position: Any) -> Any:
+        return self.start + self.step * position if self.step else self.start * np.exp(position)
+
+    def position(self, value: float) -> float:
+        return (value - self.start) / self.step if self.step else math.log(value / self.start)
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        return self.position(self.low), self.position(self.high)
+
+
+def choose_knobs(plant: Plant, fit: str | Sequence[str], bounds: Bounds) -> list[Knob]:
+    given = fit.split(",") if isinstance(fit, str) else fit
+    names = list(dict.fromkeys(name.strip().removeprefix("parameters.") for name in given if name.strip()))
+    if not 0 < len(names) <= MOST:
+        raise InputError(f"--fit: name from 1 to {MOST} parameters, as in --fit V,L.")
+    for name in names:
+        if name not in plant.parameters:
+            raise InputError(f'--fit: there is no parameter "{name}".{suggest(name, plant.parameters)}')
+        if name not in plant.model.parameters and name not in names_read(plant.file):
+            raise InputError(f'--fit: nothing reads "{name}" in this scenario.')
+    for name in bounds.keys() - set(names):
+        raise InputError(f'--bounds: "{name}" is not among the parameters of --fit.{suggest(name, names)}')
+    return [_knob(plant, name, *bounds.get(name, (None, None))) for name in names]
+
+
+def _knob(plant: Plant, name: str, lowest: float | str | None, highest: float | str | None) -> Knob:
+    start, unit = plant.parameters[name].value, plant.parameters[name].unit
+    signed = unit.dimension == parse_unit("K").dimension or start < 0
+    signed |= start == 0 and name not in plant.model.parameters
+    try:
+        low = to_amount(lowest).inward(unit) if lowest is not None else -math.inf if signed else 0.0
+        high = to_amount(highest).inward(unit) if highest is not None else math.inf
+    except ValueError as error:
+        raise InputError(f"--bounds: {name}: {error}") from None
+    if not low < high:
+        raise InputError(f"--bounds: {name}: the lower bound must lie below the upper one.")
+    start = min(max(start, low), high)
+    if start > 0 and low >= 0 and not signed:
+        low, high = low or start / REACH, high if math.isfinite(high) else start * REACH
+        margin = (high / low) ** (INSIDE / 10)
+        return Knob(name, unit, min(max(start, low * margin), high / margin), low, high, None)
+    step = min(abs(start) or abs(unit.scale), high - low)
+    return Knob(name, unit, min(max(start, low + INSIDE * step), high - INSIDE * step), low, high, step)
