@@ -206,17 +206,17 @@ scenarios:
     controllers.phosphorus.pi.error: need * P_ref - po4_1
   # Both doses are planned on the model. With no plan, FF+FB2 acts. All assumed.
   scheduled:
-    parameters: {planned_N: 69.5 kg N/d, planned_P: 7.9 kg P/d, cod_left_price: 0.02 1/kg}
+    parameters: {planned_N: 69.5 kg N/d, planned_P: 7.9 kg P/d, cod_left_price: 0.05 1/kg}
     controllers.nitrogen.when: not (paused or planned)
     controllers.nitrogen.otherwise: 0 if paused else planned_N
     controllers.phosphorus.when: not (paused or planned)
     controllers.phosphorus.otherwise: 0 if paused else planned_P
     scheduler:
-      every: 12 h
+      every: 1 d
       lead: 1 h
       vary: {planned_N: [0, 130], planned_P: [0, 16]}
       minimize: chemical_cost
-      horizon: 1 d
+      horizon: 3 d  # over a single day, starving the biomass looks free
       terminal_cost: cod_left_price * (V_m * machine.S_S + V * (reactor1.S_S + reactor2.S_S))
       limits:  # a little inside N_limit and P_limit
         peak_nh4: {at_most: 0.25, penalty: 1000}
