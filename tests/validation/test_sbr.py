@@ -196,6 +196,7 @@ def test_sensor_noise_scatters_the_dose_and_leaves_the_means():
     assert doses.std() == pytest.approx(11, rel=0.25)
 
 
+@pytest.mark.slow
 def test_steady_cycle_is_the_one_that_70_days_reach():
     kpis = steady(plant(LATE)).kpis
     for name in ("n2o_percent", "n_removal_percent", "oxygen_kg"):

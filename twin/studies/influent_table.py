@@ -1,17 +1,21 @@
 """An influent given as a recorded file: times, then any components and `Q`."""
 
+from __future__ import annotations
+
 import logging
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from connectors.recordings import Column, Hints, Mark, Recording
 from twin.engine.system import Floats
 from twin.files.errors import InputError, suggest
-from twin.files.recordings import open_recording
 from twin.files.units import Unit, parse_unit, require_like
 from twin.plant.loading import Plant
+
+if TYPE_CHECKING:
+    from connectors.recordings import Column, Hints, Recording
 
 DAY = 86400  # seconds
 _ADVICE = " Give such flags to `twin inspect`, whose --out writes a plain file to use here."
@@ -28,6 +32,8 @@ class InfluentTable:
 
 def read_influent(path: Path, plant: Plant, hints: Hints | None = None) -> InfluentTable:
     """The table replaces the plant's first influent. In a file with dates, the first row is time zero."""
+    from twin.files.recordings import open_recording  # a run without a file need not load the reader
+
     if not plant.file.influents:
         raise InputError(f"{path}: {plant.name} has no influent for this file to replace.")
     recording = open_recording(path, hints, advice="" if hints else _ADVICE)
@@ -65,6 +71,8 @@ def _match(path: Path, recording: Recording, known: list[str]) -> dict[str, Colu
 
 def _values(path: Path, recording: Recording, column: Column, wanted: Unit) -> Floats:
     """In g, m³ and d. As for a sensor, a value below a limit counts as half of it."""
+    from connectors.recordings import Mark
+
     try:
         unit = parse_unit(column.unit) if column.unit else wanted
         require_like(unit, wanted)
