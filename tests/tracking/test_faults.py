@@ -98,14 +98,16 @@ def test_a_healthy_week_raises_no_alarm(seed):
     assert Watch(seed=seed).run(7 * 24).news == []
 
 
-def test_a_lab_result_counts_against_the_model_of_its_own_time(watch):
+def test_a_lab_result_counts_against_the_model_of_its_own_time():
+    watch = Watch(overrides={"tracking.lab": {"reactor.TSS": {"noise": 5}}}).run(24)
+    high = watch.signal(watch.model, "reactor.TSS")[0] + 40  # the volume, and so the TSS, is another by then
     sampled, members = watch.rig.world.time, watch.loop.tracker.ensemble.process
     watch.run(5)
     before = watch.signal(members, "reactor.TSS").copy()
-    watch.loop.tracker.enter_lab_result("reactor.TSS", 2600, sampled)
+    watch.loop.tracker.enter_lab_result("reactor.TSS", high, sampled)
     watch.loop.tracker.enter_lab_result("reactor.TSS", 9999, sampled - 2)
     watch.run(1 / 12)
-    assert watch.signal(members, "reactor.TSS").mean() > before.mean() + before.std() / 2
+    assert watch.signal(members, "reactor.TSS").mean() - before.mean() == pytest.approx(30, abs=15)
     assert watch.first("has corrected the model")
     assert watch.first("older than the twin remembers")
 

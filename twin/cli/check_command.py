@@ -15,6 +15,7 @@ def command(
     data_dir: DataDir = None,
 ) -> None:
     """Check a plant file and its model."""
+    from twin.live.causes import Causes
     from twin.live.site import data_folder, watchdog
     from twin.live.tags import bind
     from twin.live.trial import rota_of
@@ -25,6 +26,7 @@ def command(
     blueprint = draw_up(loaded)
     Rig(blueprint, solver="cvodes").world.warn()  # sets the initial values, and compiles nothing
     watchdog(loaded)
+    Causes(blueprint)
     rota_of(loaded)
     tags, file = bind(loaded), loaded.file
     counts = {kind: len(getattr(file, kind)) for kind in ("units", "sensors", "actuators", "controllers")}

@@ -9,8 +9,9 @@ from twin.cli.options import DataDir, Json, Scenarios, Seed, Sets, Solver, Solve
 from twin.cli.run_command import Span
 from twin.files.errors import RunError
 
-# Whatever a plant file says, a demo reaches neither its PLC nor its database.
+# Whatever a plant file says, a demo reaches neither its PLC, its database nor its webhook.
 _OFFLINE = ["history={}", "opcua.clock_tag=Clock", "opcua.namespace=urn:wastewater-twin:emulator"]
+_OFFLINE += ["console.highest_mode=control"]
 _LOGIN = ("server_certificate", "client_certificate", "client_key", "user")
 
 
@@ -43,6 +44,7 @@ def command(
         scenarios = ["mismatch", *(scenarios or ())]
     loaded = open_plant(plant, scenarios, sets).with_real_sensors()
     sets += [f"opcua.{key}=null" for key in _LOGIN if getattr(loaded.file.opcua, key)]
+    sets += [f"console.{key}=null" for key in ("webhook", "webhook_env") if getattr(loaded.file.console, key)]
     # Bad input is refused here, and the emulator finds the equations compiled.
     draw_up(loaded).start(1, solver.value, {}, is_plant=True)
     arguments = [f"--speed={speed or loaded.file.demo_speed}", f"--seed={seed}", f"--solver={solver.value}"]

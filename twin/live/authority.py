@@ -5,7 +5,7 @@ import time
 from twin.live.handshake import Arming, Pulse
 from twin.live.plc import Frame
 from twin.live.site import DAY, watchdog
-from twin.live.tags import PERMIT, TWIN_HEARTBEAT, Binding
+from twin.live.tags import ALARM, PERMIT, TWIN_HEARTBEAT, Binding
 from twin.live.trial import Turn, rota_of
 from twin.plant.blocks.control import Mode
 from twin.plant.loading import Plant
@@ -32,7 +32,7 @@ class Authority:
     def writable(self, tags: dict[str, Binding]) -> list[str]:
         owners = self.loops()
         own = [name for name, tag in tags.items() if tag.written and name.partition(".")[0] in owners]
-        return [*own, TWIN_HEARTBEAT] if self.mode == "control" else []
+        return [*own, *tags.keys() & {ALARM}, TWIN_HEARTBEAT] if self.mode == "control" else []
 
     def review(self, frame: Frame, pulse: Pulse) -> list[str]:
         """The actuators that may be written on the strength of this frame."""

@@ -37,12 +37,17 @@ class Journal:
         self._closed: dict[str, float] = {}
         self._turn: Turn | None = None
 
-    def event(self, signal: str, message: str, level: int = logging.INFO) -> None:
-        log.log(level, "%s", message)
+    def event(self, signal: str, message: str, level: int = logging.INFO, **more: str) -> None:
+        log.log(
+            level, "%s", "".join(c if c.isprintable() else " " for c in message)
+        )  # a note cannot forge a line
         now = self.now or time.time()
         self.events.append({"time": iso(now, self._zone), "signal": signal, "message": message})
-        fields = {"message": message, "level": logging.getLevelName(level).lower()}
+        fields = {"message": message, "level": logging.getLevelName(level).lower(), **more}
         self._history.record([Point("event", signal, self._stamp(f"event {signal}", now), 1.0, fields)])
+
+    def trouble(self, signal: str) -> str | None:
+        return self._conditions.get(signal)
 
     def condition(self, signal: str, trouble: str | None, over: str) -> None:
         """One event when a trouble begins or changes, and one when it is `over`."""
@@ -94,6 +99,7 @@ class Journal:
         inputs = json.dumps({name: item["used"] for name, item in view["readings"].items()})
         reason = ", ".join(f"{name}: {item['source']}" for name, item in view["controllers"].items())
         for name, result in results.items():
+            by_hand = view["actuators"][name.partition(".")[0]]["manual"] is not None
             unit = unit_of(mirror, name)
             fields: dict[str, str | float] = {
                 "outcome": result.outcome,
@@ -102,7 +108,7 @@ class Journal:
                 "sent": result.value,
                 "read_back": _number(result.read_back),
                 "inputs": inputs,
-                "reason": reason or "as the plant file says",
+                "reason": "set by hand" if by_hand else reason or "as the plant file says",
             }
             stamp = self._stamp(name, self.now or time.time())
             self._history.record([Point("setpoint", name, stamp, unit.outward(asked[name]), fields)])

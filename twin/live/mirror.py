@@ -49,6 +49,7 @@ class Mirror:
         self.verdicts = Verdicts(blueprint, self.loop.screen, self.loop.tracker)
         self.scorekeeper: Scorekeeper | None = None
         self.schedule: Schedule | None = None
+        self.maintained: set[str] = set()  # sensors that an operator has taken out
         self.usual = Usual(blueprint)
         self._zone = zone or self.plant.file.timezone
         self.origin = saved.origin if saved else math.nan
@@ -158,7 +159,14 @@ class Mirror:
     def _observe(self, frame: Frame, allowed: Collection[str], stale: bool) -> Observation:
         samples = [(self._tags[name], frame.samples[name]) for name in self.plant.sensors]
         readings = np.array([tag.inward(sample.value) for tag, sample in samples]).reshape(-1, 1)
-        states = [Quality.STALE if stale else _device_state(sample) for _, sample in samples]
+        states = [
+            Quality.STALE
+            if stale
+            else Quality.FUNCTION_CHECK
+            if name in self.maintained
+            else _device_state(frame.samples[name])
+            for name in self.plant.sensors
+        ]
         issued = [
             self._changed(sample, frame, within=math.inf if frame.recorded else 2 * sensor.block.interval)
             for (_, sample), sensor in zip(samples, self.plant.sensors.values(), strict=True)

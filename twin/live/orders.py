@@ -18,14 +18,30 @@ class Order(BaseModel):
     model_config = ConfigDict(allow_inf_nan=False)
 
     format: Literal[1] = 1
-    kind: Literal["rearm", "stop", "lab", "approve", "reject"]
+    kind: Literal[
+        "rearm",
+        "stop",
+        "lab",
+        "approve",
+        "reject",
+        "mode",
+        "parameter",
+        "manual",
+        "maintenance",
+        "note",
+        "acknowledge",
+        "shelve",
+        "apply",
+        "rollback",
+    ]
     by: str
     at: float | None = None  # of a stop or a sample, in epoch seconds on the plant's clock
     after: float = 0.0  # days from now, where `at` is not given
     lasts: float = 0.0  # days
     plan: int = 0  # its id
     signal: str = ""
-    value: float = 0.0  # in g, m³ and d
+    value: float | None = None  # in g, m³ and d
+    text: str = ""
 
 
 def send(folder: Path, order: Order, patience: float = 5.0) -> bool:

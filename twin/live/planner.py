@@ -52,13 +52,6 @@ class Planner:
             raise InputError("This service makes no plans.")
         schedule.decide(plan_id, accept=accept, by=by)
 
-    def obey(self, plan_id: int, *, accept: bool, by: str) -> None:
-        """Like `decide`, for an order whose sender is not there to hear a refusal."""
-        try:
-            self.decide(plan_id, accept=accept, by=by)
-        except InputError as error:
-            self._journal.event("order", f"The order of {by} has no effect. {error}", logging.WARNING)
-
     def close(self) -> None:
         if (schedule := self._mirror.schedule) and schedule.newest:
             schedule.newest.given_up.set()

@@ -11,20 +11,19 @@ from pathlib import Path
 from connectors.history import History
 from connectors.metrics import Metrics
 from connectors.opcua import LinkError, TagError
-from twin.live import checkpoint, orders
+from twin.live import checkpoint
 from twin.live.authority import Authority
-from twin.live.forecaster import Forecaster
-from twin.live.handshake import Arming, Pulse
+from twin.live.desk import Desk, load_kept
+from twin.live.handshake import Pulse
 from twin.live.journal import Journal
 from twin.live.mirror import Mirror
-from twin.live.planner import Planner
 from twin.live.plc import Frame, Plc
 from twin.live.site import DAY, link_settings
-from twin.live.tags import CYCLE, PERMIT, STEP, bind
+from twin.live.station import Station
+from twin.live.tags import ALARM, CYCLE, PERMIT, STEP
 from twin.live.times import iso
 from twin.live.view import View, view
 from twin.plant.blocks.control import Mode, Setpoint
-from twin.studies.scoring import Scorekeeper
 from twin.world.blueprint import Blueprint
 from twin.world.process import Solver
 
@@ -42,22 +41,20 @@ class Service:
         self, blueprint: Blueprint, mode: Mode, folder: Path, history: History, solver: Solver, seed: int
     ) -> None:
         self.plant, self.history, self.metrics, self._folder = blueprint.plant, history, Metrics(), folder
-        self._tags, self._settings = bind(self.plant), link_settings(self.plant, folder)
-        saved = checkpoint.load(folder, self.plant.name)
-        self._authority = Authority(self.plant, mode, saved.arming if saved else Arming())
-        self._mirror = Mirror(blueprint, self._tags, solver, saved, seed=seed)
-        if self.plant.sensors and (horizons := self.plant.file.tracking.horizons):
-            self._mirror.scorekeeper = Scorekeeper(
-                self._mirror.loop, self._mirror.usual, horizons, min(horizons), solver
-            )
-        self.forecaster = Forecaster(blueprint, solver)
-        self._journal = Journal(history, self.plant.file.timezone)
-        self.planner = Planner(self._mirror, self._journal, mode, folder, solver, seed)
+        self._settings, self._journal = (
+            link_settings(self.plant, folder),
+            Journal(history, self.plant.file.timezone),
+        )
+        saved, kept = checkpoint.load(folder, self.plant.name), load_kept(folder)
+        station = Station(blueprint, kept.allows(mode), saved, self._journal, folder, solver, seed)
+        self.desk = Desk(station, kept, self._journal, folder, solver)
         self._tick_s = self.plant.file.tick * DAY
         self._pulse: Pulse | None = None  # while connected
         self._view, self._permit, self._healthy = _EMPTY, False, False
         self._slot: int | None = None  # of the last tick, counted in ticks since the epoch
         self._occasion: object = None
+        self._watched: object = None
+        self._called_out: bool | None = None
         self._saver, self._saved = ThreadPoolExecutor(1), -math.inf
         self._saving: Future[None] | None = None
         self._turned = self._ticked = time.monotonic()
@@ -70,7 +67,21 @@ class Service:
             if saved
             else ""
         )
-        self._journal.event("service", f"{self.plant.name} starts in {mode}{resumed}.")
+        self._journal.event(
+            "service",
+            f"{self.plant.name} starts in {kept.allows(mode)}{resumed}.",
+            version=self.desk.revision.version,
+        )
+        if kept.allows(mode) != mode:
+            self._journal.event("service", f"It stays below {mode}, as an operator chose in the console.")
+
+    @property
+    def _mirror(self) -> Mirror:
+        return self.desk.station.mirror
+
+    @property
+    def _authority(self) -> Authority:
+        return self.desk.station.authority
 
     def state(self) -> View:
         pulse, authority = self._pulse, self._authority
@@ -83,14 +94,15 @@ class Service:
             "obstacle": obstacle,
         }
         state |= self.counts | self._view | {"history": asdict(self.history.status())}
-        state["plan"] = self.planner.state()
-        state["forecast"] = self.forecaster.summary()
+        state["plan"] = self.desk.station.planner.state()
+        state["forecast"] = self.desk.station.forecaster.summary()
         if not state["plc_alive"]:
             age = time.monotonic() - self._ticked
             state["readings"] = {
                 name: item | {"value": None, "quality": "stale", "age_s": item["age_s"] + age}
                 for name, item in self._view["readings"].items()
             }
+        state |= {"alarms": self.desk.shown, "version": self.desk.revision.version}
         return state | {"events": list(self._journal.events.copy())}
 
     def is_alive(self) -> bool:
@@ -122,11 +134,10 @@ class Service:
             self._authority.arming.last_beat = None  # an orderly stop is no interruption
         finally:
             self._pulse = None
-            self.forecaster.close()
+            self.desk.close()
             self._saver.shutdown()
-            self.planner.close()
             if self.counts["ticks"]:
-                self._write_checkpoint(self._mirror.checkpoint(self._authority.arming))
+                self._write_checkpoint(self.desk.station.checkpoint())
 
     def _is_over(self) -> bool:
         return self.stopping.is_set() or self._elapsed + self._idle >= self._end - 1e-3
@@ -136,17 +147,26 @@ class Service:
             await asyncio.wait_for(self.stopping.wait(), seconds)
         self._idle += counts * (time.monotonic() - self._turned)
         self._turned = time.monotonic()
-        for order in orders.collect(self._folder) if self._mirror.seen else ():
-            self._obey(order)
+        if self.desk.waiting():
+            await asyncio.to_thread(self.desk.work)
+            self._occasion, self._watched = None, None
+        # Alarms can change only with a tick, an order, or the passing of time.
+        if (moment := (self.counts["ticks"], int(self._turned))) != self._watched:
+            self._watched = moment
+            self.desk.watch(
+                self.state(), self._journal.now + self._idle if self._journal.now else time.time()
+            )
 
     async def _serve(self) -> None:
-        plc = await Plc.connect(self._settings, self._tags, self._authority.writable(self._tags))
+        """Returns when the mode changes, since a link is opened for the tags that its mode may write."""
+        tags, mode = self.desk.station.tags, self._authority.mode
+        plc = await Plc.connect(self._settings, tags, self._authority.writable(tags))
         try:
             self._pulse = pulse = Pulse(self._tick_s)
-            self._occasion, began = None, time.monotonic()
+            self._occasion, self._called_out, began = None, None, time.monotonic()
             self._mirror.loop.interrupt()
             self._journal.condition("link", None, f"Connected to {self._settings.endpoint} again.")
-            while not self._is_over():
+            while not self._is_over() and self._authority.mode == mode:
                 frame = await plc.read()
                 pulse.see(frame)
                 # It takes two readings to see a heartbeat move.
@@ -179,6 +199,13 @@ class Service:
         if math.isfinite(frame.time) and (self._is_due(frame.time) or occasion != self._occasion):
             await self._tick(plc, frame, allowed, urgent=occasion != self._occasion)
             self._occasion = occasion
+        if (
+            ALARM in plc.link.types
+            and not authority.obstacle
+            and self._called_out != (calls := self.desk.alarms.calls_out())
+        ):
+            written = (await plc.write({ALARM: float(calls)}))[ALARM]
+            self._called_out = calls if written.outcome == "confirmed" else None
         if self._healthy and not authority.obstacle and pulse.beat:
             beat = await plc.beat(frame)
             trouble = None if beat.outcome == "confirmed" else f"Our heartbeat was not taken: {beat.detail}."
@@ -207,14 +234,12 @@ class Service:
         self._journal.standing(self._authority, frame, self._view, healthy=self._healthy)
         if not self._healthy:
             mirror.loop.interrupt()
-        self.forecaster.see(mirror)
+        self.desk.station.forecaster.see(mirror)
         self.metrics.ticks.inc()
         self.metrics.tick_time.observe(time.perf_counter() - started)
         if (urgent or frame.wall - self._saved >= 1) and (not self._saving or self._saving.done()):
             self._saved = frame.wall
-            self._saving = self._saver.submit(
-                self._write_checkpoint, mirror.checkpoint(self._authority.arming)
-            )
+            self._saving = self._saver.submit(self._write_checkpoint, self.desk.station.checkpoint())
 
     async def _write(self, plc: Plc, frame: Frame, allowed: list[str], writes: dict[str, float]) -> bool:
         """Whether every request in the PLC is now fresh. Only then may our heartbeat move."""
@@ -237,27 +262,6 @@ class Service:
         trouble = f"Leaving the plant to the PLC: {'; '.join(troubles)}." if troubles else None
         self._journal.condition("write", trouble, "Writes go through again.")
         return not troubles
-
-    def _obey(self, order: orders.Order) -> None:
-        mirror, zone = self._mirror, self.plant.file.timezone
-        assert mirror.seen
-        at = mirror.seen.time + order.after if order.at is None else (order.at - mirror.origin) / DAY
-        if order.kind == "lab":
-            self._journal.event(
-                "order", f"{order.by} entered {order.signal}, sampled {iso(mirror.moment(at), zone)}."
-            )
-            if mirror.loop.tracker and order.signal in self.plant.file.tracking.lab:
-                mirror.loop.tracker.enter_lab_result(order.signal, order.value, at)
-        elif order.kind in ("approve", "reject"):
-            self.planner.obey(order.plan, accept=order.kind == "approve", by=order.by)
-        elif order.kind == "rearm":
-            self._authority.arming.rearm()
-            self._journal.event("order", f"{order.by} re-armed control.")
-        elif {"stop_at", "stop_days"} <= self.plant.parameters.keys():
-            mirror.set_parameters({"stop_at": at, "stop_days": order.lasts})
-            when = iso(mirror.moment(at), zone)
-            self._journal.event("order", f"{order.by} announced a stop of {order.lasts:.3g} d from {when}.")
-        self._occasion = None
 
     def _write_checkpoint(self, state: checkpoint.Checkpoint) -> None:
         trouble = None

@@ -10,6 +10,7 @@ from twin.plant.loading import Plant
 
 # The keys of the tags that belong to no sensor or actuator. No name in a plant file can have a colon.
 CLOCK, STEP, CYCLE = "plc:clock", "plc:step", "plc:cycle"
+ALARM = "plc:alarm"
 HEARTBEAT, TWIN_HEARTBEAT, PERMIT = "plc:heartbeat", "plc:twin_heartbeat", "plc:permit"
 
 
@@ -42,6 +43,8 @@ def bind(plant: Plant) -> dict[str, Binding]:
     tags[HEARTBEAT] = Binding(link.heartbeat_tag, "Int32")
     tags[PERMIT] = Binding(link.permit_tag, "Boolean")
     tags[TWIN_HEARTBEAT] = Binding(link.twin_heartbeat_tag, "Int32", written=True)
+    if link.alarm_tag:
+        tags[ALARM] = Binding(link.alarm_tag, "Boolean", written=True)
     for name, sump in plant.sumps.items():
         tags[f"{name}.running"] = Binding(sump.running_tag or f"{name}.Running", "Boolean")
     for name, sensor in plant.file.sensors.items():

@@ -118,6 +118,7 @@ def _reading(mirror: Mirror, row: int, name: str) -> View:
         "quality": quality.name.lower(),
         "raw": raw,
         "used": shown(screen.used[row, 0], unit),
+        "maintenance": name in mirror.maintained,
         "estimated": bool(mirror.loop.tracker and name in mirror.loop.tracker.estimated),
         "refers_to": iso(mirror.moment(screen.refers_to[row]), mirror.plant.file.timezone),
         "age_s": round((mirror.seen.time - float(screen.refers_to[row])) * 86400, 3),
@@ -129,11 +130,13 @@ def _actuator(
 ) -> View:
     """`value` is the active setpoint, or what a dose has delivered in this cycle."""
     unit, is_dose = unit_of(mirror, name), isinstance(mirror.plant.file.actuators[name], Dose)
+    control = mirror.loop.control
     own = {key: value for key, value in advice.items() if key.startswith(f"{name}.")}
     return {
         "value": shown(plc[f"{name}.{'delivered' if is_dose else 'active'}"], unit),
         "unit": unit.text,
         "advice": {key.partition(".")[2]: shown(value, unit_of(mirror, key)) for key, value in own.items()},
+        "manual": shown(control[f"{name}.manual"][0], unit) if f"{name}.manual" in control else None,
         "in_control": plc[f"{name}.allowed"] == 1,
         "fault": plc[f"{name}.fault"] != 0,
         "local": plc[f"{name}.local"] != 0,

@@ -173,7 +173,10 @@ class _Builder:
         for request in self.decisions.requests.values():
             if isinstance(request, SetpointRequest) and request.controller == name:
                 law = replace(
-                    law, active=request.standing, following=request.following, blocked=request.last.blocked
+                    law,
+                    active=request.standing,
+                    following=every(request.following, request.automatic),
+                    blocked=request.last.blocked,
                 )
                 low, high = request.limits()
                 frame = replace(frame, low=ca.fmax(frame.low, low), high=ca.fmin(frame.high, high))

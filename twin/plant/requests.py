@@ -44,6 +44,9 @@ class Request:
         self.outcome = Outcome()
         self.following = every(self._plc("allowed") == 1, self._plc("fault") == 0, self._plc("local") == 0)
         self._memory("altered")
+        self._manual = self._memory("manual", math.nan)  # an operator's value, in place of the request
+        self._keep("manual", self._manual)
+        self.automatic = no(known(self._manual))
 
     def limits(self) -> list[Symbol]:
         return [self._wiring.value(limit, self._common.unit) for limit in self._common.limits]
@@ -84,7 +87,7 @@ class SetpointRequest(Request):
         self.active = self._plc("active")
         self.following = every(self.following, known(self.active))
         self.shortfall = falls_short(self.active, self._plc("measured"))
-        self.learning = every(self.following, no(self.shortfall))
+        self.learning = every(self.following, self.automatic, no(self.shortfall))
         self.last = last = Guarded(
             *(self._memory(part.name, getattr(Guarded, part.name)) for part in fields(Guarded))
         )
@@ -92,12 +95,12 @@ class SetpointRequest(Request):
         self.standing = standing(self.active, last, self._resolution)
         foreign = every(known(last.value), no(is_ours(self.active, last, self._resolution)))
         self.was_overruled = some(foreign, self._memory("detached"), wiring.graph["interrupted"])
-        self._keep("detached", no(self.following))
+        self._keep("detached", no(every(self.following, self.automatic)))
 
     def decide(self) -> None:
         wiring, block = self._wiring, self._block
         value, elapsed = wiring.value, wiring.graph["dt"]
-        wanted = value(block.request, block.unit)
+        wanted = first((self.automatic, value(block.request, block.unit)), otherwise=self._manual)
         ceiling = (
             self._allowance(self._newly_given()) / wiring.plant.file.tick if block.daily_limit else 1e300
         )
@@ -145,11 +148,12 @@ class DoseRequest(Request):
         # Until this cycle's dose has been sent, the last cycle's outcome stands.
         sound = first((ours, no(self.shortfall)), (phase <= opening, self._memory("sound", 1)), otherwise=0)
         self._keep("sound", sound)
-        self.learning = every(self.following, sound)
+        self.learning = every(self.following, self.automatic, sound)
 
     def decide(self) -> None:
         wiring, block, progress = self._wiring, self._block, self._progress
         wanted = Plan(*(wiring.value(getattr(block.request, part), block.unit) for part in DOSE_PLAN))
+        wanted = self._by_hand(wanted)
         low, high = self.limits()
         allowance = self._allowance(self._newly_given()) if block.daily_limit else 1e300
         plan = guard_dose(wanted, low, high, wiring.value(block.max_flow), allowance)
@@ -159,6 +163,14 @@ class DoseRequest(Request):
             self._keep(f"sent.{part}", first((sends, value), otherwise=self._memory(f"sent.{part}")))
         cut = no(every(*(close(value, vars(wanted)[part]) for part, value in vars(plan).items())))
         self._finish(vars(wanted) | {"cycle": progress.cycle}, advice, sends, cut)
+
+    def _by_hand(self, wanted: Plan) -> Plan:
+        """An operator's amount is given at the times of the PLC's recipe."""
+        recipe = (
+            self._wiring.value(time) for time in (self._block.recipe.start, self._block.recipe.duration)
+        )
+        pairs = zip(vars(wanted).values(), (self._manual, *recipe), strict=True)
+        return Plan(*(first((self.automatic, own), otherwise=manual) for own, manual in pairs))
 
     def _newly_given(self) -> Symbol:
         """The totaliser starts anew with each cycle."""

@@ -13,6 +13,7 @@ from twin.tracking.unknowns import Entry, deviation
 FROZEN_SAMPLES = 6
 SPIKE = 8.0  # deviations, both from the last reading and from what the model expected
 MISFIT, MISFIT_SAMPLES = 4.0, 3  # so many deviations off, on one side, so many times running
+LOST = 12  # samples running, after which the filter will not catch up by itself
 FITS_AGAIN = 48  # samples
 _VITAL = re.compile(r"(?<![A-Za-z])(NH4?|N2O)\b", re.IGNORECASE)
 
@@ -91,9 +92,8 @@ class Channel:
             (self._off + side if side * self._off > 0 else side),
             0 if side else self._on + 1,
         )
-        diverging = abs(self._off) >= MISFIT_SAMPLES
-        self.misfits = diverging or (self.misfits and self._on < FITS_AGAIN)
-        return diverging
+        self.misfits = abs(self._off) >= MISFIT_SAMPLES or (self.misfits and self._on < FITS_AGAIN)
+        return abs(self._off) >= LOST
 
     def judge_offset(self, offset: Floats) -> Quality | None:
         """DRIFT if the sensor is to be left out. The model's word never discards high ammonium or N2O."""

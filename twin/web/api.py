@@ -1,9 +1,9 @@
-"""The routes. Each only looks; none changes the service."""
+"""The routes of the service."""
 
 import math
 from typing import Annotated, Any, Literal
 
-from fastapi import FastAPI, HTTPException, Query, Response
+from fastapi import FastAPI, HTTPException, Query, Request, Response
 from fastapi.responses import JSONResponse
 
 from connectors.history import HistoryError
@@ -11,6 +11,7 @@ from connectors.metrics import CONTENT_TYPE
 from twin.files.errors import InputError
 from twin.live.service import Service
 from twin.live.times import iso, parse_window
+from twin.web.desk_routes import add_desk_routes
 from twin.web.forecast_routes import add_forecast_routes
 
 MAX_POINTS = 100_000
@@ -55,8 +56,6 @@ def build_api(service: Service) -> FastAPI:
             found = list(
                 service.history.read(*parse_window(start, end, zone), measurement, signal, limit + 1)
             )
-        except InputError as error:
-            raise HTTPException(422, str(error)) from None
         except HistoryError as error:
             raise HTTPException(503, str(error)) from None
         points = [
@@ -70,7 +69,12 @@ def build_api(service: Service) -> FastAPI:
         ]
         return JSONResponse({"points": points, "truncated": len(found) > limit})
 
-    add_forecast_routes(api, service.forecaster)
+    @api.exception_handler(InputError)
+    async def refuse(_: Request, error: InputError) -> Response:
+        return JSONResponse({"detail": str(error).encode(errors="replace").decode()}, 422)
+
+    add_forecast_routes(api, lambda: service.desk.station.forecaster)
+    add_desk_routes(api, service.desk)
     return api
 
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+from collections.abc import Callable
 from typing import Annotated, Any
 
 from fastapi import FastAPI, HTTPException, Query, Request, Response
@@ -20,9 +21,10 @@ _REFUSALS: dict[int | str, dict[str, Any]] = {
 }
 
 
-def add_forecast_routes(api: FastAPI, forecaster: Forecaster) -> None:
+def add_forecast_routes(api: FastAPI, current: Callable[[], Forecaster]) -> None:
     @api.get("/api/v1/forecast", summary="The latest rolling forecast: bands, and the risk to each limit")
     async def rolling(signal: Annotated[list[str] | None, Query()] = None) -> Response:
+        forecaster = current()
         if not (answer := forecaster.rolling()):
             raise HTTPException(503, f"There is no rolling forecast: {forecaster.problem}")
         bands = answer["bands"]
@@ -38,7 +40,7 @@ def add_forecast_routes(api: FastAPI, forecaster: Forecaster) -> None:
     )
     async def what_if(request: Request) -> Response:
         try:
-            return JSONResponse(await asyncio.wrap_future(forecaster.ask(await _body(request))))
+            return JSONResponse(await asyncio.wrap_future(current().ask(await _body(request))))
         except InputError as error:
             raise HTTPException(422, _sendable(error)) from None
         except Busy as error:

@@ -73,6 +73,11 @@ forecast:  # the limit is assumed
   limits:
     ammonium: {signal: tank4.S_NH, at_most: 8}
 
+alarms:  # assumed
+  ammonium: {signal: nh4, above: 8, deadband: 1, delay: 30 min, advice: Check the air supply to zones 4 to 8.}
+
+console: {knobs: [nh4_setpoint]}
+
 scenarios:
   as-fitted: {}
   mismatch: {truth: {load: 0.85 * load}}

@@ -285,6 +285,17 @@ forecast:  # the limits are assumed
     removal: {signal: n_removal_percent, at_least: 85}
     emission: {signal: n2o_percent, at_most: 8}
 
+alarms:  # assumed
+  ammonium:
+    {signal: nh4, above: 10, deadband: 2, during: settle, advice: "Check the blowers, the DO probe and the pH."}
+  low_ph: {signal: pH, below: 6.3, deadband: 0.1, delay: 10 min, priority: high, advice: Add alkalinity.}
+  emission:
+    {signal: n2o_percent, above: 12, deadband: 1, advice: "Check that ethanol lasts until the air starts."}
+
+console:
+  highest_mode: advise  # the most that an operator may choose there
+  knobs: [nox_target, n2o_target, do_setpoint, max_dose_cod, ethanol_price, carbon_price]
+
 opcua:
   endpoint: opc.tcp://127.0.0.1:4840
   namespace: urn:wastewater-twin:emulator

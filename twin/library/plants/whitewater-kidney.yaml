@@ -247,6 +247,11 @@ forecast:
     ammonium: {signal: reactor2.S_NH, at_most: N_limit}
     phosphate: {signal: reactor2.S_P, at_most: P_limit}
 
+alarms:  # assumed
+  ammonium: {signal: reactor2.S_NH, above: 2, deadband: 0.5, delay: 2 h, advice: Lower the nitrogen dose.}
+  phosphate: {signal: reactor2.S_P, above: 0.5, deadband: 0.1, delay: 2 h, advice: Lower the phosphorus dose.}
+  cod: {signal: machine.S_S, above: 5000, deadband: 200, advice: "Check the nutrient doses and the kidney's flow."}
+
 opcua:
   endpoint: opc.tcp://127.0.0.1:4840
   namespace: urn:wastewater-twin:emulator

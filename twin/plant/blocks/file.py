@@ -10,6 +10,7 @@ from twin.files.fields import Formula, Name, Span, Temperature, Time, UnitName
 from twin.files.parameters import ParameterBlock
 from twin.files.schema import Block
 from twin.files.units import PLAIN
+from twin.plant.blocks.console import Console, LimitAlarm
 from twin.plant.blocks.control import AnyActuator, Controller, FastLoop
 from twin.plant.blocks.forecast import Forecasting
 from twin.plant.blocks.optimize import Optimize
@@ -114,6 +115,8 @@ class PlantFile(Block):
     scheduler: Scheduler | None = None
     report: Report = Field(default_factory=Report)
     trial: Trial | None = None
+    alarms: dict[Name, LimitAlarm] = {}
+    console: Console = Field(default_factory=Console)
     scenarios: dict[str, dict[str, Any]] = {}
     opcua: OpcUa = Field(default_factory=OpcUa)
     history: History = Field(default_factory=History)

@@ -41,6 +41,7 @@ class OpcUa(Login):
     heartbeat_tag: Address = "Heartbeat"
     twin_heartbeat_tag: Address = "TwinHeartbeat"
     permit_tag: Address = "Permit"
+    alarm_tag: Address | None = None  # true while an alarm needs a call-out; written in control
     clock_tag: Address | None = None
     watchdog: Span | None = Field(None, gt=0)  # as set in the PLC; three ticks unless given
     resume_within: Span = 1800 * SECOND

@@ -1,0 +1,114 @@
+"""Alarms in the manner of ISA-18.2. Times are epoch seconds on the plant's clock."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from pydantic import BaseModel
+
+from twin.files.errors import InputError
+from twin.plant.blocks.console import Priority
+
+LONGEST_SHELVING = 7 * 86_400.0
+_RANKS = {"high": 0, "medium": 1, "low": 2}
+
+
+@dataclass(frozen=True)
+class Cause:
+    message: str
+    advice: str
+    priority: Priority = "medium"
+    delay: float = 0.0  # for which it must last
+
+
+class Alarm(BaseModel):
+    id: str
+    priority: Priority
+    message: str
+    advice: str
+    since: float
+    active: bool = True
+    acknowledged_by: str | None = None
+    shelved_until: float | None = None
+
+    @property
+    def state(self) -> str:
+        if self.shelved_until:
+            return "shelved"
+        return "cleared" if not self.active else "acknowledged" if self.acknowledged_by else "unacknowledged"
+
+
+class Alarms:
+    """An alarm stays on the list until it has cleared and been acknowledged, and while it is shelved."""
+
+    def __init__(self, stored: list[Alarm]) -> None:
+        self._alarms = {alarm.id: alarm for alarm in stored}
+        self._waiting: dict[str, float] = {}  # causes that have not lasted for their delay yet
+
+    def listed(self) -> list[Alarm]:
+        """The most urgent first."""
+        return sorted(
+            self._alarms.values(), key=lambda a: (a.state != "unacknowledged", _RANKS[a.priority], -a.since)
+        )
+
+    def is_active(self, key: str) -> bool:
+        return key in self._alarms and self._alarms[key].active
+
+    def calls_out(self) -> bool:
+        return any(
+            alarm.state == "unacknowledged" and alarm.priority != "low" for alarm in self._alarms.values()
+        )
+
+    def update(
+        self, now: float, causes: Mapping[str, Cause | None], known: set[str]
+    ) -> Iterator[tuple[str, Alarm]]:
+        """Yields what was "raised" or "cleared". None means absent; a `known` id left out cannot be judged now."""
+        self._waiting = {key: min(since, now) for key, since in self._waiting.items() if causes.get(key)}
+        for key, cause in (dict.fromkeys(self._alarms.keys() - known) | dict(causes)).items():
+            alarm = self._alarms.get(key)
+            if cause and alarm and alarm.active:
+                alarm.message = cause.message
+            elif cause and now - self._waiting.setdefault(key, now) >= cause.delay - 1e-3:
+                yield from self._raise(key, cause, now, alarm)
+            elif alarm and alarm.active and not cause:
+                alarm.active = False
+                yield from [("cleared", alarm)] * (not alarm.shelved_until)
+        yield from self._unshelve(now)
+        self._prune()
+
+    def acknowledge(self, key: str, by: str) -> Alarm:
+        alarm = self._find(key)
+        alarm.acknowledged_by = by
+        self._prune()
+        return alarm
+
+    def shelve(self, key: str, now: float, seconds: float) -> Alarm:
+        """Zero seconds takes it off the shelf."""
+        if not 0 <= seconds <= LONGEST_SHELVING:
+            raise InputError(f"An alarm can be shelved for at most {LONGEST_SHELVING / 86_400:g} d.")
+        alarm = self._find(key)
+        if seconds or alarm.shelved_until:
+            alarm.shelved_until = now + seconds
+        return alarm
+
+    def _raise(self, key: str, cause: Cause, now: float, old: Alarm | None) -> Iterator[tuple[str, Alarm]]:
+        alarm = Alarm(id=key, priority=cause.priority, message=cause.message, advice=cause.advice, since=now)
+        alarm.shelved_until, self._alarms[key] = old.shelved_until if old else None, alarm
+        # One that comes back before anybody has acknowledged it is the same call, and is not made twice.
+        if not alarm.shelved_until and not (old and not old.acknowledged_by):
+            yield "raised", alarm
+
+    def _unshelve(self, now: float) -> Iterator[tuple[str, Alarm]]:
+        for alarm in self._alarms.values():
+            if alarm.shelved_until and not 0 < alarm.shelved_until - now <= LONGEST_SHELVING:
+                alarm.shelved_until, alarm.acknowledged_by = None, None if alarm.active else "the shelf"
+                yield from [("raised", alarm)] * alarm.active
+
+    def _find(self, key: str) -> Alarm:
+        if key not in self._alarms:
+            raise InputError(f'There is no alarm "{key}" on the list.')
+        return self._alarms[key]
+
+    def _prune(self) -> None:
+        self._alarms = {
+            key: a for key, a in self._alarms.items() if a.state != "cleared" or not a.acknowledged_by
+        }

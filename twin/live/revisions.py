@@ -1,0 +1,83 @@
+"""Versions of the plant file: which one runs, how the file on disk differs, and whether that can be applied."""
+
+import difflib
+import hashlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from twin.files.document import read_text
+from twin.files.errors import InputError
+from twin.files.expressions import Expression
+from twin.live.causes import Causes
+from twin.live.checkpoint import write_whole
+from twin.plant.loading import load_plant
+from twin.world.blueprint import Blueprint, draw_up
+from twin.world.process import Solver
+
+WHILE_RUNNING = {"parameters", "controllers", "alarms", "description", "source"}
+
+
+@dataclass(frozen=True)
+class Revision:
+    blueprint: Blueprint
+    text: str
+
+    @property
+    def version(self) -> str:
+        return hashlib.sha256(self.text.encode()).hexdigest()[:10]
+
+    def keep(self, folder: Path) -> None:
+        """History names versions, and these copies say what they were."""
+        (folder / "plant-files").mkdir(exist_ok=True)
+        write_whole(folder / "plant-files" / f"{self.version}.yaml", self.text)
+
+
+def running(blueprint: Blueprint) -> Revision:
+    return Revision(blueprint, read_text(blueprint.plant.path))
+
+
+def read_again(old: Revision, solver: Solver) -> Revision:
+    """The file on disk, checked and compiled. Raises InputError if it is unsound or needs a restart."""
+    plant = old.blueprint.plant
+    text = read_text(plant.path)
+    new = load_plant(plant.path, plant.played, plant.overrides).with_real_sensors()
+    changed = {key for key, value in new.file if _plain(value) != _plain(getattr(plant.file, key))}
+    changed |= {"model"} if _plain(new.model.file) != _plain(plant.model.file) else set()
+    changed |= (
+        {"the set of controllers"} if new.file.controllers.keys() != plant.file.controllers.keys() else set()
+    )
+    if beyond := sorted(changed - WHILE_RUNNING - {"scenarios"}):
+        raise InputError(f"A change of {', '.join(beyond)} needs a restart of the service.")
+    if text != read_text(plant.path):
+        raise InputError("The plant file changed while it was read. Try again.")
+    blueprint = draw_up(new)
+    Causes(blueprint)
+    blueprint.start(1, solver, {}, is_plant=False)
+    return Revision(blueprint, text)
+
+
+def compare(old: Revision, solver: Solver) -> dict[str, Any]:
+    report: dict[str, Any] = {"running": old.version, "on_disk": None, "diff": "", "problem": None}
+    try:
+        disk = Revision(old.blueprint, read_text(old.blueprint.plant.path))
+        lines = difflib.unified_diff(
+            old.text.splitlines(), disk.text.splitlines(), "running", "on disk", lineterm="", n=1
+        )
+        report |= {"on_disk": disk.version, "diff": "\n".join(lines)}
+        if disk.version != old.version:
+            read_again(old, solver)
+    except InputError as error:
+        report["problem"] = str(error)
+    return report
+
+
+def _plain(item: Any) -> Any:
+    """Comparable, without the places in the file."""
+    if isinstance(item, Expression):
+        return item.text
+    if isinstance(item, BaseModel | dict):
+        return [(key, _plain(value)) for key, value in dict(item).items()]
+    return [_plain(value) for value in item] if isinstance(item, list | tuple) else item
