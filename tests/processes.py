@@ -59,16 +59,23 @@ class Twin:
 
         return eventually(look, pattern)
 
-    def get(self, route):
+    def ask(self, method, route, body=None, token=None, headers=None, tls=None):
         """The status and the text of the answer."""
-        url = self.says(r"Serving on (http://[^\s/]+)")[1]
-        opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        url = self.says(r"Serving on (https?://[^\s/]+)")[1]
+        sent = {"Content-Type": "application/json"} | ({"Authorization": f"Bearer {token}"} if token else {})
+        data = None if body is None else json.dumps(body).encode()
+        request = urllib.request.Request(url + route, data, sent | (headers or {}), method=method)
+        handlers = urllib.request.ProxyHandler({}), urllib.request.HTTPSHandler(context=tls)
         try:
-            with opener.open(url + route, timeout=PATIENCE) as answer:
+            with urllib.request.build_opener(*handlers).open(request, timeout=PATIENCE) as answer:
+                self.headers = answer.headers
                 return answer.status, answer.read().decode()
         except urllib.error.HTTPError as error:
             with error:
                 return error.code, error.read().decode()
+
+    def get(self, route):
+        return self.ask("GET", route)
 
     def state(self):
         return json.loads(self.get("/api/v1/state")[1])

@@ -11,7 +11,7 @@ from twin.files.errors import RunError
 
 # Whatever a plant file says, a demo reaches neither its PLC, its database nor its webhook.
 _OFFLINE = ["history={}", "opcua.clock_tag=Clock", "opcua.namespace=urn:wastewater-twin:emulator"]
-_OFFLINE += ["console.highest_mode=control"]
+_OFFLINE += ["console.highest_mode=control", "http.host=127.0.0.1", "http.sign_in=false"]
 _LOGIN = ("server_certificate", "client_certificate", "client_key", "user")
 
 

@@ -44,7 +44,7 @@ def draw(state: View, url: str) -> Group:
         f"  {(state['time'] or '')[:19].replace('T', ' ')}{where}  {control}",
         (link, "bold red"),
         f"\n{state['ticks']} ticks, {state['late_ticks']} late, {state['writes']} writes",
-        f"  {url}  Ctrl-C stops",
+        f"  Ctrl-C stops\n{url}",
     )
     sensors = [
         _row(name, item, item["quality"].replace("good", "")) for name, item in state["readings"].items()

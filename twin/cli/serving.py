@@ -15,7 +15,7 @@ from twin.live.service import Service
 from twin.live.site import influx_settings
 from twin.plant.blocks.control import Mode
 from twin.web.api import build_api
-from twin.web.server import listen, serving, url_of
+from twin.web.server import Front
 from twin.world.blueprint import Blueprint
 from twin.world.process import Solver
 
@@ -42,14 +42,18 @@ def serve(
         )
     with ExitStack() as stack:
         stack.enter_context(sole_use(folder))
-        listener = stack.enter_context(listen(plant.file.http, or_any_port=is_demo))
+        front = Front(plant, folder, or_any_port=is_demo)
+        stack.enter_context(front.listener)
         try:
             history = open_history(folder, plant.name, influx)
             stack.callback(history.close, SPOOL_PATIENCE)
             service = Service(blueprint, mode, folder, history, solver, seed)
-            stack.enter_context(serving(build_api(service), listener))
-            log.info("Serving on %s", url_of(listener))
-            stack.enter_context(live_table(service.state, url_of(listener)))
+            stack.enter_context(front.serving(build_api(service)))
+            log.info("Serving on %s", front.url)
+            link = f"{front.url}/#token={front.sessions.invite('demo')}" if is_demo else front.url
+            if is_demo:
+                log.info("Open the console as an operator: %s", link)
+            stack.enter_context(live_table(service.state, link))
             until_signal(lambda: service.run(span), service.stopping)
         except HistoryError as error:
             raise InputError(str(error)) from None

@@ -61,7 +61,7 @@ class Alarms:
     def update(
         self, now: float, causes: Mapping[str, Cause | None], known: set[str]
     ) -> Iterator[tuple[str, Alarm]]:
-        """Yields what was "raised" or "cleared". None means absent; a `known` id left out cannot be judged now."""
+        """Yields each "raised" and "cleared". None means absent; a `known` id left out is left as it is."""
         self._waiting = {key: min(since, now) for key, since in self._waiting.items() if causes.get(key)}
         for key, cause in (dict.fromkeys(self._alarms.keys() - known) | dict(causes)).items():
             alarm = self._alarms.get(key)

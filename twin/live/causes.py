@@ -115,7 +115,8 @@ class Causes:
                 continue
             side = 1 if block.above else -1
             broken = side * (value - limit) > (-deadband if is_active(f"limit.{name}") else 0)
-            text = f"{block.signal} is {value:.3g}, {'above' if block.above else 'below'} its limit of {limit:g} {unit.text}"
+            where = "above" if block.above else "below"
+            text = f"{block.signal} is {value:.3g}, {where} its limit of {limit:g} {unit.text}"
             yield (
                 f"limit.{name}",
                 _cause(

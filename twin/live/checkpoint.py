@@ -40,10 +40,12 @@ def restored(rows: Mapping[str, float | None]) -> dict[str, float]:
     return {name: math.nan if value is None else value for name, value in rows.items()}
 
 
-def write_whole(path: Path, text: str) -> None:
+def write_whole(path: Path, text: str, *, private: bool = False) -> None:
     """Readers find the old file or the new one, even after a power cut."""
     partial = path.with_name(f"{path.name}.part")
     with partial.open("w", encoding="utf-8") as file:
+        if private:
+            partial.chmod(0o600)
         file.write(text)
         file.flush()
         os.fsync(file.fileno())

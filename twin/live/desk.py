@@ -52,13 +52,13 @@ def load_kept(folder: Path) -> Kept:
         return Kept()
     except ValueError:
         raise InputError(
-            f"{folder / NAME}: is damaged, or from a newer release. It holds alarms, maintenance marks and the "
-            "console's mode; remove it to start without them."
+            f"{folder / NAME}: is damaged, or from a newer release. It holds alarms, maintenance marks and "
+            "the console's mode; remove it to start without them."
         ) from None
 
 
 class Desk:
-    """`submit`, `shown`, `revision` and `can_roll_back` suit any thread. The rest belongs between two ticks."""
+    """`submit`, `shown`, `revision` and `can_roll_back` suit any thread. The rest runs between ticks."""
 
     def __init__(self, station: Station, kept: Kept, journal: Journal, folder: Path, solver: Solver) -> None:
         self.station, self._kept, self._journal, self._folder, self.solver = (

@@ -61,7 +61,8 @@ def _lab(station: Station, order: Order) -> str:
     if order.value is None or order.value < 0 or at > station.mirror.seen.time + station.plant.file.tick:
         raise InputError("A lab result needs a value of 0 or more, and a time that is not in the future.")
     tracker.enter_lab_result(order.signal, order.value, at)
-    return f"entered {order.signal} = {_spelled(order.value, station.blueprint.unit(order.signal))}, sampled {when}."
+    result = _spelled(order.value, station.blueprint.unit(order.signal))
+    return f"entered {order.signal} = {result}, sampled {when}."
 
 
 def _decide(station: Station, order: Order) -> str:

@@ -1,4 +1,4 @@
-"""Versions of the plant file: which one runs, how the file on disk differs, and whether that can be applied."""
+"""Versions of the plant file: which runs, how the one on disk differs, and whether it can be applied."""
 
 import difflib
 import hashlib

@@ -1,15 +1,24 @@
 """Serves the API from a thread of its own, so that no request can delay a tick."""
 
+import logging
 import os
 import socket
+import ssl
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 import uvicorn
 from fastapi import FastAPI
 
 from twin.plant.blocks.site import Http
+from twin.plant.loading import Plant
+from twin.web.access import Access, is_loopback
+from twin.web.sessions import Sessions, add_session_routes
+from twin.web.users import load_users
+
+log = logging.getLogger(__name__)
 
 
 def listen(block: Http, *, or_any_port: bool = False) -> socket.socket:
@@ -25,21 +34,56 @@ def listen(block: Http, *, or_any_port: bool = False) -> socket.socket:
         raise block.error("port", f"cannot listen on {block.host}:{block.port}: {cause}. {hint}") from None
 
 
-def url_of(listener: socket.socket) -> str:
-    host, port = listener.getsockname()[:2]
-    return f"http://{f'[{host}]' if ':' in host else host}:{port}"
+class Front:
+    """The service's socket, with its TLS and sign-in. It refuses a set-up that would be open to a network."""
+
+    def __init__(self, plant: Plant, folder: Path, *, or_any_port: bool = False) -> None:
+        block = self._block = plant.file.http
+        required = block.sign_in or not is_loopback(block.host)
+        if not load_users(folder) and required:
+            key = "sign_in" if block.sign_in else "host"
+            raise block.error(
+                key, "this needs sign-in, and there is no user yet. Add one with `twin user add`."
+            )
+        self._tls = _tls_files(block, plant.path.parent)
+        if not (self._tls or is_loopback(block.host)):
+            log.warning("Without http.certificate, passwords and tokens cross the network unencrypted.")
+        self.listener = listen(block, or_any_port=or_any_port)
+        host, port = self.listener.getsockname()[:2]
+        self.url = f"{'https' if self._tls else 'http'}://{f'[{host}]' if ':' in host else host}:{port}"
+        self.sessions = Sessions(folder, port, required=required, secure=bool(self._tls))
+
+    @contextmanager
+    def serving(self, api: FastAPI) -> Iterator[None]:
+        add_session_routes(api, self.sessions)
+        config = uvicorn.Config(
+            Access(api, self.sessions, [self._block.host, *self._block.names]),
+            log_config=None,
+            access_log=False,
+            lifespan="off",
+            proxy_headers=False,
+            timeout_graceful_shutdown=1,
+            ssl_certfile=self._tls and self._tls[0],
+            ssl_keyfile=self._tls and self._tls[1],
+        )
+        server = uvicorn.Server(config)
+        thread = threading.Thread(target=server.run, args=([self.listener],), name="http", daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            server.should_exit = True
+            thread.join(5)
 
 
-@contextmanager
-def serving(api: FastAPI, listener: socket.socket) -> Iterator[None]:
-    config = uvicorn.Config(
-        api, log_config=None, access_log=False, lifespan="off", timeout_graceful_shutdown=1
-    )
-    server = uvicorn.Server(config)
-    thread = threading.Thread(target=server.run, args=([listener],), name="http", daemon=True)
-    thread.start()
+def _tls_files(block: Http, beside: Path) -> tuple[Path, Path] | None:
+    if not (block.certificate or block.key):
+        return None
+    files = beside / (block.certificate or ""), beside / (block.key or block.certificate or "")
     try:
-        yield
-    finally:
-        server.should_exit = True
-        thread.join(5)
+        ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER).load_cert_chain(*files, password="")
+    except OSError:
+        raise block.error(
+            "certificate", "it and the key must be PEM files that match, with no password."
+        ) from None
+    return files

@@ -59,3 +59,7 @@ class History(Block):
 class Http(Block):
     host: str = "127.0.0.1"
     port: int = Field(8080, ge=0, le=65535)
+    names: list[str] = []  # host names under which browsers reach it
+    sign_in: bool = False  # for looking too; always so on an address that is not loopback
+    certificate: str | None = None  # PEM, for TLS
+    key: str | None = None
