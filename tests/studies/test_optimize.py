@@ -87,6 +87,7 @@ def test_a_limit_that_cannot_be_met_is_named(run_twin):
         (["--set", "optimize.limits.outlet_nox.probability=95"], "at most 1"),
         (["--set", "optimize.table.by.for=[2]"], "with their unit"),
         (["--set", "optimize.table.by.dose=[2]"], 'cannot be under "vary"'),
+        (["--scenario", "constant-dose"], 'needs the scenario "field-uncertainty" first'),
         (["--probability", "95"], "at most 1"),
         (["--members", "0"], "--members"),
         (["--for", "0"], "--for"),

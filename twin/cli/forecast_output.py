@@ -56,7 +56,8 @@ def _band(levels: Answer, name: str) -> list[float | None]:
 
 def _rule(limit: Answer) -> str:
     bounds = [f"{key.replace('_', ' ')} {number(limit[key])}" for key in _bounds(limit)]
-    return f"{limit['signal']} {' and '.join(bounds)} {limit['unit']}"
+    during = f" during {limit['during']}" if limit["during"] else ""
+    return f"{limit['signal']} {' and '.join(bounds)} {limit['unit']}{during}"
 
 
 def _bounds(limit: Answer) -> list[str]:
@@ -98,4 +99,6 @@ def plot_forecast(answer: Answer, path: Path) -> None:
             for limit in (limit for limit in answer["limits"].values() if limit["signal"] == name):
                 for key in _bounds(limit):
                     axes.axhline(limit[key], color="#c0392b", linewidth=0.8)
+                    if limit["during"]:
+                        axes.text(0, limit[key], f" during {limit['during']}", color="#c0392b", va="bottom")
             label(axes, name if kind == "signal" else f"{name} ({kind})", answer["units"][name], across)

@@ -76,7 +76,7 @@ def calibrate(
     used = np.isfinite(start.misfit) & (times >= times.min() + skipped)
     if used.sum() < len(knobs) + 2:
         raise InputError(f"{file}: {used.sum()} usable readings are too few to fit {len(knobs)} parameters.")
-    best = search.fit(used)
+    best = search.fit(used, thorough=not clock.dated)  # a run over months is dear
     felt = np.linalg.norm((best.point.slopes / best.noise[:, None])[used], axis=0) > NO_EFFECT
     if not felt.any():
         raise InputError(
@@ -115,7 +115,8 @@ def _held_out(times: Floats, used: Mask, share: float, *, dated: bool) -> Mask:
     """The end of a dated recording, or of each stretch of an experiment. Single readings would flatter."""
     moments = np.unique(times[used])
     place = (np.searchsorted(moments, times) + 0.5) / len(moments)
-    return used & (place * (1 if dated else STRETCHES) % 1 > 1 - share)
+    held: Mask = used & (place * (1 if dated else STRETCHES) % 1 > 1 - share)
+    return held
 
 
 def _poor_fits(scores: dict[str, dict[str, float | None]]) -> list[str]:

@@ -146,7 +146,8 @@ class Following(Trial):
     def _stops(self, tick: float) -> Series:
         """Asks for a tick on either side of each reading, however sparse the rows are."""
         moments = np.concatenate([own.refers_to for own in self._measured])
-        times = np.unique(np.concatenate([moments, np.floor(moments / tick + 1e-6) * tick]))
+        first = min(own.times[0] for own in self._measured)
+        times = np.union1d(moments, np.floor(moments / tick + 1e-6) * tick).clip(min=first)
         return Series(times, np.zeros_like(times), np.zeros_like(times))
 
     def _run(self, rig: Rig) -> Floats:

@@ -97,7 +97,7 @@ class Forecaster:
     def _roll(self) -> None:
         started = time.monotonic()
         try:
-            question = WhatIf.model_validate({"for": f"{self._block.horizon} d"})
+            question = read_what_if({"for": f"{self._block.horizon} d"}, self._blueprint)
             self._rolled, self.problem = self._answer(question, compares=False), None
         except Exception as error:  # nobody awaits this work, so an error would be lost
             if str(error) != self.problem and not self._closed:

@@ -77,8 +77,11 @@ class Search:
             self._points[key] = Point(position.copy(), model[:, 0].copy(), misfit[:, 0].copy(), slopes)
         return self._points[key]
 
-    def fit(self, used: Mask) -> Fit:
-        """Descend from the start, and again from far points that come near or beat where that ended."""
+    def fit(self, used: Mask, *, thorough: bool = True) -> Fit:
+        """Descend from the start, and again from far points that beat where that ended.
+
+        If `thorough`, it is enough that they come near.
+        """
 
         def cost(fit: Fit) -> float:
             return float(self._cost(fit.point.misfit[:, None], used)[0])
@@ -87,7 +90,7 @@ class Search:
         others = self._others(best.point.position)
         costs, seen = self._cost(self._readings.misfit(self._run(others)), used), [best.point.position]
         for place in np.argsort(costs):
-            if costs[place] > RIVAL * cost(best) or len(seen) > 2 * RESTARTS:
+            if costs[place] > (RIVAL if thorough else 0.99) * cost(best) or len(seen) > 2 * RESTARTS:
                 break
             if np.abs(others[place] - seen).max(axis=1).min() > APART:
                 rival = self._descend(others[place], self._size, used)
@@ -125,12 +128,15 @@ class Search:
         return np.where(np.isfinite(costs), costs, np.inf)
 
     def _descend(self, start: Floats, noise: Floats, used: Mask) -> Fit:
+        def misfit(move: Floats) -> Floats:
+            return self.at(start + move).misfit[used] / noise[used]
+
         def slopes(move: Floats) -> Floats:
             return self.at(start + move).slopes[used] / noise[used, None]
 
         # As a move from the start, so that the first step is at most a factor of e.
         found = least_squares(
-            lambda move: (self.at(start + move).misfit / noise)[used],
+            misfit,
             np.zeros_like(start),
             slopes,
             bounds=(np.minimum(self._low - start, -1e-8), np.maximum(self._high - start, 1e-8)),

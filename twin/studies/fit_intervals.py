@@ -16,16 +16,16 @@ from scipy.special import erf, softmax
 from twin.engine.system import Floats
 
 LEVEL = 0.95
-MEMORIES = 8  # tried, from half a reading to the whole series
+MEMORIES = 6  # tried, from half a reading to a quarter of the series; a longer one is a bias
 PERSISTENT = (0.5, 1.0)  # shares of the variance
-PROPORTIONAL = (0.0, 0.9, 0.995)  # likewise, of noise that grows with the signal
+PROPORTIONAL = (0.0, 0.9)  # likewise, of noise that grows with the signal; more would let a flat tail decide
 DRAWS = 2000
 # Of the slopes scaled to unit length, the reciprocal of a singular value: the index of collinearity.
 ALIKE, SAME = 10.0, 300.0
 INVOLVED = 0.2  # a parameter's least share in such a direction
 
 
-def half_widths(slopes: Floats, misfit: Floats, model: Floats, series: Sequence[Floats]) -> Floats:
+def half_widths(slopes: Floats, misfit: Floats, model: Floats, series: Sequence[np.ndarray]) -> Floats:
     """Of each parameter's interval. `slopes` and `misfit` are weighted, and `series` lists rows by time."""
     lengths = np.linalg.norm(slopes, axis=0)
     left, values, right = np.linalg.svd(slopes / lengths, full_matrices=False)
@@ -58,7 +58,7 @@ def _kinds(basis: Floats, misfit: Floats, model: Floats, influence: Floats) -> I
     """For each kind of noise: its log probability, and the variances times the degrees of freedom."""
     count, level = len(misfit), np.square(model) / max(np.mean(np.square(model)), 1e-300)
     fading = [
-        (np.exp(-1 / span), share) for span in np.geomspace(0.5, count, MEMORIES) for share in PERSISTENT
+        (np.exp(-1 / span), share) for span in np.geomspace(0.5, count / 4, MEMORIES) for share in PERSISTENT
     ]
     for proportional in PROPORTIONAL:
         size = np.sqrt(1 - proportional + proportional * level)[:, None]

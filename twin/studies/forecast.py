@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from twin.engine.system import Floats
-from twin.files.schema import names_read
+from twin.files.schema import expressions
 from twin.files.units import Unit, reporting_unit
+from twin.plant.blocks.file import PlantFile
 from twin.studies.forecast_arm import Arm, Course
 from twin.studies.forecast_changes import Move, Strategies
 from twin.studies.forecast_limits import find_limits
@@ -121,6 +122,11 @@ def _listed(values: Floats) -> Any:
     return rounded.tolist()
 
 
+def _dated(file: PlantFile) -> int:
+    """How many of its parts depend on the clock."""
+    return len(file.events) + sum("t" in formula.names for formula in expressions(file))
+
+
 def _notes(present: Present, moves: list[Move], course: Course, baseline: Course) -> list[str]:
     """What a reader could otherwise take wrongly."""
     blueprint, notes = present.blueprint, []
@@ -137,7 +143,7 @@ def _notes(present: Present, moves: list[Move], course: Course, baseline: Course
     if not present.unknowns:
         notes.append("No filter runs, so the bands show the effect of sensor noise alone.")
     later = (move.blueprint.plant.file for move in moves if move.blueprint is not blueprint)
-    timed = any(len(one.events) > len(file.events) or "t" in names_read(one) for one in later)
+    timed = any(_dated(one) > _dated(file) for one in later)
     if timed or any("stop_at" in move.values for move in moves):
         notes.append(f"Times in the plant file count on the twin's clock t, now at {present.time:.3f} d.")
     if moves and np.array_equal(course.mean, baseline.mean, equal_nan=True):

@@ -117,7 +117,7 @@ class Arm:
         else:
             values = signals[self._names.index(limit.signal)]
         broken: Mask = (values < limit.low) | (values > limit.high)
-        if plant.sbr and limit.phase is not None:
+        if limit.phase is not None and plant.sbr:
             broken &= self._process[f"{plant.sbr[0]}.phase"] == limit.phase
         return broken
 

@@ -26,6 +26,7 @@ class Limit:
     unit: Unit
     low: float
     high: float
+    during: str | None
     phase: int | None
     at_end: bool  # a KPI of the run means little before then
 
@@ -41,6 +42,7 @@ class Limit:
                 key: self.unit.outward(bound) if math.isfinite(bound) else None
                 for key, bound in bounds.items()
             },
+            "during": self.during,
             "probability": len(broken) / len(first),
             "after_s": None if likely is None else round(likely * 86400),
             "time": None if likely is None else clock(likely),
@@ -76,4 +78,4 @@ def _limit(blueprint: Blueprint, block: Watched) -> Limit:
         raise block.error("at_least", 'lies above "at_most".')
     phase = phase_index(plant.sbr, block.during, block, "during") if block.during else None
     shown = declared if kpi else reporting_unit(declared)
-    return Limit(name, shown, low, high, phase, bool(kpi and kpi.over == "run"))
+    return Limit(name, shown, low, high, block.during, phase, bool(kpi and kpi.over == "run"))

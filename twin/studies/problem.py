@@ -42,7 +42,10 @@ def pose(plant: Plant) -> Problem:
     if block.scenario and _lack(plant, block):
         if block.scenario not in plant.scenarios:
             raise block.error("scenario", f"no such scenario.{suggest(block.scenario, plant.scenarios)}")
-        plant = load_plant(plant.path, [block.scenario, *plant.played], plant.overrides)
+        try:
+            plant = load_plant(plant.path, [block.scenario, *plant.played], plant.overrides)
+        except InputError as error:
+            raise InputError(f'{error} The search needs the scenario "{block.scenario}" first.') from None
         block = _block(plant)
     if error := _lack(plant, block):
         raise error
@@ -57,7 +60,9 @@ def pose(plant: Plant) -> Problem:
     baseline |= {n: _number(block, ("baseline", n), value, units[n]) for n, value in block.baseline.items()}
     bounds = {name: _bound(limit, plant.file.kpis[name].unit) for name, limit in block.limits.items()}
     goal = Goal(block.minimize or block.maximize or "", bounds, maximize=bool(block.maximize))
-    return Problem(plant, block, goal, list(block.vary), ends[:, 0], ends[:, 1], baseline, _cases(plant, block))
+    return Problem(
+        plant, block, goal, list(block.vary), ends[:, 0], ends[:, 1], baseline, _cases(plant, block)
+    )
 
 
 def _block(plant: Plant) -> Optimize:

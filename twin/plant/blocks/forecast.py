@@ -29,3 +29,9 @@ class Forecasting(Block):
     members: int = Field(64, ge=2, le=MOST_MEMBERS)
     longest: Span = Field(14.0, gt=0)  # horizon of a what-if
     limits: dict[Name, Watched] = {}
+
+    @model_validator(mode="after")
+    def _is_within_reach(self) -> Self:
+        if self.horizon > self.longest:
+            raise ValueError(f'"horizon" lies beyond "longest", which is {self.longest:g} d.')
+        return self

@@ -12,7 +12,7 @@ MOST_CASES = 100
 
 
 def _to_share(value: object) -> float:
-    share = to_amount(value).inward(PLAIN)
+    share = round(to_amount(value).inward(PLAIN), 12)
     if not 0 < share <= 1:
         raise ValueError('a probability is more than 0 and at most 1. Write it as 0.95 or "95 %".')
     return share

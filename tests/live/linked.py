@@ -1,0 +1,85 @@
+"""The service's parts on the simulated plant, in one process and with no link between them."""
+
+import math
+from itertools import count
+
+import numpy as np
+
+from connectors.history import open_history
+from connectors.opcua import Sample
+from twin.live.authority import Authority
+from twin.live.handshake import Arming, Pulse
+from twin.live.journal import Journal
+from twin.live.mirror import Mirror
+from twin.live.plc import Frame
+from twin.live.site import DAY
+from twin.live.tags import CYCLE, HEARTBEAT, PERMIT, STEP, bind
+from twin.live.view import view
+from twin.plant.units.sequence import step_table
+from twin.studies.rig import Rig
+from twin.studies.settling import prepare
+from twin.world.blueprint import draw_up
+
+START = "2026-03-02"
+ORIGIN = 1_772_409_600.0
+SCANS = 5  # to a tick; a probe with a dead time looks between the ticks
+
+
+class Linked:
+    """`truth` has the simulated plant's own KPIs, by the number of the cycle."""
+
+    def __init__(self, plant, folder, mode="control", seed=0):
+        self.plant, self._folder = plant.with_real_sensors(), folder
+        self._blueprint, self._tags = draw_up(self.plant), bind(self.plant)
+        rig = Rig(self._blueprint, seed=seed)
+        prepare(rig)
+        self.world, self.truth, self.written = rig.world, {}, []
+        self.authority = Authority(self.plant, mode, Arming())
+        self._mirror = Mirror(self._blueprint, self._tags, "rodas", None, seed=seed)
+        self._pulse, self._scans = Pulse(self.plant.file.tick * DAY), count()
+        self._pulse.see(self._frame())
+
+    def run(self, days, *, serving=True):
+        history = open_history(self._folder, self.plant.name)
+        journal, tick = Journal(history, self.plant.file.timezone), self.plant.file.tick
+        self.world.process["role.twin_alive"] = 0
+        for _ in range(round(days / tick)):
+            frame = self._frame()
+            if serving:
+                self._tick(journal, frame)
+            for _ in range(SCANS):
+                self.world.advance(tick / SCANS)
+                self.world.read()
+        history.close(60)
+        return self
+
+    def _tick(self, journal, frame):
+        mirror, authority, names = self._mirror, self.authority, self._blueprint.names
+        self._pulse.see(frame)
+        allowed, journal.now = authority.review(frame, self._pulse), frame.time
+        writes = mirror.tick(frame, allowed, stale=False)
+        seen = view(mirror, advises=authority.mode != "monitor")
+        journal.tick(mirror, frame, seen, mirror.verdicts.news())
+        journal.standing(authority, frame, seen, healthy=not authority.obstacle)
+        self.world.process["role.twin_alive"] = not authority.obstacle
+        self.world.write(np.array([writes.get(name, math.nan) for name in names["writes"]]).reshape(-1, 1))
+        self.written += [frame.time] * bool(writes)
+        if seen["cycle"] is not None:
+            kpis = zip(self.plant.file.kpis.items(), self.world.process.outputs["kpis"][:, 0], strict=True)
+            self.truth[seen["cycle"] - 1] = {name: kpi.unit.outward(value) for (name, kpi), value in kpis}
+
+    def _frame(self):
+        seen, scan = self.world.read(), next(self._scans)
+        now = round(ORIGIN + seen.time * DAY, 3)
+        values = dict(zip(self._blueprint.names["plc"], seen.plc[:, 0].tolist(), strict=True))
+        values |= {HEARTBEAT: scan, PERMIT: float(self.world.process.outputs["permit"][0, 0])}
+        samples = {}
+        if self.plant.sbr:
+            steps = {phase: step for step, phase in step_table(self.plant.sbr[1]).items()}
+            values |= {STEP: steps[int(values["sequence.phase"])], CYCLE: values["sequence.cycle"]}
+            samples[STEP] = Sample(values[STEP], "good", "Good", ORIGIN + values["sequence.since"] * DAY, now)
+        for row, name in enumerate(self.plant.sensors):
+            status = ("bad", "BadSensorFailure") if seen.states[row, 0] else ("good", "Good")
+            value = float(self._tags[name].outward(seen.readings[row, 0]))
+            samples[name] = Sample(value, *status, round(ORIGIN + seen.issued[row] * DAY, 3), now)
+        return Frame(now, scan, values, samples)

@@ -1,0 +1,36 @@
+"""The SBR in closed loop, cycle by cycle, on plants that differ from the twin's model."""
+
+import numpy as np
+
+from twin import load_plant
+from twin.studies.rig import Rig
+from twin.studies.schedule_offline import OfflineSchedule
+from twin.studies.settling import prepare
+from twin.world.blueprint import draw_up
+
+NAMES = ("muA", "fD", "muH", "eta5", "load_factor")
+MISMATCHES = {  # the plant's value over the twin's
+    "A": (0.8, 1.3, 0.85, 0.7, 1.15),
+    "B": (1.25, 0.75, 1.2, 1.3, 0.8),
+    "C": (0.85, 0.7, 1.3, 0.75, 0.85),
+    "D": (1.2, 1.25, 0.75, 1.2, 1.15),
+}
+
+
+def run_cycles(scenario, cycles, mismatch=None, seed=0, overrides=None):
+    """The true plant's KPIs, each with a value for each cycle, and the scheduler's plans."""
+    plant = load_plant("sludge-liquor-sbr", [scenario, *["mismatch"] * bool(mismatch)], overrides)
+    rig = Rig(draw_up(plant), seed=seed)
+    truth, names = rig.world.process, rig.blueprint.names
+    for name, factor in zip(NAMES, MISMATCHES.get(mismatch, ()), strict=False):
+        truth[name] = plant.parameters[name].value * factor
+    prepare(rig)
+    rig.scheduler = OfflineSchedule(rig.loop, "rodas", seed) if plant.file.scheduler else None
+    rows, plans = [], []
+    for _ in range(cycles):
+        rig.run(1 / 3)
+        kpis = zip(plant.file.kpis.items(), truth.outputs["kpis"][:, 0], strict=True)
+        rows.append({name: kpi.unit.outward(value) for (name, kpi), value in kpis})
+        rows[-1]["X_AOB"] = truth.outputs["signals"][names["signals"].index("reactor.X_AOB"), 0]
+        plans += [rig.scheduler.schedule.newest] if rig.scheduler else []
+    return {name: np.array([row[name] for row in rows]) for name in rows[0]}, plans
