@@ -29,6 +29,9 @@ _GAUGES = {
     "forecast_age_seconds": ("Plant time since the rolling forecast's start",),
     "troubles": ("Suspect sensors, misfits and reported changes",),
     "spool_depth": ("Points recorded but not yet in the database",),
+    "spool_used_ratio": ("The share of the spool's limit that is used",),
+    "disk_free_bytes": ("On the data folder's disk",),
+    "alarms": ("Alarms whose cause lasts, shelved ones aside", "priority"),
     "history_refused_points": ("Points that InfluxDB refused",),
     "history_dropped_points": ("Points lost in this run",),
 }
@@ -63,6 +66,13 @@ class Metrics:
         for mode in ("monitor", "advise", "control"):
             gauges["mode"].labels(mode).set(mode == state["mode"])
         gauges["spool_depth"].set(state["history"]["spooled"])
+        gauges["spool_used_ratio"].set(state["history"]["spool_share"])
+        gauges["disk_free_bytes"].set(_number(state["history"]["free_bytes"]))
+        active = [
+            item["priority"] for item in state["alarms"] if item["active"] and not item["shelved_until"]
+        ]
+        for priority in ("low", "medium", "high"):
+            gauges["alarms"].labels(priority).set(active.count(priority))
         for count in ("refused", "dropped"):
             gauges[f"history_{count}_points"].set(state["history"][count])
         for gauge, group in (

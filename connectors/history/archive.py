@@ -1,11 +1,12 @@
 """The embedded store, history.sqlite."""
 
 import heapq
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from .database import Format, faults_of, holds, open_for_writing, rows
 from .points import Point, Selection, from_columns, order, to_columns
+from .retention import Retention
 
 FILE = "history.sqlite"
 PAGE = 500
@@ -31,9 +32,10 @@ CREATE TABLE points (
 class Archive:
     """The writing side, for one thread."""
 
-    def __init__(self, folder: Path, plant: str) -> None:
+    def __init__(self, folder: Path, plant: str, keep_days: Mapping[str, int]) -> None:
         self._path = folder / FILE
         self._plant = plant
+        self._retention = Retention(plant, keep_days)
         self._connection = open_for_writing(self._path, FORMAT)
 
     def append(self, points: Sequence[Point]) -> None:
@@ -47,6 +49,7 @@ class Archive:
                 " WHERE plant = ? AND measurement = ? AND signal = ?",
                 ((*to_columns(point), self._plant, point.measurement, point.signal) for point in points),
             )
+            self._retention.sweep(db, points[-1].time_ms)
 
     def close(self) -> None:
         with faults_of(self._path):

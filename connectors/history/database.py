@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .faults import HistoryError
+from .faults import Damaged, HistoryError
 
 # Checking every page of a larger file would delay the start; its damage shows when a page is used.
 FULL_CHECK_BYTES = 32_000_000
@@ -37,7 +37,8 @@ def faults_of(path: Path) -> Iterator[None]:
         yield
     except sqlite3.Error as error:
         primary_code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-        raise HistoryError(f"{path}: {error}. {HINTS.get(primary_code, CHECK_DISK)}") from error
+        kind = Damaged if primary_code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB) else HistoryError
+        raise kind(f"{path}: {error}. {HINTS.get(primary_code, CHECK_DISK)}") from error
     except json.JSONDecodeError as error:
         raise HistoryError(f"{path}: a point's fields are damaged. {MOVE_AWAY}") from error
     except OSError as error:
@@ -102,10 +103,21 @@ def holds(path: Path, form: Format) -> bool:
 
 def rows(path: Path, sql: str, parameters: Sequence[object] = ()) -> list[Any]:
     """One query on its own read-only connection, so a slow reader holds no lock and needs no thread."""
-    with faults_of(path):
-        real = path.resolve()
-        # Without a log there is no writer, and a plain read-only connection would leave a log behind.
-        live = any(Path(f"{real}-{kind}").exists() for kind in ("wal", "journal"))
-        uri = f"{real.as_uri()}?mode=ro{'' if live else '&immutable=1'}"
-        with closing(sqlite3.connect(uri, uri=True)) as connection:
-            return connection.execute(sql, parameters).fetchall()
+    with faults_of(path), closing(_open_for_reading(path)) as connection:
+        return connection.execute(sql, parameters).fetchall()
+
+
+def copy_database(path: Path, copy: Path) -> None:
+    """The file as of one moment, checked, while another process may write to it."""
+    with faults_of(copy), closing(sqlite3.connect(copy)) as target:
+        with faults_of(path), closing(_open_for_reading(path)) as source:
+            source.backup(target)
+        if target.execute("PRAGMA quick_check").fetchall() != [("ok",)]:
+            raise HistoryError(f"{path}: the file is damaged, or a service started meanwhile. Try again.")
+
+
+def _open_for_reading(path: Path) -> sqlite3.Connection:
+    real = path.resolve()
+    # Without a log there is no writer, and a plain read-only connection would leave a log behind.
+    live = any(Path(f"{real}-{kind}").exists() for kind in ("wal", "journal"))
+    return sqlite3.connect(f"{real.as_uri()}?mode=ro{'' if live else '&immutable=1'}", uri=True)

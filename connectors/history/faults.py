@@ -12,6 +12,10 @@ class HistoryError(Exception):
         super().__init__(" ".join(message.splitlines()))
 
 
+class Damaged(HistoryError):
+    """A file that is torn or overwritten."""
+
+
 class Problem:
     """The present fault of one background job."""
 

@@ -1,9 +1,16 @@
-"""Where InfluxDB is, and how to log in."""
+"""Where InfluxDB is and how to log in, and how far the files on disk may grow."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from urllib.parse import urlsplit
 
 from .faults import HistoryError
+
+
+@dataclass(frozen=True)
+class Growth:
+    keep_days: Mapping[str, int] = field(default_factory=dict)  # by measurement; the others stay for ever
+    spool_limit: int = 10_000_000  # points
 
 
 @dataclass(frozen=True)

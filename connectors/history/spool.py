@@ -5,16 +5,18 @@ import sqlite3
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
 
 from .database import Format, faults_of, holds, open_for_writing, rows
+from .faults import Damaged, HistoryError, log
 from .points import Point, Selection, from_columns, order, to_columns
 
 FILE = "spool.sqlite"
 PAGE = 5000
+REFUSED_KEPT = 100_000  # lines; a field of the wrong type is refused anew on every tick
 COLUMNS = "measurement, signal, time_ms, value, fields"
 
 FORMAT = Format(
@@ -41,19 +43,48 @@ class Entry:
     point: Point
 
 
+def _open(path: Path) -> sqlite3.Connection:
+    """A torn spool must not keep an unattended service down. It is kept, and what can be read is sent."""
+    with suppress(Damaged):
+        return open_for_writing(path, FORMAT)
+    kept, saved = path.with_name(f"spool-{time.time_ns()}.damaged"), []
+    with faults_of(path):
+        for suffix in ("-wal", "-shm", ""):
+            with suppress(FileNotFoundError):
+                Path(f"{path}{suffix}").rename(f"{kept}{suffix}")
+        with suppress(sqlite3.Error), closing(sqlite3.connect(f"{kept.as_uri()}?mode=ro", uri=True)) as old:
+            old.execute("PRAGMA writable_schema = ON")  # reads a file that is shorter than it says
+            for row in old.execute(f"SELECT plant, {COLUMNS} FROM waiting ORDER BY id"):
+                with suppress(ValueError, TypeError):
+                    from_columns(*row[1:])
+                    saved.append(row)
+        with (connection := open_for_writing(path, FORMAT)):
+            connection.executemany(
+                f"INSERT OR IGNORE INTO waiting (plant, {COLUMNS}) VALUES (?, ?, ?, ?, ?, ?)", saved
+            )
+    log.warning("%s is damaged. It is kept as %s; %d points were rescued.", path, kept.name, len(saved))
+    return connection
+
+
 class Spool:
     """A queue on disk, shared by the thread that fills it and the thread that empties it."""
 
-    def __init__(self, folder: Path, plant: str) -> None:
+    def __init__(self, folder: Path, plant: str, limit: int) -> None:
         self._path = folder / FILE
-        self._plant = plant
+        self._plant, self.limit = plant, limit
         self._lock = threading.Lock()
-        self._connection = open_for_writing(self._path, FORMAT)
+        self._connection = _open(self._path)
         with faults_of(self._path):
             self.depth = self._count_waiting()
-            self.refused: int = self._connection.execute("SELECT count(*) FROM refused").fetchone()[0]
+            self.refused: int = self._connection.execute("SELECT max(id) FROM refused").fetchone()[0] or 0
 
     def append(self, points: Sequence[Point]) -> None:
+        """A full spool takes no more, and gives up nothing that it has."""
+        if self.depth >= self.limit:
+            raise HistoryError(
+                f"{self._path}: full at its limit of {self.limit:,} points. "
+                "Bring InfluxDB back, or raise history.spool_limit."
+            )
         with self._transaction() as db:
             db.executemany(
                 f"INSERT INTO waiting (plant, {COLUMNS}) VALUES (?, ?, ?, ?, ?, ?)",
@@ -72,6 +103,7 @@ class Spool:
     def set_aside(self, entry: Entry, line: str, reason: str) -> None:
         with self._transaction() as db:
             db.execute("INSERT INTO refused VALUES (NULL, ?, ?, ?)", [int(time.time() * 1000), line, reason])
+            db.execute("DELETE FROM refused WHERE id <= last_insert_rowid() - ?", [REFUSED_KEPT])
             db.execute("DELETE FROM waiting WHERE id = ?", [entry.id])
         self.refused += 1
 

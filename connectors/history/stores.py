@@ -1,5 +1,6 @@
 """The two stores behind one interface. InfluxDB's client loads slowly, so only where it is used."""
 
+import shutil
 import time
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import closing
@@ -12,7 +13,7 @@ from typing import TYPE_CHECKING, Literal
 from .archive import Archive, read_archive
 from .faults import HistoryError, log
 from .points import Point, Selection, select, valid_text
-from .settings import InfluxSettings
+from .settings import Growth, InfluxSettings
 from .spool import Spool, read_with_spool
 from .writer import Writer
 
@@ -29,19 +30,25 @@ class HistoryStatus:
     spooled: int
     """Points recorded but not yet in the store, whether in the spool or in memory."""
     refused: int
-    """Lines that InfluxDB refused and the spool keeps, earlier runs included."""
+    """Lines that InfluxDB refused, earlier runs included."""
     dropped: int
     """Points lost in this run."""
     problem: str | None
+    spool_share: float
+    """Of the spool's limit."""
+    free_bytes: int | None
+    """On the data folder's disk."""
 
 
 class History:
     """A service's open history. Every method may be called from any thread."""
 
-    def __init__(self, folder: Path, plant: str, influx: InfluxSettings | None = None) -> None:
+    def __init__(self, folder: Path, plant: str, influx: InfluxSettings | None, growth: Growth) -> None:
         self._folder, self._plant, self._influx = folder.absolute(), valid_text(plant), influx
-        self._sender = _start_sender(self._folder, self._plant, influx) if influx else None
-        self._file = self._sender.spool if self._sender else Archive(self._folder, self._plant)
+        self._sender = _start_sender(self._folder, self._plant, influx, growth) if influx else None
+        self._file = (
+            self._sender.spool if self._sender else Archive(self._folder, self._plant, growth.keep_days)
+        )
         self._writer = Writer((self._sender or self._file).append)
 
     def record(self, points: Iterable[Point]) -> None:
@@ -50,11 +57,12 @@ class History:
 
     def status(self) -> HistoryStatus:
         # Memory is counted before the spool, so a point on its way between them is not missed.
-        writer, pending = self._writer, self._writer.pending
+        writer, pending, free = self._writer, self._writer.pending, _free_bytes(self._folder)
         if self._sender is None:
-            return HistoryStatus("sqlite", pending, 0, writer.dropped, writer.problem.text)
+            return HistoryStatus("sqlite", pending, 0, writer.dropped, writer.problem.text, 0.0, free)
         spool, problem = self._sender.spool, writer.problem.text or self._sender.problem.text
-        return HistoryStatus("influxdb", pending + spool.depth, spool.refused, writer.dropped, problem)
+        depth, share = pending + spool.depth, spool.depth / spool.limit
+        return HistoryStatus("influxdb", depth, spool.refused, writer.dropped, problem, share, free)
 
     def read(
         self,
@@ -86,9 +94,11 @@ class History:
             log.error("%s", error)
 
 
-def open_history(folder: Path, plant: str, influx: InfluxSettings | None = None) -> History:
+def open_history(
+    folder: Path, plant: str, influx: InfluxSettings | None = None, growth: Growth | None = None
+) -> History:
     """Start recording. InfluxDB need not be up; a file that cannot be used is a HistoryError."""
-    return History(folder, plant, influx)
+    return History(folder, plant, influx, growth or Growth())
 
 
 def read_history(
@@ -125,11 +135,18 @@ def check_influx(settings: InfluxSettings, plant: str) -> None:
         list(read_influx(server, select(plant, now_ms, now_ms + 1, "event", ["check"])))
 
 
-def _start_sender(folder: Path, plant: str, influx: InfluxSettings) -> "Sender":
+def _free_bytes(folder: Path) -> int | None:
+    try:
+        return shutil.disk_usage(folder).free
+    except OSError:
+        return None
+
+
+def _start_sender(folder: Path, plant: str, influx: InfluxSettings, growth: Growth) -> "Sender":
     from .influx import Influx
     from .sender import Sender
 
-    return Sender(Spool(folder, plant), Influx(influx))
+    return Sender(Spool(folder, plant, growth.spool_limit), Influx(influx))
 
 
 def _read(folder: Path, influx: InfluxSettings | None, wanted: Selection) -> Iterator[Point]:

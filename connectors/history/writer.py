@@ -84,7 +84,7 @@ class Writer:
         for _ in range(excess):
             self._queue.popleft()
         self._settled += excess
-        self._drop(excess, "the disk does not take them and the queue in memory is full")
+        self._drop(excess, "they cannot be put on disk and the queue in memory is full")
 
     def _run(self) -> None:
         while batch := self._take():

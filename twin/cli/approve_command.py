@@ -5,7 +5,7 @@ from typer import Option
 
 from twin.cli.options import DataDir, PlantName, Sets, open_plant
 from twin.cli.rearm_command import give_order
-from twin.files.errors import RunError
+from twin.files.errors import InputError, RunError
 
 PATIENCE = 5.0  # seconds for the service to say what became of the plan
 
@@ -45,10 +45,14 @@ def command(
 def _read(folder: Path) -> dict[str, Any]:
     import json
 
-    from twin.live.planner import PLAN_FILE
+    from twin.live.planner import PLAN_FILE, PLAN_FORMAT
 
     try:
         plan = json.loads((folder / PLAN_FILE).read_bytes())
     except (OSError, ValueError):
         return {}
-    return plan if isinstance(plan, dict) else {}
+    if not isinstance(plan, dict) or plan.get("format") != PLAN_FORMAT:
+        raise InputError(
+            f"{folder / PLAN_FILE}: is from another release. Use the service's own twin command."
+        )
+    return plan

@@ -12,7 +12,7 @@ from twin.cli.stopping import until_signal
 from twin.files.errors import InputError, RunError
 from twin.live.checkpoint import sole_use
 from twin.live.service import Service
-from twin.live.site import influx_settings
+from twin.live.site import growth, influx_settings
 from twin.plant.blocks.control import Mode
 from twin.web.api import build_api
 from twin.web.server import Front
@@ -45,7 +45,7 @@ def serve(
         front = Front(plant, folder, or_any_port=is_demo)
         stack.enter_context(front.listener)
         try:
-            history = open_history(folder, plant.name, influx)
+            history = open_history(folder, plant.name, influx, growth(plant))
             stack.callback(history.close, SPOOL_PATIENCE)
             service = Service(blueprint, mode, folder, history, solver, seed)
             stack.enter_context(front.serving(build_api(service)))

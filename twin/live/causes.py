@@ -14,8 +14,9 @@ from twin.world.blueprint import Blueprint
 Found = Iterator[tuple[str, Cause | None]]
 LINK_DELAY, DATABASE_DELAY = 10.0, 60.0  # seconds
 LIKELY, UNLIKELY = 0.5, 0.3  # probability of a breach that raises its alarm, and that clears it
+SPOOL_FILLING, DISK_LOW = 0.5, 200e6  # share of its limit; bytes free
 _UNUSABLE = ("failure", "out_of_specification", "frozen", "drift")
-_SERVICE = ("link", "database", "disarmed", "writes", "step", "checkpoint")
+_SERVICE = ("link", "database", "disarmed", "writes", "step", "checkpoint", "spool", "disk")
 
 
 class Causes:
@@ -38,7 +39,7 @@ class Causes:
         self, state: View, is_active: Callable[[str], bool], told: Callable[[str], str | None]
     ) -> dict[str, Cause | None]:
         """Without a running PLC all else is unknown, so those alarms neither come nor go."""
-        causes = dict(self._service(state, told))
+        causes = dict(self._service(state, told)) | dict(_storage(state["history"], is_active))
         if state["plc_alive"] and state["time"]:
             causes |= self._plant_faults(state, told)
             causes |= self._broken_limits(state, is_active)
@@ -62,7 +63,7 @@ class Causes:
         lost = (
             None
             if state["armed"] or state["mode"] != "control"
-            else "Control is disarmed after an interruption."
+            else f"Control is disarmed: {state['obstacle']}."
         )
         yield "disarmed", _cause(lost, "Find out why control was interrupted, then re-arm it.", "high")
 
@@ -137,6 +138,16 @@ class Causes:
                 f"forecast.{name}",
                 _cause(text if likely else None, "Try a remedy as a what-if before then.", "low"),
             )
+
+
+def _storage(history: View, is_active: Callable[[str], bool]) -> Found:
+    """Both come while there is still time to act."""
+    share, free = history["spool_share"], history["free_bytes"]
+    filling = f"The spool is {min(share, 1):.0%} full." if share >= SPOOL_FILLING else None
+    yield "spool", _cause(filling, "Bring InfluxDB back. Once the spool is full, points are lost.", "medium")
+    is_low = free is not None and free < DISK_LOW * (1.5 if is_active("disk") else 1)
+    low = f"The data folder's disk has {free / 1e6:.0f} MB free." if is_low else None
+    yield "disk", _cause(low, "Free some space, or limit the history with history.keep.", "medium")
 
 
 def _has_flowed(item: View) -> bool:

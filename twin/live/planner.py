@@ -16,7 +16,7 @@ from twin.plant.blocks.control import Mode
 from twin.studies.schedule import Plan, Schedule
 from twin.world.process import Solver
 
-PLAN_FILE = "plan.json"  # in the data folder, for `twin approve`
+PLAN_FILE, PLAN_FORMAT = "plan.json", 1  # in the data folder, for `twin approve`
 
 log = logging.getLogger(__name__)
 
@@ -67,7 +67,7 @@ class Planner:
 
     def _write(self) -> None:
         try:
-            write_whole(self._path, json.dumps(self.state()))
+            write_whole(self._path, json.dumps({"format": PLAN_FORMAT} | (self.state() or {})))
         except OSError as error:
             log.warning("The plan cannot be written for twin approve: %s.", error.strerror)
 

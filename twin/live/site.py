@@ -1,9 +1,10 @@
 """From the plant file to the connectors' settings. Passwords come from the environment or a file."""
 
+import math
 import os
 from pathlib import Path
 
-from connectors.history import HistoryError, InfluxSettings
+from connectors.history import Growth, HistoryError, InfluxSettings
 from connectors.opcua import LinkSettings
 from twin.files.units import format_span
 from twin.plant.blocks.site import Login
@@ -41,6 +42,11 @@ def influx_settings(plant: Plant) -> InfluxSettings | None:
         return InfluxSettings(block.url, block.bucket, block.user, password)
     except HistoryError as error:
         raise block.error((), str(error)) from None
+
+
+def growth(plant: Plant) -> Growth:
+    block = plant.file.history
+    return Growth({name: math.ceil(days - 1e-9) for name, days in block.keep.items()}, block.spool_limit)
 
 
 def watchdog(plant: Plant) -> float:

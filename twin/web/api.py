@@ -1,7 +1,7 @@
 """The routes of the service."""
 
 import math
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from fastapi import FastAPI, HTTPException, Query, Request, Response
 from fastapi.responses import JSONResponse
@@ -11,11 +11,11 @@ from connectors.metrics import CONTENT_TYPE
 from twin.files.errors import InputError
 from twin.live.service import Service
 from twin.live.times import iso, parse_window
+from twin.plant.blocks.site import Measurement
 from twin.web.desk_routes import add_desk_routes
 from twin.web.forecast_routes import add_forecast_routes
 
 MAX_POINTS = 100_000
-Measurement = Literal["reading", "estimate", "setpoint", "kpi", "event"]
 Time = "ISO 8601; with no offset, the plant's local time"
 
 

@@ -1,15 +1,17 @@
 """What a live run connects to."""
 
-from typing import Annotated
+from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
+from connectors.history import Growth
 from twin.files.fields import Span
 from twin.files.schema import Block
 from twin.plant.blocks.tags import Address
 
 SECOND = 1 / 86400
+Measurement = Literal["reading", "estimate", "setpoint", "kpi", "event"]
 
 
 def _check_zone(name: str) -> str:
@@ -54,6 +56,14 @@ class InfluxDb(Login):
 
 class History(Block):
     influxdb: InfluxDb | None = None
+    keep: dict[Measurement, Annotated[Span, Field(ge=1)]] = {}  # what is not named stays for ever
+    spool_limit: int = Field(Growth.spool_limit, ge=1000)  # points that may wait for InfluxDB
+
+    @model_validator(mode="after")
+    def _keeps_only_its_own(self) -> Self:
+        if self.keep and self.influxdb:
+            raise ValueError('"keep" is for the embedded store. On InfluxDB, set a retention policy.')
+        return self
 
 
 class Http(Block):
