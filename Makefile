@@ -18,6 +18,7 @@ demo: install
 test: install
 	scripts/install-influxdb.sh
 	scripts/install-plc.sh
+	scripts/install-chromium.sh
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
