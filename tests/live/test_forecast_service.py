@@ -18,10 +18,10 @@ from twin.live.forecaster import QUEUE, Forecaster
 from twin.plant.blocks.site import Http
 from twin.studies.forecast import Oracle
 from twin.web.forecast_routes import add_forecast_routes
-from twin.web.server import listen, serving, url_of
+from twin.web.server import Front, listen
 
 SBR = "sludge-liquor-sbr"
-SMALL = {"forecast.members": 8, "forecast.horizon": "1 h", "forecast.interval": "10 min"}
+SMALL = {"forecast.members": 8, "forecast.horizon": "1 h", "forecast.interval": "10 min", "http.port": 0}
 
 
 @pytest.fixture(scope="module")
@@ -30,7 +30,7 @@ def sbr():
 
 
 @pytest.fixture
-def served(sbr):
+def served(sbr, tmp_path):
     api, forecaster, tokens = FastAPI(), Forecaster(sbr.blueprint, "rodas"), []
     add_forecast_routes(api, lambda: forecaster)
 
@@ -45,8 +45,9 @@ def served(sbr):
             response = connection.getresponse()
             return response.status, json.loads(response.read())
 
-    with listen(Http(port=0)) as listener, serving(api, listener):
-        yield SimpleNamespace(url=url_of(listener), forecaster=forecaster, call=call, tokens=tokens)
+    front = Front(sbr.plant, tmp_path)
+    with front.listener as listener, front.serving(api):
+        yield SimpleNamespace(url=front.url, forecaster=forecaster, call=call, tokens=tokens)
     forecaster.close()
 
 
@@ -100,7 +101,7 @@ def test_bad_input_is_exit_2_and_no_service_is_exit_1(served, run_twin):
     assert (refused.status, refused.err) == (2, "for: the limit is 14 d (forecast.longest).\n")
     assert run_twin("forecast", "ftp://127.0.0.1", "--for", "1h").status == 2
     with listen(Http(port=0)) as listener:
-        url = url_of(listener)
+        url = f"http://127.0.0.1:{listener.getsockname()[1]}"
     assert run_twin("forecast", url, "--for", "1h").status == 1
 
 

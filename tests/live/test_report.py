@@ -62,7 +62,8 @@ def test_the_spike_at_the_start_of_the_air_is_not_overstated():
 def test_the_model_fills_in_for_a_failed_probe_and_says_so(report, recorded):
     row = report()["3"]
     assert row["n2o_measured_kg"] == 0
-    assert row["n2o_gap_filled_kg"] == pytest.approx(row["kpi_n2o_kg"] * 44 / 28, rel=1e-4)
+    # Once the air is off, the filter may still add to its total. The report counts no emission then.
+    assert 0.99 < row["n2o_gap_filled_kg"] / (row["kpi_n2o_kg"] * 44 / 28) < 1.0001
     assert abs(row["n2o_kg"] - recorded[1][3]["n2o_kg"] * 44 / 28) < row["n2o_gap_filled_kg_uncertainty"]
     assert row["n2o_available_percent"] <= 50
     assert row["kla_available_percent"] == 100
@@ -139,9 +140,10 @@ def test_the_same_history_gives_the_same_bytes_from_either_store(report, recorde
 
 
 def test_a_plant_with_no_report_block_gets_the_rest(report, tmp_path):
-    Linked(load_plant("boulder-basin", overrides={"tracking.members": 0}), tmp_path, "monitor").run(1.01)
+    Linked(load_plant("boulder-basin", overrides={"tracking.members": 0}), tmp_path, "monitor").run(32 / 24)
     day = report(plant="boulder-basin", folder=tmp_path, out="basin.html")["2026-03-02"]
     assert (day["monitor_h"], day["DO_actual"], day["kpi_mean_do_setpoint"]) == (24, 2, 2)
+    assert report(plant="boulder-basin", folder=tmp_path)["2026-03-01"]["monitor_h"] == 7  # Denver's evening
     assert np.isnan(day["DO_advised"])
     assert "n2o_kg" not in day
 

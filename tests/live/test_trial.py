@@ -44,7 +44,7 @@ def test_outside_the_trial_it_is_nobodys_turn():
 
 
 def review(authority, arm, plant):
-    pulse, day = Pulse(300), 3 * arms([0, 3], plant).index(arm)
+    pulse, day = Pulse(300), 1 + 3 * arms([1, 4], plant).index(arm)
     for beat in (1, 2):
         pulse.see(frame := Frame(ORIGIN + day * DAY + beat, beat, {HEARTBEAT: beat, PERMIT: 1}, {}))
     return authority.review(frame, pulse)

@@ -41,7 +41,8 @@ def test_a_higher_load_takes_more_oxygen_more_surely_than_either_arm_is_known(sb
     answer = sbr.ask(SMALL | {"scale": {"load_factor": 1.1}, "members": 32})
     gap, own = answer["difference"]["oxygen_kg"], answer["kpi_quantiles"]["oxygen_kg"]
     assert 0 < gap["p05"] < gap["p95"] < gap["p05"] + (own["p95"] - own["p05"]) / 2
-    assert answer["mean"]["n_in"] == pytest.approx(1.1 * answer["baseline"]["mean"]["n_in"])
+    # The factor leaves out the nitrate and the inert solids, which carry 1 % of the nitrogen.
+    assert 1.098 < answer["mean"]["n_in"] / answer["baseline"]["mean"]["n_in"] < 1.1
 
 
 def test_another_strategy_begins_at_its_time_and_leaves_the_latched_dose_alone(sbr):
@@ -120,7 +121,8 @@ def test_a_twin_that_only_advises_holds_the_setpoint_unless_asked_to_control():
     assert answer["final"]["DO"] == 2
     assert "not in control of DO" in answer["notes"][0]
     answer = site.ask(tighter | {"control": True})
-    assert answer["final"]["zone7_do"] == answer["final"]["DO"] > 2.5
+    usual = site.ask(tighter | {"control": True, "set": {}})
+    assert answer["final"]["zone7_do"] == answer["final"]["DO"] > 2 > usual["final"]["DO"]
     answer = site.ask(tighter | {"set": {"DO": 0.5}})
     assert answer["final"]["zone7_do"] == 0.5
     assert answer["mean"]["tank4.S_NH"] > answer["baseline"]["mean"]["tank4.S_NH"]

@@ -69,13 +69,17 @@ class Ticks:
     def growth(self, kpi: str) -> Floats:
         """What a KPI that is a total gained in each interval, as the model integrated it."""
         over, so_far = self.plant.file.kpis[kpi].over, self._columns[f"so_far_{kpi}"]
-        if over == "run":
-            return np.maximum(np.diff(so_far), 0)
-        zone = self.plant.file.timezone
-        days = (math.floor(local_day(time, zone) + 1e-7) for time in self.times)
-        period = self.cycle if over == "cycle" else np.fromiter(days, float)
+        ends = np.diff(self._periods(over)) != 0
         rest = np.nan_to_num(self.series("kpi", kpi)[0][1:] - so_far[:-1])
-        return np.maximum(np.where(np.diff(period) != 0, rest + so_far[1:], np.diff(so_far)), 0)
+        gains = np.where(ends, rest + so_far[1:], np.diff(so_far))
+        # A total that falls by half was begun anew, by a start without a checkpoint.
+        gains[~ends & (so_far[1:] < so_far[:-1] / 2)] = 0
+        return _taken_back(gains, ends | ~self.ran)
+
+    def _periods(self, over: str) -> Floats:
+        if over == "day":
+            return np.floor([local_day(time, self.plant.file.timezone) + 1e-7 for time in self.times])
+        return self.cycle if over == "cycle" else np.zeros(len(self.times))
 
     def _readings(self, name: str) -> Readings:
         sensor = self.plant.sensors[name]
@@ -99,6 +103,18 @@ class Ticks:
         renewed = np.isnan(refers_to) | (repeated & (not sensor.block.interval))
         refers_to = np.where(renewed, self.times - sensor.block.dead_time * DAY, refers_to)
         return Readings(value, refers_to, sides < 0, sides > 0)
+
+
+def _taken_back(gains: Floats, lasts: Flags) -> Floats:
+    """Where the filter lowered a total, take that from the gains before, back to the last of another period.
+
+    Merely dropping such a fall would keep the filter's upward corrections alone, and overstate the sum.
+    """
+    kept, owed = gains.copy(), 0.0
+    for row in np.flatnonzero(np.isfinite(gains))[::-1].tolist():
+        balance = gains[row] + (0 if lasts[row] else owed)
+        kept[row], owed = max(balance, 0), min(balance, 0)
+    return kept
 
 
 def _turn(point: Point) -> Turn | None:
