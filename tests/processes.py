@@ -31,16 +31,26 @@ def eventually(look, what="the awaited state"):
 
 class Twin:
     def __init__(self, folder, *arguments, env=None):
+        """Its log passes through a pipe, as under systemd, so that a full disk does not swallow it."""
         self._out, self._err = (folder / f"{time.time_ns()}.{name}" for name in ("out", "err"))
-        with self._out.open("w") as out, self._err.open("w") as err:
+        with self._out.open("w") as out:
             self.process = subprocess.Popen(
                 [sys.executable, "-m", "twin", *map(str, arguments)],
                 stdin=subprocess.PIPE,
                 stdout=out,
-                stderr=err,
+                stderr=subprocess.PIPE,
                 cwd=folder,
                 env=os.environ | (env or {}),
             )
+        self._log = bytearray()
+        self._reader = threading.Thread(target=self._drain, daemon=True)
+        self._reader.start()
+
+    def _drain(self):
+        with self.process.stderr as pipe, self._err.open("wb", buffering=0) as copy:
+            while chunk := pipe.read1():
+                self._log += chunk
+                copy.write(chunk)
 
     @property
     def out(self):
@@ -48,7 +58,9 @@ class Twin:
 
     @property
     def log(self):
-        return self._err.read_text()
+        if self.process.poll() is not None:
+            self._reader.join(5)
+        return self._log.decode(errors="replace")
 
     def says(self, pattern):
         def look():

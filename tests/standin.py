@@ -44,12 +44,12 @@ class StandIn:
     def __exit__(self, *_):
         self.close()
 
-    def events(self, kind):
-        """Every event of this kind up to now, those before a restart included."""
+    def events(self, *kinds):
+        """Every event of these kinds up to now, those before a restart included."""
         if self._process is not None:
             self._ask("sync", "sync")
         with self._changed:
-            return [event for event in self._log if event["event"] == kind]
+            return [event for event in self._log if event["event"] in kinds]
 
     def wait_for(self, kind, where=lambda event: True, timeout=PATIENCE):
         """The first event of this kind, past or future, for which `where` holds."""

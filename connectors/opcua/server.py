@@ -4,7 +4,7 @@ import math
 import os
 import socket
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -12,6 +12,7 @@ from types import MappingProxyType
 from typing import Any, cast, get_args
 
 from asyncua import ua
+from asyncua.common.callback import CallbackType
 from asyncua.server.address_space import AttributeValue
 from asyncua.server.server import Server
 from asyncua.ua.attribute_ids import AttributeIds
@@ -86,6 +87,22 @@ class TagServer:
             for handle, notify in list(slot.store.datachange_callbacks.items()):
                 with suppress(Exception):  # one client's broken subscription must not stop the plant
                     await notify(handle, value)
+
+    def on_write(self, tell: Callable[[str, float], None]) -> None:
+        """Once started: `tell` gets the name and the value of each tag that a client writes to."""
+        assert self._server
+        space, names = (
+            self._server.iserver.aspace,
+            {id(slot.store): name for name, slot in self._slots.items()},
+        )
+
+        def written(event: Any, _: Any) -> None:
+            for item in event.request_params.NodesToWrite:
+                node = space.get(item.NodeId)
+                if node and (name := names.get(id(node.attributes.get(item.AttributeId)))):
+                    tell(name, self.written(name))
+
+        self._server.subscribe_server_callback(CallbackType.PostWrite, written)
 
     def written(self, name: str) -> float:
         """What a client last wrote. As in a PLC's memory, that lasts until the tag is published."""

@@ -22,7 +22,7 @@ from twin.world.blueprint import draw_up
 
 SBR = "sludge-liquor-sbr"
 START = 1_800_000_000.0
-READINGS = {"nox": 70, "n2o": 0.1, "nh4": 5, "do": 1, "pH": 7, "level": 6, "cod": 1000}
+READINGS = {"nox": 70, "n2o": 0.1, "nh4": 5, "do": 1, "pH": 7, "level": 6, "kla": 0, "cod": 1000}
 
 
 def frame(hours, step=1, cycle=1, wall=0.0, since=None, **more):

@@ -1,3 +1,4 @@
+from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -23,6 +24,9 @@ def command(
     sets: Sets = None,
     seed: Seed = 0,
     solver: Solver = SolverName.rodas,
+    log: Annotated[
+        Path | None, Option(metavar="FILE", help="Append the PLC's own log here, as JSON lines.")
+    ] = None,
     for_demo: Annotated[bool, Option(hidden=True)] = False,
 ) -> None:
     """Serve a simulated plant over OPC UA, on this machine alone."""
@@ -30,12 +34,14 @@ def command(
     import logging
     import os
     import threading
+    from contextlib import nullcontext
     from urllib.parse import urlsplit
 
     from connectors.opcua import LinkError
     from connectors.opcua.settings import checked_url
     from twin.cli.stopping import days, until_signal
     from twin.live.emulator import Emulator
+    from twin.live.plc_log import PlcLog
     from twin.world.blueprint import draw_up
 
     check_speed(speed)
@@ -58,6 +64,8 @@ def command(
     try:
         port = urlsplit(checked_url(loaded.file.opcua.endpoint)).port or 0 if port is None else port
         emulator = Emulator(draw_up(loaded), port, speed, seed, solver.value, lockstep=for_demo)
-        until_signal(emulate, emulator.stopping)
+        with log.open("a", encoding="utf-8") if log else nullcontext() as file:
+            emulator.log = PlcLog(file) if file else None
+            until_signal(emulate, emulator.stopping)
     except LinkError as error:
         raise InputError(str(error)) from None

@@ -59,6 +59,8 @@ class Authority:
         if self._permit_was_off:  # giving the permit anew is the operator's way to re-arm from the PLC
             self._permit_was_off = False
             self.arming.rearm()
+        if pulse.has_rival():
+            self.arming.lost = "another twin writes to this PLC"
         trip_after = max(self._watchdog / (pulse.speed or 1), SHORTEST_TRIP)
         self.arming.review(time.time(), trip_after, self._plant.file.opcua.resume_within * DAY)
         if self.arming.lost:

@@ -16,13 +16,13 @@ LINK_DELAY, DATABASE_DELAY = 10.0, 60.0  # seconds
 LIKELY, UNLIKELY = 0.5, 0.3  # probability of a breach that raises its alarm, and that clears it
 SPOOL_FILLING, DISK_LOW = 0.5, 200e6  # share of its limit; bytes free
 _UNUSABLE = ("failure", "out_of_specification", "frozen", "drift")
-_SERVICE = ("link", "database", "disarmed", "writes", "step", "checkpoint", "spool", "disk")
+_SERVICE = ("link", "database", "disarmed", "writes", "step", "model", "checkpoint", "spool", "disk")
 
 
 class Causes:
     def __init__(self, blueprint: Blueprint) -> None:
         self._plant = plant = blueprint.plant
-        self._limits = {name: _limit(blueprint, block) for name, block in plant.file.alarms.items()}
+        self.limits = {name: _limit(blueprint, block) for name, block in plant.file.alarms.items()}
         groups: dict[str, Iterable[str]] = {
             "sensor": plant.sensors,
             "fit": plant.sensors,
@@ -69,13 +69,14 @@ class Causes:
 
     def _plant_faults(self, state: View, told: Callable[[str], str | None]) -> Found:
         troubles, delay = state["troubles"], self._plant.file.tick * DAY
-        refused = None if state["obstacle"] else told("write") or told("heartbeat")
+        refused = None if state["obstacle"] or told("model") else told("write") or told("heartbeat")
         yield (
             "writes",
             _cause(
                 refused, "Run twin check --connect, and look at the tags' rights and ranges.", "high", delay
             ),
         )
+        yield "model", _cause(told("model"), "Undo the last change of a parameter or the plant file.", "high")
         yield "step", _cause(told("step"), "Add the PLC's step to the plant file's steps.", "medium", delay)
         for name, item in state["readings"].items():
             broken = troubles.get(name) if item["quality"] in _UNUSABLE else None
@@ -109,7 +110,7 @@ class Causes:
 
     def _broken_limits(self, state: View, is_active: Callable[[str], bool]) -> Found:
         for name, block in self._plant.file.alarms.items():
-            group, unit, limit, deadband = self._limits[name]
+            group, unit, limit, deadband = self.limits[name]
             item = state[group][block.signal]
             value = item["used"] if group == "readings" else item["value"]
             if value is None or (block.during and block.during != state["phase"]):

@@ -20,6 +20,21 @@ NAME = "checkpoint.json"
 log = logging.getLogger(__name__)
 
 
+class Rewinds(BaseModel):
+    """Points of one signal and time replace each other, so each new pass over old times is 1 ms later."""
+
+    now: float = 0.0  # epoch seconds on the plant's clock
+    reached: float = 0.0  # before it went back
+    passes: int = 0
+
+    def see(self, now: float) -> None:
+        if now < self.now - 0.5:
+            self.reached, self.passes = max(self.reached, self.now), self.passes + 1
+        elif now > self.reached + 3600:  # a reading is stored up to an hour before its tick
+            self.passes = 0
+        self.now = now
+
+
 class Checkpoint(BaseModel):
     format: int = FORMAT
     plant: str
@@ -30,6 +45,7 @@ class Checkpoint(BaseModel):
     parameters: dict[str, float] = {}  # set while running, in g, m³ and d
     arming: Arming
     ensemble: dict[str, list[float]] = {}  # the filter's members
+    rewinds: Rewinds = Rewinds()
 
 
 def stored(rows: Mapping[str, float]) -> dict[str, float | None]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from connectors.opcua import ServedTag, TagServer
 from twin.live.plc import HEARTBEAT_WRAP
+from twin.live.plc_log import PlcLog
 from twin.live.site import DAY, watchdog
 from twin.live.tags import CLOCK, CYCLE, HEARTBEAT, PERMIT, STEP, TWIN_HEARTBEAT, Binding, bind
 from twin.live.times import local_day
@@ -66,10 +67,14 @@ class Emulator:
         self._scans = self._due = 0  # the PLC's heartbeat, now and when the last tick was published
         self._beat, self._beat_at = 0.0, -math.inf
         self._alive, self._rota = False, rota_of(self._plant)
+        self._shown, self._creep = (math.nan, 0.0), 0.0
+        self.log: PlcLog | None = None
         self.stopping = asyncio.Event()
 
     async def start(self) -> None:
         await self.server.start()
+        if self.log:
+            self.server.on_write(self.log.write)
         self._take_in()
         await self._withdraw_requests()
         await self._publish(self._world.read())
@@ -142,9 +147,16 @@ class Emulator:
             return self._lockstep and self._beat_at == -math.inf
         return (self._beat - self._due) % HEARTBEAT_WRAP > HEARTBEAT_WRAP / 2
 
+    def _clock(self, days: float) -> float:
+        """It creeps on while the plant waits, or a slow twin would take it for stopped, and never answer."""
+        if days != self._shown[0] or time.monotonic() - self._shown[1] > 3:
+            self._creep += 0.001 * (days == self._shown[0])
+            self._shown = days, time.monotonic()
+        return self._origin + days * DAY + self._creep
+
     async def _publish(self, seen: Observation) -> None:
         self._scans += 1
-        now = self._origin + seen.time * DAY
+        now = self._clock(seen.time)
         values = dict(zip(self._blueprint.names["plc"], seen.plc[:, 0].tolist(), strict=True))
         permit = self._world.process.outputs["permit"][0, 0]
         values |= {CLOCK: now, HEARTBEAT: self._scans % HEARTBEAT_WRAP, PERMIT: permit}
@@ -160,6 +172,10 @@ class Emulator:
             offset = self.server.written(f"offset:{name}") * self._plant.sensors[name].block.unit.scale
             values[name], times[name] = seen.readings[row, 0] + offset, self._origin + seen.issued[row] * DAY
             status[name] = _STATUS[Quality(int(seen.states[row, 0]))]
+        if self.log:
+            own = self._tags.keys() & values.keys() - self._plant.sensors.keys() - {CLOCK, HEARTBEAT}
+            shown = {name: self._tags[name].outward(values[name]) for name in sorted(own)}
+            self.log.scan(now, shown | {"plc:twin_alive": self._alive})
         await self.server.publish(
             {
                 name: (tag.outward(values[name]), status.get(name, "Good"), times.get(name, now))

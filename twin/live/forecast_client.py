@@ -123,7 +123,7 @@ def _connection(url: str) -> tuple[http.client.HTTPConnection, str]:
         parts = urlsplit(url if "://" in url else f"http://{url}")
         if parts.scheme not in kinds or not parts.hostname:
             raise ValueError
-        port = parts.port or kinds[parts.scheme].default_port
+        port = parts.port or (443 if parts.scheme == "https" else 80)
         connection = kinds[parts.scheme](parts.hostname, port, timeout=TIMEOUT)
     except (ValueError, http.client.InvalidURL):
         raise InputError(f'"{url}" is not a twin\'s address. Write it like http://127.0.0.1:8080.') from None

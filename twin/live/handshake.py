@@ -4,17 +4,22 @@ import math
 from dataclasses import dataclass, field
 
 from twin.live.plc import Frame
-from twin.live.tags import HEARTBEAT
+from twin.live.tags import HEARTBEAT, TWIN_HEARTBEAT
 
 QUICKEST, SLOWEST = 0.005, 1.0  # seconds between polls
 MAX_TRIPS = 5  # in an hour
+RIVAL_MEMORY = 30.0  # seconds
 
 
 class Pulse:
     """Watches the PLC over one connection. Times are seconds on the monotonic clock."""
 
-    def __init__(self, tick: float) -> None:
-        self._tick = tick  # seconds of plant time
+    def __init__(self, tick: float, our_beat: float = 0.0) -> None:
+        """`our_beat` is the last one that we sent, over an earlier connection."""
+        self._tick, self._our_beat = tick, our_beat  # the tick in seconds of plant time
+        self._began = math.inf
+        self._foreign = [-math.inf, -math.inf]  # when somebody else last moved our heartbeat
+        self.known = False  # whether the PLC has been watched for long enough to act
         self._last: Frame | None = None
         self._moved = self._clock_moved = -math.inf
         self._since: Frame | None = None
@@ -30,10 +35,26 @@ class Pulse:
         if math.isfinite(frame.time) and (not last or frame.time != last.time):
             self._clock_moved = frame.wall
             self._measure_speed(frame)
+        if frame.foreign_beat:
+            self._foreign = [self._foreign[1], frame.wall]
+        self._began = min(self._began, frame.wall)
+        # It takes two readings to see a heartbeat move.
+        self.known |= frame.wall - self._began > 5 or (not self.fault() and self._has_listened(frame))
+
+    def _has_listened(self, frame: Frame) -> bool:
+        """A heartbeat that is not ours may be that of a twin which still runs."""
+        if frame.values.get(TWIN_HEARTBEAT, 0) in (0, self._our_beat) or self.has_rival():
+            return True
+        quiet = frame.wall - max(self._began, self._foreign[1])
+        return quiet > (max(4 * self.interval, 1.5) if self.speed else 2.5)
+
+    def has_rival(self) -> bool:
+        """One stray change is none: it can be our own late write from before a restart."""
+        return bool(self._last and self._last.wall - self._foreign[0] < RIVAL_MEMORY)
 
     def _measure_speed(self, frame: Frame) -> None:
         since = self._since or frame
-        if frame.wall - since.wall > 0.5 and frame.time > since.time:
+        if frame.wall - since.wall > 0.5 and frame.time > since.time + 0.1:
             self.speed = (frame.time - since.time) / (frame.wall - since.wall)
         if not self._since or frame.wall - since.wall > 0.5:
             self._since = frame

@@ -6,11 +6,13 @@ import math
 import time
 from collections import deque
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from connectors.history import History, Point
 from connectors.opcua import Written
 from twin.live.authority import Authority
-from twin.live.mirror import Mirror
+from twin.live.checkpoint import Rewinds
+from twin.live.mirror import FAILURE, Mirror
 from twin.live.plc import Frame
 from twin.live.times import iso
 from twin.live.trial import Turn
@@ -30,12 +32,18 @@ class Journal:
     def __init__(self, history: History, zone: str) -> None:
         self._history, self._zone = history, zone
         self.now: float | None = None  # the plant's clock, as last read
+        self.rewinds = Rewinds()
         self.events: deque[View] = deque(maxlen=50)
         self._conditions: dict[str, str | None] = {}
         self._readings: dict[str, tuple[tuple[object, ...], float]] = {}
         self._stamps: dict[str, int] = {}
         self._closed: dict[str, float] = {}
         self._turn: Turn | None = None
+
+    def _record(self, points: list[Point]) -> None:
+        if shift := self.rewinds.passes:
+            points = [replace(point, time_ms=point.time_ms + shift) for point in points]
+        self._history.record(points)
 
     def event(self, signal: str, message: str, level: int = logging.INFO, **more: str) -> None:
         log.log(
@@ -44,7 +52,7 @@ class Journal:
         now = self.now or time.time()
         self.events.append({"time": iso(now, self._zone), "signal": signal, "message": message})
         fields = {"message": message, "level": logging.getLevelName(level).lower(), **more}
-        self._history.record([Point("event", signal, self._stamp(f"event {signal}", now), 1.0, fields)])
+        self._record([Point("event", signal, self._stamp(f"event {signal}", now), 1.0, fields)])
 
     def trouble(self, signal: str) -> str | None:
         return self._conditions.get(signal)
@@ -67,10 +75,11 @@ class Journal:
         for name, item in view["actuators"].items():
             advice = {f"advised_{part}": _number(value) for part, value in item["advice"].items()}
             points.append(Point("setpoint", name, now, _number(item["value"]), advice))
-        self._history.record(points)
+        self._record(points)
         for signal, message in news:
             self.event(signal, message, logging.WARNING if signal in view["troubles"] else logging.INFO)
         self._watch(view)
+        self.condition("model", FAILURE if mirror.failed else None, "The model's equations are solved again.")
         for row, (name, caution) in enumerate(mirror.plant.file.warnings.items()):
             trouble = caution.message if mirror.model.outputs["warnings"][row].any() else None
             self.condition(f"warning.{name}", trouble, f"The warning {name} no longer applies.")
@@ -83,7 +92,7 @@ class Journal:
         fields |= {f"so_far_{name}": _number(item["so_far"]) for name, item in view["kpis"].items()}
         if turn := authority.turn:
             fields |= {f"trial_{key}": value for key, value in vars(turn).items()}
-        self._history.record([Point("setpoint", STANDING, round(frame.time * 1000), float(controls), fields)])
+        self._record([Point("setpoint", STANDING, round(frame.time * 1000), float(controls), fields)])
         if turn and turn != self._turn:
             until = iso(turn.start + turn.length, self._zone)
             self.event("trial", f"Trial: it is the {turn.arm}'s turn until {until}.")
@@ -111,7 +120,7 @@ class Journal:
                 "reason": "set by hand" if by_hand else reason or "as the plant file says",
             }
             stamp = self._stamp(name, self.now or time.time())
-            self._history.record([Point("setpoint", name, stamp, unit.outward(asked[name]), fields)])
+            self._record([Point("setpoint", name, stamp, unit.outward(asked[name]), fields)])
             if name.endswith(".cycle") and result.outcome == "confirmed":
                 self._tell_dose(name.partition(".")[0], view)
 

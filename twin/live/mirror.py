@@ -27,6 +27,8 @@ from twin.world.blueprint import Blueprint
 from twin.world.observation import Observation
 from twin.world.process import Solver
 
+FAILURE = "The model's equations cannot be solved. It rests at its last sound state, and nothing is asked."
+
 log = logging.getLogger(__name__)
 
 
@@ -55,6 +57,7 @@ class Mirror:
         self.origin = saved.origin if saved else math.nan
         self.parameters: dict[str, float] = {}
         self.seen: Observation | None = None
+        self.failed = False  # the last tick's equations could not be solved
         self._time = saved.time if saved else 0.0
         if saved:
             self._restore(restored(saved.model))
@@ -84,8 +87,8 @@ class Mirror:
         if self.schedule:
             self.schedule.before(self.seen)
         writes = self.loop.tick(self.seen)[:, 0].tolist()
-        if self.model.stepper.failed[0]:
-            log.error("The model's equations failed. It goes on from its last sound state.")
+        self.failed = bool(self.model.stepper.failed[0])
+        if self.failed:
             self._restore(self._sound | {"clock.t": self._time})
             self._follower.aligned = False
             self.loop.interrupt()

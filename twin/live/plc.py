@@ -23,6 +23,7 @@ class Frame:
     values: dict[str, float]
     samples: dict[str, Sample]
     recorded: bool = False  # then a source time is the time of measuring, and not of the last change
+    foreign_beat: bool = False  # our heartbeat tag has changed, and not by us
 
     def is_on(self, name: str) -> bool:
         """Unreadable means off."""
@@ -32,8 +33,8 @@ class Frame:
 class Plc:
     def __init__(self, link: Link, tags: Mapping[str, Binding], writable: Collection[str]) -> None:
         self.link, self._tags = link, tags
-        self._read = [name for name in link.types if name not in writable]
-        self._beat = -1.0
+        self._read = [name for name in link.types if name not in writable or name == TWIN_HEARTBEAT]
+        self.last_beat, self._beat_read = -1.0, math.nan
         self._asked: dict[str, float] = {}
 
     @classmethod
@@ -53,7 +54,10 @@ class Plc:
             for name, sample in samples.items()
         }
         now = values.get(CLOCK, time.time())
-        return Frame(now if 0 < now < LATEST else math.nan, wall, values, samples)
+        before, self._beat_read = self._beat_read, values.get(TWIN_HEARTBEAT, math.nan)
+        # A PLC may clear the tag.
+        foreign = abs(self._beat_read - before) > 0 and self._beat_read not in (0, self.last_beat)
+        return Frame(now if 0 < now < LATEST else math.nan, wall, values, samples, foreign_beat=foreign)
 
     async def still_permits(self) -> bool:
         permit = (await self.link.read([PERMIT]))[PERMIT]
@@ -73,9 +77,9 @@ class Plc:
         """Answer with the PLC's own count, which shows it that we have read that scan."""
         count = math.floor(frame.values[HEARTBEAT]) % HEARTBEAT_WRAP
         if self.link.types[TWIN_HEARTBEAT] in ("Boolean", "SByte", "Byte"):
-            count = int(self._beat != 1)
-        self._beat = count if count != self._beat else count + 1
-        return (await self.link.write({TWIN_HEARTBEAT: self._beat}))[TWIN_HEARTBEAT]
+            count = int(self.last_beat != 1)
+        self.last_beat = count if count != self.last_beat else count + 1
+        return (await self.link.write({TWIN_HEARTBEAT: self.last_beat}))[TWIN_HEARTBEAT]
 
     def _unrounded(self, name: str, value: float) -> float:
         """An integer tag rounds our request. Left so, the PLC would seem to overrule every small move."""

@@ -168,7 +168,7 @@ def _ticks(plant: Plant, series: dict[str, Series]) -> Floats:
     slots = np.unique(np.ceil(rows / tick - 1e-6))
     gaps = np.diff(slots, append=slots[-1] + 1).astype(int)
     filled = [slot + np.arange(gap if gap <= SILENCE else 1) for slot, gap in zip(slots, gaps, strict=True)]
-    changes = _last_changes(series[STEP]) if STEP in series else []
+    changes = _last_changes(series[STEP]) if STEP in series else np.empty(0)
     return np.unique(np.round(np.concatenate([np.concatenate(filled) * tick, changes]), 3))
 
 

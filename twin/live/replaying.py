@@ -16,7 +16,7 @@ from twin.files.errors import InputError
 from twin.files.recordings import open_recording
 from twin.files.units import parse_span
 from twin.live import recorded
-from twin.live.mirror import Mirror
+from twin.live.mirror import FAILURE, Mirror
 from twin.live.site import DAY, data_folder, influx_settings
 from twin.live.tags import Binding, bind
 from twin.live.times import iso, parse_time
@@ -104,12 +104,13 @@ def replay(
     mirror.scorekeeper = Scorekeeper(mirror.loop, mirror.usual, list(spans), 0, solver, table.hear)
     events, times = [], []
     for frame, done in recorded.frames(plant, series):
+        had_failed = mirror.failed
         mirror.tick(frame, (), stale=False)
         table.add()
         times.append(clock.spell(frame.time))
         events += [
             {"time": str(times[-1]), "signal": signal, "message": text}
-            for signal, text in mirror.verdicts.news()
+            for signal, text in mirror.verdicts.news() + [("model", FAILURE)] * (mirror.failed > had_failed)
         ]
         if progress and len(times) % 100 == 0:
             progress(done)

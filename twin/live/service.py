@@ -28,6 +28,7 @@ from twin.world.blueprint import Blueprint
 from twin.world.process import Solver
 
 LONGEST_RETRY = 5.0  # seconds
+FRESH = 5.0  # seconds for which a reading of the PLC may be acted on
 _EMPTY: View = {"time": None, "phase": None, "cycle": None}
 _EMPTY |= {
     group: {} for group in ("readings", "estimates", "controllers", "actuators", "kpis", "scores", "troubles")
@@ -46,6 +47,7 @@ class Service:
             Journal(history, self.plant.file.timezone),
         )
         saved, kept = checkpoint.load(folder, self.plant.name), load_kept(folder)
+        self._journal.rewinds = saved.rewinds if saved else checkpoint.Rewinds()
         station = Station(blueprint, kept.allows(mode), saved, self._journal, folder, solver, seed)
         self.desk = Desk(station, kept, self._journal, folder, solver)
         self._tick_s = self.plant.file.tick * DAY
@@ -55,6 +57,7 @@ class Service:
         self._occasion: object = None
         self._watched: object = None
         self._called_out: bool | None = None
+        self._our_beat = 0.0
         self._saver, self._saved = ThreadPoolExecutor(1), -math.inf
         self._saving: Future[None] | None = None
         self._turned = self._ticked = time.monotonic()
@@ -162,21 +165,20 @@ class Service:
         tags, mode = self.desk.station.tags, self._authority.mode
         plc = await Plc.connect(self._settings, tags, self._authority.writable(tags))
         try:
-            self._pulse = pulse = Pulse(self._tick_s)
-            self._occasion, self._called_out, began = None, None, time.monotonic()
+            self._pulse = pulse = Pulse(self._tick_s, self._our_beat)
+            self._occasion, self._called_out = None, None
             self._mirror.loop.interrupt()
             self._journal.condition("link", None, f"Connected to {self._settings.endpoint} again.")
             while not self._is_over() and self._authority.mode == mode:
                 frame = await plc.read()
                 pulse.see(frame)
-                # It takes two readings to see a heartbeat move.
-                if not pulse.fault() or frame.wall - began > 5:
-                    began = -math.inf
+                if pulse.known:
                     await self._turn(plc, pulse, frame)
                 await self._sleep(
                     max(frame.wall + pulse.interval - time.monotonic(), 0), counts=bool(pulse.fault())
                 )
         finally:
+            self._our_beat = plc.last_beat
             await plc.link.close()
 
     async def _turn(self, plc: Plc, pulse: Pulse, frame: Frame) -> None:
@@ -184,6 +186,7 @@ class Service:
         if math.isfinite(frame.time) and frame.time != journal.now:
             self._elapsed += max(frame.time - (journal.now or frame.time), 0)
             journal.now, self._idle = frame.time, 0.0
+            journal.rewinds.see(frame.time)
         allowed, self._permit = authority.review(frame, pulse), frame.is_on(PERMIT)
         fault = pulse.fault()
         journal.condition("plc", fault and f"Readings are stale: {fault}.", "The PLC runs again.")
@@ -199,18 +202,24 @@ class Service:
         if math.isfinite(frame.time) and (self._is_due(frame.time) or occasion != self._occasion):
             await self._tick(plc, frame, allowed, urgent=occasion != self._occasion)
             self._occasion = occasion
-        if (
-            ALARM in plc.link.types
-            and not authority.obstacle
-            and self._called_out != (calls := self.desk.alarms.calls_out())
-        ):
+        if not authority.obstacle:
+            await self._signal(plc, pulse, frame)
+
+    async def _signal(self, plc: Plc, pulse: Pulse, frame: Frame) -> None:
+        """The alarm tag, and our heartbeat."""
+        if time.monotonic() - frame.wall > FRESH:  # the PLC may have fallen back since: take over anew
+            self._mirror.loop.interrupt()
+            self._occasion = None
+            return
+        if ALARM in plc.link.types and self._called_out != (calls := self.desk.alarms.calls_out()):
             written = (await plc.write({ALARM: float(calls)}))[ALARM]
             self._called_out = calls if written.outcome == "confirmed" else None
-        if self._healthy and not authority.obstacle and pulse.beat:
+        if self._healthy and pulse.beat:
             beat = await plc.beat(frame)
             trouble = None if beat.outcome == "confirmed" else f"Our heartbeat was not taken: {beat.detail}."
-            journal.condition("heartbeat", trouble, "Our heartbeat is taken again.")
-            authority.arming.last_beat = authority.arming.last_beat if trouble else time.time()
+            self._journal.condition("heartbeat", trouble, "Our heartbeat is taken again.")
+            if not trouble:
+                self._authority.arming.last_beat = time.time()
 
     def _is_due(self, now: float) -> bool:
         last, self._slot = self._slot, math.floor((now + 0.01) / self._tick_s)
@@ -229,7 +238,7 @@ class Service:
         self._view, self._ticked = view(mirror, advises=self._authority.mode != "monitor"), time.monotonic()
         self._journal.tick(mirror, frame, self._view, news)
         self.counts["ticks"] += 1
-        if not self._authority.obstacle:
+        if not self._authority.obstacle and not mirror.failed:
             self._healthy = await self._write(plc, frame, allowed, writes)
         self._journal.standing(self._authority, frame, self._view, healthy=self._healthy)
         if not self._healthy:
@@ -243,7 +252,7 @@ class Service:
 
     async def _write(self, plc: Plc, frame: Frame, allowed: list[str], writes: dict[str, float]) -> bool:
         """Whether every request in the PLC is now fresh. Only then may our heartbeat move."""
-        if writes and not (await plc.still_permits() and time.monotonic() - frame.wall < 5):
+        if writes and not (await plc.still_permits() and time.monotonic() - frame.wall < FRESH):
             return False
         results = await plc.write(writes)
         self._journal.audit(self._mirror, self._view, writes, results)

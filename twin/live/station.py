@@ -42,7 +42,9 @@ class Station:
         self.planner = Planner(mirror, journal, mode, folder, solver, seed)
 
     def checkpoint(self) -> Checkpoint:
-        return self.mirror.checkpoint(self.authority.arming)
+        saved = self.mirror.checkpoint(self.authority.arming)
+        saved.rewinds = self._setting[0].rewinds.model_copy()
+        return saved
 
     def rebuilt(self, blueprint: Blueprint, mode: Mode) -> "Station":
         """As after a restart, but with the forecast scores kept. This one is closed."""

@@ -47,8 +47,8 @@ def pose(plant: Plant) -> Problem:
         except InputError as error:
             raise InputError(f'{error} The search needs the scenario "{block.scenario}" first.') from None
         block = _block(plant)
-    if error := _lack(plant, block):
-        raise error
+    if lack := _lack(plant, block):
+        raise lack
     units = {name: parameter.unit for name, parameter in plant.parameters.items()}
     ends = np.array(
         [[_number(block, ("vary", n), end, units[n]) for end in block.vary[n]] for n in block.vary]

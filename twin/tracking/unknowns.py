@@ -41,6 +41,21 @@ def centred_noise(random: np.random.Generator, rows: int, members: int) -> Float
     return centred
 
 
+def unrelated_noise(random: np.random.Generator, rows: int, others: Floats) -> Floats:
+    """Its rows have a variance of exactly 1, and no correlation with each other or with `others`.
+
+    A filter takes chance correlations for knowledge, and in what it learns over weeks they add up (Pham's
+    second-order exact sampling). Too few members leave no room for this, and get plain noise.
+    """
+    members = others.shape[1]
+    noise, others = centred_noise(random, rows, members), others[np.ptp(others, axis=1) > 0]
+    if not 0 < rows < members - len(others):
+        return noise
+    basis, triangle = np.linalg.qr(np.vstack([np.ones(members), others, noise]).T)
+    unrelated: Floats = (basis * np.sign(triangle.diagonal()))[:, -rows:].T * math.sqrt(members - 1)
+    return unrelated
+
+
 @dataclass(frozen=True)
 class Entry:
     row: str
@@ -65,6 +80,7 @@ class Unknowns:
 
         per = np.array([math.sqrt(entry.block.per) for entry in entries]).reshape(-1, 1)
         self._spread, self._walk = columns("spread"), columns("walk") / per
+        self.wanders = self._walk.any(axis=(0, 2))
         self._fade = np.maximum(columns("fades_below")[0], TINY)
         self._fades = self._fade > TINY
         self._floor = np.array([0 if entry.positive else -np.inf for entry in entries]).reshape(-1, 1)
@@ -83,7 +99,7 @@ class Unknowns:
         return self.bounded(values * np.exp(relative * noise) + absolute * noise)
 
     def bounded(self, values: Floats) -> Floats:
-        return np.maximum(values, self._floor)
+        return values.clip(min=self._floor)
 
     def to_coordinates(self, values: Floats) -> Floats:
         values[self._log] = np.log(np.maximum(values[self._log], TINY))
