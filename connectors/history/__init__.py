@@ -1,6 +1,7 @@
 """A plant's history: in SQLite, or in InfluxDB behind an on-disk spool."""
 
 from .database import copy_database
+from .envelope import Bucket
 from .faults import HistoryError
 from .points import MEASUREMENTS, Point
 from .settings import Growth, InfluxSettings
@@ -8,6 +9,7 @@ from .stores import History, HistoryStatus, check_influx, open_history, read_his
 
 __all__ = [
     "MEASUREMENTS",
+    "Bucket",
     "Growth",
     "History",
     "HistoryError",

@@ -3,7 +3,9 @@
 import heapq
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
+from .envelope import SOUND, Bucket
 from .influx import Influx, RangeTooLong
 from .line_protocol import encode_name, from_row
 from .points import MEASUREMENTS, Point, Selection, order
@@ -24,6 +26,36 @@ def read_influx(server: Influx, wanted: Selection) -> Iterator[Point]:
     for point in heapq.merge(*streams, key=order):
         if wanted.wants(point.measurement, point.signal):
             yield point
+
+
+def influx_envelope(server: Influx, wanted: Selection, step_ms: int) -> Iterator[Bucket]:
+    """A bucket may come in parts."""
+    sd = ', max("sd") AS "sd"' if wanted.measurement == "estimate" else ""
+    # An overwritten point keeps its old value, and only `finite` says that it no longer has one.
+    questions = {f'min("value") AS "low", max("value") AS "high"{sd}': '"finite" = true'}
+    if wanted.measurement == "reading":
+        unsound = (f"\"quality\" != '{quality}'" for quality in SOUND)
+        questions['last("quality") AS "quality"'] = " AND ".join(unsound)
+    for columns, condition in questions.items():
+        head = f'SELECT {columns} FROM "{wanted.measurement}" WHERE {_condition(wanted)} AND {condition}'
+        for row in _grouped(server, head, wanted.start_ms, wanted.end_ms, step_ms):
+            yield Bucket(row["time"], *map(row.get, ("low", "high", "sd", "quality")))
+
+
+def _grouped(server: Influx, head: str, start_ms: int, end_ms: int, step_ms: int) -> Iterator[dict[str, Any]]:
+    """A window of which the server will read or send only a part is halved."""
+    tail = f"AND time >= {start_ms}ms AND time < {end_ms}ms GROUP BY time({step_ms}ms) fill(none)"
+    try:
+        result = server.query(f"{head} {tail}")
+        if not result.partial or end_ms - start_ms <= 1:
+            yield from result.rows
+            return
+    except RangeTooLong:
+        if end_ms - start_ms <= WINDOW_MS:
+            raise
+    middle = (start_ms + end_ms) // 2
+    yield from _grouped(server, head, start_ms, middle, step_ms)
+    yield from _grouped(server, head, middle, end_ms, step_ms)
 
 
 def _literal(name: str) -> str:

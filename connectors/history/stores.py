@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from .archive import Archive, read_archive
+from .envelope import Bucket, archive_envelope, bucket_of, merged
 from .faults import HistoryError, log
 from .points import Point, Selection, select, valid_text
 from .settings import Growth, InfluxSettings
@@ -78,6 +79,24 @@ class History:
         points = _read(self._folder, self._influx, wanted)
         # Fetching the first point here lets a handler report a fault before it starts to answer.
         return islice(chain(list(islice(points, 1)), points), None if limit is None else max(limit, 0))
+
+    def envelope(
+        self, start_ms: int, end_ms: int, step_ms: int, measurement: str, signal: str
+    ) -> list[Bucket]:
+        """The steps of this window that hold any point of one signal. Blocks on I/O."""
+        self._writer.flush(READ_WAIT_S)
+        wanted = select(self._plant, start_ms, end_ms, measurement, [signal])
+        if self._influx is None:
+            return list(archive_envelope(self._folder, wanted, step_ms))
+        from .influx import Influx
+        from .influxql import influx_envelope
+
+        # Points move from spool to server, so the spool is read first.
+        waiting = merged(
+            bucket_of(one, step_ms) for one in read_with_spool(self._folder, wanted, lambda _: iter(()))
+        )
+        with closing(Influx(self._influx)) as server:
+            return merged(chain(waiting, influx_envelope(server, wanted, step_ms)))
 
     def close(self, timeout: float) -> None:
         """Commit everything, then send for what is left of `timeout` seconds. Never raises."""

@@ -1,6 +1,5 @@
 """Results on the terminal, as JSON and as CSV."""
 
-import csv
 import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -8,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from twin.files.csv_text import csv_pieces
 from twin.files.errors import InputError
 
 if TYPE_CHECKING:
@@ -89,13 +89,11 @@ def _leading(effects: dict[str, float]) -> str:
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[str | float]]) -> None:
-    """An unknown number is an empty cell. The file is replaced only once it is whole."""
+    """The file is replaced only once it is whole."""
     partial = path.with_name(f".{path.name}.part") if not path.exists() or path.is_file() else path
     try:
         with partial.open("w", newline="", encoding="utf-8") as file:
-            writer = csv.writer(file, lineterminator="\n")
-            writer.writerow(map(_as_text, header))
-            writer.writerows([_cell(cell) for cell in row] for row in rows)
+            file.writelines(csv_pieces(header, rows))
         if partial != path:
             partial.replace(path)
     except OSError as error:
@@ -103,15 +101,6 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[str | f
     finally:
         if partial != path and partial.exists():
             partial.unlink()
-
-
-def _cell(cell: str | float) -> str:
-    return _as_text(cell) if isinstance(cell, str) else f"{cell:.10g}" if cell == cell else ""
-
-
-def _as_text(text: str) -> str:
-    """A spreadsheet would run text that starts like a formula."""
-    return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
 
 
 @contextmanager

@@ -4,6 +4,7 @@ import math
 from typing import Annotated, Any
 
 from fastapi import FastAPI, HTTPException, Query, Request, Response
+from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 
 from connectors.history import HistoryError
@@ -12,8 +13,10 @@ from twin.files.errors import InputError
 from twin.live.service import Service
 from twin.live.times import iso, parse_window
 from twin.plant.blocks.site import Measurement
+from twin.web.console_routes import add_console_routes
 from twin.web.desk_routes import add_desk_routes
 from twin.web.forecast_routes import add_forecast_routes
+from twin.web.trend_routes import add_trend_routes
 
 MAX_POINTS = 100_000
 Time = "ISO 8601; with no offset, the plant's local time"
@@ -23,10 +26,6 @@ def build_api(service: Service) -> FastAPI:
     # The interactive pages would load scripts from the internet.
     api = FastAPI(title="wastewater-twin", version="1", docs_url=None, redoc_url=None)
     zone = service.plant.file.timezone
-
-    @api.get("/", include_in_schema=False)
-    async def index() -> dict[str, list[str]]:
-        return {"routes": [*api.openapi()["paths"], "/openapi.json"]}
 
     @api.get("/healthz", summary="200 while the loop turns, else 503")
     async def health() -> Response:
@@ -42,7 +41,7 @@ def build_api(service: Service) -> FastAPI:
 
     @api.get("/api/v1/state", summary="The plant and the twin at the last tick")
     async def state() -> dict[str, Any]:
-        return service.state()
+        return service.state() | {"alive": service.is_alive()}
 
     @api.get("/api/v1/history", summary="Stored points in time order; `truncated` says that more follow")
     def history(
@@ -73,9 +72,19 @@ def build_api(service: Service) -> FastAPI:
     async def refuse(_: Request, error: InputError) -> Response:
         return JSONResponse({"detail": str(error).encode(errors="replace").decode()}, 422)
 
+    api.exception_handler(RequestValidationError)(_refuse_malformed)
     add_forecast_routes(api, lambda: service.desk.station.forecaster)
     add_desk_routes(api, service.desk)
+    add_trend_routes(api, service)
+    add_console_routes(api, service.desk)
     return api
+
+
+async def _refuse_malformed(request: Request, error: RequestValidationError) -> Response:
+    """FastAPI's own answer quotes the request, which may hold a password, or a NaN that JSON cannot."""
+    first = error.errors()[0]
+    place = ".".join(map(str, first["loc"][1:] or first["loc"]))[:100]
+    return JSONResponse({"detail": f"{place}: {first['msg']}.".encode(errors="replace").decode()}, 422)
 
 
 def _verdict(problem: str | None) -> Response:

@@ -1,0 +1,84 @@
+"""A long history in a few hundred buckets. The store does the work, and no peak is lost."""
+
+import json
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from .archive import FILE, FORMAT
+from .database import faults_of, holds, rows
+from .points import Point, Selection
+
+SOUND = ("good", "below_detection")  # any other quality marks its bucket
+
+
+@dataclass(frozen=True, slots=True)
+class Bucket:
+    """One signal over one step. Steps are counted from the epoch, so they stay put as a window moves."""
+
+    time_ms: int
+    low: float | None
+    high: float | None
+    sd: float | None = None  # the largest, of an estimate
+    quality: str | None = None  # one that is not sound, of a reading
+
+
+def merged(buckets: Iterable[Bucket]) -> list[Bucket]:
+    """One for each time, in order. A point that is counted twice changes nothing."""
+    found: dict[int, Bucket] = {}
+    for new in buckets:
+        if old := found.get(new.time_ms):
+            low, high, sd = (
+                choose((number for number in pair if number is not None), default=None)
+                for choose, pair in (
+                    (min, (old.low, new.low)),
+                    (max, (old.high, new.high)),
+                    (max, (old.sd, new.sd)),
+                )
+            )
+            new = replace(old, low=low, high=high, sd=sd, quality=old.quality or new.quality)
+        found[new.time_ms] = new
+    return [found[time] for time in sorted(found)]
+
+
+def bucket_of(point: Point, step_ms: int) -> Bucket:
+    value = None if math.isnan(point.value) else point.value
+    sd, quality = point.fields.get("sd"), point.fields.get("quality", SOUND[0])
+    return Bucket(
+        point.time_ms // step_ms * step_ms,
+        value,
+        value,
+        None if isinstance(sd, str) else sd,
+        None if quality in SOUND else str(quality),
+    )
+
+
+# A seek for each step, where GROUP BY would sort every point.
+_STEPS = """
+WITH RECURSIVE steps(start) AS (SELECT ?1 UNION ALL SELECT start + ?2 FROM steps WHERE start + ?2 < ?4)
+SELECT start, (
+    SELECT json_array(count(*), min(value), max(value), {sd}, {quality}) FROM points
+    WHERE series = ?5 AND time_ms >= max(start, ?3) AND time_ms < min(start + ?2, ?4)
+) FROM steps
+"""
+_SD = "max(json_extract(fields, '$.sd'))"
+# Most readings are good, and a search for that is much quicker than parsing.
+_QUALITY = f"""max(CASE WHEN instr(fields, '"quality":"{SOUND[0]}"') THEN NULL
+    ELSE nullif(json_extract(fields, '$.quality'), '{SOUND[1]}') END)"""
+
+
+def archive_envelope(folder: Path, wanted: Selection, step_ms: int) -> Iterator[Bucket]:
+    path = folder / FILE
+    if not holds(path, FORMAT):
+        return
+    query = _STEPS.format(
+        sd=_SD if wanted.measurement == "estimate" else "NULL",
+        quality=_QUALITY if wanted.measurement == "reading" else "NULL",
+    )
+    window = [wanted.start_ms // step_ms * step_ms, step_ms, wanted.start_ms, wanted.end_ms]
+    known = rows(path, "SELECT id, measurement, signal FROM series WHERE plant = ?", [wanted.plant])
+    for series in (number for number, *names in known if wanted.wants(*names)):
+        with faults_of(path):
+            steps = [(start, json.loads(cells)) for start, cells in rows(path, query, [*window, series])]
+        yield from (Bucket(start, *cells) for start, (count, *cells) in steps if count)

@@ -1,0 +1,44 @@
+import { ask, order, orderAtOnce } from "./dialog.js";
+import { h } from "./dom.js";
+import { moment } from "./format.js";
+import { action, card, empty, flag, quiet, table } from "./parts.js";
+import { app } from "./service.js";
+
+function shelve({ id, message }) {
+  ask({
+    title: "Shelve an alarm",
+    text: `${message} While it is shelved, it calls nobody.`,
+    fields: [
+      { name: "for", label: "For", options: ["1 h", "8 h", "1 d", "7 d"], value: "8 h" },
+      { name: "reason", label: "Reason", maxlength: 2000 },
+    ],
+    verb: "Shelve",
+    send: (values) => order("alarms/shelve", { id, ...values }),
+  });
+}
+
+function standing({ state, acknowledged_by: by, shelved_until: until }) {
+  if (state === "shelved") return `Until ${moment(until)}`;
+  if (state === "acknowledged") return `Active, acknowledged by ${by}`;
+  return state === "cleared" ? "Cleared, not acknowledged" : h("b", {}, "Active, not acknowledged");
+}
+
+function row(alarm) {
+  const { id, state, priority, message, advice } = alarm;
+  const about = { about: id };
+  const buttons = state === "shelved"
+    ? action("Unshelve", () => orderAtOnce("alarms/shelve", { id, for: "0", reason: "taken off the shelf" }), about)
+    : [
+      !alarm.acknowledged_by && action("Acknowledge", () => orderAtOnce("alarms/acknowledge", { id }), about),
+      action("Shelve", () => shelve(alarm), about),
+    ];
+  const level = alarm.active && state !== "shelved" ? flag(priority) : quiet(priority);
+  const text = [h(state === "unacknowledged" ? "b" : "span", {}, message), h("br"), quiet(advice)];
+  return [id, level, h("time", {}, moment(alarm.since)), text, standing(alarm), buttons];
+}
+
+export function alarms() {
+  const list = (isShelved) => app.state.alarms.filter(({ state }) => (state === "shelved") === isShelved).map(row);
+  const body = (rows, none) => (rows.length ? table(["Priority", "Since", "Alarm, and what to do", "State", ""], rows) : empty(none));
+  return [card("Alarms", {}, body(list(false), "No alarms.")), card("Shelved", {}, body(list(true), "Nothing is shelved."))];
+}

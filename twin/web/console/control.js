@@ -1,0 +1,114 @@
+import { each, h } from "./dom.js";
+import { isSound } from "./flowsheet.js";
+import { amount, exact, moment, number, span, unit, words } from "./format.js";
+import * as orders from "./orders.js";
+import { action, card, empty, flag, quiet, table, value } from "./parts.js";
+import { app } from "./service.js";
+import { doses } from "./writes.js";
+
+function modeCard() {
+  const { mode, armed, obstacle } = app.state;
+  const tools = [
+    !armed && action("Re-arm", orders.rearm, { primary: true }),
+    (mode !== "monitor" || app.plant.highest_mode !== "monitor") && action("Change mode", orders.changeMode),
+    app.plant.lab.length > 0 && action("Lab result", orders.enterLabResult),
+    app.plant.stops && action("Announce a stop", orders.announceStop),
+    action("Write a note", orders.writeNote),
+  ];
+  const stopped = mode === "control" && obstacle && [" ", flag("medium", `Not writing: ${obstacle}`)];
+  return card(`Mode: ${mode}`, { tools }, h("p", {}, orders.modeText(), stopped));
+}
+
+/** What a loop's request rests on, and why. The weakest link of its chain decides. */
+function basis(name) {
+  const { state } = app;
+  const [item, { controllers, sensors, driven }] = [state.actuators[name], app.plant.actuators[name]];
+  const bad = sensors.filter((one) => !isSound(state.readings[one]));
+  const why = bad.map((one) => state.troubles[one] ?? `${one}: ${words(state.readings[one].quality)}.`).join(" ");
+  const from = (source) => controllers.filter((one) => state.controllers[one]?.source === source).join(", ");
+  if (!driven || state.mode === "monitor") return ["The PLC's value", "The twin requests nothing."];
+  if (item.manual !== null) return [flag("low", "Manual"), `Set by hand to ${amount(item.manual, item.unit, exact)}.`];
+  if (from("fallback")) return [flag("medium", "Fallback"), why || `${from("fallback")} lacked a reading when it last acted.`];
+  if (from("feed_forward")) return [flag("medium", "Feed-forward"), why || `${from("feed_forward")} has no feedback.`];
+  if (state.plan?.in_force && controllers.length) return [`Plan ${state.plan.in_force.id}`, `Until ${moment(state.plan.in_force.until)}.`];
+  if (sensors.some((one) => state.readings[one].estimated)) return [flag("low", "Estimate"), why];
+  if (bad.length) return [flag("low", "Last value"), why];
+  const resting = from("off") && ` ${from("off")}: off, as its condition is false.`;
+  return sensors.length ? ["Sensor", `Reads ${sensors.join(", ")}.${resting}`] : ["Set point", `From ${Object.values(app.plant.actuators[name].request)[0]}.`];
+}
+
+function requested({ advice, unit: text }) {
+  if (!("amount" in advice)) return value(advice.request, text);
+  if (advice.amount === null) return quiet("no dose");
+  return [value(advice.amount, text), h("br"), quiet(`from ${number(advice.start)} h, for ${number(advice.duration)} h`)];
+}
+
+function holder(item) {
+  if (item.fault) return flag("high", "Fault");
+  if (item.local) return flag("low", "Local");
+  if (item.shortfall) return flag("high", "Shortfall");
+  return item.in_control ? "Twin" : ["PLC", app.state.mode !== "monitor" && quiet(" (request is advice)")];
+}
+
+function loopsCard() {
+  const rows = each(app.state.actuators, (name, item) => {
+    const [source, why] = basis(name);
+    const { driven, type } = app.plant.actuators[name];
+    const buttons = driven && [
+      item.manual !== null && action("Automatic", () => orders.endManual(name), { about: name }),
+      action("Manual", () => orders.setByHand(name), { about: name }),
+    ];
+    const active = [value(item.value, item.unit), type === "dose" && [h("br"), quiet("delivered this cycle")]];
+    return [name, h("b", {}, name), requested(item), active, holder(item), [source, h("br"), quiet(why)], buttons];
+  });
+  const body = table(["Loop", "Requested>", "Active in the PLC>", "Set by", "Runs on", ""], rows);
+  return card("Loops", {}, rows.length ? body : empty("The plant file has no actuators."));
+}
+
+const STATUS = { planning: "is being worked out", ready: "is ready", active: "is in force", done: "is done" };
+
+function planCard() {
+  const { plan } = app.state;
+  if (!plan) return app.plant.scheduler && card("Plan", {}, empty("No plan has been made yet."));
+  const waits = plan.status === "waiting";
+  const tools = plan.approval && [
+    waits && action("Accept", () => orders.decide(plan, true), { primary: true, about: `plan ${plan.id}` }),
+    (waits || plan.status === "ready") && action("Reject", () => orders.decide(plan, false), { about: `plan ${plan.id}` }),
+  ];
+  const title = h("b", {}, `Plan ${plan.id}${plan.cycle === null ? "" : ` for cycle ${plan.cycle}`} `);
+  const standing = waits ? [title, flag("low", "waits for approval")] : STATUS[plan.status] ? [title, STATUS[plan.status]] : plan.text;
+  const values = each(plan.values, (name, item) => [name, name, value(item.value, item.unit)]);
+  const expected = each(plan.expects, (name, item) =>
+    [name, [name, quiet(` ${unit(item.unit)}`)], h("b", {}, number(item.plan)), number(item.ordinary)]);
+  return card("Plan", { tools },
+    h("p", {}, standing, quiet(` ${moment(plan.from)} to ${moment(plan.until)}`)),
+    plan.unmet.length > 0 && h("p", {}, flag("medium", `It cannot meet the limit on ${plan.unmet.join(", ")}`)),
+    values.length > 0 && h("div", { class: "halves dense" },
+      table(["It sets", "To>"], values), table(["Expected", "With the plan>", "Ordinary control>"], expected)));
+}
+
+function knobsCard() {
+  const rows = each(app.plant.parameters, (name, item) => {
+    const isChanged = item.value !== item.in_file;
+    const buttons = [
+      isChanged && action("Reset", () => orders.resetKnob(name, item), { about: name }),
+      action("Change", () => orders.setKnob(name, item), { about: name }),
+    ];
+    const figure = [h("b", {}, exact(item.value)), quiet(` ${unit(item.unit)}`)];
+    return item.knob && [name, [name, isChanged && quiet(` the file has ${exact(item.in_file)}`)], figure, buttons];
+  }).filter(Boolean);
+  return card("Set points", {}, rows.length ? table(["Name", "Value>", ""], rows) : empty("The plant file offers none."));
+}
+
+function sensorsCard() {
+  const rows = each(app.state.readings, (name, item) => {
+    const state = item.maintenance ? flag("low", "maintenance") : isSound(item) ? words(item.quality) : flag("medium", words(item.quality));
+    const toggle = action(item.maintenance ? "In service" : "Maintenance", () => orders.markMaintenance(name, !item.maintenance), { about: name });
+    const age = Number.isFinite(item.age_s) ? span(Math.max(item.age_s, 0) * 1000) : "–";
+    return [name, name, value(item.raw, item.unit), [state, item.estimated && quiet(" estimate in use")], quiet(age), toggle];
+  });
+  return rows.length > 0 && card("Sensors", {}, table(["Name", "Reads>", "Quality", "Age>", ""], rows));
+}
+
+export const control = () =>
+  [modeCard(), loopsCard(), planCard(), h("div", { class: "halves" }, h("div", {}, knobsCard(), doses()), h("div", {}, sensorsCard()))];

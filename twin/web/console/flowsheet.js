@@ -1,0 +1,146 @@
+// The plant as a drawing, with its readings and, where it has no instrument, the twin's estimates.
+
+import { classes, each, h, svg } from "./dom.js";
+import { amount, number, unit, words } from "./format.js";
+import { DRIVE_HEIGHT, TAG, isVessel, layOut } from "./layout.js";
+import { limitsOn } from "./panels.js";
+import { shape } from "./parts.js";
+import { app } from "./service.js";
+import { showTrend } from "./trends.js";
+
+const [MOST_ESTIMATES, SMALLEST_SCALE] = [4, 0.75];
+const SHORT = { function_check: "check", out_of_specification: "off spec", over_range: "over range" };
+
+function alarmOn(...signals) {
+  const ids = [...limitsOn(...signals).map(({ id }) => id), `sensor.${signals[0]}`, `actuator.${signals[0]}`];
+  return app.state.alarms.find(({ id, active, state }) => active && state !== "shelved" && ids.includes(id))?.priority;
+}
+
+export function readingText({ value, used, quality, maintenance }) {
+  if (maintenance) return "service";
+  if (quality === "below_detection") return `<${number(2 * used)}`;
+  return quality === "good" ? number(value) : (SHORT[quality] ?? words(quality));
+}
+
+export const isSound = ({ quality }) => quality === "good" || quality === "below_detection";
+
+function sensorTag(name) {
+  const item = app.state.readings[name];
+  const level = alarmOn(name, app.plant.sensors[name].measures) ?? (!isSound(item) && !item.maintenance && "low");
+  const about = `${name}: reading of ${app.plant.sensors[name].measures ?? "the plant"}, ${words(item.quality)}`;
+  return { name, label: name, text: readingText(item), unit: isSound(item) && item.unit, level, about, kind: "sensor" };
+}
+
+function estimateTag(name) {
+  const { value, unit: text } = app.state.estimates[name];
+  const label = name.slice(name.indexOf(".") + 1);
+  const about = `${name}: the twin's estimate`;
+  return { name, label, text: `≈${number(value)}`, unit: text, level: alarmOn(name), about, kind: "estimate" };
+}
+
+/** Estimates are of what the plant measures or limits anywhere, so each tank shows the same things. */
+function tagsAt(node, { type }) {
+  const { plant, state } = app;
+  const sensors = Object.keys(plant.sensors).filter((name) => plant.sensors[name].at === node);
+  const measured = sensors.map((name) => plant.sensors[name].measures);
+  const limited = plant.limits.map(({ signal }) => signal);
+  const watched = [...Object.values(plant.sensors).map(({ measures }) => measures ?? ""), ...limited];
+  const main = watched.length ? watched : Object.keys(plant.highlights);
+  const here = (name) => `${node}.${name.slice(name.indexOf(".") + 1)}`;
+  const wanted = isVessel({ type }) ? main.map(here) : type === "outlet" ? [...limited, ...main].map(here) : [`${node}.flow`];
+  const estimates = [...new Set(wanted)].filter((name) => state.estimates[name] && !measured.includes(name));
+  return [...sensors.map(sensorTag), ...estimates.slice(0, Math.max(MOST_ESTIMATES - sensors.length, 0)).map(estimateTag)];
+}
+
+function driveTag(name) {
+  const item = app.state.actuators[name];
+  const trouble = ["fault", "local", "shortfall"].find((key) => item[key]);
+  const who = item.manual !== null ? "hand" : item.in_control ? "twin" : "PLC";
+  const level = alarmOn(name) ?? (trouble && "low");
+  const about = `${name}: active in the PLC, set by ${who}`;
+  return { name, label: name, text: number(item.value), unit: item.unit, level, about, kind: "drive", who: trouble ?? who };
+}
+
+function tag({ name, label, text, unit: measure, level, about, kind }, x, y, width) {
+  const open = (event) => {
+    event.preventDefault();
+    showTrend(name);
+  };
+  const figure = `${level ? `${shape(level)} ` : ""}`;
+  // Squeezed, where it would otherwise run out of its box.
+  const fit = (pixels) => pixels > width - 8 && { textLength: width - 8, lengthAdjust: "spacingAndGlyphs" };
+  const size = width > TAG.width ? 1.15 : 1;
+  return svg(
+    "a",
+    { href: "#trends", onclick: open, class: classes("tag", kind, level, size > 1 && "large"), "data-key": name },
+    svg("title", {}, about),
+    svg("rect", { x, y, width, height: (TAG.height - 3) * size, rx: 3 }),
+    svg("text", { x: x + 5, y: y + 13 * size, class: "label", ...fit(6.2 * (figure + label).length) }, figure + label),
+    svg("text", { x: x + 5, y: y + 29 * size, class: "value", ...fit(size * 8.4 * text.length + 5.6 * (unit(measure || "").length + 1)) },
+      text, measure && svg("tspan", { class: "unit" }, ` ${unit(measure)}`)),
+  );
+}
+
+function drive(item, box, index) {
+  const [middle, y] = [box.x + box.width / 2, box.y - (index + 1) * DRIVE_HEIGHT];
+  const width = Math.min(Math.max(box.width, TAG.width + 12), 116);
+  return [
+    svg("path", { class: "signal", d: `M${middle} ${y + TAG.height - 3}V${y + DRIVE_HEIGHT}` }),
+    tag(item, middle - width / 2, y, Math.min(width, TAG.width + 12)),
+    svg("text", { class: "note", x: middle + 5, y: y + DRIVE_HEIGHT - 4 }, item.who),
+  ];
+}
+
+function vessel({ x, y, width, height, type, aerated, carriers, name }) {
+  const { sbr } = app.plant;
+  const isBlowing = aerated && (sbr?.unit !== name || sbr.phases.some((one) => one.air && one.name === app.state.phase));
+  const cone = type === "settler" || type === "separator" ? 16 : 0;
+  const sides = (top) => `M${x} ${top}V${y + height - cone}l${cone} ${cone}H${x + width - cone}l${cone} ${-cone}V${top}`;
+  const dots = Array.from({ length: Math.floor((width - 8) / 11) }, (_, index) => {
+    const [left, low] = [x + 9 + 11 * index, y + height - 7 - 7 * (index % 2)];
+    if (carriers && index % 3 === 1) return svg("rect", { class: "carrier", x: left - 3, y: low - 3, width: 6, height: 6 });
+    return isBlowing && svg("circle", { class: "bubble", cx: left, cy: low, r: 2 + (index % 2) / 2 });
+  });
+  return [svg("path", { class: "water", d: `${sides(y + 22)}Z` }), svg("g", {}, dots), svg("path", { class: "wall", d: sides(y) })];
+}
+
+function node(box) {
+  const { x, y, width, height, across, pitch } = box;
+  const [inset, rise] = across > 1 ? [10, 14] : [3, 0];
+  const spot = (index) => [x + inset + (index % across) * pitch, y + 26 + rise / 2 + Math.floor(index / across) * (TAG.height + rise)];
+  return svg(
+    "g",
+    { "data-key": box.name },
+    isVessel(box) ? vessel(box) : svg("rect", { class: "stream", x, y, width, height, rx: 6 }),
+    svg("text", { class: "name middle", x: x + width / 2, y: y + 17 }, box.name),
+    box.tags.map((item, index) => tag(item, ...spot(index), pitch - (across > 1 ? 8 : 6))),
+    box.drives.map((item, index) => drive(item, box, index)),
+  );
+}
+
+function pipe({ path, label, branch, flow }) {
+  const item = app.state.estimates[flow] ?? app.plant.parameters[flow];
+  const text = item?.unit && label?.[2] === "middle" ? `${branch} ${amount(item.value, item.unit)}` : branch;
+  return [
+    svg("path", { class: classes("pipe", label && "side"), d: path, "marker-end": "url(#arrow)" }),
+    label && svg("text", { class: `note ${label[2]}`, x: label[0], y: label[1] }, text),
+  ];
+}
+
+export function flowsheet(room) {
+  const { plant } = app;
+  const drivesAt = (at) => Object.keys(plant.actuators).filter((name) => plant.actuators[name].at === at).map(driveTag);
+  const nodes = each(plant.nodes, (name, one) => [name, { ...one, tags: tagsAt(name, one), drives: drivesAt(name) }]);
+  const sheet = layOut(Object.fromEntries(nodes), plant.streams, room);
+  const scale = Math.min(Math.max(room / sheet.width, SMALLEST_SCALE), 1.2);
+  const frame = { viewBox: `0 ${sheet.top} ${sheet.width} ${sheet.height}`, width: Math.floor(sheet.width * scale) };
+  const arrow = { id: "arrow", viewBox: "0 0 10 10", refX: 9, refY: 5, orient: "auto", markerUnits: "userSpaceOnUse" };
+  const loose = [...tagsAt(null, { type: "junction" }), ...drivesAt(null)];
+  return [
+    svg("svg", { class: "flowsheet", ...frame, role: "group", "aria-label": "Flowsheet" },
+      svg("marker", { ...arrow, markerWidth: 10, markerHeight: 10 }, svg("path", { d: "M0 0L10 5L0 10Z" })),
+      svg("g", {}, sheet.pipes.map(pipe)), sheet.boxes.map(node)),
+    loose.length > 0 && h("div", { class: "loose" }, loose.map((item) =>
+      svg("svg", { class: "flowsheet", width: 112, height: 44 }, tag(item, 1, 1, 110)))),
+  ];
+}

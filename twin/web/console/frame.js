@@ -1,0 +1,96 @@
+// What surrounds every view: where to go, who is in control, the top alarm, and whether any of it is fresh.
+
+import { orderAtOnce } from "./dialog.js";
+import { classes, each, h } from "./dom.js";
+import { moment, span } from "./format.js";
+import { action, button, flag, quiet } from "./parts.js";
+import { app, isLocked } from "./service.js";
+import { signIn, signOut } from "./sign_in.js";
+
+export const unacknowledged = () => app.state?.alarms.filter(({ state }) => state === "unacknowledged") ?? [];
+
+/** Why the values on the page are not those of the plant now, as a headline and an explanation. */
+export function staleness() {
+  const { state } = app;
+  const since = state?.time ? ` The values shown are from ${moment(state.time)}.` : "";
+  if (app.lost) {
+    const silence = app.heard ? `Nothing heard for ${span(Date.now() - app.heard)}.` : "";
+    return ["No connection to the service", `${silence}${since} The page keeps trying.`];
+  }
+  if (!state) return null;
+  if (!state.alive) return ["The service hangs", `It answers, but runs no ticks.${since}`];
+  if (!state.connected) return ["No connection to the PLC", `${app.plant.endpoint} does not answer.${since}`];
+  return state.plc_alive ? null : ["The PLC gives no fresh data", `Its heartbeat or clock stands still.${since}`];
+}
+
+export function banner() {
+  const [headline, more] = staleness() ?? [];
+  return h(
+    "div",
+    { id: "banner", class: headline && "raised" },
+    h("strong", { role: "alert" }, headline && `▲ ${headline}`),
+    h("span", {}, more),
+  );
+}
+
+export function masthead(views, current) {
+  const count = unacknowledged().length;
+  const link = (key, { title }) =>
+    h("a", { href: `#${key}`, "aria-current": key === current && "page" }, title, key === "alarms" && count > 0 &&
+      h("span", { class: "count" }, ` ${count}`));
+  const { user, role } = app.session ?? {};
+  return h(
+    "header",
+    { id: "masthead" },
+    button("Skip to the view", () => document.querySelector("main").focus(), { class: "skip" }),
+    h("h1", { title: app.plant?.description }, (!isLocked() && app.plant?.name) || "wastewater-twin"),
+    app.state && h("nav", { "aria-label": "Views" }, each(views, link)),
+    h("div", { class: "who" }, user ? [h("span", {}, `${user} · ${role}`), button("Sign out", signOut)]
+      : [!isLocked() && h("span", {}, "Read only"), button("Sign in", signIn)]),
+  );
+}
+
+function writing({ mode, writing, armed, obstacle }) {
+  if (writing) return "Yes";
+  if (mode !== "control") return `No, not in ${mode}`;
+  return armed ? flag("medium", `No: ${obstacle ?? "a request is not sound"}`) : flag("high", "No: disarmed");
+}
+
+export function statusBar() {
+  const { state, plant } = app;
+  const link = state.plc_alive ? "Beating" : flag("high", state.connected ? "Stands still" : "No link");
+  const items = {
+    Mode: h("span", { class: "word" }, state.mode),
+    "PLC heartbeat": link,
+    Permit: state.permit ? "Given" : state.mode === "control" ? flag("medium", "Not given") : "Not given",
+    "Twin writes": writing(state),
+    ...(plant.sbr && { [`Cycle ${state.cycle ?? "–"}`]: phase(state.phase) }),
+    ...(state.history.problem && { History: flag("low", `${state.history.spooled} points wait`) }),
+    [`Plant time, ${plant.timezone}`]: state.time ? moment(state.time) : "No tick yet",
+  };
+  const item = (label, text) => h("div", {}, h("dt", {}, label), h("dd", {}, app.lost ? "Unknown" : text));
+  return h("dl", { id: "status" }, each(items, item));
+}
+
+function phase(name) {
+  const isOrdinary = !name || app.plant.sbr.phases.some((one) => one.name === name);
+  return isOrdinary ? h("span", { class: "word" }, name ?? "–") : flag("medium", name);
+}
+
+/** It keeps its height with no alarm, so that nothing moves under the operator's hand. */
+export function alarmLine() {
+  const [top, ...others] = unacknowledged();
+  const standing = app.state.alarms.filter(({ active }) => active).length;
+  const calm = standing ? `No new alarm; ${standing} acknowledged or shelved.` : "No alarms.";
+  return h(
+    "div",
+    { id: "alarm-line", class: classes(top?.priority), role: "region", "aria-label": "Top alarm" },
+    top && flag(top.priority),
+    h("span", { class: "message", title: top?.message }, top?.message ?? quiet(staleness() ? "Alarms may be out of date." : calm)),
+    others.length > 0 && h("a", { href: "#alarms" }, `${others.length} more`),
+    top && h("span", { "data-key": top.id }, action("Acknowledge", () => orderAtOnce("alarms/acknowledge", { id: top.id }))),
+  );
+}
+
+export const notice = () =>
+  h("div", { id: "notice", role: "status" }, app.notice && h("p", {}, app.notice.failed && [flag("medium", "Not done"), " "], app.notice.text));

@@ -1,0 +1,106 @@
+// Where a flowsheet's parts go. Water runs from left to right, and what skips or returns runs beneath.
+
+export const TAG = { width: 84, height: 38 };
+export const DRIVE_HEIGHT = 50;
+const [GAP, WIDEST_GAP, HEAD, LANE, MARGIN] = [22, 84, 28, 22, 6];
+
+export const isVessel = ({ type }) => !["influent", "outlet", "junction"].includes(type);
+
+/** Each node's column: one beyond the farthest that feeds it, recycles apart. An influent stands by its unit. */
+function columnsOf(nodes, streams) {
+  const onward = (name) => streams.filter(({ from, to }) => from === name && to).map(({ to }) => to);
+  const [seen, order] = [new Set(), []];
+  const visit = (name) => {
+    if (seen.has(name)) return;
+    seen.add(name);
+    onward(name).forEach(visit);
+    order.unshift(name);
+  };
+  Object.keys(nodes).forEach(visit);
+  const column = Object.fromEntries(order.map((name) => [name, 0]));
+  order.forEach((name, at) => {
+    for (const next of onward(name).filter((one) => order.indexOf(one) > at)) {
+      column[next] = Math.max(column[next], column[name] + 1);
+    }
+  });
+  for (const name of order) if (nodes[name].type === "influent") column[name] = column[onward(name)[0]] - 1;
+  const columns = [];
+  for (const name of Object.keys(nodes)) (columns[column[name]] ??= []).push(name);
+  return columns.filter(Boolean);
+}
+
+function sizes(nodes, columns, room) {
+  const vessels = columns.filter((names) => names.some((name) => isVessel(nodes[name]))).length;
+  const free = room - (columns.length - vessels) * TAG.width - (columns.length - 1) * GAP;
+  const most = Math.max(1, ...Object.values(nodes).filter(isVessel).map(({ tags }) => tags.length));
+  const across = Math.max(1, Math.min(Math.floor((0.8 * free) / vessels / (TAG.width + 8)), Math.ceil(most / 2), 4));
+  const pitch = TAG.width + (across > 1 ? 22 : 0);
+  const tall = Math.max(HEAD + Math.ceil(most / across) * (TAG.height + (across > 1 ? 14 : 0)) + 26, 112);
+  const size = (node) => isVessel(node)
+    ? { width: across * pitch + (across > 1 ? 12 : 0), height: tall, across, pitch }
+    : { width: TAG.width, height: HEAD + node.tags.length * TAG.height, across: 1, pitch: TAG.width };
+  return Object.fromEntries(Object.entries(nodes).map(([name, node]) => [name, { ...node, name, ...size(node) }]));
+}
+
+function place(boxes, columns, room) {
+  const widths = columns.map((names) => Math.max(...names.map((name) => boxes[name].width)));
+  const used = widths.reduce((sum, width) => sum + width) + 2 * MARGIN;
+  const gap = Math.min(Math.max((room - used) / columns.length, GAP), WIDEST_GAP);
+  let left = MARGIN;
+  columns.forEach((names, column) => {
+    const stack = names.map((name) => boxes[name]);
+    const above = (box, at) => (at ? box.drives.length * DRIVE_HEIGHT + 14 : 0);
+    let top = -stack.reduce((sum, box, at) => sum + above(box, at) + box.height, 0) / 2;
+    stack.forEach((box, at) => {
+      Object.assign(box, { column, x: left + (widths[column] - box.width) / 2, y: (top += above(box, at)) });
+      top += box.height;
+    });
+    left += widths[column] + gap;
+  });
+  return gap;
+}
+
+function forward(from, to, gap) {
+  const [start, y] = [from.x + from.width, from.y + from.height / 2];
+  if (!to) return `M${start} ${y}h${gap - 2}`;
+  const entry = Math.min(Math.max(y, to.y + 12), to.y + to.height - 12);
+  return `M${start} ${y}H${to.x - gap / 2}V${entry}H${to.x - 1}`;
+}
+
+function pipes(boxes, streams, gap, floor) {
+  const isStraight = ({ from, to, branch }) => (to ? boxes[to].column === boxes[from].column + 1 : !branch);
+  const reach = ({ from, to }) => (to ? Math.abs(boxes[to].column - boxes[from].column) : 0);
+  const isLast = ({ from }) => Object.values(boxes).every(({ column }) => column <= boxes[from].column);
+  const beneath = streams.filter((one) => !isStraight(one)).sort((a, b) => reach(a) - reach(b));
+  const ports = {};
+  // Nearer streams take the ports on the side that they go to, so that pipes cross less.
+  const port = (box, towards) => {
+    const side = towards && towards.x < box.x ? -1 : 1;
+    const taken = (ports[`${box.name} ${side}`] = (ports[`${box.name} ${side}`] ?? 0) + 1);
+    return box.x + box.width / 2 + side * Math.max(42 - 12 * taken, 4);
+  };
+  const straight = streams.filter((one) => isStraight(one) && (one.to || (isLast(one) && isVessel(boxes[one.from]))));
+  return [
+    ...straight.map((one) => ({ ...one, path: forward(boxes[one.from], boxes[one.to], gap) })),
+    ...beneath.map((one, lane) => {
+      const [from, to, y] = [boxes[one.from], boxes[one.to], floor + LANE * (lane + 1)];
+      const [start, end] = [port(from, to), to && port(to, from)];
+      const path = `M${start} ${from.y + from.height}V${y}${to ? `H${end}V${to.y + to.height + 1}` : ""}`;
+      return { ...one, path, lane: y, label: to ? [(start + end) / 2, y - 5, "middle"] : [start + 7, y - 4, "start"] };
+    }),
+  ];
+}
+
+/** Each node comes with its `tags` and `drives`. The drawing may be wider than `room`. */
+export function layOut(nodes, streams, room) {
+  const columns = columnsOf(nodes, streams);
+  const boxes = sizes(nodes, columns, room);
+  const gap = place(boxes, columns, room);
+  const all = Object.values(boxes);
+  const floor = Math.max(...all.map(({ y, height }) => y + height));
+  const lines = pipes(boxes, streams, gap, floor);
+  const top = Math.min(...all.map(({ y, drives }) => y - drives.length * DRIVE_HEIGHT)) - MARGIN;
+  const bottom = Math.max(floor, ...lines.map(({ lane }) => lane ?? floor)) + MARGIN;
+  const width = Math.max(...all.map((box) => box.x + box.width + (isVessel(box) ? gap : 0))) + MARGIN;
+  return { boxes: all, pipes: lines, top, width, height: bottom - top };
+}

@@ -1,0 +1,136 @@
+import { chart, legend } from "./chart.js";
+import { each, h } from "./dom.js";
+import { DAY, HOUR, amount, exact, moment, number, signed, span, unit } from "./format.js";
+import { boundText, chance } from "./overview.js";
+import { forecastTrace, limitsOn } from "./panels.js";
+import { button, card, empty, field, problem, quiet, table, widthOf } from "./parts.js";
+import { app, call } from "./service.js";
+
+const HORIZONS = [HOUR, 8 * HOUR, DAY, 3 * DAY, 7 * DAY, 14 * DAY, 30 * DAY];
+const MOST_PANELS = 10;
+
+// What is typed outlasts a visit to another view. A new `edition` gives fresh inputs.
+let typed = {};
+const run = { edition: 0, busy: false, answer: null, error: null, changes: [] };
+
+const input = (name, label, more) =>
+  field({ name, label, value: typed[name] ?? more.initial, oninput: ({ target }) => (typed[name] = target.value), ...more });
+
+function question(values) {
+  const knobs = Object.entries(values).filter(([name, text]) => name.startsWith("set.") && text !== "");
+  return {
+    for: `${values.for / 1000}s`,
+    at: `${values.at || 0}h`,
+    set: Object.fromEntries(knobs.map(([name, text]) => [name.slice(4), Number(text)])),
+    scale: values.scaled ? { [values.scaled]: 1 + values.by / 100 } : {},
+    without: [values.without].filter(Boolean),
+    scenarios: [values.scenario].filter(Boolean),
+    control: values.control === "yes",
+    signals: Object.keys(app.plant.highlights).concat(app.plant.limits.map(({ signal }) => signal))
+      .filter((name) => !app.state.kpis[name]),
+  };
+}
+
+function changesOf(asked, values) {
+  const { parameters } = app.plant;
+  return [
+    ...each(asked.set, (name, to) => `${name} ${exact(parameters[name].value)} → ${amount(to, parameters[name].unit, exact)}`),
+    values.scaled && `${values.scaled} ${values.by < 0 ? "−" : "+"}${Math.abs(values.by)} %`,
+    values.without && `without ${values.without}`,
+    values.scenario && `scenario ${values.scenario}`,
+    asked.control && "the twin in control",
+    values.at > 0 && `after ${values.at} h`,
+  ].filter(Boolean);
+}
+
+async function submit(event) {
+  event.preventDefault();
+  if (run.busy) return;
+  const values = Object.fromEntries(new FormData(event.target));
+  const asked = question(values);
+  Object.assign(run, { busy: true, error: null });
+  app.redraw();
+  try {
+    Object.assign(run, { answer: await call("POST", "forecast", asked), changes: changesOf(asked, values) });
+  } catch (error) {
+    Object.assign(run, { answer: null, error: error.message });
+  }
+  run.busy = false;
+  app.redraw();
+}
+
+function form() {
+  const { parameters, sensors, actuators, scenarios, longest_s: longest, horizon_s: usual } = app.plant;
+  const numeric = { type: "number", step: "any" };
+  const knob = (name, item) => item.knob &&
+    input(`set.${name}`, [name, quiet(` ${unit(item.unit)}`)], { ...numeric, placeholder: exact(item.value), title: item.note });
+  const horizons = HORIZONS.filter((one) => one <= Math.max(longest * 1000, HOUR));
+  const initial = String(horizons.findLast((one) => one <= usual * 1000) ?? horizons[0]);
+  const oneOf = (name, label, names) => input(name, label, { options: [["", "none"], ...names] });
+  const clear = () => {
+    typed = {};
+    Object.assign(run, { edition: run.edition + 1, answer: null, error: null });
+    app.redraw();
+  };
+  return h(
+    "form",
+    { onsubmit: submit, "data-key": run.edition },
+    h("fieldset", {}, h("legend", {}, "Knobs; an empty one stays as it is"), each(parameters, knob)),
+    h("fieldset", {}, h("legend", {}, "Upsets"),
+      oneOf("scaled", "Change", Object.keys(parameters)),
+      input("by", "by, in %", { ...numeric, min: -100, initial: "20" }),
+      oneOf("without", "Lose", Object.keys({ ...actuators, ...sensors })),
+      oneOf("scenario", "Scenario", scenarios)),
+    h("fieldset", {}, h("legend", {}, "When"),
+      input("at", "Changes come after, in h", { ...numeric, min: 0, placeholder: "0" }),
+      input("for", "Look ahead", { options: horizons.map((one) => [String(one), span(one)]), initial }),
+      !app.state.writing && input("control", "As if the twin were in control", { options: ["no", "yes"] })),
+    h("footer", {}, button("Clear", clear), h("button", { class: "primary", disabled: app.lost }, run.busy ? "Running…" : "Run what-if")),
+  );
+}
+
+function tables({ kpis, baseline, difference, kpi_units: units, limits }) {
+  const kpiRows = each(difference, (name, { mean, p05, p95 }) => {
+    const isClear = p05 > 0 || p95 < 0;
+    const range = quiet(`${signed(p05)} to ${signed(p95)}`);
+    return [name, [name, quiet(` ${unit(units[name])}`)], number(baseline.kpis[name]), number(kpis[name]), h(isClear ? "b" : "span", {}, signed(mean)), range];
+  });
+  const limitRows = each(limits, (name, item) => [name, boundText(item), chance(baseline.limits[name]), chance(item)]);
+  return [
+    kpiRows.length ? table(["KPI", "As now>", "What-if>", "Difference>", "90 % range>"], kpiRows)
+      : empty("No KPI's period ends within this time."),
+    limitRows.length > 0 && table(["Chance of a breach", "As now>", "What-if>"], limitRows),
+  ];
+}
+
+function panels(answer, room) {
+  const time = answer.times.map(Date.parse);
+  const width = room > 640 ? Math.floor((room - 16) / 2) : room;
+  const window = { from: time[0], to: time.at(-1), width };
+  const measured = (name) => app.plant.sensors[name]?.measures;
+  const shown = Object.keys(answer.highlights).filter((name) => answer.bands[name] && !answer.bands[measured(name)]);
+  return shown.slice(0, MOST_PANELS).map((name) => {
+    const traces = [
+      forecastTrace("baseline", "as now", time, answer.baseline.bands[name]),
+      forecastTrace("changed", "what-if", time, answer.bands[name]),
+    ];
+    return chart({ title: name, unit: answer.units[name], traces, limits: limitsOn(name, measured(name)) }, window, 124);
+  });
+}
+
+function result() {
+  const { answer, error, changes } = run;
+  const room = widthOf("answer");
+  const invitation = "Change a knob or add an upset, and see it beside “carry on as now”. Nothing reaches the plant.";
+  const failed = answer?.failed ? [`${answer.failed} of ${answer.members} model runs failed, and are left out.`] : [];
+  const body = error ? problem(error) : !answer || !room ? empty(invitation) : [
+    h("p", {}, h("b", {}, changes.join(", ") || "No change"), quiet(` from ${moment(answer.time)}, on ${answer.members} model runs`)),
+    [...failed, ...answer.notes].map((note) => h("p", { class: "note" }, note)),
+    h("div", { class: "halves dense" }, tables(answer)),
+    legend([["baseline", "carry on as now, 90 % band"], ["changed", "what-if, 90 % band"], ["limit", "limit"]]),
+    h("div", { class: "panels" }, panels(answer, room)),
+  ];
+  return card("Beside “carry on as now”", {}, h("div", { id: "answer", "aria-busy": String(run.busy) }, body));
+}
+
+export const whatIf = () => h("div", { class: "columns asking" }, card("What if…", {}, form()), result());
