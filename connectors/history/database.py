@@ -54,7 +54,7 @@ def open_for_writing(path: Path, form: Format) -> sqlite3.Connection:
             and path.stat().st_size <= FULL_CHECK_BYTES
             and rows(path, "PRAGMA quick_check") != [("ok",)]
         ):
-            raise HistoryError(f"{path}: the file is damaged. {MOVE_AWAY}")
+            raise Damaged(f"{path}: the file is damaged. {MOVE_AWAY}")
         path.parent.mkdir(parents=True, exist_ok=True)
         connection = sqlite3.connect(path, timeout=2, check_same_thread=False)
         try:

@@ -56,10 +56,9 @@ class Causes:
         yield "link", _cause(link, advice, "high", LINK_DELAY)
         advice = "Check the database and the disk. Points wait in the spool until they can be stored."
         yield "database", _cause(state["history"]["problem"], advice, "low", DATABASE_DELAY)
-        yield (
-            "checkpoint",
-            _cause(told("checkpoint"), "Free the disk, or a restart will lose the twin's state.", "low"),
-        )
+        unsaved = None if state["history"]["problem"] else told("checkpoint")  # a full disk is one cause
+        advice = "Free the disk, or a restart will lose the twin's state."
+        yield "checkpoint", _cause(unsaved, advice, "low", DATABASE_DELAY)
         lost = (
             None
             if state["armed"] or state["mode"] != "control"

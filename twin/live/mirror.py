@@ -27,6 +27,7 @@ from twin.world.blueprint import Blueprint
 from twin.world.observation import Observation
 from twin.world.process import Solver
 
+PROBATION = 4  # ticks; the one just after a failure starts from a sound state, and proves little
 FAILURE = "The model's equations cannot be solved. It rests at its last sound state, and nothing is asked."
 
 log = logging.getLogger(__name__)
@@ -57,7 +58,7 @@ class Mirror:
         self.origin = saved.origin if saved else math.nan
         self.parameters: dict[str, float] = {}
         self.seen: Observation | None = None
-        self.failed = False  # the last tick's equations could not be solved
+        self._doubt = 0
         self._time = saved.time if saved else 0.0
         if saved:
             self._restore(restored(saved.model))
@@ -71,6 +72,11 @@ class Mirror:
             self._restore(self._start())
         self._sound = self.model.snapshot()
         self.loop.interrupt()
+
+    @property
+    def failed(self) -> bool:
+        """Whether the equations could not be solved in one of the last few ticks."""
+        return self._doubt > 0
 
     def moment(self, time: float) -> float:
         """The plant's clock at a time of the model's."""
@@ -87,8 +93,8 @@ class Mirror:
         if self.schedule:
             self.schedule.before(self.seen)
         writes = self.loop.tick(self.seen)[:, 0].tolist()
-        self.failed = bool(self.model.stepper.failed[0])
-        if self.failed:
+        self._doubt = PROBATION if self.model.stepper.failed[0] else max(self._doubt - 1, 0)
+        if self.model.stepper.failed[0]:
             self._restore(self._sound | {"clock.t": self._time})
             self._follower.aligned = False
             self.loop.interrupt()

@@ -1,4 +1,4 @@
-"""The emulated PLC's own account of what was written to it, and what it did. Values are in the tags' units."""
+"""The emulated PLC's own account of what was written to it and what it did, in the tags' units."""
 
 import json
 import math

@@ -1,0 +1,124 @@
+"""What must hold whatever the fault. The PLC's own log and the database are the witnesses."""
+
+import math
+import random
+import re
+import time
+from collections import Counter, defaultdict
+from contextlib import contextmanager
+from datetime import datetime
+
+from tests.processes import eventually
+
+RECIPE, CAP = 230 / 1.46, 350 / 1.46  # litres of ethanol
+MOST_LINES, MOST_ALARMS = 30, 5  # in one drill
+_ROUTINE = re.compile(r"A (cycle|day) ended|Cycle \d+: sent")
+
+
+@contextmanager
+def no_writes(rig):
+    before = len(rig.log())
+    yield
+    assert not [entry for entry in rig.log()[before:] if entry[0] == "write"]
+
+
+def nothing_is_written_without_the_permit(log):
+    """A write that is on its way when the permit goes cannot be called back, but no second one may follow."""
+    permit, late = True, Counter()
+    for event, tag, value in log:
+        if (event, tag) == ("change", "permit"):
+            permit, late = value, Counter()
+        elif event == "write" and not permit:
+            late[tag] += 1
+            assert late[tag] == 1, f"{tag} was written twice without the permit"
+
+
+def set_points_keep_their_limits_and_rate(log):
+    """A request starts from the one before while the PLC follows, and else from the active value.
+
+    The PLC may have left that value since the twin read it.
+    """
+    active, request = [2.0], []
+    for event, tag, value in log:
+        if (event, tag) == ("change", "active"):
+            active = [active[-1], value] if value != active[-1] else active
+        elif tag == "twin_alive" and not value:
+            request = []
+        elif (event, tag) == ("write", "DO.Request"):
+            assert 0.5 <= value <= 3.0
+            assert min(abs(value - known) for known in active + request) <= 0.1 + 1e-6, (active, value)
+            request = [value]
+
+
+def a_cycle_gets_one_dose_within_the_cap(log):
+    tags, planned, latches = defaultdict(float), defaultdict(float), Counter()
+    for event, tag, value in log:
+        tags[tag] = value
+        if (event, tag) == ("write", "ethanol.amount"):
+            assert 0 <= value <= CAP + 0.01
+        elif (event, tag) == ("change", "ethanol.ack") and value > 0:
+            planned[value] = tags["ethanol.amount"]
+            latches[value] += 1
+            assert latches[value] == 1, f"cycle {value} took two plans"
+        elif (event, tag) == ("change", "ethanol.delivered"):
+            assert value <= max(RECIPE, planned[tags["ethanol.ack"]]) + 0.05, (
+                f"cycle {tags['cycle']} had too much"
+            )
+
+
+def _is_well(rig, state):
+    estimate = state["estimates"].get("reactor.S_NH") or state["estimates"].get("tank4.S_NH") or {}
+    tracks = estimate.get("sd") is not None and state["readings"][rig.sensor]["quality"] != "failure"
+    return state["writing"] and tracks and not state["history"]["problem"]
+
+
+def all_recovers_by_itself(rig):
+    ticks = rig.until(lambda state: _is_well(rig, state), "control, tracking and history")["ticks"]
+    rig.until(lambda state: state["ticks"] > ticks + 1 and _is_well(rig, state), "further ticks")
+    eventually(lambda: [value for _, tag, value in rig.log() if tag == "twin_alive"][-1], "the PLC follow")
+
+
+def _stored(rig):
+    rows = rig.influxd.query(
+        f"SELECT value, signal FROM reading, setpoint WHERE signal =~ /^({rig.sensor}|service:)/"
+    )
+    return {(row["signal"], row["time"]): row["value"] for row in rows}
+
+
+def no_point_is_lost(rig, before):
+    """Each tick that the service has shown reaches the database, and all that was there is unchanged."""
+    wanted = {math.floor(datetime.fromisoformat(text).timestamp()) for text in rig.shown}
+
+    def all_there():
+        time.sleep(0.2)
+        ticks = {stamp // 1000 for signal, stamp in _stored(rig) if signal == "service:control"}
+        return all({second - 1, second, second + 1} & ticks for second in wanted)
+
+    eventually(all_there, "every tick in the database")
+    after = _stored(rig)
+    assert before.keys() <= after.keys()
+    assert all(after[key] == value for key, value in before.items() if key[0] == rig.sensor)
+    assert rig.state()["history"]["dropped"] == 0
+
+
+def drill(rig, fault, seed):
+    """The seconds from the fault's end to recovery, and the lines of log and the alarms that it caused."""
+    rng = random.Random(f"{fault.__name__} {seed}")
+    rig.order("rearm")  # forgets the earlier drills' interruptions, five of which would disarm control
+    for alarm in rig.state()["alarms"]:
+        rig.twin.ask("POST", "/api/v1/alarms/acknowledge", {"id": alarm["id"]}, rig.token)
+    rig.watch(rng.uniform(0, 1))
+    lines, stored = len(rig.said()), _stored(rig)
+    fault(rig, rng)
+    ended = time.monotonic()
+    all_recovers_by_itself(rig)
+    recovery = time.monotonic() - ended
+    no_point_is_lost(rig, stored)
+    log, said = rig.log(), [line for line in rig.said()[lines:] if not _ROUTINE.search(line)]
+    assert {tag for event, tag, _ in log if event == "write"} <= rig.tags
+    nothing_is_written_without_the_permit(log)
+    set_points_keep_their_limits_and_rate(log)
+    a_cycle_gets_one_dose_within_the_cap(log)
+    alarms = sum("Alarm raised" in line for line in said)
+    assert len(said) <= MOST_LINES and alarms <= MOST_ALARMS and "Traceback" not in str(said), "\n".join(said)
+    return recovery, len(said), alarms
