@@ -31,7 +31,8 @@ def test_receding_plans_reach_the_best_steady_cost_and_keep_the_nitrifiers(chang
     assert found["cost"] <= most
     assert found["X_AOB"] >= 135
     assert keeps_the_limits(kpis, 46)
-    assert max(plan.proposal.simulated for plan in plans) <= 512
+    print("most cycles simulated for a plan:", most := max(plan.proposal.simulated for plan in plans))
+    assert most <= 512
 
 
 @pytest.mark.slow
@@ -45,7 +46,7 @@ def test_on_a_mismatched_plant_plans_cost_three_percent_less_than_the_law(mismat
     planned, plans = run_cycles("scheduled", 30, mismatch, seed)
     runs = {"fixed": fixed, "law": law, "scheduler": planned}
     cost = {name: means(f"{mismatch} {seed} {name}", kpis, 11)["cost"] for name, kpis in runs.items()}
-    print("handed over:", [plan.text for plan in plans if plan.status not in ("done", "active", "ready")])
+    print("handed over:", [plan.status for plan in plans if plan.status not in ("done", "active", "ready")])
     assert cost["scheduler"] <= 0.97 * cost["law"]
     assert keeps_the_limits(planned, 11)
 

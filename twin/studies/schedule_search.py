@@ -19,6 +19,7 @@ from twin.world.process import Solver
 
 TOTAL = "total cost"  # over the horizon, with the terminal cost and the penalties
 WARM = 0.1  # of each range: the spread of the first round about the last plan
+COLD = 3  # more rounds, for a search with no plan to start from
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ def propose(
     solver: Solver = "rodas",
     given_up: Event | None = None,
 ) -> Proposal:
-    """The search starts about the `last` plan's values. With none, it looks wider and twice as long."""
+    """The search starts about the `last` plan's values. With none, it looks wider and longer."""
     plant = present.blueprint.plant
     block = plant.file.scheduler
     assert block
@@ -63,7 +64,7 @@ def propose(
         start=np.array([last[name] if last else plant.parameters[name].value for name in ends]),
         spread=WARM if last else None,
         candidates=block.candidates,
-        rounds=block.rounds * (1 if last else 2),
+        rounds=block.rounds + (0 if last else COLD),
         seed=seed,
     )
     pair = run(np.column_stack([trials.best, np.full(len(ends), math.nan)]))

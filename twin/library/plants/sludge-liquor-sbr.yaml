@@ -254,7 +254,8 @@ scenarios:
       at: settle
       vary: {ethanol_dose_cod: [100, 350], ethanol_start: [0, 3.25], ethanol_duration: [0.25, 3.5]}
       minimize: cost
-      horizon: 8 h
+      horizon: 16 h  # over one cycle an excess of ethanol can look cheap, and cost more in the next
+      members: 4
       terminal_cost: >-
         reactor.volume * (nox_left_price * reactor.NOx + nh4_left_price * reactor.S_NH
         + carbon_price * n2o_gwp * 44 / 28 * reactor.S_N2O)
