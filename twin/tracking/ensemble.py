@@ -12,7 +12,7 @@ from twin.engine.system import Floats
 from twin.plant.learning import learned_rows
 from twin.tracking.follower import Follower
 from twin.tracking.past import Past
-from twin.tracking.unknowns import Entry, Unknowns, centred_noise, find_unknowns
+from twin.tracking.unknowns import Entry, Unknowns, centred_noise, find_unknowns, unrelated_noise
 from twin.world.blueprint import Blueprint
 from twin.world.observation import Observation
 from twin.world.process import Process, Rows, Solver
@@ -51,6 +51,7 @@ class Ensemble:
             if entry.logarithmic and entry.row in plant.parameters
         ]
         self._random = np.random.default_rng([seed, 0xF117E4])
+        self._wanders = np.concatenate([self.unknowns.wanders, self._offset_unknowns.wanders])
         self._lapse = min(LAPSE * plant.file.tick, 1.0)
         self._coordinates = np.empty((0, members))
 
@@ -79,8 +80,7 @@ class Ensemble:
         process.p[given] = model.p[given]
         for row in self._learned:
             process[row] = model[row]
-        self._rows.put(self.unknowns.wander(self._rows.get(), self._noise(len(self.unknowns.rows)), span))
-        self.offsets = self._offset_unknowns.wander(self.offsets, self._noise(len(self.offsets)), span)
+        self._wander(span)
         self.follower.follow(seen, used)
         return self._replace_failed()
 
@@ -121,6 +121,14 @@ class Ensemble:
             if name in model.layout.held:
                 model[name] = mean
         model.settle()
+
+    def _wander(self, span: float) -> None:
+        values = self._rows.get()
+        known = np.vstack([self.unknowns.to_coordinates(values.copy()), self.offsets])
+        noise = np.zeros_like(known)
+        noise[self._wanders] = unrelated_noise(self._random, int(self._wanders.sum()), known)
+        self._rows.put(self.unknowns.wander(values, noise[: len(values)], span))
+        self.offsets = self._offset_unknowns.wander(self.offsets, noise[len(values) :], span)
 
     def _noise(self, rows: int) -> Floats:
         return centred_noise(self._random, rows, self.process.members)

@@ -58,7 +58,7 @@ kpis:
   mean_do_setpoint: {over: day, value: mean(DO), unit: g O2/m3}
 
 tracking:  # fitted to 8 January to 14 February 2019; the spreads are assumed
-  members: 400
+  members: 64
   model_error: 0
   estimate:
     S_NH: {spread: 1, walk: 0.04, per: 1 h}
