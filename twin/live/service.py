@@ -230,7 +230,7 @@ class Service:
         return self._slot != last
 
     async def _tick(self, plc: Plc, frame: Frame, allowed: list[str], *, urgent: bool) -> None:
-        mirror, started, self._healthy = self._mirror, time.perf_counter(), False
+        mirror, started = self._mirror, time.perf_counter()
         stale = bool(self._pulse and self._pulse.fault())
         # Off the event loop, which must stay free for the link's health probe.
         writes = await asyncio.to_thread(mirror.tick, frame, allowed, stale=stale)
@@ -238,8 +238,9 @@ class Service:
         self._view, self._ticked = view(mirror, advises=self._authority.mode != "monitor"), time.monotonic()
         self._journal.tick(mirror, frame, self._view, news)
         self.counts["ticks"] += 1
-        if not self._authority.obstacle and not mirror.failed:
-            self._healthy = await self._write(plc, frame, allowed, writes)
+        # Set in one step, since the state is read while a tick runs.
+        may_write = not self._authority.obstacle and not mirror.failed
+        self._healthy = may_write and await self._write(plc, frame, allowed, writes)
         self._journal.standing(self._authority, frame, self._view, healthy=self._healthy)
         if not self._healthy:
             mirror.loop.interrupt()
