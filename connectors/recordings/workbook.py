@@ -6,9 +6,13 @@ from contextlib import contextmanager
 from datetime import datetime, time, timedelta
 from itertools import islice
 from typing import Any, BinaryIO
+from zipfile import ZipFile
 
 from connectors.recordings.hints import Hints, RecordingError
 from connectors.recordings.sheets import BLOCK, Block, Row, Sheet
+
+MAX_ROWS = 1_048_576  # Excel's own limit
+MAX_SHEET_BYTES, MAX_OTHER_BYTES = 2_000_000_000, 100_000_000  # unpacked; all but a sheet is read whole
 
 
 @contextmanager
@@ -24,6 +28,7 @@ def workbook_sheets(file: BinaryIO, hints: Hints) -> Iterator[Sheet]:
     """Formulas give the value that was last saved with them."""
     from openpyxl import load_workbook
 
+    _check_size(file)
     with _parsing():
         sheets = {s.title: s for s in load_workbook(file, read_only=True, data_only=True).worksheets}
     if hints.sheet is not None and hints.sheet not in sheets:
@@ -36,6 +41,15 @@ def workbook_sheets(file: BinaryIO, hints: Hints) -> Iterator[Sheet]:
         yield Sheet({"sheet": name}, next(blocks, []), rest, note if is_choice else "")
 
 
+def _check_size(file: BinaryIO) -> None:
+    with _parsing(), ZipFile(file) as archive:
+        parts = archive.infolist()
+    for part in parts:
+        limit = MAX_SHEET_BYTES if part.filename.startswith("xl/worksheets/") else MAX_OTHER_BYTES
+        if part.file_size > limit:
+            raise RecordingError(f"a part unpacks to over {limit // 10**6:,} MB. Save the table as CSV.")
+
+
 def _blocks(sheet: Any) -> Iterator[list[Row]]:
     sheet.reset_dimensions()  # some programs write a size that is too small
     rows = enumerate(sheet.iter_rows(values_only=True), 1)
@@ -44,6 +58,8 @@ def _blocks(sheet: Any) -> Iterator[list[Row]]:
             block = [(number, [_spell(value) for value in row]) for number, row in islice(rows, BLOCK)]
         if not block:
             return
+        if block[-1][0] > MAX_ROWS:  # the rows before a far one are made up, one by one
+            raise RecordingError(f"this workbook is damaged: a sheet has more than {MAX_ROWS:,} rows.")
         yield block
 
 

@@ -3,13 +3,13 @@
 import codecs
 import re
 import unicodedata
-from copy import deepcopy
+from copy import copy, deepcopy
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from twin.files.errors import InputError, suggest
-from twin.files.yaml_reader import Key, read_yaml
+from twin.files.yaml_reader import MAX_DEPTH, Key, read_yaml
 
 MAX_BYTES = 2_000_000
 _LONG_QUOTE = re.compile(r'"([^"]{60})[^"]{300,}"')
@@ -38,12 +38,15 @@ class Document:
 
     def replace(self, key: Key, new: "Document") -> "Document":
         """A copy with one value replaced whole. Null removes it."""
-        data = parent = deepcopy(self.data)
+        if len(key) >= MAX_DEPTH:
+            raise InputError(f"{new.places[()]}: a path may have at most {MAX_DEPTH - 1} parts.")
+        data = parent = copy(self.data)
         for depth, name in enumerate(key):
             name = self._index(parent, name, key[: depth + 1], new)
             if depth < len(key) - 1:
                 if isinstance(parent, dict) and parent.get(name) is None:
                     parent[name] = {}
+                parent[name] = copy(parent[name])
                 parent = parent[name]
             elif new.data is not None:
                 parent[name] = deepcopy(new.data)
@@ -78,7 +81,7 @@ def _merged(under: Any, over: Any) -> Any:
 
 
 def dotted_key(path: str) -> Key:
-    return tuple(int(name) if name.isdecimal() else name for name in path.split("."))
+    return tuple(int(name) if name.isdecimal() and len(name) < 20 else name for name in path.split("."))
 
 
 def read_value(text: str, source: str) -> Document:

@@ -12,6 +12,9 @@ class RunError(RuntimeError):
     """The input was sound, but the run could not finish."""
 
 
+TOO_LONG_A_CHAIN = "names are worked out from each other in too long a chain. Join some of its links."
+
+
 def suggest(word: object, known: Iterable[object]) -> str:
     """A sentence to append to a message about an unknown name."""
     names = [str(name) for name in known]

@@ -16,7 +16,7 @@ LONGEST_SPAN = 36_500  # days
 
 _NUMBER_OR_TEXT = WithJsonSchema({"type": ["number", "string", "boolean"]})
 _TEXT = WithJsonSchema({"type": ["string", "integer"]})  # a span may be 0, and a unit 1
-_NUMBER = re.compile(r"\s*[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?\s*")
+_NUMBER = re.compile(r"\s*[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?\s*")
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ _SHAPES = {
     "limits": "[lowest, highest]",
 }
 MAX_FACTOR = 1e6
+MAX_SIZE = 1e30  # in g, m³ and d; the product of a few larger ones would overflow
 
 
 class ParameterBlock(Block):
@@ -77,12 +78,18 @@ def _parameter(block: ParameterBlock, unit: Unit) -> Parameter:
         raise block.error(kinds[0], str(error)) from None
     try:
         if block.value:
-            return Parameter(block.value.inward(unit), unit, block, distribution)
+            return Parameter(_sized(block.value.inward(unit)), unit, block, distribution)
     except ValueError as error:
         raise block.error((), str(error)) from None
     if not distribution:
         raise block.error((), "needs a value, or one of uniform, normal, lognormal and values.")
     return Parameter(distribution.median, unit, block, distribution)
+
+
+def _sized(value: float) -> float:
+    if abs(value) > MAX_SIZE:
+        raise ValueError(f"is too large. A parameter lies within ±{MAX_SIZE:g} in g, m3 and d.")
+    return value
 
 
 def _distribution(block: ParameterBlock, unit: Unit) -> Distribution | None:

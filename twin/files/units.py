@@ -56,7 +56,8 @@ def parse_unit(text: str) -> Unit:
 
 def parse_quantity(text: str) -> tuple[float, Unit] | None:
     """The number and unit of "1.5 h", or None for text of another shape."""
-    if not (match := _QUANTITY.fullmatch(text)):
+    # The pattern takes quadratic time to refuse a long text.
+    if len(text) > 200 or not (match := _QUANTITY.fullmatch(text)):
         return None
     if not math.isfinite(number := float(match[1])):
         raise ValueError(f"{match[1]} is too large.")

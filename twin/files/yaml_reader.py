@@ -5,7 +5,7 @@ text and 010 is eight.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import yaml
@@ -15,11 +15,11 @@ from twin.files.errors import InputError
 Key = tuple[Any, ...]
 
 MAX_DEPTH = 30
-MAX_VALUES = 200_000  # counted with aliases expanded
+MAX_VALUES, MAX_CHARACTERS = 200_000, 2_000_000  # counted with aliases expanded
 
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
-_FLOAT = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_FLOAT = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff]")
 _HINTS = {
     r"\t": "Indent with spaces, not tabs.",
@@ -85,7 +85,7 @@ class _Reader:
         self.source = source
         self.lines: dict[Key, int] = {}
         self.anchors: dict[str, Any] = {}
-        self.count = 0
+        self.count = self.characters = 0
 
     def error(self, event: Any, message: str) -> InputError:
         return InputError(f"{self.source}:{event.start_mark.line + 1}: {message}")
@@ -96,6 +96,11 @@ class _Reader:
             raise self.error(event, f"nested deeper than {MAX_DEPTH} levels.")
         if self.count > MAX_VALUES:
             raise self.error(event, f"holds more than {MAX_VALUES} values.")
+
+    def charge_text(self, event: Any, texts: Iterable[Any]) -> None:
+        self.characters += sum(len(text) for text in texts if isinstance(text, str))
+        if self.characters > MAX_CHARACTERS:
+            raise self.error(event, f"its aliases repeat more than {MAX_CHARACTERS} characters.")
 
     def value(self, event: Any, events: Iterator[Any], key: Key) -> Any:
         self.charge(event, key)
@@ -118,6 +123,7 @@ class _Reader:
 
     def copy(self, value: Any, event: Any, key: Key) -> Any:
         self.charge(event, key)
+        self.charge_text(event, value if isinstance(value, dict) else [value])
         if isinstance(value, dict):
             return {name: self.copy(item, event, (*key, name)) for name, item in value.items()}
         if isinstance(value, list):

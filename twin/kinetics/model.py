@@ -1,5 +1,6 @@
 """A model file, loaded and checked: the Gujer matrix with its `?` coefficients solved."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,7 +9,7 @@ import casadi as ca
 import numpy as np
 
 from twin.files.document import Document, read_document
-from twin.files.errors import suggest
+from twin.files.errors import TOO_LONG_A_CHAIN, suggest
 from twin.files.expressions import Symbol
 from twin.files.library import locate
 from twin.files.parameters import Parameter, declare
@@ -18,6 +19,7 @@ from twin.kinetics.mixture import CONDITIONS, Mixture
 from twin.kinetics.schema import ModelFile, Reaction
 
 TOLERANCE = 1e-9  # of a process's imbalance, relative to its largest term
+MAX_PARENTS = 20
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,9 @@ class Model:
         mixture = self.sample(values)
         for name, process in self.file.processes.items():
             coefficients = self.coefficients(name, mixture)
+            if broken := [part for part, value in coefficients.items() if not math.isfinite(float(value))]:
+                problem = f"the coefficient of {broken[0]} has no finite value. Look for a division by zero."
+                raise process.error("stoichiometry", problem)
             for quantity in (quantity for quantity in self.conserved if quantity not in process.leaks):
                 terms = [float(term) for term in _terms(coefficients, quantity, mixture)]
                 if not abs(net := sum(terms)) <= TOLERANCE * max(map(abs, terms), default=0):
@@ -59,6 +64,13 @@ class Model:
 
 def load_model(path: Path) -> Model:
     file = validate(ModelFile, _read_with_parents(path, ()))
+    try:
+        return _checked(file)
+    except RecursionError:
+        raise file.error("derived", TOO_LONG_A_CHAIN) from None
+
+
+def _checked(file: ModelFile) -> Model:
     conserved = tuple(dict.fromkeys(q for component in file.components.values() for q in component.contents))
     _check_names(file, conserved)
     parameters = {name: declare(block) for name, block in file.parameters.items()}
@@ -85,6 +97,8 @@ def _read_with_parents(path: Path, children: tuple[Path, ...]) -> Document:
         raise document.error(("extends",), str(error)) from None
     if parent_path.resolve() in (children := (*children, path.resolve())):
         raise document.error(("extends",), f'"{parent}" extends this file in turn.')
+    if len(children) > MAX_PARENTS:
+        raise document.error(("extends",), f"models extend each other more than {MAX_PARENTS} deep.")
     return _read_with_parents(parent_path, children).merge(document)
 
 

@@ -1,5 +1,6 @@
 """A plant's equations, assembled from its parts."""
 
+import math
 from collections.abc import Callable, Collection
 from functools import partial
 from typing import Any
@@ -40,9 +41,9 @@ _UNITS: dict[str, Callable[[Graph, Plant, str, Any], None]] = {
 }
 
 
-def assemble(plant: Plant, ramps: Collection[str] = ()) -> Graph:
+def assemble(plant: Plant, ramps: Collection[str] = (), most_states: float = math.inf) -> Graph:
     """`ramps` are the names that an influent table may replace."""
-    graph, file = Graph(), plant.file
+    graph, file = Graph(room=most_states), plant.file
     _add_parameters(graph, plant)
     _add_clock(graph)
     for name, signal in file.signals.items():

@@ -3,6 +3,7 @@
 Names are worked out when first read, so a loop among them is found and named.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -39,12 +40,18 @@ def wait_for(condition: Symbol, time: Symbol = 0) -> Symbol:
     return ca.if_else(condition, time, NEVER)
 
 
+class TooManyStatesError(Exception):
+    """Raised while they are declared, since counts that multiply could fill the memory first."""
+
+
 @dataclass
 class Graph:
     rows: dict[str, Row] = field(default_factory=dict)
     switches: list[Callable[[], Switch]] = field(default_factory=list)  # of two that are due, the first acts
     trackers: dict[str, Maker] = field(default_factory=dict)  # held rows that jump at every stop
     checks: list[tuple[Maker, InputError]] = field(default_factory=list)  # must hold at the start
+    last_checks: list[tuple[Maker, InputError]] = field(default_factory=list)  # their cause may be another's
+    room: float = math.inf  # for more states
     units: dict[str, Unit] = field(default_factory=dict)  # as declared
     signals: list[str] = field(default_factory=list)  # the names that results show
     drills: list[str] = field(default_factory=list)  # faults that an event or the emulator can turn on
@@ -86,6 +93,9 @@ class Graph:
         return symbol
 
     def state(self, name: str, initial: float | Maker, rate: Maker) -> Symbol:
+        self.room -= 1
+        if self.room < 0:
+            raise TooManyStatesError
         symbol = self.held(name, initial)
         self.rows[name].rate = rate
         return symbol
@@ -118,10 +128,12 @@ class Graph:
 
     def require_positive(self, expression: Expression, *, or_zero: bool = False) -> None:
         problem = f"{expression.text} must be {'0 or more' if or_zero else 'more than 0'}."
-        holds = ca.ge if or_zero else ca.gt
-        self.checks.append((lambda: holds(self.value(expression), 0), expression.error(problem)))
-        infinite = expression.error(f"{expression.text} is infinite. Look for a division by zero.")
-        self.checks.append((lambda: self.value(expression) < 1e300, infinite))
+        fails = ca.lt if or_zero else ca.le
+        self.checks.append((lambda: fails(self.value(expression), 0) == 0, expression.error(problem)))
+        infinite = expression.error(
+            f"{expression.text} is infinite or undefined. Look for a division by zero."
+        )
+        self.last_checks.append((lambda: self.value(expression) < 1e300, infinite))
 
     def require_share(self, expression: Expression) -> None:
         problem = expression.error(f"{expression.text} must lie between 0 and 1.")

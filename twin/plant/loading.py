@@ -105,7 +105,7 @@ def load_plant(
     _check_conditions(file, parameters)
     for sensor in file.sensors.values():
         describe_sensor(sensor)
-    model.check_conservation({name: parameters[name].value for name in model.parameters})
+    _check_stoichiometry(model, parameters)
     real_sensors = file.real_sensors or bool(file.truth)
     accepted = tuple(draft.scenarios)
     return Plant(path, file, model, parameters, accepted, real_sensors, played, dict(overrides or {}))
@@ -166,6 +166,22 @@ def _parameters(file: PlantFile, model: Model, draft: Draft) -> dict[str, Parame
         if declared and parameters[name].value < 0 and _keeps_its_sign(declared, name in model.parameters):
             raise block.error((), "cannot be negative.")
     return parameters
+
+
+def _check_stoichiometry(model: Model, parameters: Mapping[str, Parameter]) -> None:
+    """The model is sound with its own values, so the fault lies with an override."""
+    changed = {
+        name: parameters[name].value for name, own in model.parameters.items() if parameters[name] is not own
+    }
+    try:
+        model.check_conservation(changed)
+    except InputError:
+        for name, value in changed.items():
+            try:
+                model.check_conservation({name: value})
+            except InputError as error:
+                raise parameters[name].block.error((), f"this value breaks the model at {error}") from None
+        raise
 
 
 def _keeps_its_sign(declared: Parameter, is_kinetic: bool) -> bool:

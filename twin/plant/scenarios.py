@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 from twin.files.document import Document, dotted_key
 from twin.files.errors import InputError, suggest
 from twin.files.yaml_reader import Key
 
 REAL_SENSORS = "real-sensors"
+MAX_NESTING, MAX_CHANGES = 20, 500  # of included scenarios; in all that one run applies
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,7 @@ class Draft:
 
     document: Document
     overrides: tuple[tuple[str, Document], ...] = ()
+    changes: int = 0  # by scenarios
 
     @property
     def scenarios(self) -> list[str]:
@@ -42,7 +45,9 @@ class Draft:
             raise self._error(within, problem)
         if name in within:
             raise self._error(within, f'"{name}" includes itself.')
-        draft = self
+        if len(within) > MAX_NESTING:
+            raise self._error(within, f"scenarios include each other more than {MAX_NESTING} deep.")
+        draft = self._counted(name)
         if name == REAL_SENSORS:
             draft = draft.set(("real_sensors",), Document(True, {(): f"scenario {name}"}))
         for path, value in self._changes(name):
@@ -55,11 +60,22 @@ class Draft:
                 draft = draft.set(dotted_key(path), value)
         return draft
 
-    def _changes(self, name: str) -> Iterator[tuple[str, Document]]:
+    def _counted(self, name: str) -> "Draft":
+        """A few scenarios that each include the next twice would otherwise never end."""
+        changes = self.changes + 1 + len(self._scenario(name))
+        if changes > MAX_CHANGES:
+            problem = f"scenarios may make at most {MAX_CHANGES} changes, with all that they include."
+            raise self.document.error(("scenarios", name), problem)
+        return replace(self, changes=changes)
+
+    def _scenario(self, name: str) -> dict[Any, Any]:
         scenario = (self.document.data.get("scenarios") or {}).get(name, {})
         if not isinstance(scenario, dict):
             raise self.document.error(("scenarios", name), "expected a block of keys; write {} for none.")
-        for path in sorted(scenario, key=lambda path: path != "include"):
+        return scenario
+
+    def _changes(self, name: str) -> Iterator[tuple[str, Document]]:
+        for path in sorted(self._scenario(name), key=lambda path: path != "include"):
             yield str(path), self.document.part(("scenarios", name, path))
 
     def _add_events(self, new: Document) -> "Draft":

@@ -7,10 +7,12 @@ import casadi as ca
 
 from twin.engine import MAX_STATES
 from twin.engine.system import Floats
+from twin.files.errors import TOO_LONG_A_CHAIN
 from twin.files.expressions import Symbol, UnknownNameError
 from twin.files.units import PLAIN, Unit
 from twin.plant.decisions import Decisions, decide
 from twin.plant.equations import assemble, plc_names, true_parameters
+from twin.plant.graph import TooManyStatesError
 from twin.plant.loading import Plant
 from twin.world.layout import Layout, lay_out
 from twin.world.process import Process, Rows, Solver
@@ -53,12 +55,14 @@ def draw_up(plant: Plant, ramps: Collection[str] = ()) -> Blueprint:
         return _draw_up(plant, ramps)
     except UnknownNameError as error:
         raise plant.file.error("units", str(error)) from None
+    except TooManyStatesError:
+        raise plant.file.error("units", f"these make more states than the limit of {MAX_STATES:,}.") from None
+    except RecursionError:
+        raise plant.file.error((), TOO_LONG_A_CHAIN) from None
 
 
 def _draw_up(plant: Plant, ramps: Collection[str]) -> Blueprint:
-    graph = assemble(plant, ramps)
-    if (states := sum(row.rate is not None for row in graph.rows.values())) > MAX_STATES:
-        raise plant.file.error("units", f"these make {states:,} states; the limit is {MAX_STATES:,}.")
+    graph = assemble(plant, ramps, MAX_STATES)
     decisions, truth = decide(plant, graph), true_parameters(graph, plant)
     timers = [f"{name}.period" for name in plant.file.timers]
     read = {

@@ -47,6 +47,7 @@ def lay_out(graph: Graph, outputs: Mapping[str, Iterable[Symbol]], numerics: Num
     atol = np.array([numerics.atol if row.controlled else np.inf for row in states.values()])
     ends = np.cumsum([len(group) for group in groups.values()]).tolist()
     initial = [_column(row.initial() for row in rows.values()) for rows in (states, held)]
+    checks = graph.checks + graph.last_checks
     return Layout(
         System(x, p, rates, y, numerics.rtol, atol),
         {name: index for index, name in enumerate(states)},
@@ -56,8 +57,8 @@ def lay_out(graph: Graph, outputs: Mapping[str, Iterable[Symbol]], numerics: Num
         list(jumped),
         [name for name, row in graph.rows.items() if row.restarts],
         ca.Function("start", [x, p], initial),
-        ca.Function("check", [x, p], [_column(holds() for holds, _ in graph.checks)]),
-        [problem for _, problem in graph.checks],
+        ca.Function("check", [x, p], [_column(holds() for holds, _ in checks)]),
+        [problem for _, problem in checks],
     )
 
 

@@ -66,6 +66,8 @@ class World:
         check_flows(self.blueprint, self.process)
         if self.process.stepper.failed.all():
             error = unsolved(f" up to {format_span(max(self.time, 0))}")
+            if changed := ", ".join(map(str, self.blueprint.plant.overrides)):
+                error = RunError(f"{error} This run sets {changed}.")
             if not self.process.tolerant:
                 raise error
             if self.process.members == 1:  # of several, the time would be that of the last to fail

@@ -99,7 +99,7 @@ class PlantFile(Block):
     signals: dict[Name, Signal] = {}
     patterns: dict[Name, Pattern] = {}
     influents: dict[Name, Influent] = {}
-    units: dict[Name, AnyUnit] = Field(min_length=1)
+    units: dict[Name, AnyUnit] = Field(min_length=1, max_length=200)
     timers: dict[Name, Timer] = {}
     loops: dict[Name, FastLoop] = {}
     sensors: dict[Name, SensorBlock] = {}
@@ -117,7 +117,7 @@ class PlantFile(Block):
     trial: Trial | None = None
     alarms: dict[Name, LimitAlarm] = {}
     console: Console = Field(default_factory=Console)
-    scenarios: dict[str, dict[str, Any]] = {}
+    scenarios: dict[str, dict[str, Any]] = Field({}, max_length=200)
     opcua: OpcUa = Field(default_factory=OpcUa)
     history: History = Field(default_factory=History)
     http: Http = Field(default_factory=Http)
