@@ -2,6 +2,7 @@
 
 import difflib
 import hashlib
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,11 @@ from twin.world.blueprint import Blueprint, draw_up
 from twin.world.process import Solver
 
 WHILE_RUNNING = {"parameters", "controllers", "alarms", "description", "source"}
+# Chat services put the key to a webhook in its path. The other two are slips that the file's check refuses.
+_SECRET = re.compile(
+    r"""(\bwebhook["']?\s*:\s*["']?https?://[^/\s"',}]+/|\b(?:password|token)["']?\s*:[ \t]*["']?)[^\s"',}]+"""
+    r"|(://)[^/\s@]+(?=@)"
+)
 
 
 @dataclass(frozen=True)
@@ -29,10 +35,14 @@ class Revision:
     def version(self) -> str:
         return hashlib.sha256(self.text.encode()).hexdigest()[:10]
 
+    @property
+    def without_secrets(self) -> str:
+        return _SECRET.sub(r"\1\2***", self.text)
+
     def keep(self, folder: Path) -> None:
         """History names versions, and these copies say what they were."""
         (folder / "plant-files").mkdir(exist_ok=True)
-        write_whole(folder / "plant-files" / f"{self.version}.yaml", self.text)
+        write_whole(folder / "plant-files" / f"{self.version}.yaml", self.without_secrets)
 
 
 def running(blueprint: Blueprint) -> Revision:
@@ -63,9 +73,8 @@ def compare(old: Revision, solver: Solver) -> dict[str, Any]:
     report: dict[str, Any] = {"running": old.version, "on_disk": None, "diff": "", "problem": None}
     try:
         disk = Revision(old.blueprint, read_text(old.blueprint.plant.path))
-        lines = difflib.unified_diff(
-            old.text.splitlines(), disk.text.splitlines(), "running", "on disk", lineterm="", n=1
-        )
+        before, after = (revision.without_secrets.splitlines() for revision in (old, disk))
+        lines = difflib.unified_diff(before, after, "running", "on disk", lineterm="", n=1)
         report |= {"on_disk": disk.version, "diff": "\n".join(lines)}
         if disk.version != old.version:
             read_again(old, solver)

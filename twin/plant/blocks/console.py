@@ -1,5 +1,6 @@
 """Alarms, and what an operator may do from the console."""
 
+from contextlib import suppress
 from typing import Annotated, Literal, Self
 from urllib.parse import urlsplit
 
@@ -13,10 +14,11 @@ Priority = Literal["low", "medium", "high"]
 
 
 def check_webhook(url: str) -> str:
-    parts = urlsplit(url)
-    if parts.scheme not in ("http", "https") or not parts.hostname or parts.username or parts.port == 0:
-        raise ValueError("expected a URL like https://host/path, without a login.")
-    return url
+    with suppress(ValueError):  # its message would quote a part of the URL
+        parts = urlsplit(url)
+        if parts.scheme in ("http", "https") and parts.hostname and not parts.username and parts.port != 0:
+            return url
+    raise ValueError("expected a URL like https://host/path, without a login.")
 
 
 class LimitAlarm(Block):
