@@ -1,5 +1,6 @@
 """The command line. A command imports what it needs when it runs, so that `twin --help` answers at once."""
 
+import io
 import logging
 import sys
 from importlib import import_module
@@ -28,6 +29,8 @@ def build_app() -> typer.Typer:
 
 def main(arguments: list[str] | None = None) -> None:
     """Exits with 0 for success, 2 for bad input and 1 for any other failure."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="replace")  # a pipe on Windows has no code for much of Unicode
     logging.basicConfig(format="%(message)s", level=logging.WARNING, force=True)
     for package in ("twin", "connectors"):
         logging.getLogger(package).setLevel(logging.INFO)

@@ -63,8 +63,11 @@ def _emulator(arguments: list[str]) -> Iterator[str]:
 
     call = [sys.executable, "-m", "twin", "emulate", "--for-demo", "--port=0", *arguments]
     pipe = subprocess.PIPE
-    # A session of its own keeps Ctrl-C from ending the plant before the twin has stopped.
-    with subprocess.Popen(call, stdin=pipe, stdout=pipe, text=True, start_new_session=True) as process:
+    # A session of its own (on Windows, a group) keeps Ctrl-C from ending the plant before the twin.
+    group = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
+    with subprocess.Popen(
+        call, stdin=pipe, stdout=pipe, text=True, start_new_session=True, creationflags=group
+    ) as process:
         try:
             assert process.stdout
             if not (endpoint := process.stdout.readline().strip()):

@@ -9,6 +9,9 @@ from typing import Any
 from twin.files.errors import InputError
 from twin.files.units import parse_span
 
+# On Windows nothing can send SIGTERM, and Ctrl-Break stands in for it.
+_SIGNALS = (signal.SIGINT, getattr(signal, "SIGBREAK", signal.SIGTERM))
+
 
 def days(span: str | None) -> float:
     try:
@@ -22,11 +25,11 @@ def until_signal(work: Callable[[], Coroutine[Any, Any, None]], stopping: asynci
 
     async def run() -> None:
         loop = asyncio.get_running_loop()
-        for number in (signal.SIGINT, signal.SIGTERM):
+        for number in _SIGNALS:
             signal.signal(number, lambda *_: loop.is_closed() or loop.call_soon_threadsafe(stopping.set))
         await work()
 
-    before = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+    before = {number: signal.getsignal(number) for number in _SIGNALS}
     try:
         asyncio.run(run())
     finally:

@@ -5,8 +5,9 @@ import logging
 import math
 import os
 import sqlite3
+import time
 from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from pydantic import BaseModel
@@ -65,6 +66,11 @@ def write_whole(path: Path, text: str, *, private: bool = False) -> None:
         file.write(text)
         file.flush()
         os.fsync(file.fileno())
+    for _ in range(20 if os.name == "nt" else 0):  # Windows refuses while a reader has the old file open
+        with suppress(PermissionError):
+            partial.replace(path)
+            return
+        time.sleep(0.05)
     partial.replace(path)
 
 
