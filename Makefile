@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: install demo test validate bench
+.PHONY: install demo test validate bench deploy-check
 .NOTPARALLEL:
 
 # `make demo` on its own leaves out the development tools.
@@ -30,6 +30,11 @@ validate: install
 
 bench: install
 	$(BIN)/python -m benchmarks
+
+# With CI set, a program that is missing fails its check instead of skipping it.
+deploy-check: install
+	scripts/install-influxdb.sh
+	CI=true $(BIN)/pytest -m '' tests/deploy
 
 # pip comes last in a new environment, so one that was left half made is made again.
 $(BIN)/pip:

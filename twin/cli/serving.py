@@ -6,6 +6,7 @@ from pathlib import Path
 
 from connectors.history import HistoryError, open_history
 from connectors.opcua import LinkError
+from connectors.systemd import supervised
 from twin.cli.live_table import live_table
 from twin.cli.output import print_json, print_table
 from twin.cli.stopping import until_signal
@@ -54,6 +55,7 @@ def serve(
             if is_demo:
                 log.info("Open the console as an operator: %s", link)
             stack.enter_context(live_table(service.state, link))
+            stack.enter_context(supervised(service.is_alive))
             until_signal(lambda: service.run(span), service.stopping)
         except HistoryError as error:
             raise InputError(str(error)) from None
