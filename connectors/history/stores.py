@@ -83,8 +83,7 @@ class History:
     def envelope(
         self, start_ms: int, end_ms: int, step_ms: int, measurement: str, signal: str
     ) -> list[Bucket]:
-        """The steps of this window that hold any point of one signal. Blocks on I/O."""
-        self._writer.flush(READ_WAIT_S)
+        """The steps of this window that hold any point of one signal. It waits for no commit."""
         wanted = select(self._plant, start_ms, end_ms, measurement, [signal])
         if self._influx is None:
             return list(archive_envelope(self._folder, wanted, step_ms))

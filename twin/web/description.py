@@ -16,6 +16,7 @@ from twin.live.view import View, shown
 from twin.plant.blocks.control import Controller, Dose
 from twin.plant.blocks.file import PlantFile
 from twin.plant.loading import Plant
+from twin.plant.planning import steered
 from twin.studies.forecast_limits import find_limits, fixed_value
 from twin.studies.highlights import highlights
 
@@ -53,7 +54,7 @@ def describe(station: Station) -> View:
         "highlights": highlights(station.blueprint),
         "lab": list(file.tracking.lab) if tracker else [],
         "stops": {"stop_at", "stop_days"} <= plant.parameters.keys(),
-        "scheduler": bool(file.scheduler),
+        "scheduler": file.scheduler and {"approval": file.scheduler.approval, "steers": steered(plant)},
         "scenarios": [name for name in plant.scenarios if name not in plant.played],
     }
 

@@ -143,6 +143,12 @@ scenarios:
     warm_up: 30 d
     events: [{at: 0 d, set: {inlet_S_S: 0}}]
 
+alarms:  # assumed
+  ammonium: {signal: nh4, above: 100, deadband: 10, delay: 1 h, advice: Check the air supply and the load.}
+
+console:
+  knobs: [do_setpoint]
+
 opcua:
   endpoint: opc.tcp://127.0.0.1:4840
   namespace: urn:wastewater-twin:emulator

@@ -183,6 +183,9 @@ alarms:  # assumed
   ammonium: {signal: effluent.S_NH, above: 4, deadband: 0.5, delay: 1 h, advice: Raise the DO set point.}
   solids: {signal: effluent.TSS, above: 30, deadband: 3, priority: high, advice: Check the sludge blanket.}
 
+console:
+  knobs: [do_setpoint, nitrate_setpoint]
+
 opcua:
   endpoint: opc.tcp://127.0.0.1:4840
   namespace: urn:wastewater-twin:emulator

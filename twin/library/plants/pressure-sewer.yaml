@@ -243,6 +243,13 @@ scenarios:
     signals.NUR: {value: pipe.NUR + film_NUR, unit: mol/(m3 d)}
     signals.film_share: {value: film_NUR / NUR, unit: "%"}
 
+alarms:  # assumed
+  exhausted:
+    {signal: nox, below: 0.2, deadband: 0.2, delay: 2 h, advice: Sulphide may form. Check the dosing pump.}
+
+console:
+  knobs: [nox_setpoint, max_dose]
+
 opcua:
   endpoint: opc.tcp://127.0.0.1:4840
   namespace: urn:wastewater-twin:emulator

@@ -252,6 +252,9 @@ alarms:  # assumed
   phosphate: {signal: reactor2.S_P, above: 0.5, deadband: 0.1, delay: 2 h, advice: Lower the phosphorus dose.}
   cod: {signal: machine.S_S, above: 5000, deadband: 200, advice: "Check the nutrient doses and the kidney's flow."}
 
+console:
+  knobs: [cod_ref, N_ref, P_ref, k_N, k_P]
+
 opcua:
   endpoint: opc.tcp://127.0.0.1:4840
   namespace: urn:wastewater-twin:emulator

@@ -34,11 +34,11 @@ function row(alarm) {
     ];
   const level = alarm.active && state !== "shelved" ? flag(priority) : quiet(priority);
   const text = [h(state === "unacknowledged" ? "b" : "span", {}, message), h("br"), quiet(advice)];
-  return [id, level, h("time", {}, moment(alarm.since)), text, standing(alarm), buttons];
+  return [id, level, text, [standing(alarm), h("br"), h("time", { class: "quiet" }, `since ${moment(alarm.since)}`)], buttons];
 }
 
 export function alarms() {
   const list = (isShelved) => app.state.alarms.filter(({ state }) => (state === "shelved") === isShelved).map(row);
-  const body = (rows, none) => (rows.length ? table(["Priority", "Since", "Alarm, and what to do", "State", ""], rows) : empty(none));
+  const body = (rows, none) => (rows.length ? table(["Priority", "Alarm, and what to do", "State", ""], rows) : empty(none));
   return [card("Alarms", {}, body(list(false), "No alarms.")), card("Shelved", {}, body(list(true), "Nothing is shelved."))];
 }

@@ -2,7 +2,7 @@
 
 import { timeTicks, valueTicks } from "./axes.js";
 import { h, svg } from "./dom.js";
-import { amount, exact, moment, number, unit } from "./format.js";
+import { exact, moment, number, unit } from "./format.js";
 import { quiet } from "./parts.js";
 import { app } from "./service.js";
 
@@ -71,19 +71,21 @@ function readout({ time, low, high, label, gap = Infinity }, at) {
   return [quiet(` ${label} `), h("b", {}, least === most ? least : `${least} to ${most}`)];
 }
 
-const limitText = ({ kind, side, value, during }) =>
-  `${kind} ${side === "high" ? "≤" : "≥"} ${exact(value)}${during ? ` in ${during}` : ""}`
-    .replace("alarm ≤", "alarm >").replace("alarm ≥", "alarm <");
+function limitText({ kind, side, value, during }) {
+  const sign = (kind === "alarm" ? { high: ">", low: "<" } : { high: "≤", low: "≥" })[side];
+  return `${kind} ${sign} ${exact(value)}${during ? ` in ${during}` : ""}`;
+}
 
-function caption({ title, detail, unit: text, latest, traces, limits, marks }, window) {
+function caption({ title, detail, unit: text, latest, traces, limits, marks }, { from, to }) {
   const at = pointer.time;
-  const isPointed = at !== null && at >= window.from && at <= window.to;
-  const mark = isPointed && marks.find(({ from, to, label }) => label && from <= at && at < to);
-  const figures = isPointed
-    ? [quiet(moment(at).slice(5)), traces.map((trace) => readout(trace, at)), mark && ` ${mark.label}`]
-    : [quiet(limits.map(limitText).join(" · ")), latest != null && h("b", {}, ` ${amount(latest, text)}`)];
-  const name = [h("b", {}, title), text && ` ${unit(text)}`, detail && !isPointed && quiet(` ${detail}`)];
-  return h("figcaption", {}, h("span", {}, name), h("span", { class: "figures" }, figures));
+  const name = h("span", {}, h("b", {}, title), text && ` ${unit(text)}`);
+  if (at === null || at < from || at > to) {
+    const about = [...limits.map(limitText), detail].filter(Boolean).join(" · ");
+    return h("figcaption", {}, name, quiet(about), latest != null && h("b", {}, number(latest)));
+  }
+  const mark = marks.find((one) => one.label && one.from <= at && at < one.to);
+  const figures = h("span", {}, traces.map((trace) => readout(trace, at)), mark && ` ${mark.label}`);
+  return h("figcaption", {}, name, quiet(moment(at)), figures);
 }
 
 function handling({ from, to, width, zoom }) {
@@ -112,7 +114,7 @@ function handling({ from, to, width, zoom }) {
 }
 
 function stripe({ from, to, kind, label, text }, x, height) {
-  const [top, tall] = { dose: [height - 5, 5], quality: [0, height] }[kind] ?? [0, height];
+  const [top, tall] = kind === "dose" ? [height - 5, 5] : [0, height];
   const width = Math.max(round(x(to) - x(from)), kind === "quality" ? 2 : 1);
   const words = text ?? (kind === "quality" && label);
   return [

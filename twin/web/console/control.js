@@ -28,9 +28,13 @@ function basis(name) {
   const from = (source) => controllers.filter((one) => state.controllers[one]?.source === source).join(", ");
   if (!driven || state.mode === "monitor") return ["The PLC's value", "The twin requests nothing."];
   if (item.manual !== null) return [flag("low", "Manual"), `Set by hand to ${amount(item.manual, item.unit, exact)}.`];
+  if (app.plant.scheduler?.steers.includes(name)) {
+    const plan = state.plan?.in_force;
+    if (plan) return [`Plan ${plan.id}`, `Until ${moment(plan.until)}.`];
+    if (app.plant.scheduler.approval && state.mode === "control") return ["The PLC's recipe", "No approved plan is in force."];
+  }
   if (from("fallback")) return [flag("medium", "Fallback"), why || `${from("fallback")} lacked a reading when it last acted.`];
   if (from("feed_forward")) return [flag("medium", "Feed-forward"), why || `${from("feed_forward")} has no feedback.`];
-  if (state.plan?.in_force && controllers.length) return [`Plan ${state.plan.in_force.id}`, `Until ${moment(state.plan.in_force.until)}.`];
   if (sensors.some((one) => state.readings[one].estimated)) return [flag("low", "Estimate"), why];
   if (bad.length) return [flag("low", "Last value"), why];
   const resting = from("off") && ` ${from("off")}: off, as its condition is false.`;
@@ -81,7 +85,7 @@ function planCard() {
   const expected = each(plan.expects, (name, item) =>
     [name, [name, quiet(` ${unit(item.unit)}`)], h("b", {}, number(item.plan)), number(item.ordinary)]);
   return card("Plan", { tools },
-    h("p", {}, standing, quiet(` ${moment(plan.from)} to ${moment(plan.until)}`)),
+    h("p", {}, standing, h("br"), quiet(`For ${moment(plan.from)} to ${moment(plan.until)}`)),
     plan.unmet.length > 0 && h("p", {}, flag("medium", `It cannot meet the limit on ${plan.unmet.join(", ")}`)),
     values.length > 0 && h("div", { class: "halves dense" },
       table(["It sets", "To>"], values), table(["Expected", "With the plan>", "Ordinary control>"], expected)));

@@ -1,8 +1,8 @@
 // The plant as a drawing, with its readings and, where it has no instrument, the twin's estimates.
 
 import { classes, each, h, svg } from "./dom.js";
-import { amount, number, unit, words } from "./format.js";
-import { DRIVE_HEIGHT, TAG, isVessel, layOut } from "./layout.js";
+import { amount, exact, number, unit, words } from "./format.js";
+import { DRIVE, TAG, isVessel, layOut } from "./layout.js";
 import { limitsOn } from "./panels.js";
 import { shape } from "./parts.js";
 import { app } from "./service.js";
@@ -16,9 +16,10 @@ function alarmOn(...signals) {
   return app.state.alarms.find(({ id, active, state }) => active && state !== "shelved" && ids.includes(id))?.priority;
 }
 
-export function readingText({ value, used, quality, maintenance }) {
+// A reading below the detection limit is used as half of that limit.
+function readingText({ value, used, quality, maintenance }) {
   if (maintenance) return "service";
-  if (quality === "below_detection") return `<${number(2 * used)}`;
+  if (quality === "below_detection") return `<${exact(2 * used)}`;
   return quality === "good" ? number(value) : (SHORT[quality] ?? words(quality));
 }
 
@@ -49,7 +50,9 @@ function tagsAt(node, { type }) {
   const here = (name) => `${node}.${name.slice(name.indexOf(".") + 1)}`;
   const wanted = isVessel({ type }) ? main.map(here) : type === "outlet" ? [...limited, ...main].map(here) : [`${node}.flow`];
   const estimates = [...new Set(wanted)].filter((name) => state.estimates[name] && !measured.includes(name));
-  return [...sensors.map(sensorTag), ...estimates.slice(0, Math.max(MOST_ESTIMATES - sensors.length, 0)).map(estimateTag)];
+  const tags = [...sensors.map(sensorTag), ...estimates.slice(0, Math.max(MOST_ESTIMATES - sensors.length, 0)).map(estimateTag)];
+  const rank = ({ name }) => wanted.indexOf(plant.sensors[name]?.measures ?? name) >>> 0; // what is not wanted comes last
+  return tags.sort((a, b) => rank(a) - rank(b));
 }
 
 function driveTag(name) {
@@ -61,34 +64,32 @@ function driveTag(name) {
   return { name, label: name, text: number(item.value), unit: item.unit, level, about, kind: "drive", who: trouble ?? who };
 }
 
-function tag({ name, label, text, unit: measure, level, about, kind }, x, y, width) {
-  const open = (event) => {
+/** Text is squeezed where it would otherwise run out of its box. */
+const fit = (pixels, room) => pixels > room && { textLength: room, lengthAdjust: "spacingAndGlyphs" };
+
+function tag({ name, label, text, unit: measure, level, about, kind, who = "" }, x, y, width, size = 1) {
+  const onclick = (event) => {
     event.preventDefault();
     showTrend(name);
   };
-  const figure = `${level ? `${shape(level)} ` : ""}`;
-  // Squeezed, where it would otherwise run out of its box.
-  const fit = (pixels) => pixels > width - 8 && { textLength: width - 8, lengthAdjust: "spacingAndGlyphs" };
-  const size = width > TAG.width ? 1.15 : 1;
+  const [title, suffix] = [level ? `${shape(level)} ${label}` : label, measure ? ` ${unit(measure)}` : ""];
+  const [left, room] = [x + 5, width - 9];
+  const figure = { x: left, y: y + 29 * size, ...fit(9 * size * text.length + 5.6 * suffix.length, room) };
   return svg(
     "a",
-    { href: "#trends", onclick: open, class: classes("tag", kind, level, size > 1 && "large"), "data-key": name },
+    { href: "#trends", onclick, class: classes("tag", kind, level, size > 1 && "large"), "data-key": name },
     svg("title", {}, about),
     svg("rect", { x, y, width, height: (TAG.height - 3) * size, rx: 3 }),
-    svg("text", { x: x + 5, y: y + 13 * size, class: "label", ...fit(6.2 * (figure + label).length) }, figure + label),
-    svg("text", { x: x + 5, y: y + 29 * size, class: "value", ...fit(size * 8.4 * text.length + 5.6 * (unit(measure || "").length + 1)) },
-      text, measure && svg("tspan", { class: "unit" }, ` ${unit(measure)}`)),
+    svg("text", { class: "label", x: left, y: y + 13 * size, ...fit(6.2 * title.length, room - 6 * who.length) }, title),
+    who && svg("text", { class: "unit end", x: x + width - 4, y: y + 13 }, who),
+    svg("text", { class: "value", ...figure }, text, svg("tspan", { class: "unit" }, suffix)),
   );
 }
 
 function drive(item, box, index) {
-  const [middle, y] = [box.x + box.width / 2, box.y - (index + 1) * DRIVE_HEIGHT];
-  const width = Math.min(Math.max(box.width, TAG.width + 12), 116);
-  return [
-    svg("path", { class: "signal", d: `M${middle} ${y + TAG.height - 3}V${y + DRIVE_HEIGHT}` }),
-    tag(item, middle - width / 2, y, Math.min(width, TAG.width + 12)),
-    svg("text", { class: "note", x: middle + 5, y: y + DRIVE_HEIGHT - 4 }, item.who),
-  ];
+  const [middle, y] = [box.x + box.width / 2, box.y - (index + 1) * DRIVE.height - 4];
+  const pointer = !index && svg("path", { class: "signal", d: `M${middle - 6} ${y + TAG.height - 3}h12l-6 8Z` });
+  return [pointer, tag(item, middle - DRIVE.width / 2, y, DRIVE.width)];
 }
 
 function vessel({ x, y, width, height, type, aerated, carriers, name }) {
@@ -112,8 +113,8 @@ function node(box) {
     "g",
     { "data-key": box.name },
     isVessel(box) ? vessel(box) : svg("rect", { class: "stream", x, y, width, height, rx: 6 }),
-    svg("text", { class: "name middle", x: x + width / 2, y: y + 17 }, box.name),
-    box.tags.map((item, index) => tag(item, ...spot(index), pitch - (across > 1 ? 8 : 6))),
+    svg("text", { class: "name middle", x: x + width / 2, y: y + 17, ...fit(8 * box.name.length, width - 8) }, box.name),
+    box.tags.map((item, index) => tag(item, ...spot(index), pitch - (across > 1 ? 8 : 6), across > 1 ? 1.15 : 1)),
     box.drives.map((item, index) => drive(item, box, index)),
   );
 }

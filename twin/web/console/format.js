@@ -23,8 +23,8 @@ export const zoneOffset = (ms) => Date.parse(`${local(ms).replace(" ", "T")}Z`) 
 export const iso = (ms) => new Date(ms).toISOString();
 
 export function span(ms) {
-  const [size, name] = [[2 * DAY, "d"], [90 * MINUTE, "h"], [90_000, "min"], [0, "s"]].find(([least]) => ms >= least);
-  return `${Math.round(ms / { d: DAY, h: HOUR, min: MINUTE, s: 1000 }[size ? name : "s"])} ${name}`;
+  const [size, name] = [[DAY, "d"], [HOUR, "h"], [MINUTE, "min"]].find(([one]) => ms >= 2 * one) ?? [1000, "s"];
+  return ms === HOUR ? "1 h" : `${Math.round(ms / size)} ${name}`;
 }
 
 export function number(value) {

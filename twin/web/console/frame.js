@@ -65,6 +65,7 @@ export function statusBar() {
     Permit: state.permit ? "Given" : state.mode === "control" ? flag("medium", "Not given") : "Not given",
     "Twin writes": writing(state),
     ...(plant.sbr && { [`Cycle ${state.cycle ?? "–"}`]: phase(state.phase) }),
+    ...(state.plan?.status === "waiting" && { Plan: h("a", { href: "#control" }, flag("low", "Waits for approval")) }),
     ...(state.history.problem && { History: flag("low", `${state.history.spooled} points wait`) }),
     [`Plant time, ${plant.timezone}`]: state.time ? moment(state.time) : "No tick yet",
   };

@@ -1,8 +1,8 @@
 // Where a flowsheet's parts go. Water runs from left to right, and what skips or returns runs beneath.
 
 export const TAG = { width: 84, height: 38 };
-export const DRIVE_HEIGHT = 50;
-const [GAP, WIDEST_GAP, HEAD, LANE, MARGIN] = [22, 84, 28, 22, 6];
+export const DRIVE = { width: 108, height: 42 };
+const [GAP, WIDEST_GAP, HEAD, LANE, MARGIN] = [22, 84, 28, 22, 14];
 
 export const isVessel = ({ type }) => !["influent", "outlet", "junction"].includes(type);
 
@@ -34,7 +34,7 @@ function sizes(nodes, columns, room) {
   const free = room - (columns.length - vessels) * TAG.width - (columns.length - 1) * GAP;
   const most = Math.max(1, ...Object.values(nodes).filter(isVessel).map(({ tags }) => tags.length));
   const across = Math.max(1, Math.min(Math.floor((0.8 * free) / vessels / (TAG.width + 8)), Math.ceil(most / 2), 4));
-  const pitch = TAG.width + (across > 1 ? 22 : 0);
+  const pitch = across > 1 || free / vessels > 1.6 * TAG.width ? TAG.width + 22 : TAG.width;
   const tall = Math.max(HEAD + Math.ceil(most / across) * (TAG.height + (across > 1 ? 14 : 0)) + 26, 112);
   const size = (node) => isVessel(node)
     ? { width: across * pitch + (across > 1 ? 12 : 0), height: tall, across, pitch }
@@ -49,7 +49,7 @@ function place(boxes, columns, room) {
   let left = MARGIN;
   columns.forEach((names, column) => {
     const stack = names.map((name) => boxes[name]);
-    const above = (box, at) => (at ? box.drives.length * DRIVE_HEIGHT + 14 : 0);
+    const above = (box, at) => (at ? box.drives.length * DRIVE.height + 14 : 0);
     let top = -stack.reduce((sum, box, at) => sum + above(box, at) + box.height, 0) / 2;
     stack.forEach((box, at) => {
       Object.assign(box, { column, x: left + (widths[column] - box.width) / 2, y: (top += above(box, at)) });
@@ -77,7 +77,7 @@ function pipes(boxes, streams, gap, floor) {
   const port = (box, towards) => {
     const side = towards && towards.x < box.x ? -1 : 1;
     const taken = (ports[`${box.name} ${side}`] = (ports[`${box.name} ${side}`] ?? 0) + 1);
-    return box.x + box.width / 2 + side * Math.max(42 - 12 * taken, 4);
+    return box.x + box.width / 2 + side * Math.max(36 - 12 * taken, 4);
   };
   const straight = streams.filter((one) => isStraight(one) && (one.to || (isLast(one) && isVessel(boxes[one.from]))));
   return [
@@ -99,8 +99,8 @@ export function layOut(nodes, streams, room) {
   const all = Object.values(boxes);
   const floor = Math.max(...all.map(({ y, height }) => y + height));
   const lines = pipes(boxes, streams, gap, floor);
-  const top = Math.min(...all.map(({ y, drives }) => y - drives.length * DRIVE_HEIGHT)) - MARGIN;
-  const bottom = Math.max(floor, ...lines.map(({ lane }) => lane ?? floor)) + MARGIN;
-  const width = Math.max(...all.map((box) => box.x + box.width + (isVessel(box) ? gap : 0))) + MARGIN;
+  const top = Math.min(...all.map(({ y, drives }) => y - drives.length * DRIVE.height)) - 6;
+  const bottom = Math.max(floor, ...lines.map(({ lane }) => lane ?? floor)) + 6;
+  const width = Math.max(...all.map((box) => box.x + box.width)) + Math.max(MARGIN, lines.some(({ to, lane }) => !to && !lane) ? gap : 0);
   return { boxes: all, pipes: lines, top, width, height: bottom - top };
 }

@@ -1,13 +1,14 @@
 import { chart } from "./chart.js";
 import { each, h } from "./dom.js";
 import { flowsheet } from "./flowsheet.js";
-import { amount, exact, moment, number, percent, span, unit } from "./format.js";
+import { exact, moment, number, percent, span, unit } from "./format.js";
 import { filled, loadTrend, trendLegend } from "./panels.js";
-import { card, empty, flag, problem, quiet, table, value, widthOf } from "./parts.js";
+import { card, empty, flag, problem, quiet, table, widthOf } from "./parts.js";
 import { Fetched, app } from "./service.js";
 import { usualSpan, windowOf } from "./trends.js";
 
 const [PANELS, KPIS, FEWEST_SCORES, LIKELY] = [4, 10, 8, 0.5];
+const CLEARLY = 1.5; // on a steady signal both errors are the sensor's noise, and neither wins
 const fetched = new Fetched();
 
 function sequence() {
@@ -59,34 +60,45 @@ function kpiCard() {
 
 export function boundText({ signal, at_least: least, at_most: most, unit: text, during }) {
   const bounds = [least !== null && `≥ ${exact(least)}`, most !== null && `≤ ${exact(most)}`].filter(Boolean);
-  return `${signal} ${bounds.join(", ")} ${unit(text)}${during ? ` in ${during}` : ""}`;
+  return `${signal} ${bounds.join(", ")}\u00a0${unit(text)}${during ? ` in ${during}` : ""}`;
 }
 
 export const chance = ({ probability }) => (probability >= LIKELY ? flag("low", percent(probability)) : percent(probability));
 
 function outlookCard() {
-  const { limits, problem: why } = app.state.forecast;
+  const { limits, time, problem: why } = app.state.forecast;
   const rows = each(limits, (name, item) => [name, boundText(item), chance(item), item.time ? moment(item.time).slice(5) : "–"]);
   const none = why ? `There is no forecast: ${why}.` : "The plant file names no limits to watch.";
   const title = `Risk in the next ${span(app.plant.horizon_s * 1000)}`;
-  return card(title, { kind: "dense" }, rows.length ? table(["Limit", "Breach>", "At about>"], rows) : empty(none));
+  const tools = time && quiet(`as of ${moment(time).slice(5)}`);
+  return card(title, { kind: "dense", tools }, rows.length ? table(["Limit", "Breach>", "At about>"], rows) : empty(none));
 }
 
-function verdict({ rmse, persistence_rmse: naive, count }) {
-  if (count < FEWEST_SCORES) return quiet("too few");
-  // On a steady signal both errors are the sensor's noise, and neither wins.
-  return rmse < 0.8 * naive ? "better" : rmse <= 1.5 * naive ? "alike" : flag("low", "worse");
+const isWorse = ({ rmse, persistence_rmse: naive, count }) => count >= FEWEST_SCORES && rmse > CLEARLY * naive;
+const isBetter = ({ rmse, persistence_rmse: naive }) => CLEARLY * rmse < naive;
+
+function verdict(scores) {
+  const judged = scores.flatMap(Object.values).filter(({ count }) => count >= FEWEST_SCORES);
+  if (!judged.length) return "Too few have come due to tell.";
+  const [better, worse] = [isBetter, isWorse].map((test) => judged.filter(test).length);
+  return `Clearly better than “it stays as it is” in ${better} of ${judged.length} cases, and worse in ${worse || "none"}.`;
 }
 
 function skillCard() {
   const { scores, readings } = app.state;
-  const rows = headline().filter((name) => scores[name]).map((name) => {
-    const horizons = Object.entries(scores[name]);
-    const [horizon, score] = horizons.findLast(([, { count }]) => count >= FEWEST_SCORES && count) ?? horizons[0];
-    return [name, [name, quiet(` ${horizon} ahead`)], value(score.rmse, readings[name].unit), amount(score.persistence_rmse), verdict(score)];
-  });
-  const body = table(["Forecast", "RMS error>", "Of “no change”>", "Twin is>"], rows);
-  return card("Have the forecasts been good?", { kind: "dense" }, rows.length ? body : empty("No forecast has come due yet."));
+  const names = Object.keys(scores).sort((a, b) => headline().includes(b) - headline().includes(a)).slice(0, PANELS);
+  const horizons = [...new Set(names.flatMap((name) => Object.keys(scores[name])))];
+  const cell = (score) => score && [
+    isWorse(score) ? flag("low", number(score.rmse)) : h("b", {}, number(score.rmse)),
+    quiet(` (${number(score.persistence_rmse)})`),
+  ];
+  const row = (name) => [name, [name, quiet(` ${unit(readings[name].unit)}`)], ...horizons.map((one) => cell(scores[name][one]))];
+  const body = [
+    h("p", {}, verdict(names.map((name) => scores[name]))),
+    table(["RMS error", ...horizons.map((one) => `${one} ahead>`)], names.map(row)),
+    h("small", {}, "In brackets, the error of “it stays as it is”."),
+  ];
+  return card("Have the forecasts been good?", { kind: "dense skill" }, names.length ? body : empty("No forecast has come due yet."));
 }
 
 export const overview = () =>

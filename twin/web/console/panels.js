@@ -45,8 +45,9 @@ export const seriesOf = (names) => names.flatMap((name) => Object.values(panelOf
 
 export async function loadTrend(names, window, width) {
   const series = [...new Set([...seriesOf(names), ...Object.values(context(window)).flat()])];
-  const buckets = Math.min(Math.round(width), 2000);
-  const answer = await call("GET", `trend?${query({ from: iso(window.from), to: iso(window.to), buckets, series })}`);
+  const { from, to } = { ...window, to: Math.min(window.to, window.now + 1) };
+  const buckets = Math.min(Math.ceil((width * (to - from)) / (window.to - from)), 2000);
+  const answer = await call("GET", `trend?${query({ from: iso(from), to: iso(to), buckets, series })}`);
   return { ...answer, window, names };
 }
 

@@ -96,7 +96,7 @@ export class Fetched {
       [this.data, this.error] = [null, error.message];
     }
     // However many pages are open, they slow down as the service does.
-    this.#rested = Date.now() + Math.max(1500, 10 * (Date.now() - began));
+    this.#rested = Date.now() + Math.max(800, 5 * (Date.now() - began));
     [this.#key, this.#stamp, this.#busy] = [key, stamp, false];
     app.redraw();
   }

@@ -65,7 +65,7 @@ function panels(trend, width) {
   const marks = phasesOf(trend).map((one) => ({ ...one, kind: one.air ? "phase air" : "phase", text: one.label }));
   const range = `${moment(window.from)} to ${moment(window.to)}, ${app.plant.timezone}.`;
   return [
-    h("p", {}, quiet(`${range} Lines span the least and the most of each ${spell(trend.step_ms)}. Drag to zoom.`)),
+    h("p", {}, quiet(`${range} Least and most of each ${spell(trend.step_ms)}. Drag to zoom.`)),
     trendLegend(trend),
     marks.length > 0 && chart({ title: "Phase", marks }, window, 44),
     filled(trend).map((panel) => chart(panel, window, 132)),

@@ -7,7 +7,8 @@ import { button, card, empty, field, problem, quiet, table, widthOf } from "./pa
 import { app, call } from "./service.js";
 
 const HORIZONS = [HOUR, 8 * HOUR, DAY, 3 * DAY, 7 * DAY, 14 * DAY, 30 * DAY];
-const MOST_PANELS = 10;
+const MOST_PANELS = 8;
+const SAME = 0.001; // of a KPI; a smaller difference gets no row
 
 // What is typed outlasts a visit to another view. A new `edition` gives fresh inputs.
 let typed = {};
@@ -15,6 +16,14 @@ const run = { edition: 0, busy: false, answer: null, error: null, changes: [] };
 
 const input = (name, label, more) =>
   field({ name, label, value: typed[name] ?? more.initial, oninput: ({ target }) => (typed[name] = target.value), ...more });
+
+/** In place of a sensor, what it measures: its noise is no outcome. */
+function watched() {
+  const { highlights, sensors } = app.plant;
+  const names = [...app.plant.limits.map(({ signal }) => signal), ...Object.keys(highlights)];
+  const plain = names.map((name) => (app.state.estimates[sensors[name]?.measures] ? sensors[name].measures : name));
+  return [...new Set(plain)].filter((name) => !app.state.kpis[name]);
+}
 
 function question(values) {
   const knobs = Object.entries(values).filter(([name, text]) => name.startsWith("set.") && text !== "");
@@ -26,8 +35,7 @@ function question(values) {
     without: [values.without].filter(Boolean),
     scenarios: [values.scenario].filter(Boolean),
     control: values.control === "yes",
-    signals: Object.keys(app.plant.highlights).concat(app.plant.limits.map(({ signal }) => signal))
-      .filter((name) => !app.state.kpis[name]),
+    signals: watched(),
   };
 }
 
@@ -82,7 +90,7 @@ function form() {
       oneOf("without", "Lose", Object.keys({ ...actuators, ...sensors })),
       oneOf("scenario", "Scenario", scenarios)),
     h("fieldset", {}, h("legend", {}, "When"),
-      input("at", "Changes come after, in h", { ...numeric, min: 0, placeholder: "0" }),
+      input("at", "Begin after, in h", { ...numeric, min: 0, placeholder: "0" }),
       input("for", "Look ahead", { options: horizons.map((one) => [String(one), span(one)]), initial }),
       !app.state.writing && input("control", "As if the twin were in control", { options: ["no", "yes"] })),
     h("footer", {}, button("Clear", clear), h("button", { class: "primary", disabled: app.lost }, run.busy ? "Running…" : "Run what-if")),
@@ -90,15 +98,19 @@ function form() {
 }
 
 function tables({ kpis, baseline, difference, kpi_units: units, limits }) {
-  const kpiRows = each(difference, (name, { mean, p05, p95 }) => {
+  const size = (name) => Math.max(...Object.values(difference[name]).map(Math.abs));
+  const still = Object.keys(difference).filter((name) => size(name) <= SAME * Math.abs(baseline.kpis[name]));
+  const kpiRows = Object.entries(difference).filter(([name]) => !still.includes(name)).map(([name, { mean, p05, p95 }]) => {
     const isClear = p05 > 0 || p95 < 0;
     const range = quiet(`${signed(p05)} to ${signed(p95)}`);
     return [name, [name, quiet(` ${unit(units[name])}`)], number(baseline.kpis[name]), number(kpis[name]), h(isClear ? "b" : "span", {}, signed(mean)), range];
   });
   const limitRows = each(limits, (name, item) => [name, boundText(item), chance(baseline.limits[name]), chance(item)]);
   return [
-    kpiRows.length ? table(["KPI", "As now>", "What-if>", "Difference>", "90 % range>"], kpiRows)
-      : empty("No KPI's period ends within this time."),
+    h("div", {},
+      kpiRows.length > 0 && table(["KPI", "As now>", "What-if>", "Difference>", "90 % range>"], kpiRows),
+      still.length > 0 && h("p", {}, quiet(`The same within ${100 * SAME} %: ${still.join(", ")}.`)),
+      kpiRows.length + still.length === 0 && empty("No KPI's period ends within this time.")),
     limitRows.length > 0 && table(["Chance of a breach", "As now>", "What-if>"], limitRows),
   ];
 }
@@ -107,14 +119,14 @@ function panels(answer, room) {
   const time = answer.times.map(Date.parse);
   const width = room > 640 ? Math.floor((room - 16) / 2) : room;
   const window = { from: time[0], to: time.at(-1), width };
-  const measured = (name) => app.plant.sensors[name]?.measures;
-  const shown = Object.keys(answer.highlights).filter((name) => answer.bands[name] && !answer.bands[measured(name)]);
+  const moves = (name) => answer.bands[name].p50.some((value, at) => value !== answer.baseline.bands[name].p50[at]);
+  const shown = watched().filter((name) => answer.bands[name]).sort((a, b) => moves(b) - moves(a));
   return shown.slice(0, MOST_PANELS).map((name) => {
     const traces = [
       forecastTrace("baseline", "as now", time, answer.baseline.bands[name]),
       forecastTrace("changed", "what-if", time, answer.bands[name]),
     ];
-    return chart({ title: name, unit: answer.units[name], traces, limits: limitsOn(name, measured(name)) }, window, 124);
+    return chart({ title: name, unit: answer.units[name], traces, limits: limitsOn(name) }, window, 124);
   });
 }
 

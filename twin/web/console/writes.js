@@ -32,7 +32,7 @@ function calculation(actuator, points) {
     const rule = [h("code", {}, law), h("br"), quiet(terms.filter(Boolean).join("; "))];
     return [name, name, rule, value(point?.value, app.state.controllers[name]?.unit), words(point?.source ?? "–")];
   });
-  const requests = each(actuator.request, (part, law) => [`.${part}`, part, h("code", {}, law), "", ""]);
+  const requests = each(actuator.request, (part, law) => [`.${part}`, quiet(`the ${part}`), h("code", {}, law), "", ""]);
   return table(["Step", "Rule", "Result>", "From"], [...steps, ...requests]);
 }
 
@@ -41,7 +41,10 @@ function story(point, points) {
   const actuator = app.plant.actuators[name];
   const writes = points.filter((one) => one.outcome && one.signal.startsWith(`${name}.`));
   const sent = writes.map((one) => [one.signal, one.signal, written({ ...one, value: one.wanted }), h("b", {}, written(one)), outcome(one)]);
-  const readings = each(JSON.parse(point.inputs), (sensor, used) => (actuator.sensors.includes(sensor) ? h("b", {}, `${sensor} ${amount(used, app.state.readings[sensor]?.unit)}`) : quiet(`${sensor} ${amount(used, app.state.readings[sensor]?.unit)}`)));
+  const readings = each(JSON.parse(point.inputs), (sensor, used) => {
+    const text = `${sensor} ${amount(used, app.state.readings[sensor]?.unit)}`;
+    return actuator.sensors.includes(sensor) ? h("b", {}, text) : quiet(text);
+  });
   const guards = [actuator.limits.map((one) => amount(one, unitOf(name))).join(" to "), ...each(actuator.guards, (key, text) => `${key}: ${text}`)];
   return [
     table(["Tag", "Wanted>", "Sent, after the guard>", "Read back"], sent),
