@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: install demo test validate bench deploy-check
+.PHONY: install demo test validate bench drills deploy-check
 .NOTPARALLEL:
 
 # `make demo` on its own leaves out the development tools.
@@ -27,6 +27,11 @@ test: install
 
 validate: install
 	$(BIN)/pytest -m slow
+
+drills: install
+	scripts/install-influxdb.sh
+	scripts/install-plc.sh
+	$(BIN)/python -m tests.drills
 
 bench: install
 	$(BIN)/python -m benchmarks

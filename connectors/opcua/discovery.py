@@ -7,6 +7,7 @@ from asyncua import ua
 from asyncua.client.client import Client
 
 from connectors.opcua.certificates import first_of_chain
+from connectors.opcua.deadline import deadline
 from connectors.opcua.diagnosis import explain, is_secure
 from connectors.opcua.errors import LinkError
 from connectors.opcua.settings import checked_url
@@ -14,7 +15,7 @@ from connectors.opcua.settings import checked_url
 
 async def offered_endpoints(url: str, timeout: float) -> list[ua.EndpointDescription]:
     try:
-        async with asyncio.timeout(timeout):
+        async with deadline(timeout):
             return await Client(url, timeout).connect_and_get_server_endpoints()
     except Exception as error:
         raise explain(error, url, timeout) from error

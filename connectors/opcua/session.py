@@ -13,6 +13,7 @@ from asyncua.ua.object_ids import ObjectIds
 
 from connectors.opcua import diagnosis
 from connectors.opcua.certificates import APPLICATION_NAME, Credentials, der_of, load_credentials
+from connectors.opcua.deadline import deadline
 from connectors.opcua.discovery import offered_endpoints
 from connectors.opcua.errors import LinkError
 from connectors.opcua.nodes import attribute, content, is_good, node_id
@@ -112,7 +113,7 @@ class Session:
 
     async def _answer(self, request: Awaitable[list[T]], expected: int) -> list[T]:
         try:
-            async with asyncio.timeout(self.settings.timeout):
+            async with deadline(self.settings.timeout):
                 results = await request or []
         except Exception as error:
             raise diagnosis.explain(error, self.url, self.settings.timeout) from error
@@ -123,7 +124,7 @@ class Session:
     async def _connect(self) -> None:
         try:
             await self._identify()
-            async with asyncio.timeout(self.settings.timeout):
+            async with deadline(self.settings.timeout):
                 await self._client.connect()
         except Exception as error:
             raise await self._why_not(error) from error

@@ -8,9 +8,10 @@ import tempfile
 import traceback
 from collections import defaultdict
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from itertools import cycle, islice
 from pathlib import Path
+from subprocess import TimeoutExpired
 
 from tests.drills.faults import FAULTS
 from tests.drills.rules import drill
@@ -32,6 +33,8 @@ def run_series(kind, drills):
                     print(f"{label}: held", file=sys.stderr)
                 except Exception:
                     results.append((fault.__name__, None))
+                    with suppress(TimeoutExpired):
+                        rig.twin.process.wait(15)  # one that is dying says why at the very end
                     told = "\n".join([*rig.said()[-15:], f"exit status: {rig.twin.process.poll()}"])
                     print(f"{label}: BROKEN\n{traceback.format_exc(-2)}{told}", file=sys.stderr)
                     break

@@ -96,6 +96,8 @@ class Mirror:
         self._doubt = PROBATION if self.model.stepper.failed[0] else max(self._doubt - 1, 0)
         if self.model.stepper.failed[0]:
             self._restore(self._sound | {"clock.t": self._time})
+            estimated = self.loop.tracker.ensemble.unknowns.rows if self.loop.tracker else []
+            self.model.restore({name: self._sound[name] for name in estimated if name in self._sound})
             self._follower.aligned = False
             self.loop.interrupt()
             return {}

@@ -132,11 +132,11 @@ class Process:
         return {name: float(self[name][member]) for name in (*self.layout.states, *self.layout.held)}
 
     def restore(self, rows: Mapping[str, float]) -> None:
-        """Set the rows that this process has, for all members."""
+        """Set the rows that this process has, for all members. One that failed is mended if it is whole."""
         for name, value in rows.items():
             if name in self:
                 self[name] = value
-        self.stepper.failed[:] = False
+        self.stepper.failed[:] = ~np.isfinite(self.x).all(axis=0)
         self.failures.clear()
         self.settle()
 
