@@ -1,4 +1,4 @@
-"""Runs all benchmarks, or those named, and prints each figure beside its target."""
+"""Runs the benchmarks named, or all but the soaks, and prints each figure beside its target."""
 
 import argparse
 import os
@@ -17,7 +17,7 @@ def main() -> None:
     known = [module.name.removesuffix(SUFFIX) for module in modules if module.name.endswith(SUFFIX)]
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"any of: {', '.join(known)}")
-    names = parser.parse_args().names or known
+    names = parser.parse_args().names or [name for name in known if not name.startswith("soak")]
     for name in sorted(set(names) - set(known)):
         parser.error(f'there is no benchmark "{name}"; choose from {", ".join(known)}')
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}", end="")
