@@ -1,6 +1,5 @@
 """From addresses to the nodes that they mean on this connection, or to the reason why not."""
 
-import asyncio
 from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -10,6 +9,7 @@ from asyncua import ua
 
 from connectors.opcua.address import Address, parse_address
 from connectors.opcua.browsing import address_of, walk
+from connectors.opcua.deadline import deadline
 from connectors.opcua.errors import LinkError, TagError
 from connectors.opcua.nodes import attribute, code_name, content, node_id, status_of
 from connectors.opcua.session import Session
@@ -147,7 +147,7 @@ async def _known_nodes(session: Session) -> dict[str, ua.NodeId]:
     """As many variables as a short look finds. Of two with one name, the default namespace's is kept."""
     known: dict[str, ua.NodeId] = {}
     with suppress(LinkError, TimeoutError):
-        async with asyncio.timeout(_SUGGESTION_SECONDS):
+        async with deadline(_SUGGESTION_SECONDS):
             async for found in walk(session, _SUGGESTION_POOL):
                 name, uri = found.node.Identifier, session.namespaces[found.node.NamespaceIndex]
                 if isinstance(name, str) and (

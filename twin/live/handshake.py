@@ -64,6 +64,10 @@ class Pulse:
         """To the next poll: several to a tick, however fast an emulated plant runs."""
         return min(max(self._tick / self.speed / 6, QUICKEST), SLOWEST) if self.speed else 0.02
 
+    def is_fresh(self, now: float) -> bool:
+        """Whether the last reading may still be acted on: for 5 s, or a fifth of a tick."""
+        return bool(self._last and now - self._last.wall < max(5, self._tick / (self.speed or math.inf) / 5))
+
     def fault(self) -> str | None:
         if not self._last or self._last.wall - self._moved > max(5 * self.interval, 2):
             return "the PLC's heartbeat stands still"

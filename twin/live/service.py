@@ -3,7 +3,6 @@
 import asyncio
 import math
 import time
-from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
@@ -18,17 +17,18 @@ from twin.live.handshake import Pulse
 from twin.live.journal import Journal
 from twin.live.mirror import Mirror
 from twin.live.plc import Frame, Plc
+from twin.live.saver import Saver
+from twin.live.sending import Sending
 from twin.live.site import DAY, link_settings
 from twin.live.station import Station
-from twin.live.tags import ALARM, CYCLE, PERMIT, STEP
+from twin.live.tags import CYCLE, PERMIT, STEP
 from twin.live.times import iso
 from twin.live.view import View, view
-from twin.plant.blocks.control import Mode, Setpoint
+from twin.plant.blocks.control import Mode
 from twin.world.blueprint import Blueprint
 from twin.world.process import Solver
 
 LONGEST_RETRY = 5.0  # seconds
-FRESH = 5.0  # seconds for which a reading of the PLC may be acted on
 _EMPTY: View = {"time": None, "phase": None, "cycle": None}
 _EMPTY |= {
     group: {} for group in ("readings", "estimates", "controllers", "actuators", "kpis", "scores", "troubles")
@@ -41,7 +41,7 @@ class Service:
     def __init__(
         self, blueprint: Blueprint, mode: Mode, folder: Path, history: History, solver: Solver, seed: int
     ) -> None:
-        self.plant, self.history, self.metrics, self._folder = blueprint.plant, history, Metrics(), folder
+        self.plant, self.history, self.metrics = blueprint.plant, history, Metrics()
         self._settings, self._journal = (
             link_settings(self.plant, folder),
             Journal(history, self.plant.file.timezone),
@@ -56,10 +56,8 @@ class Service:
         self._slot: int | None = None  # of the last tick, counted in ticks since the epoch
         self._occasion: object = None
         self._watched: object = None
-        self._called_out: bool | None = None
         self._our_beat = 0.0
-        self._saver, self._saved = ThreadPoolExecutor(1), -math.inf
-        self._saving: Future[None] | None = None
+        self._saver = Saver(folder, self._journal)
         self._turned = self._ticked = time.monotonic()
         self._elapsed, self._end = 0.0, math.inf  # seconds of plant time
         self._idle = 0.0  # real seconds since the plant's clock was last seen to move
@@ -138,9 +136,7 @@ class Service:
         finally:
             self._pulse = None
             self.desk.close()
-            self._saver.shutdown()
-            if self.counts["ticks"]:
-                self._write_checkpoint(self.desk.station.checkpoint())
+            self._saver.close(self.desk.station)
 
     def _is_over(self) -> bool:
         return self.stopping.is_set() or self._elapsed + self._idle >= self._end - 1e-3
@@ -166,14 +162,16 @@ class Service:
         plc = await Plc.connect(self._settings, tags, self._authority.writable(tags))
         try:
             self._pulse = pulse = Pulse(self._tick_s, self._our_beat)
-            self._occasion, self._called_out = None, None
+            sending, self._occasion = Sending(plc, pulse, self._journal, self.metrics, self.counts), None
             self._mirror.loop.interrupt()
             self._journal.condition("link", None, f"Connected to {self._settings.endpoint} again.")
             while not self._is_over() and self._authority.mode == mode:
                 frame = await plc.read()
                 pulse.see(frame)
                 if pulse.known:
-                    await self._turn(plc, pulse, frame)
+                    warnings = " ".join(plc.link.warnings) or None
+                    self._journal.condition("certificate", warnings, "The link has no warnings.")
+                    await self._turn(sending, pulse, frame)
                 await self._sleep(
                     max(frame.wall + pulse.interval - time.monotonic(), 0), counts=bool(pulse.fault())
                 )
@@ -181,7 +179,7 @@ class Service:
             self._our_beat = plc.last_beat
             await plc.link.close()
 
-    async def _turn(self, plc: Plc, pulse: Pulse, frame: Frame) -> None:
+    async def _turn(self, sending: Sending, pulse: Pulse, frame: Frame) -> None:
         journal, authority = self._journal, self._authority
         if math.isfinite(frame.time) and frame.time != journal.now:
             self._elapsed += max(frame.time - (journal.now or frame.time), 0)
@@ -190,7 +188,6 @@ class Service:
         allowed, self._permit = authority.review(frame, pulse), frame.is_on(PERMIT)
         fault = pulse.fault()
         journal.condition("plc", fault and f"Readings are stale: {fault}.", "The PLC runs again.")
-        journal.condition("certificate", " ".join(plc.link.warnings) or None, "The link has no warnings.")
         if authority.mode == "control" and not fault:
             journal.condition(
                 "control", authority.obstacle and f"Not writing: {authority.obstacle}.", "In control."
@@ -200,26 +197,19 @@ class Service:
         watched = (name for name in frame.values if name in (STEP, CYCLE) or name.endswith(flags))
         occasion = repr([allowed, authority.obstacle, fault, *(frame.values[name] for name in watched)])
         if math.isfinite(frame.time) and (self._is_due(frame.time) or occasion != self._occasion):
-            await self._tick(plc, frame, allowed, urgent=occasion != self._occasion)
+            await self._tick(sending, frame, allowed, urgent=occasion != self._occasion)
             self._occasion = occasion
         if not authority.obstacle:
-            await self._signal(plc, pulse, frame)
+            await self._signal(sending, pulse, frame)
 
-    async def _signal(self, plc: Plc, pulse: Pulse, frame: Frame) -> None:
-        """The alarm tag, and our heartbeat."""
-        if time.monotonic() - frame.wall > FRESH:  # the PLC may have fallen back since: take over anew
+    async def _signal(self, sending: Sending, pulse: Pulse, frame: Frame) -> None:
+        if not pulse.is_fresh(time.monotonic()):  # the PLC may have fallen back since: take over anew
             self._mirror.loop.interrupt()
             self._occasion = None
             return
-        if ALARM in plc.link.types and self._called_out != (calls := self.desk.alarms.calls_out()):
-            written = (await plc.write({ALARM: float(calls)}))[ALARM]
-            self._called_out = calls if written.outcome == "confirmed" else None
-        if self._healthy and pulse.beat:
-            beat = await plc.beat(frame)
-            trouble = None if beat.outcome == "confirmed" else f"Our heartbeat was not taken: {beat.detail}."
-            self._journal.condition("heartbeat", trouble, "Our heartbeat is taken again.")
-            if not trouble:
-                self._authority.arming.last_beat = time.time()
+        await sending.call_out(self.desk.alarms.calls_out())
+        if self._healthy and pulse.beat and await sending.heartbeat(frame):
+            self._authority.arming.last_beat = time.time()
 
     def _is_due(self, now: float) -> bool:
         last, self._slot = self._slot, math.floor((now + 0.01) / self._tick_s)
@@ -229,7 +219,7 @@ class Service:
             self.metrics.lateness.observe(max(now - (last + 1) * self._tick_s, 0))
         return self._slot != last
 
-    async def _tick(self, plc: Plc, frame: Frame, allowed: list[str], *, urgent: bool) -> None:
+    async def _tick(self, sending: Sending, frame: Frame, allowed: list[str], *, urgent: bool) -> None:
         mirror, started = self._mirror, time.perf_counter()
         stale = bool(self._pulse and self._pulse.fault())
         # Off the event loop, which must stay free for the link's health probe.
@@ -238,45 +228,16 @@ class Service:
         self._view, self._ticked = view(mirror, advises=self._authority.mode != "monitor"), time.monotonic()
         self._journal.tick(mirror, frame, self._view, news)
         self.counts["ticks"] += 1
-        # Set in one step, since the state is read while a tick runs.
-        may_write = not self._authority.obstacle and not mirror.failed
-        self._healthy = may_write and await self._write(plc, frame, allowed, writes)
-        self._journal.standing(self._authority, frame, self._view, healthy=self._healthy)
-        if not self._healthy:
+        self.metrics.ticks.inc()
+        healthy = False
+        try:
+            if not self._authority.obstacle and not mirror.failed:
+                healthy = await sending.requests(mirror, self._view, allowed, writes)
+        finally:
+            self._healthy = healthy  # in one step, since the state is read while a tick runs
+            self._journal.standing(self._authority, frame, self._view, healthy=healthy)
+        if not healthy:
             mirror.loop.interrupt()
         self.desk.station.forecaster.see(mirror)
-        self.metrics.ticks.inc()
         self.metrics.tick_time.observe(time.perf_counter() - started)
-        if (urgent or frame.wall - self._saved >= 1) and (not self._saving or self._saving.done()):
-            self._saved = frame.wall
-            self._saving = self._saver.submit(self._write_checkpoint, self.desk.station.checkpoint())
-
-    async def _write(self, plc: Plc, frame: Frame, allowed: list[str], writes: dict[str, float]) -> bool:
-        """Whether every request in the PLC is now fresh. Only then may our heartbeat move."""
-        if writes and not (await plc.still_permits() and time.monotonic() - frame.wall < FRESH):
-            return False
-        results = await plc.write(writes)
-        self._journal.audit(self._mirror, self._view, writes, results)
-        for result in results.values():
-            self.metrics.writes.labels(result.outcome).inc()
-        self.counts["writes"] += sum(result.outcome == "confirmed" for result in results.values())
-        troubles = [
-            f"{name}: {result.outcome}" for name, result in results.items() if result.outcome != "confirmed"
-        ]
-        for name in allowed:
-            item, block = self._view["actuators"][name], self.plant.file.actuators[name]
-            if isinstance(block, Setpoint) and f"{name}.request" not in writes and not item["local"]:
-                troubles += (
-                    [] if item["fault"] and item["value"] is not None else [f"{name} has no sound request"]
-                )
-        trouble = f"Leaving the plant to the PLC: {'; '.join(troubles)}." if troubles else None
-        self._journal.condition("write", trouble, "Writes go through again.")
-        return not troubles
-
-    def _write_checkpoint(self, state: checkpoint.Checkpoint) -> None:
-        trouble = None
-        try:
-            checkpoint.save(self._folder, state)
-        except OSError as error:
-            trouble = f"The checkpoint cannot be written: {error.strerror}."
-        self._journal.condition("checkpoint", trouble, "The checkpoint is written again.")
+        self._saver.offer(self.desk.station, urgent=urgent)
