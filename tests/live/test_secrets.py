@@ -7,6 +7,9 @@ import pytest
 
 from tests.influxd import free_ports
 from tests.needs import ROOT
+from twin import load_plant
+from twin.files.errors import InputError
+from twin.live.site import influx_settings
 
 SECRETS = {name: f"{name}-kept-to-itself" for name in ("plc", "database", "webhook", "operator", "slip")}
 TANK = ROOT / "tests" / "studies" / "plants" / "dosed.yaml"
@@ -70,6 +73,17 @@ def test_no_secret_reaches_a_log_an_answer_or_a_stored_file(
     stored |= {path: path.read_bytes() for path in data[1].rglob("*") if path.is_file()}
     texts = [refused.err, twin.log, twin.out, *answers, *(raw.decode("latin-1") for raw in stored.values())]
     assert not shown_in("\n".join(texts), token)
+
+
+def test_a_password_file_is_read_as_windows_writes_it_and_an_empty_one_is_refused(tmp_path):
+    database = {"url": "http://127.0.0.1:8086", "bucket": "twin", "password_file": str(tmp_path / "password")}
+    plant = load_plant(TANK, (), {"history.influxdb": database | {"user": "twin"}})
+    for encoding in ("utf-8-sig", "utf-16", "cp1252"):
+        (tmp_path / "password").write_bytes("pässword 1 \r\n  \r\n".encode(encoding))
+        assert influx_settings(plant).password == "pässword 1"
+    (tmp_path / "password").write_text("\n")
+    with pytest.raises(InputError, match="is empty"):
+        influx_settings(plant)
 
 
 @pytest.mark.parametrize(

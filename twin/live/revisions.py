@@ -21,7 +21,8 @@ from twin.world.process import Solver
 WHILE_RUNNING = {"parameters", "controllers", "alarms", "description", "source"}
 # Chat services put the key to a webhook in its path. The other two are slips that the file's check refuses.
 _SECRET = re.compile(
-    r"""(\bwebhook["']?\s*:\s*["']?https?://[^/\s"',}]+/|\b(?:password|token)["']?\s*:[ \t]*["']?)[^\s"',}]+"""
+    r"""(\bwebhook["']?\s*:\s*["']?https?://[^/\s"',}]+/"""
+    r"""|\b(?:password|token)["']?\s*:[ \t]*["']?)[^\s"',}]+"""
     r"|(://)[^/\s@]+(?=@)"
 )
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from connectors.history import Growth, HistoryError, InfluxSettings
 from connectors.opcua import LinkSettings
+from twin.files.document import read_text
 from twin.files.units import format_span
 from twin.plant.blocks.site import Login
 from twin.plant.loading import Plant
@@ -65,10 +66,12 @@ def _password(plant: Plant, login: Login, default: str) -> str | None:
     if login.password_file:
         path = plant.path.parent / login.password_file
         try:
-            return path.read_text(encoding="utf-8-sig").rstrip("\r\n")
-        except (OSError, ValueError) as error:
-            cause = getattr(error, "strerror", "it is not UTF-8 text")
-            raise login.error("password_file", f"{path} cannot be read: {cause}.") from None
+            lines = read_text(path).strip().splitlines()
+        except ValueError as error:
+            raise login.error("password_file", str(error)) from None
+        if not lines:
+            raise login.error("password_file", f"{path} is empty.")
+        return lines[0].strip()
     variable = login.password_env or default
     if variable not in os.environ and (login.user or login.password_env):
         raise login.error("user", f"the password is missing. Set {variable}, or give password_file.")
