@@ -66,7 +66,7 @@ def command(
             progress=progress,
         )
     if out:
-        rows = ((time, *map(float, row)) for time, row in zip(result.times, result.series, strict=True))
+        rows = ([result.times[index], *row.tolist()] for index, row in enumerate(result.series))
         write_csv(out, [result.time_column, *result.units], rows)
     if plot:
         _plot(result, plot, loaded.name)
