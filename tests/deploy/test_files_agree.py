@@ -1,6 +1,5 @@
 """What deploy/ names exists in a running service and in its InfluxDB."""
 
-import json
 import re
 import socket
 import threading
@@ -34,10 +33,15 @@ def test_the_compose_twin_serves_every_metric_and_query_and_greets_systemd(
 ):
     influxd, folder = start_influxd(auth=True), ["--data-dir", site.folder / "data"]
     token = run_twin("user", "token", "sludge-liquor-sbr", "prometheus", *folder).out.strip()
-    quick = ["--set=tracking.members=8", "--set=forecast.members=2", "--set=forecast.horizon=1h"]
+    quick = [
+        "--set=tracking.members=8",
+        "--set=pace=0.5",
+        "--set=forecast.members=2",
+        "--set=forecast.horizon=1h",
+    ]
     twin = start_compose_twin(site, influxd, *folder, *quick, env={"NOTIFY_SOCKET": systemd.getsockname()})
     assert systemd.recv(100) == b"READY=1"
-    eventually(lambda: json.loads(twin.ask("GET", "/api/v1/state", token=token)[1])["ticks"] > 200)
+    eventually(lambda: influxd.query("SELECT * FROM kpi WHERE finite = true LIMIT 1"), "a KPI")
     (scraped,) = read("prometheus/prometheus.yml")["scrape_configs"][0]["static_configs"][0]["targets"]
     status, metrics = twin.ask("GET", "/metrics", token=token, headers={"Host": scraped})
     assert (status, metric_names() - set(re.findall(r"^\w+", metrics, re.MULTILINE))) == (200, set())

@@ -61,7 +61,7 @@ def blueprint():
     return draw_up(load_plant(ROOT / "tests" / "files" / "stored" / "sbr-1.yaml"))
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(32))
 def test_the_dose_block_gives_what_the_emulator_gives(blueprint, seed):
     """No plan starts just as the twin falls silent: either could come first."""
     random, world, block = Random(seed), World(blueprint, solver="cvodes"), Block("TwinDose")

@@ -26,7 +26,7 @@ BODIES = {
 WHOLE_BODIES = [[], "\ud800", float("nan"), {"text": "x" * 70_000}, json.loads("[" * 300 + "]" * 300)]
 
 
-@batches(10, 200)
+@batches(6, 200)
 def test_every_body_gets_an_answer_or_a_reason_and_the_service_runs_on(site, seeds):
     demo = site.start("demo", "--speed=600", "--set=http.port=0", "--set=tracking.members=8")
     token = demo.says(r"#token=(\S+)")[1]

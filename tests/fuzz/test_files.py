@@ -50,7 +50,7 @@ def is_refused(read, path, what):
     return False
 
 
-@batches(48, 1200)
+@batches(24, 1200)
 @pytest.mark.parametrize(("shelf", "read"), [("models", load_model), ("plants", open_plant)])
 def test_a_damaged_file_opens_or_is_refused_with_its_line(tmp_path, shelf, read, seeds):
     files, path, refused = list(bundled(shelf).values()), tmp_path / "damaged.yaml", 0

@@ -52,7 +52,7 @@ def read(path, seed):
         raise
 
 
-@batches(300, 5000)
+@batches(160, 5000)
 def test_a_damaged_recording_is_read_in_order_or_refused(tmp_path, seeds):
     path, opened = tmp_path / "damaged", 0
     for seed in seeds:

@@ -67,7 +67,7 @@ def parse_quantity(text: str) -> tuple[float, Unit] | None:
 def require_like(given: Unit, wanted: Unit) -> None:
     if given.dimension != wanted.dimension:
         expected = f"a unit like {wanted.text}" if wanted.text else "a plain number"
-        raise ValueError(f'"{given.text}" is the wrong kind of unit here; expected {expected}.')
+        raise ValueError(f'"{given.text or "-"}" is the wrong kind of unit here; expected {expected}.')
 
 
 def reporting_unit(declared: Unit) -> Unit:
