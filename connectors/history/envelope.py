@@ -62,8 +62,8 @@ SELECT start, (
     WHERE series = ?5 AND time_ms >= max(start, ?3) AND time_ms < min(start + ?2, ?4)
 ) FROM steps
 """
-_SD = "max(json_extract(fields, '$.sd'))"
-# Most readings are good, and a search for that is much quicker than parsing.
+# A search in the fields' text is much quicker than parsing it, and most readings are good.
+_SD = """max(CAST(substr(fields, nullif(instr(fields, '"sd":'), 0) + 5) AS REAL))"""
 _QUALITY = f"""max(CASE WHEN instr(fields, '"quality":"{SOUND[0]}"') THEN NULL
     ELSE nullif(json_extract(fields, '$.quality'), '{SOUND[1]}') END)"""
 

@@ -1,6 +1,7 @@
 """History for a chart, and for a spreadsheet."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import fields
 from datetime import datetime
 from functools import partial
@@ -17,7 +18,8 @@ from twin.live.export import long_table, wide_table
 from twin.live.service import Service
 from twin.live.times import parse_window
 
-MAX_SERIES, MAX_BUCKETS = 60, 2000
+MAX_SERIES, MAX_BUCKETS = 100, 2000
+READERS = 2  # series of one request that the store works on at once
 # Round steps in seconds, so that a bucket begins at a time that a clock would show.
 _STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1200, 1800, 3600, 5400, 7200, 10_800, 21_600, 43_200)
 _TIME = "ISO 8601; with no offset, the plant's local time"
@@ -42,12 +44,15 @@ def add_trend_routes(api: FastAPI, service: Service) -> None:
         start: Start, end: End, series: Series, buckets: Annotated[int, Query(ge=1, le=MAX_BUCKETS)] = 600
     ) -> Response:
         first, last = window(start, end)
-        step, found = _step_ms((last - first) / buckets), {}
-        for name, (kind, signal) in _split(series, (*MEASUREMENTS, "forecast")).items():
-            if kind == "forecast":
-                found[name] = _band(service.desk.station.forecaster.rolling(), signal)
-            else:
-                found[name] = _columns(service.history.envelope(first, last, step, kind, signal))
+        step, wanted = _step_ms((last - first) / buckets), _split(series, (*MEASUREMENTS, "forecast"))
+
+        def read(pair: tuple[str, str]) -> dict[str, list[Any]]:
+            if pair[0] == "forecast":
+                return _band(service.desk.station.forecaster.rolling(), pair[1])
+            return _columns(service.history.envelope(first, last, step, *pair))
+
+        with ThreadPoolExecutor(READERS) as readers:
+            found = dict(zip(wanted, readers.map(read, wanted.values()), strict=True))
         return JSONResponse({"from_ms": first, "to_ms": last, "step_ms": step, "series": found})
 
     @api.get("/api/v1/trend.csv", summary="Every stored point of the series; `long` gives a row for each")

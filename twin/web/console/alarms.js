@@ -26,19 +26,36 @@ function standing({ state, acknowledged_by: by, shelved_until: until }) {
 function row(alarm) {
   const { id, state, priority, message, advice } = alarm;
   const about = { about: id };
-  const buttons = state === "shelved"
-    ? action("Unshelve", () => orderAtOnce("alarms/shelve", { id, for: "0", reason: "taken off the shelf" }), about)
-    : [
-      !alarm.acknowledged_by && action("Acknowledge", () => orderAtOnce("alarms/acknowledge", { id }), about),
-      action("Shelve", () => shelve(alarm), about),
-    ];
+  const buttons =
+    state === "shelved"
+      ? action(
+          "Unshelve",
+          () => orderAtOnce("alarms/shelve", { id, for: "0", reason: "taken off the shelf" }),
+          about,
+        )
+      : [
+          !alarm.acknowledged_by &&
+            action("Acknowledge", () => orderAtOnce("alarms/acknowledge", { id }), about),
+          action("Shelve", () => shelve(alarm), about),
+        ];
   const level = alarm.active && state !== "shelved" ? flag(priority) : quiet(priority);
   const text = [h(state === "unacknowledged" ? "b" : "span", {}, message), h("br"), quiet(advice)];
-  return [id, level, text, [standing(alarm), h("br"), h("time", { class: "quiet" }, `since ${moment(alarm.since)}`)], buttons];
+  return [
+    id,
+    level,
+    text,
+    [standing(alarm), h("br"), h("time", { class: "quiet" }, `since ${moment(alarm.since)}`)],
+    buttons,
+  ];
 }
 
 export function alarms() {
-  const list = (isShelved) => app.state.alarms.filter(({ state }) => (state === "shelved") === isShelved).map(row);
-  const body = (rows, none) => (rows.length ? table(["Priority", "Alarm, and what to do", "State", ""], rows) : empty(none));
-  return [card("Alarms", {}, body(list(false), "No alarms.")), card("Shelved", {}, body(list(true), "Nothing is shelved."))];
+  const list = (isShelved) =>
+    app.state.alarms.filter(({ state }) => (state === "shelved") === isShelved).map(row);
+  const body = (rows, none) =>
+    rows.length ? table(["Priority", "Alarm, and what to do", "State", ""], rows) : empty(none);
+  return [
+    card("Alarms", {}, body(list(false), "No alarms.")),
+    card("Shelved", {}, body(list(true), "Nothing is shelved.")),
+  ];
 }

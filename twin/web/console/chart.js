@@ -60,7 +60,9 @@ function extent(traces, limits, { from, to }) {
   }
   if (low > high) return null;
   // A far limit would flatten the curve. The caption names it all the same.
-  const near = limits.map(({ value }) => value).filter((at) => at <= 3 * high - 2 * low && at >= 3 * low - 2 * high);
+  const near = limits
+    .map(({ value }) => value)
+    .filter((at) => at <= 3 * high - 2 * low && at >= 3 * low - 2 * high);
   return [Math.min(low, ...near), Math.max(high, ...near)];
 }
 
@@ -84,7 +86,12 @@ function caption({ title, detail, unit: text, latest, traces, limits, marks }, {
     return h("figcaption", {}, name, quiet(about), latest != null && h("b", {}, number(latest)));
   }
   const mark = marks.find((one) => one.label && one.from <= at && at < one.to);
-  const figures = h("span", {}, traces.map((trace) => readout(trace, at)), mark && ` ${mark.label}`);
+  const figures = h(
+    "span",
+    {},
+    traces.map((trace) => readout(trace, at)),
+    mark && ` ${mark.label}`,
+  );
   return h("figcaption", {}, name, quiet(moment(at)), figures);
 }
 
@@ -92,7 +99,10 @@ function handling({ from, to, width, zoom }) {
   const inner = width - LEFT - RIGHT;
   const within = (time) => Math.min(Math.max(time, from), to);
   const timeOf = (event) =>
-    within(from + ((event.clientX - event.currentTarget.getBoundingClientRect().left - LEFT) / inner) * (to - from));
+    within(
+      from +
+        ((event.clientX - event.currentTarget.getBoundingClientRect().left - LEFT) / inner) * (to - from),
+    );
   return {
     tabindex: 0,
     onpointermove: (event) => point(timeOf(event)),
@@ -120,7 +130,9 @@ function stripe({ from, to, kind, label, text }, x, height) {
   return [
     svg("rect", { class: `mark ${kind}`, x: x(from), y: top, width, height: tall }),
     kind === "quality" && svg("rect", { class: "mark fault", x: x(from), width, height: 4 }),
-    words && width > 6.5 * words.length && svg("text", { x: x(from) + width / 2, y: 15, class: "middle" }, words),
+    words &&
+      width > 6.5 * words.length &&
+      svg("text", { x: x(from) + width / 2, y: 15, class: "middle" }, words),
   ];
 }
 
@@ -129,7 +141,9 @@ export function chart(panel, window, height) {
   const { traces, limits, marks } = (panel = { traces: [], limits: [], marks: [], ...panel });
   const [wide, tall] = [window.width - LEFT - RIGHT, height - TOP - BOTTOM];
   const found = extent(traces, limits, window);
-  const axis = found ? valueTicks(...found, Math.max(Math.floor(tall / 30), 3)) : { from: 0, to: 1, ticks: [] };
+  const axis = found
+    ? valueTicks(...found, Math.max(Math.floor(tall / 30), 3))
+    : { from: 0, to: 1, ticks: [] };
   const x = (time) => round(((time - window.from) / (window.to - window.from)) * wide);
   const y = (value) => round(((axis.to - value) / (axis.to - axis.from)) * tall);
   const rule = (kind, time) => svg("path", { class: kind, d: `M${x(time)} 0V${tall}` });
@@ -139,20 +153,30 @@ export function chart(panel, window, height) {
     "svg",
     { x: LEFT, y: TOP, width: wide, height: tall },
     svg("rect", { class: "paper", width: wide, height: tall }),
-    svg("g", {}, marks.map((mark) => stripe(mark, x, tall))),
+    svg(
+      "g",
+      {},
+      marks.map((mark) => stripe(mark, x, tall)),
+    ),
     svg("path", { class: "grid", d: axis.ticks.map(([at]) => `M0 ${y(at)}H${wide}`).join("") }),
     traces.map((trace) => trace.under && band(trace, x, y)),
     traces.map((trace) => line(trace, x, y)),
     found && limits.map(({ value }) => svg("path", { class: "limit", d: `M0 ${y(value)}H${wide}` })),
     window.now < window.to && rule("now", window.now),
-    pointer.anchor !== null && svg("rect", { class: "drag", x: x(first), width: x(last) - x(first), height: tall }),
+    pointer.anchor !== null &&
+      svg("rect", { class: "drag", x: x(first), width: x(last) - x(first), height: tall }),
     pointer.time !== null && rule("cursor", pointer.time),
-    !found && traces.length > 0 && svg("text", { class: "middle", x: wide / 2, y: tall / 2 }, "Nothing in this time"),
+    !found &&
+      traces.length > 0 &&
+      svg("text", { class: "middle", x: wide / 2, y: tall / 2 }, "Nothing in this time"),
   );
   const labels = [
     axis.ticks.map(([at, text]) => svg("text", { class: "end", x: LEFT - 6, y: TOP + y(at) + 4 }, text)),
     svg("path", { class: "tick", d: times.map(([at]) => `M${LEFT + x(at)} ${TOP + tall}v3`).join("") }),
-    times.map(([at, text]) => x(at) < wide - 12 && svg("text", { class: "middle", x: LEFT + x(at), y: height - 3 }, text)),
+    times.map(
+      ([at, text]) =>
+        x(at) < wide - 12 && svg("text", { class: "middle", x: LEFT + x(at), y: height - 3 }, text),
+    ),
   ];
   const about = { role: "img", "aria-label": `${panel.title} over time; the arrow keys move a cursor` };
   const drawing = svg("svg", { width: window.width, height, ...about, ...handling(window) }, plot, labels);
@@ -162,8 +186,20 @@ export function chart(panel, window, height) {
 /** Pairs of a kind of line or mark, and what it stands for. */
 export function legend(items) {
   const sample = (kind) =>
-    svg("svg", { width: 24, height: 12, "aria-hidden": "true" },
-      svg("rect", { class: `band mark ${kind}`, width: 24, y: kind === "dose" ? 4 : 0, height: kind === "dose" ? 5 : 12 }),
-      svg("path", { class: `line ${kind}`, d: "M0 6H24" }));
-  return h("p", { class: "legend" }, items.filter(Boolean).map(([kind, text]) => h("span", {}, sample(kind), text)));
+    svg(
+      "svg",
+      { width: 24, height: 12, "aria-hidden": "true" },
+      svg("rect", {
+        class: `band mark ${kind}`,
+        width: 24,
+        y: kind === "dose" ? 4 : 0,
+        height: kind === "dose" ? 5 : 12,
+      }),
+      svg("path", { class: `line ${kind}`, d: "M0 6H24" }),
+    );
+  return h(
+    "p",
+    { class: "legend" },
+    items.filter(Boolean).map(([kind, text]) => h("span", {}, sample(kind), text)),
+  );
 }

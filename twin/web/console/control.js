@@ -24,27 +24,39 @@ function basis(name) {
   const { state } = app;
   const [item, { controllers, sensors, driven }] = [state.actuators[name], app.plant.actuators[name]];
   const bad = sensors.filter((one) => !isSound(state.readings[one]));
-  const why = bad.map((one) => state.troubles[one] ?? `${one}: ${words(state.readings[one].quality)}.`).join(" ");
+  const why = bad
+    .map((one) => state.troubles[one] ?? `${one}: ${words(state.readings[one].quality)}.`)
+    .join(" ");
   const from = (source) => controllers.filter((one) => state.controllers[one]?.source === source).join(", ");
   if (!driven || state.mode === "monitor") return ["The PLC's value", "The twin requests nothing."];
-  if (item.manual !== null) return [flag("low", "Manual"), `Set by hand to ${amount(item.manual, item.unit, exact)}.`];
+  if (item.manual !== null)
+    return [flag("low", "Manual"), `Set by hand to ${amount(item.manual, item.unit, exact)}.`];
   if (app.plant.scheduler?.steers.includes(name)) {
     const plan = state.plan?.in_force;
     if (plan) return [`Plan ${plan.id}`, `Until ${moment(plan.until)}.`];
-    if (app.plant.scheduler.approval && state.mode === "control") return ["The PLC's recipe", "No approved plan is in force."];
+    if (app.plant.scheduler.approval && state.mode === "control")
+      return ["The PLC's recipe", "No approved plan is in force."];
   }
-  if (from("fallback")) return [flag("medium", "Fallback"), why || `${from("fallback")} lacked a reading when it last acted.`];
-  if (from("feed_forward")) return [flag("medium", "Feed-forward"), why || `${from("feed_forward")} has no feedback.`];
+  if (from("fallback"))
+    return [flag("medium", "Fallback"), why || `${from("fallback")} lacked a reading when it last acted.`];
+  if (from("feed_forward"))
+    return [flag("medium", "Feed-forward"), why || `${from("feed_forward")} has no feedback.`];
   if (sensors.some((one) => state.readings[one].estimated)) return [flag("low", "Estimate"), why];
   if (bad.length) return [flag("low", "Last value"), why];
   const resting = from("off") && ` ${from("off")}: off, as its condition is false.`;
-  return sensors.length ? ["Sensor", `Reads ${sensors.join(", ")}.${resting}`] : ["Set point", `From ${Object.values(app.plant.actuators[name].request)[0]}.`];
+  return sensors.length
+    ? ["Sensor", `Reads ${sensors.join(", ")}.${resting}`]
+    : ["Set point", `From ${Object.values(app.plant.actuators[name].request)[0]}.`];
 }
 
 function requested({ advice, unit: text }) {
   if (!("amount" in advice)) return value(advice.request, text);
   if (advice.amount === null) return quiet("no dose");
-  return [value(advice.amount, text), h("br"), quiet(`from ${number(advice.start)} h, for ${number(advice.duration)} h`)];
+  return [
+    value(advice.amount, text),
+    h("br"),
+    quiet(`from ${number(advice.start)} h, for ${number(advice.duration)} h`),
+  ];
 }
 
 function holder(item) {
@@ -62,8 +74,19 @@ function loopsCard() {
       item.manual !== null && action("Automatic", () => orders.endManual(name), { about: name }),
       action("Manual", () => orders.setByHand(name), { about: name }),
     ];
-    const active = [value(item.value, item.unit), type === "dose" && [h("br"), quiet("delivered this cycle")]];
-    return [name, h("b", {}, name), requested(item), active, holder(item), [source, h("br"), quiet(why)], buttons];
+    const active = [
+      value(item.value, item.unit),
+      type === "dose" && [h("br"), quiet("delivered this cycle")],
+    ];
+    return [
+      name,
+      h("b", {}, name),
+      requested(item),
+      active,
+      holder(item),
+      [source, h("br"), quiet(why)],
+      buttons,
+    ];
   });
   const body = table(["Loop", "Requested>", "Active in the PLC>", "Set by", "Runs on", ""], rows);
   return card("Loops", {}, rows.length ? body : empty("The plant file has no actuators."));
@@ -77,18 +100,36 @@ function planCard() {
   const waits = plan.status === "waiting";
   const tools = plan.approval && [
     waits && action("Accept", () => orders.decide(plan, true), { primary: true, about: `plan ${plan.id}` }),
-    (waits || plan.status === "ready") && action("Reject", () => orders.decide(plan, false), { about: `plan ${plan.id}` }),
+    (waits || plan.status === "ready") &&
+      action("Reject", () => orders.decide(plan, false), { about: `plan ${plan.id}` }),
   ];
   const title = h("b", {}, `Plan ${plan.id}${plan.cycle === null ? "" : ` for cycle ${plan.cycle}`} `);
-  const standing = waits ? [title, flag("low", "waits for approval")] : STATUS[plan.status] ? [title, STATUS[plan.status]] : plan.text;
+  const standing = waits
+    ? [title, flag("low", "waits for approval")]
+    : STATUS[plan.status]
+      ? [title, STATUS[plan.status]]
+      : plan.text;
   const values = each(plan.values, (name, item) => [name, name, value(item.value, item.unit)]);
-  const expected = each(plan.expects, (name, item) =>
-    [name, [name, quiet(` ${unit(item.unit)}`)], h("b", {}, number(item.plan)), number(item.ordinary)]);
-  return card("Plan", { tools },
+  const expected = each(plan.expects, (name, item) => [
+    name,
+    [name, quiet(` ${unit(item.unit)}`)],
+    h("b", {}, number(item.plan)),
+    number(item.ordinary),
+  ]);
+  return card(
+    "Plan",
+    { tools },
     h("p", {}, standing, h("br"), quiet(`For ${moment(plan.from)} to ${moment(plan.until)}`)),
-    plan.unmet.length > 0 && h("p", {}, flag("medium", `It cannot meet the limit on ${plan.unmet.join(", ")}`)),
-    values.length > 0 && h("div", { class: "halves dense" },
-      table(["It sets", "To>"], values), table(["Expected", "With the plan>", "Ordinary control>"], expected)));
+    plan.unmet.length > 0 &&
+      h("p", {}, flag("medium", `It cannot meet the limit on ${plan.unmet.join(", ")}`)),
+    values.length > 0 &&
+      h(
+        "div",
+        { class: "halves dense" },
+        table(["It sets", "To>"], values),
+        table(["Expected", "With the plan>", "Ordinary control>"], expected),
+      ),
+  );
 }
 
 function knobsCard() {
@@ -99,20 +140,45 @@ function knobsCard() {
       action("Change", () => orders.setKnob(name, item), { about: name }),
     ];
     const figure = [h("b", {}, exact(item.value)), quiet(` ${unit(item.unit)}`)];
-    return item.knob && [name, [name, isChanged && quiet(` the file has ${exact(item.in_file)}`)], figure, buttons];
+    return (
+      item.knob && [name, [name, isChanged && quiet(` the file has ${exact(item.in_file)}`)], figure, buttons]
+    );
   }).filter(Boolean);
-  return card("Set points", {}, rows.length ? table(["Name", "Value>", ""], rows) : empty("The plant file offers none."));
+  return card(
+    "Set points",
+    {},
+    rows.length ? table(["Name", "Value>", ""], rows) : empty("The plant file offers none."),
+  );
 }
 
 function sensorsCard() {
   const rows = each(app.state.readings, (name, item) => {
-    const state = item.maintenance ? flag("low", "maintenance") : isSound(item) ? words(item.quality) : flag("medium", words(item.quality));
-    const toggle = action(item.maintenance ? "In service" : "Maintenance", () => orders.markMaintenance(name, !item.maintenance), { about: name });
+    const state = item.maintenance
+      ? flag("low", "maintenance")
+      : isSound(item)
+        ? words(item.quality)
+        : flag("medium", words(item.quality));
+    const toggle = action(
+      item.maintenance ? "In service" : "Maintenance",
+      () => orders.markMaintenance(name, !item.maintenance),
+      { about: name },
+    );
     const age = Number.isFinite(item.age_s) ? span(Math.max(item.age_s, 0) * 1000) : "–";
-    return [name, name, value(item.raw, item.unit), [state, item.estimated && quiet(" estimate in use")], quiet(age), toggle];
+    return [
+      name,
+      name,
+      value(item.raw, item.unit),
+      [state, item.estimated && quiet(" estimate in use")],
+      quiet(age),
+      toggle,
+    ];
   });
   return rows.length > 0 && card("Sensors", {}, table(["Name", "Reads>", "Quality", "Age>", ""], rows));
 }
 
-export const control = () =>
-  [modeCard(), loopsCard(), planCard(), h("div", { class: "halves" }, h("div", {}, knobsCard(), doses()), h("div", {}, sensorsCard()))];
+export const control = () => [
+  modeCard(),
+  loopsCard(),
+  planCard(),
+  h("div", { class: "halves" }, h("div", {}, knobsCard(), doses()), h("div", {}, sensorsCard())),
+];

@@ -12,7 +12,8 @@ function fill(element, properties, children) {
   return element;
 }
 
-export const h = (tag, properties = {}, ...children) => fill(document.createElement(tag), properties, children);
+export const h = (tag, properties = {}, ...children) =>
+  fill(document.createElement(tag), properties, children);
 export const svg = (tag, properties = {}, ...children) =>
   fill(document.createElementNS(SVG, tag), properties, children);
 export const classes = (...names) => names.filter(Boolean).join(" ");

@@ -14,16 +14,23 @@ export function useZone(timeZone) {
 
 /** As in 2026-03-01 08:00:00, from ISO 8601 or epoch milliseconds. */
 export function local(time) {
-  const part = Object.fromEntries(clock.formatToParts(new Date(time)).map(({ type, value }) => [type, value]));
+  const part = Object.fromEntries(
+    clock.formatToParts(new Date(time)).map(({ type, value }) => [type, value]),
+  );
   return `${part.year}-${part.month}-${part.day} ${part.hour}:${part.minute}:${part.second}`;
 }
 
 export const moment = (time) => local(time).slice(0, 16);
-export const zoneOffset = (ms) => Date.parse(`${local(ms).replace(" ", "T")}Z`) - Math.floor(ms / 1000) * 1000;
+export const zoneOffset = (ms) =>
+  Date.parse(`${local(ms).replace(" ", "T")}Z`) - Math.floor(ms / 1000) * 1000;
 export const iso = (ms) => new Date(ms).toISOString();
 
 export function span(ms) {
-  const [size, name] = [[DAY, "d"], [HOUR, "h"], [MINUTE, "min"]].find(([one]) => ms >= 2 * one) ?? [1000, "s"];
+  const [size, name] = [
+    [DAY, "d"],
+    [HOUR, "h"],
+    [MINUTE, "min"],
+  ].find(([one]) => ms >= 2 * one) ?? [1000, "s"];
   return ms === HOUR ? "1 h" : `${Math.round(ms / size)} ${name}`;
 }
 

@@ -20,7 +20,9 @@ export function staleness() {
   if (!state) return null;
   if (!state.alive) return ["The service hangs", `It answers, but runs no ticks.${since}`];
   if (!state.connected) return ["No connection to the PLC", `${app.plant.endpoint} does not answer.${since}`];
-  return state.plc_alive ? null : ["The PLC gives no fresh data", `Its heartbeat or clock stands still.${since}`];
+  return state.plc_alive
+    ? null
+    : ["The PLC gives no fresh data", `Its heartbeat or clock stands still.${since}`];
 }
 
 export function banner() {
@@ -36,8 +38,12 @@ export function banner() {
 export function masthead(views, current) {
   const count = unacknowledged().length;
   const link = (key, { title }) =>
-    h("a", { href: `#${key}`, "aria-current": key === current && "page" }, title, key === "alarms" && count > 0 &&
-      h("span", { class: "count" }, ` ${count}`));
+    h(
+      "a",
+      { href: `#${key}`, "aria-current": key === current && "page" },
+      title,
+      key === "alarms" && count > 0 && h("span", { class: "count" }, ` ${count}`),
+    );
   const { user, role } = app.session ?? {};
   return h(
     "header",
@@ -45,8 +51,13 @@ export function masthead(views, current) {
     button("Skip to the view", () => document.querySelector("main").focus(), { class: "skip" }),
     h("h1", { title: app.plant?.description }, (!isLocked() && app.plant?.name) || "wastewater-twin"),
     app.state && h("nav", { "aria-label": "Views" }, each(views, link)),
-    h("div", { class: "who" }, user ? [h("span", {}, `${user} · ${role}`), button("Sign out", signOut)]
-      : [!isLocked() && h("span", {}, "Read only"), button("Sign in", signIn)]),
+    h(
+      "div",
+      { class: "who" },
+      user
+        ? [h("span", {}, `${user} · ${role}`), button("Sign out", signOut)]
+        : [!isLocked() && h("span", {}, "Read only"), button("Sign in", signIn)],
+    ),
   );
 }
 
@@ -65,7 +76,9 @@ export function statusBar() {
     Permit: state.permit ? "Given" : state.mode === "control" ? flag("medium", "Not given") : "Not given",
     "Twin writes": writing(state),
     ...(plant.sbr && { [`Cycle ${state.cycle ?? "–"}`]: phase(state.phase) }),
-    ...(state.plan?.status === "waiting" && { Plan: h("a", { href: "#control" }, flag("low", "Waits for approval")) }),
+    ...(state.plan?.status === "waiting" && {
+      Plan: h("a", { href: "#control" }, flag("low", "Waits for approval")),
+    }),
     ...(state.history.problem && { History: flag("low", `${state.history.spooled} points wait`) }),
     [`Plant time, ${plant.timezone}`]: state.time ? moment(state.time) : "No tick yet",
   };
@@ -87,11 +100,24 @@ export function alarmLine() {
     "div",
     { id: "alarm-line", class: classes(top?.priority), role: "region", "aria-label": "Top alarm" },
     top && flag(top.priority),
-    h("span", { class: "message", title: top?.message }, top?.message ?? quiet(staleness() ? "Alarms may be out of date." : calm)),
+    h(
+      "span",
+      { class: "message", title: top?.message },
+      top?.message ?? quiet(staleness() ? "Alarms may be out of date." : calm),
+    ),
     others.length > 0 && h("a", { href: "#alarms" }, `${others.length} more`),
-    top && h("span", { "data-key": top.id }, action("Acknowledge", () => orderAtOnce("alarms/acknowledge", { id: top.id }))),
+    top &&
+      h(
+        "span",
+        { "data-key": top.id },
+        action("Acknowledge", () => orderAtOnce("alarms/acknowledge", { id: top.id })),
+      ),
   );
 }
 
 export const notice = () =>
-  h("div", { id: "notice", role: "status" }, app.notice && h("p", {}, app.notice.failed && [flag("medium", "Not done"), " "], app.notice.text));
+  h(
+    "div",
+    { id: "notice", role: "status" },
+    app.notice && h("p", {}, app.notice.failed && [flag("medium", "Not done"), " "], app.notice.text),
+  );

@@ -32,14 +32,25 @@ function columnsOf(nodes, streams) {
 function sizes(nodes, columns, room) {
   const vessels = columns.filter((names) => names.some((name) => isVessel(nodes[name]))).length;
   const free = room - (columns.length - vessels) * TAG.width - (columns.length - 1) * GAP;
-  const most = Math.max(1, ...Object.values(nodes).filter(isVessel).map(({ tags }) => tags.length));
-  const across = Math.max(1, Math.min(Math.floor((0.8 * free) / vessels / (TAG.width + 8)), Math.ceil(most / 2), 4));
+  const most = Math.max(
+    1,
+    ...Object.values(nodes)
+      .filter(isVessel)
+      .map(({ tags }) => tags.length),
+  );
+  const across = Math.max(
+    1,
+    Math.min(Math.floor((0.8 * free) / vessels / (TAG.width + 8)), Math.ceil(most / 2), 4),
+  );
   const pitch = across > 1 || free / vessels > 1.6 * TAG.width ? TAG.width + 22 : TAG.width;
   const tall = Math.max(HEAD + Math.ceil(most / across) * (TAG.height + (across > 1 ? 14 : 0)) + 26, 112);
-  const size = (node) => isVessel(node)
-    ? { width: across * pitch + (across > 1 ? 12 : 0), height: tall, across, pitch }
-    : { width: TAG.width, height: HEAD + node.tags.length * TAG.height, across: 1, pitch: TAG.width };
-  return Object.fromEntries(Object.entries(nodes).map(([name, node]) => [name, { ...node, name, ...size(node) }]));
+  const size = (node) =>
+    isVessel(node)
+      ? { width: across * pitch + (across > 1 ? 12 : 0), height: tall, across, pitch }
+      : { width: TAG.width, height: HEAD + node.tags.length * TAG.height, across: 1, pitch: TAG.width };
+  return Object.fromEntries(
+    Object.entries(nodes).map(([name, node]) => [name, { ...node, name, ...size(node) }]),
+  );
 }
 
 function place(boxes, columns, room) {
@@ -79,14 +90,21 @@ function pipes(boxes, streams, gap, floor) {
     const taken = (ports[`${box.name} ${side}`] = (ports[`${box.name} ${side}`] ?? 0) + 1);
     return box.x + box.width / 2 + side * Math.max(36 - 12 * taken, 4);
   };
-  const straight = streams.filter((one) => isStraight(one) && (one.to || (isLast(one) && isVessel(boxes[one.from]))));
+  const straight = streams.filter(
+    (one) => isStraight(one) && (one.to || (isLast(one) && isVessel(boxes[one.from]))),
+  );
   return [
     ...straight.map((one) => ({ ...one, path: forward(boxes[one.from], boxes[one.to], gap) })),
     ...beneath.map((one, lane) => {
       const [from, to, y] = [boxes[one.from], boxes[one.to], floor + LANE * (lane + 1)];
       const [start, end] = [port(from, to), to && port(to, from)];
       const path = `M${start} ${from.y + from.height}V${y}${to ? `H${end}V${to.y + to.height + 1}` : ""}`;
-      return { ...one, path, lane: y, label: to ? [(start + end) / 2, y - 5, "middle"] : [start + 7, y - 4, "start"] };
+      return {
+        ...one,
+        path,
+        lane: y,
+        label: to ? [(start + end) / 2, y - 5, "middle"] : [start + 7, y - 4, "start"],
+      };
     }),
   ];
 }
@@ -101,6 +119,8 @@ export function layOut(nodes, streams, room) {
   const lines = pipes(boxes, streams, gap, floor);
   const top = Math.min(...all.map(({ y, drives }) => y - drives.length * DRIVE.height)) - 6;
   const bottom = Math.max(floor, ...lines.map(({ lane }) => lane ?? floor)) + 6;
-  const width = Math.max(...all.map((box) => box.x + box.width)) + Math.max(MARGIN, lines.some(({ to, lane }) => !to && !lane) ? gap : 0);
+  const width =
+    Math.max(...all.map((box) => box.x + box.width)) +
+    Math.max(MARGIN, lines.some(({ to, lane }) => !to && !lane) ? gap : 0);
   return { boxes: all, pipes: lines, top, width, height: bottom - top };
 }

@@ -5,8 +5,18 @@ import { action, button, card, choice, empty, flag, problem, quiet, table } from
 import { Fetched, app, now, query } from "./service.js";
 import { history, outcome, why, writtenSignals, written } from "./writes.js";
 
-const KINDS = [["Changes", "audit"], ["Alarms", "alarm"], ["All events", "event"], ["Writes", "write"]];
-const SPANS = [["8 h", 8 * HOUR], ["1 d", DAY], ["1 week", 7 * DAY], ["1 month", 31 * DAY]];
+const KINDS = [
+  ["Changes", "audit"],
+  ["Alarms", "alarm"],
+  ["All events", "event"],
+  ["Writes", "write"],
+];
+const SPANS = [
+  ["8 h", 8 * HOUR],
+  ["1 d", DAY],
+  ["1 week", 7 * DAY],
+  ["1 month", 31 * DAY],
+];
 const [PAGE, MOST] = [100, 5000];
 
 const view = { kind: "audit", span: 7 * DAY, end: null, shown: PAGE };
@@ -18,8 +28,12 @@ function change(changes) {
 }
 
 function selection() {
-  if (view.kind === "write") return { measurement: "setpoint", signal: Object.keys(app.plant.actuators).flatMap(writtenSignals) };
-  return { measurement: "event", signal: { audit: ["audit", "order", "service"], alarm: ["alarm"], event: [] }[view.kind] };
+  if (view.kind === "write")
+    return { measurement: "setpoint", signal: Object.keys(app.plant.actuators).flatMap(writtenSignals) };
+  return {
+    measurement: "event",
+    signal: { audit: ["audit", "order", "service"], alarm: ["alarm"], event: [] }[view.kind],
+  };
 }
 
 /** History comes oldest first, so a window that holds too much is narrowed towards its end. */
@@ -37,9 +51,15 @@ function list(points) {
     const row = (one) => [key(one), time(one), one.signal, h("b", {}, written(one)), outcome(one), why(one)];
     return table(["Time", "Tag", "Sent>", "Read back", ""], points.map(row));
   }
-  const text = ({ level, message, version }) =>
-    [level !== "info" && [flag("low", level), " "], h("span", { class: "text" }, message), version && quiet(` Plant file ${version}.`)];
-  return table(["Time", "Who", "What"], points.map((one) => [key(one), time(one), one.by ?? quiet(one.signal), text(one)]));
+  const text = ({ level, message, version }) => [
+    level !== "info" && [flag("low", level), " "],
+    h("span", { class: "text" }, message),
+    version && quiet(` Plant file ${version}.`),
+  ];
+  return table(
+    ["Time", "Who", "What"],
+    points.map((one) => [key(one), time(one), one.by ?? quiet(one.signal), text(one)]),
+  );
 }
 
 function tools(from, to, { measurement, signal }) {
@@ -57,15 +77,33 @@ function tools(from, to, { measurement, signal }) {
 
 export function log() {
   // Events go on while the plant's clock cannot be read, so the present has an open end.
-  const [from, to, wanted] = [(view.end ?? now()) - view.span, view.end ?? Math.max(now(), Date.now()) + DAY, selection()];
-  const stamp = view.end ?? JSON.stringify(view.kind === "write" ? app.state.writes : app.state.events.at(-1));
+  const [from, to, wanted] = [
+    (view.end ?? now()) - view.span,
+    view.end ?? Math.max(now(), Date.now()) + DAY,
+    selection(),
+  ];
+  const stamp =
+    view.end ?? JSON.stringify(view.kind === "write" ? app.state.writes : app.state.events.at(-1));
   const key = JSON.stringify([view.kind, view.span, view.end]);
   const { data, error, behind } = fetched.get(key, stamp, () => newest(from, to, wanted));
   const points = data?.points.slice(-view.shown).reverse() ?? [];
-  const body = error ? problem(error) : data && [
-    h("p", {}, quiet(`${moment(data.from)} to ${view.end ? moment(view.end) : "now"}, ${app.plant.timezone}, the newest first`)),
-    points.length ? list(points) : empty("Nothing in this time."),
-    data.points.length > view.shown && button("Show more", () => change({ shown: view.shown + 4 * PAGE })),
-  ];
-  return card("Log", { tools: tools(from, to, wanted) }, h("div", { class: "dense", "aria-busy": String(behind) }, body));
+  const body = error
+    ? problem(error)
+    : data && [
+        h(
+          "p",
+          {},
+          quiet(
+            `${moment(data.from)} to ${view.end ? moment(view.end) : "now"}, ${app.plant.timezone}, the newest first`,
+          ),
+        ),
+        points.length ? list(points) : empty("Nothing in this time."),
+        data.points.length > view.shown &&
+          button("Show more", () => change({ shown: view.shown + 4 * PAGE })),
+      ];
+  return card(
+    "Log",
+    { tools: tools(from, to, wanted) },
+    h("div", { class: "dense", "aria-busy": String(behind) }, body),
+  );
 }

@@ -22,7 +22,8 @@ const VIEWS = {
 };
 
 function content(view) {
-  if (isLocked()) return empty("This plant asks you to sign in. ", button("Sign in", signIn, { class: "primary" }));
+  if (isLocked())
+    return empty("This plant asks you to sign in. ", button("Sign in", signIn, { class: "primary" }));
   if (!app.state) return empty("Waiting for the service.");
   if (view.needsTick && !app.state.time) return empty("Waiting for the PLC's first readings.");
   try {
@@ -39,7 +40,13 @@ function draw() {
   const stale = staleness();
   const count = unacknowledged().length;
   const main = h("main", { id: key, tabindex: -1, class: stale && "stale" }, content(VIEWS[key]));
-  const top = h("div", { id: "top" }, masthead(VIEWS, key), banner(), app.state && [statusBar(), alarmLine()]);
+  const top = h(
+    "div",
+    { id: "top" },
+    masthead(VIEWS, key),
+    banner(),
+    app.state && [statusBar(), alarmLine()],
+  );
   update(document.getElementById("page"), [top, main, notice()]);
   const warning = stale ? `${stale[0]} · ` : count ? `(${count}) ` : "";
   document.title = `${warning}${VIEWS[key].title} · ${app.state?.plant ?? "wastewater-twin"}`;

@@ -13,7 +13,9 @@ const fetched = new Fetched();
 
 function sequence() {
   const step = ({ name }) => h("li", { "aria-current": name === app.state.phase && "step" }, name);
-  return app.plant.sbr && h("ol", { class: "sequence", "aria-label": "Phases" }, app.plant.sbr.phases.map(step));
+  return (
+    app.plant.sbr && h("ol", { class: "sequence", "aria-label": "Phases" }, app.plant.sbr.phases.map(step))
+  );
 }
 
 function plantCard() {
@@ -27,7 +29,10 @@ function plantCard() {
 function headline() {
   const { sensors, actuators, highlights } = app.plant;
   const used = Object.values(actuators).flatMap((one) => one.sensors);
-  const chosen = new Set([...Object.keys(sensors).filter((name) => used.includes(name)), ...Object.keys(sensors)]);
+  const chosen = new Set([
+    ...Object.keys(sensors).filter((name) => used.includes(name)),
+    ...Object.keys(sensors),
+  ]);
   return [...new Set([...chosen, ...Object.keys(highlights)])].slice(0, PANELS);
 }
 
@@ -35,7 +40,9 @@ function trendCard() {
   const room = widthOf("glance");
   const width = room > 640 ? Math.floor((room - 16) / 2) : room;
   const load = () => loadTrend(headline(), windowOf(usualSpan()), width);
-  const { data, error } = room ? fetched.get(app.state.version, app.state.time + app.state.forecast.time, load) : {};
+  const { data, error } = room
+    ? fetched.get(app.state.version, app.state.time + app.state.forecast.time, load)
+    : {};
   const panels = data && filled(data).map((panel) => chart(panel, { ...data.window, width }, 138));
   const body = h("div", { id: "glance", class: "panels" }, error ? problem(error) : panels);
   return card(`The last ${span(usualSpan())}, and what comes`, {}, body, data && trendLegend(data));
@@ -44,18 +51,31 @@ function trendCard() {
 function kpiCard() {
   const { kpis, alarms } = app.state;
   const alarmOn = (name) =>
-    alarms.find(({ id, active }) => active && app.plant.limits.some((one) => one.id === id && one.signal === name));
+    alarms.find(
+      ({ id, active }) => active && app.plant.limits.some((one) => one.id === id && one.signal === name),
+    );
   const periods = [...new Set(Object.values(kpis).map(({ over }) => over))];
   const rows = each(kpis, (name, item) => [
     name,
-    [name, periods.length > 1 && quiet(` ${item.over}`), alarmOn(name) && [" ", flag(alarmOn(name).priority, "alarm")]],
+    [
+      name,
+      periods.length > 1 && quiet(` ${item.over}`),
+      alarmOn(name) && [" ", flag(alarmOn(name).priority, "alarm")],
+    ],
     h("b", {}, number(item.value)),
     quiet(unit(item.unit)),
   ]);
-  const heading = periods.length > 1 ? "Value" : periods[0] === "run" ? "Since the start" : `Last ${periods[0]}`;
+  const heading =
+    periods.length > 1 ? "Value" : periods[0] === "run" ? "Since the start" : `Last ${periods[0]}`;
   const list = (some) => table(["KPI", `${heading}>`, "Unit"], some);
-  const rest = rows.length > KPIS && h("details", {}, h("summary", {}, `${rows.length - KPIS} more`), list(rows.slice(KPIS)));
-  return card("Results", { kind: "dense" }, rows.length ? [list(rows.slice(0, KPIS)), rest] : empty("The plant file has no KPIs."));
+  const rest =
+    rows.length > KPIS &&
+    h("details", {}, h("summary", {}, `${rows.length - KPIS} more`), list(rows.slice(KPIS)));
+  return card(
+    "Results",
+    { kind: "dense" },
+    rows.length ? [list(rows.slice(0, KPIS)), rest] : empty("The plant file has no KPIs."),
+  );
 }
 
 export function boundText({ signal, at_least: least, at_most: most, unit: text, during }) {
@@ -63,18 +83,29 @@ export function boundText({ signal, at_least: least, at_most: most, unit: text, 
   return `${signal} ${bounds.join(", ")}\u00a0${unit(text)}${during ? ` in ${during}` : ""}`;
 }
 
-export const chance = ({ probability }) => (probability >= LIKELY ? flag("low", percent(probability)) : percent(probability));
+export const chance = ({ probability }) =>
+  probability >= LIKELY ? flag("low", percent(probability)) : percent(probability);
 
 function outlookCard() {
   const { limits, time, problem: why } = app.state.forecast;
-  const rows = each(limits, (name, item) => [name, boundText(item), chance(item), item.time ? moment(item.time).slice(5) : "–"]);
+  const rows = each(limits, (name, item) => [
+    name,
+    boundText(item),
+    chance(item),
+    item.time ? moment(item.time).slice(5) : "–",
+  ]);
   const none = why ? `There is no forecast: ${why}.` : "The plant file names no limits to watch.";
   const title = `Risk in the next ${span(app.plant.horizon_s * 1000)}`;
   const tools = time && quiet(`as of ${moment(time).slice(5)}`);
-  return card(title, { kind: "dense", tools }, rows.length ? table(["Limit", "Breach>", "At about>"], rows) : empty(none));
+  return card(
+    title,
+    { kind: "dense", tools },
+    rows.length ? table(["Limit", "Breach>", "At about>"], rows) : empty(none),
+  );
 }
 
-const isWorse = ({ rmse, persistence_rmse: naive, count }) => count >= FEWEST_SCORES && rmse > CLEARLY * naive;
+const isWorse = ({ rmse, persistence_rmse: naive, count }) =>
+  count >= FEWEST_SCORES && rmse > CLEARLY * naive;
 const isBetter = ({ rmse, persistence_rmse: naive }) => CLEARLY * rmse < naive;
 
 function verdict(scores) {
@@ -86,20 +117,36 @@ function verdict(scores) {
 
 function skillCard() {
   const { scores, readings } = app.state;
-  const names = Object.keys(scores).sort((a, b) => headline().includes(b) - headline().includes(a)).slice(0, PANELS);
+  const names = Object.keys(scores)
+    .sort((a, b) => headline().includes(b) - headline().includes(a))
+    .slice(0, PANELS);
   const horizons = [...new Set(names.flatMap((name) => Object.keys(scores[name])))];
-  const cell = (score) => score && [
-    isWorse(score) ? flag("low", number(score.rmse)) : h("b", {}, number(score.rmse)),
-    quiet(` (${number(score.persistence_rmse)})`),
+  const cell = (score) =>
+    score && [
+      isWorse(score) ? flag("low", number(score.rmse)) : h("b", {}, number(score.rmse)),
+      quiet(` (${number(score.persistence_rmse)})`),
+    ];
+  const row = (name) => [
+    name,
+    [name, quiet(` ${unit(readings[name].unit)}`)],
+    ...horizons.map((one) => cell(scores[name][one])),
   ];
-  const row = (name) => [name, [name, quiet(` ${unit(readings[name].unit)}`)], ...horizons.map((one) => cell(scores[name][one]))];
   const body = [
     h("p", {}, verdict(names.map((name) => scores[name]))),
     table(["RMS error", ...horizons.map((one) => `${one} ahead>`)], names.map(row)),
     h("small", {}, "In brackets, the error of “it stays as it is”."),
   ];
-  return card("Have the forecasts been good?", { kind: "dense skill" }, names.length ? body : empty("No forecast has come due yet."));
+  return card(
+    "Have the forecasts been good?",
+    { kind: "dense skill" },
+    names.length ? body : empty("No forecast has come due yet."),
+  );
 }
 
 export const overview = () =>
-  h("div", { class: "columns" }, h("div", {}, plantCard(), trendCard()), h("div", { class: "aside" }, kpiCard(), outlookCard(), skillCard()));
+  h(
+    "div",
+    { class: "columns" },
+    h("div", {}, plantCard(), trendCard()),
+    h("div", { class: "aside" }, kpiCard(), outlookCard(), skillCard()),
+  );

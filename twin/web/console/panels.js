@@ -12,8 +12,14 @@ export const limitsOn = (...signals) => app.plant.limits.filter(({ signal }) => 
 /** `series` has the name of each trace's series. */
 export function panelOf(name) {
   const { plant, state } = app;
-  const panel = (item, detail, series, ...signals) =>
-    ({ title: name, detail, unit: item?.unit, latest: item?.value, series, limits: limitsOn(name, ...signals) });
+  const panel = (item, detail, series, ...signals) => ({
+    title: name,
+    detail,
+    unit: item?.unit,
+    latest: item?.value,
+    series,
+    limits: limitsOn(name, ...signals),
+  });
   if (plant.sensors[name]) {
     const { measures } = plant.sensors[name];
     const twin = state.estimates[measures] && { estimate: `estimate:${measures}` };
@@ -26,9 +32,11 @@ export function panelOf(name) {
     if (!isDose) series.request = `setpoint:${name}.request`;
     return panel(state.actuators[name], isDose ? "delivered in the cycle" : "active in the PLC", series);
   }
-  if (state.kpis[name]) return panel(state.kpis[name], `of the ${state.kpis[name].over}`, { kpi: `kpi:${name}` });
+  if (state.kpis[name])
+    return panel(state.kpis[name], `of the ${state.kpis[name].over}`, { kpi: `kpi:${name}` });
   const forecast = `forecast:${name}`;
-  if (plant.controllers[name]) return panel(state.controllers[name], "controller", { forecast, active: `setpoint:${name}` });
+  if (plant.controllers[name])
+    return panel(state.controllers[name], "controller", { forecast, active: `setpoint:${name}` });
   return panel(state.estimates[name], "the twin's estimate", { estimate: `estimate:${name}`, forecast });
 }
 
@@ -37,7 +45,9 @@ function context({ from, to }) {
   if (!sbr || to - from > PHASES_UP_TO) return { phases: [], doses: [] };
   return {
     phases: [`estimate:${sbr.unit}.phase`, `forecast:${sbr.unit}.phase`],
-    doses: Object.keys(actuators).filter((name) => actuators[name].type === "dose").map((name) => `setpoint:${name}`),
+    doses: Object.keys(actuators)
+      .filter((name) => actuators[name].type === "dose")
+      .map((name) => `setpoint:${name}`),
   };
 }
 
@@ -51,13 +61,24 @@ export async function loadTrend(names, window, width) {
   return { ...answer, window, names };
 }
 
-export const forecastTrace = (kind, label, time, { p05, p50, p95 }) =>
-  ({ kind, label, time, low: p50, high: p50, under: p05, over: p95, gap: 1.5 * (time[1] - time[0]) });
+export const forecastTrace = (kind, label, time, { p05, p50, p95 }) => ({
+  kind,
+  label,
+  time,
+  low: p50,
+  high: p50,
+  under: p05,
+  over: p95,
+  gap: 1.5 * (time[1] - time[0]),
+});
 
 function trace(kind, data, { step_ms: step, window }) {
   if (kind === "forecast") {
     // What lies before the present has been overtaken by the readings.
-    const first = Math.max(data.time_ms.findLastIndex((time) => time <= window.now), 0);
+    const first = Math.max(
+      data.time_ms.findLastIndex((time) => time <= window.now),
+      0,
+    );
     const rest = Object.fromEntries(Object.entries(data).map(([key, values]) => [key, values.slice(first)]));
     return forecastTrace(kind, kind, rest.time_ms, rest);
   }
@@ -67,7 +88,9 @@ function trace(kind, data, { step_ms: step, window }) {
   const made = { kind, label: kind, time: data.time_ms, low: data.low, high: data.high, gap, stepped };
   if (kind !== "estimate") return made;
   const spread = (index) => Z90 * (data.sd[index] ?? 0);
-  const under = data.low.map((low, at) => (low == null ? null : Math.max(low - spread(at), Math.min(low, 0))));
+  const under = data.low.map((low, at) =>
+    low == null ? null : Math.max(low - spread(at), Math.min(low, 0)),
+  );
   return { ...made, under, over: data.high.map((high, at) => (high == null ? null : high + spread(at))) };
 }
 
@@ -86,9 +109,12 @@ export function phasesOf(trend) {
   const [past, coming] = context(trend.window).phases.map((name) => trend.series[name]);
   if (!past) return [];
   const { phases } = app.plant.sbr;
-  const named = (times, values, longest) => stretches(times, longest, (at) => phases[Math.round(values[at])]?.name);
+  const named = (times, values, longest) =>
+    stretches(times, longest, (at) => phases[Math.round(values[at])]?.name);
   const { now } = trend.window;
-  const ahead = named(coming.time_ms, coming.p50, coming.time_ms[1] - coming.time_ms[0]).filter(({ to }) => to > now);
+  const ahead = named(coming.time_ms, coming.p50, coming.time_ms[1] - coming.time_ms[0]).filter(
+    ({ to }) => to > now,
+  );
   const behind = named(past.time_ms, past.high, trend.step_ms + 1000 * app.plant.tick_s);
   return [
     ...behind.map((one) => ({ ...one, to: Math.min(one.to, now) })),
@@ -99,20 +125,32 @@ export function phasesOf(trend) {
 function dosesOf(trend) {
   return context(trend.window).doses.flatMap((name) => {
     const { time_ms: times, high } = trend.series[name];
-    const found = stretches(times, trend.step_ms + 1000 * app.plant.tick_s, (at) => high[at + 1] > high[at] && "dose");
+    const found = stretches(
+      times,
+      trend.step_ms + 1000 * app.plant.tick_s,
+      (at) => high[at + 1] > high[at] && "dose",
+    );
     return found.map(({ from, to }) => ({ from, to, kind: "dose" }));
   });
 }
 
 /** The panels of a loaded trend, ready for `chart`. */
 export function filled(trend) {
-  const air = phasesOf(trend).filter((one) => one.air).map(({ from, to }) => ({ from, to, kind: "air" }));
+  const air = phasesOf(trend)
+    .filter((one) => one.air)
+    .map(({ from, to }) => ({ from, to, kind: "air" }));
   const shared = [...air, ...dosesOf(trend)];
   return trend.names.map(panelOf).map((panel) => {
     const loaded = Object.entries(panel.series).filter(([, name]) => trend.series[name]);
     const read = trend.series[panel.series.reading];
-    const unsound = read && stretches(read.time_ms, HOUR + trend.step_ms, (at) => read.quality[at] && words(read.quality[at]));
-    const marks = (unsound ?? []).map((one) => ({ ...one, to: Math.min(one.to, trend.window.now), kind: "quality" }));
+    const unsound =
+      read &&
+      stretches(read.time_ms, HOUR + trend.step_ms, (at) => read.quality[at] && words(read.quality[at]));
+    const marks = (unsound ?? []).map((one) => ({
+      ...one,
+      to: Math.min(one.to, trend.window.now),
+      kind: "quality",
+    }));
     const traces = loaded.map(([kind, name]) => trace(kind, trend.series[name], trend));
     return { ...panel, traces, marks: [...shared, ...marks] };
   });

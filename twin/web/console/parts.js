@@ -12,12 +12,18 @@ export const flag = (level, text = level) =>
   h("span", { class: `flag ${level}` }, h("span", { "aria-hidden": "true" }, `${SHAPES[level]} `), text);
 export const quiet = (...text) => h("span", { class: "quiet" }, text);
 export const empty = (...text) => h("p", { class: "empty" }, text);
-export const problem = (text) => h("p", { class: "problem", role: "alert" }, flag("medium", "Problem"), " ", text);
+export const problem = (text) =>
+  h("p", { class: "problem", role: "alert" }, flag("medium", "Problem"), " ", text);
 export const value = (figure, text) => [h("b", {}, number(figure)), text && quiet(` ${unit(text)}`)];
 
 export function card(title, { tools, kind } = {}, ...children) {
   const head = h("header", {}, h("h2", {}, title), tools && h("div", { class: "tools" }, tools));
-  return h("section", { class: classes("card", kind), "aria-label": title, "data-key": title }, head, children);
+  return h(
+    "section",
+    { class: classes("card", kind), "aria-label": title, "data-key": title },
+    head,
+    children,
+  );
 }
 
 /** A heading that ends in ">" belongs to a column of numbers. A row is a key and its cells. */
@@ -27,9 +33,17 @@ export function table(headings, rows) {
     h(text ? "th" : "td", { scope: text && "col", class: kinds[at] }, text.replace(/>$/, "")),
   );
   const body = rows.map(([key, ...cells]) =>
-    h("tr", { "data-key": key }, cells.map((cell, at) => h("td", { class: kinds[at] }, cell))),
+    h(
+      "tr",
+      { "data-key": key },
+      cells.map((cell, at) => h("td", { class: kinds[at] }, cell)),
+    ),
   );
-  return h("div", { class: "scrolls" }, h("table", {}, h("thead", {}, h("tr", {}, head)), h("tbody", {}, body)));
+  return h(
+    "div",
+    { class: "scrolls" },
+    h("table", {}, h("thead", {}, h("tr", {}, head)), h("tbody", {}, body)),
+  );
 }
 
 export const button = (text, onclick, more = {}) =>

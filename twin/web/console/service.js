@@ -11,11 +11,14 @@ export const now = () => Date.parse(app.state.time ?? new Date());
 export const isLocked = () => Boolean(app.session?.sign_in_required && !app.session.user);
 export const isOperator = () => app.session?.role === "operator";
 export const query = (values) =>
-  new URLSearchParams(Object.entries(values).flatMap(([key, value]) => [value].flat().map((one) => [key, one])));
+  new URLSearchParams(
+    Object.entries(values).flatMap(([key, value]) => [value].flat().map((one) => [key, one])),
+  );
 
 export async function call(method, route, body, patience = 130_000) {
   const request = { method, signal: AbortSignal.timeout(patience), cache: "no-store" };
-  if (body) Object.assign(request, { body: JSON.stringify(body), headers: { "Content-Type": "application/json" } });
+  if (body)
+    Object.assign(request, { body: JSON.stringify(body), headers: { "Content-Type": "application/json" } });
   let answer, text;
   try {
     answer = await fetch(`/api/v1/${route}`, request);
@@ -26,7 +29,9 @@ export async function call(method, route, body, patience = 130_000) {
   }
   if (answer.ok) return JSON.parse(text);
   if (answer.status === 401 && route !== "session") app.session = null;
-  throw Object.assign(new Error(refusal(text) ?? `The service answered ${answer.status}.`), { status: answer.status });
+  throw Object.assign(new Error(refusal(text) ?? `The service answered ${answer.status}.`), {
+    status: answer.status,
+  });
 }
 
 function refusal(text) {
@@ -38,7 +43,10 @@ function refusal(text) {
   }
 }
 
-let described, asked = 0, shown = 0, identified = 0;
+let described,
+  asked = 0,
+  shown = 0,
+  identified = 0;
 
 export async function refresh() {
   const get = (route) => call("GET", route, null, PATIENCE_MS);

@@ -5,7 +5,14 @@ import { filled, loadTrend, phasesOf, seriesOf, trendLegend } from "./panels.js"
 import { button, card, choice, empty, field, problem, quiet, widthOf } from "./parts.js";
 import { Fetched, app, now, query } from "./service.js";
 
-const SPANS = [["1 h", HOUR], ["8 h", 8 * HOUR], ["1 d", DAY], ["1 week", 7 * DAY], ["1 month", 31 * DAY], ["1 year", 366 * DAY]];
+const SPANS = [
+  ["1 h", HOUR],
+  ["8 h", 8 * HOUR],
+  ["1 d", DAY],
+  ["1 week", 7 * DAY],
+  ["1 month", 31 * DAY],
+  ["1 year", 366 * DAY],
+];
 const MOST_PANELS = 16;
 
 // An `end` of null follows the plant's clock.
@@ -17,7 +24,8 @@ function change(changes) {
   app.redraw();
 }
 
-export const usualSpan = () => Math.min(Math.max(app.plant.horizon_s * 1000, DAY), 600_000 * app.plant.tick_s);
+export const usualSpan = () =>
+  Math.min(Math.max(app.plant.horizon_s * 1000, DAY), 600_000 * app.plant.tick_s);
 
 export function windowOf(span, end = null) {
   const ahead = end === null ? Math.min(app.plant.horizon_s * 1000, span / 2) : 0;
@@ -42,13 +50,20 @@ function tools(window) {
     button("‹ Earlier", step(-1)),
     button("Later ›", step(1), { disabled: view.end === null }),
     button("Now", () => change({ end: null }), { "aria-pressed": String(view.end === null) }),
-    series.length > 0 && h("a", { class: "button", href: csv, download: `${app.plant.name}.csv` }, "Download CSV"),
+    series.length > 0 &&
+      h("a", { class: "button", href: csv, download: `${app.plant.name}.csv` }, "Download CSV"),
   ];
 }
 
 function picker() {
   const { state, plant } = app;
-  const all = Object.keys({ ...plant.sensors, ...plant.actuators, ...plant.controllers, ...state.kpis, ...state.estimates });
+  const all = Object.keys({
+    ...plant.sensors,
+    ...plant.actuators,
+    ...plant.controllers,
+    ...state.kpis,
+    ...state.estimates,
+  });
   const onchange = ({ target }) => {
     if (target.value) showTrend(target.value);
     target.value = "";
@@ -56,13 +71,19 @@ function picker() {
   };
   const options = [["", "Add a signal…"], ...all.filter((name) => !names().includes(name))];
   const remove = (name) =>
-    button(`${name} ×`, () => change({ names: names().filter((other) => other !== name) }), { "aria-label": `Remove ${name}` });
+    button(`${name} ×`, () => change({ names: names().filter((other) => other !== name) }), {
+      "aria-label": `Remove ${name}`,
+    });
   return h("div", { class: "picker" }, field({ label: "Signals", options, onchange }), names().map(remove));
 }
 
 function panels(trend, width) {
   const window = { ...trend.window, width, zoom };
-  const marks = phasesOf(trend).map((one) => ({ ...one, kind: one.air ? "phase air" : "phase", text: one.label }));
+  const marks = phasesOf(trend).map((one) => ({
+    ...one,
+    kind: one.air ? "phase air" : "phase",
+    text: one.label,
+  }));
   const range = `${moment(window.from)} to ${moment(window.to)}, ${app.plant.timezone}.`;
   return [
     h("p", {}, quiet(`${range} Least and most of each ${spell(trend.step_ms)}. Drag to zoom.`)),
@@ -77,8 +98,13 @@ export function trends() {
   const [width, window] = [widthOf("panels"), windowOf(view.span, view.end)];
   const key = JSON.stringify([names(), view.span, view.end]);
   const stamp = view.end ?? `${Math.floor((2000 * now()) / view.span)} ${app.state.forecast.time}`;
-  const { data, error, behind } = width && names().length ? fetched.get(key, stamp, () => loadTrend(names(), window, width)) : {};
-  const content = error ? problem(error) : data ? panels(data, width) : empty(names().length ? "Loading…" : "Add a signal.");
+  const { data, error, behind } =
+    width && names().length ? fetched.get(key, stamp, () => loadTrend(names(), window, width)) : {};
+  const content = error
+    ? problem(error)
+    : data
+      ? panels(data, width)
+      : empty(names().length ? "Loading…" : "Add a signal.");
   const body = h("div", { id: "panels", "aria-busy": String(behind ?? !width) }, content);
   return card("Trends", { tools: tools(window) }, picker(), body);
 }

@@ -15,13 +15,21 @@ let typed = {};
 const run = { edition: 0, busy: false, answer: null, error: null, changes: [] };
 
 const input = (name, label, more) =>
-  field({ name, label, value: typed[name] ?? more.initial, oninput: ({ target }) => (typed[name] = target.value), ...more });
+  field({
+    name,
+    label,
+    value: typed[name] ?? more.initial,
+    oninput: ({ target }) => (typed[name] = target.value),
+    ...more,
+  });
 
 /** In place of a sensor, what it measures: its noise is no outcome. */
 function watched() {
   const { highlights, sensors } = app.plant;
   const names = [...app.plant.limits.map(({ signal }) => signal), ...Object.keys(highlights)];
-  const plain = names.map((name) => (app.state.estimates[sensors[name]?.measures] ? sensors[name].measures : name));
+  const plain = names.map((name) =>
+    app.state.estimates[sensors[name]?.measures] ? sensors[name].measures : name,
+  );
   return [...new Set(plain)].filter((name) => !app.state.kpis[name]);
 }
 
@@ -42,7 +50,10 @@ function question(values) {
 function changesOf(asked, values) {
   const { parameters } = app.plant;
   return [
-    ...each(asked.set, (name, to) => `${name} ${exact(parameters[name].value)} → ${amount(to, parameters[name].unit, exact)}`),
+    ...each(
+      asked.set,
+      (name, to) => `${name} ${exact(parameters[name].value)} → ${amount(to, parameters[name].unit, exact)}`,
+    ),
     values.scaled && `${values.scaled} ${values.by < 0 ? "−" : "+"}${Math.abs(values.by)} %`,
     values.without && `without ${values.without}`,
     values.scenario && `scenario ${values.scenario}`,
@@ -70,8 +81,13 @@ async function submit(event) {
 function form() {
   const { parameters, sensors, actuators, scenarios, longest_s: longest, horizon_s: usual } = app.plant;
   const numeric = { type: "number", step: "any" };
-  const knob = (name, item) => item.knob &&
-    input(`set.${name}`, [name, quiet(` ${unit(item.unit)}`)], { ...numeric, placeholder: exact(item.value), title: item.note });
+  const knob = (name, item) =>
+    item.knob &&
+    input(`set.${name}`, [name, quiet(` ${unit(item.unit)}`)], {
+      ...numeric,
+      placeholder: exact(item.value),
+      title: item.note,
+    });
   const horizons = HORIZONS.filter((one) => one <= Math.max(longest * 1000, HOUR));
   const initial = String(horizons.findLast((one) => one <= usual * 1000) ?? horizons[0]);
   const oneOf = (name, label, names) => input(name, label, { options: [["", "none"], ...names] });
@@ -84,33 +100,63 @@ function form() {
     "form",
     { onsubmit: submit, "data-key": run.edition },
     h("fieldset", {}, h("legend", {}, "Knobs; an empty one stays as it is"), each(parameters, knob)),
-    h("fieldset", {}, h("legend", {}, "Upsets"),
+    h(
+      "fieldset",
+      {},
+      h("legend", {}, "Upsets"),
       oneOf("scaled", "Change", Object.keys(parameters)),
       input("by", "by, in %", { ...numeric, min: -100, initial: "20" }),
       oneOf("without", "Lose", Object.keys({ ...actuators, ...sensors })),
-      oneOf("scenario", "Scenario", scenarios)),
-    h("fieldset", {}, h("legend", {}, "When"),
+      oneOf("scenario", "Scenario", scenarios),
+    ),
+    h(
+      "fieldset",
+      {},
+      h("legend", {}, "When"),
       input("at", "Begin after, in h", { ...numeric, min: 0, placeholder: "0" }),
       input("for", "Look ahead", { options: horizons.map((one) => [String(one), span(one)]), initial }),
-      !app.state.writing && input("control", "As if the twin were in control", { options: ["no", "yes"] })),
-    h("footer", {}, button("Clear", clear), h("button", { class: "primary", disabled: app.lost }, run.busy ? "Running…" : "Run what-if")),
+      !app.state.writing && input("control", "As if the twin were in control", { options: ["no", "yes"] }),
+    ),
+    h(
+      "footer",
+      {},
+      button("Clear", clear),
+      h("button", { class: "primary", disabled: app.lost }, run.busy ? "Running…" : "Run what-if"),
+    ),
   );
 }
 
 function tables({ kpis, baseline, difference, kpi_units: units, limits }) {
   const size = (name) => Math.max(...Object.values(difference[name]).map(Math.abs));
   const still = Object.keys(difference).filter((name) => size(name) <= SAME * Math.abs(baseline.kpis[name]));
-  const kpiRows = Object.entries(difference).filter(([name]) => !still.includes(name)).map(([name, { mean, p05, p95 }]) => {
-    const isClear = p05 > 0 || p95 < 0;
-    const range = quiet(`${signed(p05)} to ${signed(p95)}`);
-    return [name, [name, quiet(` ${unit(units[name])}`)], number(baseline.kpis[name]), number(kpis[name]), h(isClear ? "b" : "span", {}, signed(mean)), range];
-  });
-  const limitRows = each(limits, (name, item) => [name, boundText(item), chance(baseline.limits[name]), chance(item)]);
+  const kpiRows = Object.entries(difference)
+    .filter(([name]) => !still.includes(name))
+    .map(([name, { mean, p05, p95 }]) => {
+      const isClear = p05 > 0 || p95 < 0;
+      const range = quiet(`${signed(p05)} to ${signed(p95)}`);
+      return [
+        name,
+        [name, quiet(` ${unit(units[name])}`)],
+        number(baseline.kpis[name]),
+        number(kpis[name]),
+        h(isClear ? "b" : "span", {}, signed(mean)),
+        range,
+      ];
+    });
+  const limitRows = each(limits, (name, item) => [
+    name,
+    boundText(item),
+    chance(baseline.limits[name]),
+    chance(item),
+  ]);
   return [
-    h("div", {},
+    h(
+      "div",
+      {},
       kpiRows.length > 0 && table(["KPI", "As now>", "What-if>", "Difference>", "90 % range>"], kpiRows),
       still.length > 0 && h("p", {}, quiet(`The same within ${100 * SAME} %: ${still.join(", ")}.`)),
-      kpiRows.length + still.length === 0 && empty("No KPI's period ends within this time.")),
+      kpiRows.length + still.length === 0 && empty("No KPI's period ends within this time."),
+    ),
     limitRows.length > 0 && table(["Chance of a breach", "As now>", "What-if>"], limitRows),
   ];
 }
@@ -119,8 +165,11 @@ function panels(answer, room) {
   const time = answer.times.map(Date.parse);
   const width = room > 640 ? Math.floor((room - 16) / 2) : room;
   const window = { from: time[0], to: time.at(-1), width };
-  const moves = (name) => answer.bands[name].p50.some((value, at) => value !== answer.baseline.bands[name].p50[at]);
-  const shown = watched().filter((name) => answer.bands[name]).sort((a, b) => moves(b) - moves(a));
+  const moves = (name) =>
+    answer.bands[name].p50.some((value, at) => value !== answer.baseline.bands[name].p50[at]);
+  const shown = watched()
+    .filter((name) => answer.bands[name])
+    .sort((a, b) => moves(b) - moves(a));
   return shown.slice(0, MOST_PANELS).map((name) => {
     const traces = [
       forecastTrace("baseline", "as now", time, answer.baseline.bands[name]),
@@ -133,16 +182,36 @@ function panels(answer, room) {
 function result() {
   const { answer, error, changes } = run;
   const room = widthOf("answer");
-  const invitation = "Change a knob or add an upset, and see it beside “carry on as now”. Nothing reaches the plant.";
-  const failed = answer?.failed ? [`${answer.failed} of ${answer.members} model runs failed, and are left out.`] : [];
-  const body = error ? problem(error) : !answer || !room ? empty(invitation) : [
-    h("p", {}, h("b", {}, changes.join(", ") || "No change"), quiet(` from ${moment(answer.time)}, on ${answer.members} model runs`)),
-    [...failed, ...answer.notes].map((note) => h("p", { class: "note" }, note)),
-    h("div", { class: "halves dense" }, tables(answer)),
-    legend([["baseline", "carry on as now, 90 % band"], ["changed", "what-if, 90 % band"], ["limit", "limit"]]),
-    h("div", { class: "panels" }, panels(answer, room)),
-  ];
-  return card("Beside “carry on as now”", {}, h("div", { id: "answer", "aria-busy": String(run.busy) }, body));
+  const invitation =
+    "Change a knob or add an upset, and see it beside “carry on as now”. Nothing reaches the plant.";
+  const failed = answer?.failed
+    ? [`${answer.failed} of ${answer.members} model runs failed, and are left out.`]
+    : [];
+  const body = error
+    ? problem(error)
+    : !answer || !room
+      ? empty(invitation)
+      : [
+          h(
+            "p",
+            {},
+            h("b", {}, changes.join(", ") || "No change"),
+            quiet(` from ${moment(answer.time)}, on ${answer.members} model runs`),
+          ),
+          [...failed, ...answer.notes].map((note) => h("p", { class: "note" }, note)),
+          h("div", { class: "halves dense" }, tables(answer)),
+          legend([
+            ["baseline", "carry on as now, 90 % band"],
+            ["changed", "what-if, 90 % band"],
+            ["limit", "limit"],
+          ]),
+          h("div", { class: "panels" }, panels(answer, room)),
+        ];
+  return card(
+    "Beside “carry on as now”",
+    {},
+    h("div", { id: "answer", "aria-busy": String(run.busy) }, body),
+  );
 }
 
 export const whatIf = () => h("div", { class: "columns asking" }, card("What if…", {}, form()), result());
