@@ -68,10 +68,15 @@ def test_with_the_set_point_free_plans_aerate_harder_and_cost_no_more():
 
 
 @pytest.mark.slow
-def test_planned_doses_keep_the_kidney_in_its_limits_through_a_load_step_that_is_foreseen():
-    law, planned = (
-        simulate(load_plant("whitewater-kidney", [name, "load-step"]), "20d", every="0").kpis
-        for name in ("ff-fb2", "scheduled")
-    )
-    assert law["time_in_limits_percent"] < 80
-    assert planned["time_in_limits_percent"] > 99
+@pytest.mark.parametrize("seed", range(2))
+def test_planned_doses_keep_the_kidney_in_its_limits_through_a_load_step_that_the_twin_has_to_find(seed):
+    hidden = {"events": [{"at": "10 d", "truth": {"load_factor": 0.8}}]}
+
+    def run(strategy, overrides):
+        plant = load_plant("whitewater-kidney", [strategy, "load-step", "real-sensors"], overrides)
+        kpis = simulate(plant, "20d", every="0", seed=seed).kpis
+        print(f"\n{strategy} {seed}:", ", ".join(f"{name} {value:.4g}" for name, value in kpis.items()))
+        return kpis["time_in_limits_percent"]
+
+    assert run("ff-fb2", hidden | UNFILTERED) < 80
+    assert run("scheduled", hidden) > 99

@@ -211,6 +211,12 @@ scenarios:
     controllers.nitrogen.otherwise: 0 if paused else planned_N
     controllers.phosphorus.when: not (paused or planned)
     controllers.phosphorus.otherwise: 0 if paused else planned_P
+    tracking.estimate:  # a plan looks days ahead, so the filter has to find the load
+      load_factor: {spread: 10 %, walk: 5 %}
+      S_S: {spread: 5 %, walk: 1 %}
+      S_NH: {spread: 10 %, walk: 10 %}
+      S_P: {spread: 10 %, walk: 10 %}
+      X_BH: {spread: 10 %, walk: 2 %}
     scheduler:
       every: 1 d
       lead: 1 h
