@@ -159,6 +159,7 @@ def tried(folder, scenario, seed):
         load = 0.7 * load + 0.05 * rng.normal()
         events.append({"at": f"{day} d", "truth": {"load_factor": 1.15 + load}})
     overrides = {"events": events, "trial.start": START, "trial.seed": seed}
+    overrides["tracking.members"] = 0  # neither the law nor the measured N2O reads the filter
     plant = load_plant(SBR, [scenario, "mismatch", "trial"], overrides)
     linked = Linked(plant, folder, seed=seed).run(36.01)
     report = make_report(plant, folder, (None, None), "cycle")

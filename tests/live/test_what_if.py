@@ -198,6 +198,7 @@ def test_a_few_what_ifs_that_are_applied_come_true():
 def test_applied_what_ifs_come_true_at_about_the_bands_rate(drift, most):
     """A plant that never changes is easier to forecast than the filter assumes."""
     shares = coverage(range(4), 10, drift)
+    print(f"\ndrift {drift}:", ", ".join(f"{name} {share:.0%}" for name, share in shares.items()))
     assert min(shares[name] for name in (*SIGNALS, *KPIS)) >= 0.78  # 2.5 deviations under 90 %, for 40
     for group in (SIGNALS, KPIS):
         assert 0.83 <= np.mean([shares[name] for name in group]) <= most

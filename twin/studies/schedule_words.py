@@ -26,8 +26,8 @@ def describe(plant: Plant, block: Scheduler, proposal: Proposal) -> str:
     sentences = [
         f"{', '.join(values)}.",
         f"Expected {period}, with the ordinary controller's in brackets: {', '.join(figures)}.",
-        f"Counting penalties and what is left after {format_span(block.horizon)}, {block.minimize} is "
-        f"{_amount(abs(gain), plant.file.kpis[block.minimize].unit)} {'lower' if gain >= 0 else 'higher'}.",
+        f"Over {format_span(block.horizon)}, with penalties and the price of what is then left, it costs "
+        f"{_amount(abs(gain), plant.file.kpis[block.minimize].unit)} {'less' if gain >= 0 else 'more'}.",
     ]
     return " ".join([*sentences, *(_unmet(plant, block, proposal, name) for name in proposal.unmet)])
 

@@ -51,7 +51,7 @@ def figures(ticks: Ticks) -> Iterator[Figure]:
             figure = Figure(
                 "KPIs", f"kpi_{name}", name, kpi.unit.text, Sum(ticks, ended), Sum(ticks, ended * 0 + 1)
             )
-            yield figure.tried("model" if kpi.over == "cycle" else "")
+            yield figure.tried("model, for one cycle" if kpi.over == "cycle" else "")
 
 
 def _dose(ticks: Ticks, name: str, block: Dose) -> Iterator[Figure]:
