@@ -1,0 +1,18 @@
+"""`twin replay` over two months of Boulder's basin, with a forecast from every row."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks.measuring import Figure, Skipped, cost_of_command
+
+DEFAULT_RECORDING = Path(__file__).resolve().parents[2] / "shared" / "data" / "boulder-ammonia.csv"
+
+
+def figures() -> Iterator[Figure]:
+    path = Path(os.environ.get("TWIN_BENCH_RECORDING", DEFAULT_RECORDING))
+    if not path.is_file():
+        raise Skipped("set TWIN_BENCH_RECORDING to Boulder's recording, as a CSV file.")
+    cost = cost_of_command("replay", "boulder-basin", path, "--score-from=2019-02-15", "--json")
+    yield Figure("whole command, by the clock", cost.wall, "s", most=60)
+    yield Figure("whole command, CPU time", cost.cpu, "s", most=60)
