@@ -67,6 +67,18 @@ def test_ammonium_that_drifts_upward_is_reported_and_still_believed(watch):
     assert not sensor_faults(watch)
 
 
+@pytest.mark.slow
+def test_ammonium_that_drifts_downward_is_left_out_within_two_days(watch):
+    watch.run(48, nh4=lambda value, hours: max(value - 2 * hours / 24, 0))
+    assert watch.first("nh4 drifts")
+
+
+@pytest.mark.slow
+def test_drifting_nox_shows_at_last_as_a_misfit(watch):
+    watch.run(60, nox=lambda value, hours: value + 10 * hours / 24)
+    assert watch.first("no longer fits nox")
+
+
 def test_a_load_step_is_learned_and_blamed_on_no_sensor(watch):
     watch.truth["load_factor"] *= 1.2
     watch.run(16)
