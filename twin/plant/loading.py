@@ -69,10 +69,14 @@ class Plant:
     @property
     def has_truth(self) -> bool:
         """Whether the simulated plant differs from the twin's model."""
-        return bool(self.file.truth) or any(event.truth for event in self.file.events)
+        return _has_truth(self.file)
 
     def with_real_sensors(self) -> "Plant":
         return replace(self, real_sensors=True)
+
+
+def _has_truth(file: PlantFile) -> bool:
+    return bool(file.truth) or any(event.truth for event in file.events)
 
 
 def load_plant(
@@ -106,7 +110,7 @@ def load_plant(
     for sensor in file.sensors.values():
         describe_sensor(sensor)
     _check_stoichiometry(model, parameters)
-    real_sensors = file.real_sensors or bool(file.truth)
+    real_sensors = file.real_sensors or _has_truth(file)
     accepted = tuple(draft.scenarios)
     return Plant(path, file, model, parameters, accepted, real_sensors, played, dict(overrides or {}))
 
