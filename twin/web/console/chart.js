@@ -17,6 +17,8 @@ function point(time, anchor = pointer.anchor) {
   app.redraw();
 }
 
+addEventListener("hashchange", () => point(null, null));
+
 /** Runs of indices with no unknown value and no gap, so that no line is drawn where nothing is known. */
 function runs({ time, gap = Infinity }, values) {
   const found = [];

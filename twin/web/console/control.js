@@ -19,6 +19,12 @@ function modeCard() {
   return card(`Mode: ${mode}`, { tools }, h("p", {}, orders.modeText(), stopped));
 }
 
+function lacksPlan(name) {
+  const [{ scheduler }, { mode, plan, actuators }] = [app.plant, app.state];
+  const needsOne = scheduler?.approval && scheduler.steers.includes(name) && mode === "control";
+  return needsOne && !plan?.in_force && actuators[name].manual === null;
+}
+
 /** What a loop's request rests on, and why. The weakest link of its chain decides. */
 function basis(name) {
   const { state } = app;
@@ -31,12 +37,9 @@ function basis(name) {
   if (!driven || state.mode === "monitor") return ["The PLC's value", "The twin requests nothing."];
   if (item.manual !== null)
     return [flag("low", "Manual"), `Set by hand to ${amount(item.manual, item.unit, exact)}.`];
-  if (app.plant.scheduler?.steers.includes(name)) {
-    const plan = state.plan?.in_force;
-    if (plan) return [`Plan ${plan.id}`, `Until ${moment(plan.until)}.`];
-    if (app.plant.scheduler.approval && state.mode === "control")
-      return ["The PLC's recipe", "No approved plan is in force."];
-  }
+  if (lacksPlan(name)) return ["The PLC's recipe", "No approved plan is in force."];
+  const plan = app.plant.scheduler?.steers.includes(name) && state.plan?.in_force;
+  if (plan) return [`Plan ${plan.id}`, `Until ${moment(plan.until)}.`];
   if (from("fallback"))
     return [flag("medium", "Fallback"), why || `${from("fallback")} lacked a reading when it last acted.`];
   if (from("feed_forward"))
@@ -59,10 +62,11 @@ function requested({ advice, unit: text }) {
   ];
 }
 
-function holder(item) {
+function holder(name, item) {
   if (item.fault) return flag("high", "Fault");
   if (item.local) return flag("low", "Local");
   if (item.shortfall) return flag("high", "Shortfall");
+  if (lacksPlan(name)) return "PLC";
   return item.in_control ? "Twin" : ["PLC", app.state.mode !== "monitor" && quiet(" (request is advice)")];
 }
 
@@ -83,7 +87,7 @@ function loopsCard() {
       h("b", {}, name),
       requested(item),
       active,
-      holder(item),
+      holder(name, item),
       [source, h("br"), quiet(why)],
       buttons,
     ];
@@ -121,7 +125,7 @@ function planCard() {
     { tools },
     h("p", {}, standing, h("br"), quiet(`For ${moment(plan.from)} to ${moment(plan.until)}`)),
     plan.unmet.length > 0 &&
-      h("p", {}, flag("medium", `It cannot meet the limit on ${plan.unmet.join(", ")}`)),
+      h("p", {}, flag("medium", `Too many model runs break the limit on ${plan.unmet.join(", ")}`)),
     values.length > 0 &&
       h(
         "div",

@@ -76,7 +76,8 @@ function tagsAt(node, { type }) {
     ...sensors.map(sensorTag),
     ...estimates.slice(0, Math.max(MOST_ESTIMATES - sensors.length, 0)).map(estimateTag),
   ];
-  const rank = ({ name }) => wanted.indexOf(plant.sensors[name]?.measures ?? name) >>> 0; // what is not wanted comes last
+  const order = [...wanted, ...measured, ...sensors];
+  const rank = ({ name }) => order.indexOf(plant.sensors[name]?.measures ?? name);
   return tags.sort((a, b) => rank(a) - rank(b));
 }
 

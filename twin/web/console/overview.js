@@ -62,7 +62,9 @@ function kpiCard() {
       periods.length > 1 && quiet(` ${item.over}`),
       alarmOn(name) && [" ", flag(alarmOn(name).priority, "alarm")],
     ],
-    h("b", {}, number(item.value)),
+    item.value === null && item.so_far !== null
+      ? quiet(`so far ${number(item.so_far)}`)
+      : h("b", {}, number(item.value)),
     quiet(unit(item.unit)),
   ]);
   const heading =
@@ -94,7 +96,9 @@ function outlookCard() {
     chance(item),
     item.time ? moment(item.time).slice(5) : "–",
   ]);
-  const none = why ? `There is no forecast: ${why}.` : "The plant file names no limits to watch.";
+  const none = why
+    ? `${why[0].toUpperCase()}${why.slice(1).replace(/\.$/, "")}.`
+    : "The plant file names no limits to watch.";
   const title = `Risk in the next ${span(app.plant.horizon_s * 1000)}`;
   const tools = time && quiet(`as of ${moment(time).slice(5)}`);
   return card(
@@ -123,7 +127,9 @@ function skillCard() {
   const horizons = [...new Set(names.flatMap((name) => Object.keys(scores[name])))];
   const cell = (score) =>
     score && [
-      isWorse(score) ? flag("low", number(score.rmse)) : h("b", {}, number(score.rmse)),
+      isWorse(score)
+        ? flag("low", number(score.rmse))
+        : h(score.count < FEWEST_SCORES ? "span" : "b", {}, number(score.rmse)),
       quiet(` (${number(score.persistence_rmse)})`),
     ];
   const row = (name) => [
