@@ -4,6 +4,8 @@ import tempfile
 
 import pytest
 
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does; numpy reads it when it is imported
+
 pytest_plugins = ["tests.command", "tests.influxd", "tests.processes", "tests.standin"]
 
 

@@ -2,6 +2,7 @@
 
 import io
 import logging
+import os
 import sys
 from importlib import import_module
 from pkgutil import iter_modules
@@ -31,6 +32,8 @@ def main(arguments: list[str] | None = None) -> None:
     """Exits with 0 for success, 2 for bad input and 1 for any other failure."""
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
         sys.stdout.reconfigure(errors="replace")  # a pipe on Windows has no code for much of Unicode
+    # The matrices are small, and on a busy machine BLAS threads spend their time waiting for each other.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     logging.basicConfig(format="%(message)s", level=logging.WARNING, force=True)
     for package in ("twin", "connectors"):
         logging.getLogger(package).setLevel(logging.INFO)
