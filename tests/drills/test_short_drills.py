@@ -25,4 +25,4 @@ def test_no_fault_breaks_a_rule(kind, tmp_path):
         rig = kind(tmp_path, stack)
         for fault in SHORT[kind]:
             drill(rig, fault, seed=1)
-        assert rig.state()["writes"]
+        assert rig.until(lambda state: state["writes"])

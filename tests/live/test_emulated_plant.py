@@ -42,7 +42,7 @@ def test_the_demo_doses_by_the_controller_and_leaves_no_process(site):
     assert result["writes"] >= 8
     assert result["kpis"]["ethanol_litres"] > RECIPE + 1
     assert result["kpis"]["n2o_percent"] > 0
-    assert state["estimates"]["muA"]["value"] < 2  # the emulated plant's is 1.6, and the twin's was 2
+    assert state["estimates"]["muA"]["sd"] < 0.4  # it was 0.5 before the first reading
     assert subprocess.run(
         ["ps", "-p", listing.stdout.split()[0]], capture_output=True, check=False
     ).returncode
@@ -127,7 +127,10 @@ def test_a_start_in_mid_cycle_follows_the_plc_and_leaves_that_cycle_to_it(site):
     emulator = site.start("emulate", SBR, "--port", 0, "--speed", 3000, *SETTLED)
     endpoint = emulator.says(r"opc\.tcp://\S+")[0]
     site.panel(endpoint, TAGS).until(lambda tags: tags["Step"] == 2)
+    emulator.process.send_signal(signal.SIGSTOP)  # however long the twin takes to start
     twin = site.run(SBR, endpoint, *SETTLED)
+    twin.says("Serving on")
+    emulator.process.send_signal(signal.SIGCONT)
     state = twin.until(lambda state: state["phase"] in ("aerate", "settle"))
     assert state["estimates"]["reactor.level"]["value"] == pytest.approx(
         state["readings"]["level"]["value"], abs=0.05

@@ -9,6 +9,7 @@ from twin.studies.sampling import shares
 from twin.world.blueprint import draw_up
 
 MEMBERS = 3
+LARGE = ("anammox-mbbr", "pressure-sewer")
 
 
 def scattered_twofold(plant):
@@ -19,7 +20,9 @@ def scattered_twofold(plant):
     return {name: plant.parameters[name].value * row for name, row in zip(names, factors, strict=True)}
 
 
-@pytest.mark.parametrize("name", bundled("plants"))
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.slow] * (name in LARGE)) for name in bundled("plants")]
+)
 def test_both_solvers_agree_with_parameters_scattered_twofold(name):
     plant = load_plant(name, overrides={"start": "initial", "warm_up": "0"})
     blueprint, values = draw_up(plant), scattered_twofold(plant)

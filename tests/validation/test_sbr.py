@@ -188,6 +188,7 @@ def noisy_run():
     return result.kpis, result.to_pandas()["dose"].to_numpy()[61::2]
 
 
+@pytest.mark.slow
 def test_sensor_noise_scatters_the_dose_and_leaves_the_means():
     means, doses = noisy_run()
     assert means["ethanol_cod_kg"] == pytest.approx(251, abs=3)

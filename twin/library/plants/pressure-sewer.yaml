@@ -182,6 +182,7 @@ scenarios:
     patterns: {}
     influents: {}
     sensors: {}
+    alarms: {}
     actuators: {}
     controllers: {}
     units.sump: null

@@ -62,7 +62,7 @@ class _Solids:
                 f"{streams} would take more solids than flow into {name}. "
                 "A branch's share of the flow, times what it thickens by, cannot exceed 1."
             )
-            graph.checks.append((lambda: self._claimed() <= 1 + 1e-9, block.error("branches", problem)))
+            graph.last_checks.append((lambda: self._claimed() <= 1 + 1e-9, block.error("branches", problem)))
 
     def factor(self, stream: str) -> Symbol:
         """A stream's concentration of solids over that of the feed."""
