@@ -12,7 +12,7 @@ from tests.processes import eventually
 
 RECIPE, CAP = 230 / 1.46, 350 / 1.46  # litres of ethanol
 MOST_LINES, MOST_ALARMS = 30, 5  # in one drill
-_ROUTINE = re.compile(r"A (cycle|day) ended|Cycle \d+: sent")
+_ROUTINE = re.compile(r"A (cycle|day) ended|Cycle \d+: (sent|would send)|Would set")
 
 
 @contextmanager

@@ -20,7 +20,7 @@ class Tended(Linked):
 
     def __init__(self, plant, mode="control", seed=0, drift=0.0):
         super().__init__(plant, None, mode, seed)
-        self.mirror, self.blueprint, self.random = self._mirror, self._blueprint, np.random.default_rng(seed)
+        self.blueprint, self.random = self._blueprint, np.random.default_rng(seed)
         self.oracle, self._drift = Oracle(self.blueprint, "rodas"), drift
         self._turn()
 

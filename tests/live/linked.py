@@ -35,7 +35,7 @@ class Linked:
         prepare(rig)
         self.world, self.truth, self.written = rig.world, {}, []
         self.authority = Authority(self.plant, mode, Arming())
-        self._mirror = Mirror(self._blueprint, self._tags, "rodas", None, seed=seed)
+        self.mirror = Mirror(self._blueprint, self._tags, "rodas", None, seed=seed)
         self._pulse, self._scans = Pulse(self.plant.file.tick * DAY), count()
         self._pulse.see(self._frame())
 
@@ -54,7 +54,7 @@ class Linked:
         return self
 
     def _tick(self, journal, frame):
-        mirror, authority, names = self._mirror, self.authority, self._blueprint.names
+        mirror, authority, names = self.mirror, self.authority, self._blueprint.names
         self._pulse.see(frame)
         allowed, journal.now = authority.review(frame, self._pulse), frame.time
         writes = mirror.tick(frame, allowed, stale=False)

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from connectors.opcua import Sample, Written
+from tests.live.linked import Linked
 from twin import InputError, load_plant
 from twin.live import checkpoint
 from twin.live.authority import Authority
@@ -161,3 +162,10 @@ def test_times_are_the_plants_own_and_are_never_guessed():
     for text in ("2026-10-25T02:30", "2026-03-29T02:30", "01/06/2026"):
         with pytest.raises(InputError, match="--from"):
             parse_time(text, "Europe/Stockholm", "--from")
+
+
+def test_advice_is_logged_once_a_cycle(tmp_path, caplog):
+    caplog.set_level("INFO", "twin")
+    Linked(load_plant(SBR, overrides={"tracking.members": 0}), tmp_path, "advise").run(0.5)
+    advice = [line for line in caplog.messages if "would send" in line]
+    assert [line[:8] for line in advice] == ["Cycle 1:", "Cycle 2:"]

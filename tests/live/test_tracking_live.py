@@ -2,6 +2,12 @@
 
 import pytest
 
+from tests.live.linked import Linked
+from twin import load_plant
+from twin.live.handshake import Arming
+from twin.live.mirror import Mirror
+from twin.live.tags import bind
+
 SBR = "sludge-liquor-sbr"
 
 
@@ -30,3 +36,17 @@ def test_the_twin_finds_its_plant_catches_faults_and_keeps_what_it_learned(site)
     assert twin.until(lambda state: state["ticks"])["estimates"]["muA"]["value"] != 2.0
     score = replayed.result()["scores"]["nh4"]["1h"]
     assert score["rmse"] < score["persistence_rmse"] / 3
+
+
+def test_after_a_restart_the_filter_runs_through_what_it_missed(tmp_path):
+    plant = Linked(load_plant("sludge-liquor-sbr"), tmp_path, "advise").run(3 / 24)
+    saved = plant.mirror.checkpoint(Arming())
+    plant.run(4 / 24, serving=False)
+    plant.mirror = Mirror(plant.mirror.blueprint, bind(plant.plant), "rodas", saved)
+    true = plant.world.process["reactor.S_NH"][0]
+    plant.run(5 / 1440)
+    assert saved.model["reactor.S_NH"] > true + 50
+    assert plant.mirror.model["reactor.S_NH"][0] == pytest.approx(true, abs=2)
+    assert plant.mirror.model["reactor.S_NO3"][0] == pytest.approx(
+        plant.world.process["reactor.S_NO3"][0], rel=0.1
+    )

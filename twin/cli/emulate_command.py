@@ -47,7 +47,10 @@ def command(
     check_speed(speed)
     length, loaded = days(span), open_plant(plant, scenarios, sets).with_real_sensors()
     if speed != 1 and not loaded.file.opcua.clock_tag:
-        raise loaded.file.opcua.error("clock_tag", "is missing, so a twin could not follow at this --speed.")
+        problem = (
+            "is missing, so a twin could not follow at this --speed. Add `clock_tag: Clock` under opcua."
+        )
+        raise loaded.file.opcua.error("clock_tag", problem)
 
     def end_with_parent(loop: asyncio.AbstractEventLoop) -> None:
         os.read(0, 1)

@@ -15,7 +15,7 @@ SHORTEST_TRIP = 5.0  # seconds without our heartbeat; less is not counted as an 
 
 class Authority:
     def __init__(self, plant: Plant, mode: Mode, arming: Arming) -> None:
-        self.mode, self.arming, self._plant = mode, arming, plant
+        self.mode, self.arming, self.plant = mode, arming, plant
         self._watchdog, self.tick_s = watchdog(plant) * DAY, plant.file.tick * DAY
         self._permit_was_off = False
         self._rota = rota_of(plant)
@@ -26,7 +26,7 @@ class Authority:
 
     def loops(self) -> list[str]:
         """The actuators that the operator has put in `control`."""
-        blocks = self._plant.file.actuators if self.mode == "control" else {}
+        blocks = self.plant.file.actuators if self.mode == "control" else {}
         return [name for name, block in blocks.items() if block.request and block.mode == "control"]
 
     def writable(self, tags: dict[str, Binding]) -> list[str]:
@@ -62,7 +62,7 @@ class Authority:
         if pulse.has_rival():
             self.arming.lost = "another twin writes to this PLC"
         trip_after = max(self._watchdog / (pulse.speed or 1), SHORTEST_TRIP)
-        self.arming.review(time.time(), trip_after, self._plant.file.opcua.resume_within * DAY)
+        self.arming.review(time.time(), trip_after, self.plant.file.opcua.resume_within * DAY)
         if self.arming.lost:
             return f"{self.arming.lost}; run `twin rearm`, or switch the permit off and on"
         if self._rota and self._rota.is_silent(self.turn):

@@ -17,6 +17,8 @@ from twin.live.plc import Frame
 from twin.live.times import iso
 from twin.live.trial import Turn
 from twin.live.view import View, shown, unit_of
+from twin.plant.blocks.control import Dose
+from twin.plant.loading import Plant
 
 REPEAT = 3600.0  # seconds after which a reading that has not changed is stored again
 STANDING = "service:control"  # no name in a plant file can have a colon
@@ -26,6 +28,12 @@ log = logging.getLogger(__name__)
 
 def _number(value: float | None) -> float:
     return math.nan if value is None else value
+
+
+def _dose(name: str, item: View) -> str:
+    plan = item["advice"]
+    when = f"from {plan['start']:.2f} h for {plan['duration']:.2f} h"
+    return f"{plan['amount']:.4g} {item['unit']} of {name}, {when}"
 
 
 class Journal:
@@ -39,6 +47,7 @@ class Journal:
         self._stamps: dict[str, int] = {}
         self._closed: dict[str, float] = {}
         self._turn: Turn | None = None
+        self._advised: dict[str, object] = {}
 
     def _record(self, points: list[Point]) -> None:
         if shift := self.rewinds.passes:
@@ -93,6 +102,8 @@ class Journal:
         if turn := authority.turn:
             fields |= {f"trial_{key}": value for key, value in vars(turn).items()}
         self._record([Point("setpoint", STANDING, round(frame.time * 1000), float(controls), fields)])
+        if authority.mode == "advise":
+            self._log_advice(authority.plant, frame, view)
         if turn and turn != self._turn:
             until = iso(turn.start + turn.length, self._zone)
             self.event("trial", f"Trial: it is the {turn.arm}'s turn until {until}.")
@@ -124,13 +135,23 @@ class Journal:
             if name.endswith(".cycle") and result.outcome == "confirmed":
                 self._tell_dose(name.partition(".")[0], view)
 
+    def _log_advice(self, plant: Plant, frame: Frame, view: View) -> None:
+        """A dose once a cycle, and a set point once an hour. History has every tick's."""
+        for name, item in view["actuators"].items():
+            block, advice = plant.file.actuators[name], item["advice"]
+            is_dose = isinstance(block, Dose)
+            occasion = view["cycle"] if is_dose else frame.time // 3600
+            early = isinstance(block, Dose) and view["phase"] not in block.phases
+            if early or not advice or None in advice.values() or self._advised.get(name) == occasion:
+                continue
+            self._advised[name] = occasion
+            if is_dose:
+                log.info("Cycle %s: would send %s.", view["cycle"], _dose(name, item))
+            else:
+                log.info("Would set %s to %.4g %s.", name, advice["request"], item["unit"])
+
     def _tell_dose(self, name: str, view: View) -> None:
-        item = view["actuators"][name]
-        plan = item["advice"]
-        when = f"from {plan['start']:.2f} h for {plan['duration']:.2f} h"
-        self.event(
-            name, f"Cycle {view['cycle']}: sent {plan['amount']:.4g} {item['unit']} of {name}, {when}."
-        )
+        self.event(name, f"Cycle {view['cycle']}: sent {_dose(name, view['actuators'][name])}.")
 
     def _stamp(self, key: str, now: float) -> int:
         """Points of one signal and millisecond would replace each other."""

@@ -70,6 +70,9 @@ class Tracker:
 
     def screen(self, seen: Observation, screen: Screen, follower: Follower) -> None:
         """The tests that need no model. They come before it advances, since readings may drive it."""
+        if self.saved:  # while the model stands where the checkpoint left it, so both run through the gap
+            self.ensemble.seed(self._model, self.saved)
+            self.seeded, self.saved = True, {}
         self.ensemble.follower.aligned, self.findings, self._new = follower.aligned, [], []
         for row, channel in enumerate(self.channels):
             if screen.quality[row, 0] >= Quality.FUNCTION_CHECK:
@@ -83,8 +86,8 @@ class Tracker:
     def correct(self, seen: Observation, screen: Screen) -> None:
         ensemble, model = self.ensemble, self._model
         if not (self.seeded and ensemble.follow(model, seen, screen.used)):
-            ensemble.seed(model, self.saved)
-            self.seeded, self.saved = not model.stepper.failed[0], {}
+            ensemble.seed(model, {})
+            self.seeded = not model.stepper.failed[0]
         if not self.seeded:
             return
         outputs = ensemble.process.outputs

@@ -63,9 +63,9 @@ def _dose(ticks: Ticks, name: str, block: Dose) -> Iterator[Figure]:
         given[rows[:-1]] = np.diff(so_far)
         if rows[0]:
             given[rows[0] - 1] = so_far[0]
-        before = rows[
-            (counted[rows] == 0) & np.isin(ticks.phase[rows], block.phases) & np.isfinite(advice[rows])
-        ]
+        known = rows[np.isin(ticks.phase[rows], block.phases) & np.isfinite(advice[rows])]
+        # The last advice before the pump ran, or else the first: a recipe may start with its phase.
+        before = np.append(known[:1], known[counted[known] == 0])
         if len(before) and before[-1] < len(advised):
             advised[before[-1]] = advice[before[-1]]
     unit = reporting_unit(block.unit).text
