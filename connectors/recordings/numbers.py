@@ -13,6 +13,7 @@ from connectors.recordings.words import is_no_value
 
 MAX_KNOWN = 5000  # odd cells that a column remembers
 _LIMITS = {"<": Mark.BELOW, "≤": Mark.BELOW, ">": Mark.ABOVE, "≥": Mark.ABOVE}
+_LIMIT_WORDS = {"below_detection": Mark.BELOW, "over_range": Mark.ABOVE}
 _SWITCHES = {"true": 1.0, "on": 1.0, "false": 0.0, "off": 0.0}
 _LOOSE = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,' ])[0-9]{3}(\1[0-9]{3})*(?!\1)([.,][0-9]*)?")
@@ -35,6 +36,8 @@ def parse_cell(cell: str, decimal: str = ".") -> tuple[float, Mark]:
         return value, mark
     if mark == Mark.GOOD and text.lower() in _SWITCHES:
         return _SWITCHES[text.lower()], mark
+    if limit := _LIMIT_WORDS.get(text.lower().replace(" ", "_")):
+        return math.nan, limit
     is_limit = mark != Mark.GOOD and re.fullmatch(r"[LUM]?O?[DQ]L?|RL|[NB]G", text)
     return math.nan, mark if is_limit or mark == Mark.EMPTY else Mark.BAD
 

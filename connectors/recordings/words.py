@@ -28,7 +28,8 @@ _UNIT = re.compile(
 )
 _NO_VALUE = re.compile(
     r"#.*|[-*?_.]+|[-+]?(nan|inf|infinity)|n[./]?[ad]\.?|null|none|nil|bad\b.*|err(or)?\b.*|invalid|missing"
-    r"|no (data|value|sample)|.*timeout|.*\bfail(ed)?|shutdown|not connected?|offline",
+    r"|no (data|value|sample)|.*timeout|.*\bfail(ed)?|shutdown|not connected?|offline"
+    r"|failure|function_check|out_of_specification|stale|frozen|spike|drift|unknown",
     re.IGNORECASE,
 )
 

@@ -1,4 +1,7 @@
 import logging
+import time
+from collections.abc import Callable
+from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -23,6 +26,7 @@ if TYPE_CHECKING:
     from twin.live.calibrating_result import Calibration
 
 MOST_PANELS = 12
+QUIET = 5.0  # seconds between lines of progress
 
 log = logging.getLogger(__name__)
 
@@ -41,7 +45,8 @@ def command(
         list[str] | None, Option(metavar="NAME=LOW:HIGH", help="Either end may be left out. Repeatable.")
     ] = None,
     use: Annotated[
-        str | None, Option(metavar="NAME,NAME", help="The sensors and signals to compare. [default: all]")
+        str | None,
+        Option(metavar="NAME,NAME", help="The sensors and signals to compare. [default: the sensors]"),
     ] = None,
     skip: Annotated[
         str | None, Option(metavar="SPAN", help="Compare nothing for so long at the start.")
@@ -77,7 +82,7 @@ def command(
             hold_out=hold_out,
             hints=hints,
             solver=solver.value,
-            progress=progress,
+            progress=progress or _progress_lines(),
         )
     if as_json:
         print_json(result.to_dict())
@@ -90,6 +95,21 @@ def command(
     if out:
         result.save(out)
         log.info("Wrote %s.", out)
+
+
+def _progress_lines() -> Callable[[float], None]:
+    """For a log file or a pipe, where a bar cannot be drawn."""
+    began = said = time.monotonic()
+    runs = count(1)
+
+    def tell(_share: float) -> None:
+        nonlocal said
+        run, now = next(runs), time.monotonic()
+        if now - said >= QUIET:
+            said = now
+            log.info("Fitting: run %d, after %.0f s.", run, now - began)
+
+    return tell
 
 
 def _bound(text: str) -> tuple[str, tuple[str | None, str | None]]:

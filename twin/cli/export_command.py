@@ -39,6 +39,6 @@ def command(
         read_history, folder, loaded.name, influx_settings(loaded), *parse_window(start, end, zone, "--")
     )
     try:
-        write_csv(out, *(long_table if long else wide_table)(read, zone))
+        write_csv(out, *(long_table(read, zone) if long else wide_table(read, zone, loaded)))
     except HistoryError as error:
         raise InputError(str(error)) from None

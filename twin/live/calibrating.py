@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
@@ -61,14 +62,14 @@ def calibrate(
     trial, measured, clock = _set_up(plant, file, names, hints, solver)
     readings, runs = stack(measured), 0
 
-    def predict(values: dict[str, Floats]) -> Floats:
+    def predict(values: dict[str, Floats], *, rough: bool = False) -> Floats:
         nonlocal runs
         runs += 1
         if progress:
             progress(1 - 0.9**runs)  # how many it will take is not known
-        return trial.predict(values)
+        return trial.predict(values, rough=rough)
 
-    search = Search(predict, knobs, readings)
+    search = Search(predict, knobs, readings, partial(predict, rough=True))
     start = search.at(np.zeros(len(knobs)))
     if trial.failure:
         raise trial.failure

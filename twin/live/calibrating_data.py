@@ -1,5 +1,6 @@
 """The readings that a calibration compares with the model, picked from a recording's columns."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,7 +10,7 @@ from connectors.recordings import Mark, Recording
 from twin.engine.system import Floats
 from twin.files.errors import InputError, suggest
 from twin.files.units import Unit, reporting_unit
-from twin.live.recorded import FIRST_MONDAY, Series, convert
+from twin.live.recorded import FIRST_MONDAY, Series, convert, is_export
 from twin.live.site import DAY
 from twin.live.tags import Binding, bind
 from twin.live.times import local_day
@@ -17,6 +18,10 @@ from twin.plant.sensors import Sensor
 from twin.studies.fit import Readings
 from twin.tracking.screening import FAULT_ABOVE, FAULT_BELOW
 from twin.world.blueprint import Blueprint
+
+MOST_NAMED = 12
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -29,6 +34,7 @@ class Measured:
     values: Floats
     marks: np.ndarray
     dead_time: float = 0.0  # seconds
+    noise: float = 0.0  # the deviation that the plant file gives
 
     @property
     def refers_to(self) -> Floats:
@@ -43,9 +49,10 @@ def pick(
     zone: str,
     source: str,
 ) -> list[Measured]:
-    """The columns that `use` names; with none, all that are sensors or signals and repeat no other."""
+    """The columns that `use` names; with none, the sensors, or the signals in a file that has no sensors."""
     plant = blueprint.plant
-    signals = _signals(blueprint, recording, source)
+    # An export's signals are the twin's own estimates.
+    signals = _signals(blueprint, recording, source) if use or not is_export(recording) else []
     sensors = [
         from_sensor(name, sensor, tags[name], zone)
         for name, sensor in plant.sensors.items()
@@ -57,12 +64,18 @@ def pick(
             raise InputError(f'--use: {source} has no readings of "{name}" to compare.{suggest(name, found)}')
     if not found:
         addresses = [bind(plant)[name].address for name, own in plant.sensors.items() if not own.block.drives]
-        names = ", ".join([*addresses, *blueprint.names["signals"][-2:]])
+        names = ", ".join([*addresses, *([] if is_export(recording) else blueprint.names["signals"][-2:])])
         raise InputError(
             f"{source}: no column holds readings of a sensor or a signal, such as {names}. "
             "Rename a column, set sensors.NAME.tag to it, or choose the --scenario that has the sensor."
         )
-    return [found[name] for name in dict.fromkeys(use)] or _distinct(recording, found)
+    wanted = [name for name in found if name in plant.sensors] or list(found)
+    chosen = [found[name] for name in dict.fromkeys(use)] or _distinct(recording, found, wanted)
+    more = f" and {len(chosen) - MOST_NAMED} more" * (len(chosen) > MOST_NAMED)
+    has_others = not use and (is_export(recording) or len(wanted) < len(found))
+    others = " The file's model signals count only if --use names them." * has_others
+    log.info("Comparing with %s%s.%s", ", ".join(own.name for own in chosen[:MOST_NAMED]), more, others)
+    return chosen
 
 
 def stack(measured: Sequence[Measured]) -> Readings:
@@ -73,6 +86,7 @@ def stack(measured: Sequence[Measured]) -> Readings:
         np.where(marks == Mark.BELOW, -np.inf, values),
         np.where(marks == Mark.ABOVE, np.inf, values),
         [slice(*pair) for pair in zip([0, *ends], ends, strict=False)],
+        np.repeat([own.noise for own in measured], [len(own.times) for own in measured]),
     )
 
 
@@ -88,7 +102,7 @@ def from_sensor(name: str, sensor: Sensor, series: Series, zone: str) -> Measure
     )
     values = np.clip(values, sensor.detection_limit, sensor.high)
     unit, dead_time = reporting_unit(sensor.block.unit), sensor.block.dead_time * DAY
-    return Measured(name, unit, series.times[kept], values[kept], marks[kept], dead_time)
+    return Measured(name, unit, series.times[kept], values[kept], marks[kept], dead_time, sensor.noise)
 
 
 def _signals(blueprint: Blueprint, recording: Recording, source: str) -> list[Measured]:
@@ -104,10 +118,11 @@ def _signals(blueprint: Blueprint, recording: Recording, source: str) -> list[Me
     return found
 
 
-def _distinct(recording: Recording, found: dict[str, Measured]) -> list[Measured]:
+def _distinct(recording: Recording, found: dict[str, Measured], wanted: Sequence[str]) -> list[Measured]:
     """A simulation writes some signals twice, and its ideal sensors repeat them without their dead time."""
     first: dict[bytes, Measured] = {}
+    original = {}
     for name, own in found.items():
         column = recording.columns.get(name)
-        first.setdefault(column.values.tobytes() if column else name.encode(), own)
-    return list(first.values())
+        original[name] = first.setdefault(column.values.tobytes() if column else name.encode(), own).name
+    return [found[name] for name in dict.fromkeys(original[name] for name in wanted)]

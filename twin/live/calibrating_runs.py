@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from twin.live.tags import Binding, bind
 from twin.plant.learning import learned_rows
 from twin.plant.loading import Plant
 from twin.studies import sludge
+from twin.studies.fit_steady import SteadyStarts
 from twin.studies.rig import Rig
 from twin.studies.settling import run_up
 from twin.tracking.follower import Follower
@@ -26,6 +28,8 @@ from twin.world.blueprint import Blueprint
 from twin.world.process import Rows, Solver
 
 MAX_TICKS = 1_000_000
+
+log = logging.getLogger(__name__)
 
 
 def model_alone(plant: Plant) -> Plant:
@@ -47,14 +51,17 @@ class Trial(ABC):
         rows = {name: row for row, name in enumerate(blueprint.names["signals"] + blueprint.names["probes"])}
         self._rows = [rows[own.name] for own in measured]
         self.failure: Exception | None = None
+        self._starts = SteadyStarts()
+        if blueprint.plant.file.start == "steady":
+            log.info("Each trial starts from its own steady state. The first takes the longest.")
 
-    def predict(self, values: dict[str, Floats]) -> Floats:
+    def predict(self, values: dict[str, Floats], *, rough: bool = False) -> Floats:
         members = len(next(iter(values.values())))
         rig = Rig(self._blueprint, range(members), 0, self._solver, values, tolerant=True)
         rig.world.ideal = True  # noise in the controllers would hide the slopes
         if not rig.failed.all():
             with _quiet():
-                run_up(rig)
+                run_up(rig, partial(self._starts.settle, values=values, rough=rough))
         model = (
             self._run(rig)
             if not rig.failed.all()
@@ -130,6 +137,10 @@ class Following(Trial):
     ) -> None:
         super().__init__(blueprint, measured, solver)
         plant = blueprint.plant
+        if all(f"{name}.active" in tags for name, own in plant.file.actuators.items() if own.type != "dose"):
+            # Nothing is then read from the mirror's sludge, which need not settle.
+            file = plant.file.model_copy(update={"start": "initial", "warm_up": 0})
+            blueprint = replace(blueprint, plant=replace(plant, file=file))
         mirror = Mirror(
             blueprint, {key: Binding(key, "Double") for key in bind(plant)}, solver, None, zone=zone
         )

@@ -14,6 +14,7 @@ from twin.live.authority import Authority
 from twin.live.checkpoint import Rewinds
 from twin.live.mirror import FAILURE, Mirror
 from twin.live.plc import Frame
+from twin.live.tags import STEP
 from twin.live.times import iso
 from twin.live.trial import Turn
 from twin.live.view import View, shown, unit_of
@@ -98,6 +99,8 @@ class Journal:
         controls = healthy and any(item["in_control"] for item in view["actuators"].values())
         fields: dict[str, str | float] = {"mode": authority.mode, "tick_s": authority.tick_s}
         fields |= {key: view[key] for key in ("phase", "cycle") if view[key] is not None}
+        if STEP in frame.samples and (began := frame.samples[STEP].source_time):
+            fields["step_s"] = round(frame.time - began, 3)
         fields |= {f"so_far_{name}": _number(item["so_far"]) for name, item in view["kpis"].items()}
         if turn := authority.turn:
             fields |= {f"trial_{key}": value for key, value in vars(turn).items()}

@@ -3,7 +3,7 @@
 import logging
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,16 +12,23 @@ from connectors.opcua import Sample, parse_address
 from connectors.recordings import Column, Mark, Recording
 from twin.engine.system import Floats
 from twin.files.errors import InputError, suggest
-from twin.files.units import Unit, parse_unit, reporting_unit
+from twin.files.units import PLAIN, Unit, parse_unit, reporting_unit
+from twin.live.journal import STANDING
 from twin.live.plc import ABOVE, BELOW, Frame
 from twin.live.site import DAY
 from twin.live.tags import CYCLE, STEP, Binding, bind
 from twin.plant.loading import Plant
-from twin.plant.units.sequence import HOLD, step_table
+from twin.plant.units.sequence import ABORT, HOLD, UNKNOWN, step_table
 
 FIRST_MONDAY = 4 * DAY  # epoch seconds; elapsed time counts from a Monday 00:00, as in a simulation
 SILENCE = 12  # ticks without a row, after which the next tick is at the next row
 _CODES = {int(Mark.BELOW): BELOW, int(Mark.ABOVE): ABOVE}
+IN_STEP = "plc:step_s"  # seconds since the step began
+SEQUENCE = STEP, CYCLE, IN_STEP
+_MODELLED = {"phase": "model:phase", "cycle": "model:cycle"}
+_BROKEN = "failure", "function_check", "out_of_specification", "stale"
+
+Match = tuple[str, Column, Binding, Unit | None]  # a series' key, its column, and how to convert it
 
 log = logging.getLogger(__name__)
 
@@ -41,46 +48,94 @@ def from_recording(plant: Plant, recording: Recording, source: str) -> dict[str,
     return found
 
 
+def is_export(recording: Recording) -> bool:
+    return recording.dated and STANDING in recording.columns
+
+
 def match_columns(plant: Plant, recording: Recording, source: str) -> dict[str, Series]:
-    """Columns are found by a tag's address, or by the name of its sensor or actuator."""
     times, found = recording.seconds + (0 if recording.dated else FIRST_MONDAY), {}
+    for key, column, tag, unit in (_exported if is_export(recording) else _tagged)(plant, recording):
+        kept, values = column.marks != Mark.EMPTY, convert(column, tag, unit, source)
+        if sensor := plant.sensors.get(key):  # a cell such as "<LOD" names no limit
+            for mark, limit in ((Mark.BELOW, sensor.detection_limit), (Mark.ABOVE, sensor.high)):
+                values[(column.marks == mark) & np.isnan(values) & math.isfinite(limit)] = limit
+        found[key] = Series(times[kept], values[kept], column.marks[kept])
+    return _with_steps(plant, found)
+
+
+def _tagged(plant: Plant, recording: Recording) -> Iterator[Match]:
+    """Columns are found by a tag's address, or by the name of its sensor or actuator."""
     for key, tag in bind(plant).items():
         owner, _, part = key.partition(".")
         unit = _unit(plant, owner) if part in ("", "active", "measured", "delivered") else None
         column = recording.find(tag.address) or recording.find(str(parse_address(tag.address).literal))
         if not column and unit and part != "measured" and (column := recording.find(owner)):
-            tag = Binding(owner, "Double", False, reporting_unit(unit).scale, reporting_unit(unit).offset)
+            tag = _as_reported(owner, unit)
         if column and not tag.written:
-            kept = column.marks != Mark.EMPTY
-            values = convert(column, tag, unit, source)
-            found[key] = Series(times[kept], values[kept], column.marks[kept])
-    return found
+            yield key, column, tag, unit
 
 
-def from_history(plant: Plant, points: Iterable[Point], source: str) -> dict[str, Series]:
+def _exported(plant: Plant, recording: Recording) -> Iterator[Match]:
+    """An export goes by names and reporting units, even where a name is also a tag's address."""
+    stored = {name: own for (_, name), own in _stored(plant).items()} | {key: (key, None) for key in SEQUENCE}
+    for name, (key, unit) in stored.items():
+        if column := recording.columns.get(name):
+            yield key, column, _as_reported(name, unit), unit
+
+
+def _as_reported(name: str, unit: Unit | None) -> Binding:
+    own = reporting_unit(unit) if unit else PLAIN
+    return Binding(name, "Double", False, own.scale, own.offset)
+
+
+def _stored(plant: Plant) -> dict[tuple[str, str], tuple[str, Unit | None]]:
+    """History's measurement and signal → the key of its series, and its unit."""
     keys = {("reading", name): (name, _unit(plant, name)) for name in plant.sensors}
     for name, block in plant.file.actuators.items():
         keys["setpoint", name] = f"{name}.{'delivered' if block.type == 'dose' else 'active'}", block.unit
+    keys |= {("estimate", f"{name}.running"): (f"{name}.running", None) for name in plant.sumps}
     if plant.sbr:
-        keys |= {
-            ("estimate", f"{plant.sbr[0]}.phase"): (STEP, None),
-            ("estimate", f"{plant.sbr[0]}.cycle"): (CYCLE, None),
-        }
-    steps = {phase: step for step, phase in step_table(plant.sbr[1]).items()} if plant.sbr else {}
+        keys |= {("estimate", f"{plant.sbr[0]}.{part}"): (key, None) for part, key in _MODELLED.items()}
+    return keys | {("setpoint", STANDING): (STANDING, None)}
+
+
+def position(plant: Plant, standing: Point) -> dict[str, float]:
+    """The PLC's step, its cycle and the seconds in the step, from the service's point of a tick."""
+    if not plant.sbr or "phase" not in standing.fields:
+        return {}
+    phases = {name: index for index, name in enumerate(plant.sbr[1].phases)} | {"hold": HOLD, "abort": ABORT}
+    step = _step(plant, phases.get(str(standing.fields["phase"]), UNKNOWN))
+    numbers = (float(standing.fields.get(field, math.nan)) for field in ("cycle", "step_s"))
+    return dict(zip(SEQUENCE, (step, *numbers), strict=True))
+
+
+def _step(plant: Plant, phase: float) -> float:
+    """A phase with no step gets a number that is none."""
+    steps = step_table(plant.sbr[1]) if plant.sbr else {}
+    return next((step for step, own in steps.items() if own == phase), min([0, *steps]) - 1)
+
+
+def _with_steps(plant: Plant, found: dict[str, Series]) -> dict[str, Series]:
+    """Where the PLC's step was not kept, the phase and cycle of the model that followed it stand in."""
+    phase, cycle = (found.pop(key, None) for key in _MODELLED.values())
+    if phase and STEP not in found:
+        phases, places = np.unique(phase.values, return_inverse=True)
+        found[STEP] = replace(phase, values=np.array([_step(plant, own) for own in phases], float)[places])
+    return ({CYCLE: cycle} if cycle else {}) | found
+
+
+def from_history(plant: Plant, points: Iterable[Point], source: str) -> dict[str, Series]:
+    keys = _stored(plant)
     rows: dict[str, list[tuple[float, float, int]]] = {}
     for point in points:
         if (point.measurement, point.signal) in keys:
             key, unit = keys[point.measurement, point.signal]
-            value = steps.get(int(point.value), HOLD) if key == STEP else point.value
-            broken = point.fields.get("quality") in (
-                "failure",
-                "function_check",
-                "out_of_specification",
-                "stale",
-            )
-            value = reporting_unit(unit).inward(value) if unit else value
-            rows.setdefault(key, []).append((point.time_ms / 1000, value, Mark.BAD if broken else Mark.GOOD))
-    found = {key: Series(*np.array(own).T) for key, own in rows.items()}
+            values = {key: reporting_unit(unit).inward(point.value) if unit else point.value}
+            values |= position(plant, point) if key == STANDING else {}
+            mark = Mark.BAD if point.fields.get("quality") in _BROKEN else Mark.GOOD
+            for name, value in values.items():
+                rows.setdefault(name, []).append((point.time_ms / 1000, value, mark))
+    found = _with_steps(plant, {key: Series(*np.array(own).T) for key, own in rows.items()})
     _require(plant, found, source, [])
     return found
 
@@ -147,7 +202,7 @@ def frames(plant: Plant, series: dict[str, Series]) -> Iterator[tuple[Frame, flo
     times = _ticks(plant, series)
     places = {key: np.searchsorted(own.times, times + 1e-3) - 1 for key, own in series.items()}
     lasts = {key: _lifetime(plant, key) for key in series}
-    since = _last_changes(series[STEP]) if STEP in series else np.empty(0)
+    since = _steps_began(series) if STEP in series else np.empty(0)
     for index, now in enumerate(times.tolist()):
         samples = dict.fromkeys(plant.sensors, Sample(math.nan, "bad", "BadNoData", None, now))
         for key, own in series.items():
@@ -164,12 +219,23 @@ def frames(plant: Plant, series: dict[str, Series]) -> Iterator[tuple[Frame, flo
 
 
 def _ticks(plant: Plant, series: dict[str, Series]) -> Floats:
+    if STANDING in series:  # the service's own; on a grid, what it saw would come up to a tick late
+        return series[STANDING].times
     tick, rows = plant.file.tick * DAY, np.unique(np.concatenate([own.times for own in series.values()]))
     slots = np.unique(np.ceil(rows / tick - 1e-6))
     gaps = np.diff(slots, append=slots[-1] + 1).astype(int)
     filled = [slot + np.arange(gap if gap <= SILENCE else 1) for slot, gap in zip(slots, gaps, strict=True)]
     changes = _last_changes(series[STEP]) if STEP in series else np.empty(0)
     return np.unique(np.round(np.concatenate([np.concatenate(filled) * tick, changes]), 3))
+
+
+def _steps_began(series: dict[str, Series]) -> Floats:
+    """For each of the step's cells. A change may have come a while before the tick that saw it."""
+    step, began = series[STEP], _last_changes(series[STEP])
+    if ages := series.get(IN_STEP):
+        _, rows, own = np.intersect1d(step.times, ages.times, return_indices=True)
+        began[rows] = np.where(ages.values[own] >= 0, ages.times[own] - ages.values[own], began[rows])
+    return began
 
 
 def _last_changes(series: Series) -> Floats:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import least_squares
+from scipy.special import log_ndtr
 
 from twin.engine.system import Floats
 from twin.studies.fit_knobs import Knob
@@ -32,9 +33,20 @@ class Readings:
     low: Floats
     high: Floats
     series: list[slice]  # each in the order of time
+    noise: Floats | float = 0.0  # each reading's deviation, where it is known
 
     def misfit(self, model: Floats) -> Floats:
-        return (model.T - np.clip(model.T, self.low, self.high)).T
+        """A noisy reading beyond a limit counts by its likelihood (Tobit's).
+
+        With a sharp bound, noise that crosses the limit would pull the model one way and nothing pull back.
+        """
+        misfit = model.T - np.clip(model.T, self.low, self.high)
+        noise = np.broadcast_to(self.noise, self.values.shape)
+        rows = (self.low < self.high) & (noise > 0)
+        side = np.where(np.isinf(self.low[rows]), 1, -1)
+        margin = side * (self.values[rows] - model.T[..., rows]) / noise[rows]
+        misfit[..., rows] = side * noise[rows] * np.sqrt(-2 * log_ndtr(margin))
+        return misfit.T
 
 
 @dataclass(frozen=True)
@@ -53,7 +65,12 @@ class Fit:
 
 
 class Search:
-    def __init__(self, predict: Predict, knobs: Sequence[Knob], readings: Readings) -> None:
+    """`glance` may be a rougher `predict`. It serves to pick far points that are worth a descent."""
+
+    def __init__(
+        self, predict: Predict, knobs: Sequence[Knob], readings: Readings, glance: Predict | None = None
+    ) -> None:
+        self._glance = glance or predict
         self._predict, self._knobs, self._readings = predict, knobs, readings
         self._low, self._high = np.array([knob.ends for knob in knobs]).T
         self._points: dict[bytes, Point] = {}
@@ -66,7 +83,7 @@ class Search:
         if (key := position.tobytes()) not in self._points:
             steps = STEP * np.eye(len(position))
             up, down = (np.clip(position + sign * steps, self._low, self._high) for sign in (1, -1))
-            model = self._run(np.vstack([position, up, down]))
+            model = self._predict(self._values(np.vstack([position, up, down])))
             misfit = self._readings.misfit(model)
             rises, falls = np.split(misfit[:, 1:] - misfit[:, :1], 2, axis=1)
             # Beside values that make no plant, one side must do.
@@ -88,7 +105,8 @@ class Search:
 
         best = self._descend(np.zeros(len(self._knobs)), self._size, used)
         others = self._others(best.point.position)
-        costs, seen = self._cost(self._readings.misfit(self._run(others)), used), [best.point.position]
+        costs = self._cost(self._readings.misfit(self._glance(self._values(others))), used)
+        seen = [best.point.position]
         for place in np.argsort(costs):
             if costs[place] > (RIVAL if thorough else 0.99) * cost(best) or len(seen) > 2 * RESTARTS:
                 break
@@ -120,8 +138,8 @@ class Search:
         points: Floats = np.clip(np.vstack([scattered, axes]), self._low, self._high)
         return points
 
-    def _run(self, positions: Floats) -> Floats:
-        return self._predict({k.name: k.value(own) for k, own in zip(self._knobs, positions.T, strict=True)})
+    def _values(self, positions: Floats) -> dict[str, Floats]:
+        return {k.name: k.value(own) for k, own in zip(self._knobs, positions.T, strict=True)}
 
     def _cost(self, misfits: Floats, used: Mask) -> Floats:
         costs: Floats = np.square(misfits[used] / self._size[used, None]).sum(axis=0)

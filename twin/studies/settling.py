@@ -1,6 +1,6 @@
 """Bringing a plant to where a run begins: its steady state, or the end of its warm-up."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import numpy as np
@@ -29,11 +29,11 @@ def prepare(rig: Rig) -> None:
     rig.set("started", 1)
 
 
-def run_up(rig: Rig) -> None:
-    """Stops just short of time zero, so no event has happened."""
+def run_up(rig: Rig, to_rest: Callable[[Rig], None] | None = None) -> None:
+    """Stops just short of time zero, so no event has happened. `to_rest` stands in for `settle`."""
     file = rig.blueprint.plant.file
     if file.start == "steady":
-        settle(rig)
+        (to_rest or settle)(rig)
         rig.set("clock.frozen", 0)
     if file.warm_up:
         with before_time_zero(rig):
