@@ -30,6 +30,7 @@ class Outcome:
     counts: np.ndarray = field(repr=False)  # of the members in each sum
     traces: np.ndarray = field(repr=False)  # (trace times, highlights, members)
     trace_every: int = field(repr=False)
+    negative: dict[str, float] = field(default_factory=dict)  # signals that went below zero → their lowest
     warned: set[str] = field(default_factory=set)  # the plant file's warnings that a cluster's workers gave
 
     @property
@@ -61,6 +62,9 @@ def join(parts: Iterable[Outcome], members: int) -> Outcome:
                 rows[name][own] = row
         whole.failed.update({start + member: error for member, error in part.failed.items()})
         whole.altered.update({name: max(n, whole.altered.get(name, 0)) for name, n in part.altered.items()})
+        whole.negative.update(
+            {name: min(low, whole.negative.get(name, 0)) for name, low in part.negative.items()}
+        )
         whole.warned.update(part.warned)
         if len(part.failed) < part.members:  # else it stopped early
             if not whole.sums.size:

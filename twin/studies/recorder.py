@@ -4,6 +4,7 @@ import numpy as np
 
 from twin.engine.system import Floats
 from twin.studies.highlights import highlights
+from twin.studies.negatives import CLEARLY_NEGATIVE
 from twin.studies.outcome import BLOCK, Outcome
 from twin.studies.rig import Rig
 
@@ -18,6 +19,7 @@ class Recorder:
         self._rig, self._trace_every, self._members = rig, trace_every, rig.world.process.members
         self._total = np.zeros((len(rig.names), self._members))
         self._weight, self._missing, self._share = 0.0, np.zeros_like(self._total), np.zeros_like(self._total)
+        self._lowest = np.zeros_like(self._total)
         units = [rig.unit(name) for name in rig.names]
         self._scale, self._offset = np.array([[unit.scale, unit.offset] for unit in units]).T[:, :, None]
         self._traced = [rig.names.index(name) for name in highlights(rig.blueprint)] if trace_every else []
@@ -26,6 +28,9 @@ class Recorder:
         self._sums: list[Floats] = []
         self._counts: list[np.ndarray] = []
         self._traces: list[np.ndarray] = []
+
+    def watch(self, signals: Floats) -> None:
+        np.fmin(self._lowest, signals, out=self._lowest)
 
     def add(self, signals: Floats, weight: float) -> None:
         self._weight += weight
@@ -52,6 +57,7 @@ class Recorder:
         unweighted = np.nan if self._weight else final
         mean = np.where(weight > 1e-12, self._total / np.maximum(weight, 1e-12), unweighted)
         values = np.where(rig.failed, np.nan, rig.world.process.outputs["kpis"])
+        lowest = self._lowest[:, ~rig.failed].min(axis=1, initial=0).tolist()
         return Outcome(
             dict(zip(rig.names, self._outward(final), strict=True)),
             dict(zip(rig.names, self._outward(mean), strict=True)),
@@ -63,6 +69,7 @@ class Recorder:
             np.array(self._counts, np.uint8),
             np.array(self._traces, np.float32).reshape(len(self._traces), len(self._traced), self._members),
             self._trace_every,
+            {name: low for name, low in zip(rig.names, lowest, strict=True) if low < CLEARLY_NEGATIVE},
         )
 
     def _outward(self, signals: Floats) -> Floats:

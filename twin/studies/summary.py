@@ -9,6 +9,7 @@ from twin.engine.system import Floats
 from twin.files.units import reporting_unit
 from twin.studies.drivers import rank_drivers
 from twin.studies.highlights import highlights
+from twin.studies.negatives import warn_of_negatives
 from twin.studies.outcome import Outcome
 from twin.studies.results import LEVELS, Result, ensemble_mean, finite, quantiles
 from twin.studies.rig import warn_of_guard
@@ -25,6 +26,7 @@ def summarise(blueprint: Blueprint, outcome: Outcome, drawn: Mapping[str, Floats
     if outcome.failed:
         _warn_of_failures(blueprint, outcome, drawn)
     warn_of_guard(outcome.altered)
+    warn_of_negatives(plant, outcome.negative)
     shown = highlights(blueprint)
     own_units = {name: plant.parameters[name].unit.outward(row) for name, row in drawn.items()}
     return Result(

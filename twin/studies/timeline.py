@@ -102,6 +102,7 @@ def follow(
         if now % tick == 0:
             rig.tick()
         signals = rig.signals()
+        recorder.watch(signals)
         if now >= first:
             recorder.add(signals, (after - max(before, first)) / GRID / 2)
         if now == end or (sample and now % sample == 0):
