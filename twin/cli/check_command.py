@@ -1,8 +1,11 @@
+import logging
 from typing import Annotated
 
 from typer import Option
 
 from twin.cli.options import DataDir, PlantName, Scenarios, Sets, open_plant
+
+log = logging.getLogger(__name__)
 
 
 def command(
@@ -19,6 +22,7 @@ def command(
     from twin.live.site import data_folder, watchdog
     from twin.live.tags import bind
     from twin.live.trial import rota_of
+    from twin.plant.doubts import doubts
     from twin.studies.rig import Rig
     from twin.world.blueprint import draw_up
 
@@ -29,6 +33,8 @@ def command(
     Causes(blueprint)
     rota_of(loaded)
     tags, file = bind(loaded), loaded.file
+    for doubt in doubts(loaded):
+        log.warning("%s", doubt)
     counts = {kind: len(getattr(file, kind)) for kind in ("units", "sensors", "actuators", "controllers")}
     counts |= {"states": len(blueprint.model.states), "tags": len(tags)}
     print(f"{loaded.name} is sound: {', '.join(f'{kind} {count}' for kind, count in counts.items())}.")

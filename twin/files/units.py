@@ -14,6 +14,8 @@ _COUNTED_AS = re.compile(r"(?<=[gtl])[ -]+(COD|BOD5?|N2O-N|CO2e|O2|TSS|VSS|TS|HC
 _POWER = re.compile(r"(?<![A-Za-z])([ck]?m|mm|ft)([23])\b")
 _SHAPE = re.compile(r"(1 ?/)?(?:[A-Za-zµμ]+|Nm3|\*\*-?[1-4](?![\d*])|[ */()])+")
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(?:\s*([^\d\s.,].*?)|\s+(1 ?/.*?))\s*")
+_DEGREES = re.compile(r"(?:[°º˚o]|deg(?:rees?)?)? ?(?:(c)(?:elsius)?|f(?:ahrenheit)?)", re.IGNORECASE)
+PPM_ADVICE = "Here ppm is a plain ratio, 1e-6; write a concentration in water as mg/L."
 
 Dimension = tuple[tuple[str, float], ...]
 
@@ -43,6 +45,9 @@ def parse_unit(text: str) -> Unit:
         return Unit(name, (("[temperature]", 1),), *_TEMPERATURES[name])
     if text in ("", "-", "1"):
         return PLAIN
+    if degrees := _DEGREES.fullmatch(text):
+        scale_name = "C" if degrees[1] else "F"
+        raise ValueError(f'unknown unit "{text}". Did you mean "°{scale_name}" or "deg{scale_name}"?')
     plain = _COUNTED_AS.sub("", text.replace("²", "2").replace("³", "3").replace("·", " ").replace("^", "**"))
     plain = _POWER.sub(r"\1**\2", plain).replace("%", "percent")
     try:
@@ -67,7 +72,14 @@ def parse_quantity(text: str) -> tuple[float, Unit] | None:
 def require_like(given: Unit, wanted: Unit) -> None:
     if given.dimension != wanted.dimension:
         expected = f"a unit like {wanted.text}" if wanted.text else "a plain number"
-        raise ValueError(f'"{given.text or "-"}" is the wrong kind of unit here; expected {expected}.')
+        advice = f" {PPM_ADVICE}" if given.text == "ppm" and is_concentration(wanted) else ""
+        raise ValueError(
+            f'"{given.text or "-"}" is the wrong kind of unit here; expected {expected}.{advice}'
+        )
+
+
+def is_concentration(unit: Unit) -> bool:
+    return unit.dimension == parse_unit("g/m3").dimension
 
 
 def reporting_unit(declared: Unit) -> Unit:

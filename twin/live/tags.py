@@ -59,6 +59,7 @@ def bind(plant: Plant) -> dict[str, Binding]:
                 "cycle_tag", f"is missing. A dose of {name} is sent for a cycle's number."
             )
     _refuse_shared_writes(plant, tags)
+    _refuse_shared_readings(plant)
     return tags
 
 
@@ -103,3 +104,14 @@ def _refuse_shared_writes(plant: Plant, tags: dict[str, Binding]) -> None:
         for other, second in tags.items():
             if tag.written and other != name and second.address == tag.address:
                 raise plant.file.error("actuators", f"{name} and {other} share the tag {tag.address}.")
+
+
+def _refuse_shared_readings(plant: Plant) -> None:
+    """One number may serve twice if it is scaled anew, as a level is to give a volume."""
+    sensors, owners = plant.file.sensors, dict[tuple[str, float, float], str]()
+    for name, sensor in sensors.items():
+        tag = sensor.tag or Tag(address=name)
+        first = owners.setdefault((tag.address, tag.scale, tag.offset), name)
+        if (other := sensors[first].measures.text) != sensor.measures.text:
+            problem = f"{tag.address} is also the tag of {first}, which measures {other}"
+            raise sensor.error("tag", f"{problem} and not {sensor.measures.text}.")

@@ -13,6 +13,7 @@ from twin.files.units import parse_unit
 from twin.plant.actuators import DoseActuator, SetpointActuator, reported
 from twin.plant.blocks.control import Dose
 from twin.plant.cautions import add_caution
+from twin.plant.dimensions import check_dimensions
 from twin.plant.events import add_event
 from twin.plant.fast_loops import add_fast_loop
 from twin.plant.flows import Flows
@@ -76,6 +77,7 @@ def assemble(plant: Plant, ramps: Collection[str] = (), most_states: float = mat
     add_ramps(graph, ramps)
     for name, sensor in plant.sensors.items():
         add_drive(graph, name, sensor)
+    check_dimensions(file, graph.units)
     return graph
 
 

@@ -121,6 +121,8 @@ class Graph:
                 require_like(given, wanted)
         except ValueError as error:
             problem = str(error) if given != PLAIN else f'"{expression.name}" is a time, so it needs a unit.'
+            if f"{expression.name}.delivered" in self:
+                problem += f' A batch dose is an amount, and its pump gives "{expression.name}.flow".'
             raise expression.error(problem) from None
         if unit and expression.number is not None and not expression.unit and not expression.expects:
             return ca.SX(unit.inward(expression.number))

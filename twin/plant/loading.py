@@ -14,7 +14,7 @@ from twin.files.errors import InputError, suggest
 from twin.files.library import locate
 from twin.files.parameters import Parameter, ParameterBlock, declare, override
 from twin.files.schema import check_format, names_read, validate
-from twin.files.units import parse_unit
+from twin.files.units import is_concentration
 from twin.files.yaml_reader import Key
 from twin.kinetics.model import Model, load_model
 from twin.plant.blocks.file import PlantFile
@@ -190,8 +190,7 @@ def _check_stoichiometry(model: Model, parameters: Mapping[str, Parameter]) -> N
 
 def _keeps_its_sign(declared: Parameter, is_kinetic: bool) -> bool:
     """An offset is declared as 0, so a concentration that is declared as more is a level."""
-    is_concentration = declared.unit.dimension == parse_unit("g/m3").dimension
-    return declared.value >= 0 if is_kinetic else is_concentration and declared.value > 0
+    return declared.value >= 0 if is_kinetic else is_concentration(declared.unit) and declared.value > 0
 
 
 def _require_read(name: str, value: Document, file: PlantFile, model: Model, plain: Draft) -> None:
