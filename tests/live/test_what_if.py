@@ -104,6 +104,12 @@ def test_a_what_if_reaches_neither_the_plant_nor_the_twin():
     assert asked.plant.parameters["muA"].value == left.plant.parameters["muA"].value
 
 
+def test_a_what_if_shorter_than_a_cycle_says_why_it_has_no_kpis(sbr):
+    answer = sbr.ask(SMALL | {"for": "2h"})
+    assert not answer["kpis"]
+    assert any("no whole cycle ends" in note for note in answer["notes"])
+
+
 def test_a_pump_in_fault_stays_so_unless_it_is_restored():
     site = Tended(load_plant(SBR))
     site.world.process.restore({"ethanol.fault": 1})

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from rich.box import SIMPLE_HEAD
-from rich.columns import Columns
 from rich.console import Console, Group
 from rich.live import Live
 from rich.table import Table
@@ -50,11 +49,11 @@ def draw(state: View, url: str) -> Group:
         _row(name, item, item["quality"].replace("good", "")) for name, item in state["readings"].items()
     ]
     actuators = [_row(name, item, _advice(item)) for name, item in state["actuators"].items()]
-    kpis = [_row(name, item, "") for name, item in state["kpis"].items()]
+    kpis = [_row(name, item) for name, item in state["kpis"].items()]
     periods = " or ".join(dict.fromkeys(item["over"] for item in state["kpis"].values()))
-    return Group(
-        head, Columns([_table("Plant", sensors + actuators), _table(f"Last {periods} (model)", kpis)])
-    )
+    both = Table.grid(padding=(0, 2))  # always side by side, since a terminal cuts off what is too tall
+    both.add_row(_table("Plant", sensors + actuators), _table(f"Last {periods} (model)", kpis))
+    return Group(head, "", both)
 
 
 def _advice(item: View) -> str:
@@ -63,12 +62,18 @@ def _advice(item: View) -> str:
     return ", ".join(troubles) or ("" if asked is None else f"twin: {number(asked)}")
 
 
-def _row(name: str, item: View, remark: str) -> list[str]:
-    return [name, number(item["value"]), item["unit"], remark.replace("_", " ")]
+def _row(name: str, item: View, *remarks: str) -> list[str]:
+    return [name, number(item["value"]), item["unit"], *(remark.replace("_", " ") for remark in remarks)]
 
 
 def _table(title: str, rows: Iterable[list[str]]) -> Table:
-    table = Table(title, box=SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    table = Table(
+        title,
+        box=SIMPLE_HEAD,
+        pad_edge=False,
+        show_edge=False,
+        padding=0,
+    )
     table.add_column(justify="right", min_width=7)
     for row in rows:
         table.add_row(*row)

@@ -142,6 +142,12 @@ def _notes(present: Present, moves: list[Move], course: Course, baseline: Course
         notes.append(f"Out of order now, and taken to stay so: {', '.join(present.broken)}.")
     if not present.unknowns:
         notes.append("No filter runs, so the bands show the effect of sensor noise alone.")
+    for over in ("cycle", "day"):
+        rows = [row for row, kpi in enumerate(file.kpis.values()) if kpi.over == over]
+        if rows and not course.failed.all() and np.isnan(course.kpis[rows]).all():
+            notes.append(
+                f"The KPIs of a {over} have no value: no whole {over} ends in this time. Ask for longer."
+            )
     later = (move.blueprint.plant.file for move in moves if move.blueprint is not blueprint)
     timed = any(_dated(one) > _dated(file) for one in later)
     if timed or any("stop_at" in move.values for move in moves):
