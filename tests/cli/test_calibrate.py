@@ -126,6 +126,12 @@ def test_a_simulations_ideal_sensor_is_not_taken_for_a_delayed_one(run_twin, tan
     assert "no3" not in found["scores"]
 
 
+def test_beside_a_sensor_a_signal_counts_only_if_it_is_named(run_twin, tank):
+    pd.read_csv("step.csv").assign(**{"tank.S_NO": 3.0}).to_csv("step.csv", index=False)
+    assert list(run_twin(*tank, "--fit", "V", "--json").json["scores"]) == ["no3"]
+    assert list(run_twin(*tank, "--fit", "V", "--use", "tank.S_NO", "--json").json["scores"]) == ["tank.S_NO"]
+
+
 def test_a_dated_recording_is_followed_with_the_flow_that_was_pumped(run_twin, tank):
     hours = np.arange(0, 8, 1 / 6)
     pumped = np.interp(hours - 7 / 60, [0, 3, 8], [0, 30, 330])
