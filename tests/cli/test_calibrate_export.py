@@ -86,7 +86,7 @@ def test_an_sbr_recovers_its_truth_from_the_sensors_of_its_export(plant, site, r
     assert ran.status == 0, ran.err
     found = ran.json["parameters"]["mu_A"]
     assert 0.38 < found["low"] < 0.4 < found["high"] < 0.42
-    assert {name: own["count"] for name, own in ran.json["scores"].items()} == dict(no3=96, nh4=96, q=96)
+    assert {name: own["count"] for name, own in ran.json["scores"].items()} == {"no3": 96, "nh4": 96, "q": 96}
     assert "Comparing with no3, nh4, q." in ran.err
     assert "Fitting: run 2," in ran.err
     assert "not a number" not in ran.err
