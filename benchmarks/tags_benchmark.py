@@ -19,6 +19,7 @@ influents: {feed: {to: tank, flow: 5000, concentrations: {S_NH: 20}}}
 units: {tank: {type: tank, volume: 1000, fixed: {S_O: 2}, initial: {S_NH: 3}}}
 tracking: {members: 0, horizons: []}
 forecast: {horizon: 0}
+opcua: {namespace: "urn:wastewater-twin:emulator"}
 sensors:
 """
 

@@ -21,11 +21,11 @@ from twin.live.emulator import NAMESPACE
 PATIENCE = 120  # seconds; only a process that hangs uses them up
 
 
-def eventually(look, what="the awaited state"):
+def eventually(look, what="the awaited state", pause=0.02):
     deadline = time.monotonic() + PATIENCE
     while not (found := look()):
         assert time.monotonic() < deadline, f"never saw {what}"
-        time.sleep(0.02)
+        time.sleep(pause)
     return found
 
 
@@ -93,7 +93,7 @@ class Twin:
         return json.loads(self.get("/api/v1/state")[1])
 
     def until(self, holds):
-        return eventually(lambda: (state := self.state()) and holds(state) and state)
+        return eventually(lambda: (state := self.state()) and holds(state) and state, pause=0.1)
 
     def wait(self):
         status = self.process.wait(2 * PATIENCE)

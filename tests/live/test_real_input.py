@@ -64,7 +64,11 @@ def test_two_days_of_boulder_in_control(site, boulder, start_influxd):
         assert point["value"] == float(rows[point["time"] / 1000][COLUMNS[point["signal"]]])
 
 
-@pytest.mark.parametrize("mode", [["--mode", "monitor"], []], ids=["monitor", "advise by default"])
+@pytest.mark.parametrize(
+    "mode",
+    [pytest.param(["--mode", "monitor"], marks=pytest.mark.slow), []],
+    ids=["monitor", "advise by default"],
+)
 def test_outside_control_nothing_is_written(site, boulder, mode):
     plc = boulder(*AWKWARD)
     result = site.run(PLANT, plc.endpoint, "--for", "1h", *mode).result()
@@ -94,9 +98,10 @@ def test_faults_of_the_plc_stop_the_writing_and_pass(site, boulder):
     assert (twin.get("/healthz")[0], twin.get("/readyz")[0]) == (200, 503)
     assert len(plc.events("write")) == written
 
-    plc.restart("--csv", shared_data("boulder-ammonia.csv"), "--setpoint", "DO=2.0", *AWKWARD)
+    plc.restart("--csv", shared_data("boulder-ammonia.csv"), "--setpoint", "DO=2.0", *AWKWARD, "--wait")
+    twin.says("clock went back")
+    plc.command("play")
     twin.until(lambda later: later["writes"] > state["writes"] + 3)
-    assert "clock went back" in twin.log
     assert all(write["tag"] and 0.5 <= write["value"] <= 3 for write in requests(plc))
     assert twin.stop() == 0
 

@@ -9,7 +9,7 @@ from twin.studies.sampling import shares
 from twin.world.blueprint import draw_up
 
 MEMBERS = 3
-LARGE = ("anammox-mbbr", "pressure-sewer")
+LARGE = ("anammox-mbbr", "pressure-sewer", "trickling-filter")
 
 
 def scattered_twofold(plant):

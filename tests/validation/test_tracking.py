@@ -19,11 +19,8 @@ MOST = {
 }
 LEAST_COVERAGE = (85, 75)
 MOST_WITHOUT_PROBE = (20, 40)
-SETS = [
-    pytest.param(first, rough, marks=[pytest.mark.slow] * (rough or first > 100))
-    for first in (100, 200, 300)
-    for rough in (False, True)
-]
+
+pytestmark = pytest.mark.slow
 
 
 def medians(first, rough, n2o_probe=True):
@@ -32,7 +29,8 @@ def medians(first, rough, n2o_probe=True):
     return {name: float(np.median([run[name] for run in runs])) for name in runs[0]}
 
 
-@pytest.mark.parametrize(("first", "rough"), SETS)
+@pytest.mark.parametrize("rough", [False, True])
+@pytest.mark.parametrize("first", [100, 200, 300])
 def test_the_filter_tracks_a_plant_that_differs_from_its_model(first, rough):
     obtained = medians(first, rough)
     print({name: round(value, 2) for name, value in obtained.items()})
@@ -40,7 +38,6 @@ def test_the_filter_tracks_a_plant_that_differs_from_its_model(first, rough):
     assert obtained["coverage"] >= LEAST_COVERAGE[rough]
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("rough", [False, True])
 def test_without_an_n2o_probe_the_emission_is_indicative(rough):
     print(error := medians(100, rough, n2o_probe=False)["finished_emission"])

@@ -209,7 +209,8 @@ class Service:
             return
         await sending.call_out(self.desk.alarms.calls_out())
         if self._healthy and pulse.beat and await sending.heartbeat(frame):
-            self._authority.arming.last_beat = time.time()
+            # As of the reading, so that a pause since then still counts as an interruption.
+            self._authority.arming.last_beat = time.time() - (time.monotonic() - frame.wall)
 
     def _is_due(self, now: float) -> bool:
         last, self._slot = self._slot, math.floor((now + 0.01) / self._tick_s)
