@@ -6,6 +6,7 @@ import pytest
 from tests.live.applied import KPIS, SIGNALS, Tended, apply_what_ifs
 from twin import InputError, load_plant
 from twin.studies.forecast import Oracle
+from twin.studies.schedule import Schedule
 from twin.world.blueprint import draw_up
 
 SBR = "sludge-liquor-sbr"
@@ -209,3 +210,16 @@ def test_applied_what_ifs_come_true_at_about_the_bands_rate(drift, most):
     for group in (SIGNALS, KPIS):
         assert 0.83 <= np.mean([shares[name] for name in group]) <= most
     assert shares["baseline"] < 0.75
+
+
+def test_a_what_if_doses_by_the_plan_that_is_ready_and_says_that_it_makes_no_other():
+    site = Tended(
+        load_plant(SBR, ["scheduled"], {"scheduler.candidates": 8, "units.reactor.initial.S_NO3": 78})
+    )
+    mirror = site.mirror
+    mirror.schedule = Schedule(mirror.loop, mirror.usual, "rodas", 0, lambda work: work(), lambda *_: None)
+    site.go(90)
+    planned = mirror.schedule.ready().values["ethanol_dose_cod"]
+    answer = site.ask({"for": "9h", "members": 8})
+    assert 1000 * answer["kpis"]["ethanol_cod_kg"] == pytest.approx(planned, rel=1e-3)
+    assert "makes no plans" in answer["notes"][0]

@@ -1,5 +1,6 @@
 """The scheduler on a tank whose cheapest dose is known, and on the SBR's handshake."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -123,6 +124,33 @@ def test_a_forecast_keeps_the_plan_until_it_expires_and_makes_no_other():
     futures.branch(take_present(rig.loop, rig.world.read(), {}))
     given = [futures.step(1 / 24) or futures.world.process["pump.request"][0] for _ in range(12)]
     assert given == [planned] * 4 + [ORDINARY] * 8
+
+
+def forecast(bench, ticks, row):
+    rig, futures = bench.rig, Futures(bench.rig.blueprint, 2, "rodas")
+    futures.branch(replace(take_present(rig.loop, rig.world.read(), {}), plan=bench.schedule.ready()))
+    tick = rig.blueprint.plant.file.tick
+    return [futures.step(tick) or futures.world.process[row][1] for _ in range(ticks)]
+
+
+@pytest.mark.parametrize("approval", [False, True])
+def test_a_forecast_starts_a_ready_plan_when_the_plant_will_and_no_plan_that_waits(approval):
+    bench = Bench(approval=approval).run(1)
+    planned = bench.work().proposal.values["planned_dose"]
+    expected = forecast(bench, 12, "pump.request")
+    bench.run(1)
+    assert expected == [bench.run(1).dose for _ in range(12)]
+    assert (planned in expected) != approval
+
+
+def test_a_forecast_doses_the_next_cycle_by_its_ready_plan_and_the_one_after_by_the_law():
+    bench = Bench(SBR, ["scheduled"], QUICK | {"scheduler.rounds": 3}).run(7.5)
+    planned = bench.work().proposal.values["ethanol_dose_cod"]
+    delivered = forecast(bench, 13 * 12, "ethanol.delivered")
+    second, third = delivered[5 * 12 - 1], delivered[-1]
+    assert 1460e3 * second == pytest.approx(planned)
+    assert third != pytest.approx(second, rel=0.01)
+    assert third == pytest.approx(bench.run(13).plant["ethanol.delivered"][0], rel=0.01)
 
 
 def test_without_a_permit_the_plan_is_still_the_best_advice():

@@ -3,6 +3,7 @@
 import logging
 import math
 from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 
@@ -116,7 +117,8 @@ class Mirror:
     def present(self) -> Present:
         """Call between ticks, after the first."""
         assert self.seen
-        return take_present(self.loop, self.seen, self.usual.medians())
+        present = take_present(self.loop, self.seen, self.usual.medians())
+        return replace(present, plan=self.schedule.ready()) if self.schedule else present
 
     def checkpoint(self, arming: Arming) -> Checkpoint:
         model = {name: value for name, value in self._sound.items() if name not in self.plant.parameters}

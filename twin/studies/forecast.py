@@ -9,6 +9,7 @@ from twin.engine.system import Floats
 from twin.files.schema import expressions
 from twin.files.units import Unit, reporting_unit
 from twin.plant.blocks.file import PlantFile
+from twin.plant.planning import REQUIRED
 from twin.studies.forecast_arm import Arm, Course
 from twin.studies.forecast_changes import Move, Strategies
 from twin.studies.forecast_limits import find_limits
@@ -138,6 +139,13 @@ def _notes(present: Present, moves: list[Move], course: Course, baseline: Course
             f"The twin is not in control of {', '.join(left)}, so its controllers and their parameters "
             'do not act there. Ask with "control" to let them.'
         )
+    if file.scheduler:
+        heir = (
+            "the PLC's own values"
+            if present.control[blueprint.control.held[REQUIRED], 0]
+            else "the ordinary controllers"
+        )
+        notes.append(f"A forecast makes no plans. After those that are in force or ready, {heir} take over.")
     if present.broken:
         notes.append(f"Out of order now, and taken to stay so: {', '.join(present.broken)}.")
     if not present.unknowns:

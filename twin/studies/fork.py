@@ -13,6 +13,7 @@ from twin.loop import Loop
 from twin.plant.actuators import DOSE_PLAN
 from twin.plant.blocks.control import Dose
 from twin.plant.sensors import Quality
+from twin.studies.ready_plan import ReadyPlan
 from twin.tracking.unknowns import Unknowns, centred_noise
 from twin.world.blueprint import Blueprint
 from twin.world.observation import Observation
@@ -85,6 +86,7 @@ class Present:
     control: Floats  # the controllers' held rows, in one column
     unknowns: Unknowns | None  # what the filter estimates, if the members are its own
     broken: tuple[str, ...] = ()  # sensors that have failed, and actuators that report a fault
+    plan: ReadyPlan | None = None
 
 
 def take_present(loop: Loop, seen: Observation, usual: Mapping[str, float], *, mean: bool = False) -> Present:
@@ -122,6 +124,7 @@ class Futures:
         self.loop = Loop(blueprint, self.world.process, None, solver)
         self.members, self._random = members, np.random.default_rng([seed, 0xF0])
         self._acts = noisy or bool(blueprint.names["writes"])
+        self._plan: ReadyPlan | None = None
 
     def branch(self, present: Present, into: slice = slice(None)) -> None:
         """Start some members from the present. Its own members are repeated as often as it takes."""
@@ -131,6 +134,7 @@ class Futures:
         control.p[:, into] = present.control
         process.stepper.failed[into] = control.stepper.failed[into] = False
         self.world.time = self.loop.last_time = present.time
+        self._plan = present.plan
         process.settle()
 
     def look(self) -> None:
@@ -144,6 +148,7 @@ class Futures:
         _carry(self.world.process, new.world.process)
         _carry(self.loop.control, new.loop.control)
         new.world.time, new.loop.last_time, new._random = self.world.time, self.loop.last_time, self._random
+        new._plan = self._plan
         ours, theirs = (one.plant.file.sensors for one in (self.loop.blueprint, blueprint))
         if _as_written(ours) == _as_written(theirs):
             new.world._instruments, new.loop.screen = self.world._instruments, self.loop.screen
@@ -162,6 +167,8 @@ class Futures:
     def step(self, span: float) -> None:
         """Advance, and let the controllers act."""
         self.world.advance(span)
+        if self._plan:
+            self._plan.impose(self.loop, self.world.time)
         if self._acts:
             self.world.write(self.loop.tick(self.world.read()))
 

@@ -13,6 +13,7 @@ from twin.files.errors import InputError, RunError
 from twin.loop import Loop
 from twin.plant.planning import EXPIRES, REQUIRED
 from twin.studies.fork import Present, Usual, take_present
+from twin.studies.ready_plan import MARGIN, ReadyPlan
 from twin.studies.schedule_search import Proposal, propose
 from twin.studies.schedule_words import describe, doubt, poor_score
 from twin.studies.scoring import Scorekeeper
@@ -77,7 +78,7 @@ class Schedule:
         """Put a plan in force if its time has come."""
         with self.lock:
             start = self._cycle_start(seen) if self._block.at else self._timed_start(seen)
-            if self.in_force and (start is not None or seen.time >= self.in_force.expires - 1e-7):
+            if self.in_force and (start is not None or seen.time >= self.in_force.expires - MARGIN):
                 self.in_force.status, self.in_force = "done", None
                 self._loop.control[EXPIRES] = -1e300
             if start is not None:
@@ -96,6 +97,13 @@ class Schedule:
                 return
         present = take_present(self._loop, seen, self._usual.medians(), mean=self._block.members == 1)
         self._submit(lambda: self._search(plan, present))
+
+    def ready(self) -> ReadyPlan | None:
+        """The next plan, if it will begin with nobody's help."""
+        with self.lock:
+            if not ((plan := self.newest) and plan.status == "ready" and plan.proposal):
+                return None
+            return ReadyPlan(plan.proposal.values, plan.cycle, plan.begins, plan.expires)
 
     def decide(self, plan_id: int, *, accept: bool, by: str) -> None:
         """Raises InputError unless that plan awaits its start. Once accepted, it can still be rejected."""
@@ -123,15 +131,15 @@ class Schedule:
 
     def _timed_start(self, seen: Observation) -> float | None:
         plan = self.newest
-        return plan.begins if plan and self._asked and seen.time >= plan.begins - 1e-7 else None
+        return plan.begins if plan and self._asked and seen.time >= plan.begins - MARGIN else None
 
     def _due(self, seen: Observation) -> Plan | None:
         block, number = self._block, self.newest.id + 1 if self.newest else 1
         if block.every and block.lead:
             begins = self.newest.expires if self.newest else -math.inf
-            if seen.time < begins - block.lead - 1e-7:
+            if seen.time < begins - block.lead - MARGIN:
                 return None
-            begins = begins if begins > seen.time + 1e-7 else seen.time + block.lead
+            begins = begins if begins > seen.time + MARGIN else seen.time + block.lead
             return Plan(number, None, begins, begins + block.every)
         assert self._plant.sbr
         assert block.at
@@ -194,8 +202,7 @@ class Schedule:
             self.outcomes["active"] += 1
             for name, value in plan.proposal.values.items():
                 self._loop.control[f"plan.{name}"] = value
-            # So that rounding cannot carry it into the next period's first tick.
-            self._loop.control[EXPIRES] = plan.expires - 1e-7
+            self._loop.control[EXPIRES] = plan.expires - MARGIN
 
     def _hand_over(self, plan: Plan, status: Status, what: str) -> None:
         plan.given_up.set()
