@@ -4,7 +4,7 @@ import heapq
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-from .database import Format, faults_of, holds, open_for_writing, rows
+from .database import Format, faults_of, holds, insert, open_for_writing, rows
 from .points import Point, Selection, from_columns, order, to_columns
 from .retention import Retention
 
@@ -27,6 +27,12 @@ CREATE TABLE points (
 ) WITHOUT ROWID;
 """,
 )
+_NEW_SERIES = "INSERT OR IGNORE INTO series (plant, measurement, signal) VALUES {}"
+# CROSS keeps the points in their order, so that of two at one time the later stays.
+_NEW_POINTS = """
+REPLACE INTO points SELECT id, column4, column5, column6 FROM (VALUES {}) CROSS JOIN series
+WHERE plant = column1 AND measurement = column2 AND signal = column3
+"""
 
 
 class Archive:
@@ -39,16 +45,10 @@ class Archive:
         self._connection = open_for_writing(self._path, FORMAT)
 
     def append(self, points: Sequence[Point]) -> None:
+        records = [(self._plant, point.measurement, point.signal, *to_columns(point)) for point in points]
         with faults_of(self._path), self._connection as db:
-            db.executemany(
-                "INSERT OR IGNORE INTO series (plant, measurement, signal) VALUES (?, ?, ?)",
-                dict.fromkeys((self._plant, point.measurement, point.signal) for point in points),
-            )
-            db.executemany(
-                "REPLACE INTO points SELECT id, ?, ?, ? FROM series"
-                " WHERE plant = ? AND measurement = ? AND signal = ?",
-                ((*to_columns(point), self._plant, point.measurement, point.signal) for point in points),
-            )
+            insert(db, _NEW_SERIES, list(dict.fromkeys(record[:3] for record in records)))
+            insert(db, _NEW_POINTS, records)
             self._retention.sweep(db, points[-1].time_ms)
 
     def close(self) -> None:

@@ -12,6 +12,7 @@ from .faults import Damaged, HistoryError
 
 # Checking every page of a larger file would delay the start; its damage shows when a page is used.
 FULL_CHECK_BYTES = 32_000_000
+ROWS_A_STATEMENT = 160  # of six values, under the 999 that an older SQLite takes
 MOVE_AWAY = "Restore it from a backup, or move it away to start a new one."
 HINTS = {
     sqlite3.SQLITE_FULL: "Free some space on that disk.",
@@ -105,6 +106,17 @@ def rows(path: Path, sql: str, parameters: Sequence[object] = ()) -> list[Any]:
     """One query on its own read-only connection, so a slow reader holds no lock and needs no thread."""
     with faults_of(path), closing(_open_for_reading(path)) as connection:
         return connection.execute(sql, parameters).fetchall()
+
+
+def insert(db: sqlite3.Connection, sql: str, records: Sequence[Sequence[object]]) -> None:
+    """`sql` has {} after VALUES.
+
+    `executemany` gives up the GIL for each row, and beside a busy thread stores under 200 rows a second.
+    """
+    for start in range(0, len(records), ROWS_A_STATEMENT):
+        some = records[start : start + ROWS_A_STATEMENT]
+        places = ",".join([f"({','.join('?' * len(some[0]))})"] * len(some))
+        db.execute(sql.format(places), [value for record in some for value in record])
 
 
 def copy_database(path: Path, copy: Path) -> None:

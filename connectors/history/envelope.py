@@ -54,13 +54,13 @@ def bucket_of(point: Point, step_ms: int) -> Bucket:
     )
 
 
-# A seek for each step, where GROUP BY would sort every point.
+# A seek for each step, where GROUP BY would sort every point. One row, since each costs a wait for the GIL.
 _STEPS = """
 WITH RECURSIVE steps(start) AS (SELECT ?1 UNION ALL SELECT start + ?2 FROM steps WHERE start + ?2 < ?4)
-SELECT start, (
-    SELECT json_array(count(*), min(value), max(value), {sd}, {quality}) FROM points
+SELECT group_concat((
+    SELECT json_array(start, count(*), min(value), max(value), {sd}, {quality}) FROM points
     WHERE series = ?5 AND time_ms >= max(start, ?3) AND time_ms < min(start + ?2, ?4)
-) FROM steps
+)) FROM steps
 """
 # A search in the fields' text is much quicker than parsing it, and most readings are good.
 _SD = """max(CAST(substr(fields, nullif(instr(fields, '"sd":'), 0) + 5) AS REAL))"""
@@ -79,6 +79,7 @@ def archive_envelope(folder: Path, wanted: Selection, step_ms: int) -> Iterator[
     window = [wanted.start_ms // step_ms * step_ms, step_ms, wanted.start_ms, wanted.end_ms]
     known = rows(path, "SELECT id, measurement, signal FROM series WHERE plant = ?", [wanted.plant])
     for series in (number for number, *names in known if wanted.wants(*names)):
+        ((text,),) = rows(path, query, [*window, series])
         with faults_of(path):
-            steps = [(start, json.loads(cells)) for start, cells in rows(path, query, [*window, series])]
-        yield from (Bucket(start, *cells) for start, (count, *cells) in steps if count)
+            steps = sorted(json.loads(f"[{text}]"))
+        yield from (Bucket(start, *cells) for start, count, *cells in steps if count)

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
 
-from .database import Format, faults_of, holds, open_for_writing, rows
+from .database import Format, faults_of, holds, insert, open_for_writing, rows
 from .faults import Damaged, HistoryError, log
 from .points import Point, Selection, from_columns, order, to_columns
 
@@ -59,9 +59,7 @@ def _open(path: Path) -> sqlite3.Connection:
                     from_columns(*row[1:])
                     saved.append(row)
         with (connection := open_for_writing(path, FORMAT)):
-            connection.executemany(
-                f"INSERT OR IGNORE INTO waiting (plant, {COLUMNS}) VALUES (?, ?, ?, ?, ?, ?)", saved
-            )
+            insert(connection, f"INSERT OR IGNORE INTO waiting (plant, {COLUMNS}) VALUES {{}}", saved)
     log.warning("%s is damaged. It is kept as %s; %d points were rescued.", path, kept.name, len(saved))
     return connection
 
@@ -85,11 +83,9 @@ class Spool:
                 f"{self._path}: full at its limit of {self.limit:,} points. "
                 "Bring InfluxDB back, or raise history.spool_limit."
             )
+        records = [(self._plant, point.measurement, point.signal, *to_columns(point)) for point in points]
         with self._transaction() as db:
-            db.executemany(
-                f"INSERT INTO waiting (plant, {COLUMNS}) VALUES (?, ?, ?, ?, ?, ?)",
-                ((self._plant, point.measurement, point.signal, *to_columns(point)) for point in points),
-            )
+            insert(db, f"INSERT INTO waiting (plant, {COLUMNS}) VALUES {{}}", records)
 
     def oldest(self, count: int) -> list[Entry]:
         with self._transaction() as db:

@@ -83,3 +83,17 @@ def test_only_the_newest_refused_lines_are_kept_and_all_are_counted(tmp_path, mo
     ]
     with closing(spool.Spool(tmp_path, "p", 100)) as queue:
         assert queue.refused == 5
+
+
+def test_a_batch_takes_few_statements_and_of_two_points_at_one_time_the_later_stays(tmp_path):
+    """Each statement waits for the GIL, so one for each point would fall behind a busy service."""
+    points = [Point("reading", f"s{n % 3}", n // 6, n / 7) for n in range(1000)]
+    statements = []
+    with closing(Archive(tmp_path, "p", {})) as archive, closing(spool.Spool(tmp_path, "p", 1000)) as queue:
+        for store in (archive, queue):
+            store._connection.set_trace_callback(statements.append)
+            store.append(points)
+        assert [entry.point for entry in queue.oldest(2000)] == points
+    assert len(statements) < 40
+    latest = {(point.time_ms, point.signal): point for point in points}
+    assert list(read_history(tmp_path, "p", None, 0, 1000)) == [latest[key] for key in sorted(latest)]
