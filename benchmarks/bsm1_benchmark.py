@@ -12,7 +12,7 @@ from twin.engine.cpu import cores
 
 DEFAULT_INFLUENT = Path(__file__).resolve().parents[2] / "shared" / "data" / "bsm1-dry.csv"
 CONVERGED = 4.6117  # g N/m³: the effluent's ammonium over days 7 to 14, weighted by flow
-MEMBERS = 256
+MEMBERS, PAIRS = 256, 5
 EACH = f"each of {MEMBERS}"
 UNCERTAIN = {
     "mu_A": {"value": 0.5, "uniform": [0.45, 0.55]},
@@ -35,11 +35,10 @@ def figures() -> Iterator[Figure]:
     for (work, setting), cost in own_costs().items():
         yield Figure(f"{work}, {setting}", 1000 * cost.cpu, "ms")
     if cores() > 1:
-        with threads(2):
-            two = cost_of(partial(_run("default"), every="0", members=MEMBERS)).wall / MEMBERS
-        yield Figure(
-            "two cores against one, by the clock", own_costs()[EACH, "default"].wall / two, "×", least=1.7
-        )
+        gains = sorted(_gain_of_two_cores() for _ in range(PAIRS))
+        yield Figure(f"two cores against one, median of {PAIRS} pairs", gains[PAIRS // 2], "×", least=1.7)
+        yield Figure("the least of them", gains[0], "×")
+        yield Figure("the most of them", gains[-1], "×")
     yield from beside("bsm2-python", TARGETS)
 
 
@@ -68,6 +67,15 @@ def beside(name: str, targets: dict[str, int]) -> Iterator[Figure]:
     for (work, setting), own in own_costs().items():
         theirs = peer.whole if work == "whole command" else peer.warm
         yield Figure(f"faster than {name}: {work}, {setting}", theirs / own.cpu, "×", least=targets.get(work))
+
+
+def _gain_of_two_cores() -> float:
+    """One run straight after the other, since a machine's speed drifts."""
+    walls = []
+    for count in (1, 2):
+        with threads(count):
+            walls.append(cost_of(partial(_run("default"), every="0", members=MEMBERS)).wall)
+    return walls[0] / walls[1]
 
 
 @cache
