@@ -45,7 +45,7 @@ class Archive:
         self._connection = open_for_writing(self._path, FORMAT)
 
     def append(self, points: Sequence[Point]) -> None:
-        records = [(self._plant, point.measurement, point.signal, *to_columns(point)) for point in points]
+        records = [to_columns(self._plant, point) for point in points]
         with faults_of(self._path), self._connection as db:
             insert(db, _NEW_SERIES, list(dict.fromkeys(record[:3] for record in records)))
             insert(db, _NEW_POINTS, records)

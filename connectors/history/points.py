@@ -81,10 +81,11 @@ def valid_text(text: str) -> str:
     return text.encode(errors="replace").decode()
 
 
-def to_columns(point: Point) -> tuple[int, float | None, str | None]:
-    """Time, value and fields as the SQLite files hold them."""
+def to_columns(plant: str, point: Point) -> tuple[str, str, str, int, float | None, str | None]:
+    """Plant, measurement, signal, time, value and fields, as the SQLite files hold them."""
     fields = json.dumps(point.fields, ensure_ascii=False, separators=(",", ":")) if point.fields else None
-    return point.time_ms, None if math.isnan(point.value) else point.value, fields
+    value = None if math.isnan(point.value) else point.value
+    return plant, point.measurement, point.signal, point.time_ms, value, fields
 
 
 def from_columns(

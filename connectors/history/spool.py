@@ -83,7 +83,7 @@ class Spool:
                 f"{self._path}: full at its limit of {self.limit:,} points. "
                 "Bring InfluxDB back, or raise history.spool_limit."
             )
-        records = [(self._plant, point.measurement, point.signal, *to_columns(point)) for point in points]
+        records = [to_columns(self._plant, point) for point in points]
         with self._transaction() as db:
             insert(db, f"INSERT INTO waiting (plant, {COLUMNS}) VALUES {{}}", records)
 

@@ -117,20 +117,18 @@ def test_a_search_that_crashes_leaves_the_ticks_running(monkeypatch):
     assert bench.run(3).dose == ORDINARY
 
 
-def test_a_forecast_keeps_the_plan_until_it_expires_and_makes_no_other():
-    bench = Bench().run(1)
-    planned = bench.work().proposal.values["planned_dose"]
-    rig, futures = bench.run(2).rig, Futures(bench.rig.blueprint, 1, "rodas")
-    futures.branch(take_present(rig.loop, rig.world.read(), {}))
-    given = [futures.step(1 / 24) or futures.world.process["pump.request"][0] for _ in range(12)]
-    assert given == [planned] * 4 + [ORDINARY] * 8
-
-
 def forecast(bench, ticks, row):
     rig, futures = bench.rig, Futures(bench.rig.blueprint, 2, "rodas")
     futures.branch(replace(take_present(rig.loop, rig.world.read(), {}), plan=bench.schedule.ready()))
     tick = rig.blueprint.plant.file.tick
     return [futures.step(tick) or futures.world.process[row][1] for _ in range(ticks)]
+
+
+def test_a_forecast_keeps_the_plan_until_it_expires_and_makes_no_other():
+    bench = Bench().run(1)
+    planned = bench.work().proposal.values["planned_dose"]
+    given = forecast(bench.run(2), 12, "pump.request")
+    assert given == [planned] * 4 + [ORDINARY] * 8
 
 
 @pytest.mark.parametrize("approval", [False, True])

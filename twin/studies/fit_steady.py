@@ -9,7 +9,7 @@ import numpy as np
 
 from twin.engine.system import Floats
 from twin.studies.convergence import REACH, SMALL
-from twin.studies.leaping import AMOUNTS
+from twin.studies.leaping import control_amounts
 from twin.studies.rig import Rig
 from twin.studies.settling import before_time_zero, period, settle
 from twin.studies.sludge import absent_biomass
@@ -29,12 +29,13 @@ class SteadyStarts:
     def settle(self, rig: Rig, values: dict[str, Floats], *, rough: bool = False) -> None:
         """`values` are the members' parameters. If `rough`, near the steady state is good enough."""
         state, points = _State(rig), np.array(list(values.values())).T
+        is_found = False
         if self._states:
             state.put(np.column_stack([self._nearest(point) for point in points]))
             is_found = _extrapolate(rig, state, ROUGH_WINDOWS if rough else WINDOWS)
             if rough:
                 return
-        if not (self._states and is_found):
+        if not is_found:
             settle(rig)
         # Biomass that has washed out would not come back.
         sound = ~np.logical_or.reduce([rig.failed, *absent_biomass(rig).values()])
@@ -51,22 +52,18 @@ class _State:
     """The plant's states, and then the amounts that its controllers remember."""
 
     def __init__(self, rig: Rig) -> None:
-        names, self._process = rig.blueprint.names, rig.world.process
+        self._process = rig.world.process
         layout = self._process.layout
         own = [name for name, row in layout.states.items() if np.isfinite(layout.system.atol[row])]
-        requests = [name for name in names["writes"] if name.endswith(".request")]
         self.plant = slice(len(own))
-        self._split = len(own) + len(requests)
-        self._parts = (
-            Rows(self._process, own + requests),
-            Rows(rig.loop.control, [name for name in names["memory"] if name.endswith(AMOUNTS)]),
-        )
+        self._parts = [Rows(self._process, own), *control_amounts(rig)]
+        self._splits = np.cumsum([len(rows.get()) for rows in self._parts[:-1]])
 
     def get(self) -> Floats:
         return np.concatenate([rows.get() for rows in self._parts])
 
     def put(self, values: Floats) -> None:
-        for rows, part in zip(self._parts, np.split(values, [self._split]), strict=True):
+        for rows, part in zip(self._parts, np.split(values, self._splits), strict=True):
             rows.put(part)
         self._process.settle()
 

@@ -10,15 +10,20 @@ from twin.world.process import Rows
 AMOUNTS = (".output", ".integral", ".level", ".value", ".before")
 
 
+def control_amounts(rig: Rig) -> list[Rows]:
+    names = rig.blueprint.names
+    return [
+        Rows(rig.loop.control, [name for name in names["memory"] if name.endswith(AMOUNTS)]),
+        Rows(rig.world.process, [name for name in names["writes"] if name.endswith(".request")]),
+    ]
+
+
 class Controls:
     def __init__(self, rig: Rig) -> None:
-        names, plant = rig.blueprint.names, rig.blueprint.plant
+        plant = rig.blueprint.plant
         # Neither a second model that follows the plant nor a dose in the middle of its handshake can leap.
         self.can_leap = not rig.loop.follower and not (plant.sbr and plant.file.controllers)
-        self._rows = [
-            Rows(rig.loop.control, [name for name in names["memory"] if name.endswith(AMOUNTS)]),
-            Rows(rig.world.process, [name for name in names["writes"] if name.endswith(".request")]),
-        ]
+        self._rows = control_amounts(rig)
         self.note()
 
     def note(self) -> None:
