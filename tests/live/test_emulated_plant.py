@@ -48,6 +48,14 @@ def test_the_demo_doses_by_the_controller_and_leaves_no_process(site):
     ).returncode
 
 
+def test_the_demo_moves_its_estimate_towards_the_emulated_plant(site):
+    folder = site.folder / "twin-data" / SBR
+    site.start(
+        "demo", "--speed", 100_000, "--for", "17h", "--set", "http.port=0", "--data-dir", folder, "--json"
+    ).result()
+    assert stored(site, "estimate", "muA")[-1].value < 2  # the emulated plant's is 1.6, and the twin's was 2
+
+
 def test_a_twin_killed_in_mid_dose_leaves_one_dose_and_resumes(site):
     endpoint = site.emulate(SBR, 6000, *SETTLED)
     panel = site.panel(endpoint, TAGS)
