@@ -17,7 +17,7 @@ from benchmarks.serving import PLANT, metrics, service
 from connectors.history import Point
 from connectors.history.archive import Archive
 from connectors.history.line_protocol import to_line
-from twin.live.times import iso
+from twin.files.times import iso
 
 SPEED = 150  # a tick every 2 s
 MINUTES = 31 * 1440

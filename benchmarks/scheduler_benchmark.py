@@ -5,11 +5,11 @@ from functools import partial
 
 import twin
 from benchmarks.measuring import Figure, cost_of, threads
-from twin.studies.fork import Present, take_present
-from twin.studies.rig import Rig
-from twin.studies.schedule_search import propose
-from twin.studies.settling import prepare
-from twin.world.blueprint import draw_up
+from twin.runs.closed_loop import Rig
+from twin.runs.snapshot import Present, take_present
+from twin.runs.warm_up import prepare
+from twin.scheduling.propose import propose
+from twin.world.compiled_plant import draw_up
 
 HOUR = 1 / 24
 

@@ -8,9 +8,9 @@ import numpy as np
 import twin
 from benchmarks.measuring import Figure, cost_of, threads
 from benchmarks.serving import PLANT, metrics, service
-from twin.studies.rig import Rig
-from twin.studies.settling import prepare
-from twin.world.blueprint import draw_up
+from twin.runs.closed_loop import Rig
+from twin.runs.warm_up import prepare
+from twin.world.compiled_plant import draw_up
 
 TICKS = 288  # three cycles
 SPEED, PERIOD = 1500, 0.2  # seconds from tick to tick

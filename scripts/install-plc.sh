@@ -3,7 +3,7 @@
 set -eu
 
 root=$(cd "$(dirname "$0")/.." && pwd)
-wanted="$root/tests/plc/package.json"
+wanted="$root/tests/standin_plc/package.json"
 folder="$root/.tools/plc"
 
 if ! command -v node >/dev/null 2>&1 || ! command -v npm >/dev/null 2>&1; then

@@ -16,7 +16,7 @@ from contextlib import ExitStack, suppress
 import pytest
 
 from connectors.opcua import Link, LinkSettings
-from twin.live.emulator import NAMESPACE
+from twin.emulator.server import NAMESPACE
 
 PATIENCE = 120  # seconds; only a process that hangs uses them up
 

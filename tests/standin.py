@@ -1,4 +1,4 @@
-"""The stand-in PLC of tests/plc, as a child process on a free loopback port."""
+"""The stand-in PLC of tests/standin_plc, as a child process on a free loopback port."""
 
 import json
 import os
@@ -13,7 +13,7 @@ import pytest
 
 from tests.needs import ROOT, missing
 
-SCRIPT = ROOT / "tests" / "plc" / "plc.js"
+SCRIPT = ROOT / "tests" / "standin_plc" / "plc.js"
 MODULES = ROOT / ".tools" / "plc" / "node_modules"
 PATIENCE = 120  # seconds; only a PLC that hangs uses them up
 

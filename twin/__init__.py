@@ -5,32 +5,32 @@ from typing import TYPE_CHECKING
 
 # Imported when first used, so that `twin --help` answers at once.
 _HOMES = {
-    "Calibration": "live.calibrating_result",
-    "Forecast": "live.forecast_client",
+    "Calibration": "calibration.result",
+    "Forecast": "forecasting.client",
     "InputError": "files.errors",
     "Optimum": "studies.optimum",
     "Plant": "plant.loading",
-    "Result": "studies.results",
+    "Result": "runs.results.result",
     "RunError": "files.errors",
-    "calibrate": "live.calibrating",
-    "forecast": "live.forecast_client",
+    "calibrate": "calibration.calibrate",
+    "forecast": "forecasting.client",
     "load_plant": "plant.loading",
     "optimize": "studies.optimization",
-    "replay": "live.replaying",
+    "replay": "records.replay",
     "simulate": "studies.simulation",
     "steady": "studies.simulation",
 }
 
 if TYPE_CHECKING:
+    from twin.calibration.calibrate import calibrate
+    from twin.calibration.result import Calibration
     from twin.files.errors import InputError, RunError
-    from twin.live.calibrating import calibrate
-    from twin.live.calibrating_result import Calibration
-    from twin.live.forecast_client import Forecast, forecast
-    from twin.live.replaying import replay
+    from twin.forecasting.client import Forecast, forecast
     from twin.plant.loading import Plant, load_plant
+    from twin.records.replay import replay
+    from twin.runs.results.result import Result
     from twin.studies.optimization import optimize
     from twin.studies.optimum import Optimum
-    from twin.studies.results import Result
     from twin.studies.simulation import simulate, steady
 else:
 

@@ -3,14 +3,14 @@
 A simulation and a live plant run this same body, and it knows neither a clock nor a network.
 """
 
+from twin.control.learning import learned_rows
 from twin.engine.system import Floats
-from twin.plant.learning import learned_rows
 from twin.tracking.follower import Follower
 from twin.tracking.screening import Screen
 from twin.tracking.tracker import make_tracker
-from twin.world.blueprint import Blueprint
+from twin.world.compiled_plant import Blueprint
+from twin.world.model_state import Process, Rows, Solver
 from twin.world.observation import Observation
-from twin.world.process import Process, Rows, Solver
 
 
 class Loop:

@@ -7,8 +7,8 @@ from tests.needs import ROOT
 from twin import load_plant
 from twin.files.document import dotted_key, read_document, read_value
 from twin.files.library import bundled
-from twin.plant.blocks.sensors import presets
-from twin.world.blueprint import draw_up
+from twin.plant.schema.sensors import presets
+from twin.world.compiled_plant import draw_up
 
 STORED = sorted((Path(__file__).parent.parent / "files" / "stored").glob("*.yaml"))
 FILES = {

@@ -9,8 +9,8 @@ import pytest
 from tests.deploy.structured_text import Block
 from tests.needs import ROOT
 from twin import load_plant
-from twin.world.blueprint import draw_up
-from twin.world.simulated import World
+from twin.world.compiled_plant import draw_up
+from twin.world.simulated_plant import World
 
 # The pump of sbr-1.yaml, in litres and minutes. It may run for the first 60 minutes.
 PUMP = {"RecipeAmount": 2.0, "RecipeStart": 10.0, "RecipeDuration": 30.0, "High": 10.0, "MaxFlow": 20 / 60}

@@ -11,7 +11,7 @@ from tests.drills.relay import Relay
 from tests.influxd import running_influxd
 from tests.processes import Site, eventually
 from tests.standin import StandIn
-from twin.live.emulator import NAMESPACE
+from twin.emulator.server import NAMESPACE
 from twin.web.users import User, save_users
 
 COMMON = [

@@ -4,7 +4,7 @@ from scipy import stats
 
 from twin import InputError, load_plant
 from twin.files.units import parse_unit
-from twin.studies.sampling import draw, shares
+from twin.runs.sampling import draw, shares
 
 SBR = "sludge-liquor-sbr"
 

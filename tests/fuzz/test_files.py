@@ -16,14 +16,14 @@ from twin.files.document import read_document
 from twin.files.errors import InputError
 from twin.files.library import bundled
 from twin.kinetics.model import load_model
-from twin.world.blueprint import draw_up
+from twin.world.compiled_plant import draw_up
 
 # Each file in one process, which cannot have more than a gigabyte beyond what its imports took.
 CHECK_ALL = """
 import pathlib, resource, sys
 from twin.cli.check_command import command
 from twin.files.errors import InputError
-import twin.studies.rig, twin.live.causes
+import twin.runs.closed_loop, twin.live.alarm_conditions
 held = int(pathlib.Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (held + 2**30, held + 2**30))
 for path in sys.argv[1:]:

@@ -7,18 +7,18 @@ import numpy as np
 
 from connectors.history import open_history
 from connectors.opcua import Sample
-from twin.live.authority import Authority
-from twin.live.handshake import Arming, Pulse
+from twin.files.units import DAY
+from twin.following.live_model import Mirror
+from twin.following.state import view
 from twin.live.journal import Journal
-from twin.live.mirror import Mirror
-from twin.live.plc import Frame
-from twin.live.site import DAY
-from twin.live.tags import CYCLE, HEARTBEAT, PERMIT, STEP, bind
-from twin.live.view import view
 from twin.plant.units.sequence import step_table
-from twin.studies.rig import Rig
-from twin.studies.settling import prepare
-from twin.world.blueprint import draw_up
+from twin.plc.authority import Authority
+from twin.plc.handshake import Arming, Pulse
+from twin.plc.link import Frame
+from twin.plc.tags import CYCLE, HEARTBEAT, PERMIT, STEP, bind
+from twin.runs.closed_loop import Rig
+from twin.runs.warm_up import prepare
+from twin.world.compiled_plant import draw_up
 
 START = "2026-03-02"
 ORIGIN = 1_772_409_600.0

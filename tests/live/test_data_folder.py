@@ -13,12 +13,13 @@ import pytest
 from connectors.history import Point, open_history, read_history
 from tests.processes import eventually
 from twin import load_plant
-from twin.live import checkpoint, orders
-from twin.live.causes import Causes
-from twin.live.desk import load_kept
-from twin.live.site import growth
+from twin.following import checkpoint
+from twin.live import orders
+from twin.live.alarm_conditions import Causes
+from twin.live.order_handler import load_kept
+from twin.plant.connections import growth
 from twin.web.users import digest, load_users
-from twin.world.blueprint import draw_up
+from twin.world.compiled_plant import draw_up
 
 SBR = "sludge-liquor-sbr"
 STORED = Path(__file__).parent / "stored"

@@ -11,12 +11,12 @@ import pytest
 from fastapi import FastAPI
 
 import twin
-from tests.live.applied import Tended
+from tests.forecasting.applied import Tended
 from tests.processes import PATIENCE, eventually
+from twin.forecasting.forecast import Oracle
 from twin.live import forecaster as module
-from twin.live.forecaster import QUEUE, Forecaster
-from twin.plant.blocks.site import Http
-from twin.studies.forecast import Oracle
+from twin.live.workers.forecaster import QUEUE, Forecaster
+from twin.plant.schema.site import Http
 from twin.web.forecast_routes import add_forecast_routes
 from twin.web.server import Front, listen
 

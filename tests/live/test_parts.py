@@ -11,15 +11,15 @@ import pytest
 from connectors.opcua import Sample, Written
 from tests.live.linked import Linked
 from twin import InputError, load_plant
-from twin.live import checkpoint
-from twin.live.authority import Authority
-from twin.live.handshake import Arming, Pulse
-from twin.live.mirror import Mirror
-from twin.live.plc import Frame, Plc
-from twin.live.tags import CYCLE, HEARTBEAT, PERMIT, STEP, bind
-from twin.live.times import local_day, parse_time
-from twin.live.view import view
-from twin.world.blueprint import draw_up
+from twin.files.times import local_day, parse_time
+from twin.following import checkpoint
+from twin.following.live_model import Mirror
+from twin.following.state import view
+from twin.plc.authority import Authority
+from twin.plc.handshake import Arming, Pulse
+from twin.plc.link import Frame, Plc
+from twin.plc.tags import CYCLE, HEARTBEAT, PERMIT, STEP, bind
+from twin.world.compiled_plant import draw_up
 
 SBR = "sludge-liquor-sbr"
 START = 1_800_000_000.0

@@ -6,7 +6,7 @@ import pytest
 
 from tests.processes import eventually
 
-TANK = Path(__file__).parents[1] / "studies" / "plants" / "dosed.yaml"
+TANK = Path(__file__).parents[1] / "small_plants" / "dosed.yaml"
 
 
 def plan_of(service, status):

@@ -9,10 +9,10 @@ from tests.influxd import free_ports
 from tests.needs import ROOT
 from twin import load_plant
 from twin.files.errors import InputError
-from twin.live.site import influx_settings
+from twin.plant.connections import influx_settings
 
 SECRETS = {name: f"{name}-kept-to-itself" for name in ("plc", "database", "webhook", "operator", "slip")}
-TANK = ROOT / "tests" / "studies" / "plants" / "dosed.yaml"
+TANK = ROOT / "tests" / "small_plants" / "dosed.yaml"
 PLANT = """format: 1
 name: secretive
 model: nitrifying-film

@@ -4,9 +4,9 @@ import pytest
 
 from tests.live.linked import Linked
 from twin import load_plant
-from twin.live.handshake import Arming
-from twin.live.mirror import Mirror
-from twin.live.tags import bind
+from twin.following.live_model import Mirror
+from twin.plc.handshake import Arming
+from twin.plc.tags import bind
 
 SBR = "sludge-liquor-sbr"
 

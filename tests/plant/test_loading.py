@@ -9,7 +9,7 @@ import pytest
 
 from twin import InputError, load_plant
 from twin.files.document import read_document
-from twin.world.blueprint import draw_up
+from twin.world.compiled_plant import draw_up
 
 STORED = Path(__file__).parent.parent / "files" / "stored"
 TANK, MODEL, SBR = "tank-1.yaml", "model-1.yaml", "sbr-1.yaml"

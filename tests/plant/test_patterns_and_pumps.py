@@ -6,8 +6,8 @@ import pytest
 from scipy.optimize import brentq
 
 import twin
-from twin.studies.rig import Rig
-from twin.world.blueprint import draw_up
+from twin.runs.closed_loop import Rig
+from twin.world.compiled_plant import draw_up
 
 # Water with a tracer, through a sump.
 STATION = {

@@ -7,12 +7,12 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from twin import InputError, load_plant, simulate, steady
-from twin.studies.drivers import rank_drivers
+from twin.runs.results.drivers import rank_drivers
+from twin.runs.sampling import draw
 from twin.studies.members import Run, run_members
-from twin.studies.sampling import draw
-from twin.world.blueprint import draw_up
+from twin.world.compiled_plant import draw_up
 
-DECAY = Path(__file__).parent / "plants" / "decay.yaml"
+DECAY = Path(__file__).parents[1] / "small_plants" / "decay.yaml"
 UNSURE = {"k": {"uniform": [1, 3]}}
 
 

@@ -4,9 +4,9 @@ from numpy.testing import assert_allclose
 
 from twin import load_plant
 from twin.files.library import bundled
+from twin.runs.sampling import shares
 from twin.studies.members import Run, run_members
-from twin.studies.sampling import shares
-from twin.world.blueprint import draw_up
+from twin.world.compiled_plant import draw_up
 
 MEMBERS = 3
 LARGE = ("anammox-mbbr", "pressure-sewer", "trickling-filter")

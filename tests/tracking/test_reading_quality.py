@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from twin.plant.blocks.sensors import SensorBlock
+from twin.plant.schema.sensors import SensorBlock
 from twin.plant.sensors import Quality, describe_sensor
 from twin.tracking.screening import Screen
 from twin.world.observation import Observation

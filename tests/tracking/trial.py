@@ -3,9 +3,9 @@
 import numpy as np
 
 from twin import load_plant
-from twin.studies.fork import Futures, take_present
-from twin.studies.rig import Rig
-from twin.world.blueprint import draw_up
+from twin.runs.closed_loop import Rig
+from twin.runs.snapshot import Futures, take_present
+from twin.world.compiled_plant import draw_up
 
 NAMES = ("muA", "fD", "muH", "eta5", "load_factor")
 ROUGH = {"muN": 0.85, "KFAD": 0.8, "KOA": 1.2, "kh": 1.2, "KFNAA": 1.2}

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from twin import load_plant
-from twin.studies.rig import Rig
-from twin.studies.settling import prepare
-from twin.tracking.verdicts import Verdicts
-from twin.world.blueprint import draw_up
+from twin.runs.closed_loop import Rig
+from twin.runs.warm_up import prepare
+from twin.tracking.messages import Verdicts
+from twin.world.compiled_plant import draw_up
 
 
 class Watch:

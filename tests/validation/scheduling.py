@@ -3,10 +3,10 @@
 import numpy as np
 
 from twin import load_plant
-from twin.studies.rig import Rig
-from twin.studies.schedule_offline import OfflineSchedule
-from twin.studies.settling import prepare
-from twin.world.blueprint import draw_up
+from twin.runs.closed_loop import Rig
+from twin.runs.warm_up import prepare
+from twin.scheduling.full_tick import OfflineSchedule
+from twin.world.compiled_plant import draw_up
 
 NAMES = ("muA", "fD", "muH", "eta5", "load_factor")
 MISMATCHES = {  # the plant's value over the twin's

@@ -14,9 +14,9 @@ import pytest
 
 from twin import load_plant, simulate, steady
 from twin.kinetics.mixture import solve_ph
-from twin.studies.rig import Rig
-from twin.studies.settling import prepare
-from twin.world.blueprint import draw_up
+from twin.runs.closed_loop import Rig
+from twin.runs.warm_up import prepare
+from twin.world.compiled_plant import draw_up
 
 PLANT = "sludge-liquor-sbr"
 NITROGEN_OUT = (

@@ -11,9 +11,9 @@ import numpy as np
 import pytest
 
 from twin import load_plant, simulate, steady
-from twin.studies.rig import Rig
-from twin.studies.settling import prepare
-from twin.world.blueprint import draw_up
+from twin.runs.closed_loop import Rig
+from twin.runs.warm_up import prepare
+from twin.world.compiled_plant import draw_up
 
 PLANT = "whitewater-kidney"
 slow = pytest.mark.slow

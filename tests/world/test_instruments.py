@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from twin import InputError, load_plant, simulate
-from twin.plant.blocks.sensors import presets
+from twin.plant.schema.sensors import presets
 from twin.plant.sensors import Quality
 from twin.world.instruments import Instruments
 

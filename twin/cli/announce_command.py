@@ -17,7 +17,7 @@ def command(
 ) -> None:
     """Tell a running service of a planned production stop."""
     from twin.cli.stopping import days
-    from twin.live.times import parse_moment
+    from twin.files.times import parse_moment
 
     loaded = open_plant(plant, None, sets)
     if not {"stop_at", "stop_days"} <= loaded.parameters.keys():

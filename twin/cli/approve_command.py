@@ -22,7 +22,7 @@ def command(
     """Approve or reject the plan for which a running service waits."""
     import time
 
-    from twin.live.site import data_folder
+    from twin.plant.connections import data_folder
 
     loaded = open_plant(plant, None, sets)
     folder = data_folder(loaded, data_dir)
@@ -45,7 +45,7 @@ def command(
 def _read(folder: Path) -> dict[str, Any]:
     import json
 
-    from twin.live.planner import PLAN_FILE, PLAN_FORMAT
+    from twin.live.workers.planner import PLAN_FILE, PLAN_FORMAT
 
     try:
         plan = json.loads((folder / PLAN_FILE).read_bytes())

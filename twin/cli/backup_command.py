@@ -14,7 +14,7 @@ def command(
 ) -> None:
     """Copy a data folder into one file. The service may run meanwhile."""
     from twin.live.backup import back_up
-    from twin.live.site import data_folder
+    from twin.plant.connections import data_folder
 
     require_writable(out)
     loaded = open_plant(plant, None, sets)

@@ -23,7 +23,7 @@ from twin.files.errors import InputError
 
 if TYPE_CHECKING:
     from connectors.recordings import Hints
-    from twin.live.calibrating_result import Calibration
+    from twin.calibration.result import Calibration
 
 MOST_PANELS = 12
 QUIET = 5.0  # seconds between lines of progress
@@ -63,9 +63,9 @@ def command(
     hints: "Hints",
 ) -> None:
     """Fit parameters to a recording, and write them into a copy of the plant file."""
+    from twin.calibration.calibrate import calibrate
+    from twin.calibration.fitted_file import refuse_inputs
     from twin.cli.output import print_json, progress_bar
-    from twin.live.calibrating import calibrate
-    from twin.studies.fit_file import refuse_inputs
 
     require_writable(out, plot)
     loaded = open_plant(plant, scenarios, sets)

@@ -18,13 +18,13 @@ def command(
     data_dir: DataDir = None,
 ) -> None:
     """Check a plant file and its model."""
-    from twin.live.causes import Causes
-    from twin.live.site import data_folder, watchdog
-    from twin.live.tags import bind
-    from twin.live.trial import rota_of
-    from twin.plant.doubts import doubts
-    from twin.studies.rig import Rig
-    from twin.world.blueprint import draw_up
+    from twin.live.alarm_conditions import Causes
+    from twin.plant.connections import data_folder, watchdog
+    from twin.plant.lint import doubts
+    from twin.plc.tags import bind
+    from twin.plc.trial import rota_of
+    from twin.runs.closed_loop import Rig
+    from twin.world.compiled_plant import draw_up
 
     loaded = open_plant(plant, scenarios, sets)
     blueprint = draw_up(loaded)

@@ -19,8 +19,8 @@ from twin.files.errors import InputError
 
 if TYPE_CHECKING:
     from twin.plant.loading import Plant
+    from twin.runs.results.result import Result
     from twin.studies.compare import Comparison
-    from twin.studies.results import Result
 
 MAX_PANELS = 9  # of KPIs, and of signals
 

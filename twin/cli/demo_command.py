@@ -36,7 +36,7 @@ def command(
 
     from twin.cli.serving import serve
     from twin.cli.stopping import days
-    from twin.world.blueprint import draw_up
+    from twin.world.compiled_plant import draw_up
 
     check_speed(speed)
     length, sets = days(span), [*_OFFLINE, *(sets or ())]

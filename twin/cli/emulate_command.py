@@ -40,9 +40,9 @@ def command(
     from connectors.opcua import LinkError
     from connectors.opcua.settings import checked_url
     from twin.cli.stopping import days, until_signal
-    from twin.live.emulator import Emulator
-    from twin.live.plc_log import PlcLog
-    from twin.world.blueprint import draw_up
+    from twin.emulator.plc_log import PlcLog
+    from twin.emulator.server import Emulator
+    from twin.world.compiled_plant import draw_up
 
     check_speed(speed)
     length, loaded = days(span), open_plant(plant, scenarios, sets).with_real_sensors()

@@ -28,9 +28,9 @@ def command(
 
     from connectors.history import HistoryError, read_history
     from twin.cli.output import write_csv
-    from twin.live.export import long_table, wide_table
-    from twin.live.site import data_folder, influx_settings
-    from twin.live.times import parse_window
+    from twin.files.times import parse_window
+    from twin.plant.connections import data_folder, influx_settings
+    from twin.records.export import long_table, wide_table
 
     require_writable(out)
     loaded = open_plant(plant, scenarios, sets)

@@ -32,7 +32,7 @@ def command(
     """Ask a running twin what would happen, beside carrying on as now."""
     from twin.cli.forecast_output import plot_forecast, show_forecast, write_forecast
     from twin.cli.output import print_json
-    from twin.live.forecast_client import forecast
+    from twin.forecasting.client import forecast
 
     require_writable(out)
     answer = forecast(

@@ -19,7 +19,7 @@ def command(
 ) -> None:
     """Give a running service a lab result."""
     from twin.files.fields import to_amount
-    from twin.live.times import parse_moment
+    from twin.files.times import parse_moment
     from twin.plant.equations import assemble
 
     loaded = open_plant(plant, None, sets)

@@ -12,7 +12,7 @@ from rich.table import Table
 from rich.text import Text
 
 from twin.cli.output import number
-from twin.live.view import View
+from twin.following.state import View
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from twin.files.csv_text import csv_pieces
 from twin.files.errors import InputError
 
 if TYPE_CHECKING:
-    from twin.studies.results import Result
+    from twin.runs.results.result import Result
 
 
 def print_json(data: Any) -> None:

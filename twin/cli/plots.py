@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from twin.engine.system import Floats
-    from twin.studies.results import Result
+    from twin.runs.results.result import Result
 
 COLOURS = {"sensor": "#1f6fb2", "actuator": "#d1600a", "loop": "#8a5fb0", "signal": "#2b8a5c"}
 FLAT = 1e-4  # a line that moves by less than this share of its size is drawn flat

@@ -17,7 +17,7 @@ def give_order(plant: "Plant", data_dir: Path | None, **details: Any) -> None:
     from getpass import getuser
 
     from twin.live.orders import Order, send
-    from twin.live.site import data_folder
+    from twin.plant.connections import data_folder
 
     folder = data_folder(plant, data_dir)
     if not send(folder, Order(by=getuser(), **details)):

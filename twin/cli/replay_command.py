@@ -21,7 +21,7 @@ from twin.cli.recording_options import with_reading_flags
 
 if TYPE_CHECKING:
     from connectors.recordings import Hints
-    from twin.live.replaying import Replay
+    from twin.records.replay import Replay
 
 EVENTS_SHOWN = 20
 
@@ -49,7 +49,7 @@ def command(
 ) -> None:
     """Run the live loop over a recording, and score its forecasts."""
     from twin.cli.output import print_json, progress_bar, write_csv
-    from twin.live.replaying import replay
+    from twin.records.replay import replay
 
     require_writable(out, plot)
     loaded = open_plant(plant, scenarios, sets)

@@ -27,10 +27,10 @@ def command(
     """Report emissions, chemicals, availability and a trial's result, from history."""
     from connectors.history import HistoryError
     from twin.cli.output import write_csv
-    from twin.live.report.contents import make_report
-    from twin.live.report.page import page, summary
-    from twin.live.site import data_folder
-    from twin.live.times import parse_window
+    from twin.files.times import parse_window
+    from twin.plant.connections import data_folder
+    from twin.report.contents import make_report
+    from twin.report.page import page, summary
 
     if out.suffix.lower() not in (".html", ".htm", ".csv"):
         raise InputError(f"--out: {out} must end in .html or .csv.")

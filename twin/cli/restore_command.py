@@ -14,7 +14,7 @@ def command(
 ) -> None:
     """Unpack a backup into a data folder that is new or empty."""
     from twin.live.backup import restore
-    from twin.live.site import data_folder
+    from twin.plant.connections import data_folder
 
     loaded = open_plant(plant, None, sets)
     manifest = restore(backup, loaded.name, folder := data_folder(loaded, data_dir))

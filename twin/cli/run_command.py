@@ -28,8 +28,8 @@ def command(
     """Run the twin on a live plant."""
     from twin.cli.serving import serve
     from twin.cli.stopping import days
-    from twin.live.site import data_folder
-    from twin.world.blueprint import draw_up
+    from twin.plant.connections import data_folder
+    from twin.world.compiled_plant import draw_up
 
     loaded = open_plant(plant, scenarios, sets).with_real_sensors()
     serve(

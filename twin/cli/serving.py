@@ -11,14 +11,14 @@ from twin.cli.live_table import live_table
 from twin.cli.output import print_json, print_table
 from twin.cli.stopping import until_signal
 from twin.files.errors import InputError, RunError
-from twin.live.checkpoint import sole_use
+from twin.following.checkpoint import sole_use
 from twin.live.service import Service
-from twin.live.site import growth, influx_settings
-from twin.plant.blocks.control import Mode
+from twin.plant.connections import growth, influx_settings
+from twin.plant.schema.control import Mode
 from twin.web.api import build_api
 from twin.web.server import Front
-from twin.world.blueprint import Blueprint
-from twin.world.process import Solver
+from twin.world.compiled_plant import Blueprint
+from twin.world.model_state import Solver
 
 SPOOL_PATIENCE = 10.0  # seconds at exit for the last points to reach InfluxDB
 

@@ -29,7 +29,7 @@ def command(
 ) -> None:
     """Say who may sign in. A password is asked for, or read from TWIN_PASSWORD."""
     from twin.cli.output import print_table
-    from twin.live.site import data_folder
+    from twin.plant.connections import data_folder
     from twin.web.users import User, load_users, save_users
 
     users = load_users(folder := data_folder(open_plant(plant, None, sets), data_dir))

@@ -1,15 +1,53 @@
-"""Units, converted once at the boundary. Inside, all is g, m, d, mol, kWh and °C."""
+"""Units, converted once at the boundary. Inside, all is g, m, d, mol, kWh and °C.
+
+The table is short on purpose. In a general one, N is a newton, P a poise and "gal" silently the US one.
+"""
 
 import math
 import re
+from collections import Counter
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cache
 from typing import Any
 
-from twin.files.measures import measure
+DAY = 86_400.0  # seconds
+
+Measure = tuple[Fraction, Counter[str]]  # exact, so that mg/L is 1 g/m3 to the last bit
+
+_ROOTS = {"g": "[mass]", "m": "[length]", "d": "[time]", "mol": "[amount]", "kWh": "[energy]"}
+_DERIVED = {
+    "h": ("1/24", "d"),
+    "min": ("1/60", "h"),
+    "s": ("1/60", "min"),
+    "week": ("7", "d"),
+    "year": ("365", "d"),
+    "t": ("1e6", "g"),
+    "lb": ("453.59237", "g"),
+    "ft": ("0.3048", "m"),
+    "L": ("1e-3", "m**3"),
+    "USgal": ("3.785411784", "L"),
+    "gpm": ("1", "USgal/min"),
+    "MGD": ("1e6", "USgal/d"),
+    "Nm3": ("1", "m**3"),
+    "SCFM": ("27315/29315", "ft**3/min"),  # at 20 °C, and Nm3 at 0 °C
+    "MWh": ("1e3", "kWh"),
+    "kW": ("1", "kWh/h"),
+    "Pa": ("1", "kg/(m s**2)"),
+    "percent": ("0.01", "1"),
+    "ppm": ("1e-6", "1"),
+}
+_UNIT_WORDS = {
+    "gram": "g", "metre": "m", "meter": "m", "day": "d", "mole": "mol", "hour": "h", "hr": "h",
+    "minute": "min", "second": "s", "sec": "s", "tonne": "t", "pound": "lb", "foot": "ft",
+    "litre": "L", "liter": "L", "l": "L", "scfm": "SCFM",
+}  # fmt: skip
+_PREFIXES = {"": 0, "kilo": 3, "k": 3, "centi": -2, "c": -2, "milli": -3, "m": -3}
+_PREFIXES |= dict.fromkeys(("micro", "u", "µ", "μ"), -6)
+_TOKEN = re.compile(r"\*\*-?\d|Nm3|[^\W\d]+|\S")
 
 _TEMPERATURES = {"°C": (1.0, 0.0), "°F": (5 / 9, -160 / 9), "K": (1.0, -273.15)}
-_SPELLINGS = {"degC": "°C", "degF": "°F"}
+_TEMPERATURE_WORDS = {"degC": "°C", "degF": "°F"}
 _COUNTED_AS = re.compile(r"(?<=[gtl])[ -]+(COD|BOD5?|N2O-N|CO2e|O2|TSS|VSS|TS|HCO3|N|P|C)(?![\w])")
 _POWER = re.compile(r"(?<![A-Za-z])([ck]?m|mm|ft)([23])\b")
 _SHAPE = re.compile(r"(1 ?/)?(?:[A-Za-zµμ]+|Nm3|\*\*-?[1-4](?![\d*])|[ */()])+")
@@ -41,7 +79,7 @@ PLAIN = Unit("", ())
 def parse_unit(text: str) -> Unit:
     """Raises ValueError. What a mass is counted as ("g N/m3") is a label only."""
     text = text.strip()
-    if (name := _SPELLINGS.get(text, text)) in _TEMPERATURES:
+    if (name := _TEMPERATURE_WORDS.get(text, text)) in _TEMPERATURES:
         return Unit(name, (("[temperature]", 1),), *_TEMPERATURES[name])
     if text in ("", "-", "1"):
         return PLAIN
@@ -53,7 +91,7 @@ def parse_unit(text: str) -> Unit:
     try:
         if len(text) > 40 or not _SHAPE.fullmatch(plain):
             raise ValueError
-        scale, powers = measure("1" * plain.startswith("/") + plain)
+        scale, powers = _measure("1" * plain.startswith("/") + plain)
     except ValueError:
         raise ValueError(f'unknown unit "{text}". Write it like "g/m3", "mg N/L", "m3/h" or "1/d".') from None
     return Unit(text, tuple(sorted(item for item in powers.items() if item[1])), float(scale))
@@ -106,3 +144,52 @@ def format_span(days: float) -> str:
         if abs(days) >= 2 * length:
             return f"{days / length:.3g} {name}"
     return f"{days * 86400:.3g} s"
+
+
+def _measure(text: str) -> Measure:
+    """The size and dimension of a product of units, such as `kg/(m**3 d)`.
+
+    Products and quotients go from left to right, and a space multiplies. Raises ValueError.
+    """
+    tokens = ["/" if token == "per" else token for token in _TOKEN.findall(text)]
+    rest = [")", *reversed(tokens)]
+    result = _product(rest)
+    if rest:
+        raise ValueError(text)
+    return result
+
+
+def _product(rest: list[str]) -> Measure:
+    """Takes tokens from the end of `rest`, up to and with a closing bracket."""
+    scale, powers, sign = Fraction(1), Counter[str](), 1
+    while rest:
+        size, dimension = _product(rest) if (token := rest.pop()) == "(" else _named(token)
+        if not rest:
+            break
+        power = sign * int(rest.pop()[2:]) if rest[-1].startswith("**") else sign
+        scale *= size**power
+        powers.update({root: own * power for root, own in dimension.items()})
+        if not 1e-100 < scale < 1e100:
+            break
+        if rest[-1] == ")":
+            rest.pop()
+            return scale, powers
+        sign = -1 if rest[-1] in "*/" and rest.pop() == "/" else 1
+    raise ValueError("not a product of units")
+
+
+@cache
+def _named(word: str) -> Measure:
+    if word == "1":
+        return Fraction(1), Counter()
+    for ending in ("", "s"):
+        for prefix, power in _PREFIXES.items():
+            stem = word.removeprefix(prefix).removesuffix(ending)
+            if word != prefix + stem + ending or (ending and len(stem) == 1):
+                continue
+            if (name := _UNIT_WORDS.get(stem, stem)) in _ROOTS:
+                return Fraction(10) ** power, Counter({_ROOTS[name]: 1})
+            if name in _DERIVED:
+                factor, (size, dimension) = Fraction(_DERIVED[name][0]), _measure(_DERIVED[name][1])
+                return Fraction(10) ** power * factor * size, dimension
+    raise ValueError(word)

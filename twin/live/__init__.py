@@ -1,1 +1,1 @@
-"""The live edge: the service, the emulator and checkpoints. Only here is there a wall clock."""
+"""The service that runs the twin against a PLC, with its orders, alarms and journal."""

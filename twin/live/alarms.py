@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pydantic import BaseModel
 
 from twin.files.errors import InputError
-from twin.plant.blocks.console import Priority
+from twin.plant.schema.console import Priority
 
 LONGEST_SHELVING = 7 * 86_400.0
 _RANKS = {"high": 0, "medium": 1, "low": 2}

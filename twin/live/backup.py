@@ -14,8 +14,8 @@ from pydantic import BaseModel
 
 from connectors.history import HistoryError, copy_database
 from twin.files.errors import InputError
-from twin.live import checkpoint
-from twin.live.times import iso
+from twin.files.times import iso
+from twin.following import checkpoint
 
 MANIFEST = "backup.json"
 # Orders and the waiting plan are left out: they would act long after they were meant.

@@ -6,13 +6,14 @@ from pathlib import Path
 
 from connectors.history import HistoryError, check_influx
 from connectors.opcua import LinkError, TagError
-from twin.live.authority import Authority
-from twin.live.handshake import Arming, Pulse
-from twin.live.plc import Plc
-from twin.live.site import DAY, influx_settings, link_settings
-from twin.live.tags import CLOCK, PERMIT, Binding
-from twin.live.times import iso
+from twin.files.times import iso
+from twin.files.units import DAY
+from twin.plant.connections import influx_settings, link_settings
 from twin.plant.loading import Plant
+from twin.plc.authority import Authority
+from twin.plc.handshake import Arming, Pulse
+from twin.plc.link import Plc
+from twin.plc.tags import CLOCK, PERMIT, Binding
 
 PATIENCE = 5.0  # seconds for the PLC's heartbeat to move
 Row = list[str | float | None]

@@ -4,11 +4,10 @@ import math
 from collections.abc import Callable, Collection
 
 from twin.files.errors import InputError, suggest
-from twin.files.units import Unit
+from twin.files.times import iso
+from twin.files.units import DAY, Unit
 from twin.live.orders import Order
-from twin.live.site import DAY
-from twin.live.station import Station
-from twin.live.times import iso
+from twin.live.running_twin import Station
 
 
 def carry_out(station: Station, order: Order) -> str:

@@ -10,19 +10,17 @@ from dataclasses import replace
 
 from connectors.history import History, Point
 from connectors.opcua import Written
-from twin.live.authority import Authority
-from twin.live.checkpoint import Rewinds
-from twin.live.mirror import FAILURE, Mirror
-from twin.live.plc import Frame
-from twin.live.tags import STEP
-from twin.live.times import iso
-from twin.live.trial import Turn
-from twin.live.view import View, shown, unit_of
-from twin.plant.blocks.control import Dose
+from twin.files.times import iso
+from twin.following.checkpoint import Rewinds
+from twin.following.live_model import FAILURE, Mirror
+from twin.following.state import View, shown, unit_of
 from twin.plant.loading import Plant
-
-REPEAT = 3600.0  # seconds after which a reading that has not changed is stored again
-STANDING = "service:control"  # no name in a plant file can have a colon
+from twin.plant.schema.control import Dose
+from twin.plc.authority import Authority
+from twin.plc.link import Frame
+from twin.plc.tags import STEP
+from twin.plc.trial import Turn
+from twin.records.series import REPEAT, STANDING
 
 log = logging.getLogger(__name__)
 

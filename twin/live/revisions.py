@@ -9,14 +9,14 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from twin.files.atomic_write import write_whole
 from twin.files.document import read_text
 from twin.files.errors import InputError
 from twin.files.expressions import Expression
-from twin.live.causes import Causes
-from twin.live.checkpoint import write_whole
+from twin.live.alarm_conditions import Causes
 from twin.plant.loading import load_plant
-from twin.world.blueprint import Blueprint, draw_up
-from twin.world.process import Solver
+from twin.world.compiled_plant import Blueprint, draw_up
+from twin.world.model_state import Solver
 
 WHILE_RUNNING = {"parameters", "controllers", "alarms", "description", "source"}
 # Chat services put the key to a webhook in its path. The other two are slips that the file's check refuses.

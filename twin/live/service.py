@@ -8,25 +8,26 @@ from dataclasses import asdict
 from pathlib import Path
 
 from connectors.history import History
-from connectors.metrics import Metrics
 from connectors.opcua import LinkError, TagError
-from twin.live import checkpoint
-from twin.live.authority import Authority
-from twin.live.desk import Desk, load_kept
-from twin.live.handshake import Pulse
+from twin.files.times import iso
+from twin.files.units import DAY
+from twin.following import checkpoint
+from twin.following.live_model import Mirror
+from twin.following.state import View, view
 from twin.live.journal import Journal
-from twin.live.mirror import Mirror
-from twin.live.plc import Frame, Plc
-from twin.live.saver import Saver
-from twin.live.sending import Sending
-from twin.live.site import DAY, link_settings
-from twin.live.station import Station
-from twin.live.tags import CYCLE, PERMIT, STEP
-from twin.live.times import iso
-from twin.live.view import View, view
-from twin.plant.blocks.control import Mode
-from twin.world.blueprint import Blueprint
-from twin.world.process import Solver
+from twin.live.metrics import Metrics
+from twin.live.order_handler import Desk, load_kept
+from twin.live.plc_writer import Sending
+from twin.live.running_twin import Station
+from twin.live.workers.checkpoint_writer import Saver
+from twin.plant.connections import link_settings
+from twin.plant.schema.control import Mode
+from twin.plc.authority import Authority
+from twin.plc.handshake import Pulse
+from twin.plc.link import Frame, Plc
+from twin.plc.tags import CYCLE, PERMIT, STEP
+from twin.world.compiled_plant import Blueprint
+from twin.world.model_state import Solver
 
 LONGEST_RETRY = 5.0  # seconds
 _EMPTY: View = {"time": None, "phase": None, "cycle": None}

@@ -9,9 +9,9 @@ import casadi as ca
 from controllers.logic import every, known
 from twin.files.expressions import Expression, Symbol
 from twin.files.units import Unit, parse_unit
-from twin.plant.blocks.control import ActuatorBlock, Dose, Setpoint
 from twin.plant.graph import Graph, Switch, wait_for
 from twin.plant.loading import Plant
+from twin.plant.schema.control import ActuatorBlock, Dose, Setpoint
 from twin.plant.units.sequence import phase_index
 
 DOSE_PLAN = ("amount", "start", "duration")

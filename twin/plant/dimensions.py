@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from twin.files.expressions import Expression
 from twin.files.schema import expressions
 from twin.files.units import PLAIN, PPM_ADVICE, Unit, is_concentration
-from twin.plant.blocks.control import FastLoop, Pi
-from twin.plant.blocks.file import PlantFile
+from twin.plant.schema.control import FastLoop, Pi
+from twin.plant.schema.file import PlantFile
 
 Units = Mapping[str, Unit]
 

@@ -11,8 +11,6 @@ from twin.files.errors import suggest
 from twin.files.expressions import Evaluator, Symbol, UnknownNameError
 from twin.files.units import parse_unit
 from twin.plant.actuators import DoseActuator, SetpointActuator, reported
-from twin.plant.blocks.control import Dose
-from twin.plant.cautions import add_caution
 from twin.plant.dimensions import check_dimensions
 from twin.plant.events import add_event
 from twin.plant.fast_loops import add_fast_loop
@@ -23,6 +21,7 @@ from twin.plant.kpis import add_kpis
 from twin.plant.loading import Plant
 from twin.plant.patterns import add_pattern
 from twin.plant.probes import add_drive, add_probe
+from twin.plant.schema.control import Dose
 from twin.plant.timers import add_timer
 from twin.plant.units.junction import add_junction
 from twin.plant.units.sbr import add_sbr
@@ -30,6 +29,7 @@ from twin.plant.units.separator import add_separator
 from twin.plant.units.settler import add_settler
 from twin.plant.units.sump import add_sump
 from twin.plant.units.tank import add_tank
+from twin.plant.warnings import add_caution
 
 _UNITS: dict[str, Callable[[Graph, Plant, str, Any], None]] = {
     "tank": add_tank,

@@ -7,9 +7,9 @@ import casadi as ca
 from controllers.logic import every
 from twin.files.errors import suggest
 from twin.files.expressions import Evaluator, Expression, Symbol
-from twin.plant.blocks.file import Event
 from twin.plant.graph import Graph, Switch, wait_for
 from twin.plant.loading import Plant
+from twin.plant.schema.file import Event
 
 
 def add_event(graph: Graph, plant: Plant, number: int, event: Event) -> None:

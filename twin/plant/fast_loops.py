@@ -6,8 +6,8 @@ import casadi as ca
 
 from controllers.logic import every
 from twin.files.expressions import Symbol
-from twin.plant.blocks.control import FastLoop
 from twin.plant.graph import Graph, Switch, wait_for
+from twin.plant.schema.control import FastLoop
 from twin.plant.sensors import RISE_TIMES
 
 

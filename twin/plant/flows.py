@@ -13,9 +13,9 @@ from twin.files.errors import suggest
 from twin.files.expressions import Symbol
 from twin.files.schema import Block
 from twin.files.units import parse_unit
-from twin.plant.blocks.units import Sbr, Sump
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
+from twin.plant.schema.units import Sbr, Sump
 
 LOWEST = "lowest."  # prefix of the rows that keep the least flow that a stream was asked to carry
 ENDLESS = 1e12  # m³/d

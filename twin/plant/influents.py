@@ -10,9 +10,9 @@ from twin.files.errors import suggest
 from twin.files.expressions import Symbol
 from twin.files.units import parse_unit
 from twin.kinetics.lab import Sample
-from twin.plant.blocks.units import Influent
 from twin.plant.graph import Graph, Maker
 from twin.plant.loading import Plant
+from twin.plant.schema.units import Influent
 from twin.plant.water import describe_water, require_components, show_water
 
 

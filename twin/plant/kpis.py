@@ -7,8 +7,8 @@ import casadi as ca
 
 from controllers.logic import every, known
 from twin.files.expressions import SUMMARIES, Evaluator, Expression, Symbol
-from twin.plant.blocks.file import Kpi, Period
 from twin.plant.graph import Graph, Switch, wait_for
+from twin.plant.schema.file import Kpi, Period
 
 N2O_GWP = 273.0  # over 100 years (IPCC, Sixth Assessment Report)
 

@@ -17,9 +17,9 @@ from twin.files.schema import check_format, names_read, validate
 from twin.files.units import is_concentration
 from twin.files.yaml_reader import Key
 from twin.kinetics.model import Model, load_model
-from twin.plant.blocks.file import PlantFile
-from twin.plant.blocks.units import Sbr, Sump
 from twin.plant.scenarios import Draft
+from twin.plant.schema.file import PlantFile
+from twin.plant.schema.units import Sbr, Sump
 from twin.plant.sensors import Sensor, describe_sensor
 
 BUILT_IN = ("t", "day", "dt", "started", "permit", "computed", "planned")

@@ -9,8 +9,8 @@ import casadi as ca
 from twin.files.expressions import Symbol
 from twin.files.units import parse_unit, require_like
 from twin.plant.actuators import difference
-from twin.plant.blocks.patterns import Pattern
 from twin.plant.graph import Graph, Maker
+from twin.plant.schema.patterns import Pattern
 
 STEPS, FIRST_STEP, GROWTH = 48, 1 / 16, 1.12  # of a sum; the first is a share of the time at the mean flow
 LONGEST_STEP = 1 / 24  # days

@@ -6,7 +6,7 @@ from enum import IntEnum
 
 from twin.files.fields import Amount
 from twin.files.units import PLAIN, Unit
-from twin.plant.blocks.sensors import Outage, SensorBlock
+from twin.plant.schema.sensors import Outage, SensorBlock
 
 # The time to 90 % of a step over the time constant, for 1 to 8 equal lags in series.
 RISE_TIMES = (2.3026, 3.8897, 5.3223, 6.6808, 7.9936, 9.2747, 10.5321, 11.7709)

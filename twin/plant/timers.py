@@ -4,8 +4,8 @@ import casadi as ca
 
 from controllers.logic import every
 from twin.files.expressions import Symbol
-from twin.plant.blocks.timers import Timer
 from twin.plant.graph import Graph, Switch
+from twin.plant.schema.timers import Timer
 
 SHORTEST = 1 / 86400  # days
 EARLY = 2e-8  # days; more than the engine's own margin, so that an edge that is due lies behind

@@ -8,9 +8,9 @@ from twin.files.expressions import Symbol
 from twin.files.schema import Block
 from twin.files.units import PLAIN, reporting_unit
 from twin.kinetics.mixture import CONDITIONS, Mixture, solve_ph
-from twin.plant.blocks.units import UnitBlock
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
+from twin.plant.schema.units import UnitBlock
 
 
 def describe_water(graph: Graph, plant: Plant, name: str, unit: UnitBlock | None = None) -> Mixture:

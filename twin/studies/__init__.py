@@ -1,1 +1,1 @@
-"""Offline runs of a plant with its controllers."""
+"""Offline studies of a plant: simulation, comparison, optimisation and tuning."""

@@ -8,10 +8,10 @@ from typing import Any
 from twin.files.errors import InputError, RunError
 from twin.files.expressions import Expression
 from twin.plant.loading import Plant
-from twin.studies.results import Result
+from twin.runs.results.result import Result
+from twin.runs.timeline import Progress
 from twin.studies.simulation import simulate
-from twin.studies.timeline import Progress
-from twin.world.process import Solver
+from twin.world.model_state import Solver
 
 DEFAULT_DAYS = 14.0  # after the last event
 

@@ -11,16 +11,16 @@ import numpy as np
 
 from twin.files.errors import InputError, suggest
 from twin.plant.loading import Plant
+from twin.runs.closed_loop import Rig, signal_names
+from twin.runs.influent_table import InfluentTable
+from twin.runs.results.highlights import MOST
+from twin.runs.results.outcomes import BLOCK, Outcome, join
+from twin.runs.timeline import Progress, follow, warn_of_short_table
+from twin.runs.warm_up import period, prepare, settle
+from twin.scheduling.full_tick import OfflineSchedule
 from twin.studies.cluster import Cluster
-from twin.studies.highlights import MOST
-from twin.studies.influent_table import InfluentTable
-from twin.studies.outcome import BLOCK, Outcome, join
-from twin.studies.rig import Rig, signal_names
-from twin.studies.schedule_offline import OfflineSchedule
-from twin.studies.settling import period, prepare, settle
-from twin.studies.timeline import Progress, follow, warn_of_short_table
-from twin.world.blueprint import Blueprint, Values, draw_up
-from twin.world.process import Solver
+from twin.world.compiled_plant import Blueprint, Values, draw_up
+from twin.world.model_state import Solver
 
 MAX_MEMBERS = 100_000
 MAX_MEMBER_CELLS = 20_000_000  # members × signals

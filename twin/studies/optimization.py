@@ -12,18 +12,18 @@ from twin.engine.system import Floats
 from twin.files.errors import InputError, RunError
 from twin.plant.loading import Plant
 from twin.plant.rerun import as_overrides
+from twin.runs.goal import Bound, Kpis
+from twin.runs.results.result import ensemble_mean, finite
+from twin.runs.sampling import draw
+from twin.runs.search import Trials, search
+from twin.runs.timeline import Progress
 from twin.studies.cluster import Cluster, connect
-from twin.studies.goal import Bound, Kpis
 from twin.studies.members import Run, check_members, run_members
+from twin.studies.optimization_problem import SPAN, Problem, pose
 from twin.studies.optimum import Case, Kept, Optimum
-from twin.studies.problem import SPAN, Problem, pose
-from twin.studies.results import ensemble_mean, finite
-from twin.studies.sampling import draw
-from twin.studies.search import Trials, search
 from twin.studies.simulation import MAX_DAYS, days_of, loaded
-from twin.studies.timeline import Progress
-from twin.world.blueprint import Blueprint, draw_up
-from twin.world.process import Solver
+from twin.world.compiled_plant import Blueprint, draw_up
+from twin.world.model_state import Solver
 
 BATCH = 8192  # members in one run
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from twin.plant.blocks.units import Tank
 from twin.plant.loading import Plant
+from twin.plant.schema.units import Tank
 from twin.plant.units.series import cell_names
-from twin.studies.results import Result
+from twin.runs.results.result import Result
 
 
 @dataclass(frozen=True)

@@ -9,15 +9,15 @@ from pathlib import Path
 from twin.files.errors import InputError, suggest
 from twin.files.units import parse_span
 from twin.plant.loading import Plant, load_plant
+from twin.runs.influent_table import read_influent
+from twin.runs.results.result import Result
+from twin.runs.results.summary import summarise
+from twin.runs.sampling import draw
+from twin.runs.timeline import Progress
 from twin.studies.cluster import connect
-from twin.studies.influent_table import read_influent
 from twin.studies.members import Run, check_members, run_members
-from twin.studies.results import Result
-from twin.studies.sampling import draw
-from twin.studies.summary import summarise
-from twin.studies.timeline import Progress
-from twin.world.blueprint import draw_up
-from twin.world.process import Solver
+from twin.world.compiled_plant import draw_up
+from twin.world.model_state import Solver
 
 MAX_DAYS = 36_500
 

@@ -12,8 +12,8 @@ from scipy.integrate import trapezoid
 from twin.engine.system import Floats
 from twin.files.errors import InputError, RunError
 from twin.plant.loading import Plant
-from twin.studies.timeline import Progress
-from twin.studies.tune_step import MAX_TICKS, WIDER, StepResponse, StepTest, step_test
+from twin.runs.timeline import Progress
+from twin.studies.step_test import MAX_TICKS, WIDER, StepResponse, StepTest, step_test
 
 SENSITIVITY = 1.4  # leaves a gain margin of 3.5 and a phase margin of 41°
 NOISE_SHARE = 0.05  # of the output: the deviation that sensor noise may cause in it

@@ -5,8 +5,8 @@ import re
 
 from twin.engine.system import Floats
 from twin.files.units import PLAIN
-from twin.plant.blocks.tracking import Trust, Unknown
 from twin.plant.loading import Plant
+from twin.plant.schema.tracking import Trust, Unknown
 from twin.plant.sensors import Quality
 from twin.tracking.unknowns import Entry, deviation
 

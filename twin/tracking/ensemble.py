@@ -8,14 +8,14 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from twin.control.learning import learned_rows
 from twin.engine.system import Floats
-from twin.plant.learning import learned_rows
 from twin.tracking.follower import Follower
-from twin.tracking.past import Past
+from twin.tracking.recent_values import Past
 from twin.tracking.unknowns import Entry, Unknowns, centred_noise, find_unknowns, unrelated_noise
-from twin.world.blueprint import Blueprint
+from twin.world.compiled_plant import Blueprint
+from twin.world.model_state import Process, Rows, Solver
 from twin.world.observation import Observation
-from twin.world.process import Process, Rows, Solver
 
 LARGEST_PULL = 4.0  # deviations; a reading further off than this moves the members no further
 LONGEST_WALK = 7.0  # days of a gap that count as time to wander

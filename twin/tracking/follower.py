@@ -3,11 +3,11 @@
 import numpy as np
 
 from twin.engine.system import Floats
-from twin.plant.blocks.control import Dose
+from twin.plant.schema.control import Dose
 from twin.plant.units.sequence import ABORT, UNKNOWN
-from twin.world.blueprint import Blueprint
+from twin.world.compiled_plant import Blueprint
+from twin.world.model_state import Process
 from twin.world.observation import Observation
-from twin.world.process import Process
 
 LONGEST_GAP = 30.0  # days of an interruption that the model runs through
 PROMPT = 3  # ticks

@@ -8,16 +8,16 @@ import numpy as np
 
 from twin.engine.system import Floats
 from twin.files.errors import suggest
-from twin.plant.blocks.tracking import Unknown
+from twin.plant.schema.tracking import Unknown
 from twin.plant.sensors import Quality
 from twin.tracking.channels import Channel
 from twin.tracking.ensemble import Ensemble
 from twin.tracking.follower import Follower
 from twin.tracking.screening import Screen
 from twin.tracking.unknowns import Entry, deviation
-from twin.world.blueprint import Blueprint
+from twin.world.compiled_plant import Blueprint
+from twin.world.model_state import Process, Solver
 from twin.world.observation import Observation
-from twin.world.process import Process, Solver
 
 FEWEST = 8  # members
 

@@ -11,8 +11,8 @@ from twin.files.errors import suggest
 from twin.files.fields import Amount
 from twin.files.schema import Block
 from twin.files.units import Unit, parse_unit
-from twin.plant.blocks.tracking import Unknown
-from twin.world.blueprint import Blueprint
+from twin.plant.schema.tracking import Unknown
+from twin.world.compiled_plant import Blueprint
 
 TINY = 1e-12
 

@@ -8,14 +8,14 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 
 from connectors.history import HistoryError
-from connectors.metrics import CONTENT_TYPE
 from twin.files.errors import InputError
+from twin.files.times import iso, parse_window
+from twin.live.metrics import CONTENT_TYPE
 from twin.live.service import Service
-from twin.live.times import iso, parse_window
-from twin.plant.blocks.site import Measurement
+from twin.plant.schema.site import Measurement
 from twin.web.console_routes import add_console_routes
-from twin.web.desk_routes import add_desk_routes
 from twin.web.forecast_routes import add_forecast_routes
+from twin.web.order_routes import add_desk_routes
 from twin.web.trend_routes import add_trend_routes
 
 MAX_POINTS = 100_000

@@ -5,7 +5,7 @@ from typing import Any
 
 from fastapi import FastAPI, HTTPException, Response
 
-from twin.live.desk import Desk
+from twin.live.order_handler import Desk
 from twin.web.description import describe
 
 FOLDER = Path(__file__).with_name("console")

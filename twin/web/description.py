@@ -5,20 +5,19 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
+from twin.control.planning import steered
 from twin.files.errors import InputError
 from twin.files.expressions import Expression
 from twin.files.schema import names_read
-from twin.files.units import Unit, reporting_unit
+from twin.files.units import DAY, Unit, reporting_unit
+from twin.following.state import View, shown
+from twin.forecasting.limits import find_limits, fixed_value
 from twin.live.duties import knobs
-from twin.live.site import DAY
-from twin.live.station import Station
-from twin.live.view import View, shown
-from twin.plant.blocks.control import Controller, Dose
-from twin.plant.blocks.file import PlantFile
+from twin.live.running_twin import Station
 from twin.plant.loading import Plant
-from twin.plant.planning import steered
-from twin.studies.forecast_limits import find_limits, fixed_value
-from twin.studies.highlights import highlights
+from twin.plant.schema.control import Controller, Dose
+from twin.plant.schema.file import PlantFile
+from twin.runs.results.highlights import highlights
 
 
 def describe(station: Station) -> View:

@@ -9,8 +9,8 @@ from fastapi import FastAPI, HTTPException, Query, Request, Response
 from fastapi.responses import JSONResponse
 
 from twin.files.errors import InputError, RunError, suggest
-from twin.live.forecaster import Busy, Forecaster
-from twin.studies.what_if import WhatIf
+from twin.forecasting.request import WhatIf
+from twin.live.workers.forecaster import Busy, Forecaster
 
 MAX_BYTES = 32_000
 _REFUSALS: dict[int | str, dict[str, Any]] = {

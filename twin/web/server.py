@@ -12,8 +12,8 @@ from pathlib import Path
 import uvicorn
 from fastapi import FastAPI
 
-from twin.plant.blocks.site import Http
 from twin.plant.loading import Plant
+from twin.plant.schema.site import Http
 from twin.web.access import Access, is_loopback
 from twin.web.sessions import Sessions, add_session_routes
 from twin.web.users import load_users

@@ -14,9 +14,9 @@ from fastapi.responses import JSONResponse, StreamingResponse
 from connectors.history import MEASUREMENTS, Bucket, HistoryError, Point
 from twin.files.csv_text import csv_pieces
 from twin.files.errors import InputError
-from twin.live.export import long_table, wide_table
+from twin.files.times import parse_window
 from twin.live.service import Service
-from twin.live.times import parse_window
+from twin.records.export import long_table, wide_table
 
 MAX_SERIES, MAX_BUCKETS = 100, 2000
 READERS = 2  # series of one request that the store works on at once

@@ -8,8 +8,8 @@ from typing import Literal
 
 from pydantic import BaseModel
 
+from twin.files.atomic_write import write_whole
 from twin.files.errors import InputError
-from twin.live.checkpoint import write_whole
 
 Role = Literal["viewer", "operator"]
 NAME = "users.json"

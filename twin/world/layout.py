@@ -10,8 +10,8 @@ import numpy as np
 from twin.engine import System
 from twin.files.errors import InputError
 from twin.files.expressions import Symbol
-from twin.plant.blocks.file import Numerics
 from twin.plant.graph import NEVER, Graph, Switch
+from twin.plant.schema.file import Numerics
 
 EPSILON = 1e-8  # days; a switch this near is due
 

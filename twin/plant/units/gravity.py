@@ -3,8 +3,8 @@
 import casadi as ca
 
 from twin.files.expressions import Symbol
-from twin.plant.blocks.units import Settling
 from twin.plant.graph import Graph
+from twin.plant.schema.units import Settling
 
 ROUNDING = 0.005  # of a flux
 

@@ -5,10 +5,10 @@ from functools import partial
 import casadi as ca
 
 from twin.files.expressions import Symbol
-from twin.plant.blocks.units import Junction, UnitBlock
 from twin.plant.flows import streams_of
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
+from twin.plant.schema.units import Junction, UnitBlock
 from twin.plant.units.outlets import add_outlets
 from twin.plant.water import describe_water, show_water
 

@@ -9,9 +9,9 @@ import casadi as ca
 
 from twin.files.errors import suggest
 from twin.files.expressions import Symbol
-from twin.plant.blocks.units import Layers, Sbr
 from twin.plant.graph import Graph, Switch, wait_for
 from twin.plant.loading import Plant
+from twin.plant.schema.units import Layers, Sbr
 from twin.plant.units.gravity import lesser_flux, require_settling, sinking_speed
 from twin.plant.water import describe_water, require_composite
 

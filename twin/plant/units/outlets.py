@@ -4,9 +4,9 @@ from collections.abc import Callable
 from functools import partial
 
 from twin.files.expressions import Symbol
-from twin.plant.blocks.units import UnitBlock
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
+from twin.plant.schema.units import UnitBlock
 from twin.plant.water import describe_water
 
 

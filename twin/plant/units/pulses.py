@@ -4,10 +4,10 @@ from functools import partial
 
 from controllers.logic import every
 from twin.files.units import parse_unit
-from twin.plant.blocks.film import Pulse
-from twin.plant.blocks.units import Tank
 from twin.plant.graph import Graph, Switch, wait_for
 from twin.plant.loading import Plant
+from twin.plant.schema.film import Pulse
+from twin.plant.schema.units import Tank
 from twin.plant.water import require_components
 
 

@@ -4,9 +4,9 @@ from functools import partial
 
 from twin.files.expressions import Symbol
 from twin.files.units import parse_unit
-from twin.plant.blocks.units import Sbr
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
+from twin.plant.schema.units import Sbr
 from twin.plant.units.layers import LayeredBatch
 from twin.plant.units.outlets import add_outlets
 from twin.plant.units.sequence import Sequence

@@ -5,9 +5,9 @@ from functools import partial
 import casadi as ca
 
 from twin.files.expressions import Expression, Symbol
-from twin.plant.blocks.units import Separator
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
+from twin.plant.schema.units import Separator
 from twin.plant.units.junction import add_mixed_feed
 from twin.plant.units.outlets import add_outlets
 from twin.plant.water import describe_water, require_components, show_water

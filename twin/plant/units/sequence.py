@@ -10,8 +10,8 @@ from twin.files.errors import suggest
 from twin.files.expressions import Symbol
 from twin.files.schema import Block
 from twin.files.units import parse_unit
-from twin.plant.blocks.units import Phase, Sbr
 from twin.plant.graph import Graph, Switch, wait_for
+from twin.plant.schema.units import Phase, Sbr
 
 # Where a step stands for no phase.
 HOLD, ABORT, UNKNOWN = -1, -2, -3

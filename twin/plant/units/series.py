@@ -3,9 +3,9 @@
 from functools import partial
 
 from twin.files.expressions import Symbol
-from twin.plant.blocks.units import Tank
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
+from twin.plant.schema.units import Tank
 from twin.plant.water import describe_water, show_water
 
 

@@ -9,9 +9,9 @@ import casadi as ca
 
 from twin.files.expressions import Symbol
 from twin.files.units import parse_unit
-from twin.plant.blocks.units import Settler
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
+from twin.plant.schema.units import Settler
 from twin.plant.units.gravity import lesser_flux, require_settling, sinking_speed
 from twin.plant.units.junction import add_mixed_feed
 from twin.plant.units.outlets import add_outlets

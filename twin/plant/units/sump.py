@@ -8,9 +8,9 @@ import casadi as ca
 from controllers.logic import every, first, known, no, some
 from twin.files.expressions import Symbol
 from twin.files.units import parse_unit
-from twin.plant.blocks.units import Sump
 from twin.plant.graph import NEVER, Graph, Switch, wait_for
 from twin.plant.loading import Plant
+from twin.plant.schema.units import Sump
 from twin.plant.units.outlets import add_outlets
 from twin.plant.water import describe_water, require_components, show_water
 

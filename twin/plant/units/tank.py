@@ -6,12 +6,12 @@ import casadi as ca
 
 from twin.files.expressions import Symbol
 from twin.files.units import parse_unit
-from twin.plant.blocks.units import Tank
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
-from twin.plant.units.film import Film
-from twin.plant.units.film_rules import assign_roles, require_possible
-from twin.plant.units.film_signals import show_film
+from twin.plant.schema.units import Tank
+from twin.plant.units.film.diffusion import Film
+from twin.plant.units.film.roles import assign_roles, require_possible
+from twin.plant.units.film.signals import show_film
 from twin.plant.units.outlets import add_outlets
 from twin.plant.units.pulses import add_pulses
 from twin.plant.units.series import cell_names, join_cells

@@ -7,9 +7,9 @@ import casadi as ca
 
 from twin.files.expressions import Symbol
 from twin.files.units import parse_unit
-from twin.plant.blocks.units import Vessel
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
+from twin.plant.schema.units import Vessel
 from twin.plant.water import describe_water, require_components, require_composite, show_water
 
 OXYGEN_IN_AIR = 299.0  # g in a normal cubic metre of dry air

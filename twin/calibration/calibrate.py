@@ -1,0 +1,167 @@
+"""Fits a plant's parameters to a recording."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from connectors.recordings import Hints
+from twin.calibration.fitted_file import refuse_inputs
+from twin.calibration.least_squares import Mask, Point, Readings, Search
+from twin.calibration.parameters import Bounds, choose_knobs
+from twin.calibration.predictors import Experiment, Following, Trial, model_alone
+from twin.calibration.readings import Measured, pick, stack
+from twin.calibration.result import Calibration, Comparison, estimate
+from twin.engine.system import Floats
+from twin.files.errors import InputError
+from twin.files.recordings import open_recording
+from twin.files.units import DAY
+from twin.plant.loading import Plant
+from twin.records.replay import Clock
+from twin.records.series import match_columns, require_actions
+from twin.runs.timeline import Progress
+from twin.studies.simulation import days_of, loaded
+from twin.world.compiled_plant import draw_up
+from twin.world.model_state import Solver
+
+STRETCHES = 4  # of an experiment, whose last part alone would be a mere tail
+NO_EFFECT = 1e-3  # of the noise, on all readings together, for a change by a factor of e
+
+
+def calibrate(
+    plant: Plant | str | PathLike[str],
+    file: str | PathLike[str],
+    fit: str | Sequence[str],
+    *,
+    out: str | PathLike[str] | None = None,
+    bounds: Bounds | None = None,
+    use: str | Sequence[str] = (),
+    skip: str | None = None,
+    hold_out: float = 0.25,
+    hints: Hints | None = None,
+    solver: Solver = "rodas",
+    progress: Progress | None = None,
+) -> Calibration:
+    """Fit the parameters named in `fit` to a recording, and write the fitted plant file to `out`.
+
+    `bounds` maps a name to its lowest and highest value. `use` names the sensors and signals to compare, and
+    `skip` is a span such as "6h" at the start that is not compared. The values come from all readings; a
+    second fit leaves out the share `hold_out`, and is scored on it.
+    """
+    plant = loaded(plant, 1, 0, solver)
+    knobs = choose_knobs(plant, fit, bounds or {})
+    if not 0 <= hold_out <= 0.5:
+        raise InputError("--hold-out: must be a share from 0 to 0.5.")
+    if out:
+        refuse_inputs(Path(out), plant, Path(file))
+    skipped = days_of("--skip", skip) * DAY if skip else 0.0
+    names = [name.strip() for name in use.split(",")] if isinstance(use, str) else use
+    trial, measured, clock = _set_up(plant, file, names, hints, solver)
+    readings, runs = stack(measured), 0
+
+    def predict(values: dict[str, Floats], *, rough: bool = False) -> Floats:
+        nonlocal runs
+        runs += 1
+        if progress:
+            progress(1 - 0.9**runs)  # how many it will take is not known
+        return trial.predict(values, rough=rough)
+
+    search = Search(predict, knobs, readings, partial(predict, rough=True))
+    start = search.at(np.zeros(len(knobs)))
+    if trial.failure:
+        raise trial.failure
+    times = np.concatenate([own.times for own in measured])
+    used = np.isfinite(start.misfit) & (times >= times.min() + skipped)
+    if used.sum() < len(knobs) + 2:
+        raise InputError(f"{file}: {used.sum()} usable readings are too few to fit {len(knobs)} parameters.")
+    best = search.fit(used, thorough=not clock.dated)  # a run over months is dear
+    felt = np.linalg.norm((best.point.slopes / best.noise[:, None])[used], axis=0) > NO_EFFECT
+    if not felt.any():
+        raise InputError(
+            f"--fit: a change of {', '.join(k.name for k in knobs)} has no effect on the readings of {file}."
+        )
+    held = _held_out(times, used, hold_out, dated=clock.dated)
+    held &= (used & ~held).sum() > len(knobs)
+    without = search.refit(best, used & ~held).point if held.any() else best.point
+    judge = _Judge(readings, start, best.point, without, used, held)
+    parts = [(own, rows) for own, rows in zip(measured, readings.series, strict=True) if used[rows].any()]
+    estimates, warnings = estimate(plant, knobs, readings, best, used, felt)
+    scores = {own.name: judge.score(own, rows) for own, rows in parts}
+    comparisons = {own.name: judge.compare(own, rows, clock) for own, rows in parts}
+    warnings += _poor_fits(scores)
+    result = Calibration(estimates, scores, warnings, best.converged, comparisons, plant, Path(file))
+    if out:
+        result.save(out)
+    return result
+
+
+def _set_up(
+    plant: Plant, file: str | PathLike[str], use: Sequence[str], hints: Hints | None, solver: Solver
+) -> tuple[Trial, list[Measured], Clock]:
+    recording, source = open_recording(file, hints), str(file)
+    clock = Clock(plant.file.timezone if recording.zone else None, recording.dated)
+    blueprint, zone = draw_up(model_alone(plant)), clock.zone or "UTC"
+    tags = match_columns(plant, recording, source)
+    measured = pick(blueprint, recording, tags, use, zone, source)
+    if not recording.dated:
+        return Experiment(blueprint, measured, solver, tags), measured, clock
+    require_actions(plant, tags, source, recording.columns)
+    return Following(blueprint, measured, solver, tags, zone), measured, clock
+
+
+def _held_out(times: Floats, used: Mask, share: float, *, dated: bool) -> Mask:
+    """The end of a dated recording, or of each stretch of an experiment. Single readings would flatter."""
+    moments = np.unique(times[used])
+    place = (np.searchsorted(moments, times) + 0.5) / len(moments)
+    held: Mask = used & (place * (1 if dated else STRETCHES) % 1 > 1 - share)
+    return held
+
+
+def _poor_fits(scores: dict[str, dict[str, float | None]]) -> list[str]:
+    """Noise about a level that never moves matches its mean as well as any model can, hence the margin."""
+    poor = [
+        name
+        for name, own in scores.items()
+        if (own["held_out_rmse"] or 0) > 1.5 * (own["held_out_mean_rmse"] or np.inf) > 1e-6
+    ]
+    return (
+        [f"On the data left out, the model is worse than a constant for {', '.join(poor)}."] if poor else []
+    )
+
+
+@dataclass(frozen=True)
+class _Judge:
+    readings: Readings
+    start: Point
+    best: Point
+    without: Point  # fitted without the readings that are `held`
+    used: Mask
+    held: Mask
+
+    def score(self, own: Measured, rows: slice) -> dict[str, float | None]:
+        def rmse(misfit: Floats, where: Mask) -> float | None:
+            found = (
+                float(np.sqrt(np.mean(misfit[where] ** 2))) / abs(own.unit.scale) if where.any() else np.nan
+            )
+            return found if np.isfinite(found) else None
+
+        used, held = self.used[rows], self.held[rows]
+        kept = own.values[used & ~held]
+        return {
+            "count": int(used.sum()),
+            "start_rmse": rmse(self.start.misfit[rows], used),
+            "rmse": rmse(self.best.misfit[rows], used),
+            "held_out_count": int(held.sum()),
+            "held_out_rmse": rmse(self.without.misfit[rows], held),
+            "held_out_mean_rmse": rmse(own.values - kept.mean(), held) if len(kept) else None,
+        }
+
+    def compare(self, own: Measured, rows: slice, clock: Clock) -> Comparison:
+        used = self.used[rows]
+        lines = (own.values, self.start.model[rows], self.best.model[rows])
+        measured, start, fitted = (own.unit.outward(line[used]) for line in lines)
+        times = [clock.spell(time) for time in own.times[used].tolist()]
+        return Comparison(own.unit.text, times, measured, start, fitted, self.held[rows][used])

@@ -1,0 +1,136 @@
+"""What a calibration found: values, intervals, scores and warnings."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from twin.calibration.fitted_file import refuse_inputs, write_fitted
+from twin.calibration.intervals import SAME, half_widths, tangles
+from twin.calibration.least_squares import Fit, Mask, Readings
+from twin.calibration.parameters import Knob
+from twin.engine.system import Floats
+from twin.plant.loading import Plant
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+LOOSE, VAGUE = 0.2, 0.7  # half widths, as positions: about 20 %, and a factor of 2
+AT_BOUND = 2e-3
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """In the parameter's own unit. An end of the 95 % interval is None where the data set none."""
+
+    value: float
+    low: float | None
+    high: float | None
+    start: float
+    unit: str
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One column's readings, and the model before and after the fit."""
+
+    unit: str
+    times: list[Any]  # ISO 8601, or days for a file of elapsed time
+    measured: Floats
+    start: Floats
+    fitted: Floats
+    held_out: Mask
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """`scores` maps a column to `rmse`, `start_rmse`, `held_out_rmse`, `held_out_mean_rmse` and counts."""
+
+    parameters: dict[str, Estimate]
+    scores: dict[str, dict[str, float | None]]
+    warnings: list[str]
+    converged: bool
+    comparisons: dict[str, Comparison] = field(repr=False)
+    plant: Plant = field(repr=False)
+    recording: Path = field(repr=False)
+
+    def to_pandas(self) -> "pd.DataFrame":
+        """A row for each parameter."""
+        import pandas as pd
+
+        rows = [asdict(own) for own in self.parameters.values()]
+        table = pd.DataFrame(rows, pd.Index(list(self.parameters), name="parameter"))
+        return table.astype({"low": float, "high": float})
+
+    def to_dict(self) -> dict[str, Any]:
+        parameters = {name: asdict(own) for name, own in self.parameters.items()}
+        return {
+            "parameters": parameters,
+            "scores": self.scores,
+            "warnings": self.warnings,
+            "converged": self.converged,
+        }
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a copy of the plant file with the fitted values. One that had no effect is not marked."""
+        refuse_inputs(Path(path), self.plant, self.recording)
+        moved = {
+            n: own for n, own in self.parameters.items() if own.value != own.start or own.low is not None
+        }
+        values = {name: self.plant.parameters[name].unit.inward(own.value) for name, own in moved.items()}
+        write_fitted(self.plant, values, {name: self._note(own) for name, own in moved.items()}, Path(path))
+
+    def _note(self, own: Estimate) -> str:
+        if own.low is None or own.high is None:
+            return f"to {self.recording.name} (which does not determine it)"
+        return f"to {self.recording.name} (95 % interval {own.low:.5g} to {own.high:.5g})"
+
+
+def estimate(
+    plant: Plant, knobs: Sequence[Knob], readings: Readings, fit: Fit, used: Mask, felt: Mask
+) -> tuple[dict[str, Estimate], list[str]]:
+    """The estimates and the warnings. `felt` marks the knobs that have an effect on the readings."""
+    point, names = fit.point, [knob.name for knob, own in zip(knobs, felt, strict=True) if own]
+    slopes = (point.slopes / fit.noise[:, None])[used][:, felt]
+    places = np.cumsum(used) - 1
+    series = [places[own][used[own]] for own in readings.series]
+    found = half_widths(slopes, (point.misfit / fit.noise)[used], point.model[used], series)
+    widths, warnings, tangled = dict(zip(names, found.tolist(), strict=True)), [], set()
+    for group, index in tangles(slopes):
+        own = [names[place] for place in group]
+        if index > SAME:
+            widths |= dict.fromkeys(own, math.inf)
+        if max(widths[name] for name in own) > LOOSE:
+            tangled.update(own)
+            warnings.append(
+                f"The data cannot tell {', '.join(own[:-1])} and {own[-1]} apart: a change of one is made up "
+                "for by the rest. Fix one of them, or add another kind of measurement."
+            )
+    estimates = {}
+    for knob, position in zip(knobs, point.position.tolist(), strict=True):
+        start = float(knob.unit.outward(plant.parameters[knob.name].value))
+        if (width := widths.get(knob.name)) is None:
+            estimates[knob.name] = Estimate(start, None, None, start, knob.unit.text)
+            warnings.append(f"{knob.name} has no effect on these readings, and keeps its value.")
+            continue
+        estimates[knob.name] = Estimate(*_interval(knob, position, width), start, knob.unit.text)
+        if min(abs(position - end) for end in knob.ends) < AT_BOUND:
+            warnings.append(f"{knob.name} ended at a bound, so its interval is not to be trusted.")
+        elif width > VAGUE * max(1, abs(position) if knob.step else 1) and knob.name not in tangled:
+            warnings.append(f"The data barely determine {knob.name}.")
+    if not fit.converged:
+        warnings.append("The search did not converge. Start nearer with --set, or fit fewer parameters.")
+    return estimates, list(dict.fromkeys(warnings))
+
+
+def _interval(knob: Knob, position: float, width: float) -> tuple[float, float | None, float | None]:
+    def shown(place: float) -> float:
+        return float(knob.unit.outward(knob.value(np.clip(place, *knob.ends))))
+
+    if width > (math.inf if knob.step else math.log(1000)) or math.isinf(width):
+        return shown(position), None, None
+    return shown(position), shown(position - width), shown(position + width)

@@ -1,0 +1,108 @@
+"""The steady states of a fit. Each starts from the nearest that is known, and is extrapolated to rest.
+
+A run to rest takes a dozen sludge ages however near it starts. Anderson's method needs a few short windows,
+but might also rest on a state that the plant would leave. So the first steady state is a real run, and so is
+any that the method does not find.
+"""
+
+import numpy as np
+
+from twin.engine.system import Floats
+from twin.runs.closed_loop import Rig
+from twin.runs.leaping import control_amounts
+from twin.runs.sludge import absent_biomass
+from twin.runs.steady_state import REACH, SMALL
+from twin.runs.warm_up import before_time_zero, period, settle
+from twin.world.model_state import Rows
+
+WINDOW_TICKS = 144
+WINDOWS, ROUGH_WINDOWS = 80, 12
+DEPTH = 10  # earlier windows that an extrapolation draws on
+PACE = 1e-5  # of a state's size in a day; at a sludge age of 20 d, 0.02 % is still to come
+
+
+class SteadyStarts:
+    def __init__(self) -> None:
+        self._values: list[Floats] = []
+        self._states: list[Floats] = []
+
+    def settle(self, rig: Rig, values: dict[str, Floats], *, rough: bool = False) -> None:
+        """`values` are the members' parameters. If `rough`, near the steady state is good enough."""
+        state, points = _State(rig), np.array(list(values.values())).T
+        is_found = False
+        if self._states:
+            state.put(np.column_stack([self._nearest(point) for point in points]))
+            is_found = _extrapolate(rig, state, ROUGH_WINDOWS if rough else WINDOWS)
+            if rough:
+                return
+        if not is_found:
+            settle(rig)
+        # Biomass that has washed out would not come back.
+        sound = ~np.logical_or.reduce([rig.failed, *absent_biomass(rig).values()])
+        self._values += list(points[sound])
+        self._states += list(state.get().T[sound])
+
+    def _nearest(self, point: Floats) -> Floats:
+        known = np.array(self._values)
+        distances = np.square((known - point) / (np.abs(known) + np.abs(point) + 1e-300)).sum(axis=1)
+        return self._states[int(distances.argmin())]
+
+
+class _State:
+    """The plant's states, and then the amounts that its controllers remember."""
+
+    def __init__(self, rig: Rig) -> None:
+        self._process = rig.world.process
+        layout = self._process.layout
+        own = [name for name, row in layout.states.items() if np.isfinite(layout.system.atol[row])]
+        self.plant = slice(len(own))
+        self._parts = [Rows(self._process, own), *control_amounts(rig)]
+        self._splits = np.cumsum([len(rows.get()) for rows in self._parts[:-1]])
+
+    def get(self) -> Floats:
+        return np.concatenate([rows.get() for rows in self._parts])
+
+    def put(self, values: Floats) -> None:
+        for rows, part in zip(self._parts, np.split(values, self._splits), strict=True):
+            rows.put(part)
+        self._process.settle()
+
+
+def _extrapolate(rig: Rig, state: _State, windows: int) -> bool:
+    """Whether all members came to rest."""
+    one = period(rig)
+    window = one * max(round(WINDOW_TICKS * rig.blueprint.plant.file.tick / one), 1)
+    ends: list[Floats] = []
+    moves: list[Floats] = []
+    rig.set("clock.frozen", 1)
+    with before_time_zero(rig):
+        rig.run(window)  # the fast modes adapt to the new parameters
+        for _ in range(windows):
+            before = state.get()
+            rig.run(window)
+            end = state.get()
+            ends, moves = [*ends[-DEPTH:], end], [*moves[-DEPTH:], np.nan_to_num(end - before)[state.plant]]
+            relative = np.array(moves) / (np.nan_to_num(np.abs(end[state.plant])) + SMALL)
+            moving = np.abs(relative[-1]).max(axis=0, initial=0) > PACE * window
+            if not moving.any():
+                return True
+            leap = np.zeros_like(end)
+            for member in np.flatnonzero(moving):
+                leap[:, member] = _leap(np.array(ends)[..., member], relative[..., member], state.plant)
+            state.put(end + leap)
+        rig.run(window)
+    return False
+
+
+def _leap(ends: Floats, moves: Floats, plant: slice) -> Floats:
+    """To the blend of the last windows whose moves cancel best. Each argument has a row for each window."""
+    weights = np.linalg.lstsq((moves[:-1] - moves[-1]).T, -moves[-1], rcond=1e-8)[0]
+    leap, end = weights @ np.nan_to_num(ends[:-1] - ends[-1]), ends[-1]
+    # A slow mode that grows is extrapolated backwards, towards the very state that the plant is leaving.
+    size = np.abs(end[plant]) + SMALL
+    if (leap[plant] / size + moves[-1]) @ moves[-1] < 0:
+        leap = np.zeros_like(leap)
+    leap *= REACH / max(np.abs(leap[plant] / size).max(initial=0), REACH)
+    leap[plant] = np.clip(leap[plant], -REACH * np.abs(end[plant]), None)  # a trace stays positive
+    found: Floats = leap
+    return found

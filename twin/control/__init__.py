@@ -1,0 +1,1 @@
+"""A plant's controllers, guard and plans, compiled into the decision of one tick."""

@@ -1,0 +1,1 @@
+"""A simulated plant and its PLC, served over OPC UA."""

@@ -1,0 +1,186 @@
+"""A simulated plant, its instruments and a PLC's side of the handshake, as an OPC UA server."""
+
+import asyncio
+import logging
+import math
+import time
+from contextlib import suppress
+
+import numpy as np
+
+from connectors.opcua import ServedTag, TagServer
+from twin.emulator.plc_log import PlcLog
+from twin.files.times import local_day
+from twin.files.units import DAY
+from twin.plant.connections import watchdog
+from twin.plant.sensors import Quality
+from twin.plant.units.sequence import step_table
+from twin.plc.link import HEARTBEAT_WRAP
+from twin.plc.tags import CLOCK, CYCLE, HEARTBEAT, PERMIT, STEP, TWIN_HEARTBEAT, Binding, bind
+from twin.plc.trial import rota_of
+from twin.runs.closed_loop import Rig
+from twin.runs.warm_up import prepare
+from twin.world.compiled_plant import Blueprint
+from twin.world.model_state import Solver
+from twin.world.observation import Observation
+
+NAMESPACE = "urn:wastewater-twin:emulator"
+SHORTEST_WATCHDOG = 2.0  # real seconds, however fast the plant runs
+_STATUS = {
+    Quality.GOOD: "Good",
+    Quality.FUNCTION_CHECK: "BadOutOfService",
+    Quality.FAILURE: "BadSensorFailure",
+}
+
+log = logging.getLogger(__name__)
+
+
+class Emulator:
+    """In `lockstep` the plant waits for a twin to come, and at each tick for a living twin's answer."""
+
+    def __init__(
+        self, blueprint: Blueprint, port: int, speed: float, seed: int, solver: Solver, *, lockstep: bool
+    ) -> None:
+        self._blueprint, self._plant, self._speed, self._lockstep = (
+            blueprint,
+            blueprint.plant,
+            speed,
+            lockstep,
+        )
+        rig = Rig(blueprint, seed=seed, solver=solver)
+        prepare(rig)
+        self._world, self._tick = rig.world, self._plant.file.tick
+        self._origin = time.time() // (self._tick * DAY) * (self._tick * DAY)
+        self._world.process.restore({"clock.offset": local_day(self._origin, self._plant.file.timezone)})
+        self._world.process.reset(self._world.process.layout.restarting)
+        self._tags = {CLOCK: Binding("Clock", "DateTime")} | bind(self._plant)
+        self._drills = {f"drill:{name}": name for name in blueprint.drills}
+        served = {name: ServedTag(tag.address, tag.type, tag.written) for name, tag in self._tags.items()}
+        for tag, name in self._drills.items():
+            served[tag] = ServedTag(f"Drill.{name}", "Boolean", True, self._world.process[name][0])
+        for name in self._plant.sensors:
+            served[f"frozen:{name}"] = ServedTag(f"Drill.{name}.frozen", "Boolean", True)
+            served[f"offset:{name}"] = ServedTag(f"Drill.{name}.offset", "Float", True)
+        self.server = TagServer("127.0.0.1", port, self._plant.file.opcua.namespace or NAMESPACE, served)
+        steps = step_table(self._plant.sbr[1]) if self._plant.sbr else {}
+        self._steps = {phase: step for step, phase in reversed(steps.items())}
+        self._watchdog = max(watchdog(self._plant) * DAY / speed, SHORTEST_WATCHDOG)
+        self._scans = self._due = 0  # the PLC's heartbeat, now and when the last tick was published
+        self._beat, self._beat_at = 0.0, -math.inf
+        self._alive, self._rota = False, rota_of(self._plant)
+        self._shown, self._creep = (math.nan, 0.0), 0.0
+        self.log: PlcLog | None = None
+        self.stopping = asyncio.Event()
+
+    async def start(self) -> None:
+        await self.server.start()
+        if self.log:
+            self.server.on_write(self.log.write)
+        self._take_in()
+        await self._withdraw_requests()
+        await self._publish(self._world.read())
+
+    async def run(self, span: float = math.inf) -> None:
+        """A machine that cannot keep up runs the plant more slowly, and skips nothing."""
+        scan = min(max(self._tick * DAY / self._speed / 6, 0.005), 0.1)
+        last = time.monotonic()
+        try:
+            while not self.stopping.is_set() and self._world.time < span - 1e-9:
+                with suppress(TimeoutError):
+                    await asyncio.wait_for(self.stopping.wait(), max(last + scan - time.monotonic(), 0.001))
+                before, last = last, time.monotonic()
+                await self._watch(last)
+                self._take_in()
+                ahead = min(last - before, 3 * scan) * self._speed / DAY
+                await self._publish(self._advance(min(self._world.time + ahead, span)))
+        finally:
+            await self.server.stop()
+
+    async def _watch(self, now: float) -> None:
+        if (beat := self.server.written(TWIN_HEARTBEAT)) != self._beat:
+            self._beat, self._beat_at = beat, now
+        alive = now - self._beat_at <= self._watchdog
+        if alive != self._alive:
+            self._alive = alive
+            said = "takes the twin's requests" if alive else "falls back: the twin's heartbeat stands still"
+            log.info("At %.3f d the PLC %s.", self._world.time, said)
+            if not alive:
+                await self._withdraw_requests()
+
+    async def _withdraw_requests(self) -> None:
+        """So that a heartbeat which resumes cannot bring old requests back."""
+        process, names = self._world.process, self._blueprint.names
+        process["role.twin_alive"] = 0
+        self._world.write(np.full((len(names["writes"]), 1), math.nan))
+        plc = dict(zip(names["plc"], process.outputs["plc"][:, 0], strict=True))
+        resting = {name: plc.get(name.replace(".request", ".active"), 0.0) for name in names["writes"]}
+        resting |= {name: -1.0 for name in resting if name.endswith(".cycle")}
+        await self.server.publish(
+            {name: (self._tags[name].outward(value), "Good", None) for name, value in resting.items()}
+        )
+
+    def _take_in(self) -> None:
+        process, written = self._world.process, self.server.written
+        for tag, name in self._drills.items():
+            process[name] = written(tag)
+        process["role.twin_alive"] = self._alive
+        requests = [self._tags[name].inward(written(name)) for name in self._blueprint.names["writes"]]
+        self._world.write(np.array(requests).reshape(-1, 1))
+
+    def _advance(self, until: float) -> Observation:
+        """Stops at each tick, which is where the instruments look."""
+        world = self._world
+        while world.time < until - 1e-10 and not self._waits():
+            next_tick = (math.floor(world.time / self._tick + 1e-6) + 1) * self._tick
+            world.advance(min(next_tick, until) - world.time)
+            if next_tick <= until:
+                world.check()
+                world.read()
+                self._due = self._scans + 1
+        return world.read()
+
+    def _waits(self) -> bool:
+        if self._rota and not self._alive:
+            turn = self._rota.turn(self._origin + self._world.time * DAY)
+            if self._rota.is_silent(turn):  # no heartbeat will come
+                return False
+        if not self._lockstep or not self._alive:
+            return self._lockstep and self._beat_at == -math.inf
+        return (self._beat - self._due) % HEARTBEAT_WRAP > HEARTBEAT_WRAP / 2
+
+    def _clock(self, days: float) -> float:
+        """It creeps on while the plant waits, or a slow twin would take it for stopped, and never answer."""
+        if days != self._shown[0] or time.monotonic() - self._shown[1] > 3:
+            self._creep += 0.001 * (days == self._shown[0])
+            self._shown = days, time.monotonic()
+        return self._origin + days * DAY + self._creep
+
+    async def _publish(self, seen: Observation) -> None:
+        self._scans += 1
+        now = self._clock(seen.time)
+        values = dict(zip(self._blueprint.names["plc"], seen.plc[:, 0].tolist(), strict=True))
+        permit = self._world.process.outputs["permit"][0, 0]
+        values |= {CLOCK: now, HEARTBEAT: self._scans % HEARTBEAT_WRAP, PERMIT: permit}
+        values |= {f"{name}.permit": permit for name in self._plant.file.actuators}
+        times, status = {}, {}
+        if self._steps:
+            phase = int(values["sequence.phase"])
+            values |= {STEP: self._steps.get(phase, -1), CYCLE: values["sequence.cycle"]}
+            times[STEP] = self._origin + values["sequence.since"] * DAY
+        for name in self._plant.sumps:
+            times[f"{name}.running"] = self._origin + values[f"{name}.since"] * DAY
+        for row, name in enumerate(self._plant.sensors):
+            offset = self.server.written(f"offset:{name}") * self._plant.sensors[name].block.unit.scale
+            values[name], times[name] = seen.readings[row, 0] + offset, self._origin + seen.issued[row] * DAY
+            status[name] = _STATUS[Quality(int(seen.states[row, 0]))]
+        if self.log:
+            own = self._tags.keys() & values.keys() - self._plant.sensors.keys() - {CLOCK, HEARTBEAT}
+            shown = {name: self._tags[name].outward(values[name]) for name in sorted(own)}
+            self.log.scan(now, shown | {"plc:twin_alive": self._alive})
+        await self.server.publish(
+            {
+                name: (tag.outward(values[name]), status.get(name, "Good"), times.get(name, now))
+                for name, tag in self._tags.items()
+                if not tag.written and not (name in status and self.server.written(f"frozen:{name}"))
+            }
+        )

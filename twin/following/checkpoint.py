@@ -1,0 +1,99 @@
+"""What a restart resumes from. Rows go by name, so a changed plant file resumes what still fits."""
+
+import json
+import logging
+import math
+import sqlite3
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from twin.files.atomic_write import write_whole
+from twin.files.errors import InputError
+from twin.plc.handshake import Arming
+
+FORMAT = 1
+NAME = "checkpoint.json"
+
+log = logging.getLogger(__name__)
+
+
+class Rewinds(BaseModel):
+    """Points of one signal and time replace each other, so each new pass over old times is 1 ms later."""
+
+    now: float = 0.0  # epoch seconds on the plant's clock
+    reached: float = 0.0  # before it went back
+    passes: int = 0
+
+    def see(self, now: float) -> None:
+        if now < self.now - 0.5:
+            self.reached, self.passes = max(self.reached, self.now), self.passes + 1
+        elif now > self.reached + 3600:  # a reading is stored up to an hour before its tick
+            self.passes = 0
+        self.now = now
+
+
+class Checkpoint(BaseModel):
+    format: int = FORMAT
+    plant: str
+    origin: float  # the model's time zero, in epoch seconds on the plant's clock
+    time: float  # days since then
+    model: dict[str, float | None]
+    control: dict[str, float | None]
+    parameters: dict[str, float] = {}  # set while running, in g, m³ and d
+    arming: Arming
+    ensemble: dict[str, list[float]] = {}  # the filter's members
+    rewinds: Rewinds = Rewinds()
+
+
+def stored(rows: Mapping[str, float]) -> dict[str, float | None]:
+    return {name: value if math.isfinite(value) else None for name, value in rows.items()}
+
+
+def restored(rows: Mapping[str, float | None]) -> dict[str, float]:
+    return {name: math.nan if value is None else value for name, value in rows.items()}
+
+
+def save(folder: Path, checkpoint: Checkpoint) -> None:
+    write_whole(folder / NAME, checkpoint.model_dump_json())
+
+
+def load(folder: Path, plant: str) -> Checkpoint | None:
+    path = folder / NAME
+    try:
+        data = json.loads(path.read_bytes())
+        if data["format"] > FORMAT:
+            raise InputError(f"{path}: has format {data['format']}, from a newer release. Upgrade the twin.")
+        checkpoint = Checkpoint.model_validate(data)
+    except FileNotFoundError:
+        return None
+    except InputError:
+        raise
+    except (ValueError, KeyError, TypeError, RecursionError):
+        kept = path.replace(path.with_suffix(".damaged"))
+        log.warning("%s is damaged. It is kept as %s, and the model starts afresh.", path, kept.name)
+        return None
+    if checkpoint.plant != plant:
+        raise InputError(f'{path}: belongs to the plant "{checkpoint.plant}". Choose another --data-dir.')
+    return checkpoint
+
+
+@contextmanager
+def sole_use(folder: Path) -> Iterator[None]:
+    """One service to a data folder. SQLite's lock is portable, and dies with its process."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock = sqlite3.connect(folder / "lock", timeout=0, isolation_level=None)
+    except (OSError, sqlite3.Error) as error:
+        raise InputError(
+            f"{folder}: cannot be the data folder: {getattr(error, 'strerror', error)}."
+        ) from None
+    with closing(lock):
+        try:
+            lock.execute("PRAGMA journal_mode = OFF")
+            lock.execute("BEGIN EXCLUSIVE")
+        except sqlite3.Error:
+            raise InputError(f"{folder}: another twin runs on this data folder. Stop it first.") from None
+        yield

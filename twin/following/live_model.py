@@ -1,0 +1,231 @@
+"""The loop on a live plant: the PLC's frames become observations, on the model's own clock."""
+
+import logging
+import math
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+
+from connectors.opcua import Sample
+from twin.files.times import local_day
+from twin.files.units import DAY
+from twin.following.checkpoint import Checkpoint, restored, stored
+from twin.forecasting.scoring import Scorekeeper
+from twin.loop import Loop
+from twin.plant.sensors import Quality
+from twin.plant.units.sequence import UNKNOWN, step_table
+from twin.plc.handshake import Arming
+from twin.plc.link import ABOVE, BELOW, Frame
+from twin.plc.tags import CYCLE, STEP, Binding
+from twin.runs.closed_loop import Rig
+from twin.runs.snapshot import Present, Usual, take_present
+from twin.runs.warm_up import prepare
+from twin.scheduling.schedule import Schedule
+from twin.tracking.follower import Follower
+from twin.tracking.messages import Verdicts
+from twin.world.compiled_plant import Blueprint
+from twin.world.model_state import Solver
+from twin.world.observation import Observation
+
+PROBATION = 4  # ticks; the one just after a failure starts from a sound state, and proves little
+FAILURE = "The model's equations cannot be solved. It rests at its last sound state, and nothing is asked."
+
+log = logging.getLogger(__name__)
+
+
+class Mirror:
+    def __init__(
+        self,
+        blueprint: Blueprint,
+        tags: dict[str, Binding],
+        solver: Solver,
+        saved: Checkpoint | None,
+        *,
+        seed: int = 0,
+        zone: str | None = None,
+    ) -> None:
+        self.blueprint, self.plant, self._tags, self._solver = blueprint, blueprint.plant, tags, solver
+        self._steps = step_table(self.plant.sbr[1]) if self.plant.sbr else {}
+        self.model = blueprint.start(1, solver, {}, is_plant=False)
+        self._follower = Follower(blueprint, self.model, aligned=bool(saved))
+        self.loop = Loop(blueprint, self.model, self._follower, solver, seed)
+        self.verdicts = Verdicts(blueprint, self.loop.screen, self.loop.tracker)
+        self.scorekeeper: Scorekeeper | None = None
+        self.schedule: Schedule | None = None
+        self.maintained: set[str] = set()  # sensors that an operator has taken out
+        self.usual = Usual(blueprint)
+        self._zone = zone or self.plant.file.timezone
+        self.origin = saved.origin if saved else math.nan
+        self.parameters: dict[str, float] = {}
+        self.seen: Observation | None = None
+        self._doubt = 0
+        self._time = saved.time if saved else 0.0
+        if saved:
+            self._restore(restored(saved.model))
+            self.loop.control.restore(restored(saved.control))
+            self.set_parameters(
+                {name: v for name, v in saved.parameters.items() if name in self.plant.parameters}
+            )
+            if self.loop.tracker:
+                self.loop.tracker.saved = saved.ensemble
+        else:
+            self._restore(self._start())
+        self._sound = self.model.snapshot()
+        self.loop.interrupt()
+
+    @property
+    def failed(self) -> bool:
+        """Whether the equations could not be solved in one of the last few ticks."""
+        return self._doubt > 0
+
+    def moment(self, time: float) -> float:
+        """The plant's clock at a time of the model's."""
+        return self.origin + time * DAY
+
+    def set_parameters(self, values: dict[str, float]) -> None:
+        self.parameters |= values
+        self.model.restore(values)
+
+    def tick(self, frame: Frame, allowed: Collection[str], *, stale: bool) -> dict[str, float]:
+        """What to write, for the actuators that are `allowed`. `stale` says that the PLC does not run."""
+        self._set_clock(frame.time)
+        self.seen = self._observe(frame, allowed, stale)
+        if self.schedule:
+            self.schedule.before(self.seen)
+        writes = self.loop.tick(self.seen)[:, 0].tolist()
+        self._doubt = PROBATION if self.model.stepper.failed[0] else max(self._doubt - 1, 0)
+        if self.model.stepper.failed[0]:
+            self._restore(self._sound | {"clock.t": self._time})
+            estimated = self.loop.tracker.ensemble.unknowns.rows if self.loop.tracker else []
+            self.model.restore({name: self._sound[name] for name in estimated if name in self._sound})
+            self._follower.aligned = False
+            self.loop.interrupt()
+            return {}
+        self._sound = self.model.snapshot()
+        self.usual.see(self._time, self.loop.screen.used)
+        if self.scorekeeper:
+            self.scorekeeper.tick(self.seen)
+        if self.schedule and not stale:
+            self.schedule.after(self.seen, self.scorekeeper)
+        return {
+            name: v
+            for name, v in zip(self.blueprint.names["writes"], writes, strict=True)
+            if math.isfinite(v)
+        }
+
+    def present(self) -> Present:
+        """Call between ticks, after the first."""
+        assert self.seen
+        present = take_present(self.loop, self.seen, self.usual.medians())
+        return replace(present, plan=self.schedule.ready()) if self.schedule else present
+
+    def checkpoint(self, arming: Arming) -> Checkpoint:
+        model = {name: value for name, value in self._sound.items() if name not in self.plant.parameters}
+        control = self.loop.control.snapshot()
+        return Checkpoint(
+            plant=self.plant.name,
+            origin=self.origin,
+            time=self._time,
+            model=stored(model),
+            control=stored({name: control[name] for name in self.blueprint.names["memory"]}),
+            parameters=self.parameters,
+            arming=Arming(arming.last_beat, list(arming.trips), arming.lost),
+            ensemble=self.loop.tracker.members() if self.loop.tracker else {},
+        )
+
+    def _start(self) -> dict[str, float]:
+        file = self.plant.file
+        if file.start == "initial" and not file.warm_up:
+            return {}
+        rig = Rig(self.blueprint, solver=self._solver)
+        prepare(rig)
+        return rig.processes[-1].snapshot()
+
+    def _restore(self, rows: dict[str, float]) -> None:
+        """Parameters are the plant file's, and the model's role is fixed."""
+        own = {
+            name: v
+            for name, v in rows.items()
+            if name not in self.plant.parameters and "role." not in name[:5]
+        }
+        self.model.restore(own | {"started": 1})
+
+    def _set_clock(self, now: float) -> None:
+        fresh = math.isnan(self.origin)
+        back = self.moment(self._time) - now
+        if back > self.plant.file.tick * DAY:
+            log.warning(
+                "The plant's clock went back by %.3g h. The model goes on from where it was.", back / 3600
+            )
+            self._follower.aligned = False
+            self.loop.interrupt()
+        if fresh or back > 0:
+            self.origin = now - self._time * DAY
+        self._time = (now - self.origin) / DAY
+        offset = local_day(now, self._zone) - self._time
+        jumped = abs(offset - self.model["clock.offset"][0]) > 0.1
+        self.model["clock.offset"] = offset
+        if fresh or jumped:
+            self.model.reset(row for row in self.model.layout.restarting if row.startswith("period.day."))
+
+    def _observe(self, frame: Frame, allowed: Collection[str], stale: bool) -> Observation:
+        samples = [(self._tags[name], frame.samples[name]) for name in self.plant.sensors]
+        readings = np.array([tag.inward(sample.value) for tag, sample in samples]).reshape(-1, 1)
+        states = [
+            Quality.STALE
+            if stale
+            else Quality.FUNCTION_CHECK
+            if name in self.maintained
+            else _device_state(frame.samples[name])
+            for name in self.plant.sensors
+        ]
+        issued = [
+            self._changed(sample, frame, within=math.inf if frame.recorded else 2 * sensor.block.interval)
+            for (_, sample), sensor in zip(samples, self.plant.sensors.values(), strict=True)
+        ]
+        values = frame.values | self._sequence(frame)
+        if frame.recorded:
+            values = self._assumed(values) | values
+        for name in self.plant.sumps:
+            values[f"{name}.since"] = self._changed(frame.samples[f"{name}.running"], frame, within=1.0)
+        for name in self.plant.file.actuators:
+            values[f"{name}.allowed"] = name in allowed
+        plc = [
+            values.get(name, 0 if name.endswith((".fault", ".local")) else math.nan)
+            for name in self.blueprint.names["plc"]
+        ]
+        columns = (np.array(rows, float).reshape(-1, 1) for rows in (states, plc))
+        return Observation(self._time, readings, next(columns), np.array(issued), next(columns))
+
+    def _assumed(self, values: dict[str, float]) -> dict[str, float]:
+        """Where a recording does not show an actuator, it stands at the PLC's own value."""
+        own = dict(zip(self.blueprint.names["plc"], self.model.outputs["plc"][:, 0].tolist(), strict=True))
+        return {
+            name: values.get(name.replace(".active", ".measured"), value)
+            for name, value in own.items()
+            if name.endswith(".active")
+        }
+
+    def _sequence(self, frame: Frame) -> dict[str, float]:
+        if STEP not in frame.values:
+            return {}
+        step = frame.values[STEP]
+        return {
+            "sequence.phase": self._steps.get(int(step), UNKNOWN) if math.isfinite(step) else UNKNOWN,
+            "sequence.cycle": frame.values.get(CYCLE, math.nan),
+            "sequence.since": self._changed(frame.samples[STEP], frame, within=1.0),
+        }
+
+    def _changed(self, sample: Sample, frame: Frame, within: float) -> float:
+        """When a tag last changed, if its source time is to be believed; else now."""
+        age = (frame.time - (sample.source_time or frame.time)) / DAY
+        return self._time - age if 0 <= age <= within else self._time
+
+
+def _device_state(sample: Sample) -> Quality:
+    if sample.code in (BELOW, ABOVE):
+        return Quality.BELOW_DETECTION if sample.code == BELOW else Quality.OVER_RANGE
+    if sample.status == "bad":
+        return Quality.FUNCTION_CHECK if sample.code == "BadOutOfService" else Quality.FAILURE
+    return Quality.OUT_OF_SPECIFICATION if sample.status == "uncertain" else Quality.GOOD

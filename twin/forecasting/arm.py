@@ -1,0 +1,196 @@
+"""One arm of a what-if: the present run on, with changes or without."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from twin.engine.columns import on_columns
+from twin.engine.system import Floats
+from twin.files.errors import InputError
+from twin.forecasting.changes import Move
+from twin.forecasting.limits import Limit
+from twin.forecasting.request import WhatIf
+from twin.plant.flows import LOWEST
+from twin.plant.schema.control import Setpoint
+from twin.runs.closed_loop import signal_names
+from twin.runs.results.result import ensemble_mean, quantiles
+from twin.runs.snapshot import Futures, Present
+from twin.world.model_state import Mask, Rows, Solver
+from twin.world.simulated_plant import unsolved
+
+
+@dataclass(frozen=True)
+class Course:
+    """In g, m³ and d. Rows are the running plant's signals or KPIs, and columns the members."""
+
+    times: list[float]  # from the present
+    bands: Floats  # by time, then mean, p05, p50 and p95, then signal
+    final: Floats
+    mean: Floats
+    kpis: Floats
+    breaches: dict[str, Floats]  # days until each limit is first broken
+    failed: Mask
+
+
+class Arm:
+    def __init__(self, present: Present, question: WhatIf, solver: Solver) -> None:
+        self._present, self._question, self._solver = present, question, solver
+        self._members, self._ticks, self._stride = question.size(present.blueprint)
+        self._names = signal_names(present.blueprint)
+        self._followed: dict[str, Floats] = {}  # where a setpoint stood before it was taken out
+        self._adopt(Futures(present.blueprint, self._members, solver, question.seed, noisy=True))
+        self._futures.branch(present)
+        self._begin()
+
+    def run(self, moves: list[Move], limits: Mapping[str, Limit], check: Callable[[], None]) -> Course:
+        """`check` is called on each tick, and may raise to end the run."""
+        question, tick, waiting = self._question, self._present.blueprint.plant.file.tick, list(moves)
+        breaches = {name: np.full(self._members, np.inf) for name in limits}
+        stops = np.minimum(np.arange(self._ticks + 1) * tick, question.span)
+        counted = np.diff(np.maximum(stops, question.mean_from or 0))
+        weights = (np.append(counted, 0) + np.append(0, counted)) / 2
+        total, weight = np.zeros((2, len(self._names), self._members))
+        times, bands = [], []
+        for count, time in enumerate(stops.tolist()):
+            check()
+            if count:
+                self._step(time - stops[count - 1])
+            signals = self._signals()
+            sound = np.isfinite(signals)
+            total += np.where(sound, signals, 0) * weights[count]
+            weight += sound * weights[count]
+            for name, limit in limits.items():
+                if count == self._ticks or not limit.at_end:
+                    breaches[name][self._breaks(limit, signals) & np.isinf(breaches[name])] = time
+            if count % self._stride == 0 or count == self._ticks:
+                times.append(time)
+                bands.append(np.vstack([ensemble_mean(signals), quantiles(signals)]))
+            # A change comes at the nearest tick, and at the latest before the last step.
+            while waiting and (waiting[0].change.at < time + tick / 2 or count == self._ticks - 1):
+                self._apply(waiting.pop(0))
+        failed = self._verdict()
+        final, mean, kpis = (
+            np.where(failed, np.nan, rows) for rows in (signals, total / weight, self._kpis())
+        )
+        return Course(times, np.array(bands), final, mean, kpis, breaches, failed)
+
+    def _adopt(self, futures: Futures) -> None:
+        """A scenario's signals and KPIs are shown under the running plant's names, or not at all."""
+        self._futures, self._process, blueprint = futures, futures.world.process, futures.loop.blueprint
+        file = blueprint.plant.file
+        self._decided = Rows(futures.loop.control, [f"{name}.output" for name in file.controllers])
+        self._signal_rows = _places(self._names, signal_names(blueprint))
+        self._kpi_rows = _places(list(self._present.blueprint.plant.file.kpis), list(file.kpis))
+        self._nothing = np.full((1, self._members), np.nan)
+
+    def _begin(self) -> None:
+        """What is broken stays broken, and KPIs speak of the future alone."""
+        process, present, mean_from = self._process, self._present, self._question.mean_from
+        for name in present.broken:
+            self._take_out(name)
+        past = ("period.run.", "kpi.", LOWEST)
+        process.reset(row for row in (*process.layout.states, *process.layout.held) if row.startswith(past))
+        process["period.mean_from"] = np.nan if mean_from is None else present.time + mean_from
+        process.settle()
+        self._futures.look()
+
+    def _step(self, span: float) -> None:
+        if self._present.unknowns:
+            self._futures.wander(self._present.unknowns, span)
+        self._futures.step(span)
+
+    def _signals(self) -> Floats:
+        own = self._process.outputs["signals"], self._futures.loop.screen.used, self._decided.get()
+        signals: Floats = np.concatenate([*own, self._nothing])[self._signal_rows]
+        signals[:, self._process.stepper.failed] = np.nan
+        return signals
+
+    def _kpis(self) -> Floats:
+        kpis: Floats = np.concatenate([self._process.outputs["kpis"], self._nothing])[self._kpi_rows]
+        return kpis
+
+    def _breaks(self, limit: Limit, signals: Floats) -> Mask:
+        plant = self._present.blueprint.plant
+        if limit.signal in plant.file.kpis:
+            values = self._kpis()[list(plant.file.kpis).index(limit.signal)]
+        else:
+            values = signals[self._names.index(limit.signal)]
+        broken: Mask = (values < limit.low) | (values > limit.high)
+        if limit.phase is not None and plant.sbr:
+            broken &= self._process[f"{plant.sbr[0]}.phase"] == limit.phase
+        return broken
+
+    def _verdict(self) -> Mask:
+        self._futures.world.check()
+        failed: Mask = self._process.stepper.failed.copy()
+        if 2 * failed.sum() > self._members:
+            cause = next(iter(self._process.failures.values()), unsolved())
+            raise InputError(f"{failed.sum()} of {self._members} members failed: {cause}")
+        return failed
+
+    def _apply(self, move: Move) -> None:
+        if move.blueprint is not self._futures.loop.blueprint:
+            self._adopt(self._futures.switched(move.blueprint, self._solver))
+        process, change = self._process, move.change
+        held = self._checks()
+        for name, value in move.values.items():
+            process[name] = value
+        for name, factor in move.factors.items():
+            process[name] *= factor
+        for before, after, problem in zip(held, self._checks(), process.layout.problems, strict=True):
+            if (before & ~after).any():
+                raise change.error((), f"these values make no plant. {problem}")
+        for name in change.restore:
+            self._put_back(name)
+        if change.control:
+            self._take_control()
+        for name, value in move.holds.items():
+            process[f"{name}.local"], process[f"{name}.followed"] = 1, value
+            self._release_drives(name)
+        for name in change.without:
+            self._take_out(name)
+            self._release_drives(name)
+        process.settle()
+
+    def _checks(self) -> Mask:
+        holds: Mask = on_columns(self._process.layout.check, self._process.x, self._process.p)[0] != 0
+        return holds
+
+    def _take_out(self, name: str) -> None:
+        process = self._process
+        if f"{name}.failed" in process:
+            process[f"{name}.failed"] = 1
+            return
+        self._followed.setdefault(name, process[f"{name}.followed"].copy())
+        process[f"{name}.fault"], process[f"{name}.followed"] = 1, np.nan
+
+    def _put_back(self, name: str) -> None:
+        process = self._process
+        process[f"{name}.failed" if f"{name}.failed" in process else f"{name}.fault"] = 0
+        if name in self._followed:
+            process[f"{name}.followed"] = self._followed.pop(name)
+
+    def _take_control(self) -> None:
+        process, loop = self._process, self._futures.loop
+        for name, block in loop.blueprint.plant.file.actuators.items():
+            if block.request and block.mode == "control" and process[f"{name}.local"].any():
+                if isinstance(block, Setpoint):
+                    process[f"{name}.request"] = self._followed.pop(name, process[f"{name}.followed"])
+                process[f"{name}.local"], process[f"{name}.followed"] = 0, np.nan
+                self._release_drives(name)
+                loop.interrupt()
+
+    def _release_drives(self, actuator: str) -> None:
+        """A signal that was held at its usual reading must now answer this actuator."""
+        file = self._futures.loop.blueprint.plant.file
+        for name, sensor in file.sensors.items():
+            driven = file.signals.get(sensor.drives or "")
+            if sensor.drives == actuator or (driven and actuator in driven.value.names):
+                self._process[f"{name}.driving"] = np.nan
+
+
+def _places(names: list[str], among: list[str]) -> np.ndarray:
+    """One past the last for a name that is not there."""
+    index = {name: place for place, name in enumerate(among)}
+    return np.array([index.get(name, len(among)) for name in names], int)

@@ -1,0 +1,147 @@
+"""A what-if's changes, checked against the plant. They lie over the plant in memory, and no file is read."""
+
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+
+from twin.files.document import Document
+from twin.files.errors import InputError, suggest
+from twin.files.fields import Amount
+from twin.files.parameters import Parameter
+from twin.files.schema import names_read, validate
+from twin.forecasting.limits import fixed_value
+from twin.forecasting.request import Change
+from twin.plant.loading import Plant, _check_conditions, _keeps_its_sign, _parameters
+from twin.plant.scenarios import Draft
+from twin.plant.schema.control import Setpoint
+from twin.plant.schema.file import PlantFile
+from twin.world.compiled_plant import Blueprint, draw_up
+
+FIXED = ("model", "opcua", "history", "http", "name", "tick", "timezone", "truth")
+OF_NO_EFFECT = ("warm_up", "compare_for", "start", "real_sensors", "demo_speed", "tracking", "optimize")
+
+
+@dataclass(frozen=True)
+class Move:
+    """One change, in g, m³ and d."""
+
+    change: Change
+    blueprint: Blueprint  # from then on
+    values: dict[str, float] = field(default_factory=dict)  # of parameters
+    factors: dict[str, float] = field(default_factory=dict)
+    holds: dict[str, float] = field(default_factory=dict)  # of setpoints
+
+
+class Strategies:
+    """The running plant with scenarios laid over it. Each is drawn up once."""
+
+    def __init__(self, blueprint: Blueprint) -> None:
+        self._running, self._find = blueprint, lru_cache(maxsize=16)(self._lay_over)
+
+    def moves(self, changes: list[Change]) -> list[Move]:
+        moves, played, blueprint = [], tuple[str, ...](), self._running
+        for change in changes:
+            values: dict[str, float] = {}
+            if change.scenarios:
+                for name in set(change.scenarios) - set(blueprint.plant.scenarios):
+                    hint = suggest(name, blueprint.plant.scenarios)
+                    raise change.error("scenarios", f'there is no scenario "{name}".{hint}')
+                try:
+                    blueprint, values = self._find(played, tuple(change.scenarios))
+                except InputError as error:
+                    raise change.error("scenarios", str(error)) from None
+                played += tuple(change.scenarios)
+            moves.append(_move(change, blueprint, dict(values)))
+        return moves
+
+    def _lay_over(self, played: tuple[str, ...], more: tuple[str, ...]) -> tuple[Blueprint, dict[str, float]]:
+        running, plant = self._running, self._running.plant
+        draft = Draft(document := _document(plant))
+        for name in played:
+            draft = draft.play(name)
+        earlier = len(draft.overrides)
+        for name in more:
+            draft = draft.play(name)
+        before, after = document.data, draft.document.data
+        changed = {key for key in {*before, *after} if before.get(key) != after.get(key)}
+        for key in changed.intersection(FIXED):
+            raise InputError(f'a what-if cannot change "{key}".')
+        file = validate(PlantFile, draft.document)
+        parameters = _parameters(file, plant.model, draft)
+        values = {name: parameters[name].value for name, _ in draft.overrides[earlier:]}
+        if not changed.difference(OF_NO_EFFECT) and values.keys() <= plant.parameters.keys():
+            return running, values
+        blueprint = draw_up(replace(plant, file=file, parameters=parameters | plant.parameters))
+        for row in blueprint.model.states.keys() ^ running.model.states.keys():
+            if (unit := row.partition(".")[0]) in {*file.units, *plant.file.units}:
+                raise InputError(f"this rebuilds {unit}, so it cannot start from the present state.")
+        return blueprint, values
+
+
+def _document(plant: Plant) -> Document:
+    assert plant.file._place
+    return plant.file._place[0]
+
+
+def _move(change: Change, blueprint: Blueprint, values: dict[str, float]) -> Move:
+    plant, holds = blueprint.plant, {}
+    for path, amount in change.set.items():
+        name = path.removeprefix("actuators.")
+        try:
+            if isinstance(block := plant.file.actuators.get(name), Setpoint):
+                holds[name] = _setpoint(plant, block, amount)
+            else:
+                name = _parameter(plant, path)
+                values[name] = _value(plant, name, amount)
+        except ValueError as error:
+            raise change.error(("set", path), str(error)) from None
+    factors = {}
+    for path, factor in change.scale.items():
+        try:
+            factors[_parameter(plant, path)] = factor
+        except ValueError as error:
+            raise change.error(("scale", path), str(error)) from None
+    parts = [*plant.sensors, *plant.file.actuators]
+    for key in ("without", "restore"):
+        for name in set(getattr(change, key)) - set(parts):
+            raise change.error(key, f'there is no sensor or actuator "{name}".{suggest(name, parts)}')
+    return Move(change, blueprint, values, factors, holds)
+
+
+def _parameter(plant: Plant, path: str) -> str:
+    name = path.removeprefix("parameters.").removesuffix(".value")
+    if name not in plant.parameters:
+        if (section := path.partition(".")[0]) in FIXED:
+            raise ValueError(f'a what-if cannot change "{section}".')
+        if name in plant.file.actuators:
+            raise ValueError("is an actuator. Only a setpoint can be held; change a dose by its parameters.")
+        if section != "parameters" and section in PlantFile.model_fields:
+            raise ValueError("a what-if sets parameters and setpoints. For more, write a scenario.")
+        known = [*plant.parameters, *plant.file.actuators]
+        raise ValueError(f"there is no such parameter or setpoint.{suggest(name, known)}")
+    if name in plant.model.parameters or name in names_read(plant.file):
+        return name
+    plain = Draft(_document(plant))
+    for scenario in plain.scenarios:
+        if name in names_read(validate(PlantFile, plain.play(scenario).document)):
+            raise ValueError(f"has no effect here. It is read by the scenario {scenario}.")
+    raise ValueError("has no effect: nothing reads it.")
+
+
+def _value(plant: Plant, name: str, amount: Amount) -> float:
+    declared = plant.parameters[name]
+    value = amount.inward(declared.unit)
+    if value < 0 and _keeps_its_sign(declared, name in plant.model.parameters):
+        raise ValueError("cannot be negative.")
+    unplaced = type(declared.block)()  # so that an error does not blame the plant file's line
+    _check_conditions(plant.file, {name: Parameter(value, declared.unit, unplaced)})
+    return value
+
+
+def _setpoint(plant: Plant, block: Setpoint, amount: Amount) -> float:
+    value = amount.inward(block.unit)
+    if names_read(block.limits) <= plant.parameters.keys():
+        low, high = (fixed_value(plant, limit, block.unit) for limit in block.limits)
+        if not low - 1e-9 * abs(low) <= value <= high + 1e-9 * abs(high):
+            ends = " and ".join(f"{block.unit.outward(end):g}" for end in (low, high))
+            raise ValueError(f"must lie between {ends} {block.unit.text}, this actuator's limits.")
+    return value

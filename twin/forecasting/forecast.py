@@ -1,0 +1,165 @@
+"""A forecast from the twin's present, beside "carry on as now" on the same members and the same noise."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+
+from twin.control.planning import REQUIRED
+from twin.engine.system import Floats
+from twin.files.schema import expressions
+from twin.files.units import Unit, reporting_unit
+from twin.forecasting.arm import Arm, Course
+from twin.forecasting.changes import Move, Strategies
+from twin.forecasting.limits import find_limits
+from twin.forecasting.request import WhatIf
+from twin.plant.schema.file import PlantFile
+from twin.runs.closed_loop import signal_names
+from twin.runs.results.highlights import highlights
+from twin.runs.results.result import LEVELS, ensemble_mean, finite, quantiles
+from twin.runs.snapshot import Present
+from twin.world.compiled_plant import Blueprint
+from twin.world.model_state import Solver
+
+Answer = dict[str, Any]  # as docs/forecasts.md describes it
+Clock = Callable[[float], str]  # days from the present → the plant's time
+DIGITS = 5  # of the bands, which make up most of an answer
+
+
+class Oracle:
+    """Answers questions about one plant, from one thread at a time."""
+
+    def __init__(self, blueprint: Blueprint, solver: Solver) -> None:
+        self._blueprint, self._solver = blueprint, solver
+        self._limits, self._strategies = find_limits(blueprint), Strategies(blueprint)
+        self._units = {name: reporting_unit(blueprint.unit(name)) for name in signal_names(blueprint)}
+        self._kpi_units = {name: kpi.unit for name, kpi in blueprint.plant.file.kpis.items()}
+        watched = (limit.signal for limit in self._limits.values() if limit.signal in self._units)
+        self._highlights = dict.fromkeys(watched, "signal") | highlights(blueprint)
+
+    def answer(
+        self,
+        present: Present,
+        question: WhatIf,
+        clock: Clock,
+        check: Callable[[], None] = lambda: None,
+        *,
+        compares: bool = True,
+    ) -> Answer:
+        """`check` is called on each tick, and may raise to end the work."""
+        moves = self._strategies.moves(question.in_order())
+
+        def run(moves: list[Move]) -> Course:
+            return Arm(present, question, self._solver).run(moves, self._limits, check)
+
+        with np.errstate(all="ignore"):  # a member that fails is counted, and needs no warning
+            course = run(moves)
+            baseline = run([]) if moves and compares else course
+            shown = self._show(course, question, clock)
+            answer = (
+                self._heading(course, clock) | shown | {"notes": _notes(present, moves, course, baseline)}
+            )
+            if compares:
+                answer["baseline"] = self._show(baseline, question, clock) if moves else shown
+                answer["difference"] = self._difference(course, baseline)
+        return answer
+
+    def _heading(self, course: Course, clock: Clock) -> Answer:
+        return {
+            "plant": self._blueprint.plant.name,
+            "time": clock(0),
+            "members": len(course.failed),
+            "times": [clock(time) for time in course.times],
+            "after_s": [round(time * 86400) for time in course.times],
+            "units": {name: unit.text for name, unit in self._units.items()},
+            "kpi_units": {name: unit.text for name, unit in self._kpi_units.items()},
+            "highlights": self._highlights,
+        }
+
+    def _show(self, course: Course, question: WhatIf, clock: Clock) -> Answer:
+        final, mean = (_outward(rows, self._units.values()) for rows in (course.final, course.mean))
+        kpis = _outward(course.kpis, self._kpi_units.values())
+        bands = _listed(_outward(course.bands.T.copy(), self._units.values()))
+        return {
+            "final": finite(self._units, ensemble_mean(final)),
+            "mean": finite(self._units, ensemble_mean(mean)),
+            "kpis": finite(self._kpi_units, ensemble_mean(kpis)),
+            "quantiles": _levels(self._units, final),
+            "kpi_quantiles": _levels(self._kpi_units, kpis),
+            "limits": {
+                name: limit.describe(course.breaches[name][~course.failed], clock)
+                for name, limit in self._limits.items()
+            },
+            "failed": int(course.failed.sum()),
+            "bands": {
+                name: dict(zip(("mean", *LEVELS), rows, strict=True))
+                for name, rows in zip(self._units, bands, strict=True)
+                if question.signals is None or name in question.signals
+            },
+        }
+
+    def _difference(self, course: Course, baseline: Course) -> Answer:
+        """Member by member, so that what the two arms are both unsure of cancels."""
+        units = self._kpi_units
+        gaps = _outward(course.kpis, units.values()) - _outward(baseline.kpis, units.values())
+        means = finite(units, ensemble_mean(gaps))
+        return {name: {"mean": means[name], **levels} for name, levels in _levels(units, gaps).items()}
+
+
+def _outward(rows: Floats, units: Iterable[Unit]) -> Floats:
+    return np.array([unit.outward(row) for unit, row in zip(units, rows, strict=True)]).reshape(rows.shape)
+
+
+def _levels(names: Iterable[str], rows: Floats) -> dict[str, dict[str, float]]:
+    columns = zip(names, quantiles(rows).T, strict=True)
+    return {name: finite(LEVELS, column) for name, column in columns if np.isfinite(column).all()}
+
+
+def _listed(values: Floats) -> Any:
+    """Nested lists of short numbers, with None for those that are unknown."""
+    scale = 10.0 ** np.clip(DIGITS - 1 - np.floor(np.log10(np.abs(values))), 0, 15)
+    rounded = (np.rint(values * scale) / scale).astype(object)
+    rounded[~np.isfinite(values)] = None
+    return rounded.tolist()
+
+
+def _dated(file: PlantFile) -> int:
+    """How many of its parts depend on the clock."""
+    return len(file.events) + sum("t" in formula.names for formula in expressions(file))
+
+
+def _notes(present: Present, moves: list[Move], course: Course, baseline: Course) -> list[str]:
+    """What a reader could otherwise take wrongly."""
+    blueprint, notes = present.blueprint, []
+    file, held = blueprint.plant.file, blueprint.model.held
+    asking = (name for name, block in file.actuators.items() if block.request)
+    left = [name for name in asking if present.p[held[f"{name}.local"], 0]]
+    if left and not any(move.change.control for move in moves):
+        notes.append(
+            f"The twin is not in control of {', '.join(left)}, so its controllers and their parameters "
+            'do not act there. Ask with "control" to let them.'
+        )
+    if file.scheduler:
+        heir = (
+            "the PLC's own values"
+            if present.control[blueprint.control.held[REQUIRED], 0]
+            else "the ordinary controllers"
+        )
+        notes.append(f"A forecast makes no plans. After those that are in force or ready, {heir} take over.")
+    if present.broken:
+        notes.append(f"Out of order now, and taken to stay so: {', '.join(present.broken)}.")
+    if not present.unknowns:
+        notes.append("No filter runs, so the bands show the effect of sensor noise alone.")
+    for over in ("cycle", "day"):
+        rows = [row for row, kpi in enumerate(file.kpis.values()) if kpi.over == over]
+        if rows and not course.failed.all() and np.isnan(course.kpis[rows]).all():
+            notes.append(
+                f"The KPIs of a {over} have no value: no whole {over} ends in this time. Ask for longer."
+            )
+    later = (move.blueprint.plant.file for move in moves if move.blueprint is not blueprint)
+    timed = any(_dated(one) > _dated(file) for one in later)
+    if timed or any("stop_at" in move.values for move in moves):
+        notes.append(f"Times in the plant file count on the twin's clock t, now at {present.time:.3f} d.")
+    if moves and np.array_equal(course.mean, baseline.mean, equal_nan=True):
+        notes.append("The changes have no effect on any signal in this time.")
+    return notes

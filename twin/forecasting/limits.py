@@ -1,0 +1,81 @@
+"""The plant file's limits, and when each member of a forecast first breaks them."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import casadi as ca
+import numpy as np
+
+from twin.engine.system import Floats
+from twin.files.errors import suggest
+from twin.files.expressions import Evaluator, Expression, Symbol, UnknownNameError
+from twin.files.units import Unit, reporting_unit
+from twin.plant.graph import Graph
+from twin.plant.loading import Plant
+from twin.plant.schema.forecast import Watched
+from twin.plant.units.sequence import phase_index
+from twin.runs.closed_loop import signal_names
+from twin.world.compiled_plant import Blueprint
+
+
+@dataclass(frozen=True)
+class Limit:
+    signal: str
+    unit: Unit
+    low: float
+    high: float
+    during: str | None
+    phase: int | None
+    at_end: bool  # a KPI of the run means little before then
+
+    def describe(self, first: Floats, clock: Callable[[float], str]) -> dict[str, Any]:
+        """`first` has the days until each member breaks it, or infinity."""
+        broken = np.sort(first[np.isfinite(first)])
+        likely, early = (broken[int(share * len(broken))] if len(broken) else None for share in (0.5, 0.05))
+        bounds = {"at_least": self.low, "at_most": self.high}
+        return {
+            "signal": self.signal,
+            "unit": self.unit.text,
+            **{
+                key: self.unit.outward(bound) if math.isfinite(bound) else None
+                for key, bound in bounds.items()
+            },
+            "during": self.during,
+            "probability": len(broken) / len(first),
+            "after_s": None if likely is None else round(likely * 86400),
+            "time": None if likely is None else clock(likely),
+            "earliest": None if early is None else clock(early),
+        }
+
+
+def fixed_value(plant: Plant, formula: Expression, unit: Unit) -> float:
+    """Of a formula that reads parameters alone."""
+
+    def lookup(name: str) -> Symbol:
+        if name not in plant.parameters:
+            raise UnknownNameError(f'there is no parameter "{name}".{suggest(name, plant.parameters)}')
+        return ca.SX(plant.parameters[name].value)
+
+    graph = Graph(units={name: parameter.unit for name, parameter in plant.parameters.items()})
+    return float(ca.evalf(graph.value(formula, unit, Evaluator(lookup))))
+
+
+def find_limits(blueprint: Blueprint) -> dict[str, Limit]:
+    return {name: _limit(blueprint, block) for name, block in blueprint.plant.file.forecast.limits.items()}
+
+
+def _limit(blueprint: Blueprint, block: Watched) -> Limit:
+    plant, name = blueprint.plant, block.signal
+    kpi, known = plant.file.kpis.get(name), [*signal_names(blueprint), *plant.file.kpis]
+    if name not in known:
+        raise block.error("signal", f"there is no such signal or KPI.{suggest(name, known)}")
+    declared = kpi.unit if kpi else blueprint.unit(name)
+    low = fixed_value(plant, block.at_least, declared) if block.at_least else -math.inf
+    high = fixed_value(plant, block.at_most, declared) if block.at_most else math.inf
+    if not low <= high:
+        raise block.error("at_least", 'lies above "at_most".')
+    phase = phase_index(plant.sbr, block.during, block, "during") if block.during else None
+    shown = declared if kpi else reporting_unit(declared)
+    return Limit(name, shown, low, high, block.during, phase, bool(kpi and kpi.over == "run"))

@@ -1,0 +1,106 @@
+"""The rolling forecast and what-ifs. One worker runs them on copies, so no tick waits for any."""
+
+import logging
+import math
+import threading
+import time
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
+from typing import Any
+
+from twin.files.errors import InputError, RunError
+from twin.files.times import iso
+from twin.files.units import DAY
+from twin.following.live_model import Mirror
+from twin.forecasting.forecast import Answer, Oracle
+from twin.forecasting.request import WhatIf, read_what_if
+from twin.runs.snapshot import Present
+from twin.world.compiled_plant import Blueprint
+from twin.world.model_state import Solver
+
+QUEUE = 8  # what-ifs that wait or run
+PATIENCE = 60.0  # seconds of work on one forecast
+SHARE = 0.2  # of real time that the rolling forecast may take
+
+log = logging.getLogger(__name__)
+
+
+class Busy(RunError):
+    """The queue is full."""
+
+
+class Forecaster:
+    """`see` belongs to the thread that ticks. All else may be called from any."""
+
+    def __init__(self, blueprint: Blueprint, solver: Solver) -> None:
+        self._blueprint, self._block = blueprint, blueprint.plant.file.forecast
+        self._oracle = Oracle(blueprint, solver)
+        self._worker = ThreadPoolExecutor(1, thread_name_prefix="forecast")
+        self._places, self._closed = threading.Semaphore(QUEUE), False
+        self._now: tuple[Present, float] | None = None  # with the plant's clock
+        self._rolled: tuple[Answer, float] | None = None  # with the model's time
+        self._begun = self._rested = -math.inf  # on the model's clock, and on the real one
+        self.problem: str | None = "no forecast has run yet" if self._block.horizon else "it is turned off"
+
+    def see(self, mirror: Mirror) -> None:
+        """Call after each tick."""
+        present = mirror.present()
+        self._now = present, mirror.moment(present.time)
+        is_due = present.time - self._begun >= self._block.interval - 1e-6
+        if self._block.horizon and is_due and time.monotonic() >= self._rested:
+            self._begun, self._rested = present.time, math.inf
+            self._worker.submit(self._roll)
+
+    def rolling(self) -> Answer | None:
+        return self._rolled[0] if self._rolled else None
+
+    def summary(self) -> dict[str, Any]:
+        """For the service's state."""
+        rolled, now = self._rolled, self._now
+        if not (rolled and now):
+            return {"time": None, "until": None, "age_s": None, "limits": {}, "problem": self.problem}
+        answer, age = rolled[0], round((now[0].time - rolled[1]) * DAY)
+        times = {"time": answer["time"], "until": answer["times"][-1], "age_s": age}
+        return times | {"limits": answer["limits"], "problem": None}
+
+    def ask(self, data: Any) -> Future[Answer]:
+        """Raises InputError for a bad question, and RunError if none can be taken now."""
+        question = read_what_if(data, self._blueprint)
+        if self._closed or not self._now:
+            raise RunError("The twin has no present state: it has run no tick yet, or is stopping.")
+        if not self._places.acquire(blocking=False):
+            raise Busy(f"{QUEUE} what-ifs are waiting, which is the limit. Ask again in a moment.")
+        answer = self._worker.submit(lambda: self._answer(question, compares=True)[0])
+        answer.add_done_callback(lambda _: self._places.release())
+        return answer
+
+    def close(self) -> None:
+        """Whatever runs or waits ends at its next tick."""
+        self._closed = True
+
+    def _answer(self, question: WhatIf, *, compares: bool) -> tuple[Answer, float]:
+        assert self._now
+        (present, moment), zone = self._now, self._blueprint.plant.file.timezone
+        check = partial(self._check, time.monotonic() + PATIENCE)
+        check()
+        answer = self._oracle.answer(
+            present, question, lambda days: iso(moment + days * DAY, zone), check, compares=compares
+        )
+        return answer, present.time
+
+    def _check(self, deadline: float) -> None:
+        if self._closed:
+            raise RunError("The twin is stopping.")
+        if time.monotonic() > deadline:
+            raise InputError(f"The work passed its limit of {PATIENCE:g} s. Take less time or fewer members.")
+
+    def _roll(self) -> None:
+        started = time.monotonic()
+        try:
+            question = read_what_if({"for": f"{self._block.horizon} d"}, self._blueprint)
+            self._rolled, self.problem = self._answer(question, compares=False), None
+        except Exception as error:  # nobody awaits this work, so an error would be lost
+            if str(error) != self.problem and not self._closed:
+                log.warning("The rolling forecast failed: %s", error)
+            self.problem, self._rolled = str(error), None
+        self._rested = started + (time.monotonic() - started) / SHARE

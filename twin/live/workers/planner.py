@@ -1,0 +1,94 @@
+"""The scheduler on a live plant: a worker searches while the ticks go on, and an operator may have a say."""
+
+import json
+import logging
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+
+from twin.files.atomic_write import write_whole
+from twin.files.errors import InputError
+from twin.files.times import iso
+from twin.following.live_model import Mirror
+from twin.following.state import View, shown
+from twin.live.journal import Journal
+from twin.plant.schema.control import Mode
+from twin.scheduling.schedule import Plan, Schedule
+from twin.world.model_state import Solver
+
+PLAN_FILE, PLAN_FORMAT = "plan.json", 1  # in the data folder, for `twin approve`
+
+log = logging.getLogger(__name__)
+
+
+class Planner:
+    """It does nothing in `monitor`, or for a plant with no scheduler. Its methods suit any thread."""
+
+    def __init__(
+        self, mirror: Mirror, journal: Journal, mode: Mode, folder: Path, solver: Solver, seed: int
+    ) -> None:
+        self._mirror, self._journal, self._path = mirror, journal, folder / PLAN_FILE
+        self._worker, self._writer = ThreadPoolExecutor(1, "planner"), ThreadPoolExecutor(1, "plan-file")
+        self._path.unlink(missing_ok=True)
+        if (block := mirror.plant.file.scheduler) and mode != "monitor":
+            approval = block.approval and mode == "control"
+            mirror.schedule = Schedule(
+                mirror.loop, mirror.usual, solver, seed, self._worker.submit, self._tell, approval=approval
+            )
+
+    def state(self) -> View | None:
+        """The newest plan. `in_force` is the one that the controllers use now, and may be the one before."""
+        if not (schedule := self._mirror.schedule):
+            return None
+        with schedule.lock:
+            if not schedule.newest:
+                return None
+            in_force = schedule.in_force and self._view(schedule.in_force)
+            return self._view(schedule.newest) | {"approval": schedule.approval, "in_force": in_force}
+
+    def decide(self, plan_id: int, *, accept: bool, by: str) -> None:
+        """Accept or reject a plan. Raises InputError unless it waits for that."""
+        if not (schedule := self._mirror.schedule):
+            raise InputError("This service makes no plans.")
+        schedule.decide(plan_id, accept=accept, by=by)
+
+    def close(self) -> None:
+        if (schedule := self._mirror.schedule) and schedule.newest:
+            schedule.newest.given_up.set()
+        self._worker.shutdown()
+        self._writer.shutdown()
+        with suppress(OSError):
+            self._path.unlink()
+
+    def _tell(self, text: str, level: int) -> None:
+        self._journal.event("plan", text, level)
+        if self._mirror.schedule and self._mirror.schedule.approval:
+            self._writer.submit(self._write)
+
+    def _write(self) -> None:
+        try:
+            write_whole(self._path, json.dumps({"format": PLAN_FORMAT} | (self.state() or {})))
+        except OSError as error:
+            log.warning("The plan cannot be written for twin approve: %s.", error.strerror)
+
+    def _view(self, plan: Plan) -> View:
+        plant, proposal = self._mirror.plant, plan.proposal
+        return {
+            "id": plan.id,
+            "status": plan.status,
+            "cycle": plan.cycle,
+            "from": iso(self._mirror.moment(plan.begins), plant.file.timezone),
+            "until": iso(self._mirror.moment(plan.expires), plant.file.timezone),
+            "text": plan.text,
+            "values": {
+                name: {"value": shown(value, unit := plant.parameters[name].unit), "unit": unit.text}
+                for name, value in (proposal.values if proposal else {}).items()
+            },
+            "expects": {
+                name: {"plan": shown(own), "ordinary": shown(other), "unit": plant.file.kpis[name].unit.text}
+                for name, (own, other) in (proposal.expected if proposal else {}).items()
+                if name in plant.file.kpis
+            },
+            "unmet": list(proposal.unmet) if proposal else [],
+            "seconds": plan.seconds,
+        }

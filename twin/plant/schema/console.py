@@ -1,0 +1,45 @@
+"""Alarms, and what an operator may do from the console."""
+
+from contextlib import suppress
+from typing import Annotated, Literal, Self
+from urllib.parse import urlsplit
+
+from pydantic import AfterValidator, model_validator
+
+from twin.files.fields import Amount, Name, Quantity, Span
+from twin.files.schema import Block
+from twin.plant.schema.control import Mode
+
+Priority = Literal["low", "medium", "high"]
+
+
+def check_webhook(url: str) -> str:
+    with suppress(ValueError):  # its message would quote a part of the URL
+        parts = urlsplit(url)
+        if parts.scheme in ("http", "https") and parts.hostname and not parts.username and parts.port != 0:
+            return url
+    raise ValueError("expected a URL like https://host/path, without a login.")
+
+
+class LimitAlarm(Block):
+    signal: str  # a sensor, one of the model's signals, or a KPI
+    above: Quantity | None = None
+    below: Quantity | None = None
+    deadband: Quantity = Amount(0)
+    delay: Span = 0.0
+    during: Name | None = None  # a phase of the SBR; in the others the alarm stays as it is
+    priority: Priority = "medium"
+    advice: str
+
+    @model_validator(mode="after")
+    def _has_one_limit(self) -> Self:
+        if (self.above is None) == (self.below is None):
+            raise ValueError('give either "above" or "below".')
+        return self
+
+
+class Console(Block):
+    highest_mode: Mode = "advise"
+    knobs: list[Name] | None = None  # the parameters that an operator may set; unless given, the plant's own
+    webhook: Annotated[str, AfterValidator(check_webhook)] | None = None
+    webhook_env: str | None = None  # for a URL that holds a secret

@@ -1,0 +1,118 @@
+"""Actuators, the twin's controllers and the PLC's own loops."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from twin.files.expressions import constant
+from twin.files.fields import Formula, Name, Span, Time, UnitName
+from twin.files.schema import Block
+from twin.files.units import PLAIN
+from twin.plant.schema.tags import Address, Tag
+
+Mode = Literal["monitor", "advise", "control"]
+Limits = tuple[Formula, Formula]
+
+
+class ActuatorBlock(Block):
+    unit: UnitName
+    limits: Limits
+    daily_limit: Formula | None = None
+    mode: Mode = "control"  # the most that this loop may do, whatever the service's mode
+    permit_tag: Address | None = None  # needed besides the plant's permit
+    fault_tag: Address | None = None
+    local_tag: Address | None = None
+
+
+class SetpointTags(Block):
+    request: Tag | None = None
+    active: Tag | None = None
+    measured: Tag | None = None  # a meter on what the actuator really gives
+
+
+class Setpoint(ActuatorBlock):
+    type: Literal["setpoint"]
+    request: Formula | None = None
+    fallback: Formula  # the PLC's own value
+    max_change: Formula | None = None
+    per: Span = Field(1 / 24, gt=0)
+    lag: Span = 0.0
+    minimum: Formula | None = None  # below it, a pump is pulsed
+    resolution: Formula | None = None  # to which the PLC rounds a request
+    tags: SetpointTags = Field(default_factory=SetpointTags)
+
+
+class DosePlan(Block):
+    amount: Formula
+    start: Time  # from the start of the cycle
+    duration: Time
+
+
+class DoseTags(Block):
+    amount: Tag | None = None
+    start: Tag | None = None
+    duration: Tag | None = None
+    cycle: Tag | None = None
+    ack: Tag | None = None
+    delivered: Tag | None = None
+
+
+class Dose(ActuatorBlock):
+    type: Literal["dose"]
+    request: DosePlan | None = None
+    at: Name | None = None  # the phase from which the request is sent; the first unless given
+    recipe: DosePlan  # the PLC's own
+    phases: list[Name] = Field(min_length=1)  # in which the pump may run
+    max_flow: Formula
+    tags: DoseTags = Field(default_factory=DoseTags)
+
+
+AnyActuator = Annotated[Setpoint | Dose, Field(discriminator="type")]
+
+
+class Pi(Block):
+    deviation: Formula = Field(alias="error")
+    gain: Formula
+    Ti: Time
+    bias: Formula | None = None
+    integral: Formula | None = None  # at the start of a simulation
+
+
+class Controller(Block):
+    value: Formula | None = None
+    pi: Pi | None = None
+    unit: UnitName = PLAIN
+    at: Name | None = None
+    when: Formula | None = None
+    otherwise: Formula | None = None
+    fallback: Formula | None = None
+    initial: Formula | None = None
+    limits: Limits | None = None
+    smooth: Time | None = None  # the time constant of a lag on the output
+
+    @model_validator(mode="after")
+    def _has_one_law(self) -> Self:
+        if (self.value is None) == (self.pi is None):
+            raise ValueError('give either "value" or "pi".')
+        if self.pi and (self.at or self.initial):
+            raise ValueError('"at" and "initial" belong to a "value"; a "pi" acts on every tick.')
+        if self.smooth and (self.pi or self.at):
+            raise ValueError('"smooth" belongs to a "value" that acts on every tick.')
+        return self
+
+
+class FastLoop(Block):
+    """A continuous PI loop in the PLC, such as that of dissolved oxygen."""
+
+    deviation: Formula = Field(alias="error")
+    gain: Formula
+    Ti: Time
+    Tt: Time  # of the anti-windup
+    limits: Limits
+    unit: UnitName = PLAIN
+    bias: Formula = constant(0)
+    integral: Formula = constant(0)
+    when: Formula | None = None  # otherwise the output is 0 and the integral rests
+    restart: bool = False  # return the integral to its start while `when` is false
+    response_time: Span = 0.0  # of what it moves, to 90 % of a step
+    response_order: int = Field(1, ge=1, le=8)

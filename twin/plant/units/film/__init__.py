@@ -1,0 +1,1 @@
+"""A biofilm on a tank's carriers or wall."""

@@ -1,0 +1,14 @@
+"""A plant file's `warnings`: conditions under which its model, or the plant, needs a second look."""
+
+import casadi as ca
+
+from twin.plant.graph import Graph
+from twin.plant.schema.file import Caution
+
+
+def add_caution(graph: Graph, name: str, block: Caution) -> None:
+    """`warning.NAME` holds now, and `warned.NAME` has held at any stop."""
+
+    before = graph.held(f"warned.{name}", restarts=True)
+    graph.define(f"warning.{name}", lambda: ca.fabs(graph.value(block.when)) > 0)
+    graph.trackers[f"warned.{name}"] = lambda: ca.logic_or(before, graph[f"warning.{name}"])

@@ -1,0 +1,1 @@
+"""The twin's side of the PLC: its tags, the handshake, and when writing is allowed."""

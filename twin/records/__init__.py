@@ -1,0 +1,1 @@
+"""Recordings and stored history: played back through the twin, or exported."""

@@ -1,0 +1,80 @@
+"""A recording, played back as the frames that a PLC would have given."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from connectors.opcua import Sample
+from connectors.recordings import Mark
+from twin.engine.system import Floats
+from twin.files.units import DAY
+from twin.plant.loading import Plant
+from twin.plc.link import ABOVE, BELOW, Frame
+from twin.plc.tags import STEP
+from twin.records.series import IN_STEP, STANDING, Series
+
+SILENCE = 12  # ticks without a row, after which the next tick is at the next row
+_CODES = {int(Mark.BELOW): BELOW, int(Mark.ABOVE): ABOVE}
+
+
+def frames(plant: Plant, series: dict[str, Series]) -> Iterator[tuple[Frame, float]]:
+    """A frame for each tick and each change of step, with the share of the recording that is done.
+
+    A frame holds each tag's last cell up to its time, and never a later one.
+    """
+    times = _ticks(plant, series)
+    places = {key: np.searchsorted(own.times, times + 1e-3) - 1 for key, own in series.items()}
+    lasts = {key: _lifetime(plant, key) for key in series}
+    since = _steps_began(series) if STEP in series else np.empty(0)
+    for index, now in enumerate(times.tolist()):
+        samples = dict.fromkeys(plant.sensors, Sample(math.nan, "bad", "BadNoData", None, now))
+        for key, own in series.items():
+            place = places[key][index]
+            if place >= 0 and now - own.times[place] <= lasts[key]:
+                stamp = float((since if key == STEP else own.times)[place])
+                samples[key] = _sample(float(own.values[place]), int(own.marks[place]), stamp, now)
+        if STEP in series:
+            samples.setdefault(STEP, Sample(math.nan, "bad", "BadNoData", None, now))
+        values = {
+            key: sample.value if sample.status == "good" else math.nan for key, sample in samples.items()
+        }
+        yield Frame(now, 0.0, values, samples, recorded=True), index / len(times)
+
+
+def _ticks(plant: Plant, series: dict[str, Series]) -> Floats:
+    if STANDING in series:  # the service's own; on a grid, what it saw would come up to a tick late
+        return series[STANDING].times
+    tick, rows = plant.file.tick * DAY, np.unique(np.concatenate([own.times for own in series.values()]))
+    slots = np.unique(np.ceil(rows / tick - 1e-6))
+    gaps = np.diff(slots, append=slots[-1] + 1).astype(int)
+    filled = [slot + np.arange(gap if gap <= SILENCE else 1) for slot, gap in zip(slots, gaps, strict=True)]
+    changes = _last_changes(series[STEP]) if STEP in series else np.empty(0)
+    return np.unique(np.round(np.concatenate([np.concatenate(filled) * tick, changes]), 3))
+
+
+def _steps_began(series: dict[str, Series]) -> Floats:
+    """For each of the step's cells. A change may have come a while before the tick that saw it."""
+    step, began = series[STEP], _last_changes(series[STEP])
+    if ages := series.get(IN_STEP):
+        _, rows, own = np.intersect1d(step.times, ages.times, return_indices=True)
+        began[rows] = np.where(ages.values[own] >= 0, ages.times[own] - ages.values[own], began[rows])
+    return began
+
+
+def _last_changes(series: Series) -> Floats:
+    changed = np.diff(series.values, prepend=np.nan) != 0
+    return np.maximum.accumulate(np.where(changed, series.times, -np.inf))
+
+
+def _lifetime(plant: Plant, key: str) -> float:
+    """How long a cell stands. A state holds until the next; a reading grows old."""
+    if key not in plant.sensors:
+        return math.inf
+    return DAY * max(SILENCE * plant.file.tick, 2 * plant.sensors[key].block.interval, 1 / 24)
+
+
+def _sample(value: float, mark: int, stamp: float, now: float) -> Sample:
+    if mark == Mark.BAD or math.isnan(value):
+        return Sample(math.nan, "bad", "Bad", stamp, now)
+    return Sample(value / 2 if mark == Mark.BELOW else value, "good", _CODES.get(mark, "Good"), stamp, now)

@@ -1,0 +1,190 @@
+"""The live loop over a recording or over stored history. It writes to no plant."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from connectors.history import HistoryError, read_history
+from connectors.recordings import Hints
+from twin.engine.system import Floats
+from twin.files.errors import InputError
+from twin.files.recordings import open_recording
+from twin.files.times import iso, parse_time
+from twin.files.units import DAY, parse_span
+from twin.following.live_model import FAILURE, Mirror
+from twin.following.state import unit_of
+from twin.forecasting.scoring import Outcome, Scorekeeper, horizon_name, summarise
+from twin.plant.connections import data_folder, influx_settings
+from twin.plant.loading import Plant, load_plant
+from twin.plant.sensors import Quality
+from twin.plc.tags import Binding, bind
+from twin.records.playback import frames
+from twin.records.series import FIRST_MONDAY, Series, from_history, from_recording
+from twin.runs.timeline import Progress
+from twin.world.compiled_plant import draw_up
+from twin.world.model_state import Solver
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+LONGEST_HORIZON = 14.0  # days
+
+
+@dataclass(frozen=True)
+class Replay:
+    """`scores` maps a sensor and a horizon to `rmse`, `persistence_rmse`, `coverage90` and `count`."""
+
+    scores: dict[str, dict[str, dict[str, float | None]]]
+    events: list[dict[str, str]] = field(repr=False)
+    times: list[str] | list[float] = field(repr=False)  # ISO 8601, or days for a file of elapsed time
+    units: dict[str, str] = field(repr=False)
+    series: Floats = field(repr=False)  # a row for each time, and a column for each of `units`
+
+    @property
+    def time_column(self) -> str:
+        return "time" if isinstance(self.times[0], str) else "time_d"
+
+    def to_pandas(self) -> "pd.DataFrame":
+        """Readings, estimates and advice by tick. `nh4.forecast_1h` is what was forecast for that tick."""
+        import pandas as pd
+
+        return pd.DataFrame(self.series, pd.Index(self.times, name=self.time_column), list(self.units))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"scores": self.scores, "events": self.events}
+
+
+@dataclass(frozen=True)
+class Clock:
+    """How a recording's times are read and written. With no zone, they stay on the file's own clock."""
+
+    zone: str | None
+    dated: bool = True
+
+    def spell(self, moment: float) -> Any:
+        if not self.dated:
+            return (moment - FIRST_MONDAY) / DAY
+        return iso(moment, self.zone) if self.zone else iso(moment, "UTC").removesuffix("+00:00")
+
+    def read(self, text: str) -> float:
+        if self.dated:
+            return parse_time(text, self.zone or "UTC", "--score-from")
+        return FIRST_MONDAY + _span("--score-from", text) * DAY
+
+
+def replay(
+    plant: Plant | str | PathLike[str],
+    file: str | PathLike[str] | None = None,
+    *,
+    horizons: Sequence[str] | None = None,
+    score_from: str | None = None,
+    data_dir: str | PathLike[str] | None = None,
+    hints: Hints | None = None,
+    seed: int = 0,
+    solver: Solver = "rodas",
+    progress: Progress | None = None,
+) -> Replay:
+    """Track a plant through a recorded `file`, or else through its history, and score the forecasts.
+
+    Forecasts that start from `score_from` on are scored. `horizons` are spans such as "6h".
+    """
+    plant = (plant if isinstance(plant, Plant) else load_plant(plant)).with_real_sensors()
+    series, clock = open_source(plant, file, Path(data_dir) if data_dir else None, hints)
+    spans = _horizons(plant, horizons)
+    first = clock.read(str(score_from)) if score_from else -math.inf
+    if first > max(own.times.max(initial=0) for own in series.values()):
+        raise InputError(f"--score-from: {score_from} lies after the end of the recording.")
+    tags = {key: Binding(key, "Double") for key in bind(plant)}  # the series are converted already
+    mirror = Mirror(draw_up(plant), tags, solver, None, seed=seed, zone=clock.zone or "UTC")
+    table = _Table(mirror, spans, first)
+    mirror.scorekeeper = Scorekeeper(mirror.loop, mirror.usual, list(spans), 0, solver, table.hear)
+    events, times = [], []
+    for frame, done in frames(plant, series):
+        had_failed = mirror.failed
+        mirror.tick(frame, (), stale=False)
+        table.add()
+        times.append(clock.spell(frame.time))
+        events += [
+            {"time": str(times[-1]), "signal": signal, "message": text}
+            for signal, text in mirror.verdicts.news() + [("model", FAILURE)] * (mirror.failed > had_failed)
+        ]
+        if progress and len(times) % 100 == 0:
+            progress(done)
+    return Replay(table.scores(), events, times, *table.result())
+
+
+def open_source(
+    plant: Plant, file: str | PathLike[str] | None, data_dir: Path | None, hints: Hints | None
+) -> tuple[dict[str, Series], Clock]:
+    if file:
+        recording = open_recording(file, hints)
+        clock = Clock(plant.file.timezone if recording.zone else None, recording.dated)
+        return from_recording(plant, recording, str(file)), clock
+    folder = data_folder(plant, data_dir)
+    try:
+        points = read_history(folder, plant.name, influx_settings(plant), None, None)
+        return from_history(plant, points, f"The history of {plant.name}"), Clock(plant.file.timezone)
+    except HistoryError as error:
+        raise InputError(str(error)) from None
+
+
+def _horizons(plant: Plant, given: Sequence[str] | None) -> dict[float, str]:
+    texts = given.split(",") if isinstance(given, str) else given
+    spans = {_span("--horizons", text): text.strip() for text in texts or ()}
+    spans = spans or {days: horizon_name(days) for days in plant.file.tracking.horizons or [1 / 24]}
+    if not plant.file.tick - 1e-9 <= min(spans) <= max(spans) <= LONGEST_HORIZON or len(spans) > 8:
+        raise InputError(f"--horizons: give up to 8, from one tick to {LONGEST_HORIZON:.0f} d.")
+    return spans
+
+
+def _span(option: str, text: str) -> float:
+    try:
+        return parse_span(text)
+    except ValueError as error:
+        raise InputError(f"{option}: {error}") from None
+
+
+class _Table:
+    def __init__(self, mirror: Mirror, horizons: dict[float, str], first: float) -> None:
+        self._mirror, self._horizons, self._first = mirror, horizons, first
+        self._rows: list[Floats] = []
+        self._outcomes: dict[tuple[str, float], list[tuple[int, Outcome]]] = {}
+
+    def hear(self, outcome: Outcome) -> None:
+        if self._mirror.moment(outcome.origin) >= self._first - 1e-3:
+            self._outcomes.setdefault((outcome.sensor, outcome.horizon), []).append(
+                (len(self._rows), outcome)
+            )
+
+    def add(self) -> None:
+        loop = self._mirror.loop
+        readings = np.where(loop.screen.quality < Quality.FUNCTION_CHECK, loop.screen.used, np.nan)
+        parts = readings, loop.model.outputs["signals"], loop.decided["controllers"], loop.decided["wanted"]
+        self._rows.append(np.concatenate(parts)[:, 0])
+
+    def scores(self) -> dict[str, dict[str, dict[str, float | None]]]:
+        scores: dict[str, dict[str, dict[str, float | None]]] = {}
+        for (sensor, horizon), heard in self._outcomes.items():
+            summary = summarise([outcome for _, outcome in heard], unit_of(self._mirror, sensor).scale)
+            scores.setdefault(sensor, {})[self._horizons[horizon]] = summary
+        return scores
+
+    def result(self) -> tuple[dict[str, str], Floats]:
+        mirror, groups = self._mirror, self._mirror.blueprint.names
+        names = [*mirror.plant.sensors, *groups["signals"], *groups["controllers"], *groups["wanted"]]
+        units = {name: unit_of(mirror, name) for name in names}
+        columns = {
+            name: units[name].outward(row) for name, row in zip(names, np.array(self._rows).T, strict=True)
+        }
+        for (sensor, horizon), heard in self._outcomes.items():
+            table, unit = np.full((2, len(self._rows)), np.nan), units[sensor]
+            table[:, [row for row, _ in heard]] = np.array([(o.forecast, o.band) for _, o in heard]).T
+            for kind, values in (("forecast", unit.outward(table[0])), ("band", table[1] / unit.scale)):
+                name = f"{sensor}.{kind}_{self._horizons[horizon]}"
+                columns[name], units[name] = values, unit
+        return {name: unit.text for name, unit in units.items()}, np.column_stack(list(columns.values()))

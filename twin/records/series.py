@@ -1,0 +1,191 @@
+"""A recording's columns, or stored history, as one series for each of a plant's tags."""
+
+import logging
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from connectors.history import Point
+from connectors.opcua import parse_address
+from connectors.recordings import Column, Mark, Recording
+from twin.engine.system import Floats
+from twin.files.errors import InputError, suggest
+from twin.files.units import DAY, PLAIN, Unit, parse_unit, reporting_unit
+from twin.plant.loading import Plant
+from twin.plant.units.sequence import ABORT, HOLD, UNKNOWN, step_table
+from twin.plc.tags import CYCLE, STEP, Binding, bind
+
+FIRST_MONDAY = 4 * DAY  # epoch seconds; elapsed time counts from a Monday 00:00, as in a simulation
+REPEAT = 3600.0  # seconds after which history stores a reading again that has not changed
+STANDING = "service:control"  # history's signal for who ran the plant; no name in a plant file has a colon
+IN_STEP = "plc:step_s"  # seconds since the step began
+SEQUENCE = STEP, CYCLE, IN_STEP
+_MODELLED = {"phase": "model:phase", "cycle": "model:cycle"}
+_BROKEN = "failure", "function_check", "out_of_specification", "stale"
+
+Match = tuple[str, Column, Binding, Unit | None]  # a series' key, its column, and how to convert it
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Series:
+    """One tag's cells that are not empty, in g, m³ and d, at epoch seconds."""
+
+    times: Floats
+    values: Floats
+    marks: np.ndarray
+
+
+def from_recording(plant: Plant, recording: Recording, source: str) -> dict[str, Series]:
+    found = match_columns(plant, recording, source)
+    _require(plant, found, source, recording.columns)
+    return found
+
+
+def is_export(recording: Recording) -> bool:
+    return recording.dated and STANDING in recording.columns
+
+
+def match_columns(plant: Plant, recording: Recording, source: str) -> dict[str, Series]:
+    times, found = recording.seconds + (0 if recording.dated else FIRST_MONDAY), {}
+    for key, column, tag, unit in (_exported if is_export(recording) else _tagged)(plant, recording):
+        kept, values = column.marks != Mark.EMPTY, convert(column, tag, unit, source)
+        if sensor := plant.sensors.get(key):  # a cell such as "<LOD" names no limit
+            for mark, limit in ((Mark.BELOW, sensor.detection_limit), (Mark.ABOVE, sensor.high)):
+                values[(column.marks == mark) & np.isnan(values) & math.isfinite(limit)] = limit
+        found[key] = Series(times[kept], values[kept], column.marks[kept])
+    return _with_steps(plant, found)
+
+
+def _tagged(plant: Plant, recording: Recording) -> Iterator[Match]:
+    """Columns are found by a tag's address, or by the name of its sensor or actuator."""
+    for key, tag in bind(plant).items():
+        owner, _, part = key.partition(".")
+        unit = _unit(plant, owner) if part in ("", "active", "measured", "delivered") else None
+        column = recording.find(tag.address) or recording.find(str(parse_address(tag.address).literal))
+        if not column and unit and part != "measured" and (column := recording.find(owner)):
+            tag = _as_reported(owner, unit)
+        if column and not tag.written:
+            yield key, column, tag, unit
+
+
+def _exported(plant: Plant, recording: Recording) -> Iterator[Match]:
+    """An export goes by names and reporting units, even where a name is also a tag's address."""
+    stored = {name: own for (_, name), own in _stored(plant).items()} | {key: (key, None) for key in SEQUENCE}
+    for name, (key, unit) in stored.items():
+        if column := recording.columns.get(name):
+            yield key, column, _as_reported(name, unit), unit
+
+
+def _as_reported(name: str, unit: Unit | None) -> Binding:
+    own = reporting_unit(unit) if unit else PLAIN
+    return Binding(name, "Double", False, own.scale, own.offset)
+
+
+def _stored(plant: Plant) -> dict[tuple[str, str], tuple[str, Unit | None]]:
+    """History's measurement and signal → the key of its series, and its unit."""
+    keys = {("reading", name): (name, _unit(plant, name)) for name in plant.sensors}
+    for name, block in plant.file.actuators.items():
+        keys["setpoint", name] = f"{name}.{'delivered' if block.type == 'dose' else 'active'}", block.unit
+    keys |= {("estimate", f"{name}.running"): (f"{name}.running", None) for name in plant.sumps}
+    if plant.sbr:
+        keys |= {("estimate", f"{plant.sbr[0]}.{part}"): (key, None) for part, key in _MODELLED.items()}
+    return keys | {("setpoint", STANDING): (STANDING, None)}
+
+
+def position(plant: Plant, standing: Point) -> dict[str, float]:
+    """The PLC's step, its cycle and the seconds in the step, from the service's point of a tick."""
+    if not plant.sbr or "phase" not in standing.fields:
+        return {}
+    phases = {name: index for index, name in enumerate(plant.sbr[1].phases)} | {"hold": HOLD, "abort": ABORT}
+    step = _step(plant, phases.get(str(standing.fields["phase"]), UNKNOWN))
+    numbers = (float(standing.fields.get(field, math.nan)) for field in ("cycle", "step_s"))
+    return dict(zip(SEQUENCE, (step, *numbers), strict=True))
+
+
+def _step(plant: Plant, phase: float) -> float:
+    """A phase with no step gets a number that is none."""
+    steps = step_table(plant.sbr[1]) if plant.sbr else {}
+    return next((step for step, own in steps.items() if own == phase), min([0, *steps]) - 1)
+
+
+def _with_steps(plant: Plant, found: dict[str, Series]) -> dict[str, Series]:
+    """Where the PLC's step was not kept, the phase and cycle of the model that followed it stand in."""
+    phase, cycle = (found.pop(key, None) for key in _MODELLED.values())
+    if phase and STEP not in found:
+        phases, places = np.unique(phase.values, return_inverse=True)
+        found[STEP] = replace(phase, values=np.array([_step(plant, own) for own in phases], float)[places])
+    return ({CYCLE: cycle} if cycle else {}) | found
+
+
+def from_history(plant: Plant, points: Iterable[Point], source: str) -> dict[str, Series]:
+    keys = _stored(plant)
+    rows: dict[str, list[tuple[float, float, int]]] = {}
+    for point in points:
+        if (point.measurement, point.signal) in keys:
+            key, unit = keys[point.measurement, point.signal]
+            values = {key: reporting_unit(unit).inward(point.value) if unit else point.value}
+            values |= position(plant, point) if key == STANDING else {}
+            mark = Mark.BAD if point.fields.get("quality") in _BROKEN else Mark.GOOD
+            for name, value in values.items():
+                rows.setdefault(name, []).append((point.time_ms / 1000, value, mark))
+    found = _with_steps(plant, {key: Series(*np.array(own).T) for key, own in rows.items()})
+    _require(plant, found, source, [])
+    return found
+
+
+def _unit(plant: Plant, name: str) -> Unit | None:
+    block = plant.file.sensors.get(name) or plant.file.actuators.get(name)
+    return block.unit if block else None
+
+
+def convert(column: Column, tag: Binding, unit: Unit | None, source: str) -> Floats:
+    """A unit in the file overrules the plant file's. One that is not understood is never passed over."""
+    if column.unit and unit and unit.text:
+        try:
+            own = parse_unit(column.unit)
+        except ValueError:
+            log.warning(
+                '%s: the unit "%s" of %s is not known; it is read as the plant file says.',
+                source,
+                column.unit,
+                column.name,
+            )
+        else:
+            if own.dimension != unit.dimension:
+                raise InputError(
+                    f"{source}: {column.name} is in {column.unit}, and the plant file expects {unit.text}."
+                )
+            tag = Binding(tag.address, tag.type, False, own.scale, own.offset)
+    return column.values * tag.scale + tag.offset
+
+
+def _require(plant: Plant, found: dict[str, Series], source: str, columns: Iterable[str]) -> None:
+    tags = bind(plant)
+    if not any(name in found and len(found[name].times) for name in plant.sensors):
+        wanted = ", ".join(f"{name} ({tags[name].address})" for name in plant.sensors) or "none"
+        raise InputError(
+            f"{source}: has no readings of this plant's sensors: {wanted}. Set sensors.NAME.tag to a column."
+        )
+    require_actions(plant, found, source, columns)
+
+
+def require_actions(plant: Plant, found: dict[str, Series], source: str, columns: Iterable[str]) -> None:
+    """Refuse a recording that does not show what the model must follow."""
+    tags = bind(plant)
+    for name in plant.sumps:
+        if f"{name}.running" not in found:
+            raise InputError(f"{source}: has no column {tags[name + '.running'].address} for the pump.")
+    if STEP in tags and STEP not in found:
+        step = tags[STEP].address
+        raise InputError(f'{source}: has no column "{step}" with the SBR\'s step.{suggest(step, columns)}')
+    if absent := [name for name in plant.sensors if name not in found]:
+        log.warning("%s has no readings of %s.", source, ", ".join(absent))
+    for name in plant.file.actuators:
+        if plant.file.actuators[name].type == "dose" and f"{name}.delivered" not in found:
+            raise InputError(f"{source}: has no column {tags[name + '.delivered'].address} for the doses.")
+        if not {f"{name}.active", f"{name}.measured", f"{name}.delivered"} & found.keys():
+            log.warning("%s does not show what %s did, so the PLC's own value is assumed.", source, name)

@@ -1,0 +1,128 @@
+"""All that a report says, from history and the plant file."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+from connectors.history import read_history
+from twin.files.errors import InputError
+from twin.files.times import iso
+from twin.files.units import DAY
+from twin.plant.connections import influx_settings
+from twin.plant.loading import Plant
+from twin.records.series import REPEAT
+from twin.report import comparison, operation, periods
+from twin.report.comparison import Block, Difference
+from twin.report.figure import Figure, Spans, Sum
+from twin.report.n2o import Emissions
+from twin.report.periods import Period
+from twin.report.ticks import LONGEST, Ticks
+
+MOST_DAYS = 3660
+
+
+@dataclass(frozen=True)
+class Report:
+    plant: Plant
+    by: str
+    span: Period
+    periods: list[Period]
+    figures: dict[str, Figure]
+    method: list[str]
+    blocks: list[Block]
+    pairs: list[tuple[Block, Block]]
+    differences: list[Difference]
+
+    def table(self) -> tuple[list[str], list[list[str | float]]]:
+        zone, figures = self.plant.file.timezone, self.figures.values()
+        header = [f"{figure.name} [{figure.unit}]" if figure.unit else figure.name for figure in figures]
+        return [self.by, "from", "to", "arm", *header], [
+            [
+                *(period.label, iso(period.start, zone), iso(period.end, zone), self.arm(period)),
+                *(float(f"{figure.over(period.spans):.6g}") for figure in figures),
+            ]
+            for period in self.periods
+        ]
+
+    def trial_table(self) -> tuple[list[str], list[list[str | float]]]:
+        header = [
+            "figure",
+            "unit",
+            "rests_on",
+            "pairs",
+            "recipe",
+            "twin",
+            "difference",
+            "low",
+            "high",
+            "verdict",
+        ]
+        return header, [
+            [
+                *(own.figure.name, own.unit, own.figure.basis, own.pairs, own.recipe, own.twin, own.value),
+                *(own.value - own.margin, own.value + own.margin, own.verdict),
+            ]
+            for own in self.differences
+        ]
+
+    def arm(self, period: Period) -> str:
+        """Of the trial's block in which the period's middle lies."""
+        middle = (period.start + period.end) / 2
+        turns = (block.turn for block in self.blocks)
+        return next((turn.arm for turn in turns if 0 <= middle - turn.start < turn.length), "")
+
+
+class _NotRunning(Sum):
+    def over(self, spans: Spans) -> float:
+        ran = super().over(spans)
+        return (
+            round(sum(end - start for start, end in spans) / 3600 - (0 if math.isnan(ran) else ran), 6) + 0.0
+        )
+
+
+def make_report(plant: Plant, folder: Path, window: tuple[int | None, int | None], by: str) -> Report:
+    """`window` is in epoch milliseconds, and `by` is "day" or "cycle". May raise HistoryError."""
+    if by == "cycle" and not plant.sbr:
+        raise InputError(f"--by: {plant.name} has no SBR, and so no cycles. Use --by day.")
+    emissions, influx = Emissions(plant), influx_settings(plant)
+    # The ticks and readings just outside the window tell what held at its ends.
+    margin = round(1000 * (2 * REPEAT + LONGEST * plant.file.tick * DAY))
+    first, last = (
+        None if ms is None else ms + side * margin for ms, side in zip(window, (-1, 1), strict=True)
+    )
+    ticks = Ticks(
+        plant, lambda kind, names: read_history(folder, plant.name, influx, first, last, kind, names)
+    )
+    start, end = _ends(ticks, window)
+    idle = Figure("Time", "not_running_h", "Not running", "h", _NotRunning(ticks, 24 * ticks.days))
+    figures = [*emissions.figures(ticks), *operation.figures(ticks), idle]
+    rows = (
+        periods.cycles(ticks, start, end) if by == "cycle" else periods.days(start, end, plant.file.timezone)
+    )
+    blocks = comparison.blocks(ticks, start, end)
+    pairs = comparison.paired(blocks)
+    return Report(
+        plant,
+        by,
+        Period("All", start, end),
+        list(rows),
+        {figure.name: figure for figure in figures},
+        [*emissions.method(), *operation.METHOD],
+        blocks,
+        pairs,
+        [comparison.compare(figure, pairs) for figure in figures if figure.basis and blocks],
+    )
+
+
+def _ends(ticks: Ticks, window: tuple[int | None, int | None]) -> tuple[float, float]:
+    if len(ticks.times) > 1:
+        start, end = (
+            float(own) if ms is None else ms / 1000
+            for ms, own in zip(window, ticks.times[[0, -1]], strict=True)
+        )
+        if end - start > MOST_DAYS * DAY:
+            raise InputError("A report covers at most ten years. Narrow --from and --to.")
+        if Sum(ticks, ticks.days).over([(start, end)]) > 0:
+            return start, end
+    when = "in that time" if any(window) else "for long enough to report on"
+    raise InputError(f"The service of {ticks.plant.name} did not run {when}.")

@@ -1,0 +1,129 @@
+"""How the plant was run: chemicals, energy, limits, sensors, modes and KPIs."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from twin.engine.system import Floats
+from twin.files.errors import suggest
+from twin.files.units import parse_unit, reporting_unit
+from twin.plant.schema.control import Dose, Setpoint
+from twin.plant.schema.report import Limit
+from twin.plant.units.sequence import phase_index
+from twin.report.figure import Figure, Section, Sum, settled
+from twin.report.ticks import Ticks
+
+_USE: Section = "Chemicals and energy"
+_RATES = [parse_unit(text).dimension for text in ("g/d", "m3/d", "mol/d")]
+METHOD = [
+    "A dose is what the pump's totaliser counted. For a setpoint, the PLC's active value is added up if it "
+    "is a rate, and else averaged. Advised is what the twin would have sent, in control or not.",
+    "Energy and the KPIs come from the tracked model. A KPI is the mean of its cycles or days that ended.",
+    "Time within limits is a share of the time with a good reading, and the time without one stands beside "
+    "it. A sensor is available while its reading is good or below detection, as a share of the time that the "
+    "service ran.",
+    "Not running is time without ticks: the service was stopped, or could not reach the PLC. Nothing is "
+    "counted or filled in for it.",
+]
+
+
+def figures(ticks: Ticks) -> Iterator[Figure]:
+    file, time = ticks.plant.file, Sum(ticks, ticks.days)
+    for name, block in file.actuators.items():
+        yield from _dose(ticks, name, block) if isinstance(block, Dose) else _setpoint(ticks, name, block)
+    yield from _energy(ticks)
+    for name, limit in file.report.limits.items():
+        yield from _limit(ticks, name, limit)
+    for name, readings in ticks.readings.items():
+        available = Sum(ticks, 100 * ticks.days * np.isfinite(readings.value[:-1]))
+        yield Figure("Sensor availability", f"{name}_available_percent", name, "%", available, time)
+    mode, controls = ticks.mode[:-1], ticks.controls[:-1]
+    for name, title, holds in (
+        ("in_control", "Twin in control", controls),
+        ("left_to_plc", "Control, left to the PLC", (mode == "control") & ~controls),
+        ("advise", "Advise", mode == "advise"),
+        ("monitor", "Monitor", mode == "monitor"),
+    ):
+        yield Figure("Time", f"{name}_h", title, "h", Sum(ticks, 24 * ticks.days * holds))
+    for name, kpi in file.kpis.items():
+        if kpi.over != "run":
+            ended = ticks.series("kpi", name)[0][1:]
+            figure = Figure(
+                "KPIs", f"kpi_{name}", name, kpi.unit.text, Sum(ticks, ended), Sum(ticks, ended * 0 + 1)
+            )
+            yield figure.tried("model, for one cycle" if kpi.over == "cycle" else "")
+
+
+def _dose(ticks: Ticks, name: str, block: Dose) -> Iterator[Figure]:
+    counted, advice = ticks.series("setpoint", name, "advised_amount")
+    given, advised = np.full(len(ticks.days), np.nan), np.full(len(ticks.days), np.nan)
+    for rows in np.split(np.arange(len(counted)), np.flatnonzero(np.diff(ticks.cycle)) + 1):
+        # The count so far bridges ticks on which the totaliser could not be read.
+        so_far = np.fmax.accumulate(counted[rows])
+        given[rows[:-1]] = np.diff(so_far)
+        if rows[0]:
+            given[rows[0] - 1] = so_far[0]
+        known = rows[np.isin(ticks.phase[rows], block.phases) & np.isfinite(advice[rows])]
+        # The last advice before the pump ran, or else the first: a recipe may start with its phase.
+        before = np.append(known[:1], known[counted[known] == 0])
+        if len(before) and before[-1] < len(advised):
+            advised[before[-1]] = advice[before[-1]]
+    unit = reporting_unit(block.unit).text
+    yield Figure(_USE, f"{name}_actual", f"{name}, actual", unit, Sum(ticks, given)).tried("totaliser")
+    if block.request:
+        yield Figure(_USE, f"{name}_advised", f"{name}, advised", unit, Sum(ticks, advised))
+
+
+def _setpoint(ticks: Ticks, name: str, block: Setpoint) -> Iterator[Figure]:
+    active, advice = ticks.series("setpoint", name, "advised_request")
+    unit = reporting_unit(block.unit)
+    amount, _, per = unit.text.rpartition("/")
+    in_a_day = {"d": 1, "h": 24, "min": 1440, "s": 86_400}.get(per) if unit.dimension in _RATES else None
+
+    def figure(kind: str, values: Floats) -> Figure:
+        total = values * ticks.days
+        if in_a_day:
+            return Figure(_USE, f"{name}_{kind}", f"{name}, {kind}", amount, Sum(ticks, total * in_a_day))
+        time = Sum(ticks, total * 0 + ticks.days)
+        return Figure(_USE, f"{name}_{kind}", f"{name}, mean {kind}", unit.text, Sum(ticks, total), time)
+
+    # A tick reads before it writes, so the value that held in an interval is the one read at its end.
+    yield figure("actual", active[1:]).tried("PLC")
+    if block.request:
+        yield figure("advised", advice[:-1])
+
+
+def _energy(ticks: Ticks) -> Iterator[Figure]:
+    block, kpis = ticks.plant.file.report, ticks.plant.file.kpis
+    if block.energy and block.energy not in kpis:
+        raise block.error("energy", f'there is no KPI "{block.energy}".{suggest(block.energy, kpis)}')
+    if (name := block.energy or "energy_kwh") in kpis:
+        yield Figure(_USE, "energy", "Energy", kpis[name].unit.text, Sum(ticks, ticks.growth(name))).tried(
+            "model"
+        )
+
+
+def _limit(ticks: Ticks, name: str, limit: Limit) -> Iterator[Figure]:
+    plant = ticks.plant
+    if name not in plant.sensors:
+        raise limit.error((), f"there is no such sensor.{suggest(name, plant.sensors)}")
+    for phase in limit.during:
+        phase_index(plant.sbr, phase, limit, "during")
+    declared, value = plant.sensors[name].block.unit, ticks.readings[name].value[:-1]
+    unit, within, words = reporting_unit(declared), np.isfinite(value), []
+    for sign, formula, holds in (
+        ("≥", limit.at_least, np.greater_equal),
+        ("≤", limit.at_most, np.less_equal),
+    ):
+        if formula:
+            bound = unit.outward(settled(plant, formula, declared))
+            within &= holds(value, bound)
+            words.append(f"{sign} {bound:g} {unit.text}")
+    time = ticks.days * (np.isin(ticks.phase[:-1], limit.during) if limit.during else 1)
+    title = f"{name} {' and '.join(words)}" + (f" in {', '.join(limit.during)}" if limit.during else "")
+    # A reading past the range is no number, but it does say on which side of a limit the plant was.
+    judged = np.isfinite(value) | ticks.readings[name].over[:-1]
+    within |= ticks.readings[name].over[:-1] & (limit.at_most is None)
+    share = Sum(ticks, 100 * time * within), Sum(ticks, time * judged)
+    yield Figure("Limits", f"{name}_within_percent", title, "%", *share).tried("readings")
+    yield Figure("Limits", f"{name}_unknown_h", f"{name} not known", "h", Sum(ticks, 24 * time * ~judged))

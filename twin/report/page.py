@@ -1,0 +1,170 @@
+"""The report as one HTML page, which runs no script and asks for nothing outside itself."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from html import escape
+from typing import get_args
+
+from twin.files.times import iso
+from twin.plc.trial import RECIPE, TWIN
+from twin.report.chart import bars
+from twin.report.comparison import FEWEST, Block, Difference
+from twin.report.contents import Report
+from twin.report.figure import Figure, Section, Spans
+from twin.report.n2o import PARTS
+
+COLUMNS = 8  # of figures in one table, so that it fits a printed page
+_UNKNOWN = "\N{EN DASH}"
+_STYLE = """
+body { font: 15px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 60rem;
+  margin: 2rem auto; padding: 0 1rem }
+h1 { font-size: 1.6rem; margin-bottom: 0 }
+h2 { font-size: 1.15rem; margin-top: 2.2rem; break-after: avoid }
+p { max-width: 46rem }
+div { overflow-x: auto }
+table { border-collapse: collapse; margin: 1rem 0; font-size: 13px; font-variant-numeric: tabular-nums }
+th, td { padding: .25rem .7rem; text-align: right; border-bottom: 1px solid #e2e5e8 }
+td { white-space: nowrap }
+th { vertical-align: bottom; border-color: #888 }
+th:first-child, td:first-child { text-align: left; padding-left: 0 }
+small, figcaption { color: #555; font-weight: normal }
+figure { margin: 1rem 0 }
+figure, tr { break-inside: avoid }
+@media print { body { margin: 0; font-size: 10pt } table { font-size: 8pt } div { overflow: visible } }
+"""
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'"
+_TRIAL = (
+    "Each pair of blocks has one of the recipe and one of the twin, in a drawn order. The wash-in is left "
+    "out, and of an SBR only whole cycles count. A block needs half of its remaining time, and counts for "
+    "its arm even where the twin was kept from control. The interval is Student's, at 95 %, on the "
+    "differences within pairs. It covers chance, and not a sensor's calibration. Of many figures, one in "
+    "twenty differs by chance."
+)
+
+
+def page(report: Report) -> str:
+    plant, name = report.plant, escape(report.plant.name)
+    start, end = (_time(report, moment) for moment in (report.span.start, report.span.end))
+    parts = [
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f"<title>{name}: report</title><style>{_STYLE}</style></head><body><h1>{name}</h1>",
+        _paragraph(plant.file.description),
+        _paragraph(f"From {start} to {end} ({plant.file.timezone}), by {report.by}."),
+        *map(_paragraph, summary(report)),
+        *_trial(report),
+    ]
+    for section in get_args(Section):
+        parts += _section(report, section)
+    parts += ["<h2>Method</h2>", *map(_paragraph, [*report.method, _TRIAL * bool(report.blocks)])]
+    return "\n".join(filter(None, [*parts, "</body></html>\n"]))
+
+
+def summary(report: Report) -> Iterator[str]:
+    """The findings, in sentences."""
+    figures, spans = report.figures, report.span.spans
+    if "n2o_kg" in figures:
+        shares = (
+            f"{_cell(report, figures[f'n2o_{key}_kg'], spans)} {word.lower()}" for key, word in PARTS.items()
+        )
+        total, co2e = (_cell(report, figures[name], spans) for name in ("n2o_kg", "co2e_kg"))
+        yield f"N2O: {total} kg, or {co2e} kg CO2e. Of the N2O, {', '.join(shares)}."
+    if (idle := figures["not_running_h"].over(spans)) > 0:
+        hours = (report.span.end - report.span.start) / 3600
+        yield f"The service did not run for {_number(idle)} of {_number(hours)} h, which the totals omit."
+    if (main := next(iter(report.differences), None)) and main.pairs < FEWEST:
+        yield f"Trial: too few pairs of blocks to judge, {main.pairs} of the {FEWEST} that are needed."
+    elif main:
+        yield (
+            f"Trial, {main.figure.title}: {main.verdict}. The twin less the recipe is {_number(main.value)} "
+            f"{main.unit}, with a 95 % interval from {_number(main.value - main.margin)} to "
+            f"{_number(main.value + main.margin)}, over {main.pairs} pairs of blocks."
+        )
+
+
+def _trial(report: Report) -> Iterator[str]:
+    if not report.differences:
+        return
+    titles = ("Figure", "Recipe", "Twin", "Difference", "95 % interval", "Finding", "Rests on")
+    yield "<h2>Trial</h2>"
+    yield _table([(title, "") for title in titles], map(_finding, report.differences))
+    main = report.differences[0]
+    series = {
+        arm.title(): [block.result(main.figure) * (block.turn.arm == arm) for block in report.blocks]
+        for arm in (TWIN, RECIPE)
+    }
+    starts = [_time(report, block.turn.start)[:10] for block in report.blocks]
+    yield bars(f"{main.figure.title} by block, {main.unit}", starts, series)
+    header = [("Block from", ""), ("Arm", ""), ("In a pair", ""), ("Counted", "d"), ("Twin in control", "%")]
+    header += [(main.figure.title, main.unit), *[("Measured", "% of it")] * (main.figure.name == "n2o_kg")]
+    yield _table(header, (_block(report, block, main.figure) for block in report.blocks))
+
+
+def _finding(own: Difference) -> list[str]:
+    low, high = (_number(own.value + side * own.margin) for side in (-1, 1))
+    return [
+        f"{own.figure.title}, {own.unit}" if own.unit else own.figure.title,
+        *map(_number, (own.recipe, own.twin, own.value)),
+        f"{low} to {high}" if math.isfinite(own.margin) else _UNKNOWN,
+        own.verdict,
+        own.figure.basis,
+    ]
+
+
+def _block(report: Report, block: Block, figure: Figure) -> list[str]:
+    numbers = [block.days, 100 * block.in_control, result := block.result(figure)]
+    if figure.name == "n2o_kg":
+        numbers.append(100 * block.result(report.figures["n2o_measured_kg"]) / (result or math.nan))
+    paired = "yes" if any(block in pair for pair in report.pairs) else "no"
+    return [_time(report, block.turn.start), block.turn.arm, paired, *map(_number, numbers)]
+
+
+def _section(report: Report, section: Section) -> Iterator[str]:
+    figures = [own for own in report.figures.values() if own.section == section and own.title != "±"]
+    if not figures:
+        return
+    yield f"<h2>{section}</h2>"
+    if stacked := {"N2O": figures[: len(PARTS)], "Time": figures}.get(section):
+        series = {own.title: [own.over(period.spans) for period in report.periods] for own in stacked}
+        labels = [period.label.replace("not running", "") for period in report.periods]
+        yield bars(f"{stacked[0].unit} by {report.by}", labels, series)
+    size = math.ceil(len(figures) / math.ceil(len(figures) / COLUMNS))
+    for first in range(0, len(figures), size):
+        chosen, rows = figures[first : first + size], []
+        for period in (report.span, *report.periods):
+            when = f", {_time(report, period.start)}" * (report.by == "cycle" and period is not report.span)
+            rows.append([period.label + when, *(_cell(report, own, period.spans) for own in chosen)])
+        yield _table([(report.by.title(), ""), *((own.title, own.unit) for own in chosen)], rows)
+
+
+def _cell(report: Report, figure: Figure, spans: Spans) -> str:
+    doubt = report.figures.get(f"{figure.name}_uncertainty")
+    margin = doubt.over(spans) if doubt else 0
+    return _number(figure.over(spans)) + (f" ± {_number(margin, 2)}" if margin > 0 else "")
+
+
+def _number(value: float, digits: int = 3) -> str:
+    if not math.isfinite(value):
+        return _UNKNOWN
+    if abs(value) < 1e-7:
+        return "0"
+    decimals = max(digits - 1 - math.floor(math.log10(abs(float(f"{value:.{digits}g}")))), 0)
+    return f"{value:,.{decimals}f}".replace(",", "\N{NARROW NO-BREAK SPACE}")
+
+
+def _time(report: Report, moment: float) -> str:
+    return iso(moment, report.plant.file.timezone)[:16].replace("T", " ")
+
+
+def _paragraph(text: str) -> str:
+    return f"<p>{escape(text)}</p>" if text else ""
+
+
+def _table(header: Sequence[tuple[str, str]], rows: Iterable[Sequence[str]]) -> str:
+    head = "".join(
+        f"<th>{escape(title)}{f'<br><small>{escape(unit)}</small>' * bool(unit)}</th>"
+        for title, unit in header
+    )
+    body = "\n".join(f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>" for row in rows)
+    return f"<div><table><thead><tr>{head}</tr></thead><tbody>\n{body}\n</tbody></table></div>"

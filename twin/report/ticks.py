@@ -1,0 +1,123 @@
+"""History on the service's ticks. With n ticks there are n - 1 intervals, each from one tick to the next."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, fields
+from datetime import datetime
+
+import numpy as np
+from numpy.typing import NDArray
+
+from connectors.history import Point
+from twin.engine.system import Floats
+from twin.files.times import local_day
+from twin.files.units import DAY, reporting_unit
+from twin.plant.loading import Plant
+from twin.plc.trial import Turn
+from twin.records.series import REPEAT, STANDING
+
+Flags = NDArray[np.bool_]
+Reader = Callable[[str, list[str]], Iterator[Point]]  # of a measurement's signals
+LONGEST = 3  # ticks; a longer interval is time in which the service did not run
+
+
+@dataclass(frozen=True)
+class Readings:
+    """What a sensor showed at each tick. `value` is NaN unless it is good or below detection."""
+
+    value: Floats
+    refers_to: Floats
+    below: Flags
+    over: Flags  # the range
+
+
+class Ticks:
+    """Times are epoch seconds, and values are in the units of history."""
+
+    def __init__(self, plant: Plant, read: Reader) -> None:
+        self.plant, self._read = plant, read
+        columns: dict[str, list[float]] = defaultdict(list)
+        numbers = ["tick_s", "cycle", *(f"so_far_{name}" for name in plant.file.kpis)]
+        modes, phases, turns = [], [], []
+        for point in read("setpoint", [STANDING]):
+            columns["time"].append(point.time_ms / 1000)
+            columns["controls"].append(point.value)
+            for name in numbers:
+                columns[name].append(float(point.fields.get(name, math.nan)))
+            modes.append(point.fields.get("mode", ""))
+            phases.append(point.fields.get("phase", ""))
+            turns.append(_turn(point))
+        self._columns = {name: np.array(columns[name]) for name in ("time", "controls", *numbers)}
+        self.times, self.cycle = self._columns["time"], np.nan_to_num(self._columns["cycle"], nan=-1)
+        self.mode, self.phase, self.turns = np.array(modes, str), np.array(phases, str), turns
+        self.controls: Flags = self._columns["controls"] == 1
+        self.days: Floats = np.diff(self.times) / DAY
+        self.ran: Flags = np.diff(self.times) <= LONGEST * self._columns["tick_s"][:-1] + 1
+        self.readings = {name: self._readings(name) for name in plant.sensors}
+
+    def series(self, measurement: str, signal: str, *extras: str) -> list[Floats]:
+        """The value and some further fields, at each tick; NaN where the tick has no such point."""
+        rows = {
+            point.time_ms: [point.value, *(point.fields.get(name, math.nan) for name in extras)]
+            for point in self._read(measurement, [signal])
+        }
+        missing = [math.nan] * (1 + len(extras))
+        return list(np.array([rows.get(round(time * 1000), missing) for time in self.times], float).T)
+
+    def growth(self, kpi: str) -> Floats:
+        """What a KPI that is a total gained in each interval, as the model integrated it."""
+        over, so_far = self.plant.file.kpis[kpi].over, self._columns[f"so_far_{kpi}"]
+        ends = np.diff(self._periods(over)) != 0
+        rest = np.nan_to_num(self.series("kpi", kpi)[0][1:] - so_far[:-1])
+        gains = np.where(ends, rest + so_far[1:], np.diff(so_far))
+        # A total that falls by half was begun anew, by a start without a checkpoint.
+        gains[~ends & (so_far[1:] < so_far[:-1] / 2)] = 0
+        return _taken_back(gains, ends | ~self.ran)
+
+    def _periods(self, over: str) -> Floats:
+        if over == "day":
+            return np.floor([local_day(time, self.plant.file.timezone) + 1e-7 for time in self.times])
+        return self.cycle if over == "cycle" else np.zeros(len(self.times))
+
+    def _readings(self, name: str) -> Readings:
+        sensor = self.plant.sensors[name]
+        half_limit = reporting_unit(sensor.block.unit).outward(max(sensor.detection_limit, 0) / 2)
+        rows = [(-math.inf, math.nan, math.nan, 0.0)]
+        for point in self._read("reading", [name]):
+            quality = str(point.fields.get("quality"))
+            value = {"good": point.value, "below_detection": half_limit}.get(quality, math.nan)
+            side = {"below_detection": -1, "over_range": 1}.get(quality, 0)
+            refers_to = datetime.fromisoformat(str(point.fields["refers_to"])).timestamp()
+            rows.append((point.time_ms / 1000, value, refers_to, side))
+        table = np.array(rows, float)
+        # A source time may lie a moment after the clock, which the PLC gives first.
+        latest = np.searchsorted(table[:, 0], self.times + 0.5, "right") - 1
+        stored, value, refers_to, sides = table[latest].T
+        value[
+            self.times - stored > 2 * REPEAT + 2 * sensor.block.interval * DAY + self._columns["tick_s"]
+        ] = np.nan
+        # A reading that does not change is not stored again, and yet a probe goes on measuring.
+        repeated = np.diff(latest, prepend=-1) == 0
+        renewed = np.isnan(refers_to) | (repeated & (not sensor.block.interval))
+        refers_to = np.where(renewed, self.times - sensor.block.dead_time * DAY, refers_to)
+        return Readings(value, refers_to, sides < 0, sides > 0)
+
+
+def _taken_back(gains: Floats, lasts: Flags) -> Floats:
+    """Where the filter lowered a total, take that from the gains before, back to the last of another period.
+
+    Merely dropping such a fall would keep the filter's upward corrections alone, and overstate the sum.
+    """
+    kept, owed = gains.copy(), 0.0
+    for row in np.flatnonzero(np.isfinite(gains))[::-1].tolist():
+        balance = gains[row] + (0 if lasts[row] else owed)
+        kept[row], owed = max(balance, 0), min(balance, 0)
+    return kept
+
+
+def _turn(point: Point) -> Turn | None:
+    if "trial_arm" not in point.fields:
+        return None
+    arm, *times = (point.fields[f"trial_{part.name}"] for part in fields(Turn))
+    return Turn(str(arm), *map(float, times))

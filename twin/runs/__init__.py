@@ -1,0 +1,1 @@
+"""Runs of a simulated plant with its controllers in the loop."""

@@ -1,0 +1,1 @@
+"""What a run hands back: each member's numbers, and their summary."""

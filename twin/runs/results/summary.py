@@ -1,0 +1,85 @@
+"""From each member's outcome to a result: means, quantiles, and what drives the KPIs."""
+
+import logging
+from collections.abc import Mapping
+
+import numpy as np
+
+from twin.engine.system import Floats
+from twin.files.units import reporting_unit
+from twin.runs.closed_loop import warn_of_guard
+from twin.runs.results.drivers import rank_drivers
+from twin.runs.results.highlights import highlights
+from twin.runs.results.negatives import warn_of_negatives
+from twin.runs.results.outcomes import Outcome
+from twin.runs.results.result import LEVELS, Result, ensemble_mean, finite, quantiles
+from twin.world.compiled_plant import Blueprint
+
+log = logging.getLogger(__name__)
+
+
+def summarise(blueprint: Blueprint, outcome: Outcome, drawn: Mapping[str, Floats] | None = None) -> Result:
+    """`drawn` are the members' parameter values. If every member failed, the first one's error is raised."""
+    plant, several, drawn = blueprint.plant, outcome.members > 1, drawn or {}
+    if len(outcome.failed) == outcome.members:
+        raise outcome.failed[0]
+    if outcome.failed:
+        _warn_of_failures(blueprint, outcome, drawn)
+    warn_of_guard(outcome.altered)
+    warn_of_negatives(plant, outcome.negative)
+    shown = highlights(blueprint)
+    own_units = {name: plant.parameters[name].unit.outward(row) for name, row in drawn.items()}
+    return Result(
+        _means(outcome.final),
+        _means(outcome.mean),
+        _means(outcome.kpis),
+        {name: reporting_unit(blueprint.unit(name)).text for name in outcome.final},
+        {name: kpi.unit.text for name, kpi in plant.file.kpis.items()},
+        outcome.times,
+        outcome.series(),
+        shown,
+        members=outcome.members,
+        failed={member: str(error) for member, error in outcome.failed.items()},
+        bands=_bands(outcome, list(shown)) if outcome.trace_every else {},
+        quantiles=_quantiles(outcome.final) if several else {},
+        kpi_quantiles=_quantiles(outcome.kpis) if several else {},
+        drivers=rank_drivers(drawn, outcome.kpis),
+        by_member={
+            "parameters": own_units,
+            "kpis": outcome.kpis,
+            "final": outcome.final,
+            "mean": outcome.mean,
+        },
+    )
+
+
+def _means(rows: Mapping[str, Floats]) -> dict[str, float]:
+    return finite(rows, ensemble_mean(np.array(list(rows.values())))) if rows else {}
+
+
+def _quantiles(rows: Mapping[str, Floats]) -> dict[str, dict[str, float]]:
+    levels = quantiles(np.array(list(rows.values()))).T if rows else ()
+    return {name: own for name, row in zip(rows, levels, strict=True) if (own := finite(LEVELS, row))}
+
+
+def _bands(outcome: Outcome, names: list[str]) -> dict[str, Floats]:
+    return {
+        name: np.vstack([outcome.trace_times, quantiles(outcome.traces[:, row])])
+        for row, name in enumerate(names)
+    }
+
+
+def _warn_of_failures(blueprint: Blueprint, outcome: Outcome, drawn: Mapping[str, Floats]) -> None:
+    first, parameters = min(outcome.failed), blueprint.plant.parameters
+    values = [
+        f"{name} = {parameters[name].unit.outward(row[first]):.4g} {parameters[name].unit.text}".strip()
+        for name, row in drawn.items()
+    ]
+    log.warning(
+        "%d of %d members failed, and are left out of every mean and quantile. The first is member %d%s: %s",
+        len(outcome.failed),
+        outcome.members,
+        first,
+        f" ({', '.join(values)})" if 0 < len(values) <= 8 else "",
+        outcome.failed[first],
+    )

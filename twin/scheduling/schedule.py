@@ -1,0 +1,216 @@
+"""The life of a plan: when it is made, when it is in force, and what takes over when there is none."""
+
+import logging
+import math
+import time
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from threading import Event, RLock
+from typing import Literal
+
+from twin.control.planning import EXPIRES, REQUIRED
+from twin.files.errors import InputError, RunError
+from twin.forecasting.scoring import Scorekeeper
+from twin.loop import Loop
+from twin.runs.ready_plan import MARGIN, ReadyPlan
+from twin.runs.snapshot import Present, Usual, take_present
+from twin.scheduling.messages import describe, doubt, poor_score
+from twin.scheduling.propose import Proposal, propose
+from twin.world.model_state import Solver
+from twin.world.observation import Observation
+
+Status = Literal[
+    "planning", "waiting", "ready", "active", "done",
+    "late", "failed", "implausible", "no_gain", "untrusted", "rejected", "expired",
+]  # fmt: skip
+OPEN = ("planning", "waiting", "ready")
+LATE_START = 3  # ticks; a start that is seen later than this has been missed
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class Plan:
+    """Times are on the model's clock. For an SBR they are estimates until the cycle starts."""
+
+    id: int
+    cycle: int | None
+    begins: float
+    expires: float
+    status: Status = "planning"
+    text: str = ""
+    proposal: Proposal | None = None
+    seconds: float | None = None  # that the search took
+    given_up: Event = field(default_factory=Event)
+
+
+class Schedule:
+    """Call `before` and `after` round each tick. `submit` runs a search, at once or on a worker.
+
+    `tell` hears of each change, with its words and a logging level. `decide` is safe from any thread.
+    """
+
+    def __init__(
+        self,
+        loop: Loop,
+        usual: Usual,
+        solver: Solver,
+        seed: int,
+        submit: Callable[[Callable[[], None]], object],
+        tell: Callable[[str, int], None],
+        *,
+        approval: bool = False,
+    ) -> None:
+        self._loop, self._usual, self._plant = loop, usual, loop.blueprint.plant
+        assert self._plant.file.scheduler
+        self._block, self._solver, self._seed = self._plant.file.scheduler, solver, seed
+        self._submit, self._tell, self.approval = submit, tell, approval
+        self.lock = RLock()
+        self.newest: Plan | None = None
+        self.in_force: Plan | None = None
+        self.outcomes = Counter[Status]()
+        self._last_values: dict[str, float] | None = None
+        self._phase, self._cycle, self._asked = math.nan, math.nan, False
+        loop.control[REQUIRED] = approval
+
+    def before(self, seen: Observation) -> None:
+        """Put a plan in force if its time has come."""
+        with self.lock:
+            start = self._cycle_start(seen) if self._block.at else self._timed_start(seen)
+            if self.in_force and (start is not None or seen.time >= self.in_force.expires - MARGIN):
+                self.in_force.status, self.in_force = "done", None
+                self._loop.control[EXPIRES] = -1e300
+            if start is not None:
+                self._asked = False
+                if self.newest and self.newest.status in OPEN:
+                    self._begin(self.newest, start, seen.time)
+
+    def after(self, seen: Observation, scores: Scorekeeper | None) -> None:
+        """Begin the next plan if it is due."""
+        with self.lock:
+            if self._asked or not (plan := self._due(seen)):
+                return
+            self.newest, self._asked = plan, True
+            if scores and (reason := poor_score(self._plant, self._block, scores, seen.time)):
+                self._hand_over(plan, "untrusted", f"is not made, since {reason}")
+                return
+        present = take_present(self._loop, seen, self._usual.medians(), mean=self._block.members == 1)
+        self._submit(lambda: self._search(plan, present))
+
+    def ready(self) -> ReadyPlan | None:
+        """The next plan, if it will begin with nobody's help."""
+        with self.lock:
+            if not ((plan := self.newest) and plan.status == "ready" and plan.proposal):
+                return None
+            return ReadyPlan(plan.proposal.values, plan.cycle, plan.begins, plan.expires)
+
+    def decide(self, plan_id: int, *, accept: bool, by: str) -> None:
+        """Raises InputError unless that plan awaits its start. Once accepted, it can still be rejected."""
+        with self.lock:
+            plan = self.newest
+            if not (self.approval and plan and plan.id == plan_id and plan.status in ("waiting", "ready")):
+                raise InputError(f"Plan {plan_id} does not wait for approval.")
+            if accept:
+                plan.status = "ready"
+                self._tell(f"{by} approved plan {plan.id}.", logging.INFO)
+            else:
+                self._hand_over(plan, "rejected", f"was rejected by {by}")
+
+    def _plc(self, seen: Observation, part: str) -> float:
+        return float(seen.plc[self._loop.blueprint.names["plc"].index(f"sequence.{part}"), 0])
+
+    def _cycle_start(self, seen: Observation) -> float | None:
+        """When a cycle began, on the first tick that sees it. Minus infinity if its start was missed."""
+        phase, cycle, since = (self._plc(seen, part) for part in ("phase", "cycle", "since"))
+        if not phase >= 0:
+            return None
+        is_new = abs(cycle - self._cycle) > 0 or (phase == 0 and self._phase > 0)
+        self._phase, self._cycle = phase, cycle
+        return (min(seen.time, since) if phase == 0 else -math.inf) if is_new else None
+
+    def _timed_start(self, seen: Observation) -> float | None:
+        plan = self.newest
+        return plan.begins if plan and self._asked and seen.time >= plan.begins - MARGIN else None
+
+    def _due(self, seen: Observation) -> Plan | None:
+        block, number = self._block, self.newest.id + 1 if self.newest else 1
+        if block.every and block.lead:
+            begins = self.newest.expires if self.newest else -math.inf
+            if seen.time < begins - block.lead - MARGIN:
+                return None
+            begins = begins if begins > seen.time + MARGIN else seen.time + block.lead
+            return Plan(number, None, begins, begins + block.every)
+        assert self._plant.sbr
+        assert block.at
+        (name, sbr), model = self._plant.sbr, self._loop.model
+        if not self._plc(seen, "phase") >= list(sbr.phases).index(block.at):
+            return None
+        length = float(model.outputs["period"][0, 0])
+        begins = seen.time + max(length - float(model[f"{name}.cycle_time"][0]), 0)
+        return Plan(number, int(model[f"{name}.cycle"][0]) + 1, begins, begins + length)
+
+    def _search(self, plan: Plan, present: Present) -> None:
+        started, begins = time.perf_counter(), None if self._block.at else plan.begins
+        try:
+            proposal: Proposal | str = propose(
+                present,
+                begins,
+                self._last_values,
+                seed=self._seed * 1_000_003 + plan.id,
+                solver=self._solver,
+                given_up=plan.given_up,
+            )
+        except Exception as error:  # whatever goes wrong in a search, the plant has to be dosed
+            log.debug("The search for plan %d failed.", plan.id, exc_info=True)
+            proposal = str(error).rstrip(".") if isinstance(error, RunError) else repr(error)
+        with self.lock:
+            if plan.given_up.is_set():
+                return
+            plan.seconds = time.perf_counter() - started
+            if isinstance(proposal, str):
+                self._hand_over(plan, "failed", f"failed: {proposal}")
+            else:
+                self._offer(plan, proposal)
+
+    def _offer(self, plan: Plan, proposal: Proposal) -> None:
+        if reason := doubt(self._plant, self._block, proposal):
+            self._last_values = None
+            self._hand_over(plan, "implausible", f"is not believed, since {reason}")
+            return
+        plan.proposal, self._last_values = proposal, proposal.values
+        words = describe(self._plant, self._block, proposal)
+        if not (proposal.is_better or self.approval):
+            self._hand_over(plan, "no_gain", f"would gain nothing: {words.removesuffix('.')}")
+            return
+        plan.status, plan.text = "waiting" if self.approval else "ready", f"{_title(plan)}: {words}"
+        level = logging.WARNING if proposal.unmet or self.approval else logging.INFO
+        self._tell(plan.text + " It waits for approval." * self.approval, level)
+
+    def _begin(self, plan: Plan, start: float, now: float) -> None:
+        length = plan.expires - plan.begins
+        missed = now - start > LATE_START * self._plant.file.tick and plan.cycle is not None
+        if plan.status == "planning":
+            self._hand_over(plan, "late", "was not ready in time")
+        elif plan.status == "waiting":
+            self._hand_over(plan, "expired", "was not approved in time")
+        elif missed or now - plan.begins > length / 2:
+            self._hand_over(plan, "expired", "is out of date, since its start was missed or put off")
+        else:
+            assert plan.proposal
+            plan.status, plan.begins, plan.expires, self.in_force = "active", start, start + length, plan
+            self.outcomes["active"] += 1
+            for name, value in plan.proposal.values.items():
+                self._loop.control[f"plan.{name}"] = value
+            self._loop.control[EXPIRES] = plan.expires - MARGIN
+
+    def _hand_over(self, plan: Plan, status: Status, what: str) -> None:
+        plan.given_up.set()
+        heir = "The PLC's own recipe" if self.approval else "The ordinary controller"
+        plan.status, plan.text = status, f"{_title(plan)} {what}. {heir} takes over."
+        self.outcomes[status] += 1
+        self._tell(plan.text, logging.INFO if status == "no_gain" else logging.WARNING)
+
+
+def _title(plan: Plan) -> str:
+    return f"Plan {plan.id}" + (f" for cycle {plan.cycle}" if plan.cycle is not None else "")

@@ -1,0 +1,105 @@
+"""All that is worked out once for a plant, and then serves any number of runs."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+
+import casadi as ca
+
+from twin.control.decisions import Decisions, decide
+from twin.engine import MAX_STATES
+from twin.engine.system import Floats
+from twin.files.errors import TOO_LONG_A_CHAIN
+from twin.files.expressions import Symbol, UnknownNameError
+from twin.files.units import PLAIN, Unit
+from twin.plant.equations import assemble, plc_names, true_parameters
+from twin.plant.graph import TooManyStatesError
+from twin.plant.loading import Plant
+from twin.world.layout import Layout, lay_out
+from twin.world.model_state import Process, Rows, Solver
+
+Values = Mapping[str, float | Floats]  # parameters in g, m³ and d: one for all members, or one for each
+
+
+@dataclass(frozen=True)
+class Blueprint:
+    """`names` lists the rows of each group of outputs, those of the model and of the control alike."""
+
+    plant: Plant
+    model: Layout
+    control: Layout
+    names: dict[str, list[str]]
+    units: dict[str, Unit]  # as declared
+    drills: list[str]
+    truth: ca.Function  # held rows → the values of `names["truth"]`
+    warned: set[str] = field(default_factory=set)  # a study of many runs gives each warning once
+
+    def unit(self, name: str) -> Unit:
+        return self.units.get(name, PLAIN)
+
+    def start(
+        self, members: int, solver: Solver, values: Values, *, is_plant: bool, tolerant: bool = False
+    ) -> Process:
+        """The model at time zero, as the simulated plant or as the twin's picture of it."""
+        process = Process(self.model, members, solver, tolerant=tolerant)
+        for name, parameter in self.plant.parameters.items():
+            process[name] = values.get(name, parameter.value)
+        process["role.is_plant"] = is_plant
+        if is_plant and self.names["truth"]:
+            Rows(process, self.names["truth"]).put(self.truth(process.p).full())
+        process.begin()
+        return process
+
+
+def draw_up(plant: Plant, ramps: Collection[str] = ()) -> Blueprint:
+    try:
+        return _draw_up(plant, ramps)
+    except UnknownNameError as error:
+        raise plant.file.error("units", str(error)) from None
+    except TooManyStatesError:
+        raise plant.file.error("units", f"these make more states than the limit of {MAX_STATES:,}.") from None
+    except RecursionError:
+        raise plant.file.error((), TOO_LONG_A_CHAIN) from None
+
+
+def _draw_up(plant: Plant, ramps: Collection[str]) -> Blueprint:
+    graph = assemble(plant, ramps, MAX_STATES)
+    decisions, truth = decide(plant, graph), true_parameters(graph, plant)
+    timers = [f"{name}.period" for name in plant.file.timers]
+    read = {
+        "signals": graph.signals,
+        "probes": list(plant.sensors),
+        "true": [f"{name}.true" for name in plant.sensors],
+        "failed": [f"{name}.failed" for name in plant.sensors],
+        "plc": plc_names(plant),
+        "inputs": decisions.inputs,
+        "permit": ["permit"],
+        "warnings": [f"warning.{name}" for name in plant.file.warnings],
+        "period": [f"{plant.sbr[0]}.cycle_length"] if plant.sbr else timers,
+        "kpis": [f"kpi.{name}" for name in plant.file.kpis],
+        "kpis_so_far": [f"kpi.{name}.now" for name in plant.file.kpis],
+    }
+    outputs = {group: [graph[name] for name in names] for group, names in read.items()}
+    model = lay_out(graph, outputs, plant.file.numerics)
+    decided = _control_outputs(decisions)
+    decisions.graph.tally("unused", float)  # the engine wants one state
+    control = lay_out(
+        decisions.graph, {group: rows.values() for group, rows in decided.items()}, plant.file.numerics
+    )
+    names = read | {group: list(rows) for group, rows in decided.items()} | {"truth": list(truth)}
+    true_values = ca.Function("truth", [model.system.p], [ca.vertcat(ca.SX(0, 1), *truth.values())])
+    return Blueprint(plant, model, control, names, graph.units, graph.drills, true_values)
+
+
+def _control_outputs(decisions: Decisions) -> dict[str, dict[str, Symbol]]:
+    outcomes = [request.outcome for request in decisions.requests.values()]
+    return {
+        "memory": decisions.memory,
+        "plan": decisions.plan,
+        "controllers": {name: memory.output for name, memory in decisions.controllers.items()},
+        "sources": {name: memory.source for name, memory in decisions.controllers.items()},
+        "shortfall": {name: request.shortfall for name, request in decisions.requests.items()},
+        **{
+            group: {name: value for outcome in outcomes for name, value in getattr(outcome, group).items()}
+            for group in ("wanted", "advice", "writes")
+        },
+    }

@@ -1,0 +1,109 @@
+"""The simulated plant, with the face that a PLC shows: it can be read, written and left to run."""
+
+import logging
+
+import numpy as np
+
+from twin.engine.system import Floats
+from twin.files.errors import InputError, RunError
+from twin.files.units import format_span
+from twin.plant.flows import LOWEST
+from twin.plant.sensors import Quality
+from twin.world.compiled_plant import Blueprint, Values
+from twin.world.instruments import Instruments
+from twin.world.model_state import Process, Rows, Solver
+from twin.world.observation import Observation
+
+FAILURE = float(Quality.FAILURE)  # numpy is slow to take an enum
+
+log = logging.getLogger(__name__)
+
+
+class World:
+    def __init__(
+        self,
+        blueprint: Blueprint,
+        members: range = range(1),
+        seed: int = 0,
+        solver: Solver = "rodas",
+        values: Values | None = None,
+        *,
+        tolerant: bool = False,
+    ) -> None:
+        self.blueprint, self.time = blueprint, 0.0
+        self.process = blueprint.start(len(members), solver, values or {}, is_plant=True, tolerant=tolerant)
+        self.ideal = not blueprint.plant.real_sensors
+        self._instruments = Instruments(list(blueprint.plant.sensors.values()), seed, members)
+        self._writes = Rows(self.process, blueprint.names["writes"])
+        self._offset = self.process["clock.offset"]
+
+    def read(self) -> Observation:
+        outputs = self.process.outputs
+        failed = outputs["failed"]
+        if self.ideal:
+            readings, states, issued = (
+                outputs["true"],
+                failed * FAILURE,
+                np.array([self.time] * len(failed)),
+            )
+        else:
+            day = self.time + self._offset.item(0)
+            readings, states, issued = self._instruments.read(self.time, day, outputs["probes"])
+            states[failed != 0] = FAILURE
+        return Observation(self.time, readings, states, issued, outputs["plc"], self.ideal)
+
+    def write(self, values: Floats) -> None:
+        """A row for each of the blueprint's "writes". NaN withdraws a request."""
+        self._writes.put(values)
+        self.process.settle()
+
+    def advance(self, span: float) -> None:
+        self.process.advance(span)
+        self.time += span
+
+    def check(self) -> None:
+        """Raise if the run so far cannot be trusted. A tolerant world gives up those members instead."""
+        check_flows(self.blueprint, self.process)
+        if self.process.stepper.failed.all():
+            error = unsolved(f" up to {format_span(max(self.time, 0))}")
+            if changed := ", ".join(map(str, self.blueprint.plant.overrides)):
+                error = RunError(f"{error} This run sets {changed}.")
+            if not self.process.tolerant:
+                raise error
+            if self.process.members == 1:  # of several, the time would be that of the last to fail
+                self.process.failures.setdefault(0, error)
+
+    def warn(self) -> None:
+        """Log the plant file's warnings whose condition has held since time zero, for any member."""
+        for name, caution in self.blueprint.plant.file.warnings.items():
+            if name not in self.blueprint.warned and (self.process[f"warned.{name}"] == 1).any():
+                self.blueprint.warned.add(name)
+                log.warning("%s", caution.message)
+
+
+def unsolved(when: str = "") -> RunError:
+    return RunError(
+        f"the equations could not be solved{when}. "
+        "Look for a rate that divides by zero, or a value that grows without bound."
+    )
+
+
+def check_flows(blueprint: Blueprint, process: Process) -> None:
+    for row in process.layout.tracked:
+        if row.startswith(LOWEST):
+            for member in np.flatnonzero(process[row] < -1e-6):
+                error = _negative_flow(blueprint, row.removeprefix(LOWEST), process[row][member])
+                process.fail(np.arange(process.members) == member, error)
+
+
+def _negative_flow(blueprint: Blueprint, stream: str, flow: float) -> InputError:
+    name, _, branch = stream.partition(".")
+    unit = blueprint.plant.file.units[name]
+    if branch != "out":
+        return unit.error(("branches", branch), f"the flow of {stream} turns negative ({flow:.6g} m3/d).")
+    branches = ", ".join(f"{name}.{key}" for key in unit.branches)
+    return unit.error(
+        "branches",
+        f"{branches} take {-flow:.6g} m3/d more than flows into {name}, "
+        f"so the flow of {stream} to {unit.to or 'the outside'} would turn negative.",
+    )
