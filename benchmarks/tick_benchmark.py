@@ -8,9 +8,9 @@ import numpy as np
 import twin
 from benchmarks.measuring import Figure, cost_of, threads
 from benchmarks.serving import PLANT, metrics, service
-from twin.runs.closed_loop import Rig
-from twin.runs.warm_up import prepare
-from twin.world.compiled_plant import draw_up
+from twin.runs.closed_loop import ClosedLoop
+from twin.runs.warm_up import start_run
+from twin.world.compiled_plant import compile_plant
 
 TICKS = 288  # three cycles
 SPEED, PERIOD = 1500, 0.2  # seconds from tick to tick
@@ -37,9 +37,9 @@ def figures() -> Iterator[Figure]:
 
 def _loop_times() -> list[float]:
     plant = twin.load_plant(PLANT, ["mismatch"], {"tracking.members": 64})
-    rig, times = Rig(draw_up(plant)), []
-    prepare(rig)
+    closed_loop, times = ClosedLoop(compile_plant(plant)), []
+    start_run(closed_loop)
     for _ in range(TICKS):
-        times.append(1000 * cost_of(rig.tick).cpu)
-        rig.world.advance(plant.file.tick)
+        times.append(1000 * cost_of(closed_loop.tick).cpu)
+        closed_loop.simulated.advance(plant.file.tick)
     return times

@@ -10,7 +10,7 @@ SHORTFALL = 0.05  # of the amount
 
 
 @dataclass(frozen=True)
-class Plan:
+class PlannedDose:
     amount: Value = UNKNOWN
     start: Value = UNKNOWN  # from the start of the cycle
     duration: Value = UNKNOWN
@@ -21,7 +21,7 @@ class Plan:
 
 
 @dataclass(frozen=True)
-class Progress:
+class DoseProgress:
     """What the PLC reports."""
 
     cycle: Value
@@ -30,21 +30,23 @@ class Progress:
     delivered: Value  # in this cycle
 
 
-def guard_dose(wanted: Plan, low: Value, high: Value, max_flow: Value, allowance: Value) -> Plan:
+def guard_dose(
+    wanted: PlannedDose, low: Value, high: Value, max_flow: Value, allowance: Value
+) -> PlannedDose:
     """Cap the amount, and stretch a dose that the pump cannot give so fast."""
     amount = clip(ca.fmin(wanted.amount, allowance), low, high)
     plan = amount, ca.fmax(wanted.start, 0), ca.fmax(wanted.duration, amount / ca.fmax(max_flow, 1e-30))
-    sound = every(wanted.is_known, low <= high, max_flow > 0, allowance >= 0, Plan(*plan).is_known)
-    return Plan(*(first((sound, part), otherwise=UNKNOWN) for part in plan))
+    sound = every(wanted.is_known, low <= high, max_flow > 0, allowance >= 0, PlannedDose(*plan).is_known)
+    return PlannedDose(*(first((sound, part), otherwise=UNKNOWN) for part in plan))
 
 
-def is_open(plan: Plan, progress: Progress, grace: Value) -> Value:
+def is_open(plan: PlannedDose, progress: DoseProgress, grace: Value) -> Value:
     """Whether this cycle can still take the plan: it has had no dose, and the start is not long past."""
     untouched = every(progress.ack != progress.cycle, known(progress.ack), progress.delivered <= 0)
     return every(plan.is_known, known(progress.cycle), untouched, progress.cycle_time <= plan.start + grace)
 
 
-def went_astray(sent: Plan, progress: Progress, phases_over: Value) -> Value:
+def went_astray(sent: PlannedDose, progress: DoseProgress, phases_over: Value) -> Value:
     """Whether the dose should be over, and the totaliser shows another amount than was sent."""
     over = ca.logic_or(phases_over, progress.cycle_time >= sent.start + sent.duration - 1e-7)
     matches = ca.fabs(progress.delivered - sent.amount) <= SHORTFALL * sent.amount + 1e-9

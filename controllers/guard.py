@@ -8,7 +8,7 @@ from controllers.logic import UNKNOWN, Value, clip, close, every, first, known, 
 
 
 @dataclass(frozen=True)
-class Bounds:
+class GuardLimits:
     low: Value
     high: Value
     fallback: Value
@@ -46,7 +46,7 @@ def standing(active: Value, last: Guarded, resolution: Value = 0.0) -> Value:
     return first((is_ours(active, last, resolution), last.level), otherwise=active)
 
 
-def guard(wanted: Value, active: Value, bounds: Bounds, elapsed: Value, last: Guarded) -> Guarded:
+def guard(wanted: Value, active: Value, bounds: GuardLimits, elapsed: Value, last: Guarded) -> Guarded:
     """An unknown request gives way to the fallback. Without an active value, nothing is written.
 
     Where they conflict, the limits come before the daily cap, and that before the rate.
@@ -62,7 +62,7 @@ def guard(wanted: Value, active: Value, bounds: Bounds, elapsed: Value, last: Gu
     return Guarded(level, value, last.value, owed, blocked)
 
 
-def pulse(level: Value, bounds: Bounds, elapsed: Value, owed: Value) -> tuple[Value, Value]:
+def pulse(level: Value, bounds: GuardLimits, elapsed: Value, owed: Value) -> tuple[Value, Value]:
     """Below its minimum a pump runs at that minimum, for as many ticks as give the amount asked for."""
     pulsed = every(level > 0, level < bounds.minimum, bounds.low <= 0, bounds.minimum <= bounds.high)
     owed = owed + level * elapsed

@@ -6,7 +6,7 @@ from enum import IntEnum
 from controllers.logic import UNKNOWN, Value, clip, every, first, known, no, some
 
 
-class Source(IntEnum):
+class OutputSource(IntEnum):
     """Where a block's output came from."""
 
     NONE = 0
@@ -19,7 +19,7 @@ class Source(IntEnum):
 
 
 @dataclass(frozen=True)
-class Frame:
+class BlockInputs:
     """What both blocks are given. `when`, `otherwise` and `fallback` may be unknown."""
 
     when: Value = 1
@@ -41,31 +41,31 @@ class Frame:
 
 
 @dataclass(frozen=True)
-class Memory:
+class BlockMemory:
     output: Value = UNKNOWN
-    source: Value = Source.NONE
+    source: Value = OutputSource.NONE
     integral: Value = 0.0
 
 
-def value_step(value: Value, frame: Frame, memory: Memory, *, is_trim: bool) -> Memory:
+def value_step(value: Value, inputs: BlockInputs, memory: BlockMemory, *, is_trim: bool) -> BlockMemory:
     """A trim builds on its own last output, so it rests unless it can learn."""
-    off = frame.when == 0
-    sound = every(frame.is_sound, known(value))
-    rests = every(is_trim, some(no(frame.learning), every(no(off), no(sound), no(known(frame.fallback)))))
+    off = inputs.when == 0
+    sound = every(inputs.is_sound, known(value))
+    rests = every(is_trim, some(no(inputs.learning), every(no(off), no(sound), no(known(inputs.fallback)))))
     output = first(
-        (rests, frame.limit(memory.output)),
-        (off, frame.while_off(memory.output)),
-        (sound, frame.limit(value)),
-        otherwise=frame.limit(frame.fallback),
+        (rests, inputs.limit(memory.output)),
+        (off, inputs.while_off(memory.output)),
+        (sound, inputs.limit(value)),
+        otherwise=inputs.limit(inputs.fallback),
     )
     source = first(
-        (rests, Source.HELD),
-        (off, Source.OFF),
-        (sound, Source.LAW),
-        (known(frame.fallback), Source.FALLBACK),
-        otherwise=Source.NONE,
+        (rests, OutputSource.HELD),
+        (off, OutputSource.OFF),
+        (sound, OutputSource.LAW),
+        (known(inputs.fallback), OutputSource.FALLBACK),
+        otherwise=OutputSource.NONE,
     )
-    return Memory(output, source)
+    return BlockMemory(output, source)
 
 
 def smooth(new: Value, last: Value, share: Value) -> Value:
@@ -74,7 +74,7 @@ def smooth(new: Value, last: Value, share: Value) -> Value:
 
 
 @dataclass(frozen=True)
-class Pi:
+class PiTerms:
     proportional: Value  # gain × error
     share: Value  # of the proportional term that this tick adds to the integral: elapsed / Ti
     bias: Value = 0.0
@@ -84,56 +84,62 @@ class Pi:
     blocked: Value = 0  # the sign of the move that the guard last cut short
 
 
-def pi_step(law: Pi, frame: Frame, memory: Memory) -> Memory:
+def pi_step(law: PiTerms, inputs: BlockInputs, memory: BlockMemory) -> BlockMemory:
     """Without its error the block steps down to feed-forward alone, and without that to its fallback."""
-    source = _source(law, frame)
-    proportional = first((source == Source.FEED_FORWARD, 0), otherwise=law.proportional)
-    integral = _handed_over(law, frame, memory, source, proportional)
+    source = _source(law, inputs)
+    proportional = first((source == OutputSource.FEED_FORWARD, 0), otherwise=law.proportional)
+    integral = _handed_over(law, inputs, memory, source, proportional)
     wanted = law.bias + integral + proportional
-    computes = some(source == Source.LAW, source == Source.FEED_FORWARD, source == Source.TRACKING)
+    computes = some(
+        source == OutputSource.LAW, source == OutputSource.FEED_FORWARD, source == OutputSource.TRACKING
+    )
     output = first(
-        (source == Source.OFF, frame.while_off(memory.output)),
-        (computes, frame.limit(wanted)),
-        otherwise=frame.limit(frame.fallback),
+        (source == OutputSource.OFF, inputs.while_off(memory.output)),
+        (computes, inputs.limit(wanted)),
+        otherwise=inputs.limit(inputs.fallback),
     )
-    integrates = every(source == Source.LAW, frame.learning, known(law.share))
-    return Memory(output, source, integral + first((integrates, _increment(law, frame, wanted)), otherwise=0))
+    integrates = every(source == OutputSource.LAW, inputs.learning, known(law.share))
+    return BlockMemory(
+        output, source, integral + first((integrates, _increment(law, inputs, wanted)), otherwise=0)
+    )
 
 
-def _source(law: Pi, frame: Frame) -> Value:
-    ready = every(frame.is_sound, known(law.bias))
+def _source(law: PiTerms, inputs: BlockInputs) -> Value:
+    ready = every(inputs.is_sound, known(law.bias))
     return first(
-        (frame.when == 0, Source.OFF),
-        (every(ready, known(law.proportional), no(law.following), known(law.active)), Source.TRACKING),
-        (every(ready, known(law.proportional)), Source.LAW),
-        (every(ready, law.has_bias), Source.FEED_FORWARD),
-        (known(frame.fallback), Source.FALLBACK),
-        otherwise=Source.NONE,
+        (inputs.when == 0, OutputSource.OFF),
+        (every(ready, known(law.proportional), no(law.following), known(law.active)), OutputSource.TRACKING),
+        (every(ready, known(law.proportional)), OutputSource.LAW),
+        (every(ready, law.has_bias), OutputSource.FEED_FORWARD),
+        (known(inputs.fallback), OutputSource.FALLBACK),
+        otherwise=OutputSource.NONE,
     )
 
 
-def _handed_over(law: Pi, frame: Frame, memory: Memory, source: Value, proportional: Value) -> Value:
+def _handed_over(
+    law: PiTerms, inputs: BlockInputs, memory: BlockMemory, source: Value, proportional: Value
+) -> Value:
     """On a change of source, the integral with which the output starts from where the plant stands.
 
     The end of a pause is no such change: the block resumes with the integral that it had.
     """
-    resumes = every(memory.source == Source.OFF, known(memory.output))
+    resumes = every(memory.source == OutputSource.OFF, known(memory.output))
     changed = some(every(source != memory.source, no(resumes)), no(law.following))
-    regulates = some(source == Source.LAW, source == Source.FEED_FORWARD)
-    standing = frame.limit(first((known(law.active), law.active), otherwise=memory.output))
+    regulates = some(source == OutputSource.LAW, source == OutputSource.FEED_FORWARD)
+    standing = inputs.limit(first((known(law.active), law.active), otherwise=memory.output))
     return first(
-        (source == Source.TRACKING, standing - law.bias),
+        (source == OutputSource.TRACKING, standing - law.bias),
         (every(regulates, changed, known(standing)), standing - law.bias - proportional),
         otherwise=memory.integral,
     )
 
 
-def _increment(law: Pi, frame: Frame, wanted: Value) -> Value:
+def _increment(law: PiTerms, inputs: BlockInputs, wanted: Value) -> Value:
     """The integral goes as far as a limit and no further, and leaves it as soon as the error turns."""
     rises = law.proportional > 0
     stuck = first(
-        (rises, some(wanted >= frame.high, law.blocked > 0)),
-        otherwise=some(wanted <= frame.low, law.blocked < 0, law.proportional == 0),
+        (rises, some(wanted >= inputs.high, law.blocked > 0)),
+        otherwise=some(wanted <= inputs.low, law.blocked < 0, law.proportional == 0),
     )
-    reached = frame.limit(frame.limit(wanted) + law.proportional * law.share)
+    reached = inputs.limit(inputs.limit(wanted) + law.proportional * law.share)
     return first((some(stuck, no(known(reached))), 0), otherwise=reached - wanted)

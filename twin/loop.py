@@ -8,8 +8,8 @@ from twin.engine.system import Floats
 from twin.tracking.follower import Follower
 from twin.tracking.screening import Screen
 from twin.tracking.tracker import make_tracker
-from twin.world.compiled_plant import Blueprint
-from twin.world.model_state import Process, Rows, Solver
+from twin.world.compiled_plant import CompiledPlant
+from twin.world.model_state import ModelState, RowGroup, Solver
 from twin.world.observation import Observation
 
 
@@ -23,22 +23,22 @@ class Loop:
 
     def __init__(
         self,
-        blueprint: Blueprint,
-        model: Process,
+        compiled: CompiledPlant,
+        model: ModelState,
         follower: Follower | None = None,
         solver: Solver = "rodas",
         seed: int = 0,
     ) -> None:
-        self.blueprint, self.model, self.follower = blueprint, model, follower
-        self.tracker = make_tracker(blueprint, model, seed, solver) if follower else None
-        self.control = control = Process(blueprint.control, model.members, solver)
+        self.compiled, self.model, self.follower = compiled, model, follower
+        self.tracker = make_tracker(compiled, model, seed, solver) if follower else None
+        self.control = control = ModelState(compiled.control, model.members, solver)
         control.begin()
         self.decided = control.outputs
-        self.screen = Screen(list(blueprint.plant.sensors.values()), model.members)
+        self.screen = Screen(list(compiled.plant.sensors.values()), model.members)
         self.last_time: float | None = None
-        sensors, names = blueprint.plant.sensors, blueprint.names
+        sensors, names = compiled.plant.sensors, compiled.names
         self._readings, self._held, self._plc, self._inputs = (
-            Rows(control, [f"{prefix}.{name}" for name in group])
+            RowGroup(control, [f"{prefix}.{name}" for name in group])
             for prefix, group in (
                 ("reading", sensors),
                 ("held", sensors),
@@ -46,9 +46,9 @@ class Loop:
                 ("model", names["inputs"]),
             )
         )
-        self._memory = Rows(control, names["memory"])
+        self._memory = RowGroup(control, names["memory"])
         # Only a model that follows is the twin's own: the simulated plant must not take on what was learned.
-        learned = learned_rows(blueprint.plant) if follower else []
+        learned = learned_rows(compiled.plant) if follower else []
         self._lessons = [(model[row], control[row]) for row in learned]
         self._dt, self._interrupted, self._offset = (
             control["dt"],
@@ -58,7 +58,7 @@ class Loop:
 
     def tick(self, seen: Observation) -> Floats:
         """The values to write now: a row for each of the blueprint's "writes", NaN where there is none."""
-        tick, screen = self.blueprint.plant.file.tick, self.screen
+        tick, screen = self.compiled.plant.file.tick, self.screen
         elapsed = tick if self.last_time is None else max(seen.time - self.last_time, 0)
         self.last_time = seen.time
         screen.update(seen, seen.time + self._offset.item(0), elapsed)

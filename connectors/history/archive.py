@@ -4,9 +4,9 @@ import heapq
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-from .database import Format, faults_of, holds, insert, open_for_writing, rows
-from .points import Point, Selection, from_columns, order, to_columns
-from .retention import Retention
+from connectors.history.database import Format, faults_of, holds, insert, open_for_writing, rows
+from connectors.history.points import Point, Selection, from_columns, order, to_columns
+from connectors.history.retention import Retention
 
 FILE = "history.sqlite"
 PAGE = 500

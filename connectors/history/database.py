@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .faults import Damaged, HistoryError
+from connectors.history.faults import Damaged, HistoryError
 
 # Checking every page of a larger file would delay the start; its damage shows when a page is used.
 FULL_CHECK_BYTES = 32_000_000

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from .archive import FILE, FORMAT
-from .database import faults_of, holds, rows
-from .points import Point, Selection
+from connectors.history.archive import FILE, FORMAT
+from connectors.history.database import faults_of, holds, rows
+from connectors.history.points import Point, Selection
 
 SOUND = ("good", "below_detection")  # any other quality marks its bucket
 

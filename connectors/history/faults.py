@@ -16,7 +16,7 @@ class Damaged(HistoryError):
     """A file that is torn or overwritten."""
 
 
-class Problem:
+class PresentFault:
     """The present fault of one background job."""
 
     def __init__(self, recovery: str) -> None:

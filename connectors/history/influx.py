@@ -9,9 +9,9 @@ from typing import Any
 from influxdb_client import InfluxDBClient
 from influxdb_client.rest import ApiException
 
-from .faults import HistoryError
-from .points import valid_text
-from .settings import InfluxSettings
+from connectors.history.faults import HistoryError
+from connectors.history.points import valid_text
+from connectors.history.settings import InfluxSettings
 
 TIMEOUT_MS = 10_000
 CHECK_URL = "Check that the URL, with its http or https, is InfluxDB's."
@@ -26,7 +26,7 @@ class RangeTooLong(HistoryError):
 
 
 @dataclass(frozen=True)
-class Rows:
+class QueryRows:
     rows: list[dict[str, Any]]
     partial: bool
 
@@ -48,7 +48,7 @@ class Influx:
             raise LinesRefused(self._message(f"refused a write ({status}: {self._cause(body)})", hint))
         raise self._fault(status, body)
 
-    def query(self, statement: str) -> Rows:
+    def query(self, statement: str) -> QueryRows:
         status, body = self._call("GET", "/query", {"epoch": "ms", "q": statement})
         if status != 200:
             raise self._fault(status, body)
@@ -124,12 +124,12 @@ def _login(settings: InfluxSettings) -> dict[str, str]:
     return {"Authorization": f"Token {settings.password.strip()}"} if settings.password else {}
 
 
-def _rows_of(result: dict[str, Any]) -> Rows:
+def _rows_of(result: dict[str, Any]) -> QueryRows:
     tables = result.get("series") or []
     rows = [dict(zip(each["columns"], row, strict=True)) for each in tables for row in each.get("values", [])]
     if not all(isinstance(row["time"], int) for row in rows):
         raise ValueError("times are not in the precision asked for")
-    return Rows(rows, partial=any(part.get("partial") for part in (result, *tables)))
+    return QueryRows(rows, partial=any(part.get("partial") for part in (result, *tables)))
 
 
 def _root_cause(error: BaseException) -> str:

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from .envelope import SOUND, Bucket
-from .influx import Influx, RangeTooLong
-from .line_protocol import encode_name, from_row
-from .points import MEASUREMENTS, Point, Selection, order
+from connectors.history.envelope import SOUND, Bucket
+from connectors.history.influx import Influx, RangeTooLong
+from connectors.history.line_protocol import encode_name, from_row
+from connectors.history.points import MEASUREMENTS, Point, Selection, order
 
 WINDOW_MS = 24 * 3_600_000  # InfluxDB 3 Core reads about 72 hours at most.
 PAGE = 5000

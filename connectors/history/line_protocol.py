@@ -7,7 +7,7 @@ from typing import Any
 
 import influxdb_client
 
-from .points import RESERVED_FIELDS, Point
+from connectors.history.points import RESERVED_FIELDS, Point
 
 # Line protocol has no escape for a newline or a final backslash in a tag or a field's name.
 UNSAFE_IN_TAG = re.compile(r"[\\\x00-\x1f]|%(?=[0-7][0-9A-F])")

@@ -3,11 +3,11 @@
 import threading
 from collections.abc import Sequence
 
-from .faults import Problem, log
-from .influx import Influx, LinesRefused
-from .line_protocol import to_line
-from .points import Point
-from .spool import Entry, Spool
+from connectors.history.faults import PresentFault, log
+from connectors.history.influx import Influx, LinesRefused
+from connectors.history.line_protocol import to_line
+from connectors.history.points import Point
+from connectors.history.spool import Spool, SpoolEntry
 
 BATCH = 2000
 FIRST_RETRY_S = 0.25
@@ -18,7 +18,7 @@ class Sender:
     """Sends in the order of recording, and removes from the spool only what the server answered for."""
 
     def __init__(self, spool: Spool, server: Influx) -> None:
-        self.problem = Problem("InfluxDB is taking points again.")
+        self.problem = PresentFault("InfluxDB is taking points again.")
         self.spool = spool
         self._server = server
         self._refused_series: set[tuple[str, str]] = set()
@@ -68,7 +68,7 @@ class Sender:
             return False
         return True
 
-    def _send(self, entries: list[Entry], lines: list[str]) -> None:
+    def _send(self, entries: list[SpoolEntry], lines: list[str]) -> None:
         try:
             self._server.write(lines)
         except LinesRefused as refusal:
@@ -82,7 +82,7 @@ class Sender:
         else:
             self.spool.confirm_through(entries[-1])
 
-    def _set_aside(self, entry: Entry, line: str, reason: str) -> None:
+    def _set_aside(self, entry: SpoolEntry, line: str, reason: str) -> None:
         self.spool.set_aside(entry, line, reason)
         series = entry.point.measurement, entry.point.signal
         if series not in self._refused_series:

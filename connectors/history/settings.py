@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from urllib.parse import urlsplit
 
-from .faults import HistoryError
+from connectors.history.faults import HistoryError
 
 
 @dataclass(frozen=True)
-class Growth:
+class GrowthLimits:
     keep_days: Mapping[str, int] = field(default_factory=dict)  # by measurement; the others stay for ever
     spool_limit: int = 10_000_000  # points
 

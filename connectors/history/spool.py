@@ -10,9 +10,9 @@ from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
 
-from .database import Format, faults_of, holds, insert, open_for_writing, rows
-from .faults import Damaged, HistoryError, log
-from .points import Point, Selection, from_columns, order, to_columns
+from connectors.history.database import Format, faults_of, holds, insert, open_for_writing, rows
+from connectors.history.faults import Damaged, HistoryError, log
+from connectors.history.points import Point, Selection, from_columns, order, to_columns
 
 FILE = "spool.sqlite"
 PAGE = 5000
@@ -37,7 +37,7 @@ CREATE TABLE refused (
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
+class SpoolEntry:
     id: int
     plant: str
     point: Point
@@ -87,16 +87,16 @@ class Spool:
         with self._transaction() as db:
             insert(db, f"INSERT INTO waiting (plant, {COLUMNS}) VALUES {{}}", records)
 
-    def oldest(self, count: int) -> list[Entry]:
+    def oldest(self, count: int) -> list[SpoolEntry]:
         with self._transaction() as db:
             found = db.execute(f"SELECT id, plant, {COLUMNS} FROM waiting ORDER BY id LIMIT ?", [count])
-            return [Entry(number, plant, from_columns(*columns)) for number, plant, *columns in found]
+            return [SpoolEntry(number, plant, from_columns(*columns)) for number, plant, *columns in found]
 
-    def confirm_through(self, entry: Entry) -> None:
+    def confirm_through(self, entry: SpoolEntry) -> None:
         with self._transaction() as db:
             db.execute("DELETE FROM waiting WHERE id <= ?", [entry.id])
 
-    def set_aside(self, entry: Entry, line: str, reason: str) -> None:
+    def set_aside(self, entry: SpoolEntry, line: str, reason: str) -> None:
         with self._transaction() as db:
             db.execute("INSERT INTO refused VALUES (NULL, ?, ?, ?)", [int(time.time() * 1000), line, reason])
             db.execute("DELETE FROM refused WHERE id <= last_insert_rowid() - ?", [REFUSED_KEPT])

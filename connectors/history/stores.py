@@ -10,13 +10,13 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from .archive import Archive, read_archive
-from .envelope import Bucket, archive_envelope, bucket_of, merged
-from .faults import HistoryError, log
-from .points import Point, Selection, select, valid_text
-from .settings import Growth, InfluxSettings
-from .spool import Spool, read_with_spool
-from .writer import Writer
+from connectors.history.archive import Archive, read_archive
+from connectors.history.envelope import Bucket, archive_envelope, bucket_of, merged
+from connectors.history.faults import HistoryError, log
+from connectors.history.points import Point, Selection, select, valid_text
+from connectors.history.settings import GrowthLimits, InfluxSettings
+from connectors.history.spool import Spool, read_with_spool
+from connectors.history.writer import Writer
 
 if TYPE_CHECKING:
     from .sender import Sender
@@ -44,7 +44,7 @@ class HistoryStatus:
 class History:
     """A service's open history. Every method may be called from any thread."""
 
-    def __init__(self, folder: Path, plant: str, influx: InfluxSettings | None, growth: Growth) -> None:
+    def __init__(self, folder: Path, plant: str, influx: InfluxSettings | None, growth: GrowthLimits) -> None:
         self._folder, self._plant, self._influx = folder.absolute(), valid_text(plant), influx
         self._sender = _start_sender(self._folder, self._plant, influx, growth) if influx else None
         self._file = (
@@ -113,10 +113,10 @@ class History:
 
 
 def open_history(
-    folder: Path, plant: str, influx: InfluxSettings | None = None, growth: Growth | None = None
+    folder: Path, plant: str, influx: InfluxSettings | None = None, growth: GrowthLimits | None = None
 ) -> History:
     """Start recording. InfluxDB need not be up; a file that cannot be used is a HistoryError."""
-    return History(folder, plant, influx, growth or Growth())
+    return History(folder, plant, influx, growth or GrowthLimits())
 
 
 def read_history(
@@ -160,7 +160,7 @@ def _free_bytes(folder: Path) -> int | None:
         return None
 
 
-def _start_sender(folder: Path, plant: str, influx: InfluxSettings, growth: Growth) -> "Sender":
+def _start_sender(folder: Path, plant: str, influx: InfluxSettings, growth: GrowthLimits) -> "Sender":
     from .influx import Influx
     from .sender import Sender
 

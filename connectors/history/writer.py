@@ -4,8 +4,8 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 
-from .faults import Problem, log
-from .points import Point, storable
+from connectors.history.faults import PresentFault, log
+from connectors.history.points import Point, storable
 
 CAPACITY = 100_000  # 40 hours of 40 points a minute
 BATCH = 5000
@@ -17,7 +17,7 @@ class Writer:
     """Commits points in order. While the disk fails it keeps the newest, and counts the rest."""
 
     def __init__(self, commit: Callable[[Sequence[Point]], None]) -> None:
-        self.problem = Problem("History is being written to disk again.")
+        self.problem = PresentFault("History is being written to disk again.")
         self.dropped = 0
         self._commit = commit
         self._queue: deque[Point] = deque()

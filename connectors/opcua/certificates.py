@@ -24,7 +24,7 @@ _PEM = b"-----BEGIN"
 
 
 @dataclass(frozen=True)
-class Credentials:
+class LinkCertificates:
     """The pinned server certificate, and the pair that identifies this client."""
 
     server: x509.Certificate
@@ -62,8 +62,8 @@ def first_of_chain(der: bytes) -> bytes:
     return der[: int.from_bytes(der[2:4]) + 4]
 
 
-def load_credentials(server: Path, client: Path, key: Path) -> Credentials:
-    credentials = Credentials(
+def load_credentials(server: Path, client: Path, key: Path) -> LinkCertificates:
+    credentials = LinkCertificates(
         _load_certificate(server, "server certificate"),
         _load_certificate(client, "client certificate"),
         _load_key(key),

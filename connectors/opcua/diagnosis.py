@@ -8,7 +8,7 @@ from asyncua import ua
 from asyncua.crypto.security_policies import SecurityPolicyBasic256Sha256
 from asyncua.ua.uaerrors import UaStatusCodeError
 
-from connectors.opcua.certificates import Credentials, der_of, fingerprint, first_of_chain
+from connectors.opcua.certificates import LinkCertificates, der_of, fingerprint, first_of_chain
 from connectors.opcua.errors import LinkError
 
 _LOGIN_REFUSED = {"BadUserAccessDenied", "BadIdentityTokenRejected", "BadIdentityTokenInvalid"}
@@ -72,7 +72,7 @@ def refused_login(error: Exception, url: str, user: str | None) -> LinkError | N
 
 
 def security_mismatch(
-    url: str, offers: Sequence[ua.EndpointDescription], credentials: Credentials | None
+    url: str, offers: Sequence[ua.EndpointDescription], credentials: LinkCertificates | None
 ) -> LinkError | None:
     """Hold what the server offers against what we asked for."""
     if credentials is None:
@@ -93,7 +93,7 @@ def security_mismatch(
     )
 
 
-def untrusted_client(error: Exception, url: str, credentials: Credentials) -> LinkError | None:
+def untrusted_client(error: Exception, url: str, credentials: LinkCertificates) -> LinkError | None:
     """A server that does not trust a client often just hangs up."""
     name = status_name(error) or ""
     named = name.startswith("BadCertificate") or name in ("BadSecurityChecksFailed", "BadTcpInternalError")

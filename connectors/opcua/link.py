@@ -10,7 +10,7 @@ from connectors.opcua.nodes import attribute
 from connectors.opcua.records import Sample, Written
 from connectors.opcua.session import Session, batches
 from connectors.opcua.settings import LinkSettings
-from connectors.opcua.tags import Tag, parse_addresses, resolve
+from connectors.opcua.tags import ResolvedTag, parse_addresses, resolve
 from connectors.opcua.values import misfit, to_sample
 from connectors.opcua.writing import Reply, judge, send
 
@@ -25,7 +25,7 @@ class Link:
     """
 
     def __init__(
-        self, session: Session, tags: dict[str, Tag], writable: Collection[str], warnings: list[str]
+        self, session: Session, tags: dict[str, ResolvedTag], writable: Collection[str], warnings: list[str]
     ) -> None:
         self._session = session
         self._tags = tags

@@ -12,7 +12,7 @@ from asyncua.crypto.security_policies import SecurityPolicyBasic256Sha256
 from asyncua.ua.object_ids import ObjectIds
 
 from connectors.opcua import diagnosis
-from connectors.opcua.certificates import APPLICATION_NAME, Credentials, der_of, load_credentials
+from connectors.opcua.certificates import APPLICATION_NAME, LinkCertificates, der_of, load_credentials
 from connectors.opcua.deadline import deadline
 from connectors.opcua.discovery import offered_endpoints
 from connectors.opcua.errors import LinkError
@@ -173,7 +173,7 @@ class Session:
         self.max_read, self.max_write, self.max_browse = map(_request_size, limits)
 
 
-def _credentials(settings: LinkSettings) -> Credentials | None:
+def _credentials(settings: LinkSettings) -> LinkCertificates | None:
     if settings.server_certificate and settings.client_certificate and settings.client_key:
         return load_credentials(settings.server_certificate, settings.client_certificate, settings.client_key)
     return None

@@ -23,7 +23,7 @@ _MISSING = "is not on the server"
 
 
 @dataclass(frozen=True)
-class Tag:
+class ResolvedTag:
     """`index` is the index range to send; `position` is where the element is in the answer."""
 
     node: ua.NodeId
@@ -46,7 +46,7 @@ def parse_addresses(texts: Mapping[str, str]) -> dict[str, Address]:
 
 async def resolve(
     session: Session, addresses: Mapping[str, Address], writable: Collection[str]
-) -> dict[str, Tag]:
+) -> dict[str, ResolvedTag]:
     nodes = [node_id(address.literal, _namespace_index(session, address)) for address in addresses.values()]
     results = {}
     for (name, address), variable in zip(addresses.items(), await describe(session, nodes), strict=True):
@@ -58,7 +58,7 @@ async def resolve(
     problems = {name: result for name, result in results.items() if isinstance(result, str)}
     if problems:
         raise TagError(await _worded(session, addresses, problems))
-    return {name: result for name, result in results.items() if isinstance(result, Tag)}
+    return {name: result for name, result in results.items() if isinstance(result, ResolvedTag)}
 
 
 def _namespace_index(session: Session, address: Address) -> int:
@@ -92,17 +92,17 @@ def _unfit(variable: Variable, written: bool) -> str | None:
     return None
 
 
-def _scalar(variable: Variable, written: bool) -> Tag | str:
+def _scalar(variable: Variable, written: bool) -> ResolvedTag | str:
     if problem := _unfit(variable, written):
         return problem
     if variable.dimensions:
         return "is an array; name one element by adding its index, such as [0]"
-    return Tag(variable.node, variable.kind)
+    return ResolvedTag(variable.node, variable.kind)
 
 
 async def _element(
     session: Session, address: Address, index: int, namespace: int, written: bool
-) -> Tag | str:
+) -> ResolvedTag | str:
     """An element that is no node of its own is reached through its array, with an index range."""
     following = replace(address, index=index + 1).literal
     array, sibling = await describe(session, [node_id(i, namespace) for i in (address.identifier, following)])
@@ -113,13 +113,13 @@ async def _element(
         return problem
     (probe,) = await session.read([attribute(array.node, index=index)])
     if isinstance(content(probe), list | bytes) and len(content(probe)) == 1:
-        return Tag(array.node, array.kind, index, position=0)
+        return ResolvedTag(array.node, array.kind, index, position=0)
     if code_name(status_of(probe)) == "BadIndexRangeNoData" and content(array.value) is None:
         return "is out of range, or the array is empty"
     if written:
         # A server that ignores the range would replace the whole array.
         return "cannot be written safely: the server did not give out this element alone; use a scalar tag"
-    return Tag(array.node, array.kind, position=index)
+    return ResolvedTag(array.node, array.kind, position=index)
 
 
 def _outside(array: Variable, index: int) -> str | None:

@@ -13,7 +13,7 @@ from connectors.opcua.errors import LinkError
 from connectors.opcua.nodes import code_name, index_range
 from connectors.opcua.records import Sample, Written
 from connectors.opcua.session import Session, batches
-from connectors.opcua.tags import Tag
+from connectors.opcua.tags import ResolvedTag
 from connectors.opcua.values import agree, encode
 
 # Faults of a whole request that a server finds before it stores anything.
@@ -35,7 +35,9 @@ class Reply:
     detail: str
 
 
-async def send(session: Session, tags: Mapping[str, Tag], values: Mapping[str, float]) -> dict[str, Reply]:
+async def send(
+    session: Session, tags: Mapping[str, ResolvedTag], values: Mapping[str, float]
+) -> dict[str, Reply]:
     """After a request that fails, the rest stay unsent, lest a later value land without an earlier one."""
     replies = dict.fromkeys(values, Reply("refused", "not sent: an earlier request failed"))
     if not session.connected:
@@ -64,7 +66,7 @@ def judge(value: float, kind: ua.VariantType, reply: Reply, held: Sample | None)
     return Written("differs" if reply.verdict == "accepted" else "unknown", value, held.value, detail)
 
 
-def _item(tag: Tag, value: float) -> ua.WriteValue:
+def _item(tag: ResolvedTag, value: float) -> ua.WriteValue:
     raw = encode(value, tag.kind)
     variant = ua.Variant(raw if tag.index is None else [raw], tag.kind)
     # S7 servers refuse a value that comes with a status or a timestamp.

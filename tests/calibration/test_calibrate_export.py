@@ -7,15 +7,15 @@ import pytest
 import twin
 from connectors.recordings import Mark
 from tests.live.linked import ORIGIN, Linked
-from twin.calibration.least_squares import Readings
+from twin.calibration.least_squares import FitReadings
 from twin.calibration.predictors import model_alone
 from twin.calibration.steady_starts import SteadyStarts
 from twin.plc.tags import CYCLE, STEP
 from twin.records.playback import frames
 from twin.records.replay import open_source
-from twin.runs.closed_loop import Rig
+from twin.runs.closed_loop import ClosedLoop
 from twin.runs.sludge import absent_biomass
-from twin.world.compiled_plant import draw_up
+from twin.world.compiled_plant import compile_plant
 
 # No phase ends on a tick, and the flow meter's unit is not the export's.
 SBR = """\
@@ -126,25 +126,25 @@ def test_noise_across_a_limit_does_not_bias_the_fit():
     seen = np.random.default_rng(0).normal(0.05, 0.2, 4000).clip(0.1, 0.4)
     low, high = np.where(seen == 0.1, -np.inf, seen), np.where(seen == 0.4, np.inf, seen)
     levels = np.linspace(-0.1, 0.3, 81)
-    misfits = Readings(seen, low, high, [slice(None)], 0.2).misfit(np.tile(levels, (len(seen), 1)))
+    misfits = FitReadings(seen, low, high, [slice(None)], 0.2).misfit(np.tile(levels, (len(seen), 1)))
     assert levels[np.square(misfits).sum(axis=0).argmin()] == pytest.approx(0.05, abs=0.015)
 
 
 def test_a_warm_start_gives_the_steady_state_of_a_cold_one_in_far_fewer_days(plant):
-    blueprint = draw_up(model_alone(plant))
+    compiled = compile_plant(model_alone(plant))
 
     def settled(starts, *rates):
         values, days = {"mu_A": np.array(rates)}, []
-        rig = Rig(blueprint, range(len(rates)), 0, "rodas", values, tolerant=True)
-        run, rig.run = rig.run, lambda span: (days.append(span), run(span))
-        starts.settle(rig, values)
-        return rig, sum(days)
+        closed_loop = ClosedLoop(compiled, range(len(rates)), 0, "rodas", values, tolerant=True)
+        run, closed_loop.run = closed_loop.run, lambda span: (days.append(span), run(span))
+        starts.settle(closed_loop, values)
+        return closed_loop, sum(days)
 
     starts = SteadyStarts()
     settled(starts, 0.5)
     (warm, few), (cold, many) = settled(starts, 0.35, 0.9), settled(SteadyStarts(), 0.35, 0.9)
     for name in ("sbr.X_BA", "sbr.X_BH", "sbr.X_I", "sbr.S_NO"):
-        assert warm.world.process[name] == pytest.approx(cold.world.process[name], rel=1e-3)
+        assert warm.simulated.state[name] == pytest.approx(cold.simulated.state[name], rel=1e-3)
     assert few < many / 3
     assert absent_biomass(settled(starts, 0.02)[0])["X_BA"].all()
     assert not absent_biomass(settled(starts, 0.3)[0])["X_BA"].any()

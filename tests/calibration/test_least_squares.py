@@ -5,18 +5,21 @@ import pytest
 from scipy.signal import lfilter
 
 from twin.calibration.intervals import half_widths
-from twin.calibration.least_squares import Readings, Search
-from twin.calibration.parameters import Knob
+from twin.calibration.least_squares import FitReadings, LeastSquares
+from twin.calibration.parameters import FitParameter
 from twin.files.units import PLAIN
 
 TRUTH = np.array([10.0, 2.0])
-KNOBS = [Knob("height", PLAIN, 7.0, 0.01, 1000, None), Knob("rate", PLAIN, 3.0, 0.01, 1000, None)]
+KNOBS = [
+    FitParameter("height", PLAIN, 7.0, 0.01, 1000, None),
+    FitParameter("rate", PLAIN, 3.0, 0.01, 1000, None),
+]
 
 
 def search(values, low=None):
     times = np.linspace(0, 1, len(values))[:, None]
-    readings = Readings(values, values if low is None else low, values, [slice(0, len(values))])
-    return Search(lambda own: own["height"] * np.exp(-own["rate"] * times), KNOBS, readings)
+    readings = FitReadings(values, values if low is None else low, values, [slice(0, len(values))])
+    return LeastSquares(lambda own: own["height"] * np.exp(-own["rate"] * times), KNOBS, readings)
 
 
 def curve(count):
@@ -44,7 +47,7 @@ def coverage(kind, repeats):
         rows = np.arange(len(noise))
         point = search(curve(len(noise)) + noise).fit(rows >= 0).point
         error = np.abs(
-            point.position - [knob.position(true) for knob, true in zip(KNOBS, TRUTH, strict=True)]
+            point.position - [parameter.position(true) for parameter, true in zip(KNOBS, TRUTH, strict=True)]
         )
         ours.append(error < half_widths(point.slopes, point.misfit, point.model, [rows]))
         variances = np.linalg.inv(point.slopes.T @ point.slopes).diagonal() * point.misfit.var(ddof=2)
@@ -75,5 +78,5 @@ def test_intervals_hold_the_truth_over_many_recordings(kind):
 def test_readings_below_detection_are_bounds_and_do_not_lift_the_tail():
     values = np.maximum(curve(30), 4)
     fit = search(values, np.where(values > 4, values, -np.inf)).fit(values > 0)
-    found = [knob.value(place) for knob, place in zip(KNOBS, fit.point.position, strict=True)]
+    found = [parameter.value(place) for parameter, place in zip(KNOBS, fit.point.position, strict=True)]
     assert found == pytest.approx(TRUTH, rel=1e-3)

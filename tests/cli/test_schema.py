@@ -8,7 +8,7 @@ from twin import load_plant
 from twin.files.document import dotted_key, read_document, read_value
 from twin.files.library import bundled
 from twin.plant.schema.sensors import presets
-from twin.world.compiled_plant import draw_up
+from twin.world.compiled_plant import compile_plant
 
 STORED = sorted((Path(__file__).parent.parent / "files" / "stored").glob("*.yaml"))
 FILES = {
@@ -57,4 +57,4 @@ def test_manual_names_every_preset_and_its_example_loads(tmp_path):
     manual = (ROOT / "docs" / "plant-file.md").read_text("utf-8")
     assert [name for name in presets() if f"`{name}`" not in manual] == []
     (tmp_path / "example.yaml").write_text(manual.split("```")[1].removeprefix("yaml"))
-    assert draw_up(load_plant(tmp_path / "example.yaml")).names["kpis"] == ["kpi.mean_nh4"]
+    assert compile_plant(load_plant(tmp_path / "example.yaml")).names["kpis"] == ["kpi.mean_nh4"]

@@ -2,7 +2,15 @@
 
 from contextlib import closing
 
-from connectors.history import Growth, InfluxSettings, Point, open_history, read_history, retention, spool
+from connectors.history import (
+    GrowthLimits,
+    InfluxSettings,
+    Point,
+    open_history,
+    read_history,
+    retention,
+    spool,
+)
 from connectors.history.archive import Archive
 from connectors.history.retention import DAY_MS
 from tests.influxd import Influxd
@@ -56,7 +64,7 @@ def test_the_file_stops_growing(tmp_path):
 
 def test_a_full_spool_takes_no_more_and_loses_nothing_that_it_has(tmp_path):
     server = Influxd(tmp_path / "influxd")
-    history = open_history(tmp_path, "p", InfluxSettings(server.url, "twin"), Growth(spool_limit=100))
+    history = open_history(tmp_path, "p", InfluxSettings(server.url, "twin"), GrowthLimits(spool_limit=100))
     try:
         history.record([Point("reading", "x", time, 1.0) for time in range(100)])
         eventually(lambda: history.status().spool_share == 1)

@@ -5,11 +5,11 @@ import re
 import numpy as np
 import pytest
 
-from controllers.laws import Source
+from controllers.laws import OutputSource
 from twin import InputError, load_plant
-from twin.runs.closed_loop import Rig
-from twin.runs.warm_up import prepare
-from twin.world.compiled_plant import draw_up
+from twin.runs.closed_loop import ClosedLoop
+from twin.runs.warm_up import start_run
+from twin.world.compiled_plant import compile_plant
 
 PLANT = "whitewater-kidney"
 STRATEGIES = ("ff-fb2", "fb1", "fb2", "ff", "ff-fb1", "p-only", "step-feed", "best")
@@ -19,38 +19,40 @@ DAY = 144  # ticks
 
 
 def start(*scenarios, members=1, **changes):
-    rig = Rig(draw_up(load_plant(PLANT, [*scenarios, "real-sensors"], changes)), range(members))
-    prepare(rig)
-    rig.run(1)
-    return rig
+    closed_loop = ClosedLoop(
+        compile_plant(load_plant(PLANT, [*scenarios, "real-sensors"], changes)), range(members)
+    )
+    start_run(closed_loop)
+    closed_loop.run(1)
+    return closed_loop
 
 
-def watch(rig, ticks):
+def watch(closed_loop, ticks):
     """Signals, and controllers' sources: a row for each tick and a column for each member."""
     signals, sources = [], []
     for _ in range(ticks):
-        rig.run(1 / DAY)
-        signals.append(rig.signals())
-        sources.append(rig.loop.decided["sources"].copy())
-    seen = dict(zip(rig.names, np.swapaxes(signals, 0, 1), strict=True))
-    return seen, dict(zip(rig.blueprint.names["sources"], np.swapaxes(sources, 0, 1), strict=True))
+        closed_loop.run(1 / DAY)
+        signals.append(closed_loop.signals())
+        sources.append(closed_loop.loop.decided["sources"].copy())
+    seen = dict(zip(closed_loop.names, np.swapaxes(signals, 0, 1), strict=True))
+    return seen, dict(zip(closed_loop.compiled.names["sources"], np.swapaxes(sources, 0, 1), strict=True))
 
 
 def test_without_its_analyser_the_nitrogen_dose_holds_then_follows_feed_forward_then_returns():
-    rig = start(events=[{"at": "25 h", "lasts": "1 d", "set": {"nh4.failed": 1}}])
-    seen, sources = watch(rig, 2 * DAY)
+    closed_loop = start(events=[{"at": "25 h", "lasts": "1 d", "set": {"nh4.failed": 1}}])
+    seen, sources = watch(closed_loop, 2 * DAY)
     source, dose = sources["nitrogen"][:, 0], seen["n_dose"][:, 0]
-    assert np.flatnonzero(source == Source.FEED_FORWARD).tolist() == list(range(12, 6 + DAY))
-    assert set(source) == {Source.LAW, Source.FEED_FORWARD}
+    assert np.flatnonzero(source == OutputSource.FEED_FORWARD).tolist() == list(range(12, 6 + DAY))
+    assert set(source) == {OutputSource.LAW, OutputSource.FEED_FORWARD}
     assert [dose[12], dose[6 + DAY]] == pytest.approx([dose[11], dose[5 + DAY]])
     trim = (seen["nitrogen"] - 0.22 / 100 * seen["flow"] * seen["cod"])[12 : 6 + DAY]
     assert np.ptp(trim) < 1e-6 < np.ptp(dose[12 : 6 + DAY])
-    assert set(sources["phosphorus"][:, 0]) == {Source.LAW}
+    assert set(sources["phosphorus"][:, 0]) == {OutputSource.LAW}
 
 
 def test_without_cod_flow_and_doses_ramp_to_the_plcs_own_values_and_return_from_there():
-    rig = start(events=[{"at": "1 d", "lasts": "1 d", "set": {"cod.failed": 1}}])
-    seen, _ = watch(rig, DAY + 1)
+    closed_loop = start(events=[{"at": "1 d", "lasts": "1 d", "set": {"cod.failed": 1}}])
+    seen, _ = watch(closed_loop, DAY + 1)
     for name, fallback, most in (
         ("kidney_flow", 7900, 1500),
         ("n_dose", 69_500, 20e3),
@@ -65,20 +67,20 @@ def test_without_cod_flow_and_doses_ramp_to_the_plcs_own_values_and_return_from_
     [name if name == "best" else pytest.param(name, marks=pytest.mark.slow) for name in STRATEGIES],
 )
 def test_the_biology_lives_through_ten_days_without_any_one_analyser(strategy):
-    rig = start(strategy, members=len(SENSORS), warm_up="30 d")
+    closed_loop = start(strategy, members=len(SENSORS), warm_up="30 d")
     for sensor, failed in zip(SENSORS, np.eye(len(SENSORS)), strict=True):
-        rig.set(f"{sensor}.failed", failed)
-    seen, _ = watch(rig, 10 * DAY)
+        closed_loop.set(f"{sensor}.failed", failed)
+    seen, _ = watch(closed_loop, 10 * DAY)
     assert seen["reactor1.X_BH"].min() > 2000
     assert seen["machine.S_S"].min() > 3000 and seen["machine.S_S"].max() < 5000
 
 
 def test_an_empty_nitrogen_tank_leaves_no_overdose_behind():
-    rig = start("fb1", events=[{"at": "1 d", "lasts": "1 d", "set": {"n_dose.empty": 1}}])
-    before = rig.loop.control["nitrogen.integral"][0]
-    seen, _ = watch(rig, DAY - 1)
+    closed_loop = start("fb1", events=[{"at": "1 d", "lasts": "1 d", "set": {"n_dose.empty": 1}}])
+    before = closed_loop.loop.control["nitrogen.integral"][0]
+    seen, _ = watch(closed_loop, DAY - 1)
     assert seen["n_dose"].max() == 0
-    assert rig.loop.control["nitrogen.integral"][0] == before
+    assert closed_loop.loop.control["nitrogen.integral"][0] == before
 
 
 @pytest.mark.parametrize(
@@ -86,10 +88,10 @@ def test_an_empty_nitrogen_tank_leaves_no_overdose_behind():
     [name if name == "ff-fb2" else pytest.param(name, marks=pytest.mark.slow) for name in STRATEGIES],
 )
 def test_a_stop_that_is_announced_to_a_running_plant_pauses_the_doses(strategy):
-    rig = start(strategy)
-    rig.set("stop_at", 3.5)
-    rig.set("stop_days", 1)
-    seen, _ = watch(rig, 7 * DAY)
+    closed_loop = start(strategy)
+    closed_loop.set("stop_at", 3.5)
+    closed_loop.set("stop_days", 1)
+    seen, _ = watch(closed_loop, 7 * DAY)
     for dose in (seen["n_dose"][:, 0], seen["p_dose"][:, 0]):
         assert dose[: DAY // 2 - 1].min() > 0
         assert dose[DAY // 2 + 10 : 13 * DAY // 2 - 1].max() == 0

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 import yaml
 
-from controllers.laws import Source
+from controllers.laws import OutputSource
 from tests.controllers.readings import SEEDS, wild
 from twin import InputError, load_plant, simulate
 from twin.loop import Loop
-from twin.world.compiled_plant import draw_up
+from twin.world.compiled_plant import compile_plant
 from twin.world.observation import Observation
 
 NAN, KG, TICK = math.nan, 1000, 1 / 24
@@ -41,24 +41,24 @@ def plant_file(tmp_path_factory):
 
 
 @cache
-def blueprint(path, changes):
-    return draw_up(load_plant(path, (), yaml.safe_load(changes)))
+def compiled(path, changes):
+    return compile_plant(load_plant(path, (), yaml.safe_load(changes)))
 
 
 class Plc:
     """Takes each write at once, in kg/d, unless the test says otherwise."""
 
     def __init__(self, path, changes="{}", active=60.0):
-        self.blueprint = blueprint(path, changes)
-        self.model = self.blueprint.start(1, "rodas", {}, is_plant=False)
-        self.loop, self.time, self.active = Loop(self.blueprint, self.model), 0.0, active
+        self.compiled = compiled(path, changes)
+        self.model = self.compiled.start(1, "rodas", {}, is_plant=False)
+        self.loop, self.time, self.active = Loop(self.compiled, self.model), 0.0, active
 
     def tick(self, nh4=2.0, load=1000.0, ticks=1, **reported):
         self.time += ticks * TICK
         self.model["clock.t"] = self.time
         self.model.settle()
         tags = {"allowed": 1, "fault": 0, "local": 0, "active": self.active * KG, "measured": NAN} | reported
-        plc = np.array([[tags[name.partition(".")[2]]] for name in self.blueprint.names["plc"]], float)
+        plc = np.array([[tags[name.partition(".")[2]]] for name in self.compiled.names["plc"]], float)
         seen = Observation(self.time, np.array([[nh4], [load]]), np.zeros((2, 1)), np.full(2, self.time), plc)
         written = self.loop.tick(seen)[0, 0] / KG
         self.active = self.active if math.isnan(written) else written
@@ -66,7 +66,7 @@ class Plc:
 
     @property
     def source(self):
-        return Source(self.loop.decided["sources"][1, 0])
+        return OutputSource(self.loop.decided["sources"][1, 0])
 
     @property
     def learnt(self):
@@ -151,7 +151,9 @@ def test_failing_sensors_step_the_dose_down_and_back_without_a_bump(plant_file):
         for _ in range(ticks):
             writes.append(plc.tick(nh4, load))
             sources.append(plc.source)
-    assert sources == [Source.LAW] * 5 + [Source.FEED_FORWARD] * 5 + [Source.NONE] * 2 + [Source.LAW]
+    assert sources == [OutputSource.LAW] * 5 + [OutputSource.FEED_FORWARD] * 5 + [OutputSource.NONE] * 2 + [
+        OutputSource.LAW
+    ]
     assert writes == pytest.approx([60, 60.2, 60.4] + [60.6] * 7 + [55.6, 50.6, 50.6])
 
 

@@ -9,8 +9,8 @@ import pytest
 from tests.deploy.structured_text import Block
 from tests.needs import ROOT
 from twin import load_plant
-from twin.world.compiled_plant import draw_up
-from twin.world.simulated_plant import World
+from twin.world.compiled_plant import compile_plant
+from twin.world.simulated_plant import SimulatedPlant
 
 # The pump of sbr-1.yaml, in litres and minutes. It may run for the first 60 minutes.
 PUMP = {"RecipeAmount": 2.0, "RecipeStart": 10.0, "RecipeDuration": 30.0, "High": 10.0, "MaxFlow": 20 / 60}
@@ -57,28 +57,30 @@ def test_a_plc_that_restarts_in_mid_dose_does_not_dose_twice():
 
 
 @pytest.fixture(scope="module")
-def blueprint():
-    return draw_up(load_plant(ROOT / "tests" / "files" / "stored" / "sbr-1.yaml"))
+def compiled():
+    return compile_plant(load_plant(ROOT / "tests" / "files" / "stored" / "sbr-1.yaml"))
 
 
 @pytest.mark.parametrize("seed", range(32))
-def test_the_dose_block_gives_what_the_emulator_gives(blueprint, seed):
+def test_the_dose_block_gives_what_the_emulator_gives(compiled, seed):
     """No plan starts just as the twin falls silent: either could come first."""
-    random, world, block = Random(seed), World(blueprint, solver="cvodes"), Block("TwinDose")
+    random, simulated, block = Random(seed), SimulatedPlant(compiled, solver="cvodes"), Block("TwinDose")
     alive = permit = True
     for start in range(0, 70, 5):
         alive, permit = alive != (random.random() < 0.12), permit != (random.random() < 0.06)
-        world.process["role.twin_alive"], world.process["permit"] = alive, permit
+        simulated.state["role.twin_alive"], simulated.state["permit"] = alive, permit
         plan = {"Amount": random.choice([0, 1, 3, 3, 25, math.nan]), "Start": random.choice([0, 17, 42, 57])}
         plan |= {"Duration": random.choice([0, 20, 30]), "Cycle": random.choice([1, 1, 1, 2])}
         if alive and permit and random.random() < 0.6:
             block.values |= plan
-            world.write(np.array([[*plan.values()]]).T / [[1000], [1440], [1440], [1]])
+            simulated.write(np.array([[*plan.values()]]).T / [[1000], [1440], [1440], [1]])
         else:
             block.values["Cycle"] = -1
-            world.write(np.full((4, 1), math.nan))
+            simulated.write(np.full((4, 1), math.nan))
         run_dose(block, range(start, start + 5), TwinAlive=alive, Permitted=permit)
-        world.advance(4 / 1440)
-        assert block["Ack"] == world.process["pump.ack"][0], start
-        assert block["Delivered"] == pytest.approx(1000 * world.process["pump.delivered"][0], abs=1e-3), start
-        world.advance(1 / 1440)
+        simulated.advance(4 / 1440)
+        assert block["Ack"] == simulated.state["pump.ack"][0], start
+        assert block["Delivered"] == pytest.approx(1000 * simulated.state["pump.delivered"][0], abs=1e-3), (
+            start
+        )
+        simulated.advance(1 / 1440)

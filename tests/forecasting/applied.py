@@ -6,9 +6,9 @@ import numpy as np
 
 from tests.live.linked import Linked
 from twin import load_plant
-from twin.forecasting.forecast import Oracle
+from twin.forecasting.forecast import ForecastMaker
 from twin.forecasting.request import read_what_if
-from twin.world.model_state import Rows
+from twin.world.model_state import RowGroup
 
 SIGNALS = ("reactor.S_NH", "reactor.NOx", "reactor.S_N2O")
 KPIS = ("n2o_percent", "n_removal_percent", "ethanol_cod_kg", "oxygen_kg", "cost")
@@ -20,31 +20,31 @@ class Tended(Linked):
 
     def __init__(self, plant, mode="control", seed=0, drift=0.0):
         super().__init__(plant, None, mode, seed)
-        self.blueprint, self.random = self._blueprint, np.random.default_rng(seed)
-        self.oracle, self._drift = Oracle(self.blueprint, "rodas"), drift
+        self.compiled, self.random = self._compiled, np.random.default_rng(seed)
+        self.oracle, self._drift = ForecastMaker(self.compiled, "rodas"), drift
         self._turn()
 
     def go(self, ticks):
         """The plant's own signals after each tick."""
-        tick, process, seen = self.plant.file.tick, self.world.process, []
+        tick, process, seen = self.plant.file.tick, self.simulated.state, []
         for _ in range(ticks):
             if self._drift:
-                rows, noise = Rows(process, DRIFTING), self.random.standard_normal((len(DRIFTING), 1))
+                rows, noise = RowGroup(process, DRIFTING), self.random.standard_normal((len(DRIFTING), 1))
                 rows.put(rows.get() * np.exp(self._drift * math.sqrt(3 * tick) * noise))
-            self.world.advance(tick)
+            self.simulated.advance(tick)
             self._turn()
             seen.append(process.outputs["signals"][:, 0].copy())
-        return dict(zip(self.blueprint.names["signals"], np.array(seen).T, strict=False))
+        return dict(zip(self.compiled.names["signals"], np.array(seen).T, strict=False))
 
     def ask(self, request):
-        return self.oracle.answer(self.mirror.present(), read_what_if(request, self.blueprint), str)
+        return self.oracle.answer(self.live_model.snapshot(), read_what_if(request, self.compiled), str)
 
     def _turn(self):
         self._pulse.see(frame := self._frame())
-        writes = self.mirror.tick(frame, self.authority.review(frame, self._pulse), stale=False)
-        self.world.process["role.twin_alive"] = not self.authority.obstacle
-        names = self.blueprint.names["writes"]
-        self.world.write(np.array([writes.get(name, math.nan) for name in names]).reshape(-1, 1))
+        writes = self.live_model.tick(frame, self.authority.review(frame, self._pulse), stale=False)
+        self.simulated.state["role.twin_alive"] = not self.authority.obstacle
+        names = self.compiled.names["writes"]
+        self.simulated.write(np.array([writes.get(name, math.nan) for name in names]).reshape(-1, 1))
 
 
 def _change(number, random):
@@ -59,11 +59,11 @@ def _change(number, random):
 
 def _do(site, change, *, undo=False):
     """The twin is told of a parameter. A load and a fault it has to find by itself."""
-    plant = site.world.process
+    plant = site.simulated.state
     for name, value in change.get("set", {}).items():
         values = {name: site.plant.parameters[name].value if undo else value}
         plant.restore(values)
-        site.mirror.set_parameters(values)
+        site.live_model.set_parameters(values)
     for name, factor in change.get("scale", {}).items():
         plant.restore({name: plant[name][0] * (1 / factor if undo else factor)})
     for name in change.get("without", ()):
@@ -89,7 +89,7 @@ def apply_what_ifs(seed, count, drift=0.0):
         for name in SIGNALS:
             real, band = np.append(before.get(name, []), after[name]), answer["bands"][name]
             inside[name].append(np.mean(_within(real, np.array(band["p05"][1:]), np.array(band["p95"][1:]))))
-        kpis = zip(site.plant.file.kpis.items(), site.world.process.outputs["kpis"][:, 0], strict=True)
+        kpis = zip(site.plant.file.kpis.items(), site.simulated.state.outputs["kpis"][:, 0], strict=True)
         real = {name: kpi.unit.outward(value) for (name, kpi), value in kpis}
         for name in KPIS:
             for key, arm in ((name, answer), ("baseline", answer["baseline"])):

@@ -5,9 +5,9 @@ import pytest
 
 from tests.forecasting.applied import KPIS, SIGNALS, Tended, apply_what_ifs
 from twin import InputError, load_plant
-from twin.forecasting.forecast import Oracle
+from twin.forecasting.forecast import ForecastMaker
 from twin.scheduling.schedule import Schedule
-from twin.world.compiled_plant import draw_up
+from twin.world.compiled_plant import compile_plant
 
 SBR = "sludge-liquor-sbr"
 SMALL = {"for": "16h", "members": 8}
@@ -78,7 +78,7 @@ def test_without_its_probe_the_dose_follows_the_load(sbr):
 
 
 def test_no_kpi_of_the_past_is_given_as_a_forecast(sbr):
-    assert np.isfinite(sbr.mirror.model.outputs["kpis"]).all()
+    assert np.isfinite(sbr.live_model.model.outputs["kpis"]).all()
     assert sbr.ask({"for": "1h", "members": 8})["kpis"] == {}
 
 
@@ -96,8 +96,8 @@ def test_a_what_if_reaches_neither_the_plant_nor_the_twin():
     asked.go(12), left.go(12)
 
     def arrays(site):
-        loop = site.mirror.loop
-        processes = (site.world.process, loop.model, loop.control, loop.tracker.ensemble.process)
+        loop = site.live_model.loop
+        processes = (site.simulated.state, loop.model, loop.control, loop.tracker.ensemble.state)
         return [array for process in processes for array in (process.x, process.p)]
 
     for one, other in zip(arrays(asked), arrays(left), strict=True):
@@ -113,7 +113,7 @@ def test_a_what_if_shorter_than_a_cycle_says_why_it_has_no_kpis(sbr):
 
 def test_a_pump_in_fault_stays_so_unless_it_is_restored():
     site = Tended(load_plant(SBR))
-    site.world.process.restore({"ethanol.fault": 1})
+    site.simulated.state.restore({"ethanol.fault": 1})
     site.go(3)
     answer = site.ask(SMALL | {"restore": ["ethanol"]})
     assert answer["baseline"]["kpis"]["ethanol_litres"] == 0 < answer["kpis"]["ethanol_litres"]
@@ -128,8 +128,8 @@ def test_a_twin_that_only_advises_holds_the_setpoint_unless_asked_to_control():
     assert answer["final"]["DO"] == 2
     assert "not in control of DO" in answer["notes"][0]
     answer = site.ask(tighter | {"control": True})
-    usual = site.ask(tighter | {"control": True, "set": {}})
-    assert answer["final"]["zone7_do"] == answer["final"]["DO"] > 2 > usual["final"]["DO"]
+    medians = site.ask(tighter | {"control": True, "set": {}})
+    assert answer["final"]["zone7_do"] == answer["final"]["DO"] > 2 > medians["final"]["DO"]
     answer = site.ask(tighter | {"set": {"DO": 0.5}})
     assert answer["final"]["zone7_do"] == 0.5
     assert answer["mean"]["tank4.S_NH"] > answer["baseline"]["mean"]["tank4.S_NH"]
@@ -186,7 +186,7 @@ def test_a_bad_question_is_refused_with_the_reason(sbr, question, reason):
 def test_a_limit_on_an_unknown_signal_names_its_place():
     plant = load_plant(SBR, (), {"forecast.limits.removal.signal": "n_removal"})
     with pytest.raises(InputError, match=r'forecast\.limits\.removal\.signal: .* "n_removal_percent"'):
-        Oracle(draw_up(plant), "rodas")
+        ForecastMaker(compile_plant(plant), "rodas")
 
 
 def coverage(seeds, count, drift):
@@ -216,10 +216,12 @@ def test_a_what_if_doses_by_the_plan_that_is_ready_and_says_that_it_makes_no_oth
     site = Tended(
         load_plant(SBR, ["scheduled"], {"scheduler.candidates": 8, "units.reactor.initial.S_NO3": 78})
     )
-    mirror = site.mirror
-    mirror.schedule = Schedule(mirror.loop, mirror.usual, "rodas", 0, lambda work: work(), lambda *_: None)
+    live_model = site.live_model
+    live_model.schedule = Schedule(
+        live_model.loop, live_model.medians, "rodas", 0, lambda work: work(), lambda *_: None
+    )
     site.go(90)
-    planned = mirror.schedule.ready().values["ethanol_dose_cod"]
+    planned = live_model.schedule.ready().values["ethanol_dose_cod"]
     answer = site.ask({"for": "9h", "members": 8})
     assert 1000 * answer["kpis"]["ethanol_cod_kg"] == pytest.approx(planned, rel=1e-3)
     assert "makes no plans" in answer["notes"][0]

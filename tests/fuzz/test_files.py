@@ -16,7 +16,7 @@ from twin.files.document import read_document
 from twin.files.errors import InputError
 from twin.files.library import bundled
 from twin.kinetics.model import load_model
-from twin.world.compiled_plant import draw_up
+from twin.world.compiled_plant import compile_plant
 
 # Each file in one process, which cannot have more than a gigabyte beyond what its imports took.
 CHECK_ALL = """
@@ -35,7 +35,7 @@ for path in sys.argv[1:]:
 
 
 def open_plant(path):
-    draw_up(load_plant(path)).start(1, "cvodes", {}, is_plant=True)
+    compile_plant(load_plant(path)).start(1, "cvodes", {}, is_plant=True)
 
 
 def is_refused(read, path, what):

@@ -8,17 +8,17 @@ import numpy as np
 from connectors.history import open_history
 from connectors.opcua import Sample
 from twin.files.units import DAY
-from twin.following.live_model import Mirror
+from twin.following.live_model import LiveModel
 from twin.following.state import view
 from twin.live.journal import Journal
 from twin.plant.units.sequence import step_table
 from twin.plc.authority import Authority
-from twin.plc.handshake import Arming, Pulse
-from twin.plc.link import Frame
+from twin.plc.handshake import Arming, PlcHeartbeat
+from twin.plc.link import PlcFrame
 from twin.plc.tags import CYCLE, HEARTBEAT, PERMIT, STEP, bind
-from twin.runs.closed_loop import Rig
-from twin.runs.warm_up import prepare
-from twin.world.compiled_plant import draw_up
+from twin.runs.closed_loop import ClosedLoop
+from twin.runs.warm_up import start_run
+from twin.world.compiled_plant import compile_plant
 
 START = "2026-03-02"
 ORIGIN = 1_772_409_600.0
@@ -30,49 +30,51 @@ class Linked:
 
     def __init__(self, plant, folder, mode="control", seed=0):
         self.plant, self._folder = plant.with_real_sensors(), folder
-        self._blueprint, self._tags = draw_up(self.plant), bind(self.plant)
-        rig = Rig(self._blueprint, seed=seed)
-        prepare(rig)
-        self.world, self.truth, self.written = rig.world, {}, []
+        self._compiled, self._tags = compile_plant(self.plant), bind(self.plant)
+        closed_loop = ClosedLoop(self._compiled, seed=seed)
+        start_run(closed_loop)
+        self.simulated, self.truth, self.written = closed_loop.simulated, {}, []
         self.authority = Authority(self.plant, mode, Arming())
-        self.mirror = Mirror(self._blueprint, self._tags, "rodas", None, seed=seed)
-        self._pulse, self._scans = Pulse(self.plant.file.tick * DAY), count()
+        self.live_model = LiveModel(self._compiled, self._tags, "rodas", None, seed=seed)
+        self._pulse, self._scans = PlcHeartbeat(self.plant.file.tick * DAY), count()
         self._pulse.see(self._frame())
 
     def run(self, days, *, serving=True):
         history = open_history(self._folder, self.plant.name)
         journal, tick = Journal(history, self.plant.file.timezone), self.plant.file.tick
-        self.world.process["role.twin_alive"] = 0
+        self.simulated.state["role.twin_alive"] = 0
         for _ in range(round(days / tick)):
             frame = self._frame()
             if serving:
                 self._tick(journal, frame)
             for _ in range(SCANS):
-                self.world.advance(tick / SCANS)
-                self.world.read()
+                self.simulated.advance(tick / SCANS)
+                self.simulated.read()
         history.close(60)
         return self
 
     def _tick(self, journal, frame):
-        mirror, authority, names = self.mirror, self.authority, self._blueprint.names
+        live_model, authority, names = self.live_model, self.authority, self._compiled.names
         self._pulse.see(frame)
         allowed, journal.now = authority.review(frame, self._pulse), frame.time
-        writes = mirror.tick(frame, allowed, stale=False)
-        seen = view(mirror, advises=authority.mode != "monitor")
-        journal.tick(mirror, frame, seen, mirror.verdicts.news())
+        writes = live_model.tick(frame, allowed, stale=False)
+        seen = view(live_model, advises=authority.mode != "monitor")
+        journal.tick(live_model, frame, seen, live_model.verdicts.news())
         journal.standing(authority, frame, seen, healthy=not authority.obstacle)
-        self.world.process["role.twin_alive"] = not authority.obstacle
-        self.world.write(np.array([writes.get(name, math.nan) for name in names["writes"]]).reshape(-1, 1))
+        self.simulated.state["role.twin_alive"] = not authority.obstacle
+        self.simulated.write(
+            np.array([writes.get(name, math.nan) for name in names["writes"]]).reshape(-1, 1)
+        )
         self.written += [frame.time] * bool(writes)
         if seen["cycle"] is not None:
-            kpis = zip(self.plant.file.kpis.items(), self.world.process.outputs["kpis"][:, 0], strict=True)
+            kpis = zip(self.plant.file.kpis.items(), self.simulated.state.outputs["kpis"][:, 0], strict=True)
             self.truth[seen["cycle"] - 1] = {name: kpi.unit.outward(value) for (name, kpi), value in kpis}
 
     def _frame(self):
-        seen, scan = self.world.read(), next(self._scans)
+        seen, scan = self.simulated.read(), next(self._scans)
         now = round(ORIGIN + seen.time * DAY, 3)
-        values = dict(zip(self._blueprint.names["plc"], seen.plc[:, 0].tolist(), strict=True))
-        values |= {HEARTBEAT: scan, PERMIT: float(self.world.process.outputs["permit"][0, 0])}
+        values = dict(zip(self._compiled.names["plc"], seen.plc[:, 0].tolist(), strict=True))
+        values |= {HEARTBEAT: scan, PERMIT: float(self.simulated.state.outputs["permit"][0, 0])}
         samples = {}
         if self.plant.sbr:
             steps = {phase: step for step, phase in step_table(self.plant.sbr[1]).items()}
@@ -82,4 +84,4 @@ class Linked:
             status = ("bad", "BadSensorFailure") if seen.states[row, 0] else ("good", "Good")
             value = float(self._tags[name].outward(seen.readings[row, 0]))
             samples[name] = Sample(value, *status, round(ORIGIN + seen.issued[row] * DAY, 3), now)
-        return Frame(now, scan, values, samples)
+        return PlcFrame(now, scan, values, samples)

@@ -15,11 +15,11 @@ from tests.processes import eventually
 from twin import load_plant
 from twin.following import checkpoint
 from twin.live import orders
-from twin.live.alarm_conditions import Causes
+from twin.live.alarm_conditions import AlarmConditions
 from twin.live.order_handler import load_kept
 from twin.plant.connections import growth
 from twin.web.users import digest, load_users
-from twin.world.compiled_plant import draw_up
+from twin.world.compiled_plant import compile_plant
 
 SBR = "sludge-liquor-sbr"
 STORED = Path(__file__).parent / "stored"
@@ -136,7 +136,7 @@ def test_the_plant_file_sets_how_far_history_may_grow(run_twin):
 
 
 def test_a_filling_spool_and_a_filling_disk_each_raise_an_alarm():
-    causes = Causes(draw_up(load_plant("step-feed-cascade")))
+    causes = AlarmConditions(compile_plant(load_plant("step-feed-cascade")))
 
     def raised(share, free):
         state = {"plc_alive": True, "time": None, "armed": True}

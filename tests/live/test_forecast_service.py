@@ -13,12 +13,12 @@ from fastapi import FastAPI
 import twin
 from tests.forecasting.applied import Tended
 from tests.processes import PATIENCE, eventually
-from twin.forecasting.forecast import Oracle
+from twin.forecasting.forecast import ForecastMaker
 from twin.live import forecaster as module
 from twin.live.workers.forecaster import QUEUE, Forecaster
 from twin.plant.schema.site import Http
 from twin.web.forecast_routes import add_forecast_routes
-from twin.web.server import Front, listen
+from twin.web.server import WebServer, listen
 
 SBR = "sludge-liquor-sbr"
 SMALL = {"forecast.members": 8, "forecast.horizon": "1 h", "forecast.interval": "10 min", "http.port": 0}
@@ -31,7 +31,7 @@ def sbr():
 
 @pytest.fixture
 def served(sbr, tmp_path):
-    api, forecaster, tokens = FastAPI(), Forecaster(sbr.blueprint, "rodas"), []
+    api, forecaster, tokens = FastAPI(), Forecaster(sbr.compiled, "rodas"), []
     add_forecast_routes(api, lambda: forecaster)
 
     @api.middleware("http")
@@ -45,7 +45,7 @@ def served(sbr, tmp_path):
             response = connection.getresponse()
             return response.status, json.loads(response.read())
 
-    front = Front(sbr.plant, tmp_path)
+    front = WebServer(sbr.plant, tmp_path)
     with front.listener as listener, front.serving(api):
         yield SimpleNamespace(url=front.url, forecaster=forecaster, call=call, tokens=tokens)
     forecaster.close()
@@ -75,7 +75,7 @@ def test_before_the_first_tick_there_is_no_forecast(served):
 
 
 def test_the_command_gives_json_a_table_and_a_figure(sbr, served, run_twin, tmp_path, monkeypatch):
-    served.forecaster.see(sbr.mirror)
+    served.forecaster.see(sbr.live_model)
     monkeypatch.setenv("TWIN_TOKEN", "abc")
     question = ["forecast", served.url, "--for", "9h", "--set", "parameters.do_setpoint=1"]
     answer = run_twin(*question, "--json", "--out", tmp_path / "a.csv", "--plot", tmp_path / "a.png").json
@@ -90,7 +90,7 @@ def test_the_command_gives_json_a_table_and_a_figure(sbr, served, run_twin, tmp_
 
 
 def test_python_gets_a_table(sbr, served):
-    served.forecaster.see(sbr.mirror)
+    served.forecaster.see(sbr.live_model)
     answer = twin.forecast(served.url, "1h", every="30min", signals=["nox"])
     assert answer.to_pandas("p95").shape == (3, 1)
     assert answer.to_pandas()["nox"].iloc[-1] == pytest.approx(answer.final["nox"], rel=1e-4)
@@ -121,22 +121,22 @@ def test_bad_input_is_exit_2_and_no_service_is_exit_1(served, run_twin):
     ids=range(9),
 )
 def test_a_malformed_body_is_refused(sbr, served, body, status):
-    served.forecaster.see(sbr.mirror)
+    served.forecaster.see(sbr.live_model)
     answered, answer = served.call("POST", body)
     assert (answered, type(answer["detail"])) == (status, str)
 
 
 def test_while_the_worker_is_stuck_ticks_go_on_and_a_full_queue_refuses(sbr, served, monkeypatch):
     release = threading.Event()
-    monkeypatch.setattr(Oracle, "answer", lambda *_, **__: release.wait(PATIENCE) and {"done": True})
-    served.forecaster.see(sbr.mirror)
+    monkeypatch.setattr(ForecastMaker, "answer", lambda *_, **__: release.wait(PATIENCE) and {"done": True})
+    served.forecaster.see(sbr.live_model)
     waiting = [served.forecaster.ask({"for": "1h"}) for _ in range(QUEUE)]
     status, answer = served.call("POST", '{"for": "1h"}')
     assert status == 429
     assert "limit" in answer["detail"]
     assert served.call("POST", '{"for": "99d"}')[0] == 422
     sbr.go(3)
-    served.forecaster.see(sbr.mirror)
+    served.forecaster.see(sbr.live_model)
     assert not any(one.done() for one in waiting)
     release.set()
     waiting[-1].result(PATIENCE)
@@ -144,7 +144,7 @@ def test_while_the_worker_is_stuck_ticks_go_on_and_a_full_queue_refuses(sbr, ser
 
 
 def test_work_past_its_limit_is_ended(sbr, served, monkeypatch):
-    served.forecaster.see(sbr.mirror)
+    served.forecaster.see(sbr.live_model)
     eventually(served.forecaster.rolling)
     monkeypatch.setattr(module, "PATIENCE", -1)
     assert "passed its limit" in served.call("POST", '{"for": "1h"}')[1]["detail"]
@@ -159,11 +159,11 @@ def test_the_rolling_forecast_rests_four_times_as_long_as_it_works(sbr, monkeypa
         return {}
 
     monkeypatch.setattr(module, "time", SimpleNamespace(monotonic=lambda: clock[0]))
-    monkeypatch.setattr(Oracle, "answer", work)
-    forecaster = Forecaster(sbr.blueprint, "rodas")
+    monkeypatch.setattr(ForecastMaker, "answer", work)
+    forecaster = Forecaster(sbr.compiled, "rodas")
     forecaster._worker = SimpleNamespace(submit=lambda job: job())
     while clock[0] < 14:
         sbr.go(1)
-        forecaster.see(sbr.mirror)
+        forecaster.see(sbr.live_model)
         clock[0] += 0.5
     assert runs == [0, 5, 10]

@@ -13,13 +13,13 @@ from tests.live.linked import Linked
 from twin import InputError, load_plant
 from twin.files.times import local_day, parse_time
 from twin.following import checkpoint
-from twin.following.live_model import Mirror
+from twin.following.live_model import LiveModel
 from twin.following.state import view
 from twin.plc.authority import Authority
-from twin.plc.handshake import Arming, Pulse
-from twin.plc.link import Frame, Plc
+from twin.plc.handshake import Arming, PlcHeartbeat
+from twin.plc.link import PlcFrame, PlcLink
 from twin.plc.tags import CYCLE, HEARTBEAT, PERMIT, STEP, bind
-from twin.world.compiled_plant import draw_up
+from twin.world.compiled_plant import compile_plant
 
 SBR = "sludge-liquor-sbr"
 START = 1_800_000_000.0
@@ -32,27 +32,29 @@ def frame(hours, step=1, cycle=1, wall=0.0, since=None, **more):
     values |= {f"ethanol.{part}": 0 for part in ("delivered", "ack", "fault", "local")} | more
     source = now if since is None else START + since * 3600
     samples = {name: Sample(value, "good", "Good", source, now) for name, value in values.items()}
-    return Frame(now, wall, values, samples)
+    return PlcFrame(now, wall, values, samples)
 
 
 @pytest.fixture(scope="module")
-def blueprint():
-    return draw_up(load_plant(SBR).with_real_sensors())
+def compiled():
+    return compile_plant(load_plant(SBR).with_real_sensors())
 
 
 @pytest.fixture
-def mirror(blueprint):
-    return Mirror(blueprint, bind(blueprint.plant), "rodas", None)
+def live_model(compiled):
+    return LiveModel(compiled, bind(compiled.plant), "rodas", None)
 
 
-def tick(mirror, *arguments, **more):
-    return mirror.tick(frame(*arguments, **more), ["ethanol"], stale=False)
+def tick(live_model, *arguments, **more):
+    return live_model.tick(frame(*arguments, **more), ["ethanol"], stale=False)
 
 
-def test_a_dose_is_sent_until_it_is_acknowledged(mirror):
-    assert list(tick(mirror, 0)) == [f"ethanol.{part}" for part in ("amount", "start", "duration", "cycle")]
-    assert tick(mirror, 0.1, since=0)["ethanol.cycle"] == 1
-    assert tick(mirror, 0.2, since=0, **{"ethanol.ack": 1}) == {}
+def test_a_dose_is_sent_until_it_is_acknowledged(live_model):
+    assert list(tick(live_model, 0)) == [
+        f"ethanol.{part}" for part in ("amount", "start", "duration", "cycle")
+    ]
+    assert tick(live_model, 0.1, since=0)["ethanol.cycle"] == 1
+    assert tick(live_model, 0.2, since=0, **{"ethanol.ack": 1}) == {}
 
 
 @pytest.mark.parametrize(
@@ -69,29 +71,29 @@ def test_a_dose_is_sent_until_it_is_acknowledged(mirror):
     + [{f"ethanol.{part}": value} for part in ("delivered", "fault", "local") for value in (1, math.nan)],
     ids=str,
 )
-def test_when_in_doubt_no_dose_is_sent(mirror, state):
-    assert tick(mirror, 0, **state) == {}
+def test_when_in_doubt_no_dose_is_sent(live_model, state):
+    assert tick(live_model, 0, **state) == {}
 
 
-def test_the_model_follows_the_totaliser_and_the_reported_step(mirror):
-    tick(mirror, 0)
+def test_the_model_follows_the_totaliser_and_the_reported_step(live_model):
+    tick(live_model, 0)
     for count in range(1, 37):  # the PLC fills for three hours, and gives 20 L whatever was asked
-        tick(mirror, count / 12, since=0, **{"ethanol.delivered": 0.02 * (count > 6)})
-    estimates = view(mirror, advises=True)["estimates"]
+        tick(live_model, count / 12, since=0, **{"ethanol.delivered": 0.02 * (count > 6)})
+    estimates = view(live_model, advises=True)["estimates"]
     assert estimates["reactor.volume"]["value"] == pytest.approx(950.02)
     assert estimates["reactor.phase"]["value"] == 0
 
 
-def test_a_cycle_that_was_not_seen_gives_no_kpi(mirror):
-    tick(mirror, 0)
-    tick(mirror, 8 * 3 + 4, step=3, cycle=4, since=8 * 3 + 3.5)
-    shown = view(mirror, advises=True)
+def test_a_cycle_that_was_not_seen_gives_no_kpi(live_model):
+    tick(live_model, 0)
+    tick(live_model, 8 * 3 + 4, step=3, cycle=4, since=8 * 3 + 3.5)
+    shown = view(live_model, advises=True)
     assert shown["estimates"]["reactor.volume"]["value"] == pytest.approx(950.16, abs=0.01)
     assert shown["kpis"]["n2o_percent"]["value"] is None
     assert shown["controllers"]["dose"]["value"] is None
 
 
-def test_a_cycle_number_is_not_written_after_a_refused_amount(blueprint):
+def test_a_cycle_number_is_not_written_after_a_refused_amount(compiled):
     class RefusingLink:
         types, calls = {}, []
 
@@ -100,17 +102,17 @@ def test_a_cycle_number_is_not_written_after_a_refused_amount(blueprint):
             outcomes = {name: "refused" if "amount" in name else "confirmed" for name in values}
             return {name: Written(outcome, 0, 0, "") for name, outcome in outcomes.items()}
 
-    plc = Plc(RefusingLink(), bind(blueprint.plant), [])
+    plc = PlcLink(RefusingLink(), bind(compiled.plant), [])
     asyncio.run(plc.write({"ethanol.amount": 0.1, "ethanol.start": 0.1, "ethanol.cycle": 3}))
     assert RefusingLink.calls == [["ethanol.amount", "ethanol.start"]]
 
 
 def test_writing_needs_the_mode_the_permit_and_a_moving_heartbeat():
     def allowed(mode="control", beats=(1, 2), overrides=None, **values):
-        pulse = Pulse(300)
+        plc_heartbeat = PlcHeartbeat(300)
         for wall, beat in enumerate(beats):
-            pulse.see(last := frame(wall / 3600, wall=wall, **{HEARTBEAT: beat}, **values))
-        return Authority(load_plant(SBR, overrides=overrides), mode, Arming()).review(last, pulse)
+            plc_heartbeat.see(last := frame(wall / 3600, wall=wall, **{HEARTBEAT: beat}, **values))
+        return Authority(load_plant(SBR, overrides=overrides), mode, Arming()).review(last, plc_heartbeat)
 
     assert allowed() == allowed(beats=(32767, -32768)) == ["ethanol"]
     assert allowed("advise") == allowed("monitor") == []
@@ -133,13 +135,13 @@ def test_a_watchdog_shorter_than_two_ticks_is_refused(run_twin):
     assert (ran.status, "less than two ticks" in ran.err) == (2, True)
 
 
-def test_a_checkpoint_of_format_1_resumes(blueprint, tmp_path):
+def test_a_checkpoint_of_format_1_resumes(compiled, tmp_path):
     shutil.copy(Path(__file__).parent / "stored" / "checkpoint-1.json", tmp_path / checkpoint.NAME)
     saved = checkpoint.load(tmp_path, SBR)
-    mirror = Mirror(blueprint, bind(blueprint.plant), "rodas", saved)
-    assert mirror.loop.control["trim.output"][0] == saved.control["trim.output"] != 0
-    assert mirror.model["reactor.S_NO3"][0] == saved.model["reactor.S_NO3"]
-    assert mirror.checkpoint(saved.arming).model.keys() >= {"reactor.phase", "kpi.n2o_percent.last"}
+    live_model = LiveModel(compiled, bind(compiled.plant), "rodas", saved)
+    assert live_model.loop.control["trim.output"][0] == saved.control["trim.output"] != 0
+    assert live_model.model["reactor.S_NO3"][0] == saved.model["reactor.S_NO3"]
+    assert live_model.checkpoint(saved.arming).model.keys() >= {"reactor.phase", "kpi.n2o_percent.last"}
 
 
 @pytest.mark.parametrize("text", ["", '{"format": 1, "pla', "[]", '{"format": "1"}', '{"format": 1}'])

@@ -4,7 +4,7 @@ import pytest
 
 from tests.live.linked import Linked
 from twin import load_plant
-from twin.following.live_model import Mirror
+from twin.following.live_model import LiveModel
 from twin.plc.handshake import Arming
 from twin.plc.tags import bind
 
@@ -40,13 +40,13 @@ def test_the_twin_finds_its_plant_catches_faults_and_keeps_what_it_learned(site)
 
 def test_after_a_restart_the_filter_runs_through_what_it_missed(tmp_path):
     plant = Linked(load_plant("sludge-liquor-sbr"), tmp_path, "advise").run(3 / 24)
-    saved = plant.mirror.checkpoint(Arming())
+    saved = plant.live_model.checkpoint(Arming())
     plant.run(4 / 24, serving=False)
-    plant.mirror = Mirror(plant.mirror.blueprint, bind(plant.plant), "rodas", saved)
-    true = plant.world.process["reactor.S_NH"][0]
+    plant.live_model = LiveModel(plant.live_model.compiled, bind(plant.plant), "rodas", saved)
+    true = plant.simulated.state["reactor.S_NH"][0]
     plant.run(5 / 1440)
     assert saved.model["reactor.S_NH"] > true + 50
-    assert plant.mirror.model["reactor.S_NH"][0] == pytest.approx(true, abs=2)
-    assert plant.mirror.model["reactor.S_NO3"][0] == pytest.approx(
-        plant.world.process["reactor.S_NO3"][0], rel=0.1
+    assert plant.live_model.model["reactor.S_NH"][0] == pytest.approx(true, abs=2)
+    assert plant.live_model.model["reactor.S_NO3"][0] == pytest.approx(
+        plant.simulated.state["reactor.S_NO3"][0], rel=0.1
     )

@@ -9,7 +9,7 @@ import pytest
 
 from twin import InputError, load_plant
 from twin.files.document import read_document
-from twin.world.compiled_plant import draw_up
+from twin.world.compiled_plant import compile_plant
 
 STORED = Path(__file__).parent.parent / "files" / "stored"
 TANK, MODEL, SBR = "tank-1.yaml", "model-1.yaml", "sbr-1.yaml"
@@ -80,7 +80,7 @@ def edit(path, old, new):
 def test_mistake_is_reported_with_its_file_line_and_cause(folder, file, old, new, cause):
     line = edit(folder / file, old, new)
     with pytest.raises(InputError, match=cause) as raised:
-        draw_up(load_plant(folder / TANK))
+        compile_plant(load_plant(folder / TANK))
     assert str(raised.value).startswith(f"{folder / file}:{line}: ")
 
 
@@ -98,7 +98,7 @@ def test_any_value_anywhere_loads_or_is_refused_with_a_place(folder, file, plant
         parent[key] = rng.choice(ODD_VALUES)
         (folder / file).write_text(json.dumps(data, indent=1))
         try:
-            draw_up(load_plant(folder / plant))
+            compile_plant(load_plant(folder / plant))
         except InputError as error:
             assert re.fullmatch(r".*\.yaml:\d+: .{1,1000}", str(error))
             refused += 1

@@ -6,8 +6,8 @@ import pytest
 from scipy.optimize import brentq
 
 import twin
-from twin.runs.closed_loop import Rig
-from twin.world.compiled_plant import draw_up
+from twin.runs.closed_loop import ClosedLoop
+from twin.world.compiled_plant import compile_plant
 
 # Water with a tracer, through a sump.
 STATION = {
@@ -49,8 +49,8 @@ def station(tmp_path):
     return lambda changes=None: twin.load_plant(path, (), changes)
 
 
-def learned(rig, row):
-    return rig.loop.control[f"inflow.{row}"][0] / 24
+def learned(closed_loop, row):
+    return closed_loop.loop.control[f"inflow.{row}"][0] / 24
 
 
 def test_the_weekend_s_terms_act_from_saturday_to_monday_morning(station):
@@ -62,10 +62,10 @@ def test_the_weekend_s_terms_act_from_saturday_to_monday_morning(station):
 
 def test_a_pattern_is_never_negative_and_its_disturbance_dies_away(station):
     assert twin.simulate(station({"swing": 30}), "1d").to_pandas()["inflow"].min() == 0
-    rig = Rig(draw_up(station()))
-    rig.set("inflow.disturbance", 100)
-    rig.run(3 / 24)
-    assert rig.world.process["inflow.disturbance"][0] == pytest.approx(100 / math.e, rel=1e-3)
+    closed_loop = ClosedLoop(compile_plant(station()))
+    closed_loop.set("inflow.disturbance", 100)
+    closed_loop.run(3 / 24)
+    assert closed_loop.simulated.state["inflow.disturbance"][0] == pytest.approx(100 / math.e, rel=1e-3)
 
 
 @pytest.mark.parametrize(("swing", "volume"), [(10, 40), (10, 900), (30, 5), (30, 40)])
@@ -82,18 +82,20 @@ def test_the_forecast_finds_when_the_flow_sums_to_the_volume(station, swing, vol
 
 
 def test_the_twin_learns_the_daily_pattern_and_its_model_takes_it_on(station):
-    rig = Rig(draw_up(station(SURPRISED)))
-    rig.run(7)
-    assert [learned(rig, row) for row in ("c.0", "c.1", "c.2")] == pytest.approx([30, 0, -8], abs=0.6)
-    assert rig.loop.model["inflow.c.0"][0] / 24 == learned(rig, "c.0")
-    assert rig.world.process["inflow.c.0"][0] / 24 == pytest.approx(30)
+    closed_loop = ClosedLoop(compile_plant(station(SURPRISED)))
+    closed_loop.run(7)
+    assert [learned(closed_loop, row) for row in ("c.0", "c.1", "c.2")] == pytest.approx([30, 0, -8], abs=0.6)
+    assert closed_loop.loop.model["inflow.c.0"][0] / 24 == learned(closed_loop, "c.0")
+    assert closed_loop.simulated.state["inflow.c.0"][0] / 24 == pytest.approx(30)
 
 
 def test_the_members_of_the_filter_take_on_what_was_learned(station):
-    rig = Rig(draw_up(station(SURPRISED | {"tracking": {"members": 8, "estimate": {"S_NO": {}}}})))
-    rig.run(0.25)
-    assert rig.loop.tracker.ensemble.process["inflow.c.0"] / 24 == pytest.approx(
-        learned(rig, "c.0"), rel=0.02
+    closed_loop = ClosedLoop(
+        compile_plant(station(SURPRISED | {"tracking": {"members": 8, "estimate": {"S_NO": {}}}}))
+    )
+    closed_loop.run(0.25)
+    assert closed_loop.loop.tracker.ensemble.state["inflow.c.0"] / 24 == pytest.approx(
+        learned(closed_loop, "c.0"), rel=0.02
     )
 
 
@@ -105,38 +107,38 @@ def test_learning_from_a_drifting_meter_leaves_the_simulated_inflow_alone(statio
 
 
 def test_a_shower_goes_into_the_disturbance_and_hardly_into_the_pattern(station):
-    rig = Rig(draw_up(station(SURPRISED)))
-    rig.run(4)
-    before = learned(rig, "c.0")
-    rig.world.process["inflow.disturbance"] = 40 * 24
-    rig.run(0.5 / 24)
-    assert learned(rig, "disturbance") > 28
-    rig.run(0.5)
-    assert learned(rig, "c.0") - before < 1.5
+    closed_loop = ClosedLoop(compile_plant(station(SURPRISED)))
+    closed_loop.run(4)
+    before = learned(closed_loop, "c.0")
+    closed_loop.simulated.state["inflow.disturbance"] = 40 * 24
+    closed_loop.run(0.5 / 24)
+    assert learned(closed_loop, "disturbance") > 28
+    closed_loop.run(0.5)
+    assert learned(closed_loop, "c.0") - before < 1.5
 
 
 def test_a_failed_meter_teaches_nothing(station):
-    rig = Rig(draw_up(station(SURPRISED)))
-    rig.run(1)
-    before = learned(rig, "c.0")
-    rig.world.process["inflow.c.0"] = 1000
-    rig.set("meter.failed", 1)
-    rig.run(1)
-    assert learned(rig, "c.0") == before
-    assert np.isfinite(rig.loop.decided["controllers"]).all()
+    closed_loop = ClosedLoop(compile_plant(station(SURPRISED)))
+    closed_loop.run(1)
+    before = learned(closed_loop, "c.0")
+    closed_loop.simulated.state["inflow.c.0"] = 1000
+    closed_loop.set("meter.failed", 1)
+    closed_loop.run(1)
+    assert learned(closed_loop, "c.0") == before
+    assert np.isfinite(closed_loop.loop.decided["controllers"]).all()
 
 
 def test_the_controllers_memory_holds_all_that_was_learned(station):
-    blueprint = draw_up(station(SURPRISED))
-    rig, resumed = Rig(blueprint), Rig(blueprint)
-    for each in (rig, resumed):
+    compiled = compile_plant(station(SURPRISED))
+    closed_loop, resumed = ClosedLoop(compiled), ClosedLoop(compiled)
+    for each in (closed_loop, resumed):
         each.run(1)
-    kept = rig.loop.control.snapshot()
-    resumed.loop.control.restore(Rig(blueprint).loop.control.snapshot())
-    resumed.loop.control.restore({name: kept[name] for name in blueprint.names["memory"]})
-    for each in (rig, resumed):
+    kept = closed_loop.loop.control.snapshot()
+    resumed.loop.control.restore(ClosedLoop(compiled).loop.control.snapshot())
+    resumed.loop.control.restore({name: kept[name] for name in compiled.names["memory"]})
+    for each in (closed_loop, resumed):
         each.run(0.5)
-    assert learned(resumed, "c.2") == learned(rig, "c.2")
+    assert learned(resumed, "c.2") == learned(closed_loop, "c.2")
 
 
 def test_the_pump_runs_between_its_levels_with_no_flow_in_between(station):
@@ -146,11 +148,11 @@ def test_the_pump_runs_between_its_levels_with_no_flow_in_between(station):
 
 
 def test_the_pump_starts_and_stops_on_time_between_ticks(station):
-    rig = Rig(draw_up(station({"swing": 0})))
+    closed_loop = ClosedLoop(compile_plant(station({"swing": 0})))
     for minutes, running, since in ((10, 1, 9), (5, 0, 9 + 180 / 70)):
-        rig.run(minutes / 1440)
-        assert rig.world.process["sump.running"][0] == running
-        assert rig.world.process["sump.since"][0] * 1440 == pytest.approx(since)
+        closed_loop.run(minutes / 1440)
+        assert closed_loop.simulated.state["sump.running"][0] == running
+        assert closed_loop.simulated.state["sump.since"][0] * 1440 == pytest.approx(since)
 
 
 def test_a_sump_conserves_water_and_what_it_carries(station):
@@ -172,22 +174,22 @@ def test_at_steady_state_the_pump_gives_its_mean_flow(station):
 
 
 def test_the_reported_pump_state_overrides_the_model_s_own_levels(station):
-    rig = Rig(draw_up(station({"truth": {"usual": 30}})))
-    plant, model = rig.processes
+    closed_loop = ClosedLoop(compile_plant(station({"truth": {"usual": 30}})))
+    plant, model = closed_loop.states
     for _ in range(100):
-        rig.run(1 / 1440)
-        rig.tick()
+        closed_loop.run(1 / 1440)
+        closed_loop.tick()
         assert model["sump.running"][0] == plant["sump.running"][0]
         assert model["sump.since"][0] == pytest.approx(plant["sump.since"][0], abs=1e-7)
     assert plant["sump.since"][0] > 80 / 1440
 
 
 def test_through_an_interruption_the_model_s_own_levels_run_the_pump(station):
-    rig = Rig(draw_up(station({"truth": {"usual": "usual"}})))
-    rig.tick()
-    rig.world.advance(0.5)
-    rig.tick()
-    plant, model = (process.snapshot() for process in rig.processes)
+    closed_loop = ClosedLoop(compile_plant(station({"truth": {"usual": "usual"}})))
+    closed_loop.tick()
+    closed_loop.simulated.advance(0.5)
+    closed_loop.tick()
+    plant, model = (process.snapshot() for process in closed_loop.states)
     for row in ("sump.volume", "period.run.max(sump.volume)"):
         assert model[row] == pytest.approx(plant[row], abs=0.02)
 
@@ -208,4 +210,4 @@ def test_through_an_interruption_the_model_s_own_levels_run_the_pump(station):
 )
 def test_what_makes_no_station_is_refused(station, changes, words):
     with pytest.raises(twin.InputError, match=words):
-        Rig(draw_up(station(changes)), solver="cvodes")
+        ClosedLoop(compile_plant(station(changes)), solver="cvodes")

@@ -14,19 +14,19 @@ from twin.files.errors import InputError
 from twin.files.units import DAY
 from twin.plant.loading import load_plant
 from twin.plc.authority import Authority
-from twin.plc.handshake import Arming, Pulse
-from twin.plc.link import Frame
+from twin.plc.handshake import Arming, PlcHeartbeat
+from twin.plc.link import PlcFrame
 from twin.plc.tags import HEARTBEAT, PERMIT
-from twin.plc.trial import rota_of
-from twin.report.comparison import Block, compare, student_95
+from twin.plc.trial import trial_schedule_of
+from twin.report.comparison import CountedTurn, compare, student_95
 from twin.report.contents import make_report
 
 SBR, BASIN = "sludge-liquor-sbr", "boulder-basin"
 
 
 def arms(days, plant=SBR, **trial):
-    rota = rota_of(load_plant(plant, overrides={"trial": {"start": START, **trial}}))
-    return [turn and turn.arm for turn in (rota.turn(ORIGIN + day * DAY) for day in days)]
+    trial_schedule = trial_schedule_of(load_plant(plant, overrides={"trial": {"start": START, **trial}}))
+    return [turn and turn.arm for turn in (trial_schedule.turn(ORIGIN + day * DAY) for day in days)]
 
 
 def test_each_pair_has_both_arms_in_an_order_that_only_the_seed_changes():
@@ -44,10 +44,12 @@ def test_outside_the_trial_it_is_nobodys_turn():
 
 
 def review(authority, arm, plant):
-    pulse, day = Pulse(300), 1 + 3 * arms([1, 4], plant).index(arm)
+    plc_heartbeat, day = PlcHeartbeat(300), 1 + 3 * arms([1, 4], plant).index(arm)
     for beat in (1, 2):
-        pulse.see(frame := Frame(ORIGIN + day * DAY + beat, beat, {HEARTBEAT: beat, PERMIT: 1}, {}))
-    return authority.review(frame, pulse)
+        plc_heartbeat.see(
+            frame := PlcFrame(ORIGIN + day * DAY + beat, beat, {HEARTBEAT: beat, PERMIT: 1}, {})
+        )
+    return authority.review(frame, plc_heartbeat)
 
 
 def test_in_the_recipes_turn_no_dose_is_sent_and_the_heartbeat_goes_on():
@@ -85,7 +87,7 @@ def test_a_twin_that_only_advises_runs_no_trial():
 )
 def test_a_trial_that_cannot_work_is_refused(plant, trial, cause):
     with pytest.raises(InputError, match=cause):
-        rota_of(load_plant(plant, overrides={"trial": trial}))
+        trial_schedule_of(load_plant(plant, overrides={"trial": trial}))
 
 
 def test_students_t_is_that_of_the_tables():
@@ -97,7 +99,7 @@ def test_with_equal_arms_on_a_drifting_plant_one_trial_in_twenty_errs():
     for _ in range(600):
         load = np.cumsum(rng.normal(size=12))
         figure = SimpleNamespace(is_total=False, over=lambda spans, load=load: load[spans[0][0]])
-        blocks = [Block(None, [(number, number + 1)], 1, 1) for number in range(12)]
+        blocks = [CountedTurn(None, [(number, number + 1)], 1, 1) for number in range(12)]
         pairs = [blocks[first : first + 2][:: rng.choice([-1, 1])] for first in range(0, 12, 2)]
         wrong += compare(figure, pairs).verdict != "no difference shown"
     assert 0.025 < wrong / 600 < 0.075

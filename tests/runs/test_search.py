@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from twin.runs.goal import Bound, Goal
+from twin.runs.goal import Goal, KpiBound
 from twin.runs.search import search
 
 DEMAND = np.linspace(0.05, 9.95, 100)  # one for each member
@@ -18,13 +18,13 @@ def valley(points):
     return {"cost": 30 * (x - y) ** 2 + (x + y - 2) ** 2 + (z - 0.3) ** 2, "sum": x + y}
 
 
-VALLEY = Goal("cost", {"sum": Bound(high=1.5)})
+VALLEY = Goal("cost", {"sum": KpiBound(high=1.5)})
 BOX = np.zeros(3), np.full(3, 2.0)
 
 
 @pytest.mark.parametrize("probability", [0.5, 0.9, 1.0])
 def test_the_smallest_dose_is_the_demand_s_quantile(probability):
-    goal = Goal("dose", {"left": Bound(low=0.01, probability=probability)})
+    goal = Goal("dose", {"left": KpiBound(low=0.01, probability=probability)})
     found = search(shortage, goal, np.array([0.0]), np.array([40.0]), candidates=5)
     assert 0 <= found.best[0] - (10 * probability - 0.04) < 0.05
     assert found.breach[0] == 0
@@ -58,7 +58,7 @@ def test_a_warm_start_does_better_in_few_rounds_and_never_worse_than_its_start()
 
 
 def test_where_no_candidate_keeps_the_limit_the_nearest_comes_first():
-    found = search(shortage, Goal("dose", {"left": Bound(low=0.01)}), np.array([0.0]), np.array([5.0]))
+    found = search(shortage, Goal("dose", {"left": KpiBound(low=0.01)}), np.array([0.0]), np.array([5.0]))
     assert found.best[0] > 4.95
     assert found.breach[0] > 0
 

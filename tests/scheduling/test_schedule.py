@@ -8,12 +8,12 @@ import pytest
 
 from twin import load_plant, simulate
 from twin.files.errors import InputError
-from twin.runs.closed_loop import Rig
-from twin.runs.snapshot import Futures, Present, Usual, take_present
+from twin.runs.closed_loop import ClosedLoop
+from twin.runs.snapshot import DailyMedians, ForecastRun, Snapshot, take_snapshot
 from twin.scheduling.candidates import thinned
 from twin.scheduling.schedule import Schedule
 from twin.studies import schedule as scheduling
-from twin.world.compiled_plant import draw_up
+from twin.world.compiled_plant import compile_plant
 
 TANK, SBR = Path(__file__).parents[1] / "small_plants" / "dosed.yaml", "sludge-liquor-sbr"
 ORDINARY, PLC = 700, 900  # g/d
@@ -24,20 +24,22 @@ class Bench:
     """A search runs only when `work` is called, as if on a worker."""
 
     def __init__(self, plant=TANK, scenarios=(), changes=None, *, approval=False):
-        self.rig = rig = Rig(draw_up(load_plant(plant, scenarios, changes)))
-        self.searches, self.told, self.plant = [], [], rig.world.process
-        usual, tell = Usual(rig.blueprint), lambda text, _: self.told.append(text)
-        self.schedule = Schedule(rig.loop, usual, "rodas", 0, self.searches.append, tell, approval=approval)
-        rig.scheduler = self
+        self.closed_loop = closed_loop = ClosedLoop(compile_plant(load_plant(plant, scenarios, changes)))
+        self.searches, self.told, self.plant = [], [], closed_loop.simulated.state
+        medians, tell = DailyMedians(closed_loop.compiled), lambda text, _: self.told.append(text)
+        self.schedule = Schedule(
+            closed_loop.loop, medians, "rodas", 0, self.searches.append, tell, approval=approval
+        )
+        closed_loop.scheduler = self
 
     def tick(self, seen):
         self.schedule.before(seen)
-        writes = self.rig.loop.tick(seen)
+        writes = self.closed_loop.loop.tick(seen)
         self.schedule.after(seen, None)
         return writes
 
     def run(self, hours):
-        self.rig.run(hours / 24)
+        self.closed_loop.run(hours / 24)
         return self
 
     def work(self):
@@ -118,10 +120,14 @@ def test_a_search_that_crashes_leaves_the_ticks_running(monkeypatch):
 
 
 def forecast(bench, ticks, row):
-    rig, futures = bench.rig, Futures(bench.rig.blueprint, 2, "rodas")
-    futures.branch(replace(take_present(rig.loop, rig.world.read(), {}), plan=bench.schedule.ready()))
-    tick = rig.blueprint.plant.file.tick
-    return [futures.step(tick) or futures.world.process[row][1] for _ in range(ticks)]
+    closed_loop, futures = bench.closed_loop, ForecastRun(bench.closed_loop.compiled, 2, "rodas")
+    futures.branch(
+        replace(
+            take_snapshot(closed_loop.loop, closed_loop.simulated.read(), {}), plan=bench.schedule.ready()
+        )
+    )
+    tick = closed_loop.compiled.plant.file.tick
+    return [futures.step(tick) or futures.simulated.state[row][1] for _ in range(ticks)]
 
 
 def test_a_forecast_keeps_the_plan_until_it_expires_and_makes_no_other():
@@ -153,7 +159,7 @@ def test_a_forecast_doses_the_next_cycle_by_its_ready_plan_and_the_one_after_by_
 
 def test_without_a_permit_the_plan_is_still_the_best_advice():
     bench = Bench()
-    bench.rig.set("permit", 0)
+    bench.closed_loop.set("permit", 0)
     assert 0 < bench.run(1).work().proposal.values["planned_dose"] < ORDINARY
 
 
@@ -181,22 +187,22 @@ def test_an_unapproved_cycle_is_sent_nothing_and_an_approved_one_its_plan():
     assert bench.run(5).plant["ethanol.ack"][0] == plan.cycle == 3
     planned = plan.proposal.values["ethanol_dose_cod"]
     assert 1460e3 * bench.plant["ethanol.delivered"][0] == pytest.approx(planned)
-    assert bench.rig.loop.control["trim.output"][0] == 0
+    assert bench.closed_loop.loop.control["trim.output"][0] == 0
 
 
 def test_a_plan_goes_out_of_date_during_a_long_hold():
     bench = Bench(SBR, ["scheduled"], QUICK | {"scheduler.rounds": 3}).run(7.5)
     plan = bench.work()
     assert plan.status == "ready"
-    bench.rig.set("reactor.hold", 1)
-    bench.run(6).rig.set("reactor.hold", 0)
+    bench.closed_loop.set("reactor.hold", 1)
+    bench.run(6).closed_loop.set("reactor.hold", 0)
     assert bench.run(1).plant["ethanol.ack"][0] == 2
     assert plan.status == "expired"
 
 
 def test_a_few_members_keep_the_mean_of_the_ensemble():
     x = 10 + np.random.default_rng(1).standard_normal((4, 64))
-    few = thinned(Present(None, 0, x, np.full((2, 64), np.nan), np.zeros((1, 1)), None), 8).x
+    few = thinned(Snapshot(None, 0, x, np.full((2, 64), np.nan), np.zeros((1, 1)), None), 8).x
     assert few.shape == (4, 8)
     assert few.mean(axis=1) == pytest.approx(x.mean(axis=1), abs=0.2)
 
@@ -206,10 +212,10 @@ def test_a_few_members_keep_the_mean_of_the_ensemble():
 )
 def test_an_objective_must_price_or_cap_n2o(changes):
     with pytest.raises(InputError, match="puts no price on N2O, and no limit caps it"):
-        draw_up(load_plant(SBR, ["scheduled"], changes))
+        compile_plant(load_plant(SBR, ["scheduled"], changes))
     with pytest.raises(InputError, match="puts no price on N2O"):
-        draw_up(load_plant(SBR, ["scheduled"], changes | {"scheduler.limits.n2o_kg": {"at_least": 1}}))
-    draw_up(load_plant(SBR, ["scheduled"], changes | {"scheduler.limits.n2o_percent": {"at_most": 6}}))
+        compile_plant(load_plant(SBR, ["scheduled"], changes | {"scheduler.limits.n2o_kg": {"at_least": 1}}))
+    compile_plant(load_plant(SBR, ["scheduled"], changes | {"scheduler.limits.n2o_percent": {"at_most": 6}}))
 
 
 @pytest.mark.parametrize(

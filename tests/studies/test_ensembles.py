@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from twin import InputError, load_plant, simulate, steady
 from twin.runs.results.drivers import rank_drivers
 from twin.runs.sampling import draw
-from twin.studies.members import Run, run_members
-from twin.world.compiled_plant import draw_up
+from twin.studies.members import RunSettings, run_members
+from twin.world.compiled_plant import compile_plant
 
 DECAY = Path(__file__).parents[1] / "small_plants" / "decay.yaml"
 UNSURE = {"k": {"uniform": [1, 3]}}
@@ -92,7 +92,9 @@ def test_a_failed_member_is_reported_and_in_no_mean_or_quantile(name, sound, fat
 
 def test_a_member_that_never_settles_fails_alone():
     plant = load_plant(DECAY, overrides={"tick": "1 d"})
-    outcome = run_members(draw_up(plant), Run(None), {"k": np.array([1.0, -1.0, 3.0])})  # -1 only fills up
+    outcome = run_members(
+        compile_plant(plant), RunSettings(None), {"k": np.array([1.0, -1.0, 3.0])}
+    )  # -1 only fills up
     assert [(member, "no steady state" in str(error)) for member, error in outcome.failed.items()] == [
         (1, True)
     ]
@@ -106,7 +108,7 @@ def test_when_every_member_fails_so_does_the_run(run_twin):
 
 def test_a_whole_chunk_of_failures_leaves_the_others_their_samples():
     size = np.where(np.arange(130) < 64, -1.0, 100.0)
-    outcome = run_members(draw_up(load_plant(DECAY)), Run(1, 1 / 24), {"size": size}, chunk=64)
+    outcome = run_members(compile_plant(load_plant(DECAY)), RunSettings(1, 1 / 24), {"size": size}, chunk=64)
     assert list(outcome.failed) == list(range(64))
     assert_allclose(outcome.series(), simulate(DECAY, "1d").series, rtol=1e-12)
 
@@ -120,11 +122,11 @@ def test_a_whole_chunk_of_failures_leaves_the_others_their_samples():
 )
 def test_results_are_the_same_to_the_bit_for_any_threads_and_chunks(name, overrides, span, monkeypatch):
     plant = load_plant(name, ["real-sensors"], overrides)
-    blueprint, run, values = draw_up(plant), Run(span, plant.file.tick, seed=5), draw(plant, 70)
-    together = run_members(blueprint, run, values)
+    compiled, run, values = compile_plant(plant), RunSettings(span, plant.file.tick, seed=5), draw(plant, 70)
+    together = run_members(compiled, run, values)
     monkeypatch.setenv("TWIN_THREADS", "1")
-    assert_same(together, run_members(blueprint, run, values, chunk=64))
-    fewer = run_members(blueprint, run, {name: row[:3] for name, row in values.items()})
+    assert_same(together, run_members(compiled, run, values, chunk=64))
+    fewer = run_members(compiled, run, {name: row[:3] for name, row in values.items()})
     assert_array_equal(list(fewer.final.values()), np.array(list(together.final.values()))[:, :3])
 
 
@@ -152,8 +154,8 @@ def test_too_large_a_study_is_refused(run_twin, options, problem):
 
 
 def test_values_must_name_a_parameter_and_fit_the_members():
-    blueprint = draw_up(load_plant(DECAY))
+    compiled = compile_plant(load_plant(DECAY))
     with pytest.raises(InputError, match='Did you mean "size"'):
-        run_members(blueprint, Run(1), {"sise": 1.0})
+        run_members(compiled, RunSettings(1), {"sise": 1.0})
     with pytest.raises(InputError, match="2 values for 3 members"):
-        run_members(blueprint, Run(1), {"k": np.ones(2), "size": np.ones(3)})
+        run_members(compiled, RunSettings(1), {"k": np.ones(2), "size": np.ones(3)})

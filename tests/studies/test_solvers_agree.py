@@ -5,8 +5,8 @@ from numpy.testing import assert_allclose
 from twin import load_plant
 from twin.files.library import bundled
 from twin.runs.sampling import shares
-from twin.studies.members import Run, run_members
-from twin.world.compiled_plant import draw_up
+from twin.studies.members import RunSettings, run_members
+from twin.world.compiled_plant import compile_plant
 
 MEMBERS = 3
 LARGE = ("anammox-mbbr", "pressure-sewer", "trickling-filter")
@@ -25,13 +25,13 @@ def scattered_twofold(plant):
 )
 def test_both_solvers_agree_with_parameters_scattered_twofold(name):
     plant = load_plant(name, overrides={"start": "initial", "warm_up": "0"})
-    blueprint, values = draw_up(plant), scattered_twofold(plant)
-    span = plant.file.tick * (96 if len(blueprint.model.states) < 100 else 12)
-    reference = run_members(blueprint, Run(span, solver="cvodes"), values)
+    compiled, values = compile_plant(plant), scattered_twofold(plant)
+    span = plant.file.tick * (96 if len(compiled.model.states) < 100 else 12)
+    reference = run_members(compiled, RunSettings(span, solver="cvodes"), values)
     assert not reference.failed
     expected = np.array([*reference.final.values(), *reference.mean.values()])
     assert np.nanmax(np.ptp(expected, axis=1) / (np.abs(expected).max(axis=1) + 1)) > 0.02
     for member in range(MEMBERS):  # one by one, with the kernel that other tests have compiled
-        own = run_members(blueprint, Run(span), {name: row[member] for name, row in values.items()})
+        own = run_members(compiled, RunSettings(span), {name: row[member] for name, row in values.items()})
         obtained = np.ravel([*own.final.values(), *own.mean.values()])
         assert_allclose(obtained, expected[:, member], rtol=5e-3, atol=5e-3)

@@ -113,7 +113,7 @@ def test_a_healthy_week_raises_no_alarm(seed):
 def test_a_lab_result_counts_against_the_model_of_its_own_time():
     watch = Watch(overrides={"tracking.lab": {"reactor.TSS": {"noise": 5}}}).run(24)
     high = watch.signal(watch.model, "reactor.TSS")[0] + 40  # the volume, and so the TSS, is another by then
-    sampled, members = watch.rig.world.time, watch.loop.tracker.ensemble.process
+    sampled, members = watch.closed_loop.simulated.time, watch.loop.tracker.ensemble.state
     watch.run(5)
     before = watch.signal(members, "reactor.TSS").copy()
     watch.loop.tracker.enter_lab_result("reactor.TSS", high, sampled)
@@ -125,7 +125,7 @@ def test_a_lab_result_counts_against_the_model_of_its_own_time():
 
 
 def test_the_filter_recovers_from_a_state_that_is_far_off_and_from_failed_members(watch):
-    members = watch.loop.tracker.ensemble.process
+    members = watch.loop.tracker.ensemble.state
     members["reactor.S_NO3"] += 150
     members["reactor.S_NH"][:5] = math.nan
     watch.run(3)

@@ -3,9 +3,9 @@
 import numpy as np
 
 from twin import load_plant
-from twin.runs.closed_loop import Rig
-from twin.runs.snapshot import Futures, take_present
-from twin.world.compiled_plant import draw_up
+from twin.runs.closed_loop import ClosedLoop
+from twin.runs.snapshot import ForecastRun, take_snapshot
+from twin.world.compiled_plant import compile_plant
 
 NAMES = ("muA", "fD", "muH", "eta5", "load_factor")
 ROUGH = {"muN": 0.85, "KFAD": 0.8, "KOA": 1.2, "kh": 1.2, "KFNAA": 1.2}
@@ -25,19 +25,19 @@ def run_trial(seed, *, rough=False, controlled=False, n2o_probe=True, overrides=
     plant = load_plant(
         "sludge-liquor-sbr", ["mismatch"] + ["fixed-dose"] * (not controlled), unread | (overrides or {})
     )
-    blueprint = draw_up(plant)
-    rig = Rig(blueprint, seed=seed)
-    truth, model, tracker = rig.world.process, rig.loop.model, rig.loop.tracker
+    compiled = compile_plant(plant)
+    closed_loop = ClosedLoop(compiled, seed=seed)
+    truth, model, tracker = closed_loop.simulated.state, closed_loop.loop.model, closed_loop.loop.tracker
     for name, factor in factors.items():
         truth[name] = plant.parameters[name].value * factor
-    rig.set("started", 1)
-    rows = [blueprint.names["signals"].index(name) for name in WATCHED]
-    kpi = blueprint.names["kpis"].index("kpi.n2o_kg")
-    futures = Futures(blueprint, plant.file.tracking.members, "rodas")
+    closed_loop.set("started", 1)
+    rows = [compiled.names["signals"].index(name) for name in WATCHED]
+    kpi = compiled.names["kpis"].index("kpi.n2o_kg")
+    futures = ForecastRun(compiled, plant.file.tracking.members, "rodas")
     errors, naive, covered, ahead, finished, widths, last = [], [], [], [], [], [], None
     expected = None  # each member's emission in the cycle that is under way
     for cycle in range(1, 17):
-        rig.world.write(rig.loop.tick(seen := rig.world.read()))
+        closed_loop.simulated.write(closed_loop.loop.tick(seen := closed_loop.simulated.read()))
         if cycle - 1 in scored():
             emitted = truth.outputs["kpis"][kpi, 0]
             ahead.append(abs(expected.mean() / emitted - 1))
@@ -48,20 +48,20 @@ def run_trial(seed, *, rough=False, controlled=False, n2o_probe=True, overrides=
         scatter = 1 + 0.03 * random.standard_normal() * rough
         truth["load_factor"] = factors["load_factor"] * (1.2 if cycle >= 8 else 1) * scatter
         truth.settle()
-        futures.branch(take_present(rig.loop, seen, {}))
+        futures.branch(take_snapshot(closed_loop.loop, seen, {}))
         real, members = [], []
         for count in range(TICKS):
-            rig.world.advance(plant.file.tick)
+            closed_loop.simulated.advance(plant.file.tick)
             futures.wander(tracker.ensemble.unknowns, plant.file.tick)
             futures.step(plant.file.tick)
             real.append(truth.outputs["signals"][rows, 0])
-            members.append(futures.world.process.outputs["signals"][rows])
+            members.append(futures.simulated.state.outputs["signals"][rows])
             if count < TICKS - 1:
-                rig.tick()
+                closed_loop.tick()
         real, members, expected = (
             np.array(real),
             np.array(members),
-            futures.world.process.outputs["kpis"][kpi].copy(),
+            futures.simulated.state.outputs["kpis"][kpi].copy(),
         )
         if cycle in scored():
             low, high = np.quantile(members, [0.05, 0.95], axis=2)

@@ -3,10 +3,10 @@
 import numpy as np
 
 from twin import load_plant
-from twin.runs.closed_loop import Rig
-from twin.runs.warm_up import prepare
+from twin.runs.closed_loop import ClosedLoop
+from twin.runs.warm_up import start_run
 from twin.scheduling.full_tick import OfflineSchedule
-from twin.world.compiled_plant import draw_up
+from twin.world.compiled_plant import compile_plant
 
 NAMES = ("muA", "fD", "muH", "eta5", "load_factor")
 MISMATCHES = {  # the plant's value over the twin's
@@ -20,17 +20,17 @@ MISMATCHES = {  # the plant's value over the twin's
 def run_cycles(scenario, cycles, mismatch=None, seed=0, overrides=None):
     """The true plant's KPIs, each with a value for each cycle, and the scheduler's plans."""
     plant = load_plant("sludge-liquor-sbr", [scenario, *["mismatch"] * bool(mismatch)], overrides)
-    rig = Rig(draw_up(plant), seed=seed)
-    truth, names = rig.world.process, rig.blueprint.names
+    closed_loop = ClosedLoop(compile_plant(plant), seed=seed)
+    truth, names = closed_loop.simulated.state, closed_loop.compiled.names
     for name, factor in zip(NAMES, MISMATCHES.get(mismatch, ()), strict=False):
         truth[name] = plant.parameters[name].value * factor
-    prepare(rig)
-    rig.scheduler = OfflineSchedule(rig.loop, "rodas", seed) if plant.file.scheduler else None
+    start_run(closed_loop)
+    closed_loop.scheduler = OfflineSchedule(closed_loop.loop, "rodas", seed) if plant.file.scheduler else None
     rows, plans = [], []
     for _ in range(cycles):
-        rig.run(1 / 3)
+        closed_loop.run(1 / 3)
         kpis = zip(plant.file.kpis.items(), truth.outputs["kpis"][:, 0], strict=True)
         rows.append({name: kpi.unit.outward(value) for (name, kpi), value in kpis})
         rows[-1]["X_AOB"] = truth.outputs["signals"][names["signals"].index("reactor.X_AOB"), 0]
-        plans += [rig.scheduler.schedule.newest] if rig.scheduler else []
+        plans += [closed_loop.scheduler.schedule.newest] if closed_loop.scheduler else []
     return {name: np.array([row[name] for row in rows]) for name in rows[0]}, plans

@@ -14,9 +14,9 @@ import pytest
 
 from twin import load_plant, simulate, steady
 from twin.kinetics.mixture import solve_ph
-from twin.runs.closed_loop import Rig
-from twin.runs.warm_up import prepare
-from twin.world.compiled_plant import draw_up
+from twin.runs.closed_loop import ClosedLoop
+from twin.runs.warm_up import start_run
+from twin.world.compiled_plant import compile_plant
 
 PLANT = "sludge-liquor-sbr"
 NITROGEN_OUT = (
@@ -167,10 +167,16 @@ def grid_results():
     """Each cell of the grid is a member of one run."""
     dose, start = np.array(list(GRID)).T
     values = {"ethanol_dose_cod": dose * 1000, "ethanol_start": start / 24}
-    rig = Rig(draw_up(plant(FIXED)), range(len(GRID)), values=values)
-    prepare(rig)
-    rig.run(70)
-    kpis = dict(zip(rig.blueprint.plant.file.kpis, rig.world.process.outputs["kpis"] * 100, strict=True))
+    closed_loop = ClosedLoop(compile_plant(plant(FIXED)), range(len(GRID)), values=values)
+    start_run(closed_loop)
+    closed_loop.run(70)
+    kpis = dict(
+        zip(
+            closed_loop.compiled.plant.file.kpis,
+            closed_loop.simulated.state.outputs["kpis"] * 100,
+            strict=True,
+        )
+    )
     return dict(zip(GRID, zip(kpis["n2o_percent"], kpis["n_removal_percent"], strict=True), strict=True))
 
 

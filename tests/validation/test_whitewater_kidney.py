@@ -11,9 +11,9 @@ import numpy as np
 import pytest
 
 from twin import load_plant, simulate, steady
-from twin.runs.closed_loop import Rig
-from twin.runs.warm_up import prepare
-from twin.world.compiled_plant import draw_up
+from twin.runs.closed_loop import ClosedLoop
+from twin.runs.warm_up import start_run
+from twin.world.compiled_plant import compile_plant
 
 PLANT = "whitewater-kidney"
 slow = pytest.mark.slow
@@ -84,10 +84,12 @@ def dynamic(scenarios, parameters):
 def on_real_sensors(strategy, phases, seed=0):
     """Each member has its own noise."""
     plant = load_plant(PLANT, [strategy, "varying-load", "real-sensors"])
-    rig = Rig(draw_up(plant), range(len(phases)), seed, values={"load_phase": np.array(phases, float)})
-    prepare(rig)
-    rig.run(120)
-    return dict(zip(plant.file.kpis, rig.world.process.outputs["kpis"], strict=True))
+    closed_loop = ClosedLoop(
+        compile_plant(plant), range(len(phases)), seed, values={"load_phase": np.array(phases, float)}
+    )
+    start_run(closed_loop)
+    closed_loop.run(120)
+    return dict(zip(plant.file.kpis, closed_loop.simulated.state.outputs["kpis"], strict=True))
 
 
 @pytest.mark.parametrize("case", [case if case == "A" else pytest.param(case, marks=slow) for case in CASES])

@@ -10,21 +10,21 @@ import numpy as np
 
 from connectors.recordings import Hints
 from twin.calibration.fitted_file import refuse_inputs
-from twin.calibration.least_squares import Mask, Point, Readings, Search
-from twin.calibration.parameters import Bounds, choose_knobs
-from twin.calibration.predictors import Experiment, Following, Trial, model_alone
-from twin.calibration.readings import Measured, pick, stack
-from twin.calibration.result import Calibration, Comparison, estimate
+from twin.calibration.least_squares import FitPoint, FitReadings, LeastSquares, Mask
+from twin.calibration.parameters import FitBounds, choose_parameters
+from twin.calibration.predictors import ExperimentPredictor, Predictor, RecordingPredictor, model_alone
+from twin.calibration.readings import MeasuredSeries, pick, stack
+from twin.calibration.result import Calibration, FittedSeries, estimate
 from twin.engine.system import Floats
 from twin.files.errors import InputError
 from twin.files.recordings import open_recording
 from twin.files.units import DAY
 from twin.plant.loading import Plant
-from twin.records.replay import Clock
+from twin.records.replay import TimeNotation
 from twin.records.series import match_columns, require_actions
 from twin.runs.timeline import Progress
 from twin.studies.simulation import days_of, loaded
-from twin.world.compiled_plant import draw_up
+from twin.world.compiled_plant import compile_plant
 from twin.world.model_state import Solver
 
 STRETCHES = 4  # of an experiment, whose last part alone would be a mere tail
@@ -37,7 +37,7 @@ def calibrate(
     fit: str | Sequence[str],
     *,
     out: str | PathLike[str] | None = None,
-    bounds: Bounds | None = None,
+    bounds: FitBounds | None = None,
     use: str | Sequence[str] = (),
     skip: str | None = None,
     hold_out: float = 0.25,
@@ -52,14 +52,14 @@ def calibrate(
     second fit leaves out the share `hold_out`, and is scored on it.
     """
     plant = loaded(plant, 1, 0, solver)
-    knobs = choose_knobs(plant, fit, bounds or {})
+    parameters = choose_parameters(plant, fit, bounds or {})
     if not 0 <= hold_out <= 0.5:
         raise InputError("--hold-out: must be a share from 0 to 0.5.")
     if out:
         refuse_inputs(Path(out), plant, Path(file))
     skipped = days_of("--skip", skip) * DAY if skip else 0.0
     names = [name.strip() for name in use.split(",")] if isinstance(use, str) else use
-    trial, measured, clock = _set_up(plant, file, names, hints, solver)
+    predictor, measured, clock = _set_up(plant, file, names, hints, solver)
     readings, runs = stack(measured), 0
 
     def predict(values: dict[str, Floats], *, rough: bool = False) -> Floats:
@@ -67,28 +67,30 @@ def calibrate(
         runs += 1
         if progress:
             progress(1 - 0.9**runs)  # how many it will take is not known
-        return trial.predict(values, rough=rough)
+        return predictor.predict(values, rough=rough)
 
-    search = Search(predict, knobs, readings, partial(predict, rough=True))
-    start = search.at(np.zeros(len(knobs)))
-    if trial.failure:
-        raise trial.failure
+    search = LeastSquares(predict, parameters, readings, partial(predict, rough=True))
+    start = search.at(np.zeros(len(parameters)))
+    if predictor.failure:
+        raise predictor.failure
     times = np.concatenate([own.times for own in measured])
     used = np.isfinite(start.misfit) & (times >= times.min() + skipped)
-    if used.sum() < len(knobs) + 2:
-        raise InputError(f"{file}: {used.sum()} usable readings are too few to fit {len(knobs)} parameters.")
+    if used.sum() < len(parameters) + 2:
+        raise InputError(
+            f"{file}: {used.sum()} usable readings are too few to fit {len(parameters)} parameters."
+        )
     best = search.fit(used, thorough=not clock.dated)  # a run over months is dear
     felt = np.linalg.norm((best.point.slopes / best.noise[:, None])[used], axis=0) > NO_EFFECT
     if not felt.any():
         raise InputError(
-            f"--fit: a change of {', '.join(k.name for k in knobs)} has no effect on the readings of {file}."
+            f"--fit: a change of {', '.join(k.name for k in parameters)} has no effect on the readings of {file}."
         )
     held = _held_out(times, used, hold_out, dated=clock.dated)
-    held &= (used & ~held).sum() > len(knobs)
+    held &= (used & ~held).sum() > len(parameters)
     without = search.refit(best, used & ~held).point if held.any() else best.point
     judge = _Judge(readings, start, best.point, without, used, held)
     parts = [(own, rows) for own, rows in zip(measured, readings.series, strict=True) if used[rows].any()]
-    estimates, warnings = estimate(plant, knobs, readings, best, used, felt)
+    estimates, warnings = estimate(plant, parameters, readings, best, used, felt)
     scores = {own.name: judge.score(own, rows) for own, rows in parts}
     comparisons = {own.name: judge.compare(own, rows, clock) for own, rows in parts}
     warnings += _poor_fits(scores)
@@ -100,16 +102,16 @@ def calibrate(
 
 def _set_up(
     plant: Plant, file: str | PathLike[str], use: Sequence[str], hints: Hints | None, solver: Solver
-) -> tuple[Trial, list[Measured], Clock]:
+) -> tuple[Predictor, list[MeasuredSeries], TimeNotation]:
     recording, source = open_recording(file, hints), str(file)
-    clock = Clock(plant.file.timezone if recording.zone else None, recording.dated)
-    blueprint, zone = draw_up(model_alone(plant)), clock.zone or "UTC"
+    clock = TimeNotation(plant.file.timezone if recording.zone else None, recording.dated)
+    compiled, zone = compile_plant(model_alone(plant)), clock.zone or "UTC"
     tags = match_columns(plant, recording, source)
-    measured = pick(blueprint, recording, tags, use, zone, source)
+    measured = pick(compiled, recording, tags, use, zone, source)
     if not recording.dated:
-        return Experiment(blueprint, measured, solver, tags), measured, clock
+        return ExperimentPredictor(compiled, measured, solver, tags), measured, clock
     require_actions(plant, tags, source, recording.columns)
-    return Following(blueprint, measured, solver, tags, zone), measured, clock
+    return RecordingPredictor(compiled, measured, solver, tags, zone), measured, clock
 
 
 def _held_out(times: Floats, used: Mask, share: float, *, dated: bool) -> Mask:
@@ -134,14 +136,14 @@ def _poor_fits(scores: dict[str, dict[str, float | None]]) -> list[str]:
 
 @dataclass(frozen=True)
 class _Judge:
-    readings: Readings
-    start: Point
-    best: Point
-    without: Point  # fitted without the readings that are `held`
+    readings: FitReadings
+    start: FitPoint
+    best: FitPoint
+    without: FitPoint  # fitted without the readings that are `held`
     used: Mask
     held: Mask
 
-    def score(self, own: Measured, rows: slice) -> dict[str, float | None]:
+    def score(self, own: MeasuredSeries, rows: slice) -> dict[str, float | None]:
         def rmse(misfit: Floats, where: Mask) -> float | None:
             found = (
                 float(np.sqrt(np.mean(misfit[where] ** 2))) / abs(own.unit.scale) if where.any() else np.nan
@@ -159,9 +161,9 @@ class _Judge:
             "held_out_mean_rmse": rmse(own.values - kept.mean(), held) if len(kept) else None,
         }
 
-    def compare(self, own: Measured, rows: slice, clock: Clock) -> Comparison:
+    def compare(self, own: MeasuredSeries, rows: slice, clock: TimeNotation) -> FittedSeries:
         used = self.used[rows]
         lines = (own.values, self.start.model[rows], self.best.model[rows])
         measured, start, fitted = (own.unit.outward(line[used]) for line in lines)
         times = [clock.spell(time) for time in own.times[used].tolist()]
-        return Comparison(own.unit.text, times, measured, start, fitted, self.held[rows][used])
+        return FittedSeries(own.unit.text, times, measured, start, fitted, self.held[rows][used])

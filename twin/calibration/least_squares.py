@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.optimize import least_squares
 from scipy.special import log_ndtr
 
-from twin.calibration.parameters import Knob
+from twin.calibration.parameters import FitParameter
 from twin.engine.system import Floats
 
 # Each member's parameters → a row for each reading and a column for each member, NaN if it failed.
@@ -26,7 +26,7 @@ EXACT = 1e-4  # of a series' size; a closer match is the solver's luck
 
 
 @dataclass(frozen=True)
-class Readings:
+class FitReadings:
     """Each lies between `low` and `high`, which are equal unless it is below detection or over range."""
 
     values: Floats
@@ -50,7 +50,7 @@ class Readings:
 
 
 @dataclass(frozen=True)
-class Point:
+class FitPoint:
     position: Floats
     model: Floats
     misfit: Floats
@@ -59,27 +59,31 @@ class Point:
 
 @dataclass(frozen=True)
 class Fit:
-    point: Point
+    point: FitPoint
     noise: Floats  # the deviation by which each reading's misfit is divided
     converged: bool
 
 
-class Search:
+class LeastSquares:
     """`glance` may be a rougher `predict`. It serves to pick far points that are worth a descent."""
 
     def __init__(
-        self, predict: Predict, knobs: Sequence[Knob], readings: Readings, glance: Predict | None = None
+        self,
+        predict: Predict,
+        parameters: Sequence[FitParameter],
+        readings: FitReadings,
+        glance: Predict | None = None,
     ) -> None:
         self._glance = glance or predict
-        self._predict, self._knobs, self._readings = predict, knobs, readings
-        self._low, self._high = np.array([knob.ends for knob in knobs]).T
-        self._points: dict[bytes, Point] = {}
+        self._predict, self._parameters, self._readings = predict, parameters, readings
+        self._low, self._high = np.array([parameter.ends for parameter in parameters]).T
+        self._points: dict[bytes, FitPoint] = {}
         self._size = np.ones_like(readings.values)
         for own in readings.series:
             values = readings.values[own]
             self._size[own] = max(values.std(), 0.1 * np.abs(values).mean()) or 1.0
 
-    def at(self, position: Floats) -> Point:
+    def at(self, position: Floats) -> FitPoint:
         if (key := position.tobytes()) not in self._points:
             steps = STEP * np.eye(len(position))
             up, down = (np.clip(position + sign * steps, self._low, self._high) for sign in (1, -1))
@@ -91,7 +95,7 @@ class Search:
                 position - down.diagonal()
             )
             slopes = (np.nan_to_num(rises) - np.nan_to_num(falls)) / np.maximum(width, 1e-12)
-            self._points[key] = Point(position.copy(), model[:, 0].copy(), misfit[:, 0].copy(), slopes)
+            self._points[key] = FitPoint(position.copy(), model[:, 0].copy(), misfit[:, 0].copy(), slopes)
         return self._points[key]
 
     def fit(self, used: Mask, *, thorough: bool = True) -> Fit:
@@ -103,7 +107,7 @@ class Search:
         def cost(fit: Fit) -> float:
             return float(self._cost(fit.point.misfit[:, None], used)[0])
 
-        best = self._descend(np.zeros(len(self._knobs)), self._size, used)
+        best = self._descend(np.zeros(len(self._parameters)), self._size, used)
         others = self._others(best.point.position)
         costs = self._cost(self._readings.misfit(self._glance(self._values(others))), used)
         seen = [best.point.position]
@@ -139,7 +143,7 @@ class Search:
         return points
 
     def _values(self, positions: Floats) -> dict[str, Floats]:
-        return {k.name: k.value(own) for k, own in zip(self._knobs, positions.T, strict=True)}
+        return {k.name: k.value(own) for k, own in zip(self._parameters, positions.T, strict=True)}
 
     def _cost(self, misfits: Floats, used: Mask) -> Floats:
         costs: Floats = np.square(misfits[used] / self._size[used, None]).sum(axis=0)

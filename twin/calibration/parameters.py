@@ -13,14 +13,14 @@ from twin.files.schema import names_read
 from twin.files.units import Unit, parse_unit
 from twin.plant.loading import Plant
 
-Bounds = Mapping[str, tuple[float | str | None, float | str | None]]
+FitBounds = Mapping[str, tuple[float | str | None, float | str | None]]
 MOST = 30
 REACH = 1000.0  # the factor by which a positive parameter may move unless it has bounds
 INSIDE = 1e-3  # the search cannot leave a start that lies on a bound
 
 
 @dataclass(frozen=True)
-class Knob:
+class FitParameter:
     """Its position is 0 at the start. With no `step`, a position is the logarithm of a factor."""
 
     name: str
@@ -41,7 +41,7 @@ class Knob:
         return self.position(self.low), self.position(self.high)
 
 
-def choose_knobs(plant: Plant, fit: str | Sequence[str], bounds: Bounds) -> list[Knob]:
+def choose_parameters(plant: Plant, fit: str | Sequence[str], bounds: FitBounds) -> list[FitParameter]:
     given = fit.split(",") if isinstance(fit, str) else fit
     names = list(dict.fromkeys(name.strip().removeprefix("parameters.") for name in given if name.strip()))
     if not 0 < len(names) <= MOST:
@@ -53,10 +53,12 @@ def choose_knobs(plant: Plant, fit: str | Sequence[str], bounds: Bounds) -> list
             raise InputError(f'--fit: nothing reads "{name}" in this scenario.')
     for name in bounds.keys() - set(names):
         raise InputError(f'--bounds: "{name}" is not among the parameters of --fit.{suggest(name, names)}')
-    return [_knob(plant, name, *bounds.get(name, (None, None))) for name in names]
+    return [_parameter(plant, name, *bounds.get(name, (None, None))) for name in names]
 
 
-def _knob(plant: Plant, name: str, lowest: float | str | None, highest: float | str | None) -> Knob:
+def _parameter(
+    plant: Plant, name: str, lowest: float | str | None, highest: float | str | None
+) -> FitParameter:
     start, unit = plant.parameters[name].value, plant.parameters[name].unit
     signed = unit.dimension == parse_unit("K").dimension or start < 0
     signed |= start == 0 and name not in plant.model.parameters
@@ -71,6 +73,8 @@ def _knob(plant: Plant, name: str, lowest: float | str | None, highest: float | 
     if start > 0 and low >= 0 and not signed:
         low, high = low or start / REACH, high if math.isfinite(high) else start * REACH
         margin = (high / low) ** (INSIDE / 10)
-        return Knob(name, unit, min(max(start, low * margin), high / margin), low, high, None)
+        return FitParameter(name, unit, min(max(start, low * margin), high / margin), low, high, None)
     step = min(abs(start) or abs(unit.scale), high - low)
-    return Knob(name, unit, min(max(start, low + INSIDE * step), high - INSIDE * step), low, high, step)
+    return FitParameter(
+        name, unit, min(max(start, low + INSIDE * step), high - INSIDE * step), low, high, step
+    )

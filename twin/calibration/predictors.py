@@ -9,23 +9,23 @@ from functools import partial
 
 import numpy as np
 
-from twin.calibration.readings import Measured, from_sensor
+from twin.calibration.readings import MeasuredSeries, from_sensor
 from twin.calibration.steady_starts import SteadyStarts
 from twin.control.learning import learned_rows
 from twin.engine.system import Floats
 from twin.files.errors import InputError
 from twin.files.units import DAY, format_span
-from twin.following.live_model import Mirror
+from twin.following.live_model import LiveModel
 from twin.plant.loading import Plant
-from twin.plc.tags import Binding, bind
+from twin.plc.tags import TagBinding, bind
 from twin.records.playback import frames
-from twin.records.series import FIRST_MONDAY, Series
+from twin.records.series import FIRST_MONDAY, RecordedSeries
 from twin.runs import sludge
-from twin.runs.closed_loop import Rig
-from twin.runs.warm_up import run_up
+from twin.runs.closed_loop import ClosedLoop
+from twin.runs.warm_up import run_to_time_zero
 from twin.tracking.follower import Follower
-from twin.world.compiled_plant import Blueprint
-from twin.world.model_state import Rows, Solver
+from twin.world.compiled_plant import CompiledPlant
+from twin.world.model_state import RowGroup, Solver
 
 MAX_TICKS = 1_000_000
 
@@ -43,50 +43,54 @@ def model_alone(plant: Plant) -> Plant:
     return replace(plant, file=file.model_copy(update=changes), real_sensors=True)
 
 
-class Trial(ABC):
+class Predictor(ABC):
     """`failure` is the error of the first member in the last run, if it had one."""
 
-    def __init__(self, blueprint: Blueprint, measured: Sequence[Measured], solver: Solver) -> None:
-        self._blueprint, self._measured, self._solver = blueprint, measured, solver
-        rows = {name: row for row, name in enumerate(blueprint.names["signals"] + blueprint.names["probes"])}
+    def __init__(self, compiled: CompiledPlant, measured: Sequence[MeasuredSeries], solver: Solver) -> None:
+        self._compiled, self._measured, self._solver = compiled, measured, solver
+        rows = {name: row for row, name in enumerate(compiled.names["signals"] + compiled.names["probes"])}
         self._rows = [rows[own.name] for own in measured]
         self.failure: Exception | None = None
         self._starts = SteadyStarts()
-        if blueprint.plant.file.start == "steady":
+        if compiled.plant.file.start == "steady":
             log.info("Each trial starts from its own steady state. The first takes the longest.")
 
     def predict(self, values: dict[str, Floats], *, rough: bool = False) -> Floats:
         members = len(next(iter(values.values())))
-        rig = Rig(self._blueprint, range(members), 0, self._solver, values, tolerant=True)
-        rig.world.ideal = True  # noise in the controllers would hide the slopes
-        if not rig.failed.all():
+        closed_loop = ClosedLoop(self._compiled, range(members), 0, self._solver, values, tolerant=True)
+        closed_loop.simulated.ideal = True  # noise in the controllers would hide the slopes
+        if not closed_loop.failed.all():
             with _quiet():
-                run_up(rig, partial(self._starts.settle, values=values, rough=rough))
+                run_to_time_zero(closed_loop, partial(self._starts.settle, values=values, rough=rough))
         model = (
-            self._run(rig)
-            if not rig.failed.all()
+            self._run(closed_loop)
+            if not closed_loop.failed.all()
             else np.zeros((sum(len(own.times) for own in self._measured), members))
         )
-        rig.world.check()
-        self.failure = rig.failures().get(0)
-        return np.where(rig.failed, np.nan, model)
+        closed_loop.simulated.check()
+        self.failure = closed_loop.failures().get(0)
+        return np.where(closed_loop.failed, np.nan, model)
 
-    def _look(self, rig: Rig) -> Floats:
-        outputs = rig.world.process.outputs
+    def _look(self, closed_loop: ClosedLoop) -> Floats:
+        outputs = closed_loop.simulated.state.outputs
         return np.concatenate([outputs["signals"], outputs["probes"]])[self._rows]
 
     @abstractmethod
-    def _run(self, rig: Rig) -> Floats: ...
+    def _run(self, closed_loop: ClosedLoop) -> Floats: ...
 
 
-class Experiment(Trial):
+class ExperimentPredictor(Predictor):
     """The scenario from its time zero, with a stop at the moment to which each reading refers."""
 
     def __init__(
-        self, blueprint: Blueprint, measured: Sequence[Measured], solver: Solver, tags: dict[str, Series]
+        self,
+        compiled: CompiledPlant,
+        measured: Sequence[MeasuredSeries],
+        solver: Solver,
+        tags: dict[str, RecordedSeries],
     ) -> None:
-        super().__init__(blueprint, measured, solver)
-        plant = blueprint.plant
+        super().__init__(compiled, measured, solver)
+        plant = compiled.plant
         self._drives = [
             from_sensor(name, sensor, tags[name], "UTC")
             for name, sensor in plant.sensors.items()
@@ -100,77 +104,79 @@ class Experiment(Trial):
                 "ticks. Elapsed time must count from the start of the experiment."
             )
         ticks = (
-            np.round(np.arange(0, end + 1e-3, tick), 3) if blueprint.names["writes"] or self._drives else [0]
+            np.round(np.arange(0, end + 1e-3, tick), 3) if compiled.names["writes"] or self._drives else [0]
         )
         self._stops = np.union1d(ticks, moments[moments >= 0])
         self._is_tick = np.isin(self._stops, ticks)
         self._places = np.where(moments < 0, 0, 1 + np.searchsorted(self._stops, moments))
         self._owners = np.repeat(range(len(measured)), [len(own.times) for own in measured])
 
-    def _run(self, rig: Rig) -> Floats:
-        seen, wanted = {0: self._look(rig)}, set(self._places.tolist())
-        rig.set("started", 1)
+    def _run(self, closed_loop: ClosedLoop) -> Floats:
+        seen, wanted = {0: self._look(closed_loop)}, set(self._places.tolist())
+        closed_loop.set("started", 1)
         for place, (stop, span) in enumerate(
             zip(self._stops, np.diff(self._stops, prepend=0), strict=True), 1
         ):
             if span:
-                rig.world.advance(float(span) / DAY)
+                closed_loop.simulated.advance(float(span) / DAY)
             if self._is_tick[place - 1]:
                 for own in (own for own in self._drives if len(own.times)):
-                    rig.set(f"{own.name}.driving", np.interp(FIRST_MONDAY + stop, own.refers_to, own.values))
-                rig.tick()
+                    closed_loop.set(
+                        f"{own.name}.driving", np.interp(FIRST_MONDAY + stop, own.refers_to, own.values)
+                    )
+                closed_loop.tick()
             if place in wanted:
-                seen[place] = self._look(rig)
+                seen[place] = self._look(closed_loop)
         return np.array([seen[place][owner] for place, owner in zip(self._places, self._owners, strict=True)])
 
 
-class Following(Trial):
+class RecordingPredictor(Predictor):
     """The model does what the recording says that the plant did, and is read between its ticks."""
 
     def __init__(
         self,
-        blueprint: Blueprint,
-        measured: Sequence[Measured],
+        compiled: CompiledPlant,
+        measured: Sequence[MeasuredSeries],
         solver: Solver,
-        tags: dict[str, Series],
+        tags: dict[str, RecordedSeries],
         zone: str,
     ) -> None:
-        super().__init__(blueprint, measured, solver)
-        plant = blueprint.plant
+        super().__init__(compiled, measured, solver)
+        plant = compiled.plant
         if all(f"{name}.active" in tags for name, own in plant.file.actuators.items() if own.type != "dose"):
             # Nothing is then read from the mirror's sludge, which need not settle.
             file = plant.file.model_copy(update={"start": "initial", "warm_up": 0})
-            blueprint = replace(blueprint, plant=replace(plant, file=file))
-        mirror = Mirror(
-            blueprint, {key: Binding(key, "Double") for key in bind(plant)}, solver, None, zone=zone
+            compiled = replace(compiled, plant=replace(plant, file=file))
+        live_model = LiveModel(
+            compiled, {key: TagBinding(key, "Double") for key in bind(plant)}, solver, None, zone=zone
         )
         # These and the plant's actions come from the recording, so one pass serves all runs.
         self._carried = ["clock.offset", *learned_rows(plant)]
-        carried, self._ticks, times = Rows(mirror.model, self._carried), [], []
+        carried, self._ticks, times = RowGroup(live_model.model, self._carried), [], []
         for frame, _ in frames(plant, tags | {"stops": self._stops(plant.file.tick * DAY)}):
-            mirror.tick(frame, (), stale=False)
-            assert mirror.seen
-            self._ticks.append((mirror.seen, mirror.loop.screen.used.copy(), carried.get()))
+            live_model.tick(frame, (), stale=False)
+            assert live_model.seen
+            self._ticks.append((live_model.seen, live_model.loop.screen.used.copy(), carried.get()))
             times.append(frame.time)
         self._times = np.array(times)
 
-    def _stops(self, tick: float) -> Series:
+    def _stops(self, tick: float) -> RecordedSeries:
         """Asks for a tick on either side of each reading, however sparse the rows are."""
         moments = np.concatenate([own.refers_to for own in self._measured])
         first = min(own.times[0] for own in self._measured)
         times = np.union1d(moments, np.floor(moments / tick + 1e-6) * tick).clip(min=first)
-        return Series(times, np.zeros_like(times), np.zeros_like(times))
+        return RecordedSeries(times, np.zeros_like(times), np.zeros_like(times))
 
-    def _run(self, rig: Rig) -> Floats:
-        model = rig.world.process
+    def _run(self, closed_loop: ClosedLoop) -> Floats:
+        model = closed_loop.simulated.state
         model["role.is_plant"], model["started"] = 0, 1
-        follower, carried = Follower(self._blueprint, model, aligned=False), Rows(model, self._carried)
+        follower, carried = Follower(self._compiled, model, aligned=False), RowGroup(model, self._carried)
         seen = np.empty((len(self._ticks), len(self._rows), model.members))
         carried.put(self._ticks[0][2])
         for place, (observation, used, rows) in enumerate(self._ticks):
             follower.follow(observation, used)
             carried.put(rows)
-            seen[place] = self._look(rig)
+            seen[place] = self._look(closed_loop)
         return np.concatenate(
             [
                 np.column_stack([np.interp(own.refers_to, self._times, member) for member in seen[:, row].T])

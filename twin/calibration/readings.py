@@ -7,16 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from connectors.recordings import Mark, Recording
-from twin.calibration.least_squares import Readings
+from twin.calibration.least_squares import FitReadings
 from twin.engine.system import Floats
 from twin.files.errors import InputError, suggest
 from twin.files.times import local_day
 from twin.files.units import DAY, Unit, reporting_unit
 from twin.plant.sensors import Sensor
-from twin.plc.tags import Binding, bind
-from twin.records.series import FIRST_MONDAY, Series, convert, is_export
+from twin.plc.tags import TagBinding, bind
+from twin.records.series import FIRST_MONDAY, RecordedSeries, convert, is_export
 from twin.tracking.screening import FAULT_ABOVE, FAULT_BELOW
-from twin.world.compiled_plant import Blueprint
+from twin.world.compiled_plant import CompiledPlant
 
 MOST_NAMED = 12
 
@@ -24,7 +24,7 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Measured:
+class MeasuredSeries:
     """A sensor's or a signal's usable readings, in g, m³ and d, at epoch seconds."""
 
     name: str
@@ -41,17 +41,17 @@ class Measured:
 
 
 def pick(
-    blueprint: Blueprint,
+    compiled: CompiledPlant,
     recording: Recording,
-    tags: dict[str, Series],
+    tags: dict[str, RecordedSeries],
     use: Sequence[str],
     zone: str,
     source: str,
-) -> list[Measured]:
+) -> list[MeasuredSeries]:
     """The columns that `use` names; with none, the sensors, or the signals in a file that has no sensors."""
-    plant = blueprint.plant
+    plant = compiled.plant
     # An export's signals are the twin's own estimates.
-    signals = _signals(blueprint, recording, source) if use or not is_export(recording) else []
+    signals = _signals(compiled, recording, source) if use or not is_export(recording) else []
     sensors = [
         from_sensor(name, sensor, tags[name], zone)
         for name, sensor in plant.sensors.items()
@@ -63,7 +63,7 @@ def pick(
             raise InputError(f'--use: {source} has no readings of "{name}" to compare.{suggest(name, found)}')
     if not found:
         addresses = [bind(plant)[name].address for name, own in plant.sensors.items() if not own.block.drives]
-        names = ", ".join([*addresses, *([] if is_export(recording) else blueprint.names["signals"][-2:])])
+        names = ", ".join([*addresses, *([] if is_export(recording) else compiled.names["signals"][-2:])])
         raise InputError(
             f"{source}: no column holds readings of a sensor or a signal, such as {names}. "
             "Rename a column, set sensors.NAME.tag to it, or choose the --scenario that has the sensor."
@@ -77,10 +77,10 @@ def pick(
     return chosen
 
 
-def stack(measured: Sequence[Measured]) -> Readings:
+def stack(measured: Sequence[MeasuredSeries]) -> FitReadings:
     values, marks = (np.concatenate([getattr(own, part) for own in measured]) for part in ("values", "marks"))
     ends = np.cumsum([len(own.times) for own in measured]).tolist()
-    return Readings(
+    return FitReadings(
         values,
         np.where(marks == Mark.BELOW, -np.inf, values),
         np.where(marks == Mark.ABOVE, np.inf, values),
@@ -89,7 +89,7 @@ def stack(measured: Sequence[Measured]) -> Readings:
     )
 
 
-def from_sensor(name: str, sensor: Sensor, series: Series, zone: str) -> Measured:
+def from_sensor(name: str, sensor: Sensor, series: RecordedSeries, zone: str) -> MeasuredSeries:
     """Readings beyond the range or in an outage are left out, as the live screening does."""
     values, width = series.values, sensor.high - sensor.low
     kept = (values > sensor.low - FAULT_BELOW * width) & (values < sensor.high + FAULT_ABOVE * width)
@@ -101,25 +101,27 @@ def from_sensor(name: str, sensor: Sensor, series: Series, zone: str) -> Measure
     )
     values = np.clip(values, sensor.detection_limit, sensor.high)
     unit, dead_time = reporting_unit(sensor.block.unit), sensor.block.dead_time * DAY
-    return Measured(name, unit, series.times[kept], values[kept], marks[kept], dead_time, sensor.noise)
+    return MeasuredSeries(name, unit, series.times[kept], values[kept], marks[kept], dead_time, sensor.noise)
 
 
-def _signals(blueprint: Blueprint, recording: Recording, source: str) -> list[Measured]:
+def _signals(compiled: CompiledPlant, recording: Recording, source: str) -> list[MeasuredSeries]:
     """A bare number is in the unit that `twin simulate --out` writes."""
     times, found = recording.seconds + (0 if recording.dated else FIRST_MONDAY), []
     columns = {column.label: column for column in recording.columns.values()} | recording.columns
-    for name in blueprint.names["signals"]:
-        if (column := columns.get(name)) and not (recording.dated and name in blueprint.plant.file.actuators):
-            unit = reporting_unit(blueprint.unit(name))
-            values = convert(column, Binding(name, "Double", False, unit.scale, unit.offset), unit, source)
+    for name in compiled.names["signals"]:
+        if (column := columns.get(name)) and not (recording.dated and name in compiled.plant.file.actuators):
+            unit = reporting_unit(compiled.unit(name))
+            values = convert(column, TagBinding(name, "Double", False, unit.scale, unit.offset), unit, source)
             kept = np.isfinite(values) & (column.marks != Mark.BAD)
-            found.append(Measured(name, unit, times[kept], values[kept], column.marks[kept]))
+            found.append(MeasuredSeries(name, unit, times[kept], values[kept], column.marks[kept]))
     return found
 
 
-def _distinct(recording: Recording, found: dict[str, Measured], wanted: Sequence[str]) -> list[Measured]:
+def _distinct(
+    recording: Recording, found: dict[str, MeasuredSeries], wanted: Sequence[str]
+) -> list[MeasuredSeries]:
     """A simulation writes some signals twice, and its ideal sensors repeat them without their dead time."""
-    first: dict[bytes, Measured] = {}
+    first: dict[bytes, MeasuredSeries] = {}
     original = {}
     for name, own in found.items():
         column = recording.columns.get(name)

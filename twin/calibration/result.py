@@ -11,8 +11,8 @@ import numpy as np
 
 from twin.calibration.fitted_file import refuse_inputs, write_fitted
 from twin.calibration.intervals import SAME, half_widths, tangles
-from twin.calibration.least_squares import Fit, Mask, Readings
-from twin.calibration.parameters import Knob
+from twin.calibration.least_squares import Fit, FitReadings, Mask
+from twin.calibration.parameters import FitParameter
 from twin.engine.system import Floats
 from twin.plant.loading import Plant
 
@@ -35,7 +35,7 @@ class Estimate:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class FittedSeries:
     """One column's readings, and the model before and after the fit."""
 
     unit: str
@@ -54,7 +54,7 @@ class Calibration:
     scores: dict[str, dict[str, float | None]]
     warnings: list[str]
     converged: bool
-    comparisons: dict[str, Comparison] = field(repr=False)
+    comparisons: dict[str, FittedSeries] = field(repr=False)
     plant: Plant = field(repr=False)
     recording: Path = field(repr=False)
 
@@ -91,10 +91,10 @@ class Calibration:
 
 
 def estimate(
-    plant: Plant, knobs: Sequence[Knob], readings: Readings, fit: Fit, used: Mask, felt: Mask
+    plant: Plant, parameters: Sequence[FitParameter], readings: FitReadings, fit: Fit, used: Mask, felt: Mask
 ) -> tuple[dict[str, Estimate], list[str]]:
     """The estimates and the warnings. `felt` marks the knobs that have an effect on the readings."""
-    point, names = fit.point, [knob.name for knob, own in zip(knobs, felt, strict=True) if own]
+    point, names = fit.point, [parameter.name for parameter, own in zip(parameters, felt, strict=True) if own]
     slopes = (point.slopes / fit.noise[:, None])[used][:, felt]
     places = np.cumsum(used) - 1
     series = [places[own][used[own]] for own in readings.series]
@@ -111,26 +111,30 @@ def estimate(
                 "for by the rest. Fix one of them, or add another kind of measurement."
             )
     estimates = {}
-    for knob, position in zip(knobs, point.position.tolist(), strict=True):
-        start = float(knob.unit.outward(plant.parameters[knob.name].value))
-        if (width := widths.get(knob.name)) is None:
-            estimates[knob.name] = Estimate(start, None, None, start, knob.unit.text)
-            warnings.append(f"{knob.name} has no effect on these readings, and keeps its value.")
+    for parameter, position in zip(parameters, point.position.tolist(), strict=True):
+        start = float(parameter.unit.outward(plant.parameters[parameter.name].value))
+        if (width := widths.get(parameter.name)) is None:
+            estimates[parameter.name] = Estimate(start, None, None, start, parameter.unit.text)
+            warnings.append(f"{parameter.name} has no effect on these readings, and keeps its value.")
             continue
-        estimates[knob.name] = Estimate(*_interval(knob, position, width), start, knob.unit.text)
-        if min(abs(position - end) for end in knob.ends) < AT_BOUND:
-            warnings.append(f"{knob.name} ended at a bound, so its interval is not to be trusted.")
-        elif width > VAGUE * max(1, abs(position) if knob.step else 1) and knob.name not in tangled:
-            warnings.append(f"The data barely determine {knob.name}.")
+        estimates[parameter.name] = Estimate(
+            *_interval(parameter, position, width), start, parameter.unit.text
+        )
+        if min(abs(position - end) for end in parameter.ends) < AT_BOUND:
+            warnings.append(f"{parameter.name} ended at a bound, so its interval is not to be trusted.")
+        elif width > VAGUE * max(1, abs(position) if parameter.step else 1) and parameter.name not in tangled:
+            warnings.append(f"The data barely determine {parameter.name}.")
     if not fit.converged:
         warnings.append("The search did not converge. Start nearer with --set, or fit fewer parameters.")
     return estimates, list(dict.fromkeys(warnings))
 
 
-def _interval(knob: Knob, position: float, width: float) -> tuple[float, float | None, float | None]:
+def _interval(
+    parameter: FitParameter, position: float, width: float
+) -> tuple[float, float | None, float | None]:
     def shown(place: float) -> float:
-        return float(knob.unit.outward(knob.value(np.clip(place, *knob.ends))))
+        return float(parameter.unit.outward(parameter.value(np.clip(place, *parameter.ends))))
 
-    if width > (math.inf if knob.step else math.log(1000)) or math.isinf(width):
+    if width > (math.inf if parameter.step else math.log(1000)) or math.isinf(width):
         return shown(position), None, None
     return shown(position), shown(position - width), shown(position + width)

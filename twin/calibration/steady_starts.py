@@ -8,12 +8,12 @@ any that the method does not find.
 import numpy as np
 
 from twin.engine.system import Floats
-from twin.runs.closed_loop import Rig
+from twin.runs.closed_loop import ClosedLoop
 from twin.runs.leaping import control_amounts
 from twin.runs.sludge import absent_biomass
 from twin.runs.steady_state import REACH, SMALL
-from twin.runs.warm_up import before_time_zero, period, settle
-from twin.world.model_state import Rows
+from twin.runs.warm_up import before_time_zero, period, run_to_steady_state
+from twin.world.model_state import RowGroup
 
 WINDOW_TICKS = 144
 WINDOWS, ROUGH_WINDOWS = 80, 12
@@ -26,19 +26,19 @@ class SteadyStarts:
         self._values: list[Floats] = []
         self._states: list[Floats] = []
 
-    def settle(self, rig: Rig, values: dict[str, Floats], *, rough: bool = False) -> None:
+    def settle(self, closed_loop: ClosedLoop, values: dict[str, Floats], *, rough: bool = False) -> None:
         """`values` are the members' parameters. If `rough`, near the steady state is good enough."""
-        state, points = _State(rig), np.array(list(values.values())).T
+        state, points = _State(closed_loop), np.array(list(values.values())).T
         is_found = False
         if self._states:
             state.put(np.column_stack([self._nearest(point) for point in points]))
-            is_found = _extrapolate(rig, state, ROUGH_WINDOWS if rough else WINDOWS)
+            is_found = _extrapolate(closed_loop, state, ROUGH_WINDOWS if rough else WINDOWS)
             if rough:
                 return
         if not is_found:
-            settle(rig)
+            run_to_steady_state(closed_loop)
         # Biomass that has washed out would not come back.
-        sound = ~np.logical_or.reduce([rig.failed, *absent_biomass(rig).values()])
+        sound = ~np.logical_or.reduce([closed_loop.failed, *absent_biomass(closed_loop).values()])
         self._values += list(points[sound])
         self._states += list(state.get().T[sound])
 
@@ -51,12 +51,12 @@ class SteadyStarts:
 class _State:
     """The plant's states, and then the amounts that its controllers remember."""
 
-    def __init__(self, rig: Rig) -> None:
-        self._process = rig.world.process
-        layout = self._process.layout
+    def __init__(self, closed_loop: ClosedLoop) -> None:
+        self._state = closed_loop.simulated.state
+        layout = self._state.layout
         own = [name for name, row in layout.states.items() if np.isfinite(layout.system.atol[row])]
         self.plant = slice(len(own))
-        self._parts = [Rows(self._process, own), *control_amounts(rig)]
+        self._parts = [RowGroup(self._state, own), *control_amounts(closed_loop)]
         self._splits = np.cumsum([len(rows.get()) for rows in self._parts[:-1]])
 
     def get(self) -> Floats:
@@ -65,21 +65,21 @@ class _State:
     def put(self, values: Floats) -> None:
         for rows, part in zip(self._parts, np.split(values, self._splits), strict=True):
             rows.put(part)
-        self._process.settle()
+        self._state.settle()
 
 
-def _extrapolate(rig: Rig, state: _State, windows: int) -> bool:
+def _extrapolate(closed_loop: ClosedLoop, state: _State, windows: int) -> bool:
     """Whether all members came to rest."""
-    one = period(rig)
-    window = one * max(round(WINDOW_TICKS * rig.blueprint.plant.file.tick / one), 1)
+    one = period(closed_loop)
+    window = one * max(round(WINDOW_TICKS * closed_loop.compiled.plant.file.tick / one), 1)
     ends: list[Floats] = []
     moves: list[Floats] = []
-    rig.set("clock.frozen", 1)
-    with before_time_zero(rig):
-        rig.run(window)  # the fast modes adapt to the new parameters
+    closed_loop.set("clock.frozen", 1)
+    with before_time_zero(closed_loop):
+        closed_loop.run(window)  # the fast modes adapt to the new parameters
         for _ in range(windows):
             before = state.get()
-            rig.run(window)
+            closed_loop.run(window)
             end = state.get()
             ends, moves = [*ends[-DEPTH:], end], [*moves[-DEPTH:], np.nan_to_num(end - before)[state.plant]]
             relative = np.array(moves) / (np.nan_to_num(np.abs(end[state.plant])) + SMALL)
@@ -90,7 +90,7 @@ def _extrapolate(rig: Rig, state: _State, windows: int) -> bool:
             for member in np.flatnonzero(moving):
                 leap[:, member] = _leap(np.array(ends)[..., member], relative[..., member], state.plant)
             state.put(end + leap)
-        rig.run(window)
+        closed_loop.run(window)
     return False
 
 

@@ -18,25 +18,25 @@ def command(
     data_dir: DataDir = None,
 ) -> None:
     """Check a plant file and its model."""
-    from twin.live.alarm_conditions import Causes
+    from twin.live.alarm_conditions import AlarmConditions
     from twin.plant.connections import data_folder, watchdog
-    from twin.plant.lint import doubts
+    from twin.plant.lint import lint
     from twin.plc.tags import bind
-    from twin.plc.trial import rota_of
-    from twin.runs.closed_loop import Rig
-    from twin.world.compiled_plant import draw_up
+    from twin.plc.trial import trial_schedule_of
+    from twin.runs.closed_loop import ClosedLoop
+    from twin.world.compiled_plant import compile_plant
 
     loaded = open_plant(plant, scenarios, sets)
-    blueprint = draw_up(loaded)
-    Rig(blueprint, solver="cvodes").world.warn()  # sets the initial values, and compiles nothing
+    compiled = compile_plant(loaded)
+    ClosedLoop(compiled, solver="cvodes").simulated.warn()  # sets the initial values, and compiles nothing
     watchdog(loaded)
-    Causes(blueprint)
-    rota_of(loaded)
+    AlarmConditions(compiled)
+    trial_schedule_of(loaded)
     tags, file = bind(loaded), loaded.file
-    for doubt in doubts(loaded):
+    for doubt in lint(loaded):
         log.warning("%s", doubt)
     counts = {kind: len(getattr(file, kind)) for kind in ("units", "sensors", "actuators", "controllers")}
-    counts |= {"states": len(blueprint.model.states), "tags": len(tags)}
+    counts |= {"states": len(compiled.model.states), "tags": len(tags)}
     print(f"{loaded.name} is sound: {', '.join(f'{kind} {count}' for kind, count in counts.items())}.")
     if connect:
         from twin.cli.output import print_table

@@ -36,7 +36,7 @@ def command(
 
     from twin.cli.serving import serve
     from twin.cli.stopping import days
-    from twin.world.compiled_plant import draw_up
+    from twin.world.compiled_plant import compile_plant
 
     check_speed(speed)
     length, sets = days(span), [*_OFFLINE, *(sets or ())]
@@ -46,13 +46,22 @@ def command(
     sets += [f"opcua.{key}=null" for key in _LOGIN if getattr(loaded.file.opcua, key)]
     sets += [f"console.{key}=null" for key in ("webhook", "webhook_env") if getattr(loaded.file.console, key)]
     # Bad input is refused here, and the emulator finds the equations compiled.
-    draw_up(loaded).start(1, solver.value, {}, is_plant=True)
+    compile_plant(loaded).start(1, solver.value, {}, is_plant=True)
     arguments = [f"--speed={speed or loaded.file.demo_speed}", f"--seed={seed}", f"--solver={solver.value}"]
     arguments += [*(f"--scenario={name}" for name in scenarios or ()), *(f"--set={item}" for item in sets)]
     with _emulator([*arguments, "--", plant]) as endpoint, TemporaryDirectory(prefix="twin-demo-") as scratch:
         linked = open_plant(plant, scenarios, [*sets, f"opcua.endpoint={endpoint}"]).with_real_sensors()
         folder = data_dir or Path(scratch)
-        serve(draw_up(linked), "control", folder, length, solver.value, seed, as_json=as_json, is_demo=True)
+        serve(
+            compile_plant(linked),
+            "control",
+            folder,
+            length,
+            solver.value,
+            seed,
+            as_json=as_json,
+            is_demo=True,
+        )
 
 
 @contextmanager

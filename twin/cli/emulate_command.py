@@ -42,7 +42,7 @@ def command(
     from twin.cli.stopping import days, until_signal
     from twin.emulator.plc_log import PlcLog
     from twin.emulator.server import Emulator
-    from twin.world.compiled_plant import draw_up
+    from twin.world.compiled_plant import compile_plant
 
     check_speed(speed)
     length, loaded = days(span), open_plant(plant, scenarios, sets).with_real_sensors()
@@ -66,7 +66,7 @@ def command(
     logging.getLogger("twin").setLevel(logging.WARNING if for_demo else logging.INFO)
     try:
         port = urlsplit(checked_url(loaded.file.opcua.endpoint)).port or 0 if port is None else port
-        emulator = Emulator(draw_up(loaded), port, speed, seed, solver.value, lockstep=for_demo)
+        emulator = Emulator(compile_plant(loaded), port, speed, seed, solver.value, lockstep=for_demo)
         with log.open("a", encoding="utf-8") if log else nullcontext() as file:
             emulator.log = PlcLog(file) if file else None
             until_signal(emulate, emulator.stopping)

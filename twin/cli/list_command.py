@@ -6,11 +6,11 @@ def command(as_json: Json = False) -> None:
     from twin.cli.output import print_json
     from twin.files.document import read_document
     from twin.files.library import bundled
-    from twin.plant.scenarios import Draft
+    from twin.plant.scenarios import PlantDraft
 
     plants = {}
     for name, path in bundled("plants").items():
-        draft = Draft(read_document(path))
+        draft = PlantDraft(read_document(path))
         plants[name] = {"description": draft.document.data["description"], "scenarios": draft.scenarios}
     if as_json:
         print_json({"plants": plants})

@@ -20,7 +20,7 @@ from twin.cli.output import number, print_json, print_table, progress_bar, write
 from twin.files.errors import RunError
 
 if TYPE_CHECKING:
-    from twin.studies.optimum import Kept, Optimum
+    from twin.studies.optimum import LimitResult, Optimum
 
 
 def command(
@@ -109,7 +109,7 @@ def _show_cases(found: "Optimum") -> None:
     print_table([*header, *kpis, "Limits met"], rows)
 
 
-def _wording(kept: "Kept") -> str:
+def _wording(kept: "LimitResult") -> str:
     ends = {"at least": kept.at_least, "at most": kept.at_most}
     text = " and ".join(f"{words} {number(end)}" for words, end in ends.items() if end is not None)
     return text + (f" in {100 * kept.probability:g} % of the members" if kept.probability < 1 else "")

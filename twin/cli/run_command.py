@@ -29,11 +29,11 @@ def command(
     from twin.cli.serving import serve
     from twin.cli.stopping import days
     from twin.plant.connections import data_folder
-    from twin.world.compiled_plant import draw_up
+    from twin.world.compiled_plant import compile_plant
 
     loaded = open_plant(plant, scenarios, sets).with_real_sensors()
     serve(
-        draw_up(loaded),
+        compile_plant(loaded),
         mode.value,
         data_folder(loaded, data_dir),
         days(span),

@@ -16,8 +16,8 @@ from twin.live.service import Service
 from twin.plant.connections import growth, influx_settings
 from twin.plant.schema.control import Mode
 from twin.web.api import build_api
-from twin.web.server import Front
-from twin.world.compiled_plant import Blueprint
+from twin.web.server import WebServer
+from twin.world.compiled_plant import CompiledPlant
 from twin.world.model_state import Solver
 
 SPOOL_PATIENCE = 10.0  # seconds at exit for the last points to reach InfluxDB
@@ -26,7 +26,7 @@ log = logging.getLogger(__name__)
 
 
 def serve(
-    blueprint: Blueprint,
+    compiled: CompiledPlant,
     mode: Mode,
     folder: Path,
     span: float,
@@ -36,19 +36,19 @@ def serve(
     as_json: bool,
     is_demo: bool = False,
 ) -> None:
-    plant, influx = blueprint.plant, influx_settings(blueprint.plant)
+    plant, influx = compiled.plant, influx_settings(compiled.plant)
     for handler in logging.getLogger().handlers:
         handler.setFormatter(
             logging.Formatter("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%dT%H:%M:%S%z")
         )
     with ExitStack() as stack:
         stack.enter_context(sole_use(folder))
-        front = Front(plant, folder, or_any_port=is_demo)
+        front = WebServer(plant, folder, or_any_port=is_demo)
         stack.enter_context(front.listener)
         try:
             history = open_history(folder, plant.name, influx, growth(plant))
             stack.callback(history.close, SPOOL_PATIENCE)
-            service = Service(blueprint, mode, folder, history, solver, seed)
+            service = Service(compiled, mode, folder, history, solver, seed)
             stack.enter_context(front.serving(build_api(service)))
             log.info("Serving on %s", front.url)
             link = f"{front.url}/#token={front.sessions.invite('demo')}" if is_demo else front.url

@@ -6,7 +6,7 @@ from functools import partial
 
 import casadi as ca
 
-from controllers.laws import Frame, Memory, Pi, Source, pi_step, smooth, value_step
+from controllers.laws import BlockInputs, BlockMemory, OutputSource, PiTerms, pi_step, smooth, value_step
 from controllers.logic import UNKNOWN, every, first, known, no, some
 from controllers.phases import Position, entered, remember, skipped
 from twin.control.learning import learn
@@ -29,7 +29,7 @@ class Decisions:
     graph: Graph
     inputs: list[str] = field(default_factory=list)  # the model's names that are read, held as `model.NAME`
     memory: dict[str, Symbol] = field(default_factory=dict)  # row → its value for the next tick
-    controllers: dict[str, Memory] = field(default_factory=dict)
+    controllers: dict[str, BlockMemory] = field(default_factory=dict)
     requests: dict[str, Request] = field(default_factory=dict)
     plan: dict[str, Symbol] = field(default_factory=dict)  # what the scheduler judges besides KPIs
 
@@ -44,7 +44,7 @@ class _Builder:
         self._graph = graph = Graph(units=model.units)
         self.decisions = Decisions(graph)
         self._evaluate = Evaluator(self._lookup, propagate_unknown=True)
-        self._before: dict[str, Memory] = {}
+        self._before: dict[str, BlockMemory] = {}
         for group, names in (("reading", plant.sensors), ("held", plant.sensors), ("plc", plc_names(plant))):
             for name in names:
                 graph.held(f"{group}.{name}")
@@ -130,19 +130,19 @@ class _Builder:
     def _recall(self, name: str, block: Controller) -> None:
         graph, given = self._graph, block.pi.integral if block.pi else None
         output = graph.held(f"{name}.output", math.nan)
-        source = graph.held(f"{name}.source", float(Source.LAW if given else Source.NONE))
+        source = graph.held(f"{name}.source", float(OutputSource.LAW if given else OutputSource.NONE))
         integral = graph.held(f"{name}.integral", math.nan) if block.pi else ca.SX(0)
-        self._before[name] = Memory(output, source, integral)
+        self._before[name] = BlockMemory(output, source, integral)
         if block.initial:
             begun = graph.held(f"{name}.begun")
             start = first((begun, output), otherwise=self._value(block.initial, block.unit))
-            self._before[name] = Memory(start, source)
+            self._before[name] = BlockMemory(start, source)
             self._keep(f"{name}.begun", some(begun, known(start)))
         elif block.pi:
             start = first((known(integral), integral), otherwise=self._value(given, block.unit, 0))
-            self._before[name] = Memory(output, source, start)
+            self._before[name] = BlockMemory(output, source, start)
 
-    def _step(self, name: str, block: Controller) -> Memory:
+    def _step(self, name: str, block: Controller) -> BlockMemory:
         value, unit = self._value, block.unit
         low, high = (value(limit, unit) for limit in block.limits) if block.limits else (-1e300, 1e300)
         driven = [
@@ -153,7 +153,7 @@ class _Builder:
         reached = self._reach({name})
         held = [self._graph[f"held.{sensor}"] for sensor in self._file.sensors if sensor in reached]
         learning = every(no(some(*held)), *(request.learning for request in driven))
-        frame = Frame(
+        inputs = BlockInputs(
             value(block.when, default=1),
             value(block.otherwise, unit),
             value(block.fallback, unit),
@@ -161,15 +161,15 @@ class _Builder:
             high,
             learning,
         )
-        return self._pi(name, block, frame) if block.pi else self._value_block(name, block, frame)
+        return self._pi(name, block, inputs) if block.pi else self._value_block(name, block, inputs)
 
-    def _pi(self, name: str, block: Controller, frame: Frame) -> Memory:
+    def _pi(self, name: str, block: Controller, inputs: BlockInputs) -> BlockMemory:
         assert block.pi
         value, before = self._value, self._before[name]
         self._model.require_positive(block.pi.Ti)
         proportional = value(block.pi.gain) * value(block.pi.deviation)
         share = self._graph["dt"] / value(block.pi.Ti)
-        law = Pi(proportional, share, value(block.pi.bias, block.unit, 0), bool(block.pi.bias))
+        law = PiTerms(proportional, share, value(block.pi.bias, block.unit, 0), bool(block.pi.bias))
         for request in self.decisions.requests.values():
             if isinstance(request, SetpointRequest) and request.controller == name:
                 law = replace(
@@ -179,21 +179,21 @@ class _Builder:
                     blocked=request.last.blocked,
                 )
                 low, high = request.limits()
-                frame = replace(frame, low=ca.fmax(frame.low, low), high=ca.fmin(frame.high, high))
-                source = first((request.was_overruled, Source.TRACKING), otherwise=before.source)
+                inputs = replace(inputs, low=ca.fmax(inputs.low, low), high=ca.fmin(inputs.high, high))
+                source = first((request.was_overruled, OutputSource.TRACKING), otherwise=before.source)
                 before = replace(before, source=source)
-        return pi_step(law, frame, before)
+        return pi_step(law, inputs, before)
 
-    def _value_block(self, name: str, block: Controller, frame: Frame) -> Memory:
+    def _value_block(self, name: str, block: Controller, inputs: BlockInputs) -> BlockMemory:
         assert block.value
         before, is_trim = self._before[name], name in block.value.names
         if is_trim and not block.initial:
             raise block.error("value", 'reads its own last value, so it needs an "initial" one.')
-        now = value_step(self._value(block.value, block.unit), frame, before, is_trim=is_trim)
+        now = value_step(self._value(block.value, block.unit), inputs, before, is_trim=is_trim)
         if block.smooth:
             self._model.require_positive(block.smooth)
             share = self._graph["dt"] / self._value(block.smooth)
-            lagged = frame.limit(smooth(now.output, before.output, share))
+            lagged = inputs.limit(smooth(now.output, before.output, share))
             return replace(now, output=lagged)
         if not block.at:
             return now
@@ -205,9 +205,9 @@ class _Builder:
         missed = every(
             not is_trim, known(self._seen.phase), some(enters, skipped(phase, self._now, self._seen))
         )
-        return Memory(
+        return BlockMemory(
             first((acts, now.output), (missed, UNKNOWN), otherwise=before.output),
-            first((acts, now.source), (missed, Source.NONE), otherwise=before.source),
+            first((acts, now.source), (missed, OutputSource.NONE), otherwise=before.source),
         )
 
     def _require_a_tick_in(self, block: Controller) -> None:

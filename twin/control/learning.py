@@ -15,7 +15,7 @@ from twin.files.errors import suggest
 from twin.files.expressions import Symbol
 from twin.files.units import require_like
 from twin.plant.loading import Plant
-from twin.plant.patterns import Outlook, basis, row_names
+from twin.plant.patterns import PatternForecast, basis, row_names
 from twin.plant.schema.patterns import Pattern
 
 READING_VARIANCE = 0.04
@@ -53,7 +53,7 @@ def learn(wiring: Wiring, name: str, block: Pattern) -> dict[str, Symbol]:
         wiring.keep(row, state[index])
     for (i, j), row in _covariance_rows(name, block).items():
         wiring.keep(row, covariance[i, j] - gain[i] * link[j])
-    outlook = Outlook(block, state[:-1], state[-1], decay, today)
+    outlook = PatternForecast(block, state[:-1], state[-1], decay, today)
     names = {row: state[index] for index, row in enumerate(rows)} | {name: outlook.value()}
     if block.volume:
         names[f"{name}.time_to_volume"] = outlook.time_to(wiring.value(block.volume))

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, fields
 
 import casadi as ca
 
-from controllers.dosing import Plan, Progress, guard_dose, is_open, went_astray
-from controllers.guard import Bounds, Guarded, falls_short, guard, is_ours, standing
+from controllers.dosing import DoseProgress, PlannedDose, guard_dose, is_open, went_astray
+from controllers.guard import Guarded, GuardLimits, falls_short, guard, is_ours, standing
 from controllers.logic import UNKNOWN, close, every, first, known, no, some
 from twin.files.expressions import Symbol
 from twin.plant.actuators import DOSE_PLAN, daily_amount, difference, max_rate
@@ -27,7 +27,7 @@ class Wiring:
 
 
 @dataclass
-class Outcome:
+class RequestValues:
     """Each is keyed by the names of `actuators.requested`."""
 
     wanted: dict[str, Symbol] = field(default_factory=dict)
@@ -41,7 +41,7 @@ class Request:
 
     def __init__(self, wiring: Wiring, name: str, block: ActuatorBlock) -> None:
         self._wiring, self._name, self._common = wiring, name, block
-        self.outcome = Outcome()
+        self.outcome = RequestValues()
         self.following = every(self._plc("allowed") == 1, self._plc("fault") == 0, self._plc("local") == 0)
         self._memory("altered")
         self._manual = self._memory("manual", math.nan)  # an operator's value, in place of the request
@@ -106,7 +106,7 @@ class SetpointRequest(Request):
         )
         low, high = self.limits()
         fallback, minimum = value(block.fallback, block.unit), value(block.minimum, block.unit, 0)
-        bounds = Bounds(low, high, fallback, max_rate(value, block), minimum, ceiling, self._resolution)
+        bounds = GuardLimits(low, high, fallback, max_rate(value, block), minimum, ceiling, self._resolution)
         now = guard(wanted, self.active, bounds, elapsed, self.last)
         for part in fields(Guarded):
             kept = first((self.following, getattr(now, part.name)), otherwise=getattr(Guarded, part.name))
@@ -138,11 +138,11 @@ class DoseRequest(Request):
         assert sbr
         self._block, phase = block, graph["plc.sequence.phase"]
         cycle, cycle_time = graph["plc.sequence.cycle"], wiring.from_model(f"{sbr[0]}.cycle_time")
-        self._progress = Progress(cycle, cycle_time, self._plc("ack"), self._plc("delivered"))
+        self._progress = DoseProgress(cycle, cycle_time, self._plc("ack"), self._plc("delivered"))
         opening = phase_index(sbr, block.at, block, "at") if block.at else 0
         closing = max(phase_index(sbr, name, block, "phases") for name in block.phases)
         self._in_window = every(phase >= opening, phase <= closing)
-        self._sent = Plan(*(self._memory(f"sent.{part}", math.nan) for part in DOSE_PLAN))
+        self._sent = PlannedDose(*(self._memory(f"sent.{part}", math.nan) for part in DOSE_PLAN))
         ours = every(self._progress.ack == cycle, self._memory("sent.cycle", math.nan) == cycle)
         self.shortfall = every(ours, went_astray(self._sent, self._progress, phase > closing))
         # Until this cycle's dose has been sent, the last cycle's outcome stands.
@@ -152,7 +152,7 @@ class DoseRequest(Request):
 
     def decide(self) -> None:
         wiring, block, progress = self._wiring, self._block, self._progress
-        wanted = Plan(*(wiring.value(getattr(block.request, part), block.unit) for part in DOSE_PLAN))
+        wanted = PlannedDose(*(wiring.value(getattr(block.request, part), block.unit) for part in DOSE_PLAN))
         wanted = self._by_hand(wanted)
         low, high = self.limits()
         allowance = self._allowance(self._newly_given()) if block.daily_limit else 1e300
@@ -164,13 +164,13 @@ class DoseRequest(Request):
         cut = no(every(*(close(value, vars(wanted)[part]) for part, value in vars(plan).items())))
         self._finish(vars(wanted) | {"cycle": progress.cycle}, advice, sends, cut)
 
-    def _by_hand(self, wanted: Plan) -> Plan:
+    def _by_hand(self, wanted: PlannedDose) -> PlannedDose:
         """An operator's amount is given at the times of the PLC's recipe."""
         recipe = (
             self._wiring.value(time) for time in (self._block.recipe.start, self._block.recipe.duration)
         )
         pairs = zip(vars(wanted).values(), (self._manual, *recipe), strict=True)
-        return Plan(*(first((self.automatic, own), otherwise=manual) for own, manual in pairs))
+        return PlannedDose(*(first((self.automatic, own), otherwise=manual) for own, manual in pairs))
 
     def _newly_given(self) -> Symbol:
         """The totaliser starts anew with each cycle."""

@@ -16,11 +16,11 @@ from twin.plant.connections import watchdog
 from twin.plant.sensors import Quality
 from twin.plant.units.sequence import step_table
 from twin.plc.link import HEARTBEAT_WRAP
-from twin.plc.tags import CLOCK, CYCLE, HEARTBEAT, PERMIT, STEP, TWIN_HEARTBEAT, Binding, bind
-from twin.plc.trial import rota_of
-from twin.runs.closed_loop import Rig
-from twin.runs.warm_up import prepare
-from twin.world.compiled_plant import Blueprint
+from twin.plc.tags import CLOCK, CYCLE, HEARTBEAT, PERMIT, STEP, TWIN_HEARTBEAT, TagBinding, bind
+from twin.plc.trial import trial_schedule_of
+from twin.runs.closed_loop import ClosedLoop
+from twin.runs.warm_up import start_run
+from twin.world.compiled_plant import CompiledPlant
 from twin.world.model_state import Solver
 from twin.world.observation import Observation
 
@@ -39,25 +39,25 @@ class Emulator:
     """In `lockstep` the plant waits for a twin to come, and at each tick for a living twin's answer."""
 
     def __init__(
-        self, blueprint: Blueprint, port: int, speed: float, seed: int, solver: Solver, *, lockstep: bool
+        self, compiled: CompiledPlant, port: int, speed: float, seed: int, solver: Solver, *, lockstep: bool
     ) -> None:
-        self._blueprint, self._plant, self._speed, self._lockstep = (
-            blueprint,
-            blueprint.plant,
+        self._compiled, self._plant, self._speed, self._lockstep = (
+            compiled,
+            compiled.plant,
             speed,
             lockstep,
         )
-        rig = Rig(blueprint, seed=seed, solver=solver)
-        prepare(rig)
-        self._world, self._tick = rig.world, self._plant.file.tick
+        closed_loop = ClosedLoop(compiled, seed=seed, solver=solver)
+        start_run(closed_loop)
+        self._simulated, self._tick = closed_loop.simulated, self._plant.file.tick
         self._origin = time.time() // (self._tick * DAY) * (self._tick * DAY)
-        self._world.process.restore({"clock.offset": local_day(self._origin, self._plant.file.timezone)})
-        self._world.process.reset(self._world.process.layout.restarting)
-        self._tags = {CLOCK: Binding("Clock", "DateTime")} | bind(self._plant)
-        self._drills = {f"drill:{name}": name for name in blueprint.drills}
+        self._simulated.state.restore({"clock.offset": local_day(self._origin, self._plant.file.timezone)})
+        self._simulated.state.reset(self._simulated.state.layout.restarting)
+        self._tags = {CLOCK: TagBinding("Clock", "DateTime")} | bind(self._plant)
+        self._drills = {f"drill:{name}": name for name in compiled.drills}
         served = {name: ServedTag(tag.address, tag.type, tag.written) for name, tag in self._tags.items()}
         for tag, name in self._drills.items():
-            served[tag] = ServedTag(f"Drill.{name}", "Boolean", True, self._world.process[name][0])
+            served[tag] = ServedTag(f"Drill.{name}", "Boolean", True, self._simulated.state[name][0])
         for name in self._plant.sensors:
             served[f"frozen:{name}"] = ServedTag(f"Drill.{name}.frozen", "Boolean", True)
             served[f"offset:{name}"] = ServedTag(f"Drill.{name}.offset", "Float", True)
@@ -67,7 +67,7 @@ class Emulator:
         self._watchdog = max(watchdog(self._plant) * DAY / speed, SHORTEST_WATCHDOG)
         self._scans = self._due = 0  # the PLC's heartbeat, now and when the last tick was published
         self._beat, self._beat_at = 0.0, -math.inf
-        self._alive, self._rota = False, rota_of(self._plant)
+        self._alive, self._trial_schedule = False, trial_schedule_of(self._plant)
         self._shown, self._creep = (math.nan, 0.0), 0.0
         self.log: PlcLog | None = None
         self.stopping = asyncio.Event()
@@ -78,21 +78,21 @@ class Emulator:
             self.server.on_write(self.log.write)
         self._take_in()
         await self._withdraw_requests()
-        await self._publish(self._world.read())
+        await self._publish(self._simulated.read())
 
     async def run(self, span: float = math.inf) -> None:
         """A machine that cannot keep up runs the plant more slowly, and skips nothing."""
         scan = min(max(self._tick * DAY / self._speed / 6, 0.005), 0.1)
         last = time.monotonic()
         try:
-            while not self.stopping.is_set() and self._world.time < span - 1e-9:
+            while not self.stopping.is_set() and self._simulated.time < span - 1e-9:
                 with suppress(TimeoutError):
                     await asyncio.wait_for(self.stopping.wait(), max(last + scan - time.monotonic(), 0.001))
                 before, last = last, time.monotonic()
                 await self._watch(last)
                 self._take_in()
                 ahead = min(last - before, 3 * scan) * self._speed / DAY
-                await self._publish(self._advance(min(self._world.time + ahead, span)))
+                await self._publish(self._advance(min(self._simulated.time + ahead, span)))
         finally:
             await self.server.stop()
 
@@ -103,16 +103,16 @@ class Emulator:
         if alive != self._alive:
             self._alive = alive
             said = "takes the twin's requests" if alive else "falls back: the twin's heartbeat stands still"
-            log.info("At %.3f d the PLC %s.", self._world.time, said)
+            log.info("At %.3f d the PLC %s.", self._simulated.time, said)
             if not alive:
                 await self._withdraw_requests()
 
     async def _withdraw_requests(self) -> None:
         """So that a heartbeat which resumes cannot bring old requests back."""
-        process, names = self._world.process, self._blueprint.names
-        process["role.twin_alive"] = 0
-        self._world.write(np.full((len(names["writes"]), 1), math.nan))
-        plc = dict(zip(names["plc"], process.outputs["plc"][:, 0], strict=True))
+        state, names = self._simulated.state, self._compiled.names
+        state["role.twin_alive"] = 0
+        self._simulated.write(np.full((len(names["writes"]), 1), math.nan))
+        plc = dict(zip(names["plc"], state.outputs["plc"][:, 0], strict=True))
         resting = {name: plc.get(name.replace(".request", ".active"), 0.0) for name in names["writes"]}
         resting |= {name: -1.0 for name in resting if name.endswith(".cycle")}
         await self.server.publish(
@@ -120,29 +120,29 @@ class Emulator:
         )
 
     def _take_in(self) -> None:
-        process, written = self._world.process, self.server.written
+        state, written = self._simulated.state, self.server.written
         for tag, name in self._drills.items():
-            process[name] = written(tag)
-        process["role.twin_alive"] = self._alive
-        requests = [self._tags[name].inward(written(name)) for name in self._blueprint.names["writes"]]
-        self._world.write(np.array(requests).reshape(-1, 1))
+            state[name] = written(tag)
+        state["role.twin_alive"] = self._alive
+        requests = [self._tags[name].inward(written(name)) for name in self._compiled.names["writes"]]
+        self._simulated.write(np.array(requests).reshape(-1, 1))
 
     def _advance(self, until: float) -> Observation:
         """Stops at each tick, which is where the instruments look."""
-        world = self._world
-        while world.time < until - 1e-10 and not self._waits():
-            next_tick = (math.floor(world.time / self._tick + 1e-6) + 1) * self._tick
-            world.advance(min(next_tick, until) - world.time)
+        simulated = self._simulated
+        while simulated.time < until - 1e-10 and not self._waits():
+            next_tick = (math.floor(simulated.time / self._tick + 1e-6) + 1) * self._tick
+            simulated.advance(min(next_tick, until) - simulated.time)
             if next_tick <= until:
-                world.check()
-                world.read()
+                simulated.check()
+                simulated.read()
                 self._due = self._scans + 1
-        return world.read()
+        return simulated.read()
 
     def _waits(self) -> bool:
-        if self._rota and not self._alive:
-            turn = self._rota.turn(self._origin + self._world.time * DAY)
-            if self._rota.is_silent(turn):  # no heartbeat will come
+        if self._trial_schedule and not self._alive:
+            turn = self._trial_schedule.turn(self._origin + self._simulated.time * DAY)
+            if self._trial_schedule.is_silent(turn):  # no heartbeat will come
                 return False
         if not self._lockstep or not self._alive:
             return self._lockstep and self._beat_at == -math.inf
@@ -158,8 +158,8 @@ class Emulator:
     async def _publish(self, seen: Observation) -> None:
         self._scans += 1
         now = self._clock(seen.time)
-        values = dict(zip(self._blueprint.names["plc"], seen.plc[:, 0].tolist(), strict=True))
-        permit = self._world.process.outputs["permit"][0, 0]
+        values = dict(zip(self._compiled.names["plc"], seen.plc[:, 0].tolist(), strict=True))
+        permit = self._simulated.state.outputs["permit"][0, 0]
         values |= {CLOCK: now, HEARTBEAT: self._scans % HEARTBEAT_WRAP, PERMIT: permit}
         values |= {f"{name}.permit": permit for name in self._plant.file.actuators}
         times, status = {}, {}

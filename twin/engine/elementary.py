@@ -2,7 +2,7 @@
 
 import math
 
-from twin.engine.graph import Value
+from twin.engine.graph import Operand
 
 # The high part ends in zero bits, so its product with an exponent is exact.
 LN2_HIGH, LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
@@ -11,7 +11,7 @@ EXP_SERIES = [1 / math.factorial(n) for n in range(1, 14)]
 ATANH_SERIES = [2 / n for n in range(3, 23, 2)]
 
 
-def polynomial(x: Value, coefficients: list[float]) -> Value:
+def polynomial(x: Operand, coefficients: list[float]) -> Operand:
     """Estrin's scheme, lowest power first: its chain of dependent operations is shorter than Horner's."""
     terms = [x.graph.constant(c) for c in coefficients]
     while len(terms) > 1:
@@ -20,7 +20,7 @@ def polynomial(x: Value, coefficients: list[float]) -> Value:
     return terms[0]
 
 
-def exp(x: Value) -> Value:
+def exp(x: Operand) -> Operand:
     """2^k exp(r) with |r| < 0.35. Results below 3e-308 are zero."""
     constant = x.graph.constant
     bounded = x.if_below(-708, -708, constant(710).if_below(x, 710, x))
@@ -31,7 +31,7 @@ def exp(x: Value) -> Value:
     return x.if_below(-708, 0, (near_one + near_one) * (k - 1).apply("two_to_the"))
 
 
-def log(x: Value) -> Value:
+def log(x: Operand) -> Operand:
     """k log 2 + log m with m between sqrt(1/2) and sqrt(2), where log m = 2 atanh((m - 1) / (m + 1))."""
     normal = x * x.if_below(1e-300, 2.0**100, 1)
     k = normal.apply("exponent") - x.if_below(1e-300, 100, 0)
@@ -44,7 +44,7 @@ def log(x: Value) -> Value:
     )
 
 
-def power(base: Value, exponent: Value) -> Value:
+def power(base: Operand, exponent: Operand) -> Operand:
     if (number := base.number) is not None and 0 < number < math.inf and number != 1:
         return exp(exponent * math.log(number))
     size = abs(base).if_equal(1, 1, exp(exponent * log(abs(base))))

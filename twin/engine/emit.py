@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import count
 
-from twin.engine.graph import Place, Routine, Value, schedule
+from twin.engine.graph import Operand, Place, Routine, schedule
 
 PIECE = 250  # operations in one LLVM function: compile time grows faster than a function's length
 
@@ -72,13 +72,13 @@ class Emitter:
         self.offsets["spill"] = self.rows
         self._names = count()
 
-    def routine(self, name: str, routine: Routine, known: dict[Value, Place]) -> str:
+    def routine(self, name: str, routine: Routine, known: dict[Operand, Place]) -> str:
         """The function `name`. Values that are `known` are loaded, not computed."""
         work = schedule(routine.values(), known)
         computed = set(work)
         work += [value for value in dict.fromkeys(routine.values()) if value not in computed]
         pieces = [work[start : start + PIECE] for start in range(0, len(work), PIECE)]
-        targets: dict[Value, list[Place]] = defaultdict(list)
+        targets: dict[Operand, list[Place]] = defaultdict(list)
         for place, value in routine.items():
             targets[value].append(place)
         for value, row in spills(pieces, computed - targets.keys()).items():
@@ -93,12 +93,12 @@ class Emitter:
 
     def _piece(
         self,
-        piece: list[Value],
-        computed: set[Value],
-        homes: dict[Value, Place],
-        targets: dict[Value, list[Place]],
+        piece: list[Operand],
+        computed: set[Operand],
+        homes: dict[Operand, Place],
+        targets: dict[Operand, list[Place]],
     ) -> Iterator[str]:
-        names: dict[Value, str] = {}
+        names: dict[Operand, str] = {}
         for value in piece:
             for operand in value.operands if value in computed else [value]:
                 if operand not in names:
@@ -111,7 +111,7 @@ class Emitter:
                 pointer, address = self._address(place)
                 yield f"{address}\nstore {self.types['V']} {names[value]}, ptr {pointer}"
 
-    def _fetch(self, value: Value, homes: dict[Value, Place], names: dict[Value, str]) -> str:
+    def _fetch(self, value: Operand, homes: dict[Operand, Place], names: dict[Operand, str]) -> str:
         if (number := value.number) is not None:
             names[value] = literal(number)
             return ""
@@ -128,10 +128,10 @@ def function(name: str, body: Iterator[str]) -> str:
     return "\n".join([f"define internal void @{name}(ptr %w) #0 {{", *body, "ret void", "}"])
 
 
-def spills(pieces: list[list[Value]], homeless: set[Value]) -> dict[Value, int]:
+def spills(pieces: list[list[Operand]], homeless: set[Operand]) -> dict[Operand, int]:
     """A row for each value that outlives its piece. Rows are reused, to stay in the CPU's cache."""
     last_use = {operand: n for n, piece in enumerate(pieces) for value in piece for operand in value.operands}
-    rows: dict[Value, int] = {}
+    rows: dict[Operand, int] = {}
     released: dict[int, list[int]] = defaultdict(list)
     free: list[int] = []
     fresh = count()

@@ -13,7 +13,7 @@ ALIGNMENT = 128  # bytes: CPUs fetch cache lines in pairs
 
 
 @dataclass(frozen=True)
-class Ensemble:
+class MemberArrays:
     """Views, one column to a member, of buffers whose rows are `stride` long."""
 
     x: Floats
@@ -25,7 +25,7 @@ class Ensemble:
     stride: int
 
 
-def allocate(system: System, members: int) -> Ensemble:
+def allocate(system: System, members: int) -> MemberArrays:
     # An odd number of cache lines: with a power of two, a member's rows would all compete for one cache set.
     stride = 1 if members == 1 else (-(-members // LINE) | 1) * LINE
 
@@ -37,7 +37,7 @@ def allocate(system: System, members: int) -> Ensemble:
     failed = aligned(stride, np.bool_)
     failed[members:] = True  # so the kernel takes no steps for the padding
     x, p, y = (rows(symbols.numel())[:, :members] for symbols in (system.x, system.p, system.y))
-    return Ensemble(x, p, y, step[:members], left[:members], failed[:members], stride)
+    return MemberArrays(x, p, y, step[:members], left[:members], failed[:members], stride)
 
 
 def aligned(size: int, dtype: type[np.generic]) -> np.ndarray:

@@ -8,47 +8,47 @@ from typing import NamedTuple
 Place = tuple[str, int]
 """A row of a named array in the kernel's scratch memory."""
 
-Routine = dict[Place, "Value"]
+Routine = dict[Place, "Operand"]
 """Values and where to store them. A routine never reads an array that it writes."""
 
 
-class Graph:
+class OperationGraph:
     """Records operations; an operation that is asked for twice is recorded once."""
 
     def __init__(self) -> None:
-        self._values: dict[Node, Value] = {}
+        self._values: dict[Node, Operand] = {}
 
-    def constant(self, number: float) -> Value:
+    def constant(self, number: float) -> Operand:
         # As text, because 0.0 equals -0.0 and NaN does not equal itself.
         return self._record(Node("constant", (), (float(number).hex(), 0)))
 
-    def array(self, name: str, rows: int) -> list[Value]:
+    def array(self, name: str, rows: int) -> list[Operand]:
         return [self._record(Node("load", (), (name, row))) for row in range(rows)]
 
-    def apply(self, operation: str, *operands: Value | float) -> Value:
-        values = tuple(v if isinstance(v, Value) else self.constant(v) for v in operands)
+    def apply(self, operation: str, *operands: Operand | float) -> Operand:
+        values = tuple(v if isinstance(v, Operand) else self.constant(v) for v in operands)
         if operation in ("add", "multiply") and values[0].serial > values[1].serial:
             values = values[::-1]
         return self._record(Node(operation, values, ("", 0)))
 
-    def _record(self, node: Node) -> Value:
+    def _record(self, node: Node) -> Operand:
         if (value := self._values.get(node)) is None:
-            value = self._values[node] = Value(self, node, len(self._values))
+            value = self._values[node] = Operand(self, node, len(self._values))
         return value
 
 
 class Node(NamedTuple):
     operation: str
-    operands: tuple[Value, ...]
+    operands: tuple[Operand, ...]
     source: Place
 
 
-class Value:
+class Operand:
     """One number for each member."""
 
     __slots__ = ("graph", "operands", "operation", "serial", "source")
 
-    def __init__(self, graph: Graph, node: Node, serial: int) -> None:
+    def __init__(self, graph: OperationGraph, node: Node, serial: int) -> None:
         self.graph, self.serial = graph, serial
         self.operation, self.operands, self.source = node
 
@@ -57,49 +57,49 @@ class Value:
         """The value of a constant."""
         return float.fromhex(self.source[0]) if self.operation == "constant" else None
 
-    def apply(self, operation: str, *others: Value | float) -> Value:
+    def apply(self, operation: str, *others: Operand | float) -> Operand:
         return self.graph.apply(operation, self, *others)
 
-    def __add__(self, other: Value | float) -> Value:
+    def __add__(self, other: Operand | float) -> Operand:
         return self.apply("add", other)
 
-    def __sub__(self, other: Value | float) -> Value:
+    def __sub__(self, other: Operand | float) -> Operand:
         return self.apply("subtract", other)
 
-    def __mul__(self, other: Value | float) -> Value:
+    def __mul__(self, other: Operand | float) -> Operand:
         return self.apply("multiply", other)
 
-    def __truediv__(self, other: Value | float) -> Value:
+    def __truediv__(self, other: Operand | float) -> Operand:
         return self.apply("divide", other)
 
-    def __rtruediv__(self, other: float) -> Value:
+    def __rtruediv__(self, other: float) -> Operand:
         return self.graph.apply("divide", other, self)
 
-    def __neg__(self) -> Value:
+    def __neg__(self) -> Operand:
         return self.apply("negate")
 
-    def __abs__(self) -> Value:
+    def __abs__(self) -> Operand:
         return self.apply("abs")
 
-    def plus_product(self, a: Value | float, b: Value | float) -> Value:
+    def plus_product(self, a: Operand | float, b: Operand | float) -> Operand:
         """self + a * b, in one instruction where the CPU has it."""
         return self.apply("add_product", a, b)
 
-    def minus_product(self, a: Value, b: Value) -> Value:
+    def minus_product(self, a: Operand, b: Operand) -> Operand:
         return self.apply("subtract_product", a, b)
 
-    def if_below(self, other: Value | float, then: Value | float, otherwise: Value | float) -> Value:
+    def if_below(self, other: Operand | float, then: Operand | float, otherwise: Operand | float) -> Operand:
         return self.apply("if_below", other, then, otherwise)
 
-    def if_equal(self, other: Value | float, then: Value | float, otherwise: Value | float) -> Value:
+    def if_equal(self, other: Operand | float, then: Operand | float, otherwise: Operand | float) -> Operand:
         return self.apply("if_equal", other, then, otherwise)
 
 
-def store(name: str, values: Iterable[Value]) -> Routine:
+def store(name: str, values: Iterable[Operand]) -> Routine:
     return {(name, row): value for row, value in enumerate(values)}
 
 
-def schedule(results: Iterable[Value], known: Iterable[Value] = ()) -> list[Value]:
+def schedule(results: Iterable[Operand], known: Iterable[Operand] = ()) -> list[Operand]:
     """The operations that the results need, operands first, short of those already known."""
     seen, needed, pending = set(known), [], list(results)
     while pending:
@@ -111,9 +111,9 @@ def schedule(results: Iterable[Value], known: Iterable[Value] = ()) -> list[Valu
     return sorted(needed, key=lambda value: value.serial)
 
 
-def invariants(results: list[Value], array: str) -> list[Value]:
+def invariants(results: list[Operand], array: str) -> list[Operand]:
     """The largest parts of the results that depend on nothing but one array."""
-    fixed: set[Value] = set()
+    fixed: set[Operand] = set()
     used = list(results)
     for value in schedule(results):
         if all(v in fixed or v.operation == "constant" or v.source[0] == array for v in value.operands):

@@ -3,12 +3,12 @@
 import numpy as np
 
 from twin.engine.columns import on_columns
-from twin.engine.ensemble import Ensemble
+from twin.engine.ensemble import MemberArrays
 from twin.engine.system import System
 
 
 class Interpreted:
-    def __init__(self, system: System, ensemble: Ensemble) -> None:
+    def __init__(self, system: System, ensemble: MemberArrays) -> None:
         self._outputs = system.function(system.y)
         self._ensemble = ensemble
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from twin.engine import cpu
 from twin.engine.compiler import kernel_for
-from twin.engine.ensemble import Ensemble, aligned
+from twin.engine.ensemble import MemberArrays, aligned
 from twin.engine.system import System
 
 # Vector operations that justify one more thread: about 0.2 ms, a few times the cost of waking it.
@@ -17,7 +17,7 @@ THREAD_WORK = 300_000
 CLAIMS_PER_THREAD = 8  # enough to even out blocks of unequal cost
 
 
-class Frame(ctypes.Structure):
+class KernelArguments(ctypes.Structure):
     """All that the kernel needs to know of an ensemble, so that a call has two arguments."""
 
     _fields_ = (
@@ -32,8 +32,8 @@ def pool(process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(max_workers=os.cpu_count(), thread_name_prefix=f"twin-engine-{process}")
 
 
-class Native:
-    def __init__(self, system: System, ensemble: Ensemble, threads: int) -> None:
+class NativeSolver:
+    def __init__(self, system: System, ensemble: MemberArrays, threads: int) -> None:
         members = len(ensemble.failed)
         lanes = cpu.lanes(members)
         blocks = -(-members // lanes)
@@ -42,7 +42,9 @@ class Native:
         self._ensemble = ensemble  # the kernel holds bare pointers into it
         arrays = ensemble.x, ensemble.p, ensemble.y, ensemble.step, ensemble.left, ensemble.failed
         claim = lanes * max(1, blocks // (self._threads * CLAIMS_PER_THREAD))
-        self._frame = Frame(*(array.ctypes.data for array in arrays), ensemble.stride, members, claim, 0)
+        self._frame = KernelArguments(
+            *(array.ctypes.data for array in arrays), ensemble.stride, members, claim, 0
+        )
         self._frame_at = ctypes.c_void_p(ctypes.addressof(self._frame))
         self._scratch = [aligned(self._kernel.scratch_rows * lanes, np.float64) for _ in range(self._threads)]
         self._scratch_at = [ctypes.c_void_p(scratch.ctypes.data) for scratch in self._scratch]

@@ -13,7 +13,7 @@ The new state is x + 2 k1 + k3 + k4, and k4 estimates its error.
 import math
 
 from twin.engine import sparse_lu
-from twin.engine.graph import Graph, Routine, Value, schedule, store
+from twin.engine.graph import Operand, OperationGraph, Routine, schedule, store
 from twin.engine.system import System
 from twin.engine.translate import translate
 
@@ -39,7 +39,7 @@ THROUGH_A_POLE = -1e6
 
 def rodas3(system: System) -> dict[str, Routine]:
     """Routines that, run in SEQUENCE, take the arrays x, p and h to `new` and `error`."""
-    graph, size = Graph(), system.x.numel()
+    graph, size = OperationGraph(), system.x.numel()
     x, p = graph.array("x", size), graph.array("p", system.p.numel())
     rate, matrix = linearise(system, graph, x, p)
     order = sparse_lu.pivot_order(matrix, size)
@@ -56,8 +56,8 @@ def rodas3(system: System) -> dict[str, Routine]:
 
 
 def linearise(
-    system: System, graph: Graph, x: list[Value], p: list[Value]
-) -> tuple[list[Value], sparse_lu.Entries]:
+    system: System, graph: OperationGraph, x: list[Operand], p: list[Operand]
+) -> tuple[list[Operand], sparse_lu.Entries]:
     """f(x) and -M."""
     function = system.linearised()
     rate, slopes = translate(function, graph, x, p)
@@ -68,16 +68,16 @@ def linearise(
     return rate, matrix
 
 
-def finite(slopes: list[Value]) -> list[Value]:
+def finite(slopes: list[Operand]) -> list[Operand]:
     """A root has no finite slope at zero, as over a weir that is just dry. Zero serves for that one step."""
-    roots: set[Value] = set()
+    roots: set[Operand] = set()
     for value in schedule(slopes):
         if value.operation in ("sqrt", "mantissa") or not roots.isdisjoint(value.operands):
             roots.add(value)
     return [abs(slope).if_below(math.inf, slope, 0) if slope in roots else slope for slope in slopes]
 
 
-def stages(graph: Graph, size: int) -> dict[str, Routine]:
+def stages(graph: OperationGraph, size: int) -> dict[str, Routine]:
     """What happens between the solves. The factors are those of -M, so the array k holds -k1, ..., -k4."""
     per_h = 1 / graph.array("h", 1)[0]
     second: Routine = {}
@@ -91,7 +91,7 @@ def stages(graph: Graph, size: int) -> dict[str, Routine]:
     return {"stage2": second, "stage3": third, "stage4": fourth}
 
 
-def finish(system: System, graph: Graph) -> Routine:
+def finish(system: System, graph: OperationGraph) -> Routine:
     """The new state, and the mean square of its error in units of the tolerance."""
     arrays = [graph.array(name, system.x.numel()) for name in ("x", "u", "k")]
     new, squares, flip = [], graph.constant(0), graph.constant(0)
@@ -112,6 +112,6 @@ def finish(system: System, graph: Graph) -> Routine:
 
 
 def outputs(system: System) -> Routine:
-    graph = Graph()
+    graph = OperationGraph()
     x, p = graph.array("x", system.x.numel()), graph.array("p", system.p.numel())
     return store("y", translate(system.function(system.y), graph, x, p)[0])

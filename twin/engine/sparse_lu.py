@@ -4,9 +4,9 @@ Pivots lie on the diagonal, in an order fixed by the pattern alone, so that all 
 That is safe for I / (gamma h) - J: a poor pivot spoils the step, and a shorter step strengthens the diagonal.
 """
 
-from twin.engine.graph import Value
+from twin.engine.graph import Operand
 
-Entries = dict[tuple[int, int], Value]
+Entries = dict[tuple[int, int], Operand]
 
 
 def pivot_order(matrix: Entries, size: int) -> list[int]:
@@ -32,7 +32,7 @@ def pivot_order(matrix: Entries, size: int) -> list[int]:
 def factor(matrix: Entries, order: list[int]) -> Entries:
     """L and U of the reordered matrix in one table, with the reciprocals of the pivots on its diagonal."""
     rank = {old: new for new, old in enumerate(order)}
-    rows: list[dict[int, Value]] = [{} for _ in order]
+    rows: list[dict[int, Operand]] = [{} for _ in order]
     for (i, j), value in matrix.items():
         rows[rank[i]][rank[j]] = value
     for i, row in enumerate(rows):
@@ -46,7 +46,7 @@ def factor(matrix: Entries, order: list[int]) -> Entries:
     return {(i, j): row[j] for i, row in enumerate(rows) for j in sorted(row)}
 
 
-def solve(factors: Entries, order: list[int], right_side: list[Value]) -> list[Value]:
+def solve(factors: Entries, order: list[int], right_side: list[Operand]) -> list[Operand]:
     z = [right_side[old] for old in order]
     for (i, j), lower in factors.items():
         if j < i:

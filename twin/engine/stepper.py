@@ -10,7 +10,7 @@ from twin.engine import cpu
 from twin.engine.cvodes import Cvodes
 from twin.engine.ensemble import FIRST_STEP, allocate
 from twin.engine.interpreted import Interpreted
-from twin.engine.native import Native
+from twin.engine.native import NativeSolver
 from twin.engine.system import System
 
 MAX_COMPILED_STATES = 2_000
@@ -40,9 +40,9 @@ class Stepper:
         self.x, self.p, self.y = ensemble.x, ensemble.p, ensemble.y
         self.step, self.failed, self._left = ensemble.step, ensemble.failed, ensemble.left
         self.fallbacks = 0
-        self._runner: Native | Interpreted
+        self._runner: NativeSolver | Interpreted
         if solver == "rodas" and is_compilable(system):
-            self._runner = Native(system, ensemble, threads or cpu.cores())
+            self._runner = NativeSolver(system, ensemble, threads or cpu.cores())
         else:
             self._runner = Interpreted(system, ensemble)
 
@@ -65,7 +65,7 @@ class Stepper:
         if not np.isfinite(x).all():
             x[:] = np.nan
             self.failed[member] = True
-        elif isinstance(self._runner, Native):
+        elif isinstance(self._runner, NativeSolver):
             self.fallbacks += 1
 
     @cached_property

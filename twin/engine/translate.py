@@ -6,12 +6,12 @@ from collections.abc import Callable
 import casadi as ca
 
 from twin.engine.elementary import exp, log, power
-from twin.engine.graph import Graph, Value
+from twin.engine.graph import Operand, OperationGraph
 
 CHOICES = ("if_below", "if_at_most", "if_equal")
 
 
-def choose(condition: Value, then: Value | float, otherwise: Value | float) -> Value:
+def choose(condition: Operand, then: Operand | float, otherwise: Operand | float) -> Operand:
     """C's `condition ? then : otherwise`. A comparison is used directly, not by way of its 1 or 0."""
     if condition.operation in CHOICES:
         a, b, yes, no = condition.operands
@@ -22,17 +22,17 @@ def choose(condition: Value, then: Value | float, otherwise: Value | float) -> V
     return condition.if_equal(0, otherwise, then)
 
 
-def unless_nan(b: Value, result: Value, a: Value) -> Value:
+def unless_nan(b: Operand, result: Operand, a: Operand) -> Operand:
     """C's fmin and fmax ignore a NaN on either side."""
     number = b.number
     return result if number is not None and not math.isnan(number) else b.if_equal(b, result, a)
 
 
-def primitive(operation: str) -> Callable[..., Value]:
+def primitive(operation: str) -> Callable[..., Operand]:
     return lambda a, *others: a.apply(operation, *others)
 
 
-RULES: dict[int, Callable[..., Value]] = {
+RULES: dict[int, Callable[..., Operand]] = {
     ca.OP_ASSIGN: lambda a: a,
     ca.OP_ADD: primitive("add"),
     ca.OP_SUB: primitive("subtract"),
@@ -68,10 +68,10 @@ RULES: dict[int, Callable[..., Value]] = {
 }
 
 
-def translate(function: ca.Function, graph: Graph, *inputs: list[Value]) -> list[list[Value]]:
+def translate(function: ca.Function, graph: OperationGraph, *inputs: list[Operand]) -> list[list[Operand]]:
     """Record a call of an SX function; returns the nonzeros of each of its results."""
     results = [[graph.constant(0)] * function.nnz_out(n) for n in range(function.n_out())]
-    work: dict[int, Value] = {}
+    work: dict[int, Operand] = {}
     for k in range(function.n_instructions()):
         code = function.instruction_id(k)
         reads, writes = function.instruction_input(k), function.instruction_output(k)

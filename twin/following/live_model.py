@@ -16,15 +16,15 @@ from twin.loop import Loop
 from twin.plant.sensors import Quality
 from twin.plant.units.sequence import UNKNOWN, step_table
 from twin.plc.handshake import Arming
-from twin.plc.link import ABOVE, BELOW, Frame
-from twin.plc.tags import CYCLE, STEP, Binding
-from twin.runs.closed_loop import Rig
-from twin.runs.snapshot import Present, Usual, take_present
-from twin.runs.warm_up import prepare
+from twin.plc.link import ABOVE, BELOW, PlcFrame
+from twin.plc.tags import CYCLE, STEP, TagBinding
+from twin.runs.closed_loop import ClosedLoop
+from twin.runs.snapshot import DailyMedians, Snapshot, take_snapshot
+from twin.runs.warm_up import start_run
 from twin.scheduling.schedule import Schedule
 from twin.tracking.follower import Follower
-from twin.tracking.messages import Verdicts
-from twin.world.compiled_plant import Blueprint
+from twin.tracking.messages import TrackingMessages
+from twin.world.compiled_plant import CompiledPlant
 from twin.world.model_state import Solver
 from twin.world.observation import Observation
 
@@ -34,27 +34,27 @@ FAILURE = "The model's equations cannot be solved. It rests at its last sound st
 log = logging.getLogger(__name__)
 
 
-class Mirror:
+class LiveModel:
     def __init__(
         self,
-        blueprint: Blueprint,
-        tags: dict[str, Binding],
+        compiled: CompiledPlant,
+        tags: dict[str, TagBinding],
         solver: Solver,
         saved: Checkpoint | None,
         *,
         seed: int = 0,
         zone: str | None = None,
     ) -> None:
-        self.blueprint, self.plant, self._tags, self._solver = blueprint, blueprint.plant, tags, solver
+        self.compiled, self.plant, self._tags, self._solver = compiled, compiled.plant, tags, solver
         self._steps = step_table(self.plant.sbr[1]) if self.plant.sbr else {}
-        self.model = blueprint.start(1, solver, {}, is_plant=False)
-        self._follower = Follower(blueprint, self.model, aligned=bool(saved))
-        self.loop = Loop(blueprint, self.model, self._follower, solver, seed)
-        self.verdicts = Verdicts(blueprint, self.loop.screen, self.loop.tracker)
+        self.model = compiled.start(1, solver, {}, is_plant=False)
+        self._follower = Follower(compiled, self.model, aligned=bool(saved))
+        self.loop = Loop(compiled, self.model, self._follower, solver, seed)
+        self.verdicts = TrackingMessages(compiled, self.loop.screen, self.loop.tracker)
         self.scorekeeper: Scorekeeper | None = None
         self.schedule: Schedule | None = None
         self.maintained: set[str] = set()  # sensors that an operator has taken out
-        self.usual = Usual(blueprint)
+        self.medians = DailyMedians(compiled)
         self._zone = zone or self.plant.file.timezone
         self.origin = saved.origin if saved else math.nan
         self.parameters: dict[str, float] = {}
@@ -87,7 +87,7 @@ class Mirror:
         self.parameters |= values
         self.model.restore(values)
 
-    def tick(self, frame: Frame, allowed: Collection[str], *, stale: bool) -> dict[str, float]:
+    def tick(self, frame: PlcFrame, allowed: Collection[str], *, stale: bool) -> dict[str, float]:
         """What to write, for the actuators that are `allowed`. `stale` says that the PLC does not run."""
         self._set_clock(frame.time)
         self.seen = self._observe(frame, allowed, stale)
@@ -103,22 +103,20 @@ class Mirror:
             self.loop.interrupt()
             return {}
         self._sound = self.model.snapshot()
-        self.usual.see(self._time, self.loop.screen.used)
+        self.medians.see(self._time, self.loop.screen.used)
         if self.scorekeeper:
             self.scorekeeper.tick(self.seen)
         if self.schedule and not stale:
             self.schedule.after(self.seen, self.scorekeeper)
         return {
-            name: v
-            for name, v in zip(self.blueprint.names["writes"], writes, strict=True)
-            if math.isfinite(v)
+            name: v for name, v in zip(self.compiled.names["writes"], writes, strict=True) if math.isfinite(v)
         }
 
-    def present(self) -> Present:
+    def snapshot(self) -> Snapshot:
         """Call between ticks, after the first."""
         assert self.seen
-        present = take_present(self.loop, self.seen, self.usual.medians())
-        return replace(present, plan=self.schedule.ready()) if self.schedule else present
+        snapshot = take_snapshot(self.loop, self.seen, self.medians.medians())
+        return replace(snapshot, plan=self.schedule.ready()) if self.schedule else snapshot
 
     def checkpoint(self, arming: Arming) -> Checkpoint:
         model = {name: value for name, value in self._sound.items() if name not in self.plant.parameters}
@@ -128,7 +126,7 @@ class Mirror:
             origin=self.origin,
             time=self._time,
             model=stored(model),
-            control=stored({name: control[name] for name in self.blueprint.names["memory"]}),
+            control=stored({name: control[name] for name in self.compiled.names["memory"]}),
             parameters=self.parameters,
             arming=Arming(arming.last_beat, list(arming.trips), arming.lost),
             ensemble=self.loop.tracker.members() if self.loop.tracker else {},
@@ -138,9 +136,9 @@ class Mirror:
         file = self.plant.file
         if file.start == "initial" and not file.warm_up:
             return {}
-        rig = Rig(self.blueprint, solver=self._solver)
-        prepare(rig)
-        return rig.processes[-1].snapshot()
+        closed_loop = ClosedLoop(self.compiled, solver=self._solver)
+        start_run(closed_loop)
+        return closed_loop.states[-1].snapshot()
 
     def _restore(self, rows: dict[str, float]) -> None:
         """Parameters are the plant file's, and the model's role is fixed."""
@@ -169,7 +167,7 @@ class Mirror:
         if fresh or jumped:
             self.model.reset(row for row in self.model.layout.restarting if row.startswith("period.day."))
 
-    def _observe(self, frame: Frame, allowed: Collection[str], stale: bool) -> Observation:
+    def _observe(self, frame: PlcFrame, allowed: Collection[str], stale: bool) -> Observation:
         samples = [(self._tags[name], frame.samples[name]) for name in self.plant.sensors]
         readings = np.array([tag.inward(sample.value) for tag, sample in samples]).reshape(-1, 1)
         states = [
@@ -193,21 +191,21 @@ class Mirror:
             values[f"{name}.allowed"] = name in allowed
         plc = [
             values.get(name, 0 if name.endswith((".fault", ".local")) else math.nan)
-            for name in self.blueprint.names["plc"]
+            for name in self.compiled.names["plc"]
         ]
         columns = (np.array(rows, float).reshape(-1, 1) for rows in (states, plc))
         return Observation(self._time, readings, next(columns), np.array(issued), next(columns))
 
     def _assumed(self, values: dict[str, float]) -> dict[str, float]:
         """Where a recording does not show an actuator, it stands at the PLC's own value."""
-        own = dict(zip(self.blueprint.names["plc"], self.model.outputs["plc"][:, 0].tolist(), strict=True))
+        own = dict(zip(self.compiled.names["plc"], self.model.outputs["plc"][:, 0].tolist(), strict=True))
         return {
             name: values.get(name.replace(".active", ".measured"), value)
             for name, value in own.items()
             if name.endswith(".active")
         }
 
-    def _sequence(self, frame: Frame) -> dict[str, float]:
+    def _sequence(self, frame: PlcFrame) -> dict[str, float]:
         if STEP not in frame.values:
             return {}
         step = frame.values[STEP]
@@ -217,7 +215,7 @@ class Mirror:
             "sequence.since": self._changed(frame.samples[STEP], frame, within=1.0),
         }
 
-    def _changed(self, sample: Sample, frame: Frame, within: float) -> float:
+    def _changed(self, sample: Sample, frame: PlcFrame, within: float) -> float:
         """When a tag last changed, if its source time is to be believed; else now."""
         age = (frame.time - (sample.source_time or frame.time)) / DAY
         return self._time - age if 0 <= age <= within else self._time

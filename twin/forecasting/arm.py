@@ -8,20 +8,20 @@ import numpy as np
 from twin.engine.columns import on_columns
 from twin.engine.system import Floats
 from twin.files.errors import InputError
-from twin.forecasting.changes import Move
-from twin.forecasting.limits import Limit
+from twin.forecasting.changes import CheckedChange
+from twin.forecasting.limits import ForecastLimit
 from twin.forecasting.request import WhatIf
 from twin.plant.flows import LOWEST
 from twin.plant.schema.control import Setpoint
 from twin.runs.closed_loop import signal_names
 from twin.runs.results.result import ensemble_mean, quantiles
-from twin.runs.snapshot import Futures, Present
-from twin.world.model_state import Mask, Rows, Solver
+from twin.runs.snapshot import ForecastRun, Snapshot
+from twin.world.model_state import Mask, RowGroup, Solver
 from twin.world.simulated_plant import unsolved
 
 
 @dataclass(frozen=True)
-class Course:
+class ArmResult:
     """In g, m³ and d. Rows are the running plant's signals or KPIs, and columns the members."""
 
     times: list[float]  # from the present
@@ -34,18 +34,20 @@ class Course:
 
 
 class Arm:
-    def __init__(self, present: Present, question: WhatIf, solver: Solver) -> None:
-        self._present, self._question, self._solver = present, question, solver
-        self._members, self._ticks, self._stride = question.size(present.blueprint)
-        self._names = signal_names(present.blueprint)
+    def __init__(self, snapshot: Snapshot, question: WhatIf, solver: Solver) -> None:
+        self._snapshot, self._question, self._solver = snapshot, question, solver
+        self._members, self._ticks, self._stride = question.size(snapshot.compiled)
+        self._names = signal_names(snapshot.compiled)
         self._followed: dict[str, Floats] = {}  # where a setpoint stood before it was taken out
-        self._adopt(Futures(present.blueprint, self._members, solver, question.seed, noisy=True))
-        self._futures.branch(present)
+        self._adopt(ForecastRun(snapshot.compiled, self._members, solver, question.seed, noisy=True))
+        self._forecast_run.branch(snapshot)
         self._begin()
 
-    def run(self, moves: list[Move], limits: Mapping[str, Limit], check: Callable[[], None]) -> Course:
+    def run(
+        self, moves: list[CheckedChange], limits: Mapping[str, ForecastLimit], check: Callable[[], None]
+    ) -> ArmResult:
         """`check` is called on each tick, and may raise to end the run."""
-        question, tick, waiting = self._question, self._present.blueprint.plant.file.tick, list(moves)
+        question, tick, waiting = self._question, self._snapshot.compiled.plant.file.tick, list(moves)
         breaches = {name: np.full(self._members, np.inf) for name in limits}
         stops = np.minimum(np.arange(self._ticks + 1) * tick, question.span)
         counted = np.diff(np.maximum(stops, question.mean_from or 0))
@@ -73,72 +75,76 @@ class Arm:
         final, mean, kpis = (
             np.where(failed, np.nan, rows) for rows in (signals, total / weight, self._kpis())
         )
-        return Course(times, np.array(bands), final, mean, kpis, breaches, failed)
+        return ArmResult(times, np.array(bands), final, mean, kpis, breaches, failed)
 
-    def _adopt(self, futures: Futures) -> None:
+    def _adopt(self, forecast_run: ForecastRun) -> None:
         """A scenario's signals and KPIs are shown under the running plant's names, or not at all."""
-        self._futures, self._process, blueprint = futures, futures.world.process, futures.loop.blueprint
-        file = blueprint.plant.file
-        self._decided = Rows(futures.loop.control, [f"{name}.output" for name in file.controllers])
-        self._signal_rows = _places(self._names, signal_names(blueprint))
-        self._kpi_rows = _places(list(self._present.blueprint.plant.file.kpis), list(file.kpis))
+        self._forecast_run, self._state, compiled = (
+            forecast_run,
+            forecast_run.simulated.state,
+            forecast_run.loop.compiled,
+        )
+        file = compiled.plant.file
+        self._decided = RowGroup(forecast_run.loop.control, [f"{name}.output" for name in file.controllers])
+        self._signal_rows = _places(self._names, signal_names(compiled))
+        self._kpi_rows = _places(list(self._snapshot.compiled.plant.file.kpis), list(file.kpis))
         self._nothing = np.full((1, self._members), np.nan)
 
     def _begin(self) -> None:
         """What is broken stays broken, and KPIs speak of the future alone."""
-        process, present, mean_from = self._process, self._present, self._question.mean_from
-        for name in present.broken:
+        state, snapshot, mean_from = self._state, self._snapshot, self._question.mean_from
+        for name in snapshot.broken:
             self._take_out(name)
         past = ("period.run.", "kpi.", LOWEST)
-        process.reset(row for row in (*process.layout.states, *process.layout.held) if row.startswith(past))
-        process["period.mean_from"] = np.nan if mean_from is None else present.time + mean_from
-        process.settle()
-        self._futures.look()
+        state.reset(row for row in (*state.layout.states, *state.layout.held) if row.startswith(past))
+        state["period.mean_from"] = np.nan if mean_from is None else snapshot.time + mean_from
+        state.settle()
+        self._forecast_run.look()
 
     def _step(self, span: float) -> None:
-        if self._present.unknowns:
-            self._futures.wander(self._present.unknowns, span)
-        self._futures.step(span)
+        if self._snapshot.unknowns:
+            self._forecast_run.wander(self._snapshot.unknowns, span)
+        self._forecast_run.step(span)
 
     def _signals(self) -> Floats:
-        own = self._process.outputs["signals"], self._futures.loop.screen.used, self._decided.get()
+        own = self._state.outputs["signals"], self._forecast_run.loop.screen.used, self._decided.get()
         signals: Floats = np.concatenate([*own, self._nothing])[self._signal_rows]
-        signals[:, self._process.stepper.failed] = np.nan
+        signals[:, self._state.stepper.failed] = np.nan
         return signals
 
     def _kpis(self) -> Floats:
-        kpis: Floats = np.concatenate([self._process.outputs["kpis"], self._nothing])[self._kpi_rows]
+        kpis: Floats = np.concatenate([self._state.outputs["kpis"], self._nothing])[self._kpi_rows]
         return kpis
 
-    def _breaks(self, limit: Limit, signals: Floats) -> Mask:
-        plant = self._present.blueprint.plant
+    def _breaks(self, limit: ForecastLimit, signals: Floats) -> Mask:
+        plant = self._snapshot.compiled.plant
         if limit.signal in plant.file.kpis:
             values = self._kpis()[list(plant.file.kpis).index(limit.signal)]
         else:
             values = signals[self._names.index(limit.signal)]
         broken: Mask = (values < limit.low) | (values > limit.high)
         if limit.phase is not None and plant.sbr:
-            broken &= self._process[f"{plant.sbr[0]}.phase"] == limit.phase
+            broken &= self._state[f"{plant.sbr[0]}.phase"] == limit.phase
         return broken
 
     def _verdict(self) -> Mask:
-        self._futures.world.check()
-        failed: Mask = self._process.stepper.failed.copy()
+        self._forecast_run.simulated.check()
+        failed: Mask = self._state.stepper.failed.copy()
         if 2 * failed.sum() > self._members:
-            cause = next(iter(self._process.failures.values()), unsolved())
+            cause = next(iter(self._state.failures.values()), unsolved())
             raise InputError(f"{failed.sum()} of {self._members} members failed: {cause}")
         return failed
 
-    def _apply(self, move: Move) -> None:
-        if move.blueprint is not self._futures.loop.blueprint:
-            self._adopt(self._futures.switched(move.blueprint, self._solver))
-        process, change = self._process, move.change
+    def _apply(self, move: CheckedChange) -> None:
+        if move.compiled is not self._forecast_run.loop.compiled:
+            self._adopt(self._forecast_run.switched(move.compiled, self._solver))
+        state, change = self._state, move.change
         held = self._checks()
         for name, value in move.values.items():
-            process[name] = value
+            state[name] = value
         for name, factor in move.factors.items():
-            process[name] *= factor
-        for before, after, problem in zip(held, self._checks(), process.layout.problems, strict=True):
+            state[name] *= factor
+        for before, after, problem in zip(held, self._checks(), state.layout.problems, strict=True):
             if (before & ~after).any():
                 raise change.error((), f"these values make no plant. {problem}")
         for name in change.restore:
@@ -146,48 +152,48 @@ class Arm:
         if change.control:
             self._take_control()
         for name, value in move.holds.items():
-            process[f"{name}.local"], process[f"{name}.followed"] = 1, value
+            state[f"{name}.local"], state[f"{name}.followed"] = 1, value
             self._release_drives(name)
         for name in change.without:
             self._take_out(name)
             self._release_drives(name)
-        process.settle()
+        state.settle()
 
     def _checks(self) -> Mask:
-        holds: Mask = on_columns(self._process.layout.check, self._process.x, self._process.p)[0] != 0
+        holds: Mask = on_columns(self._state.layout.check, self._state.x, self._state.p)[0] != 0
         return holds
 
     def _take_out(self, name: str) -> None:
-        process = self._process
-        if f"{name}.failed" in process:
-            process[f"{name}.failed"] = 1
+        state = self._state
+        if f"{name}.failed" in state:
+            state[f"{name}.failed"] = 1
             return
-        self._followed.setdefault(name, process[f"{name}.followed"].copy())
-        process[f"{name}.fault"], process[f"{name}.followed"] = 1, np.nan
+        self._followed.setdefault(name, state[f"{name}.followed"].copy())
+        state[f"{name}.fault"], state[f"{name}.followed"] = 1, np.nan
 
     def _put_back(self, name: str) -> None:
-        process = self._process
-        process[f"{name}.failed" if f"{name}.failed" in process else f"{name}.fault"] = 0
+        state = self._state
+        state[f"{name}.failed" if f"{name}.failed" in state else f"{name}.fault"] = 0
         if name in self._followed:
-            process[f"{name}.followed"] = self._followed.pop(name)
+            state[f"{name}.followed"] = self._followed.pop(name)
 
     def _take_control(self) -> None:
-        process, loop = self._process, self._futures.loop
-        for name, block in loop.blueprint.plant.file.actuators.items():
-            if block.request and block.mode == "control" and process[f"{name}.local"].any():
+        state, loop = self._state, self._forecast_run.loop
+        for name, block in loop.compiled.plant.file.actuators.items():
+            if block.request and block.mode == "control" and state[f"{name}.local"].any():
                 if isinstance(block, Setpoint):
-                    process[f"{name}.request"] = self._followed.pop(name, process[f"{name}.followed"])
-                process[f"{name}.local"], process[f"{name}.followed"] = 0, np.nan
+                    state[f"{name}.request"] = self._followed.pop(name, state[f"{name}.followed"])
+                state[f"{name}.local"], state[f"{name}.followed"] = 0, np.nan
                 self._release_drives(name)
                 loop.interrupt()
 
     def _release_drives(self, actuator: str) -> None:
         """A signal that was held at its usual reading must now answer this actuator."""
-        file = self._futures.loop.blueprint.plant.file
+        file = self._forecast_run.loop.compiled.plant.file
         for name, sensor in file.sensors.items():
             driven = file.signals.get(sensor.drives or "")
             if sensor.drives == actuator or (driven and actuator in driven.value.names):
-                self._process[f"{name}.driving"] = np.nan
+                self._state[f"{name}.driving"] = np.nan
 
 
 def _places(names: list[str], among: list[str]) -> np.ndarray:

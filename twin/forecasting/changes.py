@@ -11,51 +11,53 @@ from twin.files.schema import names_read, validate
 from twin.forecasting.limits import fixed_value
 from twin.forecasting.request import Change
 from twin.plant.loading import Plant, _check_conditions, _keeps_its_sign, _parameters
-from twin.plant.scenarios import Draft
+from twin.plant.scenarios import PlantDraft
 from twin.plant.schema.control import Setpoint
 from twin.plant.schema.file import PlantFile
-from twin.world.compiled_plant import Blueprint, draw_up
+from twin.world.compiled_plant import CompiledPlant, compile_plant
 
 FIXED = ("model", "opcua", "history", "http", "name", "tick", "timezone", "truth")
 OF_NO_EFFECT = ("warm_up", "compare_for", "start", "real_sensors", "demo_speed", "tracking", "optimize")
 
 
 @dataclass(frozen=True)
-class Move:
+class CheckedChange:
     """One change, in g, m³ and d."""
 
     change: Change
-    blueprint: Blueprint  # from then on
+    compiled: CompiledPlant  # from then on
     values: dict[str, float] = field(default_factory=dict)  # of parameters
     factors: dict[str, float] = field(default_factory=dict)
     holds: dict[str, float] = field(default_factory=dict)  # of setpoints
 
 
-class Strategies:
+class ChangeChecker:
     """The running plant with scenarios laid over it. Each is drawn up once."""
 
-    def __init__(self, blueprint: Blueprint) -> None:
-        self._running, self._find = blueprint, lru_cache(maxsize=16)(self._lay_over)
+    def __init__(self, compiled: CompiledPlant) -> None:
+        self._running, self._find = compiled, lru_cache(maxsize=16)(self._lay_over)
 
-    def moves(self, changes: list[Change]) -> list[Move]:
-        moves, played, blueprint = [], tuple[str, ...](), self._running
+    def moves(self, changes: list[Change]) -> list[CheckedChange]:
+        moves, played, compiled = [], tuple[str, ...](), self._running
         for change in changes:
             values: dict[str, float] = {}
             if change.scenarios:
-                for name in set(change.scenarios) - set(blueprint.plant.scenarios):
-                    hint = suggest(name, blueprint.plant.scenarios)
+                for name in set(change.scenarios) - set(compiled.plant.scenarios):
+                    hint = suggest(name, compiled.plant.scenarios)
                     raise change.error("scenarios", f'there is no scenario "{name}".{hint}')
                 try:
-                    blueprint, values = self._find(played, tuple(change.scenarios))
+                    compiled, values = self._find(played, tuple(change.scenarios))
                 except InputError as error:
                     raise change.error("scenarios", str(error)) from None
                 played += tuple(change.scenarios)
-            moves.append(_move(change, blueprint, dict(values)))
+            moves.append(_move(change, compiled, dict(values)))
         return moves
 
-    def _lay_over(self, played: tuple[str, ...], more: tuple[str, ...]) -> tuple[Blueprint, dict[str, float]]:
+    def _lay_over(
+        self, played: tuple[str, ...], more: tuple[str, ...]
+    ) -> tuple[CompiledPlant, dict[str, float]]:
         running, plant = self._running, self._running.plant
-        draft = Draft(document := _document(plant))
+        draft = PlantDraft(document := _document(plant))
         for name in played:
             draft = draft.play(name)
         earlier = len(draft.overrides)
@@ -70,11 +72,11 @@ class Strategies:
         values = {name: parameters[name].value for name, _ in draft.overrides[earlier:]}
         if not changed.difference(OF_NO_EFFECT) and values.keys() <= plant.parameters.keys():
             return running, values
-        blueprint = draw_up(replace(plant, file=file, parameters=parameters | plant.parameters))
-        for row in blueprint.model.states.keys() ^ running.model.states.keys():
+        compiled = compile_plant(replace(plant, file=file, parameters=parameters | plant.parameters))
+        for row in compiled.model.states.keys() ^ running.model.states.keys():
             if (unit := row.partition(".")[0]) in {*file.units, *plant.file.units}:
                 raise InputError(f"this rebuilds {unit}, so it cannot start from the present state.")
-        return blueprint, values
+        return compiled, values
 
 
 def _document(plant: Plant) -> Document:
@@ -82,8 +84,8 @@ def _document(plant: Plant) -> Document:
     return plant.file._place[0]
 
 
-def _move(change: Change, blueprint: Blueprint, values: dict[str, float]) -> Move:
-    plant, holds = blueprint.plant, {}
+def _move(change: Change, compiled: CompiledPlant, values: dict[str, float]) -> CheckedChange:
+    plant, holds = compiled.plant, {}
     for path, amount in change.set.items():
         name = path.removeprefix("actuators.")
         try:
@@ -104,7 +106,7 @@ def _move(change: Change, blueprint: Blueprint, values: dict[str, float]) -> Mov
     for key in ("without", "restore"):
         for name in set(getattr(change, key)) - set(parts):
             raise change.error(key, f'there is no sensor or actuator "{name}".{suggest(name, parts)}')
-    return Move(change, blueprint, values, factors, holds)
+    return CheckedChange(change, compiled, values, factors, holds)
 
 
 def _parameter(plant: Plant, path: str) -> str:
@@ -120,7 +122,7 @@ def _parameter(plant: Plant, path: str) -> str:
         raise ValueError(f"there is no such parameter or setpoint.{suggest(name, known)}")
     if name in plant.model.parameters or name in names_read(plant.file):
         return name
-    plain = Draft(_document(plant))
+    plain = PlantDraft(_document(plant))
     for scenario in plain.scenarios:
         if name in names_read(validate(PlantFile, plain.play(scenario).document)):
             raise ValueError(f"has no effect here. It is read by the scenario {scenario}.")

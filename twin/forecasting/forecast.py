@@ -9,39 +9,39 @@ from twin.control.planning import REQUIRED
 from twin.engine.system import Floats
 from twin.files.schema import expressions
 from twin.files.units import Unit, reporting_unit
-from twin.forecasting.arm import Arm, Course
-from twin.forecasting.changes import Move, Strategies
+from twin.forecasting.arm import Arm, ArmResult
+from twin.forecasting.changes import ChangeChecker, CheckedChange
 from twin.forecasting.limits import find_limits
 from twin.forecasting.request import WhatIf
 from twin.plant.schema.file import PlantFile
 from twin.runs.closed_loop import signal_names
 from twin.runs.results.highlights import highlights
 from twin.runs.results.result import LEVELS, ensemble_mean, finite, quantiles
-from twin.runs.snapshot import Present
-from twin.world.compiled_plant import Blueprint
+from twin.runs.snapshot import Snapshot
+from twin.world.compiled_plant import CompiledPlant
 from twin.world.model_state import Solver
 
 Answer = dict[str, Any]  # as docs/forecasts.md describes it
-Clock = Callable[[float], str]  # days from the present → the plant's time
+TimeFormatter = Callable[[float], str]  # days from the present → the plant's time
 DIGITS = 5  # of the bands, which make up most of an answer
 
 
-class Oracle:
+class ForecastMaker:
     """Answers questions about one plant, from one thread at a time."""
 
-    def __init__(self, blueprint: Blueprint, solver: Solver) -> None:
-        self._blueprint, self._solver = blueprint, solver
-        self._limits, self._strategies = find_limits(blueprint), Strategies(blueprint)
-        self._units = {name: reporting_unit(blueprint.unit(name)) for name in signal_names(blueprint)}
-        self._kpi_units = {name: kpi.unit for name, kpi in blueprint.plant.file.kpis.items()}
+    def __init__(self, compiled: CompiledPlant, solver: Solver) -> None:
+        self._compiled, self._solver = compiled, solver
+        self._limits, self._strategies = find_limits(compiled), ChangeChecker(compiled)
+        self._units = {name: reporting_unit(compiled.unit(name)) for name in signal_names(compiled)}
+        self._kpi_units = {name: kpi.unit for name, kpi in compiled.plant.file.kpis.items()}
         watched = (limit.signal for limit in self._limits.values() if limit.signal in self._units)
-        self._highlights = dict.fromkeys(watched, "signal") | highlights(blueprint)
+        self._highlights = dict.fromkeys(watched, "signal") | highlights(compiled)
 
     def answer(
         self,
-        present: Present,
+        snapshot: Snapshot,
         question: WhatIf,
-        clock: Clock,
+        clock: TimeFormatter,
         check: Callable[[], None] = lambda: None,
         *,
         compares: bool = True,
@@ -49,24 +49,24 @@ class Oracle:
         """`check` is called on each tick, and may raise to end the work."""
         moves = self._strategies.moves(question.in_order())
 
-        def run(moves: list[Move]) -> Course:
-            return Arm(present, question, self._solver).run(moves, self._limits, check)
+        def run(moves: list[CheckedChange]) -> ArmResult:
+            return Arm(snapshot, question, self._solver).run(moves, self._limits, check)
 
         with np.errstate(all="ignore"):  # a member that fails is counted, and needs no warning
             course = run(moves)
             baseline = run([]) if moves and compares else course
             shown = self._show(course, question, clock)
             answer = (
-                self._heading(course, clock) | shown | {"notes": _notes(present, moves, course, baseline)}
+                self._heading(course, clock) | shown | {"notes": _notes(snapshot, moves, course, baseline)}
             )
             if compares:
                 answer["baseline"] = self._show(baseline, question, clock) if moves else shown
                 answer["difference"] = self._difference(course, baseline)
         return answer
 
-    def _heading(self, course: Course, clock: Clock) -> Answer:
+    def _heading(self, course: ArmResult, clock: TimeFormatter) -> Answer:
         return {
-            "plant": self._blueprint.plant.name,
+            "plant": self._compiled.plant.name,
             "time": clock(0),
             "members": len(course.failed),
             "times": [clock(time) for time in course.times],
@@ -76,7 +76,7 @@ class Oracle:
             "highlights": self._highlights,
         }
 
-    def _show(self, course: Course, question: WhatIf, clock: Clock) -> Answer:
+    def _show(self, course: ArmResult, question: WhatIf, clock: TimeFormatter) -> Answer:
         final, mean = (_outward(rows, self._units.values()) for rows in (course.final, course.mean))
         kpis = _outward(course.kpis, self._kpi_units.values())
         bands = _listed(_outward(course.bands.T.copy(), self._units.values()))
@@ -98,7 +98,7 @@ class Oracle:
             },
         }
 
-    def _difference(self, course: Course, baseline: Course) -> Answer:
+    def _difference(self, course: ArmResult, baseline: ArmResult) -> Answer:
         """Member by member, so that what the two arms are both unsure of cancels."""
         units = self._kpi_units
         gaps = _outward(course.kpis, units.values()) - _outward(baseline.kpis, units.values())
@@ -128,12 +128,14 @@ def _dated(file: PlantFile) -> int:
     return len(file.events) + sum("t" in formula.names for formula in expressions(file))
 
 
-def _notes(present: Present, moves: list[Move], course: Course, baseline: Course) -> list[str]:
+def _notes(
+    snapshot: Snapshot, moves: list[CheckedChange], course: ArmResult, baseline: ArmResult
+) -> list[str]:
     """What a reader could otherwise take wrongly."""
-    blueprint, notes = present.blueprint, []
-    file, held = blueprint.plant.file, blueprint.model.held
+    compiled, notes = snapshot.compiled, []
+    file, held = compiled.plant.file, compiled.model.held
     asking = (name for name, block in file.actuators.items() if block.request)
-    left = [name for name in asking if present.p[held[f"{name}.local"], 0]]
+    left = [name for name in asking if snapshot.p[held[f"{name}.local"], 0]]
     if left and not any(move.change.control for move in moves):
         notes.append(
             f"The twin is not in control of {', '.join(left)}, so its controllers and their parameters "
@@ -142,13 +144,13 @@ def _notes(present: Present, moves: list[Move], course: Course, baseline: Course
     if file.scheduler:
         heir = (
             "the PLC's own values"
-            if present.control[blueprint.control.held[REQUIRED], 0]
+            if snapshot.control[compiled.control.held[REQUIRED], 0]
             else "the ordinary controllers"
         )
         notes.append(f"A forecast makes no plans. After those that are in force or ready, {heir} take over.")
-    if present.broken:
-        notes.append(f"Out of order now, and taken to stay so: {', '.join(present.broken)}.")
-    if not present.unknowns:
+    if snapshot.broken:
+        notes.append(f"Out of order now, and taken to stay so: {', '.join(snapshot.broken)}.")
+    if not snapshot.unknowns:
         notes.append("No filter runs, so the bands show the effect of sensor noise alone.")
     for over in ("cycle", "day"):
         rows = [row for row, kpi in enumerate(file.kpis.values()) if kpi.over == over]
@@ -156,10 +158,10 @@ def _notes(present: Present, moves: list[Move], course: Course, baseline: Course
             notes.append(
                 f"The KPIs of a {over} have no value: no whole {over} ends in this time. Ask for longer."
             )
-    later = (move.blueprint.plant.file for move in moves if move.blueprint is not blueprint)
+    later = (move.compiled.plant.file for move in moves if move.compiled is not compiled)
     timed = any(_dated(one) > _dated(file) for one in later)
     if timed or any("stop_at" in move.values for move in moves):
-        notes.append(f"Times in the plant file count on the twin's clock t, now at {present.time:.3f} d.")
+        notes.append(f"Times in the plant file count on the twin's clock t, now at {snapshot.time:.3f} d.")
     if moves and np.array_equal(course.mean, baseline.mean, equal_nan=True):
         notes.append("The changes have no effect on any signal in this time.")
     return notes

@@ -14,14 +14,14 @@ from twin.files.expressions import Evaluator, Expression, Symbol, UnknownNameErr
 from twin.files.units import Unit, reporting_unit
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
-from twin.plant.schema.forecast import Watched
+from twin.plant.schema.forecast import ForecastLimitBlock
 from twin.plant.units.sequence import phase_index
 from twin.runs.closed_loop import signal_names
-from twin.world.compiled_plant import Blueprint
+from twin.world.compiled_plant import CompiledPlant
 
 
 @dataclass(frozen=True)
-class Limit:
+class ForecastLimit:
     signal: str
     unit: Unit
     low: float
@@ -62,20 +62,20 @@ def fixed_value(plant: Plant, formula: Expression, unit: Unit) -> float:
     return float(ca.evalf(graph.value(formula, unit, Evaluator(lookup))))
 
 
-def find_limits(blueprint: Blueprint) -> dict[str, Limit]:
-    return {name: _limit(blueprint, block) for name, block in blueprint.plant.file.forecast.limits.items()}
+def find_limits(compiled: CompiledPlant) -> dict[str, ForecastLimit]:
+    return {name: _limit(compiled, block) for name, block in compiled.plant.file.forecast.limits.items()}
 
 
-def _limit(blueprint: Blueprint, block: Watched) -> Limit:
-    plant, name = blueprint.plant, block.signal
-    kpi, known = plant.file.kpis.get(name), [*signal_names(blueprint), *plant.file.kpis]
+def _limit(compiled: CompiledPlant, block: ForecastLimitBlock) -> ForecastLimit:
+    plant, name = compiled.plant, block.signal
+    kpi, known = plant.file.kpis.get(name), [*signal_names(compiled), *plant.file.kpis]
     if name not in known:
         raise block.error("signal", f"there is no such signal or KPI.{suggest(name, known)}")
-    declared = kpi.unit if kpi else blueprint.unit(name)
+    declared = kpi.unit if kpi else compiled.unit(name)
     low = fixed_value(plant, block.at_least, declared) if block.at_least else -math.inf
     high = fixed_value(plant, block.at_most, declared) if block.at_most else math.inf
     if not low <= high:
         raise block.error("at_least", 'lies above "at_most".')
     phase = phase_index(plant.sbr, block.during, block, "during") if block.during else None
     shown = declared if kpi else reporting_unit(declared)
-    return Limit(name, shown, low, high, block.during, phase, bool(kpi and kpi.over == "run"))
+    return ForecastLimit(name, shown, low, high, block.during, phase, bool(kpi and kpi.over == "run"))

@@ -12,7 +12,7 @@ from twin.files.schema import Block, validate
 from twin.files.units import format_span
 from twin.plant.schema.forecast import MOST_MEMBERS
 from twin.runs.closed_loop import signal_names
-from twin.world.compiled_plant import Blueprint
+from twin.world.compiled_plant import CompiledPlant
 
 MOST_STEPS = 1_000_000  # members times ticks
 MOST_POINTS = 100_000  # signals times rows
@@ -46,29 +46,29 @@ class WhatIf(Change):
     def in_order(self) -> list[Change]:
         return sorted((one for one in (self, *self.changes) if not one.is_empty), key=lambda one: one.at)
 
-    def size(self, blueprint: Blueprint) -> tuple[int, int, int]:
+    def size(self, compiled: CompiledPlant) -> tuple[int, int, int]:
         """Members, ticks, and ticks between two points of a band."""
-        file = blueprint.plant.file
+        file = compiled.plant.file
         ticks = max(math.ceil(self.span / file.tick - 1e-6), 1)
         stride = round(self.every / file.tick) if self.every else math.ceil(ticks / USUAL_ROWS)
         return self.members or file.forecast.members, ticks, max(stride, 1)
 
 
-def read_what_if(data: Any, blueprint: Blueprint) -> WhatIf:
+def read_what_if(data: Any, compiled: CompiledPlant) -> WhatIf:
     """Refuses whatever can be refused without running anything."""
     question = validate(WhatIf, Document(data, {(): "request"}))
-    if question.span > (longest := blueprint.plant.file.forecast.longest) + 1e-9:
+    if question.span > (longest := compiled.plant.file.forecast.longest) + 1e-9:
         raise question.error("for", f"the limit is {format_span(longest)} (forecast.longest).")
     for change in (question, *question.changes):
         if change.at >= question.span:
             raise change.error("at", "must come before the end of the forecast.")
     if (question.mean_from or 0) >= question.span:
         raise question.error("mean_from", "must come before the end of the forecast.")
-    names = signal_names(blueprint)
+    names = signal_names(compiled)
     for name in question.signals or ():
         if name not in names:
             raise question.error("signals", f'there is no signal "{name}".{suggest(name, names)}')
-    members, ticks, stride = question.size(blueprint)
+    members, ticks, stride = question.size(compiled)
     if members * ticks > MOST_STEPS:
         problem = f"{members} members for {ticks:,} ticks make {members * ticks:,} steps"
         raise question.error("for", f"{problem}; the limit is {MOST_STEPS:,}. Ask for fewer members.")

@@ -13,8 +13,8 @@ import numpy as np
 
 from twin.loop import Loop
 from twin.plant.sensors import Quality
-from twin.runs.snapshot import Futures, Usual, take_present
-from twin.tracking.recent_values import Past
+from twin.runs.snapshot import DailyMedians, ForecastRun, take_snapshot
+from twin.tracking.recent_values import RecentValues
 from twin.world.model_state import Solver
 from twin.world.observation import Observation
 
@@ -25,7 +25,7 @@ GAP = 12  # ticks; a longer silence ends the forecasts that are under way
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ScoredForecast:
     """One forecast that has come due."""
 
     sensor: str
@@ -40,7 +40,7 @@ class Outcome:
 
 @dataclass
 class Score:
-    outcomes: deque[Outcome] = field(default_factory=deque)
+    outcomes: deque[ScoredForecast] = field(default_factory=deque)
     band: float = math.nan
     _summary: dict[str, float | None] | None = None
 
@@ -48,7 +48,7 @@ class Score:
         self._summary = self._summary or summarise(list(self.outcomes), scale)
         return self._summary
 
-    def add(self, outcome: Outcome) -> None:
+    def add(self, outcome: ScoredForecast) -> None:
         self._summary = None
         self.outcomes.append(outcome)
         while self.outcomes[0].time < outcome.time - MEMORY:
@@ -59,7 +59,7 @@ class Score:
             self.band = float(np.quantile([abs(o.forecast - o.reading) for o in self.outcomes], 0.9))
 
 
-def summarise(outcomes: list[Outcome], scale: float = 1.0) -> dict[str, float | None]:
+def summarise(outcomes: list[ScoredForecast], scale: float = 1.0) -> dict[str, float | None]:
     table = np.array([(o.reading, o.forecast, o.persistence, o.band) for o in outcomes]) / scale
     errors, banded = np.abs(table[:, 1:3] - table[:, :1]), np.isfinite(table[:, 3])
     rmse, persistence = np.sqrt((errors**2).mean(axis=0)).tolist()
@@ -82,17 +82,17 @@ class Scorekeeper:
     def __init__(
         self,
         loop: Loop,
-        usual: Usual,
+        medians: DailyMedians,
         horizons: list[float],
         every: float,
         solver: Solver,
-        listener: Callable[[Outcome], None] | None = None,
+        listener: Callable[[ScoredForecast], None] | None = None,
     ) -> None:
-        plant = loop.blueprint.plant
+        plant = loop.compiled.plant
         self._loop, self._listener, self._tick = loop, listener, plant.file.tick
         self._every = max(every, self._tick, max(horizons) / MAX_FORECASTS)
         members = math.ceil(max(horizons) / self._every - 1e-6) + 2
-        self._futures, self._usual = Futures(loop.blueprint, members, solver), usual
+        self._forecast_run, self._medians = ForecastRun(loop.compiled, members, solver), medians
         delays = [sensor.block.dead_time + sensor.block.interval for sensor in plant.sensors.values()]
         self.scores = {
             (row, name, horizon): Score()
@@ -100,7 +100,7 @@ class Scorekeeper:
             for horizon in horizons
             if not sensor.block.drives and horizon > delays[row]
         }
-        self._past = Past([min(delay, max(horizons)) for delay in delays], self._tick, members)
+        self._past = RecentValues([min(delay, max(horizons)) for delay in delays], self._tick, members)
         self._origins, self._next = np.full(members, math.nan), 0
         self._starts = np.full((len(delays), members), math.nan)  # the readings at each forecast's start
         self._offsets = np.zeros_like(self._starts)
@@ -116,8 +116,8 @@ class Scorekeeper:
         elif span > 0:
             steps = max(round(span / self._tick), 1)
             for _ in range(steps):
-                self._futures.step(span / steps)
-        self._past.add(seen.time, self._futures.world.process.outputs["probes"])
+                self._forecast_run.step(span / steps)
+        self._past.add(seen.time, self._forecast_run.simulated.state.outputs["probes"])
         self._settle(seen)
         if seen.time - self._calibrated >= 0.25:
             self._calibrated = seen.time
@@ -128,7 +128,7 @@ class Scorekeeper:
             self._next = (self._next + 1) % len(self._origins)
 
     def _branch(self, seen: Observation, into: slice) -> None:
-        self._futures.branch(take_present(self._loop, seen, self._usual.medians(), mean=True), into)
+        self._forecast_run.branch(take_snapshot(self._loop, seen, self._medians.medians(), mean=True), into)
 
     def _restart(self, seen: Observation) -> None:
         self._branch(seen, slice(None))
@@ -165,7 +165,9 @@ class Scorekeeper:
                 if all(map(math.isfinite, numbers)) and ages[member] <= horizon + self._tick:
                     band = self._bands[index, member]
                     score.add(
-                        outcome := Outcome(name, horizon, self._origins[member], seen.time, *numbers, band)
+                        outcome := ScoredForecast(
+                            name, horizon, self._origins[member], seen.time, *numbers, band
+                        )
                     )
                     if self._listener:
                         self._listener(outcome)

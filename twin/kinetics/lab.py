@@ -9,7 +9,7 @@ from twin.files.expressions import Evaluator, Symbol, UnknownNameError
 from twin.kinetics.schema import ModelFile
 
 
-class Sample:
+class LabSample:
     """Analyses and components. Those in `given` are known; the model's `lab` works out the others."""
 
     def __init__(
@@ -53,6 +53,6 @@ def check_lab(file: ModelFile, parameter: Callable[[str], Symbol]) -> None:
         if name not in file.components:
             raise lab.error(("split", name), f"no such component.{suggest(name, file.components)}")
     needed = {name: lambda: ca.SX(1) for name, one in lab.analyses.items() if not one.default}
-    sample = Sample(file, needed, parameter)
+    sample = LabSample(file, needed, parameter)
     for name in (*lab.analyses, *lab.split):
         sample.lookup(name)

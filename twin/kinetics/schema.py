@@ -55,7 +55,7 @@ class Analysis(Block):
     default: Formula | None = None  # without one, an influent must give it
 
 
-class Lab(Block):
+class LabSplit(Block):
     """How an influent's analyses become components. These names hide the model's composites."""
 
     analyses: dict[Name, Analysis] = Field(min_length=1)
@@ -74,5 +74,5 @@ class ModelFile(Block):
     derived: dict[Name, Formula] = {}
     composites: dict[Name, Formula] = {}
     processes: dict[Name, Reaction] = {}
-    lab: Lab | None = None
+    lab: LabSplit | None = None
     pH_balance: Formula | None = None  # zero at the true pH, and rising with pH

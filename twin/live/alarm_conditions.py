@@ -8,7 +8,7 @@ from twin.following.state import View
 from twin.live.alarms import Cause
 from twin.plant.schema.console import LimitAlarm, Priority
 from twin.plant.units.sequence import phase_index
-from twin.world.compiled_plant import Blueprint
+from twin.world.compiled_plant import CompiledPlant
 
 Found = Iterator[tuple[str, Cause | None]]
 LINK_DELAY, DATABASE_DELAY = 10.0, 60.0  # seconds
@@ -18,10 +18,10 @@ _UNUSABLE = ("failure", "out_of_specification", "frozen", "drift")
 _SERVICE = ("link", "database", "disarmed", "writes", "step", "model", "checkpoint", "spool", "disk")
 
 
-class Causes:
-    def __init__(self, blueprint: Blueprint) -> None:
-        self._plant = plant = blueprint.plant
-        self.limits = {name: _limit(blueprint, block) for name, block in plant.file.alarms.items()}
+class AlarmConditions:
+    def __init__(self, compiled: CompiledPlant) -> None:
+        self._plant = plant = compiled.plant
+        self.limits = {name: _limit(compiled, block) for name, block in plant.file.alarms.items()}
         groups: dict[str, Iterable[str]] = {
             "sensor": plant.sensors,
             "fit": plant.sensors,
@@ -158,16 +158,16 @@ def _cause(message: str | None, advice: str, priority: Priority, delay: float = 
     return Cause(message, advice, priority, delay) if message else None
 
 
-def _limit(blueprint: Blueprint, block: LimitAlarm) -> tuple[str, Unit, float, float]:
+def _limit(compiled: CompiledPlant, block: LimitAlarm) -> tuple[str, Unit, float, float]:
     """Where in the state the signal is, its unit there, and the limit and deadband in that unit."""
-    plant, name = blueprint.plant, block.signal
-    groups = dict.fromkeys(blueprint.names["signals"], "estimates") | dict.fromkeys(plant.file.kpis, "kpis")
+    plant, name = compiled.plant, block.signal
+    groups = dict.fromkeys(compiled.names["signals"], "estimates") | dict.fromkeys(plant.file.kpis, "kpis")
     groups |= dict.fromkeys(plant.sensors, "readings")
     if name not in groups:
         raise block.error("signal", f"there is no such sensor, signal or KPI.{suggest(name, groups)}")
     if block.during:
         phase_index(plant.sbr, block.during, block, "during")
-    declared = plant.file.kpis[name].unit if groups[name] == "kpis" else blueprint.unit(name)
+    declared = plant.file.kpis[name].unit if groups[name] == "kpis" else compiled.unit(name)
     unit, limit = declared if groups[name] == "kpis" else reporting_unit(declared), block.above or block.below
     assert limit
     try:

@@ -11,15 +11,15 @@ from twin.files.units import DAY
 from twin.plant.connections import influx_settings, link_settings
 from twin.plant.loading import Plant
 from twin.plc.authority import Authority
-from twin.plc.handshake import Arming, Pulse
-from twin.plc.link import Plc
-from twin.plc.tags import CLOCK, PERMIT, Binding
+from twin.plc.handshake import Arming, PlcHeartbeat
+from twin.plc.link import PlcLink
+from twin.plc.tags import CLOCK, PERMIT, TagBinding
 
 PATIENCE = 5.0  # seconds for the PLC's heartbeat to move
 Row = list[str | float | None]
 
 
-def check_plc(plant: Plant, tags: dict[str, Binding], folder: Path) -> tuple[list[Row], list[str]]:
+def check_plc(plant: Plant, tags: dict[str, TagBinding], folder: Path) -> tuple[list[Row], list[str]]:
     """A row for each tag, and remarks. The tags that `control` writes must be writable."""
     try:
         return asyncio.run(_check_plc(plant, tags, folder))
@@ -32,18 +32,18 @@ def check_plc(plant: Plant, tags: dict[str, Binding], folder: Path) -> tuple[lis
         raise plant.file.opcua.error((), str(error)) from None
 
 
-async def _check_plc(plant: Plant, tags: dict[str, Binding], folder: Path) -> tuple[list[Row], list[str]]:
+async def _check_plc(plant: Plant, tags: dict[str, TagBinding], folder: Path) -> tuple[list[Row], list[str]]:
     writable = Authority(plant, "control", Arming()).writable(tags)
-    plc = await Plc.connect(link_settings(plant, folder), tags, writable)
-    pulse, deadline = Pulse(plant.file.tick * DAY), time.monotonic() + PATIENCE
+    plc = await PlcLink.connect(link_settings(plant, folder), tags, writable)
+    plc_heartbeat, deadline = PlcHeartbeat(plant.file.tick * DAY), time.monotonic() + PATIENCE
     try:
-        while pulse.fault() and time.monotonic() < deadline:
-            pulse.see(frame := await plc.read())
+        while plc_heartbeat.fault() and time.monotonic() < deadline:
+            plc_heartbeat.see(frame := await plc.read())
             await asyncio.sleep(0.05)
         samples = await plc.link.read()
     finally:
         await plc.link.close()
-    if fault := pulse.fault():
+    if fault := plc_heartbeat.fault():
         raise LinkError(f"{fault}; is the PLC in RUN, and are heartbeat_tag and clock_tag right?")
     rows: list[Row] = [
         [

@@ -7,19 +7,19 @@ from twin.files.errors import InputError, suggest
 from twin.files.times import iso
 from twin.files.units import DAY, Unit
 from twin.live.orders import Order
-from twin.live.running_twin import Station
+from twin.live.running_twin import RunningTwin
 
 
-def carry_out(station: Station, order: Order) -> str:
-    return _DUTIES[order.kind](station, order)
+def carry_out(running_twin: RunningTwin, order: Order) -> str:
+    return _DUTIES[order.kind](running_twin, order)
 
 
-def knobs(station: Station) -> list[str]:
+def knobs(running_twin: RunningTwin) -> list[str]:
     """The parameters that an operator may set. What the filter estimates is not among them."""
-    file, tracker = station.plant.file, station.mirror.loop.tracker
+    file, tracker = running_twin.plant.file, running_twin.live_model.loop.tracker
     chosen = file.parameters if file.console.knobs is None else file.console.knobs
     estimated = tracker.ensemble.unknowns.rows if tracker else []
-    return [name for name in chosen if name in station.plant.parameters and name not in estimated]
+    return [name for name in chosen if name in running_twin.plant.parameters and name not in estimated]
 
 
 def require(kind: str, name: str, known: Collection[str]) -> None:
@@ -31,78 +31,84 @@ def _spelled(value: float, unit: Unit) -> str:
     return f"{unit.outward(value):.6g} {unit.text}".strip()
 
 
-def _time(station: Station, order: Order) -> tuple[float, str]:
-    mirror = station.mirror
-    assert mirror.seen
-    at = mirror.seen.time + order.after if order.at is None else (order.at - mirror.origin) / DAY
-    if abs(at - mirror.seen.time) > 3650:
+def _time(running_twin: RunningTwin, order: Order) -> tuple[float, str]:
+    live_model = running_twin.live_model
+    assert live_model.seen
+    at = live_model.seen.time + order.after if order.at is None else (order.at - live_model.origin) / DAY
+    if abs(at - live_model.seen.time) > 3650:
         raise InputError("That time is more than ten years away.")
-    return at, iso(mirror.moment(at), station.plant.file.timezone)
+    return at, iso(live_model.moment(at), running_twin.plant.file.timezone)
 
 
-def _rearm(station: Station, order: Order) -> str:
-    station.authority.arming.rearm()
+def _rearm(running_twin: RunningTwin, order: Order) -> str:
+    running_twin.authority.arming.rearm()
     return "re-armed control."
 
 
-def _stop(station: Station, order: Order) -> str:
-    if not {"stop_at", "stop_days"} <= station.plant.parameters.keys():
+def _stop(running_twin: RunningTwin, order: Order) -> str:
+    if not {"stop_at", "stop_days"} <= running_twin.plant.parameters.keys():
         raise InputError("A stop sets the parameters stop_at and stop_days, and this plant lacks them.")
-    at, when = _time(station, order)
-    station.mirror.set_parameters({"stop_at": at, "stop_days": order.lasts})
+    at, when = _time(running_twin, order)
+    running_twin.live_model.set_parameters({"stop_at": at, "stop_days": order.lasts})
     return f"announced a stop of {order.lasts:.3g} d from {when}."
 
 
-def _lab(station: Station, order: Order) -> str:
-    tracker, (at, when) = station.mirror.loop.tracker, _time(station, order)
-    require("lab signal of this plant", order.signal, station.plant.file.tracking.lab if tracker else ())
-    assert tracker and station.mirror.seen
-    if order.value is None or order.value < 0 or at > station.mirror.seen.time + station.plant.file.tick:
+def _lab(running_twin: RunningTwin, order: Order) -> str:
+    tracker, (at, when) = running_twin.live_model.loop.tracker, _time(running_twin, order)
+    require("lab signal of this plant", order.signal, running_twin.plant.file.tracking.lab if tracker else ())
+    assert tracker and running_twin.live_model.seen
+    if (
+        order.value is None
+        or order.value < 0
+        or at > running_twin.live_model.seen.time + running_twin.plant.file.tick
+    ):
         raise InputError("A lab result needs a value of 0 or more, and a time that is not in the future.")
     tracker.enter_lab_result(order.signal, order.value, at)
-    result = _spelled(order.value, station.blueprint.unit(order.signal))
+    result = _spelled(order.value, running_twin.compiled.unit(order.signal))
     return f"entered {order.signal} = {result}, sampled {when}."
 
 
-def _decide(station: Station, order: Order) -> str:
-    station.planner.decide(order.plan, accept=order.kind == "approve", by=order.by)
+def _decide(running_twin: RunningTwin, order: Order) -> str:
+    running_twin.planner.decide(order.plan, accept=order.kind == "approve", by=order.by)
     return f"{'approved' if order.kind == 'approve' else 'rejected'} plan {order.plan}."
 
 
-def _parameter(station: Station, order: Order) -> str:
+def _parameter(running_twin: RunningTwin, order: Order) -> str:
     """No value returns it to the plant file's."""
-    name, mirror = order.signal, station.mirror
-    require("parameter that the console may set", name, knobs(station))
-    parameter, before = station.plant.parameters[name], float(mirror.model[name][0])
+    name, live_model = order.signal, running_twin.live_model
+    require("parameter that the console may set", name, knobs(running_twin))
+    parameter, before = running_twin.plant.parameters[name], float(live_model.model[name][0])
     value = parameter.value if order.value is None else order.value
     if value < 0 <= parameter.value:
         raise InputError(f"{name} cannot be negative.")
-    station.blueprint.start(
-        1, "cvodes", mirror.parameters | {name: value}, is_plant=False
+    running_twin.compiled.start(
+        1, "cvodes", live_model.parameters | {name: value}, is_plant=False
     )  # refuses nonsense
-    mirror.set_parameters({name: value})
+    live_model.set_parameters({name: value})
     if order.value is None:
-        del mirror.parameters[name]
+        del live_model.parameters[name]
     return f"changed {name} from {_spelled(before, parameter.unit)} to {_spelled(value, parameter.unit)}."
 
 
-def _manual(station: Station, order: Order) -> str:
+def _manual(running_twin: RunningTwin, order: Order) -> str:
     """It stands in for the controller's request, and passes the guard like one."""
-    name, control = order.signal, station.mirror.loop.control
-    require("actuator that the twin drives", name, station.blueprint.names["shortfall"])
+    name, control = order.signal, running_twin.live_model.loop.control
+    require("actuator that the twin drives", name, running_twin.compiled.names["shortfall"])
     control[f"{name}.manual"] = math.nan if order.value is None else order.value
     if order.value is None:
         return f"returned {name} to its controller."
-    return f"set {name} by hand to {_spelled(order.value, station.blueprint.unit(name))}."
+    return f"set {name} by hand to {_spelled(order.value, running_twin.compiled.unit(name))}."
 
 
-def _maintenance(station: Station, order: Order) -> str:
-    require("sensor", order.signal, station.plant.sensors)
-    (station.mirror.maintained.add if order.value else station.mirror.maintained.discard)(order.signal)
+def _maintenance(running_twin: RunningTwin, order: Order) -> str:
+    require("sensor", order.signal, running_twin.plant.sensors)
+    (running_twin.live_model.maintained.add if order.value else running_twin.live_model.maintained.discard)(
+        order.signal
+    )
     return f"marked {order.signal} as {'under maintenance' if order.value else 'back in service'}."
 
 
-_DUTIES: dict[str, Callable[[Station, Order], str]] = {
+_DUTIES: dict[str, Callable[[RunningTwin, Order], str]] = {
     "rearm": _rearm,
     "stop": _stop,
     "lab": _lab,

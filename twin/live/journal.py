@@ -12,14 +12,14 @@ from connectors.history import History, Point
 from connectors.opcua import Written
 from twin.files.times import iso
 from twin.following.checkpoint import Rewinds
-from twin.following.live_model import FAILURE, Mirror
+from twin.following.live_model import FAILURE, LiveModel
 from twin.following.state import View, shown, unit_of
 from twin.plant.loading import Plant
 from twin.plant.schema.control import Dose
 from twin.plc.authority import Authority
-from twin.plc.link import Frame
+from twin.plc.link import PlcFrame
 from twin.plc.tags import STEP
-from twin.plc.trial import Turn
+from twin.plc.trial import TrialTurn
 from twin.records.series import REPEAT, STANDING
 
 log = logging.getLogger(__name__)
@@ -45,7 +45,7 @@ class Journal:
         self._readings: dict[str, tuple[tuple[object, ...], float]] = {}
         self._stamps: dict[str, int] = {}
         self._closed: dict[str, float] = {}
-        self._turn: Turn | None = None
+        self._turn: TrialTurn | None = None
         self._advised: dict[str, object] = {}
 
     def _record(self, points: list[Point]) -> None:
@@ -71,9 +71,9 @@ class Journal:
             self._conditions[signal] = trouble
             self.event(signal, trouble or over, logging.WARNING if trouble else logging.INFO)
 
-    def tick(self, mirror: Mirror, frame: Frame, view: View, news: list[tuple[str, str]]) -> None:
+    def tick(self, live_model: LiveModel, frame: PlcFrame, view: View, news: list[tuple[str, str]]) -> None:
         now = round(frame.time * 1000)
-        points = [*self._reading_points(frame, view), *self._kpi_points(mirror, view, now)]
+        points = [*self._reading_points(frame, view), *self._kpi_points(live_model, view, now)]
         points += [
             Point("estimate", name, now, _number(item["value"]), {"sd": _number(item["sd"])})
             for name, item in view["estimates"].items()
@@ -87,12 +87,14 @@ class Journal:
         for signal, message in news:
             self.event(signal, message, logging.WARNING if signal in view["troubles"] else logging.INFO)
         self._watch(view)
-        self.condition("model", FAILURE if mirror.failed else None, "The model's equations are solved again.")
-        for row, (name, caution) in enumerate(mirror.plant.file.warnings.items()):
-            trouble = caution.message if mirror.model.outputs["warnings"][row].any() else None
+        self.condition(
+            "model", FAILURE if live_model.failed else None, "The model's equations are solved again."
+        )
+        for row, (name, caution) in enumerate(live_model.plant.file.warnings.items()):
+            trouble = caution.message if live_model.model.outputs["warnings"][row].any() else None
             self.condition(f"warning.{name}", trouble, f"The warning {name} no longer applies.")
 
-    def standing(self, authority: Authority, frame: Frame, view: View, *, healthy: bool) -> None:
+    def standing(self, authority: Authority, frame: PlcFrame, view: View, *, healthy: bool) -> None:
         """Who ran the plant from this tick on, and the KPIs so far: what a report needs besides."""
         controls = healthy and any(item["in_control"] for item in view["actuators"].values())
         fields: dict[str, str | float] = {"mode": authority.mode, "tick_s": authority.tick_s}
@@ -113,15 +115,17 @@ class Journal:
         self._turn = turn
 
     def audit(
-        self, mirror: Mirror, view: View, asked: Mapping[str, float], results: Mapping[str, Written]
+        self, live_model: LiveModel, view: View, asked: Mapping[str, float], results: Mapping[str, Written]
     ) -> None:
         """Each write, with what the controller wanted, what it read, and what became of it."""
-        wanted = dict(zip(mirror.blueprint.names["wanted"], mirror.loop.decided["wanted"][:, 0], strict=True))
+        wanted = dict(
+            zip(live_model.compiled.names["wanted"], live_model.loop.decided["wanted"][:, 0], strict=True)
+        )
         inputs = json.dumps({name: item["used"] for name, item in view["readings"].items()})
         reason = ", ".join(f"{name}: {item['source']}" for name, item in view["controllers"].items())
         for name, result in results.items():
             by_hand = view["actuators"][name.partition(".")[0]]["manual"] is not None
-            unit = unit_of(mirror, name)
+            unit = unit_of(live_model, name)
             fields: dict[str, str | float] = {
                 "outcome": result.outcome,
                 "detail": result.detail,
@@ -136,7 +140,7 @@ class Journal:
             if name.endswith(".cycle") and result.outcome == "confirmed":
                 self._tell_dose(name.partition(".")[0], view)
 
-    def _log_advice(self, plant: Plant, frame: Frame, view: View) -> None:
+    def _log_advice(self, plant: Plant, frame: PlcFrame, view: View) -> None:
         """A dose once a cycle, and a set point once an hour. History has every tick's."""
         for name, item in view["actuators"].items():
             block, advice = plant.file.actuators[name], item["advice"]
@@ -160,7 +164,7 @@ class Journal:
         self._stamps[key] = last + 1 if last - 1000 < stamp <= last else stamp
         return self._stamps[key]
 
-    def _reading_points(self, frame: Frame, view: View) -> Iterator[Point]:
+    def _reading_points(self, frame: PlcFrame, view: View) -> Iterator[Point]:
         """A new reading is stored at its source time, where that is near the plant's clock."""
         for name, item in view["readings"].items():
             sample = frame.samples[name]
@@ -183,9 +187,9 @@ class Journal:
                 fields | {"received": sample.received},
             )
 
-    def _kpi_points(self, mirror: Mirror, view: View, now: int) -> Iterator[Point]:
+    def _kpi_points(self, live_model: LiveModel, view: View, now: int) -> Iterator[Point]:
         for over in {item["over"] for item in view["kpis"].values()}:
-            closed = float(mirror.model[f"period.{over}.closed"][0])
+            closed = float(live_model.model[f"period.{over}.closed"][0])
             ended, self._closed[over] = closed > self._closed.get(over, closed), closed
             kpis = {name: item for name, item in view["kpis"].items() if item["over"] == over}
             if ended or over == "run":

@@ -19,7 +19,7 @@ from twin.live import duties, orders, revisions
 from twin.live.alarms import Alarm, Alarms
 from twin.live.journal import Journal
 from twin.live.orders import Order
-from twin.live.running_twin import Station
+from twin.live.running_twin import RunningTwin
 from twin.plant.loading import Plant
 from twin.plant.schema.console import check_webhook
 from twin.plant.schema.control import Mode
@@ -31,7 +31,7 @@ NAME = "desk.json"
 log = logging.getLogger(__name__)
 
 
-class Kept(BaseModel):
+class OperatorRecord(BaseModel):
     """What an operator has done, and a restart must not undo."""
 
     format: Literal[1] = 1
@@ -44,12 +44,12 @@ class Kept(BaseModel):
         return min(mode, self.mode or mode, key=MODES.index)
 
 
-def load_kept(folder: Path) -> Kept:
+def load_kept(folder: Path) -> OperatorRecord:
     """An unreadable file could have held a lower mode, so it is an error and not a fresh start."""
     try:
-        return Kept.model_validate_json((folder / NAME).read_bytes())
+        return OperatorRecord.model_validate_json((folder / NAME).read_bytes())
     except FileNotFoundError:
-        return Kept()
+        return OperatorRecord()
     except ValueError:
         raise InputError(
             f"{folder / NAME}: is damaged, or from a newer release. It holds alarms, maintenance marks and "
@@ -57,26 +57,28 @@ def load_kept(folder: Path) -> Kept:
         ) from None
 
 
-class Desk:
+class OrderHandler:
     """`submit`, `shown`, `revision` and `can_roll_back` suit any thread. The rest runs between ticks."""
 
-    def __init__(self, station: Station, kept: Kept, journal: Journal, folder: Path, solver: Solver) -> None:
-        self.station, self._kept, self._journal, self._folder, self.solver = (
-            station,
+    def __init__(
+        self, running_twin: RunningTwin, kept: OperatorRecord, journal: Journal, folder: Path, solver: Solver
+    ) -> None:
+        self.running_twin, self._kept, self._journal, self._folder, self.solver = (
+            running_twin,
             kept,
             journal,
             folder,
             solver,
         )
-        self.alarms, self._webhook = Alarms(kept.alarms), _open_webhook(station.plant)
-        self._revisions = [revisions.running(station.blueprint)]
+        self.alarms, self._webhook = Alarms(kept.alarms), _open_webhook(running_twin.plant)
+        self._revisions = [revisions.running(running_twin.compiled)]
         self._orders: queue.SimpleQueue[tuple[Order, revisions.Revision | None, Future[str]]] = (
             queue.SimpleQueue()
         )
         self._written = kept.model_dump_json()
         self.now = 0.0  # the plant's clock, carried on by the real one while it cannot be read
         self.shown: list[View] = self._show()
-        station.mirror.maintained |= set(kept.maintenance) & station.plant.sensors.keys()
+        running_twin.live_model.maintained |= set(kept.maintenance) & running_twin.plant.sensors.keys()
         self.revision.keep(folder)
 
     @property
@@ -96,7 +98,7 @@ class Desk:
         return done
 
     def waiting(self) -> bool:
-        for order in orders.collect(self._folder) if self.station.mirror.seen else ():
+        for order in orders.collect(self._folder) if self.running_twin.live_model.seen else ():
             self._orders.put((order, None, Future()))
         return not self._orders.empty()
 
@@ -118,7 +120,7 @@ class Desk:
                 done.set_result(f"{order.by} {text}")
 
     def watch(self, state: View, now: float) -> None:
-        self.now, causes = now, self.station.causes
+        self.now, causes = now, self.running_twin.causes
         found = causes.find(state, self.alarms.is_active, self._journal.trouble)
         for change, alarm in self.alarms.update(now, found, causes.known):
             level = logging.WARNING if change == "raised" else logging.INFO
@@ -130,7 +132,7 @@ class Desk:
         self._save()
 
     def close(self) -> None:
-        self.station.close()
+        self.running_twin.close()
         if self._webhook:
             self._webhook.close()
 
@@ -142,21 +144,21 @@ class Desk:
         if order.kind == "shelve":
             alarm = self.alarms.shelve(order.signal, self.now, order.lasts * DAY)
             return f"shelved for {24 * order.lasts:.3g} h ({order.text}): {alarm.message}"
-        if not self.station.mirror.seen:
+        if not self.running_twin.live_model.seen:
             raise InputError("The twin has run no tick yet.")
         if order.kind == "mode":
             return self._change_mode(order)
         if order.kind in ("apply", "rollback"):
             return self._change_file(revision)
-        return duties.carry_out(self.station, order)
+        return duties.carry_out(self.running_twin, order)
 
     def _change_mode(self, order: Order) -> str:
-        before, highest = self.station.authority.mode, self.station.plant.file.console.highest_mode
+        before, highest = self.running_twin.authority.mode, self.running_twin.plant.file.console.highest_mode
         mode = MODES[int(order.value or 0)]
         if MODES.index(mode) > max(MODES.index(highest), MODES.index(before)):
             raise InputError(f"The plant file lets the console go no higher than {highest}.")
         self._kept.mode = None if mode == "control" else mode
-        self.station = self.station.rebuilt(self.station.blueprint, mode)
+        self.running_twin = self.running_twin.rebuilt(self.running_twin.compiled, mode)
         return f"changed the mode from {before} to {mode}."
 
     def _change_file(self, revision: revisions.Revision | None) -> str:
@@ -165,11 +167,13 @@ class Desk:
             raise InputError("No other version has run since the service started.")
         self._revisions = [*self._revisions[-9:], revision] if revision else self._revisions[:-1]
         self.revision.keep(self._folder)
-        self.station = self.station.rebuilt(self.revision.blueprint, self.station.authority.mode)
+        self.running_twin = self.running_twin.rebuilt(
+            self.revision.compiled, self.running_twin.authority.mode
+        )
         return f"changed the plant file from version {before} to {self.revision.version}."
 
     def _view(self, alarm: Alarm) -> dict[str, Any]:
-        zone = self.station.plant.file.timezone
+        zone = self.running_twin.plant.file.timezone
         times = {
             "since": iso(alarm.since, zone),
             "shelved_until": alarm.shelved_until and iso(alarm.shelved_until, zone),
@@ -183,7 +187,7 @@ class Desk:
         self.shown = self._show()
         self._kept.alarms, self._kept.maintenance = (
             self.alarms.listed(),
-            sorted(self.station.mirror.maintained),
+            sorted(self.running_twin.live_model.maintained),
         )
         # A message that merely follows its value is not worth a write to disk.
         key = self._kept.model_dump_json(exclude={"alarms": {"__all__": {"message"}}})

@@ -2,34 +2,41 @@
 
 import time
 
-from twin.following.live_model import Mirror
+from twin.following.live_model import LiveModel
 from twin.following.state import View
 from twin.live.journal import Journal
 from twin.live.metrics import Metrics
 from twin.plant.schema.control import Setpoint
-from twin.plc.handshake import Pulse
-from twin.plc.link import Frame, Plc
+from twin.plc.handshake import PlcHeartbeat
+from twin.plc.link import PlcFrame, PlcLink
 from twin.plc.tags import ALARM
 
 
-class Sending:
+class PlcWriter:
     """Call it only while the authority sees no obstacle."""
 
     def __init__(
-        self, plc: Plc, pulse: Pulse, journal: Journal, metrics: Metrics, counts: dict[str, int]
+        self,
+        plc: PlcLink,
+        plc_heartbeat: PlcHeartbeat,
+        journal: Journal,
+        metrics: Metrics,
+        counts: dict[str, int],
     ) -> None:
-        self._plc, self._pulse, self._journal = plc, pulse, journal
+        self._plc, self._plc_heartbeat, self._journal = plc, plc_heartbeat, journal
         self._metrics, self._counts = metrics, counts
         self._called_out: bool | None = None
 
     async def requests(
-        self, mirror: Mirror, view: View, allowed: list[str], writes: dict[str, float]
+        self, live_model: LiveModel, view: View, allowed: list[str], writes: dict[str, float]
     ) -> bool:
         """Whether every request in the PLC is now fresh. Only then may our heartbeat move."""
         if writes and not await self._plc.still_permits():
             return False
-        if self._pulse.is_fresh(time.monotonic()):
-            troubles = await self._write(mirror, view, writes) + _unasked(mirror, view, allowed, writes)
+        if self._plc_heartbeat.is_fresh(time.monotonic()):
+            troubles = await self._write(live_model, view, writes) + _unasked(
+                live_model, view, allowed, writes
+            )
         else:
             troubles = ["the tick took so long that its readings are old"]
         trouble = f"Leaving the plant to the PLC: {'; '.join(troubles)}." if troubles else None
@@ -41,15 +48,15 @@ class Sending:
             written = (await self._plc.write({ALARM: float(calls)}))[ALARM]
             self._called_out = calls if written.outcome == "confirmed" else None
 
-    async def heartbeat(self, frame: Frame) -> bool:
+    async def heartbeat(self, frame: PlcFrame) -> bool:
         beat = await self._plc.beat(frame)
         trouble = None if beat.outcome == "confirmed" else f"Our heartbeat was not taken: {beat.detail}."
         self._journal.condition("heartbeat", trouble, "Our heartbeat is taken again.")
         return not trouble
 
-    async def _write(self, mirror: Mirror, view: View, writes: dict[str, float]) -> list[str]:
+    async def _write(self, live_model: LiveModel, view: View, writes: dict[str, float]) -> list[str]:
         results = await self._plc.write(writes)
-        self._journal.audit(mirror, view, writes, results)
+        self._journal.audit(live_model, view, writes, results)
         for result in results.values():
             self._metrics.writes.labels(result.outcome).inc()
             self._counts["writes"] += result.outcome == "confirmed"
@@ -58,11 +65,11 @@ class Sending:
         ]
 
 
-def _unasked(mirror: Mirror, view: View, allowed: list[str], writes: dict[str, float]) -> list[str]:
+def _unasked(live_model: LiveModel, view: View, allowed: list[str], writes: dict[str, float]) -> list[str]:
     """Set points whose old request the PLC would go on following."""
     troubles = []
     for name in allowed:
-        item, block = view["actuators"][name], mirror.plant.file.actuators[name]
+        item, block = view["actuators"][name], live_model.plant.file.actuators[name]
         rests = item["local"] or (item["fault"] and item["value"] is not None)
         if isinstance(block, Setpoint) and f"{name}.request" not in writes and not rests:
             troubles.append(f"{name} has no sound request")

@@ -13,9 +13,9 @@ from twin.files.atomic_write import write_whole
 from twin.files.document import read_text
 from twin.files.errors import InputError
 from twin.files.expressions import Expression
-from twin.live.alarm_conditions import Causes
+from twin.live.alarm_conditions import AlarmConditions
 from twin.plant.loading import load_plant
-from twin.world.compiled_plant import Blueprint, draw_up
+from twin.world.compiled_plant import CompiledPlant, compile_plant
 from twin.world.model_state import Solver
 
 WHILE_RUNNING = {"parameters", "controllers", "alarms", "description", "source"}
@@ -29,7 +29,7 @@ _SECRET = re.compile(
 
 @dataclass(frozen=True)
 class Revision:
-    blueprint: Blueprint
+    compiled: CompiledPlant
     text: str
 
     @property
@@ -46,13 +46,13 @@ class Revision:
         write_whole(folder / "plant-files" / f"{self.version}.yaml", self.without_secrets)
 
 
-def running(blueprint: Blueprint) -> Revision:
-    return Revision(blueprint, read_text(blueprint.plant.path))
+def running(compiled: CompiledPlant) -> Revision:
+    return Revision(compiled, read_text(compiled.plant.path))
 
 
 def read_again(old: Revision, solver: Solver) -> Revision:
     """The file on disk, checked and compiled. Raises InputError if it is unsound or needs a restart."""
-    plant = old.blueprint.plant
+    plant = old.compiled.plant
     text = read_text(plant.path)
     new = load_plant(plant.path, plant.played, plant.overrides).with_real_sensors()
     changed = {key for key, value in new.file if _plain(value) != _plain(getattr(plant.file, key))}
@@ -64,16 +64,16 @@ def read_again(old: Revision, solver: Solver) -> Revision:
         raise InputError(f"A change of {', '.join(beyond)} needs a restart of the service.")
     if text != read_text(plant.path):
         raise InputError("The plant file changed while it was read. Try again.")
-    blueprint = draw_up(new)
-    Causes(blueprint)
-    blueprint.start(1, solver, {}, is_plant=False)
-    return Revision(blueprint, text)
+    compiled = compile_plant(new)
+    AlarmConditions(compiled)
+    compiled.start(1, solver, {}, is_plant=False)
+    return Revision(compiled, text)
 
 
 def compare(old: Revision, solver: Solver) -> dict[str, Any]:
     report: dict[str, Any] = {"running": old.version, "on_disk": None, "diff": "", "problem": None}
     try:
-        disk = Revision(old.blueprint, read_text(old.blueprint.plant.path))
+        disk = Revision(old.compiled, read_text(old.compiled.plant.path))
         before, after = (revision.without_secrets.splitlines() for revision in (old, disk))
         lines = difflib.unified_diff(before, after, "running", "on disk", lineterm="", n=1)
         report |= {"on_disk": disk.version, "diff": "\n".join(lines)}

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from twin.following.checkpoint import Checkpoint
-from twin.following.live_model import Mirror
+from twin.following.live_model import LiveModel
 from twin.forecasting.scoring import Scorekeeper
-from twin.live.alarm_conditions import Causes
+from twin.live.alarm_conditions import AlarmConditions
 from twin.live.journal import Journal
 from twin.live.workers.forecaster import Forecaster
 from twin.live.workers.planner import Planner
@@ -13,14 +13,14 @@ from twin.plant.schema.control import Mode
 from twin.plc.authority import Authority
 from twin.plc.handshake import Arming
 from twin.plc.tags import bind
-from twin.world.compiled_plant import Blueprint
+from twin.world.compiled_plant import CompiledPlant
 from twin.world.model_state import Solver
 
 
-class Station:
+class RunningTwin:
     def __init__(
         self,
-        blueprint: Blueprint,
+        compiled: CompiledPlant,
         mode: Mode,
         saved: Checkpoint | None,
         journal: Journal,
@@ -28,32 +28,34 @@ class Station:
         solver: Solver,
         seed: int,
     ) -> None:
-        self.blueprint, self.plant, self._setting = (
-            blueprint,
-            blueprint.plant,
+        self.compiled, self.plant, self._setting = (
+            compiled,
+            compiled.plant,
             (journal, folder, solver, seed),
         )
-        self.tags, self.causes = bind(self.plant), Causes(blueprint)
+        self.tags, self.causes = bind(self.plant), AlarmConditions(compiled)
         self.authority = Authority(self.plant, mode, saved.arming if saved else Arming())
-        self.mirror = mirror = Mirror(blueprint, self.tags, solver, saved, seed=seed)
+        self.live_model = live_model = LiveModel(compiled, self.tags, solver, saved, seed=seed)
         if self.plant.sensors and (horizons := self.plant.file.tracking.horizons):
-            mirror.scorekeeper = Scorekeeper(mirror.loop, mirror.usual, horizons, min(horizons), solver)
-        self.forecaster = Forecaster(blueprint, solver)
-        self.planner = Planner(mirror, journal, mode, folder, solver, seed)
+            live_model.scorekeeper = Scorekeeper(
+                live_model.loop, live_model.medians, horizons, min(horizons), solver
+            )
+        self.forecaster = Forecaster(compiled, solver)
+        self.planner = Planner(live_model, journal, mode, folder, solver, seed)
 
     def checkpoint(self) -> Checkpoint:
-        saved = self.mirror.checkpoint(self.authority.arming)
+        saved = self.live_model.checkpoint(self.authority.arming)
         saved.rewinds = self._setting[0].rewinds.model_copy()
         return saved
 
-    def rebuilt(self, blueprint: Blueprint, mode: Mode) -> "Station":
+    def rebuilt(self, compiled: CompiledPlant, mode: Mode) -> "RunningTwin":
         """As after a restart, but with the forecast scores kept. This one is closed."""
         saved = self.checkpoint()
         self.close()
-        new = Station(blueprint, mode, saved, *self._setting)
-        new.mirror.seen, new.mirror.maintained = self.mirror.seen, self.mirror.maintained
-        if new.mirror.scorekeeper and self.mirror.scorekeeper:
-            new.mirror.scorekeeper.scores |= self.mirror.scorekeeper.scores
+        new = RunningTwin(compiled, mode, saved, *self._setting)
+        new.live_model.seen, new.live_model.maintained = self.live_model.seen, self.live_model.maintained
+        if new.live_model.scorekeeper and self.live_model.scorekeeper:
+            new.live_model.scorekeeper.scores |= self.live_model.scorekeeper.scores
         return new
 
     def close(self) -> None:

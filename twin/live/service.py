@@ -12,21 +12,21 @@ from connectors.opcua import LinkError, TagError
 from twin.files.times import iso
 from twin.files.units import DAY
 from twin.following import checkpoint
-from twin.following.live_model import Mirror
+from twin.following.live_model import LiveModel
 from twin.following.state import View, view
 from twin.live.journal import Journal
 from twin.live.metrics import Metrics
-from twin.live.order_handler import Desk, load_kept
-from twin.live.plc_writer import Sending
-from twin.live.running_twin import Station
-from twin.live.workers.checkpoint_writer import Saver
+from twin.live.order_handler import OrderHandler, load_kept
+from twin.live.plc_writer import PlcWriter
+from twin.live.running_twin import RunningTwin
+from twin.live.workers.checkpoint_writer import CheckpointWriter
 from twin.plant.connections import link_settings
 from twin.plant.schema.control import Mode
 from twin.plc.authority import Authority
-from twin.plc.handshake import Pulse
-from twin.plc.link import Frame, Plc
+from twin.plc.handshake import PlcHeartbeat
+from twin.plc.link import PlcFrame, PlcLink
 from twin.plc.tags import CYCLE, PERMIT, STEP
-from twin.world.compiled_plant import Blueprint
+from twin.world.compiled_plant import CompiledPlant
 from twin.world.model_state import Solver
 
 LONGEST_RETRY = 5.0  # seconds
@@ -40,71 +40,76 @@ class Service:
     """`state`, `is_alive` and `unready` may be called from any thread."""
 
     def __init__(
-        self, blueprint: Blueprint, mode: Mode, folder: Path, history: History, solver: Solver, seed: int
+        self, compiled: CompiledPlant, mode: Mode, folder: Path, history: History, solver: Solver, seed: int
     ) -> None:
-        self.plant, self.history, self.metrics = blueprint.plant, history, Metrics()
+        self.plant, self.history, self.metrics = compiled.plant, history, Metrics()
         self._settings, self._journal = (
             link_settings(self.plant, folder),
             Journal(history, self.plant.file.timezone),
         )
         saved, kept = checkpoint.load(folder, self.plant.name), load_kept(folder)
         self._journal.rewinds = saved.rewinds if saved else checkpoint.Rewinds()
-        station = Station(blueprint, kept.allows(mode), saved, self._journal, folder, solver, seed)
-        self.desk = Desk(station, kept, self._journal, folder, solver)
+        running_twin = RunningTwin(compiled, kept.allows(mode), saved, self._journal, folder, solver, seed)
+        self.order_handler = OrderHandler(running_twin, kept, self._journal, folder, solver)
         self._tick_s = self.plant.file.tick * DAY
-        self._pulse: Pulse | None = None  # while connected
+        self._plc_heartbeat: PlcHeartbeat | None = None  # while connected
         self._view, self._permit, self._healthy = _EMPTY, False, False
         self._slot: int | None = None  # of the last tick, counted in ticks since the epoch
         self._occasion: object = None
         self._watched: object = None
         self._our_beat = 0.0
-        self._saver = Saver(folder, self._journal)
+        self._saver = CheckpointWriter(folder, self._journal)
         self._turned = self._ticked = time.monotonic()
         self._elapsed, self._end = 0.0, math.inf  # seconds of plant time
         self._idle = 0.0  # real seconds since the plant's clock was last seen to move
         self.counts = {"ticks": 0, "late_ticks": 0, "writes": 0}
         self.stopping = asyncio.Event()
         resumed = (
-            f", resumed from {iso(self._mirror.moment(saved.time), self.plant.file.timezone)}"
+            f", resumed from {iso(self._live_model.moment(saved.time), self.plant.file.timezone)}"
             if saved
             else ""
         )
         self._journal.event(
             "service",
             f"{self.plant.name} starts in {kept.allows(mode)}{resumed}.",
-            version=self.desk.revision.version,
+            version=self.order_handler.revision.version,
         )
         if kept.allows(mode) != mode:
             self._journal.event("service", f"It stays below {mode}, as an operator chose in the console.")
 
     @property
-    def _mirror(self) -> Mirror:
-        return self.desk.station.mirror
+    def _live_model(self) -> LiveModel:
+        return self.order_handler.running_twin.live_model
 
     @property
     def _authority(self) -> Authority:
-        return self.desk.station.authority
+        return self.order_handler.running_twin.authority
 
     def state(self) -> View:
-        pulse, authority = self._pulse, self._authority
-        obstacle = authority.obstacle if pulse or authority.mode != "control" else "the PLC is not connected"
-        state = {"plant": self.plant.name, "mode": authority.mode, "connected": bool(pulse)}
-        state |= {"plc_alive": bool(pulse and not pulse.fault()), "permit": bool(pulse and self._permit)}
+        plc_heartbeat, authority = self._plc_heartbeat, self._authority
+        obstacle = (
+            authority.obstacle if plc_heartbeat or authority.mode != "control" else "the PLC is not connected"
+        )
+        state = {"plant": self.plant.name, "mode": authority.mode, "connected": bool(plc_heartbeat)}
+        state |= {
+            "plc_alive": bool(plc_heartbeat and not plc_heartbeat.fault()),
+            "permit": bool(plc_heartbeat and self._permit),
+        }
         state |= {
             "armed": not authority.arming.lost,
             "writing": not obstacle and self._healthy,
             "obstacle": obstacle,
         }
         state |= self.counts | self._view | {"history": asdict(self.history.status())}
-        state["plan"] = self.desk.station.planner.state()
-        state["forecast"] = self.desk.station.forecaster.summary()
+        state["plan"] = self.order_handler.running_twin.planner.state()
+        state["forecast"] = self.order_handler.running_twin.forecaster.summary()
         if not state["plc_alive"]:
             age = time.monotonic() - self._ticked
             state["readings"] = {
                 name: item | {"value": None, "quality": "stale", "age_s": item["age_s"] + age}
                 for name, item in self._view["readings"].items()
             }
-        state |= {"alarms": self.desk.shown, "version": self.desk.revision.version}
+        state |= {"alarms": self.order_handler.shown, "version": self.order_handler.revision.version}
         return state | {"events": list(self._journal.events.copy())}
 
     def is_alive(self) -> bool:
@@ -112,9 +117,9 @@ class Service:
         return time.monotonic() - self._turned < 4 * self._settings.timeout + LONGEST_RETRY
 
     def unready(self) -> str | None:
-        if not (pulse := self._pulse):
+        if not (plc_heartbeat := self._plc_heartbeat):
             return "the PLC is not connected"
-        return pulse.fault() or (None if self.counts["ticks"] else "no tick has run yet")
+        return plc_heartbeat.fault() or (None if self.counts["ticks"] else "no tick has run yet")
 
     async def run(self, span: float = math.inf) -> None:
         """For `span` days of plant time; while the plant's clock is not seen to move, real time counts.
@@ -129,15 +134,15 @@ class Service:
                 except LinkError as error:
                     if not self.counts["ticks"] and (error.permanent or isinstance(error, TagError)):
                         raise
-                    wait = 0.25 if self._pulse else min(2 * wait, LONGEST_RETRY)
-                    self._pulse, self._healthy = None, False
+                    wait = 0.25 if self._plc_heartbeat else min(2 * wait, LONGEST_RETRY)
+                    self._plc_heartbeat, self._healthy = None, False
                     self._journal.condition("link", f"{error}. Trying again.", "")
                     await self._sleep(wait, counts=True)
             self._authority.arming.last_beat = None  # an orderly stop is no interruption
         finally:
-            self._pulse = None
-            self.desk.close()
-            self._saver.close(self.desk.station)
+            self._plc_heartbeat = None
+            self.order_handler.close()
+            self._saver.close(self.order_handler.running_twin)
 
     def _is_over(self) -> bool:
         return self.stopping.is_set() or self._elapsed + self._idle >= self._end - 1e-3
@@ -147,47 +152,51 @@ class Service:
             await asyncio.wait_for(self.stopping.wait(), seconds)
         self._idle += counts * (time.monotonic() - self._turned)
         self._turned = time.monotonic()
-        if self.desk.waiting():
-            await asyncio.to_thread(self.desk.work)
+        if self.order_handler.waiting():
+            await asyncio.to_thread(self.order_handler.work)
             self._occasion, self._watched = None, None
         # Alarms can change only with a tick, an order, or the passing of time.
         if (moment := (self.counts["ticks"], int(self._turned))) != self._watched:
             self._watched = moment
-            self.desk.watch(
+            self.order_handler.watch(
                 self.state(), self._journal.now + self._idle if self._journal.now else time.time()
             )
 
     async def _serve(self) -> None:
         """Returns when the mode changes, since a link is opened for the tags that its mode may write."""
-        tags, mode = self.desk.station.tags, self._authority.mode
-        plc = await Plc.connect(self._settings, tags, self._authority.writable(tags))
+        tags, mode = self.order_handler.running_twin.tags, self._authority.mode
+        plc = await PlcLink.connect(self._settings, tags, self._authority.writable(tags))
         try:
-            self._pulse = pulse = Pulse(self._tick_s, self._our_beat)
-            sending, self._occasion = Sending(plc, pulse, self._journal, self.metrics, self.counts), None
-            self._mirror.loop.interrupt()
+            self._plc_heartbeat = plc_heartbeat = PlcHeartbeat(self._tick_s, self._our_beat)
+            sending, self._occasion = (
+                PlcWriter(plc, plc_heartbeat, self._journal, self.metrics, self.counts),
+                None,
+            )
+            self._live_model.loop.interrupt()
             self._journal.condition("link", None, f"Connected to {self._settings.endpoint} again.")
             while not self._is_over() and self._authority.mode == mode:
                 frame = await plc.read()
-                pulse.see(frame)
-                if pulse.known:
+                plc_heartbeat.see(frame)
+                if plc_heartbeat.known:
                     warnings = " ".join(plc.link.warnings) or None
                     self._journal.condition("certificate", warnings, "The link has no warnings.")
-                    await self._turn(sending, pulse, frame)
+                    await self._turn(sending, plc_heartbeat, frame)
                 await self._sleep(
-                    max(frame.wall + pulse.interval - time.monotonic(), 0), counts=bool(pulse.fault())
+                    max(frame.wall + plc_heartbeat.interval - time.monotonic(), 0),
+                    counts=bool(plc_heartbeat.fault()),
                 )
         finally:
             self._our_beat = plc.last_beat
             await plc.link.close()
 
-    async def _turn(self, sending: Sending, pulse: Pulse, frame: Frame) -> None:
+    async def _turn(self, sending: PlcWriter, plc_heartbeat: PlcHeartbeat, frame: PlcFrame) -> None:
         journal, authority = self._journal, self._authority
         if math.isfinite(frame.time) and frame.time != journal.now:
             self._elapsed += max(frame.time - (journal.now or frame.time), 0)
             journal.now, self._idle = frame.time, 0.0
             journal.rewinds.see(frame.time)
-        allowed, self._permit = authority.review(frame, pulse), frame.is_on(PERMIT)
-        fault = pulse.fault()
+        allowed, self._permit = authority.review(frame, plc_heartbeat), frame.is_on(PERMIT)
+        fault = plc_heartbeat.fault()
         journal.condition("plc", fault and f"Readings are stale: {fault}.", "The PLC runs again.")
         if authority.mode == "control" and not fault:
             journal.condition(
@@ -201,15 +210,15 @@ class Service:
             await self._tick(sending, frame, allowed, urgent=occasion != self._occasion)
             self._occasion = occasion
         if not authority.obstacle:
-            await self._signal(sending, pulse, frame)
+            await self._signal(sending, plc_heartbeat, frame)
 
-    async def _signal(self, sending: Sending, pulse: Pulse, frame: Frame) -> None:
-        if not pulse.is_fresh(time.monotonic()):  # the PLC may have fallen back since: take over anew
-            self._mirror.loop.interrupt()
+    async def _signal(self, sending: PlcWriter, plc_heartbeat: PlcHeartbeat, frame: PlcFrame) -> None:
+        if not plc_heartbeat.is_fresh(time.monotonic()):  # the PLC may have fallen back since: take over anew
+            self._live_model.loop.interrupt()
             self._occasion = None
             return
-        await sending.call_out(self.desk.alarms.calls_out())
-        if self._healthy and pulse.beat and await sending.heartbeat(frame):
+        await sending.call_out(self.order_handler.alarms.calls_out())
+        if self._healthy and plc_heartbeat.beat and await sending.heartbeat(frame):
             # As of the reading, so that a pause since then still counts as an interruption.
             self._authority.arming.last_beat = time.time() - (time.monotonic() - frame.wall)
 
@@ -221,25 +230,28 @@ class Service:
             self.metrics.lateness.observe(max(now - (last + 1) * self._tick_s, 0))
         return self._slot != last
 
-    async def _tick(self, sending: Sending, frame: Frame, allowed: list[str], *, urgent: bool) -> None:
-        mirror, started = self._mirror, time.perf_counter()
-        stale = bool(self._pulse and self._pulse.fault())
+    async def _tick(self, sending: PlcWriter, frame: PlcFrame, allowed: list[str], *, urgent: bool) -> None:
+        live_model, started = self._live_model, time.perf_counter()
+        stale = bool(self._plc_heartbeat and self._plc_heartbeat.fault())
         # Off the event loop, which must stay free for the link's health probe.
-        writes = await asyncio.to_thread(mirror.tick, frame, allowed, stale=stale)
-        news = mirror.verdicts.news()
-        self._view, self._ticked = view(mirror, advises=self._authority.mode != "monitor"), time.monotonic()
-        self._journal.tick(mirror, frame, self._view, news)
+        writes = await asyncio.to_thread(live_model.tick, frame, allowed, stale=stale)
+        news = live_model.verdicts.news()
+        self._view, self._ticked = (
+            view(live_model, advises=self._authority.mode != "monitor"),
+            time.monotonic(),
+        )
+        self._journal.tick(live_model, frame, self._view, news)
         self.counts["ticks"] += 1
         self.metrics.ticks.inc()
         healthy = False
         try:
-            if not self._authority.obstacle and not mirror.failed:
-                healthy = await sending.requests(mirror, self._view, allowed, writes)
+            if not self._authority.obstacle and not live_model.failed:
+                healthy = await sending.requests(live_model, self._view, allowed, writes)
         finally:
             self._healthy = healthy  # in one step, since the state is read while a tick runs
             self._journal.standing(self._authority, frame, self._view, healthy=healthy)
         if not healthy:
-            mirror.loop.interrupt()
-        self.desk.station.forecaster.see(mirror)
+            live_model.loop.interrupt()
+        self.order_handler.running_twin.forecaster.see(live_model)
         self.metrics.tick_time.observe(time.perf_counter() - started)
-        self._saver.offer(self.desk.station, urgent=urgent)
+        self._saver.offer(self.order_handler.running_twin, urgent=urgent)

@@ -4,7 +4,7 @@ import math
 import os
 from pathlib import Path
 
-from connectors.history import Growth, HistoryError, InfluxSettings
+from connectors.history import GrowthLimits, HistoryError, InfluxSettings
 from connectors.opcua import LinkSettings
 from twin.files.document import read_text
 from twin.files.units import DAY, format_span
@@ -43,9 +43,11 @@ def influx_settings(plant: Plant) -> InfluxSettings | None:
         raise block.error((), str(error)) from None
 
 
-def growth(plant: Plant) -> Growth:
+def growth(plant: Plant) -> GrowthLimits:
     block = plant.file.history
-    return Growth({name: math.ceil(days - 1e-9) for name, days in block.keep.items()}, block.spool_limit)
+    return GrowthLimits(
+        {name: math.ceil(days - 1e-9) for name, days in block.keep.items()}, block.spool_limit
+    )
 
 
 def watchdog(plant: Plant) -> float:

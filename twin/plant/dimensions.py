@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from twin.files.expressions import Expression
 from twin.files.schema import expressions
 from twin.files.units import PLAIN, PPM_ADVICE, Unit, is_concentration
-from twin.plant.schema.control import FastLoop, Pi
+from twin.plant.schema.control import FastLoop, PiBlock
 from twin.plant.schema.file import PlantFile
 
 Units = Mapping[str, Unit]
@@ -54,7 +54,7 @@ def _refuse_ppm_as_concentration(formula: Expression, units: Units) -> None:
             raise formula.error(f"{others[0]} is a concentration, and {ratios[0]} is in ppm. {PPM_ADVICE}")
 
 
-def _check_gain(law: Pi | FastLoop, output: Unit, units: Units) -> None:
+def _check_gain(law: PiBlock | FastLoop, output: Unit, units: Units) -> None:
     gain = law.gain.unit or units.get(law.gain.name or "", PLAIN)
     kinds = {unit.dimension: unit for unit in _declared(law.deviation.tree, units).values()}
     if PLAIN in (gain, output) or len(kinds) != 1 or isinstance(law.deviation.tree, ast.Compare):

@@ -29,7 +29,7 @@ from twin.plant.units.separator import add_separator
 from twin.plant.units.settler import add_settler
 from twin.plant.units.sump import add_sump
 from twin.plant.units.tank import add_tank
-from twin.plant.warnings import add_caution
+from twin.plant.warnings import add_warning
 
 _UNITS: dict[str, Callable[[Graph, Plant, str, Any], None]] = {
     "tank": add_tank,
@@ -71,7 +71,7 @@ def assemble(plant: Plant, ramps: Collection[str] = (), most_states: float = mat
         graph.define(name, partial(_refuse_controller, name), controller.unit)
     add_kpis(graph, file.kpis)
     for name, caution in file.warnings.items():
-        add_caution(graph, name, caution)
+        add_warning(graph, name, caution)
     for number, event in enumerate(file.events):
         add_event(graph, plant, number, event)
     add_ramps(graph, ramps)

@@ -9,7 +9,7 @@ from controllers.logic import known
 from twin.files.errors import suggest
 from twin.files.expressions import Symbol
 from twin.files.units import parse_unit
-from twin.kinetics.lab import Sample
+from twin.kinetics.lab import LabSample
 from twin.plant.graph import Graph, Maker
 from twin.plant.loading import Plant
 from twin.plant.schema.units import Influent
@@ -46,7 +46,7 @@ def _split(graph: Graph, plant: Plant, block: Influent) -> dict[str, Maker]:
     given = {key: partial(graph.value, formula, lab.analyses[key].unit) for key, formula in block.lab.items()}
     for part, formula in block.concentrations.items():
         given[part] = partial(graph.value, formula, model.components[part].unit)
-    sample = Sample(model, given, graph.__getitem__)
+    sample = LabSample(model, given, graph.__getitem__)
     parts = [part for part in lab.split if part not in block.concentrations]
 
     def is_possible(part: str) -> Symbol:

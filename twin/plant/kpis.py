@@ -13,7 +13,7 @@ from twin.plant.schema.file import Kpi, Period
 N2O_GWP = 273.0  # over 100 years (IPCC, Sixth Assessment Report)
 
 
-class Tally:
+class KpiPeriod:
     """The KPIs of one kind of period.
 
     `kpi.NAME` is the result, `kpi.NAME.last` that of the last whole period, `kpi.NAME.now` the one so far.
@@ -112,4 +112,4 @@ def add_kpis(graph: Graph, kpis: dict[str, Kpi]) -> None:
         own = {name: kpi for name, kpi in kpis.items() if kpi.over == over}
         if over == "cycle" and "sequence.cycle" not in graph:
             raise next(iter(own.values())).error("over", 'the plant has no SBR. Use "day" or "run".')
-        Tally(graph, over, own)
+        KpiPeriod(graph, over, own)

@@ -14,7 +14,7 @@ from twin.plant.schema.control import Dose, DosePlan
 SLACK = 1e-6  # days
 
 
-def doubts(plant: Plant) -> Iterator[InputError]:
+def lint(plant: Plant) -> Iterator[InputError]:
     yield from _lone_ppm(plant)
     for block in plant.file.actuators.values():
         if isinstance(block, Dose):

@@ -17,7 +17,7 @@ from twin.files.schema import check_format, names_read, validate
 from twin.files.units import is_concentration
 from twin.files.yaml_reader import Key
 from twin.kinetics.model import Model, load_model
-from twin.plant.scenarios import Draft
+from twin.plant.scenarios import PlantDraft
 from twin.plant.schema.file import PlantFile
 from twin.plant.schema.units import Sbr, Sump
 from twin.plant.sensors import Sensor, describe_sensor
@@ -91,7 +91,7 @@ def load_plant(
     except ValueError as error:
         raise InputError(str(error)) from None
     document = _read_plant(path)
-    draft = Draft(document)
+    draft = PlantDraft(document)
     played = (scenarios,) if isinstance(scenarios, str) else tuple(scenarios)
     for name in played:
         draft = draft.play(name)
@@ -103,7 +103,7 @@ def load_plant(
     model = _load_model(file, Path() if "model" in (overrides or {}) else path.parent)
     parameters = _parameters(file, model, draft)
     for name, value in draft.overrides[by_scenario:]:
-        _require_read(name, value, file, model, Draft(document))
+        _require_read(name, value, file, model, PlantDraft(document))
     _refuse_misspelt(file, model, document)
     _check_names(file, parameters)
     _check_conditions(file, parameters)
@@ -127,7 +127,7 @@ def _read_plant(path: Path) -> Document:
     return document
 
 
-def _override(draft: Draft, key: Key, value: Document) -> Draft:
+def _override(draft: PlantDraft, key: Key, value: Document) -> PlantDraft:
     """Removing what is not there is a slip of the pen, and must not pass as done."""
     changed = draft.set(key, value)
     if value.data is None and key[0] != "parameters":
@@ -154,7 +154,7 @@ def _load_model(file: PlantFile, folder: Path) -> Model:
     return load_model(model_path)
 
 
-def _parameters(file: PlantFile, model: Model, draft: Draft) -> dict[str, Parameter]:
+def _parameters(file: PlantFile, model: Model, draft: PlantDraft) -> dict[str, Parameter]:
     blocks = list(file.parameters.items())
     for name, value in draft.overrides:
         placed = Document({"parameters": {name: value.data}}, value.places)
@@ -193,7 +193,7 @@ def _keeps_its_sign(declared: Parameter, is_kinetic: bool) -> bool:
     return declared.value >= 0 if is_kinetic else is_concentration(declared.unit) and declared.value > 0
 
 
-def _require_read(name: str, value: Document, file: PlantFile, model: Model, plain: Draft) -> None:
+def _require_read(name: str, value: Document, file: PlantFile, model: Model, plain: PlantDraft) -> None:
     if name in model.parameters or name in names_read(file):
         return
     for scenario in plain.scenarios:

@@ -17,7 +17,7 @@ LONGEST_STEP = 1 / 24  # days
 
 
 @dataclass(frozen=True)
-class Outlook:
+class PatternForecast:
     """What a pattern expects from `day` on."""
 
     block: Pattern
@@ -47,8 +47,10 @@ def row_names(name: str, block: Pattern) -> list[str]:
 
 
 def add_pattern(graph: Graph, name: str, block: Pattern) -> None:
-    def outlook() -> Outlook:
-        return Outlook(block, ca.vertcat(*coefficients), disturbance, graph.value(block.decay), graph["day"])
+    def outlook() -> PatternForecast:
+        return PatternForecast(
+            block, ca.vertcat(*coefficients), disturbance, graph.value(block.decay), graph["day"]
+        )
 
     graph.require_positive(block.decay)
     starts: list[Maker] = [partial(graph.value, block.mean, block.unit)]

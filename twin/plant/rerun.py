@@ -7,13 +7,13 @@ from typing import Any
 from twin.files.document import Document, read_document
 from twin.files.schema import names_read
 from twin.plant.loading import Plant
-from twin.plant.scenarios import Draft
+from twin.plant.scenarios import PlantDraft
 
 
 def as_overrides(plant: Plant) -> tuple[str | None, dict[str, Any]]:
     """The first scenario, and dotted path → value for all that came after it."""
-    first = reduce(Draft.play, plant.played[:1], Draft(read_document(plant.path)))
-    last = reduce(Draft.play, plant.played[1:], first)
+    first = reduce(PlantDraft.play, plant.played[:1], PlantDraft(read_document(plant.path)))
+    last = reduce(PlantDraft.play, plant.played[1:], first)
     changes = dict(_differences(first.document.data, last.document.data, ()))
     read = names_read(plant.file) | plant.model.parameters.keys()
     for name, value in last.overrides[len(first.overrides) :]:

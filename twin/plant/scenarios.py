@@ -13,7 +13,7 @@ MAX_NESTING, MAX_CHANGES = 20, 500  # of included scenarios; in all that one run
 
 
 @dataclass(frozen=True)
-class Draft:
+class PlantDraft:
     """Parameter overrides are kept apart, since a bare number takes the unit of the declaration."""
 
     document: Document
@@ -25,20 +25,20 @@ class Draft:
         own = self.document.data.get("scenarios")
         return list(dict.fromkeys([*(own if isinstance(own, dict) else ()), REAL_SENSORS]))
 
-    def set(self, key: Key, value: Document) -> "Draft":
+    def set(self, key: Key, value: Document) -> "PlantDraft":
         if key == ("parameters",) and isinstance(value.data, dict):
             return self.set_all((("parameters", name), value.part((name,))) for name in value.data)
         if key[0] == "parameters" and key[1:] and key[2:] in ((), ("value",)):
             return replace(self, overrides=(*self.overrides, (str(key[1]), value)))
         return replace(self, document=self.document.replace(key, value))
 
-    def set_all(self, changes: Iterable[tuple[Key, Document]]) -> "Draft":
+    def set_all(self, changes: Iterable[tuple[Key, Document]]) -> "PlantDraft":
         draft = self
         for key, value in changes:
             draft = draft.set(key, value)
         return draft
 
-    def play(self, name: str, within: tuple[str, ...] = ()) -> "Draft":
+    def play(self, name: str, within: tuple[str, ...] = ()) -> "PlantDraft":
         """The draft with a scenario applied: first those that it includes, then its own changes."""
         if name not in self.scenarios:
             problem = f'there is no scenario "{name}".{suggest(name, self.scenarios)}'
@@ -60,7 +60,7 @@ class Draft:
                 draft = draft.set(dotted_key(path), value)
         return draft
 
-    def _counted(self, name: str) -> "Draft":
+    def _counted(self, name: str) -> "PlantDraft":
         """A few scenarios that each include the next twice would otherwise never end."""
         changes = self.changes + 1 + len(self._scenario(name))
         if changes > MAX_CHANGES:
@@ -78,7 +78,7 @@ class Draft:
         for path in sorted(self._scenario(name), key=lambda path: path != "include"):
             yield str(path), self.document.part(("scenarios", name, path))
 
-    def _add_events(self, new: Document) -> "Draft":
+    def _add_events(self, new: Document) -> "PlantDraft":
         old = self.document.data.get("events")
         old = old if isinstance(old, list) else []
         places = self.document.part(("events",)).places if old else {}

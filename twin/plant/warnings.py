@@ -3,10 +3,10 @@
 import casadi as ca
 
 from twin.plant.graph import Graph
-from twin.plant.schema.file import Caution
+from twin.plant.schema.file import WarningBlock
 
 
-def add_caution(graph: Graph, name: str, block: Caution) -> None:
+def add_warning(graph: Graph, name: str, block: WarningBlock) -> None:
     """`warning.NAME` holds now, and `warned.NAME` has held at any stop."""
 
     before = graph.held(f"warned.{name}", restarts=True)

@@ -6,10 +6,10 @@ from twin.files.units import DAY
 from twin.plant.connections import watchdog
 from twin.plant.loading import Plant
 from twin.plant.schema.control import Mode
-from twin.plc.handshake import Arming, Pulse
-from twin.plc.link import Frame
-from twin.plc.tags import ALARM, PERMIT, TWIN_HEARTBEAT, Binding
-from twin.plc.trial import Turn, rota_of
+from twin.plc.handshake import Arming, PlcHeartbeat
+from twin.plc.link import PlcFrame
+from twin.plc.tags import ALARM, PERMIT, TWIN_HEARTBEAT, TagBinding
+from twin.plc.trial import TrialTurn, trial_schedule_of
 
 SHORTEST_TRIP = 5.0  # seconds without our heartbeat; less is not counted as an interruption
 
@@ -19,8 +19,8 @@ class Authority:
         self.mode, self.arming, self.plant = mode, arming, plant
         self._watchdog, self.tick_s = watchdog(plant) * DAY, plant.file.tick * DAY
         self._permit_was_off = False
-        self._rota = rota_of(plant)
-        self.turn: Turn | None = None  # of a trial
+        self._trial_schedule = trial_schedule_of(plant)
+        self.turn: TrialTurn | None = None  # of a trial
         self.obstacle: str | None = "not connected yet"
         if mode != "control":
             arming.last_beat = None
@@ -30,16 +30,18 @@ class Authority:
         blocks = self.plant.file.actuators if self.mode == "control" else {}
         return [name for name, block in blocks.items() if block.request and block.mode == "control"]
 
-    def writable(self, tags: dict[str, Binding]) -> list[str]:
+    def writable(self, tags: dict[str, TagBinding]) -> list[str]:
         owners = self.loops()
         own = [name for name, tag in tags.items() if tag.written and name.partition(".")[0] in owners]
         return [*own, *tags.keys() & {ALARM}, TWIN_HEARTBEAT] if self.mode == "control" else []
 
-    def review(self, frame: Frame, pulse: Pulse) -> list[str]:
+    def review(self, frame: PlcFrame, plc_heartbeat: PlcHeartbeat) -> list[str]:
         """The actuators that may be written on the strength of this frame."""
-        self.turn = self._rota.turn(frame.time) if self._rota and self.mode == "control" else None
-        resting = self._rota.resting(self.turn) if self._rota else []
-        self.obstacle = self._obstacle(frame, pulse)
+        self.turn = (
+            self._trial_schedule.turn(frame.time) if self._trial_schedule and self.mode == "control" else None
+        )
+        resting = self._trial_schedule.resting(self.turn) if self._trial_schedule else []
+        self.obstacle = self._obstacle(frame, plc_heartbeat)
         if self.obstacle:
             return []
         return [
@@ -48,10 +50,10 @@ class Authority:
             if name not in resting and (f"{name}.permit" not in frame.values or frame.is_on(f"{name}.permit"))
         ]
 
-    def _obstacle(self, frame: Frame, pulse: Pulse) -> str | None:
+    def _obstacle(self, frame: PlcFrame, plc_heartbeat: PlcHeartbeat) -> str | None:
         if self.mode != "control":
             return f"the mode is {self.mode}"
-        if fault := pulse.fault():
+        if fault := plc_heartbeat.fault():
             return fault
         if frame.values[PERMIT] == 0:
             self._permit_was_off, self.arming.last_beat = True, None
@@ -60,13 +62,13 @@ class Authority:
         if self._permit_was_off:  # giving the permit anew is the operator's way to re-arm from the PLC
             self._permit_was_off = False
             self.arming.rearm()
-        if pulse.has_rival():
+        if plc_heartbeat.has_rival():
             self.arming.lost = "another twin writes to this PLC"
-        trip_after = max(self._watchdog / (pulse.speed or 1), SHORTEST_TRIP)
+        trip_after = max(self._watchdog / (plc_heartbeat.speed or 1), SHORTEST_TRIP)
         self.arming.review(time.time(), trip_after, self.plant.file.opcua.resume_within * DAY)
         if self.arming.lost:
             return f"{self.arming.lost}; run `twin rearm`, or switch the permit off and on"
-        if self._rota and self._rota.is_silent(self.turn):
+        if self._trial_schedule and self._trial_schedule.is_silent(self.turn):
             self.arming.last_beat = None  # a planned rest is no interruption
             return "it is the recipe's turn in the trial"
         return None

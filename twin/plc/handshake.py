@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from twin.plc.link import Frame
+from twin.plc.link import PlcFrame
 from twin.plc.tags import HEARTBEAT, TWIN_HEARTBEAT
 
 QUICKEST, SLOWEST = 0.005, 1.0  # seconds between polls
@@ -11,7 +11,7 @@ MAX_TRIPS = 5  # in an hour
 RIVAL_MEMORY = 30.0  # seconds
 
 
-class Pulse:
+class PlcHeartbeat:
     """Watches the PLC over one connection. Times are seconds on the monotonic clock."""
 
     def __init__(self, tick: float, our_beat: float = 0.0) -> None:
@@ -20,13 +20,13 @@ class Pulse:
         self._began = math.inf
         self._foreign = [-math.inf, -math.inf]  # when somebody else last moved our heartbeat
         self.known = False  # whether the PLC has been watched for long enough to act
-        self._last: Frame | None = None
+        self._last: PlcFrame | None = None
         self._moved = self._clock_moved = -math.inf
-        self._since: Frame | None = None
+        self._since: PlcFrame | None = None
         self.speed: float | None = None  # of the plant's clock; 1 on a real plant
         self.beat = False  # the heartbeat changed since the last poll
 
-    def see(self, frame: Frame) -> None:
+    def see(self, frame: PlcFrame) -> None:
         last, self._last = self._last, frame
         # A stopped PLC keeps serving its last values as Good, so only its counter shows that it runs.
         self.beat = bool(last and abs(frame.values[HEARTBEAT] - last.values[HEARTBEAT]) > 0)
@@ -41,7 +41,7 @@ class Pulse:
         # It takes two readings to see a heartbeat move.
         self.known |= frame.wall - self._began > 5 or (not self.fault() and self._has_listened(frame))
 
-    def _has_listened(self, frame: Frame) -> bool:
+    def _has_listened(self, frame: PlcFrame) -> bool:
         """A heartbeat that is not ours may be that of a twin which still runs."""
         if frame.values.get(TWIN_HEARTBEAT, 0) in (0, self._our_beat) or self.has_rival():
             return True
@@ -52,7 +52,7 @@ class Pulse:
         """One stray change is none: it can be our own late write from before a restart."""
         return bool(self._last and self._last.wall - self._foreign[0] < RIVAL_MEMORY)
 
-    def _measure_speed(self, frame: Frame) -> None:
+    def _measure_speed(self, frame: PlcFrame) -> None:
         since = self._since or frame
         if frame.wall - since.wall > 0.5 and frame.time > since.time + 0.1:
             self.speed = (frame.time - since.time) / (frame.wall - since.wall)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from connectors.opcua import Link, LinkSettings, Sample, Written
-from twin.plc.tags import CLOCK, HEARTBEAT, PERMIT, TWIN_HEARTBEAT, Binding
+from twin.plc.tags import CLOCK, HEARTBEAT, PERMIT, TWIN_HEARTBEAT, TagBinding
 
 HEARTBEAT_WRAP = 30_000  # fits a 16-bit tag
 BELOW, ABOVE = "Below", "Above"  # codes of a recording's cells such as "<0.05"
@@ -15,7 +15,7 @@ LATEST = 7e9  # epoch seconds; history cannot store times far beyond
 
 
 @dataclass(frozen=True)
-class Frame:
+class PlcFrame:
     """`values` are in g, m³ and d, and NaN where a tag is not Good."""
 
     time: float  # on the plant's clock, in epoch seconds; NaN if that cannot be read
@@ -30,8 +30,8 @@ class Frame:
         return math.isfinite(self.values[name]) and self.values[name] != 0
 
 
-class Plc:
-    def __init__(self, link: Link, tags: Mapping[str, Binding], writable: Collection[str]) -> None:
+class PlcLink:
+    def __init__(self, link: Link, tags: Mapping[str, TagBinding], writable: Collection[str]) -> None:
         self.link, self._tags = link, tags
         self._read = [name for name in link.types if name not in writable or name == TWIN_HEARTBEAT]
         self.last_beat, self._beat_read = -1.0, math.nan
@@ -39,13 +39,13 @@ class Plc:
 
     @classmethod
     async def connect(
-        cls, settings: LinkSettings, tags: Mapping[str, Binding], writable: Collection[str]
+        cls, settings: LinkSettings, tags: Mapping[str, TagBinding], writable: Collection[str]
     ) -> Self:
         """A tag that is only ever written need not exist unless it is `writable`."""
         wanted = {name: tag.address for name, tag in tags.items() if not tag.written or name in writable}
         return cls(await Link.connect(settings, wanted, writable), tags, writable)
 
-    async def read(self) -> Frame:
+    async def read(self) -> PlcFrame:
         wall, samples = time.monotonic(), await self.link.read(self._read)
         values = {
             name: self._unrounded(name, self._tags[name].inward(sample.value))
@@ -57,7 +57,7 @@ class Plc:
         before, self._beat_read = self._beat_read, values.get(TWIN_HEARTBEAT, math.nan)
         # A PLC may clear the tag.
         foreign = abs(self._beat_read - before) > 0 and self._beat_read not in (0, self.last_beat)
-        return Frame(now if 0 < now < LATEST else math.nan, wall, values, samples, foreign_beat=foreign)
+        return PlcFrame(now if 0 < now < LATEST else math.nan, wall, values, samples, foreign_beat=foreign)
 
     async def still_permits(self) -> bool:
         permit = (await self.link.read([PERMIT]))[PERMIT]
@@ -73,7 +73,7 @@ class Plc:
         self._asked |= values
         return results
 
-    async def beat(self, frame: Frame) -> Written:
+    async def beat(self, frame: PlcFrame) -> Written:
         """Answer with the PLC's own count, which shows it that we have read that scan."""
         count = math.floor(frame.values[HEARTBEAT]) % HEARTBEAT_WRAP
         if self.link.types[TWIN_HEARTBEAT] in ("Boolean", "SByte", "Byte"):

@@ -6,7 +6,7 @@ from connectors.opcua.records import ServedType
 from twin.files.units import PLAIN, Unit, parse_unit, require_like
 from twin.plant.loading import Plant
 from twin.plant.schema.control import Dose, Setpoint
-from twin.plant.schema.tags import Tag
+from twin.plant.schema.tags import TagBlock
 
 # The keys of the tags that belong to no sensor or actuator. No name in a plant file can have a colon.
 CLOCK, STEP, CYCLE = "plc:clock", "plc:step", "plc:cycle"
@@ -15,7 +15,7 @@ HEARTBEAT, TWIN_HEARTBEAT, PERMIT = "plc:heartbeat", "plc:twin_heartbeat", "plc:
 
 
 @dataclass(frozen=True)
-class Binding:
+class TagBinding:
     """The value in g, m³ and d is `scale` × the PLC's number + `offset`."""
 
     address: str
@@ -31,29 +31,29 @@ class Binding:
         return (value - self.offset) / self.scale
 
 
-def bind(plant: Plant) -> dict[str, Binding]:
+def bind(plant: Plant) -> dict[str, TagBinding]:
     """In the order of reading. Clock, step and cycle come first, so that one request holds them all."""
     link, tags = plant.file.opcua, {}
     if link.clock_tag:
-        tags[CLOCK] = Binding(link.clock_tag, "DateTime")
+        tags[CLOCK] = TagBinding(link.clock_tag, "DateTime")
     if plant.sbr:
-        tags[STEP] = Binding(plant.sbr[1].step_tag, "Int32")
+        tags[STEP] = TagBinding(plant.sbr[1].step_tag, "Int32")
         if plant.sbr[1].cycle_tag:
-            tags[CYCLE] = Binding(plant.sbr[1].cycle_tag, "Int32")
-    tags[HEARTBEAT] = Binding(link.heartbeat_tag, "Int32")
-    tags[PERMIT] = Binding(link.permit_tag, "Boolean")
-    tags[TWIN_HEARTBEAT] = Binding(link.twin_heartbeat_tag, "Int32", written=True)
+            tags[CYCLE] = TagBinding(plant.sbr[1].cycle_tag, "Int32")
+    tags[HEARTBEAT] = TagBinding(link.heartbeat_tag, "Int32")
+    tags[PERMIT] = TagBinding(link.permit_tag, "Boolean")
+    tags[TWIN_HEARTBEAT] = TagBinding(link.twin_heartbeat_tag, "Int32", written=True)
     if link.alarm_tag:
-        tags[ALARM] = Binding(link.alarm_tag, "Boolean", written=True)
+        tags[ALARM] = TagBinding(link.alarm_tag, "Boolean", written=True)
     for name, sump in plant.sumps.items():
-        tags[f"{name}.running"] = Binding(sump.running_tag or f"{name}.Running", "Boolean")
+        tags[f"{name}.running"] = TagBinding(sump.running_tag or f"{name}.Running", "Boolean")
     for name, sensor in plant.file.sensors.items():
         tags[name] = _binding(sensor.tag, name, sensor.unit, "Double")
     for name, actuator in plant.file.actuators.items():
         tags |= _dose_tags(name, actuator) if isinstance(actuator, Dose) else _setpoint_tags(name, actuator)
         for flag in ("permit", "fault", "local"):
             if address := getattr(actuator, f"{flag}_tag"):
-                tags[f"{name}.{flag}"] = Binding(address, "Boolean")
+                tags[f"{name}.{flag}"] = TagBinding(address, "Boolean")
         if isinstance(actuator, Dose) and actuator.request and CYCLE not in tags and plant.sbr:
             raise plant.sbr[1].error(
                 "cycle_tag", f"is missing. A dose of {name} is sent for a cycle's number."
@@ -63,7 +63,7 @@ def bind(plant: Plant) -> dict[str, Binding]:
     return tags
 
 
-def _setpoint_tags(name: str, block: Setpoint) -> dict[str, Binding]:
+def _setpoint_tags(name: str, block: Setpoint) -> dict[str, TagBinding]:
     tags = {f"{name}.active": _binding(block.tags.active, f"{name}.Active", block.unit)}
     if block.tags.measured:
         tags[f"{name}.measured"] = _binding(block.tags.measured, "", block.unit)
@@ -72,7 +72,7 @@ def _setpoint_tags(name: str, block: Setpoint) -> dict[str, Binding]:
     return tags
 
 
-def _dose_tags(name: str, block: Dose) -> dict[str, Binding]:
+def _dose_tags(name: str, block: Dose) -> dict[str, TagBinding]:
     minutes = parse_unit("min")
     parts: dict[str, tuple[Unit, ServedType, bool]] = {"delivered": (block.unit, "Float", False)}
     if block.request:
@@ -86,19 +86,19 @@ def _dose_tags(name: str, block: Dose) -> dict[str, Binding]:
 
 
 def _binding(
-    tag: Tag | None, default: str, unit: Unit, kind: ServedType = "Float", written: bool = False
-) -> Binding:
-    tag = tag or Tag(address=default)
+    tag: TagBlock | None, default: str, unit: Unit, kind: ServedType = "Float", written: bool = False
+) -> TagBinding:
+    tag = tag or TagBlock(address=default)
     own = tag.unit or unit
     try:
         require_like(own, unit)
     except ValueError as error:
         raise tag.error("unit", str(error)) from None
     scale = float(f"{tag.scale * own.scale:.15g}")  # so that mg/L to g/m³ changes no digit
-    return Binding(tag.address, kind, written, scale, own.inward(tag.offset))
+    return TagBinding(tag.address, kind, written, scale, own.inward(tag.offset))
 
 
-def _refuse_shared_writes(plant: Plant, tags: dict[str, Binding]) -> None:
+def _refuse_shared_writes(plant: Plant, tags: dict[str, TagBinding]) -> None:
     """A request that is read back as the active value would hide what the PLC really does."""
     for name, tag in tags.items():
         for other, second in tags.items():
@@ -110,7 +110,7 @@ def _refuse_shared_readings(plant: Plant) -> None:
     """One number may serve twice if it is scaled anew, as a level is to give a volume."""
     sensors, owners = plant.file.sensors, dict[tuple[str, float, float], str]()
     for name, sensor in sensors.items():
-        tag = sensor.tag or Tag(address=name)
+        tag = sensor.tag or TagBlock(address=name)
         first = owners.setdefault((tag.address, tag.scale, tag.offset), name)
         if (other := sensors[first].measures.text) != sensor.measures.text:
             problem = f"{tag.address} is also the tag of {first}, which measures {other}"

@@ -9,14 +9,14 @@ from twin.files.times import parse_time
 from twin.files.units import DAY
 from twin.plant.loading import Plant
 from twin.plant.schema.control import Setpoint
-from twin.plant.schema.report import Trial
+from twin.plant.schema.report import TrialBlock
 
 RECIPE, TWIN = "recipe", "twin"
 _MONDAY = "2001-01-01"  # blocks are counted from here, unless the trial has a start
 
 
 @dataclass(frozen=True)
-class Turn:
+class TrialTurn:
     """One block. Times are epoch seconds on the plant's clock, and spans are seconds."""
 
     arm: str
@@ -26,10 +26,10 @@ class Turn:
     wash_in: float
 
 
-class Rota:
+class TrialSchedule:
     """Each pair of blocks has one of each arm, in an order drawn from the seed."""
 
-    def __init__(self, plant: Plant, trial: Trial) -> None:
+    def __init__(self, plant: Plant, trial: TrialBlock) -> None:
         self._trial = trial
         try:
             self._start = parse_time(trial.start or _MONDAY, plant.file.timezone, "start")
@@ -51,7 +51,7 @@ class Rota:
                 f"every loop. Add {', '.join(others)} to the trial, or hold them at mode: advise.",
             )
 
-    def turn(self, now: float) -> Turn | None:
+    def turn(self, now: float) -> TrialTurn | None:
         """None before the trial and after it."""
         trial = self._trial
         length = round(trial.block * DAY)
@@ -63,16 +63,16 @@ class Rota:
         coin = hashlib.sha256(f"{trial.seed} {pair}".encode()).digest()[0] % 2
         began = self._start + 2 * pair * length
         arm = (RECIPE, TWIN)[coin ^ second]
-        return Turn(arm, began, began + second * length, length, round(trial.wash_in * DAY))
+        return TrialTurn(arm, began, began + second * length, length, round(trial.wash_in * DAY))
 
-    def resting(self, turn: Turn | None) -> list[str]:
+    def resting(self, turn: TrialTurn | None) -> list[str]:
         """The loops that are left to the PLC."""
         return self.loops if turn and turn.arm == RECIPE else []
 
-    def is_silent(self, turn: Turn | None) -> bool:
+    def is_silent(self, turn: TrialTurn | None) -> bool:
         """Whether the twin's heartbeat must stand still."""
         return self._needs_silence and bool(self.resting(turn))
 
 
-def rota_of(plant: Plant) -> Rota | None:
-    return Rota(plant, plant.file.trial) if plant.file.trial else None
+def trial_schedule_of(plant: Plant) -> TrialSchedule | None:
+    return TrialSchedule(plant, plant.file.trial) if plant.file.trial else None

@@ -10,15 +10,15 @@ from connectors.recordings import Mark
 from twin.engine.system import Floats
 from twin.files.units import DAY
 from twin.plant.loading import Plant
-from twin.plc.link import ABOVE, BELOW, Frame
+from twin.plc.link import ABOVE, BELOW, PlcFrame
 from twin.plc.tags import STEP
-from twin.records.series import IN_STEP, STANDING, Series
+from twin.records.series import IN_STEP, STANDING, RecordedSeries
 
 SILENCE = 12  # ticks without a row, after which the next tick is at the next row
 _CODES = {int(Mark.BELOW): BELOW, int(Mark.ABOVE): ABOVE}
 
 
-def frames(plant: Plant, series: dict[str, Series]) -> Iterator[tuple[Frame, float]]:
+def frames(plant: Plant, series: dict[str, RecordedSeries]) -> Iterator[tuple[PlcFrame, float]]:
     """A frame for each tick and each change of step, with the share of the recording that is done.
 
     A frame holds each tag's last cell up to its time, and never a later one.
@@ -39,10 +39,10 @@ def frames(plant: Plant, series: dict[str, Series]) -> Iterator[tuple[Frame, flo
         values = {
             key: sample.value if sample.status == "good" else math.nan for key, sample in samples.items()
         }
-        yield Frame(now, 0.0, values, samples, recorded=True), index / len(times)
+        yield PlcFrame(now, 0.0, values, samples, recorded=True), index / len(times)
 
 
-def _ticks(plant: Plant, series: dict[str, Series]) -> Floats:
+def _ticks(plant: Plant, series: dict[str, RecordedSeries]) -> Floats:
     if STANDING in series:  # the service's own; on a grid, what it saw would come up to a tick late
         return series[STANDING].times
     tick, rows = plant.file.tick * DAY, np.unique(np.concatenate([own.times for own in series.values()]))
@@ -53,7 +53,7 @@ def _ticks(plant: Plant, series: dict[str, Series]) -> Floats:
     return np.unique(np.round(np.concatenate([np.concatenate(filled) * tick, changes]), 3))
 
 
-def _steps_began(series: dict[str, Series]) -> Floats:
+def _steps_began(series: dict[str, RecordedSeries]) -> Floats:
     """For each of the step's cells. A change may have come a while before the tick that saw it."""
     step, began = series[STEP], _last_changes(series[STEP])
     if ages := series.get(IN_STEP):
@@ -62,7 +62,7 @@ def _steps_began(series: dict[str, Series]) -> Floats:
     return began
 
 
-def _last_changes(series: Series) -> Floats:
+def _last_changes(series: RecordedSeries) -> Floats:
     changed = np.diff(series.values, prepend=np.nan) != 0
     return np.maximum.accumulate(np.where(changed, series.times, -np.inf))
 

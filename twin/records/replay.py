@@ -16,17 +16,17 @@ from twin.files.errors import InputError
 from twin.files.recordings import open_recording
 from twin.files.times import iso, parse_time
 from twin.files.units import DAY, parse_span
-from twin.following.live_model import FAILURE, Mirror
+from twin.following.live_model import FAILURE, LiveModel
 from twin.following.state import unit_of
-from twin.forecasting.scoring import Outcome, Scorekeeper, horizon_name, summarise
+from twin.forecasting.scoring import ScoredForecast, Scorekeeper, horizon_name, summarise
 from twin.plant.connections import data_folder, influx_settings
 from twin.plant.loading import Plant, load_plant
 from twin.plant.sensors import Quality
-from twin.plc.tags import Binding, bind
+from twin.plc.tags import TagBinding, bind
 from twin.records.playback import frames
-from twin.records.series import FIRST_MONDAY, Series, from_history, from_recording
+from twin.records.series import FIRST_MONDAY, RecordedSeries, from_history, from_recording
 from twin.runs.timeline import Progress
-from twin.world.compiled_plant import draw_up
+from twin.world.compiled_plant import compile_plant
 from twin.world.model_state import Solver
 
 if TYPE_CHECKING:
@@ -60,7 +60,7 @@ class Replay:
 
 
 @dataclass(frozen=True)
-class Clock:
+class TimeNotation:
     """How a recording's times are read and written. With no zone, they stay on the file's own clock."""
 
     zone: str | None
@@ -99,19 +99,22 @@ def replay(
     first = clock.read(str(score_from)) if score_from else -math.inf
     if first > max(own.times.max(initial=0) for own in series.values()):
         raise InputError(f"--score-from: {score_from} lies after the end of the recording.")
-    tags = {key: Binding(key, "Double") for key in bind(plant)}  # the series are converted already
-    mirror = Mirror(draw_up(plant), tags, solver, None, seed=seed, zone=clock.zone or "UTC")
-    table = _Table(mirror, spans, first)
-    mirror.scorekeeper = Scorekeeper(mirror.loop, mirror.usual, list(spans), 0, solver, table.hear)
+    tags = {key: TagBinding(key, "Double") for key in bind(plant)}  # the series are converted already
+    live_model = LiveModel(compile_plant(plant), tags, solver, None, seed=seed, zone=clock.zone or "UTC")
+    table = _Table(live_model, spans, first)
+    live_model.scorekeeper = Scorekeeper(
+        live_model.loop, live_model.medians, list(spans), 0, solver, table.hear
+    )
     events, times = [], []
     for frame, done in frames(plant, series):
-        had_failed = mirror.failed
-        mirror.tick(frame, (), stale=False)
+        had_failed = live_model.failed
+        live_model.tick(frame, (), stale=False)
         table.add()
         times.append(clock.spell(frame.time))
         events += [
             {"time": str(times[-1]), "signal": signal, "message": text}
-            for signal, text in mirror.verdicts.news() + [("model", FAILURE)] * (mirror.failed > had_failed)
+            for signal, text in live_model.verdicts.news()
+            + [("model", FAILURE)] * (live_model.failed > had_failed)
         ]
         if progress and len(times) % 100 == 0:
             progress(done)
@@ -120,15 +123,15 @@ def replay(
 
 def open_source(
     plant: Plant, file: str | PathLike[str] | None, data_dir: Path | None, hints: Hints | None
-) -> tuple[dict[str, Series], Clock]:
+) -> tuple[dict[str, RecordedSeries], TimeNotation]:
     if file:
         recording = open_recording(file, hints)
-        clock = Clock(plant.file.timezone if recording.zone else None, recording.dated)
+        clock = TimeNotation(plant.file.timezone if recording.zone else None, recording.dated)
         return from_recording(plant, recording, str(file)), clock
     folder = data_folder(plant, data_dir)
     try:
         points = read_history(folder, plant.name, influx_settings(plant), None, None)
-        return from_history(plant, points, f"The history of {plant.name}"), Clock(plant.file.timezone)
+        return from_history(plant, points, f"The history of {plant.name}"), TimeNotation(plant.file.timezone)
     except HistoryError as error:
         raise InputError(str(error)) from None
 
@@ -150,19 +153,19 @@ def _span(option: str, text: str) -> float:
 
 
 class _Table:
-    def __init__(self, mirror: Mirror, horizons: dict[float, str], first: float) -> None:
-        self._mirror, self._horizons, self._first = mirror, horizons, first
+    def __init__(self, live_model: LiveModel, horizons: dict[float, str], first: float) -> None:
+        self._live_model, self._horizons, self._first = live_model, horizons, first
         self._rows: list[Floats] = []
-        self._outcomes: dict[tuple[str, float], list[tuple[int, Outcome]]] = {}
+        self._outcomes: dict[tuple[str, float], list[tuple[int, ScoredForecast]]] = {}
 
-    def hear(self, outcome: Outcome) -> None:
-        if self._mirror.moment(outcome.origin) >= self._first - 1e-3:
+    def hear(self, outcome: ScoredForecast) -> None:
+        if self._live_model.moment(outcome.origin) >= self._first - 1e-3:
             self._outcomes.setdefault((outcome.sensor, outcome.horizon), []).append(
                 (len(self._rows), outcome)
             )
 
     def add(self) -> None:
-        loop = self._mirror.loop
+        loop = self._live_model.loop
         readings = np.where(loop.screen.quality < Quality.FUNCTION_CHECK, loop.screen.used, np.nan)
         parts = readings, loop.model.outputs["signals"], loop.decided["controllers"], loop.decided["wanted"]
         self._rows.append(np.concatenate(parts)[:, 0])
@@ -170,14 +173,14 @@ class _Table:
     def scores(self) -> dict[str, dict[str, dict[str, float | None]]]:
         scores: dict[str, dict[str, dict[str, float | None]]] = {}
         for (sensor, horizon), heard in self._outcomes.items():
-            summary = summarise([outcome for _, outcome in heard], unit_of(self._mirror, sensor).scale)
+            summary = summarise([outcome for _, outcome in heard], unit_of(self._live_model, sensor).scale)
             scores.setdefault(sensor, {})[self._horizons[horizon]] = summary
         return scores
 
     def result(self) -> tuple[dict[str, str], Floats]:
-        mirror, groups = self._mirror, self._mirror.blueprint.names
-        names = [*mirror.plant.sensors, *groups["signals"], *groups["controllers"], *groups["wanted"]]
-        units = {name: unit_of(mirror, name) for name in names}
+        live_model, groups = self._live_model, self._live_model.compiled.names
+        names = [*live_model.plant.sensors, *groups["signals"], *groups["controllers"], *groups["wanted"]]
+        units = {name: unit_of(live_model, name) for name in names}
         columns = {
             name: units[name].outward(row) for name, row in zip(names, np.array(self._rows).T, strict=True)
         }

@@ -15,7 +15,7 @@ from twin.files.errors import InputError, suggest
 from twin.files.units import DAY, PLAIN, Unit, parse_unit, reporting_unit
 from twin.plant.loading import Plant
 from twin.plant.units.sequence import ABORT, HOLD, UNKNOWN, step_table
-from twin.plc.tags import CYCLE, STEP, Binding, bind
+from twin.plc.tags import CYCLE, STEP, TagBinding, bind
 
 FIRST_MONDAY = 4 * DAY  # epoch seconds; elapsed time counts from a Monday 00:00, as in a simulation
 REPEAT = 3600.0  # seconds after which history stores a reading again that has not changed
@@ -25,13 +25,13 @@ SEQUENCE = STEP, CYCLE, IN_STEP
 _MODELLED = {"phase": "model:phase", "cycle": "model:cycle"}
 _BROKEN = "failure", "function_check", "out_of_specification", "stale"
 
-Match = tuple[str, Column, Binding, Unit | None]  # a series' key, its column, and how to convert it
+Match = tuple[str, Column, TagBinding, Unit | None]  # a series' key, its column, and how to convert it
 
 log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Series:
+class RecordedSeries:
     """One tag's cells that are not empty, in g, m³ and d, at epoch seconds."""
 
     times: Floats
@@ -39,7 +39,7 @@ class Series:
     marks: np.ndarray
 
 
-def from_recording(plant: Plant, recording: Recording, source: str) -> dict[str, Series]:
+def from_recording(plant: Plant, recording: Recording, source: str) -> dict[str, RecordedSeries]:
     found = match_columns(plant, recording, source)
     _require(plant, found, source, recording.columns)
     return found
@@ -49,14 +49,14 @@ def is_export(recording: Recording) -> bool:
     return recording.dated and STANDING in recording.columns
 
 
-def match_columns(plant: Plant, recording: Recording, source: str) -> dict[str, Series]:
+def match_columns(plant: Plant, recording: Recording, source: str) -> dict[str, RecordedSeries]:
     times, found = recording.seconds + (0 if recording.dated else FIRST_MONDAY), {}
     for key, column, tag, unit in (_exported if is_export(recording) else _tagged)(plant, recording):
         kept, values = column.marks != Mark.EMPTY, convert(column, tag, unit, source)
         if sensor := plant.sensors.get(key):  # a cell such as "<LOD" names no limit
             for mark, limit in ((Mark.BELOW, sensor.detection_limit), (Mark.ABOVE, sensor.high)):
                 values[(column.marks == mark) & np.isnan(values) & math.isfinite(limit)] = limit
-        found[key] = Series(times[kept], values[kept], column.marks[kept])
+        found[key] = RecordedSeries(times[kept], values[kept], column.marks[kept])
     return _with_steps(plant, found)
 
 
@@ -80,9 +80,9 @@ def _exported(plant: Plant, recording: Recording) -> Iterator[Match]:
             yield key, column, _as_reported(name, unit), unit
 
 
-def _as_reported(name: str, unit: Unit | None) -> Binding:
+def _as_reported(name: str, unit: Unit | None) -> TagBinding:
     own = reporting_unit(unit) if unit else PLAIN
-    return Binding(name, "Double", False, own.scale, own.offset)
+    return TagBinding(name, "Double", False, own.scale, own.offset)
 
 
 def _stored(plant: Plant) -> dict[tuple[str, str], tuple[str, Unit | None]]:
@@ -112,7 +112,7 @@ def _step(plant: Plant, phase: float) -> float:
     return next((step for step, own in steps.items() if own == phase), min([0, *steps]) - 1)
 
 
-def _with_steps(plant: Plant, found: dict[str, Series]) -> dict[str, Series]:
+def _with_steps(plant: Plant, found: dict[str, RecordedSeries]) -> dict[str, RecordedSeries]:
     """Where the PLC's step was not kept, the phase and cycle of the model that followed it stand in."""
     phase, cycle = (found.pop(key, None) for key in _MODELLED.values())
     if phase and STEP not in found:
@@ -121,7 +121,7 @@ def _with_steps(plant: Plant, found: dict[str, Series]) -> dict[str, Series]:
     return ({CYCLE: cycle} if cycle else {}) | found
 
 
-def from_history(plant: Plant, points: Iterable[Point], source: str) -> dict[str, Series]:
+def from_history(plant: Plant, points: Iterable[Point], source: str) -> dict[str, RecordedSeries]:
     keys = _stored(plant)
     rows: dict[str, list[tuple[float, float, int]]] = {}
     for point in points:
@@ -132,7 +132,7 @@ def from_history(plant: Plant, points: Iterable[Point], source: str) -> dict[str
             mark = Mark.BAD if point.fields.get("quality") in _BROKEN else Mark.GOOD
             for name, value in values.items():
                 rows.setdefault(name, []).append((point.time_ms / 1000, value, mark))
-    found = _with_steps(plant, {key: Series(*np.array(own).T) for key, own in rows.items()})
+    found = _with_steps(plant, {key: RecordedSeries(*np.array(own).T) for key, own in rows.items()})
     _require(plant, found, source, [])
     return found
 
@@ -142,7 +142,7 @@ def _unit(plant: Plant, name: str) -> Unit | None:
     return block.unit if block else None
 
 
-def convert(column: Column, tag: Binding, unit: Unit | None, source: str) -> Floats:
+def convert(column: Column, tag: TagBinding, unit: Unit | None, source: str) -> Floats:
     """A unit in the file overrules the plant file's. One that is not understood is never passed over."""
     if column.unit and unit and unit.text:
         try:
@@ -159,11 +159,11 @@ def convert(column: Column, tag: Binding, unit: Unit | None, source: str) -> Flo
                 raise InputError(
                     f"{source}: {column.name} is in {column.unit}, and the plant file expects {unit.text}."
                 )
-            tag = Binding(tag.address, tag.type, False, own.scale, own.offset)
+            tag = TagBinding(tag.address, tag.type, False, own.scale, own.offset)
     return column.values * tag.scale + tag.offset
 
 
-def _require(plant: Plant, found: dict[str, Series], source: str, columns: Iterable[str]) -> None:
+def _require(plant: Plant, found: dict[str, RecordedSeries], source: str, columns: Iterable[str]) -> None:
     tags = bind(plant)
     if not any(name in found and len(found[name].times) for name in plant.sensors):
         wanted = ", ".join(f"{name} ({tags[name].address})" for name in plant.sensors) or "none"
@@ -173,7 +173,9 @@ def _require(plant: Plant, found: dict[str, Series], source: str, columns: Itera
     require_actions(plant, found, source, columns)
 
 
-def require_actions(plant: Plant, found: dict[str, Series], source: str, columns: Iterable[str]) -> None:
+def require_actions(
+    plant: Plant, found: dict[str, RecordedSeries], source: str, columns: Iterable[str]
+) -> None:
     """Refuse a recording that does not show what the model must follow."""
     tags = bind(plant)
     for name in plant.sumps:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from twin.plc.trial import RECIPE, TWIN, Turn
+from twin.plc.trial import RECIPE, TWIN, TrialTurn
 from twin.report.figure import Figure, Spans, Sum
 from twin.report.periods import cycles
 from twin.report.ticks import Ticks
@@ -15,8 +15,8 @@ LEAST_SHARE = 0.5  # of a block's time after the wash-in
 
 
 @dataclass(frozen=True)
-class Block:
-    turn: Turn
+class CountedTurn:
+    turn: TrialTurn
     spans: Spans  # what is counted
     days: float
     in_control: float  # a share of those days
@@ -57,9 +57,9 @@ class Difference:
         return "lower with the twin" if self.value < 0 else "higher with the twin"
 
 
-def blocks(ticks: Ticks, start: float, end: float) -> list[Block]:
+def blocks(ticks: Ticks, start: float, end: float) -> list[CountedTurn]:
     """A block counts for the arm that it was given to, even where the twin was kept from control."""
-    stretches: dict[Turn, list[list[float]]] = {}
+    stretches: dict[TrialTurn, list[list[float]]] = {}
     for turn, first, last in zip(ticks.turns, ticks.times.tolist(), ticks.times[1:].tolist(), strict=False):
         if turn and last > start and first < end:
             own = stretches.setdefault(turn, [])
@@ -81,11 +81,13 @@ def blocks(ticks: Ticks, start: float, end: float) -> list[Block]:
                 (c.start, c.end) for c in whole if any(a <= c.start + 1 and c.end <= b for a, b in spans)
             ]
         days = np.nan_to_num(time.over(spans))
-        found.append(Block(turn, spans, float(days), controlled.over(spans) / days if days else math.nan))
+        found.append(
+            CountedTurn(turn, spans, float(days), controlled.over(spans) / days if days else math.nan)
+        )
     return found
 
 
-def paired(found: list[Block]) -> list[tuple[Block, Block]]:
+def paired(found: list[CountedTurn]) -> list[tuple[CountedTurn, CountedTurn]]:
     """The recipe's block and the twin's, of each pair in which both count."""
     arms = {(block.turn.pair, block.turn.length, block.turn.arm): block for block in found if block.counts}
     return [
@@ -95,7 +97,7 @@ def paired(found: list[Block]) -> list[tuple[Block, Block]]:
     ]
 
 
-def compare(figure: Figure, pairs: list[tuple[Block, Block]]) -> Difference:
+def compare(figure: Figure, pairs: list[tuple[CountedTurn, CountedTurn]]) -> Difference:
     results = np.array([[block.result(figure) for block in pair] for pair in pairs]).reshape(-1, 2)
     results = results[np.isfinite(results).all(axis=1)]
     count, margin = len(results), math.nan

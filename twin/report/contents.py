@@ -12,7 +12,7 @@ from twin.plant.connections import influx_settings
 from twin.plant.loading import Plant
 from twin.records.series import REPEAT
 from twin.report import comparison, operation, periods
-from twin.report.comparison import Block, Difference
+from twin.report.comparison import CountedTurn, Difference
 from twin.report.figure import Figure, Spans, Sum
 from twin.report.n2o import Emissions
 from twin.report.periods import Period
@@ -29,8 +29,8 @@ class Report:
     periods: list[Period]
     figures: dict[str, Figure]
     method: list[str]
-    blocks: list[Block]
-    pairs: list[tuple[Block, Block]]
+    blocks: list[CountedTurn]
+    pairs: list[tuple[CountedTurn, CountedTurn]]
     differences: list[Difference]
 
     def table(self) -> tuple[list[str], list[list[str | float]]]:

@@ -8,7 +8,7 @@ from twin.engine.system import Floats
 from twin.files.errors import suggest
 from twin.files.units import parse_unit, reporting_unit
 from twin.plant.schema.control import Dose, Setpoint
-from twin.plant.schema.report import Limit
+from twin.plant.schema.report import ReportLimit
 from twin.plant.units.sequence import phase_index
 from twin.report.figure import Figure, Section, Sum, settled
 from twin.report.ticks import Ticks
@@ -103,7 +103,7 @@ def _energy(ticks: Ticks) -> Iterator[Figure]:
         )
 
 
-def _limit(ticks: Ticks, name: str, limit: Limit) -> Iterator[Figure]:
+def _limit(ticks: Ticks, name: str, limit: ReportLimit) -> Iterator[Figure]:
     plant = ticks.plant
     if name not in plant.sensors:
         raise limit.error((), f"there is no such sensor.{suggest(name, plant.sensors)}")

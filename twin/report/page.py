@@ -8,7 +8,7 @@ from typing import get_args
 from twin.files.times import iso
 from twin.plc.trial import RECIPE, TWIN
 from twin.report.chart import bars
-from twin.report.comparison import FEWEST, Block, Difference
+from twin.report.comparison import FEWEST, CountedTurn, Difference
 from twin.report.contents import Report
 from twin.report.figure import Figure, Section, Spans
 from twin.report.n2o import PARTS
@@ -112,7 +112,7 @@ def _finding(own: Difference) -> list[str]:
     ]
 
 
-def _block(report: Report, block: Block, figure: Figure) -> list[str]:
+def _block(report: Report, block: CountedTurn, figure: Figure) -> list[str]:
     numbers = [block.days, 100 * block.in_control, result := block.result(figure)]
     if figure.name == "n2o_kg":
         numbers.append(100 * block.result(report.figures["n2o_measured_kg"]) / (result or math.nan))

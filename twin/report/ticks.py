@@ -14,7 +14,7 @@ from twin.engine.system import Floats
 from twin.files.times import local_day
 from twin.files.units import DAY, reporting_unit
 from twin.plant.loading import Plant
-from twin.plc.trial import Turn
+from twin.plc.trial import TrialTurn
 from twin.records.series import REPEAT, STANDING
 
 Flags = NDArray[np.bool_]
@@ -23,7 +23,7 @@ LONGEST = 3  # ticks; a longer interval is time in which the service did not run
 
 
 @dataclass(frozen=True)
-class Readings:
+class TickReadings:
     """What a sensor showed at each tick. `value` is NaN unless it is good or below detection."""
 
     value: Floats
@@ -80,7 +80,7 @@ class Ticks:
             return np.floor([local_day(time, self.plant.file.timezone) + 1e-7 for time in self.times])
         return self.cycle if over == "cycle" else np.zeros(len(self.times))
 
-    def _readings(self, name: str) -> Readings:
+    def _readings(self, name: str) -> TickReadings:
         sensor = self.plant.sensors[name]
         half_limit = reporting_unit(sensor.block.unit).outward(max(sensor.detection_limit, 0) / 2)
         rows = [(-math.inf, math.nan, math.nan, 0.0)]
@@ -101,7 +101,7 @@ class Ticks:
         repeated = np.diff(latest, prepend=-1) == 0
         renewed = np.isnan(refers_to) | (repeated & (not sensor.block.interval))
         refers_to = np.where(renewed, self.times - sensor.block.dead_time * DAY, refers_to)
-        return Readings(value, refers_to, sides < 0, sides > 0)
+        return TickReadings(value, refers_to, sides < 0, sides > 0)
 
 
 def _taken_back(gains: Floats, lasts: Flags) -> Floats:
@@ -116,8 +116,8 @@ def _taken_back(gains: Floats, lasts: Flags) -> Floats:
     return kept
 
 
-def _turn(point: Point) -> Turn | None:
+def _turn(point: Point) -> TrialTurn | None:
     if "trial_arm" not in point.fields:
         return None
-    arm, *times = (point.fields[f"trial_{part.name}"] for part in fields(Turn))
-    return Turn(str(arm), *map(float, times))
+    arm, *times = (point.fields[f"trial_{part.name}"] for part in fields(TrialTurn))
+    return TrialTurn(str(arm), *map(float, times))

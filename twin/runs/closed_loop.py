@@ -12,16 +12,16 @@ from twin.loop import Loop
 from twin.runs.parking import Parking
 from twin.scheduling.full_tick import OfflineSchedule
 from twin.tracking.follower import Follower
-from twin.world.compiled_plant import Blueprint, Values
+from twin.world.compiled_plant import CompiledPlant, Values
 from twin.world.model_state import Mask, Solver
-from twin.world.simulated_plant import World, check_flows, unsolved
+from twin.world.simulated_plant import SimulatedPlant, check_flows, unsolved
 
 TICKS_TO_HOLD = 20  # of a window of frozen time, where the requests are constants
 
 log = logging.getLogger(__name__)
 
 
-class Rig:
+class ClosedLoop:
     """One model serves as plant and twin, unless the plant has a truth that the twin does not know.
 
     If `tolerant`, a member that cannot go on is given up, and raises nothing.
@@ -29,7 +29,7 @@ class Rig:
 
     def __init__(
         self,
-        blueprint: Blueprint,
+        compiled: CompiledPlant,
         members: range = range(1),
         seed: int = 0,
         solver: Solver = "rodas",
@@ -37,45 +37,43 @@ class Rig:
         *,
         tolerant: bool = False,
     ) -> None:
-        self.blueprint, plant = blueprint, blueprint.plant
-        self.world = World(blueprint, members, seed, solver, values, tolerant=tolerant)
-        self.processes = [self.world.process]
+        self.compiled, plant = compiled, compiled.plant
+        self.simulated = SimulatedPlant(compiled, members, seed, solver, values, tolerant=tolerant)
+        self.states = [self.simulated.state]
         follower = None
         if plant.has_truth:
-            model = blueprint.start(len(members), solver, values or {}, is_plant=False, tolerant=tolerant)
-            self.processes.append(model)
-            follower = Follower(blueprint, self.processes[1], aligned=True)
-        self.loop = Loop(blueprint, self.processes[-1], follower, solver, seed)
-        self.names = signal_names(blueprint)
-        self.acts = bool(blueprint.names["writes"])
+            model = compiled.start(len(members), solver, values or {}, is_plant=False, tolerant=tolerant)
+            self.states.append(model)
+            follower = Follower(compiled, self.states[1], aligned=True)
+        self.loop = Loop(compiled, self.states[-1], follower, solver, seed)
+        self.names = signal_names(compiled)
+        self.acts = bool(compiled.names["writes"])
         self._idle = not (plant.sensors or plant.file.controllers or self.acts or follower)
         constant = names_read(plant.file.actuators) <= plant.parameters.keys()
         self._holds = constant and not (plant.file.controllers or plant.sbr or follower)
         self._parking: Parking | None = None
         self.scheduler: OfflineSchedule | None = None
-        self.world.check()
+        self.simulated.check()
 
     @property
     def failed(self) -> Mask:
-        plant, model = self.world.process.stepper.failed, self.processes[-1].stepper.failed
+        plant, model = self.simulated.state.stepper.failed, self.states[-1].stepper.failed
         failed = plant if plant is model else plant | model
         return failed & ~self._parking.parked if self._parking else failed
 
     def failures(self) -> dict[int, Exception]:
         """The error of each member that has failed, by its place in this rig."""
-        known, other = self.processes[-1].failures | self.world.process.failures, unsolved()
+        known, other = self.states[-1].failures | self.simulated.state.failures, unsolved()
         return {member: known.get(member, other) for member in np.flatnonzero(self.failed).tolist()}
 
     def fail(self, members: Mask, error: Exception) -> None:
-        for process in self.processes:
-            process.fail(members, error)
+        for state in self.states:
+            state.fail(members, error)
 
     def park(self, members: Mask) -> bool:
         """Keep these members as they are now until all are parked or have failed, and say if that is so."""
         self._catch_up()
-        self._parking = self._parking or Parking(
-            [*self.processes, self.loop.control], self.loop.screen.memory
-        )
+        self._parking = self._parking or Parking([*self.states, self.loop.control], self.loop.screen.memory)
         if (members | self._parking.parked | self.failed).all() and not self._parking.parked.any():
             self._parking = None
             return True
@@ -84,8 +82,8 @@ class Rig:
             return False
         self._parking.release()
         self._parking = None
-        for model in self.processes[1:]:
-            model["clock.t"] = self.world.time
+        for model in self.states[1:]:
+            model["clock.t"] = self.simulated.time
         return True
 
     def give_up(self, error: Exception) -> None:
@@ -94,58 +92,62 @@ class Rig:
         self.park(self.failed)
 
     def unit(self, name: str) -> Unit:
-        return reporting_unit(self.blueprint.unit(name))
+        return reporting_unit(self.compiled.unit(name))
 
     def tick(self) -> None:
         if not self._idle:
-            writes = (self.scheduler or self.loop).tick(self.world.read())
+            writes = (self.scheduler or self.loop).tick(self.simulated.read())
             if self.acts:
-                self.world.write(writes)
+                self.simulated.write(writes)
 
     def signals(self) -> Floats:
         """A row for each of `names`."""
         if self._idle:
-            return self.world.process.outputs["signals"]
-        parts = self.world.process.outputs["signals"], self.loop.screen.used, self.loop.decided["controllers"]
+            return self.simulated.state.outputs["signals"]
+        parts = (
+            self.simulated.state.outputs["signals"],
+            self.loop.screen.used,
+            self.loop.decided["controllers"],
+        )
         return np.concatenate(parts)
 
     def run(self, span: float) -> None:
         """Go on unrecorded, in whole ticks or as near as fits."""
-        ticks = max(round(span / self.blueprint.plant.file.tick), 1) if self.acts or self.loop.follower else 1
+        ticks = max(round(span / self.compiled.plant.file.tick), 1) if self.acts or self.loop.follower else 1
         needed = (
-            min(ticks, TICKS_TO_HOLD) if self._holds and self.world.process["clock.frozen"].any() else ticks
+            min(ticks, TICKS_TO_HOLD) if self._holds and self.simulated.state["clock.frozen"].any() else ticks
         )
         for _ in range(needed):
             self.tick()
-            self.world.advance(span / ticks)
+            self.simulated.advance(span / ticks)
         if needed < ticks:
-            self.world.advance(span * (1 - needed / ticks))
+            self.simulated.advance(span * (1 - needed / ticks))
         if self._parking:
-            check_flows(self.blueprint, self.world.process)
+            check_flows(self.compiled, self.simulated.state)
         else:
-            self.world.check()
+            self.simulated.check()
 
     def set(self, row: str, value: float | Floats) -> None:
-        for process in self.processes:
-            process[row] = value
-            process.settle()
+        for state in self.states:
+            state[row] = value
+            state.settle()
 
     def move_clock(self, time: float) -> None:
         """Call this moment `time`, and begin the KPIs anew."""
         self._catch_up()
         if self.loop.last_time is not None:
-            self.loop.last_time += time - self.world.time
-        self.world.time = time
-        for process in self.processes:
-            process["clock.t"] = time
-            process.reset(process.layout.restarting)
+            self.loop.last_time += time - self.simulated.time
+        self.simulated.time = time
+        for state in self.states:
+            state["clock.t"] = time
+            state.reset(state.layout.restarting)
 
     def altered(self) -> dict[str, int]:
         """For each actuator, the most requests of one member that the guard cut down."""
         control, sound = self.loop.control, ~self.failed
         return {
             name: int(control[f"{name}.altered"][sound].max(initial=0))
-            for name in self.blueprint.names["shortfall"]
+            for name in self.compiled.names["shortfall"]
         }
 
     def warn_of_guard(self) -> None:
@@ -153,11 +155,11 @@ class Rig:
 
     def _catch_up(self) -> None:
         if self.loop.follower:
-            self.loop.follower.follow(self.world.read(), self.loop.screen.used)
+            self.loop.follower.follow(self.simulated.read(), self.loop.screen.used)
 
 
-def signal_names(blueprint: Blueprint) -> list[str]:
-    return [*blueprint.names["signals"], *blueprint.plant.sensors, *blueprint.plant.file.controllers]
+def signal_names(compiled: CompiledPlant) -> list[str]:
+    return [*compiled.names["signals"], *compiled.plant.sensors, *compiled.plant.file.controllers]
 
 
 def warn_of_guard(altered: Mapping[str, int]) -> None:

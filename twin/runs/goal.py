@@ -15,7 +15,7 @@ Kpis = Mapping[
 
 
 @dataclass(frozen=True)
-class Bound:
+class KpiBound:
     """A member that failed breaks it."""
 
     low: float = -math.inf
@@ -40,7 +40,7 @@ class Bound:
 @dataclass(frozen=True)
 class Goal:
     kpi: str
-    bounds: Mapping[str, Bound] = field(default_factory=dict)
+    bounds: Mapping[str, KpiBound] = field(default_factory=dict)
     maximize: bool = False
 
     def judge(self, kpis: Kpis) -> tuple[Floats, Floats]:

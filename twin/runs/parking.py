@@ -9,28 +9,28 @@ from collections.abc import Sequence
 import numpy as np
 
 from twin.engine.system import Floats
-from twin.world.model_state import Mask, Process
+from twin.world.model_state import Mask, ModelState
 
 
 class Parking:
     """The engine skips a parked member as it does a failed one. `others` are more arrays to put back."""
 
-    def __init__(self, processes: Sequence[Process], others: Sequence[Floats]) -> None:
-        self._processes = processes
-        own = [array for process in processes for array in (process.x, process.p, process.stepper.step)]
+    def __init__(self, states: Sequence[ModelState], others: Sequence[Floats]) -> None:
+        self._states = states
+        own = [array for state in states for array in (state.x, state.p, state.stepper.step)]
         self._arrays = [(array, array.copy()) for array in (*own, *others)]
-        self.parked = np.zeros(processes[0].members, bool)
+        self.parked = np.zeros(states[0].members, bool)
 
     def park(self, members: Mask) -> None:
         for array, kept in self._arrays:
             kept[..., members] = array[..., members]
-        for process in self._processes:
-            process.stepper.failed |= members
+        for state in self._states:
+            state.stepper.failed |= members
         self.parked |= members
 
     def release(self) -> None:
         for array, kept in self._arrays:
             array[..., self.parked] = kept[..., self.parked]
-        for process in self._processes:
-            process.stepper.failed &= ~self.parked
-            process.stepper.observe()
+        for state in self._states:
+            state.stepper.failed &= ~self.parked
+            state.stepper.observe()

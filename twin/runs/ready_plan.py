@@ -20,7 +20,7 @@ class ReadyPlan:
 
     def impose(self, loop: Loop, time: float) -> None:
         """Call before each tick. A what-if's other strategy may have no use for the plan."""
-        control, sbr = loop.control, loop.blueprint.plant.sbr
+        control, sbr = loop.control, loop.compiled.plant.sbr
         rows = {f"plan.{name}": value for name, value in self.values.items()}
         if not all(row in control for row in rows):
             return

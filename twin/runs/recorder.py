@@ -3,10 +3,10 @@
 import numpy as np
 
 from twin.engine.system import Floats
-from twin.runs.closed_loop import Rig
+from twin.runs.closed_loop import ClosedLoop
 from twin.runs.results.highlights import highlights
 from twin.runs.results.negatives import CLEARLY_NEGATIVE
-from twin.runs.results.outcomes import BLOCK, Outcome
+from twin.runs.results.outcomes import BLOCK, MemberOutcomes
 
 
 class Recorder:
@@ -15,14 +15,22 @@ class Recorder:
     Every `trace_every`th sample keeps each member's own highlights, from which bands are made.
     """
 
-    def __init__(self, rig: Rig, trace_every: int = 0) -> None:
-        self._rig, self._trace_every, self._members = rig, trace_every, rig.world.process.members
-        self._total = np.zeros((len(rig.names), self._members))
+    def __init__(self, closed_loop: ClosedLoop, trace_every: int = 0) -> None:
+        self._closed_loop, self._trace_every, self._members = (
+            closed_loop,
+            trace_every,
+            closed_loop.simulated.state.members,
+        )
+        self._total = np.zeros((len(closed_loop.names), self._members))
         self._weight, self._missing, self._share = 0.0, np.zeros_like(self._total), np.zeros_like(self._total)
         self._lowest = np.zeros_like(self._total)
-        units = [rig.unit(name) for name in rig.names]
+        units = [closed_loop.unit(name) for name in closed_loop.names]
         self._scale, self._offset = np.array([[unit.scale, unit.offset] for unit in units]).T[:, :, None]
-        self._traced = [rig.names.index(name) for name in highlights(rig.blueprint)] if trace_every else []
+        self._traced = (
+            [closed_loop.names.index(name) for name in highlights(closed_loop.compiled)]
+            if trace_every
+            else []
+        )
         self._blocks = np.arange(0, self._members, BLOCK)
         self._times: list[float] = []
         self._sums: list[Floats] = []
@@ -51,29 +59,33 @@ class Recorder:
         self._sums.append(values if alone else np.add.reduceat(values, self._blocks, axis=1))
         self._counts.append(sound if alone else np.add.reduceat(sound, self._blocks, axis=1, dtype=np.uint8))
 
-    def outcome(self) -> Outcome:
-        rig, kpis = self._rig, self._rig.blueprint.plant.file.kpis
-        final, weight = rig.signals(), self._weight - self._missing
+    def outcome(self) -> MemberOutcomes:
+        closed_loop, kpis = self._closed_loop, self._closed_loop.compiled.plant.file.kpis
+        final, weight = closed_loop.signals(), self._weight - self._missing
         unweighted = np.nan if self._weight else final
         mean = np.where(weight > 1e-12, self._total / np.maximum(weight, 1e-12), unweighted)
-        values = np.where(rig.failed, np.nan, rig.world.process.outputs["kpis"])
-        lowest = self._lowest[:, ~rig.failed].min(axis=1, initial=0).tolist()
-        return Outcome(
-            dict(zip(rig.names, self._outward(final), strict=True)),
-            dict(zip(rig.names, self._outward(mean), strict=True)),
+        values = np.where(closed_loop.failed, np.nan, closed_loop.simulated.state.outputs["kpis"])
+        lowest = self._lowest[:, ~closed_loop.failed].min(axis=1, initial=0).tolist()
+        return MemberOutcomes(
+            dict(zip(closed_loop.names, self._outward(final), strict=True)),
+            dict(zip(closed_loop.names, self._outward(mean), strict=True)),
             {name: kpi.unit.outward(row) for (name, kpi), row in zip(kpis.items(), values, strict=True)},
-            rig.failures(),
-            rig.altered(),
+            closed_loop.failures(),
+            closed_loop.altered(),
             np.array(self._times),
             np.array(self._sums),
             np.array(self._counts, np.uint8),
             np.array(self._traces, np.float32).reshape(len(self._traces), len(self._traced), self._members),
             self._trace_every,
-            {name: low for name, low in zip(rig.names, lowest, strict=True) if low < CLEARLY_NEGATIVE},
+            {
+                name: low
+                for name, low in zip(closed_loop.names, lowest, strict=True)
+                if low < CLEARLY_NEGATIVE
+            },
         )
 
     def _outward(self, signals: Floats) -> Floats:
         """A failed member's controllers go on with their fallbacks, and those numbers mean nothing."""
         values: Floats = (signals - self._offset) / self._scale
-        np.copyto(values, np.nan, where=self._rig.failed)
+        np.copyto(values, np.nan, where=self._closed_loop.failed)
         return values

@@ -17,7 +17,7 @@ TOLERANCE = 1e-3  # of each range
 
 
 @dataclass(frozen=True)
-class Trials:
+class RankedCandidates:
     """Every candidate that was run, the best first. One that keeps the limits beats any that does not."""
 
     points: Floats  # a row for each parameter
@@ -41,7 +41,7 @@ def search(
     candidates: int = 32,
     rounds: int = 12,
     seed: int = 0,
-) -> Trials:
+) -> RankedCandidates:
     """By cross-entropy, or for one parameter by halving. `evaluate` is called once a round.
 
     `start` is one of the first candidates, so the result is no worse. With `spread`, a share of each range,
@@ -72,7 +72,7 @@ def search(
     return trials
 
 
-def _add(before: Trials | None, points: Floats, evaluate: Evaluate, goal: Goal) -> Trials:
+def _add(before: RankedCandidates | None, points: Floats, evaluate: Evaluate, goal: Goal) -> RankedCandidates:
     kpis = evaluate(points)
     (cost, breach), means = goal.judge(kpis), {name: ensemble_mean(rows) for name, rows in kpis.items()}
     if before:
@@ -80,7 +80,9 @@ def _add(before: Trials | None, points: Floats, evaluate: Evaluate, goal: Goal) 
         cost, breach = np.append(before.cost, cost), np.append(before.breach, breach)
         means = {name: np.append(before.kpis[name], row) for name, row in means.items()}
     order = np.lexsort((cost, breach))
-    return Trials(points[:, order], cost[order], breach[order], {n: row[order] for n, row in means.items()})
+    return RankedCandidates(
+        points[:, order], cost[order], breach[order], {n: row[order] for n, row in means.items()}
+    )
 
 
 @dataclass(frozen=True)
@@ -107,7 +109,7 @@ class _Cloud:
         return _Cloud((elite @ weights)[:, None], covariance)
 
 
-def _halves(known: Floats, trials: Trials) -> Floats:
+def _halves(known: Floats, trials: RankedCandidates) -> Floats:
     """The points halfway from the best to its neighbours, or to the ends of the range.
 
     Where the cost falls towards a neighbour that breaks a limit, the best lies on that side.

@@ -6,7 +6,7 @@ from collections.abc import Collection
 import numpy as np
 
 from twin.plant.schema.units import Settler, Vessel
-from twin.runs.closed_loop import Rig
+from twin.runs.closed_loop import ClosedLoop
 
 ABSENT = 1e-3  # g/m³
 
@@ -15,27 +15,27 @@ log = logging.getLogger(__name__)
 Masks = dict[str, np.ndarray]  # a kind of biomass → which members
 
 
-def absent_biomass(rig: Rig) -> Masks:
-    process, absent = rig.world.process, {}
-    for part, component in rig.blueprint.plant.model.file.components.items():
-        if component.biomass and (rows := _rows(rig, [part])):
-            absent[part] = np.max([process[row] for row in rows], axis=0) < ABSENT
+def absent_biomass(closed_loop: ClosedLoop) -> Masks:
+    state, absent = closed_loop.simulated.state, {}
+    for part, component in closed_loop.compiled.plant.model.file.components.items():
+        if component.biomass and (rows := _rows(closed_loop, [part])):
+            absent[part] = np.max([state[row] for row in rows], axis=0) < ABSENT
     return absent
 
 
-def seed(rig: Rig, wanted: Masks, concentration: float) -> None:
+def seed(closed_loop: ClosedLoop, wanted: Masks, concentration: float) -> None:
     for part, members in wanted.items():
         if not members.any():
             continue
-        for process in rig.processes:
-            for row in _rows(rig, [part]):
-                process[row] = np.where(members, concentration, process[row])
-            process.settle()
+        for state in closed_loop.states:
+            for row in _rows(closed_loop, [part]):
+                state[row] = np.where(members, concentration, state[row])
+            state.settle()
 
 
-def warn_of_wash_out(rig: Rig) -> None:
-    components = rig.blueprint.plant.model.file.components
-    for part, members in absent_biomass(rig).items():
+def warn_of_wash_out(closed_loop: ClosedLoop) -> None:
+    components = closed_loop.compiled.plant.model.file.components
+    for part, members in absent_biomass(closed_loop).items():
         if members.any():
             log.warning(
                 "Wash-out: %s%s cannot live at these settings%s, even when seeded. "
@@ -46,26 +46,26 @@ def warn_of_wash_out(rig: Rig) -> None:
             )
 
 
-def scale_to_measured(rig: Rig) -> bool:
+def scale_to_measured(closed_loop: ClosedLoop) -> bool:
     """Whether there is a measurement. All solids change by one factor, so the sludge keeps its make-up."""
-    plant, process = rig.blueprint.plant, rig.world.process
+    plant, state = closed_loop.compiled.plant, closed_loop.simulated.state
     units = plant.file.units
     vessels = {name: unit for name, unit in units.items() if isinstance(unit, Vessel) and unit.measured}
     if not vessels:
         return False
-    signals = dict(zip(rig.blueprint.names["signals"], process.outputs["signals"], strict=True))
+    signals = dict(zip(closed_loop.compiled.names["signals"], state.outputs["signals"], strict=True))
     pairs = [(name, solids) for name, unit in vessels.items() for solids in unit.measured]
     modelled = np.mean([signals[f"{name}.{solids}"] for name, solids in pairs], axis=0)
-    measured = np.mean([process[f"{name}.measured_{solids}"] for name, solids in pairs], axis=0)
+    measured = np.mean([state[f"{name}.measured_{solids}"] for name, solids in pairs], axis=0)
     if (modelled < ABSENT).any():
         problem = 'there is no sludge to scale. Write "start: steady", or give "initial" solids.'
         raise vessels[pairs[0][0]].error("measured", problem)
     solids = [part for part, component in plant.model.file.components.items() if component.particulate]
     solids += [unit.solids for unit in units.values() if isinstance(unit, Settler)]
-    for row in _rows(rig, solids):
-        for each in rig.processes:
+    for row in _rows(closed_loop, solids):
+        for each in closed_loop.states:
             each[row] = each[row] * measured / modelled
-    for each in rig.processes:
+    for each in closed_loop.states:
         each.settle()
     if plant.file.start == "steady":
         log.info(
@@ -76,7 +76,7 @@ def scale_to_measured(rig: Rig) -> bool:
     return True
 
 
-def _rows(rig: Rig, parts: Collection[str]) -> list[str]:
-    units = rig.blueprint.plant.file.units
-    paths = {row: row.split(".") for row in rig.world.process.layout.states}
+def _rows(closed_loop: ClosedLoop, parts: Collection[str]) -> list[str]:
+    units = closed_loop.compiled.plant.file.units
+    paths = {row: row.split(".") for row in closed_loop.simulated.state.layout.states}
     return [row for row, path in paths.items() if path[0] in units and path[-1] in parts]

@@ -15,17 +15,17 @@ from twin.plant.schema.control import Dose
 from twin.plant.sensors import Quality
 from twin.runs.ready_plan import ReadyPlan
 from twin.tracking.unknowns import Unknowns, centred_noise
-from twin.world.compiled_plant import Blueprint
-from twin.world.model_state import Process, Rows, Solver
+from twin.world.compiled_plant import CompiledPlant
+from twin.world.model_state import ModelState, RowGroup, Solver
 from twin.world.observation import Observation
-from twin.world.simulated_plant import World
+from twin.world.simulated_plant import SimulatedPlant
 
 
-class Usual:
+class DailyMedians:
     """The median over the past day of each reading that drives the model, which a future then holds."""
 
-    def __init__(self, blueprint: Blueprint) -> None:
-        sensors, length = blueprint.plant.sensors, min(round(1 / blueprint.plant.file.tick), 288)
+    def __init__(self, compiled: CompiledPlant) -> None:
+        sensors, length = compiled.plant.sensors, min(round(1 / compiled.plant.file.tick), 288)
         self._every, self._last = 1 / length, -math.inf
         self._past = {
             name: (row, deque[float](maxlen=length))
@@ -46,14 +46,14 @@ class Usual:
         }
 
 
-def handover(loop: Loop, seen: Observation, usual: Mapping[str, float]) -> dict[str, float]:
+def handover(loop: Loop, seen: Observation, medians: Mapping[str, float]) -> dict[str, float]:
     """The rows that turn a model which follows a plant into one that runs by itself.
 
     A loop in control stays in control. Any other keeps its active setpoint, or doses by the PLC's recipe.
     """
-    file, control = loop.blueprint.plant.file, loop.control
-    plc = dict(zip(loop.blueprint.names["plc"], seen.plc[:, 0].tolist(), strict=True))
-    written = dict(zip(loop.blueprint.names["writes"], loop.decided["writes"][:, 0].tolist(), strict=True))
+    file, control = loop.compiled.plant.file, loop.control
+    plc = dict(zip(loop.compiled.names["plc"], seen.plc[:, 0].tolist(), strict=True))
+    written = dict(zip(loop.compiled.names["writes"], loop.decided["writes"][:, 0].tolist(), strict=True))
     ours = {name for name in file.actuators if plc[f"{name}.allowed"] == 1 and plc[f"{name}.local"] == 0}
     rows = {"role.follows": 0.0, "role.twin_alive": 1.0, "permit": 1.0}
     for name, block in file.actuators.items():
@@ -69,17 +69,17 @@ def handover(loop: Loop, seen: Observation, usual: Mapping[str, float]) -> dict[
         if name in ours and block.request and control[f"{name}.sent.cycle"][0] == plc["sequence.cycle"]:
             rows |= {f"{name}.latched.{part}": control[f"{name}.sent.{part}"][0] for part in DOSE_PLAN}
             rows |= {f"{name}.owned": 1, f"{name}.ack": plc["sequence.cycle"]}
-    for name, value in usual.items():
+    for name, value in medians.items():
         driven = file.signals.get(file.sensors[name].drives or "")
         rows[f"{name}.driving"] = math.nan if driven and driven.value.names & ours else value
     return rows
 
 
 @dataclass(frozen=True)
-class Present:
+class Snapshot:
     """A copy of the twin at one tick, safe to use from any thread. Arrays have a column to a member."""
 
-    blueprint: Blueprint
+    compiled: CompiledPlant
     time: float
     x: Floats
     p: Floats
@@ -89,20 +89,22 @@ class Present:
     plan: ReadyPlan | None = None
 
 
-def take_present(loop: Loop, seen: Observation, usual: Mapping[str, float], *, mean: bool = False) -> Present:
+def take_snapshot(
+    loop: Loop, seen: Observation, medians: Mapping[str, float], *, mean: bool = False
+) -> Snapshot:
     """The filter's members where it runs, unless the `mean` alone is asked for."""
     ensemble = loop.tracker.ensemble if loop.tracker and loop.tracker.seeded and not mean else None
-    source = ensemble.process if ensemble else loop.model
+    source = ensemble.state if ensemble else loop.model
     p = source.p.copy()
-    for name, value in handover(loop, seen, usual).items():
+    for name, value in handover(loop, seen, medians).items():
         p[source.layout.held[name]] = value
     unknowns = ensemble.unknowns if ensemble else None
     broken = _broken(loop, seen)
-    return Present(loop.blueprint, seen.time, source.x.copy(), p, loop.control.p.copy(), unknowns, broken)
+    return Snapshot(loop.compiled, seen.time, source.x.copy(), p, loop.control.p.copy(), unknowns, broken)
 
 
 def _broken(loop: Loop, seen: Observation) -> tuple[str, ...]:
-    plant, plc = loop.blueprint.plant, loop.blueprint.names["plc"]
+    plant, plc = loop.compiled.plant, loop.compiled.names["plc"]
     qualities = zip(plant.sensors, loop.screen.quality[:, 0].tolist(), strict=True)
     return (
         *(name for name, quality in qualities if quality == Quality.FAILURE),
@@ -110,48 +112,52 @@ def _broken(loop: Loop, seen: Observation) -> tuple[str, ...]:
     )
 
 
-class Futures:
+class ForecastRun:
     """Members with copies of the controllers in the loop. They share one clock.
 
     Sensors are ideal unless `noisy`. Futures of one seed have the same noise, and wander alike.
     """
 
     def __init__(
-        self, blueprint: Blueprint, members: int, solver: Solver, seed: int = 0, *, noisy: bool = False
+        self, compiled: CompiledPlant, members: int, solver: Solver, seed: int = 0, *, noisy: bool = False
     ) -> None:
-        self.world = World(blueprint, range(members), seed, solver, tolerant=True)
-        self.world.ideal, self._seed = not noisy, seed
-        self.loop = Loop(blueprint, self.world.process, None, solver)
+        self.simulated = SimulatedPlant(compiled, range(members), seed, solver, tolerant=True)
+        self.simulated.ideal, self._seed = not noisy, seed
+        self.loop = Loop(compiled, self.simulated.state, None, solver)
         self.members, self._random = members, np.random.default_rng([seed, 0xF0])
-        self._acts = noisy or bool(blueprint.names["writes"])
+        self._acts = noisy or bool(compiled.names["writes"])
         self._plan: ReadyPlan | None = None
 
-    def branch(self, present: Present, into: slice = slice(None)) -> None:
+    def branch(self, snapshot: Snapshot, into: slice = slice(None)) -> None:
         """Start some members from the present. Its own members are repeated as often as it takes."""
-        process, control = self.world.process, self.loop.control
-        donors = np.arange(len(range(self.members)[into])) % present.x.shape[1]
-        process.x[:, into], process.p[:, into] = present.x[:, donors], present.p[:, donors]
-        control.p[:, into] = present.control
-        process.stepper.failed[into] = control.stepper.failed[into] = False
-        self.world.time = self.loop.last_time = present.time
-        self._plan = present.plan
-        process.settle()
+        state, control = self.simulated.state, self.loop.control
+        donors = np.arange(len(range(self.members)[into])) % snapshot.x.shape[1]
+        state.x[:, into], state.p[:, into] = snapshot.x[:, donors], snapshot.p[:, donors]
+        control.p[:, into] = snapshot.control
+        state.stepper.failed[into] = control.stepper.failed[into] = False
+        self.simulated.time = self.loop.last_time = snapshot.time
+        self._plan = snapshot.plan
+        state.settle()
 
     def look(self) -> None:
         """Take a first reading, which a sensor that fails then holds. No controller acts on it."""
-        day = self.world.time + self.world.process["clock.offset"].item(0)
-        self.loop.screen.update(self.world.read(), day, 0.0)
+        day = self.simulated.time + self.simulated.state["clock.offset"].item(0)
+        self.loop.screen.update(self.simulated.read(), day, 0.0)
 
-    def switched(self, blueprint: Blueprint, solver: Solver) -> "Futures":
+    def switched(self, compiled: CompiledPlant, solver: Solver) -> "ForecastRun":
         """These members under another strategy, which takes over without a bump. Use them no further."""
-        new = Futures(blueprint, self.members, solver, self._seed, noisy=not self.world.ideal)
-        _carry(self.world.process, new.world.process)
+        new = ForecastRun(compiled, self.members, solver, self._seed, noisy=not self.simulated.ideal)
+        _carry(self.simulated.state, new.simulated.state)
         _carry(self.loop.control, new.loop.control)
-        new.world.time, new.loop.last_time, new._random = self.world.time, self.loop.last_time, self._random
+        new.simulated.time, new.loop.last_time, new._random = (
+            self.simulated.time,
+            self.loop.last_time,
+            self._random,
+        )
         new._plan = self._plan
-        ours, theirs = (one.plant.file.sensors for one in (self.loop.blueprint, blueprint))
+        ours, theirs = (one.plant.file.sensors for one in (self.loop.compiled, compiled))
         if _as_written(ours) == _as_written(theirs):
-            new.world._instruments, new.loop.screen = self.world._instruments, self.loop.screen
+            new.simulated._instruments, new.loop.screen = self.simulated._instruments, self.loop.screen
         else:
             new.look()
         new.loop.interrupt()
@@ -159,25 +165,25 @@ class Futures:
 
     def wander(self, unknowns: Unknowns, span: float) -> None:
         """Let what the filter estimates go on changing at random, as it does in the filter."""
-        rows = Rows(self.world.process, unknowns.rows)
+        rows = RowGroup(self.simulated.state, unknowns.rows)
         rows.put(
             unknowns.wander(rows.get(), centred_noise(self._random, len(unknowns.rows), self.members), span)
         )
 
     def step(self, span: float) -> None:
         """Advance, and let the controllers act."""
-        self.world.advance(span)
+        self.simulated.advance(span)
         if self._plan:
-            self._plan.impose(self.loop, self.world.time)
+            self._plan.impose(self.loop, self.simulated.time)
         if self._acts:
-            self.world.write(self.loop.tick(self.world.read()))
+            self.simulated.write(self.loop.tick(self.simulated.read()))
 
 
-def _carry(old: Process, new: Process) -> None:
+def _carry(old: ModelState, new: ModelState) -> None:
     """Rows go over by name. Those that only the new one has start from their initial values."""
     rows = [*new.layout.states, *new.layout.held]
     shared = [row for row in rows if row in old]
-    Rows(new, shared).put(Rows(old, shared).get())
+    RowGroup(new, shared).put(RowGroup(old, shared).get())
     new.stepper.failed[:], new.stepper.step[:] = old.stepper.failed, old.stepper.step
     new.reset(row for row in rows if row not in old)
 

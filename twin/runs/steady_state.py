@@ -11,7 +11,7 @@ import numpy as np
 
 from twin.engine.system import Floats
 from twin.files.errors import RunError
-from twin.runs.closed_loop import Rig
+from twin.runs.closed_loop import ClosedLoop
 from twin.runs.leaping import Controls
 
 LONGEST = 5000.0  # days
@@ -28,7 +28,7 @@ LONGEST_LEAP = 1e4  # windows
 
 
 @dataclass(frozen=True)
-class Trend:
+class Convergence:
     """What two successive moves tell, for each member."""
 
     change: Floats  # the largest relative move
@@ -42,62 +42,62 @@ class Trend:
         return ~(self.change > TOLERANCE * np.maximum(1 - self.ratio, floor))
 
 
-def converge(rig: Rig, window: float) -> None:
-    process = rig.world.process
-    rows = np.flatnonzero(np.isfinite(process.layout.system.atol))
-    controls, reach = Controls(rig), np.full(process.members, REACH)
+def converge(closed_loop: ClosedLoop, window: float) -> None:
+    state = closed_loop.simulated.state
+    rows = np.flatnonzero(np.isfinite(state.layout.system.atol))
+    controls, reach = Controls(closed_loop), np.full(state.members, REACH)
     windows = max(round(LONGEST / window), FEWEST_WINDOWS if window <= 30 else 10)
-    move = np.zeros((len(rows), process.members))
-    usable = np.zeros(process.members)  # successive moves of each member
+    move = np.zeros((len(rows), state.members))
+    usable = np.zeros(state.members)  # successive moves of each member
     spent, recent = 0.0, deque[Floats](maxlen=20)
     for count in range(windows):
-        if count in STRETCHES and _may_stretch(rig, np.array(recent)):
+        if count in STRETCHES and _may_stretch(closed_loop, np.array(recent)):
             window, usable = 4 * window, np.minimum(usable, 0)
         spent += window
-        before = process.x[rows]
+        before = state.x[rows]
         controls.note()
-        rig.run(window)
-        state = process.x[rows]
-        earlier, move, usable = move, state - before, usable + 1
-        trend = _trend(*(each / (np.abs(state) + SMALL) for each in (earlier, move)))
+        closed_loop.run(window)
+        level = state.x[rows]
+        earlier, move, usable = move, level - before, usable + 1
+        trend = _trend(*(each / (np.abs(level) + SMALL) for each in (earlier, move)))
         recent.append(move)
-        if rig.park(trend.at_rest & (usable >= 2)):
+        if closed_loop.park(trend.at_rest & (usable >= 2)):
             return
         reach[(usable == 0) & (trend.change > UPSET)] /= 5
-        if controls.can_leap and (leap := _leap(trend, state, move, reach) * (usable >= 2)).any():
-            process.x[rows] = state + leap * move
+        if controls.can_leap and (leap := _leap(trend, level, move, reach) * (usable >= 2)).any():
+            state.x[rows] = level + leap * move
             controls.leap(leap)
-            process.settle()
+            state.settle()
             usable[leap != 0] = -1  # the window after a leap shows only how the fast modes recover from it
-    relative = np.nan_to_num(np.abs(state - before) / (np.abs(state) + SMALL)).max(axis=1)
-    worst = list(process.layout.states)[rows[relative.argmax()]]
+    relative = np.nan_to_num(np.abs(level - before) / (np.abs(level) + SMALL)).max(axis=1)
+    worst = list(state.layout.states)[rows[relative.argmax()]]
     error = RunError(
         f"there is no steady state: after {spent:.0f} d, {worst} still moves by "
         f"{100 * relative.max():.2g} % in {window:.3g} d. "
         "The plant swings or drifts; `twin simulate` shows how."
     )
-    rig.give_up(error)
+    closed_loop.give_up(error)
 
 
-def _may_stretch(rig: Rig, moves: Floats) -> bool:
+def _may_stretch(closed_loop: ClosedLoop, moves: Floats) -> bool:
     """A long window costs no more than a short one, unless the plant has ticks or cycles, or swings."""
-    if rig.acts or rig.loop.follower or rig.blueprint.names["period"]:
+    if closed_loop.acts or closed_loop.loop.follower or closed_loop.compiled.names["period"]:
         return False
     return bool(np.nansum(np.abs(moves.sum(axis=0))) > 0.5 * np.nansum(np.abs(moves)))
 
 
-def _trend(earlier: Floats, later: Floats) -> Trend:
+def _trend(earlier: Floats, later: Floats) -> Convergence:
     first, second = (np.linalg.norm(move, axis=0) + 1e-150 for move in (earlier, later))
     cosine = (earlier * later).sum(axis=0) / (first * second)
-    return Trend(np.abs(later).max(axis=0, initial=0), second / first, cosine > PARALLEL)
+    return Convergence(np.abs(later).max(axis=0, initial=0), second / first, cosine > PARALLEL)
 
 
-def _leap(trend: Trend, state: Floats, move: Floats, reach: Floats) -> Floats:
+def _leap(trend: Convergence, level: Floats, move: Floats, reach: Floats) -> Floats:
     """How many more such moves each member should make at once.
 
     No state moves by more than `reach` of its size, so none changes sign and the mode stays nearly straight.
     """
     to_go = trend.ratio / np.maximum(1 - trend.ratio, 1 / LONGEST_LEAP)
-    room = (reach * (np.abs(state) + 1e-9) / (np.abs(move) + 1e-150)).min(axis=0, initial=np.inf)
+    room = (reach * (np.abs(level) + 1e-9) / (np.abs(move) + 1e-150)).min(axis=0, initial=np.inf)
     is_slow = trend.one_mode & ~trend.at_rest & (trend.ratio > SLOW) & (trend.ratio < STEADY_PACE)
     return np.where(is_slow & (room > 1), np.minimum(to_go, room), 0)

@@ -8,13 +8,13 @@ from itertools import chain, groupby, pairwise
 import numpy as np
 
 from twin.files.units import format_span
-from twin.runs.closed_loop import Rig
+from twin.runs.closed_loop import ClosedLoop
 from twin.runs.influent_table import InfluentTable
 from twin.runs.recorder import Recorder
-from twin.runs.results.outcomes import Outcome
+from twin.runs.results.outcomes import MemberOutcomes
 from twin.runs.results.result import Result
 from twin.runs.results.summary import summarise
-from twin.world.model_state import Rows
+from twin.world.model_state import RowGroup
 
 Progress = Callable[[float], None]  # is told the share of the run that is done
 GRID = 864_000  # stops in a day: times are whole tenths of a second, so that equal ones coincide
@@ -26,17 +26,17 @@ log = logging.getLogger(__name__)
 class Ramps:
     """Feeds a table to the equations. Before its first row and after its last, the values hold."""
 
-    def __init__(self, rig: Rig, table: InfluentTable) -> None:
-        self._processes = rig.processes
+    def __init__(self, closed_loop: ClosedLoop, table: InfluentTable) -> None:
+        self._states = closed_loop.states
         self._rows = [
-            Rows(
-                process,
+            RowGroup(
+                state,
                 [
                     *(f"ramp.{part}.{name}" for part in ("value", "slope") for name in table.names),
                     "ramp.origin",
                 ],
             )
-            for process in rig.processes
+            for state in closed_loop.states
         ]
         knots, first = np.unique(np.round(table.times * GRID).astype(int), return_index=True)
         values = table.values[first]
@@ -51,14 +51,14 @@ class Ramps:
 
     def reach(self, stop: int) -> None:
         if (row := self.knots.get(stop)) is not None:
-            for process, rows in zip(self._processes, self._rows, strict=True):
+            for state, rows in zip(self._states, self._rows, strict=True):
                 rows.put(row)
                 if stop == 0:
-                    process.settle()
+                    state.settle()
 
 
 def record(
-    rig: Rig,
+    closed_loop: ClosedLoop,
     span: float,
     every: float | None = None,
     mean_from: float | None = None,
@@ -67,7 +67,7 @@ def record(
 ) -> Result:
     if table:
         warn_of_short_table(table, span)
-    return summarise(rig.blueprint, follow(rig, span, every, mean_from, table, progress))
+    return summarise(closed_loop.compiled, follow(closed_loop, span, every, mean_from, table, progress))
 
 
 def warn_of_short_table(table: InfluentTable, span: float) -> None:
@@ -76,47 +76,47 @@ def warn_of_short_table(table: InfluentTable, span: float) -> None:
 
 
 def follow(
-    rig: Rig,
+    closed_loop: ClosedLoop,
     span: float,
     every: float | None = None,
     mean_from: float | None = None,
     table: InfluentTable | None = None,
     progress: Progress | None = None,
     trace_every: int = 0,
-) -> Outcome:
+) -> MemberOutcomes:
     """Like `record`, but hands back each member's own numbers."""
     end, tick, first = (
         round(span * GRID),
-        round(rig.blueprint.plant.file.tick * GRID),
+        round(closed_loop.compiled.plant.file.tick * GRID),
         round((mean_from or 0) * GRID),
     )
     sample = max(round(every * GRID), 1) if every else 0
-    recorder, ramps = Recorder(rig, trace_every), Ramps(rig, table) if table else None
+    recorder, ramps = Recorder(closed_loop, trace_every), Ramps(closed_loop, table) if table else None
     if mean_from is not None:
-        rig.set("period.mean_from", first / GRID)
+        closed_loop.set("period.mean_from", first / GRID)
     stops = _stops(end, [tick, sample], [first, *(ramps.knots if ramps else ())])
     before = 0
     for count, (now, after) in enumerate(pairwise(chain(stops, [end]))):
         if ramps:
             ramps.reach(now)
         if now % tick == 0:
-            rig.tick()
-        signals = rig.signals()
+            closed_loop.tick()
+        signals = closed_loop.signals()
         recorder.watch(signals)
         if now >= first:
             recorder.add(signals, (after - max(before, first)) / GRID / 2)
         if now == end or (sample and now % sample == 0):
             recorder.sample(now / GRID, signals, last=now == end)
         if count % CHECK_EVERY == 0 or now == end:
-            rig.world.check()
-            if rig.failed.all():
+            closed_loop.simulated.check()
+            if closed_loop.failed.all():
                 break
             if progress:
                 progress(now / max(end, 1))
         if after > now:
-            rig.world.advance((after - now) / GRID)
+            closed_loop.simulated.advance((after - now) / GRID)
         before = now
-    rig.world.warn()
+    closed_loop.simulated.warn()
     return recorder.outcome()
 
 

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from twin.runs.closed_loop import Rig
+from twin.runs.closed_loop import ClosedLoop
 from twin.runs.sludge import absent_biomass, scale_to_measured, seed, warn_of_wash_out
 from twin.runs.steady_state import converge
 
@@ -15,52 +15,52 @@ HEAVY_SEED = 5000.0  # a culture that its substrate inhibits lives only if it st
 
 
 @contextmanager
-def before_time_zero(rig: Rig) -> Iterator[None]:
+def before_time_zero(closed_loop: ClosedLoop) -> Iterator[None]:
     """Sensors are ideal, no event happens, and `started` is false."""
-    ideal, rig.world.ideal = rig.world.ideal, True
+    ideal, closed_loop.simulated.ideal = closed_loop.simulated.ideal, True
     yield
-    rig.move_clock(0)
-    rig.world.ideal = ideal
+    closed_loop.move_clock(0)
+    closed_loop.simulated.ideal = ideal
 
 
-def prepare(rig: Rig) -> None:
+def start_run(closed_loop: ClosedLoop) -> None:
     """Run up to time zero as the plant file says."""
-    run_up(rig)
-    rig.set("started", 1)
+    run_to_time_zero(closed_loop)
+    closed_loop.set("started", 1)
 
 
-def run_up(rig: Rig, to_rest: Callable[[Rig], None] | None = None) -> None:
-    """Stops just short of time zero, so no event has happened. `to_rest` stands in for `settle`."""
-    file = rig.blueprint.plant.file
+def run_to_time_zero(closed_loop: ClosedLoop, to_rest: Callable[[ClosedLoop], None] | None = None) -> None:
+    """Stops just short of time zero, so no event has happened. `to_rest` stands in for `run_to_steady_state`."""
+    file = closed_loop.compiled.plant.file
     if file.start == "steady":
-        (to_rest or settle)(rig)
-        rig.set("clock.frozen", 0)
+        (to_rest or run_to_steady_state)(closed_loop)
+        closed_loop.set("clock.frozen", 0)
     if file.warm_up:
-        with before_time_zero(rig):
-            rig.move_clock(-file.warm_up)
-            rig.run(file.warm_up)
-    if scale_to_measured(rig):
-        rig.move_clock(0)  # or the KPIs would count the jump
+        with before_time_zero(closed_loop):
+            closed_loop.move_clock(-file.warm_up)
+            closed_loop.run(file.warm_up)
+    if scale_to_measured(closed_loop):
+        closed_loop.move_clock(0)  # or the KPIs would count the jump
 
 
-def period(rig: Rig) -> float:
+def period(closed_loop: ClosedLoop) -> float:
     """The shortest span after which a steady plant repeats itself."""
-    if not rig.blueprint.names["period"]:
-        return rig.blueprint.plant.file.tick
-    return float(max(rig.world.process.outputs["period"][:, ~rig.failed].flat, default=1))
+    if not closed_loop.compiled.names["period"]:
+        return closed_loop.compiled.plant.file.tick
+    return float(max(closed_loop.simulated.state.outputs["period"][:, ~closed_loop.failed].flat, default=1))
 
 
-def settle(rig: Rig) -> None:
+def run_to_steady_state(closed_loop: ClosedLoop) -> None:
     """Run with time frozen until nothing moves. Biomass that is absent, or gets lost, is seeded."""
-    one = period(rig)
-    window = one * max(round(WINDOW_TICKS * rig.blueprint.plant.file.tick / one), 1)
-    rig.set("clock.frozen", 1)
-    with before_time_zero(rig):
-        seed(rig, absent_biomass(rig), SEED)
-        converge(rig, window)
-        lost = absent_biomass(rig)
+    one = period(closed_loop)
+    window = one * max(round(WINDOW_TICKS * closed_loop.compiled.plant.file.tick / one), 1)
+    closed_loop.set("clock.frozen", 1)
+    with before_time_zero(closed_loop):
+        seed(closed_loop, absent_biomass(closed_loop), SEED)
+        converge(closed_loop, window)
+        lost = absent_biomass(closed_loop)
         if any(members.any() for members in lost.values()):
-            seed(rig, lost, HEAVY_SEED)
-            rig.park(~np.logical_or.reduce(list(lost.values())))
-            converge(rig, window)
-    warn_of_wash_out(rig)
+            seed(closed_loop, lost, HEAVY_SEED)
+            closed_loop.park(~np.logical_or.reduce(list(lost.values())))
+            converge(closed_loop, window)
+    warn_of_wash_out(closed_loop)

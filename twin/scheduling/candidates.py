@@ -12,7 +12,7 @@ from twin.control.planning import EXPIRES, REQUIRED, steered
 from twin.engine.system import Floats
 from twin.files.errors import RunError
 from twin.plant.schema.control import Setpoint
-from twin.runs.snapshot import Futures, Present
+from twin.runs.snapshot import ForecastRun, Snapshot
 from twin.world.model_state import Solver
 
 INSTANT = 1e-6  # days before a period's end at which its KPIs are read, since the end resets them
@@ -20,37 +20,37 @@ SUBSETS = 256  # that are tried for the one most like the whole ensemble
 TERMINAL = "terminal cost"
 
 
-def thinned(present: Present, count: int) -> Present:
+def thinned(snapshot: Snapshot, count: int) -> Snapshot:
     """Some of the members, chosen so that their mean and spread are near those of all."""
-    if present.x.shape[1] <= count:
-        return present
-    rows = np.vstack([present.x, present.p])
+    if snapshot.x.shape[1] <= count:
+        return snapshot
+    rows = np.vstack([snapshot.x, snapshot.p])
     rows = rows[np.isfinite(rows).all(axis=1)]
     rows = rows[rows.std(axis=1) > 1e-6 * np.abs(rows).mean(axis=1)]
     scores = (rows - rows.mean(axis=1, keepdims=True)) / rows.std(axis=1, keepdims=True)
     subsets = np.random.default_rng(0).random((SUBSETS, rows.shape[1])).argsort(axis=1)[:, :count]
     chosen = scores[:, subsets]
     best = subsets[(chosen.mean(axis=2) ** 2 + (chosen.std(axis=2) - 1) ** 2 / 4).sum(axis=0).argmin()]
-    return replace(present, x=present.x[:, best], p=present.p[:, best])
+    return replace(snapshot, x=snapshot.x[:, best], p=snapshot.p[:, best])
 
 
-class Runs:
+class CandidateRuns:
     """Plans that start at `begins`, or with None at the next cycle. Setting `given_up` ends the work."""
 
-    def __init__(self, present: Present, begins: float | None, solver: Solver, given_up: Event) -> None:
-        self._blueprint, self._plant = present.blueprint, present.blueprint.plant
+    def __init__(self, snapshot: Snapshot, begins: float | None, solver: Solver, given_up: Event) -> None:
+        self._compiled, self._plant = snapshot.compiled, snapshot.compiled.plant
         assert self._plant.file.scheduler
         self._block, self._solver, self._given_up = self._plant.file.scheduler, solver, given_up
-        self._tick, self._futures = self._plant.file.tick, dict[int, Futures]()
-        present = thinned(present, self._block.members)
-        self.members = present.x.shape[1]
-        lead = Futures(self._blueprint, self.members, solver)
-        lead.branch(present)
+        self._tick, self._forecast_run = self._plant.file.tick, dict[int, ForecastRun]()
+        snapshot = thinned(snapshot, self._block.members)
+        self.members = snapshot.x.shape[1]
+        lead = ForecastRun(self._compiled, self.members, solver)
+        lead.branch(snapshot)
         self._lead_in(lead, begins)
-        process = lead.world.process
-        self._length = float(process.outputs["period"][0, 0]) if self._block.at else self._block.horizon
+        state = lead.simulated.state
+        self._length = float(state.outputs["period"][0, 0]) if self._block.at else self._block.horizon
         self.periods = max(round(self._block.horizon / self._length), 1)
-        self._start = replace(present, time=lead.world.time, x=process.x, p=process.p)
+        self._start = replace(snapshot, time=lead.simulated.time, x=state.x, p=state.p)
         self._control = lead.loop.control.p
         self.simulated = 0  # periods of one member
 
@@ -60,13 +60,13 @@ class Runs:
         A candidate whose values are NaN stands for the ordinary controllers.
         """
         count = len(first := next(iter(values.values())))
-        futures = self._branch(count)
+        forecast_run = self._branch(count)
         for name, row in values.items():
-            futures.loop.control[f"plan.{name}"] = np.repeat(row, self.members)
-        futures.loop.control[EXPIRES] = np.repeat(np.where(np.isnan(first), -1e300, 1e300), self.members)
-        periods = [self._period(futures) for _ in range(self.periods)]
-        self.simulated += self.periods * futures.members
-        failed = futures.world.process.stepper.failed
+            forecast_run.loop.control[f"plan.{name}"] = np.repeat(row, self.members)
+        forecast_run.loop.control[EXPIRES] = np.repeat(np.where(np.isnan(first), -1e300, 1e300), self.members)
+        periods = [self._period(forecast_run) for _ in range(self.periods)]
+        self.simulated += self.periods * forecast_run.members
+        failed = forecast_run.simulated.state.stepper.failed
         return {
             name: np.where(failed, np.nan, [period[name] for period in periods]).reshape(
                 self.periods, count, self.members
@@ -74,53 +74,56 @@ class Runs:
             for name in periods[0]
         }
 
-    def _lead_in(self, futures: Futures, begins: float | None) -> None:
+    def _lead_in(self, forecast_run: ForecastRun, begins: float | None) -> None:
         """Up to the plan's start, where the tick is left to the candidates."""
-        world, process = futures.world, futures.world.process
-        cycle = process[f"{self._plant.sbr[0]}.cycle"] if self._plant.sbr else np.zeros(1)
-        now, latest = cycle[0], world.time + 2 * process.outputs["period"][0, 0] if begins is None else begins
-        while world.time < latest - 1e-9:
-            span = min(latest - world.time, process.outputs["wait"][0, 0] if begins is None else math.inf)
-            world.advance(min(self._tick, span))
-            if process.stepper.failed.any():
+        simulated, state = forecast_run.simulated, forecast_run.simulated.state
+        cycle = state[f"{self._plant.sbr[0]}.cycle"] if self._plant.sbr else np.zeros(1)
+        now, latest = (
+            cycle[0],
+            simulated.time + 2 * state.outputs["period"][0, 0] if begins is None else begins,
+        )
+        while simulated.time < latest - 1e-9:
+            span = min(latest - simulated.time, state.outputs["wait"][0, 0] if begins is None else math.inf)
+            simulated.advance(min(self._tick, span))
+            if state.stepper.failed.any():
                 raise RunError("the model's equations failed before the plan's start")
-            if cycle[0] != now if begins is None else world.time >= latest - 1e-9:
+            if cycle[0] != now if begins is None else simulated.time >= latest - 1e-9:
                 break
-            world.write(futures.loop.tick(world.read()))
+            simulated.write(forecast_run.loop.tick(simulated.read()))
         if begins is None and cycle[0] == now:
             raise RunError("the SBR is on hold, so its next cycle has no start")
-        self._take_control(futures)
+        self._take_control(forecast_run)
 
-    def _take_control(self, futures: Futures) -> None:
+    def _take_control(self, forecast_run: ForecastRun) -> None:
         """A plan says what to do if the twin is let, so it is advice where the twin only advises."""
-        process = futures.world.process
+        state = forecast_run.simulated.state
         for name in steered(self._plant):
             if isinstance(self._plant.file.actuators[name], Setpoint):
-                held, request = process[f"{name}.followed"], process[f"{name}.request"]
+                held, request = state[f"{name}.followed"], state[f"{name}.request"]
                 request[:] = np.where(np.isfinite(held), held, request)
-            process[f"{name}.local"], process[f"{name}.followed"] = 0, math.nan
-        process["period.mean_from"], futures.loop.control[REQUIRED] = math.nan, 0
+            state[f"{name}.local"], state[f"{name}.followed"] = 0, math.nan
+        state["period.mean_from"], forecast_run.loop.control[REQUIRED] = math.nan, 0
 
-    def _branch(self, count: int) -> Futures:
-        if count not in self._futures:
-            self._futures[count] = Futures(self._blueprint, count * self.members, self._solver)
-        futures = self._futures[count]
-        futures.branch(replace(self._start, control=np.tile(self._control, count)))
-        futures.loop.last_time = self._start.time - self._tick
-        return futures
+    def _branch(self, count: int) -> ForecastRun:
+        if count not in self._forecast_run:
+            self._forecast_run[count] = ForecastRun(self._compiled, count * self.members, self._solver)
+        forecast_run = self._forecast_run[count]
+        forecast_run.branch(replace(self._start, control=np.tile(self._control, count)))
+        forecast_run.loop.last_time = self._start.time - self._tick
+        return forecast_run
 
-    def _period(self, futures: Futures) -> dict[str, Floats]:
-        world, process, names = futures.world, futures.world.process, self._blueprint.names
-        process.reset(row for row in process.layout.restarting if row.startswith("period."))
-        world.write(futures.loop.tick(world.read()))
+    def _period(self, forecast_run: ForecastRun) -> dict[str, Floats]:
+        simulated, state, names = forecast_run.simulated, forecast_run.simulated.state, self._compiled.names
+        state.reset(row for row in state.layout.restarting if row.startswith("period."))
+        simulated.write(forecast_run.loop.tick(simulated.read()))
         steps = max(round(self._length / self._tick), 1)
         for step in range(1, steps + 1):
             if self._given_up.is_set():
                 raise RunError("it was given up")
-            futures.step(self._length / steps - INSTANT * (step == steps))
-        rows = dict(zip(self._plant.file.kpis, process.outputs["kpis_so_far"].copy(), strict=True))
-        rows |= dict(zip(names["plan"], futures.loop.decided["plan"].copy(), strict=True))
-        world.advance(INSTANT)
+            forecast_run.step(self._length / steps - INSTANT * (step == steps))
+        rows = dict(zip(self._plant.file.kpis, state.outputs["kpis_so_far"].copy(), strict=True))
+        rows |= dict(zip(names["plan"], forecast_run.loop.decided["plan"].copy(), strict=True))
+        simulated.advance(INSTANT)
         return {
             name: row if name == TERMINAL else unit_of(self._plant, self._block, name).outward(row)
             for name, row in rows.items()

@@ -7,7 +7,7 @@ from twin.engine.system import Floats
 from twin.files.errors import InputError
 from twin.forecasting.scoring import Scorekeeper
 from twin.loop import Loop
-from twin.runs.snapshot import Usual
+from twin.runs.snapshot import DailyMedians
 from twin.scheduling.schedule import Schedule
 from twin.world.model_state import Solver
 from twin.world.observation import Observation
@@ -19,20 +19,20 @@ class OfflineSchedule:
     """With nobody to ask, every plan counts as approved."""
 
     def __init__(self, loop: Loop, solver: Solver, seed: int) -> None:
-        plant, self._loop = loop.blueprint.plant, loop
+        plant, self._loop = loop.compiled.plant, loop
         assert plant.file.scheduler
         if loop.model.members > 1:
             raise InputError("the scheduler plans for one plant at a time. Run one member for each --seed.")
-        self._usual = usual = Usual(loop.blueprint)
-        self.schedule = Schedule(loop, usual, solver, seed, lambda search: search(), _tell)
+        self._medians = medians = DailyMedians(loop.compiled)
+        self.schedule = Schedule(loop, medians, solver, seed, lambda search: search(), _tell)
         horizons = sorted({horizon for horizon, _ in tolerated_errors(plant, plant.file.scheduler).values()})
-        self._scores = Scorekeeper(loop, usual, horizons, horizons[0], solver) if horizons else None
+        self._scores = Scorekeeper(loop, medians, horizons, horizons[0], solver) if horizons else None
 
     def tick(self, seen: Observation) -> Floats:
         """The loop's tick, with the scheduler's work on either side."""
         self.schedule.before(seen)
         writes = self._loop.tick(seen)
-        self._usual.see(seen.time, self._loop.screen.used)
+        self._medians.see(seen.time, self._loop.screen.used)
         if self._scores:
             self._scores.tick(seen)
         self.schedule.after(seen, self._scores)

@@ -32,7 +32,7 @@ def describe(plant: Plant, block: Scheduler, proposal: Proposal) -> str:
     return " ".join([*sentences, *(_unmet(plant, block, proposal, name) for name in proposal.unmet)])
 
 
-def doubt(plant: Plant, block: Scheduler, proposal: Proposal) -> str | None:
+def why_implausible(plant: Plant, block: Scheduler, proposal: Proposal) -> str | None:
     """Why a plan is implausible, if it is."""
     for name, (low, high) in ranges(plant, block).items():
         if not low - 1e-9 * (high - low) <= proposal.values[name] <= high + 1e-9 * (high - low):
@@ -45,7 +45,7 @@ def doubt(plant: Plant, block: Scheduler, proposal: Proposal) -> str | None:
     return None
 
 
-def poor_score(plant: Plant, block: Scheduler, keeper: Scorekeeper, now: float) -> str | None:
+def why_untrusted(plant: Plant, block: Scheduler, keeper: Scorekeeper, now: float) -> str | None:
     """Why the model is not fit to plan with, if it is not."""
     scores = {key[1:]: score for key, score in keeper.scores.items()}
     for name, (horizon, most) in tolerated_errors(plant, block).items():

@@ -11,10 +11,10 @@ from twin.control.objective import bounds, ranges
 from twin.engine.system import Floats
 from twin.files.errors import RunError
 from twin.plant.schema.scheduler import Scheduler
-from twin.runs.goal import Bound, Goal, Kpis
+from twin.runs.goal import Goal, KpiBound, Kpis
 from twin.runs.search import search
-from twin.runs.snapshot import Present
-from twin.scheduling.candidates import TERMINAL, Runs
+from twin.runs.snapshot import Snapshot
+from twin.scheduling.candidates import TERMINAL, CandidateRuns
 from twin.world.model_state import Solver
 
 TOTAL = "total cost"  # over the horizon, with the terminal cost and the penalties
@@ -36,7 +36,7 @@ class Proposal:
 
 
 def propose(
-    present: Present,
+    snapshot: Snapshot,
     begins: float | None = None,
     last: Mapping[str, float] | None = None,
     *,
@@ -45,11 +45,11 @@ def propose(
     given_up: Event | None = None,
 ) -> Proposal:
     """The search starts about the `last` plan's values. With none, it looks wider and longer."""
-    plant = present.blueprint.plant
+    plant = snapshot.compiled.plant
     block = plant.file.scheduler
     assert block
-    runs, ends = Runs(present, begins, solver, given_up or Event()), ranges(plant, block)
-    limits = {n: Bound(*own, block.limits[n].probability) for n, own in bounds(plant, block).items()}
+    runs, ends = CandidateRuns(snapshot, begins, solver, given_up or Event()), ranges(plant, block)
+    limits = {n: KpiBound(*own, block.limits[n].probability) for n, own in bounds(plant, block).items()}
     goal = Goal(TOTAL, {name: bound for name, bound in limits.items() if not block.limits[name].penalty})
 
     def run(points: Floats) -> dict[str, Floats]:
@@ -86,7 +86,7 @@ def propose(
     )
 
 
-def _judged(periods: Mapping[str, Floats], block: Scheduler, limits: Mapping[str, Bound]) -> Kpis:
+def _judged(periods: Mapping[str, Floats], block: Scheduler, limits: Mapping[str, KpiBound]) -> Kpis:
     """The total, and for each limit its worst period."""
     judged = {TOTAL: periods[block.minimize].sum(axis=0) + periods[TERMINAL][-1]}
     for name, bound in limits.items():

@@ -14,8 +14,8 @@ from twin.files.errors import InputError, RunError
 from twin.forecasting.scoring import Scorekeeper
 from twin.loop import Loop
 from twin.runs.ready_plan import MARGIN, ReadyPlan
-from twin.runs.snapshot import Present, Usual, take_present
-from twin.scheduling.messages import describe, doubt, poor_score
+from twin.runs.snapshot import DailyMedians, Snapshot, take_snapshot
+from twin.scheduling.messages import describe, why_implausible, why_untrusted
 from twin.scheduling.propose import Proposal, propose
 from twin.world.model_state import Solver
 from twin.world.observation import Observation
@@ -54,7 +54,7 @@ class Schedule:
     def __init__(
         self,
         loop: Loop,
-        usual: Usual,
+        medians: DailyMedians,
         solver: Solver,
         seed: int,
         submit: Callable[[Callable[[], None]], object],
@@ -62,7 +62,7 @@ class Schedule:
         *,
         approval: bool = False,
     ) -> None:
-        self._loop, self._usual, self._plant = loop, usual, loop.blueprint.plant
+        self._loop, self._medians, self._plant = loop, medians, loop.compiled.plant
         assert self._plant.file.scheduler
         self._block, self._solver, self._seed = self._plant.file.scheduler, solver, seed
         self._submit, self._tell, self.approval = submit, tell, approval
@@ -92,11 +92,11 @@ class Schedule:
             if self._asked or not (plan := self._due(seen)):
                 return
             self.newest, self._asked = plan, True
-            if scores and (reason := poor_score(self._plant, self._block, scores, seen.time)):
+            if scores and (reason := why_untrusted(self._plant, self._block, scores, seen.time)):
                 self._hand_over(plan, "untrusted", f"is not made, since {reason}")
                 return
-        present = take_present(self._loop, seen, self._usual.medians(), mean=self._block.members == 1)
-        self._submit(lambda: self._search(plan, present))
+        snapshot = take_snapshot(self._loop, seen, self._medians.medians(), mean=self._block.members == 1)
+        self._submit(lambda: self._search(plan, snapshot))
 
     def ready(self) -> ReadyPlan | None:
         """The next plan, if it will begin with nobody's help."""
@@ -118,7 +118,7 @@ class Schedule:
                 self._hand_over(plan, "rejected", f"was rejected by {by}")
 
     def _plc(self, seen: Observation, part: str) -> float:
-        return float(seen.plc[self._loop.blueprint.names["plc"].index(f"sequence.{part}"), 0])
+        return float(seen.plc[self._loop.compiled.names["plc"].index(f"sequence.{part}"), 0])
 
     def _cycle_start(self, seen: Observation) -> float | None:
         """When a cycle began, on the first tick that sees it. Minus infinity if its start was missed."""
@@ -150,11 +150,11 @@ class Schedule:
         begins = seen.time + max(length - float(model[f"{name}.cycle_time"][0]), 0)
         return Plan(number, int(model[f"{name}.cycle"][0]) + 1, begins, begins + length)
 
-    def _search(self, plan: Plan, present: Present) -> None:
+    def _search(self, plan: Plan, snapshot: Snapshot) -> None:
         started, begins = time.perf_counter(), None if self._block.at else plan.begins
         try:
             proposal: Proposal | str = propose(
-                present,
+                snapshot,
                 begins,
                 self._last_values,
                 seed=self._seed * 1_000_003 + plan.id,
@@ -174,7 +174,7 @@ class Schedule:
                 self._offer(plan, proposal)
 
     def _offer(self, plan: Plan, proposal: Proposal) -> None:
-        if reason := doubt(self._plant, self._block, proposal):
+        if reason := why_implausible(self._plant, self._block, proposal):
             self._last_values = None
             self._hand_over(plan, "implausible", f"is not believed, since {reason}")
             return

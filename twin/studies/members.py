@@ -11,15 +11,15 @@ import numpy as np
 
 from twin.files.errors import InputError, suggest
 from twin.plant.loading import Plant
-from twin.runs.closed_loop import Rig, signal_names
+from twin.runs.closed_loop import ClosedLoop, signal_names
 from twin.runs.influent_table import InfluentTable
 from twin.runs.results.highlights import MOST
-from twin.runs.results.outcomes import BLOCK, Outcome, join
+from twin.runs.results.outcomes import BLOCK, MemberOutcomes, join
 from twin.runs.timeline import Progress, follow, warn_of_short_table
-from twin.runs.warm_up import period, prepare, settle
+from twin.runs.warm_up import period, run_to_steady_state, start_run
 from twin.scheduling.full_tick import OfflineSchedule
 from twin.studies.cluster import Cluster
-from twin.world.compiled_plant import Blueprint, Values, draw_up
+from twin.world.compiled_plant import CompiledPlant, Values, compile_plant
 from twin.world.model_state import Solver
 
 MAX_MEMBERS = 100_000
@@ -34,7 +34,7 @@ log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Run:
+class RunSettings:
     """What every member does. Times are in days, and with no `span` the run is to the steady state."""
 
     span: float | None
@@ -46,15 +46,15 @@ class Run:
 
 
 def run_members(
-    blueprint: Blueprint,
-    run: Run,
+    compiled: CompiledPlant,
+    run: RunSettings,
     values: Values | None = None,
     members: int | None = None,
     *,
     cluster: Cluster | None = None,
     progress: Progress | None = None,
     chunk: int | None = None,
-) -> Outcome:
+) -> MemberOutcomes:
     """`values` are in g, m³ and d; by default their length is the number of members.
 
     A member that fails raises nothing and is listed in the outcome, which is the same for any `chunk`.
@@ -62,7 +62,7 @@ def run_members(
     values = dict(values or {})
     members = max(map(np.size, values.values()), default=1) if members is None else members
     samples = math.ceil(run.span / run.every) + 1 if run.span and run.every else 0
-    cells = _check(blueprint, values, members, samples)
+    cells = _check(compiled, values, members, samples)
     if run.span and run.table:
         warn_of_short_table(run.table, run.span)
     chunk = chunk or min(CHUNK, members // (cluster.workers * CHUNKS_PER_WORKER) if cluster else CHUNK)
@@ -75,11 +75,11 @@ def run_members(
         for own in starmap(range, pairwise(ends))
     ]
     if not cluster:
-        return join(_run_here(blueprint, tasks, progress), members)
-    outcome = join(cluster.map(partial(_run_remotely, blueprint.plant), tasks, progress), members)
-    for name in sorted(outcome.warned - blueprint.warned):
-        blueprint.warned.add(name)
-        log.warning("%s", blueprint.plant.file.warnings[name].message)
+        return join(_run_here(compiled, tasks, progress), members)
+    outcome = join(cluster.map(partial(_run_remotely, compiled.plant), tasks, progress), members)
+    for name in sorted(outcome.warned - compiled.warned):
+        compiled.warned.add(name)
+        log.warning("%s", compiled.plant.file.warnings[name].message)
     return outcome
 
 
@@ -88,10 +88,10 @@ def check_members(members: int) -> None:
         raise InputError(f"--members: must be a whole number from 1 to {MAX_MEMBERS:,}, not {members}.")
 
 
-def _check(blueprint: Blueprint, values: Values, members: int, samples: int) -> int:
+def _check(compiled: CompiledPlant, values: Values, members: int, samples: int) -> int:
     """Refuses what is too large, and returns the cells of the table."""
     check_members(members)
-    signals, parameters = len(signal_names(blueprint)), blueprint.plant.parameters
+    signals, parameters = len(signal_names(compiled)), compiled.plant.parameters
     if members * signals > MAX_MEMBER_CELLS:
         most = MAX_MEMBER_CELLS // signals
         raise InputError(f"--members: with this plant's {signals:,} signals, the limit is {most:,}.")
@@ -111,56 +111,62 @@ def _part(value: float | np.ndarray, own: range) -> float | np.ndarray:
 
 @dataclass(frozen=True)
 class _Task:
-    run: Run
+    run: RunSettings
     members: range
     values: Values
     trace_every: int
 
 
-def _run_here(blueprint: Blueprint, tasks: list[_Task], progress: Progress | None) -> Iterator[Outcome]:
+def _run_here(
+    compiled: CompiledPlant, tasks: list[_Task], progress: Progress | None
+) -> Iterator[MemberOutcomes]:
     def report(own: range, share: float) -> None:
         if progress:
             progress((own.start + share * len(own)) / tasks[-1].members.stop)
 
     for task in tasks:
-        yield _run_task(blueprint, task, partial(report, task.members))
+        yield _run_task(compiled, task, partial(report, task.members))
 
 
-def _run_remotely(plant: Plant, task: _Task) -> Outcome:
-    blueprint = draw_up(plant, task.run.table.names if task.run.table else ())
-    return replace(_run_task(blueprint, task, None), warned=blueprint.warned)
+def _run_remotely(plant: Plant, task: _Task) -> MemberOutcomes:
+    compiled = compile_plant(plant, task.run.table.names if task.run.table else ())
+    return replace(_run_task(compiled, task, None), warned=compiled.warned)
 
 
-def _run_task(blueprint: Blueprint, task: _Task, progress: Progress | None) -> Outcome:
-    outcome = _attempt(blueprint, task, {}, progress)
+def _run_task(compiled: CompiledPlant, task: _Task, progress: Progress | None) -> MemberOutcomes:
+    outcome = _attempt(compiled, task, {}, progress)
     if 0 < len(outcome.failed) < outcome.members and len(outcome.times) > 1:
         # The samples before a failure hold the member that failed, and a sum cannot be taken apart again.
-        return _attempt(blueprint, task, outcome.failed, None)
+        return _attempt(compiled, task, outcome.failed, None)
     return outcome
 
 
 def _attempt(
-    blueprint: Blueprint, task: _Task, failed: Mapping[int, Exception], progress: Progress | None
-) -> Outcome:
-    run, plant = task.run, blueprint.plant
-    rig = Rig(blueprint, task.members, run.seed, run.solver, task.values, tolerant=True)
+    compiled: CompiledPlant, task: _Task, failed: Mapping[int, Exception], progress: Progress | None
+) -> MemberOutcomes:
+    run, plant = task.run, compiled.plant
+    closed_loop = ClosedLoop(compiled, task.members, run.seed, run.solver, task.values, tolerant=True)
     for member, error in failed.items():
-        rig.fail(np.arange(len(task.members)) == member, error)
-    if rig.failed.all():
-        return follow(rig, 0)
-    cycles = rig.world.process.outputs["period"][:, ~rig.failed]
+        closed_loop.fail(np.arange(len(task.members)) == member, error)
+    if closed_loop.failed.all():
+        return follow(closed_loop, 0)
+    cycles = closed_loop.simulated.state.outputs["period"][:, ~closed_loop.failed]
     if (run.span is None or plant.file.start == "steady") and (cycles != cycles[:, :1]).any():
         raise InputError(
             "--members: a steady cycle can be sought only if all members' cycles are equally long."
         )
     if run.span is not None:
-        prepare(rig)
-        rig.scheduler = OfflineSchedule(rig.loop, run.solver, run.seed) if plant.file.scheduler else None
-        return follow(rig, run.span, run.every, run.mean_from, run.table, progress, task.trace_every)
+        start_run(closed_loop)
+        closed_loop.scheduler = (
+            OfflineSchedule(closed_loop.loop, run.solver, run.seed) if plant.file.scheduler else None
+        )
+        return follow(closed_loop, run.span, run.every, run.mean_from, run.table, progress, task.trace_every)
     if plant.file.scheduler:
         log.warning("The scheduler makes no plans for a steady state: this is the ordinary controllers'.")
-    rig.world.ideal = True
-    settle(rig)
+    closed_loop.simulated.ideal = True
+    run_to_steady_state(closed_loop)
     daily = any(kpi.over == "day" for kpi in plant.file.kpis.values())
-    span = 0.0 if rig.failed.all() else max(period(rig), 1.0) if daily else period(rig)
-    return follow(rig, span, plant.file.tick if cycles.size else None, trace_every=task.trace_every)
+    span = (
+        0.0 if closed_loop.failed.all() else max(period(closed_loop), 1.0) if daily else period(closed_loop)
+    )
+    return follow(closed_loop, span, plant.file.tick if cycles.size else None, trace_every=task.trace_every)

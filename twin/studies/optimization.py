@@ -12,17 +12,17 @@ from twin.engine.system import Floats
 from twin.files.errors import InputError, RunError
 from twin.plant.loading import Plant
 from twin.plant.rerun import as_overrides
-from twin.runs.goal import Bound, Kpis
+from twin.runs.goal import KpiBound, Kpis
 from twin.runs.results.result import ensemble_mean, finite
 from twin.runs.sampling import draw
-from twin.runs.search import Trials, search
+from twin.runs.search import RankedCandidates, search
 from twin.runs.timeline import Progress
 from twin.studies.cluster import Cluster, connect
-from twin.studies.members import Run, check_members, run_members
-from twin.studies.optimization_problem import SPAN, Problem, pose
-from twin.studies.optimum import Case, Kept, Optimum
+from twin.studies.members import RunSettings, check_members, run_members
+from twin.studies.optimization_problem import SPAN, OptimizationProblem, pose
+from twin.studies.optimum import Case, LimitResult, Optimum
 from twin.studies.simulation import MAX_DAYS, days_of, loaded
-from twin.world.compiled_plant import Blueprint, draw_up
+from twin.world.compiled_plant import CompiledPlant, compile_plant
 from twin.world.model_state import Solver
 
 BATCH = 8192  # members in one run
@@ -53,12 +53,12 @@ def optimize(
         raise InputError(f'--for: must end after 0 and after "mean_from", and last at most {MAX_DAYS} d.')
     cases = _without_span(problem.cases) if span else problem.cases
     cases = cases if table else []
-    run = Run(days, mean_from=block.mean_from, seed=seed, solver=solver)
+    run = RunSettings(days, mean_from=block.mean_from, seed=seed, solver=solver)
     count = members or block.members
     few = min(count, block.table.members or count) if block.table else count
     tell = _teller(progress, block.rounds * (count + few * len(cases)))
     with connect(cluster) as workers:
-        runner = _Runner(problem, draw_up(problem.plant), run, count, {}, workers, tell)
+        runner = _Runner(problem, compile_plant(problem.plant), run, count, {}, workers, tell)
         trials = runner.search()
         rows = [replace(runner, members=few, given=case).solve() for case in cases]
         return _conclude(runner, trials, rows)
@@ -66,9 +66,9 @@ def optimize(
 
 @dataclass(frozen=True)
 class _Runner:
-    problem: Problem
-    blueprint: Blueprint
-    run: Run
+    problem: OptimizationProblem
+    compiled: CompiledPlant
+    run: RunSettings
     members: int
     given: Mapping[str, float]
     cluster: Cluster | None
@@ -81,7 +81,7 @@ class _Runner:
         varies = any(own.distribution and name not in fixed for name, own in plant.parameters.items())
         return self.members if varies or (plant.real_sensors and self.run.span) else 1
 
-    def search(self) -> Trials:
+    def search(self) -> RankedCandidates:
         problem, block = self.problem, self.problem.block
         check_members(self.members)
         start = np.array(list(problem.baseline.values()))
@@ -109,7 +109,7 @@ class _Runner:
         drawn = draw(self.problem.plant, count, run.seed) if count > 1 else {}
         values = {name: np.tile(row, points.shape[1]) for name, row in drawn.items()}
         values |= dict(zip(self.problem.names, np.repeat(points, count, axis=1), strict=True))
-        outcome = run_members(self.blueprint, run, {**values, **given}, cluster=self.cluster)
+        outcome = run_members(self.compiled, run, {**values, **given}, cluster=self.cluster)
         if strict and all(member in outcome.failed for member in range(count)):
             raise outcome.failed[0]
         return {name: row.reshape(-1, count) for name, row in outcome.kpis.items()}
@@ -119,7 +119,7 @@ class _Runner:
         return self._run(points, strict=True)
 
 
-def _conclude(runner: _Runner, trials: Trials, cases: list[Case]) -> Optimum:
+def _conclude(runner: _Runner, trials: RankedCandidates, cases: list[Case]) -> Optimum:
     problem, run = runner.problem, runner.run
     kpis = runner.confirm(np.column_stack([trials.best, list(problem.baseline.values())]))
     best, baseline = (finite(kpis, [ensemble_mean(rows)[row] for rows in kpis.values()]) for row in (0, 1))
@@ -157,18 +157,20 @@ def _conclude(runner: _Runner, trials: Trials, cases: list[Case]) -> Optimum:
     )
 
 
-def _kept(bound: Bound, values: Floats) -> Kept:
+def _kept(bound: KpiBound, values: Floats) -> LimitResult:
     low, high = (end if math.isfinite(end) else None for end in (bound.low, bound.high))
-    return Kept(low, high, bound.probability, float(bound.share(values)[0]), not bound.breach(values)[0])
+    return LimitResult(
+        low, high, bound.probability, float(bound.share(values)[0]), not bound.breach(values)[0]
+    )
 
 
-def _warn_of_ends(problem: Problem, best: Floats) -> None:
+def _warn_of_ends(problem: OptimizationProblem, best: Floats) -> None:
     for name, value, low, high in zip(problem.names, best, problem.low, problem.high, strict=True):
         if (value <= low and low != 0) or value >= high:
             log.warning("The best %s lies at an end of its range, so a wider range may do better.", name)
 
 
-def _adjusted(problem: Problem, probability: float | None) -> Problem:
+def _adjusted(problem: OptimizationProblem, probability: float | None) -> OptimizationProblem:
     if probability is None:
         return problem
     if not 0 < probability <= 1:

@@ -13,14 +13,14 @@ from twin.files.schema import Block, names_read
 from twin.files.units import Unit, parse_unit
 from twin.files.yaml_reader import Key
 from twin.plant.loading import Plant, load_plant
-from twin.plant.schema.optimize import Limit, Optimize
-from twin.runs.goal import Bound, Goal
+from twin.plant.schema.optimize import KpiLimit, Optimize
+from twin.runs.goal import Goal, KpiBound
 
 SPAN = "for"  # in a case of the table, the length of the run
 
 
 @dataclass(frozen=True)
-class Problem:
+class OptimizationProblem:
     """Parameters are in g, m³ and d, and KPIs in their own units."""
 
     plant: Plant
@@ -36,7 +36,7 @@ class Problem:
         return parse_unit("h") if name == SPAN else self.plant.parameters[name].unit
 
 
-def pose(plant: Plant) -> Problem:
+def pose(plant: Plant) -> OptimizationProblem:
     """If the plant's scenarios cannot serve, the block's own is put before them."""
     block = _block(plant)
     if block.scenario and _lack(plant, block):
@@ -60,7 +60,7 @@ def pose(plant: Plant) -> Problem:
     baseline |= {n: _number(block, ("baseline", n), value, units[n]) for n, value in block.baseline.items()}
     bounds = {name: _bound(limit, plant.file.kpis[name].unit) for name, limit in block.limits.items()}
     goal = Goal(block.minimize or block.maximize or "", bounds, maximize=bool(block.maximize))
-    return Problem(
+    return OptimizationProblem(
         plant, block, goal, list(block.vary), ends[:, 0], ends[:, 1], baseline, _cases(plant, block)
     )
 
@@ -101,13 +101,13 @@ def _number(block: Block, key: Key, amount: Amount, unit: Unit) -> float:
         raise block.error(key, str(error)) from None
 
 
-def _bound(limit: Limit, unit: Unit) -> Bound:
+def _bound(limit: KpiLimit, unit: Unit) -> KpiBound:
     def end(key: str, otherwise: float) -> float:
         if not (amount := getattr(limit, key)):
             return otherwise
         return float(unit.outward(_number(limit, (key,), amount, unit)) if amount.unit else amount.number)
 
-    bound = Bound(end("at_least", -math.inf), end("at_most", math.inf), limit.probability)
+    bound = KpiBound(end("at_least", -math.inf), end("at_most", math.inf), limit.probability)
     if bound.low > bound.high:
         raise limit.error("at_least", 'lies above "at_most".')
     return bound

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Kept:
+class LimitResult:
     """How a limit fared: `share` of the members kept it, and `probability` was asked for."""
 
     at_least: float | None
@@ -45,7 +45,7 @@ class Optimum:
     feasible: bool
     values: dict[str, float] = field(repr=False)  # of the parameters that were varied
     baseline: dict[str, float] = field(repr=False)
-    limits: dict[str, Kept] = field(repr=False)
+    limits: dict[str, LimitResult] = field(repr=False)
     cases: list[Case] = field(repr=False)
     run: dict[str, Any] = field(repr=False)  # "for", "mean_from", "members" and "seed"
     units: dict[str, str] = field(repr=False)  # of the parameters

@@ -15,14 +15,14 @@ from twin.runs.results.summary import summarise
 from twin.runs.sampling import draw
 from twin.runs.timeline import Progress
 from twin.studies.cluster import connect
-from twin.studies.members import Run, check_members, run_members
-from twin.world.compiled_plant import draw_up
+from twin.studies.members import RunSettings, check_members, run_members
+from twin.world.compiled_plant import compile_plant
 from twin.world.model_state import Solver
 
 MAX_DAYS = 36_500
 
 log = logging.getLogger(__name__)
-_blueprint = lru_cache(maxsize=4)(draw_up)  # a loaded plant never changes, and is often run again
+_compiled = lru_cache(maxsize=4)(compile_plant)  # a loaded plant never changes, and is often run again
 
 
 def simulate(
@@ -54,7 +54,7 @@ def simulate(
     if start is not None and start >= days:
         raise InputError(f"--mean-from: {mean_from} is not before the end of the run, {span}.")
     table = read_influent(Path(influent), plant) if influent else None
-    return _study(plant, Run(days, interval, start, table, seed, solver), members, cluster, progress)
+    return _study(plant, RunSettings(days, interval, start, table, seed, solver), members, cluster, progress)
 
 
 def steady(
@@ -67,17 +67,19 @@ def steady(
 ) -> Result:
     """The steady state, with ideal sensors and no events. For an SBR, the result covers one cycle."""
     plant = loaded(plant, members, seed, solver)
-    return _study(plant, Run(None, seed=seed, solver=solver), members, cluster, None)
+    return _study(plant, RunSettings(None, seed=seed, solver=solver), members, cluster, None)
 
 
-def _study(plant: Plant, run: Run, members: int, address: str | None, progress: Progress | None) -> Result:
+def _study(
+    plant: Plant, run: RunSettings, members: int, address: str | None, progress: Progress | None
+) -> Result:
     drawn = draw(plant, members, run.seed) if members > 1 else {}
-    blueprint = replace(_blueprint(plant, tuple(run.table.names) if run.table else ()), warned=set())
+    compiled = replace(_compiled(plant, tuple(run.table.names) if run.table else ()), warned=set())
     if members > 1 and plant.has_truth and plant.file.tracking.members:
         log.warning("With several members, each twin follows its plant without the filter's corrections.")
     with connect(address) as cluster:
-        outcome = run_members(blueprint, run, drawn, members, cluster=cluster, progress=progress)
-    result = summarise(blueprint, outcome, drawn)
+        outcome = run_members(compiled, run, drawn, members, cluster=cluster, progress=progress)
+    result = summarise(compiled, outcome, drawn)
     if members > 1 and not (drawn or (plant.real_sensors and run.span)):
         log.warning(
             "The members are all alike, since no parameter has a distribution. "

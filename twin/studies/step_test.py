@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from controllers.laws import Source
+from controllers.laws import OutputSource
 from twin.engine.system import Floats
 from twin.files.errors import InputError, RunError, suggest
 from twin.files.expressions import Expression
@@ -13,9 +13,9 @@ from twin.files.parameters import ParameterBlock, declare
 from twin.plant.loading import Plant
 from twin.plant.schema.control import Controller
 from twin.plant.schema.sensors import SensorBlock
-from twin.runs.closed_loop import Rig
+from twin.runs.closed_loop import ClosedLoop
 from twin.runs.timeline import Progress
-from twin.world.compiled_plant import draw_up
+from twin.world.compiled_plant import compile_plant
 
 # No name in a plant file can start like these.
 CLOSED, ERROR = "tune:closed", "tune:error"
@@ -64,19 +64,22 @@ def step_test(
     plant: Plant, name: str, size: float, span: float | None = None, progress: Progress | None = None
 ) -> StepTest:
     """Up and down by `size` of the output, as far as the limits leave room. Sensors are late, but exact."""
-    rig, tick = Rig(draw_up(_rigged(plant, name)), range(len(DIRECTIONS))), plant.file.tick
-    rig.set("clock.frozen", 1)
-    output = _open_at_working_point(rig, name, progress)
-    (noise, interval), one = _noise(rig, plant), plant.file.controllers[name].unit.scale
-    rig.loop.control[f"{name}.integral"] += DIRECTIONS * size * (abs(output) or one)
-    outputs, errors = _run(rig, name, 1)
+    closed_loop, tick = (
+        ClosedLoop(compile_plant(_rigged(plant, name)), range(len(DIRECTIONS))),
+        plant.file.tick,
+    )
+    closed_loop.set("clock.frozen", 1)
+    output = _open_at_working_point(closed_loop, name, progress)
+    (noise, interval), one = _noise(closed_loop, plant), plant.file.controllers[name].unit.scale
+    closed_loop.loop.control[f"{name}.integral"] += DIRECTIONS * size * (abs(output) or one)
+    outputs, errors = _run(closed_loop, name, 1)
     steps = outputs[0] - outputs[0, 0]
     moved = np.flatnonzero(np.abs(steps) > 1e-2 * np.abs(steps).max())
     if not moved.size:
         raise RunError(f"{name} cannot be stepped: it is switched off, or its limits leave no room.")
     ticks = max(round(span / tick), 8) if span else FIRST_TICKS
     while True:
-        errors = np.vstack([errors, _run(rig, name, ticks - len(errors))[1]])
+        errors = np.vstack([errors, _run(closed_loop, name, ticks - len(errors))[1]])
         responses = [StepResponse(float(steps[k]), errors[:, k] - errors[:, 0]) for k in moved]
         if span or ticks >= MAX_TICKS or all(response.settled for response in responses):
             return StepTest(output, noise, max(interval / tick, 1), tick, responses)
@@ -122,30 +125,30 @@ def _pi_block(plant: Plant, name: str) -> Controller:
     raise InputError(f'{problem} This plant\'s "pi" controllers: {", ".join(tunable) or "none"}.')
 
 
-def _open_at_working_point(rig: Rig, name: str, progress: Progress | None) -> float:
+def _open_at_working_point(closed_loop: ClosedLoop, name: str, progress: Progress | None) -> float:
     """The mean output, so that gains which make the loop swing still give a working point."""
     mean = np.inf
     for window in range(MAX_WINDOWS):
-        before, mean = mean, float(_run(rig, name, WINDOW)[0][:, 0].mean())
+        before, mean = mean, float(_run(closed_loop, name, WINDOW)[0][:, 0].mean())
         if progress:
             progress(window / MAX_WINDOWS)
         if not abs(mean - before) > 1e-3 * abs(mean):
             break
     if not np.isfinite(mean):
         raise RunError(f"{name} has no output at the plant's steady state, so it cannot be stepped.")
-    rig.set(CLOSED, 0)
-    rig.loop.control[f"{name}.source"] = Source.TRACKING
-    rig.loop.control[f"{name}.integral"] += mean - _run(rig, name, 1)[0][0]
-    return float(_run(rig, name, WINDOW)[0][-1, 0])
+    closed_loop.set(CLOSED, 0)
+    closed_loop.loop.control[f"{name}.source"] = OutputSource.TRACKING
+    closed_loop.loop.control[f"{name}.integral"] += mean - _run(closed_loop, name, 1)[0][0]
+    return float(_run(closed_loop, name, WINDOW)[0][-1, 0])
 
 
-def _noise(rig: Rig, plant: Plant) -> tuple[float, float]:
+def _noise(closed_loop: ClosedLoop, plant: Plant) -> tuple[float, float]:
     """The error's deviation, and the interval of the sensor that causes most of it.
 
     Each reading is moved by its own deviation in turn, and no tick passes.
     """
-    control, moves = rig.loop.control, [(0.0, 0.0)]
-    error = rig.loop.decided["controllers"][rig.blueprint.names["controllers"].index(ERROR)]
+    control, moves = closed_loop.loop.control, [(0.0, 0.0)]
+    error = closed_loop.loop.decided["controllers"][closed_loop.compiled.names["controllers"].index(ERROR)]
     control.stepper.observe()
     at_rest = error[0]
     for name, sensor in plant.sensors.items():
@@ -158,13 +161,13 @@ def _noise(rig: Rig, plant: Plant) -> tuple[float, float]:
     return float(np.linalg.norm([move for move, _ in moves])), max(moves)[1]
 
 
-def _run(rig: Rig, name: str, ticks: int) -> tuple[Floats, Floats]:
+def _run(closed_loop: ClosedLoop, name: str, ticks: int) -> tuple[Floats, Floats]:
     """The controller's output and its error: a row for each tick, and a column for each member."""
-    rows = [rig.blueprint.names["controllers"].index(key) for key in (name, ERROR)]
+    rows = [closed_loop.compiled.names["controllers"].index(key) for key in (name, ERROR)]
     seen = np.empty((2, ticks, len(DIRECTIONS)))
     for tick in range(ticks):
-        rig.tick()
-        seen[:, tick] = rig.loop.decided["controllers"][rows]
-        rig.world.advance(rig.blueprint.plant.file.tick)
-    rig.world.check()
+        closed_loop.tick()
+        seen[:, tick] = closed_loop.loop.decided["controllers"][rows]
+        closed_loop.simulated.advance(closed_loop.compiled.plant.file.tick)
+    closed_loop.simulated.check()
     return seen[0], seen[1]

@@ -6,9 +6,9 @@ import re
 from twin.engine.system import Floats
 from twin.files.units import PLAIN
 from twin.plant.loading import Plant
-from twin.plant.schema.tracking import Trust, Unknown
+from twin.plant.schema.tracking import SensorTrust, Unknown
 from twin.plant.sensors import Quality
-from twin.tracking.unknowns import Entry, deviation
+from twin.tracking.unknowns import EstimatedRow, deviation
 
 FROZEN_SAMPLES = 6
 SPIKE = 8.0  # deviations, both from the last reading and from what the model expected
@@ -21,10 +21,10 @@ _VITAL = re.compile(r"(?<![A-Za-z])(NH4?|N2O)\b", re.IGNORECASE)
 class Channel:
     def __init__(self, plant: Plant, name: str) -> None:
         tracking, self.name, self.sensor = plant.file.tracking, name, plant.sensors[name]
-        block, trust = self.sensor.block, tracking.sensors.get(name, Trust())
+        block, trust = self.sensor.block, tracking.sensors.get(name, SensorTrust())
         self.assimilates = trust.assimilate and not block.drives
         self.window = block.dead_time + 2 * block.interval
-        self.offset = Entry(f"{name}.offset", trust.offset or Unknown(), block.unit, positive=False)
+        self.offset = EstimatedRow(f"{name}.offset", trust.offset or Unknown(), block.unit, positive=False)
         self.estimate_within = deviation(trust, "estimate_within", block.unit)
         self._drift_limit = deviation(trust, "drift_limit", block.unit)[0] or math.inf
         self._model_error = sum(deviation(trust if trust.model_error else tracking, "model_error", PLAIN))

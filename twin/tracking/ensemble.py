@@ -11,10 +11,10 @@ import numpy as np
 from twin.control.learning import learned_rows
 from twin.engine.system import Floats
 from twin.tracking.follower import Follower
-from twin.tracking.recent_values import Past
-from twin.tracking.unknowns import Entry, Unknowns, centred_noise, find_unknowns, unrelated_noise
-from twin.world.compiled_plant import Blueprint
-from twin.world.model_state import Process, Rows, Solver
+from twin.tracking.recent_values import RecentValues
+from twin.tracking.unknowns import EstimatedRow, Unknowns, centred_noise, find_unknowns, unrelated_noise
+from twin.world.compiled_plant import CompiledPlant
+from twin.world.model_state import ModelState, RowGroup, Solver
 from twin.world.observation import Observation
 
 LARGEST_PULL = 4.0  # deviations; a reading further off than this moves the members no further
@@ -28,19 +28,19 @@ class Ensemble:
 
     def __init__(
         self,
-        blueprint: Blueprint,
-        offsets: Sequence[Entry],
+        compiled: CompiledPlant,
+        offsets: Sequence[EstimatedRow],
         windows: Sequence[float],
         seed: int,
         solver: Solver,
     ) -> None:
-        plant, members = blueprint.plant, blueprint.plant.file.tracking.members
-        self.process = blueprint.start(members, solver, {}, is_plant=False, tolerant=True)
-        self.follower = Follower(blueprint, self.process, aligned=True)
-        self.unknowns, self._offset_unknowns = find_unknowns(blueprint), Unknowns(list(offsets))
+        plant, members = compiled.plant, compiled.plant.file.tracking.members
+        self.state = compiled.start(members, solver, {}, is_plant=False, tolerant=True)
+        self.follower = Follower(compiled, self.state, aligned=True)
+        self.unknowns, self._offset_unknowns = find_unknowns(compiled), Unknowns(list(offsets))
         self.offsets = np.zeros((len(offsets), members))
-        self.past = Past(windows, plant.file.tick, members)
-        self._rows = Rows(self.process, self.unknowns.rows)
+        self.past = RecentValues(windows, plant.file.tick, members)
+        self._rows = RowGroup(self.state, self.unknowns.rows)
         self._given = [
             name for name in (*plant.parameters, "clock.offset", "started") if name not in self.unknowns.rows
         ]
@@ -55,9 +55,9 @@ class Ensemble:
         self._lapse = min(LAPSE * plant.file.tick, 1.0)
         self._coordinates = np.empty((0, members))
 
-    def seed(self, model: Process, saved: Mapping[str, Sequence[float]]) -> None:
+    def seed(self, model: ModelState, saved: Mapping[str, Sequence[float]]) -> None:
         """Scatter the members round the model, or put them where a checkpoint had them."""
-        self.process.x[:], self.process.p[:] = model.x, model.p
+        self.state.x[:], self.state.p[:] = model.x, model.p
         values = self.unknowns.scatter(self._rows.get(), self._noise(len(self.unknowns.rows)))
         self.offsets = self._offset_unknowns.scatter(0 * self.offsets, self._noise(len(self.offsets)))
         for rows, names in ((values, self.unknowns.rows), (self.offsets, self._offset_unknowns.rows)):
@@ -65,21 +65,21 @@ class Ensemble:
                 if len(saved.get(name, ())) == len(row) and np.isfinite(saved[name]).all():
                     row[:] = saved[name]
         self._rows.put(values)
-        self.process.restore({})
+        self.state.restore({})
         self.past.clear()
 
     def members(self) -> dict[str, list[float]]:
         names = [*self.unknowns.rows, *self._offset_unknowns.rows]
         return dict(zip(names, np.vstack([self._rows.get(), self.offsets]).tolist(), strict=True))
 
-    def follow(self, model: Process, seen: Observation, used: Floats) -> bool:
+    def follow(self, model: ModelState, seen: Observation, used: Floats) -> bool:
         """Wander, and advance to the observation. False if no member got there."""
-        process = self.process
-        span = min(max(seen.time - process["clock.t"][0], 0), LONGEST_WALK)
+        state = self.state
+        span = min(max(seen.time - state["clock.t"][0], 0), LONGEST_WALK)
         given = [model.layout.held[name] for name in self._given]
-        process.p[given] = model.p[given]
+        state.p[given] = model.p[given]
         for row in self._learned:
-            process[row] = model[row]
+            state[row] = model[row]
         self._wander(span)
         self.follower.follow(seen, used)
         return self._replace_failed()
@@ -109,14 +109,14 @@ class Ensemble:
         for block in (self._coordinates, self.offsets, self.past.values):
             block += np.outer(block @ anomalies, weights)
 
-    def end_update(self, model: Process) -> None:
+    def end_update(self, model: ModelState) -> None:
         """Write the corrections to the members, and their mean to the model."""
         values = self.unknowns.to_values(self._coordinates)
         for row, value in self._bounds:
             np.clip(values[row], value / FARTHEST, value * FARTHEST, out=values[row])
         self._rows.put(values)
-        self.process.settle()
-        model.x[:, 0] = self.process.x.mean(axis=1)
+        self.state.settle()
+        model.x[:, 0] = self.state.x.mean(axis=1)
         for name, mean in zip(self.unknowns.rows, values.mean(axis=1), strict=True):
             if name in model.layout.held:
                 model[name] = mean
@@ -131,13 +131,13 @@ class Ensemble:
         self.offsets = self._offset_unknowns.wander(self.offsets, noise[len(values) :], span)
 
     def _noise(self, rows: int) -> Floats:
-        return centred_noise(self._random, rows, self.process.members)
+        return centred_noise(self._random, rows, self.state.members)
 
     def _replace_failed(self) -> bool:
-        process, failed = self.process, self.process.stepper.failed
+        state, failed = self.state, self.state.stepper.failed
         if failed.any() and not failed.all():
             donors = self._random.choice(np.flatnonzero(~failed), int(failed.sum()))
-            for rows in (process.x, process.p, self.offsets, self.past.values):
+            for rows in (state.x, state.p, self.offsets, self.past.values):
                 rows[:, failed] = rows[:, donors]
-            process.restore({})
+            state.restore({})
         return not failed.any()

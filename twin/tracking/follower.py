@@ -5,8 +5,8 @@ import numpy as np
 from twin.engine.system import Floats
 from twin.plant.schema.control import Dose
 from twin.plant.units.sequence import ABORT, UNKNOWN
-from twin.world.compiled_plant import Blueprint
-from twin.world.model_state import Process
+from twin.world.compiled_plant import CompiledPlant
+from twin.world.model_state import ModelState
 from twin.world.observation import Observation
 
 LONGEST_GAP = 30.0  # days of an interruption that the model runs through
@@ -16,9 +16,9 @@ PROMPT = 3  # ticks
 class Follower:
     """`aligned` is false until the model's SBR stands where the plant's does."""
 
-    def __init__(self, blueprint: Blueprint, model: Process, *, aligned: bool) -> None:
-        self._model, self._plant, self.aligned = model, blueprint.plant, aligned
-        self._plc_names = blueprint.names["plc"]
+    def __init__(self, compiled: CompiledPlant, model: ModelState, *, aligned: bool) -> None:
+        self._model, self._plant, self.aligned = model, compiled.plant, aligned
+        self._plc_names = compiled.names["plc"]
         actuators = self._plant.file.actuators
         self._doses = [name for name, block in actuators.items() if isinstance(block, Dose)]
         self._setpoints = [name for name in actuators if name not in self._doses]

@@ -9,7 +9,7 @@ from twin.plant.sensors import Quality
 from twin.tracking.screening import Screen
 from twin.tracking.tracker import Tracker
 from twin.tracking.unknowns import deviation
-from twin.world.compiled_plant import Blueprint
+from twin.world.compiled_plant import CompiledPlant
 
 SURE = 2.0  # deviations by which a change must stand out
 _TROUBLES = {
@@ -21,11 +21,11 @@ _TROUBLES = {
 }
 
 
-class Verdicts:
+class TrackingMessages:
     """`standing` maps a subject to its present trouble. Each is news when it begins, and when it ends."""
 
-    def __init__(self, blueprint: Blueprint, screen: Screen, tracker: Tracker | None) -> None:
-        self._blueprint, self._screen, self._tracker = blueprint, screen, tracker
+    def __init__(self, compiled: CompiledPlant, screen: Screen, tracker: Tracker | None) -> None:
+        self._compiled, self._screen, self._tracker = compiled, screen, tracker
         self.standing: dict[str, str] = {}
         self._kinds: dict[str, object] = {}
 
@@ -41,7 +41,7 @@ class Verdicts:
         return news
 
     def _amount(self, name: str, value: float) -> str:
-        unit = reporting_unit(self._blueprint.unit(name))
+        unit = reporting_unit(self._compiled.unit(name))
         return f"{unit.outward(value):.3g} {unit.text}".strip()
 
     def _findings(self) -> Iterator[tuple[str, str]]:
@@ -58,7 +58,7 @@ class Verdicts:
 
     def _sensors(self) -> Iterator[tuple[str, object, str, str]]:
         for name, quality in zip(
-            self._blueprint.plant.sensors, self._screen.quality[:, 0].tolist(), strict=True
+            self._compiled.plant.sensors, self._screen.quality[:, 0].tolist(), strict=True
         ):
             if quality not in (Quality.STALE, Quality.SPIKE):  # the PLC's fault, and a doubt of one sample
                 trouble = _TROUBLES.get(quality)
@@ -88,8 +88,8 @@ class Verdicts:
         if not self._tracker or not self._tracker.seeded:
             return
         for entry in self._tracker.ensemble.unknowns.entries:
-            if entry.block.report_change and (parameter := self._blueprint.plant.parameters.get(entry.row)):
-                members = self._tracker.ensemble.process[entry.row]
+            if entry.block.report_change and (parameter := self._compiled.plant.parameters.get(entry.row)):
+                members = self._tracker.ensemble.state[entry.row]
                 absolute, relative = deviation(entry.block, "report_change", entry.unit)
                 limit, change = absolute + relative * abs(parameter.value), members.mean() - parameter.value
                 limit = limit / 2 if self._kinds.get(entry.row) else max(limit, SURE * members.std())

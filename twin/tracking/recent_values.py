@@ -10,7 +10,7 @@ from twin.engine.system import Floats
 SPARE = 6  # places beyond a channel's window, for ticks off the grid
 
 
-class Past:
+class RecentValues:
     """`values` holds a ring of rows for each channel, with a column for each member."""
 
     def __init__(self, windows: Sequence[float], tick: float, members: int) -> None:

@@ -14,9 +14,9 @@ from twin.tracking.channels import Channel
 from twin.tracking.ensemble import Ensemble
 from twin.tracking.follower import Follower
 from twin.tracking.screening import Screen
-from twin.tracking.unknowns import Entry, deviation
-from twin.world.compiled_plant import Blueprint
-from twin.world.model_state import Process, Solver
+from twin.tracking.unknowns import EstimatedRow, deviation
+from twin.world.compiled_plant import CompiledPlant
+from twin.world.model_state import ModelState, Solver
 from twin.world.observation import Observation
 
 FEWEST = 8  # members
@@ -31,26 +31,28 @@ class Finding:
     value: float
 
 
-def make_tracker(blueprint: Blueprint, model: Process, seed: int, solver: Solver) -> "Tracker | None":
+def make_tracker(compiled: CompiledPlant, model: ModelState, seed: int, solver: Solver) -> "Tracker | None":
     """None where the filter is off, has no sensor, or would have to track many plants at once."""
-    file = blueprint.plant.file
+    file = compiled.plant.file
     wanted = file.tracking.members and (file.sensors or file.tracking.lab) and model.members == 1
-    return Tracker(blueprint, model, seed, solver) if wanted else None
+    return Tracker(compiled, model, seed, solver) if wanted else None
 
 
 class Tracker:
     """`model` has one member, and is kept at the ensemble's mean."""
 
-    def __init__(self, blueprint: Blueprint, model: Process, seed: int, solver: Solver) -> None:
-        plant, block = blueprint.plant, blueprint.plant.file.tracking
-        _check_names(blueprint)
-        self._blueprint, self._model = blueprint, model
+    def __init__(self, compiled: CompiledPlant, model: ModelState, seed: int, solver: Solver) -> None:
+        plant, block = compiled.plant, compiled.plant.file.tracking
+        _check_names(compiled)
+        self._compiled, self._model = compiled, model
         self.channels = [Channel(plant, name) for name in plant.sensors]
-        self._lab_rows = [blueprint.names["signals"].index(name) for name in block.lab]
+        self._lab_rows = [compiled.names["signals"].index(name) for name in block.lab]
         offsets = [channel.offset for channel in self.channels]
-        offsets += [Entry(f"{name}.offset", Unknown(), blueprint.unit(name), False) for name in block.lab]
+        offsets += [
+            EstimatedRow(f"{name}.offset", Unknown(), compiled.unit(name), False) for name in block.lab
+        ]
         windows = [*(channel.window for channel in self.channels), *(block.lab_within for _ in block.lab)]
-        self.ensemble = Ensemble(blueprint, offsets, windows, seed, solver)
+        self.ensemble = Ensemble(compiled, offsets, windows, seed, solver)
         self.saved: Mapping[str, Sequence[float]] = {}  # members from a checkpoint
         self.findings: list[Finding] = []  # of the last tick
         self.estimated: set[str] = set()  # sensors for which control runs on the estimate
@@ -90,7 +92,7 @@ class Tracker:
             self.seeded = not model.stepper.failed[0]
         if not self.seeded:
             return
-        outputs = ensemble.process.outputs
+        outputs = ensemble.state.outputs
         ensemble.past.add(seen.time, np.concatenate([outputs["probes"], outputs["signals"][self._lab_rows]]))
         ensemble.begin_update()
         misses = {channel: self._take(seen, screen, row) for row, channel in enumerate(self.channels)}
@@ -124,17 +126,17 @@ class Tracker:
         return abs(reading - mean) if channel.is_diverging(score) else 0.0
 
     def _take_lab_results(self) -> None:
-        lab = self._blueprint.plant.file.tracking.lab
+        lab = self._compiled.plant.file.tracking.lab
         results, self._lab_results = self._lab_results, []
         for signal, value, time in results:
             predicted = self.ensemble.past.at(len(self.channels) + list(lab).index(signal), time)
             self.findings.append(Finding(signal, "lab too old" if predicted is None else "lab", value))
             if predicted is not None:
-                absolute, relative = deviation(lab[signal], "noise", self._blueprint.unit(signal))
+                absolute, relative = deviation(lab[signal], "noise", self._compiled.unit(signal))
                 self.ensemble.assimilate(predicted, value, (absolute + relative * value) ** 2 + 1e-18)
 
     def _states_behind(self, channel: Channel) -> list[str]:
-        composites, rows = self._blueprint.plant.model.file.composites, []
+        composites, rows = self._compiled.plant.model.file.composites, []
         for name in channel.sensor.block.measures.names:
             unit, _, part = name.rpartition(".")
             rows += [f"{unit}.{term}" for term in composites[part].names] if part in composites else [name]
@@ -151,7 +153,7 @@ class Tracker:
                 channel.last_good = seen.time, float(screen.used[row, 0])
         self.estimated.discard(channel.name)
         if math.isnan(screen.used[row, 0]) and any(channel.estimate_within):
-            members: Floats = self.ensemble.process.outputs["true"][row]
+            members: Floats = self.ensemble.state.outputs["true"][row]
             absolute, relative = channel.estimate_within
             if members.std() <= absolute + relative * abs(members.mean()):
                 screen.used[row], screen.held[row] = members.mean(), 1  # held, so nothing learns from it
@@ -164,13 +166,13 @@ class Tracker:
         screen.quality[row], screen.held[row], screen.used[row] = quality, holds, value if holds else math.nan
 
 
-def _check_names(blueprint: Blueprint) -> None:
-    block, sensors = blueprint.plant.file.tracking, blueprint.plant.sensors
+def _check_names(compiled: CompiledPlant) -> None:
+    block, sensors = compiled.plant.file.tracking, compiled.plant.sensors
     if block.members < FEWEST:
         raise block.error("members", f"must be 0, which turns the filter off, or at least {FEWEST}.")
     for name in block.sensors.keys() - sensors.keys():
         raise block.error(("sensors", name), f"there is no such sensor.{suggest(name, sensors)}")
-    for name in block.lab.keys() - set(blueprint.names["signals"]):
+    for name in block.lab.keys() - set(compiled.names["signals"]):
         raise block.error(
-            ("lab", name), f"there is no such signal.{suggest(name, blueprint.names['signals'])}"
+            ("lab", name), f"there is no such signal.{suggest(name, compiled.names['signals'])}"
         )

@@ -12,7 +12,7 @@ from twin.files.fields import Amount
 from twin.files.schema import Block
 from twin.files.units import Unit, parse_unit
 from twin.plant.schema.tracking import Unknown
-from twin.world.compiled_plant import Blueprint
+from twin.world.compiled_plant import CompiledPlant
 
 TINY = 1e-12
 
@@ -57,7 +57,7 @@ def unrelated_noise(random: np.random.Generator, rows: int, others: Floats) -> F
 
 
 @dataclass(frozen=True)
-class Entry:
+class EstimatedRow:
     row: str
     block: Unknown
     unit: Unit
@@ -68,7 +68,7 @@ class Entry:
 class Unknowns:
     """Values are the model's, a row to an entry. Coordinates are what the filter corrects linearly."""
 
-    def __init__(self, entries: list[Entry]) -> None:
+    def __init__(self, entries: list[EstimatedRow]) -> None:
         self.entries, self.rows = entries, [entry.row for entry in entries]
 
         def columns(key: str) -> Floats:
@@ -110,44 +110,50 @@ class Unknowns:
         return self.bounded(coordinates)
 
 
-def find_unknowns(blueprint: Blueprint) -> Unknowns:
-    tracking = blueprint.plant.file.tracking
-    entries: dict[str, Entry] = {}
-    for name, block in (_defaults(blueprint) if tracking.estimate is None else tracking.estimate).items():
-        found = list(_entries(blueprint, name, block))
+def find_unknowns(compiled: CompiledPlant) -> Unknowns:
+    tracking = compiled.plant.file.tracking
+    entries: dict[str, EstimatedRow] = {}
+    for name, block in (_defaults(compiled) if tracking.estimate is None else tracking.estimate).items():
+        found = list(_entries(compiled, name, block))
         if not found and tracking.estimate:
             known = [
-                *blueprint.plant.parameters,
-                *blueprint.plant.model.file.components,
-                *blueprint.model.states,
+                *compiled.plant.parameters,
+                *compiled.plant.model.file.components,
+                *compiled.model.states,
             ]
             raise block.error((), f"is no parameter, component, state or pattern.{suggest(name, known)}")
         entries |= {entry.row: entry for entry in found}
     # What a period has summed so far is corrected with the rates that went into it.
-    totals = (row for row in blueprint.model.states if row.startswith("period.") and ".total(" in row)
-    return Unknowns([*entries.values(), *(Entry(row, Unknown(), parse_unit(""), False) for row in totals)])
+    totals = (row for row in compiled.model.states if row.startswith("period.") and ".total(" in row)
+    return Unknowns(
+        [*entries.values(), *(EstimatedRow(row, Unknown(), parse_unit(""), False) for row in totals)]
+    )
 
 
-def _defaults(blueprint: Blueprint) -> dict[str, Unknown]:
+def _defaults(compiled: CompiledPlant) -> dict[str, Unknown]:
     def unknown(spread: float, walk: float) -> Unknown:
         return Unknown.model_validate({"spread": f"{spread} %", "walk": f"{walk} %"})
 
-    components = blueprint.plant.model.file.components
+    components = compiled.plant.model.file.components
     return {name: unknown(10, 2 if component.particulate else 30) for name, component in components.items()}
 
 
-def _entries(blueprint: Blueprint, name: str, block: Unknown) -> Iterator[Entry]:
-    plant, layout = blueprint.plant, blueprint.model
+def _entries(compiled: CompiledPlant, name: str, block: Unknown) -> Iterator[EstimatedRow]:
+    plant, layout = compiled.plant, compiled.model
     components, relative = plant.model.file.components, is_share(block.spread) or is_share(block.walk)
     if name in plant.parameters:
         parameter = plant.parameters[name]
-        yield Entry(name, block, parameter.unit, parameter.value >= 0, relative and parameter.value > 0)
+        yield EstimatedRow(
+            name, block, parameter.unit, parameter.value >= 0, relative and parameter.value > 0
+        )
     for row in layout.states:
         component = components.get(last := row.rpartition(".")[2])
         if component and name in (row, last):
-            yield Entry(row, block, component.unit, not component.signed, relative and component.particulate)
+            yield EstimatedRow(
+                row, block, component.unit, not component.signed, relative and component.particulate
+            )
     pattern, _, part = name.partition(".")
     if f"{pattern}.c.0" in layout.held:
         shape = [row for row in layout.held if row.startswith(f"{pattern}.c.")]
         rows = {"": shape[:1], "shape": shape[1:], "disturbance": [name]}.get(part, [])
-        yield from (Entry(row, block, blueprint.unit(pattern), positive=False) for row in rows)
+        yield from (EstimatedRow(row, block, compiled.unit(pattern), positive=False) for row in rows)

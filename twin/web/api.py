@@ -73,10 +73,10 @@ def build_api(service: Service) -> FastAPI:
         return JSONResponse({"detail": str(error).encode(errors="replace").decode()}, 422)
 
     api.exception_handler(RequestValidationError)(_refuse_malformed)
-    add_forecast_routes(api, lambda: service.desk.station.forecaster)
-    add_desk_routes(api, service.desk)
+    add_forecast_routes(api, lambda: service.order_handler.running_twin.forecaster)
+    add_desk_routes(api, service.order_handler)
     add_trend_routes(api, service)
-    add_console_routes(api, service.desk)
+    add_console_routes(api, service.order_handler)
     return api
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from fastapi import FastAPI, HTTPException, Response
 
-from twin.live.order_handler import Desk
+from twin.live.order_handler import OrderHandler
 from twin.web.description import describe
 
 FOLDER = Path(__file__).with_name("console")
@@ -13,7 +13,7 @@ FOLDER = Path(__file__).with_name("console")
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 
 
-def add_console_routes(api: FastAPI, desk: Desk) -> None:
+def add_console_routes(api: FastAPI, order_handler: OrderHandler) -> None:
     files = {path.name: path for path in FOLDER.iterdir() if path.suffix in _TYPES}
 
     @api.get("/console/{name}", include_in_schema=False)
@@ -28,4 +28,4 @@ def add_console_routes(api: FastAPI, desk: Desk) -> None:
 
     @api.get("/api/v1/plant", summary="The flowsheet, instruments, controllers, knobs and limits")
     def plant() -> dict[str, Any]:
-        return describe(desk.station) | {"version": desk.revision.version}
+        return describe(order_handler.running_twin) | {"version": order_handler.revision.version}

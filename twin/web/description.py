@@ -13,16 +13,16 @@ from twin.files.units import DAY, Unit, reporting_unit
 from twin.following.state import View, shown
 from twin.forecasting.limits import find_limits, fixed_value
 from twin.live.duties import knobs
-from twin.live.running_twin import Station
+from twin.live.running_twin import RunningTwin
 from twin.plant.loading import Plant
 from twin.plant.schema.control import Controller, Dose
 from twin.plant.schema.file import PlantFile
 from twin.runs.results.highlights import highlights
 
 
-def describe(station: Station) -> View:
-    plant, file = _as_set(station), station.plant.file
-    settable, read, tracker = knobs(station), names_read(file), station.mirror.loop.tracker
+def describe(running_twin: RunningTwin) -> View:
+    plant, file = _as_set(running_twin), running_twin.plant.file
+    settable, read, tracker = knobs(running_twin), names_read(file), running_twin.live_model.loop.tracker
     return {
         "name": plant.name,
         "description": file.description,
@@ -36,7 +36,7 @@ def describe(station: Station) -> View:
         "streams": _streams(file),
         "sbr": _sequence(plant),
         "sensors": {name: _sensor(file, name) for name in file.sensors},
-        "actuators": {name: _actuator(station, plant, name) for name in file.actuators},
+        "actuators": {name: _actuator(running_twin, plant, name) for name in file.actuators},
         "controllers": {name: _controller(file, block) for name, block in file.controllers.items()},
         "parameters": {
             name: {
@@ -46,11 +46,11 @@ def describe(station: Station) -> View:
                 "note": declared.block.note,
                 "knob": name in settable,
             }
-            for name, declared in station.plant.parameters.items()
+            for name, declared in running_twin.plant.parameters.items()
             if name in settable or (name in file.parameters and name in read)
         },
-        "limits": _limits(station),
-        "highlights": highlights(station.blueprint),
+        "limits": _limits(running_twin),
+        "highlights": highlights(running_twin.compiled),
         "lab": list(file.tracking.lab) if tracker else [],
         "stops": {"stop_at", "stop_days"} <= plant.parameters.keys(),
         "scheduler": file.scheduler and {"approval": file.scheduler.approval, "steers": steered(plant)},
@@ -58,9 +58,9 @@ def describe(station: Station) -> View:
     }
 
 
-def _as_set(station: Station) -> Plant:
+def _as_set(running_twin: RunningTwin) -> Plant:
     """With the values that operators have set."""
-    plant, values = station.plant, dict(station.mirror.parameters)
+    plant, values = running_twin.plant, dict(running_twin.live_model.parameters)
     parameters = {
         name: replace(one, value=values.get(name, one.value)) for name, one in plant.parameters.items()
     }
@@ -128,7 +128,7 @@ def _sequence(plant: Plant) -> View | None:
     return {"unit": name, "phases": [{"name": key, "air": phase.air} for key, phase in block.phases.items()]}
 
 
-def _actuator(station: Station, plant: Plant, name: str) -> View:
+def _actuator(running_twin: RunningTwin, plant: Plant, name: str) -> View:
     file, block = plant.file, plant.file.actuators[name]
     read = _reach(block.request, file.controllers, file.signals)
     moved = (
@@ -146,7 +146,7 @@ def _actuator(station: Station, plant: Plant, name: str) -> View:
         "type": block.type,
         "at": next(moved, None),
         "mode": block.mode,
-        "driven": name in station.blueprint.names["shortfall"],
+        "driven": name in running_twin.compiled.names["shortfall"],
         "limits": [_number(plant, formula, block.unit) for formula in block.limits],
         "guards": {key: formula.text for key, formula in bounds.items() if formula},
         "request": request,
@@ -170,18 +170,18 @@ def _controller(file: PlantFile, block: Controller) -> View:
     }
 
 
-def _limits(station: Station) -> list[View]:
+def _limits(running_twin: RunningTwin) -> list[View]:
     limits: list[View] = []
 
     def add(kind: str, signal: str, side: str, value: float | None, during: str | None) -> None:
         if value is not None:
             limits.append({"kind": kind, "signal": signal, "side": side, "value": value, "during": during})
 
-    for name, alarm in station.plant.file.alarms.items():
+    for name, alarm in running_twin.plant.file.alarms.items():
         side = "high" if alarm.above else "low"
-        add("alarm", alarm.signal, side, station.causes.limits[name][2], alarm.during)
+        add("alarm", alarm.signal, side, running_twin.causes.limits[name][2], alarm.during)
         limits[-1]["id"] = f"limit.{name}"
-    for one in find_limits(station.blueprint).values():
+    for one in find_limits(running_twin.compiled).values():
         add("limit", one.signal, "low", shown(one.low, one.unit), one.during)
         add("limit", one.signal, "high", shown(one.high, one.unit), one.during)
     return limits

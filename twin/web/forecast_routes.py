@@ -10,7 +10,7 @@ from fastapi.responses import JSONResponse
 
 from twin.files.errors import InputError, RunError, suggest
 from twin.forecasting.request import WhatIf
-from twin.live.workers.forecaster import Busy, Forecaster
+from twin.live.workers.forecaster import Forecaster, QueueFullError
 
 MAX_BYTES = 32_000
 _REFUSALS: dict[int | str, dict[str, Any]] = {
@@ -43,7 +43,7 @@ def add_forecast_routes(api: FastAPI, current: Callable[[], Forecaster]) -> None
             return JSONResponse(await asyncio.wrap_future(current().ask(await _body(request))))
         except InputError as error:
             raise HTTPException(422, _sendable(error)) from None
-        except Busy as error:
+        except QueueFullError as error:
             raise HTTPException(429, str(error), {"Retry-After": "1"}) from None
         except RunError as error:
             raise HTTPException(503, str(error)) from None

@@ -34,7 +34,7 @@ def listen(block: Http, *, or_any_port: bool = False) -> socket.socket:
         raise block.error("port", f"cannot listen on {block.host}:{block.port}: {cause}. {hint}") from None
 
 
-class Front:
+class WebServer:
     """The service's socket, with its TLS and sign-in. It refuses a set-up that would be open to a network."""
 
     def __init__(self, plant: Plant, folder: Path, *, or_any_port: bool = False) -> None:

@@ -10,7 +10,7 @@ from fastapi import FastAPI, HTTPException, Request, Response
 from pydantic import StringConstraints
 
 from twin.files.errors import InputError
-from twin.web.order_routes import Body
+from twin.web.order_routes import RequestBody
 from twin.web.users import User, digest, load_users
 
 SHIFT = 12 * 3600  # seconds that a session lasts
@@ -20,7 +20,7 @@ Secret = Annotated[str, StringConstraints(max_length=500)]
 Who = tuple[str, User]
 
 
-class Credentials(Body):
+class Credentials(RequestBody):
     user: Secret = ""
     password: Secret = ""
     token: Secret = ""

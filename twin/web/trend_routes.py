@@ -48,7 +48,7 @@ def add_trend_routes(api: FastAPI, service: Service) -> None:
 
         def read(pair: tuple[str, str]) -> dict[str, list[Any]]:
             if pair[0] == "forecast":
-                return _band(service.desk.station.forecaster.rolling(), pair[1])
+                return _band(service.order_handler.running_twin.forecaster.rolling(), pair[1])
             return _columns(service.history.envelope(first, last, step, *pair))
 
         with ThreadPoolExecutor(READERS) as readers:

@@ -14,19 +14,19 @@ from twin.files.units import PLAIN, Unit
 from twin.plant.equations import assemble, plc_names, true_parameters
 from twin.plant.graph import TooManyStatesError
 from twin.plant.loading import Plant
-from twin.world.layout import Layout, lay_out
-from twin.world.model_state import Process, Rows, Solver
+from twin.world.layout import ArrayLayout, lay_out
+from twin.world.model_state import ModelState, RowGroup, Solver
 
 Values = Mapping[str, float | Floats]  # parameters in g, m³ and d: one for all members, or one for each
 
 
 @dataclass(frozen=True)
-class Blueprint:
+class CompiledPlant:
     """`names` lists the rows of each group of outputs, those of the model and of the control alike."""
 
     plant: Plant
-    model: Layout
-    control: Layout
+    model: ArrayLayout
+    control: ArrayLayout
     names: dict[str, list[str]]
     units: dict[str, Unit]  # as declared
     drills: list[str]
@@ -38,21 +38,21 @@ class Blueprint:
 
     def start(
         self, members: int, solver: Solver, values: Values, *, is_plant: bool, tolerant: bool = False
-    ) -> Process:
+    ) -> ModelState:
         """The model at time zero, as the simulated plant or as the twin's picture of it."""
-        process = Process(self.model, members, solver, tolerant=tolerant)
+        state = ModelState(self.model, members, solver, tolerant=tolerant)
         for name, parameter in self.plant.parameters.items():
-            process[name] = values.get(name, parameter.value)
-        process["role.is_plant"] = is_plant
+            state[name] = values.get(name, parameter.value)
+        state["role.is_plant"] = is_plant
         if is_plant and self.names["truth"]:
-            Rows(process, self.names["truth"]).put(self.truth(process.p).full())
-        process.begin()
-        return process
+            RowGroup(state, self.names["truth"]).put(self.truth(state.p).full())
+        state.begin()
+        return state
 
 
-def draw_up(plant: Plant, ramps: Collection[str] = ()) -> Blueprint:
+def compile_plant(plant: Plant, ramps: Collection[str] = ()) -> CompiledPlant:
     try:
-        return _draw_up(plant, ramps)
+        return _compile(plant, ramps)
     except UnknownNameError as error:
         raise plant.file.error("units", str(error)) from None
     except TooManyStatesError:
@@ -61,7 +61,7 @@ def draw_up(plant: Plant, ramps: Collection[str] = ()) -> Blueprint:
         raise plant.file.error((), TOO_LONG_A_CHAIN) from None
 
 
-def _draw_up(plant: Plant, ramps: Collection[str]) -> Blueprint:
+def _compile(plant: Plant, ramps: Collection[str]) -> CompiledPlant:
     graph = assemble(plant, ramps, MAX_STATES)
     decisions, truth = decide(plant, graph), true_parameters(graph, plant)
     timers = [f"{name}.period" for name in plant.file.timers]
@@ -87,7 +87,7 @@ def _draw_up(plant: Plant, ramps: Collection[str]) -> Blueprint:
     )
     names = read | {group: list(rows) for group, rows in decided.items()} | {"truth": list(truth)}
     true_values = ca.Function("truth", [model.system.p], [ca.vertcat(ca.SX(0, 1), *truth.values())])
-    return Blueprint(plant, model, control, names, graph.units, graph.drills, true_values)
+    return CompiledPlant(plant, model, control, names, graph.units, graph.drills, true_values)
 
 
 def _control_outputs(decisions: Decisions) -> dict[str, dict[str, Symbol]]:

@@ -17,7 +17,7 @@ EPSILON = 1e-8  # days; a switch this near is due
 
 
 @dataclass(frozen=True)
-class Layout:
+class ArrayLayout:
     """The outputs come in named groups. "wait", "tracked" and "jumped" drive the switches."""
 
     system: System
@@ -32,7 +32,7 @@ class Layout:
     problems: list[InputError]
 
 
-def lay_out(graph: Graph, outputs: Mapping[str, Iterable[Symbol]], numerics: Numerics) -> Layout:
+def lay_out(graph: Graph, outputs: Mapping[str, Iterable[Symbol]], numerics: Numerics) -> ArrayLayout:
     groups = {name: list(group) for name, group in outputs.items()}
     switches = [make() for make in graph.switches]
     tracked = {name: make() for name, make in graph.trackers.items()}
@@ -48,7 +48,7 @@ def lay_out(graph: Graph, outputs: Mapping[str, Iterable[Symbol]], numerics: Num
     ends = np.cumsum([len(group) for group in groups.values()]).tolist()
     initial = [_column(row.initial() for row in rows.values()) for rows in (states, held)]
     checks = graph.checks + graph.last_checks
-    return Layout(
+    return ArrayLayout(
         System(x, p, rates, y, numerics.rtol, atol),
         {name: index for index, name in enumerate(states)},
         {name: index for index, name in enumerate(held)},

@@ -10,7 +10,7 @@ from twin.engine import Stepper
 from twin.engine.columns import on_columns
 from twin.engine.system import Floats
 from twin.files.errors import RunError
-from twin.world.layout import EPSILON, Layout
+from twin.world.layout import EPSILON, ArrayLayout
 
 Solver = Literal["rodas", "cvodes"]
 Mask = NDArray[np.bool_]  # an entry for each member
@@ -18,13 +18,13 @@ MAX_JUMPS = 1000  # at one instant
 MAX_PASSES = 10  # of initial values that depend on each other
 
 
-class Rows:
+class RowGroup:
     """Some of a process's rows, to be read or written together."""
 
-    def __init__(self, process: "Process", names: Sequence[str]) -> None:
-        self._count, self._members = len(names), process.members
+    def __init__(self, state: "ModelState", names: Sequence[str]) -> None:
+        self._count, self._members = len(names), state.members
         self._parts = []
-        for array, index in ((process.x, process.layout.states), (process.p, process.layout.held)):
+        for array, index in ((state.x, state.layout.states), (state.p, state.layout.held)):
             own = [place for place, name in enumerate(names) if name in index]
             if own:
                 self._parts.append((array, _indexer([index[names[place]] for place in own]), _indexer(own)))
@@ -51,14 +51,14 @@ def _indexer(indexes: list[int]) -> slice | np.ndarray:
     return slice(run.start, run.stop) if indexes == list(run) else np.array(indexes)
 
 
-class Process:
+class ModelState:
     """`process[name]` is a row, one number to a member. After writing one, call `settle`.
 
     If `tolerant`, an error that concerns some members is kept in `failures`, and the others go on.
     """
 
     def __init__(
-        self, layout: Layout, members: int = 1, solver: Solver = "rodas", *, tolerant: bool = False
+        self, layout: ArrayLayout, members: int = 1, solver: Solver = "rodas", *, tolerant: bool = False
     ) -> None:
         self.layout, self.members, self.tolerant = layout, members, tolerant
         self.failures: dict[int, Exception] = {}
@@ -66,7 +66,7 @@ class Process:
         self.x, self.p = stepper.x, stepper.p
         self.outputs: dict[str, Floats] = {name: stepper.y[rows] for name, rows in layout.groups.items()}
         self._wait = self.outputs["wait"][0]
-        self._tracked, self._jumped = Rows(self, layout.tracked), Rows(self, layout.jumped)
+        self._tracked, self._jumped = RowGroup(self, layout.tracked), RowGroup(self, layout.jumped)
 
     def __contains__(self, name: str) -> bool:
         return name in self.layout.states or name in self.layout.held

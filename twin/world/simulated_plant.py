@@ -9,9 +9,9 @@ from twin.files.errors import InputError, RunError
 from twin.files.units import format_span
 from twin.plant.flows import LOWEST
 from twin.plant.sensors import Quality
-from twin.world.compiled_plant import Blueprint, Values
+from twin.world.compiled_plant import CompiledPlant, Values
 from twin.world.instruments import Instruments
-from twin.world.model_state import Process, Rows, Solver
+from twin.world.model_state import ModelState, RowGroup, Solver
 from twin.world.observation import Observation
 
 FAILURE = float(Quality.FAILURE)  # numpy is slow to take an enum
@@ -19,10 +19,10 @@ FAILURE = float(Quality.FAILURE)  # numpy is slow to take an enum
 log = logging.getLogger(__name__)
 
 
-class World:
+class SimulatedPlant:
     def __init__(
         self,
-        blueprint: Blueprint,
+        compiled: CompiledPlant,
         members: range = range(1),
         seed: int = 0,
         solver: Solver = "rodas",
@@ -30,15 +30,15 @@ class World:
         *,
         tolerant: bool = False,
     ) -> None:
-        self.blueprint, self.time = blueprint, 0.0
-        self.process = blueprint.start(len(members), solver, values or {}, is_plant=True, tolerant=tolerant)
-        self.ideal = not blueprint.plant.real_sensors
-        self._instruments = Instruments(list(blueprint.plant.sensors.values()), seed, members)
-        self._writes = Rows(self.process, blueprint.names["writes"])
-        self._offset = self.process["clock.offset"]
+        self.compiled, self.time = compiled, 0.0
+        self.state = compiled.start(len(members), solver, values or {}, is_plant=True, tolerant=tolerant)
+        self.ideal = not compiled.plant.real_sensors
+        self._instruments = Instruments(list(compiled.plant.sensors.values()), seed, members)
+        self._writes = RowGroup(self.state, compiled.names["writes"])
+        self._offset = self.state["clock.offset"]
 
     def read(self) -> Observation:
-        outputs = self.process.outputs
+        outputs = self.state.outputs
         failed = outputs["failed"]
         if self.ideal:
             readings, states, issued = (
@@ -55,29 +55,29 @@ class World:
     def write(self, values: Floats) -> None:
         """A row for each of the blueprint's "writes". NaN withdraws a request."""
         self._writes.put(values)
-        self.process.settle()
+        self.state.settle()
 
     def advance(self, span: float) -> None:
-        self.process.advance(span)
+        self.state.advance(span)
         self.time += span
 
     def check(self) -> None:
         """Raise if the run so far cannot be trusted. A tolerant world gives up those members instead."""
-        check_flows(self.blueprint, self.process)
-        if self.process.stepper.failed.all():
+        check_flows(self.compiled, self.state)
+        if self.state.stepper.failed.all():
             error = unsolved(f" up to {format_span(max(self.time, 0))}")
-            if changed := ", ".join(map(str, self.blueprint.plant.overrides)):
+            if changed := ", ".join(map(str, self.compiled.plant.overrides)):
                 error = RunError(f"{error} This run sets {changed}.")
-            if not self.process.tolerant:
+            if not self.state.tolerant:
                 raise error
-            if self.process.members == 1:  # of several, the time would be that of the last to fail
-                self.process.failures.setdefault(0, error)
+            if self.state.members == 1:  # of several, the time would be that of the last to fail
+                self.state.failures.setdefault(0, error)
 
     def warn(self) -> None:
         """Log the plant file's warnings whose condition has held since time zero, for any member."""
-        for name, caution in self.blueprint.plant.file.warnings.items():
-            if name not in self.blueprint.warned and (self.process[f"warned.{name}"] == 1).any():
-                self.blueprint.warned.add(name)
+        for name, caution in self.compiled.plant.file.warnings.items():
+            if name not in self.compiled.warned and (self.state[f"warned.{name}"] == 1).any():
+                self.compiled.warned.add(name)
                 log.warning("%s", caution.message)
 
 
@@ -88,17 +88,17 @@ def unsolved(when: str = "") -> RunError:
     )
 
 
-def check_flows(blueprint: Blueprint, process: Process) -> None:
-    for row in process.layout.tracked:
+def check_flows(compiled: CompiledPlant, state: ModelState) -> None:
+    for row in state.layout.tracked:
         if row.startswith(LOWEST):
-            for member in np.flatnonzero(process[row] < -1e-6):
-                error = _negative_flow(blueprint, row.removeprefix(LOWEST), process[row][member])
-                process.fail(np.arange(process.members) == member, error)
+            for member in np.flatnonzero(state[row] < -1e-6):
+                error = _negative_flow(compiled, row.removeprefix(LOWEST), state[row][member])
+                state.fail(np.arange(state.members) == member, error)
 
 
-def _negative_flow(blueprint: Blueprint, stream: str, flow: float) -> InputError:
+def _negative_flow(compiled: CompiledPlant, stream: str, flow: float) -> InputError:
     name, _, branch = stream.partition(".")
-    unit = blueprint.plant.file.units[name]
+    unit = compiled.plant.file.units[name]
     if branch != "out":
         return unit.error(("branches", branch), f"the flow of {stream} turns negative ({flow:.6g} m3/d).")
     branches = ", ".join(f"{name}.{key}" for key in unit.branches)

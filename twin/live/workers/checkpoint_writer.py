@@ -7,25 +7,25 @@ from pathlib import Path
 
 from twin.following import checkpoint
 from twin.live.journal import Journal
-from twin.live.running_twin import Station
+from twin.live.running_twin import RunningTwin
 
 
-class Saver:
+class CheckpointWriter:
     def __init__(self, folder: Path, journal: Journal) -> None:
         self._folder, self._journal = folder, journal
         self._thread, self._last = ThreadPoolExecutor(1), -math.inf
         self._saving: Future[None] | None = None
 
-    def offer(self, station: Station, *, urgent: bool) -> None:
+    def offer(self, running_twin: RunningTwin, *, urgent: bool) -> None:
         """Unless `urgent`, at most once a second."""
         if (urgent or time.monotonic() - self._last >= 1) and (not self._saving or self._saving.done()):
             self._last = time.monotonic()
-            self._saving = self._thread.submit(self._write, station.checkpoint())
+            self._saving = self._thread.submit(self._write, running_twin.checkpoint())
 
-    def close(self, station: Station) -> None:
+    def close(self, running_twin: RunningTwin) -> None:
         self._thread.shutdown()
         if self._saving:
-            self._write(station.checkpoint())
+            self._write(running_twin.checkpoint())
 
     def _write(self, state: checkpoint.Checkpoint) -> None:
         trouble = None

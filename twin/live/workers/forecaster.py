@@ -11,11 +11,11 @@ from typing import Any
 from twin.files.errors import InputError, RunError
 from twin.files.times import iso
 from twin.files.units import DAY
-from twin.following.live_model import Mirror
-from twin.forecasting.forecast import Answer, Oracle
+from twin.following.live_model import LiveModel
+from twin.forecasting.forecast import Answer, ForecastMaker
 from twin.forecasting.request import WhatIf, read_what_if
-from twin.runs.snapshot import Present
-from twin.world.compiled_plant import Blueprint
+from twin.runs.snapshot import Snapshot
+from twin.world.compiled_plant import CompiledPlant
 from twin.world.model_state import Solver
 
 QUEUE = 8  # what-ifs that wait or run
@@ -25,30 +25,30 @@ SHARE = 0.2  # of real time that the rolling forecast may take
 log = logging.getLogger(__name__)
 
 
-class Busy(RunError):
+class QueueFullError(RunError):
     """The queue is full."""
 
 
 class Forecaster:
     """`see` belongs to the thread that ticks. All else may be called from any."""
 
-    def __init__(self, blueprint: Blueprint, solver: Solver) -> None:
-        self._blueprint, self._block = blueprint, blueprint.plant.file.forecast
-        self._oracle = Oracle(blueprint, solver)
+    def __init__(self, compiled: CompiledPlant, solver: Solver) -> None:
+        self._compiled, self._block = compiled, compiled.plant.file.forecast
+        self._oracle = ForecastMaker(compiled, solver)
         self._worker = ThreadPoolExecutor(1, thread_name_prefix="forecast")
         self._places, self._closed = threading.Semaphore(QUEUE), False
-        self._now: tuple[Present, float] | None = None  # with the plant's clock
+        self._now: tuple[Snapshot, float] | None = None  # with the plant's clock
         self._rolled: tuple[Answer, float] | None = None  # with the model's time
         self._begun = self._rested = -math.inf  # on the model's clock, and on the real one
         self.problem: str | None = "no forecast has run yet" if self._block.horizon else "it is turned off"
 
-    def see(self, mirror: Mirror) -> None:
+    def see(self, live_model: LiveModel) -> None:
         """Call after each tick."""
-        present = mirror.present()
-        self._now = present, mirror.moment(present.time)
-        is_due = present.time - self._begun >= self._block.interval - 1e-6
+        snapshot = live_model.snapshot()
+        self._now = snapshot, live_model.moment(snapshot.time)
+        is_due = snapshot.time - self._begun >= self._block.interval - 1e-6
         if self._block.horizon and is_due and time.monotonic() >= self._rested:
-            self._begun, self._rested = present.time, math.inf
+            self._begun, self._rested = snapshot.time, math.inf
             self._worker.submit(self._roll)
 
     def rolling(self) -> Answer | None:
@@ -65,11 +65,11 @@ class Forecaster:
 
     def ask(self, data: Any) -> Future[Answer]:
         """Raises InputError for a bad question, and RunError if none can be taken now."""
-        question = read_what_if(data, self._blueprint)
+        question = read_what_if(data, self._compiled)
         if self._closed or not self._now:
             raise RunError("The twin has no present state: it has run no tick yet, or is stopping.")
         if not self._places.acquire(blocking=False):
-            raise Busy(f"{QUEUE} what-ifs are waiting, which is the limit. Ask again in a moment.")
+            raise QueueFullError(f"{QUEUE} what-ifs are waiting, which is the limit. Ask again in a moment.")
         answer = self._worker.submit(lambda: self._answer(question, compares=True)[0])
         answer.add_done_callback(lambda _: self._places.release())
         return answer
@@ -80,13 +80,13 @@ class Forecaster:
 
     def _answer(self, question: WhatIf, *, compares: bool) -> tuple[Answer, float]:
         assert self._now
-        (present, moment), zone = self._now, self._blueprint.plant.file.timezone
+        (snapshot, moment), zone = self._now, self._compiled.plant.file.timezone
         check = partial(self._check, time.monotonic() + PATIENCE)
         check()
         answer = self._oracle.answer(
-            present, question, lambda days: iso(moment + days * DAY, zone), check, compares=compares
+            snapshot, question, lambda days: iso(moment + days * DAY, zone), check, compares=compares
         )
-        return answer, present.time
+        return answer, snapshot.time
 
     def _check(self, deadline: float) -> None:
         if self._closed:
@@ -97,7 +97,7 @@ class Forecaster:
     def _roll(self) -> None:
         started = time.monotonic()
         try:
-            question = read_what_if({"for": f"{self._block.horizon} d"}, self._blueprint)
+            question = read_what_if({"for": f"{self._block.horizon} d"}, self._compiled)
             self._rolled, self.problem = self._answer(question, compares=False), None
         except Exception as error:  # nobody awaits this work, so an error would be lost
             if str(error) != self.problem and not self._closed:

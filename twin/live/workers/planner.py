@@ -9,7 +9,7 @@ from pathlib import Path
 from twin.files.atomic_write import write_whole
 from twin.files.errors import InputError
 from twin.files.times import iso
-from twin.following.live_model import Mirror
+from twin.following.live_model import LiveModel
 from twin.following.state import View, shown
 from twin.live.journal import Journal
 from twin.plant.schema.control import Mode
@@ -25,20 +25,26 @@ class Planner:
     """It does nothing in `monitor`, or for a plant with no scheduler. Its methods suit any thread."""
 
     def __init__(
-        self, mirror: Mirror, journal: Journal, mode: Mode, folder: Path, solver: Solver, seed: int
+        self, live_model: LiveModel, journal: Journal, mode: Mode, folder: Path, solver: Solver, seed: int
     ) -> None:
-        self._mirror, self._journal, self._path = mirror, journal, folder / PLAN_FILE
+        self._live_model, self._journal, self._path = live_model, journal, folder / PLAN_FILE
         self._worker, self._writer = ThreadPoolExecutor(1, "planner"), ThreadPoolExecutor(1, "plan-file")
         self._path.unlink(missing_ok=True)
-        if (block := mirror.plant.file.scheduler) and mode != "monitor":
+        if (block := live_model.plant.file.scheduler) and mode != "monitor":
             approval = block.approval and mode == "control"
-            mirror.schedule = Schedule(
-                mirror.loop, mirror.usual, solver, seed, self._worker.submit, self._tell, approval=approval
+            live_model.schedule = Schedule(
+                live_model.loop,
+                live_model.medians,
+                solver,
+                seed,
+                self._worker.submit,
+                self._tell,
+                approval=approval,
             )
 
     def state(self) -> View | None:
         """The newest plan. `in_force` is the one that the controllers use now, and may be the one before."""
-        if not (schedule := self._mirror.schedule):
+        if not (schedule := self._live_model.schedule):
             return None
         with schedule.lock:
             if not schedule.newest:
@@ -48,12 +54,12 @@ class Planner:
 
     def decide(self, plan_id: int, *, accept: bool, by: str) -> None:
         """Accept or reject a plan. Raises InputError unless it waits for that."""
-        if not (schedule := self._mirror.schedule):
+        if not (schedule := self._live_model.schedule):
             raise InputError("This service makes no plans.")
         schedule.decide(plan_id, accept=accept, by=by)
 
     def close(self) -> None:
-        if (schedule := self._mirror.schedule) and schedule.newest:
+        if (schedule := self._live_model.schedule) and schedule.newest:
             schedule.newest.given_up.set()
         self._worker.shutdown()
         self._writer.shutdown()
@@ -62,7 +68,7 @@ class Planner:
 
     def _tell(self, text: str, level: int) -> None:
         self._journal.event("plan", text, level)
-        if self._mirror.schedule and self._mirror.schedule.approval:
+        if self._live_model.schedule and self._live_model.schedule.approval:
             self._writer.submit(self._write)
 
     def _write(self) -> None:
@@ -72,13 +78,13 @@ class Planner:
             log.warning("The plan cannot be written for twin approve: %s.", error.strerror)
 
     def _view(self, plan: Plan) -> View:
-        plant, proposal = self._mirror.plant, plan.proposal
+        plant, proposal = self._live_model.plant, plan.proposal
         return {
             "id": plan.id,
             "status": plan.status,
             "cycle": plan.cycle,
-            "from": iso(self._mirror.moment(plan.begins), plant.file.timezone),
-            "until": iso(self._mirror.moment(plan.expires), plant.file.timezone),
+            "from": iso(self._live_model.moment(plan.begins), plant.file.timezone),
+            "until": iso(self._live_model.moment(plan.expires), plant.file.timezone),
             "text": plan.text,
             "values": {
                 name: {"value": shown(value, unit := plant.parameters[name].unit), "unit": unit.text}

@@ -8,7 +8,7 @@ from twin.files.expressions import constant
 from twin.files.fields import Formula, Name, Span, Time, UnitName
 from twin.files.schema import Block
 from twin.files.units import PLAIN
-from twin.plant.schema.tags import Address, Tag
+from twin.plant.schema.tags import Address, TagBlock
 
 Mode = Literal["monitor", "advise", "control"]
 Limits = tuple[Formula, Formula]
@@ -25,9 +25,9 @@ class ActuatorBlock(Block):
 
 
 class SetpointTags(Block):
-    request: Tag | None = None
-    active: Tag | None = None
-    measured: Tag | None = None  # a meter on what the actuator really gives
+    request: TagBlock | None = None
+    active: TagBlock | None = None
+    measured: TagBlock | None = None  # a meter on what the actuator really gives
 
 
 class Setpoint(ActuatorBlock):
@@ -49,12 +49,12 @@ class DosePlan(Block):
 
 
 class DoseTags(Block):
-    amount: Tag | None = None
-    start: Tag | None = None
-    duration: Tag | None = None
-    cycle: Tag | None = None
-    ack: Tag | None = None
-    delivered: Tag | None = None
+    amount: TagBlock | None = None
+    start: TagBlock | None = None
+    duration: TagBlock | None = None
+    cycle: TagBlock | None = None
+    ack: TagBlock | None = None
+    delivered: TagBlock | None = None
 
 
 class Dose(ActuatorBlock):
@@ -70,7 +70,7 @@ class Dose(ActuatorBlock):
 AnyActuator = Annotated[Setpoint | Dose, Field(discriminator="type")]
 
 
-class Pi(Block):
+class PiBlock(Block):
     deviation: Formula = Field(alias="error")
     gain: Formula
     Ti: Time
@@ -80,7 +80,7 @@ class Pi(Block):
 
 class Controller(Block):
     value: Formula | None = None
-    pi: Pi | None = None
+    pi: PiBlock | None = None
     unit: UnitName = PLAIN
     at: Name | None = None
     when: Formula | None = None

@@ -15,10 +15,10 @@ from twin.plant.schema.control import AnyActuator, Controller, FastLoop
 from twin.plant.schema.forecast import Forecasting
 from twin.plant.schema.optimize import Optimize
 from twin.plant.schema.patterns import Pattern
-from twin.plant.schema.report import Report, Trial
+from twin.plant.schema.report import ReportBlock, TrialBlock
 from twin.plant.schema.scheduler import Scheduler
 from twin.plant.schema.sensors import SensorBlock
-from twin.plant.schema.site import History, Http, OpcUa, TimeZone
+from twin.plant.schema.site import HistoryBlock, Http, OpcUa, TimeZone
 from twin.plant.schema.timers import Timer
 from twin.plant.schema.tracking import Tracking
 from twin.plant.schema.units import AnyUnit, Influent
@@ -69,7 +69,7 @@ class Event(Block):
         return time
 
 
-class Caution(Block):
+class WarningBlock(Block):
     when: Formula
     message: str = Field(min_length=1, max_length=500)
 
@@ -108,16 +108,16 @@ class PlantFile(Block):
     kpis: dict[Name, Kpi] = {}
     tracking: Tracking = Field(default_factory=Tracking)
     forecast: Forecasting = Field(default_factory=Forecasting)
-    warnings: dict[Name, Caution] = {}
+    warnings: dict[Name, WarningBlock] = {}
     truth: dict[Name, Formula] = {}
     events: list[Event] = []
     optimize: Optimize | None = None
     scheduler: Scheduler | None = None
-    report: Report = Field(default_factory=Report)
-    trial: Trial | None = None
+    report: ReportBlock = Field(default_factory=ReportBlock)
+    trial: TrialBlock | None = None
     alarms: dict[Name, LimitAlarm] = {}
     console: Console = Field(default_factory=Console)
     scenarios: dict[str, dict[str, Any]] = Field({}, max_length=200)
     opcua: OpcUa = Field(default_factory=OpcUa)
-    history: History = Field(default_factory=History)
+    history: HistoryBlock = Field(default_factory=HistoryBlock)
     http: Http = Field(default_factory=Http)

@@ -29,7 +29,7 @@ class Pipe(Block):
     length: Length
 
 
-class Growth(Block):
+class FilmGrowth(Block):
     """Solids grow in the layers, spread between them, and detach from a layer that is over capacity."""
 
     solids: Name = "TSS"  # a composite of the model
@@ -52,7 +52,7 @@ class Biofilm(Block):
     diffusivity: dict[Name, Diffusivity] = {}  # a plain 0 keeps a component out of the film
     diffusivity_factor: Ratio = constant(1)  # in the film, over that in water
     fixed: dict[Name, Formula] = {}
-    growth: Growth | None = None
+    growth: FilmGrowth | None = None
     initial: dict[Name, ByLayer] = {}
 
     @model_validator(mode="after")
@@ -64,6 +64,6 @@ class Biofilm(Block):
         return self
 
 
-class Pulse(Block):
+class TracerPulse(Block):
     at: Time = constant(0)
     adds: dict[Name, Formula] = Field(min_length=1)  # masses, mixed in at once

@@ -10,7 +10,7 @@ from twin.files.schema import Block
 MOST_MEMBERS = 256
 
 
-class Watched(Block):
+class ForecastLimitBlock(Block):
     signal: str  # or a KPI
     at_least: Formula | None = None
     at_most: Formula | None = None
@@ -28,7 +28,7 @@ class Forecasting(Block):
     interval: Span = Field(30 / 1440, gt=0)
     members: int = Field(64, ge=2, le=MOST_MEMBERS)
     longest: Span = Field(14.0, gt=0)  # horizon of a what-if
-    limits: dict[Name, Watched] = {}
+    limits: dict[Name, ForecastLimitBlock] = {}
 
     @model_validator(mode="after")
     def _is_within_reach(self) -> Self:

@@ -21,7 +21,7 @@ def _to_share(value: object) -> float:
 Probability = Annotated[float, BeforeValidator(_to_share), WithJsonSchema({"type": ["number", "string"]})]
 
 
-class Limit(Block):
+class KpiLimit(Block):
     at_least: Quantity | None = None
     at_most: Quantity | None = None
     probability: Probability = 1.0  # the share of the members that must keep it
@@ -33,7 +33,7 @@ class Limit(Block):
         return self
 
 
-class Table(Block):
+class CaseTable(Block):
     """The search is repeated for every combination of these values."""
 
     by: dict[str, Annotated[list[Quantity], Field(min_length=1)]] = Field(
@@ -56,14 +56,14 @@ class Optimize(Block):
     minimize: Name | None = None
     maximize: Name | None = None
     vary: dict[Name, tuple[Quantity, Quantity]] = Field(min_length=1, max_length=20)
-    limits: dict[Name, Limit] = {}  # on KPIs
+    limits: dict[Name, KpiLimit] = {}  # on KPIs
     span: Span | None = Field(None, alias="for", gt=0)  # of each run; without it, the steady state counts
     mean_from: Span | None = None
     members: int = Field(1, ge=1)
     baseline: dict[Name, Quantity] = {}  # where it differs from the scenario's own values
     candidates: int = Field(32, ge=4, le=4096)  # in each round
     rounds: int = Field(12, ge=1, le=200)  # at most
-    table: Table | None = None
+    table: CaseTable | None = None
     plot: list[Name] = Field([], max_length=6)  # KPIs: the first runs across, and each other has a panel
 
     @model_validator(mode="after")

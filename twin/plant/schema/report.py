@@ -17,7 +17,7 @@ class Stripping(Block):
     uncertainty: Quantity = Amount(0.2)  # of calibration and transfer, at about 95 %
 
 
-class Limit(Block):
+class ReportLimit(Block):
     at_least: Formula | None = None
     at_most: Formula | None = None
     during: list[Name] = []  # an SBR's phases; always unless given
@@ -29,15 +29,15 @@ class Limit(Block):
         return self
 
 
-class Report(Block):
+class ReportBlock(Block):
     n2o_emission: Name | None = None  # a signal; the one of this name unless given
     nitrogen_load: Name | None = None  # a signal; n_in unless given
     n2o_measured: Stripping | None = None
     energy: Name | None = None  # a KPI that is a total; energy_kwh unless given
-    limits: dict[Name, Limit] = {}  # by sensor
+    limits: dict[Name, ReportLimit] = {}  # by sensor
 
 
-class Trial(Block):
+class TrialBlock(Block):
     block: Span = Field(3.0, ge=1 / 24)
     wash_in: Span = 1.0  # left out at the start of each block
     start: str | None = None

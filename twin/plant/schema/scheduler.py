@@ -8,12 +8,12 @@ from twin.files.expressions import constant
 from twin.files.fields import Formula, Name, Quantity, Span, UnitName
 from twin.files.schema import Block
 from twin.files.units import PLAIN
-from twin.plant.schema.optimize import Limit, Probability
+from twin.plant.schema.optimize import KpiLimit, Probability
 
 MOST_RUNS = 4096  # side by side in one round
 
 
-class PlanLimit(Limit):
+class PlanLimit(KpiLimit):
     """On the KPI of its name, or on a `value` at the end of each period."""
 
     value: Formula | None = None

@@ -10,7 +10,7 @@ from twin.files.errors import suggest
 from twin.files.fields import Formula, Quantity, Span, UnitName
 from twin.files.library import bundled
 from twin.files.schema import Block
-from twin.plant.schema.tags import Tag
+from twin.plant.schema.tags import TagBlock
 
 
 @cache
@@ -47,7 +47,7 @@ class SensorBlock(Block):
     measures: Formula
     unit: UnitName
     preset: str | None = None
-    tag: Tag | None = None
+    tag: TagBlock | None = None
     drives: str | None = None  # a signal of the twin's model that takes this sensor's readings
     response_time: Span = 0.0  # to 90 % of a step
     response_order: int = Field(1, ge=1, le=8)

@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, Field, model_validator
 
-from connectors.history import Growth
+from connectors.history import GrowthLimits
 from twin.files.fields import Span
 from twin.files.schema import Block
 from twin.plant.schema.tags import Address
@@ -54,10 +54,10 @@ class InfluxDb(Login):
     bucket: str
 
 
-class History(Block):
+class HistoryBlock(Block):
     influxdb: InfluxDb | None = None
     keep: dict[Measurement, Annotated[Span, Field(ge=1)]] = {}  # what is not named stays for ever
-    spool_limit: int = Field(Growth.spool_limit, ge=1000)  # points that may wait for InfluxDB
+    spool_limit: int = Field(GrowthLimits.spool_limit, ge=1000)  # points that may wait for InfluxDB
 
     @model_validator(mode="after")
     def _keeps_only_its_own(self) -> Self:

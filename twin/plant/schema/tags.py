@@ -17,7 +17,7 @@ def _check_address(text: str) -> str:
 Address = Annotated[str, AfterValidator(_check_address)]
 
 
-class Tag(Block):
+class TagBlock(Block):
     """The quantity is `scale` × the PLC's number + `offset`, in `unit` or else in its owner's unit."""
 
     address: Address

@@ -18,7 +18,7 @@ class Unknown(Block):
     report_change: Quantity | None = None  # from its first value, which raises an event
 
 
-class Trust(Block):
+class SensorTrust(Block):
     """How far a sensor is believed."""
 
     assimilate: bool = True
@@ -30,7 +30,7 @@ class Trust(Block):
     estimate_within: Quantity | None = None  # control may run on an estimate whose deviation is below this
 
 
-class Lab(Block):
+class LabSignal(Block):
     noise: Quantity
 
 
@@ -38,8 +38,8 @@ class Tracking(Block):
     members: int = Field(64, ge=0, le=2000)  # 0 turns the filter off
     model_error: Quantity = Amount(0.05)
     estimate: dict[str, Unknown] | None = None  # unless given: every concentration and pattern
-    sensors: dict[Name, Trust] = {}
-    lab: dict[str, Lab] = {}  # signals for which a lab result can be entered
+    sensors: dict[Name, SensorTrust] = {}
+    lab: dict[str, LabSignal] = {}  # signals for which a lab result can be entered
     lab_within: Span = Field(1.0, gt=0, le=7)
     horizons: list[Span] = Field(
         [HOUR, 6 * HOUR, 24 * HOUR], max_length=8

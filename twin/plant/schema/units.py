@@ -21,7 +21,7 @@ from twin.files.fields import (
     to_expression,
 )
 from twin.files.schema import Block
-from twin.plant.schema.film import Biofilm, Pulse
+from twin.plant.schema.film import Biofilm, TracerPulse
 from twin.plant.schema.tags import Address
 
 _NUMBER_OR_TEXT = WithJsonSchema({"type": ["number", "string"]})
@@ -142,7 +142,7 @@ class Tank(Vessel):
     count: int = Field(1, ge=1, le=200)  # equal cells in series
     biofilm: Biofilm | None = None
     profiles: bool = False  # results show every cell and layer
-    pulses: list[Pulse] = []
+    pulses: list[TracerPulse] = []
 
 
 class Phase(Block):

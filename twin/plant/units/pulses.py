@@ -6,13 +6,13 @@ from controllers.logic import every
 from twin.files.units import parse_unit
 from twin.plant.graph import Graph, Switch, wait_for
 from twin.plant.loading import Plant
-from twin.plant.schema.film import Pulse
+from twin.plant.schema.film import TracerPulse
 from twin.plant.schema.units import Tank
 from twin.plant.water import require_components
 
 
 def add_pulses(graph: Graph, plant: Plant, cell: str, tank: Tank) -> None:
-    def mixed_in(pulse: Pulse, done: str) -> Switch:
+    def mixed_in(pulse: TracerPulse, done: str) -> Switch:
         updates = {done: 1}
         for part, mass in pulse.adds.items():
             is_molar = plant.model.file.components[part].unit.dimension == parse_unit("mol/m3").dimension

@@ -9,7 +9,7 @@ from twin.plant.loading import Plant
 from twin.plant.schema.units import Sbr
 from twin.plant.units.layers import LayeredBatch
 from twin.plant.units.outlets import add_outlets
-from twin.plant.units.sequence import Sequence
+from twin.plant.units.sequence import PhaseSequence
 from twin.plant.units.vessel import MixedVolume
 from twin.plant.water import describe_water
 
@@ -20,7 +20,7 @@ def add_sbr(graph: Graph, plant: Plant, name: str, block: Sbr) -> None:
         raise block.error("branches", 'an SBR has none. Send its decant "to" a junction and split it there.')
     if phases[0].draw or not any(phase.draw for phase in phases):
         raise block.error("phases", 'a phase other than the first needs "draw: true".')
-    sequence = Sequence(graph, name, block)
+    sequence = PhaseSequence(graph, name, block)
     layers = LayeredBatch(graph, plant, name, block, block.layers) if block.layers else None
 
     def own(part: str) -> Symbol:

@@ -38,7 +38,7 @@ def phase_index(sbr: tuple[str, Sbr] | None, phase: str, block: Block, key: str)
     return list(sbr[1].phases).index(phase)
 
 
-class Sequence:
+class PhaseSequence:
     def __init__(self, graph: Graph, name: str, block: Sbr) -> None:
         self._graph, self._name, self._block = graph, name, block
         step_table(block)

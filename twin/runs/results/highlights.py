@@ -1,21 +1,21 @@
 """The few signals, of a plant's hundreds, that a figure shows."""
 
 from twin.files.schema import expressions
-from twin.world.compiled_plant import Blueprint
+from twin.world.compiled_plant import CompiledPlant
 
 MOST = 15
 FEWEST_MAIN = 4
 
 
-def highlights(blueprint: Blueprint) -> dict[str, str]:
+def highlights(compiled: CompiledPlant) -> dict[str, str]:
     """Each signal → "sensor", "actuator", "loop" or "signal". No kind crowds the others out."""
-    file = blueprint.plant.file
-    shown = {*blueprint.names["signals"], *file.sensors}
+    file = compiled.plant.file
+    shown = {*compiled.names["signals"], *file.sensors}
     kinds = {
         "sensor": list(file.sensors),
         "actuator": list(file.actuators),
         "loop": list(file.loops),
-        "signal": _main_signals(blueprint),
+        "signal": _main_signals(compiled),
     }
     listed = [(kind, place, name) for kind, names in kinds.items() for place, name in enumerate(names)]
     listed = [item for item in listed if item[2] in shown]
@@ -23,10 +23,10 @@ def highlights(blueprint: Blueprint) -> dict[str, str]:
     return {item[2]: item[0] for item in listed if item in kept}
 
 
-def _main_signals(blueprint: Blueprint) -> list[str]:
+def _main_signals(compiled: CompiledPlant) -> list[str]:
     """The inflow, the plant's own signals, and the water that leaves, as far as KPIs and sensors ask."""
-    file, model = blueprint.plant.file, blueprint.plant.model.file
-    shown, parts = blueprint.names["signals"], [*model.components, *model.composites]
+    file, model = compiled.plant.file, compiled.plant.model.file
+    shown, parts = compiled.names["signals"], [*model.components, *model.composites]
     places = [unit for unit in file.units if any(f"{unit}.{part}" in shown for part in parts)]
     read = [name for formula in expressions([file.sensors, file.kpis]) for name in sorted(formula.names)]
     asked = [part for name in read if (part := name.rpartition(".")[2]) in parts]

@@ -14,7 +14,7 @@ BLOCK = CHUNK
 
 
 @dataclass(frozen=True)
-class Outcome:
+class MemberOutcomes:
     """`final`, `mean` and `kpis` hold a number for each member, in the units of a `Result`.
 
     A member that failed is NaN in all of them, and has its error in `failed`.
@@ -50,7 +50,7 @@ class Outcome:
         return sums
 
 
-def join(parts: Iterable[Outcome], members: int) -> Outcome:
+def join(parts: Iterable[MemberOutcomes], members: int) -> MemberOutcomes:
     """The outcome of all members, from those of consecutive ranges. It holds one part at a time."""
     whole, start = None, 0
     for part in parts:
@@ -77,15 +77,15 @@ def join(parts: Iterable[Outcome], members: int) -> Outcome:
     return whole
 
 
-def _blank(like: Outcome, members: int) -> Outcome:
+def _blank(like: MemberOutcomes, members: int) -> MemberOutcomes:
     final, mean, kpis = (
         {name: np.empty(members) for name in rows} for rows in (like.final, like.mean, like.kpis)
     )
     none = np.empty((0, len(final), 1))
-    return Outcome(final, mean, kpis, {}, {}, np.empty(0), none, none, np.empty((0, 0, members)), 0)
+    return MemberOutcomes(final, mean, kpis, {}, {}, np.empty(0), none, none, np.empty((0, 0, members)), 0)
 
 
-def _with_samples(whole: Outcome, like: Outcome, members: int) -> Outcome:
+def _with_samples(whole: MemberOutcomes, like: MemberOutcomes, members: int) -> MemberOutcomes:
     shape = (*like.sums.shape[:2], 1)
     return replace(
         whole,

@@ -11,29 +11,31 @@ from twin.runs.closed_loop import warn_of_guard
 from twin.runs.results.drivers import rank_drivers
 from twin.runs.results.highlights import highlights
 from twin.runs.results.negatives import warn_of_negatives
-from twin.runs.results.outcomes import Outcome
+from twin.runs.results.outcomes import MemberOutcomes
 from twin.runs.results.result import LEVELS, Result, ensemble_mean, finite, quantiles
-from twin.world.compiled_plant import Blueprint
+from twin.world.compiled_plant import CompiledPlant
 
 log = logging.getLogger(__name__)
 
 
-def summarise(blueprint: Blueprint, outcome: Outcome, drawn: Mapping[str, Floats] | None = None) -> Result:
+def summarise(
+    compiled: CompiledPlant, outcome: MemberOutcomes, drawn: Mapping[str, Floats] | None = None
+) -> Result:
     """`drawn` are the members' parameter values. If every member failed, the first one's error is raised."""
-    plant, several, drawn = blueprint.plant, outcome.members > 1, drawn or {}
+    plant, several, drawn = compiled.plant, outcome.members > 1, drawn or {}
     if len(outcome.failed) == outcome.members:
         raise outcome.failed[0]
     if outcome.failed:
-        _warn_of_failures(blueprint, outcome, drawn)
+        _warn_of_failures(compiled, outcome, drawn)
     warn_of_guard(outcome.altered)
     warn_of_negatives(plant, outcome.negative)
-    shown = highlights(blueprint)
+    shown = highlights(compiled)
     own_units = {name: plant.parameters[name].unit.outward(row) for name, row in drawn.items()}
     return Result(
         _means(outcome.final),
         _means(outcome.mean),
         _means(outcome.kpis),
-        {name: reporting_unit(blueprint.unit(name)).text for name in outcome.final},
+        {name: reporting_unit(compiled.unit(name)).text for name in outcome.final},
         {name: kpi.unit.text for name, kpi in plant.file.kpis.items()},
         outcome.times,
         outcome.series(),
@@ -62,15 +64,15 @@ def _quantiles(rows: Mapping[str, Floats]) -> dict[str, dict[str, float]]:
     return {name: own for name, row in zip(rows, levels, strict=True) if (own := finite(LEVELS, row))}
 
 
-def _bands(outcome: Outcome, names: list[str]) -> dict[str, Floats]:
+def _bands(outcome: MemberOutcomes, names: list[str]) -> dict[str, Floats]:
     return {
         name: np.vstack([outcome.trace_times, quantiles(outcome.traces[:, row])])
         for row, name in enumerate(names)
     }
 
 
-def _warn_of_failures(blueprint: Blueprint, outcome: Outcome, drawn: Mapping[str, Floats]) -> None:
-    first, parameters = min(outcome.failed), blueprint.plant.parameters
+def _warn_of_failures(compiled: CompiledPlant, outcome: MemberOutcomes, drawn: Mapping[str, Floats]) -> None:
+    first, parameters = min(outcome.failed), compiled.plant.parameters
     values = [
         f"{name} = {parameters[name].unit.outward(row[first]):.4g} {parameters[name].unit.text}".strip()
         for name, row in drawn.items()

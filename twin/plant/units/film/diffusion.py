@@ -13,15 +13,17 @@ from twin.kinetics.mixture import Mixture
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
 from twin.plant.schema.units import Tank
-from twin.plant.units.film.grid import Grid, lay_grid
-from twin.plant.units.film.roles import Role
+from twin.plant.units.film.grid import FilmGrid, lay_grid
+from twin.plant.units.film.roles import FilmRole
 from twin.plant.water import describe_water
 
 
 class Film:
     """Defines the names under `WATER.film`. The water must lose `WATER.film.uptake.COMPONENT`."""
 
-    def __init__(self, graph: Graph, plant: Plant, water: str, tank: Tank, roles: dict[str, Role]) -> None:
+    def __init__(
+        self, graph: Graph, plant: Plant, water: str, tank: Tank, roles: dict[str, FilmRole]
+    ) -> None:
         assert tank.biofilm
         self.graph, self.model, self.water, self.roles = graph, plant.model, water, roles
         self.tank, self.block = tank, tank.biofilm
@@ -47,7 +49,7 @@ class Film:
             graph.wrap(f"{water}.leak.{quantity}", partial(self._with_leak, quantity))
 
     @cached_property
-    def grid(self) -> Grid:
+    def grid(self) -> FilmGrid:
         return lay_grid(self.graph, self.block, self.tank.count)
 
     def _add_layer(self, at: int) -> None:
@@ -82,10 +84,10 @@ class Film:
     def _flow_into(self, at: int, part: str) -> Symbol:
         """The mass flow through the layer's face towards the water."""
         role, growth = self.roles[part], self.block.growth
-        if at == len(self.layers) or role not in (Role.DISSOLVED, Role.SOLID):
+        if at == len(self.layers) or role not in (FilmRole.DISSOLVED, FilmRole.SOLID):
             return 0
         drop = self._at(at - 1, part) - self._at(at, part)
-        if role is Role.DISSOLVED:
+        if role is FilmRole.DISSOLVED:
             return self.graph.value(self.block.diffusivity[part]) * self._opening(at) * drop
         assert growth
         if at == 0:
@@ -109,13 +111,13 @@ class Film:
 
     def _released(self, at: int, part: str) -> Symbol:
         """What a m³ of film gives to the water: detached solids, and what it makes but cannot hold."""
-        if self.roles[part] is Role.SOLID:
+        if self.roles[part] is FilmRole.SOLID:
             return self._detachment(at) * self._at(at, part)
         return 0 if self.roles[part].is_state else self._reaction(at, part)
 
     def _storage(self, part: str) -> Symbol:
         """The mass in a m³ of film for a unit of concentration."""
-        if self.model.file.components[part].particulate or self.roles[part] is Role.BOUND:
+        if self.model.file.components[part].particulate or self.roles[part] is FilmRole.BOUND:
             return 1
         adsorbed = self.block.adsorption.get(part)
         return self.graph.value(self.block.water_fraction) + (self.graph.value(adsorbed) if adsorbed else 0)

@@ -10,7 +10,7 @@ from twin.plant.schema.film import Biofilm
 
 
 @dataclass(frozen=True)
-class Grid:
+class FilmGrid:
     """Each list has an entry for each layer, from the water to the wall."""
 
     thicknesses: list[Symbol]
@@ -20,7 +20,7 @@ class Grid:
     openings: list[Symbol]  # that face's area over the distance to the centre before, or to the surface
 
 
-def lay_grid(graph: Graph, block: Biofilm, count: int) -> Grid:
+def lay_grid(graph: Graph, block: Biofilm, count: int) -> FilmGrid:
     """The grid in one of `count` tanks that share the film equally."""
     whole, grading = graph.value(block.thickness), graph.value(block.grading)
     weights = list(accumulate([1.0, *[grading] * (block.layers - 1)], lambda one, ratio: one * ratio))
@@ -40,4 +40,4 @@ def lay_grid(graph: Graph, block: Biofilm, count: int) -> Grid:
     volumes = [area_at(depth) * thickness for depth, thickness in zip(depths, thicknesses, strict=True)]
     gaps = [far - near for near, far in pairwise([0.0, *depths])]
     openings = [area / gap for area, gap in zip(areas, gaps, strict=True)]
-    return Grid(thicknesses, depths, volumes, areas, openings)
+    return FilmGrid(thicknesses, depths, volumes, areas, openings)

@@ -8,7 +8,7 @@ from twin.plant.schema.film import Biofilm
 from twin.plant.water import require_components, require_composite
 
 
-class Role(Enum):
+class FilmRole(Enum):
     ABSENT = auto()
     FIXED = auto()
     DISSOLVED = auto()
@@ -17,39 +17,39 @@ class Role(Enum):
 
     @property
     def is_state(self) -> bool:
-        return self not in (Role.ABSENT, Role.FIXED)
+        return self not in (FilmRole.ABSENT, FilmRole.FIXED)
 
 
-def assign_roles(plant: Plant, block: Biofilm) -> dict[str, Role]:
+def assign_roles(plant: Plant, block: Biofilm) -> dict[str, FilmRole]:
     for key in ("diffusivity", "adsorption", "fixed", "initial"):
         require_components(plant, block, key, getattr(block, key))
     roles = {part: _role(plant, block, part) for part in plant.model.file.components}
     for part, formula in block.diffusivity.items():
-        if formula.number != 0 and roles[part] is not Role.DISSOLVED:
+        if formula.number != 0 and roles[part] is not FilmRole.DISSOLVED:
             raise formula.error(f'{part} is a solid, is fixed or has "only_in", so it does not diffuse.')
     for part, formula in block.adsorption.items():
-        if roles[part] is not Role.DISSOLVED:
+        if roles[part] is not FilmRole.DISSOLVED:
             raise formula.error(f"{part} does not diffuse into the film, so it cannot be adsorbed.")
     for part, values in block.initial.items():
         if not roles[part].is_state:
-            state = "fixed" if roles[part] is Role.FIXED else "absent"
+            state = "fixed" if roles[part] is FilmRole.FIXED else "absent"
             raise block.error(("initial", part), f"{part} is {state} in this film.")
         if len(values) not in (1, block.layers):
             raise block.error(("initial", part), f"give one value, or one for each of {block.layers} layers.")
     return roles
 
 
-def _role(plant: Plant, block: Biofilm, part: str) -> Role:
+def _role(plant: Plant, block: Biofilm, part: str) -> FilmRole:
     component = plant.model.file.components[part]
     if part in block.fixed:
-        return Role.FIXED
+        return FilmRole.FIXED
     if component.only_in:
-        return Role.BOUND if component.only_in == "film" else Role.ABSENT
+        return FilmRole.BOUND if component.only_in == "film" else FilmRole.ABSENT
     if component.particulate:
-        return Role.SOLID if block.growth else Role.ABSENT
+        return FilmRole.SOLID if block.growth else FilmRole.ABSENT
     if part not in block.diffusivity:
         raise block.error("diffusivity", f"{part} needs one. Write 0 to keep it out of the film.")
-    return Role.ABSENT if block.diffusivity[part].number == 0 else Role.DISSOLVED
+    return FilmRole.ABSENT if block.diffusivity[part].number == 0 else FilmRole.DISSOLVED
 
 
 def require_possible(graph: Graph, plant: Plant, block: Biofilm) -> None:

@@ -6,10 +6,10 @@ from twin.files.expressions import Symbol
 from twin.files.units import Unit, parse_unit
 from twin.plant.graph import Graph
 from twin.plant.schema.units import Tank
-from twin.plant.units.film.roles import Role
+from twin.plant.units.film.roles import FilmRole
 
 
-def show_film(graph: Graph, name: str, tank: Tank, cells: list[str], roles: dict[str, Role]) -> None:
+def show_film(graph: Graph, name: str, tank: Tank, cells: list[str], roles: dict[str, FilmRole]) -> None:
     """Fluxes and the masses of what grows; with `profiles`, every layer too."""
     film = tank.biofilm
     assert film
@@ -22,9 +22,9 @@ def show_film(graph: Graph, name: str, tank: Tank, cells: list[str], roles: dict
         return parse_unit(("mol" if is_molar else "g") + what)
 
     for part, role in roles.items():
-        shown = role is Role.DISSOLVED
+        shown = role is FilmRole.DISSOLVED
         graph.define(f"{name}.film.flux.{part}", partial(flux, part), per(part, "/(m2 d)"), shown=shown)
-    growing = [part for part, role in roles.items() if role in (Role.SOLID, Role.BOUND)]
+    growing = [part for part, role in roles.items() if role in (FilmRole.SOLID, FilmRole.BOUND)]
     for part in growing + ([film.growth.solids] if film.growth else []):
         graph.units[f"{name}.film.mass.{part}"] = per(part, "")
         graph.signals.append(f"{name}.film.mass.{part}")
