@@ -12,7 +12,8 @@ from twin.engine.cpu import cores
 
 DEFAULT_INFLUENT = Path(__file__).resolve().parents[2] / "shared" / "data" / "bsm1-dry.csv"
 CONVERGED = 4.6117  # g N/m³: the effluent's ammonium over days 7 to 14, weighted by flow
-MEMBERS, PAIRS = 256, 5
+MEMBERS = 256
+PAIRS = 5
 EACH = f"each of {MEMBERS}"
 UNCERTAIN = {
     "mu_A": {"value": 0.5, "uniform": [0.45, 0.55]},

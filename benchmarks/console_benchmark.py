@@ -22,7 +22,8 @@ from twin.files.times import iso
 SPEED = 150  # a tick every 2 s
 MINUTES = 31 * 1440
 PEAK = 3000.0  # of one minute in each sensor's month, and above all else
-PAGES, SIEGE = 20, 60.0
+PAGES = 20
+SIEGE = 60.0
 VIEWS = ("overview", "trends", "overview", "control", "log")
 
 # From the click until the frame after the one that shows the month.
@@ -79,11 +80,14 @@ def figures() -> Iterator[Figure]:
 
 def _days() -> Iterator[list[Point]]:
     """A point a minute for every line that the SBR's trends show, with the fields that the service stores."""
-    sensors, draw = twin.load_plant(PLANT).file.sensors, random.Random(0)
+    sensors = twin.load_plant(PLANT).file.sensors
+    draw = random.Random(0)
     peaks = {name: draw.randrange(1440, MINUTES - 1440) for name in sensors}
-    first, points = int(time.time() // 60) - MINUTES, []
+    first = int(time.time() // 60) - MINUTES
+    points = []
     for minute in range(MINUTES):
-        at, wave = (first + minute) * 60_000, 50 + 40 * math.sin(minute / 76)
+        at = (first + minute) * 60_000
+        wave = 50 + 40 * math.sin(minute / 76)
         fields = {
             "quality": "good",
             "status": "Good",

@@ -19,7 +19,8 @@ def figures() -> Iterator[Figure]:
         wall, cpu = zip(*(_cost(url) for _ in range(5)), strict=True)
         yield Figure("24 h, 64 members, with baseline, by the clock", min(wall), "s", most=1)
         yield Figure("the service's CPU time for it", min(cpu), "s", most=1)
-        before, end = metrics(url), time.monotonic() + SIEGE
+        before = metrics(url)
+        end = time.monotonic() + SIEGE
         with ThreadPoolExecutor(CLIENTS) as clients:
             answers = sum(clients.map(_pester, [url] * CLIENTS, [end] * CLIENTS))
         grown = {name: value - before.get(name, 0) for name, value in metrics(url).items()}
@@ -36,7 +37,8 @@ def _ask(url: str) -> None:
 
 
 def _cost(url: str) -> tuple[float, float]:
-    cpu, wall = metrics(url)["process_cpu_seconds_total"], time.perf_counter()
+    cpu = metrics(url)["process_cpu_seconds_total"]
+    wall = time.perf_counter()
     _ask(url)
     return time.perf_counter() - wall, metrics(url)["process_cpu_seconds_total"] - cpu
 

@@ -58,7 +58,8 @@ def cost_of(work: Callable[[], object], repeats: int = 1) -> Cost:
     """The least of several tries, since other work on the machine can only add to a time."""
     costs = []
     for _ in range(repeats):
-        wall, cpu = time.perf_counter(), time.process_time()
+        wall = time.perf_counter()
+        cpu = time.process_time()
         work()
         costs.append(Cost(time.perf_counter() - wall, time.process_time() - cpu))
     return _least(costs)

@@ -15,7 +15,8 @@ HOUR = 1 / 24
 
 
 def figures() -> Iterator[Figure]:
-    sbr, kidney = _snapshot("sludge-liquor-sbr"), _snapshot("whitewater-kidney")
+    sbr = _snapshot("sludge-liquor-sbr")
+    kidney = _snapshot("whitewater-kidney")
     for name, snapshot, begins in (("SBR", sbr, None), ("kidney", kidney, kidney.time + HOUR)):
         last = propose(snapshot, begins).values
         with threads(1):

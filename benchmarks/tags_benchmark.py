@@ -8,7 +8,8 @@ from tempfile import TemporaryDirectory
 from benchmarks.measuring import Figure
 from benchmarks.serving import metrics, running
 
-TAGS, SECONDS = 2000, 60
+TAGS = 2000
+SECONDS = 60
 PLANT = """
 format: 1
 name: many-tags

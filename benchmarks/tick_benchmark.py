@@ -13,7 +13,8 @@ from twin.runs.warm_up import start_run
 from twin.world.compiled_plant import compile_plant
 
 TICKS = 288  # three cycles
-SPEED, PERIOD = 1500, 0.2  # seconds from tick to tick
+SPEED = 1500
+PERIOD = 0.2  # seconds from tick to tick
 # At a real plant's speed, a standing forecast has ended long before the next tick.
 SETTINGS = ("--set=tracking.members=64", "--set=forecast.interval=7d")
 
@@ -37,7 +38,8 @@ def figures() -> Iterator[Figure]:
 
 def _loop_times() -> list[float]:
     plant = twin.load_plant(PLANT, ["mismatch"], {"tracking.members": 64})
-    closed_loop, times = ClosedLoop(compile_plant(plant)), []
+    closed_loop = ClosedLoop(compile_plant(plant))
+    times = []
     start_run(closed_loop)
     for _ in range(TICKS):
         times.append(1000 * cost_of(closed_loop.tick).cpu)

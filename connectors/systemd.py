@@ -28,7 +28,8 @@ def supervised(is_alive: Callable[[], bool]) -> Iterator[None]:
 
 
 def _watchdog_seconds() -> float:
-    microseconds, own = os.environ.get("WATCHDOG_USEC", ""), str(os.getpid())
+    microseconds = os.environ.get("WATCHDOG_USEC", "")
+    own = str(os.getpid())
     is_ours = os.environ.get("WATCHDOG_PID", own) == own
     return int(microseconds) / 1e6 if microseconds.isdecimal() and is_ours else 0
 

@@ -40,7 +40,8 @@ class Webhook:
         self._closing.set()
 
     def _run(self) -> None:
-        opener, was_down = urllib.request.build_opener(_NoRedirect), False
+        opener = urllib.request.build_opener(_NoRedirect)
+        was_down = False
         while (body := self._waiting.get()) is not None:
             request = urllib.request.Request(self._url, body, {"Content-Type": "application/json"})
             for attempt in range(TRIES):

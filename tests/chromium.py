@@ -7,7 +7,8 @@ from urllib.parse import urlsplit
 from tests.needs import ROOT
 
 FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
-DESKTOP, TABLET = {"width": 1440, "height": 900}, {"width": 768, "height": 1024}
+DESKTOP = {"width": 1440, "height": 900}
+TABLET = {"width": 768, "height": 1024}
 
 
 def find_chromium():
@@ -29,7 +30,8 @@ class Watch:
     """What a page has logged as an error, and the hosts that it has asked."""
 
     def __init__(self, page):
-        self.errors, self.hosts = [], set()
+        self.errors = []
+        self.hosts = set()
         page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
         page.on("pageerror", lambda error: self.errors.append(str(error)))
         page.on("request", lambda request: self.hosts.add(urlsplit(request.url).netloc))

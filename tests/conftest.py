@@ -13,7 +13,8 @@ def pytest_configure(config):
     """One fresh kernel cache for the run. Workers and child processes inherit it."""
     if hasattr(config, "workerinput") and "TWIN_CACHE_DIR" in os.environ:
         return
-    folder, patch = tempfile.mkdtemp(prefix="twin-cache-"), pytest.MonkeyPatch()
+    folder = tempfile.mkdtemp(prefix="twin-cache-")
+    patch = pytest.MonkeyPatch()
     patch.setenv("TWIN_CACHE_DIR", folder)
     config.add_cleanup(patch.undo)
     config.add_cleanup(lambda: shutil.rmtree(folder, ignore_errors=True))

@@ -149,7 +149,8 @@ class Site:
     """Starts processes in one folder, and ends them with the test."""
 
     def __init__(self, folder, stack):
-        self.folder, self._stack = folder, stack
+        self.folder = folder
+        self._stack = stack
 
     def start(self, *arguments, env=None):
         twin = Twin(self.folder, *arguments, env=env)

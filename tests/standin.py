@@ -67,7 +67,8 @@ class StandIn:
 
     def stop(self):
         """End the process. Its log and keys stay until `close`."""
-        process, self._process = self._process, None
+        process = self._process
+        self._process = None
         if process is None:
             return
         process.terminate()
@@ -85,7 +86,9 @@ class StandIn:
         shutil.rmtree(self.folder, ignore_errors=True)
 
     def _start(self, options):
-        self._options, self._ended, since = options, False, len(self._log)
+        self._options = options
+        self._ended = False
+        since = len(self._log)
         arguments = ["node", SCRIPT, "--pki", self.pki, "--port", self.port, *options]
         with (self.folder / "stderr").open("w") as stderr:
             self._process = subprocess.Popen(
@@ -99,7 +102,9 @@ class StandIn:
         self._reader = threading.Thread(target=self._drain, args=[self._process.stdout], daemon=True)
         self._reader.start()
         ready = self._await(lambda event: event["event"] == "ready", since, "ready")
-        self.endpoint, self.namespace, self.pid = ready["endpoint"], ready["uri"], ready["pid"]
+        self.endpoint = ready["endpoint"]
+        self.namespace = ready["uri"]
+        self.pid = ready["pid"]
         self.certificate = Path(ready["certificate"])
         self.port = int(self.endpoint.rpartition(":")[2])
 

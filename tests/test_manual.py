@@ -59,7 +59,8 @@ def test_every_command_is_in_the_manual_with_flags_that_exist():
 def live(tmp_path_factory):
     """What stands in for the manual's two addresses, each started when first asked for."""
     with ExitStack() as stack:
-        site, started = Site(tmp_path_factory.mktemp("manual"), stack), {}
+        site = Site(tmp_path_factory.mktemp("manual"), stack)
+        started = {}
 
         def address(found):
             if found[0] not in started and found[0].startswith("http"):
@@ -91,7 +92,8 @@ def provide(text, folder, run_twin, live):
         bottle.to_pandas()[["outlet.NO3", "outlet.SS"]].to_csv("bottle.csv")
     if "recording.csv" in text:
         with shared_data("boulder-ammonia.csv").open() as file:
-            header, rows = next(file), (row for row in file if row.lstrip('"') >= "2019-02-12")
+            header = next(file)
+            rows = (row for row in file if row.lstrip('"') >= "2019-02-12")
             (folder / "recording.csv").write_text(header + "".join(islice(rows, 1500)))
     (folder / "lab.csv").write_text("Datum;NH4 (mg/l)\n01/02/2024;1,5\n01/03/2024;2,5\n")
 

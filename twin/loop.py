@@ -29,14 +29,17 @@ class Loop:
         solver: Solver = "rodas",
         seed: int = 0,
     ) -> None:
-        self.compiled, self.model, self.follower = compiled, model, follower
+        self.compiled = compiled
+        self.model = model
+        self.follower = follower
         self.tracker = make_tracker(compiled, model, seed, solver) if follower else None
         self.control = control = ModelState(compiled.control, model.members, solver)
         control.begin()
         self.decided = control.outputs
         self.screen = Screen(list(compiled.plant.sensors.values()), model.members)
         self.last_time: float | None = None
-        sensors, names = compiled.plant.sensors, compiled.names
+        sensors = compiled.plant.sensors
+        names = compiled.names
         self._readings, self._held, self._plc, self._inputs = (
             RowGroup(control, [f"{prefix}.{name}" for name in group])
             for prefix, group in (
@@ -50,15 +53,14 @@ class Loop:
         # Only a model that follows is the twin's own: the simulated plant must not take on what was learned.
         learned = learned_rows(compiled.plant) if follower else []
         self._lessons = [(model[row], control[row]) for row in learned]
-        self._dt, self._interrupted, self._offset = (
-            control["dt"],
-            control["interrupted"],
-            model["clock.offset"],
-        )
+        self._dt = control["dt"]
+        self._interrupted = control["interrupted"]
+        self._offset = model["clock.offset"]
 
     def tick(self, seen: Observation) -> Floats:
         """The values to write now: a row for each of the blueprint's "writes", NaN where there is none."""
-        tick, screen = self.compiled.plant.file.tick, self.screen
+        tick = self.compiled.plant.file.tick
+        screen = self.screen
         elapsed = tick if self.last_time is None else max(seen.time - self.last_time, 0)
         self.last_time = seen.time
         screen.update(seen, seen.time + self._offset.item(0), elapsed)

@@ -5,7 +5,8 @@ import work
 from bsm2_python.bsm1_ol import BSM1OL
 
 PER_DAY = 1440
-AMMONIUM, FLOW = 9, 14  # places in its streams
+AMMONIUM = 9  # its place in a stream
+FLOW = 14
 
 
 def plant_fed_with(times, rows, step):
@@ -22,7 +23,8 @@ def run():
     for tank in range(1, 6):
         getattr(plant, f"reactor{tank}").y0 = getattr(steady, f"reactor{tank}").y0.copy()
     plant.settler.ys0 = steady.settler.ys0.copy()
-    plant.ys_out, plant.y_out5_r = steady.ys_out.copy(), steady.y_out5_r.copy()
+    plant.ys_out = steady.ys_out.copy()
+    plant.y_out5_r = steady.y_out5_r.copy()
     for step in range(14 * PER_DAY):
         plant.step(step)
     effluent = plant.ys_eff_all[14 : 14 * PER_DAY : 15]

@@ -19,6 +19,7 @@ def report(run):
     run()
     whole = time.process_time()
     ammonium, flow = run()
-    warm, week = time.process_time() - whole, slice(-673, -1)
+    warm = time.process_time() - whole
+    week = slice(-673, -1)
     mean = float(np.average(ammonium[week], weights=flow[week]))
     print(json.dumps({"whole": whole, "warm": warm, "ammonium": mean}))

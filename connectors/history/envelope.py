@@ -44,7 +44,8 @@ def merged(buckets: Iterable[Bucket]) -> list[Bucket]:
 
 def bucket_of(point: Point, step_ms: int) -> Bucket:
     value = None if math.isnan(point.value) else point.value
-    sd, quality = point.fields.get("sd"), point.fields.get("quality", SOUND[0])
+    sd = point.fields.get("sd")
+    quality = point.fields.get("quality", SOUND[0])
     return Bucket(
         point.time_ms // step_ms * step_ms,
         value,

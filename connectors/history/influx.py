@@ -85,9 +85,11 @@ class Influx:
         except ApiException as error:
             if error.status:
                 return error.status, error.body or b""
-            cause, hint = error.reason, "Check the URL, and that this machine trusts the certificate."
+            cause = error.reason
+            hint = "Check the URL, and that this machine trusts the certificate."
         except Exception as error:  # The client lets through whatever urllib3, http and ssl raise.
-            cause, hint = _root_cause(error), "Check the URL, and that the server is running."
+            cause = _root_cause(error)
+            hint = "Check the URL, and that the server is running."
         raise HistoryError(self._message(f"cannot be reached ({self._redact(cause)})", hint))
 
     def _fault(self, status: int, body: bytes) -> HistoryError:

@@ -112,7 +112,8 @@ class _Measurement:
 
     def _complete_instant(self, points: list[Point]) -> list[Point]:
         """Rows of one time have no fixed order, so the rest are found by name and not by offset."""
-        time_ms, cut = points[0].time_ms, True
+        time_ms = points[0].time_ms
+        cut = True
         found = {point.signal: point for point in points}
         while cut:
             others = "".join(f' AND "signal" != {_literal(signal)}' for signal in found)

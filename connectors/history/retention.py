@@ -11,7 +11,8 @@ class Retention:
     """Only days with a record count towards a point's age, so a clock that jumps by years costs one day."""
 
     def __init__(self, plant: str, keep_days: Mapping[str, int]) -> None:
-        self._plant, self._keep_days = plant, keep_days
+        self._plant = plant
+        self._keep_days = keep_days
         self._today: int | None = None
         self._expired: list[tuple[int, int]] = []  # a series, and the time before which its points go
 
@@ -19,7 +20,8 @@ class Retention:
         today = now_ms // DAY_MS
         # A sample that arrives late must not look like a new day.
         if self._keep_days and (self._today is None or not self._today - 7 <= today <= self._today):
-            self._expired, self._today = self._find_expired(db, today), today
+            self._expired = self._find_expired(db, today)
+            self._today = today
         budget = ROWS_AT_ONCE
         while self._expired and budget:
             series, before_ms = self._expired[-1]

@@ -47,7 +47,8 @@ def _open(path: Path) -> sqlite3.Connection:
     """A torn spool must not keep an unattended service down. It is kept, and what can be read is sent."""
     with suppress(Damaged):
         return open_for_writing(path, FORMAT)
-    kept, saved = path.with_name(f"spool-{time.time_ns()}.damaged"), []
+    kept = path.with_name(f"spool-{time.time_ns()}.damaged")
+    saved = []
     with faults_of(path):
         for suffix in ("-wal", "-shm", ""):
             with suppress(FileNotFoundError):
@@ -69,7 +70,8 @@ class Spool:
 
     def __init__(self, folder: Path, plant: str, limit: int) -> None:
         self._path = folder / FILE
-        self._plant, self.limit = plant, limit
+        self._plant = plant
+        self.limit = limit
         self._lock = threading.Lock()
         self._connection = _open(self._path)
         with faults_of(self._path):

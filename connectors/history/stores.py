@@ -45,7 +45,9 @@ class History:
     """A service's open history. Every method may be called from any thread."""
 
     def __init__(self, folder: Path, plant: str, influx: InfluxSettings | None, growth: GrowthLimits) -> None:
-        self._folder, self._plant, self._influx = folder.absolute(), valid_text(plant), influx
+        self._folder = folder.absolute()
+        self._plant = valid_text(plant)
+        self._influx = influx
         self._sender = _start_sender(self._folder, self._plant, influx, growth) if influx else None
         self._file = (
             self._sender.spool if self._sender else Archive(self._folder, self._plant, growth.keep_days)
@@ -58,11 +60,15 @@ class History:
 
     def status(self) -> HistoryStatus:
         # Memory is counted before the spool, so a point on its way between them is not missed.
-        writer, pending, free = self._writer, self._writer.pending, _free_bytes(self._folder)
+        writer = self._writer
+        pending = self._writer.pending
+        free = _free_bytes(self._folder)
         if self._sender is None:
             return HistoryStatus("sqlite", pending, 0, writer.dropped, writer.problem.text, 0.0, free)
-        spool, problem = self._sender.spool, writer.problem.text or self._sender.problem.text
-        depth, share = pending + spool.depth, spool.depth / spool.limit
+        spool = self._sender.spool
+        problem = writer.problem.text or self._sender.problem.text
+        depth = pending + spool.depth
+        share = spool.depth / spool.limit
         return HistoryStatus("influxdb", depth, spool.refused, writer.dropped, problem, share, free)
 
     def read(
@@ -147,7 +153,8 @@ def check_influx(settings: InfluxSettings, plant: str) -> None:
     from .influxql import read_influx
     from .line_protocol import to_line
 
-    plant, now_ms = valid_text(plant), int(time.time() * 1000)
+    plant = valid_text(plant)
+    now_ms = int(time.time() * 1000)
     with closing(Influx(settings)) as server:
         server.write([to_line(plant, Point("event", "check", now_ms, 1.0, {"message": "connection check"}))])
         list(read_influx(server, select(plant, now_ms, now_ms + 1, "event", ["check"])))

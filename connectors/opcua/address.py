@@ -53,10 +53,12 @@ def _parse(text: str) -> Address:
         raise ValueError("it holds a line break or another control character")
     index = None
     if element := _ELEMENT.fullmatch(text):
-        text, index = element[1], int(element[2])
+        text = element[1]
+        index = int(element[2])
     namespace = None
     if prefixed := _NAMESPACE.fullmatch(text):
-        namespace, text = _namespace(prefixed[1], prefixed[2]), prefixed[3] or ""
+        namespace = _namespace(prefixed[1], prefixed[2])
+        text = prefixed[3] or ""
     if typed := _IDENTIFIER.fullmatch(text):
         return Address(_identifier(typed[1], typed[2]), namespace, index)
     if prefixed or _MISTYPED_PREFIX.match(text):

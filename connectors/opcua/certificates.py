@@ -78,7 +78,8 @@ def ensure_client_certificate(folder: Path) -> tuple[Path, Path]:
 
     An existing certificate is never replaced, since a PLC may have been told to trust it.
     """
-    certificate, key = folder / "client-certificate.der", folder / "client-key.pem"
+    certificate = folder / "client-certificate.der"
+    key = folder / "client-key.pem"
     try:
         if certificate.exists() and not key.exists():
             raise LinkError(f"{key} is missing; restore it, or delete {certificate} too", permanent=True)
@@ -174,7 +175,8 @@ def _load_key(path: Path) -> rsa.RSAPrivateKey:
 
 
 def _expiry_warning(whose: str, certificate: x509.Certificate) -> str | None:
-    end, now = certificate.not_valid_after_utc, datetime.now(UTC)
+    end = certificate.not_valid_after_utc
+    now = datetime.now(UTC)
     if end - now > _NOTICE:
         return None
     verb = "expired" if end < now else "expires"

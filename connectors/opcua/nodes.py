@@ -7,7 +7,8 @@ from asyncua.ua.attribute_ids import AttributeIds
 
 from connectors.opcua.address import Identifier
 
-READ, WRITE = 0b01, 0b10
+READ = 0b01
+WRITE = 0b10
 
 
 def node_id(identifier: Identifier, namespace: int) -> ua.NodeId:

@@ -47,7 +47,9 @@ class TagServer:
         namespace_uri: str = f"urn:{APPLICATION_NAME}:emulator",
         tags: Mapping[str, ServedTag] = MappingProxyType({}),
     ) -> None:
-        self._host, self._port, self._tags = host, port, dict(tags)
+        self._host = host
+        self._port = port
+        self._tags = dict(tags)
         self._addresses = parse_addresses({name: tag.address for name, tag in tags.items()})
         self._namespace_uri = namespace_uri
         self._server: Server | None = None
@@ -91,10 +93,8 @@ class TagServer:
     def on_write(self, tell: Callable[[str, float], None]) -> None:
         """Once started: `tell` gets the name and the value of each tag that a client writes to."""
         assert self._server
-        space, names = (
-            self._server.iserver.aspace,
-            {id(slot.store): name for name, slot in self._slots.items()},
-        )
+        space = self._server.iserver.aspace
+        names = {id(slot.store): name for name, slot in self._slots.items()}
 
         def written(event: Any, _: Any) -> None:
             for item in event.request_params.NodesToWrite:
@@ -110,7 +110,8 @@ class TagServer:
         return math.nan if value is None else decode(content(value))
 
     async def stop(self) -> None:
-        server, self._server = self._server, None
+        server = self._server
+        self._server = None
         if server is not None:
             with suppress(Exception):
                 await server.stop()
@@ -182,9 +183,11 @@ async def _add_variable(server: Server, node: ua.NodeId, tags: Mapping[str, Serv
 def _data_value(
     kind: ua.VariantType, value: float, status: str, source: float | None, now: float
 ) -> ua.DataValue:
-    value, code = float(value), _status_code(status)
+    value = float(value)
+    code = _status_code(status)
     if misfit(value, kind) and (math.isfinite(value) or kind not in _REAL):
-        value, code = 0.0, code if code.is_bad() else _status_code("BadOutOfRange")
+        value = 0.0
+        code = code if code.is_bad() else _status_code("BadOutOfRange")
     stamp = None if source is None or misfit(source, ua.VariantType.DateTime) else moment(source)
     return ua.DataValue(ua.Variant(encode(value, kind), kind), code, cast(Any, stamp), cast(Any, moment(now)))
 

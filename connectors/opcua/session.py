@@ -130,7 +130,9 @@ class Session:
             raise await self._why_not(error) from error
 
     async def _identify(self) -> None:
-        client, settings, credentials = self._client, self.settings, self.credentials
+        client = self._client
+        settings = self.settings
+        credentials = self.credentials
         client.name = client.description = APPLICATION_NAME
         client.application_uri = client.product_uri = f"urn:{APPLICATION_NAME}"
         client.session_timeout = _SESSION_TIMEOUT_MS
@@ -150,7 +152,9 @@ class Session:
 
     async def _why_not(self, error: Exception) -> LinkError:
         """A failed handshake says little, so ask the server what it would have accepted."""
-        url, credentials, timeout = self.url, self.credentials, self.settings.timeout
+        url = self.url
+        credentials = self.credentials
+        timeout = self.settings.timeout
         plain = diagnosis.explain(error, url, timeout)
         if diagnosis.is_unreachable(error) or (isinstance(error, TimeoutError) and credentials is None):
             return plain

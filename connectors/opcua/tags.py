@@ -33,7 +33,8 @@ class ResolvedTag:
 
 
 def parse_addresses(texts: Mapping[str, str]) -> dict[str, Address]:
-    addresses, problems = {}, {}
+    addresses = {}
+    problems = {}
     for name, text in texts.items():
         try:
             addresses[name] = parse_address(text)
@@ -149,7 +150,8 @@ async def _known_nodes(session: Session) -> dict[str, ua.NodeId]:
     with suppress(LinkError, TimeoutError):
         async with deadline(_SUGGESTION_SECONDS):
             async for found in walk(session, _SUGGESTION_POOL):
-                name, uri = found.node.Identifier, session.namespaces[found.node.NamespaceIndex]
+                name = found.node.Identifier
+                uri = session.namespaces[found.node.NamespaceIndex]
                 if isinstance(name, str) and (
                     name.casefold() not in known or uri == session.settings.namespace
                 ):

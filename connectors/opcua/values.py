@@ -69,7 +69,8 @@ def decode(raw: object) -> float:
 
 def to_sample(value: ua.DataValue, position: int | None, received: float) -> Sample:
     """`position` picks the element when the answer is an array."""
-    raw, code = content(value), status_of(value)
+    raw = content(value)
+    code = status_of(value)
     if position is not None:
         raw = raw[position] if isinstance(raw, list | bytes) and position < len(raw) else None
     status: Status = "good" if code.is_good() else "uncertain" if code.is_uncertain() else "bad"

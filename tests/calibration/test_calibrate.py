@@ -49,7 +49,8 @@ def tank(tmp_path, monkeypatch):
     "start", [[], pytest.param(["--set", "V=0.4", "--set", "L=0.003"], marks=pytest.mark.slow)]
 )
 def test_the_lithium_pulse_gives_the_filters_volume_and_film(run_twin, tmp_path, start):
-    out, file = tmp_path / "fitted.yaml", shared_data("wik-lithium-pulse.csv")
+    out = tmp_path / "fitted.yaml"
+    file = shared_data("wik-lithium-pulse.csv")
     ran = run_twin(
         "calibrate",
         "trickling-filter",
@@ -94,7 +95,8 @@ def test_the_copy_loads_from_its_own_folder_with_comments_and_overrides(run_twin
     (tmp_path / "fits").mkdir()
     ran = run_twin(*tank, "--fit", "V", "--set", "Q=100", "--set", "tick=5 min", "--out", "fits/new.yaml")
     assert ran.status == 0, ran.err
-    plain, step = twin.load_plant("fits/new.yaml"), twin.load_plant("fits/new.yaml", ["step"])
+    plain = twin.load_plant("fits/new.yaml")
+    step = twin.load_plant("fits/new.yaml", ["step"])
     for plant in (plain, step):
         assert plant.parameters["V"].value == pytest.approx(160, rel=1e-3)
         assert plant.parameters["V"].block.mark == "fitted"

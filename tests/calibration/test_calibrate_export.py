@@ -93,7 +93,8 @@ def test_an_sbr_recovers_its_truth_from_the_sensors_of_its_export(plant, site, r
 
 
 def test_an_export_plays_back_as_the_history_does(plant, site):
-    exported, stored = played(plant, "export.csv"), played(plant, folder=site)
+    exported = played(plant, "export.csv")
+    stored = played(plant, folder=site)
     assert [frame.time for frame in exported] == [frame.time for frame in stored]
     for key in (STEP, CYCLE, "ethanol.delivered", "no3", "q"):
         own, other = ([frame.values[key] for frame in each] for each in (exported, stored))
@@ -134,7 +135,8 @@ def test_a_warm_start_gives_the_steady_state_of_a_cold_one_in_far_fewer_days(pla
     compiled = compile_plant(model_alone(plant))
 
     def settled(starts, *rates):
-        values, days = {"mu_A": np.array(rates)}, []
+        values = {"mu_A": np.array(rates)}
+        days = []
         closed_loop = ClosedLoop(compiled, range(len(rates)), 0, "rodas", values, tolerant=True)
         run, closed_loop.run = closed_loop.run, lambda span: (days.append(span), run(span))
         starts.settle(closed_loop, values)
@@ -142,7 +144,8 @@ def test_a_warm_start_gives_the_steady_state_of_a_cold_one_in_far_fewer_days(pla
 
     starts = SteadyStarts()
     settled(starts, 0.5)
-    (warm, few), (cold, many) = settled(starts, 0.35, 0.9), settled(SteadyStarts(), 0.35, 0.9)
+    (warm, few) = settled(starts, 0.35, 0.9)
+    (cold, many) = settled(SteadyStarts(), 0.35, 0.9)
     for name in ("sbr.X_BA", "sbr.X_BH", "sbr.X_I", "sbr.S_NO"):
         assert warm.simulated.state[name] == pytest.approx(cold.simulated.state[name], rel=1e-3)
     assert few < many / 3

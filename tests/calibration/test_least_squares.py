@@ -41,7 +41,9 @@ NOISES = {
 
 def coverage(kind, repeats):
     """The share of intervals that hold the truth: ours, and those that take the noise to be white."""
-    rng, ours, plain = np.random.default_rng(1), [], []
+    rng = np.random.default_rng(1)
+    ours = []
+    plain = []
     for _ in range(repeats):
         noise = NOISES[kind](rng)
         rows = np.arange(len(noise))

@@ -5,7 +5,8 @@ from matplotlib.figure import Figure
 @pytest.fixture
 def drawn(run_twin, tmp_path, monkeypatch):
     """Runs a command with --plot, and returns the figure's panels by their titles."""
-    figures, save = [], Figure.savefig
+    figures = []
+    save = Figure.savefig
     monkeypatch.setattr(Figure, "savefig", lambda self, *a, **k: (figures.append(self), save(self, *a, **k)))
 
     def run(*arguments):

@@ -141,7 +141,8 @@ def mock():
             pass
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as it:
-        it.logins, it.answer = [], (204, b"")
+        it.logins = []
+        it.answer = (204, b"")
         it.settings = InfluxSettings(f"http://127.0.0.1:{it.server_port}", "twin", password="the-token\n")
         threading.Thread(target=it.serve_forever, args=[0.01]).start()
         yield it
@@ -313,7 +314,8 @@ def overwrite_last_page(path):
 
 
 def test_a_torn_spool_is_kept_and_gives_up_what_can_be_read(start, nowhere, tmp_path, caplog):
-    history, spool = start(nowhere), tmp_path / "spool.sqlite"
+    history = start(nowhere)
+    spool = tmp_path / "spool.sqlite"
     history.record(Point("reading", "nh4", T0 + number, 1.5) for number in range(2000))
     history.close(5)
     spool.write_bytes(torn := spool.read_bytes()[:60_000])
@@ -492,7 +494,8 @@ def test_empty_years_cost_no_queries(start, influx, monkeypatch):
     points = [Point("kpi", "n2o", time_ms, 1.0) for time_ms in (-DAY, T0 - 4000 * DAY, T0)]
     history = start(influx)
     store(history, points)
-    queries, query = [], Influx.query
+    queries = []
+    query = Influx.query
     monkeypatch.setattr(Influx, "query", lambda self, text: queries.append(text) or query(self, text))
     assert list(history.read(None, None, "kpi")) == points
     assert len(queries) == 7

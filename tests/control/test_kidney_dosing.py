@@ -29,7 +29,8 @@ def start(*scenarios, members=1, **changes):
 
 def watch(closed_loop, ticks):
     """Signals, and controllers' sources: a row for each tick and a column for each member."""
-    signals, sources = [], []
+    signals = []
+    sources = []
     for _ in range(ticks):
         closed_loop.run(1 / DAY)
         signals.append(closed_loop.signals())
@@ -41,7 +42,8 @@ def watch(closed_loop, ticks):
 def test_without_its_analyser_the_nitrogen_dose_holds_then_follows_feed_forward_then_returns():
     closed_loop = start(events=[{"at": "25 h", "lasts": "1 d", "set": {"nh4.failed": 1}}])
     seen, sources = watch(closed_loop, 2 * DAY)
-    source, dose = sources["nitrogen"][:, 0], seen["n_dose"][:, 0]
+    source = sources["nitrogen"][:, 0]
+    dose = seen["n_dose"][:, 0]
     assert np.flatnonzero(source == OutputSource.FEED_FORWARD).tolist() == list(range(12, 6 + DAY))
     assert set(source) == {OutputSource.LAW, OutputSource.FEED_FORWARD}
     assert [dose[12], dose[6 + DAY]] == pytest.approx([dose[11], dose[5 + DAY]])
@@ -108,7 +110,8 @@ def test_strategies_and_loads_combine_in_either_order(strategy):
         return values, file.warm_up, repr((file.controllers, file.signals, file.events))
 
     for load in LOADS:
-        one, other = described(strategy, load), described(load, strategy)
+        one = described(strategy, load)
+        other = described(load, strategy)
         assert one[:2] == other[:2]
         assert without_addresses(one[2]) == without_addresses(other[2])
 

@@ -14,7 +14,9 @@ from twin.loop import Loop
 from twin.world.compiled_plant import compile_plant
 from twin.world.observation import Observation
 
-NAN, KG, TICK = math.nan, 1000, 1 / 24
+NAN = math.nan
+KG = 1000
+TICK = 1 / 24
 PLANT = """
 format: 1
 name: dosed-tank
@@ -51,7 +53,9 @@ class Plc:
     def __init__(self, path, changes="{}", active=60.0):
         self.compiled = compiled(path, changes)
         self.model = self.compiled.start(1, "rodas", {}, is_plant=False)
-        self.loop, self.time, self.active = Loop(self.compiled, self.model), 0.0, active
+        self.loop = Loop(self.compiled, self.model)
+        self.time = 0.0
+        self.active = active
 
     def tick(self, nh4=2.0, load=1000.0, ticks=1, **reported):
         self.time += ticks * TICK
@@ -75,11 +79,14 @@ class Plc:
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_writes_keep_limits_rate_and_daily_cap_on_any_readings_and_gaps(plant_file, seed):
-    rng, plc = np.random.default_rng(seed), Plc(plant_file, "{actuators.pump.daily_limit: 45 kg}")
+    rng = np.random.default_rng(seed)
+    plc = Plc(plant_file, "{actuators.pump.daily_limit: 45 kg}")
     given = np.zeros(100)
     for nh4, load in zip(wild(rng, 1500, 20), np.add(4000, wild(rng, 1500, 2000)), strict=True):
-        before, allowed = plc.active, rng.random() < 0.97
-        written, day = plc.tick(nh4, load, allowed=allowed), int(plc.time + 1e-6)
+        before = plc.active
+        allowed = rng.random() < 0.97
+        written = plc.tick(nh4, load, allowed=allowed)
+        day = int(plc.time + 1e-6)
         if allowed:
             room = max(45 - given[day], 0) / TICK
             assert 0 <= written <= min(100, before + 5, room) + 1e-6
@@ -113,7 +120,8 @@ def test_the_first_write_is_the_value_that_the_plc_had(plant_file):
 def test_nothing_is_written_or_learnt_while_the_pump_is_not_ours_and_the_return_is_bumpless(plant_file, away):
     plc = Plc(plant_file)
     plc.tick()
-    trim, plc.active = plc.learnt[0], 20
+    trim = plc.learnt[0]
+    plc.active = 20
     assert np.isnan([plc.tick(nh4=0, **away) for _ in range(30)]).all()
     assert plc.learnt[0] == trim
     assert plc.tick(nh4=0) == pytest.approx(20)
@@ -146,7 +154,9 @@ def test_a_plc_that_rounds_does_not_stall_the_integral(plant_file):
 
 
 def test_failing_sensors_step_the_dose_down_and_back_without_a_bump(plant_file):
-    plc, sources, writes = Plc(plant_file), [], []
+    plc = Plc(plant_file)
+    sources = []
+    writes = []
     for nh4, load, ticks in ((1, 1000, 3), (NAN, 1000, 5), (NAN, NAN, 4), (9, 2000, 1)):
         for _ in range(ticks):
             writes.append(plc.tick(nh4, load))

@@ -11,7 +11,8 @@ def wild(rng, count, scale):
     """Stretches of noise around a level, of gaps and of absurd values."""
     values = []
     while len(values) < count:
-        length, kind = rng.integers(1, 25), rng.random()
+        length = rng.integers(1, 25)
+        kind = rng.random()
         if kind < 0.15:
             values += [math.nan] * length
         elif kind < 0.25:

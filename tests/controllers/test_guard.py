@@ -15,7 +15,8 @@ BOUNDS = GuardLimits(low=0, high=100, fallback=40, rate=5)
 
 def obeyed(requests, bounds, active=40.0):
     """What is written to a PLC that takes each value at once."""
-    last, written = Guarded(), []
+    last = Guarded()
+    written = []
     for wanted in requests:
         last = numbers(guard(wanted, active, bounds, 1, last))
         written.append(active := last.value)
@@ -24,7 +25,9 @@ def obeyed(requests, bounds, active=40.0):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_guard_keeps_limits_and_rate_whatever_is_asked_and_whoever_else_writes(seed):
-    rng, last, active = np.random.default_rng(seed), Guarded(), 40.0
+    rng = np.random.default_rng(seed)
+    last = Guarded()
+    active = 40.0
     for wanted in wild(rng, 300, 100):
         elapsed = rng.choice([0, 0.3, 1])
         last = numbers(guard(wanted, active, BOUNDS, elapsed, last))

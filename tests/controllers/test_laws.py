@@ -17,11 +17,13 @@ def step(law, inputs=FRAME, memory=RUNNING):
 
 
 def wild_run(seed, count=250):
-    rng, memory = np.random.default_rng(seed), BlockMemory()
+    rng = np.random.default_rng(seed)
+    memory = BlockMemory()
     for proportional, bias, when in zip(*(wild(rng, count, scale) for scale in (150, 80, 1)), strict=True):
         law = PiTerms(proportional, float(rng.choice([0, 0.01, 0.5, 3])), bias, has_bias=True)
         inputs = replace(FRAME, when=0 if when < -1 else when, otherwise=-5, learning=rng.random() < 0.9)
-        before, memory = memory, step(law, inputs, memory)
+        before = memory
+        memory = step(law, inputs, memory)
         yield law, inputs, before, memory
 
 
@@ -105,7 +107,8 @@ def test_integral_rests_while_the_plant_cannot_follow(law, inputs):
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("is_trim", [False, True])
 def test_value_stays_within_its_limits_on_any_readings(seed, is_trim):
-    rng, memory = np.random.default_rng(seed), BlockMemory(20)
+    rng = np.random.default_rng(seed)
+    memory = BlockMemory(20)
     for reading, when in zip(wild(rng, 200, 300), wild(rng, 200, 1), strict=True):
         inputs = replace(FRAME, when=0 if when < -1 else when, otherwise=rng.choice([NAN, 900]))
         memory = numbers(value_step(reading + is_trim * memory.output, inputs, memory, is_trim=is_trim))

@@ -55,7 +55,8 @@ class Block:
     def __init__(self, name):
         text = re.sub(r"\(\*.*?\*\)", "", (FOLDER / f"{name}.st").read_text(), flags=re.DOTALL)
         head, _, body = text.removesuffix("END_FUNCTION_BLOCK\n").rpartition("END_VAR")
-        self.values, self._volatile = {}, {}
+        self.values = {}
+        self._volatile = {}
         for section in head.split("END_VAR"):
             for variable, kind, given in re.findall(r"(\w+) : (\w+)(?: := (\S+))?;", section):
                 self.values[variable] = self._value(_expression(given)) if given else _ZEROS[kind]
@@ -82,7 +83,8 @@ class Block:
             if isinstance(statement, list):
                 self._run(next((body for condition, body in statement if self._value(condition)), []))
             else:
-                name, value = statement[0], self._value(statement[1])
+                name = statement[0]
+                value = self._value(statement[1])
                 assert isinstance(value, bool) == isinstance(self.values[name], bool), name
                 self.values[name] = value
 

@@ -31,7 +31,8 @@ def filled_in(query, variables):
 def test_the_compose_twin_serves_every_metric_and_query_and_greets_systemd(
     site, start_influxd, systemd, run_twin
 ):
-    influxd, folder = start_influxd(auth=True), ["--data-dir", site.folder / "data"]
+    influxd = start_influxd(auth=True)
+    folder = ["--data-dir", site.folder / "data"]
     token = run_twin("user", "token", "sludge-liquor-sbr", "prometheus", *folder).out.strip()
     quick = [
         "--set=tracking.members=8",
@@ -61,7 +62,8 @@ def test_the_compose_twin_serves_every_metric_and_query_and_greets_systemd(
 def test_the_watchdog_is_fed_only_while_the_loop_turns(systemd, monkeypatch):
     monkeypatch.setenv("NOTIFY_SOCKET", systemd.getsockname())
     monkeypatch.setenv("WATCHDOG_USEC", "4000")
-    answers, all_given = [True, False, False, True], threading.Event()
+    answers = [True, False, False, True]
+    all_given = threading.Event()
 
     def is_alive():
         return answers.pop(0) if answers else all_given.set()

@@ -49,7 +49,8 @@ def test_a_setpoint_falls_back_and_its_old_request_does_not_return(lost):
 
 
 def test_a_plc_that_restarts_in_mid_dose_does_not_dose_twice():
-    block, remote = Block("TwinDose"), {"TwinAlive": True, "Permitted": True}
+    block = Block("TwinDose")
+    remote = {"TwinAlive": True, "Permitted": True}
     assert run_dose(block, range(16), **remote, Amount=6.0, Duration=30.0, Cycle=1) == pytest.approx(3)
     block.restart()
     assert run_dose(block, range(16, 70), **remote, Cycle=1) == pytest.approx(3)
@@ -64,11 +65,15 @@ def compiled():
 @pytest.mark.parametrize("seed", range(32))
 def test_the_dose_block_gives_what_the_emulator_gives(compiled, seed):
     """No plan starts just as the twin falls silent: either could come first."""
-    random, simulated, block = Random(seed), SimulatedPlant(compiled, solver="cvodes"), Block("TwinDose")
+    random = Random(seed)
+    simulated = SimulatedPlant(compiled, solver="cvodes")
+    block = Block("TwinDose")
     alive = permit = True
     for start in range(0, 70, 5):
-        alive, permit = alive != (random.random() < 0.12), permit != (random.random() < 0.06)
-        simulated.state["role.twin_alive"], simulated.state["permit"] = alive, permit
+        alive = alive != (random.random() < 0.12)
+        permit = permit != (random.random() < 0.06)
+        simulated.state["role.twin_alive"] = alive
+        simulated.state["permit"] = permit
         plan = {"Amount": random.choice([0, 1, 3, 3, 25, math.nan]), "Start": random.choice([0, 17, 42, 57])}
         plan |= {"Duration": random.choice([0, 20, 30]), "Cycle": random.choice([1, 1, 1, 2])}
         if alive and permit and random.random() < 0.6:

@@ -21,7 +21,8 @@ SERIES = 12  # drills on one rig, so that each meets what the earlier ones left 
 
 def run_series(kind, drills):
     """A broken rule gives None, and the rest of the series a new rig."""
-    results, left = [], list(drills)
+    results = []
+    left = list(drills)
     while left:
         with tempfile.TemporaryDirectory(prefix="twin-drill-") as folder, ExitStack() as stack:
             rig = kind(Path(folder), stack)
@@ -73,7 +74,8 @@ def main():
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--rigs", type=int, default=3, help="that run side by side")
     parser.add_argument("--only", default="", help="faults whose name holds this text")
-    options, results = parser.parse_args(), defaultdict(list)
+    options = parser.parse_args()
+    results = defaultdict(list)
     with ProcessPoolExecutor(options.rigs) as pool:
         series = [pool.submit(run_series, *each) for each in plan(options.count, options.seed, options.only)]
         for name, outcome in (result for each in series for result in each.result()):

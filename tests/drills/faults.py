@@ -148,7 +148,8 @@ def clock_jumps_back(rig, rng):
 
 
 def daylight_saving_changes(rig, rng):
-    now, zone = _clock(rig.state()).replace(minute=0, second=0, microsecond=0), ZoneInfo("America/Denver")
+    now = _clock(rig.state()).replace(minute=0, second=0, microsecond=0)
+    zone = ZoneInfo("America/Denver")
     now += timedelta(days=rng.choice([2, 130, 240]))
     hours = (now + timedelta(hours=number) for number in count())
     change = next(b for a, b in pairwise(hours) if a.astimezone(zone).dst() != b.astimezone(zone).dst())

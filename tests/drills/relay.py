@@ -12,7 +12,8 @@ class Relay:
     """`trouble` is None, "reset" (connections end), "silent" (bytes vanish), "refusing" or a delay in s."""
 
     def __init__(self, port):
-        self.trouble, self._target = None, ("127.0.0.1", port)
+        self.trouble = None
+        self._target = ("127.0.0.1", port)
         self._listener = socket.create_server(("127.0.0.1", 0))
         self.port = self._listener.getsockname()[1]
         threading.Thread(target=self._accept, daemon=True).start()

@@ -26,9 +26,11 @@ class Rig:
     """`log()` is the PLC's own, as (event, tag, value): a "write", or a "change" of one of its tags."""
 
     def __init__(self, folder, stack):
-        self.site, self.data = Site(folder, stack), folder / "data-folder"
+        self.site = Site(folder, stack)
+        self.data = folder / "data-folder"
         self.influxd = stack.enter_context(running_influxd(folder / "influxdb"))
-        self.link, self.database = Relay(self.start_plc(stack)), Relay(self.influxd.port)
+        self.link = Relay(self.start_plc(stack))
+        self.database = Relay(self.influxd.port)
         stack.callback(self.link.close)
         stack.callback(self.database.close)
         operator = User(role="operator")
@@ -76,12 +78,15 @@ class Rig:
 class Basin(Rig):
     """A set point, on the stand-in PLC."""
 
-    plant, sensor, sets = "boulder-basin", "nh4", []
+    plant = "boulder-basin"
+    sensor = "nh4"
+    sets = []
     tags = {"DO.Request", "TwinHeartbeat"}
     probe = "AB3.Z7.Ammonia.mg.N.L"
 
     def start_plc(self, stack):
-        start, path = datetime(2027, 1, 4, tzinfo=UTC), self.site.folder / "basin.csv"
+        start = datetime(2027, 1, 4, tzinfo=UTC)
+        path = self.site.folder / "basin.csv"
         rows = (
             f"{start + timedelta(minutes=5 * row):%Y-%m-%dT%H:%M:%SZ},{3 + 2.5 * math.sin(row / 15):.3f},"
             f"{2.5 + 0.1 * math.sin(row):.3f},{2 + 0.1 * math.cos(row):.3f}"
@@ -112,7 +117,8 @@ class Basin(Rig):
 class Sbr(Rig):
     """A batch dose, on the emulator. It does not wait for the twin, and a cycle takes 12 s."""
 
-    plant, sensor = "sludge-liquor-sbr", "nox"
+    plant = "sludge-liquor-sbr"
+    sensor = "nox"
     sets = [
         "units.reactor.initial.S_NO3=78",
         "tick=15 min",

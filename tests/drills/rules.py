@@ -10,8 +10,10 @@ from datetime import datetime
 
 from tests.processes import eventually
 
-RECIPE, CAP = 230 / 1.46, 350 / 1.46  # litres of ethanol
-MOST_LINES, MOST_ALARMS = 30, 5  # in one drill
+RECIPE = 230 / 1.46  # litres of ethanol
+CAP = 350 / 1.46  # litres of ethanol
+MOST_LINES = 30  # in one drill
+MOST_ALARMS = 5  # in one drill
 _ROUTINE = re.compile(r"A (cycle|day) ended|Cycle \d+: (sent|would send)|Would set")
 
 
@@ -24,10 +26,12 @@ def no_writes(rig):
 
 def nothing_is_written_without_the_permit(log):
     """A write that is on its way when the permit goes cannot be called back, but no second one may follow."""
-    permit, late = True, Counter()
+    permit = True
+    late = Counter()
     for event, tag, value in log:
         if (event, tag) == ("change", "permit"):
-            permit, late = value, Counter()
+            permit = value
+            late = Counter()
         elif event == "write" and not permit:
             late[tag] += 1
             assert late[tag] == 1, f"{tag} was written twice without the permit"
@@ -38,7 +42,8 @@ def set_points_keep_their_limits_and_rate(log):
 
     The PLC may have left that value since the twin read it.
     """
-    active, request = [2.0], []
+    active = [2.0]
+    request = []
     for event, tag, value in log:
         if (event, tag) == ("change", "active"):
             active = [active[-1], value] if value != active[-1] else active
@@ -51,7 +56,9 @@ def set_points_keep_their_limits_and_rate(log):
 
 
 def a_cycle_gets_one_dose_within_the_cap(log):
-    tags, planned, latches = defaultdict(float), defaultdict(float), Counter()
+    tags = defaultdict(float)
+    planned = defaultdict(float)
+    latches = Counter()
     for event, tag, value in log:
         tags[tag] = value
         if (event, tag) == ("write", "ethanol.amount"):
@@ -108,13 +115,15 @@ def drill(rig, fault, seed):
     for alarm in rig.state()["alarms"]:
         rig.twin.ask("POST", "/api/v1/alarms/acknowledge", {"id": alarm["id"]}, rig.token)
     rig.watch(rng.uniform(0, 1))
-    lines, stored = len(rig.said()), _stored(rig)
+    lines = len(rig.said())
+    stored = _stored(rig)
     fault(rig, rng)
     ended = time.monotonic()
     all_recovers_by_itself(rig)
     recovery = time.monotonic() - ended
     no_point_is_lost(rig, stored)
-    log, said = rig.log(), [line for line in rig.said()[lines:] if not _ROUTINE.search(line)]
+    log = rig.log()
+    said = [line for line in rig.said()[lines:] if not _ROUTINE.search(line)]
     assert {tag for event, tag, _ in log if event == "write"} <= rig.tags
     nothing_is_written_without_the_permit(log)
     set_points_keep_their_limits_and_rate(log)

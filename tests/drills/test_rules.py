@@ -4,7 +4,8 @@ import pytest
 
 from tests.drills import rules
 
-OFF, BEAT = ("change", "permit", False), ("write", "TwinHeartbeat", 1)
+OFF = ("change", "permit", False)
+BEAT = ("write", "TwinHeartbeat", 1)
 PLAN = [("write", "ethanol.amount", 170), ("change", "ethanol.ack", 3)]
 
 

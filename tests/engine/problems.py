@@ -23,7 +23,9 @@ def robertson():
     """Three reactions whose rates span nine orders of magnitude."""
 
     def rhs(x, p):
-        slow, medium, fast = p[0] * x[0], p[1] * x[1] * x[2], p[2] * x[1] ** 2
+        slow = p[0] * x[0]
+        medium = p[1] * x[1] * x[2]
+        fast = p[2] * x[1] ** 2
         return [medium - slow, slow - medium - fast, fast]
 
     return system(3, 3, rhs, lambda x, p: [ca.sum1(x), ca.exp(-x[0])], atol=1e-10)

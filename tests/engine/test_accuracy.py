@@ -49,9 +49,11 @@ def test_robertsons_stiff_reactions_agree_with_cvodes_and_conserve_mass():
 
 def test_a_network_with_recycles_agrees_with_the_matrix_exponential():
     """Large enough for its factors to fill in, and for its code to be compiled in pieces."""
-    random, tanks = np.random.default_rng(2), 24
+    random = np.random.default_rng(2)
+    tanks = 24
     flows = 10 ** random.uniform(-1, 4, (tanks, tanks)) * (random.random((tanks, tanks)) < 0.15)
-    matrix, start = flows - np.diag(flows.sum(axis=0)), random.uniform(1, 10, tanks)
+    matrix = flows - np.diag(flows.sum(axis=0))
+    start = random.uniform(1, 10, tanks)
     stepper = started(system(tanks, 0, lambda x, p: [ca.sparsify(ca.DM(matrix)) @ x]), start, members=3)
     stepper.advance(0.5)
     assert_allclose(stepper.x[:, 2], expm(0.5 * matrix) @ start, rtol=1e-3, atol=1e-5)

@@ -23,7 +23,8 @@ def folder(tmp_path, monkeypatch):
 @pytest.fixture
 def compiled(folder, monkeypatch):
     """Gains an entry with each compilation."""
-    texts, assemble = [], compiler.assemble
+    texts = []
+    assemble = compiler.assemble
     monkeypatch.setattr(compiler, "assemble", lambda text: texts.append(text) or assemble(text))
     return texts
 
@@ -95,7 +96,8 @@ def test_a_sound_file_under_another_name_is_not_run(folder):
 
 @pytest.mark.parametrize("part", range(3), ids=["triple", "name", "features"])
 def test_another_cpu_has_another_key(part, monkeypatch):
-    key, identity = compiler.fingerprint(decay(), 1), list(cpu.identity())
+    key = compiler.fingerprint(decay(), 1)
+    identity = list(cpu.identity())
     identity[part] += "x"
     monkeypatch.setattr(cpu, "identity", lambda: tuple(identity))
     assert compiler.fingerprint(decay(), 1) != key

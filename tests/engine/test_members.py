@@ -76,7 +76,8 @@ def finished(rates, **options):
 
 
 def test_two_threads_give_the_same_bits_as_one(monkeypatch):
-    shares, share = [], native.Native._share
+    shares = []
+    share = native.Native._share
     monkeypatch.setattr(native, "THREAD_WORK", 1)
     monkeypatch.setattr(native.Native, "_share", lambda self, n: shares.append(n) or share(self, n))
     rates = scattered_rates(2001)
@@ -87,7 +88,8 @@ def test_two_threads_give_the_same_bits_as_one(monkeypatch):
 
 
 def test_a_member_gives_the_same_bits_in_any_place_and_on_its_own():
-    rates, order = scattered_rates(37), np.random.default_rng(4).permutation(37)
+    rates = scattered_rates(37)
+    order = np.random.default_rng(4).permutation(37)
     together = finished(rates)
     assert_array_equal(finished(rates[:, order]), together[:, order])
     assert_array_equal(finished(rates[:, [20]]), together[:, [20]])

@@ -54,9 +54,11 @@ def cases():
 def observed(together):
     equations, a, b, _ = cases()
     members = len(a) if together else 1
-    stepper, results = Stepper(equations, members), []
+    stepper = Stepper(equations, members)
+    results = []
     for first in range(0, len(a), members):
-        stepper.x[0], stepper.p[0] = a[first : first + members], b[first : first + members]
+        stepper.x[0] = a[first : first + members]
+        stepper.p[0] = b[first : first + members]
         stepper.observe()
         results.append(stepper.y.copy())
     return np.hstack(results)
@@ -66,7 +68,8 @@ def observed(together):
 @pytest.mark.parametrize("text", TEXTS)
 def test_an_operation_agrees_with_casadi(text, together):
     row = TEXTS.index(text)
-    result, expected = observed(together)[row], cases()[3][row]
+    result = observed(together)[row]
+    expected = cases()[3][row]
     if text in EXACT:
         assert_array_equal(result, expected)
     elif "^" in text:

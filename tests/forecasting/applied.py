@@ -20,16 +20,21 @@ class Tended(Linked):
 
     def __init__(self, plant, mode="control", seed=0, drift=0.0):
         super().__init__(plant, None, mode, seed)
-        self.compiled, self.random = self._compiled, np.random.default_rng(seed)
-        self.oracle, self._drift = ForecastMaker(self.compiled, "rodas"), drift
+        self.compiled = self._compiled
+        self.random = np.random.default_rng(seed)
+        self.oracle = ForecastMaker(self.compiled, "rodas")
+        self._drift = drift
         self._turn()
 
     def go(self, ticks):
         """The plant's own signals after each tick."""
-        tick, process, seen = self.plant.file.tick, self.simulated.state, []
+        tick = self.plant.file.tick
+        process = self.simulated.state
+        seen = []
         for _ in range(ticks):
             if self._drift:
-                rows, noise = RowGroup(process, DRIFTING), self.random.standard_normal((len(DRIFTING), 1))
+                rows = RowGroup(process, DRIFTING)
+                noise = self.random.standard_normal((len(DRIFTING), 1))
                 rows.put(rows.get() * np.exp(self._drift * math.sqrt(3 * tick) * noise))
             self.simulated.advance(tick)
             self._turn()
@@ -80,14 +85,16 @@ def apply_what_ifs(seed, count, drift=0.0):
     site.go(2 * 96)
     for number in range(count):
         site.go(int(site.random.integers(60, 132)))
-        change, delay = _change(seed + number, site.random), int(site.random.choice([0, 24]))
+        change = _change(seed + number, site.random)
+        delay = int(site.random.choice([0, 24]))
         request = {"for": "18h", "every": "5min", "at": f"{5 * delay}min", "signals": list(SIGNALS)}
         answer = site.ask(request | change | {"seed": number})
         before = site.go(delay)
         _do(site, change)
         after = site.go(216 - delay)
         for name in SIGNALS:
-            real, band = np.append(before.get(name, []), after[name]), answer["bands"][name]
+            real = np.append(before.get(name, []), after[name])
+            band = answer["bands"][name]
             inside[name].append(np.mean(_within(real, np.array(band["p05"][1:]), np.array(band["p95"][1:]))))
         kpis = zip(site.plant.file.kpis.items(), site.simulated.state.outputs["kpis"][:, 0], strict=True)
         real = {name: kpi.unit.outward(value) for (name, kpi), value in kpis}

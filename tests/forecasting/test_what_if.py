@@ -40,7 +40,8 @@ def test_a_change_that_changes_nothing_meets_the_same_noise_and_makes_no_differe
 
 def test_a_higher_load_takes_more_oxygen_more_surely_than_either_arm_is_known(sbr):
     answer = sbr.ask(SMALL | {"scale": {"load_factor": 1.1}, "members": 32})
-    gap, own = answer["difference"]["oxygen_kg"], answer["kpi_quantiles"]["oxygen_kg"]
+    gap = answer["difference"]["oxygen_kg"]
+    own = answer["kpi_quantiles"]["oxygen_kg"]
     assert 0 < gap["p05"] < gap["p95"] < gap["p05"] + (own["p95"] - own["p05"]) / 2
     # The factor leaves out the nitrate and the inert solids, which carry 1 % of the nitrogen.
     assert 1.098 < answer["mean"]["n_in"] / answer["baseline"]["mean"]["n_in"] < 1.1

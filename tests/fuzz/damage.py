@@ -41,7 +41,8 @@ def damage_data(data, random):
     """A copy with one value odd, missing, renamed, or taken from elsewhere in the data; and what was done."""
     data = deepcopy(data)
     places = list(slots(data))
-    (parent, key), (other, other_key) = random.choice(places), random.choice(places)
+    (parent, key) = random.choice(places)
+    (other, other_key) = random.choice(places)
     how = random.choice(["odd", "odd", "number", "number", "copy", "name", "remove", "rename"])
     values = {"odd": random.choice(ODD), "number": random.choice(NUMBERS), "copy": other[other_key]}
     value = deepcopy(values.get(how, other_key))

@@ -53,9 +53,12 @@ def is_refused(read, path, what):
 @batches(24, 1200)
 @pytest.mark.parametrize(("shelf", "read"), [("models", load_model), ("plants", open_plant)])
 def test_a_damaged_file_opens_or_is_refused_with_its_line(tmp_path, shelf, read, seeds):
-    files, path, refused = list(bundled(shelf).values()), tmp_path / "damaged.yaml", 0
+    files = list(bundled(shelf).values())
+    path = tmp_path / "damaged.yaml"
+    refused = 0
     for seed in seeds:
-        random, file = Random(seed), files[seed % len(files)]
+        random = Random(seed)
+        file = files[seed % len(files)]
         if seed % 3:
             data, what = damage_data(read_document(file).data, random)
             path.write_text(json.dumps(data, indent=1))

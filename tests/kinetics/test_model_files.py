@@ -5,7 +5,11 @@ from twin.files.errors import InputError
 from twin.files.library import bundled
 from twin.kinetics.model import load_model
 
-Y_H, Y_A, F_P, I_XB, I_XP = 0.67, 0.24, 0.08, 0.08, 0.06
+Y_H = 0.67
+Y_A = 0.24
+F_P = 0.08
+I_XB = 0.08
+I_XP = 0.06
 REDUCED = (1 - Y_H) / (2.86 * Y_H)
 DECAY = {"X_S": 1 - F_P, "X_P": F_P, "X_ND": I_XB - F_P * I_XP}
 # The matrix as printed by Alex et al. (2008), for the rows that the file leaves to conservation.

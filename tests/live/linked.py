@@ -29,19 +29,25 @@ class Linked:
     """`truth` has the simulated plant's own KPIs, by the number of the cycle."""
 
     def __init__(self, plant, folder, mode="control", seed=0):
-        self.plant, self._folder = plant.with_real_sensors(), folder
-        self._compiled, self._tags = compile_plant(self.plant), bind(self.plant)
+        self.plant = plant.with_real_sensors()
+        self._folder = folder
+        self._compiled = compile_plant(self.plant)
+        self._tags = bind(self.plant)
         closed_loop = ClosedLoop(self._compiled, seed=seed)
         start_run(closed_loop)
-        self.simulated, self.truth, self.written = closed_loop.simulated, {}, []
+        self.simulated = closed_loop.simulated
+        self.truth = {}
+        self.written = []
         self.authority = Authority(self.plant, mode, Arming())
         self.live_model = LiveModel(self._compiled, self._tags, "rodas", None, seed=seed)
-        self._pulse, self._scans = PlcHeartbeat(self.plant.file.tick * DAY), count()
+        self._pulse = PlcHeartbeat(self.plant.file.tick * DAY)
+        self._scans = count()
         self._pulse.see(self._frame())
 
     def run(self, days, *, serving=True):
         history = open_history(self._folder, self.plant.name)
-        journal, tick = Journal(history, self.plant.file.timezone), self.plant.file.tick
+        journal = Journal(history, self.plant.file.timezone)
+        tick = self.plant.file.tick
         self.simulated.state["role.twin_alive"] = 0
         for _ in range(round(days / tick)):
             frame = self._frame()
@@ -54,9 +60,12 @@ class Linked:
         return self
 
     def _tick(self, journal, frame):
-        live_model, authority, names = self.live_model, self.authority, self._compiled.names
+        live_model = self.live_model
+        authority = self.authority
+        names = self._compiled.names
         self._pulse.see(frame)
-        allowed, journal.now = authority.review(frame, self._pulse), frame.time
+        allowed = authority.review(frame, self._pulse)
+        journal.now = frame.time
         writes = live_model.tick(frame, allowed, stale=False)
         seen = view(live_model, advises=authority.mode != "monitor")
         journal.tick(live_model, frame, seen, live_model.verdicts.news())
@@ -71,7 +80,8 @@ class Linked:
             self.truth[seen["cycle"] - 1] = {name: kpi.unit.outward(value) for (name, kpi), value in kpis}
 
     def _frame(self):
-        seen, scan = self.simulated.read(), next(self._scans)
+        seen = self.simulated.read()
+        scan = next(self._scans)
         now = round(ORIGIN + seen.time * DAY, 3)
         values = dict(zip(self._compiled.names["plc"], seen.plc[:, 0].tolist(), strict=True))
         values |= {HEARTBEAT: scan, PERMIT: float(self.simulated.state.outputs["permit"][0, 0])}

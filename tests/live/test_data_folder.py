@@ -67,7 +67,10 @@ def test_a_backup_of_format_1_is_restored_with_control_disarmed(tmp_path, run_tw
 
 
 def test_a_backup_taken_while_points_arrive_holds_an_unbroken_run_of_them(tmp_path, run_twin):
-    live, copy, out, done = tmp_path / "live", tmp_path / "copy", tmp_path / "b.zip", Event()
+    live = tmp_path / "live"
+    copy = tmp_path / "copy"
+    out = tmp_path / "b.zip"
+    done = Event()
     history = open_history(live, SBR)
     (live / "orders").mkdir()
     shutil.copy(STORED / "order-1.json", live / "orders")

@@ -12,7 +12,8 @@ from connectors.history import read_history
 from tests.processes import eventually
 
 SBR = "sludge-liquor-sbr"
-RECIPE, CAP = 230 / 1.46, 350 / 1.46  # litres
+RECIPE = 230 / 1.46  # litres
+CAP = 350 / 1.46  # litres
 TAGS = ["Step", "Cycle", "ethanol.Delivered", "ethanol.Ack", "ethanol.Amount", "Drill.ethanol.empty"]
 # Near the controller's steady cycle, so that doses lie inside their limits; and fewer ticks.
 SETTLED = [

@@ -31,7 +31,9 @@ def sbr():
 
 @pytest.fixture
 def served(sbr, tmp_path):
-    api, forecaster, tokens = FastAPI(), Forecaster(sbr.compiled, "rodas"), []
+    api = FastAPI()
+    forecaster = Forecaster(sbr.compiled, "rodas")
+    tokens = []
     add_forecast_routes(api, lambda: forecaster)
 
     @api.middleware("http")
@@ -151,7 +153,8 @@ def test_work_past_its_limit_is_ended(sbr, served, monkeypatch):
 
 
 def test_the_rolling_forecast_rests_four_times_as_long_as_it_works(sbr, monkeypatch):
-    clock, runs = [0.0], []
+    clock = [0.0]
+    runs = []
 
     def work(*_, **__):
         runs.append(clock[0])

@@ -18,7 +18,8 @@ LIGHT = ["--set", "tracking.members=16", "--set", "forecast.horizon=0"]
 class Operator:
     def __init__(self, site):
         user = User(role="operator")
-        self._token, self.twin = user.new_token(), None
+        self._token = user.new_token()
+        self.twin = None
         save_users(site.folder / "twin-data" / PLANT, {NAME: user})
 
     def __call__(self, route, status=200, method="POST", **body):
@@ -35,7 +36,8 @@ def operator(site):
 @pytest.fixture
 def webhook():
     """Its URL, and what it got. It refuses the first message."""
-    got, refusals = [], [503]
+    got = []
+    refusals = [503]
 
     class Receiver(BaseHTTPRequestHandler):
         def do_POST(self):

@@ -95,7 +95,8 @@ def test_a_cycle_that_was_not_seen_gives_no_kpi(live_model):
 
 def test_a_cycle_number_is_not_written_after_a_refused_amount(compiled):
     class RefusingLink:
-        types, calls = {}, []
+        types = {}
+        calls = []
 
         async def write(self, values):
             self.calls.append(list(values))

@@ -30,7 +30,8 @@ def seconds(text):
 
 
 def test_two_days_of_boulder_in_control(site, boulder, start_influxd):
-    plc, influxd = boulder(*AWKWARD, "--wait"), start_influxd()
+    plc = boulder(*AWKWARD, "--wait")
+    influxd = start_influxd()
     history = f"history.influxdb={{url: '{influxd.url}', bucket: twin}}"
     twin = site.run(PLANT, plc.endpoint, "--mode", "control", "--for", "2d", "--set", history)
     twin.until(lambda state: state["ticks"])

@@ -36,8 +36,10 @@ def shown_in(text, *more):
 def test_no_secret_reaches_a_log_an_answer_or_a_stored_file(
     site, start_plc, start_influxd, run_twin, monkeypatch
 ):
-    plc, influxd = start_plc("--user", "twin", "--password", SECRETS["plc"]), start_influxd(auth=True)
-    plant, data = site.folder / "plant.yaml", ["--data-dir", site.folder / "data"]
+    plc = start_plc("--user", "twin", "--password", SECRETS["plc"])
+    influxd = start_influxd(auth=True)
+    plant = site.folder / "plant.yaml"
+    data = ["--data-dir", site.folder / "data"]
     details = {"url": influxd.url, "namespace": plc.namespace, "certificate": plc.certificate}
     plant.write_text(PLANT.format(port=free_ports(1)[0], webhook=SECRETS["webhook"], **details))
     (site.folder / "database.txt").write_text(SECRETS["database"])  # which the server does not take

@@ -9,7 +9,11 @@ import twin
 from tests.plant.films import film_plant, write_film_plant
 from twin.files.errors import InputError
 
-K, D, L, BULK, RADIUS = 2000, 1e-4, 0.001, 10, 0.0015
+K = 2000
+D = 1e-4
+L = 0.001
+BULK = 10
+RADIUS = 0.0015
 REACH = math.sqrt(K / D)  # 1/m
 PIPE = {"area": None, "pipe": {"diameter": 2 * RADIUS, "length": 1000}}
 HELD = {"fixed": {"S": BULK}}
@@ -20,7 +24,8 @@ def flat_flux():
 
 
 def pipe_flux():
-    surface, wall = REACH * (RADIUS - L), REACH * RADIUS
+    surface = REACH * (RADIUS - L)
+    wall = REACH * RADIUS
     slope = special.k1(surface) * special.i1(wall) - special.i1(surface) * special.k1(wall)
     level = special.k0(surface) * special.i1(wall) + special.i0(surface) * special.k1(wall)
     return D * BULK * REACH * slope / level
@@ -73,7 +78,8 @@ def test_adsorption_stores_more_but_leaves_the_steady_flux(tmp_path):
 @pytest.mark.parametrize("seed", range(6))
 def test_mass_is_conserved_on_any_grid(tmp_path, seed):
     rng = np.random.default_rng(seed)
-    count, grows = int(rng.integers(1, 4)), seed % 3
+    count = int(rng.integers(1, 4))
+    grows = seed % 3
     film = {
         "layers": int(rng.integers(1, 7)),
         "grading": rng.uniform(0.5, 2.5),
@@ -144,7 +150,8 @@ def test_cells_share_the_air_and_only_the_first_is_dosed(tmp_path):
         plant = film_plant(tmp_path, model="nitrifying-film", units=units, influents=feed)
         return final(plant, "10d")
 
-    one, three = aerated(1), aerated(3)
+    one = aerated(1)
+    three = aerated(3)
     assert three["tank.kla"] == pytest.approx(one["tank.kla"])
     assert three["tank.Li"] == pytest.approx(2)
 
@@ -165,7 +172,9 @@ def test_cells_and_layers_show_only_on_request(tmp_path):
 
 
 def test_profile_command_gives_a_table_a_file_and_a_figure(tmp_path, run_twin):
-    plant, table, figure = write_film_plant(tmp_path), tmp_path / "film.csv", tmp_path / "film.png"
+    plant = write_film_plant(tmp_path)
+    table = tmp_path / "film.csv"
+    figure = tmp_path / "film.png"
     flags = ["--for", "1d", "--set", "units.tank.count=2", "--out", table, "--plot", figure, "--json"]
     cell = run_twin("profile", plant, *flags).json["profiles"]["tank.cell2"]
     assert cell["depth_mm"] == pytest.approx([0.125, 0.375, 0.625, 0.875])

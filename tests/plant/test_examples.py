@@ -6,7 +6,8 @@ import pytest
 
 from tests.needs import ROOT
 
-PUMP, SBR = "post-denitrification.yaml", "two-feed-sbr.yaml"
+PUMP = "post-denitrification.yaml"
+SBR = "two-feed-sbr.yaml"
 RECIPE = "amount: 40, start: "
 SLIPS = [
     (PUMP, "2 L/h/(mg/L)", "2 kg/h", 2, "Give the gain a unit like L/h/(mg N/L)."),

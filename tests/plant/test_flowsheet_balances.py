@@ -38,7 +38,8 @@ def random_unit(draw, kind):
 def random_units(draw):
     """A chain with branches. Those that go back end in a tank, so that no loop is algebraic."""
     kinds = ["tank", *draw.choices(["tank", "junction", "separator", "settler"], k=draw.randint(2, 4))]
-    names, units = [f"u{index}" for index in range(len(kinds))], {}
+    names = [f"u{index}" for index in range(len(kinds))]
+    units = {}
     for index, kind in enumerate(kinds):
         tanks = [name for name, other in zip(names[: index + 1], kinds, strict=False) if other == "tank"]
         branches = {}
@@ -65,11 +66,9 @@ def balances(units):
         leaving += [f"{name}.{key}" for key, branch in unit["branches"].items() if not branch["to"]]
     kpis = {"water_in": "total(feed.flow)", "water_out": f"total({' + '.join(f'{s}.flow' for s in leaving)})"}
     for q in QUANTITIES:
-        gained, lost, held = (
-            [f"feed.flow * feed.content.{q}"],
-            [f"{s}.flow * {s}.content.{q}" for s in leaving],
-            [],
-        )
+        gained = [f"feed.flow * feed.content.{q}"]
+        lost = [f"{s}.flow * {s}.content.{q}" for s in leaving]
+        held = []
         for name, unit in units.items():
             if unit["type"] == "tank":
                 gained.append(str(unit["doses"][DOSED[q]]) if q in DOSED else f"-{name}.oxygen_transfer")

@@ -12,7 +12,9 @@ from twin.files.document import read_document
 from twin.world.compiled_plant import compile_plant
 
 STORED = Path(__file__).parent.parent / "files" / "stored"
-TANK, MODEL, SBR = "tank-1.yaml", "model-1.yaml", "sbr-1.yaml"
+TANK = "tank-1.yaml"
+MODEL = "model-1.yaml"
+SBR = "sbr-1.yaml"
 MISTAKES = [
     (TANK, "format: 1", "format: 2", "reads format 1"),
     (TANK, "tick: 10 min", "tik: 10 min", 'unknown key. Did you mean "tick"'),
@@ -92,7 +94,9 @@ def places(data):
 
 @pytest.mark.parametrize(("file", "plant"), [(TANK, TANK), (SBR, SBR), (MODEL, SBR)])
 def test_any_value_anywhere_loads_or_is_refused_with_a_place(folder, file, plant):
-    rng, original, refused = random.Random(1), read_document(folder / file).data, 0
+    rng = random.Random(1)
+    original = read_document(folder / file).data
+    refused = 0
     for _ in range(80):
         parent, key = rng.choice(list(places(data := copy.deepcopy(original))))
         parent[key] = rng.choice(ODD_VALUES)

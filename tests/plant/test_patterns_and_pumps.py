@@ -130,7 +130,8 @@ def test_a_failed_meter_teaches_nothing(station):
 
 def test_the_controllers_memory_holds_all_that_was_learned(station):
     compiled = compile_plant(station(SURPRISED))
-    closed_loop, resumed = ClosedLoop(compiled), ClosedLoop(compiled)
+    closed_loop = ClosedLoop(compiled)
+    resumed = ClosedLoop(compiled)
     for each in (closed_loop, resumed):
         each.run(1)
     kept = closed_loop.loop.control.snapshot()

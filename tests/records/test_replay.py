@@ -8,7 +8,8 @@ import pytest
 from tests.needs import shared_data
 from twin import load_plant, replay, simulate
 
-PLANT, AMMONIUM = "boulder-basin", "AB3.Z7.Ammonia.mg.N.L"
+PLANT = "boulder-basin"
+AMMONIUM = "AB3.Z7.Ammonia.mg.N.L"
 FEW = {"tracking.members": 40}
 # Horizon: the most that the RMSE may be, and that of persistence, in g N/m³.
 TARGETS = {"1h": (0.46, 0.88), "6h": (1.55, 3.95), "24h": (1.65, 1.90)}

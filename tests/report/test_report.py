@@ -42,7 +42,8 @@ def report(run_twin, recorded, tmp_path):
 def test_measured_n2o_is_within_a_few_percent_of_what_the_plant_emitted(report, recorded):
     cycles = report()
     for number in (1, 2, 6):
-        row, truth = cycles[str(number)], recorded[1][number]
+        row = cycles[str(number)]
+        truth = recorded[1][number]
         assert row["n2o_measured_kg"] == pytest.approx(truth["n2o_kg"] * 44 / 28, rel=0.05)
         assert row["n2o_gap_filled_kg"] == row["n2o_modelled_kg"] == 0
         assert row["co2e_kg"] == pytest.approx(298 * row["n2o_kg"], rel=1e-4)
@@ -117,7 +118,8 @@ def test_days_and_windows_add_up_to_the_cycles(report):
 
 def test_the_page_stands_alone_and_shows_the_users_text_as_text(report, tmp_path):
     report("--set", 'description="<script>a & b</script>"', out="report.html")
-    text, tags = (tmp_path / "report.html").read_text(), set()
+    text = (tmp_path / "report.html").read_text()
+    tags = set()
     parser = HTMLParser()
     parser.handle_starttag = lambda tag, attributes: tags.update([tag, *dict(attributes)])
     parser.feed(text)
@@ -128,7 +130,8 @@ def test_the_page_stands_alone_and_shows_the_users_text_as_text(report, tmp_path
 
 
 def test_the_same_history_gives_the_same_bytes_from_either_store(report, recorded, tmp_path, start_influxd):
-    url, spool = start_influxd().url, tmp_path / "spool"
+    url = start_influxd().url
+    spool = tmp_path / "spool"
     history = open_history(spool, SBR, InfluxSettings(url, "twin", None, None))
     history.record(read_history(recorded[0], SBR, None, None, None))
     history.close(120)

@@ -21,7 +21,8 @@ from twin.plc.trial import trial_schedule_of
 from twin.report.comparison import CountedTurn, compare, student_95
 from twin.report.contents import make_report
 
-SBR, BASIN = "sludge-liquor-sbr", "boulder-basin"
+SBR = "sludge-liquor-sbr"
+BASIN = "boulder-basin"
 
 
 def arms(days, plant=SBR, **trial):
@@ -44,7 +45,8 @@ def test_outside_the_trial_it_is_nobodys_turn():
 
 
 def review(authority, arm, plant):
-    plc_heartbeat, day = PlcHeartbeat(300), 1 + 3 * arms([1, 4], plant).index(arm)
+    plc_heartbeat = PlcHeartbeat(300)
+    day = 1 + 3 * arms([1, 4], plant).index(arm)
     for beat in (1, 2):
         plc_heartbeat.see(
             frame := PlcFrame(ORIGIN + day * DAY + beat, beat, {HEARTBEAT: beat, PERMIT: 1}, {})
@@ -95,7 +97,8 @@ def test_students_t_is_that_of_the_tables():
 
 
 def test_with_equal_arms_on_a_drifting_plant_one_trial_in_twenty_errs():
-    rng, wrong = np.random.default_rng(0), 0
+    rng = np.random.default_rng(0)
+    wrong = 0
     for _ in range(600):
         load = np.cumsum(rng.normal(size=12))
         figure = SimpleNamespace(is_total=False, over=lambda spans, load=load: load[spans[0][0]])
@@ -156,7 +159,9 @@ def test_in_the_demo_a_setpoint_falls_back_in_the_recipes_turn(site):
 
 def tried(folder, scenario, seed):
     """Six pairs on the mismatched plant, whose load wanders from day to day without the twin being told."""
-    rng, load, events = np.random.default_rng(seed), 0.0, []
+    rng = np.random.default_rng(seed)
+    load = 0.0
+    events = []
     for day in range(36):
         load = 0.7 * load + 0.05 * rng.normal()
         events.append({"at": f"{day} d", "truth": {"load_factor": 1.15 + load}})
@@ -170,7 +175,8 @@ def tried(folder, scenario, seed):
     def true(block):
         return sum(linked.truth[numbers[start]]["n2o_kg"] for start, _ in block.spans) * 44 / 28 / block.days
 
-    found, real = report.differences[0], np.mean([true(twin) - true(recipe) for recipe, twin in report.pairs])
+    found = report.differences[0]
+    real = np.mean([true(twin) - true(recipe) for recipe, twin in report.pairs])
     assert (found.figure.name, found.pairs) == ("n2o_kg", 6)
     assert found.figure.over(report.span.spans) * 0.95 < report.figures["n2o_measured_kg"].over(
         report.span.spans

@@ -15,8 +15,10 @@ from twin.scheduling.schedule import Schedule
 from twin.studies import schedule as scheduling
 from twin.world.compiled_plant import compile_plant
 
-TANK, SBR = Path(__file__).parents[1] / "small_plants" / "dosed.yaml", "sludge-liquor-sbr"
-ORDINARY, PLC = 700, 900  # g/d
+TANK = Path(__file__).parents[1] / "small_plants" / "dosed.yaml"
+SBR = "sludge-liquor-sbr"
+ORDINARY = 700  # g/d
+PLC = 900  # g/d
 QUICK = {"scheduler.candidates": 8, "scheduler.rounds": 1, "units.reactor.initial.S_NO3": 78}
 
 
@@ -25,8 +27,14 @@ class Bench:
 
     def __init__(self, plant=TANK, scenarios=(), changes=None, *, approval=False):
         self.closed_loop = closed_loop = ClosedLoop(compile_plant(load_plant(plant, scenarios, changes)))
-        self.searches, self.told, self.plant = [], [], closed_loop.simulated.state
-        medians, tell = DailyMedians(closed_loop.compiled), lambda text, _: self.told.append(text)
+        self.searches = []
+        self.told = []
+        self.plant = closed_loop.simulated.state
+        medians = DailyMedians(closed_loop.compiled)
+
+        def tell(text, level):
+            self.told.append(text)
+
         self.schedule = Schedule(
             closed_loop.loop, medians, "rodas", 0, self.searches.append, tell, approval=approval
         )
@@ -120,7 +128,8 @@ def test_a_search_that_crashes_leaves_the_ticks_running(monkeypatch):
 
 
 def forecast(bench, ticks, row):
-    closed_loop, futures = bench.closed_loop, ForecastRun(bench.closed_loop.compiled, 2, "rodas")
+    closed_loop = bench.closed_loop
+    futures = ForecastRun(bench.closed_loop.compiled, 2, "rodas")
     futures.branch(
         replace(
             take_snapshot(closed_loop.loop, closed_loop.simulated.read(), {}), plan=bench.schedule.ready()
@@ -151,7 +160,8 @@ def test_a_forecast_doses_the_next_cycle_by_its_ready_plan_and_the_one_after_by_
     bench = Bench(SBR, ["scheduled"], QUICK | {"scheduler.rounds": 3}).run(7.5)
     planned = bench.work().proposal.values["ethanol_dose_cod"]
     delivered = forecast(bench, 13 * 12, "ethanol.delivered")
-    second, third = delivered[5 * 12 - 1], delivered[-1]
+    second = delivered[5 * 12 - 1]
+    third = delivered[-1]
     assert 1460e3 * second == pytest.approx(planned)
     assert third != pytest.approx(second, rel=0.01)
     assert third == pytest.approx(bench.run(13).plant["ethanol.delivered"][0], rel=0.01)

@@ -35,7 +35,8 @@ def workers(scheduler, tmp_path):
 
 
 def test_a_study_outlasts_a_killed_worker_and_gives_the_same_numbers(scheduler, workers):
-    plant, killed = load_plant("sludge-liquor-sbr", ["real-sensors"], UNSURE), []
+    plant = load_plant("sludge-liquor-sbr", ["real-sensors"], UNSURE)
+    killed = []
     here = simulate(plant, "8h", members=512, seed=2)
 
     def kill_a_busy_worker(share):

@@ -26,7 +26,8 @@ def test_common_scenarios_reach_every_column_and_bring_their_span(run_twin):
 
 
 def test_table_csv_and_figure_hold_every_scenario(run_twin, tmp_path):
-    out, plot = tmp_path / "runs.csv", tmp_path / "runs.png"
+    out = tmp_path / "runs.csv"
+    plot = tmp_path / "runs.png"
     ran = run_twin(*KIDNEY, "fb1", "--for", "1d", "--every", "6h", "--out", out, "--plot", plot)
     assert ["KPI", "ff-fb2", "fb1", "Unit"] in [line.split() for line in ran.out.splitlines()]
     rows = list(csv.DictReader(out.read_text().splitlines()))

@@ -80,7 +80,8 @@ def test_the_ranking_owns_up_to_an_effect_that_rises_and_falls():
 )
 def test_a_failed_member_is_reported_and_in_no_mean_or_quantile(name, sound, fatal, reason, caplog):
     plant = load_plant(DECAY, overrides={name: {"values": [sound, sound, sound, fatal]}})
-    result, alone = simulate(plant, "8d", members=4), simulate(DECAY, "8d")
+    result = simulate(plant, "8d", members=4)
+    alone = simulate(DECAY, "8d")
     failed = json.loads(json.dumps(result.to_dict(), allow_nan=False))["failed"]
     assert [(reason in own["reason"], own["parameters"]) for own in failed] == [(True, {name: fatal})]
     assert "1 of 4 members failed" in caplog.text
@@ -122,7 +123,9 @@ def test_a_whole_chunk_of_failures_leaves_the_others_their_samples():
 )
 def test_results_are_the_same_to_the_bit_for_any_threads_and_chunks(name, overrides, span, monkeypatch):
     plant = load_plant(name, ["real-sensors"], overrides)
-    compiled, run, values = compile_plant(plant), RunSettings(span, plant.file.tick, seed=5), draw(plant, 70)
+    compiled = compile_plant(plant)
+    run = RunSettings(span, plant.file.tick, seed=5)
+    values = draw(plant, 70)
     together = run_members(compiled, run, values)
     monkeypatch.setenv("TWIN_THREADS", "1")
     assert_same(together, run_members(compiled, run, values, chunk=64))
@@ -131,7 +134,8 @@ def test_results_are_the_same_to_the_bit_for_any_threads_and_chunks(name, overri
 
 
 def test_memory_does_not_grow_with_the_horizon():
-    plant, peaks = load_plant(DECAY, ["real-sensors"], UNSURE), []
+    plant = load_plant(DECAY, ["real-sensors"], UNSURE)
+    peaks = []
     for span in ("1d", "5d", "50d"):
         tracemalloc.start()
         simulate(plant, span, every="0", members=512)

@@ -25,7 +25,8 @@ def scattered_twofold(plant):
 )
 def test_both_solvers_agree_with_parameters_scattered_twofold(name):
     plant = load_plant(name, overrides={"start": "initial", "warm_up": "0"})
-    compiled, values = compile_plant(plant), scattered_twofold(plant)
+    compiled = compile_plant(plant)
+    values = scattered_twofold(plant)
     span = plant.file.tick * (96 if len(compiled.model.states) < 100 else 12)
     reference = run_members(compiled, RunSettings(span, solver="cvodes"), values)
     assert not reference.failed

@@ -35,7 +35,8 @@ def test_a_frozen_probe_is_left_out_after_half_an_hour(watch):
 
 
 def test_control_runs_on_an_estimate_only_while_it_is_sure():
-    watch, errors = Watch(overrides={"tracking.sensors.nox.estimate_within": 2.5}).run(24), []
+    watch = Watch(overrides={"tracking.sensors.nox.estimate_within": 2.5}).run(24)
+    errors = []
     while "nox" in watch.loop.tracker.estimated or not errors or watch.hour < 25:
         watch.run(1 / 12, nox=lambda value, hours: math.nan)
         used = watch.loop.screen.used[watch.row("nox"), 0]
@@ -113,7 +114,8 @@ def test_a_healthy_week_raises_no_alarm(seed):
 def test_a_lab_result_counts_against_the_model_of_its_own_time():
     watch = Watch(overrides={"tracking.lab": {"reactor.TSS": {"noise": 5}}}).run(24)
     high = watch.signal(watch.model, "reactor.TSS")[0] + 40  # the volume, and so the TSS, is another by then
-    sampled, members = watch.closed_loop.simulated.time, watch.loop.tracker.ensemble.state
+    sampled = watch.closed_loop.simulated.time
+    members = watch.loop.tracker.ensemble.state
     watch.run(5)
     before = watch.signal(members, "reactor.TSS").copy()
     watch.loop.tracker.enter_lab_result("reactor.TSS", high, sampled)
@@ -143,7 +145,8 @@ def test_an_analysers_sample_counts_once(monkeypatch):
         f"tracking.sensors.{name}": {"assimilate": False}
         for name in ("nox", "n2o", "do", "pH", "level", "kla", "cod")
     }
-    watch, readings = Watch(overrides=slow), []
+    watch = Watch(overrides=slow)
+    readings = []
     monkeypatch.setattr(
         watch.loop.tracker.ensemble, "assimilate", lambda _, reading, __: readings.append(reading)
     )

@@ -17,7 +17,8 @@ def screen(members=1, **keys):
 
 
 def show(screen, *values, minute=0, state=Quality.GOOD, issued=None, ideal=False):
-    time, readings = minute * MINUTE, np.array([values], float)
+    time = minute * MINUTE
+    readings = np.array([values], float)
     issue = np.array([time if issued is None else issued * MINUTE])
     seen = Observation(time, readings, np.full_like(readings, state), issue, np.empty((0, 1)), ideal)
     screen.update(seen, time, MINUTE)

@@ -27,14 +27,22 @@ def run_trial(seed, *, rough=False, controlled=False, n2o_probe=True, overrides=
     )
     compiled = compile_plant(plant)
     closed_loop = ClosedLoop(compiled, seed=seed)
-    truth, model, tracker = closed_loop.simulated.state, closed_loop.loop.model, closed_loop.loop.tracker
+    truth = closed_loop.simulated.state
+    model = closed_loop.loop.model
+    tracker = closed_loop.loop.tracker
     for name, factor in factors.items():
         truth[name] = plant.parameters[name].value * factor
     closed_loop.set("started", 1)
     rows = [compiled.names["signals"].index(name) for name in WATCHED]
     kpi = compiled.names["kpis"].index("kpi.n2o_kg")
     futures = ForecastRun(compiled, plant.file.tracking.members, "rodas")
-    errors, naive, covered, ahead, finished, widths, last = [], [], [], [], [], [], None
+    errors = []
+    naive = []
+    covered = []
+    ahead = []
+    finished = []
+    widths = []
+    last = None
     expected = None  # each member's emission in the cycle that is under way
     for cycle in range(1, 17):
         closed_loop.simulated.write(closed_loop.loop.tick(seen := closed_loop.simulated.read()))
@@ -49,7 +57,8 @@ def run_trial(seed, *, rough=False, controlled=False, n2o_probe=True, overrides=
         truth["load_factor"] = factors["load_factor"] * (1.2 if cycle >= 8 else 1) * scatter
         truth.settle()
         futures.branch(take_snapshot(closed_loop.loop, seen, {}))
-        real, members = [], []
+        real = []
+        members = []
         for count in range(TICKS):
             closed_loop.simulated.advance(plant.file.tick)
             futures.wander(tracker.ensemble.unknowns, plant.file.tick)
@@ -58,11 +67,9 @@ def run_trial(seed, *, rough=False, controlled=False, n2o_probe=True, overrides=
             members.append(futures.simulated.state.outputs["signals"][rows])
             if count < TICKS - 1:
                 closed_loop.tick()
-        real, members, expected = (
-            np.array(real),
-            np.array(members),
-            futures.simulated.state.outputs["kpis"][kpi].copy(),
-        )
+        real = np.array(real)
+        members = np.array(members)
+        expected = futures.simulated.state.outputs["kpis"][kpi].copy()
         if cycle in scored():
             low, high = np.quantile(members, [0.05, 0.95], axis=2)
             errors.append(members.mean(axis=2) - real)

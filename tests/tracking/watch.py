@@ -14,11 +14,9 @@ class Watch:
         self.compiled = compile_plant(load_plant(plant, scenarios, overrides))
         self.closed_loop = ClosedLoop(self.compiled, seed=seed)
         start_run(self.closed_loop)
-        self.loop, self.truth, self.model = (
-            self.closed_loop.loop,
-            self.closed_loop.simulated.state,
-            self.closed_loop.loop.model,
-        )
+        self.loop = self.closed_loop.loop
+        self.truth = self.closed_loop.simulated.state
+        self.model = self.closed_loop.loop.model
         self.verdicts = TrackingMessages(self.compiled, self.loop.screen, self.loop.tracker)
         self.news = []  # hour, subject, message
 
@@ -34,7 +32,8 @@ class Watch:
 
     def run(self, hours, **faults):
         """A fault takes a sensor's reading and the hours since this call, and gives what the twin gets."""
-        tick, start = self.compiled.plant.file.tick, self.hour
+        tick = self.compiled.plant.file.tick
+        start = self.hour
         for _ in range(round(hours / 24 / tick)):
             seen = self.closed_loop.simulated.read()
             readings = seen.readings.copy()

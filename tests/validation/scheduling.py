@@ -21,12 +21,14 @@ def run_cycles(scenario, cycles, mismatch=None, seed=0, overrides=None):
     """The true plant's KPIs, each with a value for each cycle, and the scheduler's plans."""
     plant = load_plant("sludge-liquor-sbr", [scenario, *["mismatch"] * bool(mismatch)], overrides)
     closed_loop = ClosedLoop(compile_plant(plant), seed=seed)
-    truth, names = closed_loop.simulated.state, closed_loop.compiled.names
+    truth = closed_loop.simulated.state
+    names = closed_loop.compiled.names
     for name, factor in zip(NAMES, MISMATCHES.get(mismatch, ()), strict=False):
         truth[name] = plant.parameters[name].value * factor
     start_run(closed_loop)
     closed_loop.scheduler = OfflineSchedule(closed_loop.loop, "rodas", seed) if plant.file.scheduler else None
-    rows, plans = [], []
+    rows = []
+    plans = []
     for _ in range(cycles):
         closed_loop.run(1 / 3)
         kpis = zip(plant.file.kpis.items(), truth.outputs["kpis"][:, 0], strict=True)

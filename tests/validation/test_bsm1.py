@@ -117,7 +117,8 @@ def test_wet_weather_carries_more_solids_over_the_weir(protocol, weather):
     "weather", ["dry", *(pytest.param(w, marks=pytest.mark.slow) for w in ("rain", "storm"))]
 )
 def test_default_loops_hold_oxygen_and_improve_the_effluent(protocol, weather):
-    closed, opened = protocol("closed-loop", weather), protocol("open-loop", weather)
+    closed = protocol("closed-loop", weather)
+    opened = protocol("open-loop", weather)
     assert closed.mean["tank5.S_O"] == pytest.approx(2, abs=0.02)
     assert closed.mean["tank2.S_NO"] == pytest.approx(1, abs=0.1)
     assert closed.kpis["eqi"] < 0.95 * opened.kpis["eqi"]

@@ -44,7 +44,8 @@ def recipe():
     log = run("bottle", "6h", every="30s", **start).to_pandas()
     time = log.index.to_numpy()
     uptake = -np.gradient(5 * log["outlet.NO3"] + 3 * log["outlet.NO2"], time) / 14
-    first_hour, peak = time <= 1 / 24, uptake.argmax()
+    first_hour = time <= 1 / 24
+    peak = uptake.argmax()
     mu = np.polyfit(time[first_hour], np.log(uptake[first_hour]), 1)[0]
     end = peak + np.argmax(uptake[peak:] < 0.15 * uptake[peak])
     upkeep = 0.09 * (uptake[0] + uptake[peak]) / 2 * time[end]

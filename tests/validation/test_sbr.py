@@ -65,8 +65,12 @@ class Check(NamedTuple):
     obtain: Callable[[], float]
 
 
-FIXED, LATE, SHORT, PH = "fixed-dose", "late-dose", "short-cycle", "fixed-dose computed-ph"
-CONTROLLED, CONTROLLED_PH = "controlled", "controlled computed-ph"
+FIXED = "fixed-dose"
+LATE = "late-dose"
+SHORT = "short-cycle"
+PH = "fixed-dose computed-ph"
+CONTROLLED = "controlled"
+CONTROLLED_PH = "controlled computed-ph"
 CHECKS = [
     Check("N balance over a cycle, relative", "", 0, 1e-5, kpi(FIXED, "n_imbalance")),
     Check("fixed-dose: N2O % (fitted)", "about 10", 9.09, 0.15, kpi(FIXED, "n2o_percent")),
@@ -213,6 +217,7 @@ def test_steady_cycle_is_the_one_that_70_days_reach():
 @pytest.mark.parametrize("span", ["1d", pytest.param("70d", marks=pytest.mark.slow)])
 @pytest.mark.parametrize("scenarios", [FIXED, CONTROLLED, PH])
 def test_both_solvers_agree(scenarios, span):
-    fast, reference = run(scenarios, span), run(scenarios, span, "cvodes")
+    fast = run(scenarios, span)
+    reference = run(scenarios, span, "cvodes")
     assert fast.kpis == pytest.approx(reference.kpis, rel=2e-3, abs=1e-5)
     assert fast.final == pytest.approx(reference.final, rel=2e-3, abs=2e-3)

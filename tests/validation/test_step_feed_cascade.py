@@ -4,7 +4,11 @@ import pytest
 
 import twin
 
-L_F, Y, L_M, MU, K2 = 1248, 0.56, 287, 0.9, 0.03
+L_F = 1248
+Y = 0.56
+L_M = 287
+MU = 0.9
+K2 = 0.03
 
 # Feed, (alpha, tau, x), then f_1, f_5, s_1 and s_5 as published and by a reference calculation, and the
 # distance allowed from the published f and s. The source's iteration seems to have stopped early in the

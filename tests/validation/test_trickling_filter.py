@@ -11,7 +11,8 @@ from tests.validation import wik
 from twin.studies.profiles import final_profiles, with_profiles
 
 FLOW = 792 / 86400  # m3/s
-pulse, step = cache(wik.pulse), cache(wik.step)
+pulse = cache(wik.pulse)
+step = cache(wik.step)
 
 
 @cache

@@ -26,7 +26,9 @@ CASES = {
     "E": ("ff", {"k_N": 0.44, "k_P": 0.05}),
     "F": ("ff", {"k_N": 0.22, "k_P": 0.025}),
 }
-NUTRIENT, COD, SHARE = {"rel": 0.01, "abs": 0.003}, {"rel": 0.005, "abs": 5}, {"rel": 0.005}
+NUTRIENT = {"rel": 0.01, "abs": 0.003}
+COD = {"rel": 0.005, "abs": 5}
+SHARE = {"rel": 0.005}
 STEADY = {  # published, for cases A to F
     "N_in": (NUTRIENT, [9.32, 19.16, 25.16, 25.06, 17.77, 8.99]),
     "P_in": (NUTRIENT, [1.064, 2.268, 3.374, 2.983, 2.021, 1.024]),

@@ -11,7 +11,8 @@ import pandas as pd
 
 import twin
 
-PULSE_DEAD_TIME, STEP_DEAD_TIME = 13.1, 19.7  # s; the tables' times include them
+PULSE_DEAD_TIME = 13.1  # s; the tables' times include it
+STEP_DEAD_TIME = 19.7  # likewise
 
 # Seconds, and outlet lithium in g/m3.
 _PULSE = [

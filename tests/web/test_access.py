@@ -101,7 +101,8 @@ def test_users_are_added_and_removed_and_no_secret_is_stored(run_twin, tmp_path,
     assert user("add", "olga").status == 2
     monkeypatch.setenv("TWIN_PASSWORD", PASSWORD)
     assert user("add", "olga", "--role", "operator").status == 0
-    token, stored = user("token", "olga").out.strip(), (tmp_path / "users.json").read_text()
+    token = user("token", "olga").out.strip()
+    stored = (tmp_path / "users.json").read_text()
     assert PASSWORD not in stored
     assert token not in stored
     assert (tmp_path / "users.json").stat().st_mode & 0o077 == 0
@@ -111,21 +112,22 @@ def test_users_are_added_and_removed_and_no_secret_is_stored(run_twin, tmp_path,
 
 
 def self_signed(path):
-    key, now = ec.generate_private_key(ec.SECP256R1()), datetime.datetime.now(datetime.UTC)
-    name, day = x509.Name.from_rfc4514_string("CN=twin"), datetime.timedelta(1)
+    key = ec.generate_private_key(ec.SECP256R1())
+    now = datetime.datetime.now(datetime.UTC)
+    name = x509.Name.from_rfc4514_string("CN=twin")
+    day = datetime.timedelta(1)
     address = x509.SubjectAlternativeName([x509.IPAddress(ipaddress.ip_address("127.0.0.1"))])
     builder = x509.CertificateBuilder(name, name, key.public_key(), 1, now - day, now + day)
-    certificate, pem = (
-        builder.add_extension(address, False).sign(key, hashes.SHA256()),
-        serialization.Encoding.PEM,
-    )
+    certificate = builder.add_extension(address, False).sign(key, hashes.SHA256())
+    pem = serialization.Encoding.PEM
     secret = key.private_bytes(pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption())
     path.write_bytes(certificate.public_bytes(pem) + secret)
     return ssl.create_default_context(cadata=certificate.public_bytes(pem).decode())
 
 
 def test_with_sign_in_and_tls_nothing_is_shown_to_a_stranger(site):
-    tokens, tls = enrol(site.folder), self_signed(site.folder / "twin.pem")
+    tokens = enrol(site.folder)
+    tls = self_signed(site.folder / "twin.pem")
     sets = "--set", "http.sign_in=true", "--set", f"http.certificate={site.folder / 'twin.pem'}"
     twin = site.run(PLANT, site.emulate(PLANT, 60), *sets)
     paths = json.loads(twin.ask("GET", "/openapi.json", token=tokens["viktor"], tls=tls)[1])["paths"]

@@ -17,7 +17,9 @@ from twin.web.users import User, save_users
 
 PLANTS = ROOT / "twin/library/plants"
 MARKUP = """=1+1 <img src=x onerror="document.title='run'"> '"""
-OPERATOR, PASSWORD, ZONE = '=<i>"Ann"</i>', "test-only-password", "Asia/Kolkata"
+OPERATOR = '=<i>"Ann"</i>'
+PASSWORD = "test-only-password"
+ZONE = "Asia/Kolkata"
 
 
 @pytest.fixture
@@ -136,7 +138,8 @@ def shelve_an_alarm(page):
 
 
 def change_the_plant_file(page, plant):
-    text, view = plant.read_text(), visit(page, "Plant file")
+    text = plant.read_text()
+    view = visit(page, "Plant file")
     expect(view).to_contain_text("The file on disk is the one that runs")
     first = view.locator("code").first.inner_text()
     plant.write_text(text.replace("machine.S_S, tag:", "machine.S_S, noise: 1, tag:"))

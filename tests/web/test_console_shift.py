@@ -81,7 +81,8 @@ def accepted(page, demo):
     """A busy machine may be too slow for a plan. Another follows in each cycle."""
     expect(page.get_by_role("link", name="Waits for approval")).to_be_visible()
     press(page, re.compile("^Accept"))
-    plan, dialog = demo.state()["plan"], page.get_by_role("dialog")
+    plan = demo.state()["plan"]
+    dialog = page.get_by_role("dialog")
     with page.expect_response("**/api/v1/plan") as sent:
         press(dialog, "Confirm")
     if sent.value.ok:

@@ -12,7 +12,8 @@ from connectors.history import InfluxSettings, Point, open_history
 from tests.processes import eventually
 from twin.files.csv_text import csv_pieces
 
-MINUTE, HOUR = 60_000, 3_600_000
+MINUTE = 60_000
+HOUR = 3_600_000
 START = 1_767_225_600_000  # 2026-01-01
 
 
@@ -40,9 +41,12 @@ def store(history, points):
 
 
 def test_each_step_keeps_its_peaks_its_band_and_its_bad_quality(history):
-    draw, name = random.Random(1), '<b>it\'s "x"'
+    draw = random.Random(1)
+    name = '<b>it\'s "x"'
     values = [draw.gauss(5, 1) for _ in range(3000)]
-    values[777], values[1501], values[2000] = 99.0, -7.0, math.nan
+    values[777] = 99.0
+    values[1501] = -7.0
+    values[2000] = math.nan
     qualities = {30: "below_detection", 2000: "failure"}
     points = [Point("reading", "other", START, 1000.0, {"quality": "frozen"})]
     for minute, value in enumerate(values):
@@ -92,10 +96,8 @@ def test_a_cell_that_starts_like_a_formula_is_text_and_a_negative_number_is_a_nu
 
 @pytest.mark.slow
 def test_bad_questions_about_trends_are_refused_with_their_cause(site):
-    demo, window = (
-        site.start("demo", "step-feed-cascade", "--set=http.port=0"),
-        "from=2026-01-01&to=2026-02-01",
-    )
+    demo = site.start("demo", "step-feed-cascade", "--set=http.port=0")
+    window = "from=2026-01-01&to=2026-02-01"
     causes = {
         f"trend?{window}&series=cod": "KIND:SIGNAL",
         f"trend?{window}&series=reading:cod&buckets=5000": "2000",

@@ -60,7 +60,8 @@ def calibrate(
     skipped = days_of("--skip", skip) * DAY if skip else 0.0
     names = [name.strip() for name in use.split(",")] if isinstance(use, str) else use
     predictor, measured, clock = _set_up(plant, file, names, hints, solver)
-    readings, runs = stack(measured), 0
+    readings = stack(measured)
+    runs = 0
 
     def predict(values: dict[str, Floats], *, rough: bool = False) -> Floats:
         nonlocal runs
@@ -82,9 +83,8 @@ def calibrate(
     best = search.fit(used, thorough=not clock.dated)  # a run over months is dear
     felt = np.linalg.norm((best.point.slopes / best.noise[:, None])[used], axis=0) > NO_EFFECT
     if not felt.any():
-        raise InputError(
-            f"--fit: a change of {', '.join(k.name for k in parameters)} has no effect on the readings of {file}."
-        )
+        fitted = ", ".join(parameter.name for parameter in parameters)
+        raise InputError(f"--fit: a change of {fitted} has no effect on the readings of {file}.")
     held = _held_out(times, used, hold_out, dated=clock.dated)
     held &= (used & ~held).sum() > len(parameters)
     without = search.refit(best, used & ~held).point if held.any() else best.point
@@ -103,9 +103,11 @@ def calibrate(
 def _set_up(
     plant: Plant, file: str | PathLike[str], use: Sequence[str], hints: Hints | None, solver: Solver
 ) -> tuple[Predictor, list[MeasuredSeries], TimeNotation]:
-    recording, source = open_recording(file, hints), str(file)
+    recording = open_recording(file, hints)
+    source = str(file)
     clock = TimeNotation(plant.file.timezone if recording.zone else None, recording.dated)
-    compiled, zone = compile_plant(model_alone(plant)), clock.zone or "UTC"
+    compiled = compile_plant(model_alone(plant))
+    zone = clock.zone or "UTC"
     tags = match_columns(plant, recording, source)
     measured = pick(compiled, recording, tags, use, zone, source)
     if not recording.dated:
@@ -150,7 +152,8 @@ class _Judge:
             )
             return found if np.isfinite(found) else None
 
-        used, held = self.used[rows], self.held[rows]
+        used = self.used[rows]
+        held = self.held[rows]
         kept = own.values[used & ~held]
         return {
             "count": int(used.sum()),

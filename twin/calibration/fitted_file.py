@@ -78,7 +78,8 @@ def _moved(name: str, old: Path, new: Path) -> str:
 def _with_overrides(source: Source, plant: Plant, scenario: str | None, folder: Path) -> Source:
     """All but those of parameters."""
     for path, given in plant.overrides.items():
-        key, value = dotted_key(path), given.data if isinstance(given, Document) else given
+        key = dotted_key(path)
+        value = given.data if isinstance(given, Document) else given
         if key[0] == "parameters" or key[0] not in PlantFile.model_fields:
             continue
         value = value.item() if hasattr(value, "item") else value

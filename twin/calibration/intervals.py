@@ -21,7 +21,8 @@ PERSISTENT = (0.5, 1.0)  # shares of the variance
 PROPORTIONAL = (0.0, 0.9)  # likewise, of noise that grows with the signal; more would let a flat tail decide
 DRAWS = 2000
 # Of the slopes scaled to unit length, the reciprocal of a singular value: the index of collinearity.
-ALIKE, SAME = 10.0, 300.0
+ALIKE = 10.0
+SAME = 300.0
 INVOLVED = 0.2  # a parameter's least share in such a direction
 
 
@@ -30,7 +31,8 @@ def half_widths(slopes: Floats, misfit: Floats, model: Floats, series: Sequence[
     lengths = np.linalg.norm(slopes, axis=0)
     left, values, right = np.linalg.svd(slopes / lengths, full_matrices=False)
     influence = (left / np.maximum(values, 1e-6)) @ right / lengths  # of each reading on each parameter
-    rng, variances = np.random.default_rng(0), np.zeros((DRAWS, len(lengths)))
+    rng = np.random.default_rng(0)
+    variances = np.zeros((DRAWS, len(lengths)))
     pooled = misfit @ misfit / (len(misfit) - len(lengths))
     for rows in series:
         if not slopes[rows].any():
@@ -56,16 +58,19 @@ def tangles(slopes: Floats) -> Iterator[tuple[list[int], float]]:
 
 def _kinds(basis: Floats, misfit: Floats, model: Floats, influence: Floats) -> Iterator[tuple[float, Floats]]:
     """For each kind of noise: its log probability, and the variances times the degrees of freedom."""
-    count, level = len(misfit), np.square(model) / max(np.mean(np.square(model)), 1e-300)
+    count = len(misfit)
+    level = np.square(model) / max(np.mean(np.square(model)), 1e-300)
     fading = [
         (np.exp(-1 / span), share) for span in np.geomspace(0.5, count / 4, MEMORIES) for share in PERSISTENT
     ]
     for proportional in PROPORTIONAL:
         size = np.sqrt(1 - proportional + proportional * level)[:, None]
-        columns, felt = np.column_stack([basis, misfit]) / size, influence * size
+        columns = np.column_stack([basis, misfit]) / size
+        felt = influence * size
         for kept, share in [(0.0, 0.0), *fading]:
             products, log_determinant = _whiten(columns, kept, share)
-            normal, link = products[:-1, :-1], products[:-1, -1]
+            normal = products[:-1, :-1]
+            link = products[:-1, -1]
             squares = max(products[-1, -1] - link @ np.linalg.solve(normal, link), 1e-30)
             log_determinant += 2 * np.log(size).sum() + np.linalg.slogdet(normal)[1]
             score = -(log_determinant + (count - basis.shape[1]) * np.log(squares)) / 2
@@ -82,7 +87,8 @@ def _whiten(columns: Floats, kept: float, share: float) -> tuple[Floats, float]:
     changes = columns.copy()
     changes[1:] -= kept * columns[:-1]
     bands = np.empty((2, len(columns)))
-    bands[0], bands[1] = -kept * (1 - share), share * (1 - kept**2) + (1 - share) * (1 + kept**2)
+    bands[0] = -kept * (1 - share)
+    bands[1] = share * (1 - kept**2) + (1 - share) * (1 + kept**2)
     bands[1, 0] = 1
     factor = cholesky_banded(bands, check_finite=False)
     solved = cho_solve_banded((factor, False), changes, check_finite=False)

@@ -17,9 +17,12 @@ Mask = NDArray[np.bool_]
 
 STEP = 0.01  # of a central difference; a smaller one would show the solver's error
 MAX_RUNS = 60  # of one descent
-SCATTERED, SCATTER = 24, 3.0  # other starts, and their greatest distance: a factor of 20
+SCATTERED = 24  # other starts
+SCATTER = 3.0  # their greatest distance: a factor of 20
 ALONG = np.array([1.2, 2.1, 3.0])  # distances along an axis
-RESTARTS, RIVAL, APART = 3, 2.0, 1.0  # at most; from points within this factor in cost, and this far off
+RESTARTS = 3  # at most
+RIVAL = 2.0  # a restart begins at a point within this factor in cost
+APART = 1.0  # and at least this far from the points already tried
 ROUNDS = 5  # of weighing the series anew
 FEW = 5  # readings, which do not tell a series' own noise
 EXACT = 1e-4  # of a series' size; a closer match is the solver's luck
@@ -75,7 +78,9 @@ class LeastSquares:
         glance: Predict | None = None,
     ) -> None:
         self._glance = glance or predict
-        self._predict, self._parameters, self._readings = predict, parameters, readings
+        self._predict = predict
+        self._parameters = parameters
+        self._readings = readings
         self._low, self._high = np.array([parameter.ends for parameter in parameters]).T
         self._points: dict[bytes, FitPoint] = {}
         self._size = np.ones_like(readings.values)
@@ -127,7 +132,8 @@ class LeastSquares:
             change = np.log(noise / fit.noise)[used]
             if settled and np.ptp(change) < 0.1:
                 return replace(fit, noise=noise)
-            fit, settled = self._descend(fit.point.position, noise, used), True
+            fit = self._descend(fit.point.position, noise, used)
+            settled = True
         return fit
 
     def _others(self, found: Floats) -> Floats:
@@ -170,8 +176,10 @@ class LeastSquares:
         return Fit(self.at(start + found.x), noise, bool(found.status))
 
     def _noise(self, misfit: Floats, used: Mask) -> Floats:
-        relative, series = misfit / self._size, self._readings.series
-        pooled, noise = np.sqrt(np.mean(relative[used] ** 2)), np.empty_like(misfit)
+        relative = misfit / self._size
+        series = self._readings.series
+        pooled = np.sqrt(np.mean(relative[used] ** 2))
+        noise = np.empty_like(misfit)
         for own in series:
             kept = relative[own][used[own]]
             deviation = np.sqrt(np.mean(kept**2)) if len(kept) >= FEW else pooled

@@ -59,7 +59,8 @@ def choose_parameters(plant: Plant, fit: str | Sequence[str], bounds: FitBounds)
 def _parameter(
     plant: Plant, name: str, lowest: float | str | None, highest: float | str | None
 ) -> FitParameter:
-    start, unit = plant.parameters[name].value, plant.parameters[name].unit
+    start = plant.parameters[name].value
+    unit = plant.parameters[name].unit
     signed = unit.dimension == parse_unit("K").dimension or start < 0
     signed |= start == 0 and name not in plant.model.parameters
     try:

@@ -47,7 +47,9 @@ class Predictor(ABC):
     """`failure` is the error of the first member in the last run, if it had one."""
 
     def __init__(self, compiled: CompiledPlant, measured: Sequence[MeasuredSeries], solver: Solver) -> None:
-        self._compiled, self._measured, self._solver = compiled, measured, solver
+        self._compiled = compiled
+        self._measured = measured
+        self._solver = solver
         rows = {name: row for row, name in enumerate(compiled.names["signals"] + compiled.names["probes"])}
         self._rows = [rows[own.name] for own in measured]
         self.failure: Exception | None = None
@@ -97,7 +99,8 @@ class ExperimentPredictor(Predictor):
             if sensor.block.drives and name in tags
         ]
         moments = np.round(np.concatenate([own.refers_to for own in measured]) - FIRST_MONDAY, 3)
-        tick, end = plant.file.tick * DAY, max(moments.max(), 0)
+        tick = plant.file.tick * DAY
+        end = max(moments.max(), 0)
         if end / tick > MAX_TICKS:
             raise InputError(
                 f"The recording ends {format_span(end / DAY)} after time zero, which is over {MAX_TICKS:,} "
@@ -112,7 +115,8 @@ class ExperimentPredictor(Predictor):
         self._owners = np.repeat(range(len(measured)), [len(own.times) for own in measured])
 
     def _run(self, closed_loop: ClosedLoop) -> Floats:
-        seen, wanted = {0: self._look(closed_loop)}, set(self._places.tolist())
+        seen = {0: self._look(closed_loop)}
+        wanted = set(self._places.tolist())
         closed_loop.set("started", 1)
         for place, (stop, span) in enumerate(
             zip(self._stops, np.diff(self._stops, prepend=0), strict=True), 1
@@ -152,7 +156,9 @@ class RecordingPredictor(Predictor):
         )
         # These and the plant's actions come from the recording, so one pass serves all runs.
         self._carried = ["clock.offset", *learned_rows(plant)]
-        carried, self._ticks, times = RowGroup(live_model.model, self._carried), [], []
+        carried = RowGroup(live_model.model, self._carried)
+        self._ticks = []
+        times = []
         for frame, _ in frames(plant, tags | {"stops": self._stops(plant.file.tick * DAY)}):
             live_model.tick(frame, (), stale=False)
             assert live_model.seen
@@ -169,8 +175,10 @@ class RecordingPredictor(Predictor):
 
     def _run(self, closed_loop: ClosedLoop) -> Floats:
         model = closed_loop.simulated.state
-        model["role.is_plant"], model["started"] = 0, 1
-        follower, carried = Follower(self._compiled, model, aligned=False), RowGroup(model, self._carried)
+        model["role.is_plant"] = 0
+        model["started"] = 1
+        follower = Follower(self._compiled, model, aligned=False)
+        carried = RowGroup(model, self._carried)
         seen = np.empty((len(self._ticks), len(self._rows), model.members))
         carried.put(self._ticks[0][2])
         for place, (observation, used, rows) in enumerate(self._ticks):

@@ -91,7 +91,8 @@ def stack(measured: Sequence[MeasuredSeries]) -> FitReadings:
 
 def from_sensor(name: str, sensor: Sensor, series: RecordedSeries, zone: str) -> MeasuredSeries:
     """Readings beyond the range or in an outage are left out, as the live screening does."""
-    values, width = series.values, sensor.high - sensor.low
+    values = series.values
+    width = sensor.high - sensor.low
     kept = (values > sensor.low - FAULT_BELOW * width) & (values < sensor.high + FAULT_ABOVE * width)
     kept &= series.marks != Mark.BAD
     if sensor.block.outages:
@@ -100,13 +101,15 @@ def from_sensor(name: str, sensor: Sensor, series: RecordedSeries, zone: str) ->
         [values <= sensor.detection_limit, values >= sensor.high], [Mark.BELOW, Mark.ABOVE], series.marks
     )
     values = np.clip(values, sensor.detection_limit, sensor.high)
-    unit, dead_time = reporting_unit(sensor.block.unit), sensor.block.dead_time * DAY
+    unit = reporting_unit(sensor.block.unit)
+    dead_time = sensor.block.dead_time * DAY
     return MeasuredSeries(name, unit, series.times[kept], values[kept], marks[kept], dead_time, sensor.noise)
 
 
 def _signals(compiled: CompiledPlant, recording: Recording, source: str) -> list[MeasuredSeries]:
     """A bare number is in the unit that `twin simulate --out` writes."""
-    times, found = recording.seconds + (0 if recording.dated else FIRST_MONDAY), []
+    times = recording.seconds + (0 if recording.dated else FIRST_MONDAY)
+    found = []
     columns = {column.label: column for column in recording.columns.values()} | recording.columns
     for name in compiled.names["signals"]:
         if (column := columns.get(name)) and not (recording.dated and name in compiled.plant.file.actuators):

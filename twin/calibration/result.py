@@ -19,7 +19,8 @@ from twin.plant.loading import Plant
 if TYPE_CHECKING:
     import pandas as pd
 
-LOOSE, VAGUE = 0.2, 0.7  # half widths, as positions: about 20 %, and a factor of 2
+LOOSE = 0.2  # a half width, as a position: about 20 %
+VAGUE = 0.7  # likewise: a factor of 2
 AT_BOUND = 2e-3
 
 
@@ -94,12 +95,15 @@ def estimate(
     plant: Plant, parameters: Sequence[FitParameter], readings: FitReadings, fit: Fit, used: Mask, felt: Mask
 ) -> tuple[dict[str, Estimate], list[str]]:
     """The estimates and the warnings. `felt` marks the knobs that have an effect on the readings."""
-    point, names = fit.point, [parameter.name for parameter, own in zip(parameters, felt, strict=True) if own]
+    point = fit.point
+    names = [parameter.name for parameter, own in zip(parameters, felt, strict=True) if own]
     slopes = (point.slopes / fit.noise[:, None])[used][:, felt]
     places = np.cumsum(used) - 1
     series = [places[own][used[own]] for own in readings.series]
     found = half_widths(slopes, (point.misfit / fit.noise)[used], point.model[used], series)
-    widths, warnings, tangled = dict(zip(names, found.tolist(), strict=True)), [], set()
+    widths = dict(zip(names, found.tolist(), strict=True))
+    warnings = []
+    tangled = set()
     for group, index in tangles(slopes):
         own = [names[place] for place in group]
         if index > SAME:

@@ -16,7 +16,8 @@ from twin.runs.warm_up import before_time_zero, period, run_to_steady_state
 from twin.world.model_state import RowGroup
 
 WINDOW_TICKS = 144
-WINDOWS, ROUGH_WINDOWS = 80, 12
+WINDOWS = 80
+ROUGH_WINDOWS = 12
 DEPTH = 10  # earlier windows that an extrapolation draws on
 PACE = 1e-5  # of a state's size in a day; at a sludge age of 20 d, 0.02 % is still to come
 
@@ -28,7 +29,8 @@ class SteadyStarts:
 
     def settle(self, closed_loop: ClosedLoop, values: dict[str, Floats], *, rough: bool = False) -> None:
         """`values` are the members' parameters. If `rough`, near the steady state is good enough."""
-        state, points = _State(closed_loop), np.array(list(values.values())).T
+        state = _State(closed_loop)
+        points = np.array(list(values.values())).T
         is_found = False
         if self._states:
             state.put(np.column_stack([self._nearest(point) for point in points]))
@@ -81,7 +83,8 @@ def _extrapolate(closed_loop: ClosedLoop, state: _State, windows: int) -> bool:
             before = state.get()
             closed_loop.run(window)
             end = state.get()
-            ends, moves = [*ends[-DEPTH:], end], [*moves[-DEPTH:], np.nan_to_num(end - before)[state.plant]]
+            ends = [*ends[-DEPTH:], end]
+            moves = [*moves[-DEPTH:], np.nan_to_num(end - before)[state.plant]]
             relative = np.array(moves) / (np.nan_to_num(np.abs(end[state.plant])) + SMALL)
             moving = np.abs(relative[-1]).max(axis=0, initial=0) > PACE * window
             if not moving.any():
@@ -97,7 +100,8 @@ def _extrapolate(closed_loop: ClosedLoop, state: _State, windows: int) -> bool:
 def _leap(ends: Floats, moves: Floats, plant: slice) -> Floats:
     """To the blend of the last windows whose moves cancel best. Each argument has a row for each window."""
     weights = np.linalg.lstsq((moves[:-1] - moves[-1]).T, -moves[-1], rcond=1e-8)[0]
-    leap, end = weights @ np.nan_to_num(ends[:-1] - ends[-1]), ends[-1]
+    leap = weights @ np.nan_to_num(ends[:-1] - ends[-1])
+    end = ends[-1]
     # A slow mode that grows is extrapolated backwards, towards the very state that the plant is leaving.
     size = np.abs(end[plant]) + SMALL
     if (leap[plant] / size + moves[-1]) @ moves[-1] < 0:

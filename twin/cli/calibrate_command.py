@@ -104,7 +104,8 @@ def _progress_lines() -> Callable[[float], None]:
 
     def tell(_share: float) -> None:
         nonlocal said
-        run, now = next(runs), time.monotonic()
+        run = next(runs)
+        now = time.monotonic()
         if now - said >= QUIET:
             said = now
             log.info("Fitting: run %d, after %.0f s.", run, now - began)
@@ -149,7 +150,8 @@ def _plot(result: "Calibration", path: Path) -> None:
     with panels(path, len(shown), f"{result.plant.name} and {result.recording.name}: {values}") as grid:
         for axes, (name, own) in zip(grid, shown, strict=True):
             if isinstance(own.times[0], str):
-                times, across = np.array([time[:19] for time in own.times], "datetime64[s]"), ""
+                times = np.array([time[:19] for time in own.times], "datetime64[s]")
+                across = ""
                 axes.tick_params(axis="x", labelsize=7, labelrotation=20)
             else:
                 factor, across = time_axis(own.times[-1])

@@ -32,7 +32,8 @@ def command(
     watchdog(loaded)
     AlarmConditions(compiled)
     trial_schedule_of(loaded)
-    tags, file = bind(loaded), loaded.file
+    tags = bind(loaded)
+    file = loaded.file
     for doubt in lint(loaded):
         log.warning("%s", doubt)
     counts = {kind: len(getattr(file, kind)) for kind in ("units", "sensors", "actuators", "controllers")}

@@ -116,7 +116,8 @@ def _draw(comparison: "Comparison", plants: dict[str, "Plant"], path: Path, titl
     from twin.cli.output import number
     from twin.cli.plots import label, panels, time_axis
 
-    results, kpis = comparison.results, list(comparison.kpi_units.items())[:MAX_PANELS]
+    results = comparison.results
+    kpis = list(comparison.kpi_units.items())[:MAX_PANELS]
     shown = {
         name: run.units[name] for key, run in results.items() for name in _main_signals(plants[key], run)
     }

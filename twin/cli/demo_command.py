@@ -39,7 +39,8 @@ def command(
     from twin.world.compiled_plant import compile_plant
 
     check_speed(speed)
-    length, sets = days(span), [*_OFFLINE, *(sets or ())]
+    length = days(span)
+    sets = [*_OFFLINE, *(sets or ())]
     if "mismatch" in open_plant(plant, None, None).scenarios:  # so that the twin has a plant to find
         scenarios = ["mismatch", *(scenarios or ())]
     loaded = open_plant(plant, scenarios, sets).with_real_sensors()

@@ -45,7 +45,8 @@ def command(
     from twin.world.compiled_plant import compile_plant
 
     check_speed(speed)
-    length, loaded = days(span), open_plant(plant, scenarios, sets).with_real_sensors()
+    length = days(span)
+    loaded = open_plant(plant, scenarios, sets).with_real_sensors()
     if speed != 1 and not loaded.file.opcua.clock_tag:
         problem = (
             "is missing, so a twin could not follow at this --speed. Add `clock_tag: Clock` under opcua."

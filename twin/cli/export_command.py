@@ -34,7 +34,8 @@ def command(
 
     require_writable(out)
     loaded = open_plant(plant, scenarios, sets)
-    zone, folder = loaded.file.timezone, data_folder(loaded, data_dir)
+    zone = loaded.file.timezone
+    folder = data_folder(loaded, data_dir)
     read = partial(
         read_history, folder, loaded.name, influx_settings(loaded), *parse_window(start, end, zone, "--")
     )

@@ -11,7 +11,8 @@ Answer = dict[str, Any]
 
 
 def show_forecast(answer: Answer) -> None:
-    now, units = answer["baseline"], answer["units"]
+    now = answer["baseline"]
+    units = answer["units"]
     print(f"{answer['plant']}, {answer['time']} to {answer['times'][-1]}, {answer['members']} members\n")
     signals = [
         (
@@ -91,7 +92,8 @@ def plot_forecast(answer: Answer, path: Path) -> None:
     title += "and the band from 5 to 95 %. Dashed: carry on as now. Red: a limit."
     with panels(path, len(answer["highlights"]), title) as grid:
         for axes, (name, kind) in zip(grid, answer["highlights"].items(), strict=True):
-            band, now = answer["bands"][name], answer["baseline"]["bands"][name]
+            band = answer["bands"][name]
+            now = answer["baseline"]["bands"][name]
             draw_band(axes, times, _numbers(band["p05"]), _numbers(band["p95"]), kind)
             draw_line(axes, times, _numbers(band["mean"]), kind)
             style = "steps-post" if kind == "actuator" else "default"

@@ -26,7 +26,8 @@ def command(
     if signal not in (lab := loaded.file.tracking.lab):
         raise loaded.file.tracking.error("lab", f'does not list "{signal}".{suggest(signal, lab)}')
     try:
-        amount, unit = to_amount(value), assemble(loaded).units.get(signal)
+        amount = to_amount(value)
+        unit = assemble(loaded).units.get(signal)
         number = amount.inward(unit) if unit else amount.number
     except ValueError as error:
         raise InputError(f"{signal}: {error}") from None

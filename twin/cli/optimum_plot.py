@@ -26,7 +26,8 @@ def plot_optimum(found: "Optimum", path: Path, title: str) -> None:
 
 
 def _draw_trade_off(axes: "Axes", found: "Optimum", across: str, name: str) -> None:
-    kpis, met = found.trials["kpis"], found.trials["limits"]["met"] != 0
+    kpis = found.trials["kpis"]
+    met = found.trials["limits"]["met"] != 0
     for chosen, colour, words in ((~met, "0.7", "breaks a limit"), (met, COLOURS["signal"], "within limits")):
         axes.scatter(kpis[across][chosen], kpis[name][chosen], s=9, color=colour, label=words)
     for own, marker, kind, words in (

@@ -37,10 +37,8 @@ def command(
     table = out if out.suffix.lower() == ".csv" else out.with_suffix(".csv")
     require_writable(out, table)
     loaded = open_plant(plant, scenarios, sets)
-    window, rows = (
-        parse_window(start, end, loaded.file.timezone, "--"),
-        by or (By.cycle if loaded.sbr else By.day),
-    )
+    window = parse_window(start, end, loaded.file.timezone, "--")
+    rows = by or (By.cycle if loaded.sbr else By.day)
     try:
         report = make_report(loaded, data_folder(loaded, data_dir), window, rows.value)
     except HistoryError as error:

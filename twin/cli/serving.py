@@ -36,7 +36,8 @@ def serve(
     as_json: bool,
     is_demo: bool = False,
 ) -> None:
-    plant, influx = compiled.plant, influx_settings(compiled.plant)
+    plant = compiled.plant
+    influx = influx_settings(compiled.plant)
     for handler in logging.getLogger().handlers:
         handler.setFormatter(
             logging.Formatter("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%dT%H:%M:%S%z")

@@ -32,7 +32,8 @@ def command(
     from twin.studies.tune import tune
 
     require_writable(plot)
-    loaded, days = open_plant(plant, scenarios, sets), _days(span)
+    loaded = open_plant(plant, scenarios, sets)
+    days = _days(span)
     with progress_bar("Step test") as progress:
         tuning = tune(
             loaded, controller, step=step / 100, span=days, sensitivity=sensitivity, progress=progress
@@ -60,7 +61,8 @@ def _error_unit(plant: "Plant", controller: str) -> str:
     """Where the error is a difference of like things, theirs."""
     from twin.files.units import PLAIN
 
-    file, law = plant.file, plant.file.controllers[controller].pi
+    file = plant.file
+    law = plant.file.controllers[controller].pi
     assert law
     blocks: dict[str, Any] = {**plant.parameters, **file.signals, **file.controllers, **file.sensors}
     units = [blocks[name].unit for name in sorted(law.deviation.names & blocks.keys())]
@@ -82,7 +84,8 @@ def _gain_text(gain: float, output: "Unit", error: str) -> str:
 def _summary(tuning: "Tuning", controller: str, unit: "Unit", error_unit: str) -> dict[str, Any]:
     from twin.files.units import format_span
 
-    test, path = tuning.test, f"controllers.{controller}.pi"
+    test = tuning.test
+    path = f"controllers.{controller}.pi"
     steps = [
         {
             "step": response.step / unit.scale,
@@ -112,7 +115,8 @@ def _show(summary: dict[str, Any], unit: "Unit") -> None:
     from twin.cli.output import number, print_table
     from twin.files.units import format_span
 
-    name, steps = summary["controller"], summary["steps"]
+    name = summary["controller"]
+    steps = summary["steps"]
     print(f"Steps on the model, from {name} = {number(summary['output'])} {unit.text}\n")
     rows = [
         (

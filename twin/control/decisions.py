@@ -40,7 +40,9 @@ def decide(plant: Plant, model: Graph) -> Decisions:
 
 class _Builder:
     def __init__(self, plant: Plant, model: Graph) -> None:
-        self._plant, self._file, self._model = plant, plant.file, model
+        self._plant = plant
+        self._file = plant.file
+        self._model = model
         self._graph = graph = Graph(units=model.units)
         self.decisions = Decisions(graph)
         self._evaluate = Evaluator(self._lookup, propagate_unknown=True)
@@ -113,7 +115,8 @@ class _Builder:
 
     def _reach(self, names: set[str]) -> set[str]:
         """The names, and all that they read through controllers and signals."""
-        blocks, reached = self._file.controllers | self._file.signals, set(names)
+        blocks = self._file.controllers | self._file.signals
+        reached = set(names)
         while new := names_read([blocks[name] for name in reached & blocks.keys()]) - reached:
             reached |= new
         return reached
@@ -128,7 +131,8 @@ class _Builder:
             self._keep("seen.cycle", after.cycle)
 
     def _recall(self, name: str, block: Controller) -> None:
-        graph, given = self._graph, block.pi.integral if block.pi else None
+        graph = self._graph
+        given = block.pi.integral if block.pi else None
         output = graph.held(f"{name}.output", math.nan)
         source = graph.held(f"{name}.source", float(OutputSource.LAW if given else OutputSource.NONE))
         integral = graph.held(f"{name}.integral", math.nan) if block.pi else ca.SX(0)
@@ -143,7 +147,8 @@ class _Builder:
             self._before[name] = BlockMemory(output, source, start)
 
     def _step(self, name: str, block: Controller) -> BlockMemory:
-        value, unit = self._value, block.unit
+        value = self._value
+        unit = block.unit
         low, high = (value(limit, unit) for limit in block.limits) if block.limits else (-1e300, 1e300)
         driven = [
             request
@@ -165,7 +170,8 @@ class _Builder:
 
     def _pi(self, name: str, block: Controller, inputs: BlockInputs) -> BlockMemory:
         assert block.pi
-        value, before = self._value, self._before[name]
+        value = self._value
+        before = self._before[name]
         self._model.require_positive(block.pi.Ti)
         proportional = value(block.pi.gain) * value(block.pi.deviation)
         share = self._graph["dt"] / value(block.pi.Ti)
@@ -186,7 +192,8 @@ class _Builder:
 
     def _value_block(self, name: str, block: Controller, inputs: BlockInputs) -> BlockMemory:
         assert block.value
-        before, is_trim = self._before[name], name in block.value.names
+        before = self._before[name]
+        is_trim = name in block.value.names
         if is_trim and not block.initial:
             raise block.error("value", 'reads its own last value, so it needs an "initial" one.')
         now = value_step(self._value(block.value, block.unit), inputs, before, is_trim=is_trim)

@@ -19,7 +19,9 @@ from twin.plant.patterns import PatternForecast, basis, row_names
 from twin.plant.schema.patterns import Pattern
 
 READING_VARIANCE = 0.04
-MEAN_VARIANCE, DAILY_VARIANCE, WEEKEND_VARIANCE = 25.0, 9.0, 1.0  # before the first reading
+MEAN_VARIANCE = 25.0  # before the first reading, like the next two
+DAILY_VARIANCE = 9.0
+WEEKEND_VARIANCE = 1.0
 
 
 def learned_rows(plant: Plant) -> list[str]:
@@ -30,8 +32,11 @@ def learned_rows(plant: Plant) -> list[str]:
 
 def learn(wiring: Wiring, name: str, block: Pattern) -> dict[str, Symbol]:
     """Keep what this tick teaches, and return the pattern's names as the controllers read them."""
-    graph, rows, sensor = wiring.graph, row_names(name, block), _sensor(wiring.plant, block)
-    day, decay = wiring.from_model("clock.day"), wiring.value(block.decay)
+    graph = wiring.graph
+    rows = row_names(name, block)
+    sensor = _sensor(wiring.plant, block)
+    day = wiring.from_model("clock.day")
+    decay = wiring.value(block.decay)
     seen = graph.held(f"{name}.seen", math.nan)
     kept = [graph.held(row, math.nan) for row in rows]
     # A steady-state search stops the calendar, and so has nothing to teach.
@@ -41,7 +46,8 @@ def learn(wiring: Wiring, name: str, block: Pattern) -> dict[str, Symbol]:
     state = ca.vertcat(*(ca.if_else(known(own), own, start) for own, start in zip(kept, starts, strict=True)))
     state, covariance = _age(block, state, _recall(wiring, name, block), elapsed, decay)
 
-    reading, today = graph[f"reading.{sensor}"], wiring.from_model("day")
+    reading = graph[f"reading.{sensor}"]
+    today = wiring.from_model("day")
     terms = ca.vertcat(basis(block, today - wiring.plant.sensors[sensor].block.dead_time), 1)
     is_fresh = every(known(reading), no(graph[f"held.{sensor}"]), no(is_frozen))
     link = covariance @ terms

@@ -39,7 +39,8 @@ def bounds(plant: Plant, block: Scheduler) -> dict[str, tuple[float, float]]:
     """Each in its own unit."""
     found = {}
     for name, limit in block.limits.items():
-        unit, ends = unit_of(plant, block, name), {"at_least": -math.inf, "at_most": math.inf}
+        unit = unit_of(plant, block, name)
+        ends = {"at_least": -math.inf, "at_most": math.inf}
         for key in ends:
             if amount := getattr(limit, key):
                 ends[key] = float(f"{unit.outward(_number(limit, (key,), amount, unit)):.12g}")
@@ -103,7 +104,8 @@ def _check_parameters(plant: Plant, block: Scheduler) -> None:
 
 
 def _check_kpis(plant: Plant, block: Scheduler) -> None:
-    kpis, periods = plant.file.kpis, ("cycle", "run") if block.at else ("run",)
+    kpis = plant.file.kpis
+    periods = ("cycle", "run") if block.at else ("run",)
     named: dict[Key, str] = {("minimize",): block.minimize}
     named |= {("show", place): name for place, name in enumerate(block.show)}
     for name, limit in block.limits.items():
@@ -144,7 +146,8 @@ def _require_n2o_to_count(plant: Plant, block: Scheduler) -> None:
 
 
 def _probe(plant: Plant, formula: Expression, emitted: tuple[str, ...], emission: float) -> float:
-    formulas, entered = {**plant.file.signals, **plant.file.kpis}, set[str]()
+    formulas = {**plant.file.signals, **plant.file.kpis}
+    entered = set[str]()
 
     def lookup(name: str) -> Symbol:
         if name in plant.parameters:

@@ -22,7 +22,8 @@ REQUIRED = "plan.required"  # with no plan in force, the PLC's own values apply 
 
 def steered(plant: Plant) -> list[str]:
     """The actuators whose request a plan can change."""
-    file, names = plant.file, {PLANNED, *(plant.file.scheduler.vary if plant.file.scheduler else ())}
+    file = plant.file
+    names = {PLANNED, *(plant.file.scheduler.vary if plant.file.scheduler else ())}
     blocks = file.controllers | file.signals
     while new := {name for name, block in blocks.items() if names_read(block) & names} - names:
         names |= new
@@ -33,7 +34,8 @@ class Planning:
     """`names` are those that a controller reads from the plan."""
 
     def __init__(self, plant: Plant, graph: Graph, from_model: Callable[[str], Symbol]) -> None:
-        self._plant, self._block = plant, plant.file.scheduler
+        self._plant = plant
+        self._block = plant.file.scheduler
         self.names: dict[str, Symbol] = {PLANNED: ca.SX(0)}
         self.withheld: dict[str, Symbol] = {}  # by actuator
         if not self._block:

@@ -40,7 +40,9 @@ class Request:
     shortfall: Symbol
 
     def __init__(self, wiring: Wiring, name: str, block: ActuatorBlock) -> None:
-        self._wiring, self._name, self._common = wiring, name, block
+        self._wiring = wiring
+        self._name = name
+        self._common = block
         self.outcome = RequestValues()
         self.following = every(self._plc("allowed") == 1, self._plc("fault") == 0, self._plc("local") == 0)
         self._memory("altered")
@@ -55,7 +57,8 @@ class Request:
         return self._wiring.graph[f"plc.{self._name}.{part}"]
 
     def _memory(self, part: str, initial: float = 0.0) -> Symbol:
-        graph, row = self._wiring.graph, f"{self._name}.{part}"
+        graph = self._wiring.graph
+        row = f"{self._name}.{part}"
         return graph[row] if row in graph else graph.held(row, initial)
 
     def _keep(self, part: str, value: Symbol) -> None:
@@ -74,7 +77,8 @@ class Request:
     ) -> None:
         for part, value in advice.items():
             key = f"{self._name}.{part}"
-            self.outcome.wanted[key], self.outcome.advice[key] = wanted[part], value
+            self.outcome.wanted[key] = wanted[part]
+            self.outcome.advice[key] = value
             self.outcome.writes[key] = first((sends, value), otherwise=UNKNOWN)
         self._keep("altered", self._memory("altered") + every(sends, cut))
 
@@ -83,7 +87,8 @@ class SetpointRequest(Request):
     def __init__(self, wiring: Wiring, name: str, block: Setpoint) -> None:
         super().__init__(wiring, name, block)
         assert block.request
-        self._block, self.controller = block, block.request.name
+        self._block = block
+        self.controller = block.request.name
         self.active = self._plc("active")
         self.following = every(self.following, known(self.active))
         self.shortfall = falls_short(self.active, self._plc("measured"))
@@ -98,14 +103,17 @@ class SetpointRequest(Request):
         self._keep("detached", no(every(self.following, self.automatic)))
 
     def decide(self) -> None:
-        wiring, block = self._wiring, self._block
-        value, elapsed = wiring.value, wiring.graph["dt"]
+        wiring = self._wiring
+        block = self._block
+        value = wiring.value
+        elapsed = wiring.graph["dt"]
         wanted = first((self.automatic, value(block.request, block.unit)), otherwise=self._manual)
         ceiling = (
             self._allowance(self._newly_given()) / wiring.plant.file.tick if block.daily_limit else 1e300
         )
         low, high = self.limits()
-        fallback, minimum = value(block.fallback, block.unit), value(block.minimum, block.unit, 0)
+        fallback = value(block.fallback, block.unit)
+        minimum = value(block.minimum, block.unit, 0)
         bounds = GuardLimits(low, high, fallback, max_rate(value, block), minimum, ceiling, self._resolution)
         now = guard(wanted, self.active, bounds, elapsed, self.last)
         for part in fields(Guarded):
@@ -134,10 +142,13 @@ class SetpointRequest(Request):
 class DoseRequest(Request):
     def __init__(self, wiring: Wiring, name: str, block: Dose) -> None:
         super().__init__(wiring, name, block)
-        graph, sbr = wiring.graph, wiring.plant.sbr
+        graph = wiring.graph
+        sbr = wiring.plant.sbr
         assert sbr
-        self._block, phase = block, graph["plc.sequence.phase"]
-        cycle, cycle_time = graph["plc.sequence.cycle"], wiring.from_model(f"{sbr[0]}.cycle_time")
+        self._block = block
+        phase = graph["plc.sequence.phase"]
+        cycle = graph["plc.sequence.cycle"]
+        cycle_time = wiring.from_model(f"{sbr[0]}.cycle_time")
         self._progress = DoseProgress(cycle, cycle_time, self._plc("ack"), self._plc("delivered"))
         opening = phase_index(sbr, block.at, block, "at") if block.at else 0
         closing = max(phase_index(sbr, name, block, "phases") for name in block.phases)
@@ -151,7 +162,9 @@ class DoseRequest(Request):
         self.learning = every(self.following, self.automatic, sound)
 
     def decide(self) -> None:
-        wiring, block, progress = self._wiring, self._block, self._progress
+        wiring = self._wiring
+        block = self._block
+        progress = self._progress
         wanted = PlannedDose(*(wiring.value(getattr(block.request, part), block.unit) for part in DOSE_PLAN))
         wanted = self._by_hand(wanted)
         low, high = self.limits()
@@ -174,8 +187,10 @@ class DoseRequest(Request):
 
     def _newly_given(self) -> Symbol:
         """The totaliser starts anew with each cycle."""
-        delivered, cycle = self._progress.delivered, self._progress.cycle
-        counted, counting = self._memory("counted"), self._memory("counted.cycle", math.nan)
+        delivered = self._progress.delivered
+        cycle = self._progress.cycle
+        counted = self._memory("counted")
+        counting = self._memory("counted.cycle", math.nan)
         self._keep("counted", first((known(delivered), delivered), otherwise=counted))
         self._keep("counted.cycle", first((every(known(delivered), known(cycle)), cycle), otherwise=counting))
         anew = some(delivered < counted, cycle > counting + 1)

@@ -8,7 +8,8 @@ from typing import TextIO
 
 class PlcLog:
     def __init__(self, file: TextIO) -> None:
-        self._file, self._clock = file, 0.0
+        self._file = file
+        self._clock = 0.0
         self._last: dict[str, str] = {}
 
     def write(self, tag: str, value: float) -> None:

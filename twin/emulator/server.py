@@ -41,15 +41,14 @@ class Emulator:
     def __init__(
         self, compiled: CompiledPlant, port: int, speed: float, seed: int, solver: Solver, *, lockstep: bool
     ) -> None:
-        self._compiled, self._plant, self._speed, self._lockstep = (
-            compiled,
-            compiled.plant,
-            speed,
-            lockstep,
-        )
+        self._compiled = compiled
+        self._plant = compiled.plant
+        self._speed = speed
+        self._lockstep = lockstep
         closed_loop = ClosedLoop(compiled, seed=seed, solver=solver)
         start_run(closed_loop)
-        self._simulated, self._tick = closed_loop.simulated, self._plant.file.tick
+        self._simulated = closed_loop.simulated
+        self._tick = self._plant.file.tick
         self._origin = time.time() // (self._tick * DAY) * (self._tick * DAY)
         self._simulated.state.restore({"clock.offset": local_day(self._origin, self._plant.file.timezone)})
         self._simulated.state.reset(self._simulated.state.layout.restarting)
@@ -66,9 +65,12 @@ class Emulator:
         self._steps = {phase: step for step, phase in reversed(steps.items())}
         self._watchdog = max(watchdog(self._plant) * DAY / speed, SHORTEST_WATCHDOG)
         self._scans = self._due = 0  # the PLC's heartbeat, now and when the last tick was published
-        self._beat, self._beat_at = 0.0, -math.inf
-        self._alive, self._trial_schedule = False, trial_schedule_of(self._plant)
-        self._shown, self._creep = (math.nan, 0.0), 0.0
+        self._beat = 0.0
+        self._beat_at = -math.inf
+        self._alive = False
+        self._trial_schedule = trial_schedule_of(self._plant)
+        self._shown = (math.nan, 0.0)
+        self._creep = 0.0
         self.log: PlcLog | None = None
         self.stopping = asyncio.Event()
 
@@ -88,7 +90,8 @@ class Emulator:
             while not self.stopping.is_set() and self._simulated.time < span - 1e-9:
                 with suppress(TimeoutError):
                     await asyncio.wait_for(self.stopping.wait(), max(last + scan - time.monotonic(), 0.001))
-                before, last = last, time.monotonic()
+                before = last
+                last = time.monotonic()
                 await self._watch(last)
                 self._take_in()
                 ahead = min(last - before, 3 * scan) * self._speed / DAY
@@ -98,7 +101,8 @@ class Emulator:
 
     async def _watch(self, now: float) -> None:
         if (beat := self.server.written(TWIN_HEARTBEAT)) != self._beat:
-            self._beat, self._beat_at = beat, now
+            self._beat = beat
+            self._beat_at = now
         alive = now - self._beat_at <= self._watchdog
         if alive != self._alive:
             self._alive = alive
@@ -109,7 +113,8 @@ class Emulator:
 
     async def _withdraw_requests(self) -> None:
         """So that a heartbeat which resumes cannot bring old requests back."""
-        state, names = self._simulated.state, self._compiled.names
+        state = self._simulated.state
+        names = self._compiled.names
         state["role.twin_alive"] = 0
         self._simulated.write(np.full((len(names["writes"]), 1), math.nan))
         plc = dict(zip(names["plc"], state.outputs["plc"][:, 0], strict=True))
@@ -120,7 +125,8 @@ class Emulator:
         )
 
     def _take_in(self) -> None:
-        state, written = self._simulated.state, self.server.written
+        state = self._simulated.state
+        written = self.server.written
         for tag, name in self._drills.items():
             state[name] = written(tag)
         state["role.twin_alive"] = self._alive
@@ -162,7 +168,8 @@ class Emulator:
         permit = self._simulated.state.outputs["permit"][0, 0]
         values |= {CLOCK: now, HEARTBEAT: self._scans % HEARTBEAT_WRAP, PERMIT: permit}
         values |= {f"{name}.permit": permit for name in self._plant.file.actuators}
-        times, status = {}, {}
+        times = {}
+        status = {}
         if self._steps:
             phase = int(values["sequence.phase"])
             values |= {STEP: self._steps.get(phase, -1), CYCLE: values["sequence.cycle"]}
@@ -171,7 +178,8 @@ class Emulator:
             times[f"{name}.running"] = self._origin + values[f"{name}.since"] * DAY
         for row, name in enumerate(self._plant.sensors):
             offset = self.server.written(f"offset:{name}") * self._plant.sensors[name].block.unit.scale
-            values[name], times[name] = seen.readings[row, 0] + offset, self._origin + seen.issued[row] * DAY
+            values[name] = seen.readings[row, 0] + offset
+            times[name] = self._origin + seen.issued[row] * DAY
             status[name] = _STATUS[Quality(int(seen.states[row, 0]))]
         if self.log:
             own = self._tags.keys() & values.keys() - self._plant.sensors.keys() - {CLOCK, HEARTBEAT}

@@ -15,7 +15,9 @@ class Cvodes:
         # CasADi's CVODES takes a single atol, so states are measured in units of their own.
         # Powers of two make that change of units exact.
         self._unit = 2.0 ** np.round(np.log2(np.where(np.isinf(system.atol), UNCONTROLLED, system.atol)))
-        scaled, span, unit = ca.SX.sym("scaled", len(self._unit)), ca.SX.sym("span"), ca.DM(self._unit)
+        scaled = ca.SX.sym("scaled", len(self._unit))
+        span = ca.SX.sym("span")
+        unit = ca.DM(self._unit)
         # Time runs from 0 to 1 in units of the span, so one integrator serves every span.
         rate = span * system.function(system.rhs)(scaled * unit, system.p) / unit
         problem = {"x": scaled, "p": ca.vertcat(system.p, span), "ode": rate}
@@ -42,7 +44,9 @@ class Cvodes:
 
 def jacobian(system: System, unit: ca.DM) -> ca.Function:
     """Takes the place of CasADi's own, under its names: that one has no finite slope for a root of zero."""
-    scaled, span, size = ca.SX.sym("scaled", unit.numel()), ca.SX.sym("span"), unit.numel()
+    scaled = ca.SX.sym("scaled", unit.numel())
+    span = ca.SX.sym("span")
+    size = unit.numel()
     _, slopes = system.linearised()(scaled * unit, system.p)
     # CVODES only iterates with the Jacobian, so a zero in it costs no accuracy.
     finite = ca.SX(slopes.sparsity(), ca.if_else(ca.fabs(slopes.nz[:]) < 1e300, slopes.nz[:], 0))

@@ -58,7 +58,8 @@ def read(key: str) -> bytes | None:
         with path.open("rb") as file:
             if not is_private(os.fstat(file.fileno())):
                 return None
-            claimed, code = file.read(CHECKSUM_BYTES), file.read()
+            claimed = file.read(CHECKSUM_BYTES)
+            code = file.read()
     except (OSError, RuntimeError):  # RuntimeError: the user has no home
         return None
     with suppress(OSError):

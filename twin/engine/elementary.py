@@ -5,7 +5,8 @@ import math
 from twin.engine.graph import Operand
 
 # The high part ends in zero bits, so its product with an exponent is exact.
-LN2_HIGH, LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
+LN2_HIGH = 6.93147180369123816490e-01
+LN2_LOW = 1.90821492927058770002e-10
 ROUNDER = 1.5 * 2.0**52  # doubles of this size have no fraction
 EXP_SERIES = [1 / math.factorial(n) for n in range(1, 14)]
 ATANH_SERIES = [2 / n for n in range(3, 23, 2)]
@@ -16,7 +17,8 @@ def polynomial(x: Operand, coefficients: list[float]) -> Operand:
     terms = [x.graph.constant(c) for c in coefficients]
     while len(terms) > 1:
         pairs = [low.plus_product(high, x) for low, high in zip(terms[::2], terms[1::2], strict=False)]
-        terms, x = pairs + terms[2 * len(pairs) :], x * x
+        terms = pairs + terms[2 * len(pairs) :]
+        x = x * x
     return terms[0]
 
 

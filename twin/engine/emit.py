@@ -120,7 +120,8 @@ class Emitter:
         return f"{address}\n{names[value]} = load {self.types['V']}, ptr {pointer}"
 
     def _address(self, place: Place) -> tuple[str, str]:
-        pointer, row = f"%a{next(self._names)}", self.offsets[place[0]] + place[1]
+        pointer = f"%a{next(self._names)}"
+        row = self.offsets[place[0]] + place[1]
         return pointer, f"{pointer} = getelementptr {self.types['V']}, ptr %w, i64 {row}"
 
 

@@ -49,7 +49,8 @@ class Operand:
     __slots__ = ("graph", "operands", "operation", "serial", "source")
 
     def __init__(self, graph: OperationGraph, node: Node, serial: int) -> None:
-        self.graph, self.serial = graph, serial
+        self.graph = graph
+        self.serial = serial
         self.operation, self.operands, self.source = node
 
     @property
@@ -101,7 +102,9 @@ def store(name: str, values: Iterable[Operand]) -> Routine:
 
 def schedule(results: Iterable[Operand], known: Iterable[Operand] = ()) -> list[Operand]:
     """The operations that the results need, operands first, short of those already known."""
-    seen, needed, pending = set(known), [], list(results)
+    seen = set(known)
+    needed = []
+    pending = list(results)
     while pending:
         value = pending.pop()
         if value.operands and value not in seen:

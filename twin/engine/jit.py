@@ -20,7 +20,8 @@ def assemble(text: str) -> bytes:
     # A context of its own frees the module's constants and types along with it.
     with llvm.create_context() as context, llvm.parse_assembly(text, context) as module:
         machine = target_machine()
-        module.triple, module.data_layout = machine.triple, str(machine.target_data)
+        module.triple = machine.triple
+        module.data_layout = str(machine.target_data)
         return bytes(machine.emit_object(module))
 
 

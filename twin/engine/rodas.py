@@ -39,7 +39,8 @@ THROUGH_A_POLE = -1e6
 
 def rodas3(system: System) -> dict[str, Routine]:
     """Routines that, run in SEQUENCE, take the arrays x, p and h to `new` and `error`."""
-    graph, size = OperationGraph(), system.x.numel()
+    graph = OperationGraph()
+    size = system.x.numel()
     x, p = graph.array("x", size), graph.array("p", system.p.numel())
     rate, matrix = linearise(system, graph, x, p)
     order = sparse_lu.pivot_order(matrix, size)
@@ -94,7 +95,9 @@ def stages(graph: OperationGraph, size: int) -> dict[str, Routine]:
 def finish(system: System, graph: OperationGraph) -> Routine:
     """The new state, and the mean square of its error in units of the tolerance."""
     arrays = [graph.array(name, system.x.numel()) for name in ("x", "u", "k")]
-    new, squares, flip = [], graph.constant(0), graph.constant(0)
+    new = []
+    squares = graph.constant(0)
+    flip = graph.constant(0)
     for x, u, k, atol in zip(*arrays, system.atol, strict=True):
         value = u - k
         size = abs(value)

@@ -17,7 +17,9 @@ def guarded_rates(rates: ca.Function, x: ca.SX, p: ca.SX) -> ca.SX:
     results = ca.SX.zeros(len(states))
     work: dict[int, ca.SX] = {}
     for k in range(rates.n_instructions()):
-        code, reads, writes = rates.instruction_id(k), rates.instruction_input(k), rates.instruction_output(k)
+        code = rates.instruction_id(k)
+        reads = rates.instruction_input(k)
+        writes = rates.instruction_output(k)
         if code == ca.OP_CONST:
             work[writes[0]] = ca.SX(rates.instruction_constant(k))
         elif code == ca.OP_INPUT:

@@ -20,7 +20,8 @@ def pivot_order(matrix: Entries, size: int) -> list[int]:
     order = []
     while rows:
         pivot = min(rows, key=lambda i: len(rows[i]) * len(columns[i]))
-        right, below = rows.pop(pivot), columns.pop(pivot)
+        right = rows.pop(pivot)
+        below = columns.pop(pivot)
         for i in below:
             rows[i] = (rows[i] | right) - {i, pivot}
         for j in right:

@@ -37,8 +37,12 @@ class Stepper:
         check(system, members, solver, threads)
         self._system = system
         ensemble = allocate(system, members)
-        self.x, self.p, self.y = ensemble.x, ensemble.p, ensemble.y
-        self.step, self.failed, self._left = ensemble.step, ensemble.failed, ensemble.left
+        self.x = ensemble.x
+        self.p = ensemble.p
+        self.y = ensemble.y
+        self.step = ensemble.step
+        self.failed = ensemble.failed
+        self._left = ensemble.left
         self.fallbacks = 0
         self._runner: NativeSolver | Interpreted
         if solver == "rodas" and is_compilable(system):
@@ -59,7 +63,8 @@ class Stepper:
         self._runner.observe()
 
     def _finish(self, member: int) -> None:
-        x, left = self.x[:, member], self._left[member]
+        x = self.x[:, member]
+        left = self._left[member]
         self.step[member] = FIRST_STEP
         x[:] = self._cvodes.advance(x, self.p[:, member], left) if np.isfinite(left) else np.nan
         if not np.isfinite(x).all():

@@ -74,7 +74,8 @@ def translate(function: ca.Function, graph: OperationGraph, *inputs: list[Operan
     work: dict[int, Operand] = {}
     for k in range(function.n_instructions()):
         code = function.instruction_id(k)
-        reads, writes = function.instruction_input(k), function.instruction_output(k)
+        reads = function.instruction_input(k)
+        writes = function.instruction_output(k)
         if code in RULES:
             work[writes[0]] = RULES[code](*(work[slot] for slot in reads))
         elif code == ca.OP_CONST:

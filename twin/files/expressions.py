@@ -20,7 +20,8 @@ from twin.files.units import Unit
 
 Symbol = Any  # a scalar casadi.SX
 
-MAX_LENGTH, MAX_DEPTH = 4000, 100
+MAX_LENGTH = 4000
+MAX_DEPTH = 100
 SUMMARIES = ("total", "mean", "max", "min", "time_when", "change", "last")
 
 _MANY = range(2, 100)

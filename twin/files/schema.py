@@ -97,7 +97,8 @@ def _tags(kind: Any) -> tuple[Any, ...]:
 
 def _follow(kind: Any, location: tuple[int | str, ...]) -> tuple[Key, Any]:
     """The file's keys in pydantic's location, which also holds union tags; and the last key's owner."""
-    path, parent = [], None
+    path = []
+    parent = None
     for name in location:
         options = _options(kind)
         if name == "[key]":
@@ -115,7 +116,9 @@ def _follow(kind: Any, location: tuple[int | str, ...]) -> tuple[Key, Any]:
 
 
 def _explain(details: ErrorDetails, parent: Any) -> str:
-    kind, context, given = details["type"], details.get("ctx", {}), details["input"]
+    kind = details["type"]
+    context = details.get("ctx", {})
+    given = details["input"]
     if kind == "extra_forbidden":
         return f"unknown key.{suggest(details['loc'][-1], _keys(parent))}"
     if kind == "missing":

@@ -161,7 +161,9 @@ def _measure(text: str) -> Measure:
 
 def _product(rest: list[str]) -> Measure:
     """Takes tokens from the end of `rest`, up to and with a closing bracket."""
-    scale, powers, sign = Fraction(1), Counter[str](), 1
+    scale = Fraction(1)
+    powers = Counter[str]()
+    sign = 1
     while rest:
         size, dimension = _product(rest) if (token := rest.pop()) == "(" else _named(token)
         if not rest:
@@ -190,6 +192,7 @@ def _named(word: str) -> Measure:
             if (name := _UNIT_WORDS.get(stem, stem)) in _ROOTS:
                 return Fraction(10) ** power, Counter({_ROOTS[name]: 1})
             if name in _DERIVED:
-                factor, (size, dimension) = Fraction(_DERIVED[name][0]), _measure(_DERIVED[name][1])
+                factor = Fraction(_DERIVED[name][0])
+                (size, dimension) = _measure(_DERIVED[name][1])
                 return Fraction(10) ** power * factor * size, dimension
     raise ValueError(word)

@@ -29,7 +29,8 @@ class Rewinds(BaseModel):
 
     def see(self, now: float) -> None:
         if now < self.now - 0.5:
-            self.reached, self.passes = max(self.reached, self.now), self.passes + 1
+            self.reached = max(self.reached, self.now)
+            self.passes = self.passes + 1
         elif now > self.reached + 3600:  # a reading is stored up to an hour before its tick
             self.passes = 0
         self.now = now

@@ -45,7 +45,10 @@ class LiveModel:
         seed: int = 0,
         zone: str | None = None,
     ) -> None:
-        self.compiled, self.plant, self._tags, self._solver = compiled, compiled.plant, tags, solver
+        self.compiled = compiled
+        self.plant = compiled.plant
+        self._tags = tags
+        self._solver = solver
         self._steps = step_table(self.plant.sbr[1]) if self.plant.sbr else {}
         self.model = compiled.start(1, solver, {}, is_plant=False)
         self._follower = Follower(compiled, self.model, aligned=bool(saved))

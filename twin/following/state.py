@@ -31,7 +31,8 @@ def unit_of(live_model: LiveModel, name: str) -> Unit:
 
 def view(live_model: LiveModel, *, advises: bool) -> View:
     assert live_model.seen
-    plant, names = live_model.plant, live_model.compiled.names
+    plant = live_model.plant
+    names = live_model.compiled.names
 
     def group(outputs: dict[str, Any], name: str) -> dict[str, float]:
         return dict(zip(names[name], outputs[name][:, 0].tolist(), strict=True))
@@ -41,7 +42,8 @@ def view(live_model: LiveModel, *, advises: bool) -> View:
         return {"value": shown(value, unit), "unit": unit.text}
 
     plc = dict(zip(names["plc"], live_model.seen.plc[:, 0].tolist(), strict=True))
-    model, decided = live_model.model.outputs, live_model.loop.decided
+    model = live_model.model.outputs
+    decided = live_model.loop.decided
     sources = decided["sources"][:, 0].tolist()
     results = zip(plant.file.kpis.items(), model["kpis"][:, 0], model["kpis_so_far"][:, 0], strict=True)
     advice = group(decided, "advice") if advises else {}
@@ -70,14 +72,16 @@ def view(live_model: LiveModel, *, advises: bool) -> View:
 
 def _estimates(live_model: LiveModel) -> View:
     """The model's signals and the parameters that the filter estimates, each with its standard deviation."""
-    names, tracker = live_model.compiled.names["signals"], live_model.loop.tracker
+    names = live_model.compiled.names["signals"]
+    tracker = live_model.loop.tracker
     values = dict(zip(names, live_model.model.outputs["signals"][:, 0].tolist(), strict=True))
     deviations = {}
     if tracker and tracker.seeded:
         members = tracker.ensemble.state
         deviations = dict(zip(names, members.outputs["signals"].std(axis=1).tolist(), strict=True))
         for name in (row for row in tracker.ensemble.unknowns.rows if row in live_model.plant.parameters):
-            values[name], deviations[name] = members[name].mean(), members[name].std()
+            values[name] = members[name].mean()
+            deviations[name] = members[name].std()
     units = {name: unit_of(live_model, name) for name in values}
     return {
         name: {
@@ -114,8 +118,10 @@ def _position(live_model: LiveModel, plc: dict[str, float]) -> View:
 def _reading(live_model: LiveModel, row: int, name: str) -> View:
     """`value` is a number only if the reading is good. `raw` is what the instrument gave."""
     assert live_model.seen
-    screen, unit = live_model.loop.screen, unit_of(live_model, name)
-    quality, raw = Quality(int(screen.quality[row, 0])), shown(live_model.seen.readings[row, 0], unit)
+    screen = live_model.loop.screen
+    unit = unit_of(live_model, name)
+    quality = Quality(int(screen.quality[row, 0]))
+    raw = shown(live_model.seen.readings[row, 0], unit)
     return {
         "value": raw if quality is Quality.GOOD else None,
         "unit": unit.text,
@@ -137,7 +143,8 @@ def _actuator(
     shortfall: dict[str, float],
 ) -> View:
     """`value` is the active setpoint, or what a dose has delivered in this cycle."""
-    unit, is_dose = unit_of(live_model, name), isinstance(live_model.plant.file.actuators[name], Dose)
+    unit = unit_of(live_model, name)
+    is_dose = isinstance(live_model.plant.file.actuators[name], Dose)
     control = live_model.loop.control
     own = {key: value for key, value in advice.items() if key.startswith(f"{name}.")}
     return {

@@ -35,7 +35,9 @@ class ArmResult:
 
 class Arm:
     def __init__(self, snapshot: Snapshot, question: WhatIf, solver: Solver) -> None:
-        self._snapshot, self._question, self._solver = snapshot, question, solver
+        self._snapshot = snapshot
+        self._question = question
+        self._solver = solver
         self._members, self._ticks, self._stride = question.size(snapshot.compiled)
         self._names = signal_names(snapshot.compiled)
         self._followed: dict[str, Floats] = {}  # where a setpoint stood before it was taken out
@@ -47,13 +49,16 @@ class Arm:
         self, moves: list[CheckedChange], limits: Mapping[str, ForecastLimit], check: Callable[[], None]
     ) -> ArmResult:
         """`check` is called on each tick, and may raise to end the run."""
-        question, tick, waiting = self._question, self._snapshot.compiled.plant.file.tick, list(moves)
+        question = self._question
+        tick = self._snapshot.compiled.plant.file.tick
+        waiting = list(moves)
         breaches = {name: np.full(self._members, np.inf) for name in limits}
         stops = np.minimum(np.arange(self._ticks + 1) * tick, question.span)
         counted = np.diff(np.maximum(stops, question.mean_from or 0))
         weights = (np.append(counted, 0) + np.append(0, counted)) / 2
         total, weight = np.zeros((2, len(self._names), self._members))
-        times, bands = [], []
+        times = []
+        bands = []
         for count, time in enumerate(stops.tolist()):
             check()
             if count:
@@ -79,11 +84,9 @@ class Arm:
 
     def _adopt(self, forecast_run: ForecastRun) -> None:
         """A scenario's signals and KPIs are shown under the running plant's names, or not at all."""
-        self._forecast_run, self._state, compiled = (
-            forecast_run,
-            forecast_run.simulated.state,
-            forecast_run.loop.compiled,
-        )
+        self._forecast_run = forecast_run
+        self._state = forecast_run.simulated.state
+        compiled = forecast_run.loop.compiled
         file = compiled.plant.file
         self._decided = RowGroup(forecast_run.loop.control, [f"{name}.output" for name in file.controllers])
         self._signal_rows = _places(self._names, signal_names(compiled))
@@ -92,7 +95,9 @@ class Arm:
 
     def _begin(self) -> None:
         """What is broken stays broken, and KPIs speak of the future alone."""
-        state, snapshot, mean_from = self._state, self._snapshot, self._question.mean_from
+        state = self._state
+        snapshot = self._snapshot
+        mean_from = self._question.mean_from
         for name in snapshot.broken:
             self._take_out(name)
         past = ("period.run.", "kpi.", LOWEST)
@@ -138,7 +143,8 @@ class Arm:
     def _apply(self, move: CheckedChange) -> None:
         if move.compiled is not self._forecast_run.loop.compiled:
             self._adopt(self._forecast_run.switched(move.compiled, self._solver))
-        state, change = self._state, move.change
+        state = self._state
+        change = move.change
         held = self._checks()
         for name, value in move.values.items():
             state[name] = value
@@ -152,7 +158,8 @@ class Arm:
         if change.control:
             self._take_control()
         for name, value in move.holds.items():
-            state[f"{name}.local"], state[f"{name}.followed"] = 1, value
+            state[f"{name}.local"] = 1
+            state[f"{name}.followed"] = value
             self._release_drives(name)
         for name in change.without:
             self._take_out(name)
@@ -169,7 +176,8 @@ class Arm:
             state[f"{name}.failed"] = 1
             return
         self._followed.setdefault(name, state[f"{name}.followed"].copy())
-        state[f"{name}.fault"], state[f"{name}.followed"] = 1, np.nan
+        state[f"{name}.fault"] = 1
+        state[f"{name}.followed"] = np.nan
 
     def _put_back(self, name: str) -> None:
         state = self._state
@@ -178,12 +186,14 @@ class Arm:
             state[f"{name}.followed"] = self._followed.pop(name)
 
     def _take_control(self) -> None:
-        state, loop = self._state, self._forecast_run.loop
+        state = self._state
+        loop = self._forecast_run.loop
         for name, block in loop.compiled.plant.file.actuators.items():
             if block.request and block.mode == "control" and state[f"{name}.local"].any():
                 if isinstance(block, Setpoint):
                     state[f"{name}.request"] = self._followed.pop(name, state[f"{name}.followed"])
-                state[f"{name}.local"], state[f"{name}.followed"] = 0, np.nan
+                state[f"{name}.local"] = 0
+                state[f"{name}.followed"] = np.nan
                 self._release_drives(name)
                 loop.interrupt()
 

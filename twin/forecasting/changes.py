@@ -35,10 +35,13 @@ class ChangeChecker:
     """The running plant with scenarios laid over it. Each is drawn up once."""
 
     def __init__(self, compiled: CompiledPlant) -> None:
-        self._running, self._find = compiled, lru_cache(maxsize=16)(self._lay_over)
+        self._running = compiled
+        self._find = lru_cache(maxsize=16)(self._lay_over)
 
     def moves(self, changes: list[Change]) -> list[CheckedChange]:
-        moves, played, compiled = [], tuple[str, ...](), self._running
+        moves = []
+        played = tuple[str, ...]()
+        compiled = self._running
         for change in changes:
             values: dict[str, float] = {}
             if change.scenarios:
@@ -56,7 +59,8 @@ class ChangeChecker:
     def _lay_over(
         self, played: tuple[str, ...], more: tuple[str, ...]
     ) -> tuple[CompiledPlant, dict[str, float]]:
-        running, plant = self._running, self._running.plant
+        running = self._running
+        plant = self._running.plant
         draft = PlantDraft(document := _document(plant))
         for name in played:
             draft = draft.play(name)
@@ -85,7 +89,8 @@ def _document(plant: Plant) -> Document:
 
 
 def _move(change: Change, compiled: CompiledPlant, values: dict[str, float]) -> CheckedChange:
-    plant, holds = compiled.plant, {}
+    plant = compiled.plant
+    holds = {}
     for path, amount in change.set.items():
         name = path.removeprefix("actuators.")
         try:

@@ -97,7 +97,8 @@ def _post(url: str, body: str) -> Any:
     try:
         connection.request("POST", path, body, headers)
         response = connection.getresponse()
-        status, text = response.status, response.read()
+        status = response.status
+        text = response.read()
     except (OSError, http.client.HTTPException, UnicodeError) as error:
         cause = getattr(error, "strerror", None) or str(error)
         raise RunError(f"{url} gives no answer: {cause}. Is the twin running there?") from None

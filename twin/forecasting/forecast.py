@@ -30,8 +30,10 @@ class ForecastMaker:
     """Answers questions about one plant, from one thread at a time."""
 
     def __init__(self, compiled: CompiledPlant, solver: Solver) -> None:
-        self._compiled, self._solver = compiled, solver
-        self._limits, self._strategies = find_limits(compiled), ChangeChecker(compiled)
+        self._compiled = compiled
+        self._solver = solver
+        self._limits = find_limits(compiled)
+        self._strategies = ChangeChecker(compiled)
         self._units = {name: reporting_unit(compiled.unit(name)) for name in signal_names(compiled)}
         self._kpi_units = {name: kpi.unit for name, kpi in compiled.plant.file.kpis.items()}
         watched = (limit.signal for limit in self._limits.values() if limit.signal in self._units)
@@ -132,8 +134,10 @@ def _notes(
     snapshot: Snapshot, moves: list[CheckedChange], course: ArmResult, baseline: ArmResult
 ) -> list[str]:
     """What a reader could otherwise take wrongly."""
-    compiled, notes = snapshot.compiled, []
-    file, held = compiled.plant.file, compiled.model.held
+    compiled = snapshot.compiled
+    notes = []
+    file = compiled.plant.file
+    held = compiled.model.held
     asking = (name for name, block in file.actuators.items() if block.request)
     left = [name for name in asking if snapshot.p[held[f"{name}.local"], 0]]
     if left and not any(move.change.control for move in moves):

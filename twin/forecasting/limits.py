@@ -67,8 +67,10 @@ def find_limits(compiled: CompiledPlant) -> dict[str, ForecastLimit]:
 
 
 def _limit(compiled: CompiledPlant, block: ForecastLimitBlock) -> ForecastLimit:
-    plant, name = compiled.plant, block.signal
-    kpi, known = plant.file.kpis.get(name), [*signal_names(compiled), *plant.file.kpis]
+    plant = compiled.plant
+    name = block.signal
+    kpi = plant.file.kpis.get(name)
+    known = [*signal_names(compiled), *plant.file.kpis]
     if name not in known:
         raise block.error("signal", f"there is no such signal or KPI.{suggest(name, known)}")
     declared = kpi.unit if kpi else compiled.unit(name)

@@ -61,7 +61,8 @@ class Score:
 
 def summarise(outcomes: list[ScoredForecast], scale: float = 1.0) -> dict[str, float | None]:
     table = np.array([(o.reading, o.forecast, o.persistence, o.band) for o in outcomes]) / scale
-    errors, banded = np.abs(table[:, 1:3] - table[:, :1]), np.isfinite(table[:, 3])
+    errors = np.abs(table[:, 1:3] - table[:, :1])
+    banded = np.isfinite(table[:, 3])
     rmse, persistence = np.sqrt((errors**2).mean(axis=0)).tolist()
     coverage = float((errors[banded, 0] <= table[banded, 3]).mean()) if banded.any() else None
     return {"rmse": rmse, "persistence_rmse": persistence, "coverage90": coverage, "count": len(outcomes)}
@@ -89,10 +90,13 @@ class Scorekeeper:
         listener: Callable[[ScoredForecast], None] | None = None,
     ) -> None:
         plant = loop.compiled.plant
-        self._loop, self._listener, self._tick = loop, listener, plant.file.tick
+        self._loop = loop
+        self._listener = listener
+        self._tick = plant.file.tick
         self._every = max(every, self._tick, max(horizons) / MAX_FORECASTS)
         members = math.ceil(max(horizons) / self._every - 1e-6) + 2
-        self._forecast_run, self._medians = ForecastRun(loop.compiled, members, solver), medians
+        self._forecast_run = ForecastRun(loop.compiled, members, solver)
+        self._medians = medians
         delays = [sensor.block.dead_time + sensor.block.interval for sensor in plant.sensors.values()]
         self.scores = {
             (row, name, horizon): Score()
@@ -101,7 +105,8 @@ class Scorekeeper:
             if not sensor.block.drives and horizon > delays[row]
         }
         self._past = RecentValues([min(delay, max(horizons)) for delay in delays], self._tick, members)
-        self._origins, self._next = np.full(members, math.nan), 0
+        self._origins = np.full(members, math.nan)
+        self._next = 0
         self._starts = np.full((len(delays), members), math.nan)  # the readings at each forecast's start
         self._offsets = np.zeros_like(self._starts)
         self._bands = np.full((len(self.scores), members), math.nan)  # as issued
@@ -110,7 +115,8 @@ class Scorekeeper:
 
     def tick(self, seen: Observation) -> None:
         """Call after the loop's own tick."""
-        span, self._time = seen.time - self._time, seen.time
+        span = seen.time - self._time
+        self._time = seen.time
         if span > GAP * self._tick:
             self._restart(seen)
         elif span > 0:
@@ -151,7 +157,8 @@ class Scorekeeper:
             pending[member] = True
 
     def _settle(self, seen: Observation) -> None:
-        ages, readings = seen.time - self._origins, self._readings()
+        ages = seen.time - self._origins
+        readings = self._readings()
         due = {
             h: np.flatnonzero(pending & (ages >= h - self._tick / 2)) for h, pending in self._pending.items()
         }

@@ -16,7 +16,9 @@ class LabSample:
         self, file: ModelFile, given: Mapping[str, Callable[[], Symbol]], parameter: Callable[[str], Symbol]
     ) -> None:
         assert file.lab
-        self._file, self._given, self._parameter = file, given, parameter
+        self._file = file
+        self._given = given
+        self._parameter = parameter
         defaults = {name: one.default for name, one in file.lab.analyses.items() if one.default}
         self._formulas = defaults | file.lab.split
         self._values: dict[str, Symbol] = {}

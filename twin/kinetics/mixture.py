@@ -16,7 +16,9 @@ class Mixture:
     """`outside` gives concentrations, parameters and conditions; derived names are worked out here."""
 
     def __init__(self, file: ModelFile, outside: Callable[[str], Symbol], *, clip: bool = True) -> None:
-        self.file, self.outside, self.clip = file, outside, clip
+        self.file = file
+        self.outside = outside
+        self.clip = clip
         self._formulas: Mapping[str, Expression] = file.derived | file.composites
         self._values: dict[str, Symbol] = {}
         self._open: list[str] = []
@@ -55,7 +57,8 @@ def solve_ph(file: ModelFile, outside: Callable[[str], Symbol]) -> Symbol:
     mixture = Mixture(file, lambda name: unknown if name == "pH" else outside(name))
     balance = mixture.evaluate(file.pH_balance)
     newton = unknown - balance / ca.jacobian(balance, unknown)
-    ph, step = ca.SX(sum(PH_RANGE) / 2), (PH_RANGE[1] - PH_RANGE[0]) / 4
+    ph = ca.SX(sum(PH_RANGE) / 2)
+    step = (PH_RANGE[1] - PH_RANGE[0]) / 4
     for _ in range(8):
         ph = ph + ca.if_else(ca.substitute(balance, unknown, ph) > 0, -step, step)
         step /= 2

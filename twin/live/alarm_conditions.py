@@ -11,9 +11,12 @@ from twin.plant.units.sequence import phase_index
 from twin.world.compiled_plant import CompiledPlant
 
 Found = Iterator[tuple[str, Cause | None]]
-LINK_DELAY, DATABASE_DELAY = 10.0, 60.0  # seconds
-LIKELY, UNLIKELY = 0.5, 0.3  # probability of a breach that raises its alarm, and that clears it
-SPOOL_FILLING, DISK_LOW = 0.5, 200e6  # share of its limit; bytes free
+LINK_DELAY = 10.0  # seconds
+DATABASE_DELAY = 60.0  # seconds
+LIKELY = 0.5  # probability of a breach that raises its alarm
+UNLIKELY = 0.3  # and that clears it
+SPOOL_FILLING = 0.5  # share of its limit
+DISK_LOW = 200e6  # bytes free
 _UNUSABLE = ("failure", "out_of_specification", "frozen", "drift")
 _SERVICE = ("link", "database", "disarmed", "writes", "step", "model", "checkpoint", "spool", "disk")
 
@@ -66,7 +69,8 @@ class AlarmConditions:
         yield "disarmed", _cause(lost, "Find out why control was interrupted, then re-arm it.", "high")
 
     def _plant_faults(self, state: View, told: Callable[[str], str | None]) -> Found:
-        troubles, delay = state["troubles"], self._plant.file.tick * DAY
+        troubles = state["troubles"]
+        delay = self._plant.file.tick * DAY
         refused = None if state["obstacle"] or told("model") else told("write") or told("heartbeat")
         yield (
             "writes",
@@ -141,7 +145,8 @@ class AlarmConditions:
 
 def _storage(history: View, is_active: Callable[[str], bool]) -> Found:
     """Both come while there is still time to act."""
-    share, free = history["spool_share"], history["free_bytes"]
+    share = history["spool_share"]
+    free = history["free_bytes"]
     filling = f"The spool is {min(share, 1):.0%} full." if share >= SPOOL_FILLING else None
     yield "spool", _cause(filling, "Bring InfluxDB back. Once the spool is full, points are lost.", "medium")
     is_low = free is not None and free < DISK_LOW * (1.5 if is_active("disk") else 1)
@@ -160,7 +165,8 @@ def _cause(message: str | None, advice: str, priority: Priority, delay: float = 
 
 def _limit(compiled: CompiledPlant, block: LimitAlarm) -> tuple[str, Unit, float, float]:
     """Where in the state the signal is, its unit there, and the limit and deadband in that unit."""
-    plant, name = compiled.plant, block.signal
+    plant = compiled.plant
+    name = block.signal
     groups = dict.fromkeys(compiled.names["signals"], "estimates") | dict.fromkeys(plant.file.kpis, "kpis")
     groups |= dict.fromkeys(plant.sensors, "readings")
     if name not in groups:
@@ -168,7 +174,8 @@ def _limit(compiled: CompiledPlant, block: LimitAlarm) -> tuple[str, Unit, float
     if block.during:
         phase_index(plant.sbr, block.during, block, "during")
     declared = plant.file.kpis[name].unit if groups[name] == "kpis" else compiled.unit(name)
-    unit, limit = declared if groups[name] == "kpis" else reporting_unit(declared), block.above or block.below
+    unit = declared if groups[name] == "kpis" else reporting_unit(declared)
+    limit = block.above or block.below
     assert limit
     try:
         deadband = abs(block.deadband.inward(declared, difference=True)) / unit.scale

@@ -92,7 +92,8 @@ class Alarms:
 
     def _raise(self, key: str, cause: Cause, now: float, old: Alarm | None) -> Iterator[tuple[str, Alarm]]:
         alarm = Alarm(id=key, priority=cause.priority, message=cause.message, advice=cause.advice, since=now)
-        alarm.shelved_until, self._alarms[key] = old.shelved_until if old else None, alarm
+        alarm.shelved_until = old.shelved_until if old else None
+        self._alarms[key] = alarm
         # One that comes back before anybody has acknowledged it is the same call, and is not made twice.
         if not alarm.shelved_until and not (old and not old.acknowledged_by):
             yield "raised", alarm
@@ -100,7 +101,8 @@ class Alarms:
     def _unshelve(self, now: float) -> Iterator[tuple[str, Alarm]]:
         for alarm in self._alarms.values():
             if alarm.shelved_until and not 0 < alarm.shelved_until - now <= LONGEST_SHELVING:
-                alarm.shelved_until, alarm.acknowledged_by = None, None if alarm.active else "the shelf"
+                alarm.shelved_until = None
+                alarm.acknowledged_by = None if alarm.active else "the shelf"
                 yield from [("raised", alarm)] * alarm.active
 
     def _find(self, key: str) -> Alarm:

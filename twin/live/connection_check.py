@@ -35,7 +35,8 @@ def check_plc(plant: Plant, tags: dict[str, TagBinding], folder: Path) -> tuple[
 async def _check_plc(plant: Plant, tags: dict[str, TagBinding], folder: Path) -> tuple[list[Row], list[str]]:
     writable = Authority(plant, "control", Arming()).writable(tags)
     plc = await PlcLink.connect(link_settings(plant, folder), tags, writable)
-    plc_heartbeat, deadline = PlcHeartbeat(plant.file.tick * DAY), time.monotonic() + PATIENCE
+    plc_heartbeat = PlcHeartbeat(plant.file.tick * DAY)
+    deadline = time.monotonic() + PATIENCE
     try:
         while plc_heartbeat.fault() and time.monotonic() < deadline:
             plc_heartbeat.see(frame := await plc.read())

@@ -16,7 +16,8 @@ def carry_out(running_twin: RunningTwin, order: Order) -> str:
 
 def knobs(running_twin: RunningTwin) -> list[str]:
     """The parameters that an operator may set. What the filter estimates is not among them."""
-    file, tracker = running_twin.plant.file, running_twin.live_model.loop.tracker
+    file = running_twin.plant.file
+    tracker = running_twin.live_model.loop.tracker
     chosen = file.parameters if file.console.knobs is None else file.console.knobs
     estimated = tracker.ensemble.unknowns.rows if tracker else []
     return [name for name in chosen if name in running_twin.plant.parameters and name not in estimated]
@@ -54,7 +55,8 @@ def _stop(running_twin: RunningTwin, order: Order) -> str:
 
 
 def _lab(running_twin: RunningTwin, order: Order) -> str:
-    tracker, (at, when) = running_twin.live_model.loop.tracker, _time(running_twin, order)
+    tracker = running_twin.live_model.loop.tracker
+    (at, when) = _time(running_twin, order)
     require("lab signal of this plant", order.signal, running_twin.plant.file.tracking.lab if tracker else ())
     assert tracker and running_twin.live_model.seen
     if (
@@ -75,9 +77,11 @@ def _decide(running_twin: RunningTwin, order: Order) -> str:
 
 def _parameter(running_twin: RunningTwin, order: Order) -> str:
     """No value returns it to the plant file's."""
-    name, live_model = order.signal, running_twin.live_model
+    name = order.signal
+    live_model = running_twin.live_model
     require("parameter that the console may set", name, knobs(running_twin))
-    parameter, before = running_twin.plant.parameters[name], float(live_model.model[name][0])
+    parameter = running_twin.plant.parameters[name]
+    before = float(live_model.model[name][0])
     value = parameter.value if order.value is None else order.value
     if value < 0 <= parameter.value:
         raise InputError(f"{name} cannot be negative.")
@@ -92,7 +96,8 @@ def _parameter(running_twin: RunningTwin, order: Order) -> str:
 
 def _manual(running_twin: RunningTwin, order: Order) -> str:
     """It stands in for the controller's request, and passes the guard like one."""
-    name, control = order.signal, running_twin.live_model.loop.control
+    name = order.signal
+    control = running_twin.live_model.loop.control
     require("actuator that the twin drives", name, running_twin.compiled.names["shortfall"])
     control[f"{name}.manual"] = math.nan if order.value is None else order.value
     if order.value is None:

@@ -37,7 +37,8 @@ def _dose(name: str, item: View) -> str:
 
 class Journal:
     def __init__(self, history: History, zone: str) -> None:
-        self._history, self._zone = history, zone
+        self._history = history
+        self._zone = zone
         self.now: float | None = None  # the plant's clock, as last read
         self.rewinds = Rewinds()
         self.events: deque[View] = deque(maxlen=50)
@@ -143,7 +144,8 @@ class Journal:
     def _log_advice(self, plant: Plant, frame: PlcFrame, view: View) -> None:
         """A dose once a cycle, and a set point once an hour. History has every tick's."""
         for name, item in view["actuators"].items():
-            block, advice = plant.file.actuators[name], item["advice"]
+            block = plant.file.actuators[name]
+            advice = item["advice"]
             is_dose = isinstance(block, Dose)
             occasion = view["cycle"] if is_dose else frame.time // 3600
             early = isinstance(block, Dose) and view["phase"] not in block.phases
@@ -160,7 +162,8 @@ class Journal:
 
     def _stamp(self, key: str, now: float) -> int:
         """Points of one signal and millisecond would replace each other."""
-        stamp, last = round(now * 1000), self._stamps.get(key, 0)
+        stamp = round(now * 1000)
+        last = self._stamps.get(key, 0)
         self._stamps[key] = last + 1 if last - 1000 < stamp <= last else stamp
         return self._stamps[key]
 
@@ -168,10 +171,8 @@ class Journal:
         """A new reading is stored at its source time, where that is near the plant's clock."""
         for name, item in view["readings"].items():
             sample = frame.samples[name]
-            state, source = (
-                (sample.source_time, item["raw"], item["quality"]),
-                sample.source_time or frame.time,
-            )
+            state = (sample.source_time, item["raw"], item["quality"])
+            source = sample.source_time or frame.time
             before, stored = self._readings.get(name, ((None,), -math.inf))
             if state == before and sample.source_time and abs(frame.time - stored) < REPEAT:
                 continue
@@ -190,7 +191,8 @@ class Journal:
     def _kpi_points(self, live_model: LiveModel, view: View, now: int) -> Iterator[Point]:
         for over in {item["over"] for item in view["kpis"].values()}:
             closed = float(live_model.model[f"period.{over}.closed"][0])
-            ended, self._closed[over] = closed > self._closed.get(over, closed), closed
+            ended = closed > self._closed.get(over, closed)
+            self._closed[over] = closed
             kpis = {name: item for name, item in view["kpis"].items() if item["over"] == over}
             if ended or over == "run":
                 yield from (Point("kpi", name, now, _number(item["value"])) for name, item in kpis.items())

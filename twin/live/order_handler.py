@@ -63,14 +63,13 @@ class OrderHandler:
     def __init__(
         self, running_twin: RunningTwin, kept: OperatorRecord, journal: Journal, folder: Path, solver: Solver
     ) -> None:
-        self.running_twin, self._kept, self._journal, self._folder, self.solver = (
-            running_twin,
-            kept,
-            journal,
-            folder,
-            solver,
-        )
-        self.alarms, self._webhook = Alarms(kept.alarms), _open_webhook(running_twin.plant)
+        self.running_twin = running_twin
+        self._kept = kept
+        self._journal = journal
+        self._folder = folder
+        self.solver = solver
+        self.alarms = Alarms(kept.alarms)
+        self._webhook = _open_webhook(running_twin.plant)
         self._revisions = [revisions.running(running_twin.compiled)]
         self._orders: queue.SimpleQueue[tuple[Order, revisions.Revision | None, Future[str]]] = (
             queue.SimpleQueue()
@@ -120,7 +119,8 @@ class OrderHandler:
                 done.set_result(f"{order.by} {text}")
 
     def watch(self, state: View, now: float) -> None:
-        self.now, causes = now, self.running_twin.causes
+        self.now = now
+        causes = self.running_twin.causes
         found = causes.find(state, self.alarms.is_active, self._journal.trouble)
         for change, alarm in self.alarms.update(now, found, causes.known):
             level = logging.WARNING if change == "raised" else logging.INFO
@@ -153,7 +153,8 @@ class OrderHandler:
         return duties.carry_out(self.running_twin, order)
 
     def _change_mode(self, order: Order) -> str:
-        before, highest = self.running_twin.authority.mode, self.running_twin.plant.file.console.highest_mode
+        before = self.running_twin.authority.mode
+        highest = self.running_twin.plant.file.console.highest_mode
         mode = MODES[int(order.value or 0)]
         if MODES.index(mode) > max(MODES.index(highest), MODES.index(before)):
             raise InputError(f"The plant file lets the console go no higher than {highest}.")
@@ -185,10 +186,8 @@ class OrderHandler:
 
     def _save(self) -> None:
         self.shown = self._show()
-        self._kept.alarms, self._kept.maintenance = (
-            self.alarms.listed(),
-            sorted(self.running_twin.live_model.maintained),
-        )
+        self._kept.alarms = self.alarms.listed()
+        self._kept.maintenance = sorted(self.running_twin.live_model.maintained)
         # A message that merely follows its value is not worth a write to disk.
         key = self._kept.model_dump_json(exclude={"alarms": {"__all__": {"message"}}})
         if key != self._written:

@@ -23,8 +23,11 @@ class PlcWriter:
         metrics: Metrics,
         counts: dict[str, int],
     ) -> None:
-        self._plc, self._plc_heartbeat, self._journal = plc, plc_heartbeat, journal
-        self._metrics, self._counts = metrics, counts
+        self._plc = plc
+        self._plc_heartbeat = plc_heartbeat
+        self._journal = journal
+        self._metrics = metrics
+        self._counts = counts
         self._called_out: bool | None = None
 
     async def requests(
@@ -69,7 +72,8 @@ def _unasked(live_model: LiveModel, view: View, allowed: list[str], writes: dict
     """Set points whose old request the PLC would go on following."""
     troubles = []
     for name in allowed:
-        item, block = view["actuators"][name], live_model.plant.file.actuators[name]
+        item = view["actuators"][name]
+        block = live_model.plant.file.actuators[name]
         rests = item["local"] or (item["fault"] and item["value"] is not None)
         if isinstance(block, Setpoint) and f"{name}.request" not in writes and not rests:
             troubles.append(f"{name} has no sound request")

@@ -28,12 +28,11 @@ class RunningTwin:
         solver: Solver,
         seed: int,
     ) -> None:
-        self.compiled, self.plant, self._setting = (
-            compiled,
-            compiled.plant,
-            (journal, folder, solver, seed),
-        )
-        self.tags, self.causes = bind(self.plant), AlarmConditions(compiled)
+        self.compiled = compiled
+        self.plant = compiled.plant
+        self._setting = (journal, folder, solver, seed)
+        self.tags = bind(self.plant)
+        self.causes = AlarmConditions(compiled)
         self.authority = Authority(self.plant, mode, saved.arming if saved else Arming())
         self.live_model = live_model = LiveModel(compiled, self.tags, solver, saved, seed=seed)
         if self.plant.sensors and (horizons := self.plant.file.tracking.horizons):
@@ -53,7 +52,8 @@ class RunningTwin:
         saved = self.checkpoint()
         self.close()
         new = RunningTwin(compiled, mode, saved, *self._setting)
-        new.live_model.seen, new.live_model.maintained = self.live_model.seen, self.live_model.maintained
+        new.live_model.seen = self.live_model.seen
+        new.live_model.maintained = self.live_model.maintained
         if new.live_model.scorekeeper and self.live_model.scorekeeper:
             new.live_model.scorekeeper.scores |= self.live_model.scorekeeper.scores
         return new

@@ -42,25 +42,29 @@ class Service:
     def __init__(
         self, compiled: CompiledPlant, mode: Mode, folder: Path, history: History, solver: Solver, seed: int
     ) -> None:
-        self.plant, self.history, self.metrics = compiled.plant, history, Metrics()
-        self._settings, self._journal = (
-            link_settings(self.plant, folder),
-            Journal(history, self.plant.file.timezone),
-        )
-        saved, kept = checkpoint.load(folder, self.plant.name), load_kept(folder)
+        self.plant = compiled.plant
+        self.history = history
+        self.metrics = Metrics()
+        self._settings = link_settings(self.plant, folder)
+        self._journal = Journal(history, self.plant.file.timezone)
+        saved = checkpoint.load(folder, self.plant.name)
+        kept = load_kept(folder)
         self._journal.rewinds = saved.rewinds if saved else checkpoint.Rewinds()
         running_twin = RunningTwin(compiled, kept.allows(mode), saved, self._journal, folder, solver, seed)
         self.order_handler = OrderHandler(running_twin, kept, self._journal, folder, solver)
         self._tick_s = self.plant.file.tick * DAY
         self._plc_heartbeat: PlcHeartbeat | None = None  # while connected
-        self._view, self._permit, self._healthy = _EMPTY, False, False
+        self._view = _EMPTY
+        self._permit = False
+        self._healthy = False
         self._slot: int | None = None  # of the last tick, counted in ticks since the epoch
         self._occasion: object = None
         self._watched: object = None
         self._our_beat = 0.0
         self._saver = CheckpointWriter(folder, self._journal)
         self._turned = self._ticked = time.monotonic()
-        self._elapsed, self._end = 0.0, math.inf  # seconds of plant time
+        self._elapsed = 0.0  # seconds of plant time
+        self._end = math.inf  # seconds of plant time
         self._idle = 0.0  # real seconds since the plant's clock was last seen to move
         self.counts = {"ticks": 0, "late_ticks": 0, "writes": 0}
         self.stopping = asyncio.Event()
@@ -86,7 +90,8 @@ class Service:
         return self.order_handler.running_twin.authority
 
     def state(self) -> View:
-        plc_heartbeat, authority = self._plc_heartbeat, self._authority
+        plc_heartbeat = self._plc_heartbeat
+        authority = self._authority
         obstacle = (
             authority.obstacle if plc_heartbeat or authority.mode != "control" else "the PLC is not connected"
         )
@@ -126,7 +131,8 @@ class Service:
 
         Raises LinkError if the first connection fails in a way that only the user can mend.
         """
-        wait, self._end = 0.25, span * DAY
+        wait = 0.25
+        self._end = span * DAY
         try:
             while not self._is_over():
                 try:
@@ -135,7 +141,8 @@ class Service:
                     if not self.counts["ticks"] and (error.permanent or isinstance(error, TagError)):
                         raise
                     wait = 0.25 if self._plc_heartbeat else min(2 * wait, LONGEST_RETRY)
-                    self._plc_heartbeat, self._healthy = None, False
+                    self._plc_heartbeat = None
+                    self._healthy = False
                     self._journal.condition("link", f"{error}. Trying again.", "")
                     await self._sleep(wait, counts=True)
             self._authority.arming.last_beat = None  # an orderly stop is no interruption
@@ -154,7 +161,8 @@ class Service:
         self._turned = time.monotonic()
         if self.order_handler.waiting():
             await asyncio.to_thread(self.order_handler.work)
-            self._occasion, self._watched = None, None
+            self._occasion = None
+            self._watched = None
         # Alarms can change only with a tick, an order, or the passing of time.
         if (moment := (self.counts["ticks"], int(self._turned))) != self._watched:
             self._watched = moment
@@ -164,14 +172,13 @@ class Service:
 
     async def _serve(self) -> None:
         """Returns when the mode changes, since a link is opened for the tags that its mode may write."""
-        tags, mode = self.order_handler.running_twin.tags, self._authority.mode
+        tags = self.order_handler.running_twin.tags
+        mode = self._authority.mode
         plc = await PlcLink.connect(self._settings, tags, self._authority.writable(tags))
         try:
             self._plc_heartbeat = plc_heartbeat = PlcHeartbeat(self._tick_s, self._our_beat)
-            sending, self._occasion = (
-                PlcWriter(plc, plc_heartbeat, self._journal, self.metrics, self.counts),
-                None,
-            )
+            sending = PlcWriter(plc, plc_heartbeat, self._journal, self.metrics, self.counts)
+            self._occasion = None
             self._live_model.loop.interrupt()
             self._journal.condition("link", None, f"Connected to {self._settings.endpoint} again.")
             while not self._is_over() and self._authority.mode == mode:
@@ -190,12 +197,15 @@ class Service:
             await plc.link.close()
 
     async def _turn(self, sending: PlcWriter, plc_heartbeat: PlcHeartbeat, frame: PlcFrame) -> None:
-        journal, authority = self._journal, self._authority
+        journal = self._journal
+        authority = self._authority
         if math.isfinite(frame.time) and frame.time != journal.now:
             self._elapsed += max(frame.time - (journal.now or frame.time), 0)
-            journal.now, self._idle = frame.time, 0.0
+            journal.now = frame.time
+            self._idle = 0.0
             journal.rewinds.see(frame.time)
-        allowed, self._permit = authority.review(frame, plc_heartbeat), frame.is_on(PERMIT)
+        allowed = authority.review(frame, plc_heartbeat)
+        self._permit = frame.is_on(PERMIT)
         fault = plc_heartbeat.fault()
         journal.condition("plc", fault and f"Readings are stale: {fault}.", "The PLC runs again.")
         if authority.mode == "control" and not fault:
@@ -223,7 +233,8 @@ class Service:
             self._authority.arming.last_beat = time.time() - (time.monotonic() - frame.wall)
 
     def _is_due(self, now: float) -> bool:
-        last, self._slot = self._slot, math.floor((now + 0.01) / self._tick_s)
+        last = self._slot
+        self._slot = math.floor((now + 0.01) / self._tick_s)
         if last is not None and self._slot > last:
             self.counts["late_ticks"] += self._slot - last - 1
             self.metrics.late_ticks.inc(self._slot - last - 1)
@@ -231,15 +242,14 @@ class Service:
         return self._slot != last
 
     async def _tick(self, sending: PlcWriter, frame: PlcFrame, allowed: list[str], *, urgent: bool) -> None:
-        live_model, started = self._live_model, time.perf_counter()
+        live_model = self._live_model
+        started = time.perf_counter()
         stale = bool(self._plc_heartbeat and self._plc_heartbeat.fault())
         # Off the event loop, which must stay free for the link's health probe.
         writes = await asyncio.to_thread(live_model.tick, frame, allowed, stale=stale)
         news = live_model.verdicts.news()
-        self._view, self._ticked = (
-            view(live_model, advises=self._authority.mode != "monitor"),
-            time.monotonic(),
-        )
+        self._view = view(live_model, advises=self._authority.mode != "monitor")
+        self._ticked = time.monotonic()
         self._journal.tick(live_model, frame, self._view, news)
         self.counts["ticks"] += 1
         self.metrics.ticks.inc()

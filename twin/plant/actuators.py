@@ -31,7 +31,8 @@ def requested(name: str, block: Setpoint | Dose) -> list[str]:
 
 class _Actuator:
     def __init__(self, graph: Graph, name: str, block: ActuatorBlock) -> None:
-        self.graph, self.name = graph, name
+        self.graph = graph
+        self.name = name
         self.low, self.high = (partial(graph.value, limit, block.unit) for limit in block.limits)
         for fault in ("fault", "local", "empty"):
             graph.drill(f"{name}.{fault}")
@@ -59,7 +60,8 @@ class _Actuator:
 class SetpointActuator(_Actuator):
     def __init__(self, graph: Graph, name: str, block: Setpoint) -> None:
         super().__init__(graph, name, block)
-        self._block, self._request = block, graph.held(f"{name}.request", math.nan)
+        self._block = block
+        self._request = graph.held(f"{name}.request", math.nan)
         graph.define(f"{name}.active", self._active, block.unit)
         graph.define(f"{name}.measured", lambda: graph[name] if block.tags.measured else math.nan)
         if block.lag:
@@ -173,7 +175,8 @@ class DoseActuator(_Actuator):
         return self._switch(wait_for(self.own("counting") != cycle), cleared | {"counting": cycle})
 
     def _on_request(self) -> Switch:
-        own, cycle = self.own, self.graph["sequence.cycle"]
+        own = self.own
+        cycle = self.graph["sequence.cycle"]
         fresh = every(own("cycle") == cycle, own("ack") != cycle, own("pumped") <= 0, self.is_remote())
         sound = every(*(known(own(part)) for part in DOSE_PLAN))
         plan = {"amount": self.limited(own("amount")), "start": own("start"), "duration": own("duration")}

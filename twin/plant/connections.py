@@ -52,7 +52,8 @@ def growth(plant: Plant) -> GrowthLimits:
 
 def watchdog(plant: Plant) -> float:
     """In days. A tick that hangs must trip it, and one that is merely a little late must not."""
-    block, tick = plant.file.opcua, plant.file.tick
+    block = plant.file.opcua
+    tick = plant.file.tick
     if block.watchdog and block.watchdog < 2 * tick - 1e-9:
         raise block.error(
             "watchdog",

@@ -44,7 +44,8 @@ _UNITS: dict[str, Callable[[Graph, Plant, str, Any], None]] = {
 
 def assemble(plant: Plant, ramps: Collection[str] = (), most_states: float = math.inf) -> Graph:
     """`ramps` are the names that an influent table may replace."""
-    graph, file = Graph(room=most_states), plant.file
+    graph = Graph(room=most_states)
+    file = plant.file
     _add_parameters(graph, plant)
     _add_clock(graph)
     for name, signal in file.signals.items():

@@ -44,7 +44,9 @@ def streams_of(plant: Plant) -> list[Stream]:
 
 class Flows:
     def __init__(self, graph: Graph, plant: Plant) -> None:
-        self._graph, self._units, self.streams = graph, plant.file.units, streams_of(plant)
+        self._graph = graph
+        self._units = plant.file.units
+        self.streams = streams_of(plant)
         for stream in self.streams:
             if stream.to and stream.to not in self._units:
                 raise stream.block.error("to", f"there is no such unit.{suggest(stream.to, self._units)}")
@@ -55,7 +57,9 @@ class Flows:
                 graph.define(f"{name}.load.{part}", partial(self._load, name, part))
 
     def _define(self, name: str) -> None:
-        graph, unit, flow = self._graph, self._units[name], parse_unit("m3/d")
+        graph = self._graph
+        unit = self._units[name]
+        flow = parse_unit("m3/d")
         graph.define(f"{name}.flow", partial(self._inflow, name), flow, shown=True)
         wanted = {f"{name}.{key}": partial(self._branch, name, key) for key in unit.branches}
         if not isinstance(unit, Sbr | Sump):
@@ -102,7 +106,8 @@ class Flows:
         def flow(stream: Stream) -> Symbol:
             if stream.follows not in loop:
                 return self._graph[f"{stream.name}.flow"]
-            inflow, key = unknown[loop.index(stream.follows)], stream.name.partition(".")[2]
+            inflow = unknown[loop.index(stream.follows)]
+            key = stream.name.partition(".")[2]
             if key == "out":
                 return self._remainder(stream.follows, inflow)
             return self._branch(stream.follows, key, inflow)

@@ -103,7 +103,8 @@ class Graph:
     def tally(self, name: str, rate: Maker, initial: float = 0.0, *, restarts: bool = False) -> Symbol:
         """A clock or a total, which follows the other states and must not set the step size."""
         symbol = self.state(name, initial, rate)
-        self.rows[name].controlled, self.rows[name].restarts = False, restarts
+        self.rows[name].controlled = False
+        self.rows[name].restarts = restarts
         return symbol
 
     def drill(self, name: str, initial: float = 0.0) -> None:

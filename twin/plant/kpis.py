@@ -20,7 +20,9 @@ class KpiPeriod:
     """
 
     def __init__(self, graph: Graph, over: Period, kpis: dict[str, Kpi]) -> None:
-        self._graph, self._over, self._kpis = graph, over, kpis
+        self._graph = graph
+        self._over = over
+        self._kpis = kpis
         self._resets: dict[str, Symbol] = {}
         self._summaries: dict[str, Symbol] = {}
         held = partial(graph.held, restarts=True)
@@ -87,7 +89,9 @@ class KpiPeriod:
         return ca.if_else(known(graph["period.mean_from"]), mean, graph[f"kpi.{name}.last"])
 
     def _on_end(self) -> Switch:
-        graph, period, mean_from = self._graph, f"period.{self._over}", self._graph["period.mean_from"]
+        graph = self._graph
+        period = f"period.{self._over}"
+        mean_from = self._graph["period.mean_from"]
         results = {name: graph[f"kpi.{name}.now"] for name in self._kpis}
         updates = self._resets | {f"{period}.began": graph["clock.t"], f"{period}.whole": 1}
         if self._over == "run":

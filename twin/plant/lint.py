@@ -35,7 +35,8 @@ def _lone_ppm(plant: Plant) -> Iterator[InputError]:
 
 def _start_outside_phases(plant: Plant, dose: Dose, plan: DosePlan) -> Iterator[InputError]:
     assert plant.sbr
-    start, begins = _constant(plant, plan.start), 0.0
+    start = _constant(plant, plan.start)
+    begins = 0.0
     for name, phase in plant.sbr[1].phases.items():
         ends = begins + _constant(plant, phase.duration)
         if math.isnan(start + ends):

@@ -159,7 +159,8 @@ def _parameters(file: PlantFile, model: Model, draft: PlantDraft) -> dict[str, P
     for name, value in draft.overrides:
         placed = Document({"parameters": {name: value.data}}, value.places)
         blocks.append((name, validate(ParameterBlock, placed, ("parameters", name))))
-    parameters, read = dict(model.parameters), names_read(file)
+    parameters = dict(model.parameters)
+    read = names_read(file)
     for index, (name, block) in enumerate(blocks):
         if declared := parameters.get(name):
             parameters[name] = override(parameters[name], block)

@@ -12,7 +12,9 @@ from twin.plant.actuators import difference
 from twin.plant.graph import Graph, Maker
 from twin.plant.schema.patterns import Pattern
 
-STEPS, FIRST_STEP, GROWTH = 48, 1 / 16, 1.12  # of a sum; the first is a share of the time at the mean flow
+STEPS = 48  # of the sum of a flow
+FIRST_STEP = 1 / 16  # a share of the time at the mean flow
+GROWTH = 1.12  # from one step to the next
 LONGEST_STEP = 1 / 24  # days
 
 
@@ -33,12 +35,15 @@ class PatternForecast:
     def time_to(self, volume: Symbol) -> Symbol:
         """Until the flow sums to the volume. After the last step, the flow is taken to be the mean."""
         mean = ca.fmax(self.coefficients[0], 1e-9)
-        ahead, time, left = 0, 0, volume
+        ahead = 0
+        time = 0
+        left = volume
         for number in range(STEPS):
             step = ca.fmin(volume / mean * FIRST_STEP * GROWTH**number, LONGEST_STEP)
             arriving = step * self.value(ahead + step / 2)
             time += step * ca.if_else(left > arriving, 1, left / (arriving + 1e-30))
-            ahead, left = ahead + step, ca.fmax(left - arriving, 0)
+            ahead = ahead + step
+            left = ca.fmax(left - arriving, 0)
         return time + left / mean
 
 

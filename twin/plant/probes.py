@@ -12,7 +12,8 @@ from twin.plant.sensors import Sensor
 
 def add_probe(graph: Graph, name: str, sensor: Sensor, *, real: bool) -> None:
     """In the equations, a sensor's name is its lagged value; noise and dead time come on top at the ticks."""
-    block, source = sensor.block, f"{name}.true"
+    block = sensor.block
+    source = f"{name}.true"
 
     def approach(target: str, own: str) -> Symbol:
         return (graph[target] - graph[own]) / sensor.time_constant

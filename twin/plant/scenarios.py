@@ -9,7 +9,8 @@ from twin.files.errors import InputError, suggest
 from twin.files.yaml_reader import Key
 
 REAL_SENSORS = "real-sensors"
-MAX_NESTING, MAX_CHANGES = 20, 500  # of included scenarios; in all that one run applies
+MAX_NESTING = 20  # of included scenarios
+MAX_CHANGES = 500  # in all that one run applies
 
 
 @dataclass(frozen=True)

@@ -61,7 +61,10 @@ def describe_sensor(block: SensorBlock) -> Sensor:
             raise block.error(key, "cannot be negative.")
         return value
 
-    unit, low, high, limit = block.unit, -math.inf, math.inf, -math.inf
+    unit = block.unit
+    low = -math.inf
+    high = math.inf
+    limit = -math.inf
     if block.range:
         low, high = (number("range", end, unit, level=True) for end in block.range)
     if low >= high:

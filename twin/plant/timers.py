@@ -15,7 +15,8 @@ def add_timer(graph: Graph, name: str, block: Timer) -> None:
     """Its state follows from the clock alone, so it is right after a restart or a warm-up too."""
 
     def into_period() -> Symbol:
-        period, since = graph[f"{name}.period"], graph["clock.day"] - graph.value(block.at)
+        period = graph[f"{name}.period"]
+        since = graph["clock.day"] - graph.value(block.at)
         return since - period * ca.floor((since + EARLY) / period)
 
     def should_run() -> Symbol:

@@ -33,7 +33,8 @@ def describe_water(graph: Graph, plant: Plant, name: str, unit: UnitBlock | None
             raise formula.error(f"the model {model.name} has no pH_balance to compute it from.")
         return solve_ph(model, outside)
 
-    clipped, plain = Mixture(model, outside), Mixture(model, outside, clip=False)
+    clipped = Mixture(model, outside)
+    plain = Mixture(model, outside, clip=False)
     ph = (unit and unit.pH) or plant.file.pH
     graph.define(f"{name}.T", partial(condition, "temperature"))
     graph.define(f"{name}.pH", partial(condition, "pH"))

@@ -16,8 +16,11 @@ SHORTEST_TRIP = 5.0  # seconds without our heartbeat; less is not counted as an 
 
 class Authority:
     def __init__(self, plant: Plant, mode: Mode, arming: Arming) -> None:
-        self.mode, self.arming, self.plant = mode, arming, plant
-        self._watchdog, self.tick_s = watchdog(plant) * DAY, plant.file.tick * DAY
+        self.mode = mode
+        self.arming = arming
+        self.plant = plant
+        self._watchdog = watchdog(plant) * DAY
+        self.tick_s = plant.file.tick * DAY
         self._permit_was_off = False
         self._trial_schedule = trial_schedule_of(plant)
         self.turn: TrialTurn | None = None  # of a trial
@@ -56,7 +59,8 @@ class Authority:
         if fault := plc_heartbeat.fault():
             return fault
         if frame.values[PERMIT] == 0:
-            self._permit_was_off, self.arming.last_beat = True, None
+            self._permit_was_off = True
+            self.arming.last_beat = None
         if not frame.is_on(PERMIT):
             return "the PLC's permit is off"
         if self._permit_was_off:  # giving the permit anew is the operator's way to re-arm from the PLC

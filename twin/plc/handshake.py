@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from twin.plc.link import PlcFrame
 from twin.plc.tags import HEARTBEAT, TWIN_HEARTBEAT
 
-QUICKEST, SLOWEST = 0.005, 1.0  # seconds between polls
+QUICKEST = 0.005  # seconds between polls
+SLOWEST = 1.0
 MAX_TRIPS = 5  # in an hour
 RIVAL_MEMORY = 30.0  # seconds
 
@@ -16,7 +17,8 @@ class PlcHeartbeat:
 
     def __init__(self, tick: float, our_beat: float = 0.0) -> None:
         """`our_beat` is the last one that we sent, over an earlier connection."""
-        self._tick, self._our_beat = tick, our_beat  # the tick in seconds of plant time
+        self._tick = tick  # seconds of plant time
+        self._our_beat = our_beat
         self._began = math.inf
         self._foreign = [-math.inf, -math.inf]  # when somebody else last moved our heartbeat
         self.known = False  # whether the PLC has been watched for long enough to act
@@ -27,7 +29,8 @@ class PlcHeartbeat:
         self.beat = False  # the heartbeat changed since the last poll
 
     def see(self, frame: PlcFrame) -> None:
-        last, self._last = self._last, frame
+        last = self._last
+        self._last = frame
         # A stopped PLC keeps serving its last values as Good, so only its counter shows that it runs.
         self.beat = bool(last and abs(frame.values[HEARTBEAT] - last.values[HEARTBEAT]) > 0)
         if self.beat:
@@ -105,4 +108,6 @@ class Arming:
             self.lost = f"control was interrupted {len(self.trips)} times in an hour"
 
     def rearm(self) -> None:
-        self.last_beat, self.trips, self.lost = None, [], None
+        self.last_beat = None
+        self.trips = []
+        self.lost = None

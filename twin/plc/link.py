@@ -10,7 +10,8 @@ from connectors.opcua import Link, LinkSettings, Sample, Written
 from twin.plc.tags import CLOCK, HEARTBEAT, PERMIT, TWIN_HEARTBEAT, TagBinding
 
 HEARTBEAT_WRAP = 30_000  # fits a 16-bit tag
-BELOW, ABOVE = "Below", "Above"  # codes of a recording's cells such as "<0.05"
+BELOW = "Below"  # the code of a recording's cell such as "<0.05"
+ABOVE = "Above"
 LATEST = 7e9  # epoch seconds; history cannot store times far beyond
 
 
@@ -32,9 +33,11 @@ class PlcFrame:
 
 class PlcLink:
     def __init__(self, link: Link, tags: Mapping[str, TagBinding], writable: Collection[str]) -> None:
-        self.link, self._tags = link, tags
+        self.link = link
+        self._tags = tags
         self._read = [name for name in link.types if name not in writable or name == TWIN_HEARTBEAT]
-        self.last_beat, self._beat_read = -1.0, math.nan
+        self.last_beat = -1.0
+        self._beat_read = math.nan
         self._asked: dict[str, float] = {}
 
     @classmethod
@@ -46,7 +49,8 @@ class PlcLink:
         return cls(await Link.connect(settings, wanted, writable), tags, writable)
 
     async def read(self) -> PlcFrame:
-        wall, samples = time.monotonic(), await self.link.read(self._read)
+        wall = time.monotonic()
+        samples = await self.link.read(self._read)
         values = {
             name: self._unrounded(name, self._tags[name].inward(sample.value))
             if sample.status == "good"
@@ -54,7 +58,8 @@ class PlcLink:
             for name, sample in samples.items()
         }
         now = values.get(CLOCK, time.time())
-        before, self._beat_read = self._beat_read, values.get(TWIN_HEARTBEAT, math.nan)
+        before = self._beat_read
+        self._beat_read = values.get(TWIN_HEARTBEAT, math.nan)
         # A PLC may clear the tag.
         foreign = abs(self._beat_read - before) > 0 and self._beat_read not in (0, self.last_beat)
         return PlcFrame(now if 0 < now < LATEST else math.nan, wall, values, samples, foreign_beat=foreign)

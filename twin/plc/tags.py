@@ -9,9 +9,13 @@ from twin.plant.schema.control import Dose, Setpoint
 from twin.plant.schema.tags import TagBlock
 
 # The keys of the tags that belong to no sensor or actuator. No name in a plant file can have a colon.
-CLOCK, STEP, CYCLE = "plc:clock", "plc:step", "plc:cycle"
+CLOCK = "plc:clock"
+STEP = "plc:step"
+CYCLE = "plc:cycle"
 ALARM = "plc:alarm"
-HEARTBEAT, TWIN_HEARTBEAT, PERMIT = "plc:heartbeat", "plc:twin_heartbeat", "plc:permit"
+HEARTBEAT = "plc:heartbeat"
+TWIN_HEARTBEAT = "plc:twin_heartbeat"
+PERMIT = "plc:permit"
 
 
 @dataclass(frozen=True)
@@ -33,7 +37,8 @@ class TagBinding:
 
 def bind(plant: Plant) -> dict[str, TagBinding]:
     """In the order of reading. Clock, step and cycle come first, so that one request holds them all."""
-    link, tags = plant.file.opcua, {}
+    link = plant.file.opcua
+    tags = {}
     if link.clock_tag:
         tags[CLOCK] = TagBinding(link.clock_tag, "DateTime")
     if plant.sbr:
@@ -108,7 +113,8 @@ def _refuse_shared_writes(plant: Plant, tags: dict[str, TagBinding]) -> None:
 
 def _refuse_shared_readings(plant: Plant) -> None:
     """One number may serve twice if it is scaled anew, as a level is to give a volume."""
-    sensors, owners = plant.file.sensors, dict[tuple[str, float, float], str]()
+    sensors = plant.file.sensors
+    owners = dict[tuple[str, float, float], str]()
     for name, sensor in sensors.items():
         tag = sensor.tag or TagBlock(address=name)
         first = owners.setdefault((tag.address, tag.scale, tag.offset), name)

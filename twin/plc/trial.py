@@ -11,7 +11,8 @@ from twin.plant.loading import Plant
 from twin.plant.schema.control import Setpoint
 from twin.plant.schema.report import TrialBlock
 
-RECIPE, TWIN = "recipe", "twin"
+RECIPE = "recipe"
+TWIN = "twin"
 _MONDAY = "2001-01-01"  # blocks are counted from here, unless the trial has a start
 
 

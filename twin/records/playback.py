@@ -45,7 +45,8 @@ def frames(plant: Plant, series: dict[str, RecordedSeries]) -> Iterator[tuple[Pl
 def _ticks(plant: Plant, series: dict[str, RecordedSeries]) -> Floats:
     if STANDING in series:  # the service's own; on a grid, what it saw would come up to a tick late
         return series[STANDING].times
-    tick, rows = plant.file.tick * DAY, np.unique(np.concatenate([own.times for own in series.values()]))
+    tick = plant.file.tick * DAY
+    rows = np.unique(np.concatenate([own.times for own in series.values()]))
     slots = np.unique(np.ceil(rows / tick - 1e-6))
     gaps = np.diff(slots, append=slots[-1] + 1).astype(int)
     filled = [slot + np.arange(gap if gap <= SILENCE else 1) for slot, gap in zip(slots, gaps, strict=True)]
@@ -55,7 +56,8 @@ def _ticks(plant: Plant, series: dict[str, RecordedSeries]) -> Floats:
 
 def _steps_began(series: dict[str, RecordedSeries]) -> Floats:
     """For each of the step's cells. A change may have come a while before the tick that saw it."""
-    step, began = series[STEP], _last_changes(series[STEP])
+    step = series[STEP]
+    began = _last_changes(series[STEP])
     if ages := series.get(IN_STEP):
         _, rows, own = np.intersect1d(step.times, ages.times, return_indices=True)
         began[rows] = np.where(ages.values[own] >= 0, ages.times[own] - ages.values[own], began[rows])

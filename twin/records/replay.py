@@ -105,7 +105,8 @@ def replay(
     live_model.scorekeeper = Scorekeeper(
         live_model.loop, live_model.medians, list(spans), 0, solver, table.hear
     )
-    events, times = [], []
+    events = []
+    times = []
     for frame, done in frames(plant, series):
         had_failed = live_model.failed
         live_model.tick(frame, (), stale=False)
@@ -154,7 +155,9 @@ def _span(option: str, text: str) -> float:
 
 class _Table:
     def __init__(self, live_model: LiveModel, horizons: dict[float, str], first: float) -> None:
-        self._live_model, self._horizons, self._first = live_model, horizons, first
+        self._live_model = live_model
+        self._horizons = horizons
+        self._first = first
         self._rows: list[Floats] = []
         self._outcomes: dict[tuple[str, float], list[tuple[int, ScoredForecast]]] = {}
 
@@ -178,16 +181,19 @@ class _Table:
         return scores
 
     def result(self) -> tuple[dict[str, str], Floats]:
-        live_model, groups = self._live_model, self._live_model.compiled.names
+        live_model = self._live_model
+        groups = self._live_model.compiled.names
         names = [*live_model.plant.sensors, *groups["signals"], *groups["controllers"], *groups["wanted"]]
         units = {name: unit_of(live_model, name) for name in names}
         columns = {
             name: units[name].outward(row) for name, row in zip(names, np.array(self._rows).T, strict=True)
         }
         for (sensor, horizon), heard in self._outcomes.items():
-            table, unit = np.full((2, len(self._rows)), np.nan), units[sensor]
+            table = np.full((2, len(self._rows)), np.nan)
+            unit = units[sensor]
             table[:, [row for row, _ in heard]] = np.array([(o.forecast, o.band) for _, o in heard]).T
             for kind, values in (("forecast", unit.outward(table[0])), ("band", table[1] / unit.scale)):
                 name = f"{sensor}.{kind}_{self._horizons[horizon]}"
-                columns[name], units[name] = values, unit
+                columns[name] = values
+                units[name] = unit
         return {name: unit.text for name, unit in units.items()}, np.column_stack(list(columns.values()))

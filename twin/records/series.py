@@ -50,9 +50,11 @@ def is_export(recording: Recording) -> bool:
 
 
 def match_columns(plant: Plant, recording: Recording, source: str) -> dict[str, RecordedSeries]:
-    times, found = recording.seconds + (0 if recording.dated else FIRST_MONDAY), {}
+    times = recording.seconds + (0 if recording.dated else FIRST_MONDAY)
+    found = {}
     for key, column, tag, unit in (_exported if is_export(recording) else _tagged)(plant, recording):
-        kept, values = column.marks != Mark.EMPTY, convert(column, tag, unit, source)
+        kept = column.marks != Mark.EMPTY
+        values = convert(column, tag, unit, source)
         if sensor := plant.sensors.get(key):  # a cell such as "<LOD" names no limit
             for mark, limit in ((Mark.BELOW, sensor.detection_limit), (Mark.ABOVE, sensor.high)):
                 values[(column.marks == mark) & np.isnan(values) & math.isfinite(limit)] = limit

@@ -4,7 +4,11 @@ import math
 from collections.abc import Mapping, Sequence
 from html import escape
 
-WIDTH, HEIGHT, LEFT, TOP, BOTTOM = 900, 230, 56, 34, 24
+WIDTH = 900
+HEIGHT = 230
+LEFT = 56
+TOP = 34
+BOTTOM = 24
 COLOURS = ("#2f6690", "#d9a441", "#81a684", "#b8a9c9", "#d5d8dc")
 
 
@@ -20,13 +24,17 @@ def bars(title: str, labels: Sequence[str], series: Mapping[str, Sequence[float]
     tallest = max(map(sum, zip(*(values for _, _, values in shown), strict=True)))
     step = _round_step(tallest / 4)
     lines = math.ceil(tallest / step - 1e-6)
-    scale, slot = (HEIGHT - TOP - BOTTOM) / (lines * step), (WIDTH - LEFT) / len(labels)
-    floor, parts = HEIGHT - BOTTOM, []
+    scale = (HEIGHT - TOP - BOTTOM) / (lines * step)
+    slot = (WIDTH - LEFT) / len(labels)
+    floor = HEIGHT - BOTTOM
+    parts = []
     for line in range(lines + 1):
         y = floor - line * step * scale
         parts.append(f'<path d="M{LEFT} {y:.1f}H{WIDTH}" stroke="#e2e5e8"/>')
         parts.append(_text(LEFT - 8, y + 4, f"{line * step:g}", "end"))
-    tops, width, key = [float(floor)] * len(labels), min(0.8 * slot, 60), LEFT
+    tops = [float(floor)] * len(labels)
+    width = min(0.8 * slot, 60)
+    key = LEFT
     for name, colour, values in shown:
         parts += [_box(key, 6, 11, 11, colour), _text(key + 16, 16, name, "start")]
         key += 40 + 7 * len(name)

@@ -68,7 +68,8 @@ def blocks(ticks: Ticks, start: float, end: float) -> list[CountedTurn]:
             else:
                 own.append([first, last])
     whole = [period for period in cycles(ticks, start, end) if period.whole] if ticks.plant.sbr else None
-    time, controlled = Sum(ticks, ticks.days), Sum(ticks, ticks.days * ticks.controls[:-1])
+    time = Sum(ticks, ticks.days)
+    controlled = Sum(ticks, ticks.days * ticks.controls[:-1])
     found = []
     for turn, own in stretches.items():
         # The first tick comes a moment after the block's start, and that must not cost it a cycle.
@@ -100,7 +101,8 @@ def paired(found: list[CountedTurn]) -> list[tuple[CountedTurn, CountedTurn]]:
 def compare(figure: Figure, pairs: list[tuple[CountedTurn, CountedTurn]]) -> Difference:
     results = np.array([[block.result(figure) for block in pair] for pair in pairs]).reshape(-1, 2)
     results = results[np.isfinite(results).all(axis=1)]
-    count, margin = len(results), math.nan
+    count = len(results)
+    margin = math.nan
     if count >= FEWEST:
         margin = student_95(count - 1) * float(np.diff(results).std(ddof=1)) / math.sqrt(count)
     recipe, twin = results.mean(axis=0).tolist() if count else (math.nan, math.nan)

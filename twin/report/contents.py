@@ -34,7 +34,8 @@ class Report:
     differences: list[Difference]
 
     def table(self) -> tuple[list[str], list[list[str | float]]]:
-        zone, figures = self.plant.file.timezone, self.figures.values()
+        zone = self.plant.file.timezone
+        figures = self.figures.values()
         header = [f"{figure.name} [{figure.unit}]" if figure.unit else figure.name for figure in figures]
         return [self.by, "from", "to", "arm", *header], [
             [
@@ -84,7 +85,8 @@ def make_report(plant: Plant, folder: Path, window: tuple[int | None, int | None
     """`window` is in epoch milliseconds, and `by` is "day" or "cycle". May raise HistoryError."""
     if by == "cycle" and not plant.sbr:
         raise InputError(f"--by: {plant.name} has no SBR, and so no cycles. Use --by day.")
-    emissions, influx = Emissions(plant), influx_settings(plant)
+    emissions = Emissions(plant)
+    influx = influx_settings(plant)
     # The ticks and readings just outside the window tell what held at its ends.
     margin = round(1000 * (2 * REPEAT + LONGEST * plant.file.tick * DAY))
     first, last = (

@@ -43,7 +43,10 @@ class Figure:
     def __init__(
         self, section: Section, name: str, title: str, unit: str, top: Sum, bottom: Sum | None = None
     ) -> None:
-        self.section, self.name, self.title, self.unit = section, name, title, unit
+        self.section = section
+        self.name = name
+        self.title = title
+        self.unit = unit
         self._top, self._bottom = top, bottom
         self.basis = ""  # what it rests on; only a figure that has one is compared in a trial
 

@@ -38,10 +38,8 @@ class Emissions:
             "gap_filled": ~is_read & bool(self._meter),
             "modelled": ~is_read & (not self._meter),
         }
-        amount, doubt = (
-            np.where(is_read, read, model) / 1000,
-            np.where(is_read, read_doubt, model_doubt) / 1000,
-        )
+        amount = np.where(is_read, read, model) / 1000
+        doubt = np.where(is_read, read_doubt, model_doubt) / 1000
         basis = "readings, gaps from the model" if self._meter else "model"
 
         def with_doubt(name: str, title: str, unit: str, factor: float | Floats) -> list[Figure]:
@@ -122,7 +120,8 @@ def _estimate(ticks: Ticks, signal: str) -> list[Floats]:
 
 
 def _mass_flow(plant: Plant, key: str, usual: str) -> str | None:
-    block, signals = plant.file.report, plant.file.signals
+    block = plant.file.report
+    signals = plant.file.signals
     given: str | None = getattr(block, key)
     name = given or usual
     if name in signals and signals[name].unit.dimension == parse_unit("g/d").dimension:

@@ -28,7 +28,8 @@ METHOD = [
 
 
 def figures(ticks: Ticks) -> Iterator[Figure]:
-    file, time = ticks.plant.file, Sum(ticks, ticks.days)
+    file = ticks.plant.file
+    time = Sum(ticks, ticks.days)
     for name, block in file.actuators.items():
         yield from _dose(ticks, name, block) if isinstance(block, Dose) else _setpoint(ticks, name, block)
     yield from _energy(ticks)
@@ -37,7 +38,8 @@ def figures(ticks: Ticks) -> Iterator[Figure]:
     for name, readings in ticks.readings.items():
         available = Sum(ticks, 100 * ticks.days * np.isfinite(readings.value[:-1]))
         yield Figure("Sensor availability", f"{name}_available_percent", name, "%", available, time)
-    mode, controls = ticks.mode[:-1], ticks.controls[:-1]
+    mode = ticks.mode[:-1]
+    controls = ticks.controls[:-1]
     for name, title, holds in (
         ("in_control", "Twin in control", controls),
         ("left_to_plc", "Control, left to the PLC", (mode == "control") & ~controls),
@@ -56,7 +58,8 @@ def figures(ticks: Ticks) -> Iterator[Figure]:
 
 def _dose(ticks: Ticks, name: str, block: Dose) -> Iterator[Figure]:
     counted, advice = ticks.series("setpoint", name, "advised_amount")
-    given, advised = np.full(len(ticks.days), np.nan), np.full(len(ticks.days), np.nan)
+    given = np.full(len(ticks.days), np.nan)
+    advised = np.full(len(ticks.days), np.nan)
     for rows in np.split(np.arange(len(counted)), np.flatnonzero(np.diff(ticks.cycle)) + 1):
         # The count so far bridges ticks on which the totaliser could not be read.
         so_far = np.fmax.accumulate(counted[rows])
@@ -94,7 +97,8 @@ def _setpoint(ticks: Ticks, name: str, block: Setpoint) -> Iterator[Figure]:
 
 
 def _energy(ticks: Ticks) -> Iterator[Figure]:
-    block, kpis = ticks.plant.file.report, ticks.plant.file.kpis
+    block = ticks.plant.file.report
+    kpis = ticks.plant.file.kpis
     if block.energy and block.energy not in kpis:
         raise block.error("energy", f'there is no KPI "{block.energy}".{suggest(block.energy, kpis)}')
     if (name := block.energy or "energy_kwh") in kpis:
@@ -109,8 +113,11 @@ def _limit(ticks: Ticks, name: str, limit: ReportLimit) -> Iterator[Figure]:
         raise limit.error((), f"there is no such sensor.{suggest(name, plant.sensors)}")
     for phase in limit.during:
         phase_index(plant.sbr, phase, limit, "during")
-    declared, value = plant.sensors[name].block.unit, ticks.readings[name].value[:-1]
-    unit, within, words = reporting_unit(declared), np.isfinite(value), []
+    declared = plant.sensors[name].block.unit
+    value = ticks.readings[name].value[:-1]
+    unit = reporting_unit(declared)
+    within = np.isfinite(value)
+    words = []
     for sign, formula, holds in (
         ("≥", limit.at_least, np.greater_equal),
         ("≤", limit.at_most, np.less_equal),

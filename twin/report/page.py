@@ -43,7 +43,8 @@ _TRIAL = (
 
 
 def page(report: Report) -> str:
-    plant, name = report.plant, escape(report.plant.name)
+    plant = report.plant
+    name = escape(report.plant.name)
     start, end = (_time(report, moment) for moment in (report.span.start, report.span.end))
     parts = [
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
@@ -63,7 +64,8 @@ def page(report: Report) -> str:
 
 def summary(report: Report) -> Iterator[str]:
     """The findings, in sentences."""
-    figures, spans = report.figures, report.span.spans
+    figures = report.figures
+    spans = report.span.spans
     if "n2o_kg" in figures:
         shares = (
             f"{_cell(report, figures[f'n2o_{key}_kg'], spans)} {word.lower()}" for key, word in PARTS.items()
@@ -131,7 +133,8 @@ def _section(report: Report, section: Section) -> Iterator[str]:
         yield bars(f"{stacked[0].unit} by {report.by}", labels, series)
     size = math.ceil(len(figures) / math.ceil(len(figures) / COLUMNS))
     for first in range(0, len(figures), size):
-        chosen, rows = figures[first : first + size], []
+        chosen = figures[first : first + size]
+        rows = []
         for period in (report.span, *report.periods):
             when = f", {_time(report, period.start)}" * (report.by == "cycle" and period is not report.span)
             rows.append([period.label + when, *(_cell(report, own, period.spans) for own in chosen)])

@@ -32,9 +32,11 @@ def days(start: float, end: float, zone: str) -> Iterator[Period]:
 
 def cycles(ticks: Ticks, start: float, end: float) -> Iterator[Period]:
     """Time between two cycles in which the service did not run has a row of its own."""
-    times, ran = ticks.times, np.append(ticks.ran, False)
+    times = ticks.times
+    ran = np.append(ticks.ran, False)
     for rows in np.split(np.arange(len(times)), np.flatnonzero(np.diff(ticks.cycle)) + 1):
-        began, ended = float(times[rows[0]]), float(times[rows[-1] + ran[rows[-1]]])
+        began = float(times[rows[0]])
+        ended = float(times[rows[-1] + ran[rows[-1]]])
         first, last = max(began, start), min(ended, end)
         if first >= last:
             continue

@@ -29,7 +29,8 @@ class Meter:
             except ValueError as error:
                 raise block.error(key, str(error)) from None
         place, _, part = (plant.sensors[block.probe].block.measures.name or "").partition(".")
-        tank, component = plant.file.units.get(place), plant.model.file.components.get(part)
+        tank = plant.file.units.get(place)
+        component = plant.model.file.components.get(part)
         if not (tank and component and component.gas):
             raise block.error("probe", "must measure a dissolved gas in one tank, such as reactor.S_N2O.")
         self.ratio, self._saturation = (
@@ -50,7 +51,8 @@ class Meter:
 
     def stripped(self, ticks: Ticks) -> tuple[Floats, Floats]:
         """Grams of N in each interval, and their uncertainty. NaN where the readings do not tell."""
-        probe, aerated = ticks.readings[self.block.probe], ~np.isin(ticks.phase[:-1], self._still)
+        probe = ticks.readings[self.block.probe]
+        aerated = ~np.isin(ticks.phase[:-1], self._still)
         rates = np.where(aerated, self.ratio * np.maximum(_midway(ticks, self.block.kla, aerated), 0), 0)
         rates[~ticks.ran] = np.nan
         volume = self._size * (_midway(ticks, self.block.level, ticks.ran) if self.block.level else 1)
@@ -80,17 +82,21 @@ def stripped_between(edges: Floats, rates: Floats, times: Floats, values: Floats
     would overstate it. Between two readings, the curve is that of dC/dt = p - rate × C instead, with the
     steady production p that makes it pass through both.
     """
-    lost, covered = np.zeros(len(rates)), np.zeros(len(rates))
+    lost = np.zeros(len(rates))
+    covered = np.zeros(len(rates))
     for (start, first), (end, last) in pairwise(zip(times.tolist(), values.tolist(), strict=True)):
         if start < edges[0] or end > edges[-1]:
             continue
         rows = range(int(np.searchsorted(edges, start, "right")) - 1, int(np.searchsorted(edges, end)))
         spans = [(min(edges[row + 1], end) - max(edges[row], start)) / DAY for row in rows]
         pieces = [_decay(rates[row], span) for row, span in zip(rows, spans, strict=True)]
-        left, gained = first, 0.0
+        left = first
+        gained = 0.0
         for kept, made in pieces:
-            left, gained = left * kept, gained * kept + made
-        production, before = (last - left) / gained, first
+            left = left * kept
+            gained = gained * kept + made
+        production = (last - left) / gained
+        before = first
         for row, span, (kept, made) in zip(rows, spans, pieces, strict=True):
             after = before * kept + production * made
             lost[row] += production * span + before - after

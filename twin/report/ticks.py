@@ -36,10 +36,13 @@ class Ticks:
     """Times are epoch seconds, and values are in the units of history."""
 
     def __init__(self, plant: Plant, read: Reader) -> None:
-        self.plant, self._read = plant, read
+        self.plant = plant
+        self._read = read
         columns: dict[str, list[float]] = defaultdict(list)
         numbers = ["tick_s", "cycle", *(f"so_far_{name}" for name in plant.file.kpis)]
-        modes, phases, turns = [], [], []
+        modes = []
+        phases = []
+        turns = []
         for point in read("setpoint", [STANDING]):
             columns["time"].append(point.time_ms / 1000)
             columns["controls"].append(point.value)
@@ -49,8 +52,11 @@ class Ticks:
             phases.append(point.fields.get("phase", ""))
             turns.append(_turn(point))
         self._columns = {name: np.array(columns[name]) for name in ("time", "controls", *numbers)}
-        self.times, self.cycle = self._columns["time"], np.nan_to_num(self._columns["cycle"], nan=-1)
-        self.mode, self.phase, self.turns = np.array(modes, str), np.array(phases, str), turns
+        self.times = self._columns["time"]
+        self.cycle = np.nan_to_num(self._columns["cycle"], nan=-1)
+        self.mode = np.array(modes, str)
+        self.phase = np.array(phases, str)
+        self.turns = turns
         self.controls: Flags = self._columns["controls"] == 1
         self.days: Floats = np.diff(self.times) / DAY
         self.ran: Flags = np.diff(self.times) <= LONGEST * self._columns["tick_s"][:-1] + 1
@@ -67,7 +73,8 @@ class Ticks:
 
     def growth(self, kpi: str) -> Floats:
         """What a KPI that is a total gained in each interval, as the model integrated it."""
-        over, so_far = self.plant.file.kpis[kpi].over, self._columns[f"so_far_{kpi}"]
+        over = self.plant.file.kpis[kpi].over
+        so_far = self._columns[f"so_far_{kpi}"]
         ends = np.diff(self._periods(over)) != 0
         rest = np.nan_to_num(self.series("kpi", kpi)[0][1:] - so_far[:-1])
         gains = np.where(ends, rest + so_far[1:], np.diff(so_far))
@@ -109,10 +116,12 @@ def _taken_back(gains: Floats, lasts: Flags) -> Floats:
 
     Merely dropping such a fall would keep the filter's upward corrections alone, and overstate the sum.
     """
-    kept, owed = gains.copy(), 0.0
+    kept = gains.copy()
+    owed = 0.0
     for row in np.flatnonzero(np.isfinite(gains))[::-1].tolist():
         balance = gains[row] + (0 if lasts[row] else owed)
-        kept[row], owed = max(balance, 0), min(balance, 0)
+        kept[row] = max(balance, 0)
+        owed = min(balance, 0)
     return kept
 
 

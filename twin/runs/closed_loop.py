@@ -37,7 +37,8 @@ class ClosedLoop:
         *,
         tolerant: bool = False,
     ) -> None:
-        self.compiled, plant = compiled, compiled.plant
+        self.compiled = compiled
+        plant = compiled.plant
         self.simulated = SimulatedPlant(compiled, members, seed, solver, values, tolerant=tolerant)
         self.states = [self.simulated.state]
         follower = None
@@ -57,13 +58,15 @@ class ClosedLoop:
 
     @property
     def failed(self) -> Mask:
-        plant, model = self.simulated.state.stepper.failed, self.states[-1].stepper.failed
+        plant = self.simulated.state.stepper.failed
+        model = self.states[-1].stepper.failed
         failed = plant if plant is model else plant | model
         return failed & ~self._parking.parked if self._parking else failed
 
     def failures(self) -> dict[int, Exception]:
         """The error of each member that has failed, by its place in this rig."""
-        known, other = self.states[-1].failures | self.simulated.state.failures, unsolved()
+        known = self.states[-1].failures | self.simulated.state.failures
+        other = unsolved()
         return {member: known.get(member, other) for member in np.flatnonzero(self.failed).tolist()}
 
     def fail(self, members: Mask, error: Exception) -> None:
@@ -144,7 +147,8 @@ class ClosedLoop:
 
     def altered(self) -> dict[str, int]:
         """For each actuator, the most requests of one member that the guard cut down."""
-        control, sound = self.loop.control, ~self.failed
+        control = self.loop.control
+        sound = ~self.failed
         return {
             name: int(control[f"{name}.altered"][sound].max(initial=0))
             for name in self.compiled.names["shortfall"]

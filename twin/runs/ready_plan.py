@@ -20,14 +20,16 @@ class ReadyPlan:
 
     def impose(self, loop: Loop, time: float) -> None:
         """Call before each tick. A what-if's other strategy may have no use for the plan."""
-        control, sbr = loop.control, loop.compiled.plant.sbr
+        control = loop.control
+        sbr = loop.compiled.plant.sbr
         rows = {f"plan.{name}": value for name, value in self.values.items()}
         if not all(row in control for row in rows):
             return
         if sbr and self.cycle is not None:
             cycle = loop.model[f"{sbr[0]}.cycle"]
             due = cycle == self.cycle
-            control[EXPIRES][due], control[EXPIRES][cycle > self.cycle] = 1e300, -1e300
+            control[EXPIRES][due] = 1e300
+            control[EXPIRES][cycle > self.cycle] = -1e300
             for row, value in rows.items():
                 control[row][due] = value
         elif time >= self.begins - MARGIN:

@@ -16,13 +16,13 @@ class Recorder:
     """
 
     def __init__(self, closed_loop: ClosedLoop, trace_every: int = 0) -> None:
-        self._closed_loop, self._trace_every, self._members = (
-            closed_loop,
-            trace_every,
-            closed_loop.simulated.state.members,
-        )
+        self._closed_loop = closed_loop
+        self._trace_every = trace_every
+        self._members = closed_loop.simulated.state.members
         self._total = np.zeros((len(closed_loop.names), self._members))
-        self._weight, self._missing, self._share = 0.0, np.zeros_like(self._total), np.zeros_like(self._total)
+        self._weight = 0.0
+        self._missing = np.zeros_like(self._total)
+        self._share = np.zeros_like(self._total)
         self._lowest = np.zeros_like(self._total)
         units = [closed_loop.unit(name) for name in closed_loop.names]
         self._scale, self._offset = np.array([[unit.scale, unit.offset] for unit in units]).T[:, :, None]
@@ -60,8 +60,10 @@ class Recorder:
         self._counts.append(sound if alone else np.add.reduceat(sound, self._blocks, axis=1, dtype=np.uint8))
 
     def outcome(self) -> MemberOutcomes:
-        closed_loop, kpis = self._closed_loop, self._closed_loop.compiled.plant.file.kpis
-        final, weight = closed_loop.signals(), self._weight - self._missing
+        closed_loop = self._closed_loop
+        kpis = self._closed_loop.compiled.plant.file.kpis
+        final = closed_loop.signals()
+        weight = self._weight - self._missing
         unweighted = np.nan if self._weight else final
         mean = np.where(weight > 1e-12, self._total / np.maximum(weight, 1e-12), unweighted)
         values = np.where(closed_loop.failed, np.nan, closed_loop.simulated.state.outputs["kpis"])

@@ -30,7 +30,8 @@ def shares(dimensions: int, members: int, seed: int = 0) -> Floats:
     """
     points = np.zeros((dimensions, members))
     for row, base in zip(points, _primes(), strict=False):
-        generator, rest = np.random.default_rng([seed, STREAM, base]), np.arange(members)
+        generator = np.random.default_rng([seed, STREAM, base])
+        rest = np.arange(members)
         for place in range(1, math.ceil(BITS / math.log2(base)) + 1):
             rest, digits = np.divmod(rest, base)
             row += generator.permutation(base)[digits] * float(base) ** -place

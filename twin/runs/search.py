@@ -47,8 +47,10 @@ def search(
     `start` is one of the first candidates, so the result is no worse. With `spread`, a share of each range,
     the others lie around it and not all over the ranges: a warm start.
     """
-    corner, size = low[:, None], (high - low)[:, None]
-    generator, trials = np.random.default_rng(seed), None
+    corner = low[:, None]
+    size = (high - low)[:, None]
+    generator = np.random.default_rng(seed)
+    trials = None
     own = np.empty((len(low), 0)) if start is None else np.clip((start[:, None] - corner) / size, 0, 1)
     cloud = _Cloud(np.full_like(corner, 0.5, float), np.eye(len(low)) / 12)
     if spread and own.size:
@@ -74,10 +76,12 @@ def search(
 
 def _add(before: RankedCandidates | None, points: Floats, evaluate: Evaluate, goal: Goal) -> RankedCandidates:
     kpis = evaluate(points)
-    (cost, breach), means = goal.judge(kpis), {name: ensemble_mean(rows) for name, rows in kpis.items()}
+    (cost, breach) = goal.judge(kpis)
+    means = {name: ensemble_mean(rows) for name, rows in kpis.items()}
     if before:
         points = np.hstack([before.points, points])
-        cost, breach = np.append(before.cost, cost), np.append(before.breach, breach)
+        cost = np.append(before.cost, cost)
+        breach = np.append(before.breach, breach)
         means = {name: np.append(before.kpis[name], row) for name, row in means.items()}
     order = np.lexsort((cost, breach))
     return RankedCandidates(
@@ -114,7 +118,8 @@ def _halves(known: Floats, trials: RankedCandidates) -> Floats:
 
     Where the cost falls towards a neighbour that breaks a limit, the best lies on that side.
     """
-    best, sides = known[0], []
+    best = known[0]
+    sides = []
     for sign, end in ((-1, 0.0), (1, 1.0)):
         beyond = np.flatnonzero(sign * (known - best) > 1e-12)
         if not beyond.size:

@@ -16,7 +16,8 @@ Masks = dict[str, np.ndarray]  # a kind of biomass → which members
 
 
 def absent_biomass(closed_loop: ClosedLoop) -> Masks:
-    state, absent = closed_loop.simulated.state, {}
+    state = closed_loop.simulated.state
+    absent = {}
     for part, component in closed_loop.compiled.plant.model.file.components.items():
         if component.biomass and (rows := _rows(closed_loop, [part])):
             absent[part] = np.max([state[row] for row in rows], axis=0) < ABSENT
@@ -48,7 +49,8 @@ def warn_of_wash_out(closed_loop: ClosedLoop) -> None:
 
 def scale_to_measured(closed_loop: ClosedLoop) -> bool:
     """Whether there is a measurement. All solids change by one factor, so the sludge keeps its make-up."""
-    plant, state = closed_loop.compiled.plant, closed_loop.simulated.state
+    plant = closed_loop.compiled.plant
+    state = closed_loop.simulated.state
     units = plant.file.units
     vessels = {name: unit for name, unit in units.items() if isinstance(unit, Vessel) and unit.measured}
     if not vessels:

@@ -25,8 +25,10 @@ class DailyMedians:
     """The median over the past day of each reading that drives the model, which a future then holds."""
 
     def __init__(self, compiled: CompiledPlant) -> None:
-        sensors, length = compiled.plant.sensors, min(round(1 / compiled.plant.file.tick), 288)
-        self._every, self._last = 1 / length, -math.inf
+        sensors = compiled.plant.sensors
+        length = min(round(1 / compiled.plant.file.tick), 288)
+        self._every = 1 / length
+        self._last = -math.inf
         self._past = {
             name: (row, deque[float](maxlen=length))
             for row, (name, sensor) in enumerate(sensors.items())
@@ -51,7 +53,8 @@ def handover(loop: Loop, seen: Observation, medians: Mapping[str, float]) -> dic
 
     A loop in control stays in control. Any other keeps its active setpoint, or doses by the PLC's recipe.
     """
-    file, control = loop.compiled.plant.file, loop.control
+    file = loop.compiled.plant.file
+    control = loop.control
     plc = dict(zip(loop.compiled.names["plc"], seen.plc[:, 0].tolist(), strict=True))
     written = dict(zip(loop.compiled.names["writes"], loop.decided["writes"][:, 0].tolist(), strict=True))
     ours = {name for name in file.actuators if plc[f"{name}.allowed"] == 1 and plc[f"{name}.local"] == 0}
@@ -104,7 +107,8 @@ def take_snapshot(
 
 
 def _broken(loop: Loop, seen: Observation) -> tuple[str, ...]:
-    plant, plc = loop.compiled.plant, loop.compiled.names["plc"]
+    plant = loop.compiled.plant
+    plc = loop.compiled.names["plc"]
     qualities = zip(plant.sensors, loop.screen.quality[:, 0].tolist(), strict=True)
     return (
         *(name for name, quality in qualities if quality == Quality.FAILURE),
@@ -122,17 +126,21 @@ class ForecastRun:
         self, compiled: CompiledPlant, members: int, solver: Solver, seed: int = 0, *, noisy: bool = False
     ) -> None:
         self.simulated = SimulatedPlant(compiled, range(members), seed, solver, tolerant=True)
-        self.simulated.ideal, self._seed = not noisy, seed
+        self.simulated.ideal = not noisy
+        self._seed = seed
         self.loop = Loop(compiled, self.simulated.state, None, solver)
-        self.members, self._random = members, np.random.default_rng([seed, 0xF0])
+        self.members = members
+        self._random = np.random.default_rng([seed, 0xF0])
         self._acts = noisy or bool(compiled.names["writes"])
         self._plan: ReadyPlan | None = None
 
     def branch(self, snapshot: Snapshot, into: slice = slice(None)) -> None:
         """Start some members from the present. Its own members are repeated as often as it takes."""
-        state, control = self.simulated.state, self.loop.control
+        state = self.simulated.state
+        control = self.loop.control
         donors = np.arange(len(range(self.members)[into])) % snapshot.x.shape[1]
-        state.x[:, into], state.p[:, into] = snapshot.x[:, donors], snapshot.p[:, donors]
+        state.x[:, into] = snapshot.x[:, donors]
+        state.p[:, into] = snapshot.p[:, donors]
         control.p[:, into] = snapshot.control
         state.stepper.failed[into] = control.stepper.failed[into] = False
         self.simulated.time = self.loop.last_time = snapshot.time
@@ -149,15 +157,14 @@ class ForecastRun:
         new = ForecastRun(compiled, self.members, solver, self._seed, noisy=not self.simulated.ideal)
         _carry(self.simulated.state, new.simulated.state)
         _carry(self.loop.control, new.loop.control)
-        new.simulated.time, new.loop.last_time, new._random = (
-            self.simulated.time,
-            self.loop.last_time,
-            self._random,
-        )
+        new.simulated.time = self.simulated.time
+        new.loop.last_time = self.loop.last_time
+        new._random = self._random
         new._plan = self._plan
         ours, theirs = (one.plant.file.sensors for one in (self.loop.compiled, compiled))
         if _as_written(ours) == _as_written(theirs):
-            new.simulated._instruments, new.loop.screen = self.simulated._instruments, self.loop.screen
+            new.simulated._instruments = self.simulated._instruments
+            new.loop.screen = self.loop.screen
         else:
             new.look()
         new.loop.interrupt()
@@ -184,7 +191,8 @@ def _carry(old: ModelState, new: ModelState) -> None:
     rows = [*new.layout.states, *new.layout.held]
     shared = [row for row in rows if row in old]
     RowGroup(new, shared).put(RowGroup(old, shared).get())
-    new.stepper.failed[:], new.stepper.step[:] = old.stepper.failed, old.stepper.step
+    new.stepper.failed[:] = old.stepper.failed
+    new.stepper.step[:] = old.stepper.step
     new.reset(row for row in rows if row not in old)
 
 

@@ -45,20 +45,25 @@ class Convergence:
 def converge(closed_loop: ClosedLoop, window: float) -> None:
     state = closed_loop.simulated.state
     rows = np.flatnonzero(np.isfinite(state.layout.system.atol))
-    controls, reach = Controls(closed_loop), np.full(state.members, REACH)
+    controls = Controls(closed_loop)
+    reach = np.full(state.members, REACH)
     windows = max(round(LONGEST / window), FEWEST_WINDOWS if window <= 30 else 10)
     move = np.zeros((len(rows), state.members))
     usable = np.zeros(state.members)  # successive moves of each member
-    spent, recent = 0.0, deque[Floats](maxlen=20)
+    spent = 0.0
+    recent = deque[Floats](maxlen=20)
     for count in range(windows):
         if count in STRETCHES and _may_stretch(closed_loop, np.array(recent)):
-            window, usable = 4 * window, np.minimum(usable, 0)
+            window = 4 * window
+            usable = np.minimum(usable, 0)
         spent += window
         before = state.x[rows]
         controls.note()
         closed_loop.run(window)
         level = state.x[rows]
-        earlier, move, usable = move, level - before, usable + 1
+        earlier = move
+        move = level - before
+        usable = usable + 1
         trend = _trend(*(each / (np.abs(level) + SMALL) for each in (earlier, move)))
         recent.append(move)
         if closed_loop.park(trend.at_rest & (usable >= 2)):

@@ -41,7 +41,8 @@ class Ramps:
         knots, first = np.unique(np.round(table.times * GRID).astype(int), return_index=True)
         values = table.values[first]
         if knots[0] > 0:
-            knots, values = np.r_[0, knots], np.vstack([values[:1], values])
+            knots = np.r_[0, knots]
+            values = np.vstack([values[:1], values])
         slopes = np.vstack(
             [np.diff(values, axis=0) / np.diff(knots / GRID)[:, None], np.zeros_like(values[:1])]
         )
@@ -85,13 +86,12 @@ def follow(
     trace_every: int = 0,
 ) -> MemberOutcomes:
     """Like `record`, but hands back each member's own numbers."""
-    end, tick, first = (
-        round(span * GRID),
-        round(closed_loop.compiled.plant.file.tick * GRID),
-        round((mean_from or 0) * GRID),
-    )
+    end = round(span * GRID)
+    tick = round(closed_loop.compiled.plant.file.tick * GRID)
+    first = round((mean_from or 0) * GRID)
     sample = max(round(every * GRID), 1) if every else 0
-    recorder, ramps = Recorder(closed_loop, trace_every), Ramps(closed_loop, table) if table else None
+    recorder = Recorder(closed_loop, trace_every)
+    ramps = Ramps(closed_loop, table) if table else None
     if mean_from is not None:
         closed_loop.set("period.mean_from", first / GRID)
     stops = _stops(end, [tick, sample], [first, *(ramps.knots if ramps else ())])

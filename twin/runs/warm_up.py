@@ -17,7 +17,8 @@ HEAVY_SEED = 5000.0  # a culture that its substrate inhibits lives only if it st
 @contextmanager
 def before_time_zero(closed_loop: ClosedLoop) -> Iterator[None]:
     """Sensors are ideal, no event happens, and `started` is false."""
-    ideal, closed_loop.simulated.ideal = closed_loop.simulated.ideal, True
+    ideal = closed_loop.simulated.ideal
+    closed_loop.simulated.ideal = True
     yield
     closed_loop.move_clock(0)
     closed_loop.simulated.ideal = ideal
@@ -30,7 +31,7 @@ def start_run(closed_loop: ClosedLoop) -> None:
 
 
 def run_to_time_zero(closed_loop: ClosedLoop, to_rest: Callable[[ClosedLoop], None] | None = None) -> None:
-    """Stops just short of time zero, so no event has happened. `to_rest` stands in for `run_to_steady_state`."""
+    """Stops just short of time zero, so no event has happened. `to_rest` finds a steady state."""
     file = closed_loop.compiled.plant.file
     if file.start == "steady":
         (to_rest or run_to_steady_state)(closed_loop)

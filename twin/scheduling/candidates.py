@@ -38,10 +38,14 @@ class CandidateRuns:
     """Plans that start at `begins`, or with None at the next cycle. Setting `given_up` ends the work."""
 
     def __init__(self, snapshot: Snapshot, begins: float | None, solver: Solver, given_up: Event) -> None:
-        self._compiled, self._plant = snapshot.compiled, snapshot.compiled.plant
+        self._compiled = snapshot.compiled
+        self._plant = snapshot.compiled.plant
         assert self._plant.file.scheduler
-        self._block, self._solver, self._given_up = self._plant.file.scheduler, solver, given_up
-        self._tick, self._forecast_run = self._plant.file.tick, dict[int, ForecastRun]()
+        self._block = self._plant.file.scheduler
+        self._solver = solver
+        self._given_up = given_up
+        self._tick = self._plant.file.tick
+        self._forecast_run = dict[int, ForecastRun]()
         snapshot = thinned(snapshot, self._block.members)
         self.members = snapshot.x.shape[1]
         lead = ForecastRun(self._compiled, self.members, solver)
@@ -76,12 +80,11 @@ class CandidateRuns:
 
     def _lead_in(self, forecast_run: ForecastRun, begins: float | None) -> None:
         """Up to the plan's start, where the tick is left to the candidates."""
-        simulated, state = forecast_run.simulated, forecast_run.simulated.state
+        simulated = forecast_run.simulated
+        state = forecast_run.simulated.state
         cycle = state[f"{self._plant.sbr[0]}.cycle"] if self._plant.sbr else np.zeros(1)
-        now, latest = (
-            cycle[0],
-            simulated.time + 2 * state.outputs["period"][0, 0] if begins is None else begins,
-        )
+        now = cycle[0]
+        latest = simulated.time + 2 * state.outputs["period"][0, 0] if begins is None else begins
         while simulated.time < latest - 1e-9:
             span = min(latest - simulated.time, state.outputs["wait"][0, 0] if begins is None else math.inf)
             simulated.advance(min(self._tick, span))
@@ -99,10 +102,13 @@ class CandidateRuns:
         state = forecast_run.simulated.state
         for name in steered(self._plant):
             if isinstance(self._plant.file.actuators[name], Setpoint):
-                held, request = state[f"{name}.followed"], state[f"{name}.request"]
+                held = state[f"{name}.followed"]
+                request = state[f"{name}.request"]
                 request[:] = np.where(np.isfinite(held), held, request)
-            state[f"{name}.local"], state[f"{name}.followed"] = 0, math.nan
-        state["period.mean_from"], forecast_run.loop.control[REQUIRED] = math.nan, 0
+            state[f"{name}.local"] = 0
+            state[f"{name}.followed"] = math.nan
+        state["period.mean_from"] = math.nan
+        forecast_run.loop.control[REQUIRED] = 0
 
     def _branch(self, count: int) -> ForecastRun:
         if count not in self._forecast_run:
@@ -113,7 +119,9 @@ class CandidateRuns:
         return forecast_run
 
     def _period(self, forecast_run: ForecastRun) -> dict[str, Floats]:
-        simulated, state, names = forecast_run.simulated, forecast_run.simulated.state, self._compiled.names
+        simulated = forecast_run.simulated
+        state = forecast_run.simulated.state
+        names = self._compiled.names
         state.reset(row for row in state.layout.restarting if row.startswith("period."))
         simulated.write(forecast_run.loop.tick(simulated.read()))
         steps = max(round(self._length / self._tick), 1)

@@ -19,7 +19,8 @@ class OfflineSchedule:
     """With nobody to ask, every plan counts as approved."""
 
     def __init__(self, loop: Loop, solver: Solver, seed: int) -> None:
-        plant, self._loop = loop.compiled.plant, loop
+        plant = loop.compiled.plant
+        self._loop = loop
         assert plant.file.scheduler
         if loop.model.members > 1:
             raise InputError("the scheduler plans for one plant at a time. Run one member for each --seed.")

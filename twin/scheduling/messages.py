@@ -60,7 +60,8 @@ def why_untrusted(plant: Plant, block: Scheduler, keeper: Scorekeeper, now: floa
 
 
 def _unmet(plant: Plant, block: Scheduler, proposal: Proposal, name: str) -> str:
-    unit, ends = unit_of(plant, block, name), zip(("least", "most"), bounds(plant, block)[name], strict=True)
+    unit = unit_of(plant, block, name)
+    ends = zip(("least", "most"), bounds(plant, block)[name], strict=True)
     limit = " and ".join(f"at {side} {_amount(end, unit)}" for side, end in ends if math.isfinite(end))
     price = " at a cost below its penalty" if block.limits[name].penalty else ""
     return (

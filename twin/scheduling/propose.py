@@ -48,7 +48,8 @@ def propose(
     plant = snapshot.compiled.plant
     block = plant.file.scheduler
     assert block
-    runs, ends = CandidateRuns(snapshot, begins, solver, given_up or Event()), ranges(plant, block)
+    runs = CandidateRuns(snapshot, begins, solver, given_up or Event())
+    ends = ranges(plant, block)
     limits = {n: KpiBound(*own, block.limits[n].probability) for n, own in bounds(plant, block).items()}
     goal = Goal(TOTAL, {name: bound for name, bound in limits.items() if not block.limits[name].penalty})
 

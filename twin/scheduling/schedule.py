@@ -62,16 +62,24 @@ class Schedule:
         *,
         approval: bool = False,
     ) -> None:
-        self._loop, self._medians, self._plant = loop, medians, loop.compiled.plant
+        self._loop = loop
+        self._medians = medians
+        self._plant = loop.compiled.plant
         assert self._plant.file.scheduler
-        self._block, self._solver, self._seed = self._plant.file.scheduler, solver, seed
-        self._submit, self._tell, self.approval = submit, tell, approval
+        self._block = self._plant.file.scheduler
+        self._solver = solver
+        self._seed = seed
+        self._submit = submit
+        self._tell = tell
+        self.approval = approval
         self.lock = RLock()
         self.newest: Plan | None = None
         self.in_force: Plan | None = None
         self.outcomes = Counter[Status]()
         self._last_values: dict[str, float] | None = None
-        self._phase, self._cycle, self._asked = math.nan, math.nan, False
+        self._phase = math.nan
+        self._cycle = math.nan
+        self._asked = False
         loop.control[REQUIRED] = approval
 
     def before(self, seen: Observation) -> None:
@@ -79,7 +87,8 @@ class Schedule:
         with self.lock:
             start = self._cycle_start(seen) if self._block.at else self._timed_start(seen)
             if self.in_force and (start is not None or seen.time >= self.in_force.expires - MARGIN):
-                self.in_force.status, self.in_force = "done", None
+                self.in_force.status = "done"
+                self.in_force = None
                 self._loop.control[EXPIRES] = -1e300
             if start is not None:
                 self._asked = False
@@ -91,7 +100,8 @@ class Schedule:
         with self.lock:
             if self._asked or not (plan := self._due(seen)):
                 return
-            self.newest, self._asked = plan, True
+            self.newest = plan
+            self._asked = True
             if scores and (reason := why_untrusted(self._plant, self._block, scores, seen.time)):
                 self._hand_over(plan, "untrusted", f"is not made, since {reason}")
                 return
@@ -126,7 +136,8 @@ class Schedule:
         if not phase >= 0:
             return None
         is_new = abs(cycle - self._cycle) > 0 or (phase == 0 and self._phase > 0)
-        self._phase, self._cycle = phase, cycle
+        self._phase = phase
+        self._cycle = cycle
         return (min(seen.time, since) if phase == 0 else -math.inf) if is_new else None
 
     def _timed_start(self, seen: Observation) -> float | None:
@@ -134,7 +145,8 @@ class Schedule:
         return plan.begins if plan and self._asked and seen.time >= plan.begins - MARGIN else None
 
     def _due(self, seen: Observation) -> Plan | None:
-        block, number = self._block, self.newest.id + 1 if self.newest else 1
+        block = self._block
+        number = self.newest.id + 1 if self.newest else 1
         if block.every and block.lead:
             begins = self.newest.expires if self.newest else -math.inf
             if seen.time < begins - block.lead - MARGIN:
@@ -143,7 +155,8 @@ class Schedule:
             return Plan(number, None, begins, begins + block.every)
         assert self._plant.sbr
         assert block.at
-        (name, sbr), model = self._plant.sbr, self._loop.model
+        (name, sbr) = self._plant.sbr
+        model = self._loop.model
         if not self._plc(seen, "phase") >= list(sbr.phases).index(block.at):
             return None
         length = float(model.outputs["period"][0, 0])
@@ -151,7 +164,8 @@ class Schedule:
         return Plan(number, int(model[f"{name}.cycle"][0]) + 1, begins, begins + length)
 
     def _search(self, plan: Plan, snapshot: Snapshot) -> None:
-        started, begins = time.perf_counter(), None if self._block.at else plan.begins
+        started = time.perf_counter()
+        begins = None if self._block.at else plan.begins
         try:
             proposal: Proposal | str = propose(
                 snapshot,
@@ -178,12 +192,14 @@ class Schedule:
             self._last_values = None
             self._hand_over(plan, "implausible", f"is not believed, since {reason}")
             return
-        plan.proposal, self._last_values = proposal, proposal.values
+        plan.proposal = proposal
+        self._last_values = proposal.values
         words = describe(self._plant, self._block, proposal)
         if not (proposal.is_better or self.approval):
             self._hand_over(plan, "no_gain", f"would gain nothing: {words.removesuffix('.')}")
             return
-        plan.status, plan.text = "waiting" if self.approval else "ready", f"{_title(plan)}: {words}"
+        plan.status = "waiting" if self.approval else "ready"
+        plan.text = f"{_title(plan)}: {words}"
         level = logging.WARNING if proposal.unmet or self.approval else logging.INFO
         self._tell(plan.text + " It waits for approval." * self.approval, level)
 
@@ -198,7 +214,10 @@ class Schedule:
             self._hand_over(plan, "expired", "is out of date, since its start was missed or put off")
         else:
             assert plan.proposal
-            plan.status, plan.begins, plan.expires, self.in_force = "active", start, start + length, plan
+            plan.status = "active"
+            plan.begins = start
+            plan.expires = start + length
+            self.in_force = plan
             self.outcomes["active"] += 1
             for name, value in plan.proposal.values.items():
                 self._loop.control[f"plan.{name}"] = value
@@ -207,7 +226,8 @@ class Schedule:
     def _hand_over(self, plan: Plan, status: Status, what: str) -> None:
         plan.given_up.set()
         heir = "The PLC's own recipe" if self.approval else "The ordinary controller"
-        plan.status, plan.text = status, f"{_title(plan)} {what}. {heir} takes over."
+        plan.status = status
+        plan.text = f"{_title(plan)} {what}. {heir} takes over."
         self.outcomes[status] += 1
         self._tell(plan.text, logging.INFO if status == "no_gain" else logging.WARNING)
 

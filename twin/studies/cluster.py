@@ -25,7 +25,8 @@ _one_at_a_time = threading.Lock()
 
 class Cluster:
     def __init__(self, client: Any, address: str) -> None:
-        self._client, self._address = client, address
+        self._client = client
+        self._address = address
 
     @property
     def workers(self) -> int:
@@ -70,7 +71,8 @@ def connect(address: str | None) -> Iterator[Cluster | None]:
     client = _client(address)
     lost = import_module("distributed").KilledWorker, import_module("distributed").CancelledError
     chatter = logging.getLogger("distributed.client")  # would log tracebacks for a lost scheduler
-    was_disabled, chatter.disabled = chatter.disabled, True
+    was_disabled = chatter.disabled
+    chatter.disabled = True
     try:
         with client:
             yield Cluster(client, address)

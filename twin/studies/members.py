@@ -27,7 +27,8 @@ MAX_MEMBER_CELLS = 20_000_000  # members × signals
 MAX_CELLS = 50_000_000  # samples × signals
 CHUNK = 1024  # members that run side by side: enough to hide the cost of Python, and few enough for a cache
 CHUNK_CELLS = 10_000_000  # samples × signals × blocks
-TRACE_CELLS, TRACE_TIMES = 30_000_000, 2000  # kept for the bands
+TRACE_CELLS = 30_000_000  # kept for the bands
+TRACE_TIMES = 2000
 CHUNKS_PER_WORKER = 4  # evens out the load, and limits what a lost worker costs
 
 log = logging.getLogger(__name__)
@@ -91,7 +92,8 @@ def check_members(members: int) -> None:
 def _check(compiled: CompiledPlant, values: Values, members: int, samples: int) -> int:
     """Refuses what is too large, and returns the cells of the table."""
     check_members(members)
-    signals, parameters = len(signal_names(compiled)), compiled.plant.parameters
+    signals = len(signal_names(compiled))
+    parameters = compiled.plant.parameters
     if members * signals > MAX_MEMBER_CELLS:
         most = MAX_MEMBER_CELLS // signals
         raise InputError(f"--members: with this plant's {signals:,} signals, the limit is {most:,}.")
@@ -144,7 +146,8 @@ def _run_task(compiled: CompiledPlant, task: _Task, progress: Progress | None) -
 def _attempt(
     compiled: CompiledPlant, task: _Task, failed: Mapping[int, Exception], progress: Progress | None
 ) -> MemberOutcomes:
-    run, plant = task.run, compiled.plant
+    run = task.run
+    plant = compiled.plant
     closed_loop = ClosedLoop(compiled, task.members, run.seed, run.solver, task.values, tolerant=True)
     for member, error in failed.items():
         closed_loop.fail(np.arange(len(task.members)) == member, error)

@@ -77,12 +77,14 @@ class _Runner:
     @property
     def count(self) -> int:
         """Members that would all be alike are run as one."""
-        plant, fixed = self.problem.plant, {*self.problem.names, *self.given}
+        plant = self.problem.plant
+        fixed = {*self.problem.names, *self.given}
         varies = any(own.distribution and name not in fixed for name, own in plant.parameters.items())
         return self.members if varies or (plant.real_sensors and self.run.span) else 1
 
     def search(self) -> RankedCandidates:
-        problem, block = self.problem, self.problem.block
+        problem = self.problem
+        block = self.problem.block
         check_members(self.members)
         start = np.array(list(problem.baseline.values()))
         effort = {"candidates": block.candidates, "rounds": block.rounds, "seed": self.run.seed}
@@ -104,7 +106,8 @@ class _Runner:
         return {name: float(f"{self.problem.unit(name).outward(v):.12g}") for name, v in values.items()}
 
     def _run(self, points: Floats, *, strict: bool = False) -> Kpis:
-        count, given = self.count, dict(self.given)
+        count = self.count
+        given = dict(self.given)
         run = replace(self.run, span=given.pop(SPAN, self.run.span))
         drawn = draw(self.problem.plant, count, run.seed) if count > 1 else {}
         values = {name: np.tile(row, points.shape[1]) for name, row in drawn.items()}
@@ -120,7 +123,8 @@ class _Runner:
 
 
 def _conclude(runner: _Runner, trials: RankedCandidates, cases: list[Case]) -> Optimum:
-    problem, run = runner.problem, runner.run
+    problem = runner.problem
+    run = runner.run
     kpis = runner.confirm(np.column_stack([trials.best, list(problem.baseline.values())]))
     best, baseline = (finite(kpis, [ensemble_mean(rows)[row] for rows in kpis.values()]) for row in (0, 1))
     for name in (problem.goal.kpi, *problem.goal.bounds):

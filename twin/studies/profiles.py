@@ -28,7 +28,8 @@ def with_profiles(plant: Plant) -> Plant:
 
 def final_profiles(plant: Plant, result: Result) -> dict[str, Profile]:
     """Cell → its film at the end of a run of `with_profiles(plant)`."""
-    final, profiles = result.final, {}
+    final = result.final
+    profiles = {}
     for name, tank in _films(plant):
         assert tank.biofilm
         for cell in cell_names(name, tank):

@@ -18,11 +18,14 @@ from twin.runs.timeline import Progress
 from twin.world.compiled_plant import compile_plant
 
 # No name in a plant file can start like these.
-CLOSED, ERROR = "tune:closed", "tune:error"
+CLOSED = "tune:closed"
+ERROR = "tune:error"
 WIDER = 4  # times the step; a second pair of steps shows what the plant does further out
 DIRECTIONS = np.array([0.0, 1, -1, WIDER, -WIDER])  # the first member takes no step, and shows the drift
-WINDOW, MAX_WINDOWS = 1000, 20  # ticks, to find the working point
-FIRST_TICKS, MAX_TICKS = 4096, 16_384  # a shorter test takes the pause before the biomass answers for the end
+WINDOW = 1000  # ticks, to find the working point
+MAX_WINDOWS = 20
+FIRST_TICKS = 4096  # a shorter test takes the pause before the biomass answers for the end
+MAX_TICKS = 16_384
 SETTLED = 0.1  # of the response, in the later half of the test
 FLAWS = ("noise", "relative_noise", "noise_of_range", "resolution", "drift_per_day", "detection_limit")
 
@@ -64,13 +67,12 @@ def step_test(
     plant: Plant, name: str, size: float, span: float | None = None, progress: Progress | None = None
 ) -> StepTest:
     """Up and down by `size` of the output, as far as the limits leave room. Sensors are late, but exact."""
-    closed_loop, tick = (
-        ClosedLoop(compile_plant(_rigged(plant, name)), range(len(DIRECTIONS))),
-        plant.file.tick,
-    )
+    closed_loop = ClosedLoop(compile_plant(_rigged(plant, name)), range(len(DIRECTIONS)))
+    tick = plant.file.tick
     closed_loop.set("clock.frozen", 1)
     output = _open_at_working_point(closed_loop, name, progress)
-    (noise, interval), one = _noise(closed_loop, plant), plant.file.controllers[name].unit.scale
+    (noise, interval) = _noise(closed_loop, plant)
+    one = plant.file.controllers[name].unit.scale
     closed_loop.loop.control[f"{name}.integral"] += DIRECTIONS * size * (abs(output) or one)
     outputs, errors = _run(closed_loop, name, 1)
     steps = outputs[0] - outputs[0, 0]
@@ -88,7 +90,8 @@ def step_test(
 
 def _rigged(plant: Plant, name: str) -> Plant:
     """The plant with a switch on the loop's gain, and with its error on show."""
-    block, file = _pi_block(plant, name), plant.file
+    block = _pi_block(plant, name)
+    file = plant.file
     assert block.pi
     gain = block.pi.gain
     switched = Expression(gain.text, ast.BinOp(gain.tree, ast.Mult(), ast.Name(CLOSED)), where=gain.where)
@@ -129,7 +132,8 @@ def _open_at_working_point(closed_loop: ClosedLoop, name: str, progress: Progres
     """The mean output, so that gains which make the loop swing still give a working point."""
     mean = np.inf
     for window in range(MAX_WINDOWS):
-        before, mean = mean, float(_run(closed_loop, name, WINDOW)[0][:, 0].mean())
+        before = mean
+        mean = float(_run(closed_loop, name, WINDOW)[0][:, 0].mean())
         if progress:
             progress(window / MAX_WINDOWS)
         if not abs(mean - before) > 1e-3 * abs(mean):
@@ -147,7 +151,8 @@ def _noise(closed_loop: ClosedLoop, plant: Plant) -> tuple[float, float]:
 
     Each reading is moved by its own deviation in turn, and no tick passes.
     """
-    control, moves = closed_loop.loop.control, [(0.0, 0.0)]
+    control = closed_loop.loop.control
+    moves = [(0.0, 0.0)]
     error = closed_loop.loop.decided["controllers"][closed_loop.compiled.names["controllers"].index(ERROR)]
     control.stepper.observe()
     at_rest = error[0]

@@ -12,7 +12,8 @@ from twin.tracking.unknowns import EstimatedRow, deviation
 
 FROZEN_SAMPLES = 6
 SPIKE = 8.0  # deviations, both from the last reading and from what the model expected
-MISFIT, MISFIT_SAMPLES = 4.0, 3  # so many deviations off, on one side, so many times running
+MISFIT = 4.0  # deviations off the model
+MISFIT_SAMPLES = 3  # running, on one side
 LOST = 12  # samples running, after which the filter will not catch up by itself
 FITS_AGAIN = 48  # samples
 _VITAL = re.compile(r"(?<![A-Za-z])(NH4?|N2O)\b", re.IGNORECASE)
@@ -20,8 +21,11 @@ _VITAL = re.compile(r"(?<![A-Za-z])(NH4?|N2O)\b", re.IGNORECASE)
 
 class Channel:
     def __init__(self, plant: Plant, name: str) -> None:
-        tracking, self.name, self.sensor = plant.file.tracking, name, plant.sensors[name]
-        block, trust = self.sensor.block, tracking.sensors.get(name, SensorTrust())
+        tracking = plant.file.tracking
+        self.name = name
+        self.sensor = plant.sensors[name]
+        block = self.sensor.block
+        trust = tracking.sensors.get(name, SensorTrust())
         self.assimilates = trust.assimilate and not block.drives
         self.window = block.dead_time + 2 * block.interval
         self.offset = EstimatedRow(f"{name}.offset", trust.offset or Unknown(), block.unit, positive=False)
@@ -33,13 +37,16 @@ class Channel:
         noisy = self.sensor.noise > self.sensor.resolution or self.sensor.relative_noise
         self._frozen_after = max(trust.frozen_after, FROZEN_SAMPLES * max(block.interval, plant.file.tick))
         self._frozen_after = self._frozen_after if noisy and trust.frozen_after else math.inf
-        self._value, self._changed, self._sampled = math.nan, -math.inf, -math.inf
+        self._value = math.nan
+        self._changed = -math.inf
+        self._sampled = -math.inf
         self._accepted = (
             math.nan,
             math.nan,
         )  # the last reading that passed, and how far off the model it was
         self._doubted: tuple[float, float] | None = None
-        self._off, self._on = 0, 0  # samples running that were off the model (signed by side), and on it
+        self._off = 0  # samples running that were off the model, signed by side
+        self._on = 0  # samples running that were on it
         self.last_good = (-math.inf, math.nan)  # time and value
         self.drifts = self.misfits = False
 
@@ -51,9 +58,11 @@ class Channel:
 
     def is_new(self, raw: float, refers_to: float) -> bool:
         """An analyser shows each sample for many ticks, and it must count once."""
-        changed, interval = raw != self._value, self.sensor.block.interval
+        changed = raw != self._value
+        interval = self.sensor.block.interval
         if changed:
-            self._value, self._changed = raw, refers_to
+            self._value = raw
+            self._changed = refers_to
         new = refers_to > self._sampled + 1e-8 and (changed or refers_to - self._sampled >= 0.99 * interval)
         self._sampled = refers_to if new else self._sampled
         return new
@@ -65,7 +74,9 @@ class Channel:
 
     def forget(self) -> None:
         """After an outage, there is no last reading to compare with."""
-        self._accepted, self._doubted, self._changed = (math.nan, math.nan), None, math.inf
+        self._accepted = (math.nan, math.nan)
+        self._doubted = None
+        self._changed = math.inf
         self._value = math.nan
 
     @property
@@ -74,7 +85,8 @@ class Channel:
 
     def weigh(self, reading: float, innovation: float, spread: float) -> float | None:
         """Hold back one sample that leaps. If the next does not bear it out, return it as a spike."""
-        (last, last_off), doubted = self._accepted, self._doubted
+        (last, last_off) = self._accepted
+        doubted = self._doubted
         size = SPIKE * math.sqrt(spread + self.variance(last if math.isfinite(last) else reading))
         leaps = min(abs(reading - last), abs(innovation - last_off)) > size
         self._doubted = (reading, innovation) if leaps and not (doubted or self.misfits) else None
@@ -88,10 +100,8 @@ class Channel:
     def is_diverging(self, score: float) -> bool:
         """`score` is the reading's distance from the model, in deviations."""
         side = (score > MISFIT) - (score < -MISFIT)
-        self._off, self._on = (
-            (self._off + side if side * self._off > 0 else side),
-            0 if side else self._on + 1,
-        )
+        self._off = self._off + side if side * self._off > 0 else side
+        self._on = 0 if side else self._on + 1
         self.misfits = abs(self._off) >= MISFIT_SAMPLES or (self.misfits and self._on < FITS_AGAIN)
         return abs(self._off) >= LOST
 
@@ -99,7 +109,8 @@ class Channel:
         """DRIFT if the sensor is to be left out. The model's word never discards high ammonium or N2O."""
         if math.isinf(self._drift_limit):
             return None
-        mean, unsure = float(offset.mean()), float(offset.std())
+        mean = float(offset.mean())
+        unsure = float(offset.std())
         limit = self._drift_limit / 2 if self.drifts else max(self._drift_limit, 3 * unsure)
         self.drifts = abs(mean) > limit
         return Quality.DRIFT if self.drifts and not (self._believes_high and mean > 0) else None

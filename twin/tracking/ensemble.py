@@ -34,10 +34,12 @@ class Ensemble:
         seed: int,
         solver: Solver,
     ) -> None:
-        plant, members = compiled.plant, compiled.plant.file.tracking.members
+        plant = compiled.plant
+        members = compiled.plant.file.tracking.members
         self.state = compiled.start(members, solver, {}, is_plant=False, tolerant=True)
         self.follower = Follower(compiled, self.state, aligned=True)
-        self.unknowns, self._offset_unknowns = find_unknowns(compiled), Unknowns(list(offsets))
+        self.unknowns = find_unknowns(compiled)
+        self._offset_unknowns = Unknowns(list(offsets))
         self.offsets = np.zeros((len(offsets), members))
         self.past = RecentValues(windows, plant.file.tick, members)
         self._rows = RowGroup(self.state, self.unknowns.rows)
@@ -57,7 +59,8 @@ class Ensemble:
 
     def seed(self, model: ModelState, saved: Mapping[str, Sequence[float]]) -> None:
         """Scatter the members round the model, or put them where a checkpoint had them."""
-        self.state.x[:], self.state.p[:] = model.x, model.p
+        self.state.x[:] = model.x
+        self.state.p[:] = model.p
         values = self.unknowns.scatter(self._rows.get(), self._noise(len(self.unknowns.rows)))
         self.offsets = self._offset_unknowns.scatter(0 * self.offsets, self._noise(len(self.offsets)))
         for rows, names in ((values, self.unknowns.rows), (self.offsets, self._offset_unknowns.rows)):
@@ -86,7 +89,8 @@ class Ensemble:
 
     def widen(self, rows: Sequence[str], by: float) -> None:
         """Recover from overconfidence: these rows may be off `by` so much, and all others a little."""
-        values, noise = self._rows.get(), self._noise(len(self.unknowns.rows))
+        values = self._rows.get()
+        noise = self._noise(len(self.unknowns.rows))
         wide = self.unknowns.wander(values, noise, self._lapse)
         own = [index for index, row in enumerate(self.unknowns.rows) if row in rows]
         levels = np.abs(values[own]).mean(axis=1, keepdims=True) + 1e-12
@@ -134,7 +138,8 @@ class Ensemble:
         return centred_noise(self._random, rows, self.state.members)
 
     def _replace_failed(self) -> bool:
-        state, failed = self.state, self.state.stepper.failed
+        state = self.state
+        failed = self.state.stepper.failed
         if failed.any() and not failed.all():
             donors = self._random.choice(np.flatnonzero(~failed), int(failed.sum()))
             for rows in (state.x, state.p, self.offsets, self.past.values):

@@ -17,7 +17,9 @@ class Follower:
     """`aligned` is false until the model's SBR stands where the plant's does."""
 
     def __init__(self, compiled: CompiledPlant, model: ModelState, *, aligned: bool) -> None:
-        self._model, self._plant, self.aligned = model, compiled.plant, aligned
+        self._model = model
+        self._plant = compiled.plant
+        self.aligned = aligned
         self._plc_names = compiled.names["plc"]
         actuators = self._plant.file.actuators
         self._doses = [name for name, block in actuators.items() if isinstance(block, Dose)]
@@ -26,12 +28,14 @@ class Follower:
             (row, name) for row, (name, s) in enumerate(self._plant.sensors.items()) if s.block.drives
         ]
         self._sbr = self._plant.sbr[0] if self._plant.sbr else ""
-        model["role.follows"], model["role.twin_alive"] = 1, 0
+        model["role.follows"] = 1
+        model["role.twin_alive"] = 0
         model.settle()
 
     def follow(self, seen: Observation, used: Floats) -> None:
         """Advance to the observation's time. `used` holds the screened readings."""
-        model, plc = self._model, dict(zip(self._plc_names, seen.plc, strict=True))
+        model = self._model
+        plc = dict(zip(self._plc_names, seen.plc, strict=True))
         span = float(np.clip(seen.time - np.fmax.reduce(model["clock.t"]), 0, LONGEST_GAP))
         model["clock.t"] = seen.time - span
         for name in self._setpoints:
@@ -56,11 +60,13 @@ class Follower:
     def _step(self, time: float, span: float, plc: dict[str, Floats]) -> None:
         model = self._model
         if self._sbr:
-            phase, cycle = plc["sequence.phase"], self._cycle(plc)
+            phase = plc["sequence.phase"]
+            cycle = self._cycle(plc)
             moved = (phase >= 0) & ((phase != self._own("phase")) | (cycle != self._own("cycle")))
             at = np.clip(_first_known(plc["sequence.since"], time), time - span, time)
             self._own("next.phase")[:] = np.where(moved, phase, -1)
-            self._own("next.cycle")[:], self._own("next.at")[:] = cycle, at
+            self._own("next.cycle")[:] = cycle
+            self._own("next.at")[:] = at
             for name in self._doses:
                 before = np.where(cycle == self._own("cycle"), model[f"{name}.delivered"], 0)
                 model[f"{name}.followed"] = (
@@ -80,7 +86,8 @@ class Follower:
 
     def _has_lost_track(self, plc: dict[str, Floats], span: float) -> bool:
         assert self._plant.sbr
-        phase, count = plc["sequence.phase"][0], len(self._plant.sbr[1].phases)
+        phase = plc["sequence.phase"][0]
+        count = len(self._plant.sbr[1].phases)
         if not phase >= 0:
             return False
         cycles = self._cycle(plc)[0] - self._own("cycle")[0]
@@ -92,7 +99,8 @@ class Follower:
 
         None of that was observed, so it gives no KPIs.
         """
-        model, phase = self._model, plc["sequence.phase"][0]
+        model = self._model
+        phase = plc["sequence.phase"][0]
         kept = {
             row: value
             for row, value in model.snapshot().items()
@@ -100,7 +108,8 @@ class Follower:
         }
         in_phase = max(time - float(_first_known(plc["sequence.since"], time)[0]), 0)
         on_time = not self.aligned and phase == 0 and in_phase <= PROMPT * self._plant.file.tick
-        model["role.follows"], self._own("hold")[:] = 0, 0
+        model["role.follows"] = 0
+        self._own("hold")[:] = 0
         for name in self._doses:
             model[f"{name}.followed"] = np.nan
         model.settle()

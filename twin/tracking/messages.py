@@ -25,7 +25,9 @@ class TrackingMessages:
     """`standing` maps a subject to its present trouble. Each is news when it begins, and when it ends."""
 
     def __init__(self, compiled: CompiledPlant, screen: Screen, tracker: Tracker | None) -> None:
-        self._compiled, self._screen, self._tracker = compiled, screen, tracker
+        self._compiled = compiled
+        self._screen = screen
+        self._tracker = tracker
         self.standing: dict[str, str] = {}
         self._kinds: dict[str, object] = {}
 
@@ -71,10 +73,8 @@ class TrackingMessages:
 
     def _fit(self) -> Iterator[tuple[str, object, str, str]]:
         for row, channel in enumerate(self._tracker.channels if self._tracker else ()):
-            name, high = (
-                channel.name,
-                channel.drifts and self._screen.quality[row, 0] < Quality.FUNCTION_CHECK,
-            )
+            name = channel.name
+            high = channel.drifts and self._screen.quality[row, 0] < Quality.FUNCTION_CHECK
             kind = "high" if high else "misfit" if channel.misfits else None
             cause = (
                 "it stays above the model, and may drift" if high else "its readings lie far from the model"
@@ -91,7 +91,8 @@ class TrackingMessages:
             if entry.block.report_change and (parameter := self._compiled.plant.parameters.get(entry.row)):
                 members = self._tracker.ensemble.state[entry.row]
                 absolute, relative = deviation(entry.block, "report_change", entry.unit)
-                limit, change = absolute + relative * abs(parameter.value), members.mean() - parameter.value
+                limit = absolute + relative * abs(parameter.value)
+                change = members.mean() - parameter.value
                 limit = limit / 2 if self._kinds.get(entry.row) else max(limit, SURE * members.std())
                 kind = int(np.sign(change)) if abs(change) > limit else None
                 now, then = (self._amount(entry.row, value) for value in (members.mean(), parameter.value))

@@ -34,7 +34,8 @@ class RecentValues:
 
     def at(self, channel: int, time: float) -> Floats | None:
         """Interpolated between ticks; None for a time that is no longer kept."""
-        times, size = self._times, int(self._sizes[channel])
+        times = self._times
+        size = int(self._sizes[channel])
 
         def row(age: int) -> Floats:
             found: Floats = self.values[self._starts[channel] + (self._count - age) % size]

@@ -8,10 +8,13 @@ from twin.plant.sensors import Quality, Sensor
 from twin.world.observation import Observation
 
 # NAMUR NE 43: 3.8 to 20.5 mA is a measurement, and up to 3.6 or from 21 mA a fault. We divide midway.
-FAULT_BELOW, FAULT_ABOVE = (4 - 3.7) / 16, (20.75 - 20) / 16  # of the range
+FAULT_BELOW = (4 - 3.7) / 16  # of the range
+FAULT_ABOVE = (20.75 - 20) / 16  # of the range
 # As plain numbers, since numpy is slow to take an enum.
-_BELOW, _OVER = float(Quality.BELOW_DETECTION), float(Quality.OVER_RANGE)
-_CHECK, _FAILURE = float(Quality.FUNCTION_CHECK), float(Quality.FAILURE)
+_BELOW = float(Quality.BELOW_DETECTION)
+_OVER = float(Quality.OVER_RANGE)
+_CHECK = float(Quality.FUNCTION_CHECK)
+_FAILURE = float(Quality.FAILURE)
 
 
 class Screen:
@@ -35,14 +38,18 @@ class Screen:
         self._hold = column([s.block.hold for s in sensors]) + 1e-8
         self._dead_time = np.array([s.block.dead_time for s in sensors])
         shape = len(sensors), members
-        self.quality, self.held = np.full(shape, float(Quality.STALE)), np.zeros(shape)
-        self.used, self.refers_to = np.full(shape, np.nan), np.full(len(sensors), np.nan)
+        self.quality = np.full(shape, float(Quality.STALE))
+        self.held = np.zeros(shape)
+        self.used = np.full(shape, np.nan)
+        self.refers_to = np.full(len(sensors), np.nan)
         self._age = np.zeros(shape)  # of the last good reading
         self.memory = self.used, self.held, self._age  # all that one tick leaves to the next
 
     def update(self, seen: Observation, day: float, elapsed: float) -> None:
         if seen.ideal:
-            quality, value, self.refers_to = seen.states, seen.readings, seen.issued
+            quality = seen.states
+            value = seen.readings
+            self.refers_to = seen.issued
         else:
             quality, value = self._judge(seen, day)
             self.refers_to = seen.issued - self._dead_time

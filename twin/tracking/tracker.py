@@ -42,9 +42,11 @@ class Tracker:
     """`model` has one member, and is kept at the ensemble's mean."""
 
     def __init__(self, compiled: CompiledPlant, model: ModelState, seed: int, solver: Solver) -> None:
-        plant, block = compiled.plant, compiled.plant.file.tracking
+        plant = compiled.plant
+        block = compiled.plant.file.tracking
         _check_names(compiled)
-        self._compiled, self._model = compiled, model
+        self._compiled = compiled
+        self._model = model
         self.channels = [Channel(plant, name) for name in plant.sensors]
         self._lab_rows = [compiled.names["signals"].index(name) for name in block.lab]
         offsets = [channel.offset for channel in self.channels]
@@ -74,8 +76,11 @@ class Tracker:
         """The tests that need no model. They come before it advances, since readings may drive it."""
         if self.saved:  # while the model stands where the checkpoint left it, so both run through the gap
             self.ensemble.seed(self._model, self.saved)
-            self.seeded, self.saved = True, {}
-        self.ensemble.follower.aligned, self.findings, self._new = follower.aligned, [], []
+            self.seeded = True
+            self.saved = {}
+        self.ensemble.follower.aligned = follower.aligned
+        self.findings = []
+        self._new = []
         for row, channel in enumerate(self.channels):
             if screen.quality[row, 0] >= Quality.FUNCTION_CHECK:
                 channel.forget()
@@ -86,7 +91,8 @@ class Tracker:
                 self._leave_out(seen, screen, row, Quality.FROZEN)
 
     def correct(self, seen: Observation, screen: Screen) -> None:
-        ensemble, model = self.ensemble, self._model
+        ensemble = self.ensemble
+        model = self._model
         if not (self.seeded and ensemble.follow(model, seen, screen.used)):
             ensemble.seed(model, {})
             self.seeded = not model.stepper.failed[0]
@@ -106,12 +112,17 @@ class Tracker:
 
     def _take(self, seen: Observation, screen: Screen, row: int) -> float:
         """Assimilate one sensor. Returns how far off the model is, if the filter has lost it."""
-        channel, ensemble, quality = self.channels[row], self.ensemble, screen.quality[row, 0]
+        channel = self.channels[row]
+        ensemble = self.ensemble
+        quality = screen.quality[row, 0]
         usable = self._new[row] and channel.assimilates and quality < Quality.FUNCTION_CHECK
         if not usable or (probe := ensemble.past.at(row, screen.refers_to[row])) is None:
             return 0.0
-        predicted, reading = probe + ensemble.offsets[row], float(screen.used[row, 0])
-        mean, spread, variance = float(predicted.mean()), float(predicted.var()), channel.variance(reading)
+        predicted = probe + ensemble.offsets[row]
+        reading = float(screen.used[row, 0])
+        mean = float(predicted.mean())
+        spread = float(predicted.var())
+        variance = channel.variance(reading)
         if (spike := channel.weigh(reading, reading - mean, spread)) is not None:
             self.findings.append(Finding(channel.name, "spike", spike))
         # Past the ends of its range, a reading only says on which side the truth lies.
@@ -127,7 +138,8 @@ class Tracker:
 
     def _take_lab_results(self) -> None:
         lab = self._compiled.plant.file.tracking.lab
-        results, self._lab_results = self._lab_results, []
+        results = self._lab_results
+        self._lab_results = []
         for signal, value, time in results:
             predicted = self.ensemble.past.at(len(self.channels) + list(lab).index(signal), time)
             self.findings.append(Finding(signal, "lab too old" if predicted is None else "lab", value))
@@ -136,7 +148,8 @@ class Tracker:
                 self.ensemble.assimilate(predicted, value, (absolute + relative * value) ** 2 + 1e-18)
 
     def _states_behind(self, channel: Channel) -> list[str]:
-        composites, rows = self._compiled.plant.model.file.composites, []
+        composites = self._compiled.plant.model.file.composites
+        rows = []
         for name in channel.sensor.block.measures.names:
             unit, _, part = name.rpartition(".")
             rows += [f"{unit}.{term}" for term in composites[part].names] if part in composites else [name]
@@ -156,18 +169,22 @@ class Tracker:
             members: Floats = self.ensemble.state.outputs["true"][row]
             absolute, relative = channel.estimate_within
             if members.std() <= absolute + relative * abs(members.mean()):
-                screen.used[row], screen.held[row] = members.mean(), 1  # held, so nothing learns from it
+                screen.used[row] = members.mean()
+                screen.held[row] = 1  # held, so nothing learns from it
                 self.estimated.add(channel.name)
 
     def _leave_out(self, seen: Observation, screen: Screen, row: int, quality: Quality) -> None:
         channel = self.channels[row]
         since, value = channel.last_good
         holds = quality is Quality.SPIKE or seen.time - since <= channel.sensor.block.hold + 1e-8
-        screen.quality[row], screen.held[row], screen.used[row] = quality, holds, value if holds else math.nan
+        screen.quality[row] = quality
+        screen.held[row] = holds
+        screen.used[row] = value if holds else math.nan
 
 
 def _check_names(compiled: CompiledPlant) -> None:
-    block, sensors = compiled.plant.file.tracking, compiled.plant.sensors
+    block = compiled.plant.file.tracking
+    sensors = compiled.plant.sensors
     if block.members < FEWEST:
         raise block.error("members", f"must be 0, which turns the filter off, or at least {FEWEST}.")
     for name in block.sensors.keys() - sensors.keys():

@@ -48,7 +48,8 @@ def unrelated_noise(random: np.random.Generator, rows: int, others: Floats) -> F
     second-order exact sampling). Too few members leave no room for this, and get plain noise.
     """
     members = others.shape[1]
-    noise, others = centred_noise(random, rows, members), others[np.ptp(others, axis=1) > 0]
+    noise = centred_noise(random, rows, members)
+    others = others[np.ptp(others, axis=1) > 0]
     if not 0 < rows < members - len(others):
         return noise
     basis, triangle = np.linalg.qr(np.vstack([np.ones(members), others, noise]).T)
@@ -69,7 +70,8 @@ class Unknowns:
     """Values are the model's, a row to an entry. Coordinates are what the filter corrects linearly."""
 
     def __init__(self, entries: list[EstimatedRow]) -> None:
-        self.entries, self.rows = entries, [entry.row for entry in entries]
+        self.entries = entries
+        self.rows = [entry.row for entry in entries]
 
         def columns(key: str) -> Floats:
             return (
@@ -79,7 +81,8 @@ class Unknowns:
             )
 
         per = np.array([math.sqrt(entry.block.per) for entry in entries]).reshape(-1, 1)
-        self._spread, self._walk = columns("spread"), columns("walk") / per
+        self._spread = columns("spread")
+        self._walk = columns("walk") / per
         self.wanders = self._walk.any(axis=(0, 2))
         self._fade = np.maximum(columns("fades_below")[0], TINY)
         self._fades = self._fade > TINY
@@ -139,8 +142,10 @@ def _defaults(compiled: CompiledPlant) -> dict[str, Unknown]:
 
 
 def _entries(compiled: CompiledPlant, name: str, block: Unknown) -> Iterator[EstimatedRow]:
-    plant, layout = compiled.plant, compiled.model
-    components, relative = plant.model.file.components, is_share(block.spread) or is_share(block.walk)
+    plant = compiled.plant
+    layout = compiled.model
+    components = plant.model.file.components
+    relative = is_share(block.spread) or is_share(block.walk)
     if name in plant.parameters:
         parameter = plant.parameters[name]
         yield EstimatedRow(

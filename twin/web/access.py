@@ -36,7 +36,8 @@ class Access:
     """`names` are the host names under which the service may be asked for, besides any IP address."""
 
     def __init__(self, app: ASGIApp, sessions: Sessions, names: Collection[str]) -> None:
-        self._app, self._sessions = app, sessions
+        self._app = app
+        self._sessions = sessions
         self._names = {"localhost", *(name.lower() for name in names)}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -54,9 +55,11 @@ class Access:
 
     def _foreign(self, request: Request) -> Refusal | None:
         """A page elsewhere must not act through a visitor's browser, nor point its own name at us."""
-        host, origin = request.headers.get("host", ""), request.headers.get("origin")
+        host = request.headers.get("host", "")
+        origin = request.headers.get("origin")
         try:
-            name, source = urlsplit(f"//{host}").hostname or "", urlsplit(origin or "").netloc
+            name = urlsplit(f"//{host}").hostname or ""
+            source = urlsplit(origin or "").netloc
         except ValueError:
             return 400, "The Host or Origin header cannot be read."
         if name not in self._names and not _address(name):
@@ -67,7 +70,8 @@ class Access:
         return None
 
     def _unauthorised(self, request: Request) -> Refusal | None:
-        path, who = request.scope["path"], self._sessions.identify(request)
+        path = request.scope["path"]
+        who = self._sessions.identify(request)
         if who and who[1].role == "operator":
             request.state.operator = who[0]
         looks = request.method in ("GET", "HEAD") or path == _WHAT_IF

@@ -21,8 +21,11 @@ from twin.runs.results.highlights import highlights
 
 
 def describe(running_twin: RunningTwin) -> View:
-    plant, file = _as_set(running_twin), running_twin.plant.file
-    settable, read, tracker = knobs(running_twin), names_read(file), running_twin.live_model.loop.tracker
+    plant = _as_set(running_twin)
+    file = running_twin.plant.file
+    settable = knobs(running_twin)
+    read = names_read(file)
+    tracker = running_twin.live_model.loop.tracker
     return {
         "name": plant.name,
         "description": file.description,
@@ -60,7 +63,8 @@ def describe(running_twin: RunningTwin) -> View:
 
 def _as_set(running_twin: RunningTwin) -> Plant:
     """With the values that operators have set."""
-    plant, values = running_twin.plant, dict(running_twin.live_model.parameters)
+    plant = running_twin.plant
+    values = dict(running_twin.live_model.parameters)
     parameters = {
         name: replace(one, value=values.get(name, one.value)) for name, one in plant.parameters.items()
     }
@@ -129,7 +133,8 @@ def _sequence(plant: Plant) -> View | None:
 
 
 def _actuator(running_twin: RunningTwin, plant: Plant, name: str) -> View:
-    file, block = plant.file, plant.file.actuators[name]
+    file = plant.file
+    block = plant.file.actuators[name]
     read = _reach(block.request, file.controllers, file.signals)
     moved = (
         node
@@ -156,7 +161,8 @@ def _actuator(running_twin: RunningTwin, plant: Plant, name: str) -> View:
 
 
 def _controller(file: PlantFile, block: Controller) -> View:
-    pi, read = block.pi, _reach(block, file.signals)
+    pi = block.pi
+    read = _reach(block, file.signals)
     law = block.value.text if block.value else ""
     if pi:
         law = f"PI on {pi.deviation.text}, gain {pi.gain.text}, Ti {pi.Ti.text}"

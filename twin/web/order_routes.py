@@ -153,10 +153,8 @@ def add_logbook_routes(api: FastAPI, order_handler: OrderHandler) -> None:
 
     @api.post("/api/v1/lab", summary="Enter a lab result")
     async def lab(by: By, body: LabResult) -> Done:
-        value, (at, ago) = (
-            _number(body.value, reporting_unit(order_handler.running_twin.compiled.unit(body.name))),
-            parse_moment(body.at, zone),
-        )
+        value = _number(body.value, reporting_unit(order_handler.running_twin.compiled.unit(body.name)))
+        (at, ago) = parse_moment(body.at, zone)
         return await _give(order_handler, by, "lab", signal=body.name, value=value, at=at, after=-ago)
 
     @api.post("/api/v1/maintenance", summary="Mark a sensor as under maintenance, or as back in service")

@@ -28,7 +28,9 @@ class Credentials(RequestBody):
 
 class Sessions:
     def __init__(self, folder: Path, port: int, *, required: bool, secure: bool) -> None:
-        self._folder, self.required, self.secure = folder, required, secure
+        self._folder = folder
+        self.required = required
+        self.secure = secure
         self.cookie = f"twin_{port}"  # cookies do not tell ports apart
         self._guests: dict[str, User] = {}
         self._open: dict[str, tuple[str, User, float]] = {}

@@ -18,7 +18,8 @@ from twin.files.times import parse_window
 from twin.live.service import Service
 from twin.records.export import long_table, wide_table
 
-MAX_SERIES, MAX_BUCKETS = 100, 2000
+MAX_SERIES = 100
+MAX_BUCKETS = 2000
 READERS = 2  # series of one request that the store works on at once
 # Round steps in seconds, so that a bucket begins at a time that a clock would show.
 _STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1200, 1800, 3600, 5400, 7200, 10_800, 21_600, 43_200)
@@ -44,7 +45,8 @@ def add_trend_routes(api: FastAPI, service: Service) -> None:
         start: Start, end: End, series: Series, buckets: Annotated[int, Query(ge=1, le=MAX_BUCKETS)] = 600
     ) -> Response:
         first, last = window(start, end)
-        step, wanted = _step_ms((last - first) / buckets), _split(series, (*MEASUREMENTS, "forecast"))
+        step = _step_ms((last - first) / buckets)
+        wanted = _split(series, (*MEASUREMENTS, "forecast"))
 
         def read(pair: tuple[str, str]) -> dict[str, list[Any]]:
             if pair[0] == "forecast":

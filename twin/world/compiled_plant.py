@@ -63,7 +63,8 @@ def compile_plant(plant: Plant, ramps: Collection[str] = ()) -> CompiledPlant:
 
 def _compile(plant: Plant, ramps: Collection[str]) -> CompiledPlant:
     graph = assemble(plant, ramps, MAX_STATES)
-    decisions, truth = decide(plant, graph), true_parameters(graph, plant)
+    decisions = decide(plant, graph)
+    truth = true_parameters(graph, plant)
     timers = [f"{name}.period" for name in plant.file.timers]
     read = {
         "signals": graph.signals,

@@ -24,7 +24,8 @@ class Noise:
 
     def draw(self) -> Floats:
         if not self._drawn:
-            size, normal = (DRAWS, CHUNK), self._shape == "normal"
+            size = (DRAWS, CHUNK)
+            normal = self._shape == "normal"
             blocks = [
                 rng.standard_normal(size) if normal else rng.uniform(-1, 1, size) for rng in self._generators
             ]
@@ -36,7 +37,8 @@ class Instrument:
     """Sees its probe's value on each tick, and interpolates between ticks."""
 
     def __init__(self, sensor: Sensor, noise: Noise) -> None:
-        self._sensor, self._noise = sensor, noise
+        self._sensor = sensor
+        self._noise = noise
         self._past: deque[tuple[float, Floats]] = deque()
         self._sampled = -math.inf
         self._reading = np.empty(0)
@@ -61,7 +63,8 @@ class Instrument:
             past.popleft()
         if len(past) == 1 or time <= past[0][0] + EARLY:
             return past[0][1]
-        (start, before), (end, after) = past[0], past[1]
+        (start, before) = past[0]
+        (end, after) = past[1]
         return before + (after - before) * ((time - start) / (end - start))
 
     def _distort(self, value: Floats, time: float, day: float) -> Floats:
@@ -93,7 +96,9 @@ class Instruments:
 
     def read(self, time: float, day: float, probes: Floats) -> tuple[Floats, Floats, Floats]:
         """Readings, device states and times of issue."""
-        readings, states, issued = np.empty_like(probes), np.zeros_like(probes), np.empty(len(probes))
+        readings = np.empty_like(probes)
+        states = np.zeros_like(probes)
+        issued = np.empty(len(probes))
         for row, (sensor, instrument) in enumerate(zip(self._sensors, self._all, strict=True)):
             readings[row], issued[row] = instrument.read(time, day, probes[row])
             if sensor.block.outages and sensor.is_out(day):

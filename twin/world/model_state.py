@@ -22,7 +22,8 @@ class RowGroup:
     """Some of a process's rows, to be read or written together."""
 
     def __init__(self, state: "ModelState", names: Sequence[str]) -> None:
-        self._count, self._members = len(names), state.members
+        self._count = len(names)
+        self._members = state.members
         self._parts = []
         for array, index in ((state.x, state.layout.states), (state.p, state.layout.held)):
             own = [place for place, name in enumerate(names) if name in index]
@@ -60,13 +61,16 @@ class ModelState:
     def __init__(
         self, layout: ArrayLayout, members: int = 1, solver: Solver = "rodas", *, tolerant: bool = False
     ) -> None:
-        self.layout, self.members, self.tolerant = layout, members, tolerant
+        self.layout = layout
+        self.members = members
+        self.tolerant = tolerant
         self.failures: dict[int, Exception] = {}
         self.stepper = stepper = Stepper(layout.system, members, solver)
         self.x, self.p = stepper.x, stepper.p
         self.outputs: dict[str, Floats] = {name: stepper.y[rows] for name, rows in layout.groups.items()}
         self._wait = self.outputs["wait"][0]
-        self._tracked, self._jumped = RowGroup(self, layout.tracked), RowGroup(self, layout.jumped)
+        self._tracked = RowGroup(self, layout.tracked)
+        self._jumped = RowGroup(self, layout.jumped)
 
     def __contains__(self, name: str) -> bool:
         return name in self.layout.states or name in self.layout.held
@@ -85,7 +89,8 @@ class ModelState:
             x, p = on_columns(self.layout.start, self.x, self.p)
             if np.array_equal(x, self.x, equal_nan=True) and np.array_equal(p, self.p, equal_nan=True):
                 break
-            self.x[:], self.p[:] = x, p
+            self.x[:] = x
+            self.p[:] = p
         for holds, problem in zip(
             on_columns(self.layout.check, self.x, self.p)[0], self.layout.problems, strict=True
         ):

@@ -30,7 +30,8 @@ class SimulatedPlant:
         *,
         tolerant: bool = False,
     ) -> None:
-        self.compiled, self.time = compiled, 0.0
+        self.compiled = compiled
+        self.time = 0.0
         self.state = compiled.start(len(members), solver, values or {}, is_plant=True, tolerant=tolerant)
         self.ideal = not compiled.plant.real_sensors
         self._instruments = Instruments(list(compiled.plant.sensors.values()), seed, members)
@@ -41,11 +42,9 @@ class SimulatedPlant:
         outputs = self.state.outputs
         failed = outputs["failed"]
         if self.ideal:
-            readings, states, issued = (
-                outputs["true"],
-                failed * FAILURE,
-                np.array([self.time] * len(failed)),
-            )
+            readings = outputs["true"]
+            states = failed * FAILURE
+            issued = np.array([self.time] * len(failed))
         else:
             day = self.time + self._offset.item(0)
             readings, states, issued = self._instruments.read(self.time, day, outputs["probes"])

@@ -12,8 +12,10 @@ from twin.live.running_twin import RunningTwin
 
 class CheckpointWriter:
     def __init__(self, folder: Path, journal: Journal) -> None:
-        self._folder, self._journal = folder, journal
-        self._thread, self._last = ThreadPoolExecutor(1), -math.inf
+        self._folder = folder
+        self._journal = journal
+        self._thread = ThreadPoolExecutor(1)
+        self._last = -math.inf
         self._saving: Future[None] | None = None
 
     def offer(self, running_twin: RunningTwin, *, urgent: bool) -> None:

@@ -33,10 +33,12 @@ class Forecaster:
     """`see` belongs to the thread that ticks. All else may be called from any."""
 
     def __init__(self, compiled: CompiledPlant, solver: Solver) -> None:
-        self._compiled, self._block = compiled, compiled.plant.file.forecast
+        self._compiled = compiled
+        self._block = compiled.plant.file.forecast
         self._oracle = ForecastMaker(compiled, solver)
         self._worker = ThreadPoolExecutor(1, thread_name_prefix="forecast")
-        self._places, self._closed = threading.Semaphore(QUEUE), False
+        self._places = threading.Semaphore(QUEUE)
+        self._closed = False
         self._now: tuple[Snapshot, float] | None = None  # with the plant's clock
         self._rolled: tuple[Answer, float] | None = None  # with the model's time
         self._begun = self._rested = -math.inf  # on the model's clock, and on the real one
@@ -48,7 +50,8 @@ class Forecaster:
         self._now = snapshot, live_model.moment(snapshot.time)
         is_due = snapshot.time - self._begun >= self._block.interval - 1e-6
         if self._block.horizon and is_due and time.monotonic() >= self._rested:
-            self._begun, self._rested = snapshot.time, math.inf
+            self._begun = snapshot.time
+            self._rested = math.inf
             self._worker.submit(self._roll)
 
     def rolling(self) -> Answer | None:
@@ -56,10 +59,12 @@ class Forecaster:
 
     def summary(self) -> dict[str, Any]:
         """For the service's state."""
-        rolled, now = self._rolled, self._now
+        rolled = self._rolled
+        now = self._now
         if not (rolled and now):
             return {"time": None, "until": None, "age_s": None, "limits": {}, "problem": self.problem}
-        answer, age = rolled[0], round((now[0].time - rolled[1]) * DAY)
+        answer = rolled[0]
+        age = round((now[0].time - rolled[1]) * DAY)
         times = {"time": answer["time"], "until": answer["times"][-1], "age_s": age}
         return times | {"limits": answer["limits"], "problem": None}
 
@@ -80,7 +85,8 @@ class Forecaster:
 
     def _answer(self, question: WhatIf, *, compares: bool) -> tuple[Answer, float]:
         assert self._now
-        (snapshot, moment), zone = self._now, self._compiled.plant.file.timezone
+        (snapshot, moment) = self._now
+        zone = self._compiled.plant.file.timezone
         check = partial(self._check, time.monotonic() + PATIENCE)
         check()
         answer = self._oracle.answer(
@@ -98,9 +104,11 @@ class Forecaster:
         started = time.monotonic()
         try:
             question = read_what_if({"for": f"{self._block.horizon} d"}, self._compiled)
-            self._rolled, self.problem = self._answer(question, compares=False), None
+            self._rolled = self._answer(question, compares=False)
+            self.problem = None
         except Exception as error:  # nobody awaits this work, so an error would be lost
             if str(error) != self.problem and not self._closed:
                 log.warning("The rolling forecast failed: %s", error)
-            self.problem, self._rolled = str(error), None
+            self.problem = str(error)
+            self._rolled = None
         self._rested = started + (time.monotonic() - started) / SHARE

@@ -16,7 +16,8 @@ from twin.plant.schema.control import Mode
 from twin.scheduling.schedule import Plan, Schedule
 from twin.world.model_state import Solver
 
-PLAN_FILE, PLAN_FORMAT = "plan.json", 1  # in the data folder, for `twin approve`
+PLAN_FILE = "plan.json"  # in the data folder, for `twin approve`
+PLAN_FORMAT = 1
 
 log = logging.getLogger(__name__)
 
@@ -27,8 +28,11 @@ class Planner:
     def __init__(
         self, live_model: LiveModel, journal: Journal, mode: Mode, folder: Path, solver: Solver, seed: int
     ) -> None:
-        self._live_model, self._journal, self._path = live_model, journal, folder / PLAN_FILE
-        self._worker, self._writer = ThreadPoolExecutor(1, "planner"), ThreadPoolExecutor(1, "plan-file")
+        self._live_model = live_model
+        self._journal = journal
+        self._path = folder / PLAN_FILE
+        self._worker = ThreadPoolExecutor(1, "planner")
+        self._writer = ThreadPoolExecutor(1, "plan-file")
         self._path.unlink(missing_ok=True)
         if (block := live_model.plant.file.scheduler) and mode != "monitor":
             approval = block.approval and mode == "control"
@@ -78,7 +82,8 @@ class Planner:
             log.warning("The plan cannot be written for twin approve: %s.", error.strerror)
 
     def _view(self, plan: Plan) -> View:
-        plant, proposal = self._live_model.plant, plan.proposal
+        plant = self._live_model.plant
+        proposal = plan.proposal
         return {
             "id": plan.id,
             "status": plan.status,

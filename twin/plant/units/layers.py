@@ -22,7 +22,11 @@ EMPTYING = 1e-3  # days; the bottom layer is drawn no faster than this, so it ne
 class LayeredBatch:
     def __init__(self, graph: Graph, plant: Plant, name: str, sbr: Sbr, block: Layers) -> None:
         _check(graph, plant, sbr, block)
-        self._graph, self._model, self._name, self._sbr, self._block = graph, plant.model, name, sbr, block
+        self._graph = graph
+        self._model = plant.model
+        self._name = name
+        self._sbr = sbr
+        self._block = block
         self._layers = [f"{name}.layer{number + 1}" for number in range(block.count)]
         self._moving = [part for part in plant.model.file.components if part not in sbr.fixed]
         self.active = graph.held(f"{name}.layered")
@@ -65,7 +69,8 @@ class LayeredBatch:
 
     def _first_volume(self, index: int) -> Symbol:
         """The layers are equal, unless the top one must be larger to outlast the draw."""
-        count, volume = self._block.count, self._own("volume")
+        count = self._block.count
+        volume = self._own("volume")
         least = self._graph.value(self._sbr.minimum_volume)
         top = ca.fmax(volume / count, volume - least + 0.25 * least / count)
         return top if index == 0 else (volume - top) / (count - 1)
@@ -82,7 +87,8 @@ class LayeredBatch:
     @cached_property
     def _bottom_share(self) -> Symbol:
         """Of the draw, such that both ends together remove the solids that the sludge age asks for."""
-        solids, flow = self._block.solids, ca.fmax(self._own("out.flow"), TRACE)
+        solids = self._block.solids
+        flow = ca.fmax(self._own("out.flow"), TRACE)
         wanted = self._own("wasting") * self._own("volume") * self._own(solids) / flow
         top, bottom = self._at(0, solids), self._at(-1, solids)
         most = ca.fmin(self._at(-1, "volume") / (EMPTYING * flow), 1)
@@ -95,7 +101,8 @@ class LayeredBatch:
     @cached_property
     def _fluxes(self) -> list[Symbol]:
         """Out of each layer but the last, as the flow of that layer's water that would hold the solids."""
-        graph, block = self._graph, self._block
+        graph = self._graph
+        block = self._block
         solids = [ca.fmax(self._at(index, block.solids), 0) for index in self._indexes]
         unsettleable = graph.value(block.unsettleable)
         free = [own * sinking_speed(graph, block.settling, own, unsettleable) for own in solids]

@@ -15,7 +15,8 @@ from twin.plant.water import describe_water
 
 
 def add_sbr(graph: Graph, plant: Plant, name: str, block: Sbr) -> None:
-    components, phases = plant.model.file.components, list(block.phases.values())
+    components = plant.model.file.components
+    phases = list(block.phases.values())
     if block.branches:
         raise block.error("branches", 'an SBR has none. Send its decant "to" a junction and split it there.')
     if phases[0].draw or not any(phase.draw for phase in phases):

@@ -47,7 +47,9 @@ class _Solids:
     """Some branches claim solids. The other streams share what those leave, at one concentration."""
 
     def __init__(self, graph: Graph, name: str, block: Separator) -> None:
-        self._graph, self._name, self._branches = graph, name, block.branches
+        self._graph = graph
+        self._name = name
+        self._branches = block.branches
         self._claims: dict[str, Expression] = {}
         for key, branch in block.branches.items():
             if branch.thickens:
@@ -80,7 +82,8 @@ class _Solids:
         return self._graph[f"{self._name}.{key}.flow"] / ca.fmax(self._graph[f"{self._name}.flow"], NO_FLOW)
 
     def _wanted(self, key: str) -> Symbol:
-        claim, water = self._graph.value(self._claims[key]), self._water(key)
+        claim = self._graph.value(self._claims[key])
+        water = self._water(key)
         if self._branches[key].thickens:
             return claim
         return ca.if_else(water > 1e-9, claim / ca.fmax(water, 1e-9), 0)

@@ -14,7 +14,9 @@ from twin.plant.graph import Graph, Switch, wait_for
 from twin.plant.schema.units import Phase, Sbr
 
 # Where a step stands for no phase.
-HOLD, ABORT, UNKNOWN = -1, -2, -3
+HOLD = -1
+ABORT = -2
+UNKNOWN = -3
 
 
 def step_table(block: Sbr) -> dict[int, int]:
@@ -40,9 +42,12 @@ def phase_index(sbr: tuple[str, Sbr] | None, phase: str, block: Block, key: str)
 
 class PhaseSequence:
     def __init__(self, graph: Graph, name: str, block: Sbr) -> None:
-        self._graph, self._name, self._block = graph, name, block
+        self._graph = graph
+        self._name = name
+        self._block = block
         step_table(block)
-        self.phase, self.cycle = graph.held(f"{name}.phase"), graph.held(f"{name}.cycle", 1)
+        self.phase = graph.held(f"{name}.phase")
+        self.cycle = graph.held(f"{name}.cycle", 1)
         self._overdue = graph.held(f"{name}.overdue")  # the PLC stays in a phase for longer than planned
         self._draw_flow = graph.held(f"{name}.draw_flow")
         self._next = [graph.held(f"{name}.next.{part}", -1) for part in ("phase", "cycle", "at")]
@@ -89,7 +94,8 @@ class PhaseSequence:
         return sum(ca.if_else(index == number, value(phase) + 0.0, 0) for number, phase in phases)
 
     def _enter(self, phase: Symbol, cycle: Symbol) -> dict[str, Symbol]:
-        graph, name = self._graph, self._name
+        graph = self._graph
+        name = self._name
         surplus = ca.fmax(graph[f"{name}.volume"] - graph.value(self._block.minimum_volume), 0)
         return {
             f"{name}.phase": phase,

@@ -16,7 +16,8 @@ def cell_names(name: str, tank: Tank) -> list[str]:
 
 def join_cells(graph: Graph, plant: Plant, name: str, tank: Tank) -> None:
     """Concentrations are those of the last cell. Masses and mass flows are sums."""
-    model, cells = plant.model.file, cell_names(name, tank)
+    model = plant.model.file
+    cells = cell_names(name, tank)
 
     def total(part: str) -> Symbol:
         return sum(graph[f"{cell}.{part}"] for cell in cells)

@@ -38,7 +38,9 @@ def add_settler(graph: Graph, plant: Plant, name: str, block: Settler) -> None:
 
 class _Column:
     def __init__(self, graph: Graph, plant: Plant, name: str, block: Settler) -> None:
-        self._graph, self._name, self._block = graph, name, block
+        self._graph = graph
+        self._name = name
+        self._block = block
         self._components = plant.model.file.components
         self._layers = [f"{name}.layer{number + 1}" for number in range(block.layers)]
         for index, layer in enumerate(self._layers):
@@ -59,7 +61,9 @@ class _Column:
         return self._graph[f"{self._name}.{part}"]
 
     def _add_layer(self, index: int, layer: str) -> None:
-        graph, solids, lumped = self._graph, self._block.solids, self._block.composition == "feed"
+        graph = self._graph
+        solids = self._block.solids
+        lumped = self._block.composition == "feed"
         for part, component in self._components.items():
             if component.particulate and lumped:
                 graph.define(f"{layer}.{part}", partial(self._like_feed, part, f"{layer}.{solids}"))
@@ -94,7 +98,8 @@ class _Column:
     @cached_property
     def _fluxes(self) -> list[Symbol]:
         """Of solids by gravity, out of each layer but the last. A layer passes no more than the next can."""
-        graph, block = self._graph, self._block
+        graph = self._graph
+        block = self._block
         solids = [self.at(index, block.solids) for index in range(block.layers)]
         unsettleable = graph.value(block.unsettleable) * self._feed(block.solids)
         free = [own * sinking_speed(graph, block.settling, own, unsettleable) for own in solids]
@@ -112,7 +117,9 @@ class _Column:
         return self._fluxes[index] * self.at(index, part) / ca.fmax(self.at(index, self._block.solids), TRACE)
 
     def _change(self, index: int, part: str, sinks: bool) -> Symbol:
-        block, own, feed = self._block, self.at(index, part), self._block.feed_layer - 1
+        block = self._block
+        own = self.at(index, part)
+        feed = self._block.feed_layer - 1
         if index < feed:
             gain = self._feed("out.flow") * (self.at(index + 1, part) - own)
         elif index == feed:

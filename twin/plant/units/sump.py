@@ -47,14 +47,16 @@ class _Pump:
     """
 
     def __init__(self, graph: Graph, name: str, block: Sump) -> None:
-        self._graph, self._name = graph, name
+        self._graph = graph
+        self._name = name
         self._start, self._stop, self._capacity = (
             partial(graph.value, formula) for formula in (block.start, block.stop, block.pump_flow)
         )
         self._volume = graph.state(f"{name}.volume", self._stop, self._filling)
         self._running = graph.held(f"{name}.running")
         graph.held(f"{name}.since", partial(graph.__getitem__, "clock.t"), restarts=True)
-        self._told, self._told_at = graph.held(f"{name}.told", math.nan), graph.held(f"{name}.told_at")
+        self._told = graph.held(f"{name}.told", math.nan)
+        self._told_at = graph.held(f"{name}.told_at")
         self._unseen = graph.held(f"{name}.unseen")
         graph.define(f"{name}.out.flow", self._flow, parse_unit("m3/d"), shown=True)
         graph.units[f"{name}.volume"] = parse_unit("m3")
@@ -78,7 +80,9 @@ class _Pump:
 
     def _on_level(self) -> Switch:
         """The wait is that at the present flows, and is worked out anew at each stop."""
-        graph, running, band = self._graph, self._running, self._start() - self._stop()
+        graph = self._graph
+        running = self._running
+        band = self._start() - self._stop()
         gap = ca.if_else(running, self._volume - self._stop(), self._start() - self._volume)
         speed = (1 - 2 * running) * self._filling()
         wait = first((gap <= 1e-9 * band, 0), (speed > 0, gap / speed), otherwise=NEVER)

@@ -21,7 +21,10 @@ class MixedVolume:
     def __init__(
         self, graph: Graph, plant: Plant, name: str, block: Vessel, transport: Callable[[str], Symbol]
     ) -> None:
-        self.graph, self.model, self.name, self.block = graph, plant.model, name, block
+        self.graph = graph
+        self.model = plant.model
+        self.name = name
+        self.block = block
         self._transport = transport
         for key in ("initial", "fixed", "doses"):
             require_components(plant, block, key, getattr(block, key))
@@ -43,7 +46,9 @@ class MixedVolume:
         return self.graph[f"{self.name}.{part}"]
 
     def _add_component(self, part: str) -> None:
-        graph, component, name = self.graph, self.model.file.components[part], f"{self.name}.{part}"
+        graph = self.graph
+        component = self.model.file.components[part]
+        name = f"{self.name}.{part}"
         if fixed := self.block.fixed.get(part):
             graph.define(name, partial(graph.value, fixed, component.unit))
             return
@@ -66,7 +71,9 @@ class MixedVolume:
             self.graph.held(f"{self.name}.measured_{solids}", partial(self.graph.value, formula))
 
     def _add_aeration(self) -> None:
-        graph, block, model = self.graph, self.block, self.model.file
+        graph = self.graph
+        block = self.block
+        model = self.model.file
         aerated = block.kla or block.air_flow
         if aerated and not model.oxygen:
             raise aerated.error(f'the model {model.name} names no "oxygen" component.')
@@ -79,7 +86,8 @@ class MixedVolume:
                 graph.define(f"{self.name}.stripped.{part}", partial(self._stripped, part))
 
     def _kla(self) -> Symbol:
-        block, value = self.block, self.graph.value
+        block = self.block
+        value = self.graph.value
         if block.air_flow and block.transfer_efficiency:
             supply = OXYGEN_IN_AIR * value(block.transfer_efficiency) * ca.fmax(value(block.air_flow), 0)
             return supply / (self.own("volume") * self._saturation())
@@ -98,7 +106,8 @@ class MixedVolume:
         return self.own("kla") * (self._saturation() - self.own(oxygen.component)) * self.own("volume")
 
     def _stripped(self, part: str) -> Symbol:
-        gas, evaluate = self.model.file.components[part].gas, self._mixture.evaluate
+        gas = self.model.file.components[part].gas
+        evaluate = self._mixture.evaluate
         assert gas
         if self.own("kla").is_zero():
             return 0

@@ -40,7 +40,8 @@ def rank_drivers(values: Mapping[str, Floats], results: Mapping[str, Floats]) ->
 def _regress(causes: dict[str, Floats], result: Floats) -> Drivers:
     matrix = np.column_stack(list(causes.values()))
     # einsum, since the sums of a BLAS depend on its number of threads.
-    normal, right = np.einsum("mi,mj->ij", matrix, matrix), np.einsum("mi,m->i", matrix, result)
+    normal = np.einsum("mi,mj->ij", matrix, matrix)
+    right = np.einsum("mi,m->i", matrix, result)
     effects = np.linalg.lstsq(normal, right)[0]
     members, count = matrix.shape
     # Adjusted for the share that so many parameters would explain of mere noise.

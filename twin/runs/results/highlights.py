@@ -25,8 +25,10 @@ def highlights(compiled: CompiledPlant) -> dict[str, str]:
 
 def _main_signals(compiled: CompiledPlant) -> list[str]:
     """The inflow, the plant's own signals, and the water that leaves, as far as KPIs and sensors ask."""
-    file, model = compiled.plant.file, compiled.plant.model.file
-    shown, parts = compiled.names["signals"], [*model.components, *model.composites]
+    file = compiled.plant.file
+    model = compiled.plant.model.file
+    shown = compiled.names["signals"]
+    parts = [*model.components, *model.composites]
     places = [unit for unit in file.units if any(f"{unit}.{part}" in shown for part in parts)]
     read = [name for formula in expressions([file.sensors, file.kpis]) for name in sorted(formula.names)]
     asked = [part for name in read if (part := name.rpartition(".")[2]) in parts]

@@ -43,7 +43,8 @@ class MemberOutcomes:
 
     def series(self) -> Floats:
         """The mean of the members that have a value: a row for each time, and a column for each signal."""
-        sums, counts = self.sums[..., 0].copy(), self.counts.sum(axis=2, dtype=np.uint32)
+        sums = self.sums[..., 0].copy()
+        counts = self.counts.sum(axis=2, dtype=np.uint32)
         _add_blocks(sums, self.sums[..., 1:])
         with np.errstate(invalid="ignore"):
             sums /= counts
@@ -52,11 +53,13 @@ class MemberOutcomes:
 
 def join(parts: Iterable[MemberOutcomes], members: int) -> MemberOutcomes:
     """The outcome of all members, from those of consecutive ranges. It holds one part at a time."""
-    whole, start = None, 0
+    whole = None
+    start = 0
     for part in parts:
         if part.members == members:
             return part
-        whole, own = whole or _blank(part, members), slice(start, start + part.members)
+        whole = whole or _blank(part, members)
+        own = slice(start, start + part.members)
         for rows, new in ((whole.final, part.final), (whole.mean, part.mean), (whole.kpis, part.kpis)):
             for name, row in new.items():
                 rows[name][own] = row

@@ -22,7 +22,9 @@ def summarise(
     compiled: CompiledPlant, outcome: MemberOutcomes, drawn: Mapping[str, Floats] | None = None
 ) -> Result:
     """`drawn` are the members' parameter values. If every member failed, the first one's error is raised."""
-    plant, several, drawn = compiled.plant, outcome.members > 1, drawn or {}
+    plant = compiled.plant
+    several = outcome.members > 1
+    drawn = drawn or {}
     if len(outcome.failed) == outcome.members:
         raise outcome.failed[0]
     if outcome.failed:
@@ -72,7 +74,8 @@ def _bands(outcome: MemberOutcomes, names: list[str]) -> dict[str, Floats]:
 
 
 def _warn_of_failures(compiled: CompiledPlant, outcome: MemberOutcomes, drawn: Mapping[str, Floats]) -> None:
-    first, parameters = min(outcome.failed), compiled.plant.parameters
+    first = min(outcome.failed)
+    parameters = compiled.plant.parameters
     values = [
         f"{name} = {parameters[name].unit.outward(row[first]):.4g} {parameters[name].unit.text}".strip()
         for name, row in drawn.items()

@@ -25,8 +25,12 @@ class Film:
         self, graph: Graph, plant: Plant, water: str, tank: Tank, roles: dict[str, FilmRole]
     ) -> None:
         assert tank.biofilm
-        self.graph, self.model, self.water, self.roles = graph, plant.model, water, roles
-        self.tank, self.block = tank, tank.biofilm
+        self.graph = graph
+        self.model = plant.model
+        self.water = water
+        self.roles = roles
+        self.tank = tank
+        self.block = tank.biofilm
         self.layers = [f"{water}.film.layer{number + 1}" for number in range(self.block.layers)]
         self._mixtures = [describe_water(graph, plant, layer, tank) for layer in self.layers]
         self._processes = {
@@ -35,7 +39,8 @@ class Film:
             if tank.reactions and process.only_in != "water"
         }
         self._coefficients = cache(lambda at, process: self.model.coefficients(process, self._mixtures[at]))
-        self._entering, self._detachment = cache(self._flow_into), cache(self._detachment_rate)
+        self._entering = cache(self._flow_into)
+        self._detachment = cache(self._detachment_rate)
         for at in range(self.block.layers):
             self._add_layer(at)
         graph.define(f"{water}.film.area", lambda: self.grid.areas[0], parse_unit("m2"))
@@ -53,12 +58,14 @@ class Film:
         return lay_grid(self.graph, self.block, self.tank.count)
 
     def _add_layer(self, at: int) -> None:
-        graph, layer = self.graph, self.layers[at]
+        graph = self.graph
+        layer = self.layers[at]
         graph.define(f"{layer}.depth", lambda: self.grid.depths[at], parse_unit("mm"))
         for process in self.model.file.processes:
             graph.define(f"{layer}.rate.{process}", partial(self._rate, at, process))
         for part, role in self.roles.items():
-            name, unit = f"{layer}.{part}", self.model.file.components[part].unit
+            name = f"{layer}.{part}"
+            unit = self.model.file.components[part].unit
             if role.is_state:
                 given = self.block.initial.get(part)
                 start = partial(graph.value, given[at % len(given)], unit) if given else float
@@ -83,7 +90,8 @@ class Film:
 
     def _flow_into(self, at: int, part: str) -> Symbol:
         """The mass flow through the layer's face towards the water."""
-        role, growth = self.roles[part], self.block.growth
+        role = self.roles[part]
+        growth = self.block.growth
         if at == len(self.layers) or role not in (FilmRole.DISSOLVED, FilmRole.SOLID):
             return 0
         drop = self._at(at - 1, part) - self._at(at, part)
@@ -104,7 +112,8 @@ class Film:
         return 1 / (outside if block.mixed_surface else outside + 1 / inside)
 
     def _detachment_rate(self, at: int) -> Symbol:
-        growth, value = self.block.growth, self.graph.value
+        growth = self.block.growth
+        value = self.graph.value
         assert growth
         excess = ca.fmax(self._at(at, growth.solids) / value(growth.capacity) - 1, 0)
         return value(growth.detachment) * self.grid.thicknesses[at] * excess**2 / (1 + excess)

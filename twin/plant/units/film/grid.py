@@ -22,7 +22,8 @@ class FilmGrid:
 
 def lay_grid(graph: Graph, block: Biofilm, count: int) -> FilmGrid:
     """The grid in one of `count` tanks that share the film equally."""
-    whole, grading = graph.value(block.thickness), graph.value(block.grading)
+    whole = graph.value(block.thickness)
+    grading = graph.value(block.grading)
     weights = list(accumulate([1.0, *[grading] * (block.layers - 1)], lambda one, ratio: one * ratio))
     first = whole / sum(weights)
     thicknesses = [first * weight for weight in weights]
