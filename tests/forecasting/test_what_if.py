@@ -6,7 +6,6 @@ import pytest
 from tests.forecasting.applied import KPIS, SIGNALS, Tended, apply_what_ifs
 from twin import InputError, load_plant
 from twin.forecasting.forecast import ForecastMaker
-from twin.scheduling.schedule import Schedule
 from twin.world.compiled_plant import compile_plant
 
 SBR = "sludge-liquor-sbr"
@@ -218,11 +217,9 @@ def test_a_what_if_doses_by_the_plan_that_is_ready_and_says_that_it_makes_no_oth
         load_plant(SBR, ["scheduled"], {"scheduler.candidates": 8, "units.reactor.initial.S_NO3": 78})
     )
     live_model = site.live_model
-    live_model.schedule = Schedule(
-        live_model.loop, live_model.medians, "rodas", 0, lambda work: work(), lambda *_: None
-    )
+    live_model.full_tick.keep_schedule(lambda work: work(), lambda *_: None)
     site.go(90)
-    planned = live_model.schedule.ready().values["ethanol_dose_cod"]
+    planned = live_model.full_tick.schedule.ready().values["ethanol_dose_cod"]
     answer = site.ask({"for": "9h", "members": 8})
     assert 1000 * answer["kpis"]["ethanol_cod_kg"] == pytest.approx(planned, rel=1e-3)
     assert "makes no plans" in answer["notes"][0]

@@ -11,7 +11,7 @@ from twin.files.units import DAY
 from twin.following.live_model import LiveModel
 from twin.following.state import view
 from twin.live.journal import Journal
-from twin.plant.units.sequence import step_table
+from twin.plant.units.sequence import REPORTED_CYCLE, REPORTED_PHASE, REPORTED_SINCE, step_table
 from twin.plc.authority import Authority
 from twin.plc.handshake import Arming, PlcHeartbeat
 from twin.plc.link import PlcFrame
@@ -68,7 +68,7 @@ class Linked:
         journal.now = frame.time
         writes = live_model.tick(frame, allowed, stale=False)
         seen = view(live_model, advises=authority.mode != "monitor")
-        journal.tick(live_model, frame, seen, live_model.verdicts.news())
+        journal.tick(live_model, frame, seen, live_model.messages.news())
         journal.standing(authority, frame, seen, healthy=not authority.obstacle)
         self.simulated.state["role.twin_alive"] = not authority.obstacle
         self.simulated.write(
@@ -88,8 +88,8 @@ class Linked:
         samples = {}
         if self.plant.sbr:
             steps = {phase: step for step, phase in step_table(self.plant.sbr[1]).items()}
-            values |= {STEP: steps[int(values["sequence.phase"])], CYCLE: values["sequence.cycle"]}
-            samples[STEP] = Sample(values[STEP], "good", "Good", ORIGIN + values["sequence.since"] * DAY, now)
+            values |= {STEP: steps[int(values[REPORTED_PHASE])], CYCLE: values[REPORTED_CYCLE]}
+            samples[STEP] = Sample(values[STEP], "good", "Good", ORIGIN + values[REPORTED_SINCE] * DAY, now)
         for row, name in enumerate(self.plant.sensors):
             status = ("bad", "BadSensorFailure") if seen.states[row, 0] else ("good", "Good")
             value = float(self._tags[name].outward(seen.readings[row, 0]))

@@ -9,9 +9,9 @@ import pytest
 from twin import load_plant, simulate
 from twin.files.errors import InputError
 from twin.runs.closed_loop import ClosedLoop
-from twin.runs.snapshot import DailyMedians, ForecastRun, Snapshot, take_snapshot
+from twin.runs.snapshot import ForecastRun, Snapshot, take_snapshot
 from twin.scheduling.candidates import thinned
-from twin.scheduling.schedule import Schedule
+from twin.scheduling.full_tick import FullTick
 from twin.studies import schedule as scheduling
 from twin.world.compiled_plant import compile_plant
 
@@ -30,21 +30,11 @@ class Bench:
         self.searches = []
         self.told = []
         self.plant = closed_loop.simulated.state
-        medians = DailyMedians(closed_loop.compiled)
-
-        def tell(text, level):
-            self.told.append(text)
-
-        self.schedule = Schedule(
-            closed_loop.loop, medians, "rodas", 0, self.searches.append, tell, approval=approval
+        full_tick = FullTick(closed_loop.loop, "rodas")
+        self.schedule = full_tick.keep_schedule(
+            self.searches.append, lambda text, _: self.told.append(text), approval=approval
         )
-        closed_loop.scheduler = self
-
-    def tick(self, seen):
-        self.schedule.before(seen)
-        writes = self.closed_loop.loop.tick(seen)
-        self.schedule.after(seen, None)
-        return writes
+        closed_loop.decide = full_tick.tick
 
     def run(self, hours):
         self.closed_loop.run(hours / 24)

@@ -17,7 +17,7 @@ class Watch:
         self.loop = self.closed_loop.loop
         self.truth = self.closed_loop.simulated.state
         self.model = self.closed_loop.loop.model
-        self.verdicts = TrackingMessages(self.compiled, self.loop.screen, self.loop.tracker)
+        self.messages = TrackingMessages(self.compiled, self.loop.screen, self.loop.tracker)
         self.news = []  # hour, subject, message
 
     @property
@@ -40,7 +40,7 @@ class Watch:
             for sensor, fault in faults.items():
                 readings[self.row(sensor)] = fault(readings[self.row(sensor), 0], self.hour - start)
             self.closed_loop.simulated.write(self.loop.tick(replace(seen, readings=readings)))
-            self.news += [(self.hour, *item) for item in self.verdicts.news()]
+            self.news += [(self.hour, *item) for item in self.messages.news()]
             self.closed_loop.simulated.advance(tick)
         return self
 

@@ -5,7 +5,7 @@ import numpy as np
 from twin import load_plant
 from twin.runs.closed_loop import ClosedLoop
 from twin.runs.warm_up import start_run
-from twin.scheduling.full_tick import OfflineSchedule
+from twin.scheduling.full_tick import scheduled_offline
 from twin.world.compiled_plant import compile_plant
 
 NAMES = ("muA", "fD", "muH", "eta5", "load_factor")
@@ -26,7 +26,9 @@ def run_cycles(scenario, cycles, mismatch=None, seed=0, overrides=None):
     for name, factor in zip(NAMES, MISMATCHES.get(mismatch, ()), strict=False):
         truth[name] = plant.parameters[name].value * factor
     start_run(closed_loop)
-    closed_loop.scheduler = OfflineSchedule(closed_loop.loop, "rodas", seed) if plant.file.scheduler else None
+    full_tick = scheduled_offline(closed_loop.loop, "rodas", seed) if plant.file.scheduler else None
+    if full_tick:
+        closed_loop.decide = full_tick.tick
     rows = []
     plans = []
     for _ in range(cycles):
@@ -34,5 +36,5 @@ def run_cycles(scenario, cycles, mismatch=None, seed=0, overrides=None):
         kpis = zip(plant.file.kpis.items(), truth.outputs["kpis"][:, 0], strict=True)
         rows.append({name: kpi.unit.outward(value) for (name, kpi), value in kpis})
         rows[-1]["X_AOB"] = truth.outputs["signals"][names["signals"].index("reactor.X_AOB"), 0]
-        plans += [closed_loop.scheduler.schedule.newest] if closed_loop.scheduler else []
+        plans += [full_tick.schedule.newest] if full_tick else []
     return {name: np.array([row[name] for row in rows]) for name in rows[0]}, plans

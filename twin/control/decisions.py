@@ -19,7 +19,7 @@ from twin.plant.equations import plc_names
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
 from twin.plant.schema.control import Controller, Dose
-from twin.plant.units.sequence import phase_index
+from twin.plant.units.sequence import REPORTED_CYCLE, REPORTED_PHASE, REPORTED_SINCE, phase_index
 
 LATE_ENTRY = 3  # ticks; a phase first seen later than this counts as missed
 
@@ -124,7 +124,7 @@ class _Builder:
     def _track_position(self) -> None:
         if self._plant.sbr:
             graph = self._graph
-            self._now = Position(graph["plc.sequence.phase"], graph["plc.sequence.cycle"])
+            self._now = Position(graph[f"plc.{REPORTED_PHASE}"], graph[f"plc.{REPORTED_CYCLE}"])
             self._seen = Position(graph.held("seen.phase", math.nan), graph.held("seen.cycle", math.nan))
             after = remember(self._now, self._seen)
             self._keep("seen.phase", after.phase)
@@ -206,7 +206,7 @@ class _Builder:
             return now
         phase = phase_index(self._plant.sbr, block.at, block, "at")
         self._require_a_tick_in(block)
-        age = self._from_model("clock.t") - self._graph["plc.sequence.since"]
+        age = self._from_model("clock.t") - self._graph[f"plc.{REPORTED_SINCE}"]
         enters = entered(phase, self._now, self._seen)
         acts = every(enters, no(age > LATE_ENTRY * self._file.tick))
         missed = every(

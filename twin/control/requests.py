@@ -14,7 +14,7 @@ from twin.plant.actuators import DOSE_PLAN, daily_amount, difference, max_rate
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
 from twin.plant.schema.control import ActuatorBlock, Dose, Setpoint
-from twin.plant.units.sequence import phase_index
+from twin.plant.units.sequence import REPORTED_CYCLE, REPORTED_PHASE, phase_index
 
 
 @dataclass(frozen=True)
@@ -146,8 +146,8 @@ class DoseRequest(Request):
         sbr = wiring.plant.sbr
         assert sbr
         self._block = block
-        phase = graph["plc.sequence.phase"]
-        cycle = graph["plc.sequence.cycle"]
+        phase = graph[f"plc.{REPORTED_PHASE}"]
+        cycle = graph[f"plc.{REPORTED_CYCLE}"]
         cycle_time = wiring.from_model(f"{sbr[0]}.cycle_time")
         self._progress = DoseProgress(cycle, cycle_time, self._plc("ack"), self._plc("delivered"))
         opening = phase_index(sbr, block.at, block, "at") if block.at else 0

@@ -14,7 +14,7 @@ from twin.files.times import local_day
 from twin.files.units import DAY
 from twin.plant.connections import watchdog
 from twin.plant.sensors import Quality
-from twin.plant.units.sequence import step_table
+from twin.plant.units.sequence import REPORTED_CYCLE, REPORTED_PHASE, REPORTED_SINCE, step_table
 from twin.plc.link import HEARTBEAT_WRAP
 from twin.plc.tags import CLOCK, CYCLE, HEARTBEAT, PERMIT, STEP, TWIN_HEARTBEAT, TagBinding, bind
 from twin.plc.trial import trial_schedule_of
@@ -171,9 +171,9 @@ class Emulator:
         times = {}
         status = {}
         if self._steps:
-            phase = int(values["sequence.phase"])
-            values |= {STEP: self._steps.get(phase, -1), CYCLE: values["sequence.cycle"]}
-            times[STEP] = self._origin + values["sequence.since"] * DAY
+            phase = int(values[REPORTED_PHASE])
+            values |= {STEP: self._steps.get(phase, -1), CYCLE: values[REPORTED_CYCLE]}
+            times[STEP] = self._origin + values[REPORTED_SINCE] * DAY
         for name in self._plant.sumps:
             times[f"{name}.running"] = self._origin + values[f"{name}.since"] * DAY
         for row, name in enumerate(self._plant.sensors):

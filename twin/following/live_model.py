@@ -11,17 +11,16 @@ from connectors.opcua import Sample
 from twin.files.times import local_day
 from twin.files.units import DAY
 from twin.following.checkpoint import Checkpoint, restored, stored
-from twin.forecasting.scoring import Scorekeeper
 from twin.loop import Loop
 from twin.plant.sensors import Quality
-from twin.plant.units.sequence import UNKNOWN, step_table
+from twin.plant.units.sequence import REPORTED_CYCLE, REPORTED_PHASE, REPORTED_SINCE, UNKNOWN, step_table
 from twin.plc.handshake import Arming
 from twin.plc.link import ABOVE, BELOW, PlcFrame
 from twin.plc.tags import CYCLE, STEP, TagBinding
 from twin.runs.closed_loop import ClosedLoop
-from twin.runs.snapshot import DailyMedians, Snapshot, take_snapshot
+from twin.runs.snapshot import Snapshot, take_snapshot
 from twin.runs.warm_up import start_run
-from twin.scheduling.schedule import Schedule
+from twin.scheduling.full_tick import FullTick
 from twin.tracking.follower import Follower
 from twin.tracking.messages import TrackingMessages
 from twin.world.compiled_plant import CompiledPlant
@@ -53,11 +52,9 @@ class LiveModel:
         self.model = compiled.start(1, solver, {}, is_plant=False)
         self._follower = Follower(compiled, self.model, aligned=bool(saved))
         self.loop = Loop(compiled, self.model, self._follower, solver, seed)
-        self.verdicts = TrackingMessages(compiled, self.loop.screen, self.loop.tracker)
-        self.scorekeeper: Scorekeeper | None = None
-        self.schedule: Schedule | None = None
+        self.messages = TrackingMessages(compiled, self.loop.screen, self.loop.tracker)
+        self.full_tick = FullTick(self.loop, solver, seed)
         self.maintained: set[str] = set()  # sensors that an operator has taken out
-        self.medians = DailyMedians(compiled)
         self._zone = zone or self.plant.file.timezone
         self.origin = saved.origin if saved else math.nan
         self.parameters: dict[str, float] = {}
@@ -94,9 +91,7 @@ class LiveModel:
         """What to write, for the actuators that are `allowed`. `stale` says that the PLC does not run."""
         self._set_clock(frame.time)
         self.seen = self._observe(frame, allowed, stale)
-        if self.schedule:
-            self.schedule.before(self.seen)
-        writes = self.loop.tick(self.seen)[:, 0].tolist()
+        writes = self.full_tick.tick(self.seen, stale=stale)[:, 0].tolist()
         self._doubt = PROBATION if self.model.stepper.failed[0] else max(self._doubt - 1, 0)
         if self.model.stepper.failed[0]:
             self._restore(self._sound | {"clock.t": self._time})
@@ -106,11 +101,6 @@ class LiveModel:
             self.loop.interrupt()
             return {}
         self._sound = self.model.snapshot()
-        self.medians.see(self._time, self.loop.screen.used)
-        if self.scorekeeper:
-            self.scorekeeper.tick(self.seen)
-        if self.schedule and not stale:
-            self.schedule.after(self.seen, self.scorekeeper)
         return {
             name: v for name, v in zip(self.compiled.names["writes"], writes, strict=True) if math.isfinite(v)
         }
@@ -118,8 +108,9 @@ class LiveModel:
     def snapshot(self) -> Snapshot:
         """Call between ticks, after the first."""
         assert self.seen
-        snapshot = take_snapshot(self.loop, self.seen, self.medians.medians())
-        return replace(snapshot, plan=self.schedule.ready()) if self.schedule else snapshot
+        snapshot = take_snapshot(self.loop, self.seen, self.full_tick.medians.now())
+        schedule = self.full_tick.schedule
+        return replace(snapshot, plan=schedule.ready()) if schedule else snapshot
 
     def checkpoint(self, arming: Arming) -> Checkpoint:
         model = {name: value for name, value in self._sound.items() if name not in self.plant.parameters}
@@ -213,9 +204,9 @@ class LiveModel:
             return {}
         step = frame.values[STEP]
         return {
-            "sequence.phase": self._steps.get(int(step), UNKNOWN) if math.isfinite(step) else UNKNOWN,
-            "sequence.cycle": frame.values.get(CYCLE, math.nan),
-            "sequence.since": self._changed(frame.samples[STEP], frame, within=1.0),
+            REPORTED_PHASE: self._steps.get(int(step), UNKNOWN) if math.isfinite(step) else UNKNOWN,
+            REPORTED_CYCLE: frame.values.get(CYCLE, math.nan),
+            REPORTED_SINCE: self._changed(frame.samples[STEP], frame, within=1.0),
         }
 
     def _changed(self, sample: Sample, frame: PlcFrame, within: float) -> float:

@@ -10,7 +10,7 @@ from twin.following.live_model import LiveModel
 from twin.forecasting.scoring import horizon_name
 from twin.plant.schema.control import Dose
 from twin.plant.sensors import Quality
-from twin.plant.units.sequence import ABORT, HOLD
+from twin.plant.units.sequence import ABORT, HOLD, REPORTED_CYCLE, REPORTED_PHASE
 
 View = dict[str, Any]
 
@@ -53,7 +53,7 @@ def view(live_model: LiveModel, *, advises: bool) -> View:
         "readings": {name: _reading(live_model, row, name) for row, name in enumerate(plant.sensors)},
         "estimates": _estimates(live_model),
         "scores": _scores(live_model),
-        "troubles": live_model.verdicts.standing,
+        "troubles": live_model.messages.standing,
         "controllers": {
             name: quantity(name, value) | {"source": OutputSource(int(source)).name.lower()}
             for (name, value), source in zip(group(decided, "controllers").items(), sources, strict=True)
@@ -95,7 +95,9 @@ def _estimates(live_model: LiveModel) -> View:
 
 def _scores(live_model: LiveModel) -> View:
     scores: View = {}
-    for (_, name, horizon), score in live_model.scorekeeper.scores.items() if live_model.scorekeeper else ():
+    for (_, name, horizon), score in (
+        live_model.full_tick.scorekeeper.scores.items() if live_model.full_tick.scorekeeper else ()
+    ):
         if score.outcomes:
             scores.setdefault(name, {})[horizon_name(horizon)] = score.summary(
                 unit_of(live_model, name).scale
@@ -108,11 +110,9 @@ def _position(live_model: LiveModel, plc: dict[str, float]) -> View:
         return {"phase": None, "cycle": None}
     phases = dict(enumerate(sbr[1].phases)) | {HOLD: "hold", ABORT: "abort"}
     cycle = (
-        plc["sequence.cycle"]
-        if math.isfinite(plc["sequence.cycle"])
-        else live_model.model[f"{sbr[0]}.cycle"][0]
+        plc[REPORTED_CYCLE] if math.isfinite(plc[REPORTED_CYCLE]) else live_model.model[f"{sbr[0]}.cycle"][0]
     )
-    return {"phase": phases.get(int(plc["sequence.phase"]), "unknown"), "cycle": int(cycle)}
+    return {"phase": phases.get(int(plc[REPORTED_PHASE]), "unknown"), "cycle": int(cycle)}
 
 
 def _reading(live_model: LiveModel, row: int, name: str) -> View:

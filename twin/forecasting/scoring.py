@@ -134,7 +134,7 @@ class Scorekeeper:
             self._next = (self._next + 1) % len(self._origins)
 
     def _branch(self, seen: Observation, into: slice) -> None:
-        self._forecast_run.branch(take_snapshot(self._loop, seen, self._medians.medians(), mean=True), into)
+        self._forecast_run.branch(take_snapshot(self._loop, seen, self._medians.now(), mean=True), into)
 
     def _restart(self, seen: Observation) -> None:
         self._branch(seen, slice(None))

@@ -4,7 +4,6 @@ from pathlib import Path
 
 from twin.following.checkpoint import Checkpoint
 from twin.following.live_model import LiveModel
-from twin.forecasting.scoring import Scorekeeper
 from twin.live.alarm_conditions import AlarmConditions
 from twin.live.journal import Journal
 from twin.live.workers.forecaster import Forecaster
@@ -36,11 +35,9 @@ class RunningTwin:
         self.authority = Authority(self.plant, mode, saved.arming if saved else Arming())
         self.live_model = live_model = LiveModel(compiled, self.tags, solver, saved, seed=seed)
         if self.plant.sensors and (horizons := self.plant.file.tracking.horizons):
-            live_model.scorekeeper = Scorekeeper(
-                live_model.loop, live_model.medians, horizons, min(horizons), solver
-            )
+            live_model.full_tick.keep_scores(horizons)
         self.forecaster = Forecaster(compiled, solver)
-        self.planner = Planner(live_model, journal, mode, folder, solver, seed)
+        self.planner = Planner(live_model, journal, mode, folder)
 
     def checkpoint(self) -> Checkpoint:
         saved = self.live_model.checkpoint(self.authority.arming)
@@ -54,8 +51,8 @@ class RunningTwin:
         new = RunningTwin(compiled, mode, saved, *self._setting)
         new.live_model.seen = self.live_model.seen
         new.live_model.maintained = self.live_model.maintained
-        if new.live_model.scorekeeper and self.live_model.scorekeeper:
-            new.live_model.scorekeeper.scores |= self.live_model.scorekeeper.scores
+        if new.live_model.full_tick.scorekeeper and self.live_model.full_tick.scorekeeper:
+            new.live_model.full_tick.scorekeeper.scores |= self.live_model.full_tick.scorekeeper.scores
         return new
 
     def close(self) -> None:

@@ -247,7 +247,7 @@ class Service:
         stale = bool(self._plc_heartbeat and self._plc_heartbeat.fault())
         # Off the event loop, which must stay free for the link's health probe.
         writes = await asyncio.to_thread(live_model.tick, frame, allowed, stale=stale)
-        news = live_model.verdicts.news()
+        news = live_model.messages.news()
         self._view = view(live_model, advises=self._authority.mode != "monitor")
         self._ticked = time.monotonic()
         self._journal.tick(live_model, frame, self._view, news)

@@ -12,7 +12,7 @@ from twin.files.units import Unit, parse_unit
 from twin.plant.graph import Graph, Switch, wait_for
 from twin.plant.loading import Plant
 from twin.plant.schema.control import ActuatorBlock, Dose, Setpoint
-from twin.plant.units.sequence import phase_index
+from twin.plant.units.sequence import REPORTED_CYCLE, phase_index
 
 DOSE_PLAN = ("amount", "start", "duration")
 
@@ -141,7 +141,7 @@ class DoseActuator(_Actuator):
         for part in ("owned", "pumping", "done", *(f"latched.{part}" for part in DOSE_PLAN)):
             graph.held(f"{name}.{part}")
         graph.held(f"{name}.ack", -1)
-        graph.held(f"{name}.counting", partial(graph.__getitem__, "sequence.cycle"))
+        graph.held(f"{name}.counting", partial(graph.__getitem__, REPORTED_CYCLE))
         graph.tally(f"{name}.pumped", self._commanded)
         graph.tally(f"{name}.delivered", partial(self.own, "flow"))
         graph.define(f"{name}.flow", lambda: self.works() * self._commanded())
@@ -170,13 +170,13 @@ class DoseActuator(_Actuator):
         return Switch(wait, {f"{self.name}.{part}": value for part, value in updates.items()})
 
     def _on_cycle(self) -> Switch:
-        cycle = self.graph["sequence.cycle"]
+        cycle = self.graph[REPORTED_CYCLE]
         cleared = dict.fromkeys(("owned", "pumping", "done", "pumped", "delivered"), 0)
         return self._switch(wait_for(self.own("counting") != cycle), cleared | {"counting": cycle})
 
     def _on_request(self) -> Switch:
         own = self.own
-        cycle = self.graph["sequence.cycle"]
+        cycle = self.graph[REPORTED_CYCLE]
         fresh = every(own("cycle") == cycle, own("ack") != cycle, own("pumped") <= 0, self.is_remote())
         sound = every(*(known(own(part)) for part in DOSE_PLAN))
         plan = {"amount": self.limited(own("amount")), "start": own("start"), "duration": own("duration")}

@@ -26,6 +26,7 @@ from twin.plant.timers import add_timer
 from twin.plant.units.junction import add_junction
 from twin.plant.units.sbr import add_sbr
 from twin.plant.units.separator import add_separator
+from twin.plant.units.sequence import REPORTED
 from twin.plant.units.settler import add_settler
 from twin.plant.units.sump import add_sump
 from twin.plant.units.tank import add_tank
@@ -84,7 +85,7 @@ def assemble(plant: Plant, ramps: Collection[str] = (), most_states: float = mat
 
 def plc_names(plant: Plant) -> list[str]:
     """What a PLC reports besides its sensors, in the order of an observation's rows."""
-    sequence = ["sequence.phase", "sequence.cycle", "sequence.since"] if plant.sbr else []
+    sequence = list(REPORTED) if plant.sbr else []
     pumps = [f"{name}.{part}" for name in plant.sumps for part in ("running", "since")]
     actuators = [part for name, block in plant.file.actuators.items() for part in reported(name, block)]
     return sequence + pumps + actuators

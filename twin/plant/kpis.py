@@ -9,6 +9,7 @@ from controllers.logic import every, known
 from twin.files.expressions import SUMMARIES, Evaluator, Expression, Symbol
 from twin.plant.graph import Graph, Switch, wait_for
 from twin.plant.schema.file import Kpi, Period
+from twin.plant.units.sequence import REPORTED_CYCLE
 
 N2O_GWP = 273.0  # over 100 years (IPCC, Sixth Assessment Report)
 
@@ -40,7 +41,7 @@ class KpiPeriod:
 
     def _current(self) -> Symbol:
         return (
-            self._graph["sequence.cycle"]
+            self._graph[REPORTED_CYCLE]
             if self._over == "cycle"
             else ca.floor(self._graph["clock.day"] + 1e-7)
         )
@@ -114,6 +115,6 @@ def add_kpis(graph: Graph, kpis: dict[str, Kpi]) -> None:
         graph.define("n2o_gwp", lambda: N2O_GWP)
     for over in dict.fromkeys(kpi.over for kpi in kpis.values()):
         own = {name: kpi for name, kpi in kpis.items() if kpi.over == over}
-        if over == "cycle" and "sequence.cycle" not in graph:
+        if over == "cycle" and REPORTED_CYCLE not in graph:
             raise next(iter(own.values())).error("over", 'the plant has no SBR. Use "day" or "run".')
         KpiPeriod(graph, over, own)

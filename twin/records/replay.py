@@ -18,7 +18,7 @@ from twin.files.times import iso, parse_time
 from twin.files.units import DAY, parse_span
 from twin.following.live_model import FAILURE, LiveModel
 from twin.following.state import unit_of
-from twin.forecasting.scoring import ScoredForecast, Scorekeeper, horizon_name, summarise
+from twin.forecasting.scoring import ScoredForecast, horizon_name, summarise
 from twin.plant.connections import data_folder, influx_settings
 from twin.plant.loading import Plant, load_plant
 from twin.plant.sensors import Quality
@@ -102,9 +102,7 @@ def replay(
     tags = {key: TagBinding(key, "Double") for key in bind(plant)}  # the series are converted already
     live_model = LiveModel(compile_plant(plant), tags, solver, None, seed=seed, zone=clock.zone or "UTC")
     table = _Table(live_model, spans, first)
-    live_model.scorekeeper = Scorekeeper(
-        live_model.loop, live_model.medians, list(spans), 0, solver, table.hear
-    )
+    live_model.full_tick.keep_scores(list(spans), 0, table.hear)
     events = []
     times = []
     for frame, done in frames(plant, series):
@@ -114,7 +112,7 @@ def replay(
         times.append(clock.spell(frame.time))
         events += [
             {"time": str(times[-1]), "signal": signal, "message": text}
-            for signal, text in live_model.verdicts.news()
+            for signal, text in live_model.messages.news()
             + [("model", FAILURE)] * (live_model.failed > had_failed)
         ]
         if progress and len(times) % 100 == 0:

@@ -1,7 +1,7 @@
 """A simulated plant joined to the loop."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
@@ -10,10 +10,10 @@ from twin.files.schema import names_read
 from twin.files.units import Unit, reporting_unit
 from twin.loop import Loop
 from twin.runs.parking import Parking
-from twin.scheduling.full_tick import OfflineSchedule
 from twin.tracking.follower import Follower
 from twin.world.compiled_plant import CompiledPlant, Values
 from twin.world.model_state import Mask, Solver
+from twin.world.observation import Observation
 from twin.world.simulated_plant import SimulatedPlant, check_flows, unsolved
 
 TICKS_TO_HOLD = 20  # of a window of frozen time, where the requests are constants
@@ -53,7 +53,7 @@ class ClosedLoop:
         constant = names_read(plant.file.actuators) <= plant.parameters.keys()
         self._holds = constant and not (plant.file.controllers or plant.sbr or follower)
         self._parking: Parking | None = None
-        self.scheduler: OfflineSchedule | None = None
+        self.decide: Callable[[Observation], Floats] = self.loop.tick
         self.simulated.check()
 
     @property
@@ -99,7 +99,7 @@ class ClosedLoop:
 
     def tick(self) -> None:
         if not self._idle:
-            writes = (self.scheduler or self.loop).tick(self.simulated.read())
+            writes = self.decide(self.simulated.read())
             if self.acts:
                 self.simulated.write(writes)
 

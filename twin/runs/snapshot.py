@@ -13,6 +13,7 @@ from twin.loop import Loop
 from twin.plant.actuators import DOSE_PLAN
 from twin.plant.schema.control import Dose
 from twin.plant.sensors import Quality
+from twin.plant.units.sequence import REPORTED_CYCLE
 from twin.runs.ready_plan import ReadyPlan
 from twin.tracking.unknowns import Unknowns, centred_noise
 from twin.world.compiled_plant import CompiledPlant
@@ -42,7 +43,7 @@ class DailyMedians:
                 if math.isfinite(used[row, 0]):
                     past.append(float(used[row, 0]))
 
-    def medians(self) -> dict[str, float]:
+    def now(self) -> dict[str, float]:
         return {
             name: sorted(past)[len(past) // 2] if past else math.nan for name, (_, past) in self._past.items()
         }
@@ -69,9 +70,9 @@ def handover(loop: Loop, seen: Observation, medians: Mapping[str, float]) -> dic
             continue
         rows |= {f"{name}.{part}": 0 for part in ("owned", "pumping", "done")}
         rows |= {f"{name}.ack": plc[f"{name}.ack"] if block.request else -1, f"{name}.cycle": math.nan}
-        if name in ours and block.request and control[f"{name}.sent.cycle"][0] == plc["sequence.cycle"]:
+        if name in ours and block.request and control[f"{name}.sent.cycle"][0] == plc[REPORTED_CYCLE]:
             rows |= {f"{name}.latched.{part}": control[f"{name}.sent.{part}"][0] for part in DOSE_PLAN}
-            rows |= {f"{name}.owned": 1, f"{name}.ack": plc["sequence.cycle"]}
+            rows |= {f"{name}.owned": 1, f"{name}.ack": plc[REPORTED_CYCLE]}
     for name, value in medians.items():
         driven = file.signals.get(file.sensors[name].drives or "")
         rows[f"{name}.driving"] = math.nan if driven and driven.value.names & ours else value

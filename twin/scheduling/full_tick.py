@@ -1,11 +1,12 @@
-"""The scheduler in a simulation, where the plant waits between two ticks for each plan."""
+"""The loop's tick with the work around it, which is the same in a simulation, a replay and a live plant."""
 
 import logging
+from collections.abc import Callable, Sequence
 
 from twin.control.objective import tolerated_errors
 from twin.engine.system import Floats
 from twin.files.errors import InputError
-from twin.forecasting.scoring import Scorekeeper
+from twin.forecasting.scoring import ScoredForecast, Scorekeeper
 from twin.loop import Loop
 from twin.runs.snapshot import DailyMedians
 from twin.scheduling.schedule import Schedule
@@ -15,30 +16,67 @@ from twin.world.observation import Observation
 log = logging.getLogger(__name__)
 
 
-class OfflineSchedule:
-    """With nobody to ask, every plan counts as approved."""
+class FullTick:
+    """Runs the loop's tick, puts plans in force before it, and scores forecasts and begins plans after it.
 
-    def __init__(self, loop: Loop, solver: Solver, seed: int) -> None:
-        plant = loop.compiled.plant
-        self._loop = loop
-        assert plant.file.scheduler
-        if loop.model.members > 1:
-            raise InputError("the scheduler plans for one plant at a time. Run one member for each --seed.")
-        self._medians = medians = DailyMedians(loop.compiled)
-        self.schedule = Schedule(loop, medians, solver, seed, lambda search: search(), _tell)
-        horizons = sorted({horizon for horizon, _ in tolerated_errors(plant, plant.file.scheduler).values()})
-        self._scores = Scorekeeper(loop, medians, horizons, horizons[0], solver) if horizons else None
+    It scores nothing until `keep_scores` is called, and plans nothing until `keep_schedule` is.
+    """
 
-    def tick(self, seen: Observation) -> Floats:
-        """The loop's tick, with the scheduler's work on either side."""
-        self.schedule.before(seen)
-        writes = self._loop.tick(seen)
-        self._medians.see(seen.time, self._loop.screen.used)
-        if self._scores:
-            self._scores.tick(seen)
-        self.schedule.after(seen, self._scores)
+    def __init__(self, loop: Loop, solver: Solver, seed: int = 0) -> None:
+        self.loop = loop
+        self._solver = solver
+        self._seed = seed
+        self.medians = DailyMedians(loop.compiled)
+        self.scorekeeper: Scorekeeper | None = None
+        self.schedule: Schedule | None = None
+
+    def keep_scores(
+        self,
+        horizons: Sequence[float],
+        every: float | None = None,
+        listener: Callable[[ScoredForecast], None] | None = None,
+    ) -> None:
+        """Begin a forecast `every` so many days, or else once in the shortest horizon."""
+        every = min(horizons) if every is None else every
+        self.scorekeeper = Scorekeeper(self.loop, self.medians, list(horizons), every, self._solver, listener)
+
+    def keep_schedule(
+        self,
+        submit: Callable[[Callable[[], None]], object],
+        tell: Callable[[str, int], None],
+        *,
+        approval: bool = False,
+    ) -> Schedule:
+        """Make plans as the plant's `scheduler` says. The arguments are those of `Schedule`."""
+        self.schedule = Schedule(
+            self.loop, self.medians, self._solver, self._seed, submit, tell, approval=approval
+        )
+        return self.schedule
+
+    def tick(self, seen: Observation, *, stale: bool = False) -> Floats:
+        """The values to write, as `Loop.tick` gives them. No plan is begun on `stale` readings."""
+        if self.schedule:
+            self.schedule.before(seen)
+        writes = self.loop.tick(seen)
+        if self.loop.model.stepper.failed[0]:
+            return writes
+        self.medians.see(seen.time, self.loop.screen.used)
+        if self.scorekeeper:
+            self.scorekeeper.tick(seen)
+        if self.schedule and not stale:
+            self.schedule.after(seen, self.scorekeeper)
         return writes
 
 
-def _tell(text: str, level: int) -> None:
-    log.log(level, "%s", text)
+def scheduled_offline(loop: Loop, solver: Solver, seed: int) -> FullTick:
+    """For a simulation: the plant waits for each plan, and with nobody to ask, each counts as approved."""
+    plant = loop.compiled.plant
+    assert plant.file.scheduler
+    if loop.model.members > 1:
+        raise InputError("the scheduler plans for one plant at a time. Run one member for each --seed.")
+    full_tick = FullTick(loop, solver, seed)
+    full_tick.keep_schedule(lambda search: search(), lambda text, level: log.log(level, "%s", text))
+    # Only the scores by which the scheduler judges the model are of use here.
+    if horizons := {horizon for horizon, _ in tolerated_errors(plant, plant.file.scheduler).values()}:
+        full_tick.keep_scores(sorted(horizons))
+    return full_tick

@@ -13,6 +13,7 @@ from twin.control.planning import EXPIRES, REQUIRED
 from twin.files.errors import InputError, RunError
 from twin.forecasting.scoring import Scorekeeper
 from twin.loop import Loop
+from twin.plant.units.sequence import REPORTED, REPORTED_PHASE
 from twin.runs.ready_plan import MARGIN, ReadyPlan
 from twin.runs.snapshot import DailyMedians, Snapshot, take_snapshot
 from twin.scheduling.messages import describe, why_implausible, why_untrusted
@@ -105,7 +106,7 @@ class Schedule:
             if scores and (reason := why_untrusted(self._plant, self._block, scores, seen.time)):
                 self._hand_over(plan, "untrusted", f"is not made, since {reason}")
                 return
-        snapshot = take_snapshot(self._loop, seen, self._medians.medians(), mean=self._block.members == 1)
+        snapshot = take_snapshot(self._loop, seen, self._medians.now(), mean=self._block.members == 1)
         self._submit(lambda: self._search(plan, snapshot))
 
     def ready(self) -> ReadyPlan | None:
@@ -127,12 +128,12 @@ class Schedule:
             else:
                 self._hand_over(plan, "rejected", f"was rejected by {by}")
 
-    def _plc(self, seen: Observation, part: str) -> float:
-        return float(seen.plc[self._loop.compiled.names["plc"].index(f"sequence.{part}"), 0])
+    def _plc(self, seen: Observation, name: str) -> float:
+        return float(seen.plc[self._loop.compiled.names["plc"].index(name), 0])
 
     def _cycle_start(self, seen: Observation) -> float | None:
         """When a cycle began, on the first tick that sees it. Minus infinity if its start was missed."""
-        phase, cycle, since = (self._plc(seen, part) for part in ("phase", "cycle", "since"))
+        phase, cycle, since = (self._plc(seen, name) for name in REPORTED)
         if not phase >= 0:
             return None
         is_new = abs(cycle - self._cycle) > 0 or (phase == 0 and self._phase > 0)
@@ -157,7 +158,7 @@ class Schedule:
         assert block.at
         (name, sbr) = self._plant.sbr
         model = self._loop.model
-        if not self._plc(seen, "phase") >= list(sbr.phases).index(block.at):
+        if not self._plc(seen, REPORTED_PHASE) >= list(sbr.phases).index(block.at):
             return None
         length = float(model.outputs["period"][0, 0])
         begins = seen.time + max(length - float(model[f"{name}.cycle_time"][0]), 0)

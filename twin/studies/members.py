@@ -17,7 +17,7 @@ from twin.runs.results.highlights import MOST
 from twin.runs.results.outcomes import BLOCK, MemberOutcomes, join
 from twin.runs.timeline import Progress, follow, warn_of_short_table
 from twin.runs.warm_up import period, run_to_steady_state, start_run
-from twin.scheduling.full_tick import OfflineSchedule
+from twin.scheduling.full_tick import scheduled_offline
 from twin.studies.cluster import Cluster
 from twin.world.compiled_plant import CompiledPlant, Values, compile_plant
 from twin.world.model_state import Solver
@@ -160,9 +160,8 @@ def _attempt(
         )
     if run.span is not None:
         start_run(closed_loop)
-        closed_loop.scheduler = (
-            OfflineSchedule(closed_loop.loop, run.solver, run.seed) if plant.file.scheduler else None
-        )
+        if plant.file.scheduler:
+            closed_loop.decide = scheduled_offline(closed_loop.loop, run.solver, run.seed).tick
         return follow(closed_loop, run.span, run.every, run.mean_from, run.table, progress, task.trace_every)
     if plant.file.scheduler:
         log.warning("The scheduler makes no plans for a steady state: this is the ordinary controllers'.")

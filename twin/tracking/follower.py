@@ -4,7 +4,7 @@ import numpy as np
 
 from twin.engine.system import Floats
 from twin.plant.schema.control import Dose
-from twin.plant.units.sequence import ABORT, UNKNOWN
+from twin.plant.units.sequence import ABORT, REPORTED_CYCLE, REPORTED_PHASE, REPORTED_SINCE, UNKNOWN
 from twin.world.compiled_plant import CompiledPlant
 from twin.world.model_state import ModelState
 from twin.world.observation import Observation
@@ -60,10 +60,10 @@ class Follower:
     def _step(self, time: float, span: float, plc: dict[str, Floats]) -> None:
         model = self._model
         if self._sbr:
-            phase = plc["sequence.phase"]
+            phase = plc[REPORTED_PHASE]
             cycle = self._cycle(plc)
             moved = (phase >= 0) & ((phase != self._own("phase")) | (cycle != self._own("cycle")))
-            at = np.clip(_first_known(plc["sequence.since"], time), time - span, time)
+            at = np.clip(_first_known(plc[REPORTED_SINCE], time), time - span, time)
             self._own("next.phase")[:] = np.where(moved, phase, -1)
             self._own("next.cycle")[:] = cycle
             self._own("next.at")[:] = at
@@ -81,12 +81,12 @@ class Follower:
 
     def _cycle(self, plc: dict[str, Floats]) -> Floats:
         """The PLC's count; without one, a cycle begins whenever the first phase is entered."""
-        begins = (plc["sequence.phase"] == 0) & (self._own("phase") != 0)
-        return _first_known(plc["sequence.cycle"], self._own("cycle") + begins)
+        begins = (plc[REPORTED_PHASE] == 0) & (self._own("phase") != 0)
+        return _first_known(plc[REPORTED_CYCLE], self._own("cycle") + begins)
 
     def _has_lost_track(self, plc: dict[str, Floats], span: float) -> bool:
         assert self._plant.sbr
-        phase = plc["sequence.phase"][0]
+        phase = plc[REPORTED_PHASE][0]
         count = len(self._plant.sbr[1].phases)
         if not phase >= 0:
             return False
@@ -100,13 +100,13 @@ class Follower:
         None of that was observed, so it gives no KPIs.
         """
         model = self._model
-        phase = plc["sequence.phase"][0]
+        phase = plc[REPORTED_PHASE][0]
         kept = {
             row: value
             for row, value in model.snapshot().items()
             if row.startswith("kpi.") or ".closed" in row
         }
-        in_phase = max(time - float(_first_known(plc["sequence.since"], time)[0]), 0)
+        in_phase = max(time - float(_first_known(plc[REPORTED_SINCE], time)[0]), 0)
         on_time = not self.aligned and phase == 0 and in_phase <= PROMPT * self._plant.file.tick
         model["role.follows"] = 0
         self._own("hold")[:] = 0
@@ -117,7 +117,7 @@ class Follower:
         model["clock.t"] = time - LONGEST_GAP  # the run-up takes none of the plant's time
         model.settle()
         self._run_up(phase, in_phase)
-        cycle = _first_known(plc["sequence.cycle"], self._own("cycle"))
+        cycle = _first_known(plc[REPORTED_CYCLE], self._own("cycle"))
         for row in (
             f"{self._sbr}.cycle",
             "period.cycle.number",

@@ -13,8 +13,7 @@ from twin.following.live_model import LiveModel
 from twin.following.state import View, shown
 from twin.live.journal import Journal
 from twin.plant.schema.control import Mode
-from twin.scheduling.schedule import Plan, Schedule
-from twin.world.model_state import Solver
+from twin.scheduling.schedule import Plan
 
 PLAN_FILE = "plan.json"  # in the data folder, for `twin approve`
 PLAN_FORMAT = 1
@@ -25,9 +24,7 @@ log = logging.getLogger(__name__)
 class Planner:
     """It does nothing in `monitor`, or for a plant with no scheduler. Its methods suit any thread."""
 
-    def __init__(
-        self, live_model: LiveModel, journal: Journal, mode: Mode, folder: Path, solver: Solver, seed: int
-    ) -> None:
+    def __init__(self, live_model: LiveModel, journal: Journal, mode: Mode, folder: Path) -> None:
         self._live_model = live_model
         self._journal = journal
         self._path = folder / PLAN_FILE
@@ -36,19 +33,11 @@ class Planner:
         self._path.unlink(missing_ok=True)
         if (block := live_model.plant.file.scheduler) and mode != "monitor":
             approval = block.approval and mode == "control"
-            live_model.schedule = Schedule(
-                live_model.loop,
-                live_model.medians,
-                solver,
-                seed,
-                self._worker.submit,
-                self._tell,
-                approval=approval,
-            )
+            live_model.full_tick.keep_schedule(self._worker.submit, self._tell, approval=approval)
 
     def state(self) -> View | None:
         """The newest plan. `in_force` is the one that the controllers use now, and may be the one before."""
-        if not (schedule := self._live_model.schedule):
+        if not (schedule := self._live_model.full_tick.schedule):
             return None
         with schedule.lock:
             if not schedule.newest:
@@ -58,12 +47,12 @@ class Planner:
 
     def decide(self, plan_id: int, *, accept: bool, by: str) -> None:
         """Accept or reject a plan. Raises InputError unless it waits for that."""
-        if not (schedule := self._live_model.schedule):
+        if not (schedule := self._live_model.full_tick.schedule):
             raise InputError("This service makes no plans.")
         schedule.decide(plan_id, accept=accept, by=by)
 
     def close(self) -> None:
-        if (schedule := self._live_model.schedule) and schedule.newest:
+        if (schedule := self._live_model.full_tick.schedule) and schedule.newest:
             schedule.newest.given_up.set()
         self._worker.shutdown()
         self._writer.shutdown()
@@ -72,7 +61,7 @@ class Planner:
 
     def _tell(self, text: str, level: int) -> None:
         self._journal.event("plan", text, level)
-        if self._live_model.schedule and self._live_model.schedule.approval:
+        if self._live_model.full_tick.schedule and self._live_model.full_tick.schedule.approval:
             self._writer.submit(self._write)
 
     def _write(self) -> None:

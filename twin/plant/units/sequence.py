@@ -18,6 +18,12 @@ HOLD = -1
 ABORT = -2
 UNKNOWN = -3
 
+# What a PLC reports of its sequence. The colon keeps these apart from every name in a plant file.
+REPORTED_PHASE = "sequence:phase"
+REPORTED_CYCLE = "sequence:cycle"
+REPORTED_SINCE = "sequence:since"  # when the phase began
+REPORTED = (REPORTED_PHASE, REPORTED_CYCLE, REPORTED_SINCE)
+
 
 def step_table(block: Sbr) -> dict[int, int]:
     """The PLC's step number → a phase's index, HOLD or ABORT. Unless given, steps count from 1; 0 holds."""
@@ -65,9 +71,9 @@ class PhaseSequence:
         graph.define(f"{name}.feed", lambda: self._pumping() * self._select(self._feed), parse_unit("m3/d"))
         graph.define(f"{name}.drawing", lambda: self._pumping() * self._select(lambda phase: phase.draw))
         graph.define(f"{name}.out.flow", lambda: graph[f"{name}.drawing"] * self._draw_flow)
-        graph.define("sequence.phase", lambda: ca.if_else(self.running(), self.phase, HOLD))
-        graph.define("sequence.cycle", lambda: self.cycle)
-        graph.define("sequence.since", lambda: graph["clock.t"] - self._phase_time)
+        graph.define(REPORTED_PHASE, lambda: ca.if_else(self.running(), self.phase, HOLD))
+        graph.define(REPORTED_CYCLE, lambda: self.cycle)
+        graph.define(REPORTED_SINCE, lambda: graph["clock.t"] - self._phase_time)
         graph.switches += [self._on_report, self._on_timer, self._on_overdue]
 
     def running(self) -> Symbol:
