@@ -31,5 +31,5 @@ def _snapshot(plant: str) -> Snapshot:
     closed_loop = ClosedLoop(compile_plant(twin.load_plant(plant, ["scheduled"], {"truth.load_factor": 1.1})))
     start_run(closed_loop)
     closed_loop.run(7 * HOUR)
-    closed_loop.tick()
+    closed_loop.step()
     return take_snapshot(closed_loop.loop, closed_loop.simulated.read(), {})

@@ -42,6 +42,6 @@ def _loop_times() -> list[float]:
     times = []
     start_run(closed_loop)
     for _ in range(TICKS):
-        times.append(1000 * cost_of(closed_loop.tick).cpu)
-        closed_loop.simulated.advance(plant.file.tick)
+        times.append(1000 * cost_of(closed_loop.step).cpu)
+        closed_loop.step(plant.file.tick, tick=False)
     return times

@@ -4,6 +4,7 @@ A simulation and a live plant run this same body, and it knows neither a clock n
 """
 
 from twin.control.learning import learned_rows
+from twin.control.wiring import input_row
 from twin.engine.system import Floats
 from twin.tracking.follower import Follower
 from twin.tracking.screening import Screen
@@ -40,15 +41,10 @@ class Loop:
         self.last_time: float | None = None
         sensors = compiled.plant.sensors
         names = compiled.names
-        self._readings, self._held, self._plc, self._inputs = (
-            RowGroup(control, [f"{prefix}.{name}" for name in group])
-            for prefix, group in (
-                ("reading", sensors),
-                ("held", sensors),
-                ("plc", names["plc"]),
-                ("model", names["inputs"]),
-            )
-        )
+        self._readings = RowGroup(control, [input_row("reading", name) for name in sensors])
+        self._held = RowGroup(control, [input_row("held", name) for name in sensors])
+        self._plc = RowGroup(control, [input_row("plc", name) for name in names["plc"]])
+        self._inputs = RowGroup(control, [input_row("model", name) for name in names["inputs"]])
         self._memory = RowGroup(control, names["memory"])
         # Only a model that follows is the twin's own: the simulated plant must not take on what was learned.
         learned = learned_rows(compiled.plant) if follower else []

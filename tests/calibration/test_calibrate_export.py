@@ -11,8 +11,8 @@ from twin.calibration.least_squares import FitReadings
 from twin.calibration.predictors import model_alone
 from twin.calibration.steady_starts import SteadyStarts
 from twin.plc.tags import CYCLE, STEP
-from twin.records.playback import frames
-from twin.records.replay import open_source
+from twin.records.playback import frames, tick_times
+from twin.records.source import open_source
 from twin.runs.closed_loop import ClosedLoop
 from twin.runs.sludge import absent_biomass
 from twin.world.compiled_plant import compile_plant
@@ -77,7 +77,8 @@ def plant(site, run_twin, tmp_path, monkeypatch):
 
 
 def played(plant, file=None, folder=None):
-    return [frame for frame, _ in frames(plant, open_source(plant, file, folder, None)[0])]
+    series, _ = open_source(plant, file, folder, None)
+    return list(frames(plant, series, tick_times(plant, series)))
 
 
 def test_an_sbr_recovers_its_truth_from_the_sensors_of_its_export(plant, site, run_twin, monkeypatch):

@@ -98,7 +98,7 @@ def test_pi_that_has_never_run_starts_from_the_plant_when_switched_on():
 
 
 @pytest.mark.parametrize(
-    ("law", "frame"), [({"blocked": 1}, {}), ({}, {"learning": 0}), ({"share": NAN}, {})]
+    ("law", "inputs"), [({"blocked": 1}, {}), ({}, {"learning": 0}), ({"share": NAN}, {})]
 )
 def test_integral_rests_while_the_plant_cannot_follow(law, inputs):
     assert step(replace(PiTerms(4, 0.25), **law), replace(FRAME, **inputs)).integral == 10

@@ -22,7 +22,7 @@ class Tended(Linked):
         super().__init__(plant, None, mode, seed)
         self.compiled = self._compiled
         self.random = np.random.default_rng(seed)
-        self.oracle = ForecastMaker(self.compiled, "rodas")
+        self.forecasts = ForecastMaker(self.compiled, "rodas")
         self._drift = drift
         self._turn()
 
@@ -42,7 +42,7 @@ class Tended(Linked):
         return dict(zip(self.compiled.names["signals"], np.array(seen).T, strict=False))
 
     def ask(self, request):
-        return self.oracle.answer(self.live_model.snapshot(), read_what_if(request, self.compiled), str)
+        return self.forecasts.answer(self.live_model.snapshot(), read_what_if(request, self.compiled), str)
 
     def _turn(self):
         self._pulse.see(frame := self._frame())

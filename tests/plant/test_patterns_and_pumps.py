@@ -65,7 +65,7 @@ def test_a_pattern_is_never_negative_and_its_disturbance_dies_away(station):
     closed_loop = ClosedLoop(compile_plant(station()))
     closed_loop.set("inflow.disturbance", 100)
     closed_loop.run(3 / 24)
-    assert closed_loop.simulated.state["inflow.disturbance"][0] == pytest.approx(100 / math.e, rel=1e-3)
+    assert closed_loop.state["inflow.disturbance"][0] == pytest.approx(100 / math.e, rel=1e-3)
 
 
 @pytest.mark.parametrize(("swing", "volume"), [(10, 40), (10, 900), (30, 5), (30, 40)])
@@ -86,7 +86,7 @@ def test_the_twin_learns_the_daily_pattern_and_its_model_takes_it_on(station):
     closed_loop.run(7)
     assert [learned(closed_loop, row) for row in ("c.0", "c.1", "c.2")] == pytest.approx([30, 0, -8], abs=0.6)
     assert closed_loop.loop.model["inflow.c.0"][0] / 24 == learned(closed_loop, "c.0")
-    assert closed_loop.simulated.state["inflow.c.0"][0] / 24 == pytest.approx(30)
+    assert closed_loop.state["inflow.c.0"][0] / 24 == pytest.approx(30)
 
 
 def test_the_members_of_the_filter_take_on_what_was_learned(station):
@@ -110,7 +110,7 @@ def test_a_shower_goes_into_the_disturbance_and_hardly_into_the_pattern(station)
     closed_loop = ClosedLoop(compile_plant(station(SURPRISED)))
     closed_loop.run(4)
     before = learned(closed_loop, "c.0")
-    closed_loop.simulated.state["inflow.disturbance"] = 40 * 24
+    closed_loop.state["inflow.disturbance"] = 40 * 24
     closed_loop.run(0.5 / 24)
     assert learned(closed_loop, "disturbance") > 28
     closed_loop.run(0.5)
@@ -121,7 +121,7 @@ def test_a_failed_meter_teaches_nothing(station):
     closed_loop = ClosedLoop(compile_plant(station(SURPRISED)))
     closed_loop.run(1)
     before = learned(closed_loop, "c.0")
-    closed_loop.simulated.state["inflow.c.0"] = 1000
+    closed_loop.state["inflow.c.0"] = 1000
     closed_loop.set("meter.failed", 1)
     closed_loop.run(1)
     assert learned(closed_loop, "c.0") == before
@@ -134,9 +134,9 @@ def test_the_controllers_memory_holds_all_that_was_learned(station):
     resumed = ClosedLoop(compiled)
     for each in (closed_loop, resumed):
         each.run(1)
-    kept = closed_loop.loop.control.snapshot()
-    resumed.loop.control.restore(ClosedLoop(compiled).loop.control.snapshot())
-    resumed.loop.control.restore({name: kept[name] for name in compiled.names["memory"]})
+    kept = closed_loop.loop.control.values(compiled.names["memory"])
+    resumed.loop.control.restore(ClosedLoop(compiled).loop.control.values(compiled.control.kinds))
+    resumed.loop.control.restore(kept)
     for each in (closed_loop, resumed):
         each.run(0.5)
     assert learned(resumed, "c.2") == learned(closed_loop, "c.2")
@@ -152,8 +152,8 @@ def test_the_pump_starts_and_stops_on_time_between_ticks(station):
     closed_loop = ClosedLoop(compile_plant(station({"swing": 0})))
     for minutes, running, since in ((10, 1, 9), (5, 0, 9 + 180 / 70)):
         closed_loop.run(minutes / 1440)
-        assert closed_loop.simulated.state["sump.running"][0] == running
-        assert closed_loop.simulated.state["sump.since"][0] * 1440 == pytest.approx(since)
+        assert closed_loop.state["sump.running"][0] == running
+        assert closed_loop.state["sump.since"][0] * 1440 == pytest.approx(since)
 
 
 def test_a_sump_conserves_water_and_what_it_carries(station):
@@ -179,7 +179,7 @@ def test_the_reported_pump_state_overrides_the_model_s_own_levels(station):
     plant, model = closed_loop.states
     for _ in range(100):
         closed_loop.run(1 / 1440)
-        closed_loop.tick()
+        closed_loop.step()
         assert model["sump.running"][0] == plant["sump.running"][0]
         assert model["sump.since"][0] == pytest.approx(plant["sump.since"][0], abs=1e-7)
     assert plant["sump.since"][0] > 80 / 1440
@@ -187,10 +187,9 @@ def test_the_reported_pump_state_overrides_the_model_s_own_levels(station):
 
 def test_through_an_interruption_the_model_s_own_levels_run_the_pump(station):
     closed_loop = ClosedLoop(compile_plant(station({"truth": {"usual": "usual"}})))
-    closed_loop.tick()
-    closed_loop.simulated.advance(0.5)
-    closed_loop.tick()
-    plant, model = (process.snapshot() for process in closed_loop.states)
+    closed_loop.step()
+    closed_loop.step(0.5)
+    plant, model = (state.values(state.layout.kinds) for state in closed_loop.states)
     for row in ("sump.volume", "period.run.max(sump.volume)"):
         assert model[row] == pytest.approx(plant[row], abs=0.02)
 

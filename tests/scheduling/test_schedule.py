@@ -8,8 +8,9 @@ import pytest
 
 from twin import load_plant, simulate
 from twin.files.errors import InputError
+from twin.forecasting.forecast_run import ForecastRun
 from twin.runs.closed_loop import ClosedLoop
-from twin.runs.snapshot import ForecastRun, Snapshot, take_snapshot
+from twin.runs.snapshot import Snapshot, take_snapshot
 from twin.scheduling.candidates import thinned
 from twin.scheduling.full_tick import FullTick
 from twin.studies import schedule as scheduling
@@ -29,7 +30,7 @@ class Bench:
         self.closed_loop = closed_loop = ClosedLoop(compile_plant(load_plant(plant, scenarios, changes)))
         self.searches = []
         self.told = []
-        self.plant = closed_loop.simulated.state
+        self.plant = closed_loop.state
         full_tick = FullTick(closed_loop.loop, "rodas")
         self.schedule = full_tick.keep_schedule(
             self.searches.append, lambda text, _: self.told.append(text), approval=approval
@@ -119,14 +120,14 @@ def test_a_search_that_crashes_leaves_the_ticks_running(monkeypatch):
 
 def forecast(bench, ticks, row):
     closed_loop = bench.closed_loop
-    futures = ForecastRun(bench.closed_loop.compiled, 2, "rodas")
-    futures.branch(
+    forecast_run = ForecastRun(bench.closed_loop.compiled, 2, "rodas")
+    forecast_run.branch(
         replace(
             take_snapshot(closed_loop.loop, closed_loop.simulated.read(), {}), plan=bench.schedule.ready()
         )
     )
     tick = closed_loop.compiled.plant.file.tick
-    return [futures.step(tick) or futures.simulated.state[row][1] for _ in range(ticks)]
+    return [forecast_run.step(tick) or forecast_run.state[row][1] for _ in range(ticks)]
 
 
 def test_a_forecast_keeps_the_plan_until_it_expires_and_makes_no_other():

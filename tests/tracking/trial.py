@@ -3,8 +3,9 @@
 import numpy as np
 
 from twin import load_plant
+from twin.forecasting.forecast_run import ForecastRun
 from twin.runs.closed_loop import ClosedLoop
-from twin.runs.snapshot import ForecastRun, take_snapshot
+from twin.runs.snapshot import take_snapshot
 from twin.world.compiled_plant import compile_plant
 
 NAMES = ("muA", "fD", "muH", "eta5", "load_factor")
@@ -27,7 +28,7 @@ def run_trial(seed, *, rough=False, controlled=False, n2o_probe=True, overrides=
     )
     compiled = compile_plant(plant)
     closed_loop = ClosedLoop(compiled, seed=seed)
-    truth = closed_loop.simulated.state
+    truth = closed_loop.state
     model = closed_loop.loop.model
     tracker = closed_loop.loop.tracker
     for name, factor in factors.items():
@@ -35,7 +36,7 @@ def run_trial(seed, *, rough=False, controlled=False, n2o_probe=True, overrides=
     closed_loop.set("started", 1)
     rows = [compiled.names["signals"].index(name) for name in WATCHED]
     kpi = compiled.names["kpis"].index("kpi.n2o_kg")
-    futures = ForecastRun(compiled, plant.file.tracking.members, "rodas")
+    forecast_run = ForecastRun(compiled, plant.file.tracking.members, "rodas")
     errors = []
     naive = []
     covered = []
@@ -56,20 +57,20 @@ def run_trial(seed, *, rough=False, controlled=False, n2o_probe=True, overrides=
         scatter = 1 + 0.03 * random.standard_normal() * rough
         truth["load_factor"] = factors["load_factor"] * (1.2 if cycle >= 8 else 1) * scatter
         truth.settle()
-        futures.branch(take_snapshot(closed_loop.loop, seen, {}))
+        forecast_run.branch(take_snapshot(closed_loop.loop, seen, {}))
         real = []
         members = []
         for count in range(TICKS):
-            closed_loop.simulated.advance(plant.file.tick)
-            futures.wander(tracker.ensemble.unknowns, plant.file.tick)
-            futures.step(plant.file.tick)
+            closed_loop.step(plant.file.tick, tick=False)
+            forecast_run.wander(tracker.ensemble.unknowns, plant.file.tick)
+            forecast_run.step(plant.file.tick)
             real.append(truth.outputs["signals"][rows, 0])
-            members.append(futures.simulated.state.outputs["signals"][rows])
+            members.append(forecast_run.state.outputs["signals"][rows])
             if count < TICKS - 1:
-                closed_loop.tick()
+                closed_loop.step()
         real = np.array(real)
         members = np.array(members)
-        expected = futures.simulated.state.outputs["kpis"][kpi].copy()
+        expected = forecast_run.state.outputs["kpis"][kpi].copy()
         if cycle in scored():
             low, high = np.quantile(members, [0.05, 0.95], axis=2)
             errors.append(members.mean(axis=2) - real)

@@ -15,7 +15,7 @@ class Watch:
         self.closed_loop = ClosedLoop(self.compiled, seed=seed)
         start_run(self.closed_loop)
         self.loop = self.closed_loop.loop
-        self.truth = self.closed_loop.simulated.state
+        self.truth = self.closed_loop.state
         self.model = self.closed_loop.loop.model
         self.messages = TrackingMessages(self.compiled, self.loop.screen, self.loop.tracker)
         self.news = []  # hour, subject, message
@@ -34,14 +34,17 @@ class Watch:
         """A fault takes a sensor's reading and the hours since this call, and gives what the twin gets."""
         tick = self.compiled.plant.file.tick
         start = self.hour
-        for _ in range(round(hours / 24 / tick)):
-            seen = self.closed_loop.simulated.read()
+
+        def decide(seen):
             readings = seen.readings.copy()
             for sensor, fault in faults.items():
                 readings[self.row(sensor)] = fault(readings[self.row(sensor), 0], self.hour - start)
-            self.closed_loop.simulated.write(self.loop.tick(replace(seen, readings=readings)))
+            writes = self.loop.tick(replace(seen, readings=readings))
             self.news += [(self.hour, *item) for item in self.messages.news()]
-            self.closed_loop.simulated.advance(tick)
+            return writes
+
+        self.closed_loop.decide = decide
+        self.closed_loop.repeat(round(hours / 24 / tick), tick)
         return self
 
     def first(self, text):

@@ -21,7 +21,7 @@ def run_cycles(scenario, cycles, mismatch=None, seed=0, overrides=None):
     """The true plant's KPIs, each with a value for each cycle, and the scheduler's plans."""
     plant = load_plant("sludge-liquor-sbr", [scenario, *["mismatch"] * bool(mismatch)], overrides)
     closed_loop = ClosedLoop(compile_plant(plant), seed=seed)
-    truth = closed_loop.simulated.state
+    truth = closed_loop.state
     names = closed_loop.compiled.names
     for name, factor in zip(NAMES, MISMATCHES.get(mismatch, ()), strict=False):
         truth[name] = plant.parameters[name].value * factor

@@ -177,7 +177,7 @@ def grid_results():
     kpis = dict(
         zip(
             closed_loop.compiled.plant.file.kpis,
-            closed_loop.simulated.state.outputs["kpis"] * 100,
+            closed_loop.state.outputs["kpis"] * 100,
             strict=True,
         )
     )

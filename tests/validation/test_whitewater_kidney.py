@@ -91,7 +91,7 @@ def on_real_sensors(strategy, phases, seed=0):
     )
     start_run(closed_loop)
     closed_loop.run(120)
-    return dict(zip(plant.file.kpis, closed_loop.simulated.state.outputs["kpis"], strict=True))
+    return dict(zip(plant.file.kpis, closed_loop.state.outputs["kpis"], strict=True))
 
 
 @pytest.mark.parametrize("case", [case if case == "A" else pytest.param(case, marks=slow) for case in CASES])

@@ -18,12 +18,13 @@ from twin.calibration.result import Calibration, FittedSeries, estimate
 from twin.engine.system import Floats
 from twin.files.errors import InputError
 from twin.files.recordings import open_recording
+from twin.files.times import days_of
 from twin.files.units import DAY
 from twin.plant.loading import Plant
-from twin.records.replay import TimeNotation
 from twin.records.series import match_columns, require_actions
+from twin.records.source import TimeNotation
 from twin.runs.timeline import Progress
-from twin.studies.simulation import days_of, loaded
+from twin.studies.simulation import loaded
 from twin.world.compiled_plant import compile_plant
 from twin.world.model_state import Solver
 
@@ -59,7 +60,7 @@ def calibrate(
         refuse_inputs(Path(out), plant, Path(file))
     skipped = days_of("--skip", skip) * DAY if skip else 0.0
     names = [name.strip() for name in use.split(",")] if isinstance(use, str) else use
-    predictor, measured, clock = _set_up(plant, file, names, hints, solver)
+    predictor, measured, notation = _set_up(plant, file, names, hints, solver)
     readings = stack(measured)
     runs = 0
 
@@ -80,19 +81,19 @@ def calibrate(
         raise InputError(
             f"{file}: {used.sum()} usable readings are too few to fit {len(parameters)} parameters."
         )
-    best = search.fit(used, thorough=not clock.dated)  # a run over months is dear
+    best = search.fit(used, thorough=not notation.dated)  # a run over months is dear
     felt = np.linalg.norm((best.point.slopes / best.noise[:, None])[used], axis=0) > NO_EFFECT
     if not felt.any():
         fitted = ", ".join(parameter.name for parameter in parameters)
         raise InputError(f"--fit: a change of {fitted} has no effect on the readings of {file}.")
-    held = _held_out(times, used, hold_out, dated=clock.dated)
+    held = _held_out(times, used, hold_out, dated=notation.dated)
     held &= (used & ~held).sum() > len(parameters)
     without = search.refit(best, used & ~held).point if held.any() else best.point
     judge = _Judge(readings, start, best.point, without, used, held)
     parts = [(own, rows) for own, rows in zip(measured, readings.series, strict=True) if used[rows].any()]
     estimates, warnings = estimate(plant, parameters, readings, best, used, felt)
     scores = {own.name: judge.score(own, rows) for own, rows in parts}
-    comparisons = {own.name: judge.compare(own, rows, clock) for own, rows in parts}
+    comparisons = {own.name: judge.compare(own, rows, notation) for own, rows in parts}
     warnings += _poor_fits(scores)
     result = Calibration(estimates, scores, warnings, best.converged, comparisons, plant, Path(file))
     if out:
@@ -105,15 +106,15 @@ def _set_up(
 ) -> tuple[Predictor, list[MeasuredSeries], TimeNotation]:
     recording = open_recording(file, hints)
     source = str(file)
-    clock = TimeNotation(plant.file.timezone if recording.zone else None, recording.dated)
+    notation = TimeNotation.of(recording, plant)
     compiled = compile_plant(model_alone(plant))
-    zone = clock.zone or "UTC"
+    zone = notation.zone or "UTC"
     tags = match_columns(plant, recording, source)
     measured = pick(compiled, recording, tags, use, zone, source)
     if not recording.dated:
-        return ExperimentPredictor(compiled, measured, solver, tags), measured, clock
+        return ExperimentPredictor(compiled, measured, solver, tags), measured, notation
     require_actions(plant, tags, source, recording.columns)
-    return RecordingPredictor(compiled, measured, solver, tags, zone), measured, clock
+    return RecordingPredictor(compiled, measured, solver, tags, zone), measured, notation
 
 
 def _held_out(times: Floats, used: Mask, share: float, *, dated: bool) -> Mask:
@@ -164,9 +165,9 @@ class _Judge:
             "held_out_mean_rmse": rmse(own.values - kept.mean(), held) if len(kept) else None,
         }
 
-    def compare(self, own: MeasuredSeries, rows: slice, clock: TimeNotation) -> FittedSeries:
+    def compare(self, own: MeasuredSeries, rows: slice, notation: TimeNotation) -> FittedSeries:
         used = self.used[rows]
         lines = (own.values, self.start.model[rows], self.best.model[rows])
         measured, start, fitted = (own.unit.outward(line[used]) for line in lines)
-        times = [clock.spell(time) for time in own.times[used].tolist()]
+        times = [notation.spell(time) for time in own.times[used].tolist()]
         return FittedSeries(own.unit.text, times, measured, start, fitted, self.held[rows][used])

@@ -15,10 +15,8 @@ from twin.control.learning import learned_rows
 from twin.engine.system import Floats
 from twin.files.errors import InputError
 from twin.files.units import DAY, format_span
-from twin.following.live_model import LiveModel
 from twin.plant.loading import Plant
-from twin.plc.tags import TagBinding, bind
-from twin.records.playback import frames
+from twin.records.playback import Playback
 from twin.records.series import FIRST_MONDAY, RecordedSeries
 from twin.runs import sludge
 from twin.runs.closed_loop import ClosedLoop
@@ -74,7 +72,7 @@ class Predictor(ABC):
         return np.where(closed_loop.failed, np.nan, model)
 
     def _look(self, closed_loop: ClosedLoop) -> Floats:
-        outputs = closed_loop.simulated.state.outputs
+        outputs = closed_loop.state.outputs
         return np.concatenate([outputs["signals"], outputs["probes"]])[self._rows]
 
     @abstractmethod
@@ -118,20 +116,21 @@ class ExperimentPredictor(Predictor):
         seen = {0: self._look(closed_loop)}
         wanted = set(self._places.tolist())
         closed_loop.set("started", 1)
-        for place, (stop, span) in enumerate(
-            zip(self._stops, np.diff(self._stops, prepend=0), strict=True), 1
-        ):
-            if span:
-                closed_loop.simulated.advance(float(span) / DAY)
-            if self._is_tick[place - 1]:
-                for own in (own for own in self._drives if len(own.times)):
-                    closed_loop.set(
-                        f"{own.name}.driving", np.interp(FIRST_MONDAY + stop, own.refers_to, own.values)
-                    )
-                closed_loop.tick()
+        spans = (np.diff(self._stops, prepend=0) / DAY).tolist()
+        for place, (stop, span, is_tick) in enumerate(zip(self._stops, spans, self._is_tick, strict=True), 1):
+            closed_loop.step(
+                span, tick=is_tick, feed=partial(self._drive, closed_loop, stop) if is_tick else None
+            )
             if place in wanted:
                 seen[place] = self._look(closed_loop)
         return np.array([seen[place][owner] for place, owner in zip(self._places, self._owners, strict=True)])
+
+    def _drive(self, closed_loop: ClosedLoop, stop: float) -> None:
+        """Give the model its recorded inputs, so many seconds into the experiment."""
+        for series in self._drives:
+            if len(series.times):
+                value = np.interp(FIRST_MONDAY + stop, series.refers_to, series.values)
+                closed_loop.set(f"{series.name}.driving", value)
 
 
 class RecordingPredictor(Predictor):
@@ -148,33 +147,31 @@ class RecordingPredictor(Predictor):
         super().__init__(compiled, measured, solver)
         plant = compiled.plant
         if all(f"{name}.active" in tags for name, own in plant.file.actuators.items() if own.type != "dose"):
-            # Nothing is then read from the mirror's sludge, which need not settle.
+            # Nothing is then read from the live model's sludge, which need not settle.
             file = plant.file.model_copy(update={"start": "initial", "warm_up": 0})
             compiled = replace(compiled, plant=replace(plant, file=file))
-        live_model = LiveModel(
-            compiled, {key: TagBinding(key, "Double") for key in bind(plant)}, solver, None, zone=zone
-        )
+        playback = Playback(compiled, tags, zone, solver, stops=self._stops(plant.file.tick * DAY))
+        live_model = playback.live_model
         # These and the plant's actions come from the recording, so one pass serves all runs.
         self._carried = ["clock.offset", *learned_rows(plant)]
         carried = RowGroup(live_model.model, self._carried)
         self._ticks = []
         times = []
-        for frame, _ in frames(plant, tags | {"stops": self._stops(plant.file.tick * DAY)}):
-            live_model.tick(frame, (), stale=False)
+        for moment in playback:
             assert live_model.seen
             self._ticks.append((live_model.seen, live_model.loop.screen.used.copy(), carried.get()))
-            times.append(frame.time)
+            times.append(moment)
         self._times = np.array(times)
 
-    def _stops(self, tick: float) -> RecordedSeries:
-        """Asks for a tick on either side of each reading, however sparse the rows are."""
+    def _stops(self, tick: float) -> list[float]:
+        """A moment on either side of each reading."""
         moments = np.concatenate([own.refers_to for own in self._measured])
         first = min(own.times[0] for own in self._measured)
         times = np.union1d(moments, np.floor(moments / tick + 1e-6) * tick).clip(min=first)
-        return RecordedSeries(times, np.zeros_like(times), np.zeros_like(times))
+        return list(times)
 
     def _run(self, closed_loop: ClosedLoop) -> Floats:
-        model = closed_loop.simulated.state
+        model = closed_loop.state
         model["role.is_plant"] = 0
         model["started"] = 1
         follower = Follower(self._compiled, model, aligned=False)

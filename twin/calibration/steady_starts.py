@@ -9,10 +9,10 @@ import numpy as np
 
 from twin.engine.system import Floats
 from twin.runs.closed_loop import ClosedLoop
-from twin.runs.leaping import control_amounts
 from twin.runs.sludge import absent_biomass
-from twin.runs.steady_state import REACH, SMALL
-from twin.runs.warm_up import before_time_zero, period, run_to_steady_state
+from twin.runs.steady_state.convergence import REACH, SMALL
+from twin.runs.steady_state.leaping import control_amounts
+from twin.runs.steady_state.search import period, run_to_steady_state
 from twin.world.model_state import RowGroup
 
 WINDOW_TICKS = 144
@@ -54,7 +54,7 @@ class _State:
     """The plant's states, and then the amounts that its controllers remember."""
 
     def __init__(self, closed_loop: ClosedLoop) -> None:
-        self._state = closed_loop.simulated.state
+        self._state = closed_loop.state
         layout = self._state.layout
         own = [name for name, row in layout.states.items() if np.isfinite(layout.system.atol[row])]
         self.plant = slice(len(own))
@@ -77,7 +77,7 @@ def _extrapolate(closed_loop: ClosedLoop, state: _State, windows: int) -> bool:
     ends: list[Floats] = []
     moves: list[Floats] = []
     closed_loop.set("clock.frozen", 1)
-    with before_time_zero(closed_loop):
+    with closed_loop.before_time_zero():
         closed_loop.run(window)  # the fast modes adapt to the new parameters
         for _ in range(windows):
             before = state.get()

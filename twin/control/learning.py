@@ -10,7 +10,7 @@ from itertools import combinations_with_replacement
 import casadi as ca
 
 from controllers.logic import every, first, known, no
-from twin.control.requests import Wiring
+from twin.control.wiring import Wiring
 from twin.files.errors import suggest
 from twin.files.expressions import Symbol
 from twin.files.units import require_like
@@ -32,13 +32,12 @@ def learned_rows(plant: Plant) -> list[str]:
 
 def learn(wiring: Wiring, name: str, block: Pattern) -> dict[str, Symbol]:
     """Keep what this tick teaches, and return the pattern's names as the controllers read them."""
-    graph = wiring.graph
     rows = row_names(name, block)
     sensor = _sensor(wiring.plant, block)
     day = wiring.from_model("clock.day")
     decay = wiring.value(block.decay)
-    seen = graph.held(f"{name}.seen", math.nan)
-    kept = [graph.held(row, math.nan) for row in rows]
+    seen = wiring.recall(f"{name}.seen", math.nan)
+    kept = [wiring.recall(row, math.nan) for row in rows]
     # A steady-state search stops the calendar, and so has nothing to teach.
     is_frozen = wiring.from_model("clock.frozen")
     elapsed = first((every(known(seen), no(is_frozen)), ca.fmax(day - seen, 0)), otherwise=0)
@@ -46,10 +45,10 @@ def learn(wiring: Wiring, name: str, block: Pattern) -> dict[str, Symbol]:
     state = ca.vertcat(*(ca.if_else(known(own), own, start) for own, start in zip(kept, starts, strict=True)))
     state, covariance = _age(block, state, _recall(wiring, name, block), elapsed, decay)
 
-    reading = graph[f"reading.{sensor}"]
+    reading = wiring.given("reading", sensor)
     today = wiring.from_model("day")
     terms = ca.vertcat(basis(block, today - wiring.plant.sensors[sensor].block.dead_time), 1)
-    is_fresh = every(known(reading), no(graph[f"held.{sensor}"]), no(is_frozen))
+    is_fresh = every(known(reading), no(wiring.given("held", sensor)), no(is_frozen))
     link = covariance @ terms
     gain = is_fresh * link / (ca.dot(terms, link) + READING_VARIANCE)
     state += gain * ca.if_else(is_fresh, reading - ca.dot(terms, state), 0)
@@ -89,7 +88,7 @@ def _recall(wiring: Wiring, name: str, block: Pattern) -> Symbol:
     variances = _first_variances(block)
     covariance = ca.SX.zeros(len(variances), len(variances))
     for (i, j), row in _covariance_rows(name, block).items():
-        covariance[i, j] = covariance[j, i] = wiring.graph.held(row, variances[i] if i == j else 0.0)
+        covariance[i, j] = covariance[j, i] = wiring.recall(row, variances[i] if i == j else 0.0)
     return covariance
 
 

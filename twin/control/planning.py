@@ -1,23 +1,23 @@
 """How a plan reaches the controllers: as held rows, which lapse by themselves at its expiry."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 import casadi as ca
 
 from controllers.logic import UNKNOWN, every, first, no
 from twin.control.objective import check_scheduler
-from twin.control.requests import Wiring
+from twin.control.wiring import Wiring, input_row
 from twin.files.expressions import Expression, Symbol
 from twin.files.schema import expressions, names_read
 from twin.files.units import Unit
-from twin.plant.graph import Graph
 from twin.plant.loading import Plant
 
 PLANNED = "planned"  # in a controller, whether a plan is in force
-EXPIRES = "plan.expires"
-REQUIRED = "plan.required"  # with no plan in force, the PLC's own values apply and not the ordinary law
+EXPIRES = "scheduler:expires"  # on the model's clock
+REQUIRED = "scheduler:required"  # with no plan in force, the PLC's own values apply and not the ordinary law
+FOR_EVER = 1e300  # as a time of expiry
+LAPSED = -1e300
 
 
 def steered(plant: Plant) -> list[str]:
@@ -31,23 +31,28 @@ def steered(plant: Plant) -> list[str]:
 
 
 class Planning:
-    """`names` are those that a controller reads from the plan."""
+    """The plan's part in a tick's decision. `names` are those that a controller reads from the plan."""
 
-    def __init__(self, plant: Plant, graph: Graph, from_model: Callable[[str], Symbol]) -> None:
-        self._plant = plant
-        self._block = plant.file.scheduler
+    def __init__(self, wiring: Wiring) -> None:
+        self._wiring = wiring
+        self._plant = wiring.plant
+        self._block = wiring.plant.file.scheduler
         self.names: dict[str, Symbol] = {PLANNED: ca.SX(0)}
         self.withheld: dict[str, Symbol] = {}  # by actuator
         if not self._block:
             return
-        check_scheduler(plant, self._block)
-        self.names[PLANNED] = valid = from_model("clock.t") < graph.held(EXPIRES, -1e300)
+        check_scheduler(self._plant, self._block)
+        graph = wiring.graph
+        in_force = wiring.from_model("clock.t") < graph.held(EXPIRES, LAPSED)
+        self.names[PLANNED] = in_force
         for name in self._block.vary:
-            self.names[name] = ca.if_else(valid, graph.held(f"plan.{name}", math.nan), from_model(name))
-        self.withheld = dict.fromkeys(steered(plant), every(graph.held(REQUIRED), no(valid)))
+            planned = graph.held(input_row("plan", name), math.nan)
+            self.names[name] = ca.if_else(in_force, planned, wiring.from_model(name))
+        self.withheld = dict.fromkeys(steered(self._plant), every(graph.held(REQUIRED), no(in_force)))
 
-    def wire(self, wiring: Wiring, name: str) -> Wiring:
-        """A request that is withheld has no value, so the guard leaves the actuator to the PLC's own."""
+    def wiring_for(self, name: str) -> Wiring:
+        """For one actuator. A withheld request has no value, so the guard falls back to the PLC's own."""
+        wiring = self._wiring
         if name not in self.withheld:
             return wiring
         requested = expressions(self._plant.file.actuators[name].request)
@@ -58,10 +63,11 @@ class Planning:
 
         return replace(wiring, value=value)
 
-    def outputs(self, value: Callable[..., Symbol]) -> dict[str, Symbol]:
+    def outputs(self) -> dict[str, Symbol]:
         """What the scheduler judges besides KPIs."""
         if not self._block:
             return {}
+        value = self._wiring.value
         limits = self._block.limits.items()
         own = {name: value(limit.value, limit.unit) for name, limit in limits if limit.value}
         return own | {"terminal cost": value(self._block.terminal_cost)}

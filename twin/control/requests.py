@@ -1,89 +1,97 @@
-"""From an actuator's request, through the guard, to the values that may be written."""
+"""From an actuator's request, through the guard, to the values that may be written.
+
+The guard's rules are in `controllers`. Here they are wired to the plant file, the PLC's reports and memory.
+"""
 
 import math
-from collections.abc import Callable
+from abc import ABC, abstractmethod
 from dataclasses import dataclass, field, fields
 
 import casadi as ca
 
+from controllers.daily_limit import DailyUse, DoseCount, RateCount, add_use, given_at_rate, given_in_doses
 from controllers.dosing import DoseProgress, PlannedDose, guard_dose, is_open, went_astray
 from controllers.guard import Guarded, GuardLimits, falls_short, guard, is_ours, standing
 from controllers.logic import UNKNOWN, close, every, first, known, no, some
+from controllers.manual import dose_by_hand, is_automatic, setpoint_by_hand
+from twin.control.wiring import Wiring
 from twin.files.expressions import Symbol
 from twin.plant.actuators import DOSE_PLAN, daily_amount, difference, max_rate
-from twin.plant.graph import Graph
-from twin.plant.loading import Plant
+from twin.plant.rows import AMOUNT, ORDINARY, RowKind
 from twin.plant.schema.control import ActuatorBlock, Dose, Setpoint
 from twin.plant.units.sequence import REPORTED_CYCLE, REPORTED_PHASE, phase_index
 
-
-@dataclass(frozen=True)
-class Wiring:
-    plant: Plant
-    graph: Graph
-    value: Callable[..., Symbol]
-    from_model: Callable[[str], Symbol]
-    keep: Callable[[str, Symbol], None]
+UNLIMITED = 1e300
+GRACE = 3  # ticks past a dose's start in which it may still be sent
 
 
 @dataclass
 class RequestValues:
-    """Each is keyed by the names of `actuators.requested`."""
+    """One actuator's request before and after the guard, keyed by the names of its written tags."""
 
     wanted: dict[str, Symbol] = field(default_factory=dict)
     advice: dict[str, Symbol] = field(default_factory=dict)  # past the guard
     writes: dict[str, Symbol] = field(default_factory=dict)  # unknown unless it is to be written now
 
 
-class Request:
-    learning: Symbol
-    shortfall: Symbol
+class Request(ABC):
+    """What the twin asks of one actuator.
+
+    It is made before the controllers, which read how the actuator stands, and `decide` comes after them.
+    """
+
+    learning: Symbol  # whether the controllers behind it may integrate
+    shortfall: Symbol  # whether the actuator gives less than it was asked for
 
     def __init__(self, wiring: Wiring, name: str, block: ActuatorBlock) -> None:
         self._wiring = wiring
         self._name = name
         self._common = block
-        self.outcome = RequestValues()
+        self.values = RequestValues()
         self.following = every(self._plc("allowed") == 1, self._plc("fault") == 0, self._plc("local") == 0)
-        self._memory("altered")
-        self._manual = self._memory("manual", math.nan)  # an operator's value, in place of the request
+        self._altered = self._recall("altered")  # how many requests the guard has cut down
+        self._manual = self._recall("manual", math.nan)
         self._keep("manual", self._manual)
-        self.automatic = no(known(self._manual))
+        self.automatic = is_automatic(self._manual)
+
+    @abstractmethod
+    def decide(self) -> None:
+        """Fill in `values`."""
 
     def limits(self) -> list[Symbol]:
         return [self._wiring.value(limit, self._common.unit) for limit in self._common.limits]
 
     def _plc(self, part: str) -> Symbol:
-        return self._wiring.graph[f"plc.{self._name}.{part}"]
+        return self._wiring.given("plc", f"{self._name}.{part}")
 
-    def _memory(self, part: str, initial: float = 0.0) -> Symbol:
-        graph = self._wiring.graph
-        row = f"{self._name}.{part}"
-        return graph[row] if row in graph else graph.held(row, initial)
+    def _recall(self, part: str, initial: float = 0.0, kind: RowKind = ORDINARY) -> Symbol:
+        return self._wiring.recall(f"{self._name}.{part}", initial, kind)
 
     def _keep(self, part: str, value: Symbol) -> None:
         self._wiring.keep(f"{self._name}.{part}", value)
 
-    def _allowance(self, given: Symbol) -> Symbol:
-        """What is left of the daily limit, once the amount given today since the last tick is counted."""
-        today = ca.floor(self._wiring.from_model("clock.day") + 1e-7)
-        used = first((today == self._memory("day"), self._memory("today")), otherwise=0) + ca.fmax(given, 0)
-        self._keep("day", today)
-        self._keep("today", used)
-        return ca.fmax(daily_amount(self._wiring.value, self._common) - used, 0)
+    def _left_today(self, given: Symbol) -> Symbol:
+        """What is left of the daily limit, once the amount given since the last tick is counted."""
+        last = DailyUse(self._recall("day"), self._recall("today"))
+        use = add_use(self._wiring.from_model("clock.day"), given, last)
+        self._keep("day", use.day)
+        self._keep("today", use.today)
+        return use.left_of(daily_amount(self._wiring.value, self._common))
 
     def _finish(
         self, wanted: dict[str, Symbol], advice: dict[str, Symbol], sends: Symbol, cut: Symbol
     ) -> None:
         for part, value in advice.items():
             key = f"{self._name}.{part}"
-            self.outcome.wanted[key] = wanted[part]
-            self.outcome.advice[key] = value
-            self.outcome.writes[key] = first((sends, value), otherwise=UNKNOWN)
-        self._keep("altered", self._memory("altered") + every(sends, cut))
+            self.values.wanted[key] = wanted[part]
+            self.values.advice[key] = value
+            self.values.writes[key] = first((sends, value), otherwise=UNKNOWN)
+        self._keep("altered", self._altered + every(sends, cut))
 
 
 class SetpointRequest(Request):
+    """The request for a set point, which is written on every tick."""
+
     def __init__(self, wiring: Wiring, name: str, block: Setpoint) -> None:
         super().__init__(wiring, name, block)
         assert block.request
@@ -93,105 +101,94 @@ class SetpointRequest(Request):
         self.following = every(self.following, known(self.active))
         self.shortfall = falls_short(self.active, self._plc("measured"))
         self.learning = every(self.following, self.automatic, no(self.shortfall))
-        self.last = last = Guarded(
-            *(self._memory(part.name, getattr(Guarded, part.name)) for part in fields(Guarded))
+        self.last = Guarded(
+            level=self._recall("level", UNKNOWN, AMOUNT),
+            value=self._recall("value", UNKNOWN, AMOUNT),
+            before=self._recall("before", UNKNOWN, AMOUNT),
+            owed=self._recall("owed"),
+            blocked=self._recall("blocked"),
         )
         self._resolution = difference(wiring.value, block.resolution, block.unit) if block.resolution else 0
-        self.standing = standing(self.active, last, self._resolution)
-        foreign = every(known(last.value), no(is_ours(self.active, last, self._resolution)))
-        self.was_overruled = some(foreign, self._memory("detached"), wiring.graph["interrupted"])
+        self.standing = standing(self.active, self.last, self._resolution)
+        foreign = every(known(self.last.value), no(is_ours(self.active, self.last, self._resolution)))
+        self.was_overruled = some(foreign, self._recall("detached"), wiring.graph["interrupted"])
         self._keep("detached", no(every(self.following, self.automatic)))
 
     def decide(self) -> None:
-        wiring = self._wiring
         block = self._block
-        value = wiring.value
-        elapsed = wiring.graph["dt"]
-        wanted = first((self.automatic, value(block.request, block.unit)), otherwise=self._manual)
-        ceiling = (
-            self._allowance(self._newly_given()) / wiring.plant.file.tick if block.daily_limit else 1e300
-        )
+        value = self._wiring.value
+        wanted = setpoint_by_hand(self._manual, value(block.request, block.unit))
         low, high = self.limits()
-        fallback = value(block.fallback, block.unit)
-        minimum = value(block.minimum, block.unit, 0)
-        bounds = GuardLimits(low, high, fallback, max_rate(value, block), minimum, ceiling, self._resolution)
-        now = guard(wanted, self.active, bounds, elapsed, self.last)
+        limits = GuardLimits(
+            low=low,
+            high=high,
+            fallback=value(block.fallback, block.unit),
+            rate=max_rate(value, block),
+            minimum=value(block.minimum, block.unit, 0),
+            ceiling=self._ceiling() if block.daily_limit else UNLIMITED,
+            resolution=self._resolution,
+        )
+        now = guard(wanted, self.active, limits, self._wiring.graph["dt"], self.last)
         for part in fields(Guarded):
-            kept = first((self.following, getattr(now, part.name)), otherwise=getattr(Guarded, part.name))
-            self._keep(part.name, kept)
-        outside = some(wanted < low, wanted > ca.fmin(high, ceiling))
+            self._keep(part.name, first((self.following, getattr(now, part.name)), otherwise=part.default))
+        outside = some(wanted < low, wanted > ca.fmin(high, limits.ceiling))
         self._finish({"request": wanted}, {"request": now.value}, self.following, outside)
 
-    def _newly_given(self) -> Symbol:
-        """By the clock, since a pump runs on through missed ticks. An unread value is taken to have held."""
-        now = self._wiring.from_model("clock.day")
-        since = ca.fmax(
-            first((known(self._memory("seen", math.nan)), self._memory("seen")), otherwise=now),
-            ca.floor(now + 1e-7),
-        )
-        rate = first(
-            (known(self.active), self.active),
-            (known(self.last.value), self.last.value),
-            otherwise=self._memory("rate"),
-        )
-        self._keep("seen", now)
-        self._keep("rate", rate)
-        return rate * ca.fmax(now - since, 0)
+    def _ceiling(self) -> Symbol:
+        """The rate that would use up the day's allowance within one tick."""
+        last = RateCount(self._recall("seen", UNKNOWN), self._recall("rate"))
+        given, count = given_at_rate(self._wiring.from_model("clock.day"), self.active, self.last.value, last)
+        self._keep("seen", count.seen)
+        self._keep("rate", count.rate)
+        return self._left_today(given) / self._wiring.plant.file.tick
 
 
 class DoseRequest(Request):
+    """The request for a batch dose, which is sent once in each cycle of an SBR."""
+
     def __init__(self, wiring: Wiring, name: str, block: Dose) -> None:
         super().__init__(wiring, name, block)
-        graph = wiring.graph
         sbr = wiring.plant.sbr
         assert sbr
         self._block = block
-        phase = graph[f"plc.{REPORTED_PHASE}"]
-        cycle = graph[f"plc.{REPORTED_CYCLE}"]
+        phase = wiring.given("plc", REPORTED_PHASE)
+        cycle = wiring.given("plc", REPORTED_CYCLE)
         cycle_time = wiring.from_model(f"{sbr[0]}.cycle_time")
         self._progress = DoseProgress(cycle, cycle_time, self._plc("ack"), self._plc("delivered"))
         opening = phase_index(sbr, block.at, block, "at") if block.at else 0
         closing = max(phase_index(sbr, name, block, "phases") for name in block.phases)
         self._in_window = every(phase >= opening, phase <= closing)
-        self._sent = PlannedDose(*(self._memory(f"sent.{part}", math.nan) for part in DOSE_PLAN))
-        ours = every(self._progress.ack == cycle, self._memory("sent.cycle", math.nan) == cycle)
-        self.shortfall = every(ours, went_astray(self._sent, self._progress, phase > closing))
+        self._sent = {part: self._recall(f"sent.{part}", UNKNOWN) for part in (*DOSE_PLAN, "cycle")}
+        sent = PlannedDose(*(self._sent[part] for part in DOSE_PLAN))
+        ours = every(self._progress.ack == cycle, self._sent["cycle"] == cycle)
+        self.shortfall = every(ours, went_astray(sent, self._progress, phase > closing))
         # Until this cycle's dose has been sent, the last cycle's outcome stands.
-        sound = first((ours, no(self.shortfall)), (phase <= opening, self._memory("sound", 1)), otherwise=0)
+        sound = first((ours, no(self.shortfall)), (phase <= opening, self._recall("sound", 1)), otherwise=0)
         self._keep("sound", sound)
         self.learning = every(self.following, self.automatic, sound)
 
     def decide(self) -> None:
-        wiring = self._wiring
         block = self._block
-        progress = self._progress
-        wanted = PlannedDose(*(wiring.value(getattr(block.request, part), block.unit) for part in DOSE_PLAN))
-        wanted = self._by_hand(wanted)
-        low, high = self.limits()
-        allowance = self._allowance(self._newly_given()) if block.daily_limit else 1e300
-        plan = guard_dose(wanted, low, high, wiring.value(block.max_flow), allowance)
-        sends = every(self.following, self._in_window, is_open(plan, progress, 3 * wiring.plant.file.tick))
-        advice = vars(plan) | {"cycle": progress.cycle}
-        for part, value in advice.items():
-            self._keep(f"sent.{part}", first((sends, value), otherwise=self._memory(f"sent.{part}")))
-        cut = no(every(*(close(value, vars(wanted)[part]) for part, value in vars(plan).items())))
-        self._finish(vars(wanted) | {"cycle": progress.cycle}, advice, sends, cut)
-
-    def _by_hand(self, wanted: PlannedDose) -> PlannedDose:
-        """An operator's amount is given at the times of the PLC's recipe."""
-        recipe = (
-            self._wiring.value(time) for time in (self._block.recipe.start, self._block.recipe.duration)
+        value = self._wiring.value
+        requested = PlannedDose(*(value(getattr(block.request, part), block.unit) for part in DOSE_PLAN))
+        wanted = dose_by_hand(
+            self._manual, requested, value(block.recipe.start), value(block.recipe.duration)
         )
-        pairs = zip(vars(wanted).values(), (self._manual, *recipe), strict=True)
-        return PlannedDose(*(first((self.automatic, own), otherwise=manual) for own, manual in pairs))
+        low, high = self.limits()
+        allowance = self._allowance() if block.daily_limit else UNLIMITED
+        dose = guard_dose(wanted, low, high, value(block.max_flow), allowance)
+        in_time = is_open(dose, self._progress, GRACE * self._wiring.plant.file.tick)
+        sends = every(self.following, self._in_window, in_time)
+        cycle = {"cycle": self._progress.cycle}
+        advice = vars(dose) | cycle
+        for part, advised in advice.items():
+            self._keep(f"sent.{part}", first((sends, advised), otherwise=self._sent[part]))
+        cut = no(every(*(close(getattr(dose, part), getattr(wanted, part)) for part in DOSE_PLAN)))
+        self._finish(vars(wanted) | cycle, advice, sends, cut)
 
-    def _newly_given(self) -> Symbol:
-        """The totaliser starts anew with each cycle."""
-        delivered = self._progress.delivered
-        cycle = self._progress.cycle
-        counted = self._memory("counted")
-        counting = self._memory("counted.cycle", math.nan)
-        self._keep("counted", first((known(delivered), delivered), otherwise=counted))
-        self._keep("counted.cycle", first((every(known(delivered), known(cycle)), cycle), otherwise=counting))
-        anew = some(delivered < counted, cycle > counting + 1)
-        return first((no(known(delivered)), 0), (anew, delivered), otherwise=delivered - counted)
+    def _allowance(self) -> Symbol:
+        last = DoseCount(self._recall("counted"), self._recall("counted.cycle", UNKNOWN))
+        given, count = given_in_doses(self._progress, last)
+        self._keep("counted", count.delivered)
+        self._keep("counted.cycle", count.cycle)
+        return self._left_today(given)

@@ -12,7 +12,9 @@ from connectors.opcua import ServedTag, TagServer
 from twin.emulator.plc_log import PlcLog
 from twin.files.times import local_day
 from twin.files.units import DAY
+from twin.plant.actuators import DOSE_PLAN
 from twin.plant.connections import watchdog
+from twin.plant.schema.control import Dose
 from twin.plant.sensors import Quality
 from twin.plant.units.sequence import REPORTED_CYCLE, REPORTED_PHASE, REPORTED_SINCE, step_table
 from twin.plc.link import HEARTBEAT_WRAP
@@ -51,7 +53,7 @@ class Emulator:
         self._tick = self._plant.file.tick
         self._origin = time.time() // (self._tick * DAY) * (self._tick * DAY)
         self._simulated.state.restore({"clock.offset": local_day(self._origin, self._plant.file.timezone)})
-        self._simulated.state.reset(self._simulated.state.layout.restarting)
+        self._simulated.state.reset(compiled.model.rows_where(lambda kind: kind.restarts))
         self._tags = {CLOCK: TagBinding("Clock", "DateTime")} | bind(self._plant)
         self._drills = {f"drill:{name}": name for name in compiled.drills}
         served = {name: ServedTag(tag.address, tag.type, tag.written) for name, tag in self._tags.items()}
@@ -118,8 +120,12 @@ class Emulator:
         state["role.twin_alive"] = 0
         self._simulated.write(np.full((len(names["writes"]), 1), math.nan))
         plc = dict(zip(names["plc"], state.outputs["plc"][:, 0], strict=True))
-        resting = {name: plc.get(name.replace(".request", ".active"), 0.0) for name in names["writes"]}
-        resting |= {name: -1.0 for name in resting if name.endswith(".cycle")}
+        resting: dict[str, float] = {}
+        for name, block in self._plant.file.actuators.items():
+            if block.request and isinstance(block, Dose):
+                resting |= {f"{name}.{part}": 0.0 for part in DOSE_PLAN} | {f"{name}.cycle": -1.0}
+            elif block.request:
+                resting[f"{name}.request"] = plc[f"{name}.active"]
         await self.server.publish(
             {name: (self._tags[name].outward(value), "Good", None) for name, value in resting.items()}
         )

@@ -55,3 +55,11 @@ def parse_moment(text: str, zone: str) -> tuple[float | None, float]:
         return None, parse_span(text)
     except ValueError:
         return parse_time(text, zone, "--at"), 0.0
+
+
+def days_of(option: str, text: str) -> float:
+    """The span that a flag or an argument gives, such as "8h", in days."""
+    try:
+        return parse_span(str(text))
+    except ValueError as error:
+        raise InputError(f"{option}: {error}") from None

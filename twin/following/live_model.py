@@ -2,16 +2,18 @@
 
 import logging
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from connectors.opcua import Sample
+from twin.engine.system import Floats
 from twin.files.times import local_day
 from twin.files.units import DAY
 from twin.following.checkpoint import Checkpoint, restored, stored
 from twin.loop import Loop
+from twin.plant.schema.control import Setpoint
 from twin.plant.sensors import Quality
 from twin.plant.units.sequence import REPORTED_CYCLE, REPORTED_PHASE, REPORTED_SINCE, UNKNOWN, step_table
 from twin.plc.handshake import Arming
@@ -59,7 +61,7 @@ class LiveModel:
         self.origin = saved.origin if saved else math.nan
         self.parameters: dict[str, float] = {}
         self.seen: Observation | None = None
-        self._doubt = 0
+        self._probation = 0
         self._time = saved.time if saved else 0.0
         if saved:
             self._restore(restored(saved.model))
@@ -71,13 +73,13 @@ class LiveModel:
                 self.loop.tracker.saved = saved.ensemble
         else:
             self._restore(self._start())
-        self._sound = self.model.snapshot()
+        self._sound = self.model.values(self.model.layout.kinds)
         self.loop.interrupt()
 
     @property
     def failed(self) -> bool:
         """Whether the equations could not be solved in one of the last few ticks."""
-        return self._doubt > 0
+        return self._probation > 0
 
     def moment(self, time: float) -> float:
         """The plant's clock at a time of the model's."""
@@ -92,7 +94,7 @@ class LiveModel:
         self._set_clock(frame.time)
         self.seen = self._observe(frame, allowed, stale)
         writes = self.full_tick.tick(self.seen, stale=stale)[:, 0].tolist()
-        self._doubt = PROBATION if self.model.stepper.failed[0] else max(self._doubt - 1, 0)
+        self._probation = PROBATION if self.model.stepper.failed[0] else max(self._probation - 1, 0)
         if self.model.stepper.failed[0]:
             self._restore(self._sound | {"clock.t": self._time})
             estimated = self.loop.tracker.ensemble.unknowns.rows if self.loop.tracker else []
@@ -100,7 +102,7 @@ class LiveModel:
             self._follower.aligned = False
             self.loop.interrupt()
             return {}
-        self._sound = self.model.snapshot()
+        self._sound = self.model.values(self.model.layout.kinds)
         return {
             name: v for name, v in zip(self.compiled.names["writes"], writes, strict=True) if math.isfinite(v)
         }
@@ -113,14 +115,12 @@ class LiveModel:
         return replace(snapshot, plan=schedule.ready()) if schedule else snapshot
 
     def checkpoint(self, arming: Arming) -> Checkpoint:
-        model = {name: value for name, value in self._sound.items() if name not in self.plant.parameters}
-        control = self.loop.control.snapshot()
         return Checkpoint(
             plant=self.plant.name,
             origin=self.origin,
             time=self._time,
-            model=stored(model),
-            control=stored({name: control[name] for name in self.compiled.names["memory"]}),
+            model=stored({row: self._sound[row] for row in self.model.layout.saved}),
+            control=stored(self.loop.control.values(self.compiled.names["memory"])),
             parameters=self.parameters,
             arming=Arming(arming.last_beat, list(arming.trips), arming.lost),
             ensemble=self.loop.tracker.members() if self.loop.tracker else {},
@@ -132,16 +132,12 @@ class LiveModel:
             return {}
         closed_loop = ClosedLoop(self.compiled, solver=self._solver)
         start_run(closed_loop)
-        return closed_loop.states[-1].snapshot()
+        return closed_loop.states[-1].values(self.model.layout.saved)
 
     def _restore(self, rows: dict[str, float]) -> None:
-        """Parameters are the plant file's, and the model's role is fixed."""
-        own = {
-            name: v
-            for name, v in rows.items()
-            if name not in self.plant.parameters and "role." not in name[:5]
-        }
-        self.model.restore(own | {"started": 1})
+        """Parameters stay the plant file's, and the model's role stays as it is."""
+        saved = {row: rows[row] for row in self.model.layout.saved if row in rows}
+        self.model.restore(saved | {"started": 1})
 
     def _set_clock(self, now: float) -> None:
         fresh = math.isnan(self.origin)
@@ -159,19 +155,12 @@ class LiveModel:
         jumped = abs(offset - self.model["clock.offset"][0]) > 0.1
         self.model["clock.offset"] = offset
         if fresh or jumped:
-            self.model.reset(row for row in self.model.layout.restarting if row.startswith("period.day."))
+            self.model.reset(self.model.layout.rows_where(lambda kind: kind.period == "day"))
 
     def _observe(self, frame: PlcFrame, allowed: Collection[str], stale: bool) -> Observation:
         samples = [(self._tags[name], frame.samples[name]) for name in self.plant.sensors]
         readings = np.array([tag.inward(sample.value) for tag, sample in samples]).reshape(-1, 1)
-        states = [
-            Quality.STALE
-            if stale
-            else Quality.FUNCTION_CHECK
-            if name in self.maintained
-            else _device_state(frame.samples[name])
-            for name in self.plant.sensors
-        ]
+        states = [self._sensor_state(name, frame, stale) for name in self.plant.sensors]
         issued = [
             self._changed(sample, frame, within=math.inf if frame.recorded else 2 * sensor.block.interval)
             for (_, sample), sensor in zip(samples, self.plant.sensors.values(), strict=True)
@@ -183,20 +172,24 @@ class LiveModel:
             values[f"{name}.since"] = self._changed(frame.samples[f"{name}.running"], frame, within=1.0)
         for name in self.plant.file.actuators:
             values[f"{name}.allowed"] = name in allowed
-        plc = [
-            values.get(name, 0 if name.endswith((".fault", ".local")) else math.nan)
-            for name in self.compiled.names["plc"]
-        ]
-        columns = (np.array(rows, float).reshape(-1, 1) for rows in (states, plc))
-        return Observation(self._time, readings, next(columns), np.array(issued), next(columns))
+            # A flag that the PLC has no tag for is off.
+            values.setdefault(f"{name}.fault", 0)
+            values.setdefault(f"{name}.local", 0)
+        plc = [values.get(name, math.nan) for name in self.compiled.names["plc"]]
+        return Observation(self._time, readings, _column(states), np.array(issued), _column(plc))
+
+    def _sensor_state(self, name: str, frame: PlcFrame, stale: bool) -> Quality:
+        if stale:
+            return Quality.STALE
+        return Quality.FUNCTION_CHECK if name in self.maintained else _device_state(frame.samples[name])
 
     def _assumed(self, values: dict[str, float]) -> dict[str, float]:
-        """Where a recording does not show an actuator, it stands at the PLC's own value."""
+        """Where a recording does not show a set point, it stands at its meter's or the PLC's own value."""
         own = dict(zip(self.compiled.names["plc"], self.model.outputs["plc"][:, 0].tolist(), strict=True))
         return {
-            name: values.get(name.replace(".active", ".measured"), value)
-            for name, value in own.items()
-            if name.endswith(".active")
+            f"{name}.active": values.get(f"{name}.measured", own[f"{name}.active"])
+            for name, block in self.plant.file.actuators.items()
+            if isinstance(block, Setpoint)
         }
 
     def _sequence(self, frame: PlcFrame) -> dict[str, float]:
@@ -213,6 +206,10 @@ class LiveModel:
         """When a tag last changed, if its source time is to be believed; else now."""
         age = (frame.time - (sample.source_time or frame.time)) / DAY
         return self._time - age if 0 <= age <= within else self._time
+
+
+def _column(values: Sequence[float]) -> Floats:
+    return np.array(values, float).reshape(-1, 1)
 
 
 def _device_state(sample: Sample) -> Quality:

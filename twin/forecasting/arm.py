@@ -9,13 +9,13 @@ from twin.engine.columns import on_columns
 from twin.engine.system import Floats
 from twin.files.errors import InputError
 from twin.forecasting.changes import CheckedChange
+from twin.forecasting.forecast_run import ForecastRun
 from twin.forecasting.limits import ForecastLimit
 from twin.forecasting.request import WhatIf
-from twin.plant.flows import LOWEST
 from twin.plant.schema.control import Setpoint
 from twin.runs.closed_loop import signal_names
 from twin.runs.results.result import ensemble_mean, quantiles
-from twin.runs.snapshot import ForecastRun, Snapshot
+from twin.runs.snapshot import Snapshot
 from twin.world.model_state import Mask, RowGroup, Solver
 from twin.world.simulated_plant import unsolved
 
@@ -85,8 +85,8 @@ class Arm:
     def _adopt(self, forecast_run: ForecastRun) -> None:
         """A scenario's signals and KPIs are shown under the running plant's names, or not at all."""
         self._forecast_run = forecast_run
-        self._state = forecast_run.simulated.state
-        compiled = forecast_run.loop.compiled
+        self._state = forecast_run.state
+        compiled = forecast_run.compiled
         file = compiled.plant.file
         self._decided = RowGroup(forecast_run.loop.control, [f"{name}.output" for name in file.controllers])
         self._signal_rows = _places(self._names, signal_names(compiled))
@@ -100,8 +100,7 @@ class Arm:
         mean_from = self._question.mean_from
         for name in snapshot.broken:
             self._take_out(name)
-        past = ("period.run.", "kpi.", LOWEST)
-        state.reset(row for row in (*state.layout.states, *state.layout.held) if row.startswith(past))
+        state.reset(state.layout.rows_where(lambda kind: kind.resets_on_fork))
         state["period.mean_from"] = np.nan if mean_from is None else snapshot.time + mean_from
         state.settle()
         self._forecast_run.look()
@@ -141,7 +140,7 @@ class Arm:
         return failed
 
     def _apply(self, move: CheckedChange) -> None:
-        if move.compiled is not self._forecast_run.loop.compiled:
+        if move.compiled is not self._forecast_run.compiled:
             self._adopt(self._forecast_run.switched(move.compiled, self._solver))
         state = self._state
         change = move.change
@@ -172,7 +171,7 @@ class Arm:
 
     def _take_out(self, name: str) -> None:
         state = self._state
-        if f"{name}.failed" in state:
+        if name in self._forecast_run.compiled.plant.sensors:
             state[f"{name}.failed"] = 1
             return
         self._followed.setdefault(name, state[f"{name}.followed"].copy())
@@ -181,7 +180,8 @@ class Arm:
 
     def _put_back(self, name: str) -> None:
         state = self._state
-        state[f"{name}.failed" if f"{name}.failed" in state else f"{name}.fault"] = 0
+        is_sensor = name in self._forecast_run.compiled.plant.sensors
+        state[f"{name}.failed" if is_sensor else f"{name}.fault"] = 0
         if name in self._followed:
             state[f"{name}.followed"] = self._followed.pop(name)
 
@@ -199,7 +199,7 @@ class Arm:
 
     def _release_drives(self, actuator: str) -> None:
         """A signal that was held at its usual reading must now answer this actuator."""
-        file = self._forecast_run.loop.compiled.plant.file
+        file = self._forecast_run.compiled.plant.file
         for name, sensor in file.sensors.items():
             driven = file.signals.get(sensor.drives or "")
             if sensor.drives == actuator or (driven and actuator in driven.value.names):

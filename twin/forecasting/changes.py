@@ -77,8 +77,10 @@ class ChangeChecker:
         if not changed.difference(OF_NO_EFFECT) and values.keys() <= plant.parameters.keys():
             return running, values
         compiled = compile_plant(replace(plant, file=file, parameters=parameters | plant.parameters))
+        kinds = compiled.model.kinds | running.model.kinds
         for row in compiled.model.states.keys() ^ running.model.states.keys():
-            if (unit := row.partition(".")[0]) in {*file.units, *plant.file.units}:
+            section, unit = kinds[row].owner or ("", "")
+            if section == "units":
                 raise InputError(f"this rebuilds {unit}, so it cannot start from the present state.")
         return compiled, values
 

@@ -11,9 +11,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from twin.forecasting.forecast_run import ForecastRun
 from twin.loop import Loop
 from twin.plant.sensors import Quality
-from twin.runs.snapshot import DailyMedians, ForecastRun, take_snapshot
+from twin.runs.snapshot import DailyMedians, take_snapshot
 from twin.tracking.recent_values import RecentValues
 from twin.world.model_state import Solver
 from twin.world.observation import Observation
@@ -123,7 +124,7 @@ class Scorekeeper:
             steps = max(round(span / self._tick), 1)
             for _ in range(steps):
                 self._forecast_run.step(span / steps)
-        self._past.add(seen.time, self._forecast_run.simulated.state.outputs["probes"])
+        self._past.add(seen.time, self._forecast_run.state.outputs["probes"])
         self._settle(seen)
         if seen.time - self._calibrated >= 0.25:
             self._calibrated = seen.time

@@ -11,6 +11,7 @@ from twin.files.expressions import Expression, Symbol
 from twin.files.units import Unit, parse_unit
 from twin.plant.graph import Graph, Switch, wait_for
 from twin.plant.loading import Plant
+from twin.plant.rows import AMOUNT
 from twin.plant.schema.control import ActuatorBlock, Dose, Setpoint
 from twin.plant.units.sequence import REPORTED_CYCLE, phase_index
 
@@ -27,6 +28,13 @@ def requested(name: str, block: Setpoint | Dose) -> list[str]:
     """What the twin may write, in the order of writing."""
     own = (*DOSE_PLAN, "cycle") if isinstance(block, Dose) else ("request",)
     return [f"{name}.{part}" for part in own] if block.request else []
+
+
+def add_actuator(graph: Graph, plant: Plant, name: str, block: Setpoint | Dose) -> None:
+    if isinstance(block, Dose):
+        DoseActuator(graph, plant, name, block)
+    else:
+        SetpointActuator(graph, name, block)
 
 
 class _Actuator:
@@ -61,7 +69,7 @@ class SetpointActuator(_Actuator):
     def __init__(self, graph: Graph, name: str, block: Setpoint) -> None:
         super().__init__(graph, name, block)
         self._block = block
-        self._request = graph.held(f"{name}.request", math.nan)
+        self._request = graph.held(f"{name}.request", math.nan, AMOUNT)
         graph.define(f"{name}.active", self._active, block.unit)
         graph.define(f"{name}.measured", lambda: graph[name] if block.tags.measured else math.nan)
         if block.lag:

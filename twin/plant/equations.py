@@ -10,7 +10,7 @@ import casadi as ca
 from twin.files.errors import suggest
 from twin.files.expressions import Evaluator, Symbol, UnknownNameError
 from twin.files.units import parse_unit
-from twin.plant.actuators import DoseActuator, SetpointActuator, reported
+from twin.plant.actuators import add_actuator, reported
 from twin.plant.dimensions import check_dimensions
 from twin.plant.events import add_event
 from twin.plant.fast_loops import add_fast_loop
@@ -21,7 +21,9 @@ from twin.plant.kpis import add_kpis
 from twin.plant.loading import Plant
 from twin.plant.patterns import add_pattern
 from twin.plant.probes import add_drive, add_probe
-from twin.plant.schema.control import Dose
+from twin.plant.rows import GIVEN
+from twin.plant.schema.control import Controller
+from twin.plant.schema.file import Signal
 from twin.plant.timers import add_timer
 from twin.plant.units.junction import add_junction
 from twin.plant.units.sbr import add_sbr
@@ -32,7 +34,8 @@ from twin.plant.units.sump import add_sump
 from twin.plant.units.tank import add_tank
 from twin.plant.warnings import add_warning
 
-_UNITS: dict[str, Callable[[Graph, Plant, str, Any], None]] = {
+# By the `type` of a unit in the plant file.
+UNIT_TYPES: dict[str, Callable[[Graph, Plant, str, Any], None]] = {
     "tank": add_tank,
     "sbr": add_sbr,
     "sump": add_sump,
@@ -44,41 +47,33 @@ _UNITS: dict[str, Callable[[Graph, Plant, str, Any], None]] = {
 
 
 def assemble(plant: Plant, ramps: Collection[str] = (), most_states: float = math.inf) -> Graph:
-    """`ramps` are the names that an influent table may replace."""
+    """The graph of a plant's equations. `ramps` are the names that an influent table may replace."""
     graph = Graph(room=most_states)
     file = plant.file
+
+    def add_each(section: str, add: Callable[[str, Any], object]) -> None:
+        for name, block in getattr(file, section).items():
+            with graph.declaring(section, name):
+                add(name, block)
+
     _add_parameters(graph, plant)
     _add_clock(graph)
-    for name, signal in file.signals.items():
-        graph.define(name, partial(graph.value, signal.value, signal.unit), signal.unit, shown=True)
-    for name, pattern in file.patterns.items():
-        add_pattern(graph, name, pattern)
-    for name, influent in file.influents.items():
-        add_influent(graph, plant, name, influent)
-    for name, unit in file.units.items():
-        _UNITS[unit.type](graph, plant, name, unit)
+    add_each("signals", partial(_add_signal, graph))
+    add_each("patterns", partial(add_pattern, graph))
+    add_each("influents", partial(add_influent, graph, plant))
+    add_each("units", lambda name, unit: UNIT_TYPES[unit.type](graph, plant, name, unit))
     Flows(graph, plant)
-    for name, timer in file.timers.items():
-        add_timer(graph, name, timer)
-    for name, loop in file.loops.items():
-        add_fast_loop(graph, name, loop)
-    for name, sensor in plant.sensors.items():
-        add_probe(graph, name, sensor, real=plant.real_sensors)
-    for name, actuator in file.actuators.items():
-        if isinstance(actuator, Dose):
-            DoseActuator(graph, plant, name, actuator)
-        else:
-            SetpointActuator(graph, name, actuator)
-    for name, controller in file.controllers.items():
-        graph.define(name, partial(_refuse_controller, name), controller.unit)
+    add_each("timers", partial(add_timer, graph))
+    add_each("loops", partial(add_fast_loop, graph))
+    add_each("sensors", lambda name, _: add_probe(graph, name, plant.sensors[name], real=plant.real_sensors))
+    add_each("actuators", partial(add_actuator, graph, plant))
+    add_each("controllers", partial(_add_controller, graph))
     add_kpis(graph, file.kpis)
-    for name, caution in file.warnings.items():
-        add_warning(graph, name, caution)
+    add_each("warnings", partial(add_warning, graph))
     for number, event in enumerate(file.events):
         add_event(graph, plant, number, event)
     add_ramps(graph, ramps)
-    for name, sensor in plant.sensors.items():
-        add_drive(graph, name, sensor)
+    add_each("sensors", lambda name, _: add_drive(graph, name, plant.sensors[name]))
     check_dimensions(file, graph.units)
     return graph
 
@@ -109,8 +104,7 @@ def true_parameters(graph: Graph, plant: Plant) -> dict[str, Symbol]:
 
 def _add_parameters(graph: Graph, plant: Plant) -> None:
     for name, parameter in plant.parameters.items():
-        symbol = graph.held(name)
-        graph.rows[name].initial = partial(ca.SX, symbol)  # set from outside, so that no value is compiled in
+        graph.given(name)
         graph.units[name] = parameter.unit
 
 
@@ -123,10 +117,18 @@ def _add_clock(graph: Graph) -> None:
     graph.define("day", lambda: graph["t"] + offset, parse_unit("d"))
     graph.held("started")  # false until time zero, which a run-up comes before
     graph.drill("permit", 1)
-    graph.held("role.twin_alive", 1)
-    graph.held("role.follows")
-    symbol = graph.held("role.is_plant")
-    graph.rows["role.is_plant"].initial = partial(ca.SX, symbol)
+    # A model's role is set by whoever runs it.
+    graph.held("role.twin_alive", 1, GIVEN)  # its PLC hears the twin's heartbeat
+    graph.held("role.follows", 0, GIVEN)  # it does what a PLC reports, and does not run the PLC's logic
+    graph.given("role.is_plant")  # it is the simulated plant, and not the twin's picture of it
+
+
+def _add_signal(graph: Graph, name: str, signal: Signal) -> None:
+    graph.define(name, partial(graph.value, signal.value, signal.unit), signal.unit, shown=True)
+
+
+def _add_controller(graph: Graph, name: str, controller: Controller) -> None:
+    graph.define(name, partial(_refuse_controller, name), controller.unit)
 
 
 def _refuse_controller(name: str) -> Symbol:

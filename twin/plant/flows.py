@@ -15,9 +15,9 @@ from twin.files.schema import Block
 from twin.files.units import parse_unit
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
+from twin.plant.rows import RowKind
 from twin.plant.schema.units import Sbr, Sump
 
-LOWEST = "lowest."  # prefix of the rows that keep the least flow that a stream was asked to carry
 ENDLESS = 1e12  # m³/d
 _TAKEN = ("out", "load", "rate", "content", "leak", "removed", "held", "stripped", "film", "leaving")
 
@@ -68,8 +68,10 @@ class Flows:
             shown = not stream.endswith(".out")
             graph.define(f"{stream}.flow", make, flow, shown=shown)
             if unit.branches:
-                lowest = graph.held(LOWEST + stream)
-                graph.trackers[LOWEST + stream] = partial(self._least, lowest, f"{stream}.flow")
+                lowest = graph.held(
+                    f"lowest.{stream}", kind=RowKind(resets_on_fork=True, lowest_flow_of=stream)
+                )
+                graph.trackers[f"lowest.{stream}"] = partial(self._least, lowest, f"{stream}.flow")
 
     def _least(self, lowest: Symbol, name: str) -> Symbol:
         return ca.fmin(lowest, self._graph[name])

@@ -1,17 +1,19 @@
-"""The parts of a plant declare their states, names and switches here, in any order.
+"""The graph on which the parts of a plant declare their rows, names and switches, in any order.
 
 Names are worked out when first read, so a loop among them is found and named.
 """
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 
 import casadi as ca
 
 from twin.files.errors import InputError, suggest
 from twin.files.expressions import Evaluator, Expression, Symbol, UnknownNameError
 from twin.files.units import PLAIN, Unit, parse_unit, require_like
+from twin.plant.rows import GIVEN, ORDINARY, Owner, RowKind
 
 NEVER = 1e9  # days
 Maker = Callable[[], Symbol]
@@ -23,14 +25,14 @@ class Row:
 
     symbol: Symbol
     initial: Maker
+    kind: RowKind
     rate: Maker | None = None
     controlled: bool = True  # counts in the solver's error estimate
-    restarts: bool = False  # returns to its initial value at time zero
 
 
 @dataclass(frozen=True)
 class Switch:
-    """When `wait` has run down to zero, rows jump to `updates`. The jump must end the wait."""
+    """A jump to come. When `wait` has run down to zero, rows take `updates`, which must end the wait."""
 
     wait: Symbol
     updates: dict[str, Symbol]
@@ -41,11 +43,25 @@ def wait_for(condition: Symbol, time: Symbol = 0) -> Symbol:
 
 
 class TooManyStatesError(Exception):
-    """Raised while they are declared, since counts that multiply could fill the memory first."""
+    """A plant has more states than the limit.
+
+    It is raised while they are declared, since counts that multiply could fill the memory first.
+    """
+
+
+class NameClashError(Exception):
+    """Two things in a plant came to the same dotted name. `owners` are the parts that declared them."""
+
+    def __init__(self, name: str, owners: list[Owner]) -> None:
+        super().__init__(name)
+        self.name = name
+        self.owners = owners
 
 
 @dataclass
 class Graph:
+    """A plant's rows, the names that are worked out from them, and the switches that make them jump."""
+
     rows: dict[str, Row] = field(default_factory=dict)
     switches: list[Callable[[], Switch]] = field(default_factory=list)  # of two that are due, the first acts
     trackers: dict[str, Maker] = field(default_factory=dict)  # held rows that jump at every stop
@@ -56,6 +72,8 @@ class Graph:
     signals: list[str] = field(default_factory=list)  # the names that results show
     drills: list[str] = field(default_factory=list)  # faults that an event or the emulator can turn on
     _makers: dict[str, Maker] = field(default_factory=dict)
+    _owners: dict[str, Owner | None] = field(default_factory=dict)
+    _owner: Owner | None = None
     _values: dict[str, Symbol] = field(default_factory=dict)
     _open: list[str] = field(default_factory=list)
 
@@ -74,37 +92,62 @@ class Graph:
             self._open.pop()
         return self._values[name]
 
+    @contextmanager
+    def declaring(self, section: str, name: str) -> Iterator[None]:
+        """What is declared meanwhile belongs to this part of the plant file."""
+        self._owner = section, name
+        yield
+        self._owner = None
+
     def define(self, name: str, make: Maker, unit: Unit | None = None, *, shown: bool = False) -> None:
+        """Give a name its meaning. `make` is called when it is first read, and results list it if `shown`."""
+        if name in self._makers:
+            raise NameClashError(name, [owner for owner in (self._owners[name], self._owner) if owner])
         self._makers[name] = make
+        self._owners[name] = self._owner
         if unit:
             self.units[name] = unit
         if shown:
             self.signals.append(name)
+
+    def forget(self, name: str) -> None:
+        """Free a name that is to be defined in another way."""
+        del self._makers[name]
 
     def wrap(self, name: str, change: Callable[[Symbol], Symbol]) -> None:
         """Let all readers of a name see it changed. Call before anything is read."""
         inner = self._makers[name]
         self._makers[name] = lambda: change(inner())
 
-    def held(self, name: str, initial: float | Maker = 0.0, *, restarts: bool = False) -> Symbol:
+    def held(self, name: str, initial: float | Maker = 0.0, kind: RowKind = ORDINARY) -> Symbol:
+        """Declare a row that changes only when it is set, or by a switch."""
         symbol = ca.SX.sym(name)
-        self.rows[name] = Row(symbol, initial if callable(initial) else lambda: initial, restarts=restarts)
         self.define(name, lambda: symbol)
+        start = initial if callable(initial) else lambda: initial
+        self.rows[name] = Row(symbol, start, replace(kind, owner=self._owner))
         return symbol
 
-    def state(self, name: str, initial: float | Maker, rate: Maker) -> Symbol:
+    def given(self, name: str) -> None:
+        """Declare a row that is set from outside before the start, so that no value of it is compiled in."""
+        self.held(name, lambda: self.rows[name].symbol, GIVEN)
+
+    def state(self, name: str, initial: float | Maker, rate: Maker, kind: RowKind = ORDINARY) -> Symbol:
+        """Declare a row that the solver integrates."""
         self.room -= 1
         if self.room < 0:
             raise TooManyStatesError
-        symbol = self.held(name, initial)
+        symbol = self.held(name, initial, kind)
         self.rows[name].rate = rate
         return symbol
 
-    def tally(self, name: str, rate: Maker, initial: float = 0.0, *, restarts: bool = False) -> Symbol:
-        """A clock or a total, which follows the other states and must not set the step size."""
-        symbol = self.state(name, initial, rate)
+    def concentration(self, place: str, substance: str, initial: float | Maker, rate: Maker) -> Symbol:
+        """Declare the state `place.substance`, which the filter can estimate and a run can seed."""
+        return self.state(f"{place}.{substance}", initial, rate, RowKind(substance=substance))
+
+    def tally(self, name: str, rate: Maker, kind: RowKind = ORDINARY) -> Symbol:
+        """Declare a clock or a total, which follows the other states and must not set the step size."""
+        symbol = self.state(name, 0.0, rate, kind)
         self.rows[name].controlled = False
-        self.rows[name].restarts = restarts
         return symbol
 
     def drill(self, name: str, initial: float = 0.0) -> None:

@@ -62,13 +62,18 @@ def _split(graph: Graph, plant: Plant, block: Influent) -> dict[str, Maker]:
     return {part: partial(concentration, part) for part in parts}
 
 
+def ramp_rows(names: Collection[str]) -> list[str]:
+    """The value of each name at a table's last row, the slope of each, and the time of that row."""
+    return [*(f"ramp.{part}.{name}" for part in ("value", "slope") for name in names), "ramp.origin"]
+
+
 def add_ramps(graph: Graph, names: Collection[str]) -> None:
     """Let a table replace these names, by a value and a slope from one of its rows to the next."""
     if not names:
         return
-    values = [graph.held(f"ramp.value.{name}", float("nan")) for name in names]
-    slopes = [graph.held(f"ramp.slope.{name}") for name in names]
-    origin = graph.held("ramp.origin")
+    rows = ramp_rows(names)
+    values = [graph.held(row, float("nan")) for row in rows[: len(names)]]
+    *slopes, origin = (graph.held(row) for row in rows[len(names) :])
 
     def replaced(value: Symbol, slope: Symbol, own: Symbol) -> Symbol:
         return ca.if_else(known(value), value + slope * (graph["clock.t"] - origin), own)

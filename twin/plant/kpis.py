@@ -1,6 +1,7 @@
 """KPIs: expressions over sums, means and extremes of a cycle, a day or the run."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import casadi as ca
@@ -8,6 +9,7 @@ import casadi as ca
 from controllers.logic import every, known
 from twin.files.expressions import SUMMARIES, Evaluator, Expression, Symbol
 from twin.plant.graph import Graph, Switch, wait_for
+from twin.plant.rows import RowKind
 from twin.plant.schema.file import Kpi, Period
 from twin.plant.units.sequence import REPORTED_CYCLE
 
@@ -26,17 +28,20 @@ class KpiPeriod:
         self._kpis = kpis
         self._resets: dict[str, Symbol] = {}
         self._summaries: dict[str, Symbol] = {}
-        held = partial(graph.held, restarts=True)
-        self._began = held(f"period.{over}.began", lambda: graph["clock.t"])
-        self._number = held(f"period.{over}.number", self._current if over != "run" else 0)
-        self._whole = held(f"period.{over}.whole", self._is_at_start)
-        self._closed = held(f"period.{over}.closed")
+        self._running = RowKind(restarts=True, period=over, resets_on_fork=over == "run")
+        result = RowKind(restarts=True, is_kpi_result=True, resets_on_fork=True)
+        period = f"period.{over}"
+        self._began = graph.held(f"{period}.began", lambda: graph["clock.t"], self._running)
+        self._number = graph.held(f"{period}.number", self._current if over != "run" else 0, self._running)
+        self._whole = graph.held(f"{period}.whole", self._is_at_start, self._running)
+        self._closed = graph.held(f"{period}.closed", 0.0, replace(self._running, is_kpi_result=True))
         for name, kpi in kpis.items():
-            graph.define(f"kpi.{name}.now", partial(self._so_far, kpi))
-            held(f"kpi.{name}.last", math.nan)
-            held(f"kpi.{name}.sum")
-            held(f"kpi.{name}.count")
-            graph.define(f"kpi.{name}", partial(self._result, name), kpi.unit)
+            with graph.declaring("kpis", name):
+                graph.define(f"kpi.{name}.now", partial(self._so_far, kpi))
+                graph.held(f"kpi.{name}.last", math.nan, result)
+                graph.held(f"kpi.{name}.sum", 0.0, result)
+                graph.held(f"kpi.{name}.count", 0.0, result)
+                graph.define(f"kpi.{name}", partial(self._result, name), kpi.unit)
         graph.switches.append(self._on_end)
 
     def _current(self) -> Symbol:
@@ -73,9 +78,10 @@ class KpiPeriod:
         graph = self._graph
         if kind in ("total", "time_when"):
             self._resets[row] = 0
-            return graph.tally(row, lambda: value if kind == "total" else value != 0, restarts=True)
+            rate = value if kind == "total" else value != 0
+            return graph.tally(row, lambda: rate, replace(self._running, is_kpi_sum=kind == "total"))
         self._resets[row] = value
-        kept = graph.held(row, lambda: value, restarts=True)
+        kept = graph.held(row, lambda: value, self._running)
         if kind == "change":
             return value - kept
         extreme = (ca.fmax if kind == "max" else ca.fmin)(kept, value)

@@ -1,7 +1,7 @@
-"""A recording, played back as the frames that a PLC would have given."""
+"""A recording, played back through the live model as the frames that a PLC would have given."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -9,21 +9,52 @@ from connectors.opcua import Sample
 from connectors.recordings import Mark
 from twin.engine.system import Floats
 from twin.files.units import DAY
+from twin.following.live_model import LiveModel
 from twin.plant.loading import Plant
 from twin.plc.link import ABOVE, BELOW, PlcFrame
-from twin.plc.tags import STEP
+from twin.plc.tags import STEP, TagBinding, bind
 from twin.records.series import IN_STEP, STANDING, RecordedSeries
+from twin.world.compiled_plant import CompiledPlant
+from twin.world.model_state import Solver
 
 SILENCE = 12  # ticks without a row, after which the next tick is at the next row
 _CODES = {int(Mark.BELOW): BELOW, int(Mark.ABOVE): ABOVE}
 
 
-def frames(plant: Plant, series: dict[str, RecordedSeries]) -> Iterator[tuple[PlcFrame, float]]:
-    """A frame for each tick and each change of step, with the share of the recording that is done.
+class Playback:
+    """One pass of the live model over a recording. A replay and a calibration both see it this way.
 
-    A frame holds each tag's last cell up to its time, and never a later one.
+    `stops` are further moments that need a tick, however sparse the rows are.
     """
-    times = _ticks(plant, series)
+
+    def __init__(
+        self,
+        compiled: CompiledPlant,
+        series: dict[str, RecordedSeries],
+        zone: str,
+        solver: Solver,
+        *,
+        seed: int = 0,
+        stops: Sequence[float] = (),
+    ) -> None:
+        plant = compiled.plant
+        tags = {key: TagBinding(key, "Double") for key in bind(plant)}  # the series are converted already
+        self.live_model = LiveModel(compiled, tags, solver, None, seed=seed, zone=zone)
+        self._series = series
+        self._times = tick_times(plant, series, stops)
+
+    def __len__(self) -> int:
+        return len(self._times)
+
+    def __iter__(self) -> Iterator[float]:
+        """Run each tick, and then yield its moment in epoch seconds."""
+        for frame in frames(self.live_model.plant, self._series, self._times):
+            self.live_model.tick(frame, (), stale=False)
+            yield frame.time
+
+
+def frames(plant: Plant, series: dict[str, RecordedSeries], times: Floats) -> Iterator[PlcFrame]:
+    """A frame holds each tag's last cell up to its time, and never a later one."""
     places = {key: np.searchsorted(own.times, times + 1e-3) - 1 for key, own in series.items()}
     lasts = {key: _lifetime(plant, key) for key in series}
     since = _steps_began(series) if STEP in series else np.empty(0)
@@ -39,14 +70,15 @@ def frames(plant: Plant, series: dict[str, RecordedSeries]) -> Iterator[tuple[Pl
         values = {
             key: sample.value if sample.status == "good" else math.nan for key, sample in samples.items()
         }
-        yield PlcFrame(now, 0.0, values, samples, recorded=True), index / len(times)
+        yield PlcFrame(now, 0.0, values, samples, recorded=True)
 
 
-def _ticks(plant: Plant, series: dict[str, RecordedSeries]) -> Floats:
+def tick_times(plant: Plant, series: dict[str, RecordedSeries], stops: Sequence[float] = ()) -> Floats:
+    """A tick on the plant's grid wherever there are rows, and one at each change of step."""
     if STANDING in series:  # the service's own; on a grid, what it saw would come up to a tick late
         return series[STANDING].times
     tick = plant.file.tick * DAY
-    rows = np.unique(np.concatenate([own.times for own in series.values()]))
+    rows = np.unique(np.concatenate([np.array(stops), *(own.times for own in series.values())]))
     slots = np.unique(np.ceil(rows / tick - 1e-6))
     gaps = np.diff(slots, append=slots[-1] + 1).astype(int)
     filled = [slot + np.arange(gap if gap <= SILENCE else 1) for slot, gap in zip(slots, gaps, strict=True)]

@@ -9,22 +9,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from connectors.history import HistoryError, read_history
 from connectors.recordings import Hints
 from twin.engine.system import Floats
 from twin.files.errors import InputError
-from twin.files.recordings import open_recording
-from twin.files.times import iso, parse_time
-from twin.files.units import DAY, parse_span
+from twin.files.times import days_of
 from twin.following.live_model import FAILURE, LiveModel
 from twin.following.state import unit_of
 from twin.forecasting.scoring import ScoredForecast, horizon_name, summarise
-from twin.plant.connections import data_folder, influx_settings
 from twin.plant.loading import Plant, load_plant
 from twin.plant.sensors import Quality
-from twin.plc.tags import TagBinding, bind
-from twin.records.playback import frames
-from twin.records.series import FIRST_MONDAY, RecordedSeries, from_history, from_recording
+from twin.records.playback import Playback
+from twin.records.source import open_source
 from twin.runs.timeline import Progress
 from twin.world.compiled_plant import compile_plant
 from twin.world.model_state import Solver
@@ -59,24 +54,6 @@ class Replay:
         return {"scores": self.scores, "events": self.events}
 
 
-@dataclass(frozen=True)
-class TimeNotation:
-    """How a recording's times are read and written. With no zone, they stay on the file's own clock."""
-
-    zone: str | None
-    dated: bool = True
-
-    def spell(self, moment: float) -> Any:
-        if not self.dated:
-            return (moment - FIRST_MONDAY) / DAY
-        return iso(moment, self.zone) if self.zone else iso(moment, "UTC").removesuffix("+00:00")
-
-    def read(self, text: str) -> float:
-        if self.dated:
-            return parse_time(text, self.zone or "UTC", "--score-from")
-        return FIRST_MONDAY + _span("--score-from", text) * DAY
-
-
 def replay(
     plant: Plant | str | PathLike[str],
     file: str | PathLike[str] | None = None,
@@ -94,61 +71,38 @@ def replay(
     Forecasts that start from `score_from` on are scored. `horizons` are spans such as "6h".
     """
     plant = (plant if isinstance(plant, Plant) else load_plant(plant)).with_real_sensors()
-    series, clock = open_source(plant, file, Path(data_dir) if data_dir else None, hints)
+    series, notation = open_source(plant, file, Path(data_dir) if data_dir else None, hints)
     spans = _horizons(plant, horizons)
-    first = clock.read(str(score_from)) if score_from else -math.inf
+    first = notation.read(str(score_from)) if score_from else -math.inf
     if first > max(own.times.max(initial=0) for own in series.values()):
         raise InputError(f"--score-from: {score_from} lies after the end of the recording.")
-    tags = {key: TagBinding(key, "Double") for key in bind(plant)}  # the series are converted already
-    live_model = LiveModel(compile_plant(plant), tags, solver, None, seed=seed, zone=clock.zone or "UTC")
+    playback = Playback(compile_plant(plant), series, notation.zone or "UTC", solver, seed=seed)
+    live_model = playback.live_model
     table = _Table(live_model, spans, first)
     live_model.full_tick.keep_scores(list(spans), 0, table.hear)
     events = []
     times = []
-    for frame, done in frames(plant, series):
-        had_failed = live_model.failed
-        live_model.tick(frame, (), stale=False)
+    had_failed = False
+    for count, moment in enumerate(playback, 1):
         table.add()
-        times.append(clock.spell(frame.time))
-        events += [
-            {"time": str(times[-1]), "signal": signal, "message": text}
-            for signal, text in live_model.messages.news()
-            + [("model", FAILURE)] * (live_model.failed > had_failed)
-        ]
-        if progress and len(times) % 100 == 0:
-            progress(done)
+        times.append(notation.spell(moment))
+        news = live_model.messages.news()
+        if live_model.failed and not had_failed:
+            news.append(("model", FAILURE))
+        had_failed = live_model.failed
+        events += [{"time": str(times[-1]), "signal": signal, "message": text} for signal, text in news]
+        if progress and count % 100 == 0:
+            progress(count / len(playback))
     return Replay(table.scores(), events, times, *table.result())
-
-
-def open_source(
-    plant: Plant, file: str | PathLike[str] | None, data_dir: Path | None, hints: Hints | None
-) -> tuple[dict[str, RecordedSeries], TimeNotation]:
-    if file:
-        recording = open_recording(file, hints)
-        clock = TimeNotation(plant.file.timezone if recording.zone else None, recording.dated)
-        return from_recording(plant, recording, str(file)), clock
-    folder = data_folder(plant, data_dir)
-    try:
-        points = read_history(folder, plant.name, influx_settings(plant), None, None)
-        return from_history(plant, points, f"The history of {plant.name}"), TimeNotation(plant.file.timezone)
-    except HistoryError as error:
-        raise InputError(str(error)) from None
 
 
 def _horizons(plant: Plant, given: Sequence[str] | None) -> dict[float, str]:
     texts = given.split(",") if isinstance(given, str) else given
-    spans = {_span("--horizons", text): text.strip() for text in texts or ()}
+    spans = {days_of("--horizons", text): text.strip() for text in texts or ()}
     spans = spans or {days: horizon_name(days) for days in plant.file.tracking.horizons or [1 / 24]}
     if not plant.file.tick - 1e-9 <= min(spans) <= max(spans) <= LONGEST_HORIZON or len(spans) > 8:
         raise InputError(f"--horizons: give up to 8, from one tick to {LONGEST_HORIZON:.0f} d.")
     return spans
-
-
-def _span(option: str, text: str) -> float:
-    try:
-        return parse_span(text)
-    except ValueError as error:
-        raise InputError(f"{option}: {error}") from None
 
 
 class _Table:

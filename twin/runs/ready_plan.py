@@ -1,17 +1,35 @@
-"""A plan that has yet to begin, as a future has to carry it out."""
+"""How a plan's values are put in force, and a plan that has yet to begin, as a forecast carries it out."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from twin.control.planning import EXPIRES
+from twin.control.planning import EXPIRES, FOR_EVER, LAPSED
+from twin.control.wiring import input_row
+from twin.engine.system import Floats
 from twin.loop import Loop
+from twin.world.model_state import Mask
 
 MARGIN = 1e-7  # days, so that rounding cannot carry a plan into the next period's first tick
 
 
+def put_in_force(
+    loop: Loop,
+    values: Mapping[str, float | Floats],
+    until: float | Floats,
+    members: Mask | slice = slice(None),
+) -> None:
+    """The controllers read these values in place of the parameters, until a time on the model's clock."""
+    for name, value in values.items():
+        loop.control[input_row("plan", name)][members] = value
+    loop.control[EXPIRES][members] = until
+
+
 @dataclass(frozen=True)
 class ReadyPlan:
-    """It holds for one `cycle` of an SBR, or with None between two times on the model's clock."""
+    """A plan that will begin with nobody's help.
+
+    It holds for one `cycle` of an SBR, or with None between two times on the model's clock.
+    """
 
     values: Mapping[str, float]
     cycle: int | None
@@ -20,18 +38,12 @@ class ReadyPlan:
 
     def impose(self, loop: Loop, time: float) -> None:
         """Call before each tick. A what-if's other strategy may have no use for the plan."""
-        control = loop.control
         sbr = loop.compiled.plant.sbr
-        rows = {f"plan.{name}": value for name, value in self.values.items()}
-        if not all(row in control for row in rows):
+        if not all(input_row("plan", name) in loop.control for name in self.values):
             return
         if sbr and self.cycle is not None:
             cycle = loop.model[f"{sbr[0]}.cycle"]
-            due = cycle == self.cycle
-            control[EXPIRES][due] = 1e300
-            control[EXPIRES][cycle > self.cycle] = -1e300
-            for row, value in rows.items():
-                control[row][due] = value
+            put_in_force(loop, self.values, FOR_EVER, cycle == self.cycle)
+            put_in_force(loop, {}, LAPSED, cycle > self.cycle)
         elif time >= self.begins - MARGIN:
-            for row, value in (rows | {EXPIRES: self.expires - MARGIN}).items():
-                control[row] = value
+            put_in_force(loop, self.values, self.expires - MARGIN)

@@ -18,7 +18,7 @@ class Recorder:
     def __init__(self, closed_loop: ClosedLoop, trace_every: int = 0) -> None:
         self._closed_loop = closed_loop
         self._trace_every = trace_every
-        self._members = closed_loop.simulated.state.members
+        self._members = closed_loop.members
         self._total = np.zeros((len(closed_loop.names), self._members))
         self._weight = 0.0
         self._missing = np.zeros_like(self._total)
@@ -66,7 +66,7 @@ class Recorder:
         weight = self._weight - self._missing
         unweighted = np.nan if self._weight else final
         mean = np.where(weight > 1e-12, self._total / np.maximum(weight, 1e-12), unweighted)
-        values = np.where(closed_loop.failed, np.nan, closed_loop.simulated.state.outputs["kpis"])
+        values = np.where(closed_loop.failed, np.nan, closed_loop.state.outputs["kpis"])
         lowest = self._lowest[:, ~closed_loop.failed].min(axis=1, initial=0).tolist()
         return MemberOutcomes(
             dict(zip(closed_loop.names, self._outward(final), strict=True)),

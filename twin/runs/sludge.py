@@ -16,7 +16,7 @@ Masks = dict[str, np.ndarray]  # a kind of biomass → which members
 
 
 def absent_biomass(closed_loop: ClosedLoop) -> Masks:
-    state = closed_loop.simulated.state
+    state = closed_loop.state
     absent = {}
     for part, component in closed_loop.compiled.plant.model.file.components.items():
         if component.biomass and (rows := _rows(closed_loop, [part])):
@@ -50,7 +50,7 @@ def warn_of_wash_out(closed_loop: ClosedLoop) -> None:
 def scale_to_measured(closed_loop: ClosedLoop) -> bool:
     """Whether there is a measurement. All solids change by one factor, so the sludge keeps its make-up."""
     plant = closed_loop.compiled.plant
-    state = closed_loop.simulated.state
+    state = closed_loop.state
     units = plant.file.units
     vessels = {name: unit for name, unit in units.items() if isinstance(unit, Vessel) and unit.measured}
     if not vessels:
@@ -78,7 +78,5 @@ def scale_to_measured(closed_loop: ClosedLoop) -> bool:
     return True
 
 
-def _rows(closed_loop: ClosedLoop, parts: Collection[str]) -> list[str]:
-    units = closed_loop.compiled.plant.file.units
-    paths = {row: row.split(".") for row in closed_loop.simulated.state.layout.states}
-    return [row for row, path in paths.items() if path[0] in units and path[-1] in parts]
+def _rows(closed_loop: ClosedLoop, substances: Collection[str]) -> list[str]:
+    return closed_loop.state.layout.rows_where(lambda kind: kind.substance in substances)

@@ -1,4 +1,4 @@
-"""Futures that branch from a twin's present state. They run on copies, and reach neither plant nor twin."""
+"""A copy of the twin at one tick, from which forecasts and plans start."""
 
 import math
 from collections import deque
@@ -8,22 +8,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from twin.engine.system import Floats
-from twin.files.schema import Block
 from twin.loop import Loop
 from twin.plant.actuators import DOSE_PLAN
 from twin.plant.schema.control import Dose
 from twin.plant.sensors import Quality
 from twin.plant.units.sequence import REPORTED_CYCLE
 from twin.runs.ready_plan import ReadyPlan
-from twin.tracking.unknowns import Unknowns, centred_noise
+from twin.tracking.unknowns import Unknowns
 from twin.world.compiled_plant import CompiledPlant
-from twin.world.model_state import ModelState, RowGroup, Solver
 from twin.world.observation import Observation
-from twin.world.simulated_plant import SimulatedPlant
 
 
 class DailyMedians:
-    """The median over the past day of each reading that drives the model, which a future then holds."""
+    """The median over the past day of each reading that drives the model, which a forecast then holds."""
 
     def __init__(self, compiled: CompiledPlant) -> None:
         sensors = compiled.plant.sensors
@@ -115,89 +112,3 @@ def _broken(loop: Loop, seen: Observation) -> tuple[str, ...]:
         *(name for name, quality in qualities if quality == Quality.FAILURE),
         *(name for name in plant.file.actuators if seen.plc[plc.index(f"{name}.fault"), 0] == 1),
     )
-
-
-class ForecastRun:
-    """Members with copies of the controllers in the loop. They share one clock.
-
-    Sensors are ideal unless `noisy`. Futures of one seed have the same noise, and wander alike.
-    """
-
-    def __init__(
-        self, compiled: CompiledPlant, members: int, solver: Solver, seed: int = 0, *, noisy: bool = False
-    ) -> None:
-        self.simulated = SimulatedPlant(compiled, range(members), seed, solver, tolerant=True)
-        self.simulated.ideal = not noisy
-        self._seed = seed
-        self.loop = Loop(compiled, self.simulated.state, None, solver)
-        self.members = members
-        self._random = np.random.default_rng([seed, 0xF0])
-        self._acts = noisy or bool(compiled.names["writes"])
-        self._plan: ReadyPlan | None = None
-
-    def branch(self, snapshot: Snapshot, into: slice = slice(None)) -> None:
-        """Start some members from the present. Its own members are repeated as often as it takes."""
-        state = self.simulated.state
-        control = self.loop.control
-        donors = np.arange(len(range(self.members)[into])) % snapshot.x.shape[1]
-        state.x[:, into] = snapshot.x[:, donors]
-        state.p[:, into] = snapshot.p[:, donors]
-        control.p[:, into] = snapshot.control
-        state.stepper.failed[into] = control.stepper.failed[into] = False
-        self.simulated.time = self.loop.last_time = snapshot.time
-        self._plan = snapshot.plan
-        state.settle()
-
-    def look(self) -> None:
-        """Take a first reading, which a sensor that fails then holds. No controller acts on it."""
-        day = self.simulated.time + self.simulated.state["clock.offset"].item(0)
-        self.loop.screen.update(self.simulated.read(), day, 0.0)
-
-    def switched(self, compiled: CompiledPlant, solver: Solver) -> "ForecastRun":
-        """These members under another strategy, which takes over without a bump. Use them no further."""
-        new = ForecastRun(compiled, self.members, solver, self._seed, noisy=not self.simulated.ideal)
-        _carry(self.simulated.state, new.simulated.state)
-        _carry(self.loop.control, new.loop.control)
-        new.simulated.time = self.simulated.time
-        new.loop.last_time = self.loop.last_time
-        new._random = self._random
-        new._plan = self._plan
-        ours, theirs = (one.plant.file.sensors for one in (self.loop.compiled, compiled))
-        if _as_written(ours) == _as_written(theirs):
-            new.simulated._instruments = self.simulated._instruments
-            new.loop.screen = self.loop.screen
-        else:
-            new.look()
-        new.loop.interrupt()
-        return new
-
-    def wander(self, unknowns: Unknowns, span: float) -> None:
-        """Let what the filter estimates go on changing at random, as it does in the filter."""
-        rows = RowGroup(self.simulated.state, unknowns.rows)
-        rows.put(
-            unknowns.wander(rows.get(), centred_noise(self._random, len(unknowns.rows), self.members), span)
-        )
-
-    def step(self, span: float) -> None:
-        """Advance, and let the controllers act."""
-        self.simulated.advance(span)
-        if self._plan:
-            self._plan.impose(self.loop, self.simulated.time)
-        if self._acts:
-            self.simulated.write(self.loop.tick(self.simulated.read()))
-
-
-def _carry(old: ModelState, new: ModelState) -> None:
-    """Rows go over by name. Those that only the new one has start from their initial values."""
-    rows = [*new.layout.states, *new.layout.held]
-    shared = [row for row in rows if row in old]
-    RowGroup(new, shared).put(RowGroup(old, shared).get())
-    new.stepper.failed[:] = old.stepper.failed
-    new.stepper.step[:] = old.stepper.step
-    new.reset(row for row in rows if row not in old)
-
-
-def _as_written(sensors: Mapping[str, Block]) -> list[object]:
-    return [
-        (name, block._place and block._place[0].part(block._place[1]).data) for name, block in sensors.items()
-    ]

@@ -3,17 +3,17 @@
 import heapq
 import logging
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import chain, groupby, pairwise
 
 import numpy as np
 
 from twin.files.units import format_span
+from twin.plant.influents import ramp_rows
 from twin.runs.closed_loop import ClosedLoop
 from twin.runs.influent_table import InfluentTable
 from twin.runs.recorder import Recorder
 from twin.runs.results.outcomes import MemberOutcomes
-from twin.runs.results.result import Result
-from twin.runs.results.summary import summarise
 from twin.world.model_state import RowGroup
 
 Progress = Callable[[float], None]  # is told the share of the run that is done
@@ -28,16 +28,7 @@ class Ramps:
 
     def __init__(self, closed_loop: ClosedLoop, table: InfluentTable) -> None:
         self._states = closed_loop.states
-        self._rows = [
-            RowGroup(
-                state,
-                [
-                    *(f"ramp.{part}.{name}" for part in ("value", "slope") for name in table.names),
-                    "ramp.origin",
-                ],
-            )
-            for state in closed_loop.states
-        ]
+        self._rows = [RowGroup(state, ramp_rows(table.names)) for state in closed_loop.states]
         knots, first = np.unique(np.round(table.times * GRID).astype(int), return_index=True)
         values = table.values[first]
         if knots[0] > 0:
@@ -58,25 +49,12 @@ class Ramps:
                     state.settle()
 
 
-def record(
-    closed_loop: ClosedLoop,
-    span: float,
-    every: float | None = None,
-    mean_from: float | None = None,
-    table: InfluentTable | None = None,
-    progress: Progress | None = None,
-) -> Result:
-    if table:
-        warn_of_short_table(table, span)
-    return summarise(closed_loop.compiled, follow(closed_loop, span, every, mean_from, table, progress))
-
-
 def warn_of_short_table(table: InfluentTable, span: float) -> None:
     if (last := table.times[-1]) < span - 1e-6:
         log.warning("The influent file ends at %s; its last row holds from there.", format_span(last))
 
 
-def follow(
+def record_run(
     closed_loop: ClosedLoop,
     span: float,
     every: float | None = None,
@@ -85,7 +63,7 @@ def follow(
     progress: Progress | None = None,
     trace_every: int = 0,
 ) -> MemberOutcomes:
-    """Like `record`, but hands back each member's own numbers."""
+    """Run for `span` days, and hand back each member's own numbers."""
     end = round(span * GRID)
     tick = round(closed_loop.compiled.plant.file.tick * GRID)
     first = round((mean_from or 0) * GRID)
@@ -97,10 +75,8 @@ def follow(
     stops = _stops(end, [tick, sample], [first, *(ramps.knots if ramps else ())])
     before = 0
     for count, (now, after) in enumerate(pairwise(chain(stops, [end]))):
-        if ramps:
-            ramps.reach(now)
-        if now % tick == 0:
-            closed_loop.tick()
+        feed = partial(ramps.reach, now) if ramps else None
+        closed_loop.step((now - before) / GRID, tick=now % tick == 0, feed=feed)
         signals = closed_loop.signals()
         recorder.watch(signals)
         if now >= first:
@@ -113,8 +89,6 @@ def follow(
                 break
             if progress:
                 progress(now / max(end, 1))
-        if after > now:
-            closed_loop.simulated.advance((after - now) / GRID)
         before = now
     closed_loop.simulated.warn()
     return recorder.outcome()

@@ -8,11 +8,13 @@ from threading import Event
 import numpy as np
 
 from twin.control.objective import unit_of
-from twin.control.planning import EXPIRES, REQUIRED, steered
+from twin.control.planning import FOR_EVER, LAPSED, REQUIRED, steered
 from twin.engine.system import Floats
 from twin.files.errors import RunError
+from twin.forecasting.forecast_run import ForecastRun
 from twin.plant.schema.control import Setpoint
-from twin.runs.snapshot import ForecastRun, Snapshot
+from twin.runs.ready_plan import put_in_force
+from twin.runs.snapshot import Snapshot
 from twin.world.model_state import Solver
 
 INSTANT = 1e-6  # days before a period's end at which its KPIs are read, since the end resets them
@@ -45,18 +47,18 @@ class CandidateRuns:
         self._solver = solver
         self._given_up = given_up
         self._tick = self._plant.file.tick
-        self._forecast_run = dict[int, ForecastRun]()
+        self._runs = dict[int, ForecastRun]()
         snapshot = thinned(snapshot, self._block.members)
         self.members = snapshot.x.shape[1]
         lead = ForecastRun(self._compiled, self.members, solver)
         lead.branch(snapshot)
         self._lead_in(lead, begins)
-        state = lead.simulated.state
+        state = lead.state
         self._length = float(state.outputs["period"][0, 0]) if self._block.at else self._block.horizon
         self.periods = max(round(self._block.horizon / self._length), 1)
         self._start = replace(snapshot, time=lead.simulated.time, x=state.x, p=state.p)
         self._control = lead.loop.control.p
-        self.simulated = 0  # periods of one member
+        self.periods_run = 0  # counted for each member
 
     def run(self, values: Mapping[str, Floats]) -> dict[str, Floats]:
         """KPIs and limits in their own units, shaped (periods, candidates, members).
@@ -65,12 +67,12 @@ class CandidateRuns:
         """
         count = len(first := next(iter(values.values())))
         forecast_run = self._branch(count)
-        for name, row in values.items():
-            forecast_run.loop.control[f"plan.{name}"] = np.repeat(row, self.members)
-        forecast_run.loop.control[EXPIRES] = np.repeat(np.where(np.isnan(first), -1e300, 1e300), self.members)
+        planned = {name: np.repeat(row, self.members) for name, row in values.items()}
+        until = np.repeat(np.where(np.isnan(first), LAPSED, FOR_EVER), self.members)
+        put_in_force(forecast_run.loop, planned, until)
         periods = [self._period(forecast_run) for _ in range(self.periods)]
-        self.simulated += self.periods * forecast_run.members
-        failed = forecast_run.simulated.state.stepper.failed
+        self.periods_run += self.periods * forecast_run.members
+        failed = forecast_run.state.stepper.failed
         return {
             name: np.where(failed, np.nan, [period[name] for period in periods]).reshape(
                 self.periods, count, self.members
@@ -81,25 +83,26 @@ class CandidateRuns:
     def _lead_in(self, forecast_run: ForecastRun, begins: float | None) -> None:
         """Up to the plan's start, where the tick is left to the candidates."""
         simulated = forecast_run.simulated
-        state = forecast_run.simulated.state
+        state = forecast_run.state
         cycle = state[f"{self._plant.sbr[0]}.cycle"] if self._plant.sbr else np.zeros(1)
         now = cycle[0]
         latest = simulated.time + 2 * state.outputs["period"][0, 0] if begins is None else begins
         while simulated.time < latest - 1e-9:
             span = min(latest - simulated.time, state.outputs["wait"][0, 0] if begins is None else math.inf)
-            simulated.advance(min(self._tick, span))
+            forecast_run.step(min(self._tick, span), tick=False)
             if state.stepper.failed.any():
                 raise RunError("the model's equations failed before the plan's start")
-            if cycle[0] != now if begins is None else simulated.time >= latest - 1e-9:
+            has_arrived = cycle[0] != now if begins is None else simulated.time >= latest - 1e-9
+            if has_arrived:
                 break
-            simulated.write(forecast_run.loop.tick(simulated.read()))
+            forecast_run.step()
         if begins is None and cycle[0] == now:
             raise RunError("the SBR is on hold, so its next cycle has no start")
         self._take_control(forecast_run)
 
     def _take_control(self, forecast_run: ForecastRun) -> None:
         """A plan says what to do if the twin is let, so it is advice where the twin only advises."""
-        state = forecast_run.simulated.state
+        state = forecast_run.state
         for name in steered(self._plant):
             if isinstance(self._plant.file.actuators[name], Setpoint):
                 held = state[f"{name}.followed"]
@@ -111,19 +114,18 @@ class CandidateRuns:
         forecast_run.loop.control[REQUIRED] = 0
 
     def _branch(self, count: int) -> ForecastRun:
-        if count not in self._forecast_run:
-            self._forecast_run[count] = ForecastRun(self._compiled, count * self.members, self._solver)
-        forecast_run = self._forecast_run[count]
+        if count not in self._runs:
+            self._runs[count] = ForecastRun(self._compiled, count * self.members, self._solver)
+        forecast_run = self._runs[count]
         forecast_run.branch(replace(self._start, control=np.tile(self._control, count)))
         forecast_run.loop.last_time = self._start.time - self._tick
         return forecast_run
 
     def _period(self, forecast_run: ForecastRun) -> dict[str, Floats]:
-        simulated = forecast_run.simulated
-        state = forecast_run.simulated.state
+        state = forecast_run.state
         names = self._compiled.names
-        state.reset(row for row in state.layout.restarting if row.startswith("period."))
-        simulated.write(forecast_run.loop.tick(simulated.read()))
+        state.reset(state.layout.rows_where(lambda kind: kind.period))
+        forecast_run.step()
         steps = max(round(self._length / self._tick), 1)
         for step in range(1, steps + 1):
             if self._given_up.is_set():
@@ -131,7 +133,7 @@ class CandidateRuns:
             forecast_run.step(self._length / steps - INSTANT * (step == steps))
         rows = dict(zip(self._plant.file.kpis, state.outputs["kpis_so_far"].copy(), strict=True))
         rows |= dict(zip(names["plan"], forecast_run.loop.decided["plan"].copy(), strict=True))
-        simulated.advance(INSTANT)
+        forecast_run.step(INSTANT, tick=False)
         return {
             name: row if name == TERMINAL else unit_of(self._plant, self._block, name).outward(row)
             for name, row in rows.items()

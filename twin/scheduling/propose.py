@@ -83,7 +83,7 @@ def propose(
         {n: 1 - float(b.share(judged[n])[0]) for n, b in limits.items() if b.breach(judged[n])[0]},
         bool((breach[0], cost[0]) <= (breach[1], cost[1] + 1e-9 * abs(cost[1]))),
         bool(np.ptp(trials.cost[np.isfinite(trials.cost)]) > 1e-9 * abs(cost[0])),
-        runs.simulated,
+        runs.periods_run,
     )
 
 

@@ -9,12 +9,12 @@ from dataclasses import dataclass, field
 from threading import Event, RLock
 from typing import Literal
 
-from twin.control.planning import EXPIRES, REQUIRED
+from twin.control.planning import LAPSED, REQUIRED
 from twin.files.errors import InputError, RunError
 from twin.forecasting.scoring import Scorekeeper
 from twin.loop import Loop
 from twin.plant.units.sequence import REPORTED, REPORTED_PHASE
-from twin.runs.ready_plan import MARGIN, ReadyPlan
+from twin.runs.ready_plan import MARGIN, ReadyPlan, put_in_force
 from twin.runs.snapshot import DailyMedians, Snapshot, take_snapshot
 from twin.scheduling.messages import describe, why_implausible, why_untrusted
 from twin.scheduling.propose import Proposal, propose
@@ -90,7 +90,7 @@ class Schedule:
             if self.in_force and (start is not None or seen.time >= self.in_force.expires - MARGIN):
                 self.in_force.status = "done"
                 self.in_force = None
-                self._loop.control[EXPIRES] = -1e300
+                put_in_force(self._loop, {}, LAPSED)
             if start is not None:
                 self._asked = False
                 if self.newest and self.newest.status in OPEN:
@@ -220,9 +220,7 @@ class Schedule:
             plan.expires = start + length
             self.in_force = plan
             self.outcomes["active"] += 1
-            for name, value in plan.proposal.values.items():
-                self._loop.control[f"plan.{name}"] = value
-            self._loop.control[EXPIRES] = plan.expires - MARGIN
+            put_in_force(self._loop, plan.proposal.values, plan.expires - MARGIN)
 
     def _hand_over(self, plan: Plan, status: Status, what: str) -> None:
         plan.given_up.set()

@@ -15,8 +15,9 @@ from twin.runs.closed_loop import ClosedLoop, signal_names
 from twin.runs.influent_table import InfluentTable
 from twin.runs.results.highlights import MOST
 from twin.runs.results.outcomes import BLOCK, MemberOutcomes, join
-from twin.runs.timeline import Progress, follow, warn_of_short_table
-from twin.runs.warm_up import period, run_to_steady_state, start_run
+from twin.runs.steady_state.search import period, run_to_steady_state
+from twin.runs.timeline import Progress, record_run, warn_of_short_table
+from twin.runs.warm_up import start_run
 from twin.scheduling.full_tick import scheduled_offline
 from twin.studies.cluster import Cluster
 from twin.world.compiled_plant import CompiledPlant, Values, compile_plant
@@ -152,8 +153,8 @@ def _attempt(
     for member, error in failed.items():
         closed_loop.fail(np.arange(len(task.members)) == member, error)
     if closed_loop.failed.all():
-        return follow(closed_loop, 0)
-    cycles = closed_loop.simulated.state.outputs["period"][:, ~closed_loop.failed]
+        return record_run(closed_loop, 0)
+    cycles = closed_loop.state.outputs["period"][:, ~closed_loop.failed]
     if (run.span is None or plant.file.start == "steady") and (cycles != cycles[:, :1]).any():
         raise InputError(
             "--members: a steady cycle can be sought only if all members' cycles are equally long."
@@ -162,7 +163,9 @@ def _attempt(
         start_run(closed_loop)
         if plant.file.scheduler:
             closed_loop.decide = scheduled_offline(closed_loop.loop, run.solver, run.seed).tick
-        return follow(closed_loop, run.span, run.every, run.mean_from, run.table, progress, task.trace_every)
+        return record_run(
+            closed_loop, run.span, run.every, run.mean_from, run.table, progress, task.trace_every
+        )
     if plant.file.scheduler:
         log.warning("The scheduler makes no plans for a steady state: this is the ordinary controllers'.")
     closed_loop.simulated.ideal = True
@@ -171,4 +174,6 @@ def _attempt(
     span = (
         0.0 if closed_loop.failed.all() else max(period(closed_loop), 1.0) if daily else period(closed_loop)
     )
-    return follow(closed_loop, span, plant.file.tick if cycles.size else None, trace_every=task.trace_every)
+    return record_run(
+        closed_loop, span, plant.file.tick if cycles.size else None, trace_every=task.trace_every
+    )

@@ -10,6 +10,7 @@ import numpy as np
 
 from twin.engine.system import Floats
 from twin.files.errors import InputError, RunError
+from twin.files.times import days_of
 from twin.plant.loading import Plant
 from twin.plant.rerun import as_overrides
 from twin.runs.goal import KpiBound, Kpis
@@ -21,7 +22,7 @@ from twin.studies.cluster import Cluster, connect
 from twin.studies.members import RunSettings, check_members, run_members
 from twin.studies.optimization_problem import SPAN, OptimizationProblem, pose
 from twin.studies.optimum import Case, LimitResult, Optimum
-from twin.studies.simulation import MAX_DAYS, days_of, loaded
+from twin.studies.simulation import MAX_DAYS, loaded
 from twin.world.compiled_plant import CompiledPlant, compile_plant
 from twin.world.model_state import Solver
 

@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 
 from twin.files.errors import InputError, suggest
-from twin.files.units import parse_span
+from twin.files.times import days_of
 from twin.plant.loading import Plant, load_plant
 from twin.runs.influent_table import read_influent
 from twin.runs.results.result import Result
@@ -95,10 +95,3 @@ def loaded(plant: Plant | str | PathLike[str], members: int, seed: int, solver: 
     if seed < 0:
         raise InputError("--seed: must be 0 or more.")
     return plant if isinstance(plant, Plant) else load_plant(plant)
-
-
-def days_of(option: str, text: str) -> float:
-    try:
-        return parse_span(str(text))
-    except ValueError as error:
-        raise InputError(f"{option}: {error}") from None

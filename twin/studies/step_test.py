@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from controllers.laws import OutputSource
+from twin.control.wiring import input_row
 from twin.engine.system import Floats
 from twin.files.errors import InputError, RunError, suggest
 from twin.files.expressions import Expression
@@ -157,22 +158,21 @@ def _noise(closed_loop: ClosedLoop, plant: Plant) -> tuple[float, float]:
     control.stepper.observe()
     at_rest = error[0]
     for name, sensor in plant.sensors.items():
-        reading = control[f"reading.{name}"].copy()
+        reading = control[input_row("reading", name)].copy()
         size = np.hypot(sensor.noise, sensor.relative_noise * reading)
-        control[f"reading.{name}"] += size / (3**0.5 if sensor.block.noise_shape == "uniform" else 1)
+        control[input_row("reading", name)] += size / (3**0.5 if sensor.block.noise_shape == "uniform" else 1)
         control.stepper.observe()
         moves.append((abs(error[0] - at_rest), sensor.block.interval))
-        control[f"reading.{name}"] = reading
+        control[input_row("reading", name)] = reading
     return float(np.linalg.norm([move for move, _ in moves])), max(moves)[1]
 
 
 def _run(closed_loop: ClosedLoop, name: str, ticks: int) -> tuple[Floats, Floats]:
     """The controller's output and its error: a row for each tick, and a column for each member."""
     rows = [closed_loop.compiled.names["controllers"].index(key) for key in (name, ERROR)]
-    seen = np.empty((2, ticks, len(DIRECTIONS)))
-    for tick in range(ticks):
-        closed_loop.tick()
-        seen[:, tick] = closed_loop.loop.decided["controllers"][rows]
-        closed_loop.simulated.advance(closed_loop.compiled.plant.file.tick)
+    seen: list[Floats] = []
+    decided = closed_loop.loop.decided["controllers"]
+    closed_loop.repeat(ticks, closed_loop.compiled.plant.file.tick, lambda: seen.append(decided[rows]))
     closed_loop.simulated.check()
-    return seen[0], seen[1]
+    table = np.reshape(seen, (ticks, 2, len(DIRECTIONS)))
+    return table[:, 0], table[:, 1]

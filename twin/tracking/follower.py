@@ -101,11 +101,7 @@ class Follower:
         """
         model = self._model
         phase = plc[REPORTED_PHASE][0]
-        kept = {
-            row: value
-            for row, value in model.snapshot().items()
-            if row.startswith("kpi.") or ".closed" in row
-        }
+        kept = model.values(model.layout.rows_where(lambda kind: kind.is_kpi_result))
         in_phase = max(time - float(_first_known(plc[REPORTED_SINCE], time)[0]), 0)
         on_time = not self.aligned and phase == 0 and in_phase <= PROMPT * self._plant.file.tick
         model["role.follows"] = 0

@@ -11,6 +11,7 @@ from twin.files.errors import suggest
 from twin.files.fields import Amount
 from twin.files.schema import Block
 from twin.files.units import Unit, parse_unit
+from twin.plant.patterns import row_names
 from twin.plant.schema.tracking import Unknown
 from twin.world.compiled_plant import CompiledPlant
 
@@ -127,7 +128,7 @@ def find_unknowns(compiled: CompiledPlant) -> Unknowns:
             raise block.error((), f"is no parameter, component, state or pattern.{suggest(name, known)}")
         entries |= {entry.row: entry for entry in found}
     # What a period has summed so far is corrected with the rates that went into it.
-    totals = (row for row in compiled.model.states if row.startswith("period.") and ".total(" in row)
+    totals = compiled.model.rows_where(lambda kind: kind.is_kpi_sum)
     return Unknowns(
         [*entries.values(), *(EstimatedRow(row, Unknown(), parse_unit(""), False) for row in totals)]
     )
@@ -151,14 +152,14 @@ def _entries(compiled: CompiledPlant, name: str, block: Unknown) -> Iterator[Est
         yield EstimatedRow(
             name, block, parameter.unit, parameter.value >= 0, relative and parameter.value > 0
         )
-    for row in layout.states:
-        component = components.get(last := row.rpartition(".")[2])
-        if component and name in (row, last):
+    for row, kind in layout.kinds.items():
+        component = components.get(kind.substance or "")
+        if component and name in (row, kind.substance):
             yield EstimatedRow(
                 row, block, component.unit, not component.signed, relative and component.particulate
             )
     pattern, _, part = name.partition(".")
-    if f"{pattern}.c.0" in layout.held:
-        shape = [row for row in layout.held if row.startswith(f"{pattern}.c.")]
-        rows = {"": shape[:1], "shape": shape[1:], "disturbance": [name]}.get(part, [])
+    if pattern in plant.file.patterns:
+        mean, *shape, disturbance = row_names(pattern, plant.file.patterns[pattern])
+        rows = {"": [mean], "shape": shape, "disturbance": [disturbance]}.get(part, [])
         yield from (EstimatedRow(row, block, compiled.unit(pattern), positive=False) for row in rows)

@@ -8,11 +8,11 @@ import casadi as ca
 from twin.control.decisions import Decisions, decide
 from twin.engine import MAX_STATES
 from twin.engine.system import Floats
-from twin.files.errors import TOO_LONG_A_CHAIN
+from twin.files.errors import TOO_LONG_A_CHAIN, InputError
 from twin.files.expressions import Symbol, UnknownNameError
 from twin.files.units import PLAIN, Unit
 from twin.plant.equations import assemble, plc_names, true_parameters
-from twin.plant.graph import TooManyStatesError
+from twin.plant.graph import NameClashError, TooManyStatesError
 from twin.plant.loading import Plant
 from twin.world.layout import ArrayLayout, lay_out
 from twin.world.model_state import ModelState, RowGroup, Solver
@@ -55,10 +55,22 @@ def compile_plant(plant: Plant, ramps: Collection[str] = ()) -> CompiledPlant:
         return _compile(plant, ramps)
     except UnknownNameError as error:
         raise plant.file.error("units", str(error)) from None
+    except NameClashError as error:
+        raise _explain_clash(plant, error) from None
     except TooManyStatesError:
         raise plant.file.error("units", f"these make more states than the limit of {MAX_STATES:,}.") from None
     except RecursionError:
         raise plant.file.error((), TOO_LONG_A_CHAIN) from None
+
+
+def _explain_clash(plant: Plant, clash: NameClashError) -> InputError:
+    part = clash.name.rpartition(".")[2]
+    if len(set(clash.owners)) == 2:
+        advice = f"Rename this one or {'.'.join(clash.owners[0])}."
+    else:
+        advice = f'Rename this one, or the branch or the part of the model that is called "{part}".'
+    problem = f'"{clash.name}" would stand for two different things. {advice}'
+    return plant.file.error(clash.owners[-1] if clash.owners else (), problem)
 
 
 def _compile(plant: Plant, ramps: Collection[str]) -> CompiledPlant:
@@ -92,7 +104,7 @@ def _compile(plant: Plant, ramps: Collection[str]) -> CompiledPlant:
 
 
 def _control_outputs(decisions: Decisions) -> dict[str, dict[str, Symbol]]:
-    outcomes = [request.outcome for request in decisions.requests.values()]
+    requested = [request.values for request in decisions.requests.values()]
     return {
         "memory": decisions.memory,
         "plan": decisions.plan,
@@ -100,7 +112,7 @@ def _control_outputs(decisions: Decisions) -> dict[str, dict[str, Symbol]]:
         "sources": {name: memory.source for name, memory in decisions.controllers.items()},
         "shortfall": {name: request.shortfall for name, request in decisions.requests.items()},
         **{
-            group: {name: value for outcome in outcomes for name, value in getattr(outcome, group).items()}
+            group: {name: value for values in requested for name, value in getattr(values, group).items()}
             for group in ("wanted", "advice", "writes")
         },
     }

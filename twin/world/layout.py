@@ -1,8 +1,8 @@
 """A graph, laid out as the engine's arrays."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 
 import casadi as ca
 import numpy as np
@@ -11,6 +11,7 @@ from twin.engine import System
 from twin.files.errors import InputError
 from twin.files.expressions import Symbol
 from twin.plant.graph import NEVER, Graph, Switch
+from twin.plant.rows import RowKind
 from twin.plant.schema.file import Numerics
 
 EPSILON = 1e-8  # days; a switch this near is due
@@ -26,10 +27,24 @@ class ArrayLayout:
     groups: dict[str, slice]
     tracked: list[str]
     jumped: list[str]
-    restarting: list[str]
+    kinds: dict[str, RowKind]
     start: ca.Function  # (x, p) → (x, p) at the start, to be repeated until it settles
     check: ca.Function  # (x, p) → for each of `problems`, whether it is absent
     problems: list[InputError]
+
+    def rows_where(self, is_wanted: Callable[[RowKind], object]) -> list[str]:
+        """The rows of a kind: the states first, and then the held rows."""
+        return [name for name, kind in self.kinds.items() if is_wanted(kind)]
+
+    @cached_property
+    def saved(self) -> list[str]:
+        """The rows that a checkpoint keeps."""
+        return self.rows_where(lambda kind: kind.is_saved)
+
+    @cached_property
+    def lowest_flows(self) -> dict[str, str]:
+        """Stream → the row that keeps the least flow that it was asked to carry."""
+        return {kind.lowest_flow_of: name for name, kind in self.kinds.items() if kind.lowest_flow_of}
 
 
 def lay_out(graph: Graph, outputs: Mapping[str, Iterable[Symbol]], numerics: Numerics) -> ArrayLayout:
@@ -55,7 +70,7 @@ def lay_out(graph: Graph, outputs: Mapping[str, Iterable[Symbol]], numerics: Num
         {name: slice(end - len(group), end) for (name, group), end in zip(groups.items(), ends, strict=True)},
         list(tracked),
         list(jumped),
-        [name for name, row in graph.rows.items() if row.restarts],
+        {name: row.kind for name, row in (states | held).items()},
         ca.Function("start", [x, p], initial),
         ca.Function("check", [x, p], [_column(holds() for holds, _ in checks)]),
         [problem for _, problem in checks],

@@ -133,8 +133,9 @@ class ModelState:
         self.stepper.observe()
         self._switch()
 
-    def snapshot(self, member: int = 0) -> dict[str, float]:
-        return {name: float(self[name][member]) for name in (*self.layout.states, *self.layout.held)}
+    def values(self, rows: Iterable[str]) -> dict[str, float]:
+        """These rows of the first member."""
+        return {name: float(self[name][0]) for name in rows}
 
     def restore(self, rows: Mapping[str, float]) -> None:
         """Set the rows that this process has, for all members. One that failed is mended if it is whole."""

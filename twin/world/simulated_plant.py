@@ -7,7 +7,6 @@ import numpy as np
 from twin.engine.system import Floats
 from twin.files.errors import InputError, RunError
 from twin.files.units import format_span
-from twin.plant.flows import LOWEST
 from twin.plant.sensors import Quality
 from twin.world.compiled_plant import CompiledPlant, Values
 from twin.world.instruments import Instruments
@@ -34,7 +33,7 @@ class SimulatedPlant:
         self.time = 0.0
         self.state = compiled.start(len(members), solver, values or {}, is_plant=True, tolerant=tolerant)
         self.ideal = not compiled.plant.real_sensors
-        self._instruments = Instruments(list(compiled.plant.sensors.values()), seed, members)
+        self.instruments = Instruments(list(compiled.plant.sensors.values()), seed, members)
         self._writes = RowGroup(self.state, compiled.names["writes"])
         self._offset = self.state["clock.offset"]
 
@@ -47,7 +46,7 @@ class SimulatedPlant:
             issued = np.array([self.time] * len(failed))
         else:
             day = self.time + self._offset.item(0)
-            readings, states, issued = self._instruments.read(self.time, day, outputs["probes"])
+            readings, states, issued = self.instruments.read(self.time, day, outputs["probes"])
             states[failed != 0] = FAILURE
         return Observation(self.time, readings, states, issued, outputs["plc"], self.ideal)
 
@@ -88,11 +87,10 @@ def unsolved(when: str = "") -> RunError:
 
 
 def check_flows(compiled: CompiledPlant, state: ModelState) -> None:
-    for row in state.layout.tracked:
-        if row.startswith(LOWEST):
-            for member in np.flatnonzero(state[row] < -1e-6):
-                error = _negative_flow(compiled, row.removeprefix(LOWEST), state[row][member])
-                state.fail(np.arange(state.members) == member, error)
+    for stream, row in state.layout.lowest_flows.items():
+        for member in np.flatnonzero(state[row] < -1e-6):
+            error = _negative_flow(compiled, stream, state[row][member])
+            state.fail(np.arange(state.members) == member, error)
 
 
 def _negative_flow(compiled: CompiledPlant, stream: str, flow: float) -> InputError:

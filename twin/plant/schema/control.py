@@ -1,6 +1,6 @@
 """Actuators, the twin's controllers and the PLC's own loops."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -77,8 +77,16 @@ class PiBlock(Block):
     bias: Formula | None = None
     integral: Formula | None = None  # at the start of a simulation
 
+    def describe(self) -> str:
+        bias = f", bias {self.bias.text}" if self.bias else ""
+        return f"PI on {self.deviation.text}, gain {self.gain.text}, Ti {self.Ti.text}{bias}"
+
 
 class Controller(Block):
+    """One control block: exactly one of `LAWS`, and the keys that all laws share."""
+
+    LAWS: ClassVar[tuple[str, ...]] = ("value", "pi")
+
     value: Formula | None = None
     pi: PiBlock | None = None
     unit: UnitName = PLAIN
@@ -90,13 +98,23 @@ class Controller(Block):
     limits: Limits | None = None
     smooth: Time | None = None  # the time constant of a lag on the output
 
+    @property
+    def law(self) -> str:
+        """The key of its law."""
+        return next(key for key in self.LAWS if getattr(self, key) is not None)
+
+    def describe_law(self) -> str:
+        """The law in a line, as the console shows it."""
+        law = getattr(self, self.law)
+        return str(law.text if self.value else law.describe())
+
     @model_validator(mode="after")
     def _has_one_law(self) -> Self:
-        if (self.value is None) == (self.pi is None):
-            raise ValueError('give either "value" or "pi".')
-        if self.pi and (self.at or self.initial):
-            raise ValueError('"at" and "initial" belong to a "value"; a "pi" acts on every tick.')
-        if self.smooth and (self.pi or self.at):
+        if sum(getattr(self, key) is not None for key in self.LAWS) != 1:
+            raise ValueError("give either " + " or ".join(f'"{key}"' for key in self.LAWS) + ".")
+        if not self.value and (self.at or self.initial):
+            raise ValueError(f'"at" and "initial" belong to a "value"; a "{self.law}" acts on every tick.')
+        if self.smooth and (not self.value or self.at):
             raise ValueError('"smooth" belongs to a "value" that acts on every tick.')
         return self
 

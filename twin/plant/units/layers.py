@@ -38,7 +38,7 @@ class LayeredBatch:
             for part in plant.model.file.components:
                 mean = partial(self._own, part)
                 if part in self._moving:
-                    graph.state(f"{layer}.{part}", mean, partial(self._change, index, part))
+                    graph.concentration(layer, part, mean, partial(self._change, index, part))
                 else:
                     graph.define(f"{layer}.{part}", mean)
         graph.switches.append(self._on_phase)

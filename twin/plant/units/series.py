@@ -36,8 +36,6 @@ def join_cells(graph: Graph, plant: Plant, name: str, tank: Tank) -> None:
         graph.define(f"{name}.{part}", partial(total, part), graph.units.get(f"{cells[0]}.{part}"))
     for solids, formula in tank.measured.items():
         graph.held(f"{name}.measured_{solids}", partial(graph.value, formula))
-    if not tank.profiles:
-        graph.signals[:] = [signal for signal in graph.signals if not signal.startswith(f"{name}.cell")]
     show_water(graph, plant, name)
     if tank.kla or tank.air_flow:
         graph.signals.append(f"{name}.kla")

@@ -52,6 +52,7 @@ class _Column:
         for part in self._components:
             graph.define(f"{name}.held.{part}", partial(self._held, part))
         describe_water(graph, plant, f"{name}.held", block)
+        graph.forget(f"{name}.held.{block.solids}")
         graph.define(f"{name}.held.{block.solids}", partial(self._held, block.solids), parse_unit("kg"))
 
     def at(self, index: int, part: str) -> Symbol:
@@ -69,10 +70,11 @@ class _Column:
                 graph.define(f"{layer}.{part}", partial(self._like_feed, part, f"{layer}.{solids}"))
             else:
                 change = partial(self._change, index, part, component.particulate)
-                graph.state(f"{layer}.{part}", partial(self._initial, index, part), change)
+                graph.concentration(layer, part, partial(self._initial, index, part), change)
         if lumped:
             start = partial(self._initial_solids, index)
-            graph.state(f"{layer}.{solids}", start, partial(self._change, index, solids, True))
+            graph.forget(f"{layer}.{solids}")  # it is the state here, and not a sum of the components
+            graph.concentration(layer, solids, start, partial(self._change, index, solids, True))
 
     def _like_feed(self, part: str, solids: str) -> Symbol:
         return self._feed(part) * (self._graph[solids] / ca.fmax(self._feed(self._block.solids), TRACE))

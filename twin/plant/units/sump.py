@@ -10,6 +10,7 @@ from twin.files.expressions import Symbol
 from twin.files.units import parse_unit
 from twin.plant.graph import NEVER, Graph, Switch, wait_for
 from twin.plant.loading import Plant
+from twin.plant.rows import RESTARTING
 from twin.plant.schema.units import Sump
 from twin.plant.units.outlets import add_outlets
 from twin.plant.water import describe_water, require_components, show_water
@@ -33,7 +34,7 @@ def add_sump(graph: Graph, plant: Plant, name: str, block: Sump) -> None:
         if given and not component.signed:
             graph.require_positive(given, or_zero=True)
         start = partial(graph.value, given, component.unit) if given else float
-        graph.state(f"{name}.{part}", start, partial(mixing, part))
+        graph.concentration(name, part, start, partial(mixing, part))
     describe_water(graph, plant, name, block)
     show_water(graph, plant, name)
     add_outlets(graph, plant, name, block, lambda _, part: own(part))
@@ -54,7 +55,7 @@ class _Pump:
         )
         self._volume = graph.state(f"{name}.volume", self._stop, self._filling)
         self._running = graph.held(f"{name}.running")
-        graph.held(f"{name}.since", partial(graph.__getitem__, "clock.t"), restarts=True)
+        graph.held(f"{name}.since", partial(graph.__getitem__, "clock.t"), RESTARTING)
         self._told = graph.held(f"{name}.told", math.nan)
         self._told_at = graph.held(f"{name}.told_at")
         self._unseen = graph.held(f"{name}.unseen")

@@ -22,6 +22,7 @@ from twin.plant.water import require_composite
 def add_tank(graph: Graph, plant: Plant, name: str, block: Tank) -> None:
     cells = cell_names(name, block)
     graph.require_positive(block.volume)
+    shown_before = len(graph.signals)
     for cell, before in zip(cells, [None, *cells], strict=False):
         # Doses go into the first cell.
         _add_cell(
@@ -35,6 +36,8 @@ def add_tank(graph: Graph, plant: Plant, name: str, block: Tank) -> None:
         for cell in cells:
             Film(graph, plant, cell, block, roles)
     if cells[1:]:
+        if not block.profiles:
+            del graph.signals[shown_before:]
         join_cells(graph, plant, name, block)
     if film:
         show_film(graph, name, block, cells, roles)

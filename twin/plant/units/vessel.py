@@ -9,7 +9,7 @@ from twin.files.expressions import Symbol
 from twin.files.units import parse_unit
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
-from twin.plant.schema.units import Vessel
+from twin.plant.schema.units import Sbr, Vessel
 from twin.plant.water import describe_water, require_components, require_composite, show_water
 
 OXYGEN_IN_AIR = 299.0  # g in a normal cubic metre of dry air
@@ -56,7 +56,7 @@ class MixedVolume:
         if initial and not component.signed:
             graph.require_positive(initial, or_zero=True)
         start = partial(graph.value, initial, component.unit) if initial else float
-        graph.state(name, start, partial(self._change, part))
+        graph.concentration(self.name, part, start, partial(self._change, part))
 
     def _add_measured(self, plant: Plant) -> None:
         components = self.model.file.components
@@ -93,7 +93,7 @@ class MixedVolume:
             return supply / (self.own("volume") * self._saturation())
         if not block.kla:
             return 0
-        return value(block.kla) * (self.own("air") if f"{self.name}.air" in self.graph else 1)
+        return value(block.kla) * (self.own("air") if isinstance(block, Sbr) else 1)
 
     def _saturation(self) -> Symbol:
         assert self.model.file.oxygen

@@ -7,7 +7,6 @@ import numpy as np
 
 from twin.engine.system import Floats
 from twin.files.units import reporting_unit
-from twin.runs.closed_loop import warn_of_guard
 from twin.runs.results.drivers import rank_drivers
 from twin.runs.results.highlights import highlights
 from twin.runs.results.negatives import warn_of_negatives
@@ -29,7 +28,7 @@ def summarise(
         raise outcome.failed[0]
     if outcome.failed:
         _warn_of_failures(compiled, outcome, drawn)
-    warn_of_guard(outcome.altered)
+    _warn_of_guard(outcome.altered)
     warn_of_negatives(plant, outcome.negative)
     shown = highlights(compiled)
     own_units = {name: plant.parameters[name].unit.outward(row) for name, row in drawn.items()}
@@ -71,6 +70,12 @@ def _bands(outcome: MemberOutcomes, names: list[str]) -> dict[str, Floats]:
         name: np.vstack([outcome.trace_times, quantiles(outcome.traces[:, row])])
         for row, name in enumerate(names)
     }
+
+
+def _warn_of_guard(altered: Mapping[str, int]) -> None:
+    for name, count in altered.items():
+        if count:
+            log.warning("The guard cut %d of the requests to %s down to that actuator's limits.", count, name)
 
 
 def _warn_of_failures(compiled: CompiledPlant, outcome: MemberOutcomes, drawn: Mapping[str, Floats]) -> None:

@@ -69,7 +69,7 @@ class Film:
             if role.is_state:
                 given = self.block.initial.get(part)
                 start = partial(graph.value, given[at % len(given)], unit) if given else float
-                graph.state(name, start, partial(self._change, at, part))
+                graph.concentration(layer, part, start, partial(self._change, at, part))
             else:
                 fixed = self.block.fixed.get(part)
                 graph.define(name, partial(graph.value, fixed, unit) if fixed else float)

@@ -6,21 +6,20 @@ from twin.engine.system import Floats
 from twin.runs.closed_loop import ClosedLoop
 from twin.world.model_state import RowGroup
 
-# What controllers and the guard remember as amounts. The rest of their memory is flags and counts.
-AMOUNTS = (".output", ".integral", ".level", ".value", ".before")
-
 
 def control_amounts(closed_loop: ClosedLoop) -> list[RowGroup]:
-    names = closed_loop.compiled.names
-    return [
-        RowGroup(closed_loop.loop.control, [name for name in names["memory"] if name.endswith(AMOUNTS)]),
-        RowGroup(
-            closed_loop.simulated.state, [name for name in names["writes"] if name.endswith(".request")]
-        ),
+    """The amounts that controllers and the guard remember, and the requests that stand in the PLC."""
+    control = closed_loop.loop.control
+    remembered = control.layout.rows_where(lambda kind: kind.is_amount)
+    requests = [
+        row for row in closed_loop.compiled.names["writes"] if closed_loop.state.layout.kinds[row].is_amount
     ]
+    return [RowGroup(control, remembered), RowGroup(closed_loop.state, requests)]
 
 
-class Controls:
+class ControllerLeap:
+    """Moves the controllers' amounts ahead by as many windows as the plant's states leap."""
+
     def __init__(self, closed_loop: ClosedLoop) -> None:
         plant = closed_loop.compiled.plant
         # Neither a second model that follows the plant nor a dose in the middle of its handshake can leap.

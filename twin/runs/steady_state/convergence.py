@@ -12,7 +12,8 @@ import numpy as np
 from twin.engine.system import Floats
 from twin.files.errors import RunError
 from twin.runs.closed_loop import ClosedLoop
-from twin.runs.leaping import Controls
+from twin.runs.steady_state.leaping import ControllerLeap
+from twin.runs.steady_state.parking import Parking
 
 LONGEST = 5000.0  # days
 FEWEST_WINDOWS = 150
@@ -42,10 +43,11 @@ class Convergence:
         return ~(self.change > TOLERANCE * np.maximum(1 - self.ratio, floor))
 
 
-def converge(closed_loop: ClosedLoop, window: float) -> None:
-    state = closed_loop.simulated.state
+def converge(closed_loop: ClosedLoop, window: float, parking: Parking) -> None:
+    """Run in windows of so many days until each member is at rest, or is given up."""
+    state = closed_loop.state
     rows = np.flatnonzero(np.isfinite(state.layout.system.atol))
-    controls = Controls(closed_loop)
+    controls = ControllerLeap(closed_loop)
     reach = np.full(state.members, REACH)
     windows = max(round(LONGEST / window), FEWEST_WINDOWS if window <= 30 else 10)
     move = np.zeros((len(rows), state.members))
@@ -59,14 +61,14 @@ def converge(closed_loop: ClosedLoop, window: float) -> None:
         spent += window
         before = state.x[rows]
         controls.note()
-        closed_loop.run(window)
+        parking.run(window)
         level = state.x[rows]
         earlier = move
         move = level - before
         usable = usable + 1
         trend = _trend(*(each / (np.abs(level) + SMALL) for each in (earlier, move)))
         recent.append(move)
-        if closed_loop.park(trend.at_rest & (usable >= 2)):
+        if parking.park(trend.at_rest & (usable >= 2)):
             return
         reach[(usable == 0) & (trend.change > UPSET)] /= 5
         if controls.can_leap and (leap := _leap(trend, level, move, reach) * (usable >= 2)).any():
@@ -81,7 +83,7 @@ def converge(closed_loop: ClosedLoop, window: float) -> None:
         f"{100 * relative.max():.2g} % in {window:.3g} d. "
         "The plant swings or drifts; `twin simulate` shows how."
     )
-    closed_loop.give_up(error)
+    parking.give_up(error)
 
 
 def _may_stretch(closed_loop: ClosedLoop, moves: Floats) -> bool:

@@ -1,0 +1,106 @@
+"""The control blocks of a plant file, each wired to its law in `controllers`. `LAWS` lists them."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import casadi as ca
+
+from controllers.laws import BlockInputs, BlockMemory, OutputSource, PiTerms, pi_step, smooth, value_step
+from controllers.logic import UNKNOWN, every, first, known, no, some
+from controllers.phases import Position, entered, skipped
+from twin.control.requests import SetpointRequest
+from twin.control.wiring import Wiring
+from twin.plant.rows import AMOUNT
+from twin.plant.schema.control import Controller
+from twin.plant.units.sequence import REPORTED_SINCE, phase_index
+
+LATE_ENTRY = 3  # ticks; a phase first seen later than this counts as missed
+
+
+@dataclass(frozen=True)
+class ControllerContext:
+    """One controller of the plant file, with all that its law may read."""
+
+    name: str
+    block: Controller
+    inputs: BlockInputs  # the keys that all blocks share
+    before: BlockMemory  # its output and source of the last tick
+    setpoints: list[SetpointRequest]  # whose request is this controller's output and nothing else
+    positions: tuple[Position, Position] | None  # of an SBR, now and at the last tick
+
+
+def value_block(wiring: Wiring, context: ControllerContext) -> BlockMemory:
+    """A formula. One that reads its own last value is a trim."""
+    block = context.block
+    assert block.value
+    is_trim = context.name in block.value.names
+    if is_trim and not block.initial:
+        raise block.error("value", 'reads its own last value, so it needs an "initial" one.')
+    now = value_step(wiring.value(block.value, block.unit), context.inputs, context.before, is_trim=is_trim)
+    if block.smooth:
+        wiring.model.require_positive(block.smooth)
+        share = wiring.graph["dt"] / wiring.value(block.smooth)
+        return replace(now, output=context.inputs.limit(smooth(now.output, context.before.output, share)))
+    return _once_a_cycle(wiring, context, now, is_trim=is_trim) if block.at else now
+
+
+def _once_a_cycle(
+    wiring: Wiring, context: ControllerContext, now: BlockMemory, *, is_trim: bool
+) -> BlockMemory:
+    """The new output counts on entering the block's phase, and stands until the next entry."""
+    block = context.block
+    sbr = wiring.plant.sbr
+    tick = wiring.plant.file.tick
+    assert block.at
+    phase = phase_index(sbr, block.at, block, "at")
+    assert sbr and context.positions
+    duration = sbr[1].phases[block.at].duration
+    too_short = block.error(
+        "at", "this phase is shorter than the tick, and could pass unseen. Shorten the tick."
+    )
+    wiring.model.checks.append((lambda: wiring.model.value(duration) >= tick - 1e-12, too_short))
+    position, seen = context.positions
+    age = wiring.from_model("clock.t") - wiring.given("plc", REPORTED_SINCE)
+    enters = entered(phase, position, seen)
+    acts = every(enters, no(age > LATE_ENTRY * tick))
+    missed = every(not is_trim, known(seen.phase), some(enters, skipped(phase, position, seen)))
+    return BlockMemory(
+        first((acts, now.output), (missed, UNKNOWN), otherwise=context.before.output),
+        first((acts, now.source), (missed, OutputSource.NONE), otherwise=context.before.source),
+    )
+
+
+def pi_block(wiring: Wiring, context: ControllerContext) -> BlockMemory:
+    """A PI law with feed-forward. It knows the limits and the active value of a set point that it drives."""
+    pi = context.block.pi
+    assert pi
+    unit = context.block.unit
+    wiring.model.require_positive(pi.Ti)
+    integral = wiring.recall(f"{context.name}.integral", math.nan, AMOUNT)
+    integral = first((known(integral), integral), otherwise=wiring.value(pi.integral, unit, 0))
+    before = replace(context.before, integral=integral)
+    inputs = context.inputs
+    terms = PiTerms(
+        proportional=wiring.value(pi.gain) * wiring.value(pi.deviation),
+        share=wiring.graph["dt"] / wiring.value(pi.Ti),
+        bias=wiring.value(pi.bias, unit, 0),
+        has_bias=bool(pi.bias),
+    )
+    for request in context.setpoints:
+        following = every(request.following, request.automatic)
+        terms = replace(terms, active=request.standing, following=following, blocked=request.last.blocked)
+        low, high = request.limits()
+        inputs = replace(inputs, low=ca.fmax(inputs.low, low), high=ca.fmin(inputs.high, high))
+        source = first((request.was_overruled, OutputSource.TRACKING), otherwise=before.source)
+        before = replace(before, source=source)
+    now = pi_step(terms, inputs, before)
+    wiring.keep(f"{context.name}.integral", now.integral)
+    return now
+
+
+# By the key that chooses the law in a plant file.
+LAWS: dict[str, Callable[[Wiring, ControllerContext], BlockMemory]] = {
+    "value": value_block,
+    "pi": pi_block,
+}
