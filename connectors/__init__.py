@@ -1,1 +1,1 @@
-"""The outside world: OPC UA, InfluxDB, SQLite and Prometheus. No process knowledge."""
+"""The outside world: OPC UA, InfluxDB, SQLite and recorded files. No process knowledge."""

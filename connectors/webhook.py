@@ -16,13 +16,18 @@ log = logging.getLogger(__name__)
 
 
 class _NoRedirect(urllib.request.HTTPRedirectHandler):
-    """A redirect would turn the POST into a GET, and lose the message without an error."""
+    """A handler that refuses redirects.
+
+    A redirect would turn the POST into a GET, and lose the message without an error.
+    """
 
     def redirect_request(self, *_: Any, **__: Any) -> None:
         return None
 
 
 class Webhook:
+    """A URL to which messages are posted in the background."""
+
     def __init__(self, url: str) -> None:
         self._url = url
         self._waiting: queue.Queue[bytes | None] = queue.Queue()

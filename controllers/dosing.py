@@ -11,6 +11,8 @@ SHORTFALL = 0.05  # of the amount
 
 @dataclass(frozen=True)
 class PlannedDose:
+    """How much of a batch dose to give, and when."""
+
     amount: Value = UNKNOWN
     start: Value = UNKNOWN  # from the start of the cycle
     duration: Value = UNKNOWN
@@ -22,7 +24,7 @@ class PlannedDose:
 
 @dataclass(frozen=True)
 class DoseProgress:
-    """What the PLC reports."""
+    """What the PLC reports of the cycle and its dose."""
 
     cycle: Value
     cycle_time: Value

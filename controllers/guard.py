@@ -9,6 +9,8 @@ from controllers.logic import UNKNOWN, Value, clip, close, every, first, known, 
 
 @dataclass(frozen=True)
 class GuardLimits:
+    """What the guard holds a set point to."""
+
     low: Value
     high: Value
     fallback: Value
@@ -20,6 +22,8 @@ class GuardLimits:
 
 @dataclass(frozen=True)
 class Guarded:
+    """What the guard made of a request, which is also its memory for the next tick."""
+
     level: Value = UNKNOWN  # within limits and rate, before pulsing
     value: Value = UNKNOWN  # to be written
     before: Value = UNKNOWN  # the value before that

@@ -1,4 +1,4 @@
-"""The two control blocks: a value, and a PI law with feed-forward."""
+"""The laws of the control blocks: a value, and a PI law with feed-forward."""
 
 from dataclasses import dataclass
 from enum import IntEnum
@@ -20,7 +20,7 @@ class OutputSource(IntEnum):
 
 @dataclass(frozen=True)
 class BlockInputs:
-    """What both blocks are given. `when`, `otherwise` and `fallback` may be unknown."""
+    """What every control block is given. `when`, `otherwise` and `fallback` may be unknown."""
 
     when: Value = 1
     otherwise: Value = UNKNOWN
@@ -42,6 +42,8 @@ class BlockInputs:
 
 @dataclass(frozen=True)
 class BlockMemory:
+    """What a control block gives on one tick, and remembers for the next."""
+
     output: Value = UNKNOWN
     source: Value = OutputSource.NONE
     integral: Value = 0.0
@@ -75,6 +77,8 @@ def smooth(new: Value, last: Value, share: Value) -> Value:
 
 @dataclass(frozen=True)
 class PiTerms:
+    """The terms of a PI law at one tick, and how its actuator stands."""
+
     proportional: Value  # gain × error
     share: Value  # of the proportional term that this tick adds to the integral: elapsed / Ti
     bias: Value = 0.0

@@ -15,9 +15,11 @@ from twin.world.observation import Observation
 
 
 class Loop:
-    """With no follower, `model` is the simulated plant itself, and its owner advances it.
+    """The body of the tick: it screens readings, keeps the model in step, and runs controllers and guard.
 
-    After a tick, `decided` has these groups, with rows named in the blueprint: "controllers" and their
+    With no follower, `model` is the simulated plant itself, and its owner advances it.
+
+    After a tick, `decided` has these groups, whose rows `compiled.names` lists: "controllers" and their
     "sources"; what each actuator was "wanted" to do, the "advice" that the guard made of it, and the
     "writes"; and each actuator's "shortfall".
     """
@@ -54,7 +56,7 @@ class Loop:
         self._offset = model["clock.offset"]
 
     def tick(self, seen: Observation) -> Floats:
-        """The values to write now: a row for each of the blueprint's "writes", NaN where there is none."""
+        """The values to write now: a row for each of the plant's "writes", NaN where there is none."""
         tick = self.compiled.plant.file.tick
         screen = self.screen
         elapsed = tick if self.last_time is None else max(seen.time - self.last_time, 0)

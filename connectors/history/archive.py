@@ -36,7 +36,7 @@ WHERE plant = column1 AND measurement = column2 AND signal = column3
 
 
 class Archive:
-    """The writing side, for one thread."""
+    """The writing side of the embedded store, for one thread."""
 
     def __init__(self, folder: Path, plant: str, keep_days: Mapping[str, int]) -> None:
         self._path = folder / FILE

@@ -26,6 +26,8 @@ CHECK_DISK = "Check the data folder's path, permissions and free space."
 
 @dataclass(frozen=True)
 class Format:
+    """A kind of SQLite file: its identity, its version and its tables."""
+
     name: str
     application_id: int
     version: int

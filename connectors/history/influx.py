@@ -18,21 +18,26 @@ CHECK_URL = "Check that the URL, with its http or https, is InfluxDB's."
 
 
 class LinesRefused(HistoryError):
-    """The fault lies in the lines, so sending the same ones again cannot succeed."""
+    """InfluxDB refused some lines.
+
+    The fault lies in the lines, so sending the same ones again cannot succeed.
+    """
 
 
 class RangeTooLong(HistoryError):
-    """InfluxDB 3 Core limits how many files one query may touch."""
+    """A query spans too long a time. InfluxDB 3 Core limits how many files one query may touch."""
 
 
 @dataclass(frozen=True)
 class QueryRows:
+    """The rows that a query gave, and whether more follow."""
+
     rows: list[dict[str, Any]]
     partial: bool
 
 
 class Influx:
-    """A blocking client."""
+    """A blocking client for one InfluxDB server."""
 
     def __init__(self, settings: InfluxSettings) -> None:
         self._settings = settings

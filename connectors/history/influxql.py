@@ -73,6 +73,8 @@ def _condition(wanted: Selection) -> str:
 
 @dataclass(frozen=True)
 class _Measurement:
+    """One plant's points of one measurement on a server, read window by window."""
+
     server: Influx
     name: str
     condition: str

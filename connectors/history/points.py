@@ -15,7 +15,7 @@ START_MS = -END_MS
 
 @dataclass(frozen=True, slots=True)
 class Point:
-    """A later point of the same measurement, signal and time replaces this one."""
+    """One stored value. A later point of the same measurement, signal and time replaces this one."""
 
     measurement: str
     signal: str

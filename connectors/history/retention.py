@@ -8,7 +8,10 @@ ROWS_AT_ONCE = 20_000  # so that a first sweep of years neither holds up recordi
 
 
 class Retention:
-    """Only days with a record count towards a point's age, so a clock that jumps by years costs one day."""
+    """Removes the points that have passed their age.
+
+    Only days with a record count towards a point's age, so a clock that jumps by years costs one day.
+    """
 
     def __init__(self, plant: str, keep_days: Mapping[str, int]) -> None:
         self._plant = plant

@@ -15,7 +15,10 @@ LONGEST_RETRY_S = 4.0
 
 
 class Sender:
-    """Sends in the order of recording, and removes from the spool only what the server answered for."""
+    """Forwards the spool to InfluxDB.
+
+    Sends in the order of recording, and removes from the spool only what the server answered for.
+    """
 
     def __init__(self, spool: Spool, server: Influx) -> None:
         self.problem = PresentFault("InfluxDB is taking points again.")

@@ -9,13 +9,18 @@ from connectors.history.faults import HistoryError
 
 @dataclass(frozen=True)
 class GrowthLimits:
+    """How far the embedded store and the spool may grow."""
+
     keep_days: Mapping[str, int] = field(default_factory=dict)  # by measurement; the others stay for ever
     spool_limit: int = 10_000_000  # points
 
 
 @dataclass(frozen=True)
 class InfluxSettings:
-    """`bucket` is a database on 1.x and 3. A `password` without a `user` is a token."""
+    """Where an InfluxDB server is, and how to log in.
+
+    `bucket` is a database on 1.x and 3. A `password` without a `user` is a token.
+    """
 
     url: str
     bucket: str

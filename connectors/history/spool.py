@@ -38,6 +38,8 @@ CREATE TABLE refused (
 
 @dataclass(frozen=True, slots=True)
 class SpoolEntry:
+    """One point that waits in the spool."""
+
     id: int
     plant: str
     point: Point

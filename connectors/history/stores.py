@@ -27,6 +27,8 @@ READ_WAIT_S = 2.0
 
 @dataclass(frozen=True)
 class HistoryStatus:
+    """How the storing of history stands: what waits, what was lost, and the present fault."""
+
     backend: Literal["sqlite", "influxdb"]
     spooled: int
     """Points recorded but not yet in the store, whether in the spool or in memory."""

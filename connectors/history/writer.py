@@ -14,7 +14,10 @@ RETRY_S = 1.0
 
 
 class Writer:
-    """Commits points in order. While the disk fails it keeps the newest, and counts the rest."""
+    """A queue in memory before the disk, with the thread that empties it.
+
+    Commits points in order. While the disk fails it keeps the newest, and counts the rest.
+    """
 
     def __init__(self, commit: Callable[[Sequence[Point]], None]) -> None:
         self.problem = PresentFault("History is being written to disk again.")

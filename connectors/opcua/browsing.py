@@ -25,6 +25,8 @@ _LONGEST_VALUE = 60
 
 @dataclass(frozen=True)
 class Found:
+    """A node that browsing has reached, and the names that lead to it."""
+
     node: ua.NodeId
     path: tuple[str, ...]
 

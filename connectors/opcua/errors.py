@@ -6,7 +6,7 @@ _PROBLEMS_SHOWN = 5
 
 
 class LinkError(Exception):
-    """One line with a cause and a hint. `permanent` means that trying again cannot help."""
+    """A fault of the link, in one line with cause and hint. If `permanent`, trying again cannot help."""
 
     def __init__(self, message: str, *, permanent: bool = False) -> None:
         super().__init__(" ".join(message.splitlines()))

@@ -18,11 +18,7 @@ _NO_ADDRESS = "has no address on this link"
 
 
 class Link:
-    """One connection. When `read` fails, close the link and connect a new one.
-
-    The event loop must stay free meanwhile: a blocked loop misses the answer to the connection's
-    health probe, and the connection is dropped.
-    """
+    """One connection to a PLC's tags. When `read` fails, close the link and connect a new one."""
 
     def __init__(
         self, session: Session, tags: dict[str, ResolvedTag], writable: Collection[str], warnings: list[str]

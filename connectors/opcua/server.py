@@ -33,12 +33,17 @@ _REAL = (ua.VariantType.Float, ua.VariantType.Double)
 
 @dataclass(frozen=True)
 class _Slot:
+    """Where the server keeps one tag's value."""
+
     kind: ua.VariantType
     store: AttributeValue
 
 
 class TagServer:
-    """Use it from the event loop that started it. Port 0 takes a free port."""
+    """An OPC UA server for a set of tags.
+
+    Use it from the event loop that started it. Port 0 takes a free port.
+    """
 
     def __init__(
         self,

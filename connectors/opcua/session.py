@@ -41,7 +41,10 @@ def batches(items: Sequence[T], size: int) -> Iterator[list[T]]:
 
 
 class Session:
-    """Requests within the server's limits, each under a deadline and failing only with LinkError."""
+    """One session on a server.
+
+    Requests within the server's limits, each under a deadline and failing only with LinkError.
+    """
 
     def __init__(self, settings: LinkSettings) -> None:
         self.url = checked_url(settings.endpoint)

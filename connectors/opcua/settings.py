@@ -12,10 +12,12 @@ _STANDARD_PORT = 4840
 
 @dataclass(frozen=True)
 class LinkSettings:
-    """A pinned `server_certificate` means Basic256Sha256 with SignAndEncrypt; without one, no security.
+    """Where an OPC UA server is, and how to log in.
 
-    `namespace` is the URI for addresses that name none. `timeout` is in seconds, and holds for
-    the handshake as a whole and for each request after it.
+    A pinned `server_certificate` means Basic256Sha256 with SignAndEncrypt; without one, no security.
+
+    `namespace` is the URI for addresses that name none. `timeout` is in seconds, and holds for the handshake
+    as a whole and for each request after it.
     """
 
     endpoint: str

@@ -26,7 +26,10 @@ _NEEDED = (
 
 
 class _Collector:
-    """Takes the place of the server for which asyncua's generated parts are written."""
+    """A list of the standard nodes.
+
+    Takes the place of the server for which asyncua's generated parts are written.
+    """
 
     def __init__(self) -> None:
         self.nodes: list[ua.AddNodesItem] = []
@@ -55,6 +58,8 @@ def _basic_nodes() -> _Collector | None:
 
 
 class SmallCore(InternalServer):
+    """A server core with only the basic standard nodes."""
+
     async def load_standard_address_space(self, shelf_file: Path | None = None) -> None:
         basics = await asyncio.to_thread(_basic_nodes)
         if basics is None:

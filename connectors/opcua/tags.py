@@ -1,4 +1,4 @@
-"""From addresses to the nodes that they mean on this connection, or to the reason why not."""
+"""Resolving addresses to the nodes that they mean on this connection, or to the reason why not."""
 
 from collections.abc import Collection, Mapping
 from contextlib import suppress
@@ -24,7 +24,10 @@ _MISSING = "is not on the server"
 
 @dataclass(frozen=True)
 class ResolvedTag:
-    """`index` is the index range to send; `position` is where the element is in the answer."""
+    """A tag's node and type on one connection.
+
+    `index` is the index range to send; `position` is where the element is in the answer.
+    """
 
     node: ua.NodeId
     kind: ua.VariantType

@@ -1,4 +1,4 @@
-"""Between our floats and a tag's own type."""
+"""Conversions between our floats and a tag's own type."""
 
 import math
 from datetime import UTC, datetime, timedelta

@@ -25,7 +25,10 @@ _LONGEST_ANCESTRY = 8
 
 @dataclass(frozen=True)
 class Variable:
-    """`code` is the status of the node itself; that of its present value is in `value`."""
+    """A variable as its server describes it.
+
+    `code` is the status of the node itself; that of its present value is in `value`.
+    """
 
     node: ua.NodeId
     code: str

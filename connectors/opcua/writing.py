@@ -31,6 +31,8 @@ _UNSETTLED = {"BadCommunicationError", "BadRequestTimeout", "BadTimeout", "GoodC
 
 @dataclass(frozen=True)
 class Reply:
+    """The server's answer to one write."""
+
     verdict: Literal["accepted", "refused", "unsettled"]
     detail: str
 

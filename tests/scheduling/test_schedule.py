@@ -11,9 +11,9 @@ from twin.files.errors import InputError
 from twin.forecasting.forecast_run import ForecastRun
 from twin.runs.closed_loop import ClosedLoop
 from twin.runs.snapshot import Snapshot, take_snapshot
+from twin.scheduling import schedule as scheduling
 from twin.scheduling.candidates import thinned
 from twin.scheduling.full_tick import FullTick
-from twin.studies import schedule as scheduling
 from twin.world.compiled_plant import compile_plant
 
 TANK = Path(__file__).parents[1] / "small_plants" / "dosed.yaml"

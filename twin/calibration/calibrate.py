@@ -139,6 +139,8 @@ def _poor_fits(scores: dict[str, dict[str, float | None]]) -> list[str]:
 
 @dataclass(frozen=True)
 class _Judge:
+    """Scores a fit on each series, and on the readings that a second fit was not given."""
+
     readings: FitReadings
     start: FitPoint
     best: FitPoint

@@ -30,7 +30,7 @@ EXACT = 1e-4  # of a series' size; a closer match is the solver's luck
 
 @dataclass(frozen=True)
 class FitReadings:
-    """Each lies between `low` and `high`, which are equal unless it is below detection or over range."""
+    """All readings of a fit. `low` and `high` bound each, and differ only below detection or over range."""
 
     values: Floats
     low: Floats
@@ -54,6 +54,8 @@ class FitReadings:
 
 @dataclass(frozen=True)
 class FitPoint:
+    """One set of parameter values, with the model's answer there and its slopes."""
+
     position: Floats
     model: Floats
     misfit: Floats
@@ -62,13 +64,18 @@ class FitPoint:
 
 @dataclass(frozen=True)
 class Fit:
+    """Where a descent ended."""
+
     point: FitPoint
     noise: Floats  # the deviation by which each reading's misfit is divided
     converged: bool
 
 
 class LeastSquares:
-    """`glance` may be a rougher `predict`. It serves to pick far points that are worth a descent."""
+    """The search for the parameters that best match the readings.
+
+    `glance` may be a rougher `predict`. It serves to pick far points that are worth a descent.
+    """
 
     def __init__(
         self,

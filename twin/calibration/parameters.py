@@ -21,7 +21,10 @@ INSIDE = 1e-3  # the search cannot leave a start that lies on a bound
 
 @dataclass(frozen=True)
 class FitParameter:
-    """Its position is 0 at the start. With no `step`, a position is the logarithm of a factor."""
+    """One parameter of a fit, with its bounds and the scale on which it is searched.
+
+    Its position is 0 at the start. With no `step`, a position is the logarithm of a factor.
+    """
 
     name: str
     unit: Unit

@@ -42,7 +42,10 @@ def model_alone(plant: Plant) -> Plant:
 
 
 class Predictor(ABC):
-    """`failure` is the error of the first member in the last run, if it had one."""
+    """Runs the model for many sets of parameters, and gives its value for each reading.
+
+    `failure` is the error of the first member in the last run, if it had one.
+    """
 
     def __init__(self, compiled: CompiledPlant, measured: Sequence[MeasuredSeries], solver: Solver) -> None:
         self._compiled = compiled
@@ -80,7 +83,7 @@ class Predictor(ABC):
 
 
 class ExperimentPredictor(Predictor):
-    """The scenario from its time zero, with a stop at the moment to which each reading refers."""
+    """Predicts an experiment: the scenario from its time zero, with a stop for each reading."""
 
     def __init__(
         self,
@@ -134,7 +137,7 @@ class ExperimentPredictor(Predictor):
 
 
 class RecordingPredictor(Predictor):
-    """The model does what the recording says that the plant did, and is read between its ticks."""
+    """Predicts a dated recording: the model does what the plant did, and is read between its ticks."""
 
     def __init__(
         self,

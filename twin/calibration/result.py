@@ -26,7 +26,10 @@ AT_BOUND = 2e-3
 
 @dataclass(frozen=True)
 class Estimate:
-    """In the parameter's own unit. An end of the 95 % interval is None where the data set none."""
+    """One fitted parameter.
+
+    In the parameter's own unit. An end of the 95 % interval is None where the data set none.
+    """
 
     value: float
     low: float | None
@@ -49,7 +52,10 @@ class FittedSeries:
 
 @dataclass(frozen=True)
 class Calibration:
-    """`scores` maps a column to `rmse`, `start_rmse`, `held_out_rmse`, `held_out_mean_rmse` and counts."""
+    """The result of `calibrate`: the fitted parameters, their scores and warnings.
+
+    `scores` maps a column to `rmse`, `start_rmse`, `held_out_rmse`, `held_out_mean_rmse` and counts.
+    """
 
     parameters: dict[str, Estimate]
     scores: dict[str, dict[str, float | None]]

@@ -23,6 +23,8 @@ PACE = 1e-5  # of a state's size in a day; at a sludge age of 20 d, 0.02 % is st
 
 
 class SteadyStarts:
+    """The steady states that a fit has found so far, from which its next runs start."""
+
     def __init__(self) -> None:
         self._values: list[Floats] = []
         self._states: list[Floats] = []

@@ -1,4 +1,4 @@
-"""From an actuator's request, through the guard, to the values that may be written.
+"""The twin's requests to actuators, and their way through the guard to the values that may be written.
 
 The guard's rules are in `controllers`. Here they are wired to the plant file, the PLC's reports and memory.
 """

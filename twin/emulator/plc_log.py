@@ -7,6 +7,8 @@ from typing import TextIO
 
 
 class PlcLog:
+    """A file with a line of JSON for each write to the emulated PLC and each change in it."""
+
     def __init__(self, file: TextIO) -> None:
         self._file = file
         self._clock = 0.0

@@ -38,7 +38,10 @@ log = logging.getLogger(__name__)
 
 
 class Emulator:
-    """In `lockstep` the plant waits for a twin to come, and at each tick for a living twin's answer."""
+    """A simulated plant and its PLC behind an OPC UA server, running at a multiple of real time.
+
+    In `lockstep` the plant waits for a twin to come, and at each tick for a living twin's answer.
+    """
 
     def __init__(
         self, compiled: CompiledPlant, port: int, speed: float, seed: int, solver: Solver, *, lockstep: bool

@@ -11,6 +11,8 @@ MAX_STEPS = 200_000
 
 
 class Cvodes:
+    """A solver that steps members one by one with SUNDIALS CVODES."""
+
     def __init__(self, system: System) -> None:
         # CasADi's CVODES takes a single atol, so states are measured in units of their own.
         # Powers of two make that change of units exact.

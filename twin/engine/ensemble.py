@@ -14,7 +14,7 @@ ALIGNMENT = 128  # bytes: CPUs fetch cache lines in pairs
 
 @dataclass(frozen=True)
 class MemberArrays:
-    """Views, one column to a member, of buffers whose rows are `stride` long."""
+    """The members' arrays: views, one column to a member, of buffers whose rows are `stride` long."""
 
     x: Floats
     p: Floats

@@ -13,7 +13,7 @@ Routine = dict[Place, "Operand"]
 
 
 class OperationGraph:
-    """Records operations; an operation that is asked for twice is recorded once."""
+    """A record of arithmetic operations. One that is asked for twice is recorded once."""
 
     def __init__(self) -> None:
         self._values: dict[Node, Operand] = {}
@@ -38,13 +38,15 @@ class OperationGraph:
 
 
 class Node(NamedTuple):
+    """What identifies an operation, so that an equal one is found again."""
+
     operation: str
     operands: tuple[Operand, ...]
     source: Place
 
 
 class Operand:
-    """One number for each member."""
+    """The result of a recorded operation: one number for each member."""
 
     __slots__ = ("graph", "operands", "operation", "serial", "source")
 

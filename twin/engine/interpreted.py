@@ -8,6 +8,8 @@ from twin.engine.system import System
 
 
 class Interpreted:
+    """A stand-in for the compiled kernel, which works out outputs with CasADi's interpreter."""
+
     def __init__(self, system: System, ensemble: MemberArrays) -> None:
         self._outputs = system.function(system.y)
         self._ensemble = ensemble

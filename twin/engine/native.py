@@ -33,6 +33,8 @@ def pool(process: int) -> ThreadPoolExecutor:
 
 
 class NativeSolver:
+    """A compiled kernel, bound to the arrays of its members."""
+
     def __init__(self, system: System, ensemble: MemberArrays, threads: int) -> None:
         members = len(ensemble.failed)
         lanes = cpu.lanes(members)

@@ -20,11 +20,13 @@ log = logging.getLogger(__name__)
 
 
 class Stepper:
-    """Holds the states `x`, parameters `p` and outputs `y`, each of shape (rows, members).
+    """Advances the members of one system in time.
 
-    Write `x` and `p` in place; no array is ever rebound, so views of their rows stay valid.
-    `step` is each member's step size. A member that no solver could advance is marked in `failed`, holds
-    NaN and is skipped until the mark is cleared. `fallbacks` counts the intervals that CVODES had to finish.
+    Holds the states `x`, parameters `p` and outputs `y`, each of shape (rows, members).
+
+    Write `x` and `p` in place; no array is ever rebound, so views of their rows stay valid. `step` is each
+    member's step size. A member that no solver could advance is marked in `failed`, holds NaN and is skipped
+    until the mark is cleared. `fallbacks` counts the intervals that CVODES had to finish.
     """
 
     def __init__(

@@ -13,10 +13,7 @@ Floats = NDArray[np.float64]
 
 @dataclass(frozen=True)
 class System:
-    """dx/dt = rhs(x, p) with outputs y(x, p). Time, in days, is one of the states.
-
-    `atol` has one entry for each state; `inf` leaves that state out of error control.
-    """
+    """The equations dx/dt = rhs(x, p), with outputs y(x, p). Time, in days, is one of the states."""
 
     x: ca.SX
     p: ca.SX

@@ -13,6 +13,8 @@ EDGE = 1e-12  # of the shares, so that no value is infinite
 
 @dataclass(frozen=True)
 class Uniform:
+    """A distribution in which all values of a range are equally likely."""
+
     low: float
     high: float
 
@@ -26,7 +28,10 @@ class Uniform:
 
 @dataclass(frozen=True)
 class Normal:
-    """Cut off at `low` and `high`. If `logarithmic`, `centre` and `spread` are those of the logarithm."""
+    """A normal distribution.
+
+    Cut off at `low` and `high`. If `logarithmic`, `centre` and `spread` are those of the logarithm.
+    """
 
     centre: float
     spread: float
@@ -53,7 +58,7 @@ class Normal:
 
 @dataclass(frozen=True)
 class Choice:
-    """Equally likely values, in rising order."""
+    """A distribution over a few equally likely values, in rising order."""
 
     options: tuple[float, ...]
 

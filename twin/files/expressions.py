@@ -50,6 +50,8 @@ _OPERATORS: dict[type, Callable[..., Symbol]] = {
 
 @dataclass(eq=False)
 class Expression:
+    """A formula from a file, parsed and never executed, with the place where it stands."""
+
     text: str
     tree: ast.expr
     unit: Unit | None = None  # of a literal such as "1.5 h"; its tree holds the converted number
@@ -154,11 +156,13 @@ def _names(node: ast.expr) -> Iterator[str]:
 
 
 class UnknownNameError(Exception):
-    """Raised by a lookup; `evaluate` adds the place of the expression."""
+    """A name in a formula that has no meaning. A lookup raises it, and the evaluator adds the place."""
 
 
 @dataclass(frozen=True)
 class Evaluator:
+    """Turns expressions into CasADi symbols, with `lookup` for their names."""
+
     lookup: Callable[[str], Symbol]
     summaries: Mapping[str, Callable[[Expression], Symbol]] = field(default_factory=dict)
     guard_division: bool = False  # make 0/0 zero, as a rate needs where there is no biomass

@@ -12,6 +12,8 @@ _PROBE = "a bare value"
 
 
 class _Generator(GenerateJsonSchema):
+    """Pydantic's maker of JSON Schemas, adapted to the way in which our files are written."""
+
     ignored_warning_kinds = {"skipped-choice", "non-serializable-default", "skipped-discriminator"}
 
     def field_title_should_be_set(self, schema: Any) -> bool:

@@ -23,6 +23,8 @@ MAX_SIZE = 1e30  # in g, m³ and d; the product of a few larger ones would overf
 
 
 class ParameterBlock(Block):
+    """A parameter as a file writes it: a value or a distribution, with its mark and note."""
+
     value: Quantity | None = None
     uniform: tuple[Quantity, Quantity] | None = None
     normal: tuple[Quantity, Quantity] | None = None
@@ -48,6 +50,8 @@ class ParameterBlock(Block):
 
 @dataclass(frozen=True)
 class Parameter:
+    """A parameter in g, m³ and d, with the unit and the block in which it was declared."""
+
     value: float  # in g, m3 and d
     unit: Unit
     block: ParameterBlock

@@ -19,6 +19,8 @@ _EXPECTED |= {"model_attributes_type": "a block of keys", "tuple_type": "a list"
 
 
 class Block(BaseModel):
+    """A checked block of keys in a plant or model file, which knows its own line."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True, allow_inf_nan=False)
     _place: tuple[Document, Key] | None = PrivateAttr(None)
 

@@ -1,4 +1,4 @@
-"""Between a plant's clock, in epoch seconds, and the model's, in days."""
+"""Times and spans as users write them, on a plant's clock in epoch seconds, and on the model's in days."""
 
 from datetime import date, datetime
 from zoneinfo import ZoneInfo

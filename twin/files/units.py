@@ -60,6 +60,8 @@ Dimension = tuple[tuple[str, float], ...]
 
 @dataclass(frozen=True)
 class Unit:
+    """A unit as it was written, with its dimension and its conversion to g, m³ and d."""
+
     text: str
     dimension: Dimension
     scale: float = 1.0

@@ -21,7 +21,10 @@ log = logging.getLogger(__name__)
 
 
 class Rewinds(BaseModel):
-    """Points of one signal and time replace each other, so each new pass over old times is 1 ms later."""
+    """A count of how often the plant's clock has gone back.
+
+    Points of one signal and time replace each other, so each new pass over old times is 1 ms later.
+    """
 
     now: float = 0.0  # epoch seconds on the plant's clock
     reached: float = 0.0  # before it went back
@@ -37,6 +40,8 @@ class Rewinds(BaseModel):
 
 
 class Checkpoint(BaseModel):
+    """The content of checkpoint.json."""
+
     format: int = FORMAT
     plant: str
     origin: float  # the model's time zero, in epoch seconds on the plant's clock

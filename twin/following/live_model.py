@@ -36,6 +36,8 @@ log = logging.getLogger(__name__)
 
 
 class LiveModel:
+    """The twin's model and its loop, ticked with the frames of a real PLC or of a recording."""
+
     def __init__(
         self,
         compiled: CompiledPlant,

@@ -22,7 +22,10 @@ from twin.world.simulated_plant import unsolved
 
 @dataclass(frozen=True)
 class ArmResult:
-    """In g, m³ and d. Rows are the running plant's signals or KPIs, and columns the members."""
+    """What one arm of a what-if came to.
+
+    In g, m³ and d. Rows are the running plant's signals or KPIs, and columns the members.
+    """
 
     times: list[float]  # from the present
     bands: Floats  # by time, then mean, p05, p50 and p95, then signal
@@ -34,6 +37,8 @@ class ArmResult:
 
 
 class Arm:
+    """One run of a what-if from a snapshot, which applies the changes as they come due."""
+
     def __init__(self, snapshot: Snapshot, question: WhatIf, solver: Solver) -> None:
         self._snapshot = snapshot
         self._question = question
@@ -46,12 +51,12 @@ class Arm:
         self._begin()
 
     def run(
-        self, moves: list[CheckedChange], limits: Mapping[str, ForecastLimit], check: Callable[[], None]
+        self, changes: list[CheckedChange], limits: Mapping[str, ForecastLimit], check: Callable[[], None]
     ) -> ArmResult:
         """`check` is called on each tick, and may raise to end the run."""
         question = self._question
         tick = self._snapshot.compiled.plant.file.tick
-        waiting = list(moves)
+        waiting = list(changes)
         breaches = {name: np.full(self._members, np.inf) for name in limits}
         stops = np.minimum(np.arange(self._ticks + 1) * tick, question.span)
         counted = np.diff(np.maximum(stops, question.mean_from or 0))
@@ -139,15 +144,15 @@ class Arm:
             raise InputError(f"{failed.sum()} of {self._members} members failed: {cause}")
         return failed
 
-    def _apply(self, move: CheckedChange) -> None:
-        if move.compiled is not self._forecast_run.compiled:
-            self._adopt(self._forecast_run.switched(move.compiled, self._solver))
+    def _apply(self, checked: CheckedChange) -> None:
+        if checked.compiled is not self._forecast_run.compiled:
+            self._adopt(self._forecast_run.switched(checked.compiled, self._solver))
         state = self._state
-        change = move.change
+        change = checked.change
         held = self._checks()
-        for name, value in move.values.items():
+        for name, value in checked.values.items():
             state[name] = value
-        for name, factor in move.factors.items():
+        for name, factor in checked.factors.items():
             state[name] *= factor
         for before, after, problem in zip(held, self._checks(), state.layout.problems, strict=True):
             if (before & ~after).any():
@@ -156,7 +161,7 @@ class Arm:
             self._put_back(name)
         if change.control:
             self._take_control()
-        for name, value in move.holds.items():
+        for name, value in checked.holds.items():
             state[f"{name}.local"] = 1
             state[f"{name}.followed"] = value
             self._release_drives(name)

@@ -22,7 +22,7 @@ OF_NO_EFFECT = ("warm_up", "compare_for", "start", "real_sensors", "demo_speed",
 
 @dataclass(frozen=True)
 class CheckedChange:
-    """One change, in g, m³ and d."""
+    """One change of a what-if, checked against the plant and put into g, m³ and d."""
 
     change: Change
     compiled: CompiledPlant  # from then on
@@ -32,14 +32,14 @@ class CheckedChange:
 
 
 class ChangeChecker:
-    """The running plant with scenarios laid over it. Each is drawn up once."""
+    """Checks a what-if's changes against the running plant. It compiles each set of scenarios once."""
 
     def __init__(self, compiled: CompiledPlant) -> None:
         self._running = compiled
         self._find = lru_cache(maxsize=16)(self._lay_over)
 
-    def moves(self, changes: list[Change]) -> list[CheckedChange]:
-        moves = []
+    def check(self, changes: list[Change]) -> list[CheckedChange]:
+        checked_changes = []
         played = tuple[str, ...]()
         compiled = self._running
         for change in changes:
@@ -53,8 +53,8 @@ class ChangeChecker:
                 except InputError as error:
                     raise change.error("scenarios", str(error)) from None
                 played += tuple(change.scenarios)
-            moves.append(_move(change, compiled, dict(values)))
-        return moves
+            checked_changes.append(_check(change, compiled, dict(values)))
+        return checked_changes
 
     def _lay_over(
         self, played: tuple[str, ...], more: tuple[str, ...]
@@ -90,7 +90,7 @@ def _document(plant: Plant) -> Document:
     return plant.file._place[0]
 
 
-def _move(change: Change, compiled: CompiledPlant, values: dict[str, float]) -> CheckedChange:
+def _check(change: Change, compiled: CompiledPlant, values: dict[str, float]) -> CheckedChange:
     plant = compiled.plant
     holds = {}
     for path, amount in change.set.items():

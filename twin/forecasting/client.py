@@ -20,7 +20,10 @@ Numbers = dict[str, float]
 
 @dataclass(frozen=True)
 class Forecast:
-    """`final`, `mean` and `kpis` are means over the members. `to_dict` gives the service's whole answer."""
+    """The result of `forecast`: a what-if beside "carry on as now".
+
+    `final`, `mean` and `kpis` are means over the members. `to_dict` gives the service's whole answer.
+    """
 
     final: Numbers = field(repr=False)
     mean: Numbers = field(repr=False)

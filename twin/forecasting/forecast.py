@@ -27,13 +27,13 @@ DIGITS = 5  # of the bands, which make up most of an answer
 
 
 class ForecastMaker:
-    """Answers questions about one plant, from one thread at a time."""
+    """Makes forecasts and answers what-ifs for one plant, from one thread at a time."""
 
     def __init__(self, compiled: CompiledPlant, solver: Solver) -> None:
         self._compiled = compiled
         self._solver = solver
         self._limits = find_limits(compiled)
-        self._strategies = ChangeChecker(compiled)
+        self._checker = ChangeChecker(compiled)
         self._units = {name: reporting_unit(compiled.unit(name)) for name in signal_names(compiled)}
         self._kpi_units = {name: kpi.unit for name, kpi in compiled.plant.file.kpis.items()}
         watched = (limit.signal for limit in self._limits.values() if limit.signal in self._units)
@@ -49,39 +49,39 @@ class ForecastMaker:
         compares: bool = True,
     ) -> Answer:
         """`check` is called on each tick, and may raise to end the work."""
-        moves = self._strategies.moves(question.in_order())
+        changes = self._checker.check(question.in_order())
 
-        def run(moves: list[CheckedChange]) -> ArmResult:
-            return Arm(snapshot, question, self._solver).run(moves, self._limits, check)
+        def run(changes: list[CheckedChange]) -> ArmResult:
+            return Arm(snapshot, question, self._solver).run(changes, self._limits, check)
 
         with np.errstate(all="ignore"):  # a member that fails is counted, and needs no warning
-            course = run(moves)
-            baseline = run([]) if moves and compares else course
-            shown = self._show(course, question, clock)
+            result = run(changes)
+            baseline = run([]) if changes and compares else result
+            shown = self._show(result, question, clock)
             answer = (
-                self._heading(course, clock) | shown | {"notes": _notes(snapshot, moves, course, baseline)}
+                self._heading(result, clock) | shown | {"notes": _notes(snapshot, changes, result, baseline)}
             )
             if compares:
-                answer["baseline"] = self._show(baseline, question, clock) if moves else shown
-                answer["difference"] = self._difference(course, baseline)
+                answer["baseline"] = self._show(baseline, question, clock) if changes else shown
+                answer["difference"] = self._difference(result, baseline)
         return answer
 
-    def _heading(self, course: ArmResult, clock: TimeFormatter) -> Answer:
+    def _heading(self, result: ArmResult, clock: TimeFormatter) -> Answer:
         return {
             "plant": self._compiled.plant.name,
             "time": clock(0),
-            "members": len(course.failed),
-            "times": [clock(time) for time in course.times],
-            "after_s": [round(time * 86400) for time in course.times],
+            "members": len(result.failed),
+            "times": [clock(time) for time in result.times],
+            "after_s": [round(time * 86400) for time in result.times],
             "units": {name: unit.text for name, unit in self._units.items()},
             "kpi_units": {name: unit.text for name, unit in self._kpi_units.items()},
             "highlights": self._highlights,
         }
 
-    def _show(self, course: ArmResult, question: WhatIf, clock: TimeFormatter) -> Answer:
-        final, mean = (_outward(rows, self._units.values()) for rows in (course.final, course.mean))
-        kpis = _outward(course.kpis, self._kpi_units.values())
-        bands = _listed(_outward(course.bands.T.copy(), self._units.values()))
+    def _show(self, result: ArmResult, question: WhatIf, clock: TimeFormatter) -> Answer:
+        final, mean = (_outward(rows, self._units.values()) for rows in (result.final, result.mean))
+        kpis = _outward(result.kpis, self._kpi_units.values())
+        bands = _listed(_outward(result.bands.T.copy(), self._units.values()))
         return {
             "final": finite(self._units, ensemble_mean(final)),
             "mean": finite(self._units, ensemble_mean(mean)),
@@ -89,10 +89,10 @@ class ForecastMaker:
             "quantiles": _levels(self._units, final),
             "kpi_quantiles": _levels(self._kpi_units, kpis),
             "limits": {
-                name: limit.describe(course.breaches[name][~course.failed], clock)
+                name: limit.describe(result.breaches[name][~result.failed], clock)
                 for name, limit in self._limits.items()
             },
-            "failed": int(course.failed.sum()),
+            "failed": int(result.failed.sum()),
             "bands": {
                 name: dict(zip(("mean", *LEVELS), rows, strict=True))
                 for name, rows in zip(self._units, bands, strict=True)
@@ -100,10 +100,10 @@ class ForecastMaker:
             },
         }
 
-    def _difference(self, course: ArmResult, baseline: ArmResult) -> Answer:
+    def _difference(self, result: ArmResult, baseline: ArmResult) -> Answer:
         """Member by member, so that what the two arms are both unsure of cancels."""
         units = self._kpi_units
-        gaps = _outward(course.kpis, units.values()) - _outward(baseline.kpis, units.values())
+        gaps = _outward(result.kpis, units.values()) - _outward(baseline.kpis, units.values())
         means = finite(units, ensemble_mean(gaps))
         return {name: {"mean": means[name], **levels} for name, levels in _levels(units, gaps).items()}
 
@@ -131,7 +131,7 @@ def _dated(file: PlantFile) -> int:
 
 
 def _notes(
-    snapshot: Snapshot, moves: list[CheckedChange], course: ArmResult, baseline: ArmResult
+    snapshot: Snapshot, changes: list[CheckedChange], result: ArmResult, baseline: ArmResult
 ) -> list[str]:
     """What a reader could otherwise take wrongly."""
     compiled = snapshot.compiled
@@ -140,7 +140,7 @@ def _notes(
     held = compiled.model.held
     asking = (name for name, block in file.actuators.items() if block.request)
     left = [name for name in asking if snapshot.p[held[f"{name}.local"], 0]]
-    if left and not any(move.change.control for move in moves):
+    if left and not any(checked.change.control for checked in changes):
         notes.append(
             f"The twin is not in control of {', '.join(left)}, so its controllers and their parameters "
             'do not act there. Ask with "control" to let them.'
@@ -158,14 +158,14 @@ def _notes(
         notes.append("No filter runs, so the bands show the effect of sensor noise alone.")
     for over in ("cycle", "day"):
         rows = [row for row, kpi in enumerate(file.kpis.values()) if kpi.over == over]
-        if rows and not course.failed.all() and np.isnan(course.kpis[rows]).all():
+        if rows and not result.failed.all() and np.isnan(result.kpis[rows]).all():
             notes.append(
                 f"The KPIs of a {over} have no value: no whole {over} ends in this time. Ask for longer."
             )
-    later = (move.compiled.plant.file for move in moves if move.compiled is not compiled)
+    later = (checked.compiled.plant.file for checked in changes if checked.compiled is not compiled)
     timed = any(_dated(one) > _dated(file) for one in later)
-    if timed or any("stop_at" in move.values for move in moves):
+    if timed or any("stop_at" in checked.values for checked in changes):
         notes.append(f"Times in the plant file count on the twin's clock t, now at {snapshot.time:.3f} d.")
-    if moves and np.array_equal(course.mean, baseline.mean, equal_nan=True):
+    if changes and np.array_equal(result.mean, baseline.mean, equal_nan=True):
         notes.append("The changes have no effect on any signal in this time.")
     return notes

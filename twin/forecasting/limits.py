@@ -22,6 +22,8 @@ from twin.world.compiled_plant import CompiledPlant
 
 @dataclass(frozen=True)
 class ForecastLimit:
+    """A limit that forecasts watch, in g, m³ and d."""
+
     signal: str
     unit: Unit
     low: float

@@ -21,6 +21,8 @@ Factor = Annotated[float, Field(ge=0, le=1000, strict=True)]
 
 
 class Change(Block):
+    """What is done to the plant at one time in a what-if."""
+
     at: Span = Field(0.0, description="From now, as in 6h")
     scenarios: list[str] = Field([], max_length=8, description="The plant file's own, in order")
     set: dict[str, Quantity] = Field({}, max_length=50, description="Parameters, and setpoints to hold")
@@ -35,6 +37,8 @@ class Change(Block):
 
 
 class WhatIf(Change):
+    """A question about the future: its horizon, its changes and the form of its answer."""
+
     span: Span = Field(alias="for", gt=0, description="The horizon, as in 24h")
     changes: list[Change] = Field([], max_length=20, description="More changes, each with its own time")
     members: StrictInt | None = Field(None, ge=2, le=MOST_MEMBERS)

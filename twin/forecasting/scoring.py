@@ -41,6 +41,8 @@ class ScoredForecast:
 
 @dataclass
 class Score:
+    """The recent forecasts of one sensor at one horizon, and the band that their errors give."""
+
     outcomes: deque[ScoredForecast] = field(default_factory=deque)
     band: float = math.nan
     _summary: dict[str, float | None] | None = None
@@ -79,7 +81,10 @@ def horizon_name(days: float) -> str:
 
 
 class Scorekeeper:
-    """`every` is the time between the starts of two forecasts. `listener` hears of each outcome."""
+    """Keeps forecasts under way beside the plant, and scores each as it comes due.
+
+    `every` is the time between the starts of two forecasts. `listener` hears of each outcome.
+    """
 
     def __init__(
         self,

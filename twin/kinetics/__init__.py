@@ -1,1 +1,1 @@
-"""Model file to checked rate expressions."""
+"""A model file: its keys, its checks, and its rate expressions."""

@@ -1,4 +1,4 @@
-"""From what a lab measures to a model's components."""
+"""The split of what a lab measures into a model's components."""
 
 from collections.abc import Callable, Mapping
 
@@ -10,7 +10,7 @@ from twin.kinetics.schema import ModelFile
 
 
 class LabSample:
-    """Analyses and components. Those in `given` are known; the model's `lab` works out the others."""
+    """A sample's analyses and components. Those in `given` are known; the model's `lab` gives the others."""
 
     def __init__(
         self, file: ModelFile, given: Mapping[str, Callable[[], Symbol]], parameter: Callable[[str], Symbol]

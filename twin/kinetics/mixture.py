@@ -13,7 +13,10 @@ PH_RANGE = (2.0, 12.0)
 
 
 class Mixture:
-    """`outside` gives concentrations, parameters and conditions; derived names are worked out here."""
+    """One body of water, in which the model's formulas are evaluated.
+
+    `outside` gives concentrations, parameters and conditions; derived names are worked out here.
+    """
 
     def __init__(self, file: ModelFile, outside: Callable[[str], Symbol], *, clip: bool = True) -> None:
         self.file = file

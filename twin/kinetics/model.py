@@ -24,6 +24,8 @@ MAX_PARENTS = 20
 
 @dataclass(frozen=True)
 class Model:
+    """A checked process model: its components, its parameters and its Gujer matrix."""
+
     file: ModelFile
     parameters: dict[str, Parameter]
     conserved: tuple[str, ...]

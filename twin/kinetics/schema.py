@@ -21,17 +21,23 @@ Coefficient = Annotated[
 
 
 class Gas(Block):
+    """How air strips a dissolved component."""
+
     kla_ratio: Ratio = constant(1)  # its kLa over that of oxygen
     saturation: Formula = constant(0)
     volatile: Formula | None = None  # the part that can leave, where that is not all of it
 
 
 class Oxygen(Block):
+    """The component that aeration adds, and its saturation."""
+
     component: Name
     saturation: Concentration
 
 
 class Component(Block):
+    """One component of a model: a column of the Gujer matrix."""
+
     meaning: str = ""
     unit: UnitName = Field(default_factory=lambda: parse_unit("g/m3"))
     contents: dict[Name, Formula] = {}  # conserved quantity → amount in one unit of the component
@@ -43,6 +49,8 @@ class Component(Block):
 
 
 class Reaction(Block):
+    """One process of a model: a row of the Gujer matrix."""
+
     rate: Formula
     stoichiometry: dict[Name, Coefficient]
     only_in: Literal["film", "water"] | None = None
@@ -50,6 +58,8 @@ class Reaction(Block):
 
 
 class Analysis(Block):
+    """Something that a lab measures in an influent, such as COD or TKN."""
+
     meaning: str = ""
     unit: UnitName = Field(default_factory=lambda: parse_unit("g/m3"))
     default: Formula | None = None  # without one, an influent must give it
@@ -63,6 +73,8 @@ class LabSplit(Block):
 
 
 class ModelFile(Block):
+    """The top level of a model file."""
+
     format: int
     name: str
     extends: str | None = None

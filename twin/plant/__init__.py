@@ -1,1 +1,1 @@
-"""Plant file to units, streams and instruments, and those to equations."""
+"""A plant file: its keys, its checks, and the equations of its units, streams and instruments."""

@@ -38,6 +38,8 @@ def add_actuator(graph: Graph, plant: Plant, name: str, block: Setpoint | Dose) 
 
 
 class _Actuator:
+    """What set points and doses share in the PLC: limits, faults, and when the twin is obeyed."""
+
     def __init__(self, graph: Graph, name: str, block: ActuatorBlock) -> None:
         self.graph = graph
         self.name = name
@@ -66,6 +68,8 @@ class _Actuator:
 
 
 class SetpointActuator(_Actuator):
+    """The PLC's side of a set point: it follows the twin's request, or else its own fallback."""
+
     def __init__(self, graph: Graph, name: str, block: Setpoint) -> None:
         super().__init__(graph, name, block)
         self._block = block
@@ -132,7 +136,9 @@ def daily_amount(value: Callable[..., Symbol], block: ActuatorBlock) -> Symbol:
 
 
 class DoseActuator(_Actuator):
-    """The PLC latches one dose a cycle and ends it by itself.
+    """The PLC's side of a batch dose.
+
+    The PLC latches one dose a cycle and ends it by itself.
 
     If the twin falls silent, the recipe takes over, and what was pumped counts against it.
     """

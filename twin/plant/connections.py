@@ -1,4 +1,4 @@
-"""From the plant file to the connectors' settings. Passwords come from the environment or a file."""
+"""The connectors' settings, made from the plant file. Passwords come from the environment or a file."""
 
 import math
 import os

@@ -24,6 +24,8 @@ _TAKEN = ("out", "load", "rate", "content", "leak", "removed", "held", "stripped
 
 @dataclass(frozen=True)
 class Stream:
+    """A flow from an influent or a unit, to another unit or out of the plant."""
+
     name: str
     to: str | None
     follows: str | None  # the unit of whose inflow this stream is a share
@@ -43,6 +45,8 @@ def streams_of(plant: Plant) -> list[Stream]:
 
 
 class Flows:
+    """Defines the flow and the loads into each unit, and the flow of each stream that leaves one."""
+
     def __init__(self, graph: Graph, plant: Plant) -> None:
         self._graph = graph
         self._units = plant.file.units

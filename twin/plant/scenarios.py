@@ -15,7 +15,10 @@ MAX_CHANGES = 500  # in all that one run applies
 
 @dataclass(frozen=True)
 class PlantDraft:
-    """Parameter overrides are kept apart, since a bare number takes the unit of the declaration."""
+    """A plant file on its way to being checked, with some scenarios and overrides laid over it.
+
+    Parameter overrides are kept apart, since a bare number takes the unit of the declaration.
+    """
 
     document: Document
     overrides: tuple[tuple[str, Document], ...] = ()

@@ -13,7 +13,10 @@ RISE_TIMES = (2.3026, 3.8897, 5.3223, 6.6808, 7.9936, 9.2747, 10.5321, 11.7709)
 
 
 class Quality(IntEnum):
-    """From FUNCTION_CHECK on, a reading says nothing. The device states are those of NAMUR NE 107."""
+    """What a reading is worth.
+
+    From FUNCTION_CHECK on, a reading says nothing. The device states are those of NAMUR NE 107.
+    """
 
     GOOD = 0
     BELOW_DETECTION = 1
@@ -29,6 +32,8 @@ class Quality(IntEnum):
 
 @dataclass(frozen=True)
 class Sensor:
+    """A sensor's range, noise and limits, in g, m³ and d."""
+
     block: SensorBlock
     low: float
     high: float

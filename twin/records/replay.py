@@ -32,7 +32,10 @@ LONGEST_HORIZON = 14.0  # days
 
 @dataclass(frozen=True)
 class Replay:
-    """`scores` maps a sensor and a horizon to `rmse`, `persistence_rmse`, `coverage90` and `count`."""
+    """The result of `replay`: the twin's course through a recording, and the scores of its forecasts.
+
+    `scores` maps a sensor and a horizon to `rmse`, `persistence_rmse`, `coverage90` and `count`.
+    """
 
     scores: dict[str, dict[str, dict[str, float | None]]]
     events: list[dict[str, str]] = field(repr=False)
@@ -106,6 +109,8 @@ def _horizons(plant: Plant, given: Sequence[str] | None) -> dict[float, str]:
 
 
 class _Table:
+    """Collects a replay's values at each tick, and its forecasts as they come due."""
+
     def __init__(self, live_model: LiveModel, horizons: dict[float, str], first: float) -> None:
         self._live_model = live_model
         self._horizons = horizons

@@ -16,6 +16,8 @@ LEAST_SHARE = 0.5  # of a block's time after the wash-in
 
 @dataclass(frozen=True)
 class CountedTurn:
+    """One arm's turn in a trial, with the time of it that counts."""
+
     turn: TrialTurn
     spans: Spans  # what is counted
     days: float
@@ -32,7 +34,10 @@ class CountedTurn:
 
 @dataclass(frozen=True)
 class Difference:
-    """The twin's mean less the recipe's. `margin` is half its 95 % interval, and NaN with too few pairs."""
+    """What a trial found for one figure.
+
+    The twin's mean less the recipe's. `margin` is half its 95 % interval, and NaN with too few pairs.
+    """
 
     figure: Figure
     pairs: int

@@ -23,6 +23,8 @@ MOST_DAYS = 3660
 
 @dataclass(frozen=True)
 class Report:
+    """The figures of a report, and the periods over which they are given."""
+
     plant: Plant
     by: str
     span: Period
@@ -74,6 +76,8 @@ class Report:
 
 
 class _NotRunning(Sum):
+    """The hours in which the service did not run."""
+
     def over(self, spans: Spans) -> float:
         ran = super().over(spans)
         return (

@@ -17,7 +17,7 @@ Section = Literal["N2O", "Chemicals and energy", "Limits", "Sensor availability"
 
 
 class Sum:
-    """Adds up an amount for each interval in which the service ran.
+    """A total over any spans of time, of an amount for each interval in which the service ran.
 
     NaN is unknown, and is passed over unless the sum must be `complete`.
     """

@@ -16,6 +16,8 @@ PARTS = {"measured": "Measured", "gap_filled": "Gap-filled", "modelled": "Modell
 
 
 class Emissions:
+    """Works out a report's figures of N2O."""
+
     def __init__(self, plant: Plant) -> None:
         block = plant.file.report
         self._emission = _mass_flow(plant, "n2o_emission", "n2o_emission")

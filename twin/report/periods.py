@@ -12,6 +12,8 @@ from twin.report.ticks import Ticks
 
 @dataclass(frozen=True)
 class Period:
+    """One row of a report: a day, a cycle or the whole span."""
+
     label: str
     start: float
     end: float

@@ -17,7 +17,7 @@ _KINDS = {"probe": "g/m3", "kla": "1/d", "level": "m"}
 
 
 class Meter:
-    """Checks the block, and holds what the plant file says of the tank."""
+    """Works out the N2O that air stripped from a tank, from its probe, its kLa and its level."""
 
     def __init__(self, plant: Plant, block: Stripping) -> None:
         self.block = block

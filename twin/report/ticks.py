@@ -33,7 +33,10 @@ class TickReadings:
 
 
 class Ticks:
-    """Times are epoch seconds, and values are in the units of history."""
+    """History, read onto the service's ticks.
+
+    Times are epoch seconds, and values are in the units of history.
+    """
 
     def __init__(self, plant: Plant, read: Reader) -> None:
         self.plant = plant

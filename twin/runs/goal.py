@@ -16,7 +16,7 @@ Kpis = Mapping[
 
 @dataclass(frozen=True)
 class KpiBound:
-    """A member that failed breaks it."""
+    """A limit on a KPI, which a share of the members must keep. A member that failed breaks it."""
 
     low: float = -math.inf
     high: float = math.inf
@@ -39,6 +39,8 @@ class KpiBound:
 
 @dataclass(frozen=True)
 class Goal:
+    """The KPI that a search makes least or most, and the limits that it must keep."""
+
     kpi: str
     bounds: Mapping[str, KpiBound] = field(default_factory=dict)
     maximize: bool = False

@@ -24,6 +24,8 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class InfluentTable:
+    """An influent's flow and concentrations over time, in g, m³ and d."""
+
     names: list[str]  # in the plant's equations
     times: Floats
     values: Floats  # a row for each time

@@ -10,7 +10,9 @@ from twin.runs.results.outcomes import BLOCK, MemberOutcomes
 
 
 class Recorder:
-    """Means are trapezoids over the run's stops, and leave out the times at which a signal has no value.
+    """Collects the means and samples of a run.
+
+    Means are trapezoids over the run's stops, and leave out the times at which a signal has no value.
 
     Every `trace_every`th sample keeps each member's own highlights, from which bands are made.
     """

@@ -37,7 +37,10 @@ def thinned(snapshot: Snapshot, count: int) -> Snapshot:
 
 
 class CandidateRuns:
-    """Plans that start at `begins`, or with None at the next cycle. Setting `given_up` ends the work."""
+    """Runs candidate plans side by side.
+
+    Plans that start at `begins`, or with None at the next cycle. Setting `given_up` ends the work.
+    """
 
     def __init__(self, snapshot: Snapshot, begins: float | None, solver: Solver, given_up: Event) -> None:
         self._compiled = snapshot.compiled

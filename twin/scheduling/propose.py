@@ -24,7 +24,10 @@ COLD = 3  # more rounds, for a search with no plan to start from
 
 @dataclass(frozen=True)
 class Proposal:
-    """Each pair holds what the plan expects, and what the ordinary controllers would give."""
+    """The best values that a search found for a plan.
+
+    Each pair holds what the plan expects, and what the ordinary controllers would give.
+    """
 
     values: dict[str, float]  # in g, m³ and d
     expected: dict[str, tuple[float, float]]  # means of a period, in each KPI's unit

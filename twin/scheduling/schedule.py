@@ -33,7 +33,10 @@ log = logging.getLogger(__name__)
 
 @dataclass
 class Plan:
-    """Times are on the model's clock. For an SBR they are estimates until the cycle starts."""
+    """One plan for a cycle or a span of time, and how far it has come.
+
+    Times are on the model's clock. For an SBR they are estimates until the cycle starts.
+    """
 
     id: int
     cycle: int | None
@@ -47,7 +50,9 @@ class Plan:
 
 
 class Schedule:
-    """Call `before` and `after` round each tick. `submit` runs a search, at once or on a worker.
+    """The scheduler's plans: it begins each, and puts it in force or hands over to the ordinary law.
+
+    Call `before` and `after` round each tick. `submit` runs a search, at once or on a worker.
 
     `tell` hears of each change, with its words and a logging level. `decide` is safe from any thread.
     """

@@ -24,6 +24,8 @@ _one_at_a_time = threading.Lock()
 
 
 class Cluster:
+    """A connection to a Dask cluster."""
+
     def __init__(self, client: Any, address: str) -> None:
         self._client = client
         self._address = address

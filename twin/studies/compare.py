@@ -18,6 +18,8 @@ DEFAULT_DAYS = 14.0  # after the last event
 
 @dataclass(frozen=True)
 class Comparison:
+    """The results of several scenarios of one plant."""
+
     span: str
     results: dict[str, Result]  # by scenario
 

@@ -42,7 +42,7 @@ class RunSettings:
     span: float | None
     every: float | None = None  # between samples; with none, only the end is sampled
     mean_from: float | None = None
-    table: InfluentTable | None = None  # the blueprint must be drawn up with its names
+    table: InfluentTable | None = None  # the plant must be compiled with its names
     seed: int = 0
     solver: Solver = "rodas"
 
@@ -114,6 +114,8 @@ def _part(value: float | np.ndarray, own: range) -> float | np.ndarray:
 
 @dataclass(frozen=True)
 class _Task:
+    """Some members of a study, which run side by side in one process."""
+
     run: RunSettings
     members: range
     values: Values

@@ -67,6 +67,8 @@ def optimize(
 
 @dataclass(frozen=True)
 class _Runner:
+    """Runs the candidates of one search, with some parameters given."""
+
     problem: OptimizationProblem
     compiled: CompiledPlant
     run: RunSettings

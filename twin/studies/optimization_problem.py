@@ -21,7 +21,7 @@ SPAN = "for"  # in a case of the table, the length of the run
 
 @dataclass(frozen=True)
 class OptimizationProblem:
-    """Parameters are in g, m³ and d, and KPIs in their own units."""
+    """What an optimisation varies and aims at. Parameters are in g, m³ and d, and KPIs in their own units."""
 
     plant: Plant
     block: Optimize

@@ -32,7 +32,9 @@ class Case:
 
 @dataclass(frozen=True)
 class Optimum:
-    """Parameters are in the units of their declaration, and KPIs are means over the members.
+    """The result of `optimize`.
+
+    Parameters are in the units of their declaration, and KPIs are means over the members.
 
     `load_plant(plant, [scenario], best)` gives the plant at the optimum. If the limits cannot be met, it is
     not `feasible`, and the values are those that come nearest.

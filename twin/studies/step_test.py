@@ -33,6 +33,8 @@ FLAWS = ("noise", "relative_noise", "noise_of_range", "resolution", "drift_per_d
 
 @dataclass(frozen=True)
 class StepResponse:
+    """How a loop's error answers one step of its controller's output."""
+
     step: float
     change: Floats  # of the error as the controller reads it, on each tick from the step on
 
@@ -51,7 +53,7 @@ class StepResponse:
 
 @dataclass(frozen=True)
 class StepTest:
-    """In g, m³ and d."""
+    """A loop's working point, noise and step responses, in g, m³ and d."""
 
     output: float  # the controller's, at the working point
     noise: float  # the deviation that the sensors cause in the error

@@ -23,7 +23,7 @@ FREQUENCIES = 600
 
 @dataclass(frozen=True)
 class Tuning:
-    """In g, m³ and d."""
+    """The gains that are proposed for a PI loop, in g, m³ and d, and the test behind them."""
 
     gain: float
     Ti: float

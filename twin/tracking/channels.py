@@ -20,6 +20,8 @@ _VITAL = re.compile(r"(?<![A-Za-z])(NH4?|N2O)\b", re.IGNORECASE)
 
 
 class Channel:
+    """One sensor in the filter: its variance, and its tests for freezing, spikes, misfit and drift."""
+
     def __init__(self, plant: Plant, name: str) -> None:
         tracking = plant.file.tracking
         self.name = name

@@ -24,7 +24,10 @@ FARTHEST = 10.0  # factor by which a parameter may leave the plant file's value
 
 
 class Ensemble:
-    """A channel is a sensor or a lab signal. `offsets` has a row for each, and is estimated where asked."""
+    """The filter's members, which follow the plant and are corrected by readings.
+
+    A channel is a sensor or a lab signal. `offsets` has a row for each, and is estimated where asked.
+    """
 
     def __init__(
         self,

@@ -14,7 +14,10 @@ PROMPT = 3  # ticks
 
 
 class Follower:
-    """`aligned` is false until the model's SBR stands where the plant's does."""
+    """Advances a model on what the PLC reports.
+
+    `aligned` is false until the model's SBR stands where the plant's does.
+    """
 
     def __init__(self, compiled: CompiledPlant, model: ModelState, *, aligned: bool) -> None:
         self._model = model

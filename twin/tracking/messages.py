@@ -22,7 +22,10 @@ _TROUBLES = {
 
 
 class TrackingMessages:
-    """`standing` maps a subject to its present trouble. Each is news when it begins, and when it ends."""
+    """The filter's findings as sentences for an operator.
+
+    `standing` maps a subject to its present trouble. Each is news when it begins, and when it ends.
+    """
 
     def __init__(self, compiled: CompiledPlant, screen: Screen, tracker: Tracker | None) -> None:
         self._compiled = compiled

@@ -11,7 +11,10 @@ SPARE = 6  # places beyond a channel's window, for ticks off the grid
 
 
 class RecentValues:
-    """`values` holds a ring of rows for each channel, with a column for each member."""
+    """The members' recent values of each channel.
+
+    `values` holds a ring of rows for each channel, with a column for each member.
+    """
 
     def __init__(self, windows: Sequence[float], tick: float, members: int) -> None:
         self._sizes = np.array([math.ceil(window / tick) + SPARE for window in windows], int)

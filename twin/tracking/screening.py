@@ -18,7 +18,9 @@ _FAILURE = float(Quality.FAILURE)
 
 
 class Screen:
-    """After `update`, the arrays hold a row for each sensor and a column for each member.
+    """Judges each reading by its sensor's range, limits and outages.
+
+    After `update`, the arrays hold a row for each sensor and a column for each member.
 
     `used` is half the detection limit below it, and the top of the range above it. For a bad reading it is
     the last good one while `held`, and then NaN.

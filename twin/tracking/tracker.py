@@ -24,7 +24,7 @@ FEWEST = 8  # members
 
 @dataclass(frozen=True)
 class Finding:
-    """Something that happened once, and is told once."""
+    """A spike or a lab result, which happened once and is told once."""
 
     signal: str
     kind: str  # "spike", "lab" or "lab too old"
@@ -39,7 +39,10 @@ def make_tracker(compiled: CompiledPlant, model: ModelState, seed: int, solver: 
 
 
 class Tracker:
-    """`model` has one member, and is kept at the ensemble's mean."""
+    """Corrects the twin's model with the readings that pass the filter's tests.
+
+    `model` has one member, and is kept at the ensemble's mean.
+    """
 
     def __init__(self, compiled: CompiledPlant, model: ModelState, seed: int, solver: Solver) -> None:
         plant = compiled.plant

@@ -60,6 +60,8 @@ def unrelated_noise(random: np.random.Generator, rows: int, others: Floats) -> F
 
 @dataclass(frozen=True)
 class EstimatedRow:
+    """One row of the model that the filter estimates."""
+
     row: str
     block: Unknown
     unit: Unit
@@ -68,7 +70,10 @@ class EstimatedRow:
 
 
 class Unknowns:
-    """Values are the model's, a row to an entry. Coordinates are what the filter corrects linearly."""
+    """The rows that the filter estimates, with their spread and their random walk.
+
+    Values are the model's, a row to an entry. Coordinates are what the filter corrects linearly.
+    """
 
     def __init__(self, entries: list[EstimatedRow]) -> None:
         self.entries = entries

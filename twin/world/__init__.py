@@ -1,1 +1,1 @@
-"""A simulated plant: its equations at work, its instruments and its PLC's logic."""
+"""A compiled plant, the state of its model, and the simulated plant with its instruments."""

@@ -22,7 +22,10 @@ Values = Mapping[str, float | Floats]  # parameters in g, m³ and d: one for all
 
 @dataclass(frozen=True)
 class CompiledPlant:
-    """`names` lists the rows of each group of outputs, those of the model and of the control alike."""
+    """A plant's equations and its tick's decision, laid out for the engine.
+
+    `names` lists the rows of each group of outputs, those of the model and of the control alike.
+    """
 
     plant: Plant
     model: ArrayLayout

@@ -15,6 +15,8 @@ EARLY = 1e-8  # days
 
 
 class Noise:
+    """One sensor's random numbers, which are the same for a member however a study is split."""
+
     def __init__(self, seed: Sequence[int], members: range, shape: str) -> None:
         chunks = range(members.start // CHUNK, -(-members.stop // CHUNK))
         self._generators = [np.random.default_rng([*seed, chunk]) for chunk in chunks]
@@ -34,7 +36,7 @@ class Noise:
 
 
 class Instrument:
-    """Sees its probe's value on each tick, and interpolates between ticks."""
+    """One simulated instrument. Sees its probe's value on each tick, and interpolates between ticks."""
 
     def __init__(self, sensor: Sensor, noise: Noise) -> None:
         self._sensor = sensor
@@ -87,6 +89,8 @@ class Instrument:
 
 
 class Instruments:
+    """All simulated instruments of a plant."""
+
     def __init__(self, sensors: Sequence[Sensor], seed: int, members: range) -> None:
         self._sensors = sensors
         self._all = [

@@ -19,7 +19,10 @@ EPSILON = 1e-8  # days; a switch this near is due
 
 @dataclass(frozen=True)
 class ArrayLayout:
-    """The outputs come in named groups. "wait", "tracked" and "jumped" drive the switches."""
+    """Where each row and output of a graph lies in the engine's arrays.
+
+    The outputs come in named groups. "wait", "tracked" and "jumped" drive the switches.
+    """
 
     system: System
     states: dict[str, int]

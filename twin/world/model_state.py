@@ -1,4 +1,4 @@
-"""Equations at work: members that advance from switch to switch."""
+"""The state of a model for many members, which advance from switch to switch."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Literal
@@ -19,7 +19,7 @@ MAX_PASSES = 10  # of initial values that depend on each other
 
 
 class RowGroup:
-    """Some of a process's rows, to be read or written together."""
+    """Some rows of a model's state, to be read or written together."""
 
     def __init__(self, state: "ModelState", names: Sequence[str]) -> None:
         self._count = len(names)
@@ -53,7 +53,9 @@ def _indexer(indexes: list[int]) -> slice | np.ndarray:
 
 
 class ModelState:
-    """`process[name]` is a row, one number to a member. After writing one, call `settle`.
+    """The rows of a model for some members, which advance together in time.
+
+    `state[name]` is a row, one number to a member. After writing one, call `settle`.
 
     If `tolerant`, an error that concerns some members is kept in `failures`, and the others go on.
     """

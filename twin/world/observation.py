@@ -7,7 +7,9 @@ from twin.engine.system import Floats
 
 @dataclass(frozen=True)
 class Observation:
-    """Arrays have a row for each sensor or each of `plc_names`, and a column for each member.
+    """The readings and the PLC's reports at one tick.
+
+    Arrays have a row for each sensor or each of `plc_names`, and a column for each member.
 
     Values are in g, m³ and d, times in days from time zero, and NaN stands for "not known".
     """

@@ -19,6 +19,8 @@ log = logging.getLogger(__name__)
 
 
 class SimulatedPlant:
+    """A plant's equations with its instruments and its PLC's logic. It stands in for the real one."""
+
     def __init__(
         self,
         compiled: CompiledPlant,
@@ -51,7 +53,7 @@ class SimulatedPlant:
         return Observation(self.time, readings, states, issued, outputs["plc"], self.ideal)
 
     def write(self, values: Floats) -> None:
-        """A row for each of the blueprint's "writes". NaN withdraws a request."""
+        """A row for each of the plant's "writes". NaN withdraws a request."""
         self._writes.put(values)
         self.state.settle()
 
@@ -60,7 +62,7 @@ class SimulatedPlant:
         self.time += span
 
     def check(self) -> None:
-        """Raise if the run so far cannot be trusted. A tolerant world gives up those members instead."""
+        """Raise if the run so far cannot be trusted. If tolerant, give up those members instead."""
         check_flows(self.compiled, self.state)
         if self.state.stepper.failed.all():
             error = unsolved(f" up to {format_span(max(self.time, 0))}")

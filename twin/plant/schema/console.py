@@ -22,6 +22,8 @@ def check_webhook(url: str) -> str:
 
 
 class LimitAlarm(Block):
+    """An alarm on a signal that passes a limit."""
+
     signal: str  # a sensor, one of the model's signals, or a KPI
     above: Quantity | None = None
     below: Quantity | None = None
@@ -39,6 +41,8 @@ class LimitAlarm(Block):
 
 
 class Console(Block):
+    """What an operator may do from the console, and where alarms are sent."""
+
     highest_mode: Mode = "advise"
     knobs: list[Name] | None = None  # the parameters that an operator may set; unless given, the plant's own
     webhook: Annotated[str, AfterValidator(check_webhook)] | None = None

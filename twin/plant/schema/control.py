@@ -15,6 +15,8 @@ Limits = tuple[Formula, Formula]
 
 
 class ActuatorBlock(Block):
+    """The keys that all actuators share."""
+
     unit: UnitName
     limits: Limits
     daily_limit: Formula | None = None
@@ -25,12 +27,16 @@ class ActuatorBlock(Block):
 
 
 class SetpointTags(Block):
+    """The tags of a set point in the PLC."""
+
     request: TagBlock | None = None
     active: TagBlock | None = None
     measured: TagBlock | None = None  # a meter on what the actuator really gives
 
 
 class Setpoint(ActuatorBlock):
+    """An actuator that takes a new value on every tick, such as a DO set point or a pump's rate."""
+
     type: Literal["setpoint"]
     request: Formula | None = None
     fallback: Formula  # the PLC's own value
@@ -43,12 +49,16 @@ class Setpoint(ActuatorBlock):
 
 
 class DosePlan(Block):
+    """How much of a batch dose is given, and when."""
+
     amount: Formula
     start: Time  # from the start of the cycle
     duration: Time
 
 
 class DoseTags(Block):
+    """The tags of a batch dose in the PLC."""
+
     amount: TagBlock | None = None
     start: TagBlock | None = None
     duration: TagBlock | None = None
@@ -58,6 +68,8 @@ class DoseTags(Block):
 
 
 class Dose(ActuatorBlock):
+    """An actuator that gives one batch dose in each cycle of an SBR."""
+
     type: Literal["dose"]
     request: DosePlan | None = None
     at: Name | None = None  # the phase from which the request is sent; the first unless given
@@ -71,6 +83,8 @@ AnyActuator = Annotated[Setpoint | Dose, Field(discriminator="type")]
 
 
 class PiBlock(Block):
+    """A PI law, with feed-forward if it has a bias."""
+
     deviation: Formula = Field(alias="error")
     gain: Formula
     Ti: Time

@@ -1,4 +1,4 @@
-"""The top level of a plant file."""
+"""The top level of a plant file, and its small blocks."""
 
 import re
 from typing import Annotated, Any, Literal
@@ -42,6 +42,8 @@ def _check_tick(days: float) -> float:
 
 
 class Signal(Block):
+    """A named formula, which results show and other formulas can read."""
+
     value: Formula
     unit: UnitName = PLAIN
 
@@ -52,10 +54,14 @@ class Signal(Block):
 
 
 class Kpi(Signal):
+    """A figure over a cycle, a day or the run."""
+
     over: Period = "run"
 
 
 class Event(Block):
+    """A change of parameters or drills at a given time."""
+
     at: Time
     lasts: Time | None = None
     set: dict[str, Formula] = {}
@@ -70,16 +76,22 @@ class Event(Block):
 
 
 class WarningBlock(Block):
+    """A message for when a condition holds."""
+
     when: Formula
     message: str = Field(min_length=1, max_length=500)
 
 
 class Numerics(Block):
+    """The solver's tolerances."""
+
     rtol: float = Field(1e-4, ge=1e-10, le=1e-2)
     atol: float = Field(1e-6, ge=1e-14, le=1)
 
 
 class PlantFile(Block):
+    """The top level of a plant file."""
+
     format: int
     name: Annotated[str, AfterValidator(_check_plant_name)]
     description: str = ""

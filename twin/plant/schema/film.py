@@ -25,12 +25,17 @@ ByLayer = Annotated[
 
 
 class Pipe(Block):
+    """A pipe on whose wall the film grows."""
+
     diameter: Length  # of the bare wall
     length: Length
 
 
 class FilmGrowth(Block):
-    """Solids grow in the layers, spread between them, and detach from a layer that is over capacity."""
+    """How a film grows.
+
+    Solids grow in the layers, spread between them, and detach from a layer that is over capacity.
+    """
 
     solids: Name = "TSS"  # a composite of the model
     capacity: Concentration
@@ -40,6 +45,8 @@ class FilmGrowth(Block):
 
 
 class Biofilm(Block):
+    """A biofilm in layers, on carriers or on a pipe's wall."""
+
     area: Area | None = None
     pipe: Pipe | None = None
     thickness: Length
@@ -65,5 +72,7 @@ class Biofilm(Block):
 
 
 class TracerPulse(Block):
+    """Masses that are added to a tank at one moment."""
+
     at: Time = constant(0)
     adds: dict[Name, Formula] = Field(min_length=1)  # masses, mixed in at once

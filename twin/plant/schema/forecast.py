@@ -11,6 +11,8 @@ MOST_MEMBERS = 256
 
 
 class ForecastLimitBlock(Block):
+    """A limit on a signal or a KPI, of which forecasts give the risk."""
+
     signal: str  # or a KPI
     at_least: Formula | None = None
     at_most: Formula | None = None
@@ -24,6 +26,8 @@ class ForecastLimitBlock(Block):
 
 
 class Forecasting(Block):
+    """The rolling forecast, and the bounds on a what-if."""
+
     horizon: Span = 1.0  # 0 turns the rolling forecast off
     interval: Span = Field(30 / 1440, gt=0)
     members: int = Field(64, ge=2, le=MOST_MEMBERS)

@@ -22,6 +22,8 @@ Probability = Annotated[float, BeforeValidator(_to_share), WithJsonSchema({"type
 
 
 class KpiLimit(Block):
+    """A limit that a search must keep."""
+
     at_least: Quantity | None = None
     at_most: Quantity | None = None
     probability: Probability = 1.0  # the share of the members that must keep it
@@ -34,7 +36,7 @@ class KpiLimit(Block):
 
 
 class CaseTable(Block):
-    """The search is repeated for every combination of these values."""
+    """A table of searches. The search is repeated for every combination of these values."""
 
     by: dict[str, Annotated[list[Quantity], Field(min_length=1)]] = Field(
         min_length=1
@@ -52,6 +54,8 @@ class CaseTable(Block):
 
 
 class Optimize(Block):
+    """What `twin optimize` varies, and what it aims at."""
+
     scenario: str | None = None  # one that reads the parameters, and has the KPIs
     minimize: Name | None = None
     maximize: Name | None = None

@@ -26,6 +26,8 @@ _COUNT_OR_FALSE = WithJsonSchema({"type": ["integer", "boolean"]})
 
 
 class Pattern(Block):
+    """A value that repeats by the day and the week, and that can be learned from a sensor."""
+
     unit: UnitName = PLAIN
     mean: Formula  # at the start
     harmonics: int = Field(4, ge=0, le=12)

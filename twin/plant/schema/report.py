@@ -18,6 +18,8 @@ class Stripping(Block):
 
 
 class ReportLimit(Block):
+    """A limit on a sensor, of which a report gives the time within it."""
+
     at_least: Formula | None = None
     at_most: Formula | None = None
     during: list[Name] = []  # an SBR's phases; always unless given
@@ -30,6 +32,8 @@ class ReportLimit(Block):
 
 
 class ReportBlock(Block):
+    """The signals and limits that `twin report` uses."""
+
     n2o_emission: Name | None = None  # a signal; the one of this name unless given
     nitrogen_load: Name | None = None  # a signal; n_in unless given
     n2o_measured: Stripping | None = None
@@ -38,6 +42,8 @@ class ReportBlock(Block):
 
 
 class TrialBlock(Block):
+    """A trial in which the twin and the PLC's recipe take turns."""
+
     block: Span = Field(3.0, ge=1 / 24)
     wash_in: Span = 1.0  # left out at the start of each block
     start: str | None = None

@@ -14,7 +14,7 @@ MOST_RUNS = 4096  # side by side in one round
 
 
 class PlanLimit(KpiLimit):
-    """On the KPI of its name, or on a `value` at the end of each period."""
+    """A limit that a plan must keep: on the KPI of its name, or on a `value` at each period's end."""
 
     value: Formula | None = None
     unit: UnitName = PLAIN  # of the value
@@ -22,6 +22,8 @@ class PlanLimit(KpiLimit):
 
 
 class Scheduler(Block):
+    """What the scheduler varies, what it aims at, and when it plans."""
+
     vary: dict[Name, tuple[Quantity, Quantity]] = Field(min_length=1, max_length=20)
     minimize: Name
     limits: dict[Name, PlanLimit] = {}

@@ -19,7 +19,7 @@ def presets() -> dict[str, dict[str, Any]]:
 
 
 class Outage(Block):
-    """A window that recurs, counted from Monday 00:00 in the plant's time zone."""
+    """A recurring time in which a sensor is out, counted from Monday 00:00 in the plant's time zone."""
 
     kind: Literal["cleaning", "calibration"] = "cleaning"
     every: Span = Field(gt=0)
@@ -42,6 +42,8 @@ def _describe_presets(schema: dict[str, Any]) -> None:
 
 
 class SensorBlock(Block):
+    """A sensor: what it measures, its tag, and its delay, noise and limits."""
+
     model_config = ConfigDict(json_schema_extra=_describe_presets)
 
     measures: Formula

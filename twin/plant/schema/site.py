@@ -26,7 +26,7 @@ TimeZone = Annotated[str, AfterValidator(_check_zone)]
 
 
 class Login(Block):
-    """A password is never part of the plant file."""
+    """A user, and where the password is found. A password is never part of the plant file."""
 
     user: str | None = None
     password_env: str | None = None
@@ -34,6 +34,8 @@ class Login(Block):
 
 
 class OpcUa(Login):
+    """The PLC's OPC UA server, and the tags of the handshake."""
+
     endpoint: str = "opc.tcp://127.0.0.1:4840"
     namespace: str | None = None
     server_certificate: str | None = None
@@ -50,11 +52,15 @@ class OpcUa(Login):
 
 
 class InfluxDb(Login):
+    """An InfluxDB server for the history."""
+
     url: str
     bucket: str
 
 
 class HistoryBlock(Block):
+    """Where history is stored, and for how long."""
+
     influxdb: InfluxDb | None = None
     keep: dict[Measurement, Annotated[Span, Field(ge=1)]] = {}  # what is not named stays for ever
     spool_limit: int = Field(GrowthLimits.spool_limit, ge=1000)  # points that may wait for InfluxDB
@@ -67,6 +73,8 @@ class HistoryBlock(Block):
 
 
 class Http(Block):
+    """The address, sign-in and TLS of the console and the API."""
+
     host: str = "127.0.0.1"
     port: int = Field(8080, ge=0, le=65535)
     names: list[str] = []  # host names under which browsers reach it

@@ -18,7 +18,10 @@ Address = Annotated[str, AfterValidator(_check_address)]
 
 
 class TagBlock(Block):
-    """The quantity is `scale` × the PLC's number + `offset`, in `unit` or else in its owner's unit."""
+    """A tag in the PLC.
+
+    The quantity is `scale` × the PLC's number + `offset`, in `unit` or else in its owner's unit.
+    """
 
     address: Address
     scale: float = 1.0

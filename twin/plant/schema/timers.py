@@ -6,7 +6,10 @@ from twin.files.schema import Block
 
 
 class Timer(Block):
-    """1 in a window that recurs, and 0 between. It counts from Monday 00:00 in the plant's time zone."""
+    """A timer switch.
+
+    1 in a window that recurs, and 0 between. It counts from Monday 00:00 in the plant's time zone.
+    """
 
     every: Time
     lasts: Time

@@ -31,10 +31,14 @@ class SensorTrust(Block):
 
 
 class LabSignal(Block):
+    """A signal for which lab results can be entered."""
+
     noise: Quantity
 
 
 class Tracking(Block):
+    """The filter that keeps the model in step with the plant."""
+
     members: int = Field(64, ge=0, le=2000)  # 0 turns the filter off
     model_error: Quantity = Amount(0.05)
     estimate: dict[str, Unknown] | None = None  # unless given: every concentration and pattern

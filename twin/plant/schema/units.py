@@ -30,6 +30,8 @@ SpecificVolume = Annotated[Formula, PlainValidator(partial(to_expression, expect
 
 
 class Influent(Block):
+    """Water that enters the plant."""
+
     to: Name
     flow: Flow
     lab: dict[Name, Formula] = {}  # analyses, which the model splits into components
@@ -51,6 +53,8 @@ class Branch(Block):
 
 
 class UnitBlock(Block):
+    """The keys that all units share."""
+
     to: Name | None = None  # takes what the branches leave
     branches: dict[Name, Branch] = {}
     temperature: Temperature | None = None
@@ -58,10 +62,14 @@ class UnitBlock(Block):
 
 
 class Junction(UnitBlock):
+    """A point without volume where streams meet or part."""
+
     type: Literal["junction", "outlet"]
 
 
 class SolidsBranch(Branch):
+    """A separator's side stream, which can claim solids."""
+
     thickens: Ratio | None = None  # its concentration of solids over that of the feed
     captures: Ratio | None = None  # its share of the solids
 
@@ -73,6 +81,8 @@ class SolidsBranch(Branch):
 
 
 class Separator(UnitBlock):
+    """An ideal separator without volume, such as a filter or a perfect clarifier."""
+
     type: Literal["separator"]
     branches: dict[Name, SolidsBranch] = {}  # type: ignore[assignment]
     removes: dict[Name, Ratio] = {}  # "solids" or a component → the share that leaves with no water
@@ -88,6 +98,8 @@ class Settling(Block):
 
 
 class Settler(UnitBlock):
+    """A secondary settler in layers."""
+
     type: Literal["settler"]
     area: Area
     depth: Length
@@ -111,12 +123,16 @@ class Settler(UnitBlock):
 
 
 class Carriers(Block):
+    """Carriers that hold solids back in a tank."""
+
     solids: Name  # a composite of the model
     capacity: Concentration
     softness: Concentration
 
 
 class Vessel(UnitBlock):
+    """The keys that tanks and SBRs share."""
+
     initial: dict[Name, Formula] = {}
     measured: dict[Name, Concentration] = {}  # solids at time zero, such as {TSS: 3500}
     fixed: dict[Name, Formula] = {}  # concentrations that are held by something outside the model
@@ -136,6 +152,8 @@ class Vessel(UnitBlock):
 
 
 class Tank(Vessel):
+    """A mixed tank of constant volume, or several equal ones in series."""
+
     type: Literal["tank"]
     volume: Volume  # of the water, in all its cells
     carriers: Carriers | None = None
@@ -146,6 +164,8 @@ class Tank(Vessel):
 
 
 class Phase(Block):
+    """One phase of an SBR's cycle."""
+
     duration: Time
     fill: Volume | None = None
     air: bool = False
@@ -153,6 +173,8 @@ class Phase(Block):
 
 
 class Layers(Block):
+    """Settling in layers, in an SBR."""
+
     phases: list[Name] = Field(min_length=1)  # in which the reactor is not stirred
     count: int = Field(10, ge=3, le=30)
     solids: Name = "TSS"  # a composite of the model
@@ -161,6 +183,8 @@ class Layers(Block):
 
 
 class Sbr(Vessel):
+    """A sequencing batch reactor."""
+
     type: Literal["sbr"]
     minimum_volume: Volume
     area: Area
@@ -173,6 +197,8 @@ class Sbr(Vessel):
 
 
 class Sump(UnitBlock):
+    """A wet well whose pump starts and stops on the level."""
+
     type: Literal["sump"]
     pump_flow: Flow
     start: Volume  # of water in the sump, at which the pump starts

@@ -20,6 +20,8 @@ EMPTYING = 1e-3  # days; the bottom layer is drawn no faster than this, so it ne
 
 
 class LayeredBatch:
+    """The equations of an SBR's layers while it settles and is drawn."""
+
     def __init__(self, graph: Graph, plant: Plant, name: str, sbr: Sbr, block: Layers) -> None:
         _check(graph, plant, sbr, block)
         self._graph = graph

@@ -44,7 +44,10 @@ def add_separator(graph: Graph, plant: Plant, name: str, block: Separator) -> No
 
 
 class _Solids:
-    """Some branches claim solids. The other streams share what those leave, at one concentration."""
+    """How a separator divides the solids.
+
+    Some branches claim solids. The other streams share what those leave, at one concentration.
+    """
 
     def __init__(self, graph: Graph, name: str, block: Separator) -> None:
         self._graph = graph

@@ -47,6 +47,8 @@ def phase_index(sbr: tuple[str, Sbr] | None, phase: str, block: Block, key: str)
 
 
 class PhaseSequence:
+    """An SBR's phase and cycle, with the switches that move them on."""
+
     def __init__(self, graph: Graph, name: str, block: Sbr) -> None:
         self._graph = graph
         self._name = name

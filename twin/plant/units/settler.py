@@ -37,6 +37,8 @@ def add_settler(graph: Graph, plant: Plant, name: str, block: Settler) -> None:
 
 
 class _Column:
+    """The equations of a settler's layers."""
+
     def __init__(self, graph: Graph, plant: Plant, name: str, block: Settler) -> None:
         self._graph = graph
         self._name = name

@@ -42,7 +42,9 @@ def add_sump(graph: Graph, plant: Plant, name: str, block: Sump) -> None:
 
 
 class _Pump:
-    """A model that follows a plant is `told` the pump's state, and at what time it changed.
+    """A sump's level and pump.
+
+    A model that follows a plant is `told` the pump's state, and at what time it changed.
 
     Its own levels then count only in a span that was `unseen`, up to that time.
     """

@@ -16,7 +16,10 @@ OXYGEN_IN_AIR = 299.0  # g in a normal cubic metre of dry air
 
 
 class MixedVolume:
-    """Needs `NAME.volume`. `transport` gives the rate at which flows change a concentration."""
+    """The equations of one mixed volume.
+
+    Needs `NAME.volume`. `transport` gives the rate at which flows change a concentration.
+    """
 
     def __init__(
         self, graph: Graph, plant: Plant, name: str, block: Vessel, transport: Callable[[str], Symbol]

@@ -13,7 +13,9 @@ CONSTANT = 1e-6  # a result that varies by less than this share of its size show
 
 @dataclass(frozen=True)
 class Drivers:
-    """`effects` run from -1 to 1, the largest first; the square of one is about its share of the spread.
+    """The parameters that drive one result.
+
+    `effects` run from -1 to 1, the largest first; the square of one is about its share of the spread.
 
     `explained` is the share of the spread that they cover together. The rest is sensor noise, interactions,
     and effects that rise and fall.

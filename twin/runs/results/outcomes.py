@@ -15,7 +15,9 @@ BLOCK = CHUNK
 
 @dataclass(frozen=True)
 class MemberOutcomes:
-    """`final`, `mean` and `kpis` hold a number for each member, in the units of a `Result`.
+    """What each member of a run came to.
+
+    `final`, `mean` and `kpis` hold a number for each member, in the units of a `Result`.
 
     A member that failed is NaN in all of them, and has its error in `failed`.
     """

@@ -18,11 +18,13 @@ LEVELS = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
 
 @dataclass(frozen=True)
 class Result:
-    """Concentrations are in g/m³ and flows in m³/d; `units` and `kpi_units` name every unit.
+    """The result of `simulate` or `steady`.
 
-    A signal that has no value, such as a failed sensor's, is left out of `final` and `mean`, and so is a
-    KPI whose first period has not ended. With several members, the numbers are means over those that did
-    not fail.
+    Concentrations are in g/m³ and flows in m³/d; `units` and `kpi_units` name every unit.
+
+    A signal that has no value, such as a failed sensor's, is left out of `final` and `mean`, and so is a KPI
+    whose first period has not ended. With several members, the numbers are means over those that did not
+    fail.
     """
 
     final: dict[str, float]

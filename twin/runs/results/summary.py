@@ -1,4 +1,4 @@
-"""From each member's outcome to a result: means, quantiles, and what drives the KPIs."""
+"""The summary of the members' outcomes as a result: means, quantiles, and what drives the KPIs."""
 
 import logging
 from collections.abc import Mapping

@@ -19,7 +19,10 @@ from twin.plant.water import describe_water
 
 
 class Film:
-    """Defines the names under `WATER.film`. The water must lose `WATER.film.uptake.COMPONENT`."""
+    """The equations of one tank's biofilm.
+
+    Defines the names under `WATER.film`. The water must lose `WATER.film.uptake.COMPONENT`.
+    """
 
     def __init__(
         self, graph: Graph, plant: Plant, water: str, tank: Tank, roles: dict[str, FilmRole]

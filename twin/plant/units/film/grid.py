@@ -11,7 +11,7 @@ from twin.plant.schema.film import Biofilm
 
 @dataclass(frozen=True)
 class FilmGrid:
-    """Each list has an entry for each layer, from the water to the wall."""
+    """The geometry of a film's layers. Each list has an entry for each layer, from the water to the wall."""
 
     thicknesses: list[Symbol]
     depths: list[Symbol]  # of the centres

@@ -9,6 +9,8 @@ from twin.plant.water import require_components, require_composite
 
 
 class FilmRole(Enum):
+    """What a component does in a film."""
+
     ABSENT = auto()
     FIXED = auto()
     DISSOLVED = auto()
