@@ -20,6 +20,7 @@ _HOMES = {
     "simulate": "studies.simulation",
     "steady": "studies.simulation",
 }
+_SELF_CONTAINED = ("files.errors", "forecasting.client")  # they need neither connectors nor controllers
 
 if TYPE_CHECKING:
     from twin.calibration.calibrate import calibrate
@@ -37,6 +38,8 @@ else:
     def __getattr__(name):
         if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        if _HOMES[name] not in _SELF_CONTAINED:
+            import_module(f"{__name__}.files.installation").refuse_hidden_packages()
         return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
 
 

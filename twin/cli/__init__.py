@@ -10,6 +10,7 @@ from pkgutil import iter_modules
 import typer
 
 from twin.files.errors import InputError, RunError
+from twin.files.installation import refuse_hidden_packages
 
 SUFFIX = "_command"  # of each module here that has a function `command`
 
@@ -38,6 +39,7 @@ def main(arguments: list[str] | None = None) -> None:
     for package in ("twin", "connectors"):
         logging.getLogger(package).setLevel(logging.INFO)
     try:
+        refuse_hidden_packages()
         build_app()(arguments, prog_name="twin")
     except (InputError, RunError, OSError) as error:
         print(" ".join(str(error).splitlines()), file=sys.stderr)
