@@ -19,7 +19,7 @@ from connectors.history.spool import Spool, read_with_spool
 from connectors.history.writer import Writer
 
 if TYPE_CHECKING:
-    from .sender import Sender
+    from connectors.history.sender import Sender
 
 LEAST_COMMIT_WAIT_S = 10.0
 READ_WAIT_S = 2.0
@@ -95,8 +95,8 @@ class History:
         wanted = select(self._plant, start_ms, end_ms, measurement, [signal])
         if self._influx is None:
             return list(archive_envelope(self._folder, wanted, step_ms))
-        from .influx import Influx
-        from .influxql import influx_envelope
+        from connectors.history.influx import Influx
+        from connectors.history.influxql import influx_envelope
 
         # Points move from spool to server, so the spool is read first.
         waiting = merged(
@@ -151,9 +151,9 @@ def read_history(
 
 def check_influx(settings: InfluxSettings, plant: str) -> None:
     """Prove the login, the database and both rights. A ping would pass with a wrong password."""
-    from .influx import Influx
-    from .influxql import read_influx
-    from .line_protocol import to_line
+    from connectors.history.influx import Influx
+    from connectors.history.influxql import read_influx
+    from connectors.history.line_protocol import to_line
 
     plant = valid_text(plant)
     now_ms = int(time.time() * 1000)
@@ -170,8 +170,8 @@ def _free_bytes(folder: Path) -> int | None:
 
 
 def _start_sender(folder: Path, plant: str, influx: InfluxSettings, growth: GrowthLimits) -> "Sender":
-    from .influx import Influx
-    from .sender import Sender
+    from connectors.history.influx import Influx
+    from connectors.history.sender import Sender
 
     return Sender(Spool(folder, plant, growth.spool_limit), Influx(influx))
 
@@ -180,8 +180,8 @@ def _read(folder: Path, influx: InfluxSettings | None, wanted: Selection) -> Ite
     if influx is None:
         yield from read_archive(folder, wanted)
         return
-    from .influx import Influx
-    from .influxql import read_influx
+    from connectors.history.influx import Influx
+    from connectors.history.influxql import read_influx
 
     with closing(Influx(influx)) as server:
         yield from read_with_spool(folder, wanted, partial(read_influx, server))

@@ -32,11 +32,11 @@ def add_settler(graph: Graph, plant: Plant, name: str, block: Settler) -> None:
     graph.require_share(block.unsettleable)
     require_settling(graph, block.settling)
     add_mixed_feed(graph, plant, name, block)
-    column = _Column(graph, plant, name, block)
+    column = _SettlerLayers(graph, plant, name, block)
     add_outlets(graph, plant, name, block, lambda stream, part: column.at(0 if stream == "out" else -1, part))
 
 
-class _Column:
+class _SettlerLayers:
     """The equations of a settler's layers."""
 
     def __init__(self, graph: Graph, plant: Plant, name: str, block: Settler) -> None:
