@@ -139,7 +139,8 @@ def test_a_warm_start_gives_the_steady_state_of_a_cold_one_in_far_fewer_days(pla
         values = {"mu_A": np.array(rates)}
         days = []
         closed_loop = ClosedLoop(compiled, range(len(rates)), 0, "rodas", values, tolerant=True)
-        run, closed_loop.run = closed_loop.run, lambda span: (days.append(span), run(span))
+        run = closed_loop.run
+        closed_loop.run = lambda span, **options: (days.append(span), run(span, **options))
         starts.settle(closed_loop, values)
         return closed_loop, sum(days)
 

@@ -12,7 +12,7 @@ from twin.runs.closed_loop import ClosedLoop
 from twin.runs.sludge import absent_biomass
 from twin.runs.steady_state.convergence import REACH, SMALL
 from twin.runs.steady_state.leaping import control_amounts
-from twin.runs.steady_state.search import period, run_to_steady_state
+from twin.runs.steady_state.search import run_to_steady_state, whole_periods
 from twin.world.model_state import RowGroup
 
 WINDOW_TICKS = 144
@@ -74,8 +74,7 @@ class _State:
 
 def _extrapolate(closed_loop: ClosedLoop, state: _State, windows: int) -> bool:
     """Whether all members came to rest."""
-    one = period(closed_loop)
-    window = one * max(round(WINDOW_TICKS * closed_loop.compiled.plant.file.tick / one), 1)
+    window = whole_periods(closed_loop, WINDOW_TICKS)
     ends: list[Floats] = []
     moves: list[Floats] = []
     closed_loop.set("clock.frozen", 1)

@@ -7,8 +7,7 @@ import casadi as ca
 
 from twin.files.errors import suggest
 from twin.files.expressions import SUMMARIES, Evaluator, Expression, Symbol
-from twin.files.fields import Amount
-from twin.files.schema import Block, names_read
+from twin.files.schema import names_read
 from twin.files.units import Unit
 from twin.files.yaml_reader import Key
 from twin.plant.loading import Plant
@@ -22,7 +21,7 @@ def ranges(plant: Plant, block: Scheduler) -> dict[str, tuple[float, float]]:
     """In g, m³ and d."""
     found = {}
     for name, ends in block.vary.items():
-        low, high = (_number(block, ("vary", name), end, plant.parameters[name].unit) for end in ends)
+        low, high = (block.inward(("vary", name), end, plant.parameters[name].unit) for end in ends)
         if low >= high:
             raise block.error(("vary", name), "write the lower end first, and leave room between the two.")
         found[name] = low, high
@@ -43,7 +42,7 @@ def bounds(plant: Plant, block: Scheduler) -> dict[str, tuple[float, float]]:
         ends = {"at_least": -math.inf, "at_most": math.inf}
         for key in ends:
             if amount := getattr(limit, key):
-                ends[key] = float(f"{unit.outward(_number(limit, (key,), amount, unit)):.12g}")
+                ends[key] = float(f"{unit.outward(limit.inward((key,), amount, unit)):.12g}")
         if ends["at_least"] > ends["at_most"]:
             raise limit.error("at_least", 'lies above "at_most".')
         found[name] = ends["at_least"], ends["at_most"]
@@ -62,7 +61,7 @@ def tolerated_errors(plant: Plant, block: Scheduler) -> dict[str, tuple[float, f
         if sensor.block.drives or not scored:
             raise block.error(("max_error", name), 'its forecasts are not scored. See "tracking.horizons".')
         unit = sensor.block.unit
-        most = _number(block, ("max_error", name), amount, unit) - (amount.unit or unit).offset
+        most = block.inward(("max_error", name), amount, unit) - (amount.unit or unit).offset
         if most <= 0:
             raise block.error(("max_error", name), "must be more than 0.")
         found[name] = min(scored), most
@@ -79,13 +78,6 @@ def check_scheduler(plant: Plant, block: Scheduler) -> None:
     for convert in (ranges, bounds, tolerated_errors):
         convert(plant, block)
     _require_n2o_to_count(plant, block)
-
-
-def _number(block: Block, key: Key, amount: Amount, unit: Unit) -> float:
-    try:
-        return amount.inward(unit)
-    except ValueError as error:
-        raise block.error(key, str(error)) from None
 
 
 def _check_parameters(plant: Plant, block: Scheduler) -> None:

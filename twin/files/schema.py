@@ -10,7 +10,8 @@ from pydantic_core import ErrorDetails
 from twin.files.document import Document
 from twin.files.errors import InputError, suggest
 from twin.files.expressions import Expression
-from twin.files.fields import describe
+from twin.files.fields import Amount, describe
+from twin.files.units import Unit
 from twin.files.yaml_reader import Key
 
 FORMAT = 1
@@ -30,6 +31,13 @@ class Block(BaseModel):
             return InputError(message)
         document, own = self._place
         return document.error((*own, *((key,) if isinstance(key, str) else key)), message)
+
+    def inward(self, key: str | Key, amount: Amount, unit: Unit) -> float:
+        """The amount at one of this block's keys, in g, m³ and d. A bare number is taken in `unit`."""
+        try:
+            return amount.inward(unit)
+        except ValueError as error:
+            raise self.error(key, str(error)) from None
 
 
 B = TypeVar("B", bound=Block)

@@ -69,7 +69,7 @@ class LiveModel:
             self._restore(restored(saved.model))
             self.loop.control.restore(restored(saved.control))
             self.set_parameters(
-                {name: v for name, v in saved.parameters.items() if name in self.plant.parameters}
+                {name: value for name, value in saved.parameters.items() if name in self.plant.parameters}
             )
             if self.loop.tracker:
                 self.loop.tracker.saved = saved.ensemble
@@ -98,16 +98,11 @@ class LiveModel:
         writes = self.full_tick.tick(self.seen, stale=stale)[:, 0].tolist()
         self._probation = PROBATION if self.model.stepper.failed[0] else max(self._probation - 1, 0)
         if self.model.stepper.failed[0]:
-            self._restore(self._sound | {"clock.t": self._time})
-            estimated = self.loop.tracker.ensemble.unknowns.rows if self.loop.tracker else []
-            self.model.restore({name: self._sound[name] for name in estimated if name in self._sound})
-            self._follower.aligned = False
-            self.loop.interrupt()
+            self._return_to_sound_state()
             return {}
         self._sound = self.model.values(self.model.layout.kinds)
-        return {
-            name: v for name, v in zip(self.compiled.names["writes"], writes, strict=True) if math.isfinite(v)
-        }
+        requests = zip(self.compiled.names["writes"], writes, strict=True)
+        return {name: value for name, value in requests if math.isfinite(value)}
 
     def snapshot(self) -> Snapshot:
         """Call between ticks, after the first."""
@@ -127,6 +122,13 @@ class LiveModel:
             arming=Arming(arming.last_beat, list(arming.trips), arming.lost),
             ensemble=self.loop.tracker.members() if self.loop.tracker else {},
         )
+
+    def _return_to_sound_state(self) -> None:
+        self._restore(self._sound | {"clock.t": self._time})
+        estimated = self.loop.tracker.ensemble.unknowns.rows if self.loop.tracker else []
+        self.model.restore({name: self._sound[name] for name in estimated})
+        self._follower.aligned = False
+        self.loop.interrupt()
 
     def _start(self) -> dict[str, float]:
         file = self.plant.file

@@ -8,8 +8,8 @@ import numpy as np
 
 from twin.engine.system import Floats
 from twin.files.errors import InputError, suggest
-from twin.files.fields import LONGEST_SPAN, Amount
-from twin.files.schema import Block, names_read
+from twin.files.fields import LONGEST_SPAN
+from twin.files.schema import names_read
 from twin.files.units import Unit, parse_unit
 from twin.files.yaml_reader import Key
 from twin.plant.loading import Plant, load_plant
@@ -50,14 +50,12 @@ def pose(plant: Plant) -> OptimizationProblem:
     if lack := _lack(plant, block):
         raise lack
     units = {name: parameter.unit for name, parameter in plant.parameters.items()}
-    ends = np.array(
-        [[_number(block, ("vary", n), end, units[n]) for end in block.vary[n]] for n in block.vary]
-    )
+    ends = np.array([[block.inward(("vary", n), end, units[n]) for end in block.vary[n]] for n in block.vary])
     for name, (low, high) in zip(block.vary, ends, strict=True):
         if low >= high:
             raise block.error(("vary", name), "write the lower end first, and leave room between the two.")
     baseline = {name: plant.parameters[name].value for name in block.vary}
-    baseline |= {n: _number(block, ("baseline", n), value, units[n]) for n, value in block.baseline.items()}
+    baseline |= {n: block.inward(("baseline", n), value, units[n]) for n, value in block.baseline.items()}
     bounds = {name: _bound(limit, plant.file.kpis[name].unit) for name, limit in block.limits.items()}
     goal = Goal(block.minimize or block.maximize or "", bounds, maximize=bool(block.maximize))
     return OptimizationProblem(
@@ -94,18 +92,11 @@ def _lack(plant: Plant, block: Optimize) -> InputError | None:
     return None
 
 
-def _number(block: Block, key: Key, amount: Amount, unit: Unit) -> float:
-    try:
-        return amount.inward(unit)
-    except ValueError as error:
-        raise block.error(key, str(error)) from None
-
-
 def _bound(limit: KpiLimit, unit: Unit) -> KpiBound:
     def end(key: str, otherwise: float) -> float:
         if not (amount := getattr(limit, key)):
             return otherwise
-        return float(unit.outward(_number(limit, (key,), amount, unit)) if amount.unit else amount.number)
+        return float(unit.outward(limit.inward((key,), amount, unit)) if amount.unit else amount.number)
 
     bound = KpiBound(end("at_least", -math.inf), end("at_most", math.inf), limit.probability)
     if bound.low > bound.high:
@@ -121,7 +112,7 @@ def _cases(plant: Plant, block: Optimize) -> list[dict[str, float]]:
     columns = {}
     for name in (name for name in table.by if name not in given):
         unit = parse_unit("d") if name == SPAN else plant.parameters[name].unit
-        columns[name] = [_number(table, ("by", name), amount, unit) for amount in table.by[name]]
+        columns[name] = [table.inward(("by", name), amount, unit) for amount in table.by[name]]
     for amount, days in zip(table.by.get(SPAN, ()), columns.get(SPAN, ()), strict=False):
         if not (amount.unit and (block.mean_from or 0) < days <= LONGEST_SPAN):
             raise table.error(("by", SPAN), 'takes spans with their unit, such as "2 h", past "mean_from".')

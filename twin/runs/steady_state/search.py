@@ -19,10 +19,15 @@ def period(closed_loop: ClosedLoop) -> float:
     return float(max(closed_loop.state.outputs["period"][:, ~closed_loop.failed].flat, default=1))
 
 
+def whole_periods(closed_loop: ClosedLoop, ticks: int) -> float:
+    """The span of about so many ticks that is a whole number of the plant's periods."""
+    one = period(closed_loop)
+    return one * max(round(ticks * closed_loop.compiled.plant.file.tick / one), 1)
+
+
 def run_to_steady_state(closed_loop: ClosedLoop) -> None:
     """Run with time frozen until nothing moves. Biomass that is absent, or gets lost, is seeded."""
-    one = period(closed_loop)
-    window = one * max(round(WINDOW_TICKS * closed_loop.compiled.plant.file.tick / one), 1)
+    window = whole_periods(closed_loop, WINDOW_TICKS)
     closed_loop.set("clock.frozen", 1)
     parking = Parking(closed_loop)
     with closed_loop.before_time_zero():
