@@ -1,4 +1,4 @@
-"""`twin inspect` on a year of one-minute rows with 50 columns."""
+"""The time and memory that `twin inspect` takes on a year of one-minute rows with 50 columns."""
 
 import tempfile
 from collections.abc import Iterator
@@ -10,11 +10,14 @@ import numpy as np
 
 from benchmarks.measuring import Figure, cost_of_command
 
-ROWS, COLUMNS = 525_600, 50
+ROWS = 525_600
+COLUMNS = 50
 DISTINCT = 10_007  # rows of values, which recur, since writing them all takes longer than reading them
 
 
 class Form(NamedTuple):
+    """How a made-up file spells its numbers and times."""
+
     number: str
     stamp: str = "%Y-%m-%d %H:%M:%S"
     is_rough: bool = False  # semicolons, decimal commas, 2 % bad cells and five dead columns
@@ -28,13 +31,15 @@ FORMS = {
 
 
 def _write(path: Path, form: Form) -> None:
-    rng, separator = np.random.default_rng(0), ";" if form.is_rough else ","
+    rng = np.random.default_rng(0)
+    separator = ";" if form.is_rough else ","
     values = rng.lognormal(2, 1.5, (DISTINCT, COLUMNS))
     cells = np.array([[form.number.format(value) for value in row] for row in values.tolist()])
     if form.is_rough:
         cells = np.strings.replace(cells, ".", ",")
         cells[rng.random(cells.shape) < 0.02] = cells[:, :5] = "Bad"
-    rows, start = [separator.join(row) for row in cells.tolist()], datetime.fromisoformat("2023-01-01")
+    rows = [separator.join(row) for row in cells.tolist()]
+    start = datetime.fromisoformat("2023-01-01")
     with path.open("w") as file:
         print("time", *(f"signal{n}" for n in range(COLUMNS)), sep=separator, file=file)
         for n in range(ROWS):

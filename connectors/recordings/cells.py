@@ -1,110 +1,100 @@
-"""A rectangle of cells, held as one text and its offsets.
+"""The calls to pandas, which cuts lines into cells and parses the plain numbers among them."""
 
-A year of a historian's rows has tens of millions of cells. Making a string of each takes longer than working
-out the plain numbers among them in arrays, a character at a time.
-"""
-
-from dataclasses import dataclass, replace
+import csv
+import io
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from connectors.recordings.records import Floats, Integers
+from connectors.recordings.records import Floats
 
-LONGEST = 24  # characters of a plain number
-_POWERS = np.array([10**n for n in range(LONGEST + 1)], np.longdouble)
+Texts = NDArray[np.object_]
+Columns = dict[int, np.ndarray]  # by place, each of texts or of floats
 
 
 @dataclass(frozen=True)
-class Cells:
-    text: str
-    codes: np.ndarray  # a byte for each character, and some to spare
-    starts: Integers  # a row for each row, and a column for each column
-    ends: Integers
+class CellTable:
+    """Rows of CSV that are all of one width."""
 
-    def texts(self, place: int, rows: Any = slice(None)) -> list[str]:
-        text, spans = (
-            self.text,
-            zip(self.starts[rows, place].tolist(), self.ends[rows, place].tolist(), strict=True),
+    lines: list[str]  # without their ends
+    separator: str
+    width: int
+
+    @classmethod
+    def of_rows(cls, rows: list[list[str]]) -> "CellTable":
+        text = io.StringIO()
+        csv.writer(text, delimiter="\t").writerows(rows)
+        return cls(text.getvalue().split("\r\n")[:-1], "\t", len(rows[0]))
+
+    def read(self, texts: set[int], numbers: set[int], decimal: str, stand_ins: Collection[str]) -> Columns:
+        """The columns at these places. Among numbers, an empty cell is NaN and a stand-in is infinite.
+
+        A column of `numbers` that holds anything else comes as texts too.
+        """
+        columns = self._read(
+            texts | numbers,
+            dtype=dict.fromkeys(texts, object),
+            decimal=decimal,
+            na_values={place: ["", *stand_ins] for place in numbers},
         )
-        return [text[start:end] for start, end in spans]
+        odd = {place for place in numbers if columns[place].dtype != float or np.isinf(columns[place]).any()}
+        if stand_ins:
+            gapped = {place for place in numbers - odd if np.isnan(columns[place]).any()}
+            for place, first_bytes in self._read(gapped, dtype="S1", na_filter=False).items():
+                is_stand_in = np.isnan(columns[place]) & (first_bytes != b"")
+                columns[place] = np.where(is_stand_in, np.inf, columns[place])
+        return columns | self._read(odd, dtype=object)
 
-    def row(self, index: int) -> list[str]:
-        return [self.text[start:end] for start, end in zip(self.starts[index], self.ends[index], strict=True)]
+    def _read(self, places: set[int], **options: Any) -> Columns:
+        import pandas as pd  # slow to import, and most commands read no recording
 
-    def only(self, rows: np.ndarray) -> "Cells":
-        return replace(self, starts=self.starts[rows], ends=self.ends[rows])
+        if not places:
+            return {}
+        frame = pd.read_csv(
+            io.BytesIO(self._csv),
+            sep=self.separator,
+            header=None,
+            usecols=list(places),
+            skipinitialspace=True,
+            skip_blank_lines=False,
+            keep_default_na=False,
+            low_memory=False,
+            **options,
+        )
+        return {place: frame[place].to_numpy()[1:] for place in places}
 
-    def are_empty(self, place: int) -> np.ndarray:
-        empty: np.ndarray = self.starts[:, place] == self.ends[:, place]
-        return empty
-
-    def having_marks(self, places: list[int]) -> list[int]:
-        """Those of these columns that have a point or a comma near the start of a cell."""
-        at, ends = self.starts[:, places], self.ends[:, places]
-        found = np.zeros(len(places), bool)
-        for step in range(min(int((ends - at).max()), LONGEST)):
-            code = self.codes[step:].take(at)
-            found |= (((code == ord(".")) | (code == ord(","))) & (at + step < ends)).any(axis=0)
-        return [place for place, is_marked in zip(places, found, strict=True) if is_marked]
-
-    def plain_numbers(self, decimals: dict[int, str]) -> Floats:
-        """A row for each of these columns. NaN for a cell that is more than digits, a minus and the mark."""
-        at, ends = (np.ascontiguousarray(part.T[list(decimals)]) for part in (self.starts, self.ends))
-        mark = np.array([ord(sign) for sign in decimals.values()], np.uint8)[:, None]
-        is_negative = self.codes[at] == ord("-")
-        at += is_negative
-        length = np.clip(ends - at, 0, LONGEST + 1).astype(np.uint8)
-        whole = np.zeros(at.shape, np.uint64)
-        digits, marks, places, significant = (np.zeros(at.shape, np.uint8) for _ in range(4))
-        for step in range(min(int(length.max(initial=0)), LONGEST)):
-            code = self.codes[step:].take(at) * (step < length)
-            digit = code - np.uint8(ord("0"))
-            is_digit = digit < 10
-            whole *= is_digit * np.uint8(9) + np.uint8(1)
-            whole += digit * is_digit
-            digits += is_digit
-            significant += is_digit & ((digit > 0) | (significant > 0))
-            places += is_digit & (marks > 0)
-            marks += code == mark
-        # Up to 15 digits are exact as they are; more need the wider float, where there is one.
-        kind: Any = np.longdouble if significant.max(initial=0) > 15 else np.float64
-        values: Floats = (whole.astype(kind) / _POWERS.astype(kind)[places]).astype(float)
-        values[(digits + marks != length) | (digits == 0) | (marks > 1) | (significant > 19)] = np.nan
-        return np.negative(values, out=values, where=is_negative)
+    @cached_property
+    def _csv(self) -> bytes:
+        """A first row of floats fixes the width, and keeps pandas from reading integers, which lose -0."""
+        first_row = self.separator.join(["1e0"] * self.width)
+        return "\n".join([first_row, *self.lines, ""]).encode()
 
 
-def pack_rows(rows: list[list[str]]) -> Cells:
-    """The rows are all of one length."""
-    text = "\0".join(map("\0".join, rows)) + "\0"
-    codes = _codes(text)
-    return _between(text, codes, np.flatnonzero(codes == 0).reshape(len(rows), -1))
+def is_regular(lines: list[str], separator: str, least: int, most: int) -> bool:
+    """Whether each line is one row, with at least `least` cells and nothing beyond the first `most`.
+
+    pandas would fill a short row, or run on after a stray quote, and tell neither that nor the line.
+    """
+    sign = re.escape(separator)
+    wrapped_cells = re.compile(rf'(?:[^"]*(?<![^{sign}])"[^"{sign}]*"(?![^{sign}]))*[^"]*')
+    for line in lines:
+        width = line.count(separator) + 1
+        if width < least or (width > most and not line.endswith(separator * (width - most))):
+            return False
+        if '"' in line and not wrapped_cells.fullmatch(line):
+            return False
+    return True
 
 
-def pack_text(text: str, separator: str, width: int) -> Cells | None:
-    """None unless each line has `width` cells, and quotes do no more than wrap whole cells."""
-    codes = _codes(text)
-    ends = np.flatnonzero((codes == ord(separator)) | (codes == ord("\n")))
-    if len(ends) != width * text.count("\n") or (codes[ends[width - 1 :: width]] != ord("\n")).any():
-        return None
-    cells = _between(text, codes, ends.reshape(-1, width))
-    if '"' not in text:
-        return cells
-    wrapped = (codes[cells.starts] == ord('"')) & (codes[cells.ends - 1] == ord('"'))
-    wrapped &= cells.ends - cells.starts > 1
-    if 2 * wrapped.sum() != text.count('"'):
-        return None
-    return replace(cells, starts=cells.starts + wrapped, ends=cells.ends - wrapped)
+def parse_plain_numbers(texts: Texts, decimal: str) -> Floats:
+    """NaN for each text that is more than a number with this decimal mark."""
+    import pandas as pd
 
-
-def _codes(text: str) -> np.ndarray:
-    return np.frombuffer(text.encode("ascii", "replace") + b"?" * (LONGEST + 1), np.uint8)
-
-
-def _between(text: str, codes: np.ndarray, ends: Integers) -> Cells:
-    starts = np.r_[0, ends.ravel()[:-1] + 1].reshape(ends.shape)
-    for _ in range(LONGEST):
-        if not (is_space := codes[starts] == ord(" ")).any():
-            break
-        starts += is_space
-    return Cells(text, codes, starts, ends)
+    if decimal == ",":
+        texts = np.array([text.replace(".", "?").replace(",", ".") for text in texts], object)
+    return np.array(pd.to_numeric(texts, errors="coerce"), float)

@@ -51,7 +51,8 @@ def _narrow(readings: dict[str, Floats], example: str) -> list[str]:
 def _steady_midnights(times: Floats) -> int:
     """How often the date changes in a step like those within a day."""
     times = np.unique(times)
-    steps, new_day = np.diff(times), np.diff(times // DAY) > 0
+    steps = np.diff(times)
+    new_day = np.diff(times // DAY) > 0
     return 0 if new_day.all() else int((steps[new_day] <= 3 * np.median(steps[~new_day])).sum())
 
 

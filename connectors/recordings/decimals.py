@@ -2,12 +2,15 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 
-from connectors.recordings.cells import Cells
+import numpy as np
+
+from connectors.recordings.cells import Columns, Texts
 from connectors.recordings.hints import RecordingError
 from connectors.recordings.numbers import NumberColumn, bare
 from connectors.recordings.records import Integers
+from connectors.recordings.sheets import JUDGED_LINES
 
 NAMES = {".": "point", ",": "comma"}
 ENOUGH = 20  # cells that show the mark
@@ -17,20 +20,32 @@ _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})+")
 _DECIMAL = re.compile(r"[-+]?(?:[1-9]\d{0,2}(?:[.,' ]\d{3})+|\d*)([.,])\d+(?:[eE][-+]?\d+)?")
 
 
-class Decimals:
-    """A column's own numbers settle its mark. Where they do not, those of the other columns do."""
+class DecimalMarks:
+    """The decimal mark of each column, and of the file.
+
+    A column's own numbers settle its mark. Where they do not, those of the other columns do.
+    """
 
     def __init__(self, given: str | None, separator: str | None, notes: list[str]) -> None:
         self.mark = given
-        self._is_given, self._separator, self._notes = bool(given), separator, notes
-        self._settled: set[int] = set()
+        self.settled: set[int] = set()  # places of columns
+        self._is_given = bool(given)
+        self._separator = separator
+        self._notes = notes
 
-    def settle(self, readers: Mapping[int, NumberColumn], cells: Cells, lines: Integers) -> None:
-        """Call with each block, before it is read."""
-        if not (unsettled := [place for place in readers if place not in self._settled]):
-            return
-        texts = {place: cells.texts(place) for place in cells.having_marks(unsettled)}
-        marked = {place: own for place, own in texts.items() if re.search(r"[.,]\d", " ".join(own))}
+    def settle(self, readers: Mapping[int, NumberColumn], texts: Columns, lines: Integers) -> None:
+        """Call with each block before it is read, with texts in each column that is not settled.
+
+        It is judged in stretches of a fixed number of lines, so that the size of a block decides nothing.
+        """
+        places = [place for place in readers if place not in self.settled and _has_marks(texts[place])]
+        stretches = (lines - 1) // JUDGED_LINES
+        for stretch in np.unique(stretches) if places else ():
+            rows = stretches == stretch
+            cells = {place: texts[place][rows] for place in places if place not in self.settled}
+            self._judge(readers, {place: own for place, own in cells.items() if _has_marks(own)}, lines[rows])
+
+    def _judge(self, readers: Mapping[int, NumberColumn], marked: dict[int, Texts], lines: Integers) -> None:
         shown = {place: None if self._is_given else _shown(own) for place, own in marked.items()}
         if not self.mark and (votes := Counter(filter(None, shown.values()))):
             self.mark = votes.most_common(1)[0][0]
@@ -38,9 +53,9 @@ class Decimals:
         for place, mark in shown.items():
             if own := mark or self.mark:
                 readers[place].decimal = own
-                self._settled.add(place)
+                self.settled.add(place)
 
-    def _by_custom(self, columns: list[list[str]], lines: Integers) -> str | None:
+    def _by_custom(self, columns: list[Texts], lines: Integers) -> str | None:
         """Each number that has a mark has three digits after it."""
         mark = None
         for cells in columns:
@@ -63,6 +78,10 @@ class Decimals:
         return self._separator == "semicolon" and not has_whole
 
 
+def _has_marks(cells: Texts) -> bool:
+    return bool(re.search(r"[.,]\d", " ".join(cells)))
+
+
 def _doubt(number: str, mark: str) -> str:
     return (
         f'the decimal mark is ambiguous: "{number}" can be {number.replace(",", ".")} (--decimal "{mark}") '
@@ -70,7 +89,7 @@ def _doubt(number: str, mark: str) -> str:
     )
 
 
-def _shown(cells: Sequence[str]) -> str | None:
+def _shown(cells: Iterable[str]) -> str | None:
     votes: Counter[str] = Counter()
     for cell in cells:
         if _EITHER.fullmatch(text := bare(cell)[0]):

@@ -15,6 +15,8 @@ from connectors.recordings.words import is_unit, names_time
 
 @dataclass(frozen=True)
 class Header:
+    """The row that names the columns, and their units."""
+
     line: int | None
     cells: list[str]  # as written
     names: list[str]  # unique, and empty where the file gives none
@@ -83,7 +85,8 @@ def _unbracket(unit: str) -> str:
 def _unique(cells: list[str], groups: list[str]) -> list[str]:
     """Names that repeat take that of the group above them, or else a number."""
     if len(set(filled := list(filter(None, cells)))) < len(filled) and sum(map(bool, groups)) > 1:
-        group, grouped = "", []
+        group = ""
+        grouped = []
         for place, name in enumerate(cells):
             group = cell(groups, place) or group
             grouped.append(f"{group} {name}".strip() if name else "")

@@ -12,7 +12,7 @@ CHOICES = {
 
 
 class RecordingError(ValueError):
-    """The file cannot be read, or not in one way only. The message names the flag that settles it."""
+    """A file that cannot be read, or not in one way only. The message names the flag that settles it."""
 
     def __init__(self, problem: str, line: int | None = None) -> None:
         super().__init__(problem)
@@ -21,7 +21,7 @@ class RecordingError(ValueError):
 
 @dataclass(frozen=True)
 class Hints:
-    """Each field is the flag of the same name, and None leaves it to the reader."""
+    """What the user says of a file's form. Each field is the flag of that name; None leaves it open."""
 
     encoding: str | None = None
     separator: str | None = None  # one character, "tab" or "space"
@@ -39,7 +39,8 @@ class Hints:
 
     def check(self) -> None:
         for field in fields(self):
-            value, choices = getattr(self, field.name), CHOICES.get(field.name)
+            value = getattr(self, field.name)
+            choices = CHOICES.get(field.name)
             if choices and value is not None and value not in choices:
                 known = " or ".join(f'"{choice}"' for choice in choices)
                 raise RecordingError(f'--{field.name.replace("_", "-")} takes {known}, not "{value}".')

@@ -1,4 +1,4 @@
-"""Cells to numbers, and to marks for the cells that are none."""
+"""What a cell means that is more than a plain number: a limit, a switch, grouped digits or no value."""
 
 import math
 import re
@@ -7,11 +7,11 @@ from collections.abc import Collection
 
 import numpy as np
 
-from connectors.recordings.cells import Cells
+from connectors.recordings.cells import Texts, parse_plain_numbers
 from connectors.recordings.records import Floats, Integers, Mark, Marks
 from connectors.recordings.words import is_no_value
 
-MAX_KNOWN = 5000  # odd cells that a column remembers
+MAX_STAND_INS = 20  # that a column remembers
 _LIMITS = {"<": Mark.BELOW, "≤": Mark.BELOW, ">": Mark.ABOVE, "≥": Mark.ABOVE}
 _LIMIT_WORDS = {"below_detection": Mark.BELOW, "over_range": Mark.ABOVE}
 _SWITCHES = {"true": 1.0, "on": 1.0, "false": 0.0, "off": 0.0}
@@ -48,53 +48,47 @@ def is_value(cell: str) -> bool:
 
 
 class NumberColumn:
-    """The cells of one column that are not plain numbers. Each kind of odd cell is parsed once."""
+    """The reader of one column of numbers, with what it has learnt from the rows so far."""
 
     def __init__(self, bad: Collection[str]) -> None:
         self.decimal = "."
+        self.stand_ins: set[str] = set()  # such as "Bad", for pandas to pass over in later rows
         self.strange: tuple[str, int] | None = None  # the first cell that is no usual stand-in, and its line
         self._bad_words = set(bad)
         self._bad_numbers = [value for value, mark in map(parse_cell, bad) if mark == Mark.GOOD]
-        self._odd: dict[str, tuple[float, Mark]] = {}
 
-    def complete(self, plain: Floats, cells: Cells, place: int, lines: Integers) -> tuple[Floats, Marks]:
-        """`plain` has the plain numbers, and NaN for all else."""
-        values, marks = plain.copy(), cells.are_empty(place) * np.uint8(Mark.EMPTY)
-        if (rows := np.flatnonzero(np.isnan(values) & (marks == 0))).size:
-            texts = cells.texts(place, rows)
-            if (numbers := self._all_numbers(texts)) is None:
-                values[rows], marks[rows] = self._look_up(texts, lines[rows]).T
-            else:
-                values[rows] = numbers
+    def read(self, cells: np.ndarray, lines: Integers) -> tuple[Floats, Marks]:
+        """The values and marks of a column as `CellTable.read` gives it."""
+        if cells.dtype == float:
+            marks = np.isnan(cells) * np.uint8(Mark.EMPTY) + np.isinf(cells) * np.uint8(Mark.BAD)
+            values = np.where(marks, math.nan, cells)
+        else:
+            values, marks = self._read_texts(cells, lines)
         for number in self._bad_numbers:
-            marks[values == number], values[values == number] = Mark.BAD, math.nan
+            marks[values == number] = Mark.BAD
+            values[values == number] = math.nan
         return values, marks
 
-    def _all_numbers(self, texts: list[str]) -> Floats | None:
-        """Numbers with exponents hardly ever recur, so looking them up would be slow."""
-        joined = "\0".join(texts)
-        if "_" in joined or (self.decimal == "," and "." in joined):
-            return None
-        spelt = joined.replace(",", ".").split("\0") if self.decimal == "," else texts
-        try:
-            numbers = np.fromiter(map(float, spelt), float, len(texts))
-        except ValueError:
-            return None
-        return numbers if np.isfinite(numbers).all() else None
+    def _read_texts(self, cells: Texts, lines: Integers) -> tuple[Floats, Marks]:
+        """Like cells are parsed once."""
+        from pandas import factorize
 
-    def _look_up(self, texts: list[str], lines: Integers) -> Floats:
-        if len(self._odd) > MAX_KNOWN:
-            self._odd.clear()
-        kinds = {text: kind for kind, text in enumerate(dict.fromkeys(texts))}
-        for text in (text for text in kinds if text not in self._odd):
-            self._learn(text, texts, lines)
-        table: Floats = np.array([self._odd[text] for text in kinds])
-        return table.take(np.fromiter(map(kinds.__getitem__, texts), int, len(texts)), axis=0)
+        kind_of_row, kinds = factorize(cells)
+        first_lines = lines[np.unique(kind_of_row, return_index=True)[1]]
+        values = parse_plain_numbers(kinds, self.decimal)
+        marks = np.full(len(kinds), Mark.GOOD, np.uint8)
+        for kind in np.flatnonzero(~np.isfinite(values) | (values == 0)):  # pandas drops the sign of -0
+            values[kind], marks[kind] = self._parse(kinds[kind], int(first_lines[kind]))
+        return values[kind_of_row], marks[kind_of_row]
 
-    def _learn(self, cell: str, cells: list[str], lines: Integers) -> None:
-        if (text := cell.strip()) in self._bad_words:
-            self._odd[cell] = math.nan, Mark.BAD
-            return
-        self._odd[cell] = parse_cell(cell, self.decimal)
-        if self._odd[cell][1] == Mark.BAD and not (self.strange or is_no_value(text)):
-            self.strange = text, int(lines[cells.index(cell)])
+    def _parse(self, cell: str, line: int) -> tuple[float, Mark]:
+        text = cell.strip()
+        value, mark = parse_cell(cell, self.decimal)
+        is_stand_in = mark == Mark.BAD and is_no_value(text)
+        if is_stand_in and len(self.stand_ins) < MAX_STAND_INS:
+            self.stand_ins.add(cell)
+        if text and text in self._bad_words:
+            return math.nan, Mark.BAD
+        if mark == Mark.BAD and not (is_stand_in or self.strange):
+            self.strange = text, line
+        return value, mark

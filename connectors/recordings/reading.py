@@ -1,4 +1,4 @@
-"""A file to a recording."""
+"""The reader's steps, from a file to a recording."""
 
 import io
 import re
@@ -9,16 +9,16 @@ from typing import BinaryIO
 
 import numpy as np
 
-from connectors.recordings.body import Body
 from connectors.recordings.decimals import NAMES
 from connectors.recordings.header import find_header
 from connectors.recordings.hints import Hints, RecordingError
-from connectors.recordings.layout import Layout, find_layout
-from connectors.recordings.merging import Grid
 from connectors.recordings.records import Column, Integers, Mark, Recording
-from connectors.recordings.sheets import Sheet
+from connectors.recordings.sheets import UNREADABLE, Sheet
+from connectors.recordings.table_body import TableBody
+from connectors.recordings.table_layout import TableLayout, find_layout
 from connectors.recordings.text import text_sheets
 from connectors.recordings.time_column import find_time_column
+from connectors.recordings.time_grid import TimeGrid
 from connectors.recordings.words import names_quality, split_unit
 from connectors.recordings.workbook import workbook_sheets
 
@@ -64,22 +64,25 @@ def _sheets(file: BinaryIO, hints: Hints) -> Iterator[Sheet]:
     return workbook_sheets(file, hints) if start == b"PK\3\4" else text_sheets(file, hints)
 
 
-def _read_table(sheet: Sheet, layout: Layout, hints: Hints) -> Recording:
+def _read_table(sheet: Sheet, layout: TableLayout, hints: Hints) -> Recording:
     notes = [sheet.note] if sheet.note else []
-    body = Body(layout, hints, sheet.read_as.get("separator"), notes)
+    body = TableBody(layout, hints, sheet.read_as.get("separator"), notes)
     body.add_rows([(line, cells) for line, cells in sheet.head if line > (layout.header.line or 0)])
     for block in sheet.rest:
         body.add(block)
     if not body.lines:
         raise RecordingError("found no rows with a time and a number.")
-    lines, series = np.array(body.lines), body.series()
+    lines = np.array(body.lines)
+    series = body.series()
     times = body.times.settle(lines, list(series.values()))
-    grid = Grid(times.seconds, lines, hints.repeats)
+    grid = TimeGrid(times.seconds, lines, hints.repeats)
     if len(grid.seconds) * len(series) * len(layout.values) > MAX_CELLS:
         raise RecordingError(f"{len(grid.seconds):,} times of all its signals are too much. Split the file.")
     columns, text_columns = _columns(body, layout, series, grid, notes)
     if not columns:
         raise RecordingError("no column beside the times holds numbers.")
+    if sheet.may_lose_letters:
+        _refuse_lost_letters(columns.values())
     if 2 * len(grid.clashes) > len(lines) and not hints.repeats:
         raise RecordingError(
             "most rows repeat the time of another, with other values. If a column tells them apart, give it "
@@ -93,9 +96,10 @@ def _read_table(sheet: Sheet, layout: Layout, hints: Hints) -> Recording:
 
 
 def _columns(
-    body: Body, layout: Layout, series: dict[str, Integers], grid: Grid, notes: list[str]
+    body: TableBody, layout: TableLayout, series: dict[str, Integers], grid: TimeGrid, notes: list[str]
 ) -> tuple[dict[str, Column], list[str]]:
-    numeric, text_columns = {}, []
+    numeric = {}
+    text_columns = []
     for place, reader in body.readers.items():
         values, marks = body.pop_column(place)
         name = layout.header.names[place] or f"column {place + 1}"
@@ -122,13 +126,24 @@ def _columns(
     return columns, text_columns
 
 
-def _remarks(body: Body, layout: Layout, grid: Grid, hints: Hints) -> Iterator[str]:
+def _refuse_lost_letters(columns: Collection[Column]) -> None:
+    """In a value, such a byte makes a bad cell and a note. In a name or a unit, it would pass unseen."""
+    for column in columns:
+        for text in (column.name, column.unit or ""):
+            if UNREADABLE in text:
+                raise RecordingError(
+                    f'"{text[:60]}" has a character that is not UTF-8. Save the whole file as UTF-8, '
+                    "or give its --encoding."
+                )
+
+
+def _remarks(body: TableBody, layout: TableLayout, grid: TimeGrid, hints: Hints) -> Iterator[str]:
     if layout.header.line is None:
         yield "found no header, so columns go by number. If there is one, give --header-line."
-    if body.untimed:
-        yield f"{_lines(body.untimed)}: no time, so left out."
-    if body.short:
-        yield f"{_lines(body.short)}: fewer cells than columns. The last columns count as empty."
+    if body.untimed_lines:
+        yield f"{_lines(body.untimed_lines)}: no time, so left out."
+    if body.short_lines:
+        yield f"{_lines(body.short_lines)}: fewer cells than columns. The last columns count as empty."
     if grid.clashes and not hints.repeats:
         yield (
             f"{_lines(grid.clashes)}: the time is repeated further down with other values, which are kept. "
@@ -140,7 +155,7 @@ def _lines(lines: Collection[int]) -> str:
     return f"line {min(lines)}" + (f" and {len(lines) - 1} more" if len(lines) > 1 else "")
 
 
-def _form(layout: Layout, decimal: str | None, spelling: str) -> dict[str, str]:
+def _form(layout: TableLayout, decimal: str | None, spelling: str) -> dict[str, str]:
     names = [*layout.header.names, *[""] * max(layout.time.places)]
     time = " and ".join(names[place] or f"column {place + 1}" for place in layout.time.places)
     form = {

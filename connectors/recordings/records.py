@@ -13,6 +13,8 @@ Integers = NDArray[np.int64]
 
 
 class Mark(IntEnum):
+    """What kind of cell a value came from."""
+
     GOOD = 0
     BELOW = 1  # "<0.05": the value is the limit, or NaN if the cell names none
     ABOVE = 2
@@ -22,6 +24,8 @@ class Mark(IntEnum):
 
 @dataclass(frozen=True)
 class Column:
+    """One signal of a recording, with a value and a mark for each time."""
+
     name: str  # as in the file
     label: str  # the name without its unit
     unit: str | None  # as in the file, and not converted
@@ -34,7 +38,7 @@ class Column:
 
 @dataclass(frozen=True)
 class Recording:
-    """A row for each time, and times rise.
+    """A file's signals, with a row for each time. Times rise.
 
     `seconds` is elapsed time unless the file is `dated`. Then it counts from 1970: in UTC if the `zone` is
     known, and otherwise on the file's own clock.

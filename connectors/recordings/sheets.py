@@ -1,18 +1,21 @@
 """A file as rows of text cells, a block at a time, so that a large one is never held as text."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-BLOCK = 1000  # lines; the first block is all that a file's form is judged by
+JUDGED_LINES = 1000  # that a file's form is judged by
+UNREADABLE = "\N{REPLACEMENT CHARACTER}"
 
 Row = tuple[int, list[str]]  # a line's number and its cells
 
 
 @dataclass(frozen=True)
-class Block:
+class RowBlock:
+    """A stretch of a file's rows, which are cut one by one only if pandas cannot take their lines whole."""
+
     rows: Callable[[], list[Row]]
     first_line: int = 0
-    text: str = ""  # the lines as they stand, where one ASCII character parts their cells
+    lines: list[str] = field(default_factory=list)  # as they stand, if one of the usual signs parts the cells
     separator: str = ""
 
 
@@ -22,8 +25,9 @@ class Sheet:
 
     read_as: dict[str, str]
     head: list[Row]
-    rest: Iterator[Block]
+    rest: Iterator[RowBlock]
     note: str = ""  # for the user, if this is the sheet that is read
+    may_lose_letters: bool = False  # if so, UNREADABLE in a cell is a byte of another encoding
 
 
 def cell(cells: list[str], column: int) -> str:

@@ -30,23 +30,29 @@ _DOTTED = re.compile(r"(?<=\d[ T])(\d\d?)\.(\d\d)(?:\.(\d\d))?$")
 Days = tuple[int | None, ...]  # since 1970, in each of ORDERS; None where that order gives no date
 
 
-class Clock(NamedTuple):
+class TimeOfDay(NamedTuple):
+    """A time of day in seconds since midnight, with the offset from UTC if it names one."""
+
     seconds: float
     offset: float | None = None  # ahead of UTC, in seconds
 
 
 class Stamp(NamedTuple):
+    """A date as it is written, with its time of day if it has one."""
+
     date: str  # `parse_date` knows it
-    clock: Clock | None
+    clock: TimeOfDay | None
 
 
 def parse_stamp(text: str) -> Stamp | None:
     """A date, with or without a time of day."""
     if not (start := _CLOCK_START.search(text)):
         return _without_colon(text)
-    day, clock = text[: start.start()], parse_clock(text[start.start() :])
+    day = text[: start.start()]
+    clock = parse_clock(text[start.start() :])
     if not clock and (match := _CLOCK.match(text, start.start())):  # the year, or all of the date, follows
-        day, clock = f"{day} {text[match.end() :]}", parse_clock(match[0].strip())
+        day = f"{day} {text[match.end() :]}"
+        clock = parse_clock(match[0].strip())
     return Stamp(day, clock) if clock and clock.seconds <= 86400 and parse_date(day) else None
 
 
@@ -62,15 +68,20 @@ def _without_colon(text: str) -> Stamp | None:
 
 
 @lru_cache(maxsize=4096)
-def parse_clock(text: str) -> Clock | None:
+def parse_time_of_day(text: str) -> TimeOfDay | None:
+    """What may follow the date in a stamp."""
+    clock = parse_clock(text) if _CLOCK_START.match(text) else None
+    return clock if clock and clock.seconds <= 86400 else None
+
+
+@lru_cache(maxsize=4096)
+def parse_clock(text: str) -> TimeOfDay | None:
     """Hours may pass 24, as those of a stopwatch do."""
     if not (match := _CLOCK.fullmatch(text)):
         return None
-    hours, minutes, seconds = (
-        int(match["h"]),
-        int(match["m"]),
-        float(f"{match['s'] or 0}.{match['part'] or 0}"),
-    )
+    hours = int(match["h"])
+    minutes = int(match["m"])
+    seconds = float(f"{match['s'] or 0}.{match['part'] or 0}")
     if minutes > 59 or seconds >= 61 or (match["half"] and hours > 12) or int(match["zh"] or 0) > 14:
         return None
     if match["half"]:
@@ -78,7 +89,7 @@ def parse_clock(text: str) -> Clock | None:
     offset = 3600 * _ZONES[match["zone"].upper()] if match["zone"] else None
     if match["sign"]:
         offset = int(f"{match['sign']}1") * (3600 * int(match["zh"]) + 60 * int(match["zm"] or 0))
-    return Clock(3600 * hours + 60 * minutes + seconds, offset)
+    return TimeOfDay(3600 * hours + 60 * minutes + seconds, offset)
 
 
 @lru_cache(maxsize=4096)

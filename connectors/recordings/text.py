@@ -1,68 +1,55 @@
-"""Text files: their encoding, line ends, separator and quotes."""
+"""Text files as sheets: their lines, separator and quotes."""
 
-import codecs
 import csv
 import io
 import re
 from collections.abc import Iterator
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from typing import BinaryIO
 
+from connectors.decoding import find_encoding
 from connectors.recordings.hints import Hints, RecordingError
-from connectors.recordings.sheets import BLOCK, Block, Row, Sheet
+from connectors.recordings.sheets import JUDGED_LINES, UNREADABLE, Row, RowBlock, Sheet
 
-SAMPLE = 1 << 16  # bytes
+SAMPLE_BYTES = 1 << 16
+BLOCK_CHARACTERS = 2_000_000  # enough that the cost of a call to pandas does not count
 QUOTED_LINES = 8  # that one cell may span; a quote that stays open for longer is a stray
 _SEPARATORS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "space"}
-_MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
 
 Lines = list[tuple[int, str]]
 
 
-def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
-
-
-# A file can be plain ASCII for megabytes before its first accent shows that it is not UTF-8.
-codecs.register_error("recordings-1252", _as_windows_1252)
-
-
 def text_sheets(file: BinaryIO, hints: Hints) -> Iterator[Sheet]:
     """The file as cut by each likely separator."""
-    sample = file.read(SAMPLE)
+    sample = b"" if hints.encoding else _sample(file)
+    encoding = hints.encoding or find_encoding(sample)
     file.seek(0)
-    encoding = hints.encoding or _encoding(sample)
     try:
-        start = sample.decode(encoding, "replace")
+        start = file.read(SAMPLE_BYTES).decode(encoding, "replace")
     except (LookupError, UnicodeError):
         raise RecordingError(f'--encoding: there is no "{encoding}". Try utf-8 or cp1250.') from None
     if start.rstrip("\0")[:1000].count("\0") > 10:
         raise RecordingError("this is not text or xlsx. Export it as CSV, or give its --encoding.")
-    errors = "recordings-1252" if encoding == "utf-8" else "replace"
-    with io.TextIOWrapper(file, encoding, errors, newline="\n" if "\n" in start else "\r") as text:
+    name = "utf-8" if encoding in ("ascii", "utf-8-sig") and not hints.encoding else encoding
+    may_lose_letters = name == "utf-8" and not hints.encoding and UNREADABLE.encode() not in sample
+    file.seek(0)
+    with io.TextIOWrapper(file, encoding, "replace", newline="\n" if "\n" in start else "\r") as text:
         blocks = _blocks(text)
-        _, head = next(blocks, (1, ""))
-        if not head.strip():
+        _, head = next(blocks, (1, [""]))
+        if not "".join(head).strip():
             raise RecordingError("the file is empty.")
-        for separator in _separators(hints, head.partition("\n")[0]):
-            read_as = {"encoding": encoding, "separator": _SEPARATORS.get(separator, separator)}
-            yield Sheet(read_as, _cut(1, head, separator), _cut_all(blocks, separator))
+        for separator in _separators(hints, head[0]):
+            read_as = {"encoding": name, "separator": _SEPARATORS.get(separator, separator)}
+            yield Sheet(read_as, _cut(1, head, separator), _cut_all(blocks, separator), "", may_lose_letters)
 
 
-def _encoding(sample: bytes) -> str:
-    for mark, name in _MARKS.items():
-        if sample.startswith(mark):
-            return name
-    for name, high_bytes in (("utf-16-le", sample[1:200:2]), ("utf-16-be", sample[:200:2])):
-        if high_bytes.count(0) > 0.8 * len(high_bytes) > 0:
-            return name
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(sample)
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
+def _sample(file: BinaryIO) -> bytes:
+    """The first stretch that is not all ASCII, or else the start. A whole file may not fit in memory."""
+    stretches = iter(partial(file.read, SAMPLE_BYTES), b"")
+    start = next(stretches, b"")
+    sample = next((stretch for stretch in chain([start], stretches) if not stretch.isascii()), start)
+    return re.sub(rb"\0{8,}", b"", sample)  # what a logger leaves when it loses power is no part of the text
 
 
 def _separators(hints: Hints, first_line: str) -> list[str]:
@@ -75,18 +62,20 @@ def _separators(hints: Hints, first_line: str) -> list[str]:
     return [separator]
 
 
-def _blocks(file: io.TextIOWrapper) -> Iterator[tuple[int, str]]:
-    """Whole lines, each ending in LF, and the number of the first."""
+def _blocks(file: io.TextIOWrapper) -> Iterator[tuple[int, list[str]]]:
+    """Lines without their ends, and the number of the first. The first block is the head."""
     number = 1
-    while text := "".join(islice(file, BLOCK)):
+    text = "".join(islice(file, JUDGED_LINES))
+    while text:
         if '"' in text and text.count('"') % 2:
             text += _until_quote(file)
         if "\r" in text:  # CR CR LF is what a program on Windows makes of a CR LF
             text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
         # A logger that loses power leaves NULs, and joined files keep their byte-order marks.
-        text = text.replace("\0", "").replace("\ufeff", "").removesuffix("\n") + "\n"
-        yield number, text
-        number += text.count("\n")
+        lines = text.replace("\0", "").replace("\ufeff", "").removesuffix("\n").split("\n")
+        yield number, lines
+        number += len(lines)
+        text = file.read(BLOCK_CHARACTERS) + file.readline()
 
 
 def _until_quote(file: io.TextIOWrapper) -> str:
@@ -100,7 +89,8 @@ def _until_quote(file: io.TextIOWrapper) -> str:
 
 def _join_quoted(lines: Lines) -> Lines:
     """Rejoin a quoted cell that has line breaks in it."""
-    joined, index = [], 0
+    joined = []
+    index = 0
     while index < len(lines):
         number, text = lines[index]
         index += 1
@@ -108,24 +98,24 @@ def _join_quoted(lines: Lines) -> Lines:
             ahead = [line for _, line in lines[index : index + QUOTED_LINES]]
             end = next((n for n, line in enumerate(ahead) if line.count('"') % 2), None)
             if end is not None and re.match(r'[^"]*(?<![\t;,|])"($|[\t;,|])', ahead[end]):
-                text, index = " ".join([text, *ahead[: end + 1]]), index + end + 1
+                text = " ".join([text, *ahead[: end + 1]])
+                index += end + 1
         joined.append((number, text))
     return joined
 
 
-def _cut_all(blocks: Iterator[tuple[int, str]], separator: str) -> Iterator[Block]:
-    is_plain = separator.isascii() and separator not in " ?"
-    for number, text in blocks:
-        yield Block(partial(_cut, number, text, separator), number, text if is_plain else "", separator)
+def _cut_all(blocks: Iterator[tuple[int, list[str]]], separator: str) -> Iterator[RowBlock]:
+    for number, lines in blocks:
+        rows = partial(_cut, number, lines, separator)
+        yield RowBlock(rows, number, lines, separator) if separator in "\t;,|" else RowBlock(rows)
 
 
-def _cut(first: int, text: str, separator: str) -> list[Row]:
-    lines = list(enumerate(text.split("\n")[:-1], first))
-    lines = _join_quoted(lines) if '"' in text else lines
+def _cut(first: int, lines: list[str], separator: str) -> list[Row]:
+    """Rows of their own lengths, which tell a preamble from a header and a short row from a full one."""
     plain = None if separator == " " else separator
     return [
         (number, _unquote(number, line, separator) if '"' in line else line.split(plain))
-        for number, line in lines
+        for number, line in _join_quoted(list(enumerate(lines, first)))
     ]
 
 

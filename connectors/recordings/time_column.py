@@ -20,6 +20,8 @@ _NO_STAMP = re.compile(r"\D*|[-+]?\d{0,7}([.,]\d*)?")
 
 @dataclass(frozen=True)
 class TimeColumn:
+    """Where a table's times are, and of what kind."""
+
     place: int
     first: int  # the index of the first row of data
     unit: str | None = None  # of --time-unit, or "clock" for a time of day alone; None for dates

@@ -11,14 +11,14 @@ from connectors.recordings.date_order import DAY, settle_dates
 from connectors.recordings.hints import Hints, RecordingError
 from connectors.recordings.numbers import NumberColumn, parse_cell
 from connectors.recordings.records import Floats, Integers, Mark
-from connectors.recordings.stamps import Clock, parse_clock, parse_stamp
+from connectors.recordings.stamps import TimeOfDay, parse_clock, parse_stamp, parse_time_of_day
 from connectors.recordings.time_column import TimeColumn
 from connectors.recordings.words import seconds_in
 from connectors.recordings.zones import parse_zone, to_utc, watch_for_clock_changes
 
 EXCEL_1970 = 25569  # days
 LATEST = 7e9  # seconds since 1970; about the year 2190
-_MIDNIGHT = Clock(0)
+_MIDNIGHT = TimeOfDay(0)
 _SPELLINGS = {
     "clock": "elapsed, as hours and minutes",
     "excel": "a spreadsheet's day numbers",
@@ -29,6 +29,8 @@ _SPELLINGS = {
 
 @dataclass(frozen=True)
 class Times:
+    """The time of each row in seconds, and how the file spelt them."""
+
     seconds: Floats
     dated: bool
     zone: tzinfo | None
@@ -36,35 +38,52 @@ class Times:
 
 
 class TimeReader:
+    """The reader of a table's times, which keeps them until the date order and the zone can be settled."""
+
     def __init__(self, column: TimeColumn, hints: Hints, notes: list[str]) -> None:
         self.numbers = NumberColumn(()) if column.unit not in (None, "clock") else None
-        self._column, self._hints, self._notes = column, hints, notes
+        self._column = column
+        self._hints = hints
+        self._notes = notes
         self._zone = parse_zone(hints.timezone) if hints.timezone else None
         self._first_lines: dict[str, int] = {}
         self._date_numbers: dict[str, int] = {}
-        self._dates, self._clocks, self._offsets = array("q"), array("d"), array("d")
+        self._date_above = ""  # of the last row, if its time of day was in the same cell
+        self._dates = array("q")
+        self._clocks = array("d")
+        self._offsets = array("d")
         self._counts: list[Floats] = []
 
     def take(self, line: int, text: str, time_of_day: str = "") -> bool:
         """Whether a row's cells in the columns of time are a time. If so, it is kept."""
-        column, text = self._column, text.strip()
-        clock = _MIDNIGHT if column.clock is None else parse_clock(time_of_day.strip())
+        # Most rows have the date of the row above, and to parse it again would take a fifth of the time.
+        date = self._date_above
+        if date and text.startswith(date) and (clock := parse_time_of_day(text[len(date) :])):
+            self._dates.append(self._dates[-1])
+        elif not (clock := self._parse(line, text.strip(), time_of_day.strip())):
+            return False
+        self._clocks.append(clock.seconds)
+        self._offsets.append(math.nan if clock.offset is None else clock.offset)
+        return True
+
+    def _parse(self, line: int, text: str, time_of_day: str) -> TimeOfDay | None:
+        """A row's time of day, if it has a time. Its date is kept."""
+        column = self._column
+        clock = _MIDNIGHT if column.clock is None else parse_clock(time_of_day)
         if column.unit == "clock":
-            clock = parse_clock(text)
-        elif column.unit:
-            clock = clock if parse_cell(text)[1] == Mark.GOOD else None
-        elif clock and (stamp := parse_stamp(text)):
+            return parse_clock(text)
+        if column.unit:
+            return clock if parse_cell(text)[1] == Mark.GOOD else None
+        if clock and (stamp := parse_stamp(text)):
             self._first_lines.setdefault(stamp.date, line)
             self._dates.append(self._date_numbers.setdefault(stamp.date, len(self._date_numbers)))
-            clock = (stamp.clock or clock) if column.clock is None else clock
-        elif clock and not text and column.clock is not None and self._dates:
+            own_clock = stamp.clock if column.clock is None else None
+            self._date_above = stamp.date if own_clock else ""
+            return own_clock or clock
+        if clock and not text and column.clock is not None and self._dates:
             self._dates.append(self._dates[-1])
-        else:
-            return False
-        if clock:
-            self._clocks.append(clock.seconds)
-            self._offsets.append(math.nan if clock.offset is None else clock.offset)
-        return clock is not None
+            return clock
+        return None
 
     def add_counts(self, counts: Floats) -> None:
         """Times that are numbers, of the rows that were taken. They had to wait for their decimal mark."""
@@ -72,7 +91,8 @@ class TimeReader:
 
     def settle(self, lines: Integers, series: list[Integers]) -> Times:
         """`series` lists the rows of each signal, since each goes through a repeated hour by itself."""
-        unit, clocks = self._column.unit, np.array(self._clocks)
+        unit = self._column.unit
+        clocks = np.array(self._clocks)
         if unit is None:
             wall, order = settle_dates(
                 self._first_lines, np.array(self._dates), clocks, self._hints.date_order

@@ -9,10 +9,11 @@ from typing import Any, BinaryIO
 from zipfile import ZipFile
 
 from connectors.recordings.hints import Hints, RecordingError
-from connectors.recordings.sheets import BLOCK, Block, Row, Sheet
+from connectors.recordings.sheets import JUDGED_LINES, Row, RowBlock, Sheet
 
 MAX_ROWS = 1_048_576  # Excel's own limit
-MAX_SHEET_BYTES, MAX_OTHER_BYTES = 2_000_000_000, 100_000_000  # unpacked; all but a sheet is read whole
+MAX_SHEET_BYTES = 2_000_000_000  # unpacked
+MAX_OTHER_BYTES = 100_000_000  # unpacked; all but a sheet is read whole
 
 
 @contextmanager
@@ -37,7 +38,7 @@ def workbook_sheets(file: BinaryIO, hints: Hints) -> Iterator[Sheet]:
         blocks = _blocks(sheets[name])
         note = f'of {len(sheets)} sheets, "{name}" is read; --sheet picks another.'
         is_choice = len(sheets) > 1 and hints.sheet is None
-        rest = (Block(rows.copy) for rows in blocks)
+        rest = (RowBlock(rows.copy) for rows in blocks)
         yield Sheet({"sheet": name}, next(blocks, []), rest, note if is_choice else "")
 
 
@@ -55,7 +56,7 @@ def _blocks(sheet: Any) -> Iterator[list[Row]]:
     rows = enumerate(sheet.iter_rows(values_only=True), 1)
     while True:
         with _parsing():
-            block = [(number, [_spell(value) for value in row]) for number, row in islice(rows, BLOCK)]
+            block = [(number, [_spell(value) for value in row]) for number, row in islice(rows, JUDGED_LINES)]
         if not block:
             return
         if block[-1][0] > MAX_ROWS:  # the rows before a far one are made up, one by one

@@ -1,4 +1,4 @@
-"""From a local clock to real time, across the changes of daylight saving."""
+"""The conversion of a local clock to real time, across the changes of daylight saving."""
 
 import re
 from collections.abc import Iterator
@@ -10,7 +10,8 @@ import numpy as np
 from connectors.recordings.hints import RecordingError
 from connectors.recordings.records import Floats, Integers
 
-HOUR, DAY = 3600, 86400
+HOUR = 3600
+DAY = 86400
 GRAIN = 900  # seconds; every zone changes its clocks on a quarter of an hour
 _EXAMPLE = "as in --timezone Europe/Stockholm"
 

@@ -8,7 +8,7 @@ import pytest
 from openpyxl import Workbook
 
 from connectors.recordings import Hints, Mark, RecordingError, read_recording
-from connectors.recordings.sheets import BLOCK
+from connectors.recordings.sheets import JUDGED_LINES
 
 NAN = math.nan
 PLAIN = "time,NH4,flow\n2024-03-13 23:30,1.25,1200.5\n2024-03-14 00:00,-2.5,990\n"
@@ -239,9 +239,9 @@ def test_ambiguous_decimal_mark_is_asked_for(read, cell, separator, decimal):
 
 
 def test_what_first_appears_far_down_a_file_is_read_rightly(read):
-    recording = read(column(*["Bad"] * (BLOCK + 50), "1,5", "ogiltigt värde").encode("cp1252"))
+    recording = read(column(*["Bad"] * (JUDGED_LINES + 50), "1,5", "ogiltigt värde").encode("cp1252"))
     assert recording.columns["x"].values[-2] == 1.5
-    assert recording.notes[0].startswith(f'line {BLOCK + 53}: x: "ogiltigt värde"')
+    assert recording.notes[0].startswith(f'line {JUDGED_LINES + 53}: x: "ogiltigt värde"')
 
 
 @pytest.mark.parametrize("cell", ["{}", " {}", '"{}"', "{};"])
@@ -254,9 +254,9 @@ def test_numbers_of_any_length_are_read_as_python_reads_them(read, cell):
 
 
 def test_odd_rows_far_down_a_file_keep_their_line_numbers(read):
-    text = column(*["1"] * (BLOCK + 50))
-    assert read(text + "Total;5\n").notes == [f"line {BLOCK + 52}: no time, so left out."]
-    with pytest.raises(RecordingError, match=f":{BLOCK + 52}: 3 cells for 2 columns"):
+    text = column(*["1"] * (JUDGED_LINES + 50))
+    assert read(text + "Total;5\n").notes == [f"line {JUDGED_LINES + 52}: no time, so left out."]
+    with pytest.raises(RecordingError, match=f":{JUDGED_LINES + 52}: 3 cells for 2 columns"):
         read(text + "2024-01-21;1;2\n")
 
 

@@ -1,6 +1,5 @@
 """A file's data, which remembers where each value came from through merges and overrides."""
 
-import codecs
 import re
 import unicodedata
 from copy import copy, deepcopy
@@ -8,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from connectors.decoding import find_encoding
 from twin.files.errors import InputError, suggest
 from twin.files.yaml_reader import MAX_DEPTH, Key, read_yaml
 
@@ -17,6 +17,8 @@ _LONG_QUOTE = re.compile(r'"([^"]{60})[^"]{300,}"')
 
 @dataclass(frozen=True)
 class Document:
+    """The data of a YAML file or of an override, with the file and line of each key."""
+
     data: Any
     places: dict[Key, str]
 
@@ -114,13 +116,8 @@ def read_text(path: Path, limit: int = MAX_BYTES) -> str:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
     if len(raw) > limit:
         raise InputError(f"{path}: larger than {limit // 1_000_000} MB, the limit for a file of this kind.")
-    wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    start = raw.find(b"\0")
-    # Windows-1252 is what Windows calls ANSI in western Europe and the Americas.
-    for encoding in ("utf-16",) if wide else ("utf-8-sig", "cp1252") if start < 0 else ():
-        try:
-            return raw.decode(encoding)
-        except UnicodeDecodeError as error:
-            start = error.start
-    line = raw.count(b"\n", 0, start) + 1
-    raise InputError(f"{path}:{line}: not UTF-8 text. Save the file with UTF-8 encoding.")
+    try:
+        return raw.decode(find_encoding(raw))
+    except UnicodeDecodeError as error:
+        line = raw.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}:{line}: not UTF-8 text. Save the file with UTF-8 encoding.") from None

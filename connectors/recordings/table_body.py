@@ -2,49 +2,61 @@
 
 import re
 from array import array
+from itertools import compress
 
 import numpy as np
 
-from connectors.recordings.cells import Cells, pack_rows, pack_text
-from connectors.recordings.decimals import Decimals
+from connectors.recordings.cells import CellTable, Columns, is_regular
+from connectors.recordings.decimals import DecimalMarks
 from connectors.recordings.hints import Hints, RecordingError
-from connectors.recordings.layout import Layout
 from connectors.recordings.numbers import NumberColumn, parse_cell
 from connectors.recordings.records import Floats, Integers, Mark, Marks
-from connectors.recordings.sheets import Block, Row, cell
+from connectors.recordings.sheets import Row, RowBlock, cell
+from connectors.recordings.table_layout import TableLayout
 from connectors.recordings.times import TimeReader
 
 _NOT_GOOD = re.compile(r"\s*(bad|uncertain|questionable|invalid|fail|fault|error)", re.IGNORECASE)
 OPC_GOOD = 192  # in OPC DA, whose codes below it are bad or uncertain
 
 
-class Body:
-    def __init__(self, layout: Layout, hints: Hints, separator: str | None, notes: list[str]) -> None:
+class TableBody:
+    """The times, values and tags of the rows that have been read so far."""
+
+    def __init__(self, layout: TableLayout, hints: Hints, separator: str | None, notes: list[str]) -> None:
         self.times = TimeReader(layout.time, hints, notes)
-        self.decimals = Decimals(hints.decimal, separator, notes)
+        self.decimals = DecimalMarks(hints.decimal, separator, notes)
         self.readers = {place: NumberColumn(hints.bad) for place in layout.values}
         self.lines = array("q")
+        self.untimed_lines = array("q")
+        self.short_lines = array("q")
         self.units: dict[str, str] = {}  # by tag
-        self.untimed, self.short = array("q"), array("q")  # lines
-        self._layout, self._separator = layout, separator
+        self._layout = layout
+        self._separator = separator
         self._width = len(layout.header.cells)
         self._named = max((place + 1 for place, name in enumerate(layout.header.names) if name), default=0)
+        self._all_readers = dict(self.readers)  # with that of the times, where they are numbers
+        if self.times.numbers:
+            self._all_readers[layout.time.place] = self.times.numbers
         self._blocks: dict[int, list[tuple[Floats, Marks]]] = {place: [] for place in layout.values}
         self._tags: dict[str, int] = {}
         self._qualities: dict[str, int] = {}
-        self._tag_of_row, self._quality_of_row = array("q"), array("q")
+        self._tag_of_row = array("q")
+        self._quality_of_row = array("q")
 
-    def add(self, block: Block) -> None:
-        if not (cells := block.text and self._pack(block.text, block.separator)):
+    def add(self, block: RowBlock) -> None:
+        if not (block.lines and is_regular(block.lines, block.separator, self._named, self._width)):
             self.add_rows(block.rows())
             return
-        lines = block.first_line + np.arange(len(cells.starts))
-        stamps = (cells.texts(place) for place in self._layout.time.places)
+        lines = block.first_line + np.arange(len(block.lines))
+        columns = self._read(CellTable(block.lines, block.separator, self._width))
+        stamps = (columns[place] for place in self._layout.time.places)
         is_timed = np.array(list(map(self.times.take, lines.tolist(), *stamps)))
-        for index in np.flatnonzero(~is_timed).tolist():
-            self._pass_over(block.first_line + index, cells.row(index))
+        if not is_timed.all():
+            for line, cells in compress(block.rows(), ~is_timed):
+                self._pass_over(line, cells)
+            columns = {place: cells[is_timed] for place, cells in columns.items()}
         if is_timed.any():
-            self._add_cells(cells if is_timed.all() else cells.only(is_timed), lines[is_timed])
+            self._add_columns(columns, lines[is_timed])
 
     def add_rows(self, rows: list[Row]) -> None:
         timed = {}
@@ -54,31 +66,30 @@ class Body:
             else:
                 self._pass_over(line, cells)
         if timed:
-            self._add_cells(pack_rows(list(timed.values())), np.array(list(timed)))
+            self._add_columns(self._read(CellTable.of_rows(list(timed.values()))), np.array(list(timed)))
 
-    def _pack(self, text: str, separator: str) -> Cells | None:
-        """The header may end in a separator that the rows lack, or the rows in one that it lacks."""
-        width = text.count(separator, 0, text.index("\n")) + 1
-        if self._named <= width < self._width:
-            text = text.replace("\n", separator * (self._width - width) + "\n")
-        elif width > self._width:
-            text = text.replace(separator * (width - self._width) + "\n", "\n")
-        return pack_text(text, separator, self._width)
+    def _read(self, table: CellTable) -> Columns:
+        """A column comes as numbers once it has shown that its decimal mark is the file's."""
+        layout = self._layout
+        decimal = self.decimals.mark or "."
+        settled = self.decimals.settled & self.readers.keys()
+        numbers = {place for place in settled if self.readers[place].decimal == decimal}
+        used = (*layout.time.places, *layout.values, layout.tag, layout.unit, layout.quality)
+        texts = {place for place in used if place is not None and place not in numbers}
+        stand_ins = {word for place in numbers for word in self.readers[place].stand_ins}
+        return table.read(texts, numbers, decimal, stand_ins)
 
-    def _add_cells(self, cells: Cells, lines: Integers) -> None:
-        time = self._layout.time.place
-        readers = self.readers | ({time: self.times.numbers} if self.times.numbers else {})
-        self.decimals.settle(readers, cells, lines)
+    def _add_columns(self, columns: Columns, lines: Integers) -> None:
+        self.decimals.settle(self._all_readers, columns, lines)
         self.lines.extend(lines.tolist())
-        plain = cells.plain_numbers({place: reader.decimal for place, reader in readers.items()})
-        for (place, reader), numbers in zip(readers.items(), plain, strict=True):
-            values, marks = reader.complete(numbers, cells, place, lines)
-            if place == time:
+        for place, reader in self._all_readers.items():
+            values, marks = reader.read(columns[place], lines)
+            if place == self._layout.time.place:
                 self.times.add_counts(values)
             else:
                 self._blocks[place].append((values, marks))
         if self._layout.tag is not None:
-            self._add_tags(cells.texts(self._layout.tag), cells, lines.tolist())
+            self._add_tags(columns[self._layout.tag], columns, lines.tolist())
 
     def series(self) -> dict[str, Integers]:
         """The rows of each tag. A wide file has one, without a name."""
@@ -97,12 +108,14 @@ class Body:
                 for text in self._qualities
             ]
             bad = np.array(verdicts)[np.array(self._quality_of_row)]
-            values[bad], marks[bad] = np.nan, Mark.BAD
+            values[bad] = np.nan
+            marks[bad] = Mark.BAD
         return values, marks
 
     def _pass_over(self, line: int, cells: list[str]) -> None:
         """A row without a time may be a remark, but must not be data that is lost unseen."""
-        time, header = self._layout.time, self._layout.header
+        time = self._layout.time
+        header = self._layout.header
         text = " ".join(cell(cells, place) for place in time.places).strip()
         if text and cell(cells, time.place) == cell(header.cells, time.place):
             if list(filter(None, (" ".join(name.split()) for name in cells))) != list(
@@ -114,9 +127,9 @@ class Body:
         ):
             if text[:1].isdigit():
                 raise RecordingError(f'"{text[:60]}" is not a time like those of the other rows.', line)
-            self.untimed.append(line)
+            self.untimed_lines.append(line)
         elif text[:1].isdigit():
-            self.untimed.append(line)
+            self.untimed_lines.append(line)
 
     def _fit(self, line: int, cells: list[str]) -> list[str]:
         if len(cells) == self._width:
@@ -127,19 +140,20 @@ class Body:
         if len(cells) < self._named and self._separator:  # a workbook stores no empty cells
             if self._separator == "space":
                 raise RecordingError(f"{len(cells)} cells for {self._width} columns. Which are empty?", line)
-            self.short.append(line)
+            self.short_lines.append(line)
         return cells[: self._width] + [""] * (self._width - len(cells))
 
-    def _add_tags(self, names: list[str], cells: Cells, lines: list[int]) -> None:
-        tags, layout = [tag.strip() or "(no tag)" for tag in names], self._layout
+    def _add_tags(self, names: np.ndarray, columns: Columns, lines: list[int]) -> None:
+        layout = self._layout
+        tags = [tag.strip() or "(no tag)" for tag in names]
         self._tag_of_row.extend(self._tags.setdefault(tag, len(self._tags)) for tag in tags)
         if layout.quality is not None:
             known = self._qualities
             self._quality_of_row.extend(
-                known.setdefault(q.strip(), len(known)) for q in cells.texts(layout.quality)
+                known.setdefault(q.strip(), len(known)) for q in columns[layout.quality]
             )
         if layout.unit is not None:
-            for tag, unit, line in zip(tags, map(str.strip, cells.texts(layout.unit)), lines, strict=True):
+            for tag, unit, line in zip(tags, map(str.strip, columns[layout.unit]), lines, strict=True):
                 if unit and self.units.setdefault(tag, unit).casefold() != unit.casefold():
                     raise RecordingError(
                         f'{tag} is in "{unit}" here, and in "{self.units[tag]}" above.', line

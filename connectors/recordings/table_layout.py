@@ -13,7 +13,9 @@ from connectors.recordings.words import names_quality, names_tag, names_unit, na
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
+    """The places of a table's times and values, and in a long file of its tags, units and qualities."""
+
     time: TimeColumn
     header: Header
     values: list[int]  # places; a column may yet turn out to hold words alone
@@ -22,7 +24,7 @@ class Layout:
     quality: int | None = None
 
 
-def find_layout(rows: list[Row], time: TimeColumn, header: Header, hints: Hints) -> Layout:
+def find_layout(rows: list[Row], time: TimeColumn, header: Header, hints: Hints) -> TableLayout:
     data = [rows[time.first][1]]
     data += [cells for _, cells in rows[time.first + 1 :] if re.search(r"\d", cell(cells, time.places[-1]))]
     names = {place: name for place, name in enumerate(header.names) if place not in time.places}
@@ -33,10 +35,12 @@ def find_layout(rows: list[Row], time: TimeColumn, header: Header, hints: Hints)
     others = {place: name for place, name in names.items() if place not in (unit, quality)}
     tag = _given_tag(names, hints.tag_column) if hints.tag_column else _find_tag(data, time, others)
     if tag is None:
-        return Layout(time, header, list(names))
+        return TableLayout(time, header, list(names))
     named = [place for place, name in others.items() if names_value(name)]
     values = [place for place in named if any(is_value(cell(cells, place)) for cells in data)] or named
-    return Layout(time, header, values or [place for place in others if place != tag], tag, unit, quality)
+    return TableLayout(
+        time, header, values or [place for place in others if place != tag], tag, unit, quality
+    )
 
 
 def _given_tag(names: dict[int, str], given: str) -> int:

@@ -1,16 +1,19 @@
-"""Rows in any order, and of any tags, to one row for each time."""
+"""The merging of rows in any order, and of any tags, into one row for each time."""
 
 import numpy as np
 
 from connectors.recordings.records import Floats, Integers, Mark, Marks
 
 
-class Grid:
+class TimeGrid:
+    """The distinct times of a file, in rising order, on which each signal's cells are placed."""
+
     def __init__(self, seconds: Floats, lines: Integers, repeats: str | None) -> None:
         self.seconds, first, self._slot = np.unique(seconds, return_index=True, return_inverse=True)
         self.lines = lines[first]
         self.clashes: set[int] = set()  # the lines whose number gave way to another of the same time
-        self._all_lines, self._keeps_first = lines, repeats == "first"
+        self._all_lines = lines
+        self._keeps_first = repeats == "first"
         self._is_in_order = bool((np.diff(seconds) > 0).all())
 
     def place(self, rows: Integers, values: Floats, marks: Marks) -> tuple[Floats, Marks]:
@@ -22,7 +25,8 @@ class Grid:
         slots, winners = np.unique(self._slot[rows], return_index=True)
         placed = np.full(len(self.seconds), np.nan)
         placed_marks = np.full(len(self.seconds), Mark.EMPTY, np.uint8)
-        placed[slots], placed_marks[slots] = values[rows[winners]], marks[rows[winners]]
+        placed[slots] = values[rows[winners]]
+        placed_marks[slots] = marks[rows[winners]]
         lost = rows[~np.isnan(values[rows]) & (placed[self._slot[rows]] != values[rows])]
         self.clashes.update(self._all_lines[lost].tolist())
         return placed, placed_marks
