@@ -1,4 +1,4 @@
-"""Changes one value in a YAML text, and leaves its comments and layout as they are."""
+"""The YAML editor, which changes one value in a text and leaves its comments and layout as they are."""
 
 import json
 import re
@@ -17,7 +17,10 @@ _PLAIN = re.compile(r"\w[\w ./%()*^°;+-]*(?<! )")
 
 @dataclass(frozen=True)
 class Source:
-    """`whole` turns false when comments are lost to an edit that cannot be made in place."""
+    """A YAML text and its data, which are edited together.
+
+    `whole` turns false when comments are lost to an edit that cannot be made in place.
+    """
 
     text: str
     data: Any
@@ -42,12 +45,14 @@ class Source:
 
 
 @dataclass
-class _Node:
+class _TextSpan:
+    """Where a value stands in the text, and where its parts do."""
+
     start: int
     end: int
     is_block: bool = False
     column: int | None = None  # of the keys, in a mapping that has any
-    children: dict[Any, "_Node"] = field(default_factory=dict)
+    children: dict[Any, "_TextSpan"] = field(default_factory=dict)
     key_end: int = 0
 
 
@@ -60,7 +65,8 @@ def _edit(text: str, key: Key, data: Any) -> str:
     node = _read(next(events), events, text)
     for name in key:
         if name in node.children:
-            node, data = node.children[name], data[name]
+            node = node.children[name]
+            data = data[name]
         elif node.column is None:
             break
         elif node.is_block:
@@ -74,11 +80,12 @@ def _edit(text: str, key: Key, data: Any) -> str:
     return text[: node.start] + _flow(data) + text[node.end :]
 
 
-def _read(event: Any, events: Iterator[Any], text: str) -> _Node:
-    start, end = event.start_mark.index, event.end_mark.index
+def _read(event: Any, events: Iterator[Any], text: str) -> _TextSpan:
+    start = event.start_mark.index
+    end = event.end_mark.index
     if not isinstance(event, yaml.CollectionStartEvent):
-        return _Node(start, len(text[:end].rstrip()))
-    node = _Node(start, end, not event.flow_style)
+        return _TextSpan(start, len(text[:end].rstrip()))
+    node = _TextSpan(start, end, not event.flow_style)
     inner: Any
     while not isinstance(inner := next(events), yaml.CollectionEndEvent):
         if isinstance(event, yaml.MappingStartEvent):

@@ -1,4 +1,4 @@
-"""YAML to plain data, with the line of every key.
+"""The YAML reader, which gives plain data and the line of every key.
 
 Scalars follow YAML 1.2, because under PyYAML's own rules the component NO is false, 1e-3 is
 text and 010 is eight.
@@ -15,7 +15,10 @@ from twin.files.errors import InputError
 Key = tuple[Any, ...]
 
 MAX_DEPTH = 30
-MAX_VALUES, MAX_CHARACTERS = 200_000, 2_000_000  # counted with aliases expanded
+# These two are counted with aliases expanded.
+MAX_VALUES = 200_000
+MAX_CHARACTERS = 2_000_000
+MERGE = "<<"
 
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
@@ -33,7 +36,7 @@ _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 def read_yaml(text: str, source: str) -> tuple[Any, dict[Key, int]]:
     """The document's data, and for each key path its line."""
     try:
-        reader = _Reader(source)
+        reader = _YamlReader(source)
         documents = _documents(text)
         if len(documents) > 1:
             raise reader.error(documents[1][0], 'a second document begins. Remove the "---" before it.')
@@ -80,12 +83,15 @@ def _scalar(event: Any) -> Any:
     return float(text) if _FLOAT.fullmatch(text) else text
 
 
-class _Reader:
+class _YamlReader:
+    """Builds data from the parser's events, within the limits of size and depth."""
+
     def __init__(self, source: str) -> None:
         self.source = source
         self.lines: dict[Key, int] = {}
         self.anchors: dict[str, Any] = {}
-        self.count = self.characters = 0
+        self.count = 0
+        self.characters = 0
 
     def error(self, event: Any, message: str) -> InputError:
         return InputError(f"{self.source}:{event.start_mark.line + 1}: {message}")
@@ -138,15 +144,47 @@ class _Reader:
 
     def mapping(self, events: Iterator[Any], key: Key) -> dict[Any, Any]:
         items: dict[Any, Any] = {}
+        sources: dict[Key, dict[Any, Any]] | None = None
         while not isinstance(event := next(events), yaml.MappingEndEvent):
             if not isinstance(event, yaml.ScalarEvent):
                 raise self.error(event, "a key must be a plain name.")
             name = _scalar(event)
-            if name in items:
-                raise self.error(event, f'"{name}" is given twice, first on line {self.lines[*key, name]}.')
+            is_merge = name == MERGE and not event.style  # in quotes, it is a key like any other
+            if (sources is not None) if is_merge else (name in items):
+                advice = " To merge several mappings, write <<: [*a, *b]." if is_merge else ""
+                first = self.lines[*key, name]
+                raise self.error(event, f'"{name}" is given twice, first on line {first}.{advice}')
             self.lines[*key, name] = event.start_mark.line + 1 if event.start_mark else 1
-            items[name] = self.value(next(events), events, (*key, name))
-        merged = items.pop("<<", {})
-        if not isinstance(merged, dict):
-            raise self.error(event, '"<<" takes one alias of a mapping.')
-        return merged | items
+            value = self.value(next(events), events, (*key, name))
+            if is_merge:
+                sources = self.merge_sources(value, event, (*key, name))
+            else:
+                items[name] = value
+        return self.merge(sources or {}, items, key)
+
+    def merge_sources(self, value: Any, event: Any, key: Key) -> dict[Key, dict[Any, Any]]:
+        """The mappings that a "<<" names, by the key at which each was read."""
+        sources = (
+            {(*key, n): item for n, item in enumerate(value)} if isinstance(value, list) else {key: value}
+        )
+        if not all(isinstance(source, dict) for source in sources.values()):
+            raise self.error(event, '"<<" takes a mapping or a list of mappings, as in <<: [*a, *b].')
+        return sources
+
+    def merge(self, sources: dict[Key, dict[Any, Any]], own: dict[Any, Any], key: Key) -> dict[Any, Any]:
+        """A mapping's own keys outweigh merged ones, and an earlier source outweighs a later one."""
+        origins = {name: origin for origin in reversed(sources) for name in sources[origin]}
+        merged = {name: sources[origin][name] for name, origin in origins.items()}
+        for name, origin in origins.items():
+            if name not in own:
+                self.lines[*key, name] = self.lines.get(origin, self.lines[*key, MERGE])
+                self.copy_lines(merged[name], (*origin, name), (*key, name))
+        return merged | own
+
+    def copy_lines(self, value: Any, old: Key, new: Key) -> None:
+        """A value that is written out in a merge keeps its lines. One from an alias has none of its own."""
+        if old in self.lines:
+            self.lines[new] = self.lines[old]
+            names = value if isinstance(value, dict) else range(len(value)) if isinstance(value, list) else ()
+            for name in names:
+                self.copy_lines(value[name], (*old, name), (*new, name))
