@@ -6,8 +6,8 @@ ENCODINGS = ("ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", 
 
 
 def find_encoding(raw: bytes) -> str:
-    """The name of the codec that reads these bytes. It is UTF-8 if they do not look like text at all."""
+    """The name of the codec that reads these bytes. It is UTF-8 for ASCII, and for what is no text."""
     import chardet  # slow to import, and not every command reads a file
 
     found = chardet.detect(raw, max_bytes=len(raw) + 1, include_encodings=ENCODINGS, compat_names=False)
-    return found["encoding"] or "utf-8"
+    return "utf-8" if found["encoding"] in (None, "ascii") else found["encoding"]

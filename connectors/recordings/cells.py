@@ -11,8 +11,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from connectors.recordings.records import Floats
-
 Texts = NDArray[np.object_]
 Columns = dict[int, np.ndarray]  # by place, each of texts or of floats
 
@@ -89,12 +87,3 @@ def is_regular(lines: list[str], separator: str, least: int, most: int) -> bool:
         if '"' in line and not wrapped_cells.fullmatch(line):
             return False
     return True
-
-
-def parse_plain_numbers(texts: Texts, decimal: str) -> Floats:
-    """NaN for each text that is more than a number with this decimal mark."""
-    import pandas as pd
-
-    if decimal == ",":
-        texts = np.array([text.replace(".", "?").replace(",", ".") for text in texts], object)
-    return np.array(pd.to_numeric(texts, errors="coerce"), float)

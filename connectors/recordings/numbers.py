@@ -7,7 +7,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from connectors.recordings.cells import Texts, parse_plain_numbers
+from connectors.recordings.cells import Texts
 from connectors.recordings.records import Floats, Integers, Mark, Marks
 from connectors.recordings.words import is_no_value
 
@@ -75,9 +75,11 @@ class NumberColumn:
 
         kind_of_row, kinds = factorize(cells)
         first_lines = lines[np.unique(kind_of_row, return_index=True)[1]]
-        values = parse_plain_numbers(kinds, self.decimal)
+        # pandas.to_numeric will not do for the plain ones: it rounds loosely, and takes "1e 1" for ten.
+        is_plain = re.compile(rf"-?[0-9]+([{self.decimal}][0-9]+)?([eE][-+]?[0-9]+)?").fullmatch
+        values = np.array([float(kind.replace(",", ".")) if is_plain(kind) else math.nan for kind in kinds])
         marks = np.full(len(kinds), Mark.GOOD, np.uint8)
-        for kind in np.flatnonzero(~np.isfinite(values) | (values == 0)):  # pandas drops the sign of -0
+        for kind in np.flatnonzero(~np.isfinite(values)):
             values[kind], marks[kind] = self._parse(kinds[kind], int(first_lines[kind]))
         return values[kind_of_row], marks[kind_of_row]
 

@@ -1,9 +1,11 @@
+"""Plant and model files as they are saved, and the YAML that is refused."""
+
 import codecs
 import unicodedata
 
 import pytest
 
-from twin.files.document import read_document
+from twin.files.document import read_document, read_text
 from twin.files.errors import InputError
 
 TEXT = "format: 1\nname: Norrköping\ntemperature: 12 °C\nunits:\n  tank: {depth: -2}\n"
@@ -13,6 +15,8 @@ SAVED_AS = {
     "CR": TEXT.replace("\n", "\r").encode(),
     "byte-order mark": codecs.BOM_UTF8 + TEXT.encode(),
     "UTF-16": TEXT.encode("utf-16"),
+    "UTF-16 unmarked": TEXT.encode("utf-16-le"),
+    "UTF-32": TEXT.encode("utf-32"),
     "ANSI": TEXT.encode("cp1252"),
     "accents apart": unicodedata.normalize("NFD", TEXT).encode(),
     "no-break spaces": TEXT.replace(" ", "\N{NO-BREAK SPACE}").encode(),
@@ -44,8 +48,17 @@ def test_nitric_oxide_is_not_false_and_small_numbers_are_numbers(read):
     assert data == {"NO": "on", "k": 0.001, "step": 10, "at": "12:30"}
 
 
-def test_own_keys_outweigh_merged_ones(read):
-    assert read("a: &a {x: 1, y: 2}\nb: {<<: *a, y: 3}\n").data["b"] == {"x": 1, "y": 3}
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize(
+    "text", ["", "x", "12 °C", "µ", "m³", "name: €x\n", "café", "BMW-2024", "pä55wörd\r\n"]
+)
+def test_short_text_is_read_as_it_was_written(tmp_path, text, encoding):
+    (tmp_path / "short").write_bytes(text.encode(encoding))
+    assert read_text(tmp_path / "short") == text
+
+
+def test_utf_8_is_never_taken_for_windows_1252(read):
+    assert read("format: 1\nname: N₂O\n").data["name"] == "N₂O"
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,5 @@
+"""Edits to a YAML text that keep its comments."""
+
 import pytest
 
 from twin.files.yaml_editor import Source

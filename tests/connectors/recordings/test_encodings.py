@@ -1,0 +1,98 @@
+"""The encodings of text files. A name or a unit is read rightly, or the file is refused."""
+
+from datetime import datetime, timedelta
+
+import pytest
+
+from connectors.recordings import Mark, RecordingError
+from tests.connectors.recordings.exports import (
+    PLAIN,
+    values,
+)
+
+NAMES = ["T [°C]", "k [µS/cm]", "Q [m³/h]", "Füllstand"]
+UNICODE = ["utf-8", "utf-8-sig", "utf-16", "utf-32"]
+MANY = 5000  # rows, which fill more than the start of a file that is read at once
+
+
+def rows(count, before_value=""):
+    start = datetime.fromisoformat("2024-01-20")
+    return "".join(f"{start + timedelta(minutes=n)};{before_value}{n}.5\n" for n in range(count))
+
+
+@pytest.mark.parametrize("count", [1, 100])
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [(name, encoding) for name in [*NAMES, "N₂O"] for encoding in UNICODE]
+    + [(name, "cp1252") for name in NAMES],
+)
+def test_name_is_the_same_in_every_encoding(read, name, encoding, count):
+    recording = read(f"time;{name}\n{rows(count)}".encode(encoding))
+    assert values(recording) == {name: [n + 0.5 for n in range(count)]}
+    assert recording.read_as["encoding"] == encoding.removesuffix("-sig")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_first_accent_may_come_far_down(read, encoding):
+    text = "time;tag;value\n" + rows(MANY, "level;") + rows(3, "Flöde;")
+    assert list(read(text.encode(encoding)).columns) == ["level", "Flöde"]
+
+
+@pytest.mark.parametrize("count", [10, MANY])
+@pytest.mark.parametrize("end", [b"# 12 \xb0C\n", b"\xc2"], ids=["stray Windows byte", "cut in a character"])
+def test_one_odd_byte_leaves_the_rest_as_utf_8(read, count, end):
+    recording = read(f"time;T [°C]\n{rows(count)}".encode() + end)
+    assert recording.find("T").unit == "°C"
+    assert recording.find("T").count(Mark.GOOD) == count
+
+
+def test_stray_byte_in_a_value_makes_a_bad_cell_and_a_note(read):
+    recording = read(f"time;T [°C]\n{rows(10)}".encode() + b"2024-01-21;1\xa0200\n")
+    assert recording.find("T").marks[-1] == Mark.BAD
+    assert recording.notes[0].startswith("line 12: T [°C]: ")
+
+
+def test_stray_byte_in_a_tag_is_refused(read):
+    content = f"time;tag;value\n{rows(10, 'Flöde;')}".encode() + rows(10, "Nivå;").encode("cp1252")
+    with pytest.raises(RecordingError, match=r'"Niv." has a character that is not UTF-8.*--encoding'):
+        read(content)
+
+
+def test_name_that_another_program_has_spoilt_is_kept(read):
+    name = "T [\N{REPLACEMENT CHARACTER}C]"
+    assert list(read(f"time;{name}\n{rows(3)}").columns) == [name]
+
+
+@pytest.mark.parametrize("encoding", [*UNICODE, "cp1252"])
+def test_nuls_after_a_power_cut_and_marks_of_joined_files_are_passed_over(read, encoding):
+    part = f"time;T [°C]\n{rows(60)}".encode(encoding)
+    assert values(read(part + bytes(4096) + part + bytes(512))) == {"T [°C]": [n + 0.5 for n in range(60)]}
+
+
+def test_given_encoding_is_used(read):
+    recording = read(f"time;Průtok\n{rows(3)}".encode("cp1250"), encoding="cp1250")
+    assert list(recording.columns) == ["Průtok"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize("name", ["Füllstand [m]", "N₂O", "Temperature [°C]", "flow"])
+def test_header_shows_the_byte_order_of_utf_16_without_a_mark(read, name, encoding):
+    recording = read(f"time;{name}\n{rows(100)}".encode(encoding))
+    assert values(recording) == {name: [n + 0.5 for n in range(100)]}
+
+
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize("name", ["T [°C]", "Q [m³/h]"])
+def test_utf_16_without_a_mark_and_with_few_letters_is_read_or_asks_for_its_encoding(read, name, encoding):
+    content = f"time;{name}\n{rows(100)}".encode(encoding)
+    try:
+        recording = read(content)
+    except RecordingError as error:
+        assert "--encoding" in str(error)
+        recording = read(content, encoding=encoding)
+    assert values(recording) == {name: [n + 0.5 for n in range(100)]}
+
+
+def test_wrong_byte_order_is_refused_with_the_flag(read):
+    with pytest.raises(RecordingError, match="--encoding"):
+        read(PLAIN.encode("utf-16-le"), encoding="utf-16-be")
