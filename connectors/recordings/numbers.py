@@ -71,9 +71,9 @@ class NumberColumn:
 
     def _read_texts(self, cells: Texts, lines: Integers) -> tuple[Floats, Marks]:
         """Like cells are parsed once."""
-        from pandas import factorize
-
-        kind_of_row, kinds = factorize(cells)
+        places: dict[str, int] = {}
+        kind_of_row = np.array([places.setdefault(text, len(places)) for text in cells])
+        kinds = list(places)
         first_lines = lines[np.unique(kind_of_row, return_index=True)[1]]
         # pandas.to_numeric will not do for the plain ones: it rounds loosely, and takes "1e 1" for ten.
         is_plain = re.compile(rf"-?[0-9]+([{self.decimal}][0-9]+)?([eE][-+]?[0-9]+)?").fullmatch

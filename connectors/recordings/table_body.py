@@ -17,6 +17,7 @@ from connectors.recordings.times import TimeReader
 
 _NOT_GOOD = re.compile(r"\s*(bad|uncertain|questionable|invalid|fail|fault|error)", re.IGNORECASE)
 OPC_GOOD = 192  # in OPC DA, whose codes below it are bad or uncertain
+FEW_LINES = 2000  # which are read in less time than it takes to import pandas
 
 
 class TableBody:
@@ -44,7 +45,8 @@ class TableBody:
         self._quality_of_row = array("q")
 
     def add(self, block: RowBlock) -> None:
-        if not (block.lines and is_regular(block.lines, block.separator, self._named, self._width)):
+        is_long = len(block.lines) > FEW_LINES
+        if not (is_long and is_regular(block.lines, block.separator, self._named, self._width)):
             self.add_rows(block.rows())
             return
         lines = block.first_line + np.arange(len(block.lines))
@@ -65,8 +67,11 @@ class TableBody:
                 timed[line] = self._fit(line, cells)
             else:
                 self._pass_over(line, cells)
-        if timed:
+        if len(timed) > FEW_LINES:
             self._add_columns(self._read(CellTable.of_rows(list(timed.values()))), np.array(list(timed)))
+        elif timed:
+            by_place = np.array([[text.lstrip(" ") for text in cells] for cells in timed.values()], object).T
+            self._add_columns(dict(enumerate(by_place)), np.array(list(timed)))
 
     def _read(self, table: CellTable) -> Columns:
         """A column comes as numbers once it has shown that its decimal mark is the file's."""

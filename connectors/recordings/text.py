@@ -5,16 +5,14 @@ import io
 import re
 from collections.abc import Iterator
 from functools import partial
-from itertools import islice
+from itertools import chain, islice
 from typing import BinaryIO
 
-from connectors.decoding import find_encoding
+from connectors.decoding import ENCODINGS, UNMARKED, find_encoding
 from connectors.recordings.hints import Hints, RecordingError
 from connectors.recordings.sheets import JUDGED_LINES, UNREADABLE, Row, RowBlock, Sheet
 
 START_BYTES = 1 << 16
-# Few, because it is the letters of a header, and not the digits below, that show the byte order of UTF-16.
-SAMPLE_BYTES = 24  # a multiple of four, so that no wide character is cut
 BLOCK_CHARACTERS = 2_000_000  # enough that the cost of a call to pandas does not count
 QUOTED_LINES = 8  # that one cell may span; a quote that stays open for longer is a stray
 _SEPARATORS = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", " ": "space"}
@@ -25,16 +23,14 @@ Lines = list[tuple[int, str]]
 def text_sheets(file: BinaryIO, hints: Hints) -> Iterator[Sheet]:
     """The file as cut by each likely separator."""
     raw_start = file.read(START_BYTES)
-    encoding = hints.encoding or find_encoding(_sample(file))
+    encoding = hints.encoding or find_encoding(_sample(file), ENCODINGS + UNMARKED)
     try:
         start = raw_start.decode(encoding, "replace")
     except (LookupError, UnicodeError):
         raise RecordingError(f'--encoding: there is no "{encoding}". Try utf-8 or cp1250.') from None
-    # Read in the wrong byte order, a line end is U+0A00 or U+0D00.
-    if start.rstrip("\0")[:1000].count("\0") > 10 or re.match(r"[^\r\n]*[\u0a00\u0d00]", start):
+    if start.rstrip("\0")[:1000].count("\0") > 10:
         raise RecordingError("this is not text or xlsx. Export it as CSV, or give its --encoding.")
-    name = "utf-8" if encoding == "utf-8-sig" and not hints.encoding else encoding
-    may_lose_letters = name == "utf-8" and not hints.encoding and UNREADABLE.encode() not in raw_start
+    may_lose_letters = encoding == "utf-8" and not hints.encoding and UNREADABLE.encode() not in raw_start
     file.seek(0)
     with io.TextIOWrapper(file, encoding, "replace", newline="\n" if "\n" in start else "\r") as text:
         blocks = _blocks(text)
@@ -42,23 +38,21 @@ def text_sheets(file: BinaryIO, hints: Hints) -> Iterator[Sheet]:
         if not "".join(head).strip():
             raise RecordingError("the file is empty.")
         for separator in _separators(hints, head[0]):
-            read_as = {"encoding": name, "separator": _SEPARATORS.get(separator, separator)}
+            read_as = {"encoding": encoding, "separator": _SEPARATORS.get(separator, separator)}
             yield Sheet(read_as, _cut(1, head, separator), _cut_all(blocks, separator), "", may_lose_letters)
 
 
 def _sample(file: BinaryIO) -> bytes:
-    """The bytes up to just after the first that is not ASCII, which may be megabytes in; or else the start.
+    """The first stretch of the file that is not plain ASCII, which may be megabytes in; or else its start.
 
     A whole file may not fit in memory, and one stray byte far down must not change how its header is read.
     """
     file.seek(0)
-    sample = file.read(SAMPLE_BYTES)
-    file.seek(0)
-    while stretch := file.read(START_BYTES):
-        if not stretch.isascii():
-            first = next(index for index, byte in enumerate(stretch) if byte > 127)
-            sample = (stretch + file.read(SAMPLE_BYTES))[: first - first % 4 + SAMPLE_BYTES]
-            break
+    stretches = iter(partial(file.read, START_BYTES), b"")
+    start = next(stretches, b"")
+    sample = next((stretch for stretch in chain([start], stretches) if not stretch.isascii()), start)
+    if len(sample) == START_BYTES:
+        sample = sample.rstrip(bytes(range(128, 256)))  # or it could end in the middle of a character
     return sample.replace(bytes(4), b"")  # a logger that loses power leaves NULs
 
 

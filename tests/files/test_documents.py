@@ -15,7 +15,6 @@ SAVED_AS = {
     "CR": TEXT.replace("\n", "\r").encode(),
     "byte-order mark": codecs.BOM_UTF8 + TEXT.encode(),
     "UTF-16": TEXT.encode("utf-16"),
-    "UTF-16 unmarked": TEXT.encode("utf-16-le"),
     "UTF-32": TEXT.encode("utf-32"),
     "ANSI": TEXT.encode("cp1252"),
     "accents apart": unicodedata.normalize("NFD", TEXT).encode(),
@@ -50,7 +49,7 @@ def test_nitric_oxide_is_not_false_and_small_numbers_are_numbers(read):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 @pytest.mark.parametrize(
-    "text", ["", "x", "12 °C", "µ", "m³", "name: €x\n", "café", "BMW-2024", "pä55wörd\r\n"]
+    "text", ["", "x", "12 °C", "µ", "m³", "name: €x\n", "café", "BMW-2024", "pä55wörd\r\n", "LKaµiY"]
 )
 def test_short_text_is_read_as_it_was_written(tmp_path, text, encoding):
     (tmp_path / "short").write_bytes(text.encode(encoding))

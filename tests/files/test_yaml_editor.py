@@ -2,7 +2,7 @@
 
 import pytest
 
-from twin.files.yaml_editor import Source
+from twin.files.yaml_editor import YamlText
 from twin.files.yaml_reader import read_yaml
 
 TEXT = """\
@@ -37,7 +37,7 @@ g:
     ],
 )
 def test_an_edit_changes_one_value_and_keeps_every_comment(key, value):
-    edited = Source(TEXT, read_yaml(TEXT, "")[0]).set(key, value)
+    edited = YamlText(TEXT, read_yaml(TEXT, "")[0]).set(key, value)
     data = read_yaml(edited.text, "")[0]
     assert data == edited.data
     for name in key[:-1]:
@@ -48,6 +48,6 @@ def test_an_edit_changes_one_value_and_keeps_every_comment(key, value):
 
 def test_an_edit_under_an_anchor_leaves_the_alias_as_it_was():
     text = "a: &x {b: 1}\nc: *x\n"
-    edited = Source(text, read_yaml(text, "")[0]).set(("a", "b"), 2)
+    edited = YamlText(text, read_yaml(text, "")[0]).set(("a", "b"), 2)
     assert read_yaml(edited.text, "")[0] == {"a": {"b": 2}, "c": {"b": 1}}
     assert not edited.whole

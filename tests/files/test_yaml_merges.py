@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 from twin.files.errors import InputError
-from twin.files.yaml_editor import Source
+from twin.files.yaml_editor import YamlText
 from twin.files.yaml_reader import read_yaml
 
 ANCHORS = "a: &a {x: 1, z: {p: 1}}\nb: &b {y: 2, x: 2, z: {q: 2}}\n"
@@ -123,7 +123,7 @@ def test_odd_merge_is_refused_with_its_line_and_cause(text, message):
 
 @pytest.mark.parametrize("key", [("c", "x"), ("c", "w", "deep"), ("c", "own"), ("c", "new"), ("e", "v")])
 def test_edit_of_a_merged_value_changes_no_other_and_keeps_the_comments(key):
-    edited = Source(PLANT, read_yaml(PLANT, "")[0]).set(key, 99)
+    edited = YamlText(PLANT, read_yaml(PLANT, "")[0]).set(key, 99)
     expected = parent = json.loads(json.dumps(yaml.safe_load(PLANT)))
     for name in key[:-1]:
         parent = parent[name]
@@ -134,6 +134,6 @@ def test_edit_of_a_merged_value_changes_no_other_and_keeps_the_comments(key):
 
 @pytest.mark.parametrize(("key", "value"), [(("b", "y"), 99), (("c", "y"), None), (("c", "v"), None)])
 def test_edit_that_a_merge_would_spread_or_undo_is_still_right(key, value):
-    edited = Source(PLANT, read_yaml(PLANT, "")[0]).set(key, value)
+    edited = YamlText(PLANT, read_yaml(PLANT, "")[0]).set(key, value)
     assert yaml.safe_load(edited.text) == edited.data
     assert edited.get(key) == value

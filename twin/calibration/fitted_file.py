@@ -11,7 +11,7 @@ from typing import Any
 from twin.files.document import Document, dotted_key, read_document, read_text
 from twin.files.errors import InputError, RunError
 from twin.files.library import bundled, locate
-from twin.files.yaml_editor import Source
+from twin.files.yaml_editor import YamlText
 from twin.files.yaml_reader import Key
 from twin.plant.loading import Plant, load_plant
 from twin.plant.schema.file import PlantFile
@@ -31,7 +31,7 @@ def refuse_inputs(out: Path, plant: Plant, recording: Path) -> None:
 def write_fitted(plant: Plant, values: Mapping[str, float], notes: Mapping[str, str], out: Path) -> None:
     """`values` are in g, m³ and d. Overrides are written too, since the fit holds only with them."""
     text = read_text(plant.path)
-    source = Source(text.replace("\r\n", "\n"), read_document(plant.path).data)
+    source = YamlText(text.replace("\r\n", "\n"), read_document(plant.path).data)
     for key, name in list(_paths(source.data, ())):
         source = source.set(key, _moved(name, plant.path.parent, out.parent))
     last = next(
@@ -75,7 +75,7 @@ def _moved(name: str, old: Path, new: Path) -> str:
         return str(path)
 
 
-def _with_overrides(source: Source, plant: Plant, scenario: str | None, folder: Path) -> Source:
+def _with_overrides(source: YamlText, plant: Plant, scenario: str | None, folder: Path) -> YamlText:
     """All but those of parameters."""
     for path, given in plant.overrides.items():
         key = dotted_key(path)
@@ -94,7 +94,7 @@ def _with_overrides(source: Source, plant: Plant, scenario: str | None, folder: 
     return source
 
 
-def _place(source: Source, scenario: str | None, name: str) -> Key:
+def _place(source: YamlText, scenario: str | None, name: str) -> Key:
     """Where a parameter is set last."""
     if not scenario:
         return "parameters", name
@@ -113,7 +113,7 @@ def _amount(plant: Plant, name: str, value: float) -> str | float:
     return f"{number} {unit.text}" if unit.text else float(number)
 
 
-def _put(source: Source, key: Key, amount: str | float, note: str | None) -> Source:
+def _put(source: YamlText, key: Key, amount: str | float, note: str | None) -> YamlText:
     """With no note, the value is an override and was not fitted."""
     if not note:
         return source.set(key, amount)
@@ -135,7 +135,7 @@ def _differing(plant: Plant, wanted: Mapping[str, float]) -> list[str]:
     return [name for name in wanted if name not in plant.parameters or not agrees(name)]
 
 
-def _load(source: Source, scenarios: tuple[str, ...], out: Path) -> Plant:
+def _load(source: YamlText, scenarios: tuple[str, ...], out: Path) -> Plant:
     """From the folder where the copy will be, since its paths count from there."""
     try:
         with NamedTemporaryFile(dir=out.parent, prefix=f".{out.name}.", delete=False) as draft:

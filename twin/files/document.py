@@ -12,6 +12,7 @@ from twin.files.errors import InputError, suggest
 from twin.files.yaml_reader import MAX_DEPTH, Key, read_yaml
 
 MAX_BYTES = 2_000_000
+_NOT_TEXT = re.compile("[\0\udc80-\udcff]")  # a NUL, or a byte that could not be decoded
 _LONG_QUOTE = re.compile(r'"([^"]{60})[^"]{300,}"')
 
 
@@ -116,8 +117,8 @@ def read_text(path: Path, limit: int = MAX_BYTES) -> str:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
     if len(raw) > limit:
         raise InputError(f"{path}: larger than {limit // 1_000_000} MB, the limit for a file of this kind.")
-    try:
-        return raw.decode(find_encoding(raw))
-    except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}:{line}: not UTF-8 text. Save the file with UTF-8 encoding.") from None
+    text = raw.decode(find_encoding(raw), "surrogateescape").removeprefix("\N{BYTE ORDER MARK}")
+    if unreadable := _NOT_TEXT.search(text):
+        line = text.count("\n", 0, unreadable.start()) + 1
+        raise InputError(f"{path}:{line}: not UTF-8 text. Save the file with UTF-8 encoding.")
+    return text

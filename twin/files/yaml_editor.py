@@ -16,7 +16,7 @@ _PLAIN = re.compile(r"\w[\w ./%()*^°;+-]*(?<! )")
 
 
 @dataclass(frozen=True)
-class Source:
+class YamlText:
     """A YAML text and its data, which are edited together.
 
     `whole` turns false when comments are lost to an edit that cannot be made in place.
@@ -32,16 +32,18 @@ class Source:
             data = data.get(name) if isinstance(data, dict) else None
         return data
 
-    def set(self, key: Key, value: Any) -> "Source":
+    def set(self, key: Key, value: Any) -> "YamlText":
         """Null removes the key."""
         data = Document(self.data, {(): "edit"}).replace(key, Document(value, {(): "edit"})).data
         try:
             text = _edit(self.text, key[:-1] if value is None else key, data)
             if read_yaml(text, "edit")[0] == data:
-                return Source(text, data, self.whole)
+                return YamlText(text, data, self.whole)
         except (yaml.YAMLError, InputError):
             pass
-        return Source("".join(f"{_flow(name)}: {_flow(part)}\n" for name, part in data.items()), data, False)
+        return YamlText(
+            "".join(f"{_flow(name)}: {_flow(part)}\n" for name, part in data.items()), data, False
+        )
 
 
 @dataclass

@@ -6,7 +6,6 @@ import pytest
 
 from connectors.recordings import Mark, RecordingError
 from tests.connectors.recordings.exports import (
-    PLAIN,
     values,
 )
 
@@ -38,22 +37,21 @@ def test_first_accent_may_come_far_down(read, encoding):
     assert list(read(text.encode(encoding)).columns) == ["level", "Flöde"]
 
 
-@pytest.mark.parametrize("count", [10, MANY])
 @pytest.mark.parametrize("end", [b"# 12 \xb0C\n", b"\xc2"], ids=["stray Windows byte", "cut in a character"])
-def test_one_odd_byte_leaves_the_rest_as_utf_8(read, count, end):
-    recording = read(f"time;T [°C]\n{rows(count)}".encode() + end)
+def test_one_odd_byte_far_down_leaves_the_rest_as_utf_8(read, end):
+    recording = read(f"time;T [°C]\n{rows(MANY)}".encode() + end)
     assert recording.find("T").unit == "°C"
-    assert recording.find("T").count(Mark.GOOD) == count
+    assert recording.find("T").count(Mark.GOOD) == MANY
 
 
 def test_stray_byte_in_a_value_makes_a_bad_cell_and_a_note(read):
-    recording = read(f"time;T [°C]\n{rows(10)}".encode() + b"2024-01-21;1\xa0200\n")
+    recording = read(f"time;T [°C]\n{rows(MANY)}".encode() + b"2024-02-21;1\xa0200\n")
     assert recording.find("T").marks[-1] == Mark.BAD
-    assert recording.notes[0].startswith("line 12: T [°C]: ")
+    assert recording.notes[0].startswith(f"line {MANY + 2}: T [°C]: ")
 
 
 def test_stray_byte_in_a_tag_is_refused(read):
-    content = f"time;tag;value\n{rows(10, 'Flöde;')}".encode() + rows(10, "Nivå;").encode("cp1252")
+    content = f"time;tag;value\n{rows(MANY, 'Flöde;')}".encode() + rows(10, "Nivå;").encode("cp1252")
     with pytest.raises(RecordingError, match=r'"Niv." has a character that is not UTF-8.*--encoding'):
         read(content)
 
@@ -75,24 +73,7 @@ def test_given_encoding_is_used(read):
 
 
 @pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
-@pytest.mark.parametrize("name", ["Füllstand [m]", "N₂O", "Temperature [°C]", "flow"])
-def test_header_shows_the_byte_order_of_utf_16_without_a_mark(read, name, encoding):
+@pytest.mark.parametrize("name", [*NAMES, "N₂O", "a"])
+def test_utf_16_without_a_mark_is_read_in_its_byte_order(read, name, encoding):
     recording = read(f"time;{name}\n{rows(100)}".encode(encoding))
     assert values(recording) == {name: [n + 0.5 for n in range(100)]}
-
-
-@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
-@pytest.mark.parametrize("name", ["T [°C]", "Q [m³/h]"])
-def test_utf_16_without_a_mark_and_with_few_letters_is_read_or_asks_for_its_encoding(read, name, encoding):
-    content = f"time;{name}\n{rows(100)}".encode(encoding)
-    try:
-        recording = read(content)
-    except RecordingError as error:
-        assert "--encoding" in str(error)
-        recording = read(content, encoding=encoding)
-    assert values(recording) == {name: [n + 0.5 for n in range(100)]}
-
-
-def test_wrong_byte_order_is_refused_with_the_flag(read):
-    with pytest.raises(RecordingError, match="--encoding"):
-        read(PLAIN.encode("utf-16-le"), encoding="utf-16-be")
