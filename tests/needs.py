@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
+SHARED_DATA = ROOT.parent / "shared" / "data"
 
 
 def missing(reason):
@@ -16,7 +17,9 @@ def missing(reason):
 
 
 def shared_data(name):
-    path = ROOT.parent / "shared" / "data" / name
-    if not path.exists():
-        missing(f"needs ../shared/data/{name}, which is not part of the project")
+    """A third party's recording. Not everybody can install these, so without their folder CI skips too."""
+    if not SHARED_DATA.is_dir():
+        pytest.skip(f"needs ../shared/data/{name}; that folder is not part of the project")
+    if not (path := SHARED_DATA / name).exists():
+        missing(f"needs {name}, which is missing from ../shared/data")
     return path
