@@ -6,7 +6,8 @@ import pytest
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does; numpy reads it when it is imported
 
-pytest_plugins = ["tests.command", "tests.influxd", "tests.processes", "tests.standin"]
+# Each comes before those that import it, or pytest cannot rewrite its assertions.
+pytest_plugins = ["tests.command", "tests.processes", "tests.influxd", "tests.standin"]
 
 
 def pytest_configure(config):

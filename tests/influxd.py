@@ -5,7 +5,6 @@ import json
 import shutil
 import socket
 import subprocess
-import time
 import urllib.error
 import urllib.parse
 import urllib.request
@@ -15,6 +14,7 @@ from pathlib import Path
 import pytest
 
 from tests.needs import ROOT, missing
+from tests.processes import eventually
 
 CONFIG = """
 reporting-enabled = false  # Debian's spelling
@@ -112,17 +112,20 @@ class Influxd:
         with direct.open(request, timeout=30) as reply:
             return reply.read()
 
+    def _answers(self):
+        try:
+            self._call("/ping")
+        except OSError:
+            return False
+        return True
+
     def _wait_until_up(self):
-        deadline = time.monotonic() + 60
-        while self._process.poll() is None and time.monotonic() < deadline:
-            try:
-                self._call("/ping")
-            except OSError:
-                time.sleep(0.05)
-            else:
-                return
-        self.stop()
-        pytest.fail(f"influxd did not start:\n{(self.folder / 'log').read_text()[-2000:]}")
+        try:
+            eventually(lambda: self._process.poll() is not None or self._answers(), "an answer from influxd")
+            assert self._process.poll() is None
+        except AssertionError:
+            self.stop()
+            pytest.fail(f"influxd did not start:\n{(self.folder / 'log').read_text()[-2000:]}")
 
 
 @contextmanager

@@ -22,6 +22,7 @@ PATIENCE = 120  # seconds; only a process that hangs uses them up
 
 
 def eventually(look, what="the awaited state", pause=0.02):
+    """The first true answer of `look`. Tests wait with this, and never for a fixed time."""
     deadline = time.monotonic() + PATIENCE
     while not (found := look()):
         assert time.monotonic() < deadline, f"never saw {what}"

@@ -7,7 +7,6 @@ import sqlite3
 import subprocess
 import sys
 import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
@@ -29,6 +28,7 @@ from connectors.history import (
 from connectors.history.influx import Influx, RangeTooLong
 from tests.influxd import free_ports, running_influxd
 from tests.needs import ROOT
+from tests.processes import eventually
 
 T0 = 1_700_000_000_000
 MINUTE = 60_000
@@ -57,13 +57,6 @@ def ticks(count, signals=("nh4", "no3"), first=0):
         for tick in range(first, first + count)
         for signal in sorted(signals)
     ]
-
-
-def eventually(condition):
-    deadline = time.monotonic() + 60
-    while not condition():
-        assert time.monotonic() < deadline, "the condition never came true"
-        time.sleep(0.01)
 
 
 def store(history, points):
@@ -290,12 +283,12 @@ def test_closing_on_a_full_disk_counts_what_is_lost(start):
 
 def test_a_killed_process_keeps_its_points_and_never_loaded_the_influxdb_client(start, tmp_path):
     script = """
-import os, pathlib, sys, time
+import os, pathlib, sys
 from connectors.history import Point, open_history
 history = open_history(pathlib.Path(sys.argv[1]), "p")
 history.record([Point("kpi", "n2o", 1, float("influxdb_client" in sys.modules))])
-while history.status().spooled:
-    time.sleep(0.01)
+from tests.processes import eventually
+eventually(lambda: history.status().spooled == 0)
 os.kill(os.getpid(), 9)
 """
     assert subprocess.run([sys.executable, "-c", script, tmp_path], cwd=ROOT).returncode == -9

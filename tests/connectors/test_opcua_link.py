@@ -169,7 +169,7 @@ async def test_an_unanswered_write_is_settled_by_reading_back_and_is_not_sent_ag
             results = await link.write(values)
         finally:
             plc.command("slow 0")
-        await asyncio.sleep(1.5)  # the late answer must do no harm
+        await asyncio.to_thread(plc.wait_for, "late")  # the late answer must do no harm
         assert (await link.read())["DO.Request"].value == 2.25
     assert [result.outcome for result in results.values()] == ["confirmed", "unknown", "refused"]
     assert [event["tag"] for event in writes()] == ["DO.Request", "Odd.Clamped"]
@@ -256,7 +256,7 @@ async def test_a_link_survives_a_stall_of_a_few_seconds(plc):
     async with linked(plc, "NH4") as link:
         os.kill(plc.pid, signal.SIGSTOP)
         try:
-            await asyncio.sleep(3)
+            await failure(settings_for(plc, timeout=3))  # the stall lasts until a second client gives up
         finally:
             os.kill(plc.pid, signal.SIGCONT)
         assert (await link.read())["NH4"].value == 3.25

@@ -82,7 +82,7 @@ async def test_a_read_never_sees_half_a_publish():
             while not reading.done():
                 count += 1
                 await server.publish(dict.fromkeys(tags, (count, "Good", NOON)))
-                await asyncio.sleep(0)
+                await asyncio.sleep(0)  # no wait: it gives the read its turn
             assert len({sample.value for sample in reading.result().values()}) == 1
 
 

@@ -57,11 +57,7 @@ class Rig:
         return state
 
     def until(self, holds, what="the awaited state"):
-        def look():
-            time.sleep(0.1)
-            return holds(state := self.state()) and state
-
-        return eventually(look, what)
+        return eventually(lambda: holds(state := self.state()) and state, what, pause=0.1)
 
     def watch(self, seconds):
         end = time.monotonic() + seconds

@@ -97,11 +97,10 @@ def no_point_is_lost(rig, before):
     wanted = {math.floor(datetime.fromisoformat(text).timestamp()) for text in rig.shown}
 
     def all_there():
-        time.sleep(0.2)
         ticks = {stamp // 1000 for signal, stamp in _stored(rig) if signal == "service:control"}
         return all({second - 1, second, second + 1} & ticks for second in wanted)
 
-    eventually(all_there, "every tick in the database")
+    eventually(all_there, "every tick in the database", pause=0.2)
     after = _stored(rig)
     assert before.keys() <= after.keys()
     assert all(after[key] == value for key, value in before.items() if key[0] == rig.sensor)

@@ -394,7 +394,10 @@ function watchWrites(ua, server, plc, opt) {
       plc.noteTwinBeat();
       log(entry, results[i]);
     }
-    if (plc.replyDelayMs > 0) await new Promise((done) => setTimeout(done, plc.replyDelayMs));
+    if (plc.replyDelayMs > 0) {
+      await new Promise((done) => setTimeout(done, plc.replyDelayMs));
+      setImmediate(() => emit("late")); // by then the answer has been handed to the socket
+    }
     return results;
   };
 }
