@@ -1,3 +1,5 @@
+"""`twin calibrate`, on measured and on simulated recordings."""
+
 import numpy as np
 import pandas as pd
 import pytest

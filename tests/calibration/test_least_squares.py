@@ -10,7 +10,7 @@ from twin.calibration.parameters import FitParameter
 from twin.files.units import PLAIN
 
 TRUTH = np.array([10.0, 2.0])
-KNOBS = [
+PARAMETERS = [
     FitParameter("height", PLAIN, 7.0, 0.01, 1000, None),
     FitParameter("rate", PLAIN, 3.0, 0.01, 1000, None),
 ]
@@ -19,7 +19,7 @@ KNOBS = [
 def search(values, low=None):
     times = np.linspace(0, 1, len(values))[:, None]
     readings = FitReadings(values, values if low is None else low, values, [slice(0, len(values))])
-    return LeastSquares(lambda own: own["height"] * np.exp(-own["rate"] * times), KNOBS, readings)
+    return LeastSquares(lambda own: own["height"] * np.exp(-own["rate"] * times), PARAMETERS, readings)
 
 
 def curve(count):
@@ -49,7 +49,8 @@ def coverage(kind, repeats):
         rows = np.arange(len(noise))
         point = search(curve(len(noise)) + noise).fit(rows >= 0).point
         error = np.abs(
-            point.position - [parameter.position(true) for parameter, true in zip(KNOBS, TRUTH, strict=True)]
+            point.position
+            - [parameter.position(true) for parameter, true in zip(PARAMETERS, TRUTH, strict=True)]
         )
         ours.append(error < half_widths(point.slopes, point.misfit, point.model, [rows]))
         variances = np.linalg.inv(point.slopes.T @ point.slopes).diagonal() * point.misfit.var(ddof=2)
@@ -80,5 +81,5 @@ def test_intervals_hold_the_truth_over_many_recordings(kind):
 def test_readings_below_detection_are_bounds_and_do_not_lift_the_tail():
     values = np.maximum(curve(30), 4)
     fit = search(values, np.where(values > 4, values, -np.inf)).fit(values > 0)
-    found = [parameter.value(place) for parameter, place in zip(KNOBS, fit.point.position, strict=True)]
+    found = [parameter.value(place) for parameter, place in zip(PARAMETERS, fit.point.position, strict=True)]
     assert found == pytest.approx(TRUTH, rel=1e-3)

@@ -1,3 +1,5 @@
+"""`twin inspect`, which shows how a recording is read."""
+
 from dataclasses import fields
 
 import pytest

@@ -1,3 +1,5 @@
+"""The table that a running twin draws in the terminal."""
+
 from rich.console import Console
 
 from twin import load_plant

@@ -1,3 +1,5 @@
+"""The figures that `--plot` draws."""
+
 import pytest
 from matplotlib.figure import Figure
 

@@ -1,3 +1,5 @@
+"""`twin schema`, the JSON Schema of plant and model files."""
+
 from pathlib import Path
 
 import pytest

@@ -1,3 +1,5 @@
+"""The control laws, on plain numbers."""
+
 import math
 from dataclasses import replace
 
@@ -8,11 +10,11 @@ from controllers.laws import BlockInputs, BlockMemory, OutputSource, PiTerms, pi
 from tests.controllers.readings import SEEDS, numbers, wild
 
 NAN = math.nan
-FRAME = BlockInputs(low=0, high=200, fallback=50)
+INPUTS = BlockInputs(low=0, high=200, fallback=50)
 RUNNING = BlockMemory(70, OutputSource.LAW, 10)
 
 
-def step(law, inputs=FRAME, memory=RUNNING):
+def step(law, inputs=INPUTS, memory=RUNNING):
     return numbers(pi_step(law, inputs, memory))
 
 
@@ -21,7 +23,7 @@ def wild_run(seed, count=250):
     memory = BlockMemory()
     for proportional, bias, when in zip(*(wild(rng, count, scale) for scale in (150, 80, 1)), strict=True):
         law = PiTerms(proportional, float(rng.choice([0, 0.01, 0.5, 3])), bias, has_bias=True)
-        inputs = replace(FRAME, when=0 if when < -1 else when, otherwise=-5, learning=rng.random() < 0.9)
+        inputs = replace(INPUTS, when=0 if when < -1 else when, otherwise=-5, learning=rng.random() < 0.9)
         before = memory
         memory = step(law, inputs, memory)
         yield law, inputs, before, memory
@@ -87,13 +89,13 @@ def test_pi_follows_the_plc_while_it_is_not_obeyed_and_takes_over_from_it():
 
 
 def test_pi_resumes_after_a_pause_with_the_integral_that_it_had():
-    paused = step(PiTerms(40, 0.5, 60), replace(FRAME, when=0, otherwise=0))
+    paused = step(PiTerms(40, 0.5, 60), replace(INPUTS, when=0, otherwise=0))
     assert paused == BlockMemory(0, OutputSource.OFF, 10)
     assert step(PiTerms(0, 0.5, 60, active=0), memory=paused).output == 70
 
 
 def test_pi_that_has_never_run_starts_from_the_plant_when_switched_on():
-    idle = step(PiTerms(9, 0.1, active=120), replace(FRAME, when=0), BlockMemory())
+    idle = step(PiTerms(9, 0.1, active=120), replace(INPUTS, when=0), BlockMemory())
     assert step(PiTerms(9, 0.1, active=120), memory=idle).output == 120
 
 
@@ -101,7 +103,7 @@ def test_pi_that_has_never_run_starts_from_the_plant_when_switched_on():
     ("law", "inputs"), [({"blocked": 1}, {}), ({}, {"learning": 0}), ({"share": NAN}, {})]
 )
 def test_integral_rests_while_the_plant_cannot_follow(law, inputs):
-    assert step(replace(PiTerms(4, 0.25), **law), replace(FRAME, **inputs)).integral == 10
+    assert step(replace(PiTerms(4, 0.25), **law), replace(INPUTS, **inputs)).integral == 10
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -110,19 +112,19 @@ def test_value_stays_within_its_limits_on_any_readings(seed, is_trim):
     rng = np.random.default_rng(seed)
     memory = BlockMemory(20)
     for reading, when in zip(wild(rng, 200, 300), wild(rng, 200, 1), strict=True):
-        inputs = replace(FRAME, when=0 if when < -1 else when, otherwise=rng.choice([NAN, 900]))
+        inputs = replace(INPUTS, when=0 if when < -1 else when, otherwise=rng.choice([NAN, 900]))
         memory = numbers(value_step(reading + is_trim * memory.output, inputs, memory, is_trim=is_trim))
         assert 0 <= memory.output <= 200
 
 
 def test_a_trim_rests_when_it_cannot_learn_and_a_plain_value_does_not():
-    inputs = replace(FRAME, learning=0)
+    inputs = replace(INPUTS, learning=0)
     assert float(value_step(90, inputs, RUNNING, is_trim=True).output) == 70
     assert float(value_step(90, inputs, RUNNING, is_trim=False).output) == 90
 
 
 def test_an_unknown_limit_is_not_taken_for_none():
-    inputs = replace(FRAME, high=NAN)
+    inputs = replace(INPUTS, high=NAN)
     assert float(value_step(1e6, inputs, RUNNING, is_trim=False).output) == 50
     assert step(PiTerms(1e6, 0.1), inputs).output == 50
 

@@ -1,3 +1,5 @@
+"""Model files: conservation, extending a parent, and what is refused."""
+
 import pytest
 
 from tests.plant.flowsheets import write_plant

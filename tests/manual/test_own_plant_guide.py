@@ -1,3 +1,5 @@
+"""The guide to describing one's own plant, followed as printed."""
+
 import re
 import shlex
 

@@ -2,6 +2,8 @@
 
 import yaml
 
+import twin
+
 # Growth on COD, N and P with decay. Every coefficient but the yield follows from conservation.
 MODEL = {
     "format": 1,
@@ -27,6 +29,7 @@ MODEL = {
         },
     },
 }
+TANK = {"type": "tank", "volume": 500}
 SEWAGE = {"S_S": 300, "S_O": 1, "S_NH": 30, "S_P": 8, "X_B": 20, "X_I": 60}
 
 
@@ -39,3 +42,7 @@ def write_plant(folder, units, model=MODEL, **more):
     plant = {"format": 1, "name": "test", "model": model, "influents": {"feed": feed}, "units": units}
     (path := folder / "plant.yaml").write_text(yaml.safe_dump(plant | more, sort_keys=False))
     return path
+
+
+def final(path, span="1h"):
+    return twin.simulate(path, span, solver="cvodes").final

@@ -1,3 +1,5 @@
+"""The biofilm, and the cells in series that carry it."""
+
 import csv
 import math
 

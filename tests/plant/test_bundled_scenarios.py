@@ -1,3 +1,5 @@
+"""Every scenario of every bundled plant is sound."""
+
 import pytest
 
 from twin import load_plant

@@ -1,24 +1,14 @@
+"""Tanks and separators, and the layouts of them that are refused."""
+
 import pytest
 
-import twin
-from tests.plant.flowsheets import write_plant
+from tests.plant.flowsheets import TANK, final, write_plant
 
-TANK = {"type": "tank", "volume": 500}
 SETTLER = {"type": "settler", "area": 100, "depth": 4, "feed_layer": 5, "branches": {"under": {"flow": 300}}}
-LAB = {"COD": 600, "TKN": 60, "NH4": 38}
-
-
-def final(path, span="1h"):
-    return twin.simulate(path, span, solver="cvodes").final
 
 
 def separator(**branch):
     return {"type": "separator", "branches": {"thick": {"flow": 250} | branch}}
-
-
-def lab_plant(folder, lab, **more):
-    feed = {"to": "tank", "flow": 1000, "lab": lab} | more
-    return write_plant(folder, {"tank": TANK}, "asm1", influents={"feed": feed})
 
 
 def test_a_filter_removes_solids_and_oxygen_but_no_water(tmp_path):
@@ -57,39 +47,6 @@ def test_measured_air_flow_gives_its_share_of_oxygen(tmp_path):
     tank = TANK | {"air_flow": "1000 Nm3/h", "transfer_efficiency": "12 %", "fixed": {"S_O": 2}}
     got = final(write_plant(tmp_path, {"tank": tank}, signals={"oxygen": "tank.oxygen_transfer"}))
     assert got["oxygen"] == pytest.approx(24_000 * 299 * 0.12 * (8 - 2) / 8)
-
-
-def test_a_loop_moves_its_valve_by_90_percent_in_its_response_time(tmp_path):
-    loop = {"error": 0, "gain": 1, "Ti": "1 d", "Tt": "1 d", "limits": [0, 100], "bias": "100 * started"}
-    loops = {"valve": loop | {"response_time": "4 min", "response_order": 2}}
-    assert final(write_plant(tmp_path, {"tank": TANK}, loops=loops), "4min")["valve"] == pytest.approx(
-        90, abs=0.1
-    )
-
-
-@pytest.mark.parametrize("known", [{}, {"S_S": 40, "X_BA": 5}])
-def test_an_influent_from_the_lab_keeps_its_totals(tmp_path, known):
-    got = final(lab_plant(tmp_path, LAB | {"alkalinity": "5 mmol/L"}, concentrations=known))
-    assert [got[f"feed.{name}"] for name in ("COD", "TKN", "S_NH", "S_ALK")] == pytest.approx(
-        [600, 60, 38, 5]
-    )
-    assert got["feed.S_S"] == pytest.approx(known.get("S_S", 0.1823 * 600))
-
-
-@pytest.mark.parametrize(
-    ("lab", "words"),
-    [
-        ({"COD": 600}, "also needs TKN, NH4"),
-        (LAB | {"TKM": 3}, 'Did you mean "TKN"'),
-        (LAB | {"NH4": 59}, "less than nothing for S_ND"),
-        (LAB | {"soluble_COD": 590}, "less than nothing for X_S"),
-        (LAB | {"COD": "600 m3"}, "wrong kind of unit"),
-    ],
-)
-def test_analyses_that_make_no_influent_are_refused(tmp_path, run_twin, lab, words):
-    ran = run_twin("check", lab_plant(tmp_path, lab))
-    assert ran.status == 2
-    assert words in ran.err
 
 
 def test_asm1_rates_follow_the_temperature_from_15_degrees(tmp_path):

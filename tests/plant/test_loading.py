@@ -1,3 +1,5 @@
+"""Loading a plant file with its model and overrides, and naming its mistakes."""
+
 import copy
 import json
 import random

@@ -1,3 +1,5 @@
+"""Timers, which switch by the clock."""
+
 import pytest
 
 import twin

@@ -1,3 +1,5 @@
+"""An influent that is given as a table."""
+
 import subprocess
 import sys
 

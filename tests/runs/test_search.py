@@ -1,3 +1,5 @@
+"""The batched search, on problems whose best point is known."""
+
 import numpy as np
 import pytest
 

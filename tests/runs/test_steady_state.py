@@ -1,3 +1,5 @@
+"""The search for a steady state, and a start from measured solids."""
+
 import math
 
 import pytest

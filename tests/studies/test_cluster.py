@@ -1,3 +1,5 @@
+"""Members that run on a Dask cluster."""
+
 import socket
 import subprocess
 import sys

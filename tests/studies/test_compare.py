@@ -1,3 +1,5 @@
+"""`twin compare`, which sets scenarios side by side."""
+
 import csv
 
 import pytest

@@ -1,3 +1,5 @@
+"""Runs with many members: their statistics, failures and limits."""
+
 import json
 import tracemalloc
 from pathlib import Path

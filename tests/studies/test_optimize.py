@@ -1,3 +1,5 @@
+"""`twin optimize`, which finds the cheapest settings that keep the limits."""
+
 import csv
 import json
 import shlex

@@ -1,3 +1,5 @@
+"""The fast stepper against CVODES, on every bundled plant."""
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose

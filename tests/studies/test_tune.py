@@ -1,3 +1,5 @@
+"""`twin tune`, which proposes gains from a step test."""
+
 import numpy as np
 import pytest
 

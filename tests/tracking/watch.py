@@ -27,8 +27,8 @@ class Watch:
     def row(self, sensor):
         return list(self.compiled.plant.sensors).index(sensor)
 
-    def signal(self, process, name):
-        return process.outputs["signals"][self.compiled.names["signals"].index(name)]
+    def signal(self, state, name):
+        return state.outputs["signals"][self.compiled.names["signals"].index(name)]
 
     def run(self, hours, **faults):
         """A fault takes a sensor's reading and the hours since this call, and gives what the twin gets."""

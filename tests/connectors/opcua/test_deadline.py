@@ -1,3 +1,5 @@
+"""The deadline on a request to a server."""
+
 import asyncio
 
 import pytest

@@ -1,3 +1,5 @@
+"""How a tag's address is parsed and spelled."""
+
 import subprocess
 import sys
 from uuid import UUID

@@ -9,19 +9,15 @@ import socket
 import time
 from contextlib import asynccontextmanager
 from dataclasses import replace
-from functools import wraps
 
 import pytest
 
 from connectors.opcua import Link, LinkError, LinkSettings, TagError, browse
+from tests.connectors.opcua.in_loop import in_loop
 from tests.standin import StandIn
 
 NEW_YEAR_2020 = 1577836800
 AWKWARD = ("--strict-writes", "--ns-shift", 2, "--max-read", 3, "--max-write", 2, "--max-browse", 1)
-
-
-def in_loop(test):
-    return wraps(test)(lambda *args, **kwargs: asyncio.run(test(*args, **kwargs)))
 
 
 @pytest.fixture(scope="module")

@@ -1,11 +1,9 @@
-import csv
+"""A mistake on the command line gives status 2, and one line that names its cause."""
+
 import shlex
 from pathlib import Path
 
 import pytest
-
-from twin import load_plant
-from twin.files.library import bundled
 
 STORED = Path(__file__).parent.parent / "files" / "stored"
 SBR = "simulate sludge-liquor-sbr --for 8h"
@@ -46,38 +44,3 @@ def test_mistake_gives_status_2_and_one_line(run_twin, command):
     assert (ran.status, ran.out) == (2, "")
     assert MISTAKES[command] in ran.err.splitlines()[-1]
     assert [line for line in ran.err.splitlines()[:-1] if not line.startswith("Compiling")] == []
-
-
-def test_list_names_every_bundled_plant_and_its_scenarios(run_twin):
-    plants = run_twin("list", "--json").json["plants"]
-    assert list(plants) == list(bundled("plants"))
-    assert plants["sludge-liquor-sbr"]["scenarios"][:2] == ["controlled", "fixed-dose"]
-    assert all(name in run_twin("list").out for name in plants)
-
-
-@pytest.mark.parametrize("name", bundled("plants"))
-def test_copy_of_a_bundled_plant_loads_from_any_folder(run_twin, tmp_path, name):
-    copy = tmp_path / "min anläggning.yaml"
-    assert run_twin("init", name, copy).status == 0
-    assert load_plant(copy).name == name
-
-
-def test_init_never_overwrites(run_twin, tmp_path):
-    (mine := tmp_path / "mine.yaml").write_text("a week of work")
-    assert run_twin("init", "boulder-basin", mine).status == 2
-    assert mine.read_text() == "a week of work"
-
-
-def test_simulate_writes_a_row_for_each_sample_and_ends_on_the_final_values(run_twin, tmp_path):
-    options = "--for", "2h", "--every", "30min", "--solver", "cvodes", "--out", tmp_path / "run.csv"
-    result = run_twin("simulate", STORED / "sbr-1.yaml", *options, "--json").json
-    rows = list(csv.DictReader((tmp_path / "run.csv").read_text().splitlines()))
-    assert next(iter(rows[0])) == "time_d"
-    assert [float(row["time_d"]) * 24 for row in rows] == pytest.approx([0, 0.5, 1, 1.5, 2])
-    assert float(rows[-1]["reactor.S_NH"]) == pytest.approx(result["final"]["reactor.S_NH"])
-
-
-def test_steady_prints_signals_and_kpis_with_their_units(run_twin):
-    lines = run_twin("steady", STORED / "tank-1.yaml", "--solver", "cvodes").out.splitlines()
-    assert ["effluent.S_NH", "10", "10", "g/m3"] in [line.split() for line in lines]
-    assert ["removed_kg", "30", "kg", "N"] in [line.split() for line in lines]

@@ -4,20 +4,16 @@ import asyncio
 import math
 import socket
 from contextlib import asynccontextmanager
-from functools import wraps
 
 import pytest
 from asyncua import Client, ua
 
 from connectors.opcua import Link, LinkError, LinkSettings, ServedTag, TagError, TagServer, browse
 from connectors.opcua.nodes import node_id
+from tests.connectors.opcua.in_loop import in_loop
 
 URI = "urn:test:plant"
 NOON = 1577880000.25
-
-
-def in_loop(test):
-    return wraps(test)(lambda *args, **kwargs: asyncio.run(test(*args, **kwargs)))
 
 
 @asynccontextmanager

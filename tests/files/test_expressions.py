@@ -1,3 +1,5 @@
+"""The expression language: what it works out, and what it refuses."""
+
 import math
 
 import casadi as ca
@@ -7,8 +9,8 @@ from twin.files.expressions import Evaluator
 from twin.files.fields import to_expression
 
 
-def value(text, expects=None):
-    return float(Evaluator(lambda name: ca.SX({"x": 3, "tank.S_O": 2}[name]))(to_expression(text, expects)))
+def value(text):
+    return float(Evaluator(lambda name: ca.SX({"x": 3, "tank.S_O": 2}[name]))(to_expression(text)))
 
 
 @pytest.mark.parametrize(
@@ -21,17 +23,9 @@ def value(text, expects=None):
         ("1 if 1 < tank.S_O < x and not x == 2 else 0", 1),
         ("clip(x, 0, 2) + min(x, 5, 1) + mod(-1, x)", 5),
         ("sin(pi / 2) + log(x)", 1 + math.log(3)),
-        ("1.5 h", 0.0625),
-        ("2 mg N/L", 2),
-        ("1 L/s", 86.4),
-        ("1 MGD", 3785.411784),
-        ("0.5 1/h", 12),
-        ("3 kg COD/m³", 3000),
-        ("68 °F", 20),
-        ("2.5 %", 0.025),
     ],
 )
-def test_value_is_worked_out_in_grams_cubic_metres_and_days(text, number):
+def test_expression_is_worked_out(text, number):
     assert value(text) == pytest.approx(number)
 
 
@@ -62,12 +56,3 @@ def test_value_is_worked_out_in_grams_cubic_metres_and_days(text, number):
 def test_odd_expression_is_refused_with_its_cause(text, message):
     with pytest.raises(ValueError, match=message):
         to_expression(text)
-
-
-@pytest.mark.parametrize(
-    ("text", "expects", "message"),
-    [("5 kg", "m3", "wrong kind of unit"), (5, "d", "a time needs its unit"), (True, "m3", "not true")],
-)
-def test_value_of_the_wrong_kind_is_refused(text, expects, message):
-    with pytest.raises(ValueError, match=message):
-        to_expression(text, expects)
