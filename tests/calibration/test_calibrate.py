@@ -6,6 +6,7 @@ import pytest
 
 import twin
 from tests.needs import shared_data
+from tests.printed import printed
 from twin.files.library import bundled
 
 # A stirred tank whose inlet steps at time zero: S = feed * (1 - exp(-Q t / V)).
@@ -67,8 +68,8 @@ def test_the_lithium_pulse_gives_the_filters_volume_and_film(run_twin, tmp_path,
     )
     assert ran.status == 0, ran.err
     fitted = twin.load_plant(out).parameters
-    assert fitted["V"].value == pytest.approx(1.68, abs=0.04)
-    assert fitted["L"].value == pytest.approx(0.94e-3, abs=0.06e-3)
+    assert fitted["V"].value == printed("1.68")
+    assert 1000 * fitted["L"].value == printed("0.94")
 
 
 @pytest.mark.parametrize("columns", [["outlet.NO3", "outlet.NO2", "outlet.SS"], slice(None)])
@@ -145,7 +146,7 @@ def test_a_dated_recording_is_followed_with_the_flow_that_was_pumped(run_twin, t
     found = run_twin(
         "calibrate", "tank.yaml", "plant.csv", "--scenario", "small", "--fit", "V", "--json"
     ).json
-    assert found["parameters"]["V"]["value"] == pytest.approx(80, rel=0.01)
+    assert found["parameters"]["V"]["value"] == pytest.approx(80, rel=0.005)
     assert found["scores"]["no3"]["held_out_count"] == 12
 
 

@@ -40,6 +40,11 @@ units:
       grading: ratio
       diffusivity: {S: D, P: 0}
 """
+BULK = 10
+L = 0.001
+RADIUS = 0.0015
+PIPE = {"area": None, "pipe": {"diameter": 2 * RADIUS, "length": 1000}}
+HELD = {"fixed": {"S": BULK}}
 
 
 def write_film_plant(folder):
@@ -52,3 +57,7 @@ def film_plant(folder, film=None, tank=None, **overrides):
     overrides |= {f"units.tank.biofilm.{key}": value for key, value in (film or {}).items()}
     overrides |= {f"units.tank.{key}": value for key, value in (tank or {}).items()}
     return twin.load_plant(write_film_plant(folder), overrides=overrides)
+
+
+def final(plant, span="1d"):
+    return twin.simulate(plant, span, every="0").final

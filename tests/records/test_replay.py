@@ -11,8 +11,6 @@ from twin import load_plant, replay, simulate
 PLANT = "boulder-basin"
 AMMONIUM = "AB3.Z7.Ammonia.mg.N.L"
 FEW = {"tracking.members": 40}
-# Horizon: the most that the RMSE may be, and that of persistence, in g N/m³.
-TARGETS = {"1h": (0.46, 0.88), "6h": (1.55, 3.95), "24h": (1.65, 1.90)}
 
 
 def excerpt(folder, rows, change=lambda index, cells: cells):
@@ -24,18 +22,6 @@ def excerpt(folder, rows, change=lambda index, cells: cells):
     path = folder / f"{len(list(folder.iterdir()))}.csv"
     path.write_text("\n".join(",".join(cells) for cells in (header, *changed)))
     return path
-
-
-@pytest.mark.timeout(900)
-def test_boulder_is_forecast_better_than_by_persistence(run_twin):
-    ran = run_twin(
-        "replay", PLANT, shared_data("boulder-ammonia.csv"), "--score-from", "2019-02-15", "--json"
-    )
-    for horizon, (most, persistence) in TARGETS.items():
-        score = ran.json["scores"]["nh4"][horizon]
-        assert score["rmse"] <= most
-        assert score["persistence_rmse"] == pytest.approx(persistence, abs=0.005)
-        assert 0.8 <= score["coverage90"] <= 0.97
 
 
 def test_nothing_after_a_forecasts_start_reaches_it(tmp_path):

@@ -47,8 +47,8 @@ def test_measured_n2o_is_within_a_few_percent_of_what_the_plant_emitted(report, 
         assert row["n2o_measured_kg"] == pytest.approx(truth["n2o_kg"] * 44 / 28, rel=0.05)
         assert row["n2o_gap_filled_kg"] == row["n2o_modelled_kg"] == 0
         assert row["co2e_kg"] == pytest.approx(298 * row["n2o_kg"], rel=1e-4)
-        assert row["energy"] == pytest.approx(truth["energy_kwh"], rel=0.05)
-    assert cycles["2"]["emission_factor_percent"] == pytest.approx(recorded[1][2]["n2o_percent"], rel=0.1)
+        assert row["energy"] == pytest.approx(truth["energy_kwh"], rel=0.025)
+    assert cycles["2"]["emission_factor_percent"] == pytest.approx(recorded[1][2]["n2o_percent"], rel=0.05)
 
 
 def test_the_spike_at_the_start_of_the_air_is_not_overstated():

@@ -39,14 +39,14 @@ def test_one_parameter_finds_a_turning_point_between_its_first_candidates(maximi
         return {"cost": (points.T - 3.21) ** 2 * (-1 if maximize else 1)}
 
     found = search(bowl, Goal("cost", maximize=maximize), np.array([0.0]), np.array([10.0]), candidates=4)
-    assert found.best[0] == pytest.approx(3.21, abs=0.02)
+    assert found.best[0] == pytest.approx(3.21, abs=0.005)
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_several_parameters_follow_a_valley_to_a_limit(seed):
     found = search(valley, VALLEY, *BOX, rounds=30, seed=seed)
     assert found.breach[0] == 0
-    assert found.cost[0] == pytest.approx(0.25, abs=0.01)
+    assert found.cost[0] == pytest.approx(0.25, abs=0.001)
 
 
 def test_a_warm_start_does_better_in_few_rounds_and_never_worse_than_its_start():

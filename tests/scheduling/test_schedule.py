@@ -58,7 +58,7 @@ def test_plans_give_the_least_dose_that_keeps_the_limit(caplog):
     caplog.set_level("INFO", "twin")
     given = doses(span="3d")
     assert given[:2] == pytest.approx(ORDINARY)
-    assert given[-12:] == pytest.approx(600, rel=0.01)
+    assert given[-12:] == pytest.approx(600, rel=0.003)
     assert "ordinary controller's in brackets: cost 300 (350)" in caplog.messages[-1]
 
 
@@ -76,7 +76,7 @@ def test_a_limit_is_given_up_where_it_costs_more_than_its_penalty(caplog):
 
 def test_the_terminal_cost_prices_what_the_horizon_leaves():
     changes = {"scheduler.limits": {}, "scheduler.terminal_cost": "1e5 * (tank.A - 9) ^ 2"}
-    assert doses(changes, "4d")[-1] == pytest.approx(800, rel=0.02)
+    assert doses(changes, "4d")[-1] == pytest.approx(800, rel=0.003)
 
 
 @pytest.mark.parametrize(
@@ -155,7 +155,7 @@ def test_a_forecast_doses_the_next_cycle_by_its_ready_plan_and_the_one_after_by_
     third = delivered[-1]
     assert 1460e3 * second == pytest.approx(planned)
     assert third != pytest.approx(second, rel=0.01)
-    assert third == pytest.approx(bench.run(13).plant["ethanol.delivered"][0], rel=0.01)
+    assert third == pytest.approx(bench.run(13).plant["ethanol.delivered"][0], rel=1e-3)
 
 
 def test_without_a_permit_the_plan_is_still_the_best_advice():

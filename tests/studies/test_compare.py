@@ -23,7 +23,7 @@ def test_common_scenarios_reach_every_column_and_bring_their_span(run_twin):
     result = run_twin(*KIDNEY, "fb1+stop", "--with", "stop", *shorter, "--json").json
     assert result["for"] == "40d"
     assert [run["mean"]["production"] for run in result["scenarios"].values()] == pytest.approx(
-        [0.5, 0.5], abs=0.01
+        [0.5, 0.5], abs=0.002
     )
 
 

@@ -44,7 +44,7 @@ def test_the_step_test_finds_the_tanks_gain_and_lag_and_the_sensors_delay(run_tw
     assert result["output"] == pytest.approx(10, rel=1e-3)
     assert [step["step"] for step in result["steps"]] == pytest.approx([0.25, -0.25, 1, -1], rel=1e-3)
     for step in result["steps"]:
-        assert step["error_change"] == pytest.approx(-step["step"], rel=1e-2)
+        assert step["error_change"] == pytest.approx(-step["step"], rel=1e-3)
         assert (step["dead_time_d"] * 1440, step["rise_time_d"] * 1440) == pytest.approx((15, 70))
     assert (tmp_path / "step.png").read_bytes().startswith(b"\x89PNG")
 

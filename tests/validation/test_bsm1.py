@@ -1,13 +1,13 @@
-"""Alex et al. (2008), Benchmark Simulation Model no. 1 (BSM1), Lund University, LUTEDX/(TEIE-7229)."""
+"""BSM1 against its published results.
 
-from functools import cache
+Alex et al. (2008), Benchmark Simulation Model no. 1 (BSM1), Lund University, LUTEDX/(TEIE-7229).
+"""
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import twin
-from tests.needs import shared_data
+from tests.bundled_runs.bsm1 import protocol
 
 # Appendix 4, pp. 39-41. The printed state is just short of convergence, hence 1e-4.
 PLACES = ("tank1", "tank2", "tank5", "effluent")
@@ -28,21 +28,21 @@ STEADY = {
 }
 LAYERS = (12.4969, 18.1132, 29.5402, 68.9779, *[356.0738] * 5, 6393.9599)
 
-# Open loop in dry weather, pp. 43-44: KPI → the Simulink value, and that of a step-converged integration.
+# Open loop in dry weather, pp. 43-44: the Simulink values.
 DRY = {
-    "effluent_nh4": (4.7589, 4.7614),
-    "effluent_no3": (8.8238, 8.8228),
-    "effluent_tss": (12.9917, 12.9921),
-    "effluent_tn": (15.5686, 15.5702),
-    "effluent_cod": (48.2958, 48.2963),
-    "effluent_bod5": (2.7746, 2.7746),
-    "iqi": (52081.3952, 52081.3952),
-    "eqi": (6690.1066, 6691.37),
-    "sludge_production": (2435.6901, 2435.63),
-    "aeration_energy": (3341.3867, 3341.3867),
-    "pumping_energy": (388.17, 388.17),
-    "mixing_energy": (240, 240),
-    "oci": (16148.0073, 16147.70),
+    "effluent_nh4": 4.7589,
+    "effluent_no3": 8.8238,
+    "effluent_tss": 12.9917,
+    "effluent_tn": 15.5686,
+    "effluent_cod": 48.2958,
+    "effluent_bod5": 2.7746,
+    "iqi": 52081.3952,
+    "eqi": 6690.1066,
+    "sludge_production": 2435.6901,
+    "aeration_energy": 3341.3867,
+    "pumping_energy": 388.17,
+    "mixing_energy": 240,
+    "oci": 16148.0073,
 }
 VIOLATIONS = [("S_NH", "nh4", 4, 4.375, 7), ("TN", "tn", 18, 0.57292, 5)]  # limit, days, occasions
 
@@ -50,20 +50,6 @@ VIOLATIONS = [("S_NH", "nh4", 4, 4.375, 7), ("TN", "tn", 18, 0.57292, 5)]  # lim
 @pytest.fixture(scope="module")
 def steady():
     return twin.steady(twin.load_plant("bsm1", ["open-loop"])).final
-
-
-@pytest.fixture(scope="module")
-def protocol(tmp_path_factory):
-    """Two weeks of dry weather and two of the given one, of which the last week counts."""
-
-    @cache
-    def run(scenario, weather):
-        dry, second = (pd.read_csv(shared_data(f"bsm1-{name}.csv")) for name in ("dry", weather))
-        path = tmp_path_factory.mktemp("bsm1") / "influent.csv"
-        pd.concat([dry[:-1], second.assign(time_d=second.time_d + 14)]).to_csv(path, index=False)
-        return twin.simulate(twin.load_plant("bsm1", [scenario]), "28d", mean_from="21d", influent=path)
-
-    return run
 
 
 def last_week(result):
@@ -80,18 +66,17 @@ def test_settler_profile_is_the_published_one(steady):
 
 
 @pytest.mark.parametrize("kpi", DRY)
-def test_dry_weather_criteria_are_the_published_ones(protocol, kpi):
-    obtained = protocol("open-loop", "dry").kpis[kpi]
-    assert (obtained, obtained) == pytest.approx(DRY[kpi], rel=1e-3)
+def test_dry_weather_criteria_are_the_published_ones(kpi):
+    assert protocol("open-loop", "dry").kpis[kpi] == pytest.approx(DRY[kpi], rel=1e-3)
 
 
-def test_ammonium_peaks_are_the_published_ones(protocol):
+def test_ammonium_peaks_are_the_published_ones():
     ammonium = last_week(protocol("open-loop", "dry"))["effluent.S_NH"]
     assert np.percentile(ammonium, 95, method="hazen") == pytest.approx(8.8818, rel=1e-3)
 
 
 @pytest.mark.parametrize(("signal", "kpi", "limit", "days", "occasions"), VIOLATIONS)
-def test_limits_are_broken_as_long_and_as_often_as_published(protocol, signal, kpi, limit, days, occasions):
+def test_limits_are_broken_as_long_and_as_often_as_published(signal, kpi, limit, days, occasions):
     result = protocol("open-loop", "dry")
     above = (last_week(result)[f"effluent.{signal}"] > limit).to_numpy().astype(int)
     assert above.sum() / 96 == pytest.approx(days, abs=1e-4)
@@ -100,14 +85,8 @@ def test_limits_are_broken_as_long_and_as_often_as_published(protocol, signal, k
     assert result.kpis[f"{kpi}_violation_days"] == pytest.approx(days, abs=occasions / 96)
 
 
-def test_one_fortnight_from_the_steady_state_gives_the_reference_values(run_twin):
-    run = ["--scenario", "open-loop", "--for", "14d", "--mean-from", "7d", "--json"]
-    kpis = run_twin("simulate", "bsm1", *run, "--influent", shared_data("bsm1-dry.csv")).json["kpis"]
-    assert (kpis["effluent_nh4"], kpis["eqi"]) == pytest.approx((4.6117, 6621.62), rel=1e-3)
-
-
 @pytest.mark.parametrize("weather", ["rain", "storm"])
-def test_wet_weather_carries_more_solids_over_the_weir(protocol, weather):
+def test_wet_weather_carries_more_solids_over_the_weir(weather):
     dry, wet = (protocol("open-loop", name).kpis for name in ("dry", weather))
     assert wet["effluent_tss"] > 1.1 * dry["effluent_tss"]
     assert wet["eqi"] > 1.1 * dry["eqi"]
@@ -116,9 +95,9 @@ def test_wet_weather_carries_more_solids_over_the_weir(protocol, weather):
 @pytest.mark.parametrize(
     "weather", ["dry", *(pytest.param(w, marks=pytest.mark.slow) for w in ("rain", "storm"))]
 )
-def test_default_loops_hold_oxygen_and_improve_the_effluent(protocol, weather):
+def test_default_loops_hold_oxygen_and_improve_the_effluent(weather):
     closed = protocol("closed-loop", weather)
     opened = protocol("open-loop", weather)
-    assert closed.mean["tank5.S_O"] == pytest.approx(2, abs=0.02)
-    assert closed.mean["tank2.S_NO"] == pytest.approx(1, abs=0.1)
+    assert closed.mean["tank5.S_O"] == pytest.approx(2, abs=0.002)
+    assert closed.mean["tank2.S_NO"] == pytest.approx(1, abs=0.002)
     assert closed.kpis["eqi"] < 0.95 * opened.kpis["eqi"]

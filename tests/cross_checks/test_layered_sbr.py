@@ -1,4 +1,4 @@
-"""Ten layers against perfect settling, in the SBR of Lindblom, Arnell and Jeppsson (2015)."""
+"""Ten layers against perfect settling in the sludge-liquor SBR, beside a reference calculation."""
 
 import pytest
 

@@ -1,7 +1,7 @@
-"""The sludge-liquor SBR against its publication, and against a reference calculation of the same equations.
+"""The sludge-liquor SBR against a reference calculation of the same equations.
 
 E. Lindblom, M. Arnell, U. Jeppsson (2015), Svenskt Vatten Utveckling project 11-106. The report prints no
-equations, so tolerances apply to the reference column; docs/validation.md discusses the published one.
+equations, so its figures stand beside the reference and are not asserted; docs/validation.md discusses them.
 """
 
 from collections.abc import Callable
@@ -12,6 +12,7 @@ import casadi as ca
 import numpy as np
 import pytest
 
+from tests.printed import printed, printed_row
 from twin import load_plant, simulate, steady
 from twin.kinetics.mixture import solve_ph
 from twin.runs.closed_loop import ClosedLoop
@@ -60,8 +61,7 @@ def start_hour_in_cycle_30():
 class Check(NamedTuple):
     what: str
     published: str
-    reference: float
-    tolerance: float
+    reference: object
     obtain: Callable[[], float]
 
 
@@ -72,48 +72,61 @@ PH = "fixed-dose computed-ph"
 CONTROLLED = "controlled"
 CONTROLLED_PH = "controlled computed-ph"
 CHECKS = [
-    Check("N balance over a cycle, relative", "", 0, 1e-5, kpi(FIXED, "n_imbalance")),
-    Check("fixed-dose: N2O % (fitted)", "about 10", 9.09, 0.15, kpi(FIXED, "n2o_percent")),
-    Check("fixed-dose: peak emission, kg N/d", "about 1000", 1074, 107.4, kpi(FIXED, "n2o_peak")),
-    Check("fixed-dose: N removal, %", "", 87.8, 0.5, kpi(FIXED, "n_removal_percent")),
-    Check("fixed-dose: oxygen, kg", "", 367.6, 7.35, kpi(FIXED, "oxygen_kg")),
-    Check("late-dose: N2O % (predicted)", "5.6", 5.91, 0.1, kpi(LATE, "n2o_percent")),
-    Check("late-dose: peak emission, kg N/d", "no spike", 72, 7.2, kpi(LATE, "n2o_peak")),
-    Check("late-dose: first N removal, %", "unchanged", 87.3, 0.5, kpi(LATE, "n_removal_percent", "8h")),
-    Check("late-dose: steady N removal, %", "unchanged", 80.5, 0.5, kpi(LATE, "n_removal_percent")),
-    Check("short-cycle: N2O % (predicted)", "about 2.8", 4.00, 0.1, kpi(SHORT, "n2o_percent")),
-    Check("short-cycle: N removal, %", "", 73.5, 0.7, kpi(SHORT, "n_removal_percent")),
-    Check("computed pH: lowest (fitted)", "6.2", 6.08, 0.1, kpi(PH, "lowest_ph")),
-    Check("computed pH: highest", "8.7", 8.14, 0.1, kpi(PH, "highest_ph")),
-    Check("computed pH: N2O %", "", 8.16, 0.2, kpi(PH, "n2o_percent")),
-    Check("computed pH: N2O from AOB, kg N (fitted)", "3.44", 3.97, 0.119, kpi(PH, "aob_n2o")),
-    Check("the same at DO 0.9 (fitted)", "4.95", 4.25, 0.1275, after(LOW_DO, PH, "aob_n2o", "1688h")),
-    Check("controller, cycle 30: dose, kg COD", "", 251, 3, kpi(CONTROLLED, "ethanol_cod_kg", "10d")),
-    Check("controller, cycle 30: start, h", "", 2.17, 0.05, start_hour_in_cycle_30),
-    Check("controller, cycle 30: N2O %", "", 5.97, 0.15, kpi(CONTROLLED, "n2o_percent", "10d")),
-    Check("controller, cycle 30: N removal, %", "", 93.5, 0.3, kpi(CONTROLLED, "n_removal_percent", "10d")),
-    Check("controller, load 1.2: dose", "", 303, 4, after(MORE_LOAD, CONTROLLED, "ethanol_cod_kg", "20d")),
-    # The reference states no tolerance from here on. Costs get 1 %, and the rest those of the rows above.
-    Check("fixed-dose: ethanol, kg COD", "", 230, 0.01, kpi(FIXED, "ethanol_cod_kg")),
-    Check("fixed-dose: cost", "", 473, 4.73, kpi(FIXED, "cost")),
-    Check("fixed-dose, computed pH: cost", "", 442, 4.42, kpi(PH, "cost")),
-    Check("controller, day 70: ethanol, kg COD", "", 251, 3, kpi(CONTROLLED, "ethanol_cod_kg")),
-    Check("controller, day 70: N2O %", "", 5.97, 0.15, kpi(CONTROLLED, "n2o_percent")),
-    Check("controller, day 70: N removal, %", "", 93.5, 0.3, kpi(CONTROLLED, "n_removal_percent")),
-    Check("controller, day 70: cost", "", 360.5, 3.6, kpi(CONTROLLED, "cost")),
-    Check("controller, computed pH: cost", "", 309, 3.09, kpi(CONTROLLED_PH, "cost")),
-    Check("controller, computed pH: N2O %", "", 5.3, 0.2, kpi(CONTROLLED_PH, "n2o_percent")),
-    Check("late-dose, computed pH: N2O %", "", 7.7, 0.2, kpi("late-dose computed-ph", "n2o_percent")),
-    Check("late-dose, computed pH: lowest pH", "", 5.1, 0.1, kpi("late-dose computed-ph", "lowest_ph")),
+    Check("N balance over a cycle, relative", "", pytest.approx(0, abs=1e-6), kpi(FIXED, "n_imbalance")),
+    Check("fixed-dose: N2O % (fitted)", "about 10", printed("9.09"), kpi(FIXED, "n2o_percent")),
+    Check("fixed-dose: peak emission, kg N/d", "about 1000", printed("1074"), kpi(FIXED, "n2o_peak")),
+    Check("fixed-dose: N removal, %", "", printed("87.8"), kpi(FIXED, "n_removal_percent")),
+    Check("fixed-dose: oxygen, kg", "", printed("367.6"), kpi(FIXED, "oxygen_kg")),
+    Check("late-dose: N2O % (predicted)", "5.6", printed("5.91"), kpi(LATE, "n2o_percent")),
+    Check("late-dose: peak emission, kg N/d", "no spike", printed("72"), kpi(LATE, "n2o_peak")),
+    Check(
+        "late-dose: first N removal, %", "unchanged", printed("87.3"), kpi(LATE, "n_removal_percent", "8h")
+    ),
+    Check("late-dose: steady N removal, %", "unchanged", printed("80.5"), kpi(LATE, "n_removal_percent")),
+    Check("short-cycle: N2O % (predicted)", "about 2.8", printed("4.00"), kpi(SHORT, "n2o_percent")),
+    Check("short-cycle: N removal, %", "", printed("73.5"), kpi(SHORT, "n_removal_percent")),
+    Check("computed pH: lowest (fitted)", "6.2", pytest.approx(6.08, abs=0.05), kpi(PH, "lowest_ph")),
+    Check("computed pH: highest", "8.7", printed("8.14"), kpi(PH, "highest_ph")),
+    Check("computed pH: N2O %", "", printed("8.16"), kpi(PH, "n2o_percent")),
+    Check("computed pH: N2O from AOB, kg N (fitted)", "3.44", printed("3.97"), kpi(PH, "aob_n2o")),
+    Check("the same at DO 0.9 (fitted)", "4.95", printed("4.25"), after(LOW_DO, PH, "aob_n2o", "1688h")),
+    Check("controller, cycle 30: dose, kg COD", "", printed("251"), kpi(CONTROLLED, "ethanol_cod_kg", "10d")),
+    Check("controller, cycle 30: start, h", "", printed("2.17"), start_hour_in_cycle_30),
+    Check("controller, cycle 30: N2O %", "", printed("5.97"), kpi(CONTROLLED, "n2o_percent", "10d")),
+    Check(
+        "controller, cycle 30: N removal, %", "", printed("93.5"), kpi(CONTROLLED, "n_removal_percent", "10d")
+    ),
+    Check(
+        "controller, load 1.2: dose",
+        "",
+        printed("303"),
+        after(MORE_LOAD, CONTROLLED, "ethanol_cod_kg", "20d"),
+    ),
+    Check("fixed-dose: ethanol, kg COD", "", pytest.approx(230), kpi(FIXED, "ethanol_cod_kg")),
+    Check("fixed-dose: cost", "", printed("473"), kpi(FIXED, "cost")),
+    Check("fixed-dose, computed pH: cost", "", printed("442"), kpi(PH, "cost")),
+    Check("controller, day 70: ethanol, kg COD", "", printed("251"), kpi(CONTROLLED, "ethanol_cod_kg")),
+    Check("controller, day 70: N2O %", "", printed("5.97"), kpi(CONTROLLED, "n2o_percent")),
+    Check("controller, day 70: N removal, %", "", printed("93.5"), kpi(CONTROLLED, "n_removal_percent")),
+    Check("controller, day 70: cost", "", printed("360.5"), kpi(CONTROLLED, "cost")),
+    Check("controller, computed pH: cost", "", printed("309"), kpi(CONTROLLED_PH, "cost")),
+    Check("controller, computed pH: N2O %", "", printed("5.3"), kpi(CONTROLLED_PH, "n2o_percent")),
+    Check("late-dose, computed pH: N2O %", "", printed("7.7"), kpi("late-dose computed-ph", "n2o_percent")),
+    Check(
+        "late-dose, computed pH: lowest pH",
+        "",
+        pytest.approx(5.1, abs=0.1),
+        kpi("late-dose computed-ph", "lowest_ph"),
+    ),
 ]
 
-# One cycle from the start: hour → S_NH, S_NO2, S_NO3, S_N2O and S_E, within 2 % or 0.05.
+# One cycle from the start: hour → S_NH, S_NO2, S_NO3, S_N2O and S_E.
 PROFILE = {
-    1.5: (58.3, 1.76, 129.2, 6.27, 0),
-    2.5: (69.4, 2.48, 89.0, 0.03, 35.1),
-    3.5: (69.8, 2.58, 77.6, 2.48, 0),
-    5: (14.5, 23.8, 109.2, 0.085, 0),
-    7: (0.14, 1.32, 148.4, 0.005, 0),
+    1.5: "58.3 1.76 129.2 6.27 0.000",
+    2.5: "69.4 2.48 89.0 0.03 35.1",
+    3.5: "69.8 2.58 77.6 2.48 0.000",
+    5: "14.5 23.8 109.2 0.085 0.000",
+    7: "0.14 1.32 148.4 0.005 0.000",
 }
 
 STATE = {"S_S": 10, "S_E": 10, "S_NO2": 10, "S_O": 0.02, "S_NH": 40, "S_NO3": 100, "S_NO": 0.05, "S_N2O": 1}
@@ -121,22 +134,22 @@ STATE |= {"S_ND": 1, "X_S": 40, "X_H": 700, "X_AOB": 140, "X_NOB": 75, "X_ND": 4
 RATES = [1524, 212.9, 108.7, 123.1, 31.00, 1524, 212.9, 108.7, 123.1, 310.0]
 RATES += [4.981, 0.1126, 0.1755, 0.6999, 910, 32.2, 8.25, 57.4, 1050, 105.0]
 
-# A one-hour dose: (kg COD, start hour) → N2O % within 0.2, and N removal % within 0.7. At 250 kg the two
-# earliest starts just exhaust the NOx; they depend on history, and are left out.
+# A one-hour dose: (kg COD, start hour) → N2O % and N removal %. At 250 kg the two earliest starts just
+# exhaust the NOx; they depend on history, and are left out.
 GRID = {
-    (200, 0.5): (13.0, 79.6), (200, 1.5): (8.7, 78.5), (200, 2): (6.7, 78.0),
-    (200, 2.25): (6.0, 77.4), (200, 2.5): (6.0, 71.7),
-    (230, 0.5): (13.8, 89.0), (230, 1.5): (9.1, 87.8), (230, 2): (6.8, 87.2),
-    (230, 2.25): (5.9, 86.8), (230, 2.5): (5.9, 80.5),
-    (250, 2): (6.9, 93.4), (250, 2.25): (5.9, 93.0), (250, 2.5): (5.9, 86.4),
-    (270, 0.5): (5.5, 94.3), (270, 1.5): (5.4, 94.3), (270, 2): (5.5, 94.3),
-    (270, 2.25): (5.5, 94.3), (270, 2.5): (5.8, 92.4),
+    (200, 0.5): "13.0 79.6", (200, 1.5): "8.7 78.5", (200, 2): "6.7 78.0",
+    (200, 2.25): "6.0 77.4", (200, 2.5): "6.0 71.7",
+    (230, 0.5): "13.8 89.0", (230, 1.5): "9.1 87.8", (230, 2): "6.8 87.2",
+    (230, 2.25): "5.9 86.8", (230, 2.5): "5.9 80.5",
+    (250, 2): "6.9 93.4", (250, 2.25): "5.9 93.0", (250, 2.5): "5.9 86.4",
+    (270, 0.5): "5.5 94.3", (270, 1.5): "5.4 94.3", (270, 2): "5.5 94.3",
+    (270, 2.25): "5.5 94.3", (270, 2.5): "5.8 92.4",
 }  # fmt: skip
 
 
 @pytest.mark.parametrize("check", CHECKS, ids=lambda check: check.what)
 def test_sbr_gives_the_reference_value(check):
-    assert check.obtain() == pytest.approx(check.reference, abs=check.tolerance)
+    assert check.obtain() == check.reference
 
 
 @pytest.mark.parametrize("quantity", ["COD", "N", "charge", "C"])
@@ -151,7 +164,7 @@ def test_every_process_conserves(quantity):
 def test_first_cycle_follows_the_reference_profile(hour, solver):
     row = run(FIXED, "8h", solver).to_pandas().iloc[round(hour * 12)]
     obtained = [row[f"reactor.{name}"] for name in ("S_NH", "S_NO2", "S_NO3", "S_N2O", "S_E")]
-    assert obtained == pytest.approx(PROFILE[hour], rel=0.02, abs=0.05)
+    assert obtained == printed_row(PROFILE[hour])
 
 
 def test_twenty_rates_match_the_reference():
@@ -186,9 +199,7 @@ def grid_results():
 
 @pytest.mark.parametrize("cell", GRID, ids=lambda cell: "{} kg from {} h".format(*cell))
 def test_dose_and_start_give_the_reference_n2o_and_removal(cell):
-    n2o, removal = grid_results()[cell]
-    assert n2o == pytest.approx(GRID[cell][0], abs=0.2)
-    assert removal == pytest.approx(GRID[cell][1], abs=0.7)
+    assert list(grid_results()[cell]) == printed_row(GRID[cell])
 
 
 @cache
@@ -200,8 +211,9 @@ def noisy_run():
 
 @pytest.mark.slow
 def test_sensor_noise_scatters_the_dose_and_leaves_the_means():
+    """The reference drew other noise, hence the widths."""
     means, doses = noisy_run()
-    assert means["ethanol_cod_kg"] == pytest.approx(251, abs=3)
+    assert means["ethanol_cod_kg"] == pytest.approx(251, abs=1.5)
     assert means["n2o_percent"] == pytest.approx(5.97, abs=0.15)
     assert means["n_removal_percent"] == pytest.approx(93.5, abs=0.3)
     assert doses.std() == pytest.approx(11, rel=0.25)
@@ -211,7 +223,7 @@ def test_sensor_noise_scatters_the_dose_and_leaves_the_means():
 def test_steady_cycle_is_the_one_that_70_days_reach():
     kpis = steady(plant(LATE)).kpis
     for name in ("n2o_percent", "n_removal_percent", "oxygen_kg"):
-        assert kpis[name] == pytest.approx(run(LATE).kpis[name], rel=2e-3)
+        assert kpis[name] == pytest.approx(run(LATE).kpis[name], rel=1e-4)
 
 
 @pytest.mark.parametrize("span", ["1d", pytest.param("70d", marks=pytest.mark.slow)])
@@ -219,5 +231,5 @@ def test_steady_cycle_is_the_one_that_70_days_reach():
 def test_both_solvers_agree(scenarios, span):
     fast = run(scenarios, span)
     reference = run(scenarios, span, "cvodes")
-    assert fast.kpis == pytest.approx(reference.kpis, rel=2e-3, abs=1e-5)
-    assert fast.final == pytest.approx(reference.final, rel=2e-3, abs=2e-3)
+    assert fast.kpis == pytest.approx(reference.kpis, rel=1e-3, abs=1e-5)
+    assert fast.final == pytest.approx(reference.final, rel=2e-3, abs=1e-3)

@@ -5,7 +5,7 @@ With `-s`, the slow tests print the figures of docs/scheduler.md.
 
 import pytest
 
-from tests.validation.scheduling import MISMATCHES, run_cycles
+from tests.scheduling.cycles import MISMATCHES, run_cycles
 from twin import load_plant, simulate
 
 SHOWN = ("cost", "ethanol_cod_kg", "n2o_percent", "n_removal_percent")
