@@ -34,7 +34,8 @@ def test_both_solvers_agree_with_parameters_scattered_twofold(name):
     assert not reference.failed
     expected = np.array([*reference.final.values(), *reference.mean.values()])
     assert np.nanmax(np.ptp(expected, axis=1) / (np.abs(expected).max(axis=1) + 1)) > 0.02
+    tolerance = 5e-3 if name == "bsm1" else 1e-3  # they differ by 0.15 % there, and by 0.01 % elsewhere
     for member in range(MEMBERS):  # one by one, with the kernel that other tests have compiled
         own = run_members(compiled, RunSettings(span), {name: row[member] for name, row in values.items()})
         obtained = np.ravel([*own.final.values(), *own.mean.values()])
-        assert_allclose(obtained, expected[:, member], rtol=5e-3, atol=5e-3)
+        assert_allclose(obtained, expected[:, member], rtol=tolerance, atol=tolerance)
