@@ -1,3 +1,5 @@
+"""Settings and fixtures for every test."""
+
 import os
 import shutil
 import tempfile
@@ -6,7 +8,8 @@ import pytest
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does; numpy reads it when it is imported
 
-pytest_plugins = ["tests.command", "tests.influxd", "tests.processes", "tests.standin"]
+# Each comes before those that import it, or pytest cannot rewrite its assertions.
+pytest_plugins = ["tests.command", "tests.processes", "tests.influxd", "tests.standin"]
 
 
 def pytest_configure(config):

@@ -4,20 +4,16 @@ import asyncio
 import math
 import socket
 from contextlib import asynccontextmanager
-from functools import wraps
 
 import pytest
 from asyncua import Client, ua
 
 from connectors.opcua import Link, LinkError, LinkSettings, ServedTag, TagError, TagServer, browse
 from connectors.opcua.nodes import node_id
+from tests.connectors.opcua.in_loop import in_loop
 
 URI = "urn:test:plant"
 NOON = 1577880000.25
-
-
-def in_loop(test):
-    return wraps(test)(lambda *args, **kwargs: asyncio.run(test(*args, **kwargs)))
 
 
 @asynccontextmanager
@@ -82,7 +78,7 @@ async def test_a_read_never_sees_half_a_publish():
             while not reading.done():
                 count += 1
                 await server.publish(dict.fromkeys(tags, (count, "Good", NOON)))
-                await asyncio.sleep(0)
+                await asyncio.sleep(0)  # no wait: it gives the read its turn
             assert len({sample.value for sample in reading.result().values()}) == 1
 
 
