@@ -1,9 +1,10 @@
+"""The command `twin announce`, which tells a running service of a production stop."""
+
 from typing import Annotated
 
 from typer import Option
 
 from twin.cli.options import DataDir, PlantName, Sets, open_plant
-from twin.cli.rearm_command import give_order
 
 
 def command(
@@ -16,11 +17,15 @@ def command(
     data_dir: DataDir = None,
 ) -> None:
     """Tell a running service of a planned production stop."""
+    from getpass import getuser
+
+    from twin.cli.giving_orders import give_order
     from twin.cli.stopping import days
     from twin.files.times import parse_moment
+    from twin.live.orders.kinds import StopOrder
 
     loaded = open_plant(plant, None, sets)
     if not {"stop_at", "stop_days"} <= loaded.parameters.keys():
         raise loaded.file.error("parameters", "a stop sets stop_at and stop_days, and this plant lacks them.")
     moment, after = parse_moment(at, loaded.file.timezone)
-    give_order(loaded, data_dir, kind="stop", at=moment, after=after, lasts=days(span))
+    give_order(loaded, data_dir, StopOrder(by=getuser(), at=moment, after=after, lasts=days(span)))

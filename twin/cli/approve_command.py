@@ -1,10 +1,11 @@
+"""The command `twin approve`, which accepts or rejects the plan for which a service waits."""
+
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
 
 from twin.cli.options import DataDir, PlantName, Sets, open_plant
-from twin.cli.rearm_command import give_order
 from twin.files.errors import InputError, RunError
 
 PATIENCE = 5.0  # seconds for the service to say what became of the plan
@@ -21,7 +22,10 @@ def command(
 ) -> None:
     """Approve or reject the plan for which a running service waits."""
     import time
+    from getpass import getuser
 
+    from twin.cli.giving_orders import give_order
+    from twin.live.orders.kinds import ApproveOrder, RejectOrder
     from twin.plant.connections import data_folder
 
     loaded = open_plant(plant, None, sets)
@@ -32,7 +36,8 @@ def command(
     if plan_id not in (None, plan["id"]):
         raise RunError(f"Plan {plan_id} does not wait for approval; plan {plan['id']} does.")
     print(plan["text"])
-    give_order(loaded, data_dir, kind="reject" if reject else "approve", plan=plan["id"])
+    decision = RejectOrder if reject else ApproveOrder
+    give_order(loaded, data_dir, decision(by=getuser(), plan=plan["id"]))
     deadline = time.monotonic() + PATIENCE
     while (now := _read(folder)) == plan and time.monotonic() < deadline:
         time.sleep(0.05)

@@ -1,3 +1,5 @@
+"""The command `twin backup`, which copies a data folder into one file."""
+
 from pathlib import Path
 from typing import Annotated
 

@@ -1,3 +1,5 @@
+"""The command `twin browse`, which lists an OPC UA server's tags."""
+
 from pathlib import Path
 from typing import Annotated
 

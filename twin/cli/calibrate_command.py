@@ -1,3 +1,5 @@
+"""The command `twin calibrate`, which fits parameters to a recording."""
+
 import logging
 import time
 from collections.abc import Callable
@@ -99,7 +101,8 @@ def command(
 
 def _progress_lines() -> Callable[[float], None]:
     """For a log file or a pipe, where a bar cannot be drawn."""
-    began = said = time.monotonic()
+    began = time.monotonic()
+    said = began
     runs = count(1)
 
     def tell(_share: float) -> None:

@@ -1,3 +1,5 @@
+"""The command `twin check`, which checks a plant file, and on request its PLC and database."""
+
 import logging
 from typing import Annotated
 
@@ -18,7 +20,7 @@ def command(
     data_dir: DataDir = None,
 ) -> None:
     """Check a plant file and its model."""
-    from twin.live.alarm_conditions import AlarmConditions
+    from twin.live.alarms.conditions import AlarmConditions
     from twin.plant.connections import data_folder, watchdog
     from twin.plant.lint import lint
     from twin.plc.tags import bind
@@ -34,8 +36,8 @@ def command(
     trial_schedule_of(loaded)
     tags = bind(loaded)
     file = loaded.file
-    for doubt in lint(loaded):
-        log.warning("%s", doubt)
+    for warning in lint(loaded):
+        log.warning("%s", warning)
     counts = {kind: len(getattr(file, kind)) for kind in ("units", "sensors", "actuators", "controllers")}
     counts |= {"states": len(compiled.model.states), "tags": len(tags)}
     print(f"{loaded.name} is sound: {', '.join(f'{kind} {count}' for kind, count in counts.items())}.")

@@ -1,3 +1,5 @@
+"""The command `twin compare`, which shows scenarios side by side."""
+
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 

@@ -1,3 +1,5 @@
+"""The command `twin demo`, which runs an emulated plant with the twin in control of it."""
+
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Annotated

@@ -1,3 +1,5 @@
+"""The command `twin emulate`, which serves a simulated plant over OPC UA."""
+
 from pathlib import Path
 from typing import Annotated
 

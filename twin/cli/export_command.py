@@ -1,3 +1,5 @@
+"""The command `twin export`, which writes history as CSV."""
+
 from pathlib import Path
 from typing import Annotated
 

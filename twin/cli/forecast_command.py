@@ -1,3 +1,5 @@
+"""The command `twin forecast`, which asks a running twin a what-if."""
+
 from typing import Annotated, Any
 
 from typer import Argument, Option

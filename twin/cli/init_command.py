@@ -1,3 +1,5 @@
+"""The command `twin init`, which copies a bundled plant or model for editing."""
+
 from pathlib import Path
 from typing import Annotated
 

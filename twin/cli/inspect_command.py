@@ -1,3 +1,5 @@
+"""The command `twin inspect`, which shows how a recorded file is read."""
+
 import io
 import sys
 from collections.abc import Iterator

@@ -1,9 +1,10 @@
+"""The command `twin lab`, which gives a running service a lab result."""
+
 from typing import Annotated
 
 from typer import Argument, Option
 
 from twin.cli.options import DataDir, PlantName, Sets, open_plant
-from twin.cli.rearm_command import give_order
 from twin.files.errors import InputError, suggest
 
 
@@ -18,8 +19,12 @@ def command(
     data_dir: DataDir = None,
 ) -> None:
     """Give a running service a lab result."""
+    from getpass import getuser
+
+    from twin.cli.giving_orders import give_order
     from twin.files.fields import to_amount
     from twin.files.times import parse_moment
+    from twin.live.orders.kinds import LabOrder
     from twin.plant.equations import assemble
 
     loaded = open_plant(plant, None, sets)
@@ -32,4 +37,4 @@ def command(
     except ValueError as error:
         raise InputError(f"{signal}: {error}") from None
     moment, ago = parse_moment(at, loaded.file.timezone)
-    give_order(loaded, data_dir, kind="lab", signal=signal, value=number, at=moment, after=-ago)
+    give_order(loaded, data_dir, LabOrder(by=getuser(), signal=signal, value=number, at=moment, after=-ago))

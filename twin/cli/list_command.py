@@ -1,3 +1,5 @@
+"""The command `twin list`, which lists the bundled plants."""
+
 from twin.cli.options import Json
 
 

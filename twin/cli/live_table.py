@@ -12,11 +12,12 @@ from rich.table import Table
 from rich.text import Text
 
 from twin.cli.output import number
-from twin.following.state import View
+from twin.following.state import ActuatorState, KpiState, ReadingState
+from twin.live.state import TwinState
 
 
 @contextmanager
-def live_table(state: Callable[[], View], url: str) -> Iterator[None]:
+def live_table(state: Callable[[], TwinState], url: str) -> Iterator[None]:
     if not sys.stderr.isatty():
         yield
         return
@@ -34,36 +35,41 @@ def live_table(state: Callable[[], View], url: str) -> Iterator[None]:
                 handler.setStream(stream or sys.__stderr__)
 
 
-def draw(state: View, url: str) -> Group:
-    where = f"  cycle {state['cycle']}, {state['phase']}" if state["phase"] else ""
-    control = "in control" if state["writing"] else f"not writing: {state['obstacle'] or 'see the log'}"
-    link = "" if state["plc_alive"] else "  NO FRESH DATA"
+def draw(state: TwinState, url: str) -> Group:
+    time = (state.time or "")[:19].replace("T", " ")
+    where = f"  cycle {state.cycle}, {state.phase}" if state.phase else ""
+    control = "in control" if state.writing else f"not writing: {state.obstacle or 'see the log'}"
+    link = "" if state.plc_alive else "  NO FRESH DATA"
     head = Text.assemble(
-        (f"\n{state['plant']}", "bold"),
-        f"  {(state['time'] or '')[:19].replace('T', ' ')}{where}  {control}",
+        (f"\n{state.plant}", "bold"),
+        f"  {time}{where}  {control}",
         (link, "bold red"),
-        f"\n{state['ticks']} ticks, {state['late_ticks']} late, {state['writes']} writes",
+        f"\n{state.ticks} ticks, {state.late_ticks} late, {state.writes} writes",
         f"  Ctrl-C stops\n{url}",
     )
     sensors = [
-        _row(name, item, item["quality"].replace("good", "")) for name, item in state["readings"].items()
+        _row(name, reading, "" if reading.quality == "good" else reading.quality)
+        for name, reading in state.readings.items()
     ]
-    actuators = [_row(name, item, _advice(item)) for name, item in state["actuators"].items()]
-    kpis = [_row(name, item) for name, item in state["kpis"].items()]
-    periods = " or ".join(dict.fromkeys(item["over"] for item in state["kpis"].values()))
+    actuators = [_row(name, actuator, _remark(actuator)) for name, actuator in state.actuators.items()]
+    kpis = [_row(name, kpi) for name, kpi in state.kpis.items()]
+    periods = " or ".join(dict.fromkeys(kpi.over for kpi in state.kpis.values()))
     both = Table.grid(padding=(0, 2))  # always side by side, since a terminal cuts off what is too tall
     both.add_row(_table("Plant", sensors + actuators), _table(f"Last {periods} (model)", kpis))
     return Group(head, "", both)
 
 
-def _advice(item: View) -> str:
-    asked = item["advice"].get("request", item["advice"].get("amount"))
-    troubles = [key for key in ("fault", "local", "shortfall") if item[key]]
-    return ", ".join(troubles) or ("" if asked is None else f"twin: {number(asked)}")
+def _remark(actuator: ActuatorState) -> str:
+    """Its troubles, or else the twin's advice."""
+    flags = {"fault": actuator.fault, "local": actuator.local, "shortfall": actuator.shortfall}
+    if troubles := [name for name, is_set in flags.items() if is_set]:
+        return ", ".join(troubles)
+    asked = actuator.advice.get("request", actuator.advice.get("amount"))
+    return "" if asked is None else f"twin: {number(asked)}"
 
 
-def _row(name: str, item: View, *remarks: str) -> list[str]:
-    return [name, number(item["value"]), item["unit"], *(remark.replace("_", " ") for remark in remarks)]
+def _row(name: str, item: ReadingState | ActuatorState | KpiState, *remarks: str) -> list[str]:
+    return [name, number(item.value), item.unit, *(remark.replace("_", " ") for remark in remarks)]
 
 
 def _table(title: str, rows: Iterable[list[str]]) -> Table:

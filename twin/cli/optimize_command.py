@@ -1,3 +1,5 @@
+"""The command `twin optimize`, which searches for the best dose or schedule."""
+
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -72,7 +74,7 @@ def command(
     else:
         _show(found, plant)
     if not found.feasible:
-        missed = [f"{name} {_wording(kept)}" for name, kept in found.limits.items() if not kept.met]
+        missed = [f"{name} {_wording(limit)}" for name, limit in found.limits.items() if not limit.met]
         what = " and ".join(missed) or "every member from failing"
         raise RunError(f"no values within the ranges were found that keep {what}. These come nearest.")
 
@@ -84,8 +86,8 @@ def _show(found: "Optimum", plant: str) -> None:
     print_table(["KPI", "Best", "Baseline", "Unit"], kpis)
     if found.limits:
         limits = [
-            (f"{name} {_wording(kept)}", 100 * kept.share, "yes" if kept.met else "NO")
-            for name, kept in found.limits.items()
+            (f"{name} {_wording(limit)}", 100 * limit.share, "yes" if limit.met else "NO")
+            for name, limit in found.limits.items()
         ]
         print_table(["Limit", "Kept by, %", "Met"], limits)
     if found.cases:
@@ -109,10 +111,10 @@ def _show_cases(found: "Optimum") -> None:
     print_table([*header, *kpis, "Limits met"], rows)
 
 
-def _wording(kept: "LimitResult") -> str:
-    ends = {"at least": kept.at_least, "at most": kept.at_most}
+def _wording(limit: "LimitResult") -> str:
+    ends = {"at least": limit.at_least, "at most": limit.at_most}
     text = " and ".join(f"{words} {number(end)}" for words, end in ends.items() if end is not None)
-    return text + (f" in {100 * kept.probability:g} % of the members" if kept.probability < 1 else "")
+    return text + (f" in {100 * limit.probability:g} % of the members" if limit.probability < 1 else "")
 
 
 def _rerun(found: "Optimum", plant: str) -> str:

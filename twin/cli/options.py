@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 
 class SolverName(StrEnum):
+    """The choices of --solver."""
+
     rodas = "rodas"
     cvodes = "cvodes"
 

@@ -1,3 +1,5 @@
+"""The command `twin profile`, which shows the concentrations across a biofilm."""
+
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated

@@ -1,3 +1,5 @@
+"""The command `twin replay`, which runs the live loop over a recording."""
+
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -21,6 +23,7 @@ from twin.cli.recording_options import with_reading_flags
 
 if TYPE_CHECKING:
     from connectors.recordings import Hints
+    from twin.plant.loading import Plant
     from twin.records.replay import Replay
 
 EVENTS_SHOWN = 20
@@ -69,7 +72,7 @@ def command(
         rows = ([result.times[index], *row.tolist()] for index, row in enumerate(result.series))
         write_csv(out, [result.time_column, *result.units], rows)
     if plot:
-        _plot(result, plot, loaded.name)
+        _plot(result, plot, loaded)
     if as_json:
         print_json(result.to_dict())
     else:
@@ -101,10 +104,11 @@ def _show(result: "Replay") -> None:
     print_table(["Sensor", "Horizon", "RMSE", "Persistence", "Unit", "In 90 % band", "Forecasts"], rows)
 
 
-def _plot(result: "Replay", path: Path, title: str) -> None:
+def _plot(result: "Replay", path: Path, plant: "Plant") -> None:
     import numpy as np
 
     from twin.cli.plots import draw_band, draw_line, label, panels
+    from twin.plc.tags import bind
 
     columns = dict(zip(result.units, result.series.T, strict=True))
     dated = result.time_column == "time"
@@ -114,12 +118,12 @@ def _plot(result: "Replay", path: Path, title: str) -> None:
         else np.array(result.times)
     )
     scored = [(sensor, horizon) for sensor, own in result.scores.items() for horizon in own]
-    advised = [name for name in columns if name.endswith((".request", ".amount"))]
+    advised = [key for key, tag in bind(plant).items() if tag.part in ("request", "amount")]
     shown = np.ones(len(times), bool)
     if scored:
         shown[: np.argmax(np.isfinite(columns["{}.forecast_{}".format(*scored[0])]))] = False
     with panels(
-        path, len(scored) + len(advised), f"{title}: readings, forecasts and their 90 % bands"
+        path, len(scored) + len(advised), f"{plant.name}: readings, forecasts and their 90 % bands"
     ) as grid:
         for axes, (sensor, horizon) in zip(grid, scored, strict=False):
             forecast, band = (columns[f"{sensor}.{kind}_{horizon}"][shown] for kind in ("forecast", "band"))

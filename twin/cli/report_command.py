@@ -1,3 +1,5 @@
+"""The command `twin report`, which makes a report from history."""
+
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -9,7 +11,9 @@ from twin.cli.options import DataDir, PlantName, Scenarios, Sets, open_plant, re
 from twin.files.errors import InputError
 
 
-class By(StrEnum):
+class ReportPeriod(StrEnum):
+    """The choices of --by."""
+
     cycle = "cycle"
     day = "day"
 
@@ -19,7 +23,9 @@ def command(
     out: Annotated[Path, Option(metavar="FILE", help="A .csv, or an .html page with the .csv beside it.")],
     start: From = None,
     end: To = None,
-    by: Annotated[By | None, Option(help="A row for each. [default: cycle for an SBR, else day]")] = None,
+    by: Annotated[
+        ReportPeriod | None, Option(help="A row for each. [default: cycle for an SBR, else day]")
+    ] = None,
     scenarios: Scenarios = None,
     sets: Sets = None,
     data_dir: DataDir = None,
@@ -38,7 +44,7 @@ def command(
     require_writable(out, table)
     loaded = open_plant(plant, scenarios, sets)
     window = parse_window(start, end, loaded.file.timezone, "--")
-    rows = by or (By.cycle if loaded.sbr else By.day)
+    rows = by or (ReportPeriod.cycle if loaded.sbr else ReportPeriod.day)
     try:
         report = make_report(loaded, data_folder(loaded, data_dir), window, rows.value)
     except HistoryError as error:

@@ -1,3 +1,5 @@
+"""The command `twin restore`, which unpacks a backup into a data folder."""
+
 from pathlib import Path
 from typing import Annotated
 

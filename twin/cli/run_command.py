@@ -1,3 +1,5 @@
+"""The command `twin run`, which runs the twin on a live plant."""
+
 from enum import StrEnum
 from typing import Annotated
 
@@ -9,6 +11,8 @@ Span = Annotated[str | None, Option("--for", metavar="SPAN", help="Of plant time
 
 
 class ModeName(StrEnum):
+    """The choices of --mode."""
+
     monitor = "monitor"
     advise = "advise"
     control = "control"

@@ -1,4 +1,4 @@
-"""Runs the service for `run` and `demo`, until its time is up or a signal stops it."""
+"""The run of the service for `run` and `demo`, until its time is up or a signal stops it."""
 
 import logging
 from contextlib import ExitStack
@@ -13,6 +13,7 @@ from twin.cli.stopping import until_signal
 from twin.files.errors import InputError, RunError
 from twin.following.checkpoint import sole_use
 from twin.live.service import Service
+from twin.live.state import TwinState
 from twin.plant.connections import growth, influx_settings
 from twin.plant.schema.control import Mode
 from twin.web.api import build_api
@@ -44,15 +45,15 @@ def serve(
         )
     with ExitStack() as stack:
         stack.enter_context(sole_use(folder))
-        front = WebServer(plant, folder, or_any_port=is_demo)
-        stack.enter_context(front.listener)
+        server = WebServer(plant, folder, or_any_port=is_demo)
+        stack.enter_context(server.listener)
         try:
             history = open_history(folder, plant.name, influx, growth(plant))
             stack.callback(history.close, SPOOL_PATIENCE)
             service = Service(compiled, mode, folder, history, solver, seed)
-            stack.enter_context(front.serving(build_api(service)))
-            log.info("Serving on %s", front.url)
-            link = f"{front.url}/#token={front.sessions.invite('demo')}" if is_demo else front.url
+            stack.enter_context(server.serving(build_api(service)))
+            log.info("Serving on %s", server.url)
+            link = f"{server.url}/#token={server.sessions.invite('demo')}" if is_demo else server.url
             if is_demo:
                 log.info("Open the console as an operator: %s", link)
             stack.enter_context(live_table(service.state, link))
@@ -62,14 +63,18 @@ def serve(
             raise InputError(str(error)) from None
         except LinkError as error:
             raise plant.file.opcua.error((), str(error)) from None
-        kpis = {name: item for name, item in service.state()["kpis"].items() if item["value"] is not None}
-    if not service.counts["ticks"] and not service.stopping.is_set():
+        state = service.state()
+    if not state.ticks and not service.stopping.is_set():
         raise RunError(f"No tick ran: {plant.file.opcua.endpoint} gave no readings in that time.")
+    _print_result(state, as_json=as_json)
+
+
+def _print_result(state: TwinState, *, as_json: bool) -> None:
+    counts = {"ticks": state.ticks, "late_ticks": state.late_ticks, "writes": state.writes}
+    kpis = {name: kpi for name, kpi in state.kpis.items() if kpi.value is not None}
     if as_json:
-        print_json(service.counts | {"kpis": {name: item["value"] for name, item in kpis.items()}})
-    else:
-        counts = [(name, count, "") for name, count in service.counts.items()]
-        print_table(
-            ["Result", "Value", "Unit"],
-            [*counts, *((name, kpi["value"], kpi["unit"]) for name, kpi in kpis.items())],
-        )
+        print_json({**counts, "kpis": {name: kpi.value for name, kpi in kpis.items()}})
+        return
+    count_rows = [(name, count, "") for name, count in counts.items()]
+    kpi_rows = [(name, kpi.value, kpi.unit) for name, kpi in kpis.items()]
+    print_table(["Result", "Value", "Unit"], [*count_rows, *kpi_rows])

@@ -1,3 +1,5 @@
+"""The command `twin simulate`, which runs a plant offline."""
+
 from pathlib import Path
 from typing import Annotated
 

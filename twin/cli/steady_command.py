@@ -1,3 +1,5 @@
+"""The command `twin steady`, which finds a plant's steady state."""
+
 from twin.cli.options import (
     Cluster,
     Json,

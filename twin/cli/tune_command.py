@@ -1,3 +1,5 @@
+"""The command `twin tune`, which proposes PI gains from a step test."""
+
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 

@@ -1,3 +1,5 @@
+"""The command `twin user`, which keeps the list of who may sign in."""
+
 from enum import StrEnum
 from typing import Annotated
 
@@ -7,7 +9,9 @@ from twin.cli.options import DataDir, PlantName, Sets, open_plant
 from twin.files.errors import InputError, suggest
 
 
-class Action(StrEnum):
+class UserAction(StrEnum):
+    """What can be done with the list of users."""
+
     add = "add"
     token = "token"
     remove = "remove"
@@ -15,12 +19,14 @@ class Action(StrEnum):
 
 
 class RoleName(StrEnum):
+    """The choices of --role."""
+
     viewer = "viewer"
     operator = "operator"
 
 
 def command(
-    action: Annotated[Action, Argument(help="add also sets a new password; token prints a new token.")],
+    action: Annotated[UserAction, Argument(help="add also sets a new password; token prints a new token.")],
     plant: PlantName,
     name: Annotated[str, Argument(metavar="[NAME]")] = "",
     role: Annotated[RoleName | None, Option(help="[default: viewer, or the role that the user has]")] = None,
@@ -33,7 +39,7 @@ def command(
     from twin.web.users import User, load_users, save_users
 
     users = load_users(folder := data_folder(open_plant(plant, None, sets), data_dir))
-    if action is Action.list:
+    if action is UserAction.list:
         rows = [
             [key, user.role, "yes" * bool(user.password), "yes" * bool(user.tokens)]
             for key, user in users.items()
@@ -42,14 +48,14 @@ def command(
         return
     if not (name.strip() and name.isprintable() and len(name) <= 80):
         raise InputError("NAME: give 1 to 80 printable characters.")
-    if action is Action.remove and name not in users:
+    if action is UserAction.remove and name not in users:
         raise InputError(f'There is no user "{name}".{suggest(name, users)}')
     user = users.setdefault(name, User(role="viewer"))
     user.role = role.value if role else user.role
     answer = f"{name} may sign in as {user.role}."
-    if action is Action.add:
+    if action is UserAction.add:
         user.set_password(_password())
-    elif action is Action.token:
+    elif action is UserAction.token:
         answer = user.new_token()
     else:
         del users[name]

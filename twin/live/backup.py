@@ -19,11 +19,15 @@ from twin.following import checkpoint
 
 MANIFEST = "backup.json"
 # Orders and the waiting plan are left out: they would act long after they were meant.
-_KEPT = re.compile(r"(history|spool)\.sqlite|(checkpoint|desk|users)\.json|(pki|plant-files)/[\w-]+\.[a-z]+")
+_BACKED_UP = re.compile(
+    r"(history|spool)\.sqlite|(checkpoint|desk|users)\.json|(pki|plant-files)/[\w-]+\.[a-z]+"
+)
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, RuntimeError)
 
 
 class Manifest(BaseModel):
+    """The list of what a backup holds."""
+
     format: Literal[1] = 1
     plant: str
     made: str
@@ -34,7 +38,7 @@ def back_up(folder: Path, plant: str, out: Path) -> Manifest:
     """Safe beside a running service, which replaces its JSON files whole and logs ahead in SQLite."""
     found = [path.relative_to(folder).as_posix() for path in (*folder.glob("*"), *folder.glob("*/*"))]
     manifest = Manifest(
-        plant=plant, made=iso(time.time(), "UTC"), files=sorted(filter(_KEPT.fullmatch, found))
+        plant=plant, made=iso(time.time(), "UTC"), files=sorted(filter(_BACKED_UP.fullmatch, found))
     )
     if not manifest.files:
         raise InputError(f"{folder}: holds no twin's data. Give the service's own folder with --data-dir.")
@@ -68,7 +72,7 @@ def _add(archive: zipfile.ZipFile, folder: Path, name: str, scratch: Path) -> No
 def restore(backup: Path, plant: str, folder: Path) -> Manifest:
     """Into a folder that holds no data. Nothing arrives there until all is unpacked and found whole."""
     with checkpoint.sole_use(folder):
-        if any(_KEPT.fullmatch(path.name.removesuffix("-wal")) for path in folder.iterdir()):
+        if any(_BACKED_UP.fullmatch(path.name.removesuffix("-wal")) for path in folder.iterdir()):
             raise InputError(f"{folder}: holds data already. Move it away, or choose another --data-dir.")
         with TemporaryDirectory(prefix=".restore-", dir=folder) as scratch:
             manifest = _unpack(backup, plant, Path(scratch))
@@ -99,7 +103,7 @@ def _unpack(backup: Path, plant: str, into: Path) -> Manifest:
 
 
 def _check(manifest: Manifest, archive: zipfile.ZipFile, plant: str, into: Path) -> None:
-    if not all(map(_KEPT.fullmatch, manifest.files)):
+    if not all(map(_BACKED_UP.fullmatch, manifest.files)):
         raise ValueError("a name that is not ours could lead out of the folder")
     if manifest.plant != plant:
         raise InputError(f'{archive.filename}: is a backup of "{manifest.plant}", not of "{plant}".')

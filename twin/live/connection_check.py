@@ -1,4 +1,4 @@
-"""Proves a plant file against its PLC and its database, without writing a tag."""
+"""The check of a plant file against its PLC and its database, which writes no tag."""
 
 import asyncio
 import time
@@ -24,9 +24,7 @@ def check_plc(plant: Plant, tags: dict[str, TagBinding], folder: Path) -> tuple[
     try:
         return asyncio.run(_check_plc(plant, tags, folder))
     except TagError as error:
-        problems = "; ".join(
-            f"{name.removeprefix('plc:')}: {problem}" for name, problem in error.problems.items()
-        )
+        problems = "; ".join(f"{_label(tags, key)}: {problem}" for key, problem in error.problems.items())
         raise plant.file.opcua.error((), problems) from None
     except LinkError as error:
         raise plant.file.opcua.error((), str(error)) from None
@@ -48,7 +46,7 @@ async def _check_plc(plant: Plant, tags: dict[str, TagBinding], folder: Path) ->
         raise LinkError(f"{fault}; is the PLC in RUN, and are heartbeat_tag and clock_tag right?")
     rows: list[Row] = [
         [
-            name.removeprefix("plc:"),
+            _label(tags, name),
             tags[name].address,
             plc.link.types[name],
             "write" if name in writable else "read",
@@ -59,6 +57,10 @@ async def _check_plc(plant: Plant, tags: dict[str, TagBinding], folder: Path) ->
     ]
     permit = f"The PLC runs, and its permit is {'on' if frame.is_on(PERMIT) else 'off'}."
     return rows, [*plc.link.warnings, permit]
+
+
+def _label(tags: dict[str, TagBinding], key: str) -> str:
+    return key if tags[key].owner else tags[key].part
 
 
 def check_database(plant: Plant) -> str:

@@ -1,12 +1,15 @@
 """Prometheus metrics. Their names and labels are public."""
 
-from collections.abc import Mapping
-from itertools import product
+from dataclasses import dataclass
 from typing import Any
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector, generate_latest
 
+from twin.following.state import TickState, nan_if_none
+from twin.live.state import ForecastSummary, HistoryState, TwinState
+
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
+# Each gauge's help text, and then its labels.
 _GAUGES = {
     "mode": ("1 for the service's mode", "mode"),
     "connected": ("1 while the OPC UA link is up",),
@@ -37,67 +40,109 @@ _GAUGES = {
 }
 
 
-def _number(value: float | None) -> float:
-    return float("nan") if value is None else value
+@dataclass
+class RunCounts:
+    """What the service has done since it started."""
+
+    ticks: int = 0
+    late_ticks: int = 0
+    writes: int = 0  # that the PLC confirmed
 
 
 class Metrics:
-    def __init__(self) -> None:
-        self._registry = registry = CollectorRegistry()
-        ProcessCollector(namespace="twin", registry=registry)
-        own: dict[str, Any] = {"namespace": "twin", "registry": registry}
-        self.ticks = Counter("ticks", "Ticks run", **own)
-        self.late_ticks = Counter("late_ticks", "Ticks missed, and caught up in the model", **own)
-        self.writes = Counter("writes", "Values sent to the PLC, heartbeats aside", ["outcome"], **own)
-        self.tick_time = Histogram("tick_duration_seconds", "Real time that a tick takes", **own)
-        buckets = (0.1, 0.5, 1, 2, 5, 15, 60, 300, 3600)
-        self.lateness = Histogram(
-            "tick_lateness_seconds", "Plant time from due to run", buckets=buckets, **own
-        )
-        self._gauges = {name: Gauge(name, text, labels, **own) for name, (text, *labels) in _GAUGES.items()}
-        for outcome in ("confirmed", "refused", "differs", "unknown"):
-            self.writes.labels(outcome)
+    """Counts the service's work as it happens, and renders that and its state for Prometheus."""
 
-    def render(self, state: Mapping[str, Any]) -> bytes:
-        """`state` is the service's, as /api/v1/state gives it. Call from one thread at a time."""
-        gauges = self._gauges
-        for name in ("connected", "plc_alive", "permit", "armed", "writing"):
-            gauges[name].set(state[name])
-        for mode in ("monitor", "advise", "control"):
-            gauges["mode"].labels(mode).set(mode == state["mode"])
-        gauges["spool_depth"].set(state["history"]["spooled"])
-        gauges["spool_used_ratio"].set(state["history"]["spool_share"])
-        gauges["disk_free_bytes"].set(_number(state["history"]["free_bytes"]))
-        active = [
-            item["priority"] for item in state["alarms"] if item["active"] and not item["shelved_until"]
-        ]
-        for priority in ("low", "medium", "high"):
-            gauges["alarms"].labels(priority).set(active.count(priority))
-        for count in ("refused", "dropped"):
-            gauges[f"history_{count}_points"].set(state["history"][count])
-        for gauge, group in (
-            ("reading", "readings"),
-            ("actuator", "actuators"),
-            ("kpi", "kpis"),
-            ("estimate", "estimates"),
-        ):
-            for name, item in state[group].items():
-                gauges[gauge].labels(name).set(_number(item["value"]))
-        for name, item in state["estimates"].items():
-            gauges["estimate_sd"].labels(name).set(_number(item["sd"]))
-        for name, horizons in state["scores"].items():
-            for (horizon, score), key in product(
-                horizons.items(), ("rmse", "persistence_rmse", "coverage90")
-            ):
-                gauges[f"forecast_{key}"].labels(name, horizon).set(_number(score[key]))
-        gauges["forecast_age_seconds"].set(_number(state["forecast"]["age_s"]))
-        for gauge, key in (("probability", "probability"), ("seconds", "after_s")):
-            gauges[f"forecast_breach_{gauge}"].clear()
-            for name, limit in state["forecast"]["limits"].items():
-                gauges[f"forecast_breach_{gauge}"].labels(name).set(_number(limit[key]))
-        gauges["troubles"].set(len(state["troubles"]))
-        gauges["reading_quality"].clear()
-        for name, item in state["readings"].items():
-            gauges["reading_quality"].labels(name, item["quality"]).set(1)
-            gauges["reading_age_seconds"].labels(name).set(item["age_s"])
+    def __init__(self) -> None:
+        self.counts = RunCounts()
+        self._registry = CollectorRegistry()
+        common: dict[str, Any] = {"namespace": "twin", "registry": self._registry}
+        ProcessCollector(**common)
+        self._ticks = Counter("ticks", "Ticks run", **common)
+        self._late_ticks = Counter("late_ticks", "Ticks missed, and caught up in the model", **common)
+        self._writes = Counter("writes", "Values sent to the PLC, heartbeats aside", ["outcome"], **common)
+        self.tick_time = Histogram("tick_duration_seconds", "Real time that a tick takes", **common)
+        buckets = (0.1, 0.5, 1, 2, 5, 15, 60, 300, 3600)
+        self._lateness = Histogram(
+            "tick_lateness_seconds", "Plant time from due to run", buckets=buckets, **common
+        )
+        self._gauges = {
+            name: Gauge(name, text, labels, **common) for name, (text, *labels) in _GAUGES.items()
+        }
+        for outcome in ("confirmed", "refused", "differs", "unknown"):
+            self._writes.labels(outcome)
+
+    def count_tick(self) -> None:
+        self.counts.ticks += 1
+        self._ticks.inc()
+
+    def count_lateness(self, seconds: float, missed_ticks: int) -> None:
+        self.counts.late_ticks += missed_ticks
+        self._late_ticks.inc(missed_ticks)
+        self._lateness.observe(seconds)
+
+    def count_write(self, outcome: str) -> None:
+        self._writes.labels(outcome).inc()
+        if outcome == "confirmed":
+            self.counts.writes += 1
+
+    def render(self, state: TwinState) -> bytes:
+        """Call from one thread at a time."""
+        self._show_service(state)
+        self._show_history(state.history)
+        self._show_plant(state)
+        self._show_model(state)
+        self._show_forecast(state.forecast)
         return generate_latest(self._registry)
+
+    def _set(self, name: str, value: float | None, *labels: str) -> None:
+        gauge = self._gauges[name]
+        (gauge.labels(*labels) if labels else gauge).set(nan_if_none(value))
+
+    def _show_service(self, state: TwinState) -> None:
+        self._set("connected", state.connected)
+        self._set("plc_alive", state.plc_alive)
+        self._set("permit", state.permit)
+        self._set("armed", state.armed)
+        self._set("writing", state.writing)
+        for mode in ("monitor", "advise", "control"):
+            self._set("mode", mode == state.mode, mode)
+        active = [alarm.priority for alarm in state.alarms if alarm.active and not alarm.shelved_until]
+        for priority in ("low", "medium", "high"):
+            self._set("alarms", active.count(priority), priority)
+
+    def _show_history(self, history: HistoryState) -> None:
+        self._set("spool_depth", history.spooled)
+        self._set("spool_used_ratio", history.spool_share)
+        self._set("disk_free_bytes", history.free_bytes)
+        self._set("history_refused_points", history.refused)
+        self._set("history_dropped_points", history.dropped)
+
+    def _show_plant(self, tick: TickState) -> None:
+        self._gauges["reading_quality"].clear()
+        for name, reading in tick.readings.items():
+            self._set("reading", reading.value, name)
+            self._set("reading_quality", 1, name, reading.quality)
+            self._set("reading_age_seconds", reading.age_s, name)
+        for name, actuator in tick.actuators.items():
+            self._set("actuator", actuator.value, name)
+
+    def _show_model(self, tick: TickState) -> None:
+        self._set("troubles", len(tick.troubles))
+        for name, kpi in tick.kpis.items():
+            self._set("kpi", kpi.value, name)
+        for name, estimate in tick.estimates.items():
+            self._set("estimate", estimate.value, name)
+            self._set("estimate_sd", estimate.sd, name)
+        for name, horizons in tick.scores.items():
+            for horizon, score in horizons.items():
+                self._set("forecast_rmse", score.rmse, name, horizon)
+                self._set("forecast_persistence_rmse", score.persistence_rmse, name, horizon)
+                self._set("forecast_coverage90", score.coverage90, name, horizon)
+
+    def _show_forecast(self, forecast: ForecastSummary) -> None:
+        self._set("forecast_age_seconds", forecast.age_s)
+        self._gauges["forecast_breach_probability"].clear()
+        self._gauges["forecast_breach_seconds"].clear()
+        for name, risk in forecast.limits.items():
+            self._set("forecast_breach_probability", risk.probability, name)
+            self._set("forecast_breach_seconds", risk.after_s, name)

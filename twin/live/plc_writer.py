@@ -2,79 +2,87 @@
 
 import time
 
-from twin.following.live_model import LiveModel
-from twin.following.state import View
-from twin.live.journal import Journal
+from twin.following.state import TickState
+from twin.live.faults import ServiceFaults
 from twin.live.metrics import Metrics
+from twin.live.running_twin import RunningTwin
+from twin.live.tick_recorder import TickRecorder
+from twin.plant.loading import Plant
 from twin.plant.schema.control import Setpoint
 from twin.plc.handshake import PlcHeartbeat
 from twin.plc.link import PlcFrame, PlcLink
-from twin.plc.tags import ALARM
+from twin.plc.tags import ALARM, tag_key
 
 
 class PlcWriter:
-    """Call it only while the authority sees no obstacle."""
+    """Writes to the PLC, audits each request, and reports what the PLC does not take.
+
+    Call it only while the authority sees no obstacle.
+    """
 
     def __init__(
         self,
         plc: PlcLink,
         plc_heartbeat: PlcHeartbeat,
-        journal: Journal,
+        recorder: TickRecorder,
+        faults: ServiceFaults,
         metrics: Metrics,
-        counts: dict[str, int],
     ) -> None:
         self._plc = plc
         self._plc_heartbeat = plc_heartbeat
-        self._journal = journal
+        self._recorder = recorder
+        self._faults = faults
         self._metrics = metrics
-        self._counts = counts
-        self._called_out: bool | None = None
+        self._alarm_tag: bool | None = None  # what the PLC is known to hold
 
-    async def requests(
-        self, live_model: LiveModel, view: View, allowed: list[str], writes: dict[str, float]
+    async def write_requests(
+        self, twin: RunningTwin, tick: TickState, allowed: list[str], writes: dict[str, float]
     ) -> bool:
         """Whether every request in the PLC is now fresh. Only then may our heartbeat move."""
         if writes and not await self._plc.still_permits():
             return False
         if self._plc_heartbeat.is_fresh(time.monotonic()):
-            troubles = await self._write(live_model, view, writes) + _unasked(
-                live_model, view, allowed, writes
-            )
+            troubles = await self._write(twin, tick, writes)
+            troubles += _missing_requests(twin.plant, tick, allowed, writes)
         else:
             troubles = ["the tick took so long that its readings are old"]
-        trouble = f"Leaving the plant to the PLC: {'; '.join(troubles)}." if troubles else None
-        self._journal.condition("write", trouble, "Writes go through again.")
+        self._faults.writes.report(
+            f"Leaving the plant to the PLC: {'; '.join(troubles)}." if troubles else None
+        )
         return not troubles
 
-    async def call_out(self, calls: bool) -> None:
-        if ALARM in self._plc.link.types and self._called_out != calls:
-            written = (await self._plc.write({ALARM: float(calls)}))[ALARM]
-            self._called_out = calls if written.outcome == "confirmed" else None
+    async def write_alarm_tag(self, calls_out: bool) -> None:
+        if ALARM in self._plc.link.types and self._alarm_tag != calls_out:
+            written = (await self._plc.write({ALARM: float(calls_out)}))[ALARM]
+            self._alarm_tag = calls_out if written.outcome == "confirmed" else None
 
-    async def heartbeat(self, frame: PlcFrame) -> bool:
+    async def write_heartbeat(self, frame: PlcFrame) -> bool:
+        """Whether the PLC took it."""
         beat = await self._plc.beat(frame)
-        trouble = None if beat.outcome == "confirmed" else f"Our heartbeat was not taken: {beat.detail}."
-        self._journal.condition("heartbeat", trouble, "Our heartbeat is taken again.")
-        return not trouble
+        is_taken = beat.outcome == "confirmed"
+        self._faults.heartbeat.report(None if is_taken else f"Our heartbeat was not taken: {beat.detail}.")
+        return is_taken
 
-    async def _write(self, live_model: LiveModel, view: View, writes: dict[str, float]) -> list[str]:
+    async def _write(self, twin: RunningTwin, tick: TickState, writes: dict[str, float]) -> list[str]:
+        """What went wrong, tag by tag."""
         results = await self._plc.write(writes)
-        self._journal.audit(live_model, view, writes, results)
+        self._recorder.record_writes(twin.live_model, twin.tags, tick, writes, results)
         for result in results.values():
-            self._metrics.writes.labels(result.outcome).inc()
-            self._counts["writes"] += result.outcome == "confirmed"
+            self._metrics.count_write(result.outcome)
         return [
-            f"{name}: {result.outcome}" for name, result in results.items() if result.outcome != "confirmed"
+            f"{key}: {result.outcome}" for key, result in results.items() if result.outcome != "confirmed"
         ]
 
 
-def _unasked(live_model: LiveModel, view: View, allowed: list[str], writes: dict[str, float]) -> list[str]:
+def _missing_requests(
+    plant: Plant, tick: TickState, allowed: list[str], writes: dict[str, float]
+) -> list[str]:
     """Set points whose old request the PLC would go on following."""
     troubles = []
     for name in allowed:
-        item = view["actuators"][name]
-        block = live_model.plant.file.actuators[name]
-        rests = item["local"] or (item["fault"] and item["value"] is not None)
-        if isinstance(block, Setpoint) and f"{name}.request" not in writes and not rests:
+        actuator = tick.actuators[name]
+        is_setpoint = isinstance(plant.file.actuators[name], Setpoint)
+        rests = actuator.local or (actuator.fault and actuator.value is not None)
+        if is_setpoint and tag_key(name, "request") not in writes and not rests:
             troubles.append(f"{name} has no sound request")
     return troubles

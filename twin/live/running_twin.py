@@ -4,7 +4,9 @@ from pathlib import Path
 
 from twin.following.checkpoint import Checkpoint
 from twin.following.live_model import LiveModel
-from twin.live.alarm_conditions import AlarmConditions
+from twin.following.state import TickState
+from twin.following.state_reader import StateReader
+from twin.live.alarms.conditions import AlarmConditions
 from twin.live.journal import Journal
 from twin.live.workers.forecaster import Forecaster
 from twin.live.workers.planner import Planner
@@ -17,6 +19,11 @@ from twin.world.model_state import Solver
 
 
 class RunningTwin:
+    """One version of the plant file at work in one mode: its model, its authority to write, and its workers.
+
+    The service replaces it when either changes, so nobody else holds on to one.
+    """
+
     def __init__(
         self,
         compiled: CompiledPlant,
@@ -29,30 +36,66 @@ class RunningTwin:
     ) -> None:
         self.compiled = compiled
         self.plant = compiled.plant
-        self._setting = (journal, folder, solver, seed)
+        self._journal = journal
+        self._folder = folder
+        self._solver = solver
+        self._seed = seed
         self.tags = bind(self.plant)
-        self.causes = AlarmConditions(compiled)
+        self.urgent_tags = [key for key, tag in self.tags.items() if tag.urgent]
+        self.alarm_conditions = AlarmConditions(compiled)
         self.authority = Authority(self.plant, mode, saved.arming if saved else Arming())
-        self.live_model = live_model = LiveModel(compiled, self.tags, solver, saved, seed=seed)
+        self.live_model = LiveModel(compiled, self.tags, solver, saved, seed=seed)
+        self._state_reader = StateReader(self.live_model)
         if self.plant.sensors and (horizons := self.plant.file.tracking.horizons):
-            live_model.full_tick.keep_scores(horizons)
+            self.live_model.full_tick.keep_scores(horizons)
         self.forecaster = Forecaster(compiled, solver)
-        self.planner = Planner(live_model, journal, mode, folder)
+        self.planner = Planner(self.live_model, journal, mode, folder)
+
+    @property
+    def has_ticked(self) -> bool:
+        return self.live_model.seen is not None
+
+    @property
+    def takes_stops(self) -> bool:
+        """Whether a production stop can be announced."""
+        return {"stop_at", "stop_days"} <= self.plant.parameters.keys()
+
+    def knobs(self) -> list[str]:
+        """The parameters that an operator may set. What the filter estimates is not among them."""
+        file = self.plant.file
+        tracker = self.live_model.loop.tracker
+        chosen = file.parameters if file.console.knobs is None else file.console.knobs
+        estimated = tracker.ensemble.unknowns.rows if tracker else []
+        return [name for name in chosen if name in self.plant.parameters and name not in estimated]
+
+    def driven_actuators(self) -> list[str]:
+        """Those for which the twin works out a request, and which an operator may so set by hand."""
+        return list(self.compiled.names["shortfall"])
+
+    def lab_signals(self) -> list[str]:
+        """The signals for which a lab result can be entered. Without a filter there are none."""
+        return list(self.plant.file.tracking.lab) if self.live_model.loop.tracker else []
+
+    def read_state(self) -> TickState:
+        """Call after a tick."""
+        return self._state_reader.read(advises=self.authority.mode != "monitor")
 
     def checkpoint(self) -> Checkpoint:
         saved = self.live_model.checkpoint(self.authority.arming)
-        saved.rewinds = self._setting[0].rewinds.model_copy()
+        saved.rewinds = self._journal.rewinds.model_copy()
         return saved
 
     def rebuilt(self, compiled: CompiledPlant, mode: Mode) -> "RunningTwin":
-        """As after a restart, but with the forecast scores kept. This one is closed."""
+        """A successor as after a restart, but with the forecast scores carried over. This one is closed."""
         saved = self.checkpoint()
         self.close()
-        new = RunningTwin(compiled, mode, saved, *self._setting)
+        new = RunningTwin(compiled, mode, saved, self._journal, self._folder, self._solver, self._seed)
         new.live_model.seen = self.live_model.seen
         new.live_model.maintained = self.live_model.maintained
-        if new.live_model.full_tick.scorekeeper and self.live_model.full_tick.scorekeeper:
-            new.live_model.full_tick.scorekeeper.scores |= self.live_model.full_tick.scorekeeper.scores
+        old_scorekeeper = self.live_model.full_tick.scorekeeper
+        new_scorekeeper = new.live_model.full_tick.scorekeeper
+        if old_scorekeeper and new_scorekeeper:
+            new_scorekeeper.scores |= old_scorekeeper.scores
         return new
 
     def close(self) -> None:

@@ -1,4 +1,4 @@
-"""Which actuators the twin may write to now, and if none, why not."""
+"""The rules for which actuators the twin may write to now, and if none, why not."""
 
 import time
 
@@ -8,13 +8,18 @@ from twin.plant.loading import Plant
 from twin.plant.schema.control import Mode
 from twin.plc.handshake import Arming, PlcHeartbeat
 from twin.plc.link import PlcFrame
-from twin.plc.tags import ALARM, PERMIT, TWIN_HEARTBEAT, TagBinding
+from twin.plc.tags import ALARM, PERMIT, TWIN_HEARTBEAT, TagBinding, tag_key
 from twin.plc.trial import TrialTurn, trial_schedule_of
 
 SHORTEST_TRIP = 5.0  # seconds without our heartbeat; less is not counted as an interruption
 
 
 class Authority:
+    """Decides from the mode, the PLC's permits, the handshake and a trial what may be written.
+
+    After `review`, `obstacle` says why nothing may be, or is None.
+    """
+
     def __init__(self, plant: Plant, mode: Mode, arming: Arming) -> None:
         self.mode = mode
         self.arming = arming
@@ -34,24 +39,23 @@ class Authority:
         return [name for name, block in blocks.items() if block.request and block.mode == "control"]
 
     def writable(self, tags: dict[str, TagBinding]) -> list[str]:
-        owners = self.loops()
-        own = [name for name, tag in tags.items() if tag.written and name.partition(".")[0] in owners]
-        return [*own, *tags.keys() & {ALARM}, TWIN_HEARTBEAT] if self.mode == "control" else []
+        """The keys of the tags for which the link is opened to write."""
+        if self.mode != "control":
+            return []
+        loops = self.loops()
+        requests = [key for key, tag in tags.items() if tag.written and tag.owner in loops]
+        alarm = [ALARM] if ALARM in tags else []
+        return [*requests, *alarm, TWIN_HEARTBEAT]
 
     def review(self, frame: PlcFrame, plc_heartbeat: PlcHeartbeat) -> list[str]:
         """The actuators that may be written on the strength of this frame."""
-        self.turn = (
-            self._trial_schedule.turn(frame.time) if self._trial_schedule and self.mode == "control" else None
-        )
-        resting = self._trial_schedule.resting(self.turn) if self._trial_schedule else []
+        trial = self._trial_schedule
+        self.turn = trial.turn(frame.time) if trial and self.mode == "control" else None
+        resting = trial.resting(self.turn) if trial else []
         self.obstacle = self._obstacle(frame, plc_heartbeat)
         if self.obstacle:
             return []
-        return [
-            name
-            for name in self.loops()
-            if name not in resting and (f"{name}.permit" not in frame.values or frame.is_on(f"{name}.permit"))
-        ]
+        return [name for name in self.loops() if name not in resting and _has_own_permit(frame, name)]
 
     def _obstacle(self, frame: PlcFrame, plc_heartbeat: PlcHeartbeat) -> str | None:
         if self.mode != "control":
@@ -76,3 +80,9 @@ class Authority:
             self.arming.last_beat = None  # a planned rest is no interruption
             return "it is the recipe's turn in the trial"
         return None
+
+
+def _has_own_permit(frame: PlcFrame, actuator: str) -> bool:
+    """An actuator with no permit tag needs only the plant's permit."""
+    key = tag_key(actuator, "permit")
+    return key not in frame.values or frame.is_on(key)

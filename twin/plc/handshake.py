@@ -1,4 +1,4 @@
-"""Whether the twin may write: the PLC's heartbeat and clock must move, and control must be armed."""
+"""The handshake: to be written to, the PLC's heartbeat and clock must move, and control must be armed."""
 
 import math
 from dataclasses import dataclass, field
@@ -13,7 +13,10 @@ RIVAL_MEMORY = 30.0  # seconds
 
 
 class PlcHeartbeat:
-    """Watches the PLC over one connection. Times are seconds on the monotonic clock."""
+    """Watches the PLC's heartbeat and clock over one connection, and paces the polls.
+
+    Times are seconds on the monotonic clock.
+    """
 
     def __init__(self, tick: float, our_beat: float = 0.0) -> None:
         """`our_beat` is the last one that we sent, over an earlier connection."""
@@ -23,8 +26,9 @@ class PlcHeartbeat:
         self._foreign = [-math.inf, -math.inf]  # when somebody else last moved our heartbeat
         self.known = False  # whether the PLC has been watched for long enough to act
         self._last: PlcFrame | None = None
-        self._moved = self._clock_moved = -math.inf
-        self._since: PlcFrame | None = None
+        self._moved = -math.inf
+        self._clock_moved = -math.inf
+        self._since: PlcFrame | None = None  # from which the speed is being measured
         self.speed: float | None = None  # of the plant's clock; 1 on a real plant
         self.beat = False  # the heartbeat changed since the last poll
 
@@ -83,8 +87,9 @@ class PlcHeartbeat:
 
 @dataclass
 class Arming:
-    """After a short interruption control resumes; after a long one or many, an operator must re-arm it.
+    """Whether control is armed, and the interruptions that count against it.
 
+    After a short interruption control resumes; after a long one or many, an operator must re-arm it.
     Times are epoch seconds on the wall clock, so that they outlast a restart.
     """
 
@@ -94,11 +99,10 @@ class Arming:
 
     def review(self, now: float, trip_after: float, resume_within: float) -> None:
         """Call when all else would let the twin write."""
-        if (
-            self.last_beat is None
-            or self.lost
-            or (gap := now - self.last_beat) <= min(trip_after, resume_within)
-        ):
+        if self.last_beat is None or self.lost:
+            return
+        gap = now - self.last_beat
+        if gap <= min(trip_after, resume_within):
             return
         self.last_beat = None
         self.trips = [*(trip for trip in self.trips if now - trip < 3600), now]

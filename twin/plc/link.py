@@ -17,7 +17,7 @@ LATEST = 7e9  # epoch seconds; history cannot store times far beyond
 
 @dataclass(frozen=True)
 class PlcFrame:
-    """`values` are in g, m³ and d, and NaN where a tag is not Good."""
+    """One reading of all the PLC's tags. `values` are in g, m³ and d, and NaN where a tag is not Good."""
 
     time: float  # on the plant's clock, in epoch seconds; NaN if that cannot be read
     wall: float  # on the monotonic clock
@@ -32,13 +32,15 @@ class PlcFrame:
 
 
 class PlcLink:
+    """One connection to the PLC, which reads and writes tags by key and in the twin's units."""
+
     def __init__(self, link: Link, tags: Mapping[str, TagBinding], writable: Collection[str]) -> None:
         self.link = link
         self._tags = tags
         self._read = [name for name in link.types if name not in writable or name == TWIN_HEARTBEAT]
         self.last_beat = -1.0
         self._beat_read = math.nan
-        self._asked: dict[str, float] = {}
+        self._asked: dict[str, float] = {}  # the last value of each tag that was written
 
     @classmethod
     async def connect(
@@ -71,8 +73,9 @@ class PlcLink:
     async def write(self, values: Mapping[str, float]) -> dict[str, Written]:
         """A dose's cycle number goes last, and only when its plan is known to have arrived whole."""
         numbers = {name: self._tags[name].outward(value) for name, value in values.items()}
-        last = {name: numbers.pop(name) for name in values if name.endswith(".cycle")}
-        results = await self.link.write(numbers) if numbers else {}
+        first = {name: number for name, number in numbers.items() if not self._tags[name].commits}
+        last = {name: number for name, number in numbers.items() if self._tags[name].commits}
+        results = await self.link.write(first) if first else {}
         if last and all(result.outcome == "confirmed" for result in results.values()):
             results |= await self.link.write(last)
         self._asked |= values
@@ -88,8 +91,8 @@ class PlcLink:
 
     def _unrounded(self, name: str, value: float) -> float:
         """An integer tag rounds our request. Left so, the PLC would seem to overrule every small move."""
-        request = name.removesuffix(".active") + ".request"
-        if not name.endswith(".active") or request not in self._asked:
+        request = self._tags[name].request
+        if request is None or request not in self._asked:
             return value
         whole = [tag for tag in (name, request) if self.link.types[tag] not in ("Float", "Double")]
         step = max((abs(self._tags[tag].scale) for tag in whole), default=0)

@@ -1,6 +1,7 @@
-"""A plant's tags: where each value lives in the PLC, and how its number converts."""
+"""A plant's tags: where each value lives in the PLC, what it is, and how its number converts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal
 
 from connectors.opcua.records import ServedType
 from twin.files.units import PLAIN, Unit, parse_unit, require_like
@@ -17,16 +18,32 @@ HEARTBEAT = "plc:heartbeat"
 TWIN_HEARTBEAT = "plc:twin_heartbeat"
 PERMIT = "plc:permit"
 
+TagPart = Literal[
+    "clock", "step", "cycle", "heartbeat", "twin_heartbeat", "permit", "alarm",  # of the PLC itself
+    "reading", "running",  # of a sensor, and of a sump's pump
+    "active", "measured", "request",  # of a set point
+    "delivered", "ack", "amount", "start", "duration",  # of a dose, which also has a "cycle"
+    "fault", "local",  # of any actuator, which may also have a "permit"
+]  # fmt: skip
+
 
 @dataclass(frozen=True)
 class TagBinding:
-    """The value in g, m³ and d is `scale` × the PLC's number + `offset`."""
+    """One tag in the PLC, and what it means to the twin.
+
+    The value in g, m³ and d is `scale` × the PLC's number + `offset`.
+    """
 
     address: str
     type: ServedType  # in the emulator; a real PLC's is read on connecting
     written: bool = False
     scale: float = 1.0
     offset: float = 0.0
+    owner: str | None = None  # a sensor, an actuator or a sump; None for the PLC itself
+    part: TagPart = "reading"  # which of its owner's tags it is
+    commits: bool = False  # it is written last, and makes the PLC act on its owner's other tags
+    urgent: bool = False  # a change of it is acted on at once, and not at the next whole tick
+    request: str | None = None  # of an active value: the key of the request that the PLC takes it from
 
     def inward(self, number: float) -> float:
         return number * self.scale + self.offset
@@ -35,80 +52,117 @@ class TagBinding:
         return (value - self.offset) / self.scale
 
 
+def tag_key(owner: str, part: TagPart) -> str:
+    """The key of an actuator's or a sump's tag. A sensor's key is its name."""
+    return f"{owner}.{part}"
+
+
 def bind(plant: Plant) -> dict[str, TagBinding]:
-    """In the order of reading. Clock, step and cycle come first, so that one request holds them all."""
-    link = plant.file.opcua
-    tags = {}
-    if link.clock_tag:
-        tags[CLOCK] = TagBinding(link.clock_tag, "DateTime")
-    if plant.sbr:
-        tags[STEP] = TagBinding(plant.sbr[1].step_tag, "Int32")
-        if plant.sbr[1].cycle_tag:
-            tags[CYCLE] = TagBinding(plant.sbr[1].cycle_tag, "Int32")
-    tags[HEARTBEAT] = TagBinding(link.heartbeat_tag, "Int32")
-    tags[PERMIT] = TagBinding(link.permit_tag, "Boolean")
-    tags[TWIN_HEARTBEAT] = TagBinding(link.twin_heartbeat_tag, "Int32", written=True)
-    if link.alarm_tag:
-        tags[ALARM] = TagBinding(link.alarm_tag, "Boolean", written=True)
+    """A plant's tags by key, in the order of reading."""
+    tags = _plc_tags(plant)
     for name, sump in plant.sumps.items():
-        tags[f"{name}.running"] = TagBinding(sump.running_tag or f"{name}.Running", "Boolean")
+        address = sump.running_tag or f"{name}.Running"
+        tags[tag_key(name, "running")] = TagBinding(
+            address, "Boolean", owner=name, part="running", urgent=True
+        )
     for name, sensor in plant.file.sensors.items():
-        tags[name] = _binding(sensor.tag, name, sensor.unit, "Double")
+        tags[name] = _scaled(name, "reading", sensor.tag or TagBlock(address=name), sensor.unit, "Double")
     for name, actuator in plant.file.actuators.items():
-        tags |= _dose_tags(name, actuator) if isinstance(actuator, Dose) else _setpoint_tags(name, actuator)
-        for flag in ("permit", "fault", "local"):
-            if address := getattr(actuator, f"{flag}_tag"):
-                tags[f"{name}.{flag}"] = TagBinding(address, "Boolean")
+        tags |= actuator_tags(name, actuator)
         if isinstance(actuator, Dose) and actuator.request and CYCLE not in tags and plant.sbr:
             raise plant.sbr[1].error(
                 "cycle_tag", f"is missing. A dose of {name} is sent for a cycle's number."
             )
     _refuse_shared_writes(plant, tags)
     _refuse_shared_readings(plant)
+    _refuse_sensors_named_like_plc_tags(plant, tags)
     return tags
 
 
-def _setpoint_tags(name: str, block: Setpoint) -> dict[str, TagBinding]:
-    tags = {f"{name}.active": _binding(block.tags.active, f"{name}.Active", block.unit)}
+def actuator_tags(name: str, block: Setpoint | Dose) -> dict[str, TagBinding]:
+    """One actuator's tags by key. Those that are written are in the order of writing."""
+    tags = _dose_tags(name, block) if isinstance(block, Dose) else _setpoint_tags(name, block)
+    if block.permit_tag:
+        tags.append(TagBinding(block.permit_tag, "Boolean", owner=name, part="permit"))
+    if block.fault_tag:
+        tags.append(TagBinding(block.fault_tag, "Boolean", owner=name, part="fault", urgent=True))
+    if block.local_tag:
+        tags.append(TagBinding(block.local_tag, "Boolean", owner=name, part="local", urgent=True))
+    return {tag_key(name, tag.part): tag for tag in tags}
+
+
+def _plc_tags(plant: Plant) -> dict[str, TagBinding]:
+    """Clock, step and cycle come first, so that one request holds them all."""
+    link = plant.file.opcua
+    tags = {}
+    if link.clock_tag:
+        tags[CLOCK] = TagBinding(link.clock_tag, "DateTime", part="clock")
+    if plant.sbr:
+        _, reactor = plant.sbr
+        tags[STEP] = TagBinding(reactor.step_tag, "Int32", part="step", urgent=True)
+        if reactor.cycle_tag:
+            tags[CYCLE] = TagBinding(reactor.cycle_tag, "Int32", part="cycle", urgent=True)
+    tags[HEARTBEAT] = TagBinding(link.heartbeat_tag, "Int32", part="heartbeat")
+    tags[PERMIT] = TagBinding(link.permit_tag, "Boolean", part="permit")
+    tags[TWIN_HEARTBEAT] = TagBinding(link.twin_heartbeat_tag, "Int32", written=True, part="twin_heartbeat")
+    if link.alarm_tag:
+        tags[ALARM] = TagBinding(link.alarm_tag, "Boolean", written=True, part="alarm")
+    return tags
+
+
+def _setpoint_tags(name: str, block: Setpoint) -> list[TagBinding]:
+    active = _scaled(name, "active", block.tags.active, block.unit)
+    tags = [replace(active, request=tag_key(name, "request")) if block.request else active]
     if block.tags.measured:
-        tags[f"{name}.measured"] = _binding(block.tags.measured, "", block.unit)
+        tags.append(_scaled(name, "measured", block.tags.measured, block.unit))
     if block.request:
-        tags[f"{name}.request"] = _binding(block.tags.request, f"{name}.Request", block.unit, written=True)
+        tags.append(_scaled(name, "request", block.tags.request, block.unit, written=True))
     return tags
 
 
-def _dose_tags(name: str, block: Dose) -> dict[str, TagBinding]:
+def _dose_tags(name: str, block: Dose) -> list[TagBinding]:
+    given = block.tags
     minutes = parse_unit("min")
-    parts: dict[str, tuple[Unit, ServedType, bool]] = {"delivered": (block.unit, "Float", False)}
-    if block.request:
-        parts |= {"ack": (PLAIN, "Int32", False), "amount": (block.unit, "Float", True)}
-        parts |= {"start": (minutes, "Float", True), "duration": (minutes, "Float", True)}
-        parts |= {"cycle": (PLAIN, "Int32", True)}
-    return {
-        f"{name}.{part}": _binding(getattr(block.tags, part), f"{name}.{part.title()}", unit, kind, written)
-        for part, (unit, kind, written) in parts.items()
-    }
+    delivered = _scaled(name, "delivered", given.delivered, block.unit)
+    if not block.request:
+        return [delivered]
+    return [
+        delivered,
+        _scaled(name, "ack", given.ack, PLAIN, "Int32"),
+        _scaled(name, "amount", given.amount, block.unit, written=True),
+        _scaled(name, "start", given.start, minutes, written=True),
+        _scaled(name, "duration", given.duration, minutes, written=True),
+        replace(_scaled(name, "cycle", given.cycle, PLAIN, "Int32", written=True), commits=True),
+    ]
 
 
-def _binding(
-    tag: TagBlock | None, default: str, unit: Unit, kind: ServedType = "Float", written: bool = False
+def _scaled(
+    owner: str,
+    part: TagPart,
+    given: TagBlock | None,
+    unit: Unit,
+    kind: ServedType = "Float",
+    *,
+    written: bool = False,
 ) -> TagBinding:
-    tag = tag or TagBlock(address=default)
-    own = tag.unit or unit
+    """A tag that holds a number in `unit`. Unless it is `given`, its address is like pump.Active."""
+    tag = given or TagBlock(address=f"{owner}.{part.title()}")
+    tag_unit = tag.unit or unit
     try:
-        require_like(own, unit)
+        require_like(tag_unit, unit)
     except ValueError as error:
         raise tag.error("unit", str(error)) from None
-    scale = float(f"{tag.scale * own.scale:.15g}")  # so that mg/L to g/m³ changes no digit
-    return TagBinding(tag.address, kind, written, scale, own.inward(tag.offset))
+    scale = float(f"{tag.scale * tag_unit.scale:.15g}")  # so that mg/L to g/m³ changes no digit
+    return TagBinding(tag.address, kind, written, scale, tag_unit.inward(tag.offset), owner, part)
 
 
 def _refuse_shared_writes(plant: Plant, tags: dict[str, TagBinding]) -> None:
     """A request that is read back as the active value would hide what the PLC really does."""
-    for name, tag in tags.items():
-        for other, second in tags.items():
-            if tag.written and other != name and second.address == tag.address:
-                raise plant.file.error("actuators", f"{name} and {other} share the tag {tag.address}.")
+    written = {key: tag for key, tag in tags.items() if tag.written}
+    for key, tag in written.items():
+        for other_key, other in tags.items():
+            if other_key != key and other.address == tag.address:
+                raise plant.file.error("actuators", f"{key} and {other_key} share the tag {tag.address}.")
 
 
 def _refuse_shared_readings(plant: Plant) -> None:
@@ -121,3 +175,14 @@ def _refuse_shared_readings(plant: Plant) -> None:
         if (other := sensors[first].measures.text) != sensor.measures.text:
             problem = f"{tag.address} is also the tag of {first}, which measures {other}"
             raise sensor.error("tag", f"{problem} and not {sensor.measures.text}.")
+
+
+def _refuse_sensors_named_like_plc_tags(plant: Plant, tags: dict[str, TagBinding]) -> None:
+    """A sensor with no tag is read under its name, so one named Heartbeat would read the PLC's counter."""
+    taken = {tag.address: tag.part for tag in tags.values() if tag.owner is None}
+    for name, sensor in plant.file.sensors.items():
+        if not sensor.tag and name in taken:
+            raise plant.file.error(
+                ("sensors", name),
+                f"its tag would be {name}, which is the PLC's {taken[name]}. Give it a tag, or another name.",
+            )

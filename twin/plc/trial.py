@@ -1,4 +1,4 @@
-"""Whose turn it is in a trial. It follows from the clock and the plant file, so no restart shifts it."""
+"""A trial's schedule of turns. It follows from the clock and the plant file, so no restart shifts it."""
 
 import hashlib
 import math
@@ -18,7 +18,7 @@ _MONDAY = "2001-01-01"  # blocks are counted from here, unless the trial has a s
 
 @dataclass(frozen=True)
 class TrialTurn:
-    """One block. Times are epoch seconds on the plant's clock, and spans are seconds."""
+    """One block of a trial. Times are epoch seconds on the plant's clock, and spans are seconds."""
 
     arm: str
     pair: float  # when its pair of blocks began
@@ -28,7 +28,7 @@ class TrialTurn:
 
 
 class TrialSchedule:
-    """Each pair of blocks has one of each arm, in an order drawn from the seed."""
+    """Says whose turn it is. Each pair of blocks has one of each arm, in an order drawn from the seed."""
 
     def __init__(self, plant: Plant, trial: TrialBlock) -> None:
         self._trial = trial

@@ -18,7 +18,7 @@ _HEADERS = [
     (b"x-content-type-options", b"nosniff"),
     (b"referrer-policy", b"same-origin"),
 ]
-Refusal = tuple[int, str]
+Refusal = tuple[int, str]  # the status, and its cause
 
 
 def is_loopback(host: str) -> bool:
@@ -33,7 +33,10 @@ def _address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
 
 
 class Access:
-    """`names` are the host names under which the service may be asked for, besides any IP address."""
+    """Middleware that refuses a request from another site, one that is too large, and one without the right.
+
+    `names` are the host names under which the service may be asked for, besides any IP address.
+    """
 
     def __init__(self, app: ASGIApp, sessions: Sessions, names: Collection[str]) -> None:
         self._app = app
@@ -71,19 +74,19 @@ class Access:
 
     def _unauthorised(self, request: Request) -> Refusal | None:
         path = request.scope["path"]
-        who = self._sessions.identify(request)
-        if who and who[1].role == "operator":
-            request.state.operator = who[0]
-        looks = request.method in ("GET", "HEAD") or path == _WHAT_IF
-        if (
-            path in _OPEN
-            or (looks and path.startswith("/console/"))
-            or (looks and not self._sessions.required)
-        ):
+        identity = self._sessions.identify(request)
+        is_operator = identity is not None and identity.user.role == "operator"
+        if identity and is_operator:
+            request.state.operator = identity.name
+        only_looks = request.method in ("GET", "HEAD") or path == _WHAT_IF
+        anyone_may_look = path.startswith("/console/") or not self._sessions.required
+        if path in _OPEN or (only_looks and anyone_may_look):
             return None
-        if not who:
+        if not identity:
             return 401, "Sign in, or send a token as Authorization: Bearer TOKEN."
-        return None if looks or who[1].role == "operator" else (403, "Only an operator may change anything.")
+        if not (only_looks or is_operator):
+            return 403, "Only an operator may change anything."
+        return None
 
 
 def _too_large(request: Request) -> Refusal | None:
@@ -91,9 +94,6 @@ def _too_large(request: Request) -> Refusal | None:
         return None
     if "transfer-encoding" in request.headers:
         return 411, "Send the body with a Content-Length."
-    size = int(request.headers.get("content-length", 0))
-    return (
-        (413, f"The request is larger than {MAX_BODY:,} bytes, which is the limit.")
-        if size > MAX_BODY
-        else None
-    )
+    if int(request.headers.get("content-length", 0)) > MAX_BODY:
+        return 413, f"The request is larger than {MAX_BODY:,} bytes, which is the limit."
+    return None

@@ -1,4 +1,4 @@
-"""Serves the API from a thread of its own, so that no request can delay a tick."""
+"""The web server, which serves the API from a thread of its own, so that no request can delay a tick."""
 
 import logging
 import os
@@ -15,7 +15,8 @@ from fastapi import FastAPI
 from twin.plant.loading import Plant
 from twin.plant.schema.site import Http
 from twin.web.access import Access, is_loopback
-from twin.web.sessions import Sessions, add_session_routes
+from twin.web.routes.session import add_session_routes
+from twin.web.sessions import Sessions
 from twin.web.users import load_users
 
 log = logging.getLogger(__name__)
@@ -38,7 +39,8 @@ class WebServer:
     """The service's socket, with its TLS and sign-in. It refuses a set-up that would be open to a network."""
 
     def __init__(self, plant: Plant, folder: Path, *, or_any_port: bool = False) -> None:
-        block = self._block = plant.file.http
+        block = plant.file.http
+        self._block = block
         required = block.sign_in or not is_loopback(block.host)
         if not load_users(folder) and required:
             key = "sign_in" if block.sign_in else "host"
@@ -50,7 +52,8 @@ class WebServer:
             log.warning("Without http.certificate, passwords and tokens cross the network unencrypted.")
         self.listener = listen(block, or_any_port=or_any_port)
         host, port = self.listener.getsockname()[:2]
-        self.url = f"{'https' if self._tls else 'http'}://{f'[{host}]' if ':' in host else host}:{port}"
+        scheme = "https" if self._tls else "http"
+        self.url = f"{scheme}://[{host}]:{port}" if ":" in host else f"{scheme}://{host}:{port}"
         self.sessions = Sessions(folder, port, required=required, secure=bool(self._tls))
 
     @contextmanager
@@ -79,11 +82,12 @@ class WebServer:
 def _tls_files(block: Http, beside: Path) -> tuple[Path, Path] | None:
     if not (block.certificate or block.key):
         return None
-    files = beside / (block.certificate or ""), beside / (block.key or block.certificate or "")
+    certificate = beside / (block.certificate or "")
+    key = beside / block.key if block.key else certificate
     try:
-        ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER).load_cert_chain(*files, password="")
+        ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER).load_cert_chain(certificate, key, password="")
     except OSError:
         raise block.error(
             "certificate", "it and the key must be PEM files that match, with no password."
         ) from None
-    return files
+    return certificate, key

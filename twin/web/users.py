@@ -1,4 +1,4 @@
-"""Who may sign in. Passwords are kept as scrypt hashes and tokens as SHA-256, in the data folder."""
+"""The users who may sign in. The data folder holds passwords as scrypt hashes and tokens as SHA-256."""
 
 import hashlib
 import hmac
@@ -17,6 +17,8 @@ SHORTEST_PASSWORD = 10
 
 
 class User(BaseModel):
+    """A user's role, and the hashes of their password and tokens."""
+
     role: Role
     salt: str = ""
     password: str = ""  # its hash; empty for one who has only tokens
@@ -39,6 +41,8 @@ class User(BaseModel):
 
 
 class UserFile(BaseModel):
+    """The users by name, as they are stored."""
+
     format: Literal[1] = 1
     users: dict[str, User] = {}
 

@@ -1,4 +1,4 @@
-"""Writes checkpoints from a thread of its own, so that a slow disk delays no tick."""
+"""The worker that writes checkpoints."""
 
 import math
 import time
@@ -6,33 +6,37 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
 from twin.following import checkpoint
-from twin.live.journal import Journal
+from twin.live.faults import FaultFlag
 from twin.live.running_twin import RunningTwin
 
 
 class CheckpointWriter:
-    def __init__(self, folder: Path, journal: Journal) -> None:
+    """Writes checkpoints from a thread of its own, so that a slow disk delays no tick."""
+
+    def __init__(self, folder: Path, fault: FaultFlag) -> None:
         self._folder = folder
-        self._journal = journal
+        self._fault = fault
         self._thread = ThreadPoolExecutor(1)
         self._last = -math.inf
         self._saving: Future[None] | None = None
 
-    def offer(self, running_twin: RunningTwin, *, urgent: bool) -> None:
+    def offer(self, twin: RunningTwin, *, urgent: bool) -> None:
         """Unless `urgent`, at most once a second."""
-        if (urgent or time.monotonic() - self._last >= 1) and (not self._saving or self._saving.done()):
+        is_due = urgent or time.monotonic() - self._last >= 1
+        is_busy = self._saving is not None and not self._saving.done()
+        if is_due and not is_busy:
             self._last = time.monotonic()
-            self._saving = self._thread.submit(self._write, running_twin.checkpoint())
+            self._saving = self._thread.submit(self._write, twin.checkpoint())
 
-    def close(self, running_twin: RunningTwin) -> None:
+    def close(self, twin: RunningTwin) -> None:
         self._thread.shutdown()
         if self._saving:
-            self._write(running_twin.checkpoint())
+            self._write(twin.checkpoint())
 
     def _write(self, state: checkpoint.Checkpoint) -> None:
-        trouble = None
         try:
             checkpoint.save(self._folder, state)
         except OSError as error:
-            trouble = f"The checkpoint cannot be written: {error.strerror}."
-        self._journal.condition("checkpoint", trouble, "The checkpoint is written again.")
+            self._fault.report(f"The checkpoint cannot be written: {error.strerror}.")
+        else:
+            self._fault.report(None)

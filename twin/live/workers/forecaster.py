@@ -14,6 +14,7 @@ from twin.files.units import DAY
 from twin.following.live_model import LiveModel
 from twin.forecasting.forecast import Answer, ForecastMaker
 from twin.forecasting.request import WhatIf, read_what_if
+from twin.live.state import ForecastSummary, LimitRisk
 from twin.runs.snapshot import Snapshot
 from twin.world.compiled_plant import CompiledPlant
 from twin.world.model_state import Solver
@@ -26,22 +27,26 @@ log = logging.getLogger(__name__)
 
 
 class QueueFullError(RunError):
-    """The queue is full."""
+    """The refusal of a what-if because too many wait."""
 
 
 class Forecaster:
-    """`see` belongs to the thread that ticks. All else may be called from any."""
+    """Makes the rolling forecast, and answers what-ifs in turn.
+
+    `see` belongs to the thread that ticks. All else may be called from any.
+    """
 
     def __init__(self, compiled: CompiledPlant, solver: Solver) -> None:
         self._compiled = compiled
         self._block = compiled.plant.file.forecast
-        self._oracle = ForecastMaker(compiled, solver)
+        self._maker = ForecastMaker(compiled, solver)
         self._worker = ThreadPoolExecutor(1, thread_name_prefix="forecast")
         self._places = threading.Semaphore(QUEUE)
         self._closed = False
         self._now: tuple[Snapshot, float] | None = None  # with the plant's clock
         self._rolled: tuple[Answer, float] | None = None  # with the model's time
-        self._begun = self._rested = -math.inf  # on the model's clock, and on the real one
+        self._begun = -math.inf  # the last rolling forecast, on the model's clock
+        self._rests_until = -math.inf  # on the monotonic clock
         self.problem: str | None = "no forecast has run yet" if self._block.horizon else "it is turned off"
 
     def see(self, live_model: LiveModel) -> None:
@@ -49,24 +54,29 @@ class Forecaster:
         snapshot = live_model.snapshot()
         self._now = snapshot, live_model.moment(snapshot.time)
         is_due = snapshot.time - self._begun >= self._block.interval - 1e-6
-        if self._block.horizon and is_due and time.monotonic() >= self._rested:
+        if self._block.horizon and is_due and time.monotonic() >= self._rests_until:
             self._begun = snapshot.time
-            self._rested = math.inf
+            self._rests_until = math.inf
             self._worker.submit(self._roll)
 
     def rolling(self) -> Answer | None:
         return self._rolled[0] if self._rolled else None
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> ForecastSummary:
         """For the service's state."""
         rolled = self._rolled
         now = self._now
         if not (rolled and now):
-            return {"time": None, "until": None, "age_s": None, "limits": {}, "problem": self.problem}
-        answer = rolled[0]
-        age = round((now[0].time - rolled[1]) * DAY)
-        times = {"time": answer["time"], "until": answer["times"][-1], "age_s": age}
-        return times | {"limits": answer["limits"], "problem": None}
+            return ForecastSummary(time=None, until=None, age_s=None, limits={}, problem=self.problem)
+        answer, begun = rolled
+        snapshot, _ = now
+        return ForecastSummary(
+            time=answer["time"],
+            until=answer["times"][-1],
+            age_s=round((snapshot.time - begun) * DAY),
+            limits={name: LimitRisk(**risk) for name, risk in answer["limits"].items()},
+            problem=None,
+        )
 
     def ask(self, data: Any) -> Future[Answer]:
         """Raises InputError for a bad question, and RunError if none can be taken now."""
@@ -85,11 +95,11 @@ class Forecaster:
 
     def _answer(self, question: WhatIf, *, compares: bool) -> tuple[Answer, float]:
         assert self._now
-        (snapshot, moment) = self._now
+        snapshot, moment = self._now
         zone = self._compiled.plant.file.timezone
         check = partial(self._check, time.monotonic() + PATIENCE)
         check()
-        answer = self._oracle.answer(
+        answer = self._maker.answer(
             snapshot, question, lambda days: iso(moment + days * DAY, zone), check, compares=compares
         )
         return answer, snapshot.time
@@ -111,4 +121,4 @@ class Forecaster:
                 log.warning("The rolling forecast failed: %s", error)
             self.problem = str(error)
             self._rolled = None
-        self._rested = started + (time.monotonic() - started) / SHARE
+        self._rests_until = started + (time.monotonic() - started) / SHARE

@@ -1,4 +1,4 @@
-"""Alarms in the manner of ISA-18.2. Times are epoch seconds on the plant's clock."""
+"""The alarm list, in the manner of ISA-18.2. Times are epoch seconds on the plant's clock."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pydantic import BaseModel
 
 from twin.files.errors import InputError
+from twin.live.state import AlarmStage
 from twin.plant.schema.console import Priority
 
 LONGEST_SHELVING = 7 * 86_400.0
@@ -14,6 +15,8 @@ _RANKS = {"high": 0, "medium": 1, "low": 2}
 
 @dataclass(frozen=True)
 class Cause:
+    """A reason to raise an alarm."""
+
     message: str
     advice: str
     priority: Priority = "medium"
@@ -21,6 +24,8 @@ class Cause:
 
 
 class Alarm(BaseModel):
+    """An alarm that has been raised, as it is stored over a restart."""
+
     id: str
     priority: Priority
     message: str
@@ -31,14 +36,16 @@ class Alarm(BaseModel):
     shelved_until: float | None = None
 
     @property
-    def state(self) -> str:
+    def state(self) -> AlarmStage:
         if self.shelved_until:
             return "shelved"
-        return "cleared" if not self.active else "acknowledged" if self.acknowledged_by else "unacknowledged"
+        if not self.active:
+            return "cleared"
+        return "acknowledged" if self.acknowledged_by else "unacknowledged"
 
 
-class Alarms:
-    """An alarm stays on the list until it has cleared and been acknowledged, and while it is shelved."""
+class AlarmList:
+    """The alarms that stand. Each stays while it is shelved, and until it is cleared and acknowledged."""
 
     def __init__(self, stored: list[Alarm]) -> None:
         self._alarms = {alarm.id: alarm for alarm in stored}
@@ -46,9 +53,7 @@ class Alarms:
 
     def listed(self) -> list[Alarm]:
         """The most urgent first."""
-        return sorted(
-            self._alarms.values(), key=lambda a: (a.state != "unacknowledged", _RANKS[a.priority], -a.since)
-        )
+        return sorted(self._alarms.values(), key=_urgency)
 
     def is_active(self, key: str) -> bool:
         return key in self._alarms and self._alarms[key].active
@@ -63,7 +68,8 @@ class Alarms:
     ) -> Iterator[tuple[str, Alarm]]:
         """Yields each "raised" and "cleared". None means absent; a `known` id left out is left as it is."""
         self._waiting = {key: min(since, now) for key, since in self._waiting.items() if causes.get(key)}
-        for key, cause in (dict.fromkeys(self._alarms.keys() - known) | dict(causes)).items():
+        obsolete = dict.fromkeys(self._alarms.keys() - known)  # the plant file no longer has them
+        for key, cause in (obsolete | dict(causes)).items():
             alarm = self._alarms.get(key)
             if cause and alarm and alarm.active:
                 alarm.message = cause.message
@@ -71,7 +77,8 @@ class Alarms:
                 yield from self._raise(key, cause, now, alarm)
             elif alarm and alarm.active and not cause:
                 alarm.active = False
-                yield from [("cleared", alarm)] * (not alarm.shelved_until)
+                if not alarm.shelved_until:
+                    yield "cleared", alarm
         yield from self._unshelve(now)
         self._prune()
 
@@ -103,7 +110,8 @@ class Alarms:
             if alarm.shelved_until and not 0 < alarm.shelved_until - now <= LONGEST_SHELVING:
                 alarm.shelved_until = None
                 alarm.acknowledged_by = None if alarm.active else "the shelf"
-                yield from [("raised", alarm)] * alarm.active
+                if alarm.active:
+                    yield "raised", alarm
 
     def _find(self, key: str) -> Alarm:
         if key not in self._alarms:
@@ -112,5 +120,12 @@ class Alarms:
 
     def _prune(self) -> None:
         self._alarms = {
-            key: a for key, a in self._alarms.items() if a.state != "cleared" or not a.acknowledged_by
+            key: alarm
+            for key, alarm in self._alarms.items()
+            if alarm.state != "cleared" or not alarm.acknowledged_by
         }
+
+
+def _urgency(alarm: Alarm) -> tuple[bool, int, float]:
+    """Unacknowledged alarms sort first, then those of higher priority, then the newer."""
+    return alarm.state != "unacknowledged", _RANKS[alarm.priority], -alarm.since

@@ -1,5 +1,6 @@
-"""History for a chart, and for a spreadsheet."""
+"""The routes that give history for a chart, and for a spreadsheet."""
 
+import math
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import fields
@@ -8,31 +9,62 @@ from functools import partial
 from itertools import chain
 from typing import Annotated, Any
 
-from fastapi import FastAPI, Query, Request, Response
+from fastapi import FastAPI, Query, Response
 from fastapi.responses import JSONResponse, StreamingResponse
+from pydantic import BaseModel, Field
 
-from connectors.history import MEASUREMENTS, Bucket, HistoryError, Point
+from connectors.history import MEASUREMENTS, Bucket, Point
 from twin.files.csv_text import csv_pieces
 from twin.files.errors import InputError
 from twin.files.times import parse_window
 from twin.live.service import Service
 from twin.records.export import long_table, wide_table
+from twin.web.refusals import DeclaredAnswers, refusals
+from twin.web.routes.history import TIME_HELP
 
 MAX_SERIES = 100
 MAX_BUCKETS = 2000
 READERS = 2  # series of one request that the store works on at once
 # Round steps in seconds, so that a bucket begins at a time that a clock would show.
 _STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1200, 1800, 3600, 5400, 7200, 10_800, 21_600, 43_200)
-_TIME = "ISO 8601; with no offset, the plant's local time"
-Start = Annotated[str, Query(alias="from", description=_TIME)]
-End = Annotated[str, Query(alias="to", description=_TIME)]
+_CSV: DeclaredAnswers = {200: {"content": {"text/csv": {"schema": {"type": "string"}}}}}
+Start = Annotated[str, Query(alias="from", description=TIME_HELP)]
+End = Annotated[str, Query(alias="to", description=TIME_HELP)]
 Series = Annotated[
     list[str], Query(max_length=MAX_SERIES, description="MEASUREMENT:SIGNAL, as in reading:nh4")
 ]
 
 
+class TrendEnvelope(BaseModel):
+    """A stored series, as columns with an entry for each step that has points."""
+
+    time_ms: list[int] = Field(description="The start of the step")
+    low: list[float | None]
+    high: list[float | None]
+    sd: list[float | None] = Field(description="Of an estimate: the largest standard deviation")
+    quality: list[str | None] = Field(description="Of a reading: a quality that is not sound, if it had one")
+
+
+class TrendForecast(BaseModel):
+    """A signal's quantiles in the rolling forecast, whatever the window. Empty while there is none."""
+
+    time_ms: list[int]
+    p05: list[float | None]
+    p50: list[float | None]
+    p95: list[float | None]
+
+
+class TrendAnswer(BaseModel):
+    """Series for a chart. Times are epoch milliseconds."""
+
+    from_ms: int
+    to_ms: int
+    step_ms: int
+    series: dict[str, TrendEnvelope | TrendForecast] = Field(description="By the name that was asked for")
+
+
 def add_trend_routes(api: FastAPI, service: Service) -> None:
-    zone = service.plant.file.timezone
+    zone = service.twin.plant.file.timezone
 
     def window(start: str, end: str) -> tuple[int, int]:
         first, last = parse_window(start, end, zone)
@@ -40,7 +72,12 @@ def add_trend_routes(api: FastAPI, service: Service) -> None:
             raise InputError("Give both from and to.")
         return first, last
 
-    @api.get("/api/v1/trend", summary="The least and the most of each series in each step of a window")
+    @api.get(
+        "/api/v1/trend",
+        summary="The least and the most of each series in each step of a window",
+        response_model=TrendAnswer,
+        responses=refusals(401, 422, 503),
+    )
     def trend(
         start: Start, end: End, series: Series, buckets: Annotated[int, Query(ge=1, le=MAX_BUCKETS)] = 600
     ) -> Response:
@@ -49,15 +86,22 @@ def add_trend_routes(api: FastAPI, service: Service) -> None:
         wanted = _split(series, (*MEASUREMENTS, "forecast"))
 
         def read(pair: tuple[str, str]) -> dict[str, list[Any]]:
-            if pair[0] == "forecast":
-                return _band(service.order_handler.running_twin.forecaster.rolling(), pair[1])
-            return _columns(service.history.envelope(first, last, step, *pair))
+            kind, signal = pair
+            if kind == "forecast":
+                return _band(service.twin.forecaster.rolling(), signal)
+            return _columns(service.history.envelope(first, last, step, kind, signal))
 
         with ThreadPoolExecutor(READERS) as readers:
             found = dict(zip(wanted, readers.map(read, wanted.values()), strict=True))
+        # The answer is large, so it is sent without passing through its model.
         return JSONResponse({"from_ms": first, "to_ms": last, "step_ms": step, "series": found})
 
-    @api.get("/api/v1/trend.csv", summary="Every stored point of the series; `long` gives a row for each")
+    @api.get(
+        "/api/v1/trend.csv",
+        summary="Every stored point of the series; `long` gives a row for each",
+        response_class=Response,
+        responses=_CSV | refusals(401, 422, 503),
+    )
     def download(start: Start, end: End, series: Series, long: bool = False) -> Response:
         wanted = set(_split(series, MEASUREMENTS).values())
         read = partial(_read, service, window(start, end), wanted)
@@ -70,10 +114,6 @@ def add_trend_routes(api: FastAPI, service: Service) -> None:
             media_type="text/csv",
         )
 
-    @api.exception_handler(HistoryError)
-    async def unavailable(_: Request, error: HistoryError) -> Response:
-        return JSONResponse({"detail": str(error)}, 503)
-
 
 def _split(series: list[str], kinds: tuple[str, ...]) -> dict[str, tuple[str, str]]:
     parts = {name: name.partition(":")[::2] for name in series}
@@ -85,15 +125,17 @@ def _split(series: list[str], kinds: tuple[str, ...]) -> dict[str, tuple[str, st
 
 def _read(service: Service, window: tuple[int, int], wanted: set[tuple[str, str]]) -> Iterator[Point]:
     """A signal of * stands for all of its measurement."""
-    kinds, signals = ({pair[side] for pair in wanted} for side in (0, 1))
-    points = service.history.read(
-        *window, min(kinds) if len(kinds) == 1 else None, None if "*" in signals else signals
+    measurements = {measurement for measurement, _ in wanted}
+    signals = {signal for _, signal in wanted}
+    only_measurement = min(measurements) if len(measurements) == 1 else None
+    points = service.history.read(*window, only_measurement, None if "*" in signals else signals)
+    return (
+        point for point in points if {(point.measurement, point.signal), (point.measurement, "*")} & wanted
     )
-    return (one for one in points if {(one.measurement, one.signal), (one.measurement, "*")} & wanted)
 
 
 def _step_ms(least_ms: float) -> int:
-    days = int(-(-least_ms // 86_400_000))
+    days = math.ceil(least_ms / 86_400_000)
     return 1000 * next((step for step in _STEPS if 1000 * step >= least_ms), days * 86_400)
 
 

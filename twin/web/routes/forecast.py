@@ -1,4 +1,4 @@
-"""The rolling forecast and what-ifs. Both work on copies, and change nothing."""
+"""The routes of the rolling forecast and of what-ifs. Both work on copies, and change nothing."""
 
 import asyncio
 import json
@@ -11,18 +11,27 @@ from fastapi.responses import JSONResponse
 from twin.files.errors import InputError, RunError, suggest
 from twin.forecasting.request import WhatIf
 from twin.live.workers.forecaster import Forecaster, QueueFullError
+from twin.web.refusals import DeclaredAnswers, ErrorAnswer, refusals, sendable
+from twin.web.routes.forecast_answers import ForecastAnswer, WhatIfAnswer
 
 MAX_BYTES = 32_000
-_REFUSALS: dict[int | str, dict[str, Any]] = {
-    413: {"description": f"The body has more than {MAX_BYTES:,} bytes"},
-    422: {"description": "A bad or too large question; `detail` says why"},
-    429: {"description": "The queue is full"},
-    503: {"description": "No tick has run yet"},
+_WHAT_IF_REFUSALS: DeclaredAnswers = refusals(401, 403) | {
+    413: {"model": ErrorAnswer, "description": f"The body has more than {MAX_BYTES:,} bytes"},
+    422: {"model": ErrorAnswer, "description": "A bad or too large question"},
+    429: {"model": ErrorAnswer, "description": "The queue is full"},
+    503: {"model": ErrorAnswer, "description": "No tick has run yet"},
 }
 
 
 def add_forecast_routes(api: FastAPI, current: Callable[[], Forecaster]) -> None:
-    @api.get("/api/v1/forecast", summary="The latest rolling forecast: bands, and the risk to each limit")
+    """`current` gives the forecaster, which is a new one after a change of mode or of the plant file."""
+
+    @api.get(
+        "/api/v1/forecast",
+        summary="The latest rolling forecast: bands, and the risk to each limit",
+        response_model=ForecastAnswer,
+        responses=refusals(401, 422, 503),
+    )
     async def rolling(signal: Annotated[list[str] | None, Query()] = None) -> Response:
         forecaster = current()
         if not (answer := forecaster.rolling()):
@@ -35,29 +44,27 @@ def add_forecast_routes(api: FastAPI, current: Callable[[], Forecaster]) -> None
     @api.post(
         "/api/v1/forecast",
         summary='A what-if from the present state, beside "carry on as now"',
-        responses=_REFUSALS,
+        response_model=WhatIfAnswer,
+        responses=_WHAT_IF_REFUSALS,
         openapi_extra={"requestBody": {"required": True, "content": {"application/json": _schema()}}},
     )
     async def what_if(request: Request) -> Response:
         try:
-            return JSONResponse(await asyncio.wrap_future(current().ask(await _body(request))))
+            question = await _body(request)
+            return JSONResponse(await asyncio.wrap_future(current().ask(question)))
         except InputError as error:
-            raise HTTPException(422, _sendable(error)) from None
+            raise HTTPException(422, sendable(str(error))) from None
         except QueueFullError as error:
             raise HTTPException(429, str(error), {"Retry-After": "1"}) from None
         except RunError as error:
             raise HTTPException(503, str(error)) from None
 
 
-def _sendable(error: Exception) -> str:
-    """JSON can spell half of a character, which a message that quotes it could not be sent with."""
-    return str(error).encode(errors="replace").decode()
-
-
 async def _body(request: Request) -> Any:
     body = b""
     async for chunk in request.stream():
-        if len(body := body + chunk) > MAX_BYTES:
+        body += chunk
+        if len(body) > MAX_BYTES:
             raise HTTPException(413, f"The request is larger than {MAX_BYTES:,} bytes, which is the limit.")
     try:
         return json.loads(body, parse_int=_whole_number)

@@ -1,19 +1,20 @@
-"""The console's files, and the description of the plant from which it draws itself."""
+"""The routes of the console's files, and of the plant's description from which it draws itself."""
 
 from pathlib import Path
-from typing import Any
 
 from fastapi import FastAPI, HTTPException, Response
 
-from twin.live.order_handler import OrderHandler
-from twin.web.description import describe
+from twin.live.service import Service
+from twin.web.describe import describe
+from twin.web.plant_description import PlantDescription
+from twin.web.refusals import refusals
 
-FOLDER = Path(__file__).with_name("console")
+FOLDER = Path(__file__).parents[1] / "console"
 # Windows takes media types from its registry, where a script can be plain text.
 _TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 
 
-def add_console_routes(api: FastAPI, order_handler: OrderHandler) -> None:
+def add_console_routes(api: FastAPI, service: Service) -> None:
     files = {path.name: path for path in FOLDER.iterdir() if path.suffix in _TYPES}
 
     @api.get("/console/{name}", include_in_schema=False)
@@ -26,6 +27,11 @@ def add_console_routes(api: FastAPI, order_handler: OrderHandler) -> None:
     def page() -> Response:
         return file("index.html")
 
-    @api.get("/api/v1/plant", summary="The flowsheet, instruments, controllers, knobs and limits")
-    def plant() -> dict[str, Any]:
-        return describe(order_handler.running_twin) | {"version": order_handler.revision.version}
+    @api.get(
+        "/api/v1/plant",
+        summary="The flowsheet, instruments, controllers, knobs and limits",
+        response_model_exclude_unset=True,
+        responses=refusals(401),
+    )
+    def plant() -> PlantDescription:
+        return describe(service.twin, service.revisions.running.version)

@@ -1,0 +1,1 @@
+"""Alarms: the conditions that cause them, the list that holds them, and who hears of them."""

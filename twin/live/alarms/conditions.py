@@ -1,0 +1,210 @@
+"""The conditions that are a cause for alarm. One cause gives one alarm."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from twin.files.errors import suggest
+from twin.files.units import DAY, Unit, reporting_unit
+from twin.following.state import ActuatorState, TickState
+from twin.live.alarms.alarm_list import Cause
+from twin.live.faults import ServiceFaults
+from twin.live.state import ForecastSummary, HistoryState, TwinState
+from twin.plant.schema.console import LimitAlarm, Priority
+from twin.plant.units.sequence import phase_index
+from twin.world.compiled_plant import CompiledPlant
+
+# Each alarm that can be judged now: its id, and its cause or None.
+Findings = Iterator[tuple[str, Cause | None]]
+IsActive = Callable[[str], bool]
+SignalSource = Literal["sensor", "kpi", "model"]
+
+LINK_DELAY = 10.0  # seconds
+DATABASE_DELAY = 60.0  # seconds
+LIKELY = 0.5  # probability of a breach that raises its alarm
+UNLIKELY = 0.3  # and that clears it
+SPOOL_FILLING = 0.5  # share of its limit
+DISK_LOW = 200e6  # bytes free
+_UNUSABLE = ("failure", "out_of_specification", "frozen", "drift")
+_SERVICE_ALARMS = ("link", "database", "disarmed", "writes", "step", "model", "checkpoint", "spool", "disk")
+
+
+@dataclass(frozen=True)
+class AlarmLimit:
+    """One of the plant file's limit alarms, with its numbers in the unit that the state shows."""
+
+    block: LimitAlarm
+    source: SignalSource
+    unit: Unit
+    limit: float
+    deadband: float
+
+    def value_in(self, tick: TickState) -> float | None:
+        name = self.block.signal
+        if self.source == "sensor":
+            return tick.readings[name].used
+        if self.source == "kpi":
+            return tick.kpis[name].value
+        return tick.estimates[name].value
+
+    def cause(self, value: float, *, is_active: bool) -> Cause | None:
+        """An alarm that `is_active` lasts until the value has come back by the deadband."""
+        block = self.block
+        excess = value - self.limit if block.above else self.limit - value
+        if excess <= (-self.deadband if is_active else 0):
+            return None
+        side = "above" if block.above else "below"
+        text = f"{block.signal} is {value:.3g}, {side} its limit of {self.limit:g} {self.unit.text}"
+        return Cause(f"{text.strip()}.", block.advice, block.priority, block.delay * DAY)
+
+
+class AlarmConditions:
+    """Judges which of a plant's alarms have a cause. Making one checks the plant file's alarms."""
+
+    def __init__(self, compiled: CompiledPlant) -> None:
+        plant = compiled.plant
+        self._plant = plant
+        self._tick_s = plant.file.tick * DAY
+        # By the alarm's id.
+        self.limits = {f"limit.{name}": _limit(compiled, block) for name, block in plant.file.alarms.items()}
+        subjects: dict[str, Iterable[str]] = {
+            "sensor": plant.sensors,
+            "fit": plant.sensors,
+            "actuator": plant.file.actuators,
+            "forecast": plant.file.forecast.limits,
+            "change": plant.parameters,
+        }
+        self.known = {*_SERVICE_ALARMS, *self.limits}
+        self.known |= {f"{group}.{name}" for group, names in subjects.items() for name in names}
+
+    def find(self, state: TwinState, faults: ServiceFaults, is_active: IsActive) -> dict[str, Cause | None]:
+        """Without a running PLC the plant is unknown, so its alarms are left out, and neither come nor go."""
+        causes = dict(_service(state, faults))
+        causes.update(_storage(state.history, is_active))
+        if state.plc_alive and state.time:
+            causes.update(self._control(state, faults))
+            causes.update(self._sensors(state))
+            causes.update(_actuators(state, faults))
+            causes.update(self._parameters(state))
+            causes.update(self._broken_limits(state, is_active))
+            causes.update(_breaches(state.forecast, is_active))
+        return causes
+
+    def _control(self, state: TwinState, faults: ServiceFaults) -> Findings:
+        tries_to_write = not state.obstacle and not faults.model.message
+        refused = (faults.writes.message or faults.heartbeat.message) if tries_to_write else None
+        advice = "Run twin check --connect, and look at the tags' rights and ranges."
+        yield "writes", _cause(refused, advice, "high", self._tick_s)
+        advice = "Undo the last change of a parameter or the plant file."
+        yield "model", _cause(faults.model.message, advice, "high")
+        advice = "Add the PLC's step to the plant file's steps."
+        yield "step", _cause(faults.step.message, advice, "medium", self._tick_s)
+
+    def _sensors(self, tick: TickState) -> Findings:
+        for name, reading in tick.readings.items():
+            broken = tick.troubles.get(name) if reading.quality in _UNUSABLE else None
+            advice = "Clean and check it, or mark it as under maintenance."
+            yield f"sensor.{name}", _cause(broken, advice, "medium", self._tick_s)
+            misfit = None if name in tick.troubles else tick.troubles.get(f"{name}.fit")
+            advice = "Take a grab sample: the plant has changed, or the probe is off."
+            yield f"fit.{name}", _cause(misfit, advice, "low")
+
+    def _parameters(self, tick: TickState) -> Findings:
+        advice = "Look for inhibition, or a loss of sludge."
+        for name in self._plant.parameters:
+            yield f"change.{name}", _cause(tick.troubles.get(name), advice, "medium")
+
+    def _broken_limits(self, tick: TickState, is_active: IsActive) -> Findings:
+        for alarm_id, limit in self.limits.items():
+            value = limit.value_in(tick)
+            applies = not limit.block.during or limit.block.during == tick.phase
+            if applies and value is not None:
+                yield alarm_id, limit.cause(value, is_active=is_active(alarm_id))
+
+
+def _service(state: TwinState, faults: ServiceFaults) -> Findings:
+    advice = "Check the network, and that the PLC is in RUN. It runs on its own fallback meanwhile."
+    yield "link", _cause(_why_no_data(state, faults), advice, "high", LINK_DELAY)
+    advice = "Check the database and the disk. Points wait in the spool until they can be stored."
+    yield "database", _cause(state.history.problem, advice, "low", DATABASE_DELAY)
+    unsaved = None if state.history.problem else faults.checkpoint.message  # a full disk is one cause
+    advice = "Free the disk, or a restart will lose the twin's state."
+    yield "checkpoint", _cause(unsaved, advice, "low", DATABASE_DELAY)
+    is_disarmed = state.mode == "control" and not state.armed
+    disarmed = f"Control is disarmed: {state.obstacle}." if is_disarmed else None
+    yield "disarmed", _cause(disarmed, "Find out why control was interrupted, then re-arm it.", "high")
+
+
+def _why_no_data(state: TwinState, faults: ServiceFaults) -> str | None:
+    if state.plc_alive:
+        return None
+    if state.connected and faults.plc.message:
+        return faults.plc.message
+    return faults.link.message or "The PLC gives no fresh data."
+
+
+def _storage(history: HistoryState, is_active: IsActive) -> Findings:
+    """Both come while there is still time to act."""
+    share = history.spool_share
+    filling = f"The spool is {min(share, 1):.0%} full." if share >= SPOOL_FILLING else None
+    yield "spool", _cause(filling, "Bring InfluxDB back. Once the spool is full, points are lost.", "medium")
+    free = history.free_bytes
+    least = DISK_LOW * (1.5 if is_active("disk") else 1)
+    low = (
+        f"The data folder's disk has {free / 1e6:.0f} MB free." if free is not None and free < least else None
+    )
+    yield "disk", _cause(low, "Free some space, or limit the history with history.keep.", "medium")
+
+
+def _actuators(tick: TickState, faults: ServiceFaults) -> Findings:
+    for name, actuator in tick.actuators.items():
+        message = faults.actuators[name].message
+        if actuator.fault or actuator.shortfall:
+            yield f"actuator.{name}", _cause(message, "Check the pump, its tank and its line.", "high")
+        elif actuator.local:
+            yield f"actuator.{name}", _cause(message, "Switch it back to remote when done.", "low")
+        elif _has_flowed(actuator):
+            yield f"actuator.{name}", None
+
+
+def _has_flowed(actuator: ActuatorState) -> bool:
+    """A dose's shortfall is known anew in each cycle. Until something has flowed again, its alarm stands."""
+    return "amount" not in actuator.advice or bool(actuator.value) or not actuator.in_control
+
+
+def _breaches(forecast: ForecastSummary, is_active: IsActive) -> Findings:
+    """A limit that is broken already has its alarm under the same name, and needs no forecast."""
+    for name, risk in forecast.limits.items():
+        alarm_id = f"forecast.{name}"
+        chance = risk.probability
+        threshold = UNLIKELY if is_active(alarm_id) else LIKELY
+        is_likely = chance >= threshold and not is_active(f"limit.{name}")
+        when = str(risk.time)[:16].replace("T", " ")
+        text = f"{risk.signal} is forecast to break its limit at about {when} ({chance:.0%} chance)."
+        yield alarm_id, _cause(text if is_likely else None, "Try a remedy as a what-if before then.", "low")
+
+
+def _cause(message: str | None, advice: str, priority: Priority, delay: float = 0.0) -> Cause | None:
+    return Cause(message, advice, priority, delay) if message else None
+
+
+def _limit(compiled: CompiledPlant, block: LimitAlarm) -> AlarmLimit:
+    plant = compiled.plant
+    name = block.signal
+    sources: dict[str, SignalSource] = dict.fromkeys(compiled.names["signals"], "model")
+    sources |= dict.fromkeys(plant.file.kpis, "kpi")
+    sources |= dict.fromkeys(plant.sensors, "sensor")
+    if name not in sources:
+        raise block.error("signal", f"there is no such sensor, signal or KPI.{suggest(name, sources)}")
+    if block.during:
+        phase_index(plant.sbr, block.during, block, "during")
+    is_kpi = sources[name] == "kpi"
+    declared = plant.file.kpis[name].unit if is_kpi else compiled.unit(name)
+    unit = declared if is_kpi else reporting_unit(declared)
+    limit = block.above or block.below
+    assert limit
+    try:
+        deadband = abs(block.deadband.inward(declared, difference=True)) / unit.scale
+        return AlarmLimit(block, sources[name], unit, unit.outward(limit.inward(declared)), deadband)
+    except ValueError as error:
+        raise block.error((), str(error)) from None

@@ -1,0 +1,1 @@
+"""An operator's orders: their kinds, what each does, and their way to the service."""

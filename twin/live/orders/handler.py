@@ -1,0 +1,54 @@
+"""The queue of orders, from which the service carries them out between ticks."""
+
+import logging
+import queue
+from collections.abc import Callable
+from concurrent.futures import Future
+from pathlib import Path
+
+from twin.files.errors import InputError
+from twin.live.journal import Journal
+from twin.live.orders.files import collect
+from twin.live.orders.kinds import Order
+
+
+class OrderHandler:
+    """Takes orders from any thread and from the data folder, and audits and answers each in turn."""
+
+    def __init__(self, folder: Path, journal: Journal) -> None:
+        self._folder = folder
+        self._journal = journal
+        self._queue: queue.SimpleQueue[tuple[Order, Future[str]]] = queue.SimpleQueue()
+
+    def submit(self, order: Order) -> Future[str]:
+        """The future holds what was done, or an InputError. Cancelling it withdraws an order that waits."""
+        answer = Future[str]()
+        self._queue.put((order, answer))
+        return answer
+
+    def take_files(self) -> None:
+        """Queue the orders that commands have left in the data folder."""
+        for order in collect(self._folder):
+            self.submit(order)
+
+    def has_orders(self) -> bool:
+        return not self._queue.empty()
+
+    def work(self, carry_out: Callable[[Order], str], settle: Callable[[], None]) -> None:
+        """Empty the queue. `settle` stores and publishes what an order did, before its sender is answered."""
+        while self.has_orders():
+            order, answer = self._queue.get()
+            if not answer.set_running_or_notify_cancel():
+                continue
+            try:
+                done = f"{order.by} {carry_out(order)}"
+            except InputError as error:
+                self._journal.event(
+                    "order", f"The order of {order.by} has no effect. {error}", logging.WARNING
+                )
+                settle()
+                answer.set_exception(error)
+            else:
+                self._journal.event("audit", done, by=order.by, kind=order.kind)
+                settle()
+                answer.set_result(done)

@@ -1,0 +1,172 @@
+"""What history and the log get of each tick: its values, who ran the plant, and the audit of its writes."""
+
+import json
+import logging
+import math
+from collections.abc import Iterator, Mapping
+
+from connectors.history import Point
+from connectors.opcua import Written
+from twin.files.times import iso
+from twin.following.live_model import LiveModel
+from twin.following.state import ActuatorState, TickState, nan_if_none, shown, tag_unit
+from twin.live.journal import Journal
+from twin.plant.loading import Plant
+from twin.plant.schema.control import Dose
+from twin.plc.authority import Authority
+from twin.plc.link import PlcFrame
+from twin.plc.tags import STEP, TagBinding
+from twin.plc.trial import TrialTurn
+from twin.records.series import REPEAT, STANDING
+
+# What tells one reading from the next: its source time, its raw value and its quality.
+ReadingIdentity = tuple[float | None, float | None, str]
+
+log = logging.getLogger(__name__)
+
+
+class TickRecorder:
+    """Turns ticks into history's points and events, and remembers enough to repeat none."""
+
+    def __init__(self, journal: Journal) -> None:
+        self._journal = journal
+        self._last_readings: dict[str, tuple[ReadingIdentity, float]] = {}  # with the time of storing
+        self._closed_periods: dict[str, float] = {}  # the model's count of each kind
+        self._turn: TrialTurn | None = None
+        self._advised: dict[str, float | None] = {}  # by actuator: the cycle or hour of the last advice
+
+    def record_values(self, live_model: LiveModel, frame: PlcFrame, tick: TickState) -> None:
+        """The tick's readings, KPIs, estimates and set points."""
+        now = round(frame.time * 1000)
+        points = [*self._reading_points(frame, tick), *self._kpi_points(live_model, tick, now)]
+        for name, estimate in tick.estimates.items():
+            deviation = {"sd": nan_if_none(estimate.sd)}
+            points.append(Point("estimate", name, now, nan_if_none(estimate.value), deviation))
+        for name, controller in tick.controllers.items():
+            source = {"source": controller.source}
+            points.append(Point("setpoint", name, now, nan_if_none(controller.value), source))
+        for name, actuator in tick.actuators.items():
+            advice = {f"advised_{part}": nan_if_none(value) for part, value in actuator.advice.items()}
+            points.append(Point("setpoint", name, now, nan_if_none(actuator.value), advice))
+        self._journal.record(points)
+
+    def record_news(self, news: list[tuple[str, str]], tick: TickState) -> None:
+        """What tracking has to say. News of a trouble that stands is a warning."""
+        for signal, message in news:
+            self._journal.event(signal, message, logging.WARNING if signal in tick.troubles else logging.INFO)
+
+    def record_control(
+        self, authority: Authority, frame: PlcFrame, tick: TickState, *, writes_confirmed: bool
+    ) -> None:
+        """Who ran the plant from this tick on, and the KPIs so far, which a report needs."""
+        controls = writes_confirmed and any(actuator.in_control for actuator in tick.actuators.values())
+        fields: dict[str, str | float] = {"mode": authority.mode, "tick_s": authority.tick_s}
+        if tick.phase is not None:
+            fields["phase"] = tick.phase
+        if tick.cycle is not None:
+            fields["cycle"] = tick.cycle
+        if STEP in frame.samples and (began := frame.samples[STEP].source_time):
+            fields["step_s"] = round(frame.time - began, 3)
+        fields |= {f"so_far_{name}": nan_if_none(kpi.so_far) for name, kpi in tick.kpis.items()}
+        if authority.turn:
+            fields |= {f"trial_{key}": value for key, value in vars(authority.turn).items()}
+        self._journal.record([Point("setpoint", STANDING, round(frame.time * 1000), float(controls), fields)])
+        if authority.mode == "advise":
+            self._log_advice(authority.plant, frame, tick)
+        self._record_turn(authority.turn)
+
+    def record_writes(
+        self,
+        live_model: LiveModel,
+        tags: Mapping[str, TagBinding],
+        tick: TickState,
+        asked: Mapping[str, float],
+        results: Mapping[str, Written],
+    ) -> None:
+        """Each write, with what the controller wanted, what it read, and what became of it."""
+        compiled = live_model.compiled
+        wanted = dict(zip(compiled.names["wanted"], live_model.loop.decided["wanted"][:, 0], strict=True))
+        inputs = json.dumps({name: reading.used for name, reading in tick.readings.items()})
+        sources = ", ".join(f"{name}: {controller.source}" for name, controller in tick.controllers.items())
+        for key, result in results.items():
+            tag = tags[key]
+            assert tag.owner
+            actuator = tick.actuators[tag.owner]
+            unit = tag_unit(compiled, tag)
+            by_hand = actuator.manual is not None
+            fields: dict[str, str | float] = {
+                "outcome": result.outcome,
+                "detail": result.detail,
+                "wanted": nan_if_none(shown(wanted[key], unit)),
+                "sent": result.value,
+                "read_back": nan_if_none(result.read_back),
+                "inputs": inputs,
+                "reason": "set by hand" if by_hand else sources or "as the plant file says",
+            }
+            self._journal.record_now("setpoint", key, unit.outward(asked[key]), fields)
+            if tag.commits and result.outcome == "confirmed":
+                self._journal.event(tag.owner, f"Cycle {tick.cycle}: sent {_dose_text(tag.owner, actuator)}.")
+
+    def _reading_points(self, frame: PlcFrame, tick: TickState) -> Iterator[Point]:
+        """A new reading is stored at its source time, where that is near the plant's clock."""
+        for name, reading in tick.readings.items():
+            sample = frame.samples[name]
+            identity = (sample.source_time, reading.raw, reading.quality)
+            before, stored_at = self._last_readings.get(name, ((None, None, ""), -math.inf))
+            if identity == before and sample.source_time and abs(frame.time - stored_at) < REPEAT:
+                continue
+            self._last_readings[name] = (identity, frame.time)
+            source_time = sample.source_time or frame.time
+            is_new = before[0] != sample.source_time
+            at = source_time if is_new and abs(frame.time - source_time) < REPEAT else frame.time
+            fields: dict[str, str | float] = {
+                "quality": reading.quality,
+                "status": sample.code,
+                "refers_to": reading.refers_to,
+                "received": sample.received,
+            }
+            yield Point("reading", name, round(at * 1000), nan_if_none(reading.raw), fields)
+
+    def _kpi_points(self, live_model: LiveModel, tick: TickState, now: int) -> Iterator[Point]:
+        """A KPI of the run is stored on every tick, and any other when its period has ended."""
+        for period in dict.fromkeys(kpi.over for kpi in tick.kpis.values()):
+            closed = float(live_model.model[f"period.{period}.closed"][0])
+            ended = closed > self._closed_periods.get(period, closed)
+            self._closed_periods[period] = closed
+            values = {name: nan_if_none(kpi.value) for name, kpi in tick.kpis.items() if kpi.over == period}
+            if ended or period == "run":
+                yield from (Point("kpi", name, now, value) for name, value in values.items())
+            if ended:
+                figures = ", ".join(f"{name} {value:.4g}" for name, value in values.items())
+                self._journal.event(period, f"A {period} ended: {figures}.")
+
+    def _record_turn(self, turn: TrialTurn | None) -> None:
+        if turn and turn != self._turn:
+            until = iso(turn.start + turn.length, self._journal.zone)
+            self._journal.event("trial", f"Trial: it is the {turn.arm}'s turn until {until}.")
+        elif self._turn and not turn:
+            self._journal.event("trial", "The trial is over.")
+        self._turn = turn
+
+    def _log_advice(self, plant: Plant, frame: PlcFrame, tick: TickState) -> None:
+        """A dose once a cycle, and a set point once an hour. History has every tick's."""
+        for name, actuator in tick.actuators.items():
+            block = plant.file.actuators[name]
+            if not actuator.advice or None in actuator.advice.values():
+                continue
+            if isinstance(block, Dose):
+                if tick.phase in block.phases and self._is_first_advice(name, tick.cycle):
+                    log.info("Cycle %s: would send %s.", tick.cycle, _dose_text(name, actuator))
+            elif self._is_first_advice(name, frame.time // 3600):
+                log.info("Would set %s to %.4g %s.", name, actuator.advice["request"], actuator.unit)
+
+    def _is_first_advice(self, actuator: str, occasion: float | None) -> bool:
+        is_first = self._advised.get(actuator) != occasion
+        self._advised[actuator] = occasion
+        return is_first
+
+
+def _dose_text(name: str, actuator: ActuatorState) -> str:
+    plan = actuator.advice
+    when = f"from {plan['start']:.2f} h for {plan['duration']:.2f} h"
+    return f"{plan['amount']:.4g} {actuator.unit} of {name}, {when}"

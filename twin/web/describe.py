@@ -1,0 +1,219 @@
+"""The description of a running plant, worked out from its plant file and from what operators have set."""
+
+import math
+from dataclasses import replace
+from typing import Any, Literal
+
+from twin.control.planning import steered
+from twin.files.errors import InputError
+from twin.files.expressions import Expression
+from twin.files.schema import names_read
+from twin.files.units import DAY, Unit, reporting_unit
+from twin.following.state import shown
+from twin.forecasting.limits import find_limits, fixed_value
+from twin.live.running_twin import RunningTwin
+from twin.plant.loading import Plant
+from twin.plant.schema.control import Controller, Dose
+from twin.plant.schema.file import PlantFile
+from twin.runs.results.highlights import highlights
+from twin.web.plant_description import (
+    ActuatorDescription,
+    ControllerDescription,
+    LimitDescription,
+    NodeDescription,
+    ParameterDescription,
+    PhaseDescription,
+    PlantDescription,
+    SbrDescription,
+    SchedulerDescription,
+    SensorDescription,
+    StreamDescription,
+)
+
+
+def describe(twin: RunningTwin, version: str) -> PlantDescription:
+    plant = _as_set(twin)
+    file = plant.file
+    return PlantDescription(
+        name=plant.name,
+        description=file.description,
+        version=version,
+        timezone=file.timezone,
+        tick_s=file.tick * DAY,
+        endpoint=file.opcua.endpoint,
+        highest_mode=file.console.highest_mode,
+        horizon_s=file.forecast.horizon * DAY,
+        longest_s=file.forecast.longest * DAY,
+        nodes=_nodes(file),
+        streams=_streams(file),
+        sbr=_sbr(plant),
+        sensors={name: _sensor(file, name) for name in file.sensors},
+        actuators={name: _actuator(twin, plant, name) for name in file.actuators},
+        controllers={name: _controller(file, block) for name, block in file.controllers.items()},
+        parameters=_parameters(twin, plant),
+        limits=_limits(twin),
+        highlights=highlights(twin.compiled),
+        lab=twin.lab_signals(),
+        stops=twin.takes_stops,
+        scheduler=_scheduler(plant),
+        scenarios=[name for name in plant.scenarios if name not in plant.played],
+    )
+
+
+def _as_set(twin: RunningTwin) -> Plant:
+    """The plant with the values that operators have set."""
+    values = dict(twin.live_model.parameters)
+    parameters = {
+        name: replace(parameter, value=values.get(name, parameter.value))
+        for name, parameter in twin.plant.parameters.items()
+    }
+    return replace(twin.plant, parameters=parameters)
+
+
+def _number(plant: Plant, formula: Expression | None, declared: Unit) -> float | None:
+    """None for a formula that reads more than parameters, and so has no one value."""
+    try:
+        value = fixed_value(plant, formula, declared) if formula else math.nan
+    except InputError:
+        return None
+    return shown(value, reporting_unit(declared))
+
+
+def _reach(start: Any, *sections: dict[str, Any]) -> set[str]:
+    """The names that `start` reads, directly or through the blocks of these sections."""
+    blocks = {name: block for section in sections for name, block in section.items()}
+    found: set[str] = set()
+    new = names_read(start)
+    while new:
+        found |= new
+        new = names_read([blocks[name] for name in new & blocks.keys()]) - found
+    return found
+
+
+def _owners(names: set[str]) -> set[str]:
+    """In the grammar of formulas, `tank.S_NH` is a part of `tank`. No name in a plant file has a dot."""
+    return {name.partition(".")[0] for name in names}
+
+
+def _nodes(file: PlantFile) -> dict[str, NodeDescription]:
+    nodes = {name: NodeDescription(type="influent") for name in file.influents}
+    for name, unit in file.units.items():
+        nodes[name] = NodeDescription(
+            type=unit.type,
+            aerated=bool(getattr(unit, "kla", None) or getattr(unit, "air_flow", None)),
+            carriers=bool(getattr(unit, "carriers", None) or getattr(unit, "biofilm", None)),
+        )
+    return nodes
+
+
+def _streams(file: PlantFile) -> list[StreamDescription]:
+    outflows = {name: block.to for name, block in (*file.influents.items(), *file.units.items())}
+    streams = [StreamDescription(source=name, to=to, branch=None, flow=None) for name, to in outflows.items()]
+    for name, unit in file.units.items():
+        for key, branch in unit.branches.items():
+            flow = branch.flow.name if branch.flow else None
+            streams.append(StreamDescription(source=name, to=branch.to, branch=key, flow=flow))
+    return streams
+
+
+def _sbr(plant: Plant) -> SbrDescription | None:
+    if not plant.sbr:
+        return None
+    name, block = plant.sbr
+    phases = [PhaseDescription(name=key, air=phase.air) for key, phase in block.phases.items()]
+    return SbrDescription(unit=name, phases=phases)
+
+
+def _sensor(file: PlantFile, name: str) -> SensorDescription:
+    measures = file.sensors[name].measures
+    owners = _owners(_reach(measures, file.signals))
+    place = next((node for node in (*file.units, *file.influents) if node in owners), None)
+    return SensorDescription(measures=measures.name, at=place)
+
+
+def _actuator(twin: RunningTwin, plant: Plant, name: str) -> ActuatorDescription:
+    file = plant.file
+    block = file.actuators[name]
+    read = _reach(block.request, file.controllers, file.signals)
+    moved = (
+        node
+        for node, part in (*file.influents.items(), *file.units.items())
+        if name in _owners(_reach(part, file.loops, file.signals))
+    )
+    if isinstance(block, Dose):
+        request = {key: formula.text for key, formula in block.request or ()}
+        bounds = {"most a day": block.daily_limit, "highest flow": block.max_flow}
+    else:
+        request = {"request": block.request.text} if block.request else {}
+        bounds = {"most a day": block.daily_limit, f"change in {block.per * 1440:g} min": block.max_change}
+    return ActuatorDescription(
+        type=block.type,
+        at=next(moved, None),
+        mode=block.mode,
+        driven=name in twin.driven_actuators(),
+        limits=[_number(plant, formula, block.unit) for formula in block.limits],
+        guards={key: formula.text for key, formula in bounds.items() if formula},
+        request=request,
+        controllers=[key for key in file.controllers if key in read],
+        sensors=[key for key in file.sensors if key in read],
+    )
+
+
+def _controller(file: PlantFile, block: Controller) -> ControllerDescription:
+    read = _reach(block, file.signals)
+    law = block.value.text if block.value else ""
+    if pi := block.pi:
+        law = f"PI on {pi.deviation.text}, gain {pi.gain.text}, Ti {pi.Ti.text}"
+        law += f", bias {pi.bias.text}" if pi.bias else ""
+    return ControllerDescription(
+        law=law,
+        at=block.at,
+        when=block.when.text if block.when else None,
+        limits=[formula.text for formula in block.limits] if block.limits else None,
+        sensors=[name for name in file.sensors if name in read],
+    )
+
+
+def _parameters(twin: RunningTwin, as_set: Plant) -> dict[str, ParameterDescription]:
+    file = twin.plant.file
+    knobs = twin.knobs()
+    read = names_read(file)
+    return {
+        name: ParameterDescription(
+            value=shown(as_set.parameters[name].value, declared.unit),
+            in_file=shown(declared.value, declared.unit),
+            unit=declared.unit.text,
+            note=declared.block.note,
+            knob=name in knobs,
+        )
+        for name, declared in twin.plant.parameters.items()
+        if name in knobs or (name in file.parameters and name in read)
+    }
+
+
+def _limits(twin: RunningTwin) -> list[LimitDescription]:
+    limits = [
+        LimitDescription(
+            kind="alarm",
+            signal=alarm.block.signal,
+            side="high" if alarm.block.above else "low",
+            value=alarm.limit,
+            during=alarm.block.during,
+            id=alarm_id,
+        )
+        for alarm_id, alarm in twin.alarm_conditions.limits.items()
+    ]
+    for limit in find_limits(twin.compiled).values():
+        bounds: dict[Literal["low", "high"], float] = {"low": limit.low, "high": limit.high}
+        limits += [
+            LimitDescription(kind="limit", signal=limit.signal, side=side, value=value, during=limit.during)
+            for side, bound in bounds.items()
+            if (value := shown(bound, limit.unit)) is not None
+        ]
+    return limits
+
+
+def _scheduler(plant: Plant) -> SchedulerDescription | None:
+    if not plant.file.scheduler:
+        return None
+    return SchedulerDescription(approval=plant.file.scheduler.approval, steers=steered(plant))

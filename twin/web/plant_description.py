@@ -1,0 +1,129 @@
+"""The shape of a plant's description, from which the console draws itself. Numbers are in the state's units.
+
+A field with a default is left out of the answer where it does not apply.
+"""
+
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from twin.plant.schema.control import Mode
+
+
+class NodeDescription(BaseModel):
+    """An influent or a unit of the flowsheet."""
+
+    type: str = Field(description="influent, or the unit's type")
+    aerated: bool = Field(False, description="Absent for an influent")
+    carriers: bool = Field(False, description="It holds carriers or a biofilm. Absent for an influent")
+
+
+class StreamDescription(BaseModel):
+    """A stream from one node to another."""
+
+    source: str = Field(serialization_alias="from")
+    to: str | None = Field(description="Null if it leaves the plant")
+    branch: str | None = Field(description="Its name; null for a node's main outflow")
+    flow: str | None = Field(description="What sets a branch's flow, if a single name does")
+
+
+class PhaseDescription(BaseModel):
+    """A phase of an SBR."""
+
+    name: str
+    air: bool
+
+
+class SbrDescription(BaseModel):
+    """The plant's SBR and its sequence."""
+
+    unit: str = Field(description="Its node")
+    phases: list[PhaseDescription]
+
+
+class SensorDescription(BaseModel):
+    """What a sensor measures, and where."""
+
+    measures: str | None = Field(description="The signal; null if it is a formula")
+    at: str | None = Field(description="Its node")
+
+
+class ActuatorDescription(BaseModel):
+    """An actuator, its guard, and what drives it."""
+
+    type: Literal["setpoint", "dose"]
+    at: str | None = Field(description="The node that it acts on")
+    mode: Mode = Field(description="The most that this loop may do")
+    driven: bool = Field(description="The twin works out a request for it")
+    limits: list[float | None] = Field(description="Low and high; null for one that has no fixed value")
+    guards: dict[str, str] = Field(description="Its other bounds: their formulas, by a label")
+    request: dict[str, str] = Field(description="The formula of each part of its request")
+    controllers: list[str] = Field(description="Those that its request depends on")
+    sensors: list[str] = Field(description="Those that its request depends on")
+
+
+class ControllerDescription(BaseModel):
+    """A controller's law."""
+
+    law: str = Field(description="Its formula, or its PI settings in words")
+    at: str | None = Field(description="The SBR's phase at which it acts; null for every tick")
+    when: str | None = Field(description="The condition under which it acts")
+    limits: list[str] | None = Field(description="The formulas of its low and high limit")
+    sensors: list[str] = Field(description="Those that it reads")
+
+
+class ParameterDescription(BaseModel):
+    """A parameter that the plant file uses, or that an operator may set."""
+
+    value: float | None = Field(description="As an operator has set it, or else as in the file")
+    in_file: float | None
+    unit: str
+    note: str
+    knob: bool = Field(description="An operator may set it")
+
+
+class LimitDescription(BaseModel):
+    """A limit to draw on a signal's chart."""
+
+    kind: Literal["alarm", "limit"] = Field(description="Of an alarm, or of the forecast")
+    signal: str
+    side: Literal["low", "high"]
+    value: float
+    during: str | None = Field(description="The SBR's phase in which alone it holds")
+    id: str = Field("", description="The alarm's id. Absent for a limit of the forecast")
+
+
+class SchedulerDescription(BaseModel):
+    """The plant's scheduler."""
+
+    approval: bool = Field(description="In control, its plans wait for an operator")
+    steers: list[str] = Field(description="The actuators whose request a plan can change")
+
+
+class PlantDescription(BaseModel):
+    """The running plant: its flowsheet, instruments, controllers, knobs and limits."""
+
+    name: str
+    description: str
+    version: str = Field(description="Of the plant file that runs")
+    timezone: str
+    tick_s: float = Field(description="Seconds between ticks")
+    endpoint: str | None = Field(description="Of the PLC")
+    highest_mode: Mode = Field(description="That an operator may choose")
+    horizon_s: float = Field(description="Of the rolling forecast")
+    longest_s: float = Field(description="The longest horizon of a what-if")
+    nodes: dict[str, NodeDescription]
+    streams: list[StreamDescription]
+    sbr: SbrDescription | None
+    sensors: dict[str, SensorDescription]
+    actuators: dict[str, ActuatorDescription]
+    controllers: dict[str, ControllerDescription]
+    parameters: dict[str, ParameterDescription]
+    limits: list[LimitDescription]
+    highlights: dict[str, str] = Field(
+        description="The signals worth a chart, each with its kind: sensor, actuator, loop or signal"
+    )
+    lab: list[str] = Field(description="The signals for which a lab result can be entered")
+    stops: bool = Field(description="A production stop can be announced")
+    scheduler: SchedulerDescription | None
+    scenarios: list[str] = Field(description="Those that a what-if can add")
