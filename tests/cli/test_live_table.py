@@ -1,22 +1,31 @@
+"""The service's state in the terminal."""
+
+from dataclasses import replace
+
 from rich.console import Console
 
+from tests.live.states import twin_state
 from twin import load_plant
 from twin.cli.live_table import draw
+from twin.following.state import ActuatorState, KpiState, ReadingState
 
 
 def test_the_kidney_fits_a_terminal_of_80_by_24():
     file = load_plant("whitewater-kidney").file
+    reading = ReadingState(1234.5, "", "below_detection", None, None, False, False, "", 0)
+    actuator = ActuatorState(1234.5, "", {"request": 7900}, None, True, False, False, False)
+    kpi = KpiState(1234.5, "", "run", None)
 
-    def items(blocks, **more):
-        return {name: {"value": 1234.5, "unit": block.unit.text, **more} for name, block in blocks.items()}
+    def one_for_each(blocks, item):
+        return {name: replace(item, unit=block.unit.text) for name, block in blocks.items()}
 
-    state = dict.fromkeys(("phase", "time", "ticks", "late_ticks", "writes", "plc_alive"), 0) | {
-        "plant": file.name,
-        "writing": True,
-        "readings": items(file.sensors, quality="below_detection"),
-        "actuators": items(file.actuators, advice={"request": 7900}, fault=0, local=0, shortfall=0),
-        "kpis": items(file.kpis, over="run"),
-    }
+    state = twin_state(
+        plant=file.name,
+        plc_alive=False,
+        readings=one_for_each(file.sensors, reading),
+        actuators=one_for_each(file.actuators, actuator),
+        kpis=one_for_each(file.kpis, kpi),
+    )
     console = Console(width=80)
     with console.capture() as screen:
         console.print(draw(state, "http://127.0.0.1:8080"))

@@ -45,8 +45,8 @@ class Tended(Linked):
         return self.oracle.answer(self.live_model.snapshot(), read_what_if(request, self.compiled), str)
 
     def _turn(self):
-        self._pulse.see(frame := self._frame())
-        writes = self.live_model.tick(frame, self.authority.review(frame, self._pulse), stale=False)
+        self._plc_heartbeat.see(frame := self._frame())
+        writes = self.live_model.tick(frame, self.authority.review(frame, self._plc_heartbeat), stale=False)
         self.simulated.state["role.twin_alive"] = not self.authority.obstacle
         names = self.compiled.names["writes"]
         self.simulated.write(np.array([writes.get(name, math.nan) for name in names]).reshape(-1, 1))

@@ -23,7 +23,7 @@ CHECK_ALL = """
 import pathlib, resource, sys
 from twin.cli.check_command import command
 from twin.files.errors import InputError
-import twin.runs.closed_loop, twin.live.alarm_conditions
+import twin.runs.closed_loop, twin.live.alarms.conditions
 held = int(pathlib.Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (held + 2**30, held + 2**30))
 for path in sys.argv[1:]:

@@ -9,8 +9,10 @@ from connectors.history import open_history
 from connectors.opcua import Sample
 from twin.files.units import DAY
 from twin.following.live_model import LiveModel
-from twin.following.state import view
+from twin.following.state_reader import StateReader
+from twin.live.faults import ServiceFaults
 from twin.live.journal import Journal
+from twin.live.tick_recorder import TickRecorder
 from twin.plant.units.sequence import REPORTED_CYCLE, REPORTED_PHASE, REPORTED_SINCE, step_table
 from twin.plc.authority import Authority
 from twin.plc.handshake import Arming, PlcHeartbeat
@@ -40,44 +42,49 @@ class Linked:
         self.written = []
         self.authority = Authority(self.plant, mode, Arming())
         self.live_model = LiveModel(self._compiled, self._tags, "rodas", None, seed=seed)
-        self._pulse = PlcHeartbeat(self.plant.file.tick * DAY)
+        self._plc_heartbeat = PlcHeartbeat(self.plant.file.tick * DAY)
         self._scans = count()
-        self._pulse.see(self._frame())
+        self._plc_heartbeat.see(self._frame())
 
     def run(self, days, *, serving=True):
         history = open_history(self._folder, self.plant.name)
         journal = Journal(history, self.plant.file.timezone)
+        recorder = TickRecorder(journal)
+        faults = ServiceFaults(self.plant, "the simulated plant", journal.fault_changed)
         tick = self.plant.file.tick
         self.simulated.state["role.twin_alive"] = 0
         for _ in range(round(days / tick)):
             frame = self._frame()
             if serving:
-                self._tick(journal, frame)
+                journal.now = frame.time
+                self._tick(recorder, faults, frame)
             for _ in range(SCANS):
                 self.simulated.advance(tick / SCANS)
                 self.simulated.read()
         history.close(60)
         return self
 
-    def _tick(self, journal, frame):
+    def _tick(self, recorder, faults, frame):
         live_model = self.live_model
         authority = self.authority
         names = self._compiled.names
-        self._pulse.see(frame)
-        allowed = authority.review(frame, self._pulse)
-        journal.now = frame.time
+        self._plc_heartbeat.see(frame)
+        allowed = authority.review(frame, self._plc_heartbeat)
         writes = live_model.tick(frame, allowed, stale=False)
-        seen = view(live_model, advises=authority.mode != "monitor")
-        journal.tick(live_model, frame, seen, live_model.messages.news())
-        journal.standing(authority, frame, seen, healthy=not authority.obstacle)
+        news = live_model.messages.news()
+        state = StateReader(live_model).read(advises=authority.mode != "monitor")
+        recorder.record_values(live_model, frame, state)
+        recorder.record_news(news, state)
+        faults.review_tick(live_model, state)
+        recorder.record_control(authority, frame, state, writes_confirmed=not authority.obstacle)
         self.simulated.state["role.twin_alive"] = not authority.obstacle
         self.simulated.write(
             np.array([writes.get(name, math.nan) for name in names["writes"]]).reshape(-1, 1)
         )
         self.written += [frame.time] * bool(writes)
-        if seen["cycle"] is not None:
+        if state.cycle is not None:
             kpis = zip(self.plant.file.kpis.items(), self.simulated.state.outputs["kpis"][:, 0], strict=True)
-            self.truth[seen["cycle"] - 1] = {name: kpi.unit.outward(value) for (name, kpi), value in kpis}
+            self.truth[state.cycle - 1] = {name: kpi.unit.outward(value) for (name, kpi), value in kpis}
 
     def _frame(self):
         seen = self.simulated.read()

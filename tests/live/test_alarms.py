@@ -3,14 +3,14 @@
 import pytest
 
 from twin import InputError
-from twin.live.alarms import Alarms, Cause
+from twin.live.alarms.alarm_list import AlarmList, Cause
 
 HIGH = Cause("Ammonium is high.", "Check the air.", "high", delay=60)
 
 
 @pytest.fixture
 def alarms():
-    return Alarms([])
+    return AlarmList([])
 
 
 def see(alarms, now, cause):
@@ -25,7 +25,7 @@ def raise_it(alarms):
     assert see(alarms, 0, HIGH) + see(alarms, 60, HIGH) == ["raised"]
 
 
-def test_a_cause_must_last_for_its_delay_and_is_told_once(alarms):
+def test_a_cause_must_last_for_its_delay_and_is_raised_once(alarms):
     causes = [(0, HIGH), (50, None), (70, HIGH), (120, HIGH), (130, HIGH), (900, HIGH)]
     assert [see(alarms, *each) for each in causes] == [[], [], [], [], ["raised"], []]
 

@@ -14,10 +14,10 @@ import twin
 from tests.forecasting.applied import Tended
 from tests.processes import PATIENCE, eventually
 from twin.forecasting.forecast import ForecastMaker
-from twin.live import forecaster as module
+from twin.live.workers import forecaster as module
 from twin.live.workers.forecaster import QUEUE, Forecaster
 from twin.plant.schema.site import Http
-from twin.web.forecast_routes import add_forecast_routes
+from twin.web.routes.forecast import add_forecast_routes
 from twin.web.server import WebServer, listen
 
 SBR = "sludge-liquor-sbr"
@@ -47,9 +47,9 @@ def served(sbr, tmp_path):
             response = connection.getresponse()
             return response.status, json.loads(response.read())
 
-    front = WebServer(sbr.plant, tmp_path)
-    with front.listener as listener, front.serving(api):
-        yield SimpleNamespace(url=front.url, forecaster=forecaster, call=call, tokens=tokens)
+    server = WebServer(sbr.plant, tmp_path)
+    with server.listener as listener, server.serving(api):
+        yield SimpleNamespace(url=server.url, forecaster=forecaster, call=call, tokens=tokens)
     forecaster.close()
 
 
@@ -73,7 +73,7 @@ def test_the_service_forecasts_by_itself_and_a_what_if_writes_nothing(site):
 
 def test_before_the_first_tick_there_is_no_forecast(served):
     assert served.call("GET")[0] == served.call("POST", '{"for": "1h"}')[0] == 503
-    assert served.forecaster.summary()["problem"] == "no forecast has run yet"
+    assert served.forecaster.summary().problem == "no forecast has run yet"
 
 
 def test_the_command_gives_json_a_table_and_a_figure(sbr, served, run_twin, tmp_path, monkeypatch):

@@ -65,7 +65,7 @@ def test_a_lost_sensor_is_one_alarm_which_calls_out_and_survives_a_restart(site,
     panel.drill("nh4.failed", 1)
     assert alarms(twin.until(alarms)) == {"sensor.nh4": "unacknowledged"}
     panel.until(lambda tags: tags["TwinAlarm"] == 1)
-    assert [(told["id"], told["change"]) for told in eventually(lambda: webhook[1])] == [
+    assert [(message["id"], message["change"]) for message in eventually(lambda: webhook[1])] == [
         ("sensor.nh4", "raised")
     ]
     operator("alarms/acknowledge", id="sensor.nh4")
@@ -79,7 +79,7 @@ def test_a_lost_sensor_is_one_alarm_which_calls_out_and_survives_a_restart(site,
     ]
     operator("maintenance", name="nh4", on=True)
     twin.until(lambda state: not state["alarms"])
-    assert [told["change"] for told in webhook[1]].count("raised") == 1
+    assert [message["change"] for message in webhook[1]].count("raised") == 1
 
 
 def test_orders_pass_the_guard_and_are_audited_as_text(site, operator, start_influxd):

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.plant.test_patterns_and_pumps import STATION
+from tests.plant.pump_station import STATION
 
 LIVE = {
     "tick": "2 min",

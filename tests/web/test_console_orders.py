@@ -1,4 +1,4 @@
-"""The console's other duties in a real browser: roles, the keyboard, orders, and text that must stay text."""
+"""The console in a real browser: orders, roles, the keyboard, and text that must stay text."""
 
 import csv
 import json
@@ -41,7 +41,7 @@ def demo(site, plant):
     return site.start("demo", plant, "--data-dir=data", *(f"--set={one}" for one in sets))
 
 
-def test_an_operator_works_the_desk(site, plant, demo, page):
+def test_an_operator_gives_orders(site, plant, demo, page):
     page.goto(demo.says(r"Serving on (\S+)")[1])
     plc = panel_of(site, demo, ["n_dose.Active"])
     a_viewer_changes_nothing(page)
