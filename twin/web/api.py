@@ -3,7 +3,7 @@
 from fastapi import FastAPI
 
 from twin.live.service import Service
-from twin.web.refusals import add_error_handlers, refusals
+from twin.web.refusals import ANY_ROUTE, add_error_handlers
 from twin.web.routes.console import add_console_routes
 from twin.web.routes.forecast import add_forecast_routes
 from twin.web.routes.history import add_history_routes
@@ -20,7 +20,7 @@ def build_api(service: Service) -> FastAPI:
         # The interactive pages would load scripts from the internet.
         docs_url=None,
         redoc_url=None,
-        responses=refusals(400),
+        responses=ANY_ROUTE,
     )
     add_error_handlers(api)
     add_status_routes(api, service)

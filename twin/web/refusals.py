@@ -12,7 +12,6 @@ from twin.files.errors import InputError
 
 DeclaredAnswers = dict[int | str, dict[str, Any]]  # by status, as a route's `responses`
 _MEANINGS = {
-    400: "The request cannot be read, or its host name is not the service's",
     401: "Sign-in is needed, or has failed",
     403: "It needs an operator, or it comes from another site",
     411: "The body has no Content-Length",
@@ -29,9 +28,20 @@ class ErrorAnswer(BaseModel):
     detail: str = Field(description="Its cause, in words")
 
 
+ANY_ROUTE: DeclaredAnswers = {
+    400: {"model": ErrorAnswer, "description": "The request cannot be read, or names another host"}
+}
+
+
 def refusals(*statuses: int) -> DeclaredAnswers:
     """The error answers of a route, for /openapi.json."""
-    return {status: {"model": ErrorAnswer, "description": _MEANINGS[status]} for status in statuses}
+    return {status: refusal(_MEANINGS[status]) for status in statuses}
+
+
+def refusal(meaning: str) -> dict[str, Any]:
+    """It refers to the schema that `ANY_ROUTE` brings in. Naming the model each time would slow the start."""
+    schema = {"$ref": f"#/components/schemas/{ErrorAnswer.__name__}"}
+    return {"description": meaning, "content": {"application/json": {"schema": schema}}}
 
 
 def sendable(text: str) -> str:

@@ -11,15 +11,15 @@ from fastapi.responses import JSONResponse
 from twin.files.errors import InputError, RunError, suggest
 from twin.forecasting.request import WhatIf
 from twin.live.workers.forecaster import Forecaster, QueueFullError
-from twin.web.refusals import DeclaredAnswers, ErrorAnswer, refusals, sendable
+from twin.web.refusals import DeclaredAnswers, refusal, refusals, sendable
 from twin.web.routes.forecast_answers import ForecastAnswer, WhatIfAnswer
 
 MAX_BYTES = 32_000
 _WHAT_IF_REFUSALS: DeclaredAnswers = refusals(401, 403) | {
-    413: {"model": ErrorAnswer, "description": f"The body has more than {MAX_BYTES:,} bytes"},
-    422: {"model": ErrorAnswer, "description": "A bad or too large question"},
-    429: {"model": ErrorAnswer, "description": "The queue is full"},
-    503: {"model": ErrorAnswer, "description": "No tick has run yet"},
+    413: refusal(f"The body has more than {MAX_BYTES:,} bytes"),
+    422: refusal("A bad or too large question"),
+    429: refusal("The queue is full"),
+    503: refusal("No tick has run yet"),
 }
 
 
