@@ -29,16 +29,16 @@ class Tended(Linked):
     def go(self, ticks):
         """The plant's own signals after each tick."""
         tick = self.plant.file.tick
-        process = self.simulated.state
+        state = self.simulated.state
         seen = []
         for _ in range(ticks):
             if self._drift:
-                rows = RowGroup(process, DRIFTING)
+                rows = RowGroup(state, DRIFTING)
                 noise = self.random.standard_normal((len(DRIFTING), 1))
                 rows.put(rows.get() * np.exp(self._drift * math.sqrt(3 * tick) * noise))
             self.simulated.advance(tick)
             self._turn()
-            seen.append(process.outputs["signals"][:, 0].copy())
+            seen.append(state.outputs["signals"][:, 0].copy())
         return dict(zip(self.compiled.names["signals"], np.array(seen).T, strict=False))
 
     def ask(self, request):

@@ -97,8 +97,8 @@ def test_a_what_if_reaches_neither_the_plant_nor_the_twin():
 
     def arrays(site):
         loop = site.live_model.loop
-        processes = (site.simulated.state, loop.model, loop.control, loop.tracker.ensemble.state)
-        return [array for process in processes for array in (process.x, process.p)]
+        states = (site.simulated.state, loop.model, loop.control, loop.tracker.ensemble.state)
+        return [array for state in states for array in (state.x, state.p)]
 
     for one, other in zip(arrays(asked), arrays(left), strict=True):
         np.testing.assert_array_equal(one, other)

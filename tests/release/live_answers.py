@@ -180,7 +180,7 @@ def _look_around(demo, sensor, signal, span):
     demo.state(lambda state: state["scores"], "a scored forecast")
     state = demo.state(lambda state: state["writing"] and state["alarms"], "control, and an alarm")
     demo.until("/readyz", bool, "a ready twin")
-    demo.until("/api/v1/forecast", bool, "a rolling forecast")
+    demo.until("/api/v1/forecast", lambda answer: answer["kpis"], "a rolling forecast with KPIs")
     for route in ("/healthz", "/api/v1/plant", "/api/v1/alarms"):
         demo.ask("GET", route)
     demo.ask("GET", "/api/v1/history", status=422, limit=0)

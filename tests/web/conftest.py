@@ -1,3 +1,5 @@
+"""The browser, and a page in it, for the tests of the console."""
+
 import pytest
 
 from tests.chromium import DESKTOP, Watch, find_chromium, running_chromium

@@ -73,7 +73,8 @@ def _emulator(arguments: list[str]) -> Iterator[str]:
     import subprocess
     import sys
 
-    call = [sys.executable, "-m", "twin", "emulate", "--for-demo", "--port=0", *arguments]
+    # -P, so that no file in the working folder can hide one of our packages.
+    call = [sys.executable, "-P", "-m", "twin", "emulate", "--for-demo", "--port=0", *arguments]
     pipe = subprocess.PIPE
     # A session of its own (on Windows, a group) keeps Ctrl-C from ending the plant before the twin.
     group = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)

@@ -65,10 +65,10 @@ def match_columns(plant: Plant, recording: Recording, source: str) -> dict[str, 
 def _tagged(plant: Plant, recording: Recording) -> Iterator[Match]:
     """Columns are found by a tag's address, or by the name of its sensor or actuator."""
     for key, tag in bind(plant).items():
-        owner, _, part = key.partition(".")
-        unit = _unit(plant, owner) if part in ("", "active", "measured", "delivered") else None
+        owner = tag.owner or ""
+        unit = _unit(plant, owner) if tag.part in ("reading", "active", "measured", "delivered") else None
         column = recording.find(tag.address) or recording.find(str(parse_address(tag.address).literal))
-        if not column and unit and part != "measured" and (column := recording.find(owner)):
+        if not column and unit and tag.part != "measured" and (column := recording.find(owner)):
             tag = _as_reported(owner, unit)
         if column and not tag.written:
             yield key, column, tag, unit

@@ -161,12 +161,8 @@ def _actuator(twin: RunningTwin, plant: Plant, name: str) -> ActuatorDescription
 
 def _controller(file: PlantFile, block: Controller) -> ControllerDescription:
     read = _reach(block, file.signals)
-    law = block.value.text if block.value else ""
-    if pi := block.pi:
-        law = f"PI on {pi.deviation.text}, gain {pi.gain.text}, Ti {pi.Ti.text}"
-        law += f", bias {pi.bias.text}" if pi.bias else ""
     return ControllerDescription(
-        law=law,
+        law=block.describe_law(),
         at=block.at,
         when=block.when.text if block.when else None,
         limits=[formula.text for formula in block.limits] if block.limits else None,
