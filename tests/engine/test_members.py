@@ -77,9 +77,9 @@ def finished(rates, **options):
 
 def test_two_threads_give_the_same_bits_as_one(monkeypatch):
     shares = []
-    share = native.Native._share
+    share = native.NativeSolver._share
     monkeypatch.setattr(native, "THREAD_WORK", 1)
-    monkeypatch.setattr(native.Native, "_share", lambda self, n: shares.append(n) or share(self, n))
+    monkeypatch.setattr(native.NativeSolver, "_share", lambda self, n: shares.append(n) or share(self, n))
     rates = scattered_rates(2001)
     alone = finished(rates, threads=1)
     assert shares == []
