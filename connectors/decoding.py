@@ -1,5 +1,7 @@
 """The encoding of a text file, for plant files and recordings alike."""
 
+import codecs
+
 from charset_normalizer import from_bytes
 
 # Windows-1252 is what Windows calls ANSI in western Europe and the Americas. A few accents cannot tell it
@@ -11,6 +13,16 @@ UNMARKED = ["utf_16_le", "utf_16_be"]
 PREFERENCE = {"utf_8": 0, "cp1252": 1}
 # Above the mess that it sees in symbols and numbers, and below that of UTF-16 read byte by byte.
 THRESHOLD = 2.0
+STRAY_BYTES = "as-windows-1252"  # for `errors`, where only the start of a file has been judged
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    """An export can be plain ASCII for megabytes before its first accent shows that it is not UTF-8."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(STRAY_BYTES, _as_windows_1252)
 
 
 def find_encoding(raw: bytes, encodings: list[str] = ENCODINGS) -> str:

@@ -13,7 +13,7 @@ from connectors.recordings.decimals import NAMES
 from connectors.recordings.header import find_header
 from connectors.recordings.hints import Hints, RecordingError
 from connectors.recordings.records import Column, Integers, Mark, Recording
-from connectors.recordings.sheets import UNREADABLE, Sheet
+from connectors.recordings.sheets import Sheet
 from connectors.recordings.table_body import TableBody
 from connectors.recordings.table_layout import TableLayout, find_layout
 from connectors.recordings.text import text_sheets
@@ -81,8 +81,6 @@ def _read_table(sheet: Sheet, layout: TableLayout, hints: Hints) -> Recording:
     columns, text_columns = _columns(body, layout, series, grid, notes)
     if not columns:
         raise RecordingError("no column beside the times holds numbers.")
-    if sheet.may_lose_letters:
-        _refuse_lost_letters(columns.values())
     if 2 * len(grid.clashes) > len(lines) and not hints.repeats:
         raise RecordingError(
             "most rows repeat the time of another, with other values. If a column tells them apart, give it "
@@ -124,17 +122,6 @@ def _columns(
             unit_text = body.units.get(tag) or unit or named_unit or split_unit(own)[1]
             columns[name] = Column(name, label, unit_text, *grid.place(rows, values, marks))
     return columns, text_columns
-
-
-def _refuse_lost_letters(columns: Collection[Column]) -> None:
-    """In a value, such a byte makes a bad cell and a note. In a name or a unit, it would pass unseen."""
-    for column in columns:
-        for text in (column.name, column.unit or ""):
-            if UNREADABLE in text:
-                raise RecordingError(
-                    f'"{text[:60]}" has a character that is not UTF-8. Save the whole file as UTF-8, '
-                    "or give its --encoding."
-                )
 
 
 def _remarks(body: TableBody, layout: TableLayout, grid: TimeGrid, hints: Hints) -> Iterator[str]:

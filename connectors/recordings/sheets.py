@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 JUDGED_LINES = 1000  # that a file's form is judged by
-UNREADABLE = "\N{REPLACEMENT CHARACTER}"
 
 Row = tuple[int, list[str]]  # a line's number and its cells
 
@@ -27,7 +26,6 @@ class Sheet:
     head: list[Row]
     rest: Iterator[RowBlock]
     note: str = ""  # for the user, if this is the sheet that is read
-    may_lose_letters: bool = False  # if so, UNREADABLE in a cell is a byte of another encoding
 
 
 def cell(cells: list[str], column: int) -> str:

@@ -5,12 +5,12 @@ import io
 import re
 from collections.abc import Iterator
 from functools import partial
-from itertools import chain, islice
+from itertools import islice
 from typing import BinaryIO
 
-from connectors.decoding import ENCODINGS, UNMARKED, find_encoding
+from connectors.decoding import ENCODINGS, STRAY_BYTES, UNMARKED, find_encoding
 from connectors.recordings.hints import Hints, RecordingError
-from connectors.recordings.sheets import JUDGED_LINES, UNREADABLE, Row, RowBlock, Sheet
+from connectors.recordings.sheets import JUDGED_LINES, Row, RowBlock, Sheet
 
 START_BYTES = 1 << 16
 BLOCK_CHARACTERS = 2_000_000  # enough that the cost of a call to pandas does not count
@@ -23,37 +23,31 @@ Lines = list[tuple[int, str]]
 def text_sheets(file: BinaryIO, hints: Hints) -> Iterator[Sheet]:
     """The file as cut by each likely separator."""
     raw_start = file.read(START_BYTES)
-    encoding = hints.encoding or find_encoding(_sample(file), ENCODINGS + UNMARKED)
+    encoding = hints.encoding or find_encoding(_sample(raw_start), ENCODINGS + UNMARKED)
     try:
         start = raw_start.decode(encoding, "replace")
     except (LookupError, UnicodeError):
         raise RecordingError(f'--encoding: there is no "{encoding}". Try utf-8 or cp1250.') from None
     if start.rstrip("\0")[:1000].count("\0") > 10:
         raise RecordingError("this is not text or xlsx. Export it as CSV, or give its --encoding.")
-    may_lose_letters = encoding == "utf-8" and not hints.encoding and UNREADABLE.encode() not in raw_start
+    errors = STRAY_BYTES if encoding == "utf-8" else "replace"
     file.seek(0)
-    with io.TextIOWrapper(file, encoding, "replace", newline="\n" if "\n" in start else "\r") as text:
+    with io.TextIOWrapper(file, encoding, errors, newline="\n" if "\n" in start else "\r") as text:
         blocks = _blocks(text)
         _, head = next(blocks, (1, [""]))
         if not "".join(head).strip():
             raise RecordingError("the file is empty.")
         for separator in _separators(hints, head[0]):
             read_as = {"encoding": encoding, "separator": _SEPARATORS.get(separator, separator)}
-            yield Sheet(read_as, _cut(1, head, separator), _cut_all(blocks, separator), "", may_lose_letters)
+            yield Sheet(read_as, _cut(1, head, separator), _cut_all(blocks, separator))
 
 
-def _sample(file: BinaryIO) -> bytes:
-    """The first stretch of the file that is not plain ASCII, which may be megabytes in; or else its start.
-
-    A whole file may not fit in memory, and one stray byte far down must not change how its header is read.
-    """
-    file.seek(0)
-    stretches = iter(partial(file.read, START_BYTES), b"")
-    start = next(stretches, b"")
-    sample = next((stretch for stretch in chain([start], stretches) if not stretch.isascii()), start)
-    if len(sample) == START_BYTES:
-        sample = sample.rstrip(bytes(range(128, 256)))  # or it could end in the middle of a character
-    return sample.replace(bytes(4), b"")  # a logger that loses power leaves NULs
+def _sample(start: bytes) -> bytes:
+    """The start of a file, fit to be judged by: it may not end within a character, or hold runs of NULs."""
+    whole = start
+    while len(start) == START_BYTES and not whole[-1:].isascii():
+        whole = whole[:-4]
+    return whole.replace(bytes(4), b"")
 
 
 def _separators(hints: Hints, first_line: str) -> list[str]:

@@ -1,6 +1,7 @@
 """The service's HTTP API, put together from its routes."""
 
-from fastapi import FastAPI
+from fastapi import FastAPI, Security
+from fastapi.security import HTTPBearer
 
 from twin.live.service import Service
 from twin.web.refusals import ANY_ROUTE, add_error_handlers
@@ -10,6 +11,10 @@ from twin.web.routes.history import add_history_routes
 from twin.web.routes.orders import add_order_routes
 from twin.web.routes.status import add_status_routes
 from twin.web.routes.trend import add_trend_routes
+
+_TOKEN = (
+    "From `twin user token`. Orders need an operator's; reading needs one only where sign-in is required."
+)
 
 
 def build_api(service: Service) -> FastAPI:
@@ -21,6 +26,8 @@ def build_api(service: Service) -> FastAPI:
         docs_url=None,
         redoc_url=None,
         responses=ANY_ROUTE,
+        # This only declares the token in /openapi.json. The access check judges it, before any route.
+        dependencies=[Security(HTTPBearer(auto_error=False, description=_TOKEN))],
     )
     add_error_handlers(api)
     add_status_routes(api, service)

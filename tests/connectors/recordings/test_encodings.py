@@ -4,7 +4,8 @@ from datetime import datetime, timedelta
 
 import pytest
 
-from connectors.recordings import Mark, RecordingError
+from connectors.recordings import Mark
+from connectors.recordings.text import START_BYTES
 from tests.connectors.recordings.exports import (
     values,
 )
@@ -44,27 +45,32 @@ def test_one_odd_byte_far_down_leaves_the_rest_as_utf_8(read, end):
     assert recording.find("T").count(Mark.GOOD) == MANY
 
 
-def test_stray_byte_in_a_value_makes_a_bad_cell_and_a_note(read):
-    recording = read(f"time;T [°C]\n{rows(MANY)}".encode() + b"2024-02-21;1\xa0200\n")
-    assert recording.find("T").marks[-1] == Mark.BAD
-    assert recording.notes[0].startswith(f"line {MANY + 2}: T [°C]: ")
-
-
-def test_stray_byte_in_a_tag_is_refused(read):
-    content = f"time;tag;value\n{rows(MANY, 'Flöde;')}".encode() + rows(10, "Nivå;").encode("cp1252")
-    with pytest.raises(RecordingError, match=r'"Niv." has a character that is not UTF-8.*--encoding'):
-        read(content)
-
-
-def test_name_that_another_program_has_spoilt_is_kept(read):
-    name = "T [\N{REPLACEMENT CHARACTER}C]"
-    assert list(read(f"time;{name}\n{rows(3)}").columns) == [name]
-
-
 @pytest.mark.parametrize("encoding", [*UNICODE, "cp1252"])
 def test_nuls_after_a_power_cut_and_marks_of_joined_files_are_passed_over(read, encoding):
     part = f"time;T [°C]\n{rows(60)}".encode(encoding)
     assert values(read(part + bytes(4096) + part + bytes(512))) == {"T [°C]": [n + 0.5 for n in range(60)]}
+
+
+def test_stray_byte_in_a_value_is_read_as_it_was_meant(read):
+    recording = read(f"time;T [°C]\n{rows(MANY)}".encode() + b"2024-02-21;1\xa0200\n")
+    assert values(recording)["T [°C]"][-1] == 1200
+
+
+def test_stray_byte_in_a_tag_is_read_as_it_was_meant(read):
+    content = f"time;tag;value\n{rows(MANY, 'Flöde;')}".encode() + rows(10, "Nivå;").encode("cp1252")
+    assert list(read(content).columns) == ["Flöde", "Nivå"]
+
+
+def test_stray_byte_in_the_header_is_read_with_the_flag(read):
+    content = "time;Flöde;T [".encode() + b"\xb0C]\n" + rows(3, "1;").encode()
+    assert list(read(content, encoding="utf-8").columns) == ["Flöde", "T [°C]"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-be"])
+def test_the_judged_start_may_end_within_an_accent(read, encoding):
+    files = (f"time;tag;{'v' * pad}\n{rows(3000, 'Flöde;')}".encode(encoding) for pad in range(1, 40))
+    content = next(content for content in files if content[START_BYTES - 1] >= 0xC0)
+    assert list(read(content).columns) == ["Flöde"]
 
 
 def test_given_encoding_is_used(read):
