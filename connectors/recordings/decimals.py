@@ -4,8 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
-import numpy as np
-
 from connectors.recordings.cells import Columns, Texts
 from connectors.recordings.hints import RecordingError
 from connectors.recordings.numbers import NumberColumn, bare
@@ -40,7 +38,7 @@ class DecimalMarks:
         """
         places = [place for place in readers if place not in self.settled and _has_marks(texts[place])]
         stretches = (lines - 1) // JUDGED_LINES
-        for stretch in np.unique(stretches) if places else ():
+        for stretch in range(stretches[0], stretches[-1] + 1) if places else ():
             rows = stretches == stretch
             cells = {place: texts[place][rows] for place in places if place not in self.settled}
             self._judge(readers, {place: own for place, own in cells.items() if _has_marks(own)}, lines[rows])

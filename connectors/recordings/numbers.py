@@ -71,17 +71,18 @@ class NumberColumn:
 
     def _read_texts(self, cells: Texts, lines: Integers) -> tuple[Floats, Marks]:
         """Like cells are parsed once."""
-        places: dict[str, int] = {}
-        kind_of_row = np.array([places.setdefault(text, len(places)) for text in cells])
-        kinds = list(places)
-        first_lines = lines[np.unique(kind_of_row, return_index=True)[1]]
+        first_rows: dict[str, int] = {}
+        like = np.array([first_rows.setdefault(text, row) for row, text in enumerate(cells.tolist())])
         # pandas.to_numeric will not do for the plain ones: it rounds loosely, and takes "1e 1" for ten.
         is_plain = re.compile(rf"-?[0-9]+([{self.decimal}][0-9]+)?([eE][-+]?[0-9]+)?").fullmatch
-        values = np.array([float(kind.replace(",", ".")) if is_plain(kind) else math.nan for kind in kinds])
-        marks = np.full(len(kinds), Mark.GOOD, np.uint8)
-        for kind in np.flatnonzero(~np.isfinite(values)):
-            values[kind], marks[kind] = self._parse(kinds[kind], int(first_lines[kind]))
-        return values[kind_of_row], marks[kind_of_row]
+        values = np.zeros(len(cells))
+        values[list(first_rows.values())] = [
+            float(text.replace(",", ".")) if is_plain(text) else math.nan for text in first_rows
+        ]
+        marks = np.full(len(cells), Mark.GOOD, np.uint8)
+        for row in np.flatnonzero(~np.isfinite(values)):
+            values[row], marks[row] = self._parse(cells[row], int(lines[row]))
+        return values[like], marks[like]
 
     def _parse(self, cell: str, line: int) -> tuple[float, Mark]:
         text = cell.strip()
