@@ -132,7 +132,8 @@ def give_orders(client):
     client.order("plant-file/apply", version=client.ask("GET", "/api/v1/plant-file")["on_disk"])
     client.order("plant-file/rollback")
     client.order("mode", mode="advise")
-    client.ask("GET", "/api/v1/state")
+    # A change of mode or of the plant file drops the rolling forecast, and a worker makes the next.
+    client.until(lambda state: state["forecast"]["time"])
     client.ask("GET", "/api/v1/history", measurement="event")
     client.ask("POST", "/api/v1/session", {"token": client.token})
     client.ask("GET", "/api/v1/session")
