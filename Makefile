@@ -15,6 +15,7 @@ endif
 demo: install
 	exec $(BIN)/twin demo
 
+# The tests start many processes. Under PYTHONDONTWRITEBYTECODE, each would compile the source anew.
 test: install
 	scripts/install-influxdb.sh
 	scripts/install-plc.sh
@@ -23,6 +24,7 @@ test: install
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python -m compileall -q connectors controllers twin
 	$(BIN)/pytest -n 3 --dist worksteal
 
 validate: install
