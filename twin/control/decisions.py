@@ -47,7 +47,7 @@ class _DecisionBuilder:
         self._plant = plant
         self._file = plant.file
         self._model = model
-        self._graph = Graph(units=model.units)
+        self._graph = Graph(uses=model.uses)
         self._evaluate = Evaluator(self._lookup, propagate_unknown=True)
         self._wiring = Wiring(plant, self._graph, model, self._value, self._from_model)
         self._inputs: list[str] = []

@@ -23,9 +23,13 @@ class Document:
     data: Any
     places: dict[Key, str]
 
+    def line(self, key: Key) -> str:
+        """The place of a key, or of its nearest parent that has one: `plant.yaml:41`."""
+        return next(self.places[key[:n]] for n in range(len(key), -1, -1) if key[:n] in self.places)
+
     def where(self, key: Key) -> str:
-        """The place of a key, or of its nearest parent that has one: `plant.yaml:41: sensors.nh4`."""
-        place = next(self.places[key[:n]] for n in range(len(key), -1, -1) if key[:n] in self.places)
+        """As in `plant.yaml:41: sensors.nh4`."""
+        place = self.line(key)
         return f"{place}: {'.'.join(map(str, key))}" if key else place
 
     def error(self, key: Key, message: str) -> InputError:
@@ -38,6 +42,13 @@ class Document:
             data = data[name]
         places = {path[len(key) :]: place for path, place in self.places.items() if path[: len(key)] == key}
         return Document(data, {(): self.places[()]} | places)
+
+    def only(self, key: Key) -> "Document":
+        """A copy that holds nothing but the value at `key`, in its place."""
+        data = self.part(key).data
+        for name in reversed(key):
+            data = {name: data}
+        return Document(data, self.places)
 
     def replace(self, key: Key, new: "Document") -> "Document":
         """A copy with one value replaced whole. Null removes it."""
@@ -99,7 +110,7 @@ def read_document(path: Path) -> Document:
     source = path.name if "library" in path.parts[-3:-2] else str(path)
     data, lines = read_yaml(_tidy(read_text(path)), source)
     if not isinstance(data, dict):
-        raise InputError(f'{source}:1: expected lines of "key: value", starting with "format: 1".')
+        raise InputError(f'{source}:1: expected lines of "key: value", starting with "format: 2".')
     return Document(data, {key: f"{source}:{line}" for key, line in lines.items()})
 
 

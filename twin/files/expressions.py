@@ -9,6 +9,7 @@ import math
 import operator
 import warnings
 from collections.abc import Callable, Iterator, Mapping
+from copy import deepcopy
 from dataclasses import dataclass, field
 from functools import reduce
 from typing import Any
@@ -16,7 +17,8 @@ from typing import Any
 import casadi as ca
 
 from twin.files.errors import InputError, suggest
-from twin.files.units import Unit
+from twin.files.unit_syntax import parse_with_units
+from twin.files.units import Unit, parse_unit
 
 Symbol = Any  # a scalar casadi.SX
 
@@ -25,7 +27,6 @@ MAX_DEPTH = 100
 SUMMARIES = ("total", "mean", "max", "min", "time_when", "change", "last")
 
 _MANY = range(2, 100)
-_PLAIN = ("exp", "log", "log10", "sqrt", "sin", "cos", "tanh", "floor")
 _FUNCTIONS: dict[str, tuple[range, Callable[..., Symbol]]] = {
     **{
         name: (range(1, 2), getattr(ca, name))
@@ -38,6 +39,7 @@ _FUNCTIONS: dict[str, tuple[range, Callable[..., Symbol]]] = {
     "mod": (range(2, 3), lambda value, period: value - period * ca.floor(value / period + 1e-9)),
     "monod": (range(2, 3), lambda value, half: value / (half + value + 1e-30)),
     "inhibition": (range(2, 3), lambda value, half: half / (half + value + 1e-30)),
+    "empirical": (range(1, 2), lambda value: value),  # its dimensions are not checked
     "known": (range(1, 2), lambda value: ca.fabs(value) < 1e300),
 }
 _OPERATORS: dict[type, Callable[..., Symbol]] = {
@@ -60,17 +62,22 @@ class Expression:
 
     @property
     def names(self) -> set[str]:
-        return set(_names(self.tree))
+        return set(names_in(self.tree))
 
     @property
     def name(self) -> str | None:
         """The name, if the expression is nothing but one."""
-        return _dotted(self.tree)
+        return dotted(self.tree)
 
     @property
     def number(self) -> float | None:
         """The number, if the expression is nothing but one."""
         return float(self.tree.value) if isinstance(self.tree, ast.Constant) else None  # type: ignore[arg-type]
+
+    @property
+    def is_sum_of_names(self) -> bool:
+        allowed = ast.Name | ast.Load | ast.BinOp | ast.Add | ast.Sub
+        return all(isinstance(node, allowed) for node in ast.walk(self.tree))
 
     def error(self, message: str) -> InputError:
         return InputError(f"{self.where}: {message}")
@@ -81,7 +88,7 @@ def constant(value: float, unit: Unit | None = None) -> Expression:
     return Expression(text, ast.Constant(unit.inward(value) if unit else value), unit)
 
 
-def parse(text: str) -> Expression:
+def parse(text: str, *, with_units: bool = False) -> Expression:
     """Raises SyntaxError for text that is no expression, and ValueError for one that is not allowed."""
     if len(text) > MAX_LENGTH:
         raise ValueError(f"an expression may have at most {MAX_LENGTH} characters.")
@@ -89,7 +96,10 @@ def parse(text: str) -> Expression:
         raise ValueError('"#" cannot be part of an expression.')
     try:
         with warnings.catch_warnings(action="error"):
-            tree = ast.parse(" ".join(text.replace("^", "**").split()), mode="eval").body
+            line = " ".join(text.split())
+            tree = (
+                parse_with_units(line) if with_units else ast.parse(line.replace("^", "**"), mode="eval").body
+            )
     except (RecursionError, MemoryError):
         raise ValueError("the expression is nested too deeply.") from None
     _check(tree, 0)
@@ -106,7 +116,7 @@ def _check(node: ast.expr, depth: int) -> None:
     match node:
         case ast.Constant(value=int() | float() as value) if abs(value) < 1e300:
             return
-        case ast.Name() | ast.Attribute() if _dotted(node):
+        case ast.Name() | ast.Attribute() if dotted(node):
             return
         case ast.Call(func=ast.Name(id=name), args=arguments, keywords=[]):
             _check_call(name, len(arguments))
@@ -122,7 +132,7 @@ def _check(node: ast.expr, depth: int) -> None:
             raise ValueError(
                 "only numbers, names, + - * / ^, comparisons, if/else and functions are allowed."
             )
-    for child in _children(node):
+    for child in children(node):
         _check(child, depth + 1)
 
 
@@ -133,7 +143,7 @@ def _check_call(name: str, count: int) -> None:
         raise ValueError(f"{name}() cannot take {count} argument{'s' * (count != 1)}.")
 
 
-def _dotted(node: ast.expr) -> str | None:
+def dotted(node: ast.expr) -> str | None:
     parts = []
     while isinstance(node, ast.Attribute):
         parts.append(node.attr)
@@ -141,18 +151,45 @@ def _dotted(node: ast.expr) -> str | None:
     return ".".join([node.id, *reversed(parts)]) if isinstance(node, ast.Name) else None
 
 
-def _children(node: ast.expr) -> list[ast.expr]:
+def children(node: ast.expr) -> list[ast.expr]:
     if isinstance(node, ast.Call):
         return node.args
     return [child for child in ast.iter_child_nodes(node) if isinstance(child, ast.expr)]
 
 
-def _names(node: ast.expr) -> Iterator[str]:
-    if name := _dotted(node):
+def names_in(node: ast.expr) -> Iterator[str]:
+    if name := dotted(node):
         yield name
     else:
-        for child in _children(node):
-            yield from _names(child)
+        for child in children(node):
+            yield from names_in(child)
+
+
+def unit_in(node: ast.Constant) -> Unit | None:
+    """The unit with which a number in a formula was written."""
+    return parse_unit(node.kind.partition(" ")[2]) if node.kind else None
+
+
+def number_in(node: ast.expr) -> float | None:
+    """The value of a part that consists of bare numbers, such as `-2 / 3`."""
+    if any(isinstance(part, ast.Name) or getattr(part, "kind", None) for part in ast.walk(node)):
+        return None
+    return float(Evaluator(ca.SX.sym)(Expression("", node)))
+
+
+def spell(node: ast.expr) -> str:
+    """A part of a formula, as its author would write it."""
+    return _Speller().spell(node)
+
+
+class _Speller(ast.NodeTransformer):
+    """Writes a tree out, with each quantity as it was written."""
+
+    def spell(self, node: ast.expr) -> str:
+        return ast.unparse(self.visit(deepcopy(node))).replace(" ** ", "^")
+
+    def visit_Constant(self, node: ast.Constant) -> ast.expr:
+        return ast.Name(node.kind) if node.kind else node
 
 
 class UnknownNameError(Exception):
@@ -181,14 +218,14 @@ class Evaluator:
     def _value(self, node: ast.expr, whole: Expression) -> Symbol:
         if isinstance(node, ast.Constant):
             return ca.SX(float(node.value))  # type: ignore[arg-type]
-        if name := _dotted(node):
+        if name := dotted(node):
             return ca.SX(math.pi) if name == "pi" else self.lookup(name)
         match node:
             case ast.Call(func=ast.Name(id=name), args=[inner]) if name in SUMMARIES:
                 if name not in self.summaries:
                     raise whole.error(f"{name}() of one value sums up a period, and cannot be used here.")
                 return self.summaries[name](Expression(ast.unparse(inner), inner, where=whole.where))
-        return self._combine(node, [self._value(child, whole) for child in _children(node)])
+        return self._combine(node, [self._value(child, whole) for child in children(node)])
 
     def _combine(self, node: ast.expr, values: list[Symbol]) -> Symbol:
         match node:
@@ -206,7 +243,7 @@ class Evaluator:
         return ca.if_else(values[0] != 0, *values[1:])
 
     def _known(self, node: ast.expr, whole: Expression) -> Symbol:
-        if _dotted(node):
+        if dotted(node):
             return ca.fabs(self._value(node, whole)) < 1e300
         match node:
             case ast.Call(func=ast.Name(id="known")):
@@ -215,4 +252,4 @@ class Evaluator:
                 branches = self._known(body, whole), self._known(orelse, whole)
                 taken = ca.if_else(self._value(test, whole) != 0, *branches)
                 return ca.logic_and(self._known(test, whole), taken)
-        return reduce(ca.logic_and, [self._known(child, whole) for child in _children(node)], ca.SX(1))
+        return reduce(ca.logic_and, [self._known(child, whole) for child in children(node)], ca.SX(1))

@@ -3,6 +3,7 @@
 import keyword
 import math
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, Any
@@ -64,19 +65,23 @@ def _parse_formula(value: Any) -> Expression:
         return constant(float(value))
     if not isinstance(value, str):
         raise ValueError(f"expected a number, a quantity or an expression, not {describe(value)}.")
-    try:
+    with suppress(SyntaxError):
         return parse(value)
-    except SyntaxError as error:
-        problem = f'"{value}" is not an expression: {error.msg}.'
+    no_quantity = None
     try:
-        quantity = parse_quantity(value)
+        if quantity := parse_quantity(value):
+            return constant(*quantity)
     except ValueError as error:
-        if not any(f" {sign} " in value for sign in "+-*/<>"):
-            raise
-        raise ValueError(f"{problem} A number with a unit must stand alone, or be a parameter.") from error
-    if quantity:
-        return constant(*quantity)
-    raise ValueError(problem)
+        no_quantity = error
+    is_formula = any(f" {sign} " in value for sign in ("+", "-", "*", "/", "<", ">", "<=", ">=", "if"))
+    try:
+        return parse(value, with_units=True)
+    except (SyntaxError, ValueError) as error:
+        if no_quantity and not is_formula:
+            raise no_quantity from None
+        if isinstance(error, SyntaxError):
+            raise ValueError(f'"{value}" is not an expression: {error.msg}.') from None
+        raise
 
 
 def _to_span(value: Any) -> float:

@@ -1,14 +1,14 @@
 """Named numbers, which models and plants declare and scenarios override."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from pydantic import model_validator
 
+from twin.files.descriptions import Description, Range, Ranged, in_words
 from twin.files.distributions import Choice, Distribution, Normal, Uniform
 from twin.files.fields import Amount, Quantity
-from twin.files.schema import Block
 from twin.files.units import PLAIN, Unit
 
 _SHAPES = {
@@ -22,8 +22,8 @@ MAX_FACTOR = 1e6
 MAX_SIZE = 1e30  # in g, m³ and d; the product of a few larger ones would overflow
 
 
-class ParameterBlock(Block):
-    """A parameter as a file writes it: a value or a distribution, with its mark and note."""
+class ParameterBlock(Ranged):
+    """A parameter as a file writes it: a value or a distribution, with its range, mark and note."""
 
     value: Quantity | None = None
     uniform: tuple[Quantity, Quantity] | None = None
@@ -56,18 +56,40 @@ class Parameter:
     unit: Unit
     block: ParameterBlock
     distribution: Distribution | None = None  # from which the members of an ensemble draw
+    label: str = ""
+    range: Range | None = None
+
+    def describe(self, name: str) -> Description:
+        return Description(self.label or in_words(name), self.unit, self.range)
 
 
 def declare(block: ParameterBlock) -> Parameter:
     """Its unit is the first that the block names."""
-    numbers = block.uniform or block.normal or block.values or (block.lognormal or ())[:1]
-    units = (amount.unit for amount in (block.value, *numbers) if amount and amount.unit)
-    return _parameter(block, next(units, PLAIN))
+    return _described(_parameter(block, _first_unit(block) or PLAIN))
 
 
 def override(declared: Parameter, block: ParameterBlock) -> Parameter:
     """A bare number takes the unit in which the parameter was declared, and ends its uncertainty."""
-    return _parameter(block, declared.unit)
+    return inherit(declared, _described(_parameter(block, declared.unit)))
+
+
+def inherit(parent: Parameter, own: Parameter) -> Parameter:
+    """A new value keeps the label and the range, unless it comes with its own."""
+    is_alike = parent.unit.dimension == own.unit.dimension
+    return replace(
+        own, label=own.label or parent.label, range=own.range or (parent.range if is_alike else None)
+    )
+
+
+def _first_unit(block: ParameterBlock) -> Unit | None:
+    numbers = block.uniform or block.normal or block.values or (block.lognormal or ())[:1]
+    return next((amount.unit for amount in (block.value, *numbers) if amount and amount.unit), None)
+
+
+def _described(parameter: Parameter) -> Parameter:
+    block = parameter.block
+    ends = block.range_in(_first_unit(block) or parameter.unit, binds=True)
+    return replace(parameter, label=block.label, range=ends)
 
 
 def _parameter(block: ParameterBlock, unit: Unit) -> Parameter:

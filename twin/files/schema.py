@@ -14,7 +14,7 @@ from twin.files.fields import Amount, describe
 from twin.files.units import Unit
 from twin.files.yaml_reader import Key
 
-FORMAT = 1
+FORMAT = 2  # the newest; it has the keys of format 1, and is strict about dimensions and ranges
 _EXPECTED = {"dict_type": "a block of keys", "model_type": "a block of keys", "list_type": "a list"}
 _EXPECTED |= {"model_attributes_type": "a block of keys", "tuple_type": "a list", "string_type": "text"}
 
@@ -31,6 +31,11 @@ class Block(BaseModel):
             return InputError(message)
         document, own = self._place
         return document.error((*own, *((key,) if isinstance(key, str) else key)), message)
+
+    @property
+    def line(self) -> str:
+        """As in `plant.yaml:41`."""
+        return self._place[0].line(self._place[1]) if self._place else ""
 
     def inward(self, key: str | Key, amount: Amount, unit: Unit) -> float:
         """The amount at one of this block's keys, in g, m³ and d. A bare number is taken in `unit`."""
@@ -64,8 +69,8 @@ def check_format(document: Document) -> None:
     found = document.data.get("format")
     if found is None:
         raise document.error((), f'the line "format: {FORMAT}" is missing.')
-    if isinstance(found, bool) or found not in (FORMAT, str(FORMAT)):
-        raise document.error(("format",), f"this version reads format {FORMAT}, not {describe(found)}.")
+    if isinstance(found, bool) or found not in (1, "1", 2, "2"):
+        raise document.error(("format",), f"this version reads formats 1 and 2, not {describe(found)}.")
 
 
 def walk(item: Any, key: Key = ()) -> Iterator[tuple[Key, Block | Expression]]:

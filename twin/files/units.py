@@ -6,7 +6,7 @@ The table is short on purpose. In a general one, N is a newton, P a poise and "g
 import math
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
 from typing import Any
@@ -46,6 +46,11 @@ _PREFIXES = {"": 0, "kilo": 3, "k": 3, "centi": -2, "c": -2, "milli": -3, "m": -
 _PREFIXES |= dict.fromkeys(("micro", "u", "µ", "μ"), -6)
 _TOKEN = re.compile(r"\*\*-?\d|Nm3|[^\W\d]+|\S")
 
+# Money has no dimension, so that a price may be written as EUR/kg or as 1/kg. The codes are ISO 4217's.
+_CURRENCY = re.compile(
+    r"(?:[€$£]|AED|ARS|AUD|BGN|BRL|CAD|CHF|CLP|CNY|COP|CZK|DKK|EGP|EUR|GBP|HKD|HUF|IDR|ILS|INR|ISK|JPY|KES|KRW"
+    r"|MAD|MXN|MYR|NGN|NOK|NZD|PEN|PHP|PKR|PLN|QAR|RON|RSD|SAR|SEK|SGD|THB|TRY|TWD|UAH|USD|VND|ZAR)(?= ?/|$)"
+)
 _TEMPERATURES = {"°C": (1.0, 0.0), "°F": (5 / 9, -160 / 9), "K": (1.0, -273.15)}
 _TEMPERATURE_WORDS = {"degC": "°C", "degF": "°F"}
 _COUNTED_AS = re.compile(r"(?<=[gtl])[ -]+(COD|BOD5?|N2O-N|CO2e|O2|TSS|VSS|TS|HCO3|N|P|C)(?![\w])")
@@ -56,6 +61,7 @@ _DEGREES = re.compile(r"(?:[°º˚o]|deg(?:rees?)?)? ?(?:(c)(?:elsius)?|f(?:ahre
 PPM_ADVICE = "Here ppm is a plain ratio, 1e-6; write a concentration in water as mg/L."
 
 Dimension = tuple[tuple[str, float], ...]
+TEMPERATURE: Dimension = (("[temperature]", 1),)
 
 
 @dataclass(frozen=True)
@@ -66,6 +72,17 @@ class Unit:
     dimension: Dimension
     scale: float = 1.0
     offset: float = 0.0
+
+    @property
+    def basis(self) -> str:
+        """What its mass is counted as: "N" for g N/m3."""
+        found = _COUNTED_AS.search(self.text.partition("/")[0])
+        return found[1] if found else ""
+
+    @property
+    def currency(self) -> str:
+        found = _CURRENCY.match(self.text)
+        return found[0] if found else ""
 
     def inward(self, value: Any) -> Any:
         return value * self.scale + self.offset
@@ -82,9 +99,11 @@ def parse_unit(text: str) -> Unit:
     """Raises ValueError. What a mass is counted as ("g N/m3") is a label only."""
     text = text.strip()
     if (name := _TEMPERATURE_WORDS.get(text, text)) in _TEMPERATURES:
-        return Unit(name, (("[temperature]", 1),), *_TEMPERATURES[name])
+        return Unit(name, TEMPERATURE, *_TEMPERATURES[name])
     if text in ("", "-", "1"):
         return PLAIN
+    if money := _CURRENCY.match(text):
+        return replace(parse_unit(f"1{text[money.end() :]}"), text=text)
     if degrees := _DEGREES.fullmatch(text):
         scale_name = "C" if degrees[1] else "F"
         raise ValueError(f'unknown unit "{text}". Did you mean "°{scale_name}" or "deg{scale_name}"?')
@@ -116,6 +135,33 @@ def require_like(given: Unit, wanted: Unit) -> None:
         raise ValueError(
             f'"{given.text or "-"}" is the wrong kind of unit here; expected {expected}.{advice}'
         )
+
+
+def combine(first: Dimension, second: Dimension, power: float = 1) -> Dimension:
+    """The dimension of `first` times `second` to a power."""
+    powers = dict(first)
+    for root, own in second:
+        powers[root] = round(powers.get(root, 0) + own * power, 9)
+    return tuple(sorted(item for item in powers.items() if item[1]))
+
+
+def inner_unit(dimension: Dimension, basis: str = "") -> Unit:
+    """The unit of a dimension in g, m and d, such as g N/(m2 d)."""
+    powers = dict(dimension)
+    above: list[str] = []
+    below: list[str] = []
+    for name, root in (*_ROOTS.items(), ("°C", TEMPERATURE[0][0])):
+        if size := abs(powers.get(root, 0)):
+            raised = name if size == 1 else f"{name}{'' if name == 'm' and size in (2, 3) else '^'}{size:g}"
+            is_counted = basis and name in ("g", "mol") and powers[root] == 1
+            (above if powers[root] > 0 else below).append(f"{raised} {basis}" if is_counted else raised)
+    divisor = f"({' '.join(below)})" if below[1:] else "".join(below)
+    return Unit(f"{' '.join(above) or 1}/{divisor}" if below else " ".join(above), dimension)
+
+
+def times(unit: Unit, factor: str) -> Unit:
+    """A product in g, m and d that keeps the basis: mg N/L times "m3/d" is g N/d."""
+    return inner_unit(combine(unit.dimension, parse_unit(factor).dimension), unit.basis)
 
 
 def is_concentration(unit: Unit) -> bool:

@@ -12,6 +12,7 @@ from twin.engine.system import Floats
 from twin.files.errors import suggest
 from twin.files.expressions import Evaluator, Expression, Symbol, UnknownNameError
 from twin.files.units import Unit, reporting_unit
+from twin.plant.dimensions import lone_slip
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
 from twin.plant.schema.forecast import ForecastLimitBlock
@@ -60,8 +61,9 @@ def fixed_value(plant: Plant, formula: Expression, unit: Unit) -> float:
             raise UnknownNameError(f'there is no parameter "{name}".{suggest(name, plant.parameters)}')
         return ca.SX(plant.parameters[name].value)
 
-    graph = Graph(units={name: parameter.unit for name, parameter in plant.parameters.items()})
-    return float(ca.evalf(graph.value(formula, unit, Evaluator(lookup))))
+    if problem := lone_slip(formula, unit, {name: one.unit for name, one in plant.parameters.items()}):
+        raise formula.error(problem)
+    return float(ca.evalf(Graph().value(formula, unit, Evaluator(lookup))))
 
 
 def find_limits(compiled: CompiledPlant) -> dict[str, ForecastLimit]:

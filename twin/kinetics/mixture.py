@@ -1,14 +1,13 @@
 """A model's names, evaluated in one body of water."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 import casadi as ca
 
 from twin.files.errors import suggest
-from twin.files.expressions import Evaluator, Expression, Symbol, UnknownNameError
-from twin.kinetics.schema import ModelFile
+from twin.files.expressions import Evaluator, Symbol, UnknownNameError
+from twin.kinetics.schema import CONDITIONS, ModelFile
 
-CONDITIONS = ("T", "pH", "pH_is_computed")
 PH_RANGE = (2.0, 12.0)
 
 
@@ -22,7 +21,7 @@ class Mixture:
         self.file = file
         self.outside = outside
         self.clip = clip
-        self._formulas: Mapping[str, Expression] = file.derived | file.composites
+        self._formulas = file.derived | file.composites
         self._values: dict[str, Symbol] = {}
         self._open: list[str] = []
         self.evaluate = Evaluator(self.lookup, guard_division=True)
@@ -44,7 +43,7 @@ class Mixture:
         if name in self._open:
             raise UnknownNameError(f"circular definition: {' → '.join([*self._open, name])}.")
         self._open.append(name)
-        value = self.evaluate(self._formulas[name])
+        value = self.evaluate(self._formulas[name].value)
         self._open.pop()
         return value
 

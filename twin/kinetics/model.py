@@ -1,25 +1,25 @@
 """A model file, loaded and checked: the Gujer matrix with its `?` coefficients solved."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
 import casadi as ca
 import numpy as np
 
-from twin.files.document import Document, read_document
-from twin.files.errors import TOO_LONG_A_CHAIN, suggest
+from twin.files.errors import TOO_LONG_A_CHAIN, InputError, suggest
 from twin.files.expressions import Symbol
-from twin.files.library import locate
-from twin.files.parameters import Parameter, declare
-from twin.files.schema import check_format, expressions, validate
+from twin.files.parameters import Parameter, declare, inherit
+from twin.files.schema import expressions, validate
+from twin.files.slips import warn
+from twin.kinetics.dimensions import ModelUnits
 from twin.kinetics.lab import check_lab
-from twin.kinetics.mixture import CONDITIONS, Mixture
-from twin.kinetics.schema import ModelFile, Reaction
+from twin.kinetics.mixture import Mixture
+from twin.kinetics.parents import read_with_parents
+from twin.kinetics.schema import CONDITIONS, ModelFile, Reaction
 
 TOLERANCE = 1e-9  # of a process's imbalance, relative to its largest term
-MAX_PARENTS = 20
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,7 @@ class Model:
     parameters: dict[str, Parameter]
     conserved: tuple[str, ...]
     balances: dict[str, list[str]]  # process → the conserved quantities that settle its `?` coefficients
+    units: ModelUnits
 
     def coefficients(self, process: str, mixture: Mixture) -> dict[str, Symbol]:
         given = self.file.processes[process].stoichiometry
@@ -65,17 +66,21 @@ class Model:
 
 
 def load_model(path: Path) -> Model:
-    file = validate(ModelFile, _read_with_parents(path, ()))
+    document, inherited = read_with_parents(path)
+    file = validate(ModelFile, document)
     try:
-        return _checked(file)
+        return _checked(file, inherited)
     except RecursionError:
         raise file.error("derived", TOO_LONG_A_CHAIN) from None
 
 
-def _checked(file: ModelFile) -> Model:
+def _checked(file: ModelFile, inherited: Mapping[str, Parameter]) -> Model:
     conserved = tuple(dict.fromkeys(q for component in file.components.values() for q in component.contents))
     _check_names(file, conserved)
     parameters = {name: declare(block) for name, block in file.parameters.items()}
+    parameters |= {
+        name: inherit(one, parameters[name]) for name, one in inherited.items() if name in parameters
+    }
     mixture = Mixture(file, _sample_values(file, parameters, {}))
     of_lab = expressions(file.lab)
     for formula in expressions(file):
@@ -83,25 +88,20 @@ def _checked(file: ModelFile) -> Model:
             mixture.evaluate(formula)
     check_lab(file, mixture.outside)
     balances = {name: _choose_balances(p, conserved, mixture) for name, p in file.processes.items()}
-    model = Model(file, parameters, conserved, balances)
+    units = ModelUnits(file, parameters)
+    for slip in (*units.slips(), *_values_out_of_range(parameters)):
+        if file.format == 2:
+            raise slip
+        warn(slip)
+    model = Model(file, parameters, conserved, balances, units)
     model.check_conservation()
     return model
 
 
-def _read_with_parents(path: Path, children: tuple[Path, ...]) -> Document:
-    document = read_document(path)
-    check_format(document)
-    if not (parent := document.data.get("extends")):
-        return document
-    try:
-        parent_path = locate("models", str(parent), path.parent)
-    except ValueError as error:
-        raise document.error(("extends",), str(error)) from None
-    if parent_path.resolve() in (children := (*children, path.resolve())):
-        raise document.error(("extends",), f'"{parent}" extends this file in turn.')
-    if len(children) > MAX_PARENTS:
-        raise document.error(("extends",), f"models extend each other more than {MAX_PARENTS} deep.")
-    return _read_with_parents(parent_path, children).merge(document)
+def _values_out_of_range(parameters: Mapping[str, Parameter]) -> Iterator[InputError]:
+    for name, parameter in parameters.items():
+        if problem := parameter.describe(name).outside(parameter.value):
+            yield parameter.block.error((), problem)
 
 
 def _check_names(file: ModelFile, conserved: tuple[str, ...]) -> None:

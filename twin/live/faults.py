@@ -45,7 +45,7 @@ class ServiceFaults:
         }
         self.warnings = {
             name: FaultFlag(f"warning.{name}", f"The warning {name} no longer applies.", on_change)
-            for name in plant.file.warnings
+            for name in plant.warnings
         }
 
     def review_tick(self, live_model: LiveModel, tick: TickState) -> None:
@@ -56,7 +56,7 @@ class ServiceFaults:
         unknown_step = "The PLC is in a step that the plant file does not know; nothing is dosed."
         self.step.report(unknown_step if tick.phase == UNKNOWN_PHASE else None)
         self.model.report(FAILURE if live_model.failed else None)
-        for row, (name, warning) in enumerate(live_model.plant.file.warnings.items()):
+        for row, (name, warning) in enumerate(live_model.plant.warnings.items()):
             applies = live_model.model.outputs["warnings"][row].any()
             self.warnings[name].report(warning.message if applies else None)
 

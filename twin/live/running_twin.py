@@ -62,11 +62,9 @@ class RunningTwin:
 
     def knobs(self) -> list[str]:
         """The parameters that an operator may set. What the filter estimates is not among them."""
-        file = self.plant.file
         tracker = self.live_model.loop.tracker
-        chosen = file.parameters if file.console.knobs is None else file.console.knobs
         estimated = tracker.ensemble.unknowns.rows if tracker else []
-        return [name for name in chosen if name in self.plant.parameters and name not in estimated]
+        return [name for name in self.plant.knobs if name not in estimated]
 
     def driven_actuators(self) -> list[str]:
         """Those for which the twin works out a request, and which an operator may so set by hand."""

@@ -8,7 +8,7 @@ import casadi as ca
 
 from controllers.logic import every, known
 from twin.files.expressions import Expression, Symbol
-from twin.files.units import Unit, parse_unit
+from twin.files.units import Unit, parse_unit, times
 from twin.plant.graph import Graph, Switch, wait_for
 from twin.plant.loading import Plant
 from twin.plant.rows import AMOUNT
@@ -44,8 +44,9 @@ class _Actuator:
         self.graph = graph
         self.name = name
         self.low, self.high = (partial(graph.value, limit, block.unit) for limit in block.limits)
-        for fault in ("fault", "local", "empty"):
+        for fault, words in (("fault", "fault"), ("local", "local control"), ("empty", "empty tank")):
             graph.drill(f"{name}.{fault}")
+            graph.describe(f"{name}.{fault}", f"{graph.label(name)}, {words}")
         self.followed = graph.held(f"{name}.followed", math.nan)
         graph.define(f"{name}.allowed", lambda: every(graph["permit"], block.mode == "control"))
         disorder = block.error("limits", "write the lower limit first.")
@@ -75,6 +76,8 @@ class SetpointActuator(_Actuator):
         self._block = block
         self._request = graph.held(f"{name}.request", math.nan, AMOUNT)
         graph.define(f"{name}.active", self._active, block.unit)
+        for part, words in (("active", "set point in force"), ("request", "request"), ("measured", "meter")):
+            graph.describe(f"{name}.{part}", f"{graph.label(name)}, {words}", block.unit)
         graph.define(f"{name}.measured", lambda: graph[name] if block.tags.measured else math.nan)
         if block.lag:
             graph.state(f"{name}.lagged", self._target, self._approach)
@@ -124,14 +127,6 @@ def difference(value: Callable[..., Symbol], formula: Expression, unit: Unit) ->
 def daily_amount(value: Callable[..., Symbol], block: ActuatorBlock) -> Symbol:
     """A setpoint is a rate, so its limit may be an amount ("150 kg") or a mean over the day."""
     assert block.daily_limit
-    given = block.daily_limit.unit
-    if isinstance(block, Setpoint) and given:
-        for amount, rate in (("g", "g/d"), ("m3", "m3/d"), ("mol", "mol/d")):
-            if (given.dimension, block.unit.dimension) == (
-                parse_unit(amount).dimension,
-                parse_unit(rate).dimension,
-            ):
-                return value(block.daily_limit)
     return value(block.daily_limit, block.unit)
 
 
@@ -160,6 +155,11 @@ class DoseActuator(_Actuator):
         graph.tally(f"{name}.delivered", partial(self.own, "flow"))
         graph.define(f"{name}.flow", lambda: self.works() * self._commanded())
         graph.define(name, partial(self.own, "delivered"), block.unit, shown=True)
+        graph.describe(f"{name}.flow", f"{graph.label(name)}, pump flow", times(block.unit, "1/d"))
+        for part, words in (("delivered", "given in this cycle"), ("amount", "request")):
+            graph.describe(f"{name}.{part}", f"{graph.label(name)}, {words}", block.unit)
+        for part in ("start", "duration"):
+            graph.describe(f"{name}.{part}", f"{graph.label(name)}, {part}", parse_unit("h"))
         for formula in (block.max_flow, block.recipe.duration):
             graph.require_positive(formula)
         graph.switches += [self._on_cycle, self._on_request, self._on_silence, self._on_start, self._on_end]

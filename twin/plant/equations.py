@@ -11,7 +11,7 @@ from twin.files.errors import suggest
 from twin.files.expressions import Evaluator, Symbol, UnknownNameError
 from twin.files.units import parse_unit
 from twin.plant.actuators import add_actuator, reported
-from twin.plant.dimensions import check_dimensions
+from twin.plant.descriptions import describe_blocks, describe_sensors
 from twin.plant.events import add_event
 from twin.plant.fast_loops import add_fast_loop
 from twin.plant.flows import Flows
@@ -56,6 +56,7 @@ def assemble(plant: Plant, ramps: Collection[str] = (), most_states: float = mat
             with graph.declaring(section, name):
                 add(name, block)
 
+    describe_blocks(graph, plant)
     _add_parameters(graph, plant)
     _add_clock(graph)
     add_each("signals", partial(_add_signal, graph))
@@ -69,12 +70,14 @@ def assemble(plant: Plant, ramps: Collection[str] = (), most_states: float = mat
     add_each("actuators", partial(add_actuator, graph, plant))
     add_each("controllers", partial(_add_controller, graph))
     add_kpis(graph, file.kpis)
-    add_each("warnings", partial(add_warning, graph))
+    for name, warning in plant.warnings.items():
+        with graph.declaring("warnings", name):
+            add_warning(graph, name, warning)
     for number, event in enumerate(file.events):
         add_event(graph, plant, number, event)
     add_ramps(graph, ramps)
     add_each("sensors", lambda name, _: add_drive(graph, name, plant.sensors[name]))
-    check_dimensions(file, graph.units)
+    describe_sensors(graph, plant)
     return graph
 
 

@@ -9,10 +9,11 @@ from functools import partial
 
 import casadi as ca
 
+from twin.files.descriptions import label_of
 from twin.files.errors import suggest
 from twin.files.expressions import Symbol
 from twin.files.schema import Block
-from twin.files.units import parse_unit
+from twin.files.units import parse_unit, times
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
 from twin.plant.rows import RowKind
@@ -57,14 +58,20 @@ class Flows:
         for name in self._units:
             self._refuse_closed_loop(name)
             self._define(name)
-            for part in plant.model.file.components:
+            for part, component in plant.model.file.components.items():
                 graph.define(f"{name}.load.{part}", partial(self._load, name, part))
+                label = f"{label_of(part, component)} load on {graph.label(name)}"
+                graph.describe(f"{name}.load.{part}", label, times(component.unit, "m3/d"))
 
     def _define(self, name: str) -> None:
         graph = self._graph
         unit = self._units[name]
         flow = parse_unit("m3/d")
         graph.define(f"{name}.flow", partial(self._inflow, name), flow, shown=True)
+        graph.describe(f"{name}.flow", f"Flow into {graph.label(name)}")
+        graph.describe(f"{name}.out.flow", f"Flow out of {graph.label(name)}", flow)
+        for key in unit.branches:
+            graph.describe(f"{name}.{key}.flow", f"{graph.label(f'{name}.{key}')} flow", flow)
         wanted = {f"{name}.{key}": partial(self._branch, name, key) for key in unit.branches}
         if not isinstance(unit, Sbr | Sump):
             wanted[f"{name}.out"] = partial(self._remainder, name)

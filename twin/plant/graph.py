@@ -10,9 +10,10 @@ from dataclasses import dataclass, field, replace
 
 import casadi as ca
 
+from twin.files.descriptions import Description, Range
 from twin.files.errors import InputError, suggest
 from twin.files.expressions import Evaluator, Expression, Symbol, UnknownNameError
-from twin.files.units import PLAIN, Unit, parse_unit, require_like
+from twin.files.units import PLAIN, Unit
 from twin.plant.rows import GIVEN, ORDINARY, Owner, RowKind
 
 NEVER = 1e9  # days
@@ -69,6 +70,9 @@ class Graph:
     last_checks: list[tuple[Maker, InputError]] = field(default_factory=list)  # their cause may be another's
     room: float = math.inf  # for more states
     units: dict[str, Unit] = field(default_factory=dict)  # as declared
+    descriptions: dict[str, Description] = field(default_factory=dict)  # of names, and of places
+    unsure: set[str] = field(default_factory=set)  # described names whose unit is a guess
+    uses: dict[Expression, Unit | None] = field(default_factory=dict)  # the formulas read, and in what unit
     signals: list[str] = field(default_factory=list)  # the names that results show
     drills: list[str] = field(default_factory=list)  # faults that an event or the emulator can turn on
     _makers: dict[str, Maker] = field(default_factory=dict)
@@ -109,6 +113,13 @@ class Graph:
             self.units[name] = unit
         if shown:
             self.signals.append(name)
+
+    def describe(self, name: str, label: str, unit: Unit | None = None, ends: Range | None = None) -> None:
+        """Say what a name is to people. Its unit is the declared one unless given, and else plain."""
+        self.descriptions[name] = Description(label, unit or self.units.get(name, PLAIN), ends)
+
+    def label(self, name: str) -> str:
+        return self.descriptions[name].label
 
     def forget(self, name: str) -> None:
         """Free a name that is to be defined in another way."""
@@ -158,16 +169,8 @@ class Graph:
         self, expression: Expression, unit: Unit | None = None, evaluate: Evaluator | None = None
     ) -> Symbol:
         """The expression's value. A bare number is taken in `unit`, where the block declares one."""
-        wanted = expression.expects or (unit if unit != PLAIN else None)
-        given = expression.unit or self.units.get(expression.name or "")
-        try:
-            if wanted and given and (given != PLAIN or wanted == parse_unit("d")):
-                require_like(given, wanted)
-        except ValueError as error:
-            problem = str(error) if given != PLAIN else f'"{expression.name}" is a time, so it needs a unit.'
-            if f"{expression.name}.delivered" in self:
-                problem += f' A batch dose is an amount, and its pump gives "{expression.name}.flow".'
-            raise expression.error(problem) from None
+        if unit or expression not in self.uses:
+            self.uses[expression] = unit
         if unit and expression.number is not None and not expression.unit and not expression.expects:
             return ca.SX(unit.inward(expression.number))
         return (evaluate or Evaluator(self.__getitem__))(expression)

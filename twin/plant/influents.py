@@ -13,12 +13,13 @@ from twin.kinetics.lab import LabSample
 from twin.plant.graph import Graph, Maker
 from twin.plant.loading import Plant
 from twin.plant.schema.units import Influent
-from twin.plant.water import describe_water, require_components, show_water
+from twin.plant.water import add_water, require_components, show_water
 
 
 def add_influent(graph: Graph, plant: Plant, name: str, block: Influent) -> None:
     require_components(plant, block, "concentrations", block.concentrations)
     graph.define(f"{name}.flow", partial(graph.value, block.flow), parse_unit("m3/d"), shown=True)
+    graph.describe(f"{name}.flow", f"{graph.label(name)} flow")
     graph.require_positive(block.flow, or_zero=True)
     from_lab = _split(graph, plant, block) if block.lab else {}
     for part, component in plant.model.file.components.items():
@@ -27,7 +28,7 @@ def add_influent(graph: Graph, plant: Plant, name: str, block: Influent) -> None
         graph.define(f"{name}.{part}", own)
         if formula and not component.signed:
             graph.require_positive(formula, or_zero=True)
-    describe_water(graph, plant, name)
+    add_water(graph, plant, name)
     if name == next(iter(plant.file.influents)):
         show_water(graph, plant, name)
 

@@ -9,6 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from twin.files.descriptions import capitalised
 from twin.files.document import Document, dotted_key, read_document
 from twin.files.errors import InputError, suggest
 from twin.files.library import locate
@@ -17,8 +18,9 @@ from twin.files.schema import check_format, names_read, validate
 from twin.files.units import is_concentration
 from twin.files.yaml_reader import Key
 from twin.kinetics.model import Model, load_model
+from twin.plant.ranges import check_ranges, outside_conditions
 from twin.plant.scenarios import PlantDraft
-from twin.plant.schema.file import PlantFile
+from twin.plant.schema.file import PlantFile, WarningBlock
 from twin.plant.schema.units import Sbr, Sump
 from twin.plant.sensors import Sensor, describe_sensor
 
@@ -53,6 +55,26 @@ class Plant:
     @property
     def name(self) -> str:
         return self.file.name
+
+    @property
+    def label(self) -> str:
+        return self.file.label or self.name
+
+    def scenario_label(self, name: str) -> str:
+        return str(self.file.scenarios.get(name, {}).get("label") or capitalised(name.replace("-", " ")))
+
+    @property
+    def knobs(self) -> list[str]:
+        """The parameters that the file opens to an operator. In format 2, each has a range."""
+        file = self.file
+        if file.console.knobs is not None:
+            return [name for name in file.console.knobs if name in self.parameters]
+        return [name for name in file.parameters if file.format == 1 or self.parameters[name].range]
+
+    @cached_property
+    def warnings(self) -> dict[str, WarningBlock]:
+        """The file's own, and those for conditions that its model was not made for."""
+        return outside_conditions(self.file, self.model.file) | self.file.warnings
 
     @cached_property
     def sensors(self) -> dict[str, Sensor]:
@@ -107,6 +129,7 @@ def load_plant(
     _refuse_misspelt(file, model, document)
     _check_names(file, parameters)
     _check_conditions(file, parameters)
+    parameters = check_ranges(file, model, parameters, {name for name, _ in draft.overrides[by_scenario:]})
     for sensor in file.sensors.values():
         describe_sensor(sensor)
     _check_stoichiometry(model, parameters)

@@ -64,6 +64,7 @@ def add_pattern(graph: Graph, name: str, block: Pattern) -> None:
     coefficients = [graph.held(f"{name}.c.{index}", start) for index, start in enumerate(starts)]
     disturbance = graph.state(f"{name}.disturbance", 0.0, lambda: -disturbance / graph.value(block.decay))
     graph.define(name, lambda: outlook().value(), block.unit, shown=True)
+    graph.describe(f"{name}.disturbance", f"{graph.label(name)}, passing deviation", block.unit)
     if volume := block.volume:
         try:
             require_like(block.unit, parse_unit("m3/d"))
@@ -73,6 +74,7 @@ def add_pattern(graph: Graph, name: str, block: Pattern) -> None:
         graph.define(
             f"{name}.time_to_volume", lambda: outlook().time_to(graph.value(volume)), parse_unit("h")
         )
+        graph.describe(f"{name}.time_to_volume", f"{graph.label(name)}, time to fill the volume")
 
 
 def basis(block: Pattern, day: Symbol) -> Symbol:

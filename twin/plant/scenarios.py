@@ -4,8 +4,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
+from twin.files.descriptions import Labelled
 from twin.files.document import Document, dotted_key
 from twin.files.errors import InputError, suggest
+from twin.files.schema import validate
 from twin.files.yaml_reader import Key
 
 REAL_SENSORS = "real-sensors"
@@ -58,6 +60,8 @@ class PlantDraft:
             if path == "include":
                 for included in value.data if isinstance(value.data, list) else [value.data]:
                     draft = draft.play(str(included), (*within, name))
+            elif path == "label":
+                validate(Labelled, self.document.only(("scenarios", name, path)), ("scenarios", name))
             elif path == "events" and isinstance(value.data, list):
                 draft = draft._add_events(value)
             else:

@@ -3,18 +3,25 @@
 from collections.abc import Iterable
 from functools import partial
 
+from twin.files.descriptions import label_of
 from twin.files.errors import suggest
 from twin.files.expressions import Symbol
 from twin.files.schema import Block
-from twin.files.units import PLAIN, reporting_unit
-from twin.kinetics.mixture import CONDITIONS, Mixture, solve_ph
+from twin.files.units import PLAIN, Unit, reporting_unit, times
+from twin.kinetics.mixture import Mixture, solve_ph
+from twin.kinetics.schema import CONDITIONS, ModelFile
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
 from twin.plant.schema.units import UnitBlock
 
 
-def describe_water(graph: Graph, plant: Plant, name: str, unit: UnitBlock | None = None) -> Mixture:
-    """Define all that follows from `name.COMPONENT`, and return the mixture in which rates are evaluated."""
+def add_water(
+    graph: Graph, plant: Plant, name: str, unit: UnitBlock | None = None, *, per: str | None = None
+) -> Mixture:
+    """Define all that follows from `name.COMPONENT`, and return the mixture in which rates are evaluated.
+
+    The place needs a label. With `per`, its components are times that unit, as a mass flow is times m3/d.
+    """
     model = plant.model.file
 
     def outside(part: str) -> Symbol:
@@ -28,7 +35,7 @@ def describe_water(graph: Graph, plant: Plant, name: str, unit: UnitBlock | None
         if not formula:
             raise (unit or plant.file).error((), f'the model needs a {key}. Add the key "{key}".')
         if formula.name != "computed" or key != "pH":
-            return graph.value(formula)
+            return graph.value(formula, CONDITIONS["T" if key == "temperature" else key].unit)
         if not model.pH_balance:
             raise formula.error(f"the model {model.name} has no pH_balance to compute it from.")
         return solve_ph(model, outside)
@@ -41,14 +48,43 @@ def describe_water(graph: Graph, plant: Plant, name: str, unit: UnitBlock | None
     graph.define(f"{name}.pH_is_computed", lambda: float(bool(ph and ph.name == "computed")))
     for part in model.derived:
         graph.define(f"{name}.{part}", partial(clipped.lookup, part))
-    for part, formula in model.composites.items():
-        terms = (model.components[term].unit for term in sorted(formula.names) if term in model.components)
-        graph.define(f"{name}.{part}", partial(plain.lookup, part), reporting_unit(next(terms, PLAIN)))
-    for part, component in model.components.items():
-        graph.units[f"{name}.{part}"] = component.unit
+    for part in model.composites:
+        graph.define(f"{name}.{part}", partial(plain.lookup, part))
+    if not per:
+        graph.units |= {f"{name}.{part}": own for part, own in _declared_units(model).items()}
     for quantity in plant.model.conserved:
         graph.define(f"{name}.content.{quantity}", partial(content, quantity))
+    describe_contents(graph, plant, name, per)
     return clipped
+
+
+def _declared_units(model: ModelFile) -> dict[str, Unit]:
+    """Of the components. A composite is reported like the first of its own."""
+    units = {part: component.unit for part, component in model.components.items()}
+    for part, composite in model.composites.items():
+        terms = (units[term] for term in sorted(composite.value.names) if term in model.components)
+        units[part] = reporting_unit(composite.unit or next(terms, PLAIN))
+    return units
+
+
+def describe_contents(graph: Graph, plant: Plant, place: str, per: str | None = None) -> None:
+    """Say what the model's names are in a place that has a label, as in "Ammonium in Tank 5"."""
+    model = plant.model.file
+    where = graph.label(place)
+    for part, own in plant.model.units.descriptions.items():
+        if not per or part in CONDITIONS:
+            graph.describe(f"{place}.{part}", f"{own.label} in {where}", own.unit)
+        elif part not in model.derived:
+            graph.describe(f"{place}.{part}", f"{own.label} in {where}", times(own.unit, per))
+    for part, composite in model.composites.items():
+        if f"{place}.{part}" not in graph.descriptions and not per:
+            graph.describe(f"{place}.{part}", f"{label_of(part, composite)} in {where}")
+            graph.unsure.add(f"{place}.{part}")
+
+
+def describe_rates(graph: Graph, plant: Plant, place: str) -> None:
+    for process, own in plant.model.units.rates.items():
+        graph.describe(f"{place}.rate.{process}", f"{own.label} in {graph.label(place)}", own.unit)
 
 
 def show_water(graph: Graph, plant: Plant, name: str) -> None:

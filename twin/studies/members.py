@@ -81,7 +81,7 @@ def run_members(
     outcome = join(cluster.map(partial(_run_remotely, compiled.plant), tasks, progress), members)
     for name in sorted(outcome.warned - compiled.warned):
         compiled.warned.add(name)
-        log.warning("%s", compiled.plant.file.warnings[name].message)
+        log.warning("%s", compiled.plant.warnings[name].message)
     return outcome
 
 

@@ -155,7 +155,9 @@ class Tracker:
         rows = []
         for name in channel.sensor.block.measures.names:
             unit, _, part = name.rpartition(".")
-            rows += [f"{unit}.{term}" for term in composites[part].names] if part in composites else [name]
+            rows += (
+                [f"{unit}.{term}" for term in composites[part].value.names] if part in composites else [name]
+            )
         return rows
 
     def _stand_in(self, seen: Observation, screen: Screen, row: int) -> None:

@@ -8,12 +8,16 @@ import casadi as ca
 from twin.control.decisions import Decisions, decide
 from twin.engine import MAX_STATES
 from twin.engine.system import Floats
+from twin.files.descriptions import Description, in_words
 from twin.files.errors import TOO_LONG_A_CHAIN, InputError
 from twin.files.expressions import Symbol, UnknownNameError
+from twin.files.slips import warn
 from twin.files.units import PLAIN, Unit
+from twin.plant.dimensions import find_slips
 from twin.plant.equations import assemble, plc_names, true_parameters
-from twin.plant.graph import NameClashError, TooManyStatesError
-from twin.plant.loading import Plant
+from twin.plant.graph import Graph, NameClashError, TooManyStatesError
+from twin.plant.loading import Plant, load_plant
+from twin.plant.ranges import knobs_without_range
 from twin.world.layout import ArrayLayout, lay_out
 from twin.world.model_state import ModelState, RowGroup, Solver
 
@@ -32,12 +36,18 @@ class CompiledPlant:
     control: ArrayLayout
     names: dict[str, list[str]]
     units: dict[str, Unit]  # as declared
+    descriptions: dict[str, Description]
     drills: list[str]
     truth: ca.Function  # held rows → the values of `names["truth"]`
     warned: set[str] = field(default_factory=set)  # a study of many runs gives each warning once
 
     def unit(self, name: str) -> Unit:
+        """The unit of bare numbers in orders, and through `reporting_unit` that of JSON, CSV and history."""
         return self.units.get(name, PLAIN)
+
+    def describe(self, name: str) -> Description:
+        """A name as people see it. A KPI is `kpi.NAME`, and a unit, branch or influent has a label too."""
+        return self.descriptions.get(name) or Description(in_words(name), self.unit(name))
 
     def start(
         self, members: int, solver: Solver, values: Values, *, is_plant: bool, tolerant: bool = False
@@ -89,13 +99,14 @@ def _compile(plant: Plant, ramps: Collection[str]) -> CompiledPlant:
         "plc": plc_names(plant),
         "inputs": decisions.inputs,
         "permit": ["permit"],
-        "warnings": [f"warning.{name}" for name in plant.file.warnings],
+        "warnings": [f"warning.{name}" for name in plant.warnings],
         "period": [f"{plant.sbr[0]}.cycle_length"] if plant.sbr else timers,
         "kpis": [f"kpi.{name}" for name in plant.file.kpis],
         "kpis_so_far": [f"kpi.{name}.now" for name in plant.file.kpis],
     }
     outputs = {group: [graph[name] for name in names] for group, names in read.items()}
     model = lay_out(graph, outputs, plant.file.numerics)
+    _check_numbers(graph, plant)
     decided = _control_outputs(decisions)
     decisions.graph.tally("unused", float)  # the engine wants one state
     control = lay_out(
@@ -103,7 +114,31 @@ def _compile(plant: Plant, ramps: Collection[str]) -> CompiledPlant:
     )
     names = read | {group: list(rows) for group, rows in decided.items()} | {"truth": list(truth)}
     true_values = ca.Function("truth", [model.system.p], [ca.vertcat(ca.SX(0, 1), *truth.values())])
-    return CompiledPlant(plant, model, control, names, graph.units, graph.drills, true_values)
+    return CompiledPlant(
+        plant, model, control, names, graph.units, graph.descriptions, graph.drills, true_values
+    )
+
+
+def _check_numbers(graph: Graph, plant: Plant) -> None:
+    """Format 2 refuses a slip, unless it came with `--set`, which is read as in format 1."""
+    if plant.file.format == 2:
+        slips = [slip.error for slip in find_slips(graph, plant, strict=True)]
+        if not (slips := slips + knobs_without_range(plant.file, plant.parameters)):
+            return
+        if not plant.overrides or not _is_sound_as_written(plant):
+            raise slips[0]
+    for slip in sorted(find_slips(graph, plant, strict=False), key=lambda slip: not slip.is_blatant):
+        if slip.is_blatant:
+            raise slip.error
+        warn(slip.error)
+
+
+def _is_sound_as_written(plant: Plant) -> bool:
+    try:
+        compile_plant(load_plant(plant.path, plant.played))
+    except InputError:
+        return False
+    return True
 
 
 def _control_outputs(decisions: Decisions) -> dict[str, dict[str, Symbol]]:

@@ -75,7 +75,7 @@ class SimulatedPlant:
 
     def warn(self) -> None:
         """Log the plant file's warnings whose condition has held since time zero, for any member."""
-        for name, caution in self.compiled.plant.file.warnings.items():
+        for name, caution in self.compiled.plant.warnings.items():
             if name not in self.compiled.warned and (self.state[f"warned.{name}"] == 1).any():
                 self.compiled.warned.add(name)
                 log.warning("%s", caution.message)

@@ -6,6 +6,7 @@ from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, model_validator
 
+from twin.files.descriptions import Labelled
 from twin.files.fields import Amount, Name, Quantity, Span
 from twin.files.schema import Block
 from twin.plant.schema.control import Mode
@@ -21,7 +22,7 @@ def check_webhook(url: str) -> str:
     raise ValueError("expected a URL like https://host/path, without a login.")
 
 
-class LimitAlarm(Block):
+class LimitAlarm(Labelled):
     """An alarm on a signal that passes a limit."""
 
     signal: str  # a sensor, one of the model's signals, or a KPI

@@ -4,6 +4,7 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
+from twin.files.descriptions import Labelled
 from twin.files.expressions import constant
 from twin.files.fields import Formula, Name, Span, Time, UnitName
 from twin.files.schema import Block
@@ -14,7 +15,7 @@ Mode = Literal["monitor", "advise", "control"]
 Limits = tuple[Formula, Formula]
 
 
-class ActuatorBlock(Block):
+class ActuatorBlock(Labelled):
     """The keys that all actuators share."""
 
     unit: UnitName
@@ -96,7 +97,7 @@ class PiBlock(Block):
         return f"PI on {self.deviation.text}, gain {self.gain.text}, Ti {self.Ti.text}{bias}"
 
 
-class Controller(Block):
+class Controller(Labelled):
     """One control block: exactly one of `LAWS`, and the keys that all laws share."""
 
     LAWS: ClassVar[tuple[str, ...]] = ("value", "pi")
@@ -133,7 +134,7 @@ class Controller(Block):
         return self
 
 
-class FastLoop(Block):
+class FastLoop(Labelled):
     """A continuous PI loop in the PLC, such as that of dissolved oxygen."""
 
     deviation: Formula = Field(alias="error")

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
+from twin.files.descriptions import Label, Labelled, Ranged
 from twin.files.expressions import Expression
 from twin.files.fields import Formula, Name, Span, Temperature, Time, UnitName
 from twin.files.parameters import ParameterBlock
@@ -41,7 +42,7 @@ def _check_tick(days: float) -> float:
     return days
 
 
-class Signal(Block):
+class Signal(Ranged):
     """A named formula, which results show and other formulas can read."""
 
     value: Formula
@@ -75,7 +76,7 @@ class Event(Block):
         return time
 
 
-class WarningBlock(Block):
+class WarningBlock(Labelled):
     """A message for when a condition holds."""
 
     when: Formula
@@ -89,7 +90,7 @@ class Numerics(Block):
     atol: float = Field(1e-6, ge=1e-14, le=1)
 
 
-class PlantFile(Block):
+class PlantFile(Labelled):
     """The top level of a plant file."""
 
     format: int
@@ -97,6 +98,7 @@ class PlantFile(Block):
     description: str = ""
     source: str = ""
     model: str
+    currency: Annotated[Label, Field(max_length=12)] = ""  # of prices and costs
     tick: Annotated[Span, AfterValidator(_check_tick)] = 5 / 1440
     timezone: TimeZone = "UTC"
     temperature: Temperature | None = None

@@ -4,13 +4,14 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from twin.files.descriptions import Labelled
 from twin.files.fields import Formula, Name, Span
 from twin.files.schema import Block
 
 MOST_MEMBERS = 256
 
 
-class ForecastLimitBlock(Block):
+class ForecastLimitBlock(Labelled):
     """A limit on a signal or a KPI, of which forecasts give the risk."""
 
     signal: str  # or a KPI

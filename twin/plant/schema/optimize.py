@@ -4,6 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
+from twin.files.descriptions import Labelled
 from twin.files.fields import Name, Quantity, Span, to_amount
 from twin.files.schema import Block
 from twin.files.units import PLAIN
@@ -21,7 +22,7 @@ def _to_share(value: object) -> float:
 Probability = Annotated[float, BeforeValidator(_to_share), WithJsonSchema({"type": ["number", "string"]})]
 
 
-class KpiLimit(Block):
+class KpiLimit(Labelled):
     """A limit that a search must keep."""
 
     at_least: Quantity | None = None

@@ -5,9 +5,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
+from twin.files.descriptions import Labelled
 from twin.files.expressions import constant
 from twin.files.fields import Formula, Name, Span, Time, UnitName, Volume, describe
-from twin.files.schema import Block
 from twin.files.units import PLAIN
 
 _DAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -25,7 +25,7 @@ DayOfWeek = Annotated[float, BeforeValidator(_to_day_of_week), WithJsonSchema({"
 _COUNT_OR_FALSE = WithJsonSchema({"type": ["integer", "boolean"]})
 
 
-class Pattern(Block):
+class Pattern(Labelled):
     """A value that repeats by the day and the week, and that can be learned from a sensor."""
 
     unit: UnitName = PLAIN

@@ -4,6 +4,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from twin.files.descriptions import Labelled
 from twin.files.fields import Amount, Formula, Name, Quantity, Span
 from twin.files.schema import Block
 
@@ -17,7 +18,7 @@ class Stripping(Block):
     uncertainty: Quantity = Amount(0.2)  # of calibration and transfer, at about 95 %
 
 
-class ReportLimit(Block):
+class ReportLimit(Labelled):
     """A limit on a sensor, of which a report gives the time within it."""
 
     at_least: Formula | None = None

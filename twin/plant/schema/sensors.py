@@ -5,6 +5,7 @@ from typing import Any, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
 
+from twin.files.descriptions import Labelled
 from twin.files.document import read_document
 from twin.files.errors import suggest
 from twin.files.fields import Formula, Quantity, Span, UnitName
@@ -41,7 +42,7 @@ def _describe_presets(schema: dict[str, Any]) -> None:
     schema["anyOf"] = [{"required": ["unit"]}, {"required": ["preset"], "properties": {"preset": with_unit}}]
 
 
-class SensorBlock(Block):
+class SensorBlock(Labelled):
     """A sensor: what it measures, its tag, and its delay, noise and limits."""
 
     model_config = ConfigDict(json_schema_extra=_describe_presets)

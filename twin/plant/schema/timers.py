@@ -1,11 +1,11 @@
 """Timer switches."""
 
+from twin.files.descriptions import Labelled
 from twin.files.expressions import constant
 from twin.files.fields import Time
-from twin.files.schema import Block
 
 
-class Timer(Block):
+class Timer(Labelled):
     """A timer switch.
 
     1 in a window that recurs, and 0 between. It counts from Monday 00:00 in the plant's time zone.

@@ -2,6 +2,7 @@
 
 from pydantic import Field
 
+from twin.files.descriptions import Labelled
 from twin.files.fields import Amount, Name, Quantity, Span
 from twin.files.schema import Block
 
@@ -30,7 +31,7 @@ class SensorTrust(Block):
     estimate_within: Quantity | None = None  # control may run on an estimate whose deviation is below this
 
 
-class LabSignal(Block):
+class LabSignal(Labelled):
     """A signal for which lab results can be entered."""
 
     noise: Quantity

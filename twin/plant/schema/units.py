@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
 
+from twin.files.descriptions import Labelled
 from twin.files.expressions import constant
 from twin.files.fields import (
     Area,
@@ -29,7 +30,7 @@ Speed = Annotated[Formula, PlainValidator(partial(to_expression, expects="m/d"))
 SpecificVolume = Annotated[Formula, PlainValidator(partial(to_expression, expects="m3/g")), _NUMBER_OR_TEXT]
 
 
-class Influent(Block):
+class Influent(Labelled):
     """Water that enters the plant."""
 
     to: Name
@@ -38,7 +39,7 @@ class Influent(Block):
     concentrations: dict[Name, Formula] = {}
 
 
-class Branch(Block):
+class Branch(Labelled):
     """A side stream. Without `to` it leaves the plant."""
 
     to: Name | None = None
@@ -52,7 +53,7 @@ class Branch(Block):
         return self
 
 
-class UnitBlock(Block):
+class UnitBlock(Labelled):
     """The keys that all units share."""
 
     to: Name | None = None  # takes what the branches leave
@@ -163,7 +164,7 @@ class Tank(Vessel):
     pulses: list[TracerPulse] = []
 
 
-class Phase(Block):
+class Phase(Labelled):
     """One phase of an SBR's cycle."""
 
     duration: Time

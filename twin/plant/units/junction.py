@@ -10,7 +10,7 @@ from twin.plant.graph import Graph
 from twin.plant.loading import Plant
 from twin.plant.schema.units import Junction, UnitBlock
 from twin.plant.units.outlets import add_outlets
-from twin.plant.water import describe_water, show_water
+from twin.plant.water import add_water, show_water
 
 
 def add_junction(graph: Graph, plant: Plant, name: str, block: Junction) -> None:
@@ -30,4 +30,4 @@ def add_mixed_feed(graph: Graph, plant: Plant, name: str, block: UnitBlock) -> N
 
     for part in plant.model.file.components:
         graph.define(f"{name}.{part}", partial(mixed, part))
-    describe_water(graph, plant, name, block)
+    add_water(graph, plant, name, block)

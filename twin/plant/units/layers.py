@@ -13,7 +13,7 @@ from twin.plant.graph import Graph, Switch, wait_for
 from twin.plant.loading import Plant
 from twin.plant.schema.units import Layers, Sbr
 from twin.plant.units.gravity import lesser_flux, require_settling, sinking_speed
-from twin.plant.water import describe_water, require_composite
+from twin.plant.water import add_water, require_composite
 
 TRACE = 1e-9  # g/m³
 EMPTYING = 1e-3  # days; the bottom layer is drawn no faster than this, so it never runs dry
@@ -32,7 +32,9 @@ class LayeredBatch:
         self._layers = [f"{name}.layer{number + 1}" for number in range(block.count)]
         self._moving = [part for part in plant.model.file.components if part not in sbr.fixed]
         self.active = graph.held(f"{name}.layered")
-        self._mixtures = [describe_water(graph, plant, layer, sbr) for layer in self._layers]
+        for number, layer in enumerate(self._layers, 1):
+            graph.describe(layer, f"{graph.label(name)}, layer {number}")
+        self._mixtures = [add_water(graph, plant, layer, sbr) for layer in self._layers]
         self._coefficients = cache(lambda index, step: plant.model.coefficients(step, self._mixtures[index]))
         for index, layer in enumerate(self._layers):
             graph.state(f"{layer}.volume", partial(self._first_volume, index), partial(self._growth, index))

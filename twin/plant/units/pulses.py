@@ -1,9 +1,10 @@
 """Masses that appear in a tank at once, as in a tracer test."""
 
+from dataclasses import replace
 from functools import partial
 
 from controllers.logic import every
-from twin.files.units import parse_unit
+from twin.files.units import times
 from twin.plant.graph import Graph, Switch, wait_for
 from twin.plant.loading import Plant
 from twin.plant.schema.film import TracerPulse
@@ -15,8 +16,7 @@ def add_pulses(graph: Graph, plant: Plant, cell: str, tank: Tank) -> None:
     def mixed_in(pulse: TracerPulse, done: str) -> Switch:
         updates = {done: 1}
         for part, mass in pulse.adds.items():
-            is_molar = plant.model.file.components[part].unit.dimension == parse_unit("mol/m3").dimension
-            added = graph.value(mass, parse_unit("mol" if is_molar else "g"))
+            added = graph.value(replace(mass, expects=times(plant.model.file.components[part].unit, "m3")))
             updates[f"{cell}.{part}"] = graph[f"{cell}.{part}"] + added / graph[f"{cell}.volume"]
         pending = every(graph["started"], graph[done] == 0)
         return Switch(wait_for(pending, graph.value(pulse.at) - graph["clock.t"]), updates)

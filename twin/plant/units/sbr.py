@@ -11,7 +11,7 @@ from twin.plant.units.layers import LayeredBatch
 from twin.plant.units.outlets import add_outlets
 from twin.plant.units.sequence import PhaseSequence
 from twin.plant.units.vessel import MixedVolume
-from twin.plant.water import describe_water
+from twin.plant.water import add_water
 
 
 def add_sbr(graph: Graph, plant: Plant, name: str, block: Sbr) -> None:
@@ -61,6 +61,7 @@ def add_sbr(graph: Graph, plant: Plant, name: str, block: Sbr) -> None:
     graph.define(
         f"{name}.level", lambda: own("volume") / graph.value(block.area), parse_unit("m"), shown=True
     )
+    graph.describe(f"{name}.level", f"Level in {graph.label(name)}")
     graph.define(f"{name}.wasting", wasting)
     MixedVolume(graph, plant, name, block, transport)
     for process in plant.model.file.processes:
@@ -69,4 +70,5 @@ def add_sbr(graph: Graph, plant: Plant, name: str, block: Sbr) -> None:
     add_outlets(graph, plant, name, block, decant)
     for part in components:
         graph.define(f"{name}.wasted.{part}", partial(wasted, part))
-    describe_water(graph, plant, f"{name}.wasted", block)
+    graph.describe(f"{name}.wasted", f"the waste sludge of {graph.label(name)}")
+    add_water(graph, plant, f"{name}.wasted", block, per="m3/d")

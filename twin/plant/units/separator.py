@@ -10,7 +10,7 @@ from twin.plant.loading import Plant
 from twin.plant.schema.units import Separator
 from twin.plant.units.junction import add_mixed_feed
 from twin.plant.units.outlets import add_outlets
-from twin.plant.water import describe_water, require_components, show_water
+from twin.plant.water import add_water, require_components, show_water
 
 SOLIDS = "solids"  # in `removes`, every particulate component
 NO_FLOW = 1e-12  # m³/d
@@ -40,7 +40,8 @@ def add_separator(graph: Graph, plant: Plant, name: str, block: Separator) -> No
     add_outlets(graph, plant, name, block, leaving)
     for part in components:
         graph.define(f"{name}.removed.{part}", partial(removed, part))
-    describe_water(graph, plant, f"{name}.removed", block)
+    graph.describe(f"{name}.removed", f"what {graph.label(name)} removes")
+    add_water(graph, plant, f"{name}.removed", block, per="m3/d")
 
 
 class _Solids:

@@ -6,6 +6,7 @@ from functools import partial
 import casadi as ca
 
 from controllers.logic import every
+from twin.files.descriptions import label_of
 from twin.files.errors import suggest
 from twin.files.expressions import Symbol
 from twin.files.schema import Block
@@ -77,6 +78,21 @@ class PhaseSequence:
         graph.define(REPORTED_CYCLE, lambda: self.cycle)
         graph.define(REPORTED_SINCE, lambda: graph["clock.t"] - self._phase_time)
         graph.switches += [self._on_report, self._on_timer, self._on_overdue]
+        self._describe()
+
+    def _describe(self) -> None:
+        graph = self._graph
+        name = self._name
+        where = graph.label(name)
+        plain = {"phase": "Phase of", "cycle": "Cycle of", "air": "Air on in", "drawing": "Drawing from"}
+        for part, words in (
+            plain | {"hold": "Hold of", "feed": "Feed to", "cycle_length": "Cycle length of"}
+        ).items():
+            graph.describe(f"{name}.{part}", f"{words} {where}")
+        for part, words in (("cycle_time", "cycle"), ("phase_time", "phase")):
+            graph.describe(f"{name}.{part}", f"Time into the {words} of {where}", parse_unit("d"))
+        for phase, block in self._block.phases.items():
+            graph.describe(f"{name}.phase.{phase}", f"{label_of(phase, block)} phase of {where}")
 
     def running(self) -> Symbol:
         return self._graph[f"{self._name}.hold"] == 0

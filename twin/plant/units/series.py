@@ -6,7 +6,8 @@ from twin.files.expressions import Symbol
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
 from twin.plant.schema.units import Tank
-from twin.plant.water import describe_water, show_water
+from twin.plant.units.vessel import describe_vessel
+from twin.plant.water import add_water, show_water
 
 
 def cell_names(name: str, tank: Tank) -> list[str]:
@@ -25,7 +26,7 @@ def join_cells(graph: Graph, plant: Plant, name: str, tank: Tank) -> None:
     for part in (*model.components, "kla"):
         last = f"{cells[-1]}.{part}"
         graph.define(f"{name}.{part}", partial(graph.__getitem__, last), graph.units[last])
-    describe_water(graph, plant, name, tank)
+    add_water(graph, plant, name, tank)
     summed = ["volume", "oxygen_transfer", *(f"leak.{quantity}" for quantity in plant.model.conserved)]
     summed += [f"stripped.{part}" for part, component in model.components.items() if component.gas]
     if tank.biofilm:
@@ -36,6 +37,7 @@ def join_cells(graph: Graph, plant: Plant, name: str, tank: Tank) -> None:
         graph.define(f"{name}.{part}", partial(total, part), graph.units.get(f"{cells[0]}.{part}"))
     for solids, formula in tank.measured.items():
         graph.held(f"{name}.measured_{solids}", partial(graph.value, formula))
+    describe_vessel(graph, plant, name)
     show_water(graph, plant, name)
     if tank.kla or tank.air_flow:
         graph.signals.append(f"{name}.kla")

@@ -15,7 +15,7 @@ from twin.plant.schema.units import Settler
 from twin.plant.units.gravity import lesser_flux, require_settling, sinking_speed
 from twin.plant.units.junction import add_mixed_feed
 from twin.plant.units.outlets import add_outlets
-from twin.plant.water import describe_water, require_components, require_composite
+from twin.plant.water import add_water, require_components, require_composite
 
 TRACE = 1e-12  # g/m³
 
@@ -46,14 +46,17 @@ class _SettlerLayers:
         self._components = plant.model.file.components
         self._layers = [f"{name}.layer{number + 1}" for number in range(block.layers)]
         for index, layer in enumerate(self._layers):
-            describe_water(graph, plant, layer, block)
+            graph.describe(layer, f"{graph.label(name)}, layer {index + 1}")
+            add_water(graph, plant, layer, block)
             self._add_layer(index, layer)
             graph.signals.append(f"{layer}.{block.solids}")
         volume = parse_unit("m3")
         graph.define(f"{name}.volume", lambda: graph.value(block.area) * graph.value(block.depth), volume)
         for part in self._components:
             graph.define(f"{name}.held.{part}", partial(self._held, part))
-        describe_water(graph, plant, f"{name}.held", block)
+        graph.describe(f"{name}.volume", f"Volume of {graph.label(name)}")
+        graph.describe(f"{name}.held", f"all of {graph.label(name)}")
+        add_water(graph, plant, f"{name}.held", block, per="m3")
         graph.forget(f"{name}.held.{block.solids}")
         graph.define(f"{name}.held.{block.solids}", partial(self._held, block.solids), parse_unit("kg"))
 

@@ -13,7 +13,7 @@ from twin.plant.loading import Plant
 from twin.plant.rows import RESTARTING
 from twin.plant.schema.units import Sump
 from twin.plant.units.outlets import add_outlets
-from twin.plant.water import describe_water, require_components, show_water
+from twin.plant.water import add_water, require_components, show_water
 
 HEEL = 0.01  # of the volume between the levels; it lies below volume 0, and keeps an empty sump defined
 
@@ -35,7 +35,7 @@ def add_sump(graph: Graph, plant: Plant, name: str, block: Sump) -> None:
             graph.require_positive(given, or_zero=True)
         start = partial(graph.value, given, component.unit) if given else float
         graph.concentration(name, part, start, partial(mixing, part))
-    describe_water(graph, plant, name, block)
+    add_water(graph, plant, name, block)
     show_water(graph, plant, name)
     add_outlets(graph, plant, name, block, lambda _, part: own(part))
     _Pump(graph, name, block)
@@ -63,6 +63,8 @@ class _Pump:
         self._unseen = graph.held(f"{name}.unseen")
         graph.define(f"{name}.out.flow", self._flow, parse_unit("m3/d"), shown=True)
         graph.units[f"{name}.volume"] = parse_unit("m3")
+        graph.describe(f"{name}.volume", f"Volume in {graph.label(name)}")
+        graph.describe(f"{name}.running", f"Pump of {graph.label(name)} running")
         graph.signals += [f"{name}.volume", f"{name}.running"]
         graph.require_positive(block.pump_flow, or_zero=True)
         graph.require_positive(block.stop, or_zero=True)

@@ -11,7 +11,7 @@ from twin.plant.loading import Plant
 from twin.plant.schema.units import Tank
 from twin.plant.units.film.diffusion import Film
 from twin.plant.units.film.roles import assign_roles, require_possible
-from twin.plant.units.film.signals import show_film
+from twin.plant.units.film.signals import describe_film, show_film
 from twin.plant.units.outlets import add_outlets
 from twin.plant.units.pulses import add_pulses
 from twin.plant.units.series import cell_names, join_cells
@@ -23,6 +23,8 @@ def add_tank(graph: Graph, plant: Plant, name: str, block: Tank) -> None:
     cells = cell_names(name, block)
     graph.require_positive(block.volume)
     shown_before = len(graph.signals)
+    for number, cell in enumerate(cells if cells[1:] else (), 1):
+        graph.describe(cell, f"{graph.label(name)}, cell {number}")
     for cell, before in zip(cells, [None, *cells], strict=False):
         # Doses go into the first cell.
         _add_cell(
@@ -40,6 +42,7 @@ def add_tank(graph: Graph, plant: Plant, name: str, block: Tank) -> None:
             del graph.signals[shown_before:]
         join_cells(graph, plant, name, block)
     if film:
+        describe_film(graph, plant, name)
         show_film(graph, name, block, cells, roles)
     add_pulses(graph, plant, cells[0], block)
     add_outlets(graph, plant, name, block, lambda _, part: graph[f"{cells[-1]}.leaving.{part}"])

@@ -1,18 +1,33 @@
 """What tanks and SBRs share: reactions, aeration, stripping and doses in one mixed volume."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache, partial
 
 import casadi as ca
 
+from twin.files.descriptions import label_of
 from twin.files.expressions import Symbol
-from twin.files.units import parse_unit
+from twin.files.units import parse_unit, times
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
 from twin.plant.schema.units import Sbr, Vessel
-from twin.plant.water import describe_water, require_components, require_composite, show_water
+from twin.plant.water import add_water, describe_rates, require_components, require_composite, show_water
 
 OXYGEN_IN_AIR = 299.0  # g in a normal cubic metre of dry air
+
+
+def describe_vessel(graph: Graph, plant: Plant, name: str) -> None:
+    """Say what the names of a mixed volume are, or those of several in series."""
+    where = graph.label(name)
+    graph.describe(f"{name}.volume", f"Volume in {where}", parse_unit("m3"))
+    graph.describe(f"{name}.kla", f"kLa in {where}", parse_unit("1/d"))
+    graph.describe(f"{name}.oxygen_transfer", f"Oxygen transfer in {where}", parse_unit("kg O2/d"))
+    for part, component in plant.model.file.components.items():
+        if component.gas:
+            label = f"{label_of(part, component)} stripped from {where}"
+            graph.describe(f"{name}.stripped.{part}", label, times(component.unit, "m3/d"))
+    describe_rates(graph, plant, name)
 
 
 class MixedVolume:
@@ -31,7 +46,7 @@ class MixedVolume:
         self._transport = transport
         for key in ("initial", "fixed", "doses"):
             require_components(plant, block, key, getattr(block, key))
-        self._mixture = describe_water(graph, plant, name, block)
+        self._mixture = add_water(graph, plant, name, block)
         self._coefficients = cache(lambda process: self.model.coefficients(process, self._mixture))
         for part in self.model.file.components:
             self._add_component(part)
@@ -43,6 +58,7 @@ class MixedVolume:
         if block.pH or plant.file.pH:
             graph.signals.append(f"{name}.pH")
         self._add_aeration()
+        describe_vessel(graph, plant, name)
         self._add_measured(plant)
 
     def own(self, part: str) -> Symbol:
@@ -65,7 +81,7 @@ class MixedVolume:
         components = self.model.file.components
         for solids, formula in self.block.measured.items():
             require_composite(plant, self.block, "measured", solids)
-            terms = self.model.file.composites[solids].names & components.keys()
+            terms = self.model.file.composites[solids].value.names & components.keys()
             if not all(components[term].particulate for term in terms):
                 raise formula.error(
                     f"{solids} holds dissolved matter. Give a measure of solids, such as TSS."
@@ -139,12 +155,9 @@ class MixedVolume:
         )
         added = ca.SX(0)
         if dose := self.block.doses.get(part):
-            added += self.graph.value(dose, parse_unit(f"{'mol' if self._is_molar(part) else 'g'}/d"))
+            added += self.graph.value(replace(dose, expects=times(model.components[part].unit, "m3/d")))
         if model.oxygen and part == model.oxygen.component:
             added += self.own("oxygen_transfer")
         if model.components[part].gas:
             added -= self.own(f"stripped.{part}")
         return self._transport(part) + reaction + added / self.own("volume")
-
-    def _is_molar(self, part: str) -> bool:
-        return self.model.file.components[part].unit.dimension == parse_unit("mol/m3").dimension

@@ -15,7 +15,8 @@ from twin.plant.loading import Plant
 from twin.plant.schema.units import Tank
 from twin.plant.units.film.grid import FilmGrid, lay_grid
 from twin.plant.units.film.roles import FilmRole
-from twin.plant.water import describe_water
+from twin.plant.units.film.signals import describe_film
+from twin.plant.water import add_water, describe_rates
 
 
 class Film:
@@ -35,7 +36,11 @@ class Film:
         self.tank = tank
         self.block = tank.biofilm
         self.layers = [f"{water}.film.layer{number + 1}" for number in range(self.block.layers)]
-        self._mixtures = [describe_water(graph, plant, layer, tank) for layer in self.layers]
+        for number, layer in enumerate(self.layers, 1):
+            graph.describe(layer, f"{graph.label(water)}, film layer {number}")
+            graph.describe(f"{layer}.depth", f"Depth of {graph.label(layer)}", parse_unit("mm"))
+            describe_rates(graph, plant, layer)
+        self._mixtures = [add_water(graph, plant, layer, tank) for layer in self.layers]
         self._processes = {
             name: process
             for name, process in self.model.file.processes.items()
@@ -55,6 +60,7 @@ class Film:
         for quantity in self.model.conserved:
             graph.define(f"{water}.film.content.{quantity}", partial(self._content, quantity))
             graph.wrap(f"{water}.leak.{quantity}", partial(self._with_leak, quantity))
+        describe_film(graph, plant, water)
 
     @cached_property
     def grid(self) -> FilmGrid:

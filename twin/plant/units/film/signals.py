@@ -2,11 +2,35 @@
 
 from functools import partial
 
+from twin.files.descriptions import label_of
 from twin.files.expressions import Symbol
-from twin.files.units import Unit, parse_unit
+from twin.files.units import Unit, parse_unit, times
 from twin.plant.graph import Graph
+from twin.plant.loading import Plant
 from twin.plant.schema.units import Tank
 from twin.plant.units.film.roles import FilmRole
+
+
+def describe_film(graph: Graph, plant: Plant, water: str) -> None:
+    """Say what the names under `WATER.film` are."""
+    film = f"the film of {graph.label(water)}"
+    model = plant.model.file
+    graph.describe(f"{water}.film.area", f"Area of {film}", parse_unit("m2"))
+    kinds = {
+        "mass": ("in", "m3"),
+        "uptake": ("taken up by", "m3/d"),
+        "diffusion": ("diffusing into", "m3/d"),
+        "flux": ("flux into", "m/d"),
+    }
+    for part, block in (model.components | model.composites).items():
+        own = f"{water}.{part}"
+        for kind, (words, per) in kinds.items():
+            name = f"{water}.film.{kind}.{part}"
+            graph.describe(
+                name, f"{label_of(part, block)} {words} {film}", times(graph.descriptions[own].unit, per)
+            )
+            if own in graph.unsure:
+                graph.unsure.add(name)
 
 
 def show_film(graph: Graph, name: str, tank: Tank, cells: list[str], roles: dict[str, FilmRole]) -> None:

@@ -1,0 +1,118 @@
+"""What a number is to people: its label, the unit in which its author wrote it, and its range.
+
+Each edge of the product reads this one description, and none keeps a list of its own.
+"""
+
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, Field, field_validator
+
+from twin.files.fields import Amount, Quantity
+from twin.files.schema import Block
+from twin.files.units import PLAIN, Unit
+
+SLACK = 1e-12  # relative; an end of a range that is typed in another unit may differ in its last bit
+
+
+def _check_label(text: str) -> str:
+    if not (line := " ".join(text.split())).isprintable():
+        raise ValueError("holds a character that cannot be shown.")
+    return line
+
+
+Label = Annotated[str, Field(max_length=80), AfterValidator(_check_label)]
+
+
+@dataclass(frozen=True)
+class Range:
+    """The values that a number can plausibly take, in g, m³ and d."""
+
+    low: float
+    high: float
+    binds: bool = False  # a file or an order that leaves it is refused, and not merely warned
+
+    def __contains__(self, value: float) -> bool:
+        return self.low - SLACK * abs(self.low) <= value <= self.high + SLACK * abs(self.high)
+
+
+@dataclass(frozen=True)
+class Description:
+    """A quantity as people see it. Its methods take values in g, m³ and d."""
+
+    label: str
+    unit: Unit = PLAIN
+    range: Range | None = None
+
+    def spell(self, value: float, digits: int = 6) -> str:
+        """As in "350 kg"."""
+        return f"{_number(self.unit.outward(value), digits)} {self.unit.text}".rstrip()
+
+    def spell_range(self) -> str:
+        """As in "100 to 400 kg"."""
+        assert self.range
+        return f"{_number(self.unit.outward(self.range.low), 6)} to {self.spell(self.range.high)}"
+
+    def outside(self, value: float) -> str | None:
+        """A sentence that gives the range, if the value lies outside it."""
+        if not self.range or value in self.range:
+            return None
+        return f"{self.label}: {self.spell(value)} lies outside its range, {self.spell_range()}."
+
+
+def _number(value: float, digits: int) -> str:
+    """Rounded, and with an exponent only where it is very large or very small."""
+    return f"{float(f'{value:.{digits}g}') + 0.0:.{max(digits, 9)}g}"
+
+
+class Labelled(Block):
+    """A named block, which people see under its label."""
+
+    label: Label = ""
+
+
+class Ranged(Labelled):
+    """A named quantity that can state which values are plausible."""
+
+    range: tuple[Quantity, Quantity] | None = None
+
+    @field_validator("range", mode="before")
+    @classmethod
+    def _has_two_ends(cls, ends: Any) -> Any:
+        if ends is not None and not (isinstance(ends, list) and len(ends) == 2):
+            raise ValueError("write it as range: [lowest, highest].")
+        return ends
+
+    def range_in(self, unit: Unit, *, binds: bool = False) -> Range | None:
+        """Its range, with bare ends taken in `unit`."""
+        if not self.range:
+            return None
+        low, high = (self._end(amount, unit) for amount in self.range)
+        if low > high:
+            raise self.error("range", "write the lower end first.")
+        return Range(low, high, binds)
+
+    def _end(self, amount: Amount, unit: Unit) -> float:
+        if amount.unit and amount.unit.dimension != unit.dimension:
+            own = f"in {unit.text}" if unit.text else "a plain number"
+            raise self.error("range", f"this is in {amount.unit.text}, and the value is {own}.")
+        return amount.inward(unit)
+
+
+def in_words(name: str) -> str:
+    """The label of what has none: `return_flow` gives "Return flow". A symbol such as `muA` stays."""
+    words = name.replace("_", " ").split()
+    if not all(word.islower() or word.isupper() or word.isdigit() for word in words):
+        return name
+    if all(len(word) < 4 or not word.islower() for word in words):
+        return name
+    return capitalised(" ".join(words))
+
+
+def capitalised(text: str) -> str:
+    """With a capital first letter, unless the first word has one elsewhere, as "pH" does."""
+    return text[:1].upper() + text[1:] if text.partition(" ")[0].islower() else text
+
+
+def label_of(name: str, block: Labelled) -> str:
+    return block.label or capitalised(getattr(block, "meaning", "")) or in_words(name)

@@ -1,0 +1,30 @@
+"""Slips of unit or range in a file: how they are told, and the warnings for those that only warn."""
+
+import logging
+from collections.abc import Mapping
+
+from twin.files.dimensions import MismatchError
+from twin.files.errors import InputError
+from twin.files.expressions import Expression, names_in
+from twin.files.parameters import Parameter
+
+MOST_SUSPECTS = 3
+
+log = logging.getLogger(__name__)
+
+
+def warn(slip: InputError) -> None:
+    log.warning("Warning: %s", slip)
+
+
+def explain(formula: Expression, mismatch: MismatchError, parameters: Mapping[str, Parameter]) -> InputError:
+    """The slip is as often in a parameter as in the formula, so it says where they are written."""
+    read = dict.fromkeys(name for part in mismatch.parts for name in names_in(part) if name in parameters)
+    suspects = sorted(read, key=lambda name: bool(parameters[name].unit.text))[:MOST_SUSPECTS]
+    written = "; ".join(_as_written(name, parameters[name]) for name in suspects)
+    return formula.error(f"{mismatch} Here {written}." if written else str(mismatch))
+
+
+def _as_written(name: str, parameter: Parameter) -> str:
+    value = parameter.describe(name).spell(parameter.value)
+    return f"{name} is {value}{'' if parameter.unit.text else ' with no unit'} ({parameter.block.line})"
