@@ -1,4 +1,4 @@
-format: 1
+format: 2
 name: anammox
 extends: asmn-n2o
 source: >-
@@ -23,7 +23,9 @@ components:
   S_NO3: *no_charge
   X_AMX: {meaning: anammox bacteria, unit: g COD/m3, particulate: true, biomass: true, contents: {COD: 1, N: iB}}
 
-parameters:  # published unless marked
+made_for: {temperature: [22 °C, 28 °C]}  # its rates are for 25 °C and follow no temperature; the margin is assumed
+
+parameters:  # published unless marked. Those of asmn-n2o keep their labels and their assumed ranges.
   muH: 7.9 1/d
   bH: 0.7 1/d
   kh: 3.8 1/d
@@ -31,18 +33,18 @@ parameters:  # published unless marked
   bA: 0.08 1/d
   muN: 1.08 1/d
   bN: 0.05 1/d
-  muM: 0.045 1/d
-  bM: 0.003 1/d
-  YM: 0.159 g COD/g N
-  KOM: 0.01 g O2/m3
-  KNHM: 0.14 g N/m3
-  KNO2M: 1.0 g N/m3
+  muM: {value: 0.045 1/d, label: Growth rate of anammox, range: [0.005, 0.5]}
+  bM: {value: 0.003 1/d, label: Decay rate of anammox, range: [0.0002, 0.05]}
+  YM: {value: 0.159 g COD/g N, label: Yield of anammox, range: [0.05, 0.3]}
+  KOM: {value: 0.01 g O2/m3, label: Inhibition of anammox by oxygen, range: [0.001, 1]}
+  KNHM: {value: 0.14 g N/m3, label: Half-saturation of ammonium for anammox, range: [0.01, 5]}
+  KNO2M: {value: 1.0 g N/m3, label: Half-saturation of nitrite for anammox, range: [0.005, 5]}
   KIFAA: 1.0 g N/m3
   KIFNAA: 0.1 g N/m3
   KIFAN: 1000 g N/m3
   KFNA: 0.0001 g N/m3
   KS5: 40 g COD/m3
-  KI5: 0.075 g N/m3  # of nitric oxide here, not of nitrous acid
+  KI5: {value: 0.075 g N/m3, label: Inhibition of N₂O reduction by NO}  # not by nitrous acid, as in asmn-n2o
   ka: 0.057 m3/(g COD d)
   O2_sat: {value: 8.26 g O2/m3, mark: assumed}
   N2_sat: {value: 14 g N/m3, mark: assumed}
@@ -66,7 +68,7 @@ derived:
 
 composites:
   COD: S_I + S_S + X_I + X_S + X_H + X_AOB + X_NOB + X_AMX + X_P
-  TKN: S_NH + S_ND + X_ND + iB * (X_H + X_AOB + X_NOB + X_AMX) + iP * X_P
+  TKN: {value: S_NH + S_ND + X_ND + iB * (X_H + X_AOB + X_NOB + X_AMX) + iP * X_P}
   TSS: 0.75 * (X_I + X_S + X_H + X_AOB + X_NOB + X_AMX + X_P)
 
 pH_balance: null

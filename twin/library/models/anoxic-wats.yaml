@@ -1,4 +1,4 @@
-format: 1
+format: 2
 name: anoxic-wats
 source: >-
   The anoxic part of J. Vollertsen's WATS concept, in the simplified variant of a master's thesis in
@@ -17,22 +17,28 @@ components:
 composites:
   NOx: NO3 + NO2
 
+made_for: {temperature: [3 °C, 35 °C]}  # assumed; beyond these, growth no longer follows one factor a degree
+
+# The ranges are assumed: wide enough for any real sludge, and narrow enough to catch a slip of unit.
 parameters:  # at 20 °C
-  mu: {value: 4.5 1/d, mark: published}
-  omega: {value: 0.40, mark: published, note: "growth on nitrite while nitrate is present, over mu"}
-  eps: {value: 0.1, mark: published, note: maintenance over growth}
-  Y: {value: 0.49, mark: published}
-  K_S: {value: 5.3 g COD/m3, mark: published}
-  K_NO3: {value: 0.56 g N/m3, mark: published}
-  K_NO2: {value: 0.187 g N/m3, mark: published}
-  K_I: {value: 0 g N/m3, mark: assumed, note: nitrate's inhibition; 0 makes it follow K_NO3}
-  K_sw: {value: 0.1 g COD/m3, mark: assumed, note: maintenance turns from substrate to biomass}
-  k_h1: {value: 5 1/d, mark: assumed}
-  k_h2: {value: 0.5 1/d, mark: assumed}
-  K_X1: {value: 1.5, mark: assumed}
-  K_X2: {value: 0.5, mark: assumed}
-  k_hF: {value: 1.07 1/d, mark: published}
-  alpha: {value: 1.07, mark: published}
+  mu: {value: 4.5 1/d, label: Growth rate on nitrate, range: [0.5, 20], mark: published}
+  omega:
+    {value: 0.40, label: Growth on nitrite beside nitrate, range: [0, 1.5], mark: published, note: "growth on nitrite while nitrate is present, over mu"}
+  eps: {value: 0.1, label: Maintenance share, range: [0, 1], mark: published, note: maintenance over growth}
+  Y: {value: 0.49, label: Yield, range: [0.1, 0.8], mark: published}
+  K_S: {value: 5.3 g COD/m3, label: Half-saturation of substrate, range: [0.2, 100], mark: published}
+  K_NO3: {value: 0.56 g N/m3, label: Half-saturation of nitrate, range: [0.02, 5], mark: published}
+  K_NO2: {value: 0.187 g N/m3, label: Half-saturation of nitrite, range: [0.01, 5], mark: published}
+  K_I:
+    {value: 0 g N/m3, label: Inhibition by nitrate, range: [0, 10], mark: assumed, note: nitrate's inhibition; 0 makes it follow K_NO3}
+  K_sw:
+    {value: 0.1 g COD/m3, label: Substrate at which starvation begins, range: [0.001, 5], mark: assumed, note: maintenance turns from substrate to biomass}
+  k_h1: {value: 5 1/d, label: Fast hydrolysis rate, range: [0, 30], mark: assumed}
+  k_h2: {value: 0.5 1/d, label: Slow hydrolysis rate, range: [0, 10], mark: assumed}
+  K_X1: {value: 1.5, label: Half-saturation of fast hydrolysis, range: [0.05, 10], mark: assumed}
+  K_X2: {value: 0.5, label: Half-saturation of slow hydrolysis, range: [0.05, 10], mark: assumed}
+  k_hF: {value: 1.07 1/d, label: Hydrolysis rate in the film, range: [0, 10], mark: published}
+  alpha: {value: 1.07, label: Temperature factor, range: [1, 1.2], mark: published}
 
 # The routes are a: nitrate, b: nitrite while nitrate is present, and c: nitrite once nitrate is gone.
 derived:
@@ -42,16 +48,18 @@ derived:
   q_a: eps * mu_a
   q_b: eps * mu_b
   q_c: eps * mu_c
-  active: alpha^(T - 20) * XB
+  active: alpha^(T - 20 °C) * XB
   X_a: monod(NO3, K_NO3) * active
   X_b: X_a * monod(NO2, K_NO2)
   X_c: inhibition(NO3, K_I if K_I > 0 else K_NO3) * monod(NO2, K_NO2) * active
   growing: monod(SS, K_S)
   fed: monod(SS, K_sw)
   # The electrons taken up, in mol/(m3 d), as a bottle test measures them.
-  NUR: >-
-    (2 / 1.14 * X_a * (mu_a * growing * (1 - Y) / Y + q_a)
-    + 3 / 1.71 * ((X_b * mu_b + X_c * mu_c) * growing * (1 - Y) / Y + X_b * q_b + X_c * q_c)) / 14
+  NUR:
+    label: Uptake of electrons
+    value: >-
+      (2 / 1.14 * X_a * (mu_a * growing * (1 - Y) / Y + q_a)
+      + 3 / 1.71 * ((X_b * mu_b + X_c * mu_c) * growing * (1 - Y) / Y + X_b * q_b + X_c * q_c)) / 14 g/mol
 
 processes:
   growth_a: {rate: mu_a * growing * X_a, stoichiometry: {SS: -1 / Y, XB: 1, NO3: "?", NO2: "?"}}

@@ -1,5 +1,6 @@
-format: 1
+format: 2
 name: anammox-mbbr
+label: Anammox MBBR pilot
 description: A moving-bed pilot that removes nitrogen from digester liquor by nitritation and anammox
 source: >-
   Hammarby Sjöstadsverket, Stockholm, after Lindblom, Arnell and Jeppsson (2015), Svenskt Vatten Utveckling
@@ -12,31 +13,37 @@ compare_for: 10 d
 temperature: 25 °C
 pH: ph
 
-# Knobs for --set, published unless marked. The model's parameters can be overridden here too.
+# For --set. Published unless marked; the ranges are assumed. The model's parameters can be overridden here too.
 parameters:
-  ph: 7.1
-  do_setpoint: {value: 1.5 g/m3, note: at 1.3 free ammonia inhibits the AOB and ammonium runs away}
-  air_period: 60 min
-  air_time: 45 min
-  Q: 0.091 m3/d
-  V: {value: 0.16 m3, note: the water between the carriers}
-  A: 40 m2
-  L: 0.0012 m
-  inlet_S_NH: 769 g N/m3
-  inlet_S_S: {value: 186 g COD/m3, mark: assumed, note: split from the published COD}
+  ph: {value: 7.1, label: pH, range: [5.5, 9]}
+  do_setpoint:
+    {value: 1.5 g/m3, label: DO set point, range: [0.2, 8], note: at 1.3 free ammonia inhibits the AOB and ammonium runs away}
+  air_period: {value: 60 min, label: Period of aeration, range: [5, 480]}
+  air_time: {value: 45 min, label: Air time in each period, range: [0, 480]}
+  Q: {value: 0.091 m3/d, label: Liquor feed, range: [0, 1]}
+  V: {value: 0.16 m3, label: Water volume, range: [0.02, 2], note: the water between the carriers}
+  A: {value: 40 m2, label: Area of the carriers, range: [1, 500]}
+  L: {value: 0.0012 m, label: Thickness of the film, range: [0.00005, 0.005]}
+  inlet_S_NH: {value: 769 g N/m3, label: Ammonium in the liquor, range: [10, 3000]}
+  inlet_S_S:
+    {value: 186 g COD/m3, label: Readily degradable COD in the liquor, range: [0, 3000], mark: assumed, note: split from the published COD}
 
   # The off-gas hood.
-  hood_share: {value: 1, mark: assumed, note: of the water's surface}
-  n2o_density: {value: 1158.6 g N/m3, note: 1200 g of gas in a m3 / 29 g/mol * 28 g N/mol}
-  oxygen_yield: {value: 15 g/m3, mark: assumed, note: dissolved from a m3 of air at zero DO}
+  hood_share:
+    {value: 1, label: Share of the surface under the hood, range: [0.001, 1], mark: assumed, note: of the water's surface}
+  n2o_density:
+    {value: 1158.6 g N/m3, label: Nitrogen in a m³ of N₂O gas, range: [1000, 1300], note: 1200 g of gas in a m3 / 29 g/mol * 28 g N/mol}
+  oxygen_yield:
+    {value: 15 g/m3, label: Oxygen dissolved from the air, range: [2, 100], mark: assumed, note: dissolved from a m3 of air at zero DO}
 
 signals:
-  n_in: {value: liquor.flow * liquor.TN, unit: g N/d}
-  n2o_emission: {value: reactor.stripped.S_N2O, unit: g N/d}
-  air_flow: {value: reactor.kla * V * O2_sat / oxygen_yield, unit: m3/d}
+  n_in: {label: Nitrogen load, value: liquor.flow * liquor.TN, unit: g N/d}
+  n2o_emission: {label: N₂O emission, value: reactor.stripped.S_N2O, unit: g N/d}
+  air_flow: {label: Air flow, value: reactor.kla * V * O2_sat / oxygen_yield, unit: m3/d}
 
 influents:
   liquor:
+    label: Digester liquor
     to: reactor
     flow: Q
     # An assumed split of the published COD: 670 in all, 380 filtered, 40 % inert.
@@ -44,6 +51,7 @@ influents:
 
 units:
   reactor:
+    label: Reactor
     type: tank
     volume: V
     kla: aeration
@@ -61,7 +69,8 @@ units:
       diffusivity:  # that of NO looks some 25 times too low, but is as published
         {S_I: 0.69e-9 m2/s, S_S: 1.20e-9 m2/s, S_O: 2.55e-9 m2/s, S_NH: 1.74e-9 m2/s, S_NO2: 1.28e-9 m2/s,
          S_NO3: 1.60e-9 m2/s, S_NO: 0.087e-9 m2/s, S_N2O: 1.77e-9 m2/s, S_N2: 1.86e-9 m2/s, S_ND: 1.37e-9 m2/s}
-      growth: {solids: TSS, capacity: 25000, diffusivity: 5e-14 m2/s, detachment: 1e5, attachment: 0.1 1/d}
+      growth:
+        {solids: TSS, capacity: 25000, diffusivity: 5e-14 m2/s, detachment: 1e5 1/(m d), attachment: 0.1 1/d}
       initial:  # lists run from the surface to the carrier
         S_I: 194
         S_S: 2.5
@@ -82,36 +91,38 @@ units:
 
 # The PLC's own timer and fast loop. The integral rests while the air is off.
 timers:
-  air: {every: air_period, lasts: air_time}
+  air: {label: Air on, every: air_period, lasts: air_time}
 loops:
   aeration:
-    {error: do_target - do, gain: 100, Ti: 0.002 d, Tt: 0.001 d, unit: 1/d, limits: [0, 600], integral: 150, when: air}
+    {label: Aeration, error: do_target - do, gain: 100 1/d/(g/m3), Ti: 0.002 d, Tt: 0.001 d, unit: 1/d,
+     limits: [0, 600], integral: 150, when: air}
 
 sensors:
-  nh4: {measures: reactor.S_NH, preset: nh4-probe}
-  no3: {measures: reactor.S_NO3, preset: nox-probe, range: [0 g/m3, 800 g/m3]}
-  n2o: {measures: reactor.S_N2O, preset: n2o-probe}
-  do: {measures: reactor.S_O, preset: do-probe}
+  nh4: {label: Ammonium, measures: reactor.S_NH, preset: nh4-probe}
+  no3: {label: Nitrate, measures: reactor.S_NO3, preset: nox-probe, range: [0 g/m3, 800 g/m3]}
+  n2o: {label: Dissolved N₂O, measures: reactor.S_N2O, preset: n2o-probe}
+  do: {label: Dissolved oxygen, measures: reactor.S_O, preset: do-probe}
   hood_n2o:
-    measures: n2o_emission / (n2o_density * max(air_flow, 1e-9))
+    label: N₂O in the hood
+    measures: n2o_emission / (n2o_density * max(air_flow, 1e-9 m3/d))
     unit: ppm
     range: [0, 2000]
     noise: 0.5
     relative_noise: 2 %
-  hood_air: {measures: hood_share * air_flow, unit: Nm3/h, relative_noise: 2 %}
+  hood_air: {label: Air through the hood, measures: hood_share * air_flow, unit: Nm3/h, relative_noise: 2 %}
 
 actuators:
-  do_target: {type: setpoint, unit: g/m3, limits: [0.2, 8], request: do_setpoint, fallback: do_setpoint}
+  do_target: {label: DO target, type: setpoint, unit: g/m3, limits: [0.2, 8], request: do_setpoint, fallback: do_setpoint}
 
 controllers:
   # The emission as measured, from the hood's two readings.
-  hood_emission: {value: hood_air * hood_n2o * n2o_density / hood_share, unit: g N/d}
+  hood_emission: {label: Measured N₂O emission, value: hood_air * hood_n2o * n2o_density / hood_share, unit: g N/d}
 
 kpis:
-  n2o_percent: {value: total(n2o_emission) / total(n_in), unit: "%"}
-  n_removal_percent: {value: 1 - total(reactor.flow * reactor.soluble_N) / total(n_in), unit: "%"}
-  mean_nh4: {value: mean(reactor.S_NH), unit: g N/m3}
-  mean_no3: {value: mean(reactor.S_NO3), unit: g N/m3}
+  n2o_percent: {label: N₂O emission factor, value: total(n2o_emission) / total(n_in), unit: "%"}
+  n_removal_percent: {label: Nitrogen removal, value: 1 - total(reactor.flow * reactor.soluble_N) / total(n_in), unit: "%"}
+  mean_nh4: {label: Mean ammonium, value: mean(reactor.S_NH), unit: g N/m3}
+  mean_no3: {label: Mean nitrate, value: mean(reactor.S_NO3), unit: g N/m3}
 
 # What a live twin estimates. All assumed.
 tracking:
@@ -127,24 +138,28 @@ tracking:
     hood_air: {assimilate: false}  # it leaps with the blower, and would be taken for a spike
 
 scenarios:
-  intermittent: {}
+  intermittent: {label: Intermittent aeration}
   continuous:  # ammonium sets the DO setpoint
+    label: Continuous aeration
     tick: 5 min
     timers.air.lasts: air_period
-    parameters: {nh4_setpoint: 10 g N/m3}
+    parameters: {nh4_setpoint: {value: 10 g N/m3, label: Ammonium set point, range: [1, 200]}}
     controllers.cascade:
+      label: DO wanted
       pi: {error: nh4 - nh4_setpoint, gain: 0.05, Ti: 0.5 d, integral: 1.2}
       limits: [0.2, 3]
       fallback: do_setpoint
       unit: g/m3
     actuators.do_target.request: cascade
   low-cod:  # from 30 days of continuous aeration
+    label: No readily degradable COD
     include: continuous
     warm_up: 30 d
     events: [{at: 0 d, set: {inlet_S_S: 0}}]
 
 alarms:  # assumed
-  ammonium: {signal: nh4, above: 100, deadband: 10, delay: 1 h, advice: Check the air supply and the load.}
+  ammonium:
+    {label: High ammonium, signal: nh4, above: 100, deadband: 10, delay: 1 h, advice: Check the air supply and the load.}
 
 console:
   knobs: [do_setpoint]

@@ -1,5 +1,6 @@
-format: 1
+format: 2
 name: trickling-filter
+label: Trickling filter
 description: A nitrifying trickling filter, whose biofilm adsorbs ammonium
 source: >-
   A pilot tower in Malmö, after T. Wik (1998), Nitrifikation i biobädd: adsorption av ammonium i
@@ -11,30 +12,32 @@ demo_speed: 30
 start: steady
 compare_for: 1 h
 
-# Knobs for --set, published unless marked. The model's parameters, such as X_ns, can be set too.
+# For --set. Published unless marked; the ranges are assumed. The model's parameters, such as X_ns, can be set too.
 parameters:
-  Q: 792 m3/d
-  A: 3690 m2
-  V: {value: 1.69 m3, note: the water on the media}
-  L: {value: 0.00095 m, mark: fitted, note: to the lithium pulse}
-  eps: {value: 0.3, note: the film's share of water}
-  k: {value: 0.5, note: ammonium adsorbed for each unit dissolved}
-  inlet_NH4: 15.45 g N/m3
-  inlet_NO2: 0.007 g N/m3
-  inlet_NO3: 0 g N/m3
-  inlet_ALK: 5.94 mol/m3
+  Q: {value: 792 m3/d, label: Feed flow, range: [10, 5000]}
+  A: {value: 3690 m2, label: Area of the media, range: [100, 50000]}
+  V: {value: 1.69 m3, label: Water on the media, range: [0.1, 20], note: the water on the media}
+  L: {value: 0.00095 m, label: Thickness of the film, range: [0.00005, 0.005], mark: fitted, note: to the lithium pulse}
+  eps: {value: 0.3, label: Water share of the film, range: [0.05, 1], note: the film's share of water}
+  k: {value: 0.5, label: Adsorption of ammonium, range: [0, 20], note: ammonium adsorbed for each unit dissolved}
+  inlet_NH4: {value: 15.45 g N/m3, label: Ammonium in the feed, range: [0, 100]}
+  inlet_NO2: {value: 0.007 g N/m3, label: Nitrite in the feed, range: [0, 50]}
+  inlet_NO3: {value: 0 g N/m3, label: Nitrate in the feed, range: [0, 100]}
+  inlet_ALK: {value: 5.94 mol/m3, label: Alkalinity in the feed, range: [0, 30]}
 
 signals:
-  nitrified: {value: filter.film.flux.NH4, unit: g N/(m2 d)}
+  nitrified: {label: Nitrification rate, value: filter.film.flux.NH4, unit: g N/(m2 d)}
 
 influents:
   inlet:
+    label: Inlet
     to: filter
     flow: Q
     concentrations: {O2: O2_sat, NH4: inlet_NH4, NO2: inlet_NO2, NO3: inlet_NO3, ALK: inlet_ALK}
 
 units:
   filter:
+    label: Filter
     type: tank
     to: outlet
     volume: V
@@ -48,19 +51,20 @@ units:
       grading: 1.5
       water_fraction: eps
       adsorption: {NH4: k}
-      # In the film, m2/d. Lithium has states there only in the scenario that adds it.
-      diffusivity: {O2: 1.46e-4, NH4: 1.29e-4, NO2: 1.14e-4, NO3: 1.14e-4, ALK: 0.79e-4, Li: 0}
-  outlet: {type: outlet}
+      # In the film. Lithium has states there only in the scenario that adds it.
+      diffusivity:
+        {O2: 1.46e-4 m2/d, NH4: 1.29e-4 m2/d, NO2: 1.14e-4 m2/d, NO3: 1.14e-4 m2/d, ALK: 0.79e-4 m2/d, Li: 0}
+  outlet: {label: Outlet, type: outlet}
 
 # The dead time is that of the pipes to and from the tower.
 sensors:
   nh4:
-    {measures: outlet.NH4, unit: g N/m3, range: [0, 30], dead_time: 19.7 s, noise: 0.1, detection_limit: 0.05}
+    {label: Ammonium out, measures: outlet.NH4, unit: g N/m3, range: [0, 30], dead_time: 19.7 s, noise: 0.1, detection_limit: 0.05}
   no2:
-    {measures: outlet.NO2, unit: g N/m3, range: [0, 10], dead_time: 19.7 s, noise: 0.03, detection_limit: 0.02}
-  nox: {measures: outlet.NOx, unit: g N/m3, range: [0, 30], dead_time: 19.7 s, noise: 0.2}
-  nh4_in: {measures: inlet.NH4, unit: g N/m3, range: [0, 50], noise: 0.1}
-  flow: {measures: inlet.flow, preset: flow-meter}
+    {label: Nitrite out, measures: outlet.NO2, unit: g N/m3, range: [0, 10], dead_time: 19.7 s, noise: 0.03, detection_limit: 0.02}
+  nox: {label: NOx out, measures: outlet.NOx, unit: g N/m3, range: [0, 30], dead_time: 19.7 s, noise: 0.2}
+  nh4_in: {label: Ammonium in, measures: inlet.NH4, unit: g N/m3, range: [0, 50], noise: 0.1}
+  flow: {label: Flow, measures: inlet.flow, preset: flow-meter}
 
 # The ensemble filter learns the nitrifiers' activity, and says when it has changed. Assumed values.
 tracking:
@@ -76,24 +80,29 @@ tracking:
     NO2: {}
 
 kpis:
-  nh4_removal_percent: {value: 1 - total(inlet.flow * outlet.NH4) / total(inlet.flow * inlet.NH4), unit: "%"}
-  peak_nh4: {value: max(outlet.NH4), unit: g N/m3}
+  nh4_removal_percent:
+    {label: Ammonium removal, value: 1 - total(inlet.flow * outlet.NH4) / total(inlet.flow * inlet.NH4), unit: "%"}
+  peak_nh4: {label: Peak ammonium, value: max(outlet.NH4), unit: g N/m3}
 
 scenarios:
   high-load: {}  # fed directly
   low-load:      # behind a twin filter
     parameters: {inlet_NH4: 4.90, inlet_NO2: 1.30, inlet_NO3: 8.78, inlet_ALK: 4.54}
   step-up:
+    label: Step up in load
     include: low-load
     events:
       - {at: 0 s, set: {inlet_NH4: 15.45, inlet_NO2: 0.007, inlet_NO3: 0, inlet_ALK: 5.94}}
   lithium-pulse:
-    parameters: {D_Li: {value: 0.68e-4 m2/d, mark: assumed, note: scaled from ammonium's}}
+    parameters.D_Li:
+      {value: 0.68e-4 m2/d, label: Diffusivity of lithium, range: [0.00001, 0.001], mark: assumed,
+       note: scaled from ammonium's}
     units.filter.biofilm.diffusivity.Li: D_Li
     units.filter.pulses: [{at: 0 s, adds: {Li: 3.91 g}}]
-    sensors.li: {measures: outlet.Li, unit: g/m3, tag: li_out_g_per_m3, dead_time: 13.1 s, noise: 0.01}
+    sensors.li:
+      {label: Lithium out, measures: outlet.Li, unit: g/m3, tag: li_out_g_per_m3, dead_time: 13.1 s, noise: 0.01}
   reduced-flow: {parameters.Q: 576}
-  inhibition: {parameters.X_ns: 3300}
+  inhibition: {label: Inhibited nitrifiers, parameters.X_ns: 3300}
   hidden-inhibition:  # the twin is not told
     events: [{at: 30 min, truth: {X_ns: 3300}}]
 

@@ -1,4 +1,4 @@
-format: 1
+format: 2
 
 presets:
   # The classes of the IWA Benchmark Simulation Model no. 1 (Alex et al. 2008). Add a unit and a range.

@@ -26,9 +26,8 @@ def describe_film(graph: Graph, plant: Plant, water: str) -> None:
         own = f"{water}.{part}"
         for kind, (words, per) in kinds.items():
             name = f"{water}.film.{kind}.{part}"
-            graph.describe(
-                name, f"{label_of(part, block)} {words} {film}", times(graph.descriptions[own].unit, per)
-            )
+            unit = times(graph.descriptions[own].unit, per)
+            graph.describe(name, f"{label_of(part, block)} {words} {film}", unit)
             if own in graph.unsure:
                 graph.unsure.add(name)
 
