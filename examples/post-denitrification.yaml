@@ -39,13 +39,16 @@ units:
 
 loops:
   air1:
-    {label: Air to tank 1, error: do_setpoint - aer1.S_O, gain: 25 1/d/(mg/L), Ti: 5 min, Tt: 2 min, unit: 1/d, limits: [0, 360]}
+    {label: Air to tank 1, error: do_setpoint - aer1.S_O, gain: 25 1/d/(mg/L), Ti: 5 min, Tt: 2 min, unit: 1/d,
+     limits: [0, 360]}
   air2:
-    {label: Air to tank 2, error: do_setpoint - aer2.S_O, gain: 25 1/d/(mg/L), Ti: 5 min, Tt: 2 min, unit: 1/d, limits: [0, 360]}
+    {label: Air to tank 2, error: do_setpoint - aer2.S_O, gain: 25 1/d/(mg/L), Ti: 5 min, Tt: 2 min, unit: 1/d,
+     limits: [0, 360]}
 
 sensors:
   no3:
-    {label: Nitrate, measures: anox.S_NO, preset: nox-probe, range: [0, 50], noise: 0.2, detection_limit: 0.1, tag: AT301}
+    {label: Nitrate, measures: anox.S_NO, preset: nox-probe, range: [0, 50], noise: 0.2, detection_limit: 0.1,
+     tag: AT301}
   nh4: {label: Ammonium, measures: aer2.S_NH, preset: nh4-analyser, tag: AT202}
   q: {label: Inflow meter, measures: sewage.flow, preset: flow-meter, tag: FT101, drives: q_in}
 
@@ -54,7 +57,8 @@ controllers:
 
 actuators:
   ethanol:
-    {label: Ethanol pump, type: setpoint, unit: L/h, request: carbon_pi, fallback: 15, limits: [0, 60], max_change: 5, per: 10 min}
+    {label: Ethanol pump, type: setpoint, unit: L/h, request: carbon_pi, fallback: 15, limits: [0, 60], max_change: 5,
+     per: 10 min}
 
 kpis:
   effluent_tn: {label: Effluent total nitrogen, over: day, value: mean(effluent.TN), unit: g N/m3}

@@ -41,7 +41,8 @@ units:
 
 loops:
   air:
-    {label: Aeration, error: do_setpoint - sbr.S_O, gain: 100 1/d/(mg/L), Ti: 3 min, Tt: 1.5 min, unit: 1/d, limits: [0, 500], when: sbr.air}
+    {label: Aeration, error: do_setpoint - sbr.S_O, gain: 100 1/d/(mg/L), Ti: 3 min, Tt: 1.5 min, unit: 1/d,
+     limits: [0, 500], when: sbr.air}
 
 sensors:
   no3: {label: Nitrate, measures: sbr.S_NO, preset: nox-probe, range: [0, 100], noise: 0.3, detection_limit: 0.1}
@@ -50,7 +51,8 @@ sensors:
 
 controllers:
   dose:
-    {label: Ethanol wanted, at: anoxic, value: cod_per_n * (no3 - no3_target) * sbr.volume / ethanol_cod, unit: L, limits: [0, 150]}
+    {label: Ethanol wanted, at: anoxic, value: cod_per_n * (no3 - no3_target) * sbr.volume / ethanol_cod, unit: L,
+     limits: [0, 150]}
 
 actuators:
   ethanol:
@@ -65,7 +67,8 @@ actuators:
 
 kpis:
   effluent_tn:
-    {label: Effluent total nitrogen, over: cycle, value: total(sbr.out.flow * sbr.out.TN) / total(sbr.out.flow), unit: g N/m3}
+    {label: Effluent total nitrogen, over: cycle, value: total(sbr.out.flow * sbr.out.TN) / total(sbr.out.flow),
+     unit: g N/m3}
   ethanol_litres: {label: Ethanol used, over: cycle, value: total(ethanol.flow), unit: L}
 
 scenarios:

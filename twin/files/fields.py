@@ -84,6 +84,10 @@ def _parse_formula(value: Any) -> Expression:
         raise
 
 
+def _to_ph(value: Any) -> Expression:
+    return to_expression("computed" if str(value).lower() == "computed" else value)
+
+
 def _to_span(value: Any) -> float:
     if isinstance(value, int | float) and value != 0:
         raise ValueError(f'a time needs its unit, as in "{value} min" or "{value} h".')
@@ -123,4 +127,5 @@ Area = Annotated[Expression, _formula("m2"), _NUMBER_OR_TEXT]
 Volume = Annotated[Expression, _formula("m3"), _NUMBER_OR_TEXT]
 Flow = Annotated[Expression, _formula("m3/d"), _NUMBER_OR_TEXT]
 Concentration = Annotated[Expression, _formula("g/m3"), _NUMBER_OR_TEXT]
+Acidity = Annotated[Expression, PlainValidator(_to_ph), _NUMBER_OR_TEXT]
 Temperature = Annotated[Expression, _formula("degC"), _NUMBER_OR_TEXT]

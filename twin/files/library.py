@@ -23,5 +23,7 @@ def locate(shelf: Shelf, name: str, beside: Path = Path()) -> Path:
                 return path
     except OSError:
         pass
+    if name.lower() in known:
+        return known[name.lower()]
     hint = "" if Path(name).suffix else suggest(name, known)
     raise ValueError(f'"{name}" is neither a file nor a bundled {shelf[:-1]}.{hint}')

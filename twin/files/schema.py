@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 from types import UnionType
-from typing import Annotated, Any, TypeVar, Union, get_args, get_origin
+from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, PrivateAttr, ValidationError
+from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from twin.files.document import Document
@@ -50,7 +51,7 @@ B = TypeVar("B", bound=Block)
 
 def validate(kind: type[B], document: Document, key: Key = ()) -> B:
     """Check the part of a document that lies at `key`."""
-    data = document.part(key).data
+    data = _as_meant(kind, document.part(key).data)
     try:
         block = kind.model_validate(data)
     except ValidationError as error:
@@ -108,6 +109,34 @@ def _options(kind: Any) -> list[Any]:
 def _tags(kind: Any) -> tuple[Any, ...]:
     field = getattr(kind, "model_fields", {}).get("type")
     return get_args(field.annotation) if field else ()
+
+
+def _as_meant(kind: Any, data: Any) -> Any:
+    """The data with its keywords in our letter case, and without texts and sections that were left empty."""
+    options = _options(kind)
+    if isinstance(data, str):
+        words = [word for option in options if get_origin(option) is Literal for word in get_args(option)]
+        return next((word for word in words if word.lower() == data.lower()), data)
+    if isinstance(data, list) and get_origin(options[0]) is list:
+        return [_as_meant(get_args(options[0])[0], item) for item in data]
+    if not isinstance(data, dict):
+        return data
+    if get_origin(options[0]) is dict:
+        return {name: _as_meant(get_args(options[0])[1], item) for name, item in data.items()}
+    tag = str(data.get("type")).lower()
+    block = next((option for option in options if tag in _tags(option)), options[0])
+    fields = {key: block.model_fields[name] for key, name in _keys(block).items()}
+    return {
+        key: _as_meant(fields[key].annotation, item) if key in fields else item
+        for key, item in data.items()
+        if not (item is None and key in fields and _may_be_empty(fields[key]))
+    }
+
+
+def _may_be_empty(field: FieldInfo) -> bool:
+    """An empty number is a slip, and its default would be a guess."""
+    is_section = isinstance(field.default_factory, type) and issubclass(field.default_factory, Block)
+    return is_section or (isinstance(field.default, str | dict | list) and not field.default)
 
 
 def _follow(kind: Any, location: tuple[int | str, ...]) -> tuple[Key, Any]:

@@ -25,7 +25,7 @@ _INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
 _FLOAT = re.compile(r"[-+]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _UNPRINTABLE = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff]")
 _HINTS = {
-    r"\t": "Indent with spaces, not tabs.",
+    r"\t": "This line holds a tab. Use spaces.",
     r"^\s*```": "Remove the code fence.",
     r'"[^"]*\\': "Put a Windows path in single quotes.",
     r":\s+(\?|%)(\s|,|}|$)": "Put a lone ? or % in quotes.",
@@ -45,7 +45,12 @@ def read_yaml(text: str, source: str) -> tuple[Any, dict[Key, int]]:
         return (reader.value(first, events, ()) if first else None), reader.lines
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
-        hint = _hint("".join(re.split(r"\r\n|\r|\n", text)[line - 1 : line]))
+        written = "".join(re.split(r"\r\n|\r|\n", text)[line - 1 : line])
+        if re.match(r"[ -]*\t", written):
+            raise InputError(
+                f"{source}:{line}: this line is indented with a tab. Indent with spaces."
+            ) from None
+        hint = _hint(written)
         began = f", {error.context} from line {error.context_mark.line + 1}" if error.context_mark else ""
         raise InputError(f"{source}:{line}: not valid YAML: {error.problem}{began}.{hint}") from None
     except (yaml.YAMLError, UnicodeError) as error:

@@ -31,19 +31,19 @@ def check_ranges(
     return checked
 
 
-def knobs_without_range(file: PlantFile, parameters: Mapping[str, Parameter]) -> list[InputError]:
-    """Format 2 always says the most that an operator or a plan can have written."""
+def unbounded_settings(file: PlantFile, parameters: Mapping[str, Parameter]) -> list[InputError]:
+    """What an operator or a plan could set beyond any range. Format 2 says the most that can be written."""
     found = []
     for name in file.console.knobs or ():
-        if name in parameters and not parameters[name].range:
-            problem = "an operator may set it, so it needs a range, as in {value: 350 kg, range: [100, 400]}."
+        if file.format == 2 and name in parameters and not parameters[name].range:
+            problem = 'it is among the console\'s "knobs", so it needs a "range: [lowest, highest]".'
             found.append(parameters[name].block.error((), problem))
-    for name, ends in file.scheduler.vary.items() if file.scheduler else ():
-        assert file.scheduler
-        for end in ends if name in parameters else ():
-            value = file.scheduler.inward(("vary", name), end, parameters[name].unit)
-            if outside := parameters[name].describe(name).outside(value):
-                found.append(file.scheduler.error(("vary", name), outside))
+    if scheduler := file.scheduler:
+        for name, ends in scheduler.vary.items():
+            own = parameters[name].describe(name)
+            for end in ends:
+                if outside := own.outside(scheduler.inward(("vary", name), end, own.unit)):
+                    found.append(scheduler.error(("vary", name), outside))
     return found
 
 

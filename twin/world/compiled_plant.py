@@ -17,7 +17,7 @@ from twin.plant.dimensions import find_slips
 from twin.plant.equations import assemble, plc_names, true_parameters
 from twin.plant.graph import Graph, NameClashError, TooManyStatesError
 from twin.plant.loading import Plant, load_plant
-from twin.plant.ranges import knobs_without_range
+from twin.plant.ranges import unbounded_settings
 from twin.world.layout import ArrayLayout, lay_out
 from twin.world.model_state import ModelState, RowGroup, Solver
 
@@ -121,24 +121,27 @@ def _compile(plant: Plant, ramps: Collection[str]) -> CompiledPlant:
 
 def _check_numbers(graph: Graph, plant: Plant) -> None:
     """Format 2 refuses a slip, unless it came with `--set`, which is read as in format 1."""
+    unbounded = unbounded_settings(plant.file, plant.parameters)
     if plant.file.format == 2:
-        slips = [slip.error for slip in find_slips(graph, plant, strict=True)]
-        if not (slips := slips + knobs_without_range(plant.file, plant.parameters)):
+        errors = [slip.error for slip in find_slips(graph, plant, strict=True)] + unbounded
+        if not errors:
             return
-        if not plant.overrides or not _is_sound_as_written(plant):
-            raise slips[0]
-    for slip in sorted(find_slips(graph, plant, strict=False), key=lambda slip: not slip.is_blatant):
-        if slip.is_blatant:
-            raise slip.error
-        warn(slip.error)
+        _refuse_unless_set(plant, errors)
+    slips = find_slips(graph, plant, strict=False)
+    if blatant := [slip.error for slip in slips if slip.is_blatant]:
+        raise blatant[0]
+    for error in (*(slip.error for slip in slips), *unbounded):
+        warn(error)
 
 
-def _is_sound_as_written(plant: Plant) -> bool:
+def _refuse_unless_set(plant: Plant, errors: list[InputError]) -> None:
+    """The errors came with the overrides if the file is sound without them."""
+    if not plant.overrides:
+        raise errors[0]
     try:
         compile_plant(load_plant(plant.path, plant.played))
-    except InputError:
-        return False
-    return True
+    except InputError as in_file:
+        raise (in_file if str(in_file) in map(str, errors) else errors[0]) from None
 
 
 def _control_outputs(decisions: Decisions) -> dict[str, dict[str, Symbol]]:

@@ -14,9 +14,11 @@ parameters:  # at 20 °C
   eps: null
   mu_a: {value: 4.5 1/d, label: Growth rate on nitrate, range: [0.5, 20], mark: assumed, note: on nitrate}
   mu_b:
-    {value: 1.8 1/d, label: Growth rate on nitrite beside nitrate, range: [0, 20], mark: assumed, note: on nitrite while nitrate is present}
+    {value: 1.8 1/d, label: Growth rate on nitrite beside nitrate, range: [0, 20], mark: assumed,
+     note: on nitrite while nitrate is present}
   mu_c:
-    {value: 4.5 1/d, label: Growth rate on nitrite alone, range: [0, 20], mark: assumed, note: on nitrite once nitrate is gone}
+    {value: 4.5 1/d, label: Growth rate on nitrite alone, range: [0, 20], mark: assumed,
+     note: on nitrite once nitrate is gone}
   q_a: {value: 0.45 1/d, label: Maintenance rate on nitrate, range: [0, 5], mark: assumed}
   q_b: {value: 0.18 1/d, label: Maintenance rate on nitrite beside nitrate, range: [0, 5], mark: assumed}
   q_c: {value: 0.45 1/d, label: Maintenance rate on nitrite alone, range: [0, 5], mark: assumed}

@@ -23,16 +23,19 @@ made_for: {temperature: [3 °C, 35 °C]}  # assumed; beyond these, growth no lon
 parameters:  # at 20 °C
   mu: {value: 4.5 1/d, label: Growth rate on nitrate, range: [0.5, 20], mark: published}
   omega:
-    {value: 0.40, label: Growth on nitrite beside nitrate, range: [0, 1.5], mark: published, note: "growth on nitrite while nitrate is present, over mu"}
+    {value: 0.40, label: Growth on nitrite beside nitrate, range: [0, 1.5], mark: published,
+     note: "growth on nitrite while nitrate is present, over mu"}
   eps: {value: 0.1, label: Maintenance share, range: [0, 1], mark: published, note: maintenance over growth}
   Y: {value: 0.49, label: Yield, range: [0.1, 0.8], mark: published}
   K_S: {value: 5.3 g COD/m3, label: Half-saturation of substrate, range: [0.2, 100], mark: published}
   K_NO3: {value: 0.56 g N/m3, label: Half-saturation of nitrate, range: [0.02, 5], mark: published}
   K_NO2: {value: 0.187 g N/m3, label: Half-saturation of nitrite, range: [0.01, 5], mark: published}
   K_I:
-    {value: 0 g N/m3, label: Inhibition by nitrate, range: [0, 10], mark: assumed, note: nitrate's inhibition; 0 makes it follow K_NO3}
+    {value: 0 g N/m3, label: Inhibition by nitrate, range: [0, 10], mark: assumed,
+     note: nitrate's inhibition; 0 makes it follow K_NO3}
   K_sw:
-    {value: 0.1 g COD/m3, label: Substrate at which starvation begins, range: [0.001, 5], mark: assumed, note: maintenance turns from substrate to biomass}
+    {value: 0.1 g COD/m3, label: Substrate at which starvation begins, range: [0.001, 5], mark: assumed,
+     note: maintenance turns from substrate to biomass}
   k_h1: {value: 5 1/d, label: Fast hydrolysis rate, range: [0, 30], mark: assumed}
   k_h2: {value: 0.5 1/d, label: Slow hydrolysis rate, range: [0, 10], mark: assumed}
   K_X1: {value: 1.5, label: Half-saturation of fast hydrolysis, range: [0.05, 10], mark: assumed}

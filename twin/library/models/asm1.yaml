@@ -62,7 +62,8 @@ parameters:  # published unless marked
   f_X_I: {value: 0.1343, label: Particulate inert share of COD, range: [0, 0.6], mark: assumed, note: of COD}
   f_X_BH: {value: 0.0739, label: Biomass share of COD, range: [0, 0.4], mark: assumed, note: of COD}
   f_S_ND:
-    {value: 0.3962, label: Soluble share of organic nitrogen, range: [0, 1], mark: assumed, note: of the organic N that biomass and inert solids do not hold}
+    {value: 0.3962, label: Soluble share of organic nitrogen, range: [0, 1], mark: assumed,
+     note: of the organic N that biomass and inert solids do not hold}
 
 derived:
   warmer: T - 15 °C

@@ -54,7 +54,8 @@ parameters:  # published unless marked
   YA: {value: 0.18 g COD/g N, label: Yield of ammonia oxidisers, range: [0.03, 0.4]}
   YN: {value: 0.06 g COD/g N, label: Yield of nitrite oxidisers, range: [0.01, 0.2]}
   YD:
-    {value: 0.125 g COD/g N, label: Yield of AOB denitrification, range: [0.02, 0.4], mark: fitted, note: to two measured cycles and the plant's own schedule}
+    {value: 0.125 g COD/g N, label: Yield of AOB denitrification, range: [0.02, 0.4], mark: fitted,
+     note: to two measured cycles and the plant's own schedule}
   muH: {value: 9.8 1/d, label: Growth rate of heterotrophs, range: [1, 30]}
   bH: {value: 1.3 1/d, label: Decay rate of heterotrophs, range: [0.05, 4]}
   muA: {value: 2.0 1/d, label: Growth rate of ammonia oxidisers, range: [0.1, 5]}
@@ -90,7 +91,8 @@ parameters:  # published unless marked
   KNOA: {value: 0.06 g N/m3, label: Half-saturation of NO for ammonia oxidisers, range: [0.001, 2]}
   KFNA: {value: 0.001 g N/m3, label: Half-saturation of nitrous acid for nitrite oxidisers, range: [0.00001, 0.05]}
   KIFAN:
-    {value: 1000 g N/m3, label: Inhibition of nitrite oxidisers by free ammonia, range: [0.05, 10000], mark: fitted, note: "the printed 0.2 washes out NOB, against the measurements"}
+    {value: 1000 g N/m3, label: Inhibition of nitrite oxidisers by free ammonia, range: [0.05, 10000], mark: fitted,
+     note: "the printed 0.2 washes out NOB, against the measurements"}
   KX: {value: 0.15 g COD/g COD, label: Half-saturation of hydrolysis, range: [0.005, 2]}
   ka: {value: 0.082 m3/(g COD d), label: Ammonification rate, range: [0.005, 1]}
   KIC: {value: 0.1 mol/m3, label: Half-saturation of inorganic carbon, range: [0.005, 5], mark: assumed}

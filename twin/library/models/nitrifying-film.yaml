@@ -20,9 +20,11 @@ made_for: {temperature: [12 °C, 18 °C]}  # its rates are for 14.8 °C; the mar
 # The ranges are assumed: wide enough for any real sludge, and narrow enough to catch a slip of unit.
 parameters:  # published unless marked
   X_ns:
-    {value: 4400 g COD/m3, label: Density of ammonium oxidisers, range: [0, 50000], note: ammonium oxidisers in a m3 of film}
+    {value: 4400 g COD/m3, label: Density of ammonium oxidisers, range: [0, 50000],
+     note: ammonium oxidisers in a m3 of film}
   X_nb:
-    {value: 900 g COD/m3, label: Density of nitrite oxidisers, range: [0, 50000], note: nitrite oxidisers in a m3 of film}
+    {value: 900 g COD/m3, label: Density of nitrite oxidisers, range: [0, 50000],
+     note: nitrite oxidisers in a m3 of film}
   mu_ns: {value: 0.465 1/d, label: Growth rate of ammonium oxidisers, range: [0.05, 3]}
   mu_nb: {value: 0.768 1/d, label: Growth rate of nitrite oxidisers, range: [0.05, 3]}
   Y_ns: {value: 0.15 g COD/g N, label: Yield of ammonium oxidisers, range: [0.03, 0.4]}
@@ -33,9 +35,11 @@ parameters:  # published unless marked
   O2_sat: {value: 10.1 g O2/m3, label: Oxygen saturation, range: [1, 50], mark: assumed, note: clean water}
   # From the paper that the report cites. They fall short of 3.43 and 1.14 by the COD of new biomass.
   O2_ns:
-    {value: 3.22 g O2/g N, label: Oxygen used to oxidise ammonium, range: [2.5, 3.5], mark: assumed, note: Wezernak and Gannon 1967}
+    {value: 3.22 g O2/g N, label: Oxygen used to oxidise ammonium, range: [2.5, 3.5], mark: assumed,
+     note: Wezernak and Gannon 1967}
   O2_nb:
-    {value: 1.11 g O2/g N, label: Oxygen used to oxidise nitrite, range: [0.8, 1.2], mark: assumed, note: Wezernak and Gannon 1967}
+    {value: 1.11 g O2/g N, label: Oxygen used to oxidise nitrite, range: [0.8, 1.2], mark: assumed,
+     note: Wezernak and Gannon 1967}
 
 composites:
   NOx: NO2 + NO3

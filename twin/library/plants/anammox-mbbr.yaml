@@ -13,11 +13,12 @@ compare_for: 10 d
 temperature: 25 °C
 pH: ph
 
-# For --set. Published unless marked; the ranges are assumed. The model's parameters can be overridden here too.
+# Published unless marked; the ranges are assumed. The model's parameters can be overridden here too.
 parameters:
   ph: {value: 7.1, label: pH, range: [5.5, 9]}
   do_setpoint:
-    {value: 1.5 g/m3, label: DO set point, range: [0.2, 8], note: at 1.3 free ammonia inhibits the AOB and ammonium runs away}
+    {value: 1.5 g/m3, label: DO set point, range: [0.2, 8],
+     note: at 1.3 free ammonia inhibits the AOB and ammonium runs away}
   air_period: {value: 60 min, label: Period of aeration, range: [5, 480]}
   air_time: {value: 45 min, label: Air time in each period, range: [0, 480]}
   Q: {value: 0.091 m3/d, label: Liquor feed, range: [0, 1]}
@@ -26,15 +27,19 @@ parameters:
   L: {value: 0.0012 m, label: Thickness of the film, range: [0.00005, 0.005]}
   inlet_S_NH: {value: 769 g N/m3, label: Ammonium in the liquor, range: [10, 3000]}
   inlet_S_S:
-    {value: 186 g COD/m3, label: Readily degradable COD in the liquor, range: [0, 3000], mark: assumed, note: split from the published COD}
+    {value: 186 g COD/m3, label: Readily degradable COD in the liquor, range: [0, 3000], mark: assumed,
+     note: split from the published COD}
 
   # The off-gas hood.
   hood_share:
-    {value: 1, label: Share of the surface under the hood, range: [0.001, 1], mark: assumed, note: of the water's surface}
+    {value: 1, label: Share of the surface under the hood, range: [0.001, 1], mark: assumed,
+     note: of the water's surface}
   n2o_density:
-    {value: 1158.6 g N/m3, label: Nitrogen in a m³ of N₂O gas, range: [1000, 1300], note: 1200 g of gas in a m3 / 29 g/mol * 28 g N/mol}
+    {value: 1158.6 g N/m3, label: Nitrogen in a m³ of N₂O gas, range: [1000, 1300],
+     note: 1200 g of gas in a m3 / 29 g/mol * 28 g N/mol}
   oxygen_yield:
-    {value: 15 g/m3, label: Oxygen dissolved from the air, range: [2, 100], mark: assumed, note: dissolved from a m3 of air at zero DO}
+    {value: 15 g/m3, label: Oxygen dissolved from the air, range: [2, 100], mark: assumed,
+     note: dissolved from a m3 of air at zero DO}
 
 signals:
   n_in: {label: Nitrogen load, value: liquor.flow * liquor.TN, unit: g N/d}
@@ -112,7 +117,8 @@ sensors:
   hood_air: {label: Air through the hood, measures: hood_share * air_flow, unit: Nm3/h, relative_noise: 2 %}
 
 actuators:
-  do_target: {label: DO target, type: setpoint, unit: g/m3, limits: [0.2, 8], request: do_setpoint, fallback: do_setpoint}
+  do_target:
+    {label: DO target, type: setpoint, unit: g/m3, limits: [0.2, 8], request: do_setpoint, fallback: do_setpoint}
 
 controllers:
   # The emission as measured, from the hood's two readings.
@@ -120,7 +126,8 @@ controllers:
 
 kpis:
   n2o_percent: {label: N₂O emission factor, value: total(n2o_emission) / total(n_in), unit: "%"}
-  n_removal_percent: {label: Nitrogen removal, value: 1 - total(reactor.flow * reactor.soluble_N) / total(n_in), unit: "%"}
+  n_removal_percent:
+    {label: Nitrogen removal, value: 1 - total(reactor.flow * reactor.soluble_N) / total(n_in), unit: "%"}
   mean_nh4: {label: Mean ammonium, value: mean(reactor.S_NH), unit: g N/m3}
   mean_no3: {label: Mean nitrate, value: mean(reactor.S_NO3), unit: g N/m3}
 
@@ -159,7 +166,8 @@ scenarios:
 
 alarms:  # assumed
   ammonium:
-    {label: High ammonium, signal: nh4, above: 100, deadband: 10, delay: 1 h, advice: Check the air supply and the load.}
+    {label: High ammonium, signal: nh4, above: 100, deadband: 10, delay: 1 h,
+     advice: Check the air supply and the load.}
 
 console:
   knobs: [do_setpoint]

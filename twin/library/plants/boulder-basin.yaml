@@ -14,9 +14,11 @@ demo_speed: 600
 parameters:  # the ranges are assumed
   D: {value: 5.0 1/h, label: Dilution rate, range: [0.2, 50], mark: fitted, note: flow over the volume of one tank}
   load:
-    {value: 9.4 g N/m3, label: Incoming ammonium, range: [1, 100], mark: assumed, note: ammonium that enters the first tank}
+    {value: 9.4 g N/m3, label: Incoming ammonium, range: [1, 100], mark: assumed,
+     note: ammonium that enters the first tank}
   tank_volume:
-    {value: 1000 m3, label: Volume of each tank, range: [10, 20000], mark: assumed, note: only its ratio to the flow matters}
+    {value: 1000 m3, label: Volume of each tank, range: [10, 20000], mark: assumed,
+     note: only its ratio to the flow matters}
   nh4_setpoint: {value: 3 g N/m3, label: Ammonium set point, range: [0.2, 15], mark: assumed}
 
 # The ammonium that enters, by the day and the week. Live, the filter learns it.
@@ -79,7 +81,8 @@ forecast:  # the limit is assumed
 
 alarms:  # assumed
   ammonium:
-    {label: High ammonium, signal: nh4, above: 8, deadband: 1, delay: 30 min, advice: Check the air supply to zones 4 to 8.}
+    {label: High ammonium, signal: nh4, above: 8, deadband: 1, delay: 30 min,
+     advice: Check the air supply to zones 4 to 8.}
 
 console: {knobs: [nh4_setpoint]}
 

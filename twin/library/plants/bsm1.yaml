@@ -12,7 +12,7 @@ temperature: 15 °C
 demo_speed: 1800
 numerics: {atol: 1.0e-3}
 
-# For --set. Published unless marked; the ranges are assumed. The model's parameters can be overridden here too.
+# Published unless marked; the ranges are assumed. The model's parameters can be overridden here too.
 parameters:
   inflow: {value: 18446 m3/d, label: Mean inflow, range: [2000, 80000]}
   return_flow: {value: 18446 m3/d, label: Return sludge flow, range: [0, 80000]}
@@ -122,7 +122,8 @@ sensors:
 actuators:
   DO: {label: DO target in tank 5, type: setpoint, unit: g O2/m3, request: do_setpoint, fallback: 2, limits: [0.3, 4]}
   NO3:
-    {label: Nitrate target in tank 2, type: setpoint, unit: g N/m3, request: nitrate_setpoint, fallback: 1, limits: [0.2, 5]}
+    {label: Nitrate target in tank 2, type: setpoint, unit: g N/m3, request: nitrate_setpoint, fallback: 1,
+     limits: [0.2, 5]}
 
 # The benchmark's criteria. Effluent means are weighted by flow.
 kpis:
@@ -146,11 +147,14 @@ kpis:
   effluent_no3:
     {label: Mean effluent nitrate, value: total(effluent.flow * effluent.S_NO) / total(effluent.flow), unit: g N/m3}
   effluent_tn:
-    {label: Mean effluent total nitrogen, value: total(effluent.flow * effluent.TN) / total(effluent.flow), unit: g N/m3}
+    {label: Mean effluent total nitrogen, value: total(effluent.flow * effluent.TN) / total(effluent.flow),
+     unit: g N/m3}
   effluent_cod:
     {label: Mean effluent COD, value: total(effluent.flow * effluent.COD) / total(effluent.flow), unit: g COD/m3}
-  effluent_bod5: {label: Mean effluent BOD₅, value: total(effluent.flow * effluent.BOD5) / total(effluent.flow), unit: g/m3}
-  effluent_tss: {label: Mean effluent solids, value: total(effluent.flow * effluent.TSS) / total(effluent.flow), unit: g/m3}
+  effluent_bod5:
+    {label: Mean effluent BOD₅, value: total(effluent.flow * effluent.BOD5) / total(effluent.flow), unit: g/m3}
+  effluent_tss:
+    {label: Mean effluent solids, value: total(effluent.flow * effluent.TSS) / total(effluent.flow), unit: g/m3}
   aeration_energy:
     label: Aeration energy
     value: >-
@@ -205,9 +209,11 @@ forecast:  # the benchmark's effluent limits
 
 alarms:  # assumed
   ammonium:
-    {label: High effluent ammonium, signal: effluent.S_NH, above: 4, deadband: 0.5, delay: 1 h, advice: Raise the DO set point.}
+    {label: High effluent ammonium, signal: effluent.S_NH, above: 4, deadband: 0.5, delay: 1 h,
+     advice: Raise the DO set point.}
   solids:
-    {label: High effluent solids, signal: effluent.TSS, above: 30, deadband: 3, priority: high, advice: Check the sludge blanket.}
+    {label: High effluent solids, signal: effluent.TSS, above: 30, deadband: 3, priority: high,
+     advice: Check the sludge blanket.}
 
 console:
   knobs: [do_setpoint, nitrate_setpoint]

@@ -12,7 +12,7 @@ demo_speed: 600
 temperature: T
 compare_for: 3 d
 
-# For --set. Published unless marked; the ranges are assumed. The model's parameters, such as mu, can be set too.
+# Published unless marked; the ranges are assumed. The model's parameters, such as mu, can be set too.
 parameters:
   T: {value: 15 °C, label: Sewage temperature, range: [0, 40], mark: assumed}
   d: {value: 0.2 m, label: Pipe diameter, range: [0.01, 2], note: the diameter of the bare pipe}
@@ -21,10 +21,12 @@ parameters:
   D_SS: {value: 1.0e-4 m2/d, label: Diffusivity of substrate, range: [0.00001, 0.001]}
   D_NOx: {value: 1.64e-4 m2/d, label: Diffusivity of NOx, range: [0.00001, 0.001]}
   f_D:
-    {value: 0.65, label: Diffusivity factor of the film, range: [0.1, 1], note: diffusivity in the film over that in water}
+    {value: 0.65, label: Diffusivity factor of the film, range: [0.1, 1],
+     note: diffusivity in the film over that in water}
   inlet_SS: {value: 100 g COD/m3, label: Readily degradable COD in the sewage, range: [0, 2000]}
   inlet_XB:
-    {value: 20 g COD/m3, label: Biomass in the sewage, range: [0, 500], mark: fitted, note: to the published design results}
+    {value: 20 g COD/m3, label: Biomass in the sewage, range: [0, 500], mark: fitted,
+     note: to the published design results}
   dose: {value: 21 g N/m3, label: Constant nitrate dose, range: [0, 200], note: where no controller sets it}
 
   # The main. All assumed.
@@ -35,7 +37,8 @@ parameters:
   mean_inflow: {value: 21 m3/h, label: Mean inflow, range: [0.5, 2000]}
   pump_flow: {value: 90 m3/h, label: Pump flow, range: [1, 5000]}
   start_volume: {value: 3 m3, label: Volume at which the pump starts, range: [0.1, 200]}
-  strength: {value: 120 kg N/m3, label: Strength of the nitrate solution, range: [10, 300], note: of the nitrate solution}
+  strength:
+    {value: 120 kg N/m3, label: Strength of the nitrate solution, range: [10, 300], note: of the nitrate solution}
 
   # The controller. All assumed.
   nox_setpoint: {value: 2.5 g N/m3, label: NOx set point, range: [0.2, 15]}
@@ -54,9 +57,11 @@ signals:
   reynolds: {label: Reynolds number, value: velocity * bore / 4 / 1e-6 m2/s}  # on the hydraulic radius
   # sqrt(2 / f) by Colebrook and White, in two passes from a guess of 12.
   friction_guess:
-    {label: First guess of the friction, value: 6.4 - 2.45 * log(4 * roughness / bore + 4.7 * 12 / (reynolds * sqrt(2)))}
+    {label: First guess of the friction,
+     value: 6.4 - 2.45 * log(4 * roughness / bore + 4.7 * 12 / (reynolds * sqrt(2)))}
   friction:
-    {label: Friction number, value: 6.4 - 2.45 * log(4 * roughness / bore + 4.7 * friction_guess / (reynolds * sqrt(2)))}
+    {label: Friction number,
+     value: 6.4 - 2.45 * log(4 * roughness / bore + 4.7 * friction_guess / (reynolds * sqrt(2)))}
   wall_shear: {label: Wall shear, value: 1000 kg/m3 * (velocity / friction)^2, unit: Pa}
 
 warnings:
@@ -83,7 +88,8 @@ influents:
     to: sump
     flow: inflow
     concentrations: &sewage {SS: inlet_SS, XB: inlet_XB, XS1: inlet_XS1, XS2: inlet_XS2}
-  chemical: {label: Nitrate solution, to: pipe, flow: nitrate * sump.out.flow / strength, concentrations: {NO3: strength}}
+  chemical:
+    {label: Nitrate solution, to: pipe, flow: nitrate * sump.out.flow / strength, concentrations: {NO3: strength}}
 
 units:
   sump: {label: Pump sump, type: sump, to: pipe, pump_flow: pump_flow, start: start_volume, initial: *sewage}
@@ -108,7 +114,8 @@ units:
 # The pump's state is the tag sump.Running. Measure NOx, not nitrate: most of what is left is nitrite.
 sensors:
   nox:
-    {label: NOx at the outlet, measures: outlet.NOx, unit: g N/m3, range: [0, 50], response_time: 90 s, noise: 0.1, detection_limit: 0.1}
+    {label: NOx at the outlet, measures: outlet.NOx, unit: g N/m3, range: [0, 50], response_time: 90 s, noise: 0.1,
+     detection_limit: 0.1}
   inflow_meter: {label: Inflow, measures: sewage.flow, preset: flow-meter}
   thermometer: {label: Temperature, measures: pipe.T, unit: °C, range: [0, 40], noise: 0.05, drives: T}
 
@@ -129,7 +136,8 @@ actuators:
 controllers:
   residence: {label: Expected time in the main, value: inflow.time_to_volume, unit: h}
   gain:
-    {label: Feedback factor, value: gain + K_i * (nox_setpoint - nox) * sump.out.flow * dt / V, initial: 1, limits: [0.2, 3]}
+    {label: Feedback factor, value: gain + K_i * (nox_setpoint - nox) * sump.out.flow * dt / V, initial: 1,
+     limits: [0.2, 3]}
   wanted:
     label: Nitrate wanted
     value: nox_setpoint + gain * demand * demand_theta^(T - 20 °C) * (residence / 1 h)^demand_power
@@ -139,7 +147,8 @@ controllers:
 kpis:  # weighted by the pumped volume
   mean_dose: {label: Mean nitrate dose, value: total(chemical.flow) * strength / total(outlet.flow), unit: g N/m3}
   volume_in_band_percent:
-    {label: Sewage with NOx within its band, value: total(outlet.flow * (0.5 <= outlet.NOx <= 5)) / total(outlet.flow), unit: "%"}
+    {label: Sewage with NOx within its band,
+     value: total(outlet.flow * (0.5 <= outlet.NOx <= 5)) / total(outlet.flow), unit: "%"}
   mean_nox: {label: Mean NOx, value: total(outlet.flow * outlet.NOx) / total(outlet.flow), unit: g N/m3}
   lowest_nox: {label: Lowest NOx, value: min(outlet.NOx), unit: g N/m3}
   highest_nox: {label: Highest NOx, value: max(outlet.NOx), unit: g N/m3}
@@ -266,7 +275,8 @@ scenarios:
 
 alarms:  # assumed
   exhausted:
-    {label: NOx used up, signal: nox, below: 0.2, deadband: 0.2, delay: 2 h, advice: Sulphide may form. Check the dosing pump.}
+    {label: NOx used up, signal: nox, below: 0.2, deadband: 0.2, delay: 2 h,
+     advice: Sulphide may form. Check the dosing pump.}
 
 console:
   knobs: [nox_setpoint, max_dose]

@@ -13,7 +13,7 @@ currency: EUR
 temperature: 30.3 °C
 pH: ph
 
-# For --set. Published unless marked; the ranges are assumed. The model's parameters can be overridden here too.
+# Published unless marked; the ranges are assumed. --set overrides these, and the model's parameters too.
 parameters:
   ph: {value: 7.2, label: pH, range: [5.5, 9], mark: assumed}
   srt: {value: 15 d, label: Sludge age, range: [3, 60]}
@@ -33,8 +33,8 @@ parameters:
   ethanol_duration: {value: 1 h, label: Fixed or planned dosing time, range: [0.05, 3.5]}
 
   # The ethanol controller. All assumed.
-  nox_target: {value: 10 g/m3, label: NOx-N target, range: [0, 100]}
-  n2o_target: {value: 0.1 g/m3, label: N₂O-N target, range: [0, 2]}
+  nox_target: {value: 10 g/m3, label: NOx target (as N), range: [0, 100]}
+  n2o_target: {value: 0.1 g/m3, label: N₂O target (as N), range: [0, 2]}
   cod_per_nox: {value: 4.3 g COD/g N, label: Ethanol for NOx, range: [2, 10]}
   cod_per_load: {value: 3.4 g COD/g N, label: Ethanol for the nitrogen load, range: [1, 8]}
   trim_gain: {value: 1 kg/(g/m3), label: Gain of the dose trim, range: [0, 10]}
@@ -133,7 +133,8 @@ actuators:
     max_flow: max_pump_rate_cod / ethanol_strength
     phases: [fill, anoxic]
     request: {amount: dose / ethanol_strength, start: start, duration: dose / pump_rate_cod}
-    recipe: {amount: pace * recipe_dose_cod / ethanol_strength, start: pace * recipe_start, duration: pace * recipe_duration}
+    recipe:
+      {amount: pace * recipe_dose_cod / ethanol_strength, start: pace * recipe_start, duration: pace * recipe_duration}
     fault_tag: ethanol.Fault
     local_tag: ethanol.Local
 
@@ -170,7 +171,8 @@ controllers:
 kpis:
   n2o_percent: {label: N₂O emission factor, over: cycle, value: total(n2o_emission) / total(n_in), unit: "%"}
   n_removal_percent:
-    {label: Nitrogen removal, over: cycle, value: 1 - total(reactor.out.flow * reactor.out.soluble_N) / total(n_in), unit: "%"}
+    {label: Nitrogen removal, over: cycle, value: 1 - total(reactor.out.flow * reactor.out.soluble_N) / total(n_in),
+     unit: "%"}
   n2o_kg: {label: N₂O emitted, over: cycle, value: total(n2o_emission), unit: kg N}
   n2o_peak: {label: Peak N₂O emission, over: cycle, value: max(n2o_emission), unit: kg N/d}
   co2e_kg: {label: N₂O as CO₂ equivalents, over: cycle, value: n2o_gwp * 44 / 28 * n2o_kg, unit: kg CO2e}
@@ -284,9 +286,11 @@ scenarios:
       limits:
         n_removal_percent: {at_least: 90, penalty: 50}
         nh4_left: {at_most: 10, penalty: 20}
-        pump_load: {label: Pump load, value: ethanol_dose_cod / ethanol_duration / max_pump_rate_cod, unit: "%", at_most: 100}
+        pump_load:
+          {label: Pump load, value: ethanol_dose_cod / ethanol_duration / max_pump_rate_cod, unit: "%", at_most: 100}
         dose_ends:
-          {label: Anoxic time used, value: (ethanol_start + ethanol_duration) / (pace * air_starts), unit: "%", at_most: 100}
+          {label: Anoxic time used, value: (ethanol_start + ethanol_duration) / (pace * air_starts), unit: "%",
+           at_most: 100}
       max_error: {nox: 20, nh4: 20}
       show: [ethanol_cod_kg, n2o_percent]
   scheduled-do:  # the twin also requests the set point of the PLC's oxygen loop
@@ -315,10 +319,12 @@ forecast:  # the limits are assumed
 
 alarms:  # assumed
   ammonium:
-    {label: High ammonium, signal: nh4, above: 10, deadband: 2, during: settle, advice: "Check the blowers, the DO probe and the pH."}
+    {label: High ammonium, signal: nh4, above: 10, deadband: 2, during: settle,
+     advice: "Check the blowers, the DO probe and the pH."}
   low_ph: {label: Low pH, signal: pH, below: 6.3, deadband: 0.1, delay: 10 min, priority: high, advice: Add alkalinity.}
   emission:
-    {label: High N₂O emission, signal: n2o_percent, above: 12, deadband: 1, advice: "Check that ethanol lasts until the air starts."}
+    {label: High N₂O emission, signal: n2o_percent, above: 12, deadband: 1,
+     advice: "Check that ethanol lasts until the air starts."}
 
 console:
   highest_mode: advise  # the most that an operator may choose there

@@ -9,17 +9,21 @@ model: monod-sludge  # bundled, or the path of your own model file
 tick: 15 min
 demo_speed: 1800
 
-# For --set; the ranges are assumed. The model's parameters can be overridden here too.
+# The ranges are assumed. The model's parameters can be overridden here too.
 parameters:
   tau: {value: 2.85 h, label: Residence time, range: [0.2, 50], note: total volume over feed flow}
   alpha: {value: 1, label: Return ratio, range: [0, 10], note: return flow over feed flow}
   x:
-    {value: 1, label: Inverse of the thickening, range: [0.05, 1], note: "the settler thickens by 1/x; alpha may not exceed x (1 + alpha)"}
+    {value: 1, label: Inverse of the thickening, range: [0.05, 1],
+     note: "the settler thickens by 1/x; alpha may not exceed x (1 + alpha)"}
   w:
-    {value: 0, label: Share of the feed to each later tank, range: [0, 0.25], note: the share of the feed that each of tanks 2 to 5 takes}
-  L_f: {value: 1248 g COD/m3, label: Substrate in the feed, range: [10, 20000], note: from the published L_m / L_f = 0.23}
+    {value: 0, label: Share of the feed to each later tank, range: [0, 0.25],
+     note: the share of the feed that each of tanks 2 to 5 takes}
+  L_f:
+    {value: 1248 g COD/m3, label: Substrate in the feed, range: [10, 20000], note: from the published L_m / L_f = 0.23}
   tank_volume:
-    {value: 200 m3, label: Volume of each tank, range: [1, 20000], mark: assumed, note: concentrations do not depend on it}
+    {value: 200 m3, label: Volume of each tank, range: [1, 20000], mark: assumed,
+     note: concentrations do not depend on it}
 
 influents:
   feed: {label: Feed, to: inlet, flow: 5 * tank_volume / tau, concentrations: {L: L_f}}

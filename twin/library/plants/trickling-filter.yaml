@@ -12,7 +12,7 @@ demo_speed: 30
 start: steady
 compare_for: 1 h
 
-# For --set. Published unless marked; the ranges are assumed. The model's parameters, such as X_ns, can be set too.
+# Published unless marked; the ranges are assumed. The model's parameters, such as X_ns, can be set too.
 parameters:
   Q: {value: 792 m3/d, label: Feed flow, range: [10, 5000]}
   A: {value: 3690 m2, label: Area of the media, range: [100, 50000]}
@@ -59,9 +59,11 @@ units:
 # The dead time is that of the pipes to and from the tower.
 sensors:
   nh4:
-    {label: Ammonium out, measures: outlet.NH4, unit: g N/m3, range: [0, 30], dead_time: 19.7 s, noise: 0.1, detection_limit: 0.05}
+    {label: Ammonium out, measures: outlet.NH4, unit: g N/m3, range: [0, 30], dead_time: 19.7 s, noise: 0.1,
+     detection_limit: 0.05}
   no2:
-    {label: Nitrite out, measures: outlet.NO2, unit: g N/m3, range: [0, 10], dead_time: 19.7 s, noise: 0.03, detection_limit: 0.02}
+    {label: Nitrite out, measures: outlet.NO2, unit: g N/m3, range: [0, 10], dead_time: 19.7 s, noise: 0.03,
+     detection_limit: 0.02}
   nox: {label: NOx out, measures: outlet.NOx, unit: g N/m3, range: [0, 30], dead_time: 19.7 s, noise: 0.2}
   nh4_in: {label: Ammonium in, measures: inlet.NH4, unit: g N/m3, range: [0, 50], noise: 0.1}
   flow: {label: Flow, measures: inlet.flow, preset: flow-meter}

@@ -11,20 +11,22 @@ tick: 10 min           # how often the controllers act
 demo_speed: 3000
 currency: EUR
 
-# For --set. Published unless marked; the ranges are assumed. "fitted" is to the six steady states of the thesis.
+# Published unless marked; the ranges are assumed. "fitted" is to the six steady states of the thesis.
 parameters:
   V: {value: 2000 m3, label: Volume of each reactor, range: [200, 20000], mark: fitted, note: each reactor}
   V_m: {value: 5000 m3, label: Water in the paper machine, range: [500, 50000], mark: assumed, note: the machine}
   KLa: {value: 360.16 1/d, label: Oxygen transfer (kLa), range: [20, 1500], mark: fitted}
   X_lim:
-    {value: 13427 g COD/m3, label: Capacity of the carriers, range: [1000, 50000], mark: fitted, note: solids that the carriers hold}
+    {value: 13427 g COD/m3, label: Capacity of the carriers, range: [1000, 50000], mark: fitted,
+     note: solids that the carriers hold}
   K_d: {value: 100 g COD/m3, label: Softness of that capacity, range: [1, 2000], mark: assumed}
   Q_loss: {value: 500 m3/d, label: Water lost with the paper, range: [0, 5000], mark: fitted}
   L_SS: {value: 12792 kg COD/d, label: Load of readily degradable COD, range: [0, 50000], mark: fitted}
   L_XS: {value: 345 kg COD/d, label: Load of slowly degradable COD, range: [0, 10000], mark: fitted}
   L_XI: {value: 433 kg COD/d, label: Load of inert solids, range: [0, 10000], mark: fitted}
   load_factor: {value: 1, label: COD load factor, range: [0, 3]}
-  load_phase: {value: 0 d, label: Shift of the varying load, range: [-365, 365], note: shifts the sines of the varying load}
+  load_phase:
+    {value: 0 d, label: Shift of the varying load, range: [-365, 365], note: shifts the sines of the varying load}
 
   cod_ref: {value: 4000 g COD/m3, label: COD set point, range: [1500, 8000]}
   N_ref: {value: 0.2 g N/m3, label: Ammonium set point, range: [0.02, 5]}
@@ -42,18 +44,22 @@ parameters:
   N_gain: {value: 20 kg/d/(g/m3), label: Gain of the nitrogen controller, range: [0, 200]}
   P_gain: {value: 10 kg/d/(g/m3), label: Gain of the phosphorus controller, range: [0, 100]}
   dose_Ti:
-    {value: 10 d, label: Integral time of the doses, range: [0.05, 100], note: "with feedback from reactor 2, 1 d makes the flow swing"}
+    {value: 10 d, label: Integral time of the doses, range: [0.05, 100],
+     note: "with feedback from reactor 2, 1 d makes the flow swing"}
   step_feed_gain: {value: 2000 m3/d/(g/m3), label: Gain of the step feed, range: [0, 20000]}
   N_max: {value: 200 kg N/d, label: Largest nitrogen dose, range: [70, 400]}
   P_max: {value: 30 kg P/d, label: Largest phosphorus dose, range: [8, 60]}
   cod_band:
-    {value: 500 g COD/m3, label: COD band of the nutrient need, range: [50, 3000], note: in `best`; this far below cod_ref no nutrient is wanted}
+    {value: 500 g COD/m3, label: COD band of the nutrient need, range: [50, 3000],
+     note: in `best`; this far below cod_ref no nutrient is wanted}
   low_flow:
-    {value: 6000 m3/d, label: Flow below which capacity is spare, range: [2000, 11000], note: in `best`; below it the kidney has capacity to spare}
+    {value: 6000 m3/d, label: Flow below which capacity is spare, range: [2000, 11000],
+     note: in `best`; below it the kidney has capacity to spare}
 
   # A production stop. To announce one, set stop_at and stop_days; dosing then pauses around it.
   stop_at:
-    {value: 1000000 d, label: Start of the production stop, range: [-1000000, 1000000], note: on the clock t; none is planned}
+    {value: 1000000 d, label: Start of the production stop, range: [-1000000, 1000000],
+     note: on the clock t; none is planned}
   stop_days: {value: 3 d, label: Length of the production stop, range: [0, 365]}
   stop_announced: {value: 1, label: Stop is announced, range: [0, 1], note: at 0 the stop comes as a surprise}
   pause_before: {value: 2 d, label: Dosing pause before a stop, range: [0, 14]}
@@ -66,7 +72,8 @@ parameters:
 signals:
   load_shape: {label: Shape of the load, value: 1}
   production: {label: Production rate, value: 0 if stop_at <= t < stop_at + stop_days else load_factor * load_shape}
-  paused: {label: Dosing paused, value: stop_announced and stop_at - pause_before <= t < stop_at + stop_days + pause_after}
+  paused:
+    {label: Dosing paused, value: stop_announced and stop_at - pause_before <= t < stop_at + stop_days + pause_after}
 
 influents:
   fresh_water: {label: Fresh water, to: machine, flow: Q_loss}
@@ -116,9 +123,11 @@ sensors:
 # The fallbacks are the PLC's own values, and give a steady state within both limits.
 actuators:
   kidney_flow:
-    {label: Flow to the kidney, type: setpoint, unit: m3/d, request: flow, fallback: 7900, limits: [2000, 11000], max_change: 1500, per: 10 min}
+    {label: Flow to the kidney, type: setpoint, unit: m3/d, request: flow, fallback: 7900, limits: [2000, 11000],
+     max_change: 1500, per: 10 min}
   step_feed:
-    {label: Step feed, type: setpoint, unit: m3/d, request: bypass, fallback: 0, limits: [0, 3000], max_change: 1500, per: 10 min}
+    {label: Step feed, type: setpoint, unit: m3/d, request: bypass, fallback: 0, limits: [0, 3000], max_change: 1500,
+     per: 10 min}
   n_dose:
     label: Nitrogen dose
     type: setpoint
@@ -150,7 +159,8 @@ actuators:
 controllers:
   machine_cod: {label: COD used for control, value: cod, unit: g COD/m3}
   flow:
-    {label: Kidney flow wanted, pi: {error: machine_cod - cod_ref, gain: flow_gain, Ti: flow_Ti, integral: 5000}, unit: m3/d}
+    {label: Kidney flow wanted, pi: {error: machine_cod - cod_ref, gain: flow_gain, Ti: flow_Ti, integral: 5000},
+     unit: m3/d}
   bypass: {label: Step feed wanted, value: 0, unit: m3/d}
   nitrogen:
     <<: &n_pump {label: Nitrogen wanted, when: not paused, otherwise: 0, unit: kg N/d}
@@ -271,7 +281,8 @@ scenarios:
       (1 + 0.05 * sin(2 * pi * (t + load_phase) / 22 d) + 0.03 * sin(2 * pi * (t + load_phase) / 5 d))
       * (1 - 0.5 * max(0, 1 - abs(t - 55 d) / 5 d)) if started else 1
   stop:
-    {label: Unannounced production stop, compare_for: 40 d, warm_up: 100 d, parameters: {stop_at: 10, stop_announced: 0}}
+    {label: Unannounced production stop, compare_for: 40 d, warm_up: 100 d,
+     parameters: {stop_at: 10, stop_announced: 0}}
   stop-1: {label: Announced production stop, include: stop, parameters.stop_announced: 1}
   stop-2: {label: Announced stop with step feed, include: stop-1, controllers.bypass: *step_feed}
 
@@ -287,9 +298,11 @@ alarms:  # assumed
   ammonium:
     {label: High ammonium, signal: reactor2.S_NH, above: 2, deadband: 0.5, delay: 2 h, advice: Lower the nitrogen dose.}
   phosphate:
-    {label: High phosphate, signal: reactor2.S_P, above: 0.5, deadband: 0.1, delay: 2 h, advice: Lower the phosphorus dose.}
+    {label: High phosphate, signal: reactor2.S_P, above: 0.5, deadband: 0.1, delay: 2 h,
+     advice: Lower the phosphorus dose.}
   cod:
-    {label: High COD, signal: machine.S_S, above: 5000, deadband: 200, advice: "Check the nutrient doses and the kidney's flow."}
+    {label: High COD, signal: machine.S_S, above: 5000, deadband: 200,
+     advice: "Check the nutrient doses and the kidney's flow."}
 
 console:
   knobs: [cod_ref, N_ref, P_ref, k_N, k_P]

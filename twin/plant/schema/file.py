@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from twin.files.descriptions import Label, Labelled, Ranged
 from twin.files.expressions import Expression
-from twin.files.fields import Formula, Name, Span, Temperature, Time, UnitName
+from twin.files.fields import Acidity, Formula, Name, Span, Temperature, Time, UnitName
 from twin.files.parameters import ParameterBlock
 from twin.files.schema import Block
 from twin.files.units import PLAIN
@@ -102,7 +102,7 @@ class PlantFile(Labelled):
     tick: Annotated[Span, AfterValidator(_check_tick)] = 5 / 1440
     timezone: TimeZone = "UTC"
     temperature: Temperature | None = None
-    pH: Formula | None = None
+    pH: Acidity | None = None
     start: Literal["initial", "steady"] = "initial"
     warm_up: Span = 0.0
     compare_for: Span | None = Field(None, gt=0)  # how long `twin compare` runs unless told

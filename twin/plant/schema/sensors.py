@@ -72,6 +72,7 @@ class SensorBlock(Labelled):
     def _from_preset(cls, data: Any) -> Any:
         if not isinstance(data, dict) or not isinstance(name := data.get("preset"), str):
             return data
-        if name not in presets():
+        preset = next((keys for own, keys in presets().items() if own.lower() == name.lower()), None)
+        if preset is None:
             raise ValueError(f'there is no preset "{name}".{suggest(name, presets())}')
-        return presets()[name] | data
+        return preset | data

@@ -8,6 +8,7 @@ from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
 from twin.files.descriptions import Labelled
 from twin.files.expressions import constant
 from twin.files.fields import (
+    Acidity,
     Area,
     Concentration,
     Flow,
@@ -59,7 +60,7 @@ class UnitBlock(Labelled):
     to: Name | None = None  # takes what the branches leave
     branches: dict[Name, Branch] = {}
     temperature: Temperature | None = None
-    pH: Formula | None = None
+    pH: Acidity | None = None
 
 
 class Junction(UnitBlock):

@@ -29,7 +29,9 @@ REPORTED = (REPORTED_PHASE, REPORTED_CYCLE, REPORTED_SINCE)
 def step_table(block: Sbr) -> dict[int, int]:
     """The PLC's step number → a phase's index, HOLD or ABORT. Unless given, steps count from 1; 0 holds."""
     indexes = {name: index for index, name in enumerate(block.phases)} | {"hold": HOLD, "abort": ABORT}
-    steps = block.steps or dict(enumerate(["hold", *block.phases]))
+    written = block.steps or dict(enumerate(["hold", *block.phases]))
+    keywords = {name: name.lower() for name in written.values() if name.lower() in ("hold", "abort")}
+    steps = {step: name if name in indexes else keywords.get(name, name) for step, name in written.items()}
     for step, name in steps.items():
         if name not in indexes:
             raise block.error(("steps", step), f"there is no such phase.{suggest(name, indexes)}")
