@@ -42,7 +42,7 @@ def test_expression_is_worked_out(text, number):
         ("1,5", "The decimal mark is a point"),
         ("x = 1", "is not an expression"),
         ("", "is not an expression"),
-        ("x * 2 h", "must stand alone|is not an expression"),
+        ("x * 2 hourz", '"hourz" follows a number, and is no unit'),
         ("2 gal", 'unknown unit "gal"'),
         ("1 / 0", "no finite value"),
         ("log(-1)", "no finite value"),

@@ -10,12 +10,18 @@ PUMP = "post-denitrification.yaml"
 SBR = "two-feed-sbr.yaml"
 RECIPE = "amount: 40, start: "
 SLIPS = [
-    (PUMP, "2 L/h/(mg/L)", "2 kg/h", 2, "Give the gain a unit like L/h/(mg N/L)."),
-    (PUMP, "aer1.S_O, gain: 25", "aer1.S_O, gain: 25 1/d", 2, "Give the gain a unit like 1/d/("),
-    (PUMP, "6 mg N/L", "6 ppm", 2, "no3 is a concentration, and no3_target is in ppm"),
+    (PUMP, "2 L/h/(mg/L)", "2 kg/h", 2, "Give the gain a unit like L/h/(g N/m3)."),
+    (PUMP, "aer1.S_O, gain: 25 1/d/(mg/L)", "aer1.S_O, gain: 25 1/d", 2, "Give the gain a unit like 1/d/("),
+    (PUMP, "6 mg N/L", "6 ppm", 2, '"no3_target" is in ppm, and "no3" is a concentration'),
     (PUMP, "NH4: 30", "NH4: 30 ppm", 2, "write a concentration in water as mg/L"),
     (PUMP, "tag: AT202", "tag: AT301", 2, "sensors.nh4.tag: AT301 is also the tag of no3"),
-    (SBR, "cod_per_n: 5", "cod_per_n: 5 ppm", 0, "parameters.cod_per_n: this is read as 5e-06"),
+    (
+        SBR,
+        "cod_per_n: {value: 5",
+        "cod_per_n: {value: 5 ppm",
+        0,
+        "parameters.cod_per_n: this is read as 5e-06",
+    ),
     (SBR, "18 °C", "18 C", 2, 'Did you mean "°C"'),
     (SBR, "flow: ethanol.flow", "flow: ethanol", 2, 'its pump gives "ethanol.flow"'),
     (SBR, f"{RECIPE}3.5 h", f"{RECIPE}1 h", 0, "the pump waits for anoxic, which begins at 3.5 h"),

@@ -18,7 +18,7 @@ TANK = "tank-1.yaml"
 MODEL = "model-1.yaml"
 SBR = "sbr-1.yaml"
 MISTAKES = [
-    (TANK, "format: 1", "format: 2", "reads format 1"),
+    (TANK, "format: 1", "format: 3", "reads formats 1 and 2"),
     (TANK, "tick: 10 min", "tik: 10 min", 'unknown key. Did you mean "tick"'),
     (TANK, "tick: 10 min", "tick: 10", "a time needs its unit"),
     (TANK, "tick: 10 min", "tick: 0", "between 1 s and 1 d"),

@@ -26,11 +26,12 @@ def command(
     from twin.plc.tags import bind
     from twin.plc.trial import trial_schedule_of
     from twin.runs.closed_loop import ClosedLoop
-    from twin.world.compiled_plant import compile_plant
+    from twin.world.compiled_plant import check_unread_parameters, compile_plant
 
     loaded = open_plant(plant, scenarios, sets)
     compiled = compile_plant(loaded)
     ClosedLoop(compiled, solver="cvodes").simulated.warn()  # sets the initial values, and compiles nothing
+    check_unread_parameters(loaded)
     watchdog(loaded)
     AlarmConditions(compiled)
     trial_schedule_of(loaded)

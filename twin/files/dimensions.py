@@ -148,7 +148,8 @@ class UnitTracer:
         elif wanted == PLAIN and not formula.expects:
             problem = f'is {kind_in_words(given.unit)}, and this takes a plain number unless it has a "unit".'
         else:
-            problem = f"is {kind_in_words(given.unit)}, and this takes {_wanted_in_words(wanted)}."
+            link = ", the wrong kind of unit here:" if given.unit.text else ", and"
+            problem = f"is {kind_in_words(given.unit)}{link} this takes {_wanted_in_words(wanted)}."
         raise _mismatch(f'"{formula.text}" {problem}', (given.unit, wanted), formula.tree)
 
     def _trace(self, node: ast.expr) -> Kind:

@@ -75,8 +75,9 @@ class Expression:
         return float(self.tree.value) if isinstance(self.tree, ast.Constant) else None  # type: ignore[arg-type]
 
     @property
-    def is_sum_of_names(self) -> bool:
-        allowed = ast.Name | ast.Load | ast.BinOp | ast.Add | ast.Sub
+    def is_sum(self) -> bool:
+        """Whether it does nothing but add and subtract names and numbers."""
+        allowed = ast.Name | ast.Attribute | ast.Load | ast.Constant | ast.BinOp | ast.Add | ast.Sub
         return all(isinstance(node, allowed) for node in ast.walk(self.tree))
 
     def error(self, message: str) -> InputError:
@@ -104,8 +105,8 @@ def parse(text: str, *, with_units: bool = False) -> Expression:
         raise ValueError("the expression is nested too deeply.") from None
     _check(tree, 0)
     expression = Expression(text, tree)
-    is_sum = any(isinstance(node, ast.Name) and node.id in SUMMARIES for node in ast.walk(tree))
-    if not (expression.names or is_sum or math.isfinite(float(Evaluator(ca.SX.sym)(expression)))):
+    sums_up = any(isinstance(node, ast.Name) and node.id in SUMMARIES for node in ast.walk(tree))
+    if not (expression.names or sums_up or math.isfinite(float(Evaluator(ca.SX.sym)(expression)))):
         raise ValueError(f'"{text}" has no finite value.')
     return expression
 
@@ -172,6 +173,8 @@ def unit_in(node: ast.Constant) -> Unit | None:
 
 def number_in(node: ast.expr) -> float | None:
     """The value of a part that consists of bare numbers, such as `-2 / 3`."""
+    if isinstance(node, ast.Constant) and not node.kind:
+        return float(node.value)  # type: ignore[arg-type]
     if any(isinstance(part, ast.Name) or getattr(part, "kind", None) for part in ast.walk(node)):
         return None
     return float(Evaluator(ca.SX.sym)(Expression("", node)))

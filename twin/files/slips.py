@@ -13,16 +13,23 @@ MOST_SUSPECTS = 3
 log = logging.getLogger(__name__)
 
 
+class DimensionError(InputError):
+    """A formula whose dimensions do not fit."""
+
+
 def warn(slip: InputError) -> None:
     log.warning("Warning: %s", slip)
 
 
-def explain(formula: Expression, mismatch: MismatchError, parameters: Mapping[str, Parameter]) -> InputError:
+def explain(
+    formula: Expression, mismatch: MismatchError, parameters: Mapping[str, Parameter], advice: str = ""
+) -> InputError:
     """The slip is as often in a parameter as in the formula, so it says where they are written."""
     read = dict.fromkeys(name for part in mismatch.parts for name in names_in(part) if name in parameters)
     suspects = sorted(read, key=lambda name: bool(parameters[name].unit.text))[:MOST_SUSPECTS]
     written = "; ".join(_as_written(name, parameters[name]) for name in suspects)
-    return formula.error(f"{mismatch} Here {written}." if written else str(mismatch))
+    said = " ".join(filter(None, (str(mismatch), advice, written and f"Here {written}.")))
+    return DimensionError(f"{formula.where}: {said}")
 
 
 def _as_written(name: str, parameter: Parameter) -> str:

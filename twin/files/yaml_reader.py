@@ -47,9 +47,8 @@ def read_yaml(text: str, source: str) -> tuple[Any, dict[Key, int]]:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         written = "".join(re.split(r"\r\n|\r|\n", text)[line - 1 : line])
         if re.match(r"[ -]*\t", written):
-            raise InputError(
-                f"{source}:{line}: this line is indented with a tab. Indent with spaces."
-            ) from None
+            problem = "this line begins with a tab. Indent with spaces, not tabs."
+            raise InputError(f"{source}:{line}: {problem}") from None
         hint = _hint(written)
         began = f", {error.context} from line {error.context_mark.line + 1}" if error.context_mark else ""
         raise InputError(f"{source}:{line}: not valid YAML: {error.problem}{began}.{hint}") from None

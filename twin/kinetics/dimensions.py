@@ -84,7 +84,7 @@ class ModelUnits:
         if not kind.unit or kind.unit.dimension == TEMPERATURE:
             return kind
         bases = {unit.basis if (unit := self.kind(part).unit) else "" for part in formula.names}
-        basis = bases.pop() if formula.is_sum_of_names and len(bases) == 1 else ""
+        basis = bases.pop() if formula.is_sum and len(bases) == 1 else ""
         return replace(kind, unit=inner_unit(kind.unit.dimension, basis))
 
     def _wanted(self) -> Iterator[tuple[Expression, list[Kind]]]:

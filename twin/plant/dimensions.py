@@ -62,6 +62,9 @@ class _PlantUnits:
         self._strict = strict
         self._tracer = UnitTracer(self._kind, strict)
         self._kpis = {kpi.value: kpi for kpi in file.kpis.values()}
+        laws: list[tuple[PiBlock | FastLoop, Unit]] = [(loop, loop.unit) for loop in file.loops.values()]
+        laws += [(block.pi, block.unit) for block in file.controllers.values() if block.pi]
+        self._laws = {law.gain: (law, unit) for law, unit in laws}  # with the unit of the output
         self._formulas = file.signals | {f"kpi.{name}": kpi for name, kpi in file.kpis.items()}
         blocks = (
             self._formulas | file.patterns | file.loops | file.sensors | file.actuators | file.controllers
@@ -91,14 +94,18 @@ class _PlantUnits:
         return found
 
     def _slip(self, formula: Expression, mismatch: MismatchError, options: list[Kind]) -> Slip:
-        error = explain(formula, mismatch, self._plant.parameters)
+        units = self._graph.units
+        advice = ""
+        wanted = self._graph.uses.get(formula)
         if isinstance(self._file.actuators.get(formula.name or ""), Dose):
-            error = InputError(
-                f'{error} A batch dose is an amount, and its pump gives "{formula.name}.flow".'
-            )
-        wanted = options[0].unit if options else None
-        is_lone = formula in self._graph.uses and lone_slip(formula, wanted, self._graph.units)
-        return Slip(error, bool(is_lone) or isinstance(mismatch, PpmError))
+            advice = f'A batch dose is an amount, and its pump gives "{formula.name}.flow".'
+        if formula in self._laws and options and options[0].unit:
+            error = self._laws[formula][0].deviation
+            advice = f"Give the gain a unit like {options[0].unit.text}." * bool(options[0].unit.text)
+            wanted = options[0].unit if error.is_sum and error.names & units.keys() else None
+        is_lone = formula in self._graph.uses and lone_slip(formula, wanted, units)
+        is_blatant = bool(is_lone) or isinstance(mismatch, PpmError)
+        return Slip(explain(formula, mismatch, self._plant.parameters, advice), is_blatant)
 
     def _kind(self, name: str) -> Kind:
         if name in self._untraced:
@@ -147,11 +154,7 @@ class _PlantUnits:
         """The formulas whose unit is neither their key's nor their block's."""
         file = self._file
         yield from ((kpi.value, self._declared(kpi.unit)) for kpi in file.kpis.values())
-        for loop in file.loops.values():
-            yield loop.gain, self._gain(loop, loop.unit)
-        for controller in file.controllers.values():
-            if controller.pi:
-                yield controller.pi.gain, self._gain(controller.pi, controller.unit)
+        yield from ((gain, self._gain(law, unit)) for gain, (law, unit) in self._laws.items())
         for actuator in file.actuators.values():
             own = Kind.declared(actuator.unit)
             if isinstance(actuator, Dose):

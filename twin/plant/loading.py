@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import cached_property
@@ -215,6 +216,26 @@ def _check_stoichiometry(model: Model, parameters: Mapping[str, Parameter]) -> N
 def _keeps_its_sign(declared: Parameter, is_kinetic: bool) -> bool:
     """An offset is declared as 0, so a concentration that is declared as more is a level."""
     return declared.value >= 0 if is_kinetic else is_concentration(declared.unit) and declared.value > 0
+
+
+def other_readers(plant: Plant) -> list[str]:
+    """A few scenarios that between them read each parameter that the plant as it stands does not."""
+    draft = PlantDraft(_read_plant(plant.path))
+    read = names_read(plant.file)
+    found = []
+    for scenario in plant.scenarios:
+        with suppress(InputError):  # it may need another scenario before it
+            played = draft.play(scenario)
+            declared = {
+                *plant.file.parameters,
+                *(name for name, _ in played.overrides),
+            } - plant.model.parameters.keys()
+            if declared - read and (
+                new := declared & names_read(validate(PlantFile, played.document)) - read
+            ):
+                found.append(scenario)
+                read |= new
+    return found
 
 
 def _require_read(name: str, value: Document, file: PlantFile, model: Model, plain: PlantDraft) -> None:

@@ -11,12 +11,12 @@ from twin.engine.system import Floats
 from twin.files.descriptions import Description, in_words
 from twin.files.errors import TOO_LONG_A_CHAIN, InputError
 from twin.files.expressions import Symbol, UnknownNameError
-from twin.files.slips import warn
+from twin.files.slips import DimensionError, warn
 from twin.files.units import PLAIN, Unit
 from twin.plant.dimensions import find_slips
 from twin.plant.equations import assemble, plc_names, true_parameters
 from twin.plant.graph import Graph, NameClashError, TooManyStatesError
-from twin.plant.loading import Plant, load_plant
+from twin.plant.loading import Plant, load_plant, other_readers
 from twin.plant.ranges import unbounded_settings
 from twin.world.layout import ArrayLayout, lay_out
 from twin.world.model_state import ModelState, RowGroup, Solver
@@ -74,6 +74,19 @@ def compile_plant(plant: Plant, ramps: Collection[str] = ()) -> CompiledPlant:
         raise plant.file.error("units", f"these make more states than the limit of {MAX_STATES:,}.") from None
     except RecursionError:
         raise plant.file.error((), TOO_LONG_A_CHAIN) from None
+
+
+def check_unread_parameters(plant: Plant) -> None:
+    """A parameter's dimension shows where it is read, so one that only a scenario reads is checked there."""
+    if plant.file.format == 1 or plant.played or plant.overrides:
+        return
+    for scenario in other_readers(plant):
+        try:
+            compile_plant(load_plant(plant.path, [scenario]))
+        except DimensionError as error:
+            raise InputError(f"{error} This shows in the scenario {scenario}.") from None
+        except InputError:
+            continue  # it may need another scenario before it
 
 
 def _explain_clash(plant: Plant, clash: NameClashError) -> InputError:

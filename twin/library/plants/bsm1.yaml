@@ -141,7 +141,9 @@ kpis:
     unit: kg/d
   oci:  # an index, which adds kWh/d to kg/d
     label: Overall cost index
-    value: (aeration_energy + pumping_energy + mixing_energy) / 1 kWh/d + (5 * sludge_production + 3 * carbon_cod) / 1 kg/d
+    value: >-
+      (aeration_energy + pumping_energy + mixing_energy) / 1 kWh/d
+      + (5 * sludge_production + 3 * carbon_cod) / 1 kg/d
   effluent_nh4:
     {label: Mean effluent ammonium, value: total(effluent.flow * effluent.S_NH) / total(effluent.flow), unit: g N/m3}
   effluent_no3:
