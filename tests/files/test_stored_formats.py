@@ -30,3 +30,11 @@ def test_format_1_sbr_is_fed_and_dosed_as_written():
     result = simulate(STORED / "sbr-1.yaml", "12h", solver="cvodes")
     assert result.kpis == pytest.approx({"dosed": 3, "fed": 1}, rel=1e-4)
     assert result.final["reactor.volume"] == pytest.approx(90, rel=1e-4)
+
+
+@pytest.mark.parametrize(("scenarios", "flow", "hours"), [([], 1000, 24), (["slow"], 500, 0)])
+def test_format_2_tank_reaches_its_closed_form_steady_state(scenarios, flow, hours, caplog):
+    result = simulate(load_plant(STORED / "tank-2.yaml", scenarios), "1d", solver="cvodes")
+    ammonium = 40 / (1 + 2 * 3 * 1000 / flow)
+    assert result.kpis == pytest.approx({"cost": 3 * flow * ammonium / 1000, "too_high": hours}, rel=1e-3)
+    assert caplog.text == ""

@@ -119,7 +119,7 @@ class Graph:
         self.descriptions[name] = Description(label, unit or self.units.get(name, PLAIN), ends)
 
     def label(self, name: str) -> str:
-        return self.descriptions[name].label
+        return self.descriptions[name].label if name in self.descriptions else name
 
     def forget(self, name: str) -> None:
         """Free a name that is to be defined in another way."""
