@@ -46,7 +46,9 @@ class BlockMemory:
 
     output: Value = UNKNOWN
     source: Value = OutputSource.NONE
-    integral: Value = 0.0
+    integral: Value = 0.0  # as it was earned on sound readings
+    offset: Value = 0.0  # what a hand-over has absorbed, which fades
+    usual: Value = 0.0  # the proportional term, as a mean over the last sound readings
 
 
 def value_step(value: Value, inputs: BlockInputs, memory: BlockMemory, *, is_trim: bool) -> BlockMemory:
@@ -86,14 +88,19 @@ class PiTerms:
     active: Value = UNKNOWN  # the plant's value of the actuator that this block drives
     following: Value = 1  # whether that actuator takes our requests
     blocked: Value = 0  # the sign of the move that the guard last cut short
+    fading: Value = 0.0  # of the offset that this tick takes away: elapsed / fade
+    is_recent: Value = 0  # the integral was earned of late, so it is a better guess than the plant's value
 
 
 def pi_step(law: PiTerms, inputs: BlockInputs, memory: BlockMemory) -> BlockMemory:
-    """Without its error the block steps down to feed-forward alone, and without that to its fallback."""
+    """Without its error the block steps down to feed-forward alone, and without that to its fallback.
+
+    On feed-forward alone it keeps the usual proportional term, so that no single reading sets the output.
+    """
     source = _source(law, inputs)
-    proportional = first((source == OutputSource.FEED_FORWARD, 0), otherwise=law.proportional)
-    integral = _handed_over(law, inputs, memory, source, proportional)
-    wanted = law.bias + integral + proportional
+    proportional = first((source == OutputSource.FEED_FORWARD, memory.usual), otherwise=law.proportional)
+    integral, offset = _handed_over(law, inputs, memory, source, proportional)
+    wanted = law.bias + integral + offset + proportional
     computes = some(
         source == OutputSource.LAW, source == OutputSource.FEED_FORWARD, source == OutputSource.TRACKING
     )
@@ -102,10 +109,23 @@ def pi_step(law: PiTerms, inputs: BlockInputs, memory: BlockMemory) -> BlockMemo
         (computes, inputs.limit(wanted)),
         otherwise=inputs.limit(inputs.fallback),
     )
-    integrates = every(source == OutputSource.LAW, inputs.learning, known(law.share))
+    earns = is_earning(source, law, inputs)
     return BlockMemory(
-        output, source, integral + first((integrates, _increment(law, inputs, wanted)), otherwise=0)
+        output,
+        source,
+        integral + first((earns, _increment(law, inputs, wanted)), otherwise=0),
+        offset / (1 + law.fading),
+        first(
+            (earns, smooth(proportional, memory.usual, law.fading)),
+            (law.is_recent, memory.usual),
+            otherwise=0,
+        ),
     )
+
+
+def is_earning(source: Value, law: PiTerms, inputs: BlockInputs) -> Value:
+    """Whether the integral learns on this tick."""
+    return every(source == OutputSource.LAW, inputs.learning, known(law.share))
 
 
 def _source(law: PiTerms, inputs: BlockInputs) -> Value:
@@ -122,20 +142,22 @@ def _source(law: PiTerms, inputs: BlockInputs) -> Value:
 
 def _handed_over(
     law: PiTerms, inputs: BlockInputs, memory: BlockMemory, source: Value, proportional: Value
-) -> Value:
-    """On a change of source, the integral with which the output starts from where the plant stands.
+) -> tuple[Value, Value]:
+    """The integral, and the offset with which the output starts from where the plant stands.
 
-    The end of a pause is no such change: the block resumes with the integral that it had.
+    A recent integral stays, and the whole gap fades. Without one, the plant's value is the working point.
+    The end of a pause is no hand-over: the block resumes with the integral that it had.
     """
     resumes = every(memory.source == OutputSource.OFF, known(memory.output))
     changed = some(every(source != memory.source, no(resumes)), no(law.following))
     regulates = some(source == OutputSource.LAW, source == OutputSource.FEED_FORWARD)
     standing = inputs.limit(first((known(law.active), law.active), otherwise=memory.output))
-    return first(
-        (source == OutputSource.TRACKING, standing - law.bias),
-        (every(regulates, changed, known(standing)), standing - law.bias - proportional),
-        otherwise=memory.integral,
-    )
+    tracks = source == OutputSource.TRACKING
+    takes_over = every(regulates, changed, known(standing))
+    anew = every(some(tracks, takes_over), no(law.is_recent))
+    integral = first((anew, standing - law.bias), otherwise=memory.integral)
+    gap = standing - law.bias - integral
+    return integral, first((tracks, gap), (takes_over, gap - proportional), otherwise=memory.offset)
 
 
 def _increment(law: PiTerms, inputs: BlockInputs, wanted: Value) -> Value:

@@ -1,4 +1,4 @@
-"""The tick: screen → advance → correct → control → guard. Its caller reads, writes and records.
+"""The tick: screen → advance → vet → correct → control → guard. Its caller reads, writes and records.
 
 A simulation and a live plant run this same body, and it knows neither a clock nor a network.
 """
@@ -8,7 +8,7 @@ from twin.control.wiring import input_row
 from twin.engine.system import Floats
 from twin.tracking.follower import Follower
 from twin.tracking.screening import Screen
-from twin.tracking.tracker import make_tracker
+from twin.tracking.vetting import Vetting
 from twin.world.compiled_plant import CompiledPlant
 from twin.world.model_state import ModelState, RowGroup, Solver
 from twin.world.observation import Observation
@@ -35,10 +35,13 @@ class Loop:
         self.compiled = compiled
         self.model = model
         self.follower = follower
-        self.tracker = make_tracker(compiled, model, seed, solver) if follower else None
         self.control = control = ModelState(compiled.control, model.members, solver)
         control.begin()
         self.decided = control.outputs
+        tracking = compiled.plant.file.tracking
+        is_vetted = follower and model.members == 1 and (tracking.members or tracking.doubt)
+        self.vetting = Vetting(compiled, model, control, self._only_cuts, seed, solver) if is_vetted else None
+        self.tracker = self.vetting.tracker if self.vetting else None
         self.screen = Screen(list(compiled.plant.sensors.values()), model.members)
         self.last_time: float | None = None
         sensors = compiled.plant.sensors
@@ -62,10 +65,8 @@ class Loop:
         elapsed = tick if self.last_time is None else max(seen.time - self.last_time, 0)
         self.last_time = seen.time
         screen.update(seen, seen.time + self._offset.item(0), elapsed)
-        if self.follower and self.tracker and not seen.ideal:
-            self.tracker.screen(seen, screen, self.follower)
-            self.follower.follow(seen, screen.used)
-            self.tracker.correct(seen, screen)
+        if self.follower and self.vetting and not seen.ideal:
+            self.vetting.tick(seen, screen, self.follower)
         elif self.follower:
             self.follower.follow(seen, screen.used)
         self._readings.put(screen.used)
@@ -83,3 +84,14 @@ class Loop:
     def interrupt(self) -> None:
         """The plant may have been run by others: the next tick takes over from its active values."""
         self._interrupted[:] = 1
+
+    def _only_cuts(self, sensor: int, reading: float) -> bool:
+        """Whether the last tick would have wanted less of something with this reading, and more of nothing."""
+        used = self._readings.get()
+        wanted = []
+        for value in (reading, used[sensor, 0]):
+            used[sensor] = value
+            self._readings.put(used)
+            self.control.stepper.observe()
+            wanted.append(self.decided["wanted"].copy())
+        return bool((wanted[0] < wanted[1]).any() and not (wanted[0] > wanted[1]).any())

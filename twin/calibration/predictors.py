@@ -36,7 +36,7 @@ def model_alone(plant: Plant) -> Plant:
     changes = {
         "truth": {},
         "events": [event.model_copy(update={"truth": {}}) for event in file.events],
-        "tracking": file.tracking.model_copy(update={"members": 0}),
+        "tracking": file.tracking.model_copy(update={"members": 0, "doubt": False}),
     }
     return replace(plant, file=file.model_copy(update=changes), real_sensors=True)
 

@@ -6,7 +6,16 @@ from dataclasses import dataclass, replace
 
 import casadi as ca
 
-from controllers.laws import BlockInputs, BlockMemory, OutputSource, PiTerms, pi_step, smooth, value_step
+from controllers.laws import (
+    BlockInputs,
+    BlockMemory,
+    OutputSource,
+    PiTerms,
+    is_earning,
+    pi_step,
+    smooth,
+    value_step,
+)
 from controllers.logic import UNKNOWN, every, first, known, no, some
 from controllers.phases import Position, entered, skipped
 from twin.control.requests import SetpointRequest
@@ -16,6 +25,8 @@ from twin.plant.schema.control import Controller
 from twin.plant.units.sequence import REPORTED_SINCE, phase_index
 
 LATE_ENTRY = 3  # ticks; a phase first seen later than this counts as missed
+FEWEST_FADING = 2  # ticks
+RECENT = 0.25  # days; an integral is recent for so long, or for Ti if that is longer
 
 
 @dataclass(frozen=True)
@@ -79,13 +90,18 @@ def pi_block(wiring: Wiring, context: ControllerContext) -> BlockMemory:
     wiring.model.require_positive(pi.Ti)
     integral = wiring.recall(f"{context.name}.integral", math.nan, AMOUNT)
     integral = first((known(integral), integral), otherwise=wiring.value(pi.integral, unit, 0))
-    before = replace(context.before, integral=integral)
+    offset, usual = (wiring.recall(f"{context.name}.{part}", 0.0, AMOUNT) for part in ("offset", "usual"))
+    before = replace(context.before, integral=integral, offset=offset, usual=usual)
+    now_at = wiring.from_model("clock.t")
+    earned_at = wiring.recall(f"{context.name}.earned_at", math.nan)
     inputs = context.inputs
     terms = PiTerms(
         proportional=wiring.value(pi.gain) * wiring.value(pi.deviation),
         share=wiring.graph["dt"] / wiring.value(pi.Ti),
         bias=wiring.value(pi.bias, unit, 0),
         has_bias=bool(pi.bias),
+        fading=wiring.graph["dt"] / max(pi.fade, FEWEST_FADING * wiring.plant.file.tick),
+        is_recent=ca.fabs(now_at - earned_at) <= ca.fmax(wiring.value(pi.Ti), RECENT),
     )
     for request in context.setpoints:
         following = every(request.following, request.automatic)
@@ -95,7 +111,10 @@ def pi_block(wiring: Wiring, context: ControllerContext) -> BlockMemory:
         source = first((request.was_overruled, OutputSource.TRACKING), otherwise=before.source)
         before = replace(before, source=source)
     now = pi_step(terms, inputs, before)
-    wiring.keep(f"{context.name}.integral", now.integral)
+    for part in ("integral", "offset", "usual"):
+        wiring.keep(f"{context.name}.{part}", getattr(now, part))
+    earns = is_earning(now.source, terms, inputs)
+    wiring.keep(f"{context.name}.earned_at", first((earns, now_at), otherwise=earned_at))
     return now
 
 

@@ -34,6 +34,7 @@ class Decisions:
     controllers: dict[str, BlockMemory]
     requests: dict[str, Request]
     plan: dict[str, Symbol]  # what the scheduler judges besides KPIs
+    taught: dict[str, list[str]]  # sensor → the rows of memory that learn from its readings
 
 
 def decide(plant: Plant, model: Graph) -> Decisions:
@@ -55,6 +56,7 @@ class _DecisionBuilder:
         self._requests: dict[str, Request] = {}
         self._before: dict[str, BlockMemory] = {}
         self._now: dict[str, BlockMemory] = {}
+        self._reaches = {name: self._reach({name}) for name in self._file.controllers}
         self._declare_inputs()
         self._planning = Planning(self._wiring)
 
@@ -62,19 +64,23 @@ class _DecisionBuilder:
         wiring = self._wiring
         for name, pattern in self._file.patterns.items():
             if pattern.learns_from:
-                self._learned |= learn(wiring, name, pattern)
+                with self._graph.declaring("patterns", name):
+                    self._learned |= learn(wiring, name, pattern)
         self._open_requests()
         positions = self._track_position() if self._plant.sbr else None
         for name, block in self._file.controllers.items():
             self._before[name] = self._recall(name, block)
         for name, block in self._file.controllers.items():
-            now = self._now[name] = LAWS[block.law](wiring, self._context(name, block, positions))
+            context = self._context(name, block, positions)
+            with self._graph.declaring("controllers", name):
+                now = self._now[name] = LAWS[block.law](wiring, context)
             wiring.keep(f"{name}.output", now.output)
             wiring.keep(f"{name}.source", now.source)
         for request in self._requests.values():
             request.decide()
         plan = self._planning.outputs()
-        return Decisions(self._graph, self._inputs, wiring.kept, self._now, self._requests, plan)
+        taught = {sensor: self._taught_by(sensor) for sensor in self._file.sensors}
+        return Decisions(self._graph, self._inputs, wiring.kept, self._now, self._requests, plan, taught)
 
     def _declare_inputs(self) -> None:
         rows = [input_row("reading", name) for name in self._plant.sensors]
@@ -135,6 +141,20 @@ class _DecisionBuilder:
             reached |= new
         return reached
 
+    def _taught_by(self, sensor: str) -> list[str]:
+        """What its laws and patterns remember, and the outputs that stand on an earlier reading."""
+        file = self._file
+        readers = [name for name, reached in self._reaches.items() if sensor in reached]
+        owners = {("controllers", name) for name in readers}
+        owners |= {("patterns", name) for name, block in file.patterns.items() if block.learns_from == sensor}
+        rows = [row for row in self._wiring.kept if owners and self._graph.rows[row].kind.owner in owners]
+        for name in readers:
+            block = file.controllers[name]
+            read = names_read(block.value)
+            if block.smooth or name in read or (block.at and sensor in read):
+                rows.append(f"{name}.output")
+        return rows
+
     def _track_position(self) -> tuple[Position, Position]:
         wiring = self._wiring
         now = Position(wiring.given("plc", REPORTED_PHASE), wiring.given("plc", REPORTED_CYCLE))
@@ -178,7 +198,7 @@ class _DecisionBuilder:
 
     def _may_learn(self, name: str) -> Symbol:
         """Whether all of a controller's sensors are fresh, and all its actuators do as they are asked."""
-        reached = self._reach({name})
+        reached = self._reaches[name]
         held = [self._wiring.given("held", sensor) for sensor in self._file.sensors if sensor in reached]
         driven = [
             request

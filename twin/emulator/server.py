@@ -60,11 +60,10 @@ class Emulator:
         self._tags = {CLOCK: TagBinding("Clock", "DateTime")} | bind(self._plant)
         self._drills = {f"drill:{name}": name for name in compiled.drills}
         served = {name: ServedTag(tag.address, tag.type, tag.written) for name, tag in self._tags.items()}
+        numbers = {f"{name}.{lie}" for name in self._plant.sensors for lie in ("offset", "scale")}
         for tag, name in self._drills.items():
-            served[tag] = ServedTag(f"Drill.{name}", "Boolean", True, self._simulated.state[name][0])
-        for name in self._plant.sensors:
-            served[f"frozen:{name}"] = ServedTag(f"Drill.{name}.frozen", "Boolean", True)
-            served[f"offset:{name}"] = ServedTag(f"Drill.{name}.offset", "Float", True)
+            start = self._simulated.state[name][0]
+            served[tag] = ServedTag(f"Drill.{name}", "Float" if name in numbers else "Boolean", True, start)
         self.server = TagServer("127.0.0.1", port, self._plant.file.opcua.namespace or NAMESPACE, served)
         steps = step_table(self._plant.sbr[1]) if self._plant.sbr else {}
         self._steps = {phase: step for step, phase in reversed(steps.items())}
@@ -137,7 +136,7 @@ class Emulator:
         state = self._simulated.state
         written = self.server.written
         for tag, name in self._drills.items():
-            state[name] = written(tag)
+            state[name] = self._compiled.unit(name).inward(written(tag))
         state["role.twin_alive"] = self._alive
         requests = [self._tags[name].inward(written(name)) for name in self._compiled.names["writes"]]
         self._simulated.write(np.array(requests).reshape(-1, 1))
@@ -186,8 +185,7 @@ class Emulator:
         for name in self._plant.sumps:
             times[f"{name}.running"] = self._origin + values[f"{name}.since"] * DAY
         for row, name in enumerate(self._plant.sensors):
-            offset = self.server.written(f"offset:{name}") * self._plant.sensors[name].block.unit.scale
-            values[name] = seen.readings[row, 0] + offset
+            values[name] = seen.readings[row, 0]
             times[name] = self._origin + seen.issued[row] * DAY
             status[name] = _STATUS[Quality(int(seen.states[row, 0]))]
         if self.log:
@@ -198,6 +196,6 @@ class Emulator:
             {
                 name: (tag.outward(values[name]), status.get(name, "Good"), times.get(name, now))
                 for name, tag in self._tags.items()
-                if not tag.written and not (name in status and self.server.written(f"frozen:{name}"))
+                if not tag.written and not (name in status and self.server.written(f"drill:{name}.frozen"))
             }
         )

@@ -93,8 +93,8 @@ class StateReader:
 
     def _readings(self, seen: Observation) -> dict[str, ReadingState]:
         screen = self._live_model.loop.screen
-        tracker = self._live_model.loop.tracker
-        estimated = tracker.estimated if tracker else ()
+        vetting = self._live_model.loop.vetting
+        estimated = vetting.estimated if vetting else ()
         spelled = cache(self._iso)  # most sensors share their time
         rows = zip(
             self._plant.sensors,

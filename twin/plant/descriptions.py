@@ -10,6 +10,7 @@ from twin.files.units import PLAIN, Unit, parse_unit
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
 from twin.plant.schema.file import Kpi, Signal
+from twin.plant.sensors import LIES
 
 _BUILT_IN = {
     "t": ("Time since the start", "d"),
@@ -57,6 +58,8 @@ def describe_sensors(graph: Graph, plant: Plant) -> None:
             name, label, block.unit, Range(sensor.low, sensor.high) if isfinite(sensor.high) else None
         )
         graph.describe(f"{name}.true", f"{label}, true value", block.unit)
+        for lie in LIES:
+            graph.describe(f"{name}.{lie}", f"{label}, {lie}")
         graph.describe(f"{name}.failed", f"{label}, failure", PLAIN)
 
 

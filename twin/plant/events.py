@@ -26,7 +26,10 @@ def add_event(graph: Graph, plant: Plant, number: int, event: Event) -> None:
     def changed(name: str, formula: Expression, hidden: bool, before: Symbol) -> Symbol:
         evaluate = Evaluator(lambda other: before if other == name else graph[other])
         active = every(stage == 1, graph["role.is_plant"] if hidden else 1)
-        return ca.if_else(active, graph.value(formula, graph.units.get(name), evaluate), before)
+        value = graph.value(formula, graph.units.get(name), evaluate)
+        if name in graph.drills and formula.unit:  # a sensor's offset in °F is a difference
+            value -= formula.unit.offset
+        return ca.if_else(active, value, before)
 
     graph.switches.append(next_stage)
     for key, changes in (("set", event.set), ("truth", event.truth)):

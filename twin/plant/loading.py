@@ -23,7 +23,7 @@ from twin.plant.ranges import check_ranges, outside_conditions
 from twin.plant.scenarios import PlantDraft
 from twin.plant.schema.file import PlantFile, WarningBlock
 from twin.plant.schema.units import Sbr, Sump
-from twin.plant.sensors import Sensor, describe_sensor
+from twin.plant.sensors import LIES, Sensor, describe_sensor
 
 BUILT_IN = ("t", "day", "dt", "started", "permit", "computed", "planned")
 _CONDITIONS = {"temperature": (-5, 100, " °C"), "pH": (0, 14, "")}
@@ -91,7 +91,7 @@ class Plant:
 
     @property
     def has_truth(self) -> bool:
-        """Whether the simulated plant differs from the twin's model."""
+        """Whether the simulated plant differs from the twin's model, or has a sensor that lies to it."""
         return _has_truth(self.file)
 
     def with_real_sensors(self) -> "Plant":
@@ -99,7 +99,8 @@ class Plant:
 
 
 def _has_truth(file: PlantFile) -> bool:
-    return bool(file.truth) or any(event.truth for event in file.events)
+    lies = {f"{sensor}.{lie}" for sensor in file.sensors for lie in LIES}
+    return bool(file.truth) or any(event.truth or event.set.keys() & lies for event in file.events)
 
 
 def load_plant(

@@ -10,6 +10,8 @@ from twin.plant.schema.sensors import Outage, SensorBlock
 
 # The time to 90 % of a step over the time constant, for 1 to 8 equal lags in series.
 RISE_TIMES = (2.3026, 3.8897, 5.3223, 6.6808, 7.9936, 9.2747, 10.5321, 11.7709)
+# The drills that make a sensor lie while its status stays good, with their values when it does not.
+LIES = {"scale": 1.0, "offset": 0.0, "frozen": 0.0}
 
 
 class Quality(IntEnum):
@@ -28,6 +30,7 @@ class Quality(IntEnum):
     FROZEN = 7
     SPIKE = 8
     DRIFT = 9
+    DOUBTED = 10
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ class ClosedLoop:
     """A simulated plant joined to the loop. Only `step` moves it, so no two kinds of run can drift apart.
 
     One model serves as plant and twin, unless the plant has a truth that the twin does not know; `one_model`
-    makes it serve even then. If `tolerant`, a member that cannot go on is given up, and raises nothing.
+    says otherwise. If `tolerant`, a member that cannot go on is given up, and raises nothing.
     """
 
     def __init__(
@@ -34,7 +34,7 @@ class ClosedLoop:
         values: Values | None = None,
         *,
         tolerant: bool = False,
-        one_model: bool = False,
+        one_model: bool | None = None,
     ) -> None:
         plant = compiled.plant
         self.compiled = compiled
@@ -43,7 +43,7 @@ class ClosedLoop:
         self.state = self.simulated.state
         self.states = [self.state]  # the plant's, and then the twin's if it has its own
         follower = None
-        if plant.has_truth and not one_model:
+        if plant.has_truth if one_model is None else not one_model:
             model = compiled.start(len(members), solver, values or {}, is_plant=False, tolerant=tolerant)
             self.states.append(model)
             follower = Follower(compiled, model, aligned=True)

@@ -18,6 +18,8 @@ from twin.tracking.unknowns import Unknowns
 from twin.world.compiled_plant import CompiledPlant
 from twin.world.observation import Observation
 
+OUT_OF_ORDER = (Quality.FAILURE, Quality.FROZEN, Quality.DOUBTED)
+
 
 class DailyMedians:
     """The median over the past day of each reading that drives the model, which a forecast then holds."""
@@ -86,7 +88,9 @@ class Snapshot:
     p: Floats
     control: Floats  # the controllers' held rows, in one column
     unknowns: Unknowns | None  # what the filter estimates, if the members are its own
-    broken: tuple[str, ...] = ()  # sensors that have failed, and actuators that report a fault
+    broken: tuple[
+        str, ...
+    ] = ()  # sensors that have failed or are in doubt, and actuators that report a fault
     plan: ReadyPlan | None = None
 
 
@@ -109,6 +113,6 @@ def _broken(loop: Loop, seen: Observation) -> tuple[str, ...]:
     plc = loop.compiled.names["plc"]
     qualities = zip(plant.sensors, loop.screen.quality[:, 0].tolist(), strict=True)
     return (
-        *(name for name, quality in qualities if quality == Quality.FAILURE),
+        *(name for name, quality in qualities if quality in OUT_OF_ORDER),
         *(name for name in plant.file.actuators if seen.plc[plc.index(f"{name}.fault"), 0] == 1),
     )

@@ -68,14 +68,14 @@ class FullTick:
         return writes
 
 
-def scheduled_offline(loop: Loop, solver: Solver, seed: int) -> FullTick:
+def scheduled_offline(loop: Loop, solver: Solver, seed: int, *, quiet: bool = False) -> FullTick:
     """For a simulation: the plant waits for each plan, and with nobody to ask, each counts as approved."""
     plant = loop.compiled.plant
     assert plant.file.scheduler
     if loop.model.members > 1:
         raise InputError("the scheduler plans for one plant at a time. Run one member for each --seed.")
     full_tick = FullTick(loop, solver, seed)
-    full_tick.keep_schedule(lambda search: search(), lambda text, level: log.log(level, "%s", text))
+    full_tick.keep_schedule(lambda search: search(), lambda text, level: log.log(logging.DEBUG if quiet else level, "%s", text))
     # Only the scores by which the scheduler judges the model are of use here.
     if horizons := {horizon for horizon, _ in tolerated_errors(plant, plant.file.scheduler).values()}:
         full_tick.keep_scores(sorted(horizons))

@@ -46,6 +46,7 @@ class Ensemble:
         self.offsets = np.zeros((len(offsets), members))
         self.past = RecentValues(windows, plant.file.tick, members)
         self._rows = RowGroup(self.state, self.unknowns.rows)
+        self._held = [place for place, row in enumerate(self.unknowns.rows) if row in self.state.layout.held]
         self._given = [
             name for name in (*plant.parameters, "clock.offset", "started") if name not in self.unknowns.rows
         ]
@@ -99,6 +100,15 @@ class Ensemble:
         levels = np.abs(values[own]).mean(axis=1, keepdims=True) + 1e-12
         wide[own] += by * levels / levels.sum() * self._noise(len(own))
         self._rows.put(self.unknowns.bounded(wide))
+
+    def lessons(self) -> Floats:
+        """What the members have learned besides their states."""
+        return self._rows.get()[self._held]
+
+    def unlearn(self, lessons: Floats) -> None:
+        values = self._rows.get()
+        values[self._held] = lessons
+        self._rows.put(values)
 
     def begin_update(self) -> None:
         self._coordinates = self.unknowns.to_coordinates(self._rows.get())

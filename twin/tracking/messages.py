@@ -55,7 +55,7 @@ class TrackingMessages:
             "lab": "The lab result for {} of {} has corrected the model.",
             "lab too old": "The lab result for {} of {} is older than the twin remembers, and is not used.",
         }
-        for found in self._tracker.findings if self._tracker else ():
+        for found in ():
             yield (
                 found.signal,
                 texts[found.kind].format(found.signal, self._amount(found.signal, found.value)),

@@ -1,4 +1,4 @@
-"""The tick's `correct`: suspect readings are left out, and the others correct the model."""
+"""The filter at work: readings and lab results correct the twin's model."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -14,12 +14,14 @@ from twin.tracking.channels import Channel
 from twin.tracking.ensemble import Ensemble
 from twin.tracking.follower import Follower
 from twin.tracking.screening import Screen
+from twin.tracking.undo import PastRows
 from twin.tracking.unknowns import EstimatedRow, deviation
 from twin.world.compiled_plant import CompiledPlant
 from twin.world.model_state import ModelState, Solver
 from twin.world.observation import Observation
 
 FEWEST = 8  # members
+LESSONS_EVERY = 1 / 96  # days between the copies of what has been learned
 
 
 @dataclass(frozen=True)
@@ -29,28 +31,33 @@ class Finding:
     signal: str
     kind: str  # "spike", "lab" or "lab too old"
     value: float
+    time: float = math.nan  # of a lab's sample
+    variance: float = 0.0
 
 
-def make_tracker(compiled: CompiledPlant, model: ModelState, seed: int, solver: Solver) -> "Tracker | None":
-    """None where the filter is off, has no sensor, or would have to track many plants at once."""
+def make_tracker(
+    compiled: CompiledPlant, model: ModelState, channels: list[Channel], seed: int, solver: Solver
+) -> "Tracker | None":
+    """None where the filter is off, or has nothing to go by."""
     file = compiled.plant.file
-    wanted = file.tracking.members and (file.sensors or file.tracking.lab) and model.members == 1
-    return Tracker(compiled, model, seed, solver) if wanted else None
+    wanted = file.tracking.members and (file.sensors or file.tracking.lab)
+    return Tracker(compiled, model, channels, seed, solver) if wanted else None
 
 
 class Tracker:
-    """Corrects the twin's model with the readings that pass the filter's tests.
+    """Corrects the twin's model with the readings that it is given.
 
     `model` has one member, and is kept at the ensemble's mean.
     """
 
-    def __init__(self, compiled: CompiledPlant, model: ModelState, seed: int, solver: Solver) -> None:
-        plant = compiled.plant
+    def __init__(
+        self, compiled: CompiledPlant, model: ModelState, channels: list[Channel], seed: int, solver: Solver
+    ) -> None:
         block = compiled.plant.file.tracking
         _check_names(compiled)
         self._compiled = compiled
         self._model = model
-        self.channels = [Channel(plant, name) for name in plant.sensors]
+        self.channels = channels
         self._lab_rows = [compiled.names["signals"].index(name) for name in block.lab]
         offsets = [channel.offset for channel in self.channels]
         offsets += [
@@ -59,10 +66,8 @@ class Tracker:
         windows = [*(channel.window for channel in self.channels), *(block.lab_within for _ in block.lab)]
         self.ensemble = Ensemble(compiled, offsets, windows, seed, solver)
         self.saved: Mapping[str, Sequence[float]] = {}  # members from a checkpoint
-        self.findings: list[Finding] = []  # of the last tick
-        self.estimated: set[str] = set()  # sensors for which control runs on the estimate
         self.seeded = False
-        self._new: list[bool] = []
+        self._learned = PastRows(LESSONS_EVERY)
         self._lab_results: list[tuple[str, float, float]] = []
 
     def members(self) -> dict[str, list[float]]:
@@ -75,80 +80,100 @@ class Tracker:
         """It counts on the next tick, against the model at the time of sampling."""
         self._lab_results.append((signal, value, time))
 
-    def screen(self, seen: Observation, screen: Screen, follower: Follower) -> None:
-        """The tests that need no model. They come before it advances, since readings may drive it."""
+    def prepare(self, follower: Follower) -> None:
+        """Call before the model advances."""
         if self.saved:  # while the model stands where the checkpoint left it, so both run through the gap
             self.ensemble.seed(self._model, self.saved)
             self.seeded = True
             self.saved = {}
         self.ensemble.follower.aligned = follower.aligned
-        self.findings = []
-        self._new = []
-        for row, channel in enumerate(self.channels):
-            if screen.quality[row, 0] >= Quality.FUNCTION_CHECK:
-                channel.forget()
-                self._new.append(False)
-                continue
-            self._new.append(channel.is_new(seen.readings[row, 0], screen.refers_to[row]))
-            if screen.quality[row, 0] == Quality.GOOD and channel.is_frozen(screen.refers_to[row]):
-                self._leave_out(seen, screen, row, Quality.FROZEN)
 
-    def correct(self, seen: Observation, screen: Screen) -> None:
+    def advance(self, seen: Observation, used: Floats) -> bool:
+        """Bring the members to the observation's time. False if there is no sound model to start from."""
         ensemble = self.ensemble
         model = self._model
-        if not (self.seeded and ensemble.follow(model, seen, screen.used)):
+        if not (self.seeded and ensemble.follow(model, seen, used)):
             ensemble.seed(model, {})
             self.seeded = not model.stepper.failed[0]
-        if not self.seeded:
-            return
-        outputs = ensemble.state.outputs
-        ensemble.past.add(seen.time, np.concatenate([outputs["probes"], outputs["signals"][self._lab_rows]]))
-        ensemble.begin_update()
-        misses = {channel: self._take(seen, screen, row) for row, channel in enumerate(self.channels)}
-        self._take_lab_results()
-        ensemble.end_update(model)
-        for channel, miss in misses.items():
-            if miss:
-                ensemble.widen(self._states_behind(channel), miss)
-        for row in range(len(self.channels)):
-            self._stand_in(seen, screen, row)
+        if self.seeded:
+            outputs = ensemble.state.outputs
+            ensemble.past.add(
+                seen.time, np.concatenate([outputs["probes"], outputs["signals"][self._lab_rows]])
+            )
+            if self._learned.is_due(seen.time):
+                self._learned.keep(seen.time, ensemble.lessons())
+        return self.seeded
 
-    def _take(self, seen: Observation, screen: Screen, row: int) -> float:
+    def expected(self, row: int, time: float) -> Floats | None:
+        """What each member would have read at that time."""
+        probe = self.ensemble.past.at(row, time)
+        return None if probe is None else probe + self.ensemble.offsets[row]
+
+    def correct(self, rows: Sequence[int], screen: Screen) -> list[Finding]:
+        """Assimilate these sensors and the lab's results, and say what became of the latter."""
+        self.ensemble.begin_update()
+        misses = {row: self._take(screen, row) for row in rows}
+        findings = self._take_lab_results()
+        self.ensemble.end_update(self._model)
+        for row, miss in misses.items():
+            if miss:
+                self.widen(self.channels[row], miss)
+        return findings
+
+    def widen(self, channel: Channel, by: float) -> None:
+        """The model may be off by so much in what this sensor measures."""
+        self.ensemble.widen(self._states_behind(channel), by)
+
+    def undo(self, channel: Channel, since: float, by: float) -> None:
+        """Return the parameters to where they stood. The states follow from them and the other sensors."""
+        if (lessons := self._learned.before(since)) is not None:
+            self.ensemble.unlearn(lessons)
+            self.widen(channel, by)
+
+    def drifts(self, row: int) -> bool:
+        return self.channels[row].drifts_too_far(self.ensemble.offsets[row])
+
+    def sure_estimate(self, row: int) -> float | None:
+        """What control may run on in place of this sensor."""
+        absolute, relative = self.channels[row].estimate_within
+        if not (absolute or relative):
+            return None
+        members: Floats = self.ensemble.state.outputs["true"][row]
+        return float(members.mean()) if members.std() <= absolute + relative * abs(members.mean()) else None
+
+    def _take(self, screen: Screen, row: int) -> float:
         """Assimilate one sensor. Returns how far off the model is, if the filter has lost it."""
         channel = self.channels[row]
-        ensemble = self.ensemble
         quality = screen.quality[row, 0]
-        usable = self._new[row] and channel.assimilates and quality < Quality.FUNCTION_CHECK
-        if not usable or (probe := ensemble.past.at(row, screen.refers_to[row])) is None:
-            return 0.0
-        predicted = probe + ensemble.offsets[row]
+        predicted = self.expected(row, screen.refers_to[row])
+        assert predicted is not None
         reading = float(screen.used[row, 0])
         mean = float(predicted.mean())
-        spread = float(predicted.var())
         variance = channel.variance(reading)
-        if (spike := channel.weigh(reading, reading - mean, spread)) is not None:
-            self.findings.append(Finding(channel.name, "spike", spike))
         # Past the ends of its range, a reading only says on which side the truth lies.
         agrees = (quality == Quality.BELOW_DETECTION and mean <= 2 * reading) or (
             quality == Quality.OVER_RANGE and mean >= reading
         )
-        if channel.is_doubted:
-            return 0.0
+        score = 0.0 if agrees else (reading - mean) / math.sqrt(float(predicted.var()) + variance)
         if not agrees:
-            ensemble.assimilate(predicted, reading, variance)
-        score = 0.0 if agrees else (reading - mean) / math.sqrt(spread + variance)
-        return abs(reading - mean) if channel.is_diverging(score) else 0.0
+            self.ensemble.assimilate(predicted, reading, variance)
+        return abs(reading - mean) if channel.is_diverging(score, screen.refers_to[row]) else 0.0
 
-    def _take_lab_results(self) -> None:
+    def _take_lab_results(self) -> list[Finding]:
         lab = self._compiled.plant.file.tracking.lab
         results = self._lab_results
         self._lab_results = []
+        findings = []
         for signal, value, time in results:
             predicted = self.ensemble.past.at(len(self.channels) + list(lab).index(signal), time)
-            self.findings.append(Finding(signal, "lab too old" if predicted is None else "lab", value))
+            absolute, relative = deviation(lab[signal], "noise", self._compiled.unit(signal))
+            variance = (absolute + relative * value) ** 2 + 1e-18
+            findings.append(
+                Finding(signal, "lab too old" if predicted is None else "lab", value, time, variance)
+            )
             if predicted is not None:
-                absolute, relative = deviation(lab[signal], "noise", self._compiled.unit(signal))
-                self.ensemble.assimilate(predicted, value, (absolute + relative * value) ** 2 + 1e-18)
+                self.ensemble.assimilate(predicted, value, variance)
+        return findings
 
     def _states_behind(self, channel: Channel) -> list[str]:
         composites = self._compiled.plant.model.file.composites
@@ -160,40 +185,11 @@ class Tracker:
             )
         return rows
 
-    def _stand_in(self, seen: Observation, screen: Screen, row: int) -> None:
-        """Settle what control gets for this sensor: its reading, the last good one, or the estimate."""
-        channel = self.channels[row]
-        suspicion = Quality.SPIKE if channel.is_doubted else channel.judge_offset(self.ensemble.offsets[row])
-        if screen.quality[row, 0] < Quality.FUNCTION_CHECK:
-            if suspicion:
-                self._leave_out(seen, screen, row, suspicion)
-            else:
-                channel.last_good = seen.time, float(screen.used[row, 0])
-        self.estimated.discard(channel.name)
-        if math.isnan(screen.used[row, 0]) and any(channel.estimate_within):
-            members: Floats = self.ensemble.state.outputs["true"][row]
-            absolute, relative = channel.estimate_within
-            if members.std() <= absolute + relative * abs(members.mean()):
-                screen.used[row] = members.mean()
-                screen.held[row] = 1  # held, so nothing learns from it
-                self.estimated.add(channel.name)
-
-    def _leave_out(self, seen: Observation, screen: Screen, row: int, quality: Quality) -> None:
-        channel = self.channels[row]
-        since, value = channel.last_good
-        holds = quality is Quality.SPIKE or seen.time - since <= channel.sensor.block.hold + 1e-8
-        screen.quality[row] = quality
-        screen.held[row] = holds
-        screen.used[row] = value if holds else math.nan
-
 
 def _check_names(compiled: CompiledPlant) -> None:
     block = compiled.plant.file.tracking
-    sensors = compiled.plant.sensors
     if block.members < FEWEST:
         raise block.error("members", f"must be 0, which turns the filter off, or at least {FEWEST}.")
-    for name in block.sensors.keys() - sensors.keys():
-        raise block.error(("sensors", name), f"there is no such sensor.{suggest(name, sensors)}")
     for name in block.lab.keys() - set(compiled.names["signals"]):
         raise block.error(
             ("lab", name), f"there is no such signal.{suggest(name, compiled.names['signals'])}"

@@ -18,6 +18,7 @@ from twin.plant.equations import assemble, plc_names, true_parameters
 from twin.plant.graph import Graph, NameClashError, TooManyStatesError
 from twin.plant.loading import Plant, load_plant, other_readers
 from twin.plant.ranges import unbounded_settings
+from twin.plant.sensors import LIES
 from twin.world.layout import ArrayLayout, lay_out
 from twin.world.model_state import ModelState, RowGroup, Solver
 
@@ -109,6 +110,7 @@ def _compile(plant: Plant, ramps: Collection[str]) -> CompiledPlant:
         "probes": list(plant.sensors),
         "true": [f"{name}.true" for name in plant.sensors],
         "failed": [f"{name}.failed" for name in plant.sensors],
+        "lies": [f"{name}.{lie}" for lie in LIES for name in plant.sensors],
         "plc": plc_names(plant),
         "inputs": decisions.inputs,
         "permit": ["permit"],
@@ -126,10 +128,24 @@ def _compile(plant: Plant, ramps: Collection[str]) -> CompiledPlant:
         decisions.graph, {group: rows.values() for group, rows in decided.items()}, plant.file.numerics
     )
     names = read | {group: list(rows) for group, rows in decided.items()} | {"truth": list(truth)}
+    names["read contents"] = _readers_of_contents(graph, plant)
+    names |= {f"taught by {sensor}": rows for sensor, rows in decisions.taught.items()}
     true_values = ca.Function("truth", [model.system.p], [ca.vertcat(ca.SX(0, 1), *truth.values())])
     return CompiledPlant(
         plant, model, control, names, graph.units, graph.descriptions, graph.drills, true_values
     )
+
+
+def _readers_of_contents(graph: Graph, plant: Plant) -> list[str]:
+    """The sensors of what a unit holds: its concentrations and its volume, which cannot leap."""
+    held = [
+        row.symbol
+        for row in graph.rows.values()
+        if row.rate and row.kind.owner and row.kind.owner[0] == "units"
+    ]
+    true = ca.vertcat(ca.SX(0, 1), *(graph[f"{name}.true"] for name in plant.sensors))
+    depends = ca.which_depends(true, ca.vertcat(*held), 1, True) if held and plant.sensors else []
+    return [name for name, does in zip(plant.sensors, depends, strict=False) if does]
 
 
 def _check_numbers(graph: Graph, plant: Plant) -> None:

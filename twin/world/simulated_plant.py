@@ -7,7 +7,7 @@ import numpy as np
 from twin.engine.system import Floats
 from twin.files.errors import InputError, RunError
 from twin.files.units import format_span
-from twin.plant.sensors import Quality
+from twin.plant.sensors import LIES, Quality
 from twin.world.compiled_plant import CompiledPlant, Values
 from twin.world.instruments import Instruments
 from twin.world.model_state import ModelState, RowGroup, Solver
@@ -38,6 +38,8 @@ class SimulatedPlant:
         self.instruments = Instruments(list(compiled.plant.sensors.values()), seed, members)
         self._writes = RowGroup(self.state, compiled.names["writes"])
         self._offset = self.state["clock.offset"]
+        self._truthful = np.repeat(list(LIES.values()), len(compiled.plant.sensors)).reshape(-1, 1)
+        self._told: Floats | None = None
 
     def read(self) -> Observation:
         outputs = self.state.outputs
@@ -50,7 +52,17 @@ class SimulatedPlant:
             day = self.time + self._offset.item(0)
             readings, states, issued = self.instruments.read(self.time, day, outputs["probes"])
             states[failed != 0] = FAILURE
-        return Observation(self.time, readings, states, issued, outputs["plc"], self.ideal)
+        return Observation(self.time, self._as_told(readings), states, issued, outputs["plc"], self.ideal)
+
+    def _as_told(self, readings: Floats) -> Floats:
+        """The readings as they arrive, under the drills that make a sensor lie."""
+        lies = self.state.outputs["lies"]
+        if np.count_nonzero(lies != self._truthful):
+            scale, offset, frozen = np.split(lies, len(LIES))
+            readings = scale * readings + offset
+            readings = readings if self._told is None else np.where(frozen != 0, self._told, readings)
+        self._told = readings.copy()
+        return readings
 
     def write(self, values: Floats) -> None:
         """A row for each of the plant's "writes". NaN withdraws a request."""

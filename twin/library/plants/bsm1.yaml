@@ -198,6 +198,9 @@ scenarios:
     actuators: {}
     units.tank5.kla: fixed_kla5
     units.tank5.branches.recycle.flow: fixed_recycle
+  mismatch:
+    label: Plant unlike the model
+    truth: {mu_A: 0.9 * mu_A, mu_H: 0.85 * mu_H, inflow: 1.1 * inflow}
 
 forecast:  # the benchmark's effluent limits
   horizon: 24 h

@@ -285,6 +285,9 @@ scenarios:
      parameters: {stop_at: 10, stop_announced: 0}}
   stop-1: {label: Announced production stop, include: stop, parameters.stop_announced: 1}
   stop-2: {label: Announced stop with step feed, include: stop-1, controllers.bypass: *step_feed}
+  mismatch:
+    label: Plant unlike the model
+    truth: {mu: 0.9 * mu, b: 1.1 * b, KLa: 0.9 * KLa, L_SS: 1.1 * L_SS, i_XB: 1.1 * i_XB}
 
 forecast:
   horizon: 3 d

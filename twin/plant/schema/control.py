@@ -91,6 +91,7 @@ class PiBlock(Block):
     Ti: Time
     bias: Formula | None = None
     integral: Formula | None = None  # at the start of a simulation
+    fade: Span = Field(1 / 24, gt=0)  # the time constant with which what a hand-over absorbs dies away
 
     def describe(self) -> str:
         bias = f", bias {self.bias.text}" if self.bias else ""

@@ -23,6 +23,7 @@ class SensorTrust(Block):
     """How far a sensor is believed."""
 
     assimilate: bool = True
+    doubt: bool = True  # whether control steps down when its readings are in doubt
     model_error: Quantity | None = None  # share of a reading that the model cannot be expected to match
     frozen_after: Span = 0.5 * HOUR  # 0 turns the test off
     offset: Unknown | None = None
@@ -45,6 +46,8 @@ class Tracking(Block):
     estimate: dict[str, Unknown] | None = None  # unless given: every concentration and pattern
     sensors: dict[Name, SensorTrust] = {}
     lab: dict[str, LabSignal] = {}  # signals for which a lab result can be entered
+    doubt: bool = True  # false turns it off for all sensors
+    agree_for: Span = Field(4 * HOUR, gt=0)  # with the model, to end a doubt; on an SBR, at least a cycle
     lab_within: Span = Field(1.0, gt=0, le=7)
     horizons: list[Span] = Field(
         [HOUR, 6 * HOUR, 24 * HOUR], max_length=8

@@ -1,0 +1,85 @@
+"""The faults that a rehearsal plays, as drills that change with time."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+
+from twin.files.schema import names_read
+from twin.plant.loading import Plant
+from twin.plant.sensors import Sensor
+from twin.world.compiled_plant import CompiledPlant
+
+OUTAGE = 1 / 12  # days, before the bad first sample
+Drills = Callable[[float], dict[str, float]]  # days since the fault began → the drills that are on
+
+
+@dataclass(frozen=True)
+class RehearsedFault:
+    """One case of a rehearsal."""
+
+    name: str  # as in "nox stuck at zero"
+    label: str
+    drills: Drills
+    subject: str = ""  # the sensor or the actuator
+
+
+HEALTHY = RehearsedFault("healthy", "Healthy", lambda _: {})
+RECIPE = RehearsedFault("PLC's recipe", "The PLC's own recipe", lambda _: {"permit": 0})
+
+
+def faults_of(compiled: CompiledPlant, levels: Mapping[str, float], span: float) -> Iterator[RehearsedFault]:
+    """`levels` are the sensors' usual readings, by which a step is sized."""
+    plant = compiled.plant
+    for name in sensors_read(plant):
+        for kind, drills in _lies(plant.sensors[name], levels[name], span, plant.file.tick).items():
+            yield _fault(compiled, name, kind, drills)
+    for name in plant.file.actuators:
+        yield _fault(compiled, name, "fault", _always(fault=1))
+        yield _fault(compiled, name, "empty", _always(empty=1))
+
+
+def sensors_read(plant: Plant) -> list[str]:
+    """Those that a request, a loop of the PLC or the scheduler depends on."""
+    file = plant.file
+    blocks = file.controllers | file.signals
+    read = names_read([[actuator.request for actuator in file.actuators.values()], file.loops])
+    while new := names_read([blocks[name] for name in read & blocks.keys()]) - read:
+        read |= new
+    owners = {name.partition(".")[0] for name in read}
+    read |= {pattern.learns_from or "" for name, pattern in file.patterns.items() if name in owners}
+    read |= file.scheduler.max_error.keys() if file.scheduler else set()
+    return [name for name, sensor in file.sensors.items() if name in read or sensor.drives in read]
+
+
+def _fault(compiled: CompiledPlant, subject: str, kind: str, drills: Drills) -> RehearsedFault:
+    def named(since: float) -> dict[str, float]:
+        return {f"{subject}.{drill}": value for drill, value in drills(since).items()}
+
+    return RehearsedFault(f"{subject} {kind}", f"{compiled.describe(subject).label}: {kind}", named, subject)
+
+
+def _always(**drills: float) -> Drills:
+    return lambda _: drills
+
+
+def _lies(sensor: Sensor, level: float, span: float, tick: float) -> dict[str, Drills]:
+    has_range = math.isfinite(sensor.high)
+    step = max(abs(level) / 2, 0.1 * (sensor.high - sensor.low) if has_range else 0)
+    high = sensor.low + 0.9 * (sensor.high - sensor.low) if has_range else 5 * level
+    outage = max(OUTAGE, 2 * sensor.block.hold)
+    first_sample = max(sensor.block.interval, tick)
+
+    def bad_return(since: float) -> dict[str, float]:
+        is_first = outage - 1e-8 <= since < outage + first_sample - 1e-8
+        return {"failed": since < outage - 1e-8, "offset": 2.5 * step * is_first}
+
+    return {
+        "failed": _always(failed=1),
+        "frozen": _always(frozen=1),
+        "stuck at zero": _always(scale=0),
+        "stuck high": _always(scale=0, offset=high),
+        "step": _always(offset=step),
+        "slow drift": lambda since: {"offset": step * since / span},
+        "1000 times too low": _always(scale=0.001),
+        "bad first sample after an outage": bad_return,
+    }

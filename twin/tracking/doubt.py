@@ -1,0 +1,251 @@
+"""Whether a sensor has earned control: what puts it in doubt, and what ends that."""
+
+import math
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+from twin.tracking.channels import Channel
+from twin.tracking.leaps import WITNESSES, LeapTest, Sample, Verdict
+
+Cause = Literal["leap", "rest", "noise", "misfit", "lab"]
+
+RESTING = 3  # samples with one and the same number at an end of the range
+CLEARLY = 0.02  # of the range, by which the model must stand off a resting reading
+ERRATIC = 7  # swings among the last samples
+SHORT_OUTAGE = 0.25  # days, after which the model still knows the size of what to expect
+WILD = 10.0  # times off both the model and the last reading, on coming back from a short outage
+AGREES = 4.0  # deviations
+FEWEST_AGREEING = 6  # samples
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """One episode in which a sensor's readings are not what the plant does. Values are in g, m³ and d."""
+
+    cause: Cause
+    since: float  # the first suspect reading, on the model's clock
+    reading: float
+    expected: float  # by the model, or by the lab
+    usually_off: float = 0.0  # how far off the model its sound readings were
+    is_believed: bool = False  # it reads high, and control and the filter go on using it
+
+    @property
+    def size(self) -> float:
+        return self.reading - self.expected
+
+
+class SensorJudge:
+    """Judges each new sample of one sensor.
+
+    A suspect sample is held back until the next ones bear it out or not. So are the first after an outage,
+    unless they come as expected. `believes` says whether a high reading must be acted on all the same.
+    """
+
+    def __init__(self, channel: Channel, agree_for: float, believes: Callable[[float], bool]) -> None:
+        self._channel = channel
+        self._sensor = channel.sensor
+        self._agree_for = agree_for
+        self._believes = believes
+        self.leaps = LeapTest(channel.noise_variance, inertia=channel.has_inertia)
+        self.doubt: Doubt | None = None
+        self.spike: float | None = None  # that the last sample has shown to be one
+        self.recent = deque[tuple[float, float]]()  # times and readings, for the lab
+        self._suspects: list[Sample] = []
+        self._outage: Literal["failure", "check"] | None = None
+        self._rest: list[Sample] = []
+        self._agreeing: list[float] = []
+        self._is_excused = False  # an operator has vouched for this rest or this noise
+
+    @property
+    def is_holding(self) -> bool:
+        """Whether the present sample waits for the next."""
+        return bool(self._suspects)
+
+    @property
+    def is_returning(self) -> bool:
+        return self._outage is not None
+
+    @property
+    def is_left_out(self) -> bool:
+        return bool(self.doubt and not self.doubt.is_believed)
+
+    @property
+    def may_teach(self) -> bool:
+        """Whether the filter may learn from the present sample. It would soon learn a lie that stands still."""
+        is_stuck = (
+            len(self._rest) >= RESTING and not self._is_excused and self._is_clearly_off(self._rest[-1], 0.5)
+        )
+        return not (self.is_holding or self.is_left_out or is_stuck)
+
+    def interrupt(self, *, planned: bool) -> None:
+        """The sensor gives nothing now. After cleaning or calibration, it may rightly come back elsewhere."""
+        self._outage = "check" if planned or self._outage == "check" else "failure"
+        self._suspects = []
+        self._agreeing = []
+
+    def judge(self, sample: Sample) -> None:
+        self.spike = None
+        self._remember(sample)
+        if self._outage:
+            self._come_back(sample)
+        elif self._suspects or self.leaps.is_suspect(sample):
+            self._weigh(sample)
+        else:
+            self.leaps.note(sample)
+            self.leaps.accept(sample, is_sound=not self.doubt)
+        if self._channel.may_be_doubted:
+            self._watch_rest(sample)
+            self._watch_noise(sample)
+            if self.is_left_out and not self._suspects:
+                self._watch_agreement(sample)
+
+    def raise_doubt(
+        self, cause: Cause, since: float, reading: float, expected: float, usually_off: float = 0.0
+    ) -> None:
+        if self._channel.may_be_doubted and not self.is_left_out:
+            is_believed = reading > expected and cause != "noise" and self._believes(reading)
+            self.doubt = Doubt(cause, since, reading, expected, usually_off, is_believed)
+            self._agreeing = []
+
+    def clear(self) -> None:
+        """The reading is right. That covers this episode, and a new one is judged afresh."""
+        self._is_excused = bool(self.doubt and self.doubt.cause in ("rest", "noise")) or bool(self._rest[1:])
+        self.doubt = None
+
+    def _remember(self, sample: Sample) -> None:
+        self.recent.append((sample.time, sample.reading))
+        while self.recent[0][0] < sample.time - self._channel.lab_within:
+            self.recent.popleft()
+
+    def _weigh(self, sample: Sample) -> None:
+        leaps = self.leaps
+        leaps.note(sample)
+        self._suspects.append(sample)
+        first = self._suspects[0]
+        verdict = leaps.verdict(self._suspects)
+        if verdict is Verdict.OPEN and (first is sample or self._channel.may_be_doubted):
+            return
+        if verdict is Verdict.LEAP:
+            self._after_leap(sum(map(leaps.step, self._suspects)) / len(self._suspects))
+        self.spike = first.reading if verdict is Verdict.SPIKE and not self.doubt else None
+        self._suspects = []
+        if verdict is Verdict.SPIKE and leaps.is_suspect(sample):
+            self._suspects = [sample]
+        else:
+            leaps.accept(sample, afresh=verdict is Verdict.LEAP, is_sound=not self.doubt)
+
+    def _after_leap(self, step: float) -> None:
+        first = self._suspects[0]
+        doubt = self.doubt
+        if doubt and self._has_leapt_back(doubt, step):
+            self.doubt = None
+        elif not (self._is_excused and self._rest):
+            usually_off = first.off - self.leaps.step(first)
+            self.raise_doubt("leap", first.time, first.reading, first.reading - step, usually_off)
+
+    def _has_leapt_back(self, doubt: Doubt, step: float) -> bool:
+        """The model has followed a believed sensor, and may have strayed without one that is left out."""
+        last = self._suspects[-1]
+        if step * doubt.size > 0 or self._is_at_end(last.raw):
+            return False
+        if doubt.is_believed:
+            return self._is_alive(last) or last.reading > doubt.expected / 2
+        is_nearer = abs(last.off - doubt.usually_off) < abs(step) / 2
+        return is_nearer or abs(step + doubt.size) < abs(doubt.size) / 3
+
+    def _come_back(self, sample: Sample) -> None:
+        """One sample that comes as expected will do. Otherwise it takes several that agree with each other."""
+        leaps = self.leaps
+        suspects = self._suspects
+        suspects.append(sample)
+        while not leaps.are_level(suspects) or not leaps.are_level(suspects[-2:]):
+            del suspects[0]
+        last = leaps.last
+        as_before = last and self._is_near(sample.reading - last.reading, last.reading, 0.0)
+        as_expected = as_before or self._is_near(
+            sample.off, min(sample.reading, sample.expected), sample.spread
+        )
+        is_slow = self._sensor.block.interval * WITNESSES > SHORT_OUTAGE or not self._channel.may_be_doubted
+        if len(suspects) < WITNESSES and not (as_expected and len(suspects) == 1) and not is_slow:
+            return
+        is_wild = leaps.is_gross(sample) or (not as_expected and self._is_wild(sample))
+        if is_wild:
+            self.raise_doubt("leap", suspects[0].time, sample.reading, sample.expected)
+        elif self.doubt and (self._outage == "check" or self._has_moved_again(self.doubt, sample)):
+            self.doubt = None
+        self._outage = None
+        self._suspects = []
+        leaps.accept(sample, afresh=True, is_sound=not self.doubt)
+
+    def _has_moved_again(self, doubt: Doubt, sample: Sample) -> bool:
+        """A sensor that was stuck shows that it is mended by leaving the place where it stood."""
+        last = self.leaps.last
+        was_stuck = last and self._is_near(last.reading - doubt.reading, doubt.reading, 0.0)
+        has_left = abs(sample.reading - doubt.reading) > abs(doubt.size) / 3
+        return bool(was_stuck and has_left) or abs(sample.off - doubt.usually_off) < abs(doubt.size) / 3
+
+    def _is_wild(self, sample: Sample) -> bool:
+        last = self.leaps.last
+        if not (last and self._outage == "failure" and sample.time - last.time < SHORT_OUTAGE):
+            return False
+        low, high = sorted((last.reading, sample.expected))
+        return self._channel.has_inertia and not low / WILD <= sample.reading <= high * WILD
+
+    def _is_near(self, difference: float, level: float, spread: float) -> bool:
+        return abs(difference) <= AGREES * math.sqrt(self._channel.variance(level) + spread)
+
+    def _is_at_end(self, raw: float) -> bool:
+        return raw == 0 or not self._sensor.low < raw < self._sensor.high
+
+    def _is_alive(self, sample: Sample) -> bool:
+        """Whether a reading could not just as well come from a dead sensor."""
+        floor = max(self._sensor.detection_limit, 3 * math.sqrt(self._channel.noise_variance(0)))
+        return not self._is_at_end(sample.raw) and abs(sample.raw) > floor
+
+    def _is_clearly_off(self, sample: Sample, share: float = 1.0) -> bool:
+        sensor = self._sensor
+        width = sensor.high - sensor.low if math.isfinite(sensor.high) else 0
+        margin = max(10 * math.sqrt(self._channel.noise_variance(sample.reading)), CLEARLY * width)
+        if sample.raw >= sensor.high:
+            return sample.expected < sensor.high - share * width / 2
+        return abs(sample.off) > share * margin
+
+    def _watch_rest(self, sample: Sample) -> None:
+        """A reading at zero, or at an end of the range, may rest only where the model expects it to."""
+        is_still = self._is_at_end(sample.raw) or (self._channel.has_inertia and not self._is_alive(sample))
+        if not (is_still and self._channel.has_inertia):
+            self._is_excused &= not self._rest
+            self._rest = []
+            return
+        self._rest = [*self._rest[:1], *self._rest[1:][1 - RESTING :], sample]
+        latest = self._rest[-RESTING:]
+        is_off = len(latest) == RESTING and all(map(self._is_clearly_off, latest))
+        if is_off and not (self._is_excused or self.doubt):
+            self.raise_doubt("rest", self._rest[0].time, sample.reading, sample.expected)
+
+    def _watch_noise(self, sample: Sample) -> None:
+        swings = self.leaps.swings
+        if swings >= ERRATIC and self._channel.has_inertia and not self._is_excused:
+            self.raise_doubt(
+                "noise", self.recent[-min(len(self.recent), 24)][0], sample.reading, sample.expected
+            )
+        elif not swings and not self._rest:
+            self._is_excused = False
+            if self.doubt and self.doubt.cause == "noise":
+                self.doubt = None
+
+    def _watch_agreement(self, sample: Sample) -> None:
+        doubt = self.doubt
+        assert doubt
+        if doubt.cause in ("noise", "lab"):
+            return
+        noise = 3 * math.sqrt(self._channel.noise_variance(sample.reading))
+        miss = min(abs(sample.off - doubt.usually_off), abs(sample.off))
+        if miss > max(abs(doubt.size) / 3, noise):
+            self._agreeing = []
+        elif self._is_alive(sample):
+            self._agreeing.append(sample.time)
+        if len(self._agreeing) >= FEWEST_AGREEING and sample.time - self._agreeing[0] >= self._agree_for:
+            self.doubt = None
