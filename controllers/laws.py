@@ -48,7 +48,7 @@ class BlockMemory:
     source: Value = OutputSource.NONE
     integral: Value = 0.0  # as it was earned on sound readings
     offset: Value = 0.0  # what a hand-over has absorbed, which fades
-    usual: Value = 0.0  # the proportional term, as a mean over the last sound readings
+    usual: Value = 0.0  # the proportional term, as a mean over the sound readings of about a day
 
 
 def value_step(value: Value, inputs: BlockInputs, memory: BlockMemory, *, is_trim: bool) -> BlockMemory:
@@ -89,6 +89,7 @@ class PiTerms:
     following: Value = 1  # whether that actuator takes our requests
     blocked: Value = 0  # the sign of the move that the guard last cut short
     fading: Value = 0.0  # of the offset that this tick takes away: elapsed / fade
+    averaging: Value = 0.0  # likewise for the mean of the proportional term
     is_recent: Value = 0  # the integral was earned of late, so it is a better guess than the plant's value
 
 
@@ -116,7 +117,7 @@ def pi_step(law: PiTerms, inputs: BlockInputs, memory: BlockMemory) -> BlockMemo
         integral + first((earns, _increment(law, inputs, wanted)), otherwise=0),
         offset / (1 + law.fading),
         first(
-            (earns, smooth(proportional, memory.usual, law.fading)),
+            (earns, smooth(proportional, memory.usual, law.averaging)),
             (law.is_recent, memory.usual),
             otherwise=0,
         ),

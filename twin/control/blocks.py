@@ -26,6 +26,7 @@ from twin.plant.units.sequence import REPORTED_SINCE, phase_index
 
 LATE_ENTRY = 3  # ticks; a phase first seen later than this counts as missed
 FEWEST_FADING = 2  # ticks
+AVERAGED_OVER = 1.0  # days, or Ti if that is shorter
 RECENT = 0.25  # days; an integral is recent for so long, or for Ti if that is longer
 
 
@@ -101,6 +102,7 @@ def pi_block(wiring: Wiring, context: ControllerContext) -> BlockMemory:
         bias=wiring.value(pi.bias, unit, 0),
         has_bias=bool(pi.bias),
         fading=wiring.graph["dt"] / max(pi.fade, FEWEST_FADING * wiring.plant.file.tick),
+        averaging=wiring.graph["dt"] / ca.fmin(wiring.value(pi.Ti), AVERAGED_OVER),
         is_recent=ca.fabs(now_at - earned_at) <= ca.fmax(wiring.value(pi.Ti), RECENT),
     )
     for request in context.setpoints:

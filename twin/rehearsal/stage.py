@@ -53,7 +53,9 @@ class Stage:
         start_run(self._start)
         ticks = max(round((lead or min(1.0, LEAD * self._tick)) / self._tick), 2 * SETTLING)
         true = []
-        self._start.repeat(ticks - SETTLING, self._tick, lambda: true.append(self._start.state.outputs["true"][:, 0].copy()))
+        self._start.repeat(
+            ticks - SETTLING, self._tick, lambda: true.append(self._start.state.outputs["true"][:, 0].copy())
+        )
         self._start.catch_up()
         self.levels = dict(zip(compiled.plant.sensors, np.mean(true, axis=0).tolist(), strict=True))
 
@@ -82,7 +84,9 @@ class Stage:
         """As after a restart of the twin, which the PLC does not notice."""
         old = self._start
         new = self._closed_loop()
-        for before, after in zip((*old.states, old.loop.control), (*new.states, new.loop.control), strict=True):
+        for before, after in zip(
+            (*old.states, old.loop.control), (*new.states, new.loop.control), strict=True
+        ):
             after.x[:] = before.x
             after.p[:] = before.p
             after.settle()

@@ -75,7 +75,9 @@ def scheduled_offline(loop: Loop, solver: Solver, seed: int, *, quiet: bool = Fa
     if loop.model.members > 1:
         raise InputError("the scheduler plans for one plant at a time. Run one member for each --seed.")
     full_tick = FullTick(loop, solver, seed)
-    full_tick.keep_schedule(lambda search: search(), lambda text, level: log.log(logging.DEBUG if quiet else level, "%s", text))
+    full_tick.keep_schedule(
+        lambda search: search(), lambda text, level: log.log(logging.DEBUG if quiet else level, "%s", text)
+    )
     # Only the scores by which the scheduler judges the model are of use here.
     if horizons := {horizon for horizon, _ in tolerated_errors(plant, plant.file.scheduler).values()}:
         full_tick.keep_scores(sorted(horizons))

@@ -54,6 +54,7 @@ class Channel:
         self.unchanged_since = -math.inf
         self._sampled = -math.inf
         self._repeats = 0
+        self.last_taught = -math.inf  # when the filter last learned from it
         self.off_since = math.inf  # when the samples that were off the model on one side began
         self._off = 0  # samples running that were off the model, signed by side
         self._on = 0  # samples running that were on it
@@ -77,7 +78,7 @@ class Channel:
         if changed:
             self._value = raw
             self.unchanged_since = refers_to
-        new = refers_to > self._sampled + 1e-8 and (changed or refers_to - self._sampled >= 0.99 * interval)
+        new = changed or refers_to - self._sampled >= max(0.99 * interval, 1e-8)
         self._sampled = refers_to if new else self._sampled
         self._repeats = 1 if changed else self._repeats + new
         return new

@@ -8,6 +8,8 @@ from typing import Literal
 
 from twin.tracking.channels import Channel
 from twin.tracking.leaps import WITNESSES, LeapTest, Sample, Verdict
+from twin.tracking.shifts import ShiftTest
+from twin.tracking.undo import REACH
 
 Cause = Literal["leap", "rest", "noise", "misfit", "lab"]
 
@@ -40,15 +42,27 @@ class SensorJudge:
     """Judges each new sample of one sensor.
 
     A suspect sample is held back until the next ones bear it out or not. So are the first after an outage,
-    unless they come as expected. `believes` says whether a high reading must be acted on all the same.
+    unless they come as expected. `believes` says whether a high reading must be acted on all the same,
+    and `can_move` whether the process could make a step within a span.
     """
 
-    def __init__(self, channel: Channel, agree_for: float, believes: Callable[[float], bool]) -> None:
+    def __init__(
+        self,
+        channel: Channel,
+        agree_for: float,
+        believes: Callable[[float], bool],
+        can_move: Callable[[float, float], bool],
+    ) -> None:
         self._channel = channel
         self._sensor = channel.sensor
         self._agree_for = agree_for
         self._believes = believes
+        self._can_move = can_move
         self.leaps = LeapTest(channel.noise_variance, inertia=channel.has_inertia)
+        self._shifts = ShiftTest()
+        self._corrections = deque(
+            [(-math.inf, 0.0)]
+        )  # times, and how far the filter had moved the model by then
         self.doubt: Doubt | None = None
         self.spike: float | None = None  # that the last sample has shown to be one
         self.recent = deque[tuple[float, float]]()  # times and readings, for the lab
@@ -84,6 +98,7 @@ class SensorJudge:
         self._outage = "check" if planned or self._outage == "check" else "failure"
         self._suspects = []
         self._agreeing = []
+        self._shifts.forget()
 
     def judge(self, sample: Sample) -> None:
         self.spike = None
@@ -96,6 +111,7 @@ class SensorJudge:
             self.leaps.note(sample)
             self.leaps.accept(sample, is_sound=not self.doubt)
         if self._channel.may_be_doubted:
+            self._watch_shift(sample)
             self._watch_rest(sample)
             self._watch_noise(sample)
             if self.is_left_out and not self._suspects:
@@ -113,6 +129,18 @@ class SensorJudge:
         """The reading is right. That covers this episode, and a new one is judged afresh."""
         self._is_excused = bool(self.doubt and self.doubt.cause in ("rest", "noise")) or bool(self._rest[1:])
         self.doubt = None
+
+    def follow_correction(self, time: float, by: float) -> None:
+        """The model has been moved, and the readings have not."""
+        self.leaps.follow_correction(by)
+        self._corrections.append((time, self._corrections[-1][1] + by))
+        while self._corrections[1][0] < time - REACH:
+            self._corrections.popleft()
+
+    def corrected_since(self, time: float) -> float:
+        """How far the filter has moved the model, in what this sensor measures."""
+        earlier = [total for at, total in self._corrections if at < time - 1e-8] or [self._corrections[0][1]]
+        return self._corrections[-1][1] - earlier[-1]
 
     def _remember(self, sample: Sample) -> None:
         self.recent.append((sample.time, sample.reading))
@@ -141,9 +169,16 @@ class SensorJudge:
         doubt = self.doubt
         if doubt and self._has_leapt_back(doubt, step):
             self.doubt = None
-        elif not (self._is_excused and self._rest):
+        elif not (self._is_excused and self._rest) and not self._could_be_real(step):
             usually_off = first.off - self.leaps.step(first)
             self.raise_doubt("leap", first.time, first.reading, first.reading - step, usually_off)
+
+    def _could_be_real(self, step: float) -> bool:
+        first = self._suspects[0]
+        last = self.leaps.last
+        if not last or len({sample.raw for sample in self._suspects}) == 1 or self.leaps.is_gross(first):
+            return False
+        return self._can_move(min(step, self.leaps.step(first), key=abs), first.time - last.time)
 
     def _has_leapt_back(self, doubt: Doubt, step: float) -> bool:
         """The model has followed a believed sensor, and may have strayed without one that is left out."""
@@ -212,6 +247,15 @@ class SensorJudge:
             return sample.expected < sensor.high - share * width / 2
         return abs(sample.off) > share * margin
 
+    def _watch_shift(self, sample: Sample) -> None:
+        if self.doubt or self._outage or not self._channel.has_inertia or self._channel.drives:
+            self._shifts.forget()
+            return
+        noise = self._channel.noise_variance(min(sample.reading, sample.expected))
+        shift = self._shifts.see(sample.time, sample.off + self._corrections[-1][1], noise)
+        if shift and not self._suspects and not self._can_move(shift.size, shift.seen_over):
+            self.raise_doubt("leap", shift.since, sample.reading, sample.reading - shift.size)
+
     def _watch_rest(self, sample: Sample) -> None:
         """A reading at zero, or at an end of the range, may rest only where the model expects it to."""
         is_still = self._is_at_end(sample.raw) or (self._channel.has_inertia and not self._is_alive(sample))
@@ -245,7 +289,9 @@ class SensorJudge:
         miss = min(abs(sample.off - doubt.usually_off), abs(sample.off))
         if miss > max(abs(doubt.size) / 3, noise):
             self._agreeing = []
-        elif self._is_alive(sample):
+        elif (
+            self._is_alive(sample) and sample.spread < (doubt.size / 3) ** 2
+        ):  # an unsure model agrees with all
             self._agreeing.append(sample.time)
         if len(self._agreeing) >= FEWEST_AGREEING and sample.time - self._agreeing[0] >= self._agree_for:
             self.doubt = None

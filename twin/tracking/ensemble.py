@@ -110,6 +110,16 @@ class Ensemble:
         values[self._held] = lessons
         self._rows.put(values)
 
+    def shift(self, rows: Sequence[str], channel: int, by: float, model: ModelState) -> None:
+        """Scale these rows so that a channel reads so much more."""
+        values = self._rows.get()
+        own = [index for index, row in enumerate(self.unknowns.rows) if row in rows]
+        if own and (level := float(self.state.outputs["true"][channel].mean())) > 0:
+            values[own] *= max(1 + by / level, 0)
+            self.past.shift(channel, by)
+        self._coordinates = self.unknowns.to_coordinates(values)
+        self.end_update(model)
+
     def begin_update(self) -> None:
         self._coordinates = self.unknowns.to_coordinates(self._rows.get())
 

@@ -35,6 +35,9 @@ class RecentValues:
         del self._times[: -int(self._sizes.max(initial=1))]
         self.values[self._starts + self._count % self._sizes] = values
 
+    def shift(self, channel: int, by: float) -> None:
+        self.values[self._starts[channel] : self._starts[channel] + self._sizes[channel]] += by
+
     def at(self, channel: int, time: float) -> Floats | None:
         """Interpolated between ticks; None for a time that is no longer kept."""
         times = self._times

@@ -124,11 +124,14 @@ class Tracker:
         """The model may be off by so much in what this sensor measures."""
         self.ensemble.widen(self._states_behind(channel), by)
 
-    def undo(self, channel: Channel, since: float, by: float) -> None:
-        """Return the parameters to where they stood. The states follow from them and the other sensors."""
+    def undo(self, channel: Channel, since: float, moved: float) -> None:
+        """Return the parameters to where they stood, and move back what the sensor measures.
+
+        The other states follow from those and from the other sensors.
+        """
         if (lessons := self._learned.before(since)) is not None:
             self.ensemble.unlearn(lessons)
-            self.widen(channel, by)
+        self.ensemble.shift(self._states_behind(channel), self.channels.index(channel), -moved, self._model)
 
     def drifts(self, row: int) -> bool:
         return self.channels[row].drifts_too_far(self.ensemble.offsets[row])

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -13,6 +13,7 @@ from twin.tracking.channels import Channel, make_channels
 from twin.tracking.doubt import Doubt, SensorJudge
 from twin.tracking.follower import Follower
 from twin.tracking.leaps import Sample
+from twin.tracking.reach import ProcessReach
 from twin.tracking.recent_values import RecentValues
 from twin.tracking.screening import Screen
 from twin.tracking.tracker import Finding, Tracker, make_tracker
@@ -70,8 +71,13 @@ class Vetting:
         self._undo = ControlUndo(compiled, control)
         cycle = float(model.outputs["period"].max(initial=0))
         agree_for = max(self._plant.file.tracking.agree_for, cycle if self._plant.sbr else 0)
+        reach = ProcessReach(compiled, model, solver)
         self._watched = [
-            _Watched(row, channel, SensorJudge(channel, agree_for, partial(self._believes, row)))
+            _Watched(
+                row,
+                channel,
+                SensorJudge(channel, agree_for, partial(self._believes, row), partial(reach.covers, row)),
+            )
             for row, channel in enumerate(self.channels)
         ]
         self.judges = {one.channel.name: one.judge for one in self._watched}
@@ -167,6 +173,8 @@ class Vetting:
 
     def _correct(self, tracker: Tracker, new: list[_Watched], screen: Screen) -> None:
         teachers = [one for one in new if one.judge.may_teach and not one.channel.repeats_itself]
+        for one in teachers:
+            one.channel.last_taught = one.sample.time if one.sample else -math.inf
         lab = tracker.correct([one.row for one in teachers if one.channel.assimilates], screen)
         self.findings += lab
         for found in lab:
@@ -196,7 +204,9 @@ class Vetting:
     def _settle(self, one: _Watched, seen: Observation, screen: Screen) -> None:
         """Settle what control gets for this sensor: its reading, the last good one, or the estimate."""
         if one.sample and (corrected := self._expected(one, screen)) is not None:
-            one.judge.leaps.follow_correction(float(corrected.sum()) / len(corrected) - one.sample.expected)
+            one.judge.follow_correction(
+                seen.time, float(corrected.sum()) / len(corrected) - one.sample.expected
+            )
             one.expected = corrected
         if not one.channel.drives:
             self._leave_out_if_suspect(one, seen, screen)
@@ -228,8 +238,11 @@ class Vetting:
             one.was_out = True
             self.setbacks.append(Setback(one.channel.name, since))
             self._undo.undo(one.channel.name, since)
-            if self.tracker and one.judge.doubt and one.judge.doubt.cause in ("misfit", "lab", "noise"):
-                self.tracker.undo(one.channel, since, abs(one.judge.doubt.size))
+            if self.tracker and one.channel.assimilates and since < one.channel.last_taught + 1e-8:
+                moved = one.judge.corrected_since(since)
+                self.tracker.undo(one.channel, since, moved)
+                one.judge.follow_correction(one.channel.last_taught, -moved)
+                one.expected = None
 
     def _leave_out(self, one: _Watched, seen: Observation, screen: Screen, quality: Quality) -> None:
         since, value = one.channel.last_good

@@ -287,7 +287,7 @@ scenarios:
   stop-2: {label: Announced stop with step feed, include: stop-1, controllers.bypass: *step_feed}
   mismatch:
     label: Plant unlike the model
-    truth: {mu: 0.9 * mu, b: 1.1 * b, KLa: 0.9 * KLa, L_SS: 1.1 * L_SS, i_XB: 1.1 * i_XB}
+    truth: {mu: 1.1 * mu, K_NH: 0.8 * K_NH, KLa: 1.05 * KLa, L_SS: 1.05 * L_SS}
 
 forecast:
   horizon: 3 d
