@@ -25,7 +25,9 @@ from twin.world.compiled_plant import CompiledPlant
 class ForecastLimit:
     """A limit that forecasts watch, in g, m³ and d."""
 
+    label: str
     signal: str
+    quantity: str  # the name under which its signal is described
     unit: Unit
     low: float
     high: float
@@ -84,4 +86,7 @@ def _limit(compiled: CompiledPlant, block: ForecastLimitBlock) -> ForecastLimit:
         raise block.error("at_least", 'lies above "at_most".')
     phase = phase_index(plant.sbr, block.during, block, "during") if block.during else None
     shown = declared if kpi else reporting_unit(declared)
-    return ForecastLimit(name, shown, low, high, block.during, phase, bool(kpi and kpi.over == "run"))
+    quantity = f"kpi.{name}" if kpi else name
+    label = block.label or compiled.describe(quantity).label
+    at_end = bool(kpi and kpi.over == "run")
+    return ForecastLimit(label, name, quantity, shown, low, high, block.during, phase, at_end)

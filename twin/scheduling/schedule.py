@@ -108,7 +108,7 @@ class Schedule:
                 return
             self.newest = plan
             self._asked = True
-            if scores and (reason := why_untrusted(self._plant, self._block, scores, seen.time)):
+            if scores and (reason := why_untrusted(self._loop.compiled, self._block, scores, seen.time)):
                 self._hand_over(plan, "untrusted", f"is not made, since {reason}")
                 return
         snapshot = take_snapshot(self._loop, seen, self._medians.now(), mean=self._block.members == 1)
@@ -194,13 +194,13 @@ class Schedule:
                 self._offer(plan, proposal)
 
     def _offer(self, plan: Plan, proposal: Proposal) -> None:
-        if reason := why_implausible(self._plant, self._block, proposal):
+        if reason := why_implausible(self._loop.compiled, self._block, proposal):
             self._last_values = None
             self._hand_over(plan, "implausible", f"is not believed, since {reason}")
             return
         plan.proposal = proposal
         self._last_values = proposal.values
-        words = describe(self._plant, self._block, proposal)
+        words = describe(self._loop.compiled, self._block, proposal)
         if not (proposal.is_better or self.approval):
             self._hand_over(plan, "no_gain", f"would gain nothing: {words.removesuffix('.')}")
             return

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, Literal
 
 from twin.control.planning import steered
+from twin.files.descriptions import label_of
 from twin.files.errors import InputError
 from twin.files.expressions import Expression
 from twin.files.schema import names_read
@@ -16,6 +17,7 @@ from twin.plant.loading import Plant
 from twin.plant.schema.control import Controller, Dose
 from twin.plant.schema.file import PlantFile
 from twin.runs.results.highlights import highlights
+from twin.scheduling.messages import limit_label
 from twin.web.plant_description import (
     ActuatorDescription,
     ControllerDescription,
@@ -29,13 +31,19 @@ from twin.web.plant_description import (
     SensorDescription,
     StreamDescription,
 )
+from twin.web.quantities import describe_quantities
+from twin.world.compiled_plant import CompiledPlant
 
 
 def describe(twin: RunningTwin, version: str) -> PlantDescription:
     plant = _as_set(twin)
     file = plant.file
+    scenarios = [name for name in plant.scenarios if name not in plant.played]
     return PlantDescription(
         name=plant.name,
+        label=plant.label,
+        format=file.format,
+        currency=file.currency,
         description=file.description,
         version=version,
         timezone=file.timezone,
@@ -44,7 +52,8 @@ def describe(twin: RunningTwin, version: str) -> PlantDescription:
         highest_mode=file.console.highest_mode,
         horizon_s=file.forecast.horizon * DAY,
         longest_s=file.forecast.longest * DAY,
-        nodes=_nodes(file),
+        quantities=describe_quantities(twin.compiled),
+        nodes=_nodes(twin.compiled),
         streams=_streams(file),
         sbr=_sbr(plant),
         sensors={name: _sensor(file, name) for name in file.sensors},
@@ -55,8 +64,9 @@ def describe(twin: RunningTwin, version: str) -> PlantDescription:
         highlights=highlights(twin.compiled),
         lab=twin.lab_signals(),
         stops=twin.takes_stops,
-        scheduler=_scheduler(plant),
-        scenarios=[name for name in plant.scenarios if name not in plant.played],
+        scheduler=_scheduler(twin.compiled),
+        scenarios=scenarios,
+        scenario_labels={name: plant.scenario_label(name) for name in scenarios},
     )
 
 
@@ -95,10 +105,14 @@ def _owners(names: set[str]) -> set[str]:
     return {name.partition(".")[0] for name in names}
 
 
-def _nodes(file: PlantFile) -> dict[str, NodeDescription]:
-    nodes = {name: NodeDescription(type="influent") for name in file.influents}
+def _nodes(compiled: CompiledPlant) -> dict[str, NodeDescription]:
+    file = compiled.plant.file
+    nodes = {
+        name: NodeDescription(label=compiled.describe(name).label, type="influent") for name in file.influents
+    }
     for name, unit in file.units.items():
         nodes[name] = NodeDescription(
+            label=compiled.describe(name).label,
             type=unit.type,
             aerated=bool(getattr(unit, "kla", None) or getattr(unit, "air_flow", None)),
             carriers=bool(getattr(unit, "carriers", None) or getattr(unit, "biofilm", None)),
@@ -108,11 +122,18 @@ def _nodes(file: PlantFile) -> dict[str, NodeDescription]:
 
 def _streams(file: PlantFile) -> list[StreamDescription]:
     outflows = {name: block.to for name, block in (*file.influents.items(), *file.units.items())}
-    streams = [StreamDescription(source=name, to=to, branch=None, flow=None) for name, to in outflows.items()]
+    streams = [
+        StreamDescription(source=name, to=to, branch=None, label=None, flow=None)
+        for name, to in outflows.items()
+    ]
     for name, unit in file.units.items():
         for key, branch in unit.branches.items():
             flow = branch.flow.name if branch.flow else None
-            streams.append(StreamDescription(source=name, to=branch.to, branch=key, flow=flow))
+            streams.append(
+                StreamDescription(
+                    source=name, to=branch.to, branch=key, label=label_of(key, branch), flow=flow
+                )
+            )
     return streams
 
 
@@ -120,7 +141,10 @@ def _sbr(plant: Plant) -> SbrDescription | None:
     if not plant.sbr:
         return None
     name, block = plant.sbr
-    phases = [PhaseDescription(name=key, air=phase.air) for key, phase in block.phases.items()]
+    phases = [
+        PhaseDescription(name=key, label=label_of(key, phase), air=phase.air)
+        for key, phase in block.phases.items()
+    ]
     return SbrDescription(unit=name, phases=phases)
 
 
@@ -191,7 +215,10 @@ def _limits(twin: RunningTwin) -> list[LimitDescription]:
     limits = [
         LimitDescription(
             kind="alarm",
+            name=alarm.name,
+            label=alarm.block.label or alarm.description.label,
             signal=alarm.block.signal,
+            quantity=alarm.quantity,
             side="high" if alarm.block.above else "low",
             value=alarm.limit,
             during=alarm.block.during,
@@ -199,17 +226,27 @@ def _limits(twin: RunningTwin) -> list[LimitDescription]:
         )
         for alarm_id, alarm in twin.alarm_conditions.limits.items()
     ]
-    for limit in find_limits(twin.compiled).values():
+    for name, limit in find_limits(twin.compiled).items():
         bounds: dict[Literal["low", "high"], float] = {"low": limit.low, "high": limit.high}
         limits += [
-            LimitDescription(kind="limit", signal=limit.signal, side=side, value=value, during=limit.during)
+            LimitDescription(
+                kind="limit",
+                name=name,
+                label=limit.label,
+                signal=limit.signal,
+                quantity=limit.quantity,
+                side=side,
+                value=value,
+                during=limit.during,
+            )
             for side, bound in bounds.items()
             if (value := shown(bound, limit.unit)) is not None
         ]
     return limits
 
 
-def _scheduler(plant: Plant) -> SchedulerDescription | None:
-    if not plant.file.scheduler:
+def _scheduler(compiled: CompiledPlant) -> SchedulerDescription | None:
+    if not (block := compiled.plant.file.scheduler):
         return None
-    return SchedulerDescription(approval=plant.file.scheduler.approval, steers=steered(plant))
+    limits = {name: limit_label(compiled, block, name) for name in block.limits}
+    return SchedulerDescription(approval=block.approval, steers=steered(compiled.plant), limits=limits)

@@ -10,9 +10,26 @@ from pydantic import BaseModel, Field
 from twin.plant.schema.control import Mode
 
 
+class QuantityDescription(BaseModel):
+    """A quantity as people see it."""
+
+    label: str
+    short: str = Field(description="Its label without the node to which it belongs")
+    unit: str = Field(description="In which its author wrote it, with its basis or currency")
+    scale: float = Field(description="A number of the state, times `scale`, plus `offset`, is in `unit`")
+    offset: float
+    base_scale: float = Field(
+        description="A number in `unit`, times this, plus `base_offset`, is in g, m3, d"
+    )
+    base_offset: float
+    range: list[float] | None = Field(description="Its lowest and highest plausible value, in `unit`")
+    binds: bool = Field(description="An order that leaves the range is refused")
+
+
 class NodeDescription(BaseModel):
     """An influent or a unit of the flowsheet."""
 
+    label: str
     type: str = Field(description="influent, or the unit's type")
     aerated: bool = Field(False, description="Absent for an influent")
     carriers: bool = Field(False, description="It holds carriers or a biofilm. Absent for an influent")
@@ -24,6 +41,7 @@ class StreamDescription(BaseModel):
     source: str = Field(serialization_alias="from")
     to: str | None = Field(description="Null if it leaves the plant")
     branch: str | None = Field(description="Its name; null for a node's main outflow")
+    label: str | None = Field(description="Of a branch")
     flow: str | None = Field(description="What sets a branch's flow, if a single name does")
 
 
@@ -31,6 +49,7 @@ class PhaseDescription(BaseModel):
     """A phase of an SBR."""
 
     name: str
+    label: str
     air: bool
 
 
@@ -86,7 +105,10 @@ class LimitDescription(BaseModel):
     """A limit to draw on a signal's chart."""
 
     kind: Literal["alarm", "limit"] = Field(description="Of an alarm, or of the forecast")
+    name: str = Field(description="In the plant file")
+    label: str = Field(description="Its own, or else that of its signal")
     signal: str
+    quantity: str = Field(description="The key of its signal in `quantities`")
     side: Literal["low", "high"]
     value: float
     during: str | None = Field(description="The SBR's phase in which alone it holds")
@@ -98,13 +120,17 @@ class SchedulerDescription(BaseModel):
 
     approval: bool = Field(description="In control, its plans wait for an operator")
     steers: list[str] = Field(description="The actuators whose request a plan can change")
+    limits: dict[str, str] = Field(description="The label of each of its limits")
 
 
 class PlantDescription(BaseModel):
     """The running plant: its flowsheet, instruments, controllers, knobs and limits."""
 
     name: str
+    label: str
     description: str
+    format: int = Field(description="Of the plant file")
+    currency: str = Field(description="Empty if the plant file names none")
     version: str = Field(description="Of the plant file that runs")
     timezone: str
     tick_s: float = Field(description="Seconds between ticks")
@@ -112,6 +138,9 @@ class PlantDescription(BaseModel):
     highest_mode: Mode = Field(description="That an operator may choose")
     horizon_s: float = Field(description="Of the rolling forecast")
     longest_s: float = Field(description="The longest horizon of a what-if")
+    quantities: dict[str, QuantityDescription] = Field(
+        description="Each signal, sensor, actuator, controller and parameter, and each KPI as kpi.NAME"
+    )
     nodes: dict[str, NodeDescription]
     streams: list[StreamDescription]
     sbr: SbrDescription | None
@@ -127,3 +156,4 @@ class PlantDescription(BaseModel):
     stops: bool = Field(description="A production stop can be announced")
     scheduler: SchedulerDescription | None
     scenarios: list[str] = Field(description="Those that a what-if can add")
+    scenario_labels: dict[str, str]

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from twin.files.descriptions import Description
 from twin.files.errors import suggest
 from twin.files.units import DAY, Unit, reporting_unit
 from twin.following.state import ActuatorState, TickState
@@ -33,8 +34,11 @@ _SERVICE_ALARMS = ("link", "database", "disarmed", "writes", "step", "model", "c
 class AlarmLimit:
     """One of the plant file's limit alarms, with its numbers in the unit that the state shows."""
 
+    name: str
     block: LimitAlarm
     source: SignalSource
+    quantity: str  # the name under which its signal is described
+    description: Description
     unit: Unit
     limit: float
     deadband: float
@@ -66,7 +70,7 @@ class AlarmConditions:
         self._plant = plant
         self._tick_s = plant.file.tick * DAY
         # By the alarm's id.
-        self.limits = {f"limit.{name}": _limit(compiled, block) for name, block in plant.file.alarms.items()}
+        self.limits = {f"limit.{name}": _limit(compiled, name) for name in plant.file.alarms}
         subjects: dict[str, Iterable[str]] = {
             "sensor": plant.sensors,
             "fit": plant.sensors,
@@ -188,8 +192,9 @@ def _cause(message: str | None, advice: str, priority: Priority, delay: float = 
     return Cause(message, advice, priority, delay) if message else None
 
 
-def _limit(compiled: CompiledPlant, block: LimitAlarm) -> AlarmLimit:
+def _limit(compiled: CompiledPlant, alarm: str) -> AlarmLimit:
     plant = compiled.plant
+    block = plant.file.alarms[alarm]
     name = block.signal
     sources: dict[str, SignalSource] = dict.fromkeys(compiled.names["signals"], "model")
     sources |= dict.fromkeys(plant.file.kpis, "kpi")
@@ -205,6 +210,10 @@ def _limit(compiled: CompiledPlant, block: LimitAlarm) -> AlarmLimit:
     assert limit
     try:
         deadband = abs(block.deadband.inward(declared, difference=True)) / unit.scale
-        return AlarmLimit(block, sources[name], unit, unit.outward(limit.inward(declared)), deadband)
+        value = unit.outward(limit.inward(declared))
     except ValueError as error:
         raise block.error((), str(error)) from None
+    quantity = f"kpi.{name}" if is_kpi else name
+    return AlarmLimit(
+        alarm, block, sources[name], quantity, compiled.describe(quantity), unit, value, deadband
+    )

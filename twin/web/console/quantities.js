@@ -1,0 +1,45 @@
+// What each number is to people: its label, and the unit in which its author wrote it.
+
+import { amount, number, words } from "./format.js";
+import { app } from "./service.js";
+
+const UNDESCRIBED = { unit: "", scale: 1, offset: 0, base_scale: 1, base_offset: 0, range: null, binds: false };
+
+/** A KPI may share its name with a signal, so it has a key of its own. */
+export const kpi = (name) => `kpi.${name}`;
+
+/** History may hold a name that the plant file no longer has. */
+export const quantity = (name) =>
+  Object.hasOwn(app.plant.quantities, name)
+    ? app.plant.quantities[name]
+    : { ...UNDESCRIBED, label: words(name), short: words(name) };
+
+export const labelOf = (name) => quantity(name).label;
+export const labelsOf = (names) => names.map(labelOf).join(", ");
+export const unitOf = (name) => quantity(name).unit;
+export const phaseLabel = (name) => app.plant.sbr?.phases.find((one) => one.name === name)?.label ?? name;
+
+/**
+ * A number of the state, history or a forecast, in the author's unit. The values of `plant.parameters` and of
+ * a plan are in that unit already.
+ */
+export function shown(name, reported) {
+  const { scale, offset } = quantity(name);
+  return reported == null ? null : reported * scale + offset;
+}
+
+/** A spread or a difference, to which the zero of a temperature scale does not apply. */
+export const shownDifference = (name, reported) => (reported == null ? null : reported * quantity(name).scale);
+
+/** The same in the unit of `other`, as for an estimate that is drawn beside its sensor. */
+export function shownAs(other, name, reported) {
+  const [from, to] = [quantity(name), quantity(other)];
+  if (reported == null) return null;
+  return (shown(name, reported) * from.base_scale + from.base_offset - to.base_offset) / to.base_scale;
+}
+
+/** The way back, from the author's unit to that of the state. */
+export const asReported = (name, own) => (own - quantity(name).offset) / quantity(name).scale;
+
+/** A reported number with its unit, as in "142 mL/h". */
+export const spelled = (name, reported, spell = number) => amount(shown(name, reported), unitOf(name), spell);
