@@ -20,8 +20,8 @@ class Loop:
     With no follower, `model` is the simulated plant itself, and its owner advances it.
 
     After a tick, `decided` has these groups, whose rows `compiled.names` lists: "controllers" and their
-    "sources"; what each actuator was "wanted" to do, the "advice" that the guard made of it, and the
-    "writes"; and each actuator's "shortfall".
+    "sources"; what each actuator was "wanted" to do, the guard's "bounds", the "advice" that it made, and
+    the "writes"; and each actuator's "shortfall".
     """
 
     def __init__(

@@ -32,6 +32,7 @@ class RequestValues:
     wanted: dict[str, Symbol] = field(default_factory=dict)
     advice: dict[str, Symbol] = field(default_factory=dict)  # past the guard
     writes: dict[str, Symbol] = field(default_factory=dict)  # unknown unless it is to be written now
+    bounds: dict[str, Symbol] = field(default_factory=dict)  # of the guard, keyed by NAME.low and the like
 
 
 class Request(ABC):
@@ -76,7 +77,12 @@ class Request(ABC):
         use = add_use(self._wiring.from_model("clock.day"), given, last)
         self._keep("day", use.day)
         self._keep("today", use.today)
-        return use.left_of(daily_amount(self._wiring.value, self._common))
+        limit = daily_amount(self._wiring.value, self._common)
+        self._show_bounds(daily_limit=limit)
+        return use.left_of(limit)
+
+    def _show_bounds(self, **bounds: Symbol) -> None:
+        self.values.bounds |= {f"{self._name}.{part}": ca.SX(value) for part, value in bounds.items()}
 
     def _finish(
         self, wanted: dict[str, Symbol], advice: dict[str, Symbol], sends: Symbol, cut: Symbol
@@ -128,6 +134,7 @@ class SetpointRequest(Request):
             ceiling=self._ceiling() if block.daily_limit else UNLIMITED,
             resolution=self._resolution,
         )
+        self._show_bounds(low=low, high=high, max_change=limits.rate * block.per)
         now = guard(wanted, self.active, limits, self._wiring.graph["dt"], self.last)
         for part in fields(Guarded):
             self._keep(part.name, first((self.following, getattr(now, part.name)), otherwise=part.default))
@@ -176,7 +183,9 @@ class DoseRequest(Request):
         )
         low, high = self.limits()
         allowance = self._allowance() if block.daily_limit else UNLIMITED
-        dose = guard_dose(wanted, low, high, value(block.max_flow), allowance)
+        max_flow = value(block.max_flow)
+        self._show_bounds(low=low, high=high, max_flow=max_flow)
+        dose = guard_dose(wanted, low, high, max_flow, allowance)
         in_time = is_open(dose, self._progress, GRACE * self._wiring.plant.file.tick)
         sends = every(self.following, self._in_window, in_time)
         cycle = {"cycle": self._progress.cycle}

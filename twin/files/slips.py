@@ -1,7 +1,9 @@
 """Slips of unit or range in a file: how they are told, and the warnings for those that only warn."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from twin.files.dimensions import MismatchError
 from twin.files.errors import InputError
@@ -11,10 +13,25 @@ from twin.files.parameters import Parameter
 MOST_SUSPECTS = 3
 
 log = logging.getLogger(__name__)
+_collected = ContextVar[list[str] | None]("collected", default=None)
 
 
 def warn(slip: InputError) -> None:
-    log.warning("Warning: %s", slip)
+    if (collected := _collected.get()) is None:
+        log.warning("Warning: %s", slip)
+    elif str(slip) not in collected:
+        collected.append(str(slip))
+
+
+@contextmanager
+def collecting() -> Iterator[list[str]]:
+    """This thread's warnings go into the list meanwhile, and not into the log."""
+    collected: list[str] = []
+    token = _collected.set(collected)
+    try:
+        yield collected
+    finally:
+        _collected.reset(token)
 
 
 def explain(formula: Expression, mismatch: MismatchError, parameters: Mapping[str, Parameter]) -> InputError:

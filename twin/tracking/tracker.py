@@ -75,6 +75,13 @@ class Tracker:
         """It counts on the next tick, against the model at the time of sampling."""
         self._lab_results.append((signal, value, time))
 
+    def lab_estimate(self, signal: str, time: float) -> float:
+        """The model's value at the time of a sample, or else now."""
+        row = list(self._compiled.plant.file.tracking.lab).index(signal)
+        members = self.ensemble.past.at(len(self.channels) + row, time)
+        now = self._model.outputs["signals"][self._lab_rows[row]]
+        return float((now if members is None else members).mean())
+
     def screen(self, seen: Observation, screen: Screen, follower: Follower) -> None:
         """The tests that need no model. They come before it advances, since readings may drive it."""
         if self.saved:  # while the model stands where the checkpoint left it, so both run through the gap

@@ -10,7 +10,7 @@ from twin.engine import MAX_STATES
 from twin.engine.system import Floats
 from twin.files.descriptions import Description, in_words
 from twin.files.errors import TOO_LONG_A_CHAIN, InputError
-from twin.files.expressions import Symbol, UnknownNameError
+from twin.files.expressions import Expression, Symbol, UnknownNameError
 from twin.files.slips import warn
 from twin.files.units import PLAIN, Unit
 from twin.plant.dimensions import find_slips
@@ -37,6 +37,7 @@ class CompiledPlant:
     names: dict[str, list[str]]
     units: dict[str, Unit]  # as declared
     descriptions: dict[str, Description]
+    uses: dict[Expression, Unit | None]  # each formula, with the unit in which a bare number is taken there
     drills: list[str]
     truth: ca.Function  # held rows → the values of `names["truth"]`
     warned: set[str] = field(default_factory=set)  # a study of many runs gives each warning once
@@ -115,7 +116,7 @@ def _compile(plant: Plant, ramps: Collection[str]) -> CompiledPlant:
     names = read | {group: list(rows) for group, rows in decided.items()} | {"truth": list(truth)}
     true_values = ca.Function("truth", [model.system.p], [ca.vertcat(ca.SX(0, 1), *truth.values())])
     return CompiledPlant(
-        plant, model, control, names, graph.units, graph.descriptions, graph.drills, true_values
+        plant, model, control, names, graph.units, graph.descriptions, graph.uses, graph.drills, true_values
     )
 
 
@@ -151,6 +152,6 @@ def _control_outputs(decisions: Decisions) -> dict[str, dict[str, Symbol]]:
         "shortfall": {name: request.shortfall for name, request in decisions.requests.items()},
         **{
             group: {name: value for values in requested for name, value in getattr(values, group).items()}
-            for group in ("wanted", "advice", "writes")
+            for group in ("wanted", "advice", "writes", "bounds")
         },
     }
