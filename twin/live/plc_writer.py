@@ -7,11 +7,11 @@ from twin.live.faults import ServiceFaults
 from twin.live.metrics import Metrics
 from twin.live.running_twin import RunningTwin
 from twin.live.tick_recorder import TickRecorder
-from twin.plant.loading import Plant
 from twin.plant.schema.control import Setpoint
 from twin.plc.handshake import PlcHeartbeat
 from twin.plc.link import PlcFrame, PlcLink
-from twin.plc.tags import ALARM, tag_key
+from twin.plc.tags import ALARM, TagBinding, tag_key
+from twin.world.compiled_plant import CompiledPlant
 
 
 class PlcWriter:
@@ -43,7 +43,7 @@ class PlcWriter:
             return False
         if self._plc_heartbeat.is_fresh(time.monotonic()):
             troubles = await self._write(twin, tick, writes)
-            troubles += _missing_requests(twin.plant, tick, allowed, writes)
+            troubles += _missing_requests(twin.compiled, tick, allowed, writes)
         else:
             troubles = ["the tick took so long that its readings are old"]
         self._faults.writes.report(
@@ -69,20 +69,24 @@ class PlcWriter:
         self._recorder.record_writes(twin.live_model, twin.tags, tick, writes, results)
         for result in results.values():
             self._metrics.count_write(result.outcome)
-        return [
-            f"{key}: {result.outcome}" for key, result in results.items() if result.outcome != "confirmed"
-        ]
+        failed = {key: result.outcome for key, result in results.items() if result.outcome != "confirmed"}
+        return [f"{_tag_label(twin.compiled, twin.tags[key])}: {outcome}" for key, outcome in failed.items()]
+
+
+def _tag_label(compiled: CompiledPlant, tag: TagBinding) -> str:
+    assert tag.owner
+    return f"{compiled.describe(tag.owner).label}, {tag.part}"
 
 
 def _missing_requests(
-    plant: Plant, tick: TickState, allowed: list[str], writes: dict[str, float]
+    compiled: CompiledPlant, tick: TickState, allowed: list[str], writes: dict[str, float]
 ) -> list[str]:
     """Set points whose old request the PLC would go on following."""
     troubles = []
     for name in allowed:
         actuator = tick.actuators[name]
-        is_setpoint = isinstance(plant.file.actuators[name], Setpoint)
+        is_setpoint = isinstance(compiled.plant.file.actuators[name], Setpoint)
         rests = actuator.local or (actuator.fault and actuator.value is not None)
         if is_setpoint and tag_key(name, "request") not in writes and not rests:
-            troubles.append(f"{name} has no sound request")
+            troubles.append(f"{compiled.describe(name).label} has no sound request")
     return troubles

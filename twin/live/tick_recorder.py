@@ -7,7 +7,9 @@ from collections.abc import Iterator, Mapping
 
 from connectors.history import Point
 from connectors.opcua import Written
+from twin.files.descriptions import Description, label_of
 from twin.files.times import iso
+from twin.files.units import reporting_unit
 from twin.following.live_model import LiveModel
 from twin.following.state import ActuatorState, TickState, nan_if_none, shown, tag_unit
 from twin.live.journal import Journal
@@ -18,6 +20,7 @@ from twin.plc.link import PlcFrame
 from twin.plc.tags import STEP, TagBinding
 from twin.plc.trial import TrialTurn
 from twin.records.series import REPEAT, STANDING
+from twin.world.compiled_plant import CompiledPlant
 
 # What tells one reading from the next: its source time, its raw value and its quality.
 ReadingIdentity = tuple[float | None, float | None, str]
@@ -105,7 +108,8 @@ class TickRecorder:
             }
             self._journal.record_now("setpoint", key, unit.outward(asked[key]), fields)
             if tag.commits and result.outcome == "confirmed":
-                self._journal.event(tag.owner, f"Cycle {tick.cycle}: sent {_dose_text(tag.owner, actuator)}.")
+                dose = _dose_text(compiled.describe(tag.owner), actuator)
+                self._journal.event(tag.owner, f"Cycle {tick.cycle}: sent {dose}.")
 
     def _reading_points(self, frame: PlcFrame, tick: TickState) -> Iterator[Point]:
         """A new reading is stored at its source time, where that is near the plant's clock."""
@@ -137,7 +141,7 @@ class TickRecorder:
             if ended or period == "run":
                 yield from (Point("kpi", name, now, value) for name, value in values.items())
             if ended:
-                figures = ", ".join(f"{name} {value:.4g}" for name, value in values.items())
+                figures = "; ".join(_kpi_text(live_model.compiled, *item) for item in values.items())
                 self._journal.event(period, f"A {period} ended: {figures}.")
 
     def _record_turn(self, turn: TrialTurn | None) -> None:
@@ -152,13 +156,14 @@ class TickRecorder:
         """A dose once a cycle, and a set point once an hour. History has every tick's."""
         for name, actuator in tick.actuators.items():
             block = plant.file.actuators[name]
+            own = Description(label_of(name, block), block.unit)
             if not actuator.advice or None in actuator.advice.values():
                 continue
             if isinstance(block, Dose):
                 if tick.phase in block.phases and self._is_first_advice(name, tick.cycle):
-                    log.info("Cycle %s: would send %s.", tick.cycle, _dose_text(name, actuator))
+                    log.info("Cycle %s: would send %s.", tick.cycle, _dose_text(own, actuator))
             elif self._is_first_advice(name, frame.time // 3600):
-                log.info("Would set %s to %.4g %s.", name, actuator.advice["request"], actuator.unit)
+                log.info("Would set %s to %s.", own.label, _advised(own, actuator.advice["request"]))
 
     def _is_first_advice(self, actuator: str, occasion: float | None) -> bool:
         is_first = self._advised.get(actuator) != occasion
@@ -166,7 +171,17 @@ class TickRecorder:
         return is_first
 
 
-def _dose_text(name: str, actuator: ActuatorState) -> str:
+def _advised(own: Description, reported: float | None) -> str:
+    """An actuator's number in the state, in its author's unit."""
+    return own.spell(reporting_unit(own.unit).inward(nan_if_none(reported)), 4)
+
+
+def _kpi_text(compiled: CompiledPlant, name: str, value: float) -> str:
+    kpi = compiled.describe(f"kpi.{name}")
+    return f"{kpi.label} {'unknown' if math.isnan(value) else kpi.spell(kpi.unit.inward(value), 4)}"
+
+
+def _dose_text(own: Description, actuator: ActuatorState) -> str:
     plan = actuator.advice
     when = f"from {plan['start']:.2f} h for {plan['duration']:.2f} h"
-    return f"{plan['amount']:.4g} {actuator.unit} of {name}, {when}"
+    return f"{_advised(own, plan['amount'])} of {own.label}, {when}"

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from twin.files.units import reporting_unit
 from twin.plant.sensors import Quality
 from twin.tracking.screening import Screen
 from twin.tracking.tracker import Tracker
@@ -46,19 +45,21 @@ class TrackingMessages:
         return news
 
     def _amount(self, name: str, value: float) -> str:
-        unit = reporting_unit(self._compiled.unit(name))
-        return f"{unit.outward(value):.3g} {unit.text}".strip()
+        return self._compiled.describe(name).spell(value, 3)
+
+    def _label(self, name: str) -> str:
+        return self._compiled.describe(name).label
 
     def _findings(self) -> Iterator[tuple[str, str]]:
         texts = {
-            "spike": "Sensor {} gave a spike of {}, which was left out.",
-            "lab": "The lab result for {} of {} has corrected the model.",
-            "lab too old": "The lab result for {} of {} is older than the twin remembers, and is not used.",
+            "spike": "{}: the sensor gave a spike of {}, which was left out.",
+            "lab": "{}: the lab result of {} has corrected the model.",
+            "lab too old": "{}: the lab result of {} is older than the twin remembers, and is not used.",
         }
         for found in self._tracker.findings if self._tracker else ():
             yield (
                 found.signal,
-                texts[found.kind].format(found.signal, self._amount(found.signal, found.value)),
+                texts[found.kind].format(self._label(found.signal), self._amount(found.signal, found.value)),
             )
 
     def _sensors(self) -> Iterator[tuple[str, object, str, str]]:
@@ -67,25 +68,22 @@ class TrackingMessages:
         ):
             if quality not in (Quality.STALE, Quality.SPIKE):  # the PLC's fault, and a doubt of one sample
                 trouble = _TROUBLES.get(quality)
-                yield (
-                    name,
-                    trouble,
-                    f"Sensor {name} {trouble}, and is left out.",
-                    f"Sensor {name} is used again.",
-                )
+                subject = f"{self._label(name)}: the sensor"
+                yield (name, trouble, f"{subject} {trouble}, and is left out.", f"{subject} is used again.")
 
     def _fit(self) -> Iterator[tuple[str, object, str, str]]:
         for row, channel in enumerate(self._tracker.channels if self._tracker else ()):
             name = channel.name
+            label = self._label(name)
             high = channel.drifts and self._screen.quality[row, 0] < Quality.FUNCTION_CHECK
             kind = "high" if high else "misfit" if channel.misfits else None
             cause = (
                 "it stays above the model, and may drift" if high else "its readings lie far from the model"
             )
             trouble = (
-                f"The model no longer fits {name}: {cause}. They are still believed; check plant and probe."
+                f"The model no longer fits {label}: {cause}. They are still believed; check plant and probe."
             )
-            yield f"{name}.fit", kind, trouble, f"The model fits {name} again."
+            yield f"{name}.fit", kind, trouble, f"The model fits {label} again."
 
     def _changes(self) -> Iterator[tuple[str, object, str, str]]:
         if not self._tracker or not self._tracker.seeded:
@@ -99,7 +97,6 @@ class TrackingMessages:
                 limit = limit / 2 if self._kinds.get(entry.row) else max(limit, SURE * members.std())
                 kind = int(np.sign(change)) if abs(change) > limit else None
                 now, then = (self._amount(entry.row, value) for value in (members.mean(), parameter.value))
-                trouble = (
-                    f"{entry.row} has {'risen' if change > 0 else 'fallen'} to about {now}, from {then}."
-                )
-                yield entry.row, kind, trouble, f"{entry.row} is near {then} again."
+                label = self._label(entry.row)
+                trouble = f"{label} has {'risen' if change > 0 else 'fallen'} to about {now}, from {then}."
+                yield entry.row, kind, trouble, f"{label} is near {then} again."

@@ -9,7 +9,7 @@ from twin.files.descriptions import label_of
 from twin.files.errors import InputError
 from twin.files.expressions import Expression
 from twin.files.schema import names_read
-from twin.files.units import DAY, Unit, reporting_unit
+from twin.files.units import DAY, Unit, reporting_unit, times
 from twin.following.state import shown
 from twin.forecasting.limits import find_limits, fixed_value
 from twin.live.running_twin import RunningTwin
@@ -58,7 +58,7 @@ def describe(twin: RunningTwin, version: str) -> PlantDescription:
         sbr=_sbr(plant),
         sensors={name: _sensor(file, name) for name in file.sensors},
         actuators={name: _actuator(twin, plant, name) for name in file.actuators},
-        controllers={name: _controller(file, block) for name, block in file.controllers.items()},
+        controllers={name: _controller(plant, block) for name, block in file.controllers.items()},
         parameters=_parameters(twin, plant),
         limits=_limits(twin),
         highlights=highlights(twin.compiled),
@@ -164,32 +164,51 @@ def _actuator(twin: RunningTwin, plant: Plant, name: str) -> ActuatorDescription
         for node, part in (*file.influents.items(), *file.units.items())
         if name in _owners(_reach(part, file.loops, file.signals))
     )
+    bounds = {"most a day": (block.daily_limit, block.unit)}
     if isinstance(block, Dose):
         request = {key: formula.text for key, formula in block.request or ()}
-        bounds = {"most a day": block.daily_limit, "highest flow": block.max_flow}
+        bounds["highest flow"] = block.max_flow, times(block.unit, "1/d")
     else:
         request = {"request": block.request.text} if block.request else {}
-        bounds = {"most a day": block.daily_limit, f"change in {block.per * 1440:g} min": block.max_change}
+        bounds[f"change in {block.per * 1440:g} min"] = block.max_change, block.unit
     return ActuatorDescription(
         type=block.type,
         at=next(moved, None),
         mode=block.mode,
         driven=name in twin.driven_actuators(),
         limits=[_number(plant, formula, block.unit) for formula in block.limits],
-        guards={key: formula.text for key, formula in bounds.items() if formula},
+        limit_formulas=[formula.text for formula in block.limits],
+        guards={key: formula.text for key, (formula, _) in bounds.items() if formula},
+        guard_amounts={
+            key: text
+            for key, (formula, bare) in bounds.items()
+            if formula and (text := _amount(twin, plant, formula, bare))
+        },
         request=request,
         controllers=[key for key in file.controllers if key in read],
         sensors=[key for key in file.sensors if key in read],
+        parameters=[key for key in plant.parameters if key in read],
     )
 
 
-def _controller(file: PlantFile, block: Controller) -> ControllerDescription:
+def _amount(twin: RunningTwin, plant: Plant, formula: Expression, bare: Unit) -> str | None:
+    """As its author wrote it. None for a formula that is more than a number or a parameter."""
+    if formula.name in plant.parameters:
+        return twin.compiled.describe(formula.name).spell(plant.parameters[formula.name].value)
+    if formula.number is None:
+        return None
+    return formula.text if formula.unit else f"{formula.text} {bare.text}".strip()
+
+
+def _controller(plant: Plant, block: Controller) -> ControllerDescription:
+    file = plant.file
     read = _reach(block, file.signals)
     return ControllerDescription(
         law=block.describe_law(),
         at=block.at,
         when=block.when.text if block.when else None,
         limits=[formula.text for formula in block.limits] if block.limits else None,
+        limit_values=[_number(plant, end, block.unit) for end in block.limits] if block.limits else None,
         sensors=[name for name in file.sensors if name in read],
     )
 

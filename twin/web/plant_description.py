@@ -75,10 +75,13 @@ class ActuatorDescription(BaseModel):
     mode: Mode = Field(description="The most that this loop may do")
     driven: bool = Field(description="The twin works out a request for it")
     limits: list[float | None] = Field(description="Low and high; null for one that has no fixed value")
+    limit_formulas: list[str]
     guards: dict[str, str] = Field(description="Its other bounds: their formulas, by a label")
+    guard_amounts: dict[str, str] = Field(description="Those that are one number or parameter, with the unit")
     request: dict[str, str] = Field(description="The formula of each part of its request")
     controllers: list[str] = Field(description="Those that its request depends on")
     sensors: list[str] = Field(description="Those that its request depends on")
+    parameters: list[str] = Field(description="Those that its request depends on")
 
 
 class ControllerDescription(BaseModel):
@@ -88,6 +91,7 @@ class ControllerDescription(BaseModel):
     at: str | None = Field(description="The SBR's phase at which it acts; null for every tick")
     when: str | None = Field(description="The condition under which it acts")
     limits: list[str] | None = Field(description="The formulas of its low and high limit")
+    limit_values: list[float | None] | None = Field(description="Null for one that has no fixed value")
     sensors: list[str] = Field(description="Those that it reads")
 
 

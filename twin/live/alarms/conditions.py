@@ -2,15 +2,17 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from math import isfinite
 from typing import Literal
 
 from twin.files.descriptions import Description
 from twin.files.errors import suggest
 from twin.files.units import DAY, Unit, reporting_unit
 from twin.following.state import ActuatorState, TickState
+from twin.forecasting.limits import ForecastLimit, find_limits
 from twin.live.alarms.alarm_list import Cause
 from twin.live.faults import ServiceFaults
-from twin.live.state import ForecastSummary, HistoryState, TwinState
+from twin.live.state import ForecastSummary, HistoryState, LimitRisk, TwinState
 from twin.plant.schema.console import LimitAlarm, Priority
 from twin.plant.units.sequence import phase_index
 from twin.world.compiled_plant import CompiledPlant
@@ -58,8 +60,10 @@ class AlarmLimit:
         if excess <= (-self.deadband if is_active else 0):
             return None
         side = "above" if block.above else "below"
-        text = f"{block.signal} is {value:.3g}, {side} its limit of {self.limit:g} {self.unit.text}"
-        return Cause(f"{text.strip()}.", block.advice, block.priority, block.delay * DAY)
+        signal = self.description
+        now = signal.spell(self.unit.inward(value), 3)
+        text = f"{signal.label} is {now}, {side} its limit of {signal.spell(self.unit.inward(self.limit))}."
+        return Cause(_headed(block.label, signal, text), block.advice, block.priority, block.delay * DAY)
 
 
 class AlarmConditions:
@@ -68,6 +72,8 @@ class AlarmConditions:
     def __init__(self, compiled: CompiledPlant) -> None:
         plant = compiled.plant
         self._plant = plant
+        self._compiled = compiled
+        self._forecast_limits = find_limits(compiled)
         self._tick_s = plant.file.tick * DAY
         # By the alarm's id.
         self.limits = {f"limit.{name}": _limit(compiled, name) for name in plant.file.alarms}
@@ -91,7 +97,7 @@ class AlarmConditions:
             causes.update(_actuators(state, faults))
             causes.update(self._parameters(state))
             causes.update(self._broken_limits(state, is_active))
-            causes.update(_breaches(state.forecast, is_active))
+            causes.update(self._breaches(state.forecast, is_active))
         return causes
 
     def _control(self, state: TwinState, faults: ServiceFaults) -> Findings:
@@ -124,6 +130,23 @@ class AlarmConditions:
             applies = not limit.block.during or limit.block.during == tick.phase
             if applies and value is not None:
                 yield alarm_id, limit.cause(value, is_active=is_active(alarm_id))
+
+    def _breaches(self, forecast: ForecastSummary, is_active: IsActive) -> Findings:
+        """A limit that is broken already has its alarm under the same name, and needs no forecast."""
+        for name, risk in forecast.limits.items():
+            alarm_id = f"forecast.{name}"
+            threshold = UNLIKELY if is_active(alarm_id) else LIKELY
+            is_likely = risk.probability >= threshold and not is_active(f"limit.{name}")
+            text = self._breach_text(self._forecast_limits[name], risk) if is_likely else None
+            yield alarm_id, _cause(text, "Try a remedy as a what-if before then.", "low")
+
+    def _breach_text(self, limit: ForecastLimit, risk: LimitRisk) -> str:
+        signal = self._compiled.describe(limit.quantity)
+        ends = {"fall below": limit.low, "exceed": limit.high}
+        breach = " or ".join(f"{verb} {signal.spell(end)}" for verb, end in ends.items() if isfinite(end))
+        when = str(risk.time)[:16].replace("T", " ")
+        text = f"{signal.label} may {breach} at about {when} ({100 * risk.probability:.0f} % likely)."
+        return _headed(limit.label, signal, text)
 
 
 def _service(state: TwinState, faults: ServiceFaults) -> Findings:
@@ -176,16 +199,9 @@ def _has_flowed(actuator: ActuatorState) -> bool:
     return "amount" not in actuator.advice or bool(actuator.value) or not actuator.in_control
 
 
-def _breaches(forecast: ForecastSummary, is_active: IsActive) -> Findings:
-    """A limit that is broken already has its alarm under the same name, and needs no forecast."""
-    for name, risk in forecast.limits.items():
-        alarm_id = f"forecast.{name}"
-        chance = risk.probability
-        threshold = UNLIKELY if is_active(alarm_id) else LIKELY
-        is_likely = chance >= threshold and not is_active(f"limit.{name}")
-        when = str(risk.time)[:16].replace("T", " ")
-        text = f"{risk.signal} is forecast to break its limit at about {when} ({chance:.0%} chance)."
-        yield alarm_id, _cause(text if is_likely else None, "Try a remedy as a what-if before then.", "low")
+def _headed(label: str, signal: Description, text: str) -> str:
+    """A limit's own label comes first, where it says more than its signal's."""
+    return text if label in ("", signal.label) else f"{label}: {text}"
 
 
 def _cause(message: str | None, advice: str, priority: Priority, delay: float = 0.0) -> Cause | None:

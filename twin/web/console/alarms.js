@@ -25,7 +25,7 @@ function standing({ state, acknowledged_by: by, shelved_until: until }) {
 
 function row(alarm) {
   const { id, state, priority, message, advice } = alarm;
-  const about = { about: id };
+  const about = { about: message };
   const buttons =
     state === "shelved"
       ? action(

@@ -2,8 +2,9 @@
 
 import { timeTicks, valueTicks } from "./axes.js";
 import { h, svg } from "./dom.js";
-import { exact, moment, number, unit } from "./format.js";
+import { amount, exact, moment, number, unit } from "./format.js";
 import { quiet } from "./parts.js";
+import { phaseLabel } from "./quantities.js";
 import { app } from "./service.js";
 
 const [LEFT, RIGHT, TOP, BOTTOM] = [48, 10, 4, 18];
@@ -75,26 +76,28 @@ function readout({ time, low, high, label, gap = Infinity }, at) {
   return [quiet(` ${label} `), h("b", {}, least === most ? least : `${least} to ${most}`)];
 }
 
-function limitText({ kind, side, value, during }) {
+function limitText({ kind, side, value, during }, text) {
   const sign = (kind === "alarm" ? { high: ">", low: "<" } : { high: "≤", low: "≥" })[side];
-  return `${kind} ${sign} ${exact(value)}${during ? ` in ${during}` : ""}`;
+  return `${kind} ${sign} ${amount(value, text, exact)}${during ? ` in ${phaseLabel(during)}` : ""}`;
 }
 
-function caption({ title, detail, unit: text, latest, traces, limits, marks }, { from, to }) {
+function caption({ name: key, title, detail, unit: text, latest, traces, limits, marks }, { from, to }) {
   const at = pointer.time;
-  const name = h("span", {}, h("b", {}, title), text && ` ${unit(text)}`);
+  const name = h("b", { class: "title", title: key && `${title} (${key})` }, title);
+  const measure = h("span", {}, unit(text));
   if (at === null || at < from || at > to) {
-    const about = [...limits.map(limitText), detail].filter(Boolean).join(" · ");
-    return h("figcaption", {}, name, quiet(about), latest != null && h("b", {}, number(latest)));
+    const about = [...limits.map((one) => limitText(one, text)), detail].filter(Boolean).join(" · ");
+    const remarks = h("span", { class: "quiet about", title: about }, about);
+    return h("figcaption", {}, name, remarks, latest != null && h("b", {}, number(latest)), measure);
   }
   const mark = marks.find((one) => one.label && one.from <= at && at < one.to);
   const figures = h(
     "span",
     {},
+    mark?.label,
     traces.map((trace) => readout(trace, at)),
-    mark && ` ${mark.label}`,
   );
-  return h("figcaption", {}, name, quiet(moment(at)), figures);
+  return h("figcaption", {}, name, h("span", { class: "quiet time" }, moment(at).slice(5)), figures, measure);
 }
 
 function handling({ from, to, width, zoom }) {
@@ -182,7 +185,7 @@ export function chart(panel, window, height) {
   ];
   const about = { role: "img", "aria-label": `${panel.title} over time; the arrow keys move a cursor` };
   const drawing = svg("svg", { width: window.width, height, ...about, ...handling(window) }, plot, labels);
-  return h("figure", { class: "chart", "data-key": panel.title }, caption(panel, window), drawing);
+  return h("figure", { class: "chart", "data-key": panel.name ?? panel.title }, caption(panel, window), drawing);
 }
 
 /** Pairs of a kind of line or mark, and what it stands for. */

@@ -2,7 +2,8 @@ import { each, h } from "./dom.js";
 import { isSound } from "./flowsheet.js";
 import { amount, exact, moment, number, span, unit, words } from "./format.js";
 import * as orders from "./orders.js";
-import { action, card, empty, flag, quiet, table, value } from "./parts.js";
+import { action, card, empty, flag, named, namedWithUnit, quiet, table, value, valueOf } from "./parts.js";
+import { kpi, labelOf, labelsOf, spelled, unitOf } from "./quantities.js";
 import { app } from "./service.js";
 import { doses } from "./writes.js";
 
@@ -31,12 +32,12 @@ function basis(name) {
   const [item, { controllers, sensors, driven }] = [state.actuators[name], app.plant.actuators[name]];
   const bad = sensors.filter((one) => !isSound(state.readings[one]));
   const why = bad
-    .map((one) => state.troubles[one] ?? `${one}: ${words(state.readings[one].quality)}.`)
+    .map((one) => state.troubles[one] ?? `${labelOf(one)}: ${words(state.readings[one].quality)}.`)
     .join(" ");
-  const from = (source) => controllers.filter((one) => state.controllers[one]?.source === source).join(", ");
+  const from = (source) => labelsOf(controllers.filter((one) => state.controllers[one]?.source === source));
   if (!driven || state.mode === "monitor") return ["The PLC's value", "The twin requests nothing."];
   if (item.manual !== null)
-    return [flag("low", "Manual"), `Set by hand to ${amount(item.manual, item.unit, exact)}.`];
+    return [flag("low", "Manual"), `Set by hand to ${spelled(name, item.manual, exact)}.`];
   if (lacksPlan(name)) return ["The PLC's recipe", "No approved plan is in force."];
   const plan = app.plant.scheduler?.steers.includes(name) && state.plan?.in_force;
   if (plan) return [`Plan ${plan.id}`, `Until ${moment(plan.until)}.`];
@@ -48,15 +49,15 @@ function basis(name) {
   if (bad.length) return [flag("low", "Last value"), why];
   const resting = from("off") && ` ${from("off")}: off, as its condition is false.`;
   return sensors.length
-    ? ["Sensor", `Reads ${sensors.join(", ")}.${resting}`]
-    : ["Set point", `From ${Object.values(app.plant.actuators[name].request)[0]}.`];
+    ? ["Sensor", `Reads ${labelsOf(sensors)}.${resting}`]
+    : ["Set point", `From ${labelsOf(app.plant.actuators[name].parameters) || "the plant file"}.`];
 }
 
-function requested({ advice, unit: text }) {
-  if (!("amount" in advice)) return value(advice.request, text);
+function requested(name, { advice }) {
+  if (!("amount" in advice)) return valueOf(name, advice.request);
   if (advice.amount === null) return quiet("no dose");
   return [
-    value(advice.amount, text),
+    valueOf(name, advice.amount),
     h("br"),
     quiet(`from ${number(advice.start)} h, for ${number(advice.duration)} h`),
   ];
@@ -75,17 +76,17 @@ function loopsCard() {
     const [source, why] = basis(name);
     const { driven, type } = app.plant.actuators[name];
     const buttons = driven && [
-      item.manual !== null && action("Automatic", () => orders.endManual(name), { about: name }),
-      action("Manual", () => orders.setByHand(name), { about: name }),
+      item.manual !== null && action("Automatic", () => orders.endManual(name), { about: labelOf(name) }),
+      action("Manual", () => orders.setByHand(name), { about: labelOf(name) }),
     ];
     const active = [
-      value(item.value, item.unit),
+      valueOf(name, item.value),
       type === "dose" && [h("br"), quiet("delivered this cycle")],
     ];
     return [
       name,
-      h("b", {}, name),
-      requested(item),
+      h("b", {}, named(name)),
+      requested(name, item),
       active,
       holder(name, item),
       [source, h("br"), quiet(why)],
@@ -113,10 +114,11 @@ function planCard() {
     : STATUS[plan.status]
       ? [title, STATUS[plan.status]]
       : plan.text;
-  const values = each(plan.values, (name, item) => [name, name, value(item.value, item.unit)]);
+  const unmet = plan.unmet.map((name) => app.plant.scheduler.limits[name]);
+  const values = each(plan.values, (name, item) => [name, named(name), value(item.value, unitOf(name))]);
   const expected = each(plan.expects, (name, item) => [
     name,
-    [name, quiet(` ${unit(item.unit)}`)],
+    namedWithUnit(kpi(name)),
     h("b", {}, number(item.plan)),
     number(item.ordinary),
   ]);
@@ -125,7 +127,7 @@ function planCard() {
     { tools },
     h("p", {}, standing, h("br"), quiet(`For ${moment(plan.from)} to ${moment(plan.until)}`)),
     plan.unmet.length > 0 &&
-      h("p", {}, flag("medium", `Too many model runs break the limit on ${plan.unmet.join(", ")}`)),
+      h("p", {}, flag("medium", `Too many model runs break the limit on ${unmet.join(", ")}`)),
     values.length > 0 &&
       h(
         "div",
@@ -140,13 +142,12 @@ function knobsCard() {
   const rows = each(app.plant.parameters, (name, item) => {
     const isChanged = item.value !== item.in_file;
     const buttons = [
-      isChanged && action("Reset", () => orders.resetKnob(name, item), { about: name }),
-      action("Change", () => orders.setKnob(name, item), { about: name }),
+      isChanged && action("Reset", () => orders.resetKnob(name, item), { about: labelOf(name) }),
+      action("Change", () => orders.setKnob(name, item), { about: labelOf(name) }),
     ];
-    const figure = [h("b", {}, exact(item.value)), quiet(` ${unit(item.unit)}`)];
-    return (
-      item.knob && [name, [name, isChanged && quiet(` the file has ${exact(item.in_file)}`)], figure, buttons]
-    );
+    const figure = [h("b", {}, exact(item.value)), quiet(` ${unit(unitOf(name))}`)];
+    const inFile = isChanged && quiet(` the file has ${amount(item.in_file, unitOf(name), exact)}`);
+    return item.knob && [name, [named(name), inFile], figure, buttons];
   }).filter(Boolean);
   return card(
     "Set points",
@@ -165,13 +166,13 @@ function sensorsCard() {
     const toggle = action(
       item.maintenance ? "In service" : "Maintenance",
       () => orders.markMaintenance(name, !item.maintenance),
-      { about: name },
+      { about: labelOf(name) },
     );
     const age = Number.isFinite(item.age_s) ? span(Math.max(item.age_s, 0) * 1000) : "–";
     return [
       name,
-      name,
-      value(item.raw, item.unit),
+      named(name),
+      valueOf(name, item.raw),
       [state, item.estimated && quiet(" estimate in use")],
       quiet(age),
       toggle,

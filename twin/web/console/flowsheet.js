@@ -2,13 +2,17 @@
 
 import { classes, each, h, svg } from "./dom.js";
 import { amount, exact, number, unit, words } from "./format.js";
-import { DRIVE, TAG, isVessel, layOut } from "./layout.js";
+import { DRIVE, FONTS, LINE, alone, isVessel, layOut } from "./layout.js";
+import { fit, textWidth } from "./lettering.js";
 import { limitsOn } from "./panels.js";
 import { shape } from "./parts.js";
+import { labelOf, quantity, shown, unitOf } from "./quantities.js";
 import { app } from "./service.js";
 import { showTrend } from "./trends.js";
 
 const [MOST_ESTIMATES, SMALLEST_SCALE] = [4, 0.75];
+const FIGURE = "600 14px";
+const SMALL = "10px";
 const SHORT = { function_check: "check", out_of_specification: "off spec", over_range: "over range" };
 
 function alarmOn(...signals) {
@@ -18,10 +22,10 @@ function alarmOn(...signals) {
 }
 
 // A reading below the detection limit is used as half of that limit.
-function readingText({ value, used, quality, maintenance }) {
+function readingText(name, { value, used, quality, maintenance }) {
   if (maintenance) return "service";
-  if (quality === "below_detection") return `<${exact(2 * used)}`;
-  return quality === "good" ? number(value) : (SHORT[quality] ?? words(quality));
+  if (quality === "below_detection") return `<${exact(shown(name, 2 * used))}`;
+  return quality === "good" ? number(shown(name, value)) : (SHORT[quality] ?? words(quality));
 }
 
 export const isSound = ({ quality }) => quality === "good" || quality === "below_detection";
@@ -30,12 +34,12 @@ function sensorTag(name) {
   const item = app.state.readings[name];
   const level =
     alarmOn(name, app.plant.sensors[name].measures) ?? (!isSound(item) && !item.maintenance && "low");
-  const about = `${name}: reading of ${app.plant.sensors[name].measures ?? "the plant"}, ${words(item.quality)}`;
+  const about = `${labelOf(name)} (${name}): reading, ${words(item.quality)}`;
   return {
     name,
-    label: name,
-    text: readingText(item),
-    unit: isSound(item) && item.unit,
+    label: quantity(name).short,
+    text: readingText(name, item),
+    unit: isSound(item) && unitOf(name),
     level,
     about,
     kind: "sensor",
@@ -43,14 +47,12 @@ function sensorTag(name) {
 }
 
 function estimateTag(name) {
-  const { value, unit: text } = app.state.estimates[name];
-  const label = name.slice(name.indexOf(".") + 1);
-  const about = `${name}: the twin's estimate`;
+  const about = `${labelOf(name)} (${name}): the twin's estimate`;
   return {
     name,
-    label,
-    text: `≈${number(value)}`,
-    unit: text,
+    label: quantity(name).short,
+    text: `≈${number(shown(name, app.state.estimates[name].value))}`,
+    unit: unitOf(name),
     level: alarmOn(name),
     about,
     kind: "estimate",
@@ -86,12 +88,12 @@ function driveTag(name) {
   const trouble = ["fault", "local", "shortfall"].find((key) => item[key]);
   const who = item.manual !== null ? "hand" : item.in_control ? "twin" : "PLC";
   const level = alarmOn(name) ?? (trouble && "low");
-  const about = `${name}: active in the PLC, set by ${who}`;
+  const about = `${labelOf(name)} (${name}): active in the PLC, set by ${who}`;
   return {
     name,
-    label: name,
-    text: number(item.value),
-    unit: item.unit,
+    label: labelOf(name),
+    text: number(shown(name, item.value)),
+    unit: unitOf(name),
     level,
     about,
     kind: "drive",
@@ -99,40 +101,42 @@ function driveTag(name) {
   };
 }
 
-/** Text is squeezed where it would otherwise run out of its box. */
-const fit = (pixels, room) => pixels > room && { textLength: room, lengthAdjust: "spacingAndGlyphs" };
+/** Lines of text, the first of which stands on `y`. */
+function lettering(lines, kind, x, y, room) {
+  const line = (text, index) =>
+    svg("text", { x, y: y + index * LINE[kind], ...fit(textWidth(text, FONTS[kind]), room) }, text);
+  return svg("g", { class: kind }, lines.map(line));
+}
 
-function tag({ name, label, text, unit: measure, level, about, kind, who = "" }, x, y, width, size = 1) {
+function tag({ name, lines, width, height, text, unit: measure, level, about, kind, who }, x, y) {
   const onclick = (event) => {
     event.preventDefault();
     showTrend(name);
   };
-  const [title, suffix] = [level ? `${shape(level)} ${label}` : label, measure ? ` ${unit(measure)}` : ""];
-  const [left, room] = [x + 5, width - 9];
-  const figure = { x: left, y: y + 29 * size, ...fit(9 * size * text.length + 5.6 * suffix.length, room) };
+  const suffix = measure ? ` ${unit(measure)}` : "";
+  const base = y + height - 6;
+  const corner = [who, level && shape(level)].filter(Boolean).join(" ");
+  const room = width - 9 - (corner ? textWidth(corner, SMALL) + 3 : 0);
+  const squeeze = fit(textWidth(text, FIGURE) + textWidth(suffix, SMALL), room);
   return svg(
     "a",
-    { href: "#trends", onclick, class: classes("tag", kind, level, size > 1 && "large"), "data-key": name },
+    { href: "#trends", onclick, class: classes("tag", kind, level), "data-key": name },
     svg("title", {}, about),
-    svg("rect", { x, y, width, height: (TAG.height - 3) * size, rx: 3 }),
-    svg(
-      "text",
-      { class: "label", x: left, y: y + 13 * size, ...fit(6.2 * title.length, room - 6 * who.length) },
-      title,
-    ),
-    who && svg("text", { class: "unit end", x: x + width - 4, y: y + 13 }, who),
-    svg("text", { class: "value", ...figure }, text, svg("tspan", { class: "unit" }, suffix)),
+    svg("rect", { x, y, width, height, rx: 3 }),
+    lettering(lines, "label", x + 5, y + 13, width - 9),
+    svg("text", { class: "value", x: x + 5, y: base, ...squeeze }, text, svg("tspan", { class: "unit" }, suffix)),
+    corner && svg("text", { class: "unit end", x: x + width - 4, y: base }, corner),
   );
 }
 
 function drive(item, box, index) {
-  const [middle, y] = [box.x + box.width / 2, box.y - (index + 1) * DRIVE.height - 4];
-  const pointer =
-    !index && svg("path", { class: "signal", d: `M${middle - 6} ${y + TAG.height - 3}h12l-6 8Z` });
-  return [pointer, tag(item, middle - DRIVE.width / 2, y, DRIVE.width)];
+  const middle = box.x + box.width / 2;
+  const y = box.y - (index + 1) * (item.height + DRIVE.gap) - 4;
+  const pointer = !index && svg("path", { class: "signal", d: `M${middle - 6} ${y + item.height}h12l-6 8Z` });
+  return [pointer, tag(item, middle - item.width / 2, y)];
 }
 
-function vessel({ x, y, width, height, type, aerated, carriers, name }) {
+function vessel({ x, y, width, height, head, type, aerated, carriers, name }) {
   const { sbr } = app.plant;
   const isBlowing =
     aerated && (sbr?.unit !== name || sbr.phases.some((one) => one.air && one.name === app.state.phase));
@@ -146,42 +150,45 @@ function vessel({ x, y, width, height, type, aerated, carriers, name }) {
     return isBlowing && svg("circle", { class: "bubble", cx: left, cy: low, r: 2 + (index % 2) / 2 });
   });
   return [
-    svg("path", { class: "water", d: `${sides(y + 22)}Z` }),
+    svg("path", { class: "water", d: `${sides(y + head)}Z` }),
     svg("g", {}, dots),
     svg("path", { class: "wall", d: sides(y) }),
   ];
 }
 
 function node(box) {
-  const { x, y, width, height, across, pitch } = box;
-  const [inset, rise] = across > 1 ? [10, 14] : [3, 0];
-  const spot = (index) => [
-    x + inset + (index % across) * pitch,
-    y + 26 + rise / 2 + Math.floor(index / across) * (TAG.height + rise),
-  ];
+  const { x, y, width, height, head } = box;
   return svg(
     "g",
     { "data-key": box.name },
+    svg("title", {}, `${box.label} (${box.name})`),
     isVessel(box) ? vessel(box) : svg("rect", { class: "stream", x, y, width, height, rx: 6 }),
-    svg(
-      "text",
-      { class: "name middle", x: x + width / 2, y: y + 17, ...fit(8 * box.name.length, width - 8) },
-      box.name,
-    ),
-    box.tags.map((item, index) =>
-      tag(item, ...spot(index), pitch - (across > 1 ? 8 : 6), across > 1 ? 1.15 : 1),
-    ),
+    lettering(box.lines, "name", x + width / 2, y + 17, width - 8),
+    box.tags.map((item) => tag(item, x + item.x, y + head + item.y)),
     box.drives.map((item, index) => drive(item, box, index)),
   );
 }
 
-function pipe({ path, label, branch, flow }) {
-  const item = app.state.estimates[flow] ?? app.plant.parameters[flow];
-  const text = item?.unit && label?.[2] === "middle" ? `${branch} ${amount(item.value, item.unit)}` : branch;
-  return [
-    svg("path", { class: classes("pipe", label && "side"), d: path, "marker-end": "url(#arrow)" }),
-    label && svg("text", { class: `note ${label[2]}`, x: label[0], y: label[1] }, text),
-  ];
+/** A branch's flow, if a single signal or parameter sets it. */
+function flowText(name) {
+  const estimate = app.state.estimates[name];
+  const value = estimate ? shown(name, estimate.value) : app.plant.parameters[name]?.value;
+  return value != null && unitOf(name) && amount(value, unitOf(name));
+}
+
+function pipe({ path, spot }) {
+  return svg("path", { class: classes("pipe", spot && "side"), d: path, "marker-end": "url(#arrow)" });
+}
+
+function pipeNote({ spot, label, flow }) {
+  if (!spot) return null;
+  const [x, y, anchor] = spot;
+  const text = [label, anchor === "middle" && flow && flowText(flow)].filter(Boolean).join(" ");
+  return svg("text", { class: `note ${anchor}`, x, y }, text);
+}
+
+function looseTag(item) {
+  return svg("svg", { class: "flowsheet", width: item.width + 2, height: item.height + 2 }, tag(item, 1, 1));
 }
 
 export function flowsheet(room) {
@@ -214,14 +221,9 @@ export function flowsheet(room) {
       "svg",
       { class: "flowsheet", ...frame, role: "group", "aria-label": "Flowsheet" },
       svg("marker", { ...arrow, markerWidth: 10, markerHeight: 10 }, svg("path", { d: "M0 0L10 5L0 10Z" })),
-      svg("g", {}, sheet.pipes.map(pipe)),
+      svg("g", {}, sheet.pipes.map(pipe), sheet.pipes.map(pipeNote)),
       sheet.boxes.map(node),
     ),
-    loose.length > 0 &&
-      h(
-        "div",
-        { class: "loose" },
-        loose.map((item) => svg("svg", { class: "flowsheet", width: 112, height: 44 }, tag(item, 1, 1, 110))),
-      ),
+    loose.length > 0 && h("div", { class: "loose" }, loose.map(alone).map(looseTag)),
   ];
 }

@@ -49,5 +49,6 @@ export const signed = (value) => (value >= 5e-5 ? "+" : "") + number(value);
 export const unit = (text) => (text ?? "").replaceAll("m3", "m³").replaceAll("m2", "m²");
 export const amount = (value, text, spell = number) =>
   value == null ? "–" : `${spell(value)} ${unit(text)}`.trim();
+export const unbroken = (text) => text.replaceAll(" ", "\u00a0");
 export const words = (name) => name.replaceAll("_", " ");
 export const percent = (share) => `${Math.round(100 * share)} %`;

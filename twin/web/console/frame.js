@@ -4,6 +4,7 @@ import { orderAtOnce } from "./dialog.js";
 import { classes, each, h } from "./dom.js";
 import { moment, span } from "./format.js";
 import { action, button, flag, quiet } from "./parts.js";
+import { phaseLabel } from "./quantities.js";
 import { app, isLocked } from "./service.js";
 import { signIn, signOut } from "./sign_in.js";
 
@@ -49,7 +50,7 @@ export function masthead(views, current) {
     "header",
     { id: "masthead" },
     button("Skip to the view", () => document.querySelector("main").focus(), { class: "skip" }),
-    h("h1", { title: app.plant?.description }, (!isLocked() && app.plant?.name) || "wastewater-twin"),
+    h("h1", { title: app.plant?.description }, (!isLocked() && app.plant?.label) || "wastewater-twin"),
     app.state && h("nav", { "aria-label": "Views" }, each(views, link)),
     h(
       "div",
@@ -88,7 +89,7 @@ export function statusBar() {
 
 function phase(name) {
   const isOrdinary = !name || app.plant.sbr.phases.some((one) => one.name === name);
-  return isOrdinary ? h("span", { class: "word" }, name ?? "–") : flag("medium", name);
+  return isOrdinary ? h("span", {}, phaseLabel(name) ?? "–") : flag("medium", name);
 }
 
 /** It keeps its height with no alarm, so that nothing moves under the operator's hand. */

@@ -1,8 +1,12 @@
 // Where a flowsheet's parts go. Water runs from left to right, and what skips or returns runs beneath.
 
-export const TAG = { width: 84, height: 38 };
-export const DRIVE = { width: 108, height: 42 };
-const [GAP, WIDEST_GAP, HEAD, LANE, MARGIN] = [22, 84, 28, 22, 14];
+import { textWidth, wrap } from "./lettering.js";
+
+export const FONTS = { name: "600 12.5px", label: "11px" };
+export const LINE = { name: 14, label: 12 };
+export const DRIVE = { narrowest: 104, widest: 150, gap: 7 };
+const TAG = { width: 84, widest: 124, gap: 3, figure: 23 };
+const [GAP, WIDEST_GAP, LANE, MARGIN] = [22, 84, 22, 14];
 
 export const isVessel = ({ type }) => !["influent", "outlet", "junction"].includes(type);
 
@@ -29,28 +33,49 @@ function columnsOf(nodes, streams) {
   return columns.filter(Boolean);
 }
 
+/** Tags of one width, each with the lines of its label, and all as tall as the tallest. */
+function lettered(tags, width) {
+  const wrapped = tags.map((tag) => ({ ...tag, width, lines: wrap(tag.label, FONTS.label, width - 9) }));
+  const height = TAG.figure + LINE.label * Math.max(...wrapped.map(({ lines }) => lines.length));
+  return wrapped.map((tag) => ({ ...tag, height }));
+}
+
+/** For a tag that belongs to no node. */
+export const alone = (tag) => lettered([tag], DRIVE.widest)[0];
+
+const tallest = (heights) => Math.max(0, ...heights);
+const stacked = (drives) => drives.reduce((sum, { height }) => sum + height + DRIVE.gap, 0);
+
+/** A node with its tags in rows. Each tag's `x` and `y` count from the corner of the node's body. */
+function furnished(name, node, across, pitch) {
+  const [inset, rise] = across > 1 ? [6, 10] : [0, TAG.gap];
+  const width = across * pitch + 2 * inset;
+  const tags = lettered(node.tags, pitch - 6).map((tag, index) => ({
+    ...tag,
+    x: inset + 3 + (index % across) * pitch,
+    y: rise + Math.floor(index / across) * (tag.height + rise),
+  }));
+  const lines = wrap(node.label, FONTS.name, width - 8);
+  const head = 8 + LINE.name * lines.length;
+  const body = tallest(tags.map(({ y, height }) => y + height)) + 4;
+  const drives = lettered(node.drives, Math.min(Math.max(width, DRIVE.narrowest), DRIVE.widest));
+  return { ...node, name, width, height: head + body, head, body, lines, tags, drives };
+}
+
 function sizes(nodes, columns, room) {
   const vessels = columns.filter((names) => names.some((name) => isVessel(nodes[name]))).length;
-  const free = room - (columns.length - vessels) * TAG.width - (columns.length - 1) * GAP;
-  const most = Math.max(
-    1,
-    ...Object.values(nodes)
-      .filter(isVessel)
-      .map(({ tags }) => tags.length),
+  const net = room - 2 * MARGIN - columns.length * GAP;
+  const pitch = Math.min(Math.max(Math.floor(net / columns.length), TAG.width), TAG.widest);
+  const free = net - (columns.length - vessels) * pitch;
+  const most = tallest(Object.values(nodes).map((node) => (isVessel(node) ? node.tags.length : 0)));
+  const across = Math.max(1, Math.min(Math.floor((0.9 * free) / vessels / pitch), Math.ceil(most / 2), 4));
+  const boxes = Object.entries(nodes).map(([name, node]) =>
+    furnished(name, node, isVessel(node) ? across : 1, pitch),
   );
-  const across = Math.max(
-    1,
-    Math.min(Math.floor((0.8 * free) / vessels / (TAG.width + 8)), Math.ceil(most / 2), 4),
-  );
-  const pitch = across > 1 || free / vessels > 1.6 * TAG.width ? TAG.width + 22 : TAG.width;
-  const tall = Math.max(HEAD + Math.ceil(most / across) * (TAG.height + (across > 1 ? 14 : 0)) + 26, 112);
-  const size = (node) =>
-    isVessel(node)
-      ? { width: across * pitch + (across > 1 ? 12 : 0), height: tall, across, pitch }
-      : { width: TAG.width, height: HEAD + node.tags.length * TAG.height, across: 1, pitch: TAG.width };
-  return Object.fromEntries(
-    Object.entries(nodes).map(([name, node]) => [name, { ...node, name, ...size(node) }]),
-  );
+  // All vessels have one height and one water line.
+  const head = tallest(boxes.filter(isVessel).map((box) => box.head));
+  const height = Math.max(head + tallest(boxes.filter(isVessel).map((box) => box.body)) + 20, 112);
+  return Object.fromEntries(boxes.map((box) => [box.name, isVessel(box) ? { ...box, head, height } : box]));
 }
 
 function place(boxes, columns, room) {
@@ -60,7 +85,7 @@ function place(boxes, columns, room) {
   let left = MARGIN;
   columns.forEach((names, column) => {
     const stack = names.map((name) => boxes[name]);
-    const above = (box, at) => (at ? box.drives.length * DRIVE.height + 14 : 0);
+    const above = (box, at) => (at ? stacked(box.drives) + 14 : 0);
     let top = -stack.reduce((sum, box, at) => sum + above(box, at) + box.height, 0) / 2;
     stack.forEach((box, at) => {
       Object.assign(box, { column, x: left + (widths[column] - box.width) / 2, y: (top += above(box, at)) });
@@ -103,7 +128,7 @@ function pipes(boxes, streams, gap, floor) {
         ...one,
         path,
         lane: y,
-        label: to ? [(start + end) / 2, y - 5, "middle"] : [start + 7, y - 4, "start"],
+        spot: to ? [(start + end) / 2, y - 5, "middle"] : [start + 7, y - 4, "start"],
       };
     }),
   ];
@@ -117,10 +142,12 @@ export function layOut(nodes, streams, room) {
   const all = Object.values(boxes);
   const floor = Math.max(...all.map(({ y, height }) => y + height));
   const lines = pipes(boxes, streams, gap, floor);
-  const top = Math.min(...all.map(({ y, drives }) => y - drives.length * DRIVE.height)) - 6;
+  const top = Math.min(...all.map(({ y, drives }) => y - stacked(drives))) - 6;
   const bottom = Math.max(floor, ...lines.map(({ lane }) => lane ?? floor)) + 6;
-  const width =
+  const right =
     Math.max(...all.map((box) => box.x + box.width)) +
     Math.max(MARGIN, lines.some(({ to, lane }) => !to && !lane) ? gap : 0);
+  const notes = lines.filter(({ spot }) => spot?.[2] === "start");
+  const width = Math.max(right, ...notes.map(({ spot, label }) => spot[0] + textWidth(label, FONTS.label) + 2));
   return { boxes: all, pipes: lines, top, width, height: bottom - top };
 }

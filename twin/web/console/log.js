@@ -1,9 +1,10 @@
 import { h } from "./dom.js";
-import { DAY, HOUR, iso, local, moment } from "./format.js";
+import { DAY, HOUR, iso, local, moment, words } from "./format.js";
 import { writeNote } from "./orders.js";
 import { action, button, card, choice, empty, flag, problem, quiet, table } from "./parts.js";
+import { labelOf } from "./quantities.js";
 import { Fetched, app, now, query } from "./service.js";
-import { history, outcome, why, writtenSignals, written } from "./writes.js";
+import { history, outcome, tagLabel, why, writtenSignals, written } from "./writes.js";
 
 const KINDS = [
   ["Changes", "audit"],
@@ -44,11 +45,18 @@ async function newest(from, to, wanted) {
   return truncated && end - from > 2000 ? newest(Math.round((from + end) / 2), to, wanted) : { points, from };
 }
 
+/** An event is about a quantity, a part of one, as in `nox.fit`, or a part of the service. */
+function subject(signal) {
+  const [owner] = signal.split(".");
+  const name = [signal, owner].find((one) => Object.hasOwn(app.plant.quantities, one));
+  return name ? labelOf(name) : words(owner);
+}
+
 function list(points) {
   const time = (point) => h("time", {}, local(point.time));
   const key = (point) => point.time + point.signal;
   if (points[0].outcome) {
-    const row = (one) => [key(one), time(one), one.signal, h("b", {}, written(one)), outcome(one), why(one)];
+    const row = (one) => [key(one), time(one), tagLabel(one.signal), h("b", {}, written(one)), outcome(one), why(one)];
     return table(["Time", "Tag", "Sent>", "Read back", ""], points.map(row));
   }
   const text = ({ level, message, version }) => [
@@ -58,7 +66,7 @@ function list(points) {
   ];
   return table(
     ["Time", "Who", "What"],
-    points.map((one) => [key(one), time(one), one.by ?? quiet(one.signal), text(one)]),
+    points.map((one) => [key(one), time(one), one.by ?? quiet(subject(one.signal)), text(one)]),
   );
 }
 

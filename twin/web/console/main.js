@@ -49,7 +49,7 @@ function draw() {
   );
   update(document.getElementById("page"), [top, main, notice()]);
   const warning = stale ? `${stale[0]} · ` : count ? `(${count}) ` : "";
-  document.title = `${warning}${VIEWS[key].title} · ${app.state?.plant ?? "wastewater-twin"}`;
+  document.title = `${warning}${VIEWS[key].title} · ${(app.state && app.plant.label) || "wastewater-twin"}`;
 }
 
 let due = false;

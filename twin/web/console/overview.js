@@ -1,9 +1,10 @@
 import { chart } from "./chart.js";
 import { each, h } from "./dom.js";
 import { flowsheet } from "./flowsheet.js";
-import { exact, moment, number, percent, span, unit } from "./format.js";
+import { amount, exact, moment, number, percent, span, unbroken, unit } from "./format.js";
 import { filled, loadTrend, trendLegend } from "./panels.js";
-import { card, empty, flag, problem, quiet, table, widthOf } from "./parts.js";
+import { card, empty, flag, named, namedWithUnit, problem, quiet, table, widthOf } from "./parts.js";
+import { kpi, labelOf, phaseLabel, shown, shownDifference, unitOf } from "./quantities.js";
 import { Fetched, app } from "./service.js";
 import { usualSpan, windowOf } from "./trends.js";
 
@@ -12,7 +13,7 @@ const CLEARLY = 1.5; // on a steady signal both errors are the sensor's noise, a
 const fetched = new Fetched();
 
 function sequence() {
-  const step = ({ name }) => h("li", { "aria-current": name === app.state.phase && "step" }, name);
+  const step = ({ name, label }) => h("li", { "aria-current": name === app.state.phase && "step" }, label);
   return (
     app.plant.sbr && h("ol", { class: "sequence", "aria-label": "Phases" }, app.plant.sbr.phases.map(step))
   );
@@ -52,20 +53,20 @@ function kpiCard() {
   const { kpis, alarms } = app.state;
   const alarmOn = (name) =>
     alarms.find(
-      ({ id, active }) => active && app.plant.limits.some((one) => one.id === id && one.signal === name),
+      ({ id, active }) => active && app.plant.limits.some((one) => one.id === id && one.quantity === kpi(name)),
     );
   const periods = [...new Set(Object.values(kpis).map(({ over }) => over))];
   const rows = each(kpis, (name, item) => [
     name,
     [
-      name,
+      named(kpi(name)),
       periods.length > 1 && quiet(` ${item.over}`),
       alarmOn(name) && [" ", flag(alarmOn(name).priority, "alarm")],
     ],
     item.value === null && item.so_far !== null
       ? quiet(`so far ${number(item.so_far)}`)
       : h("b", {}, number(item.value)),
-    quiet(unit(item.unit)),
+    h("span", { class: "quiet unit" }, unit(unitOf(kpi(name)))),
   ]);
   const heading =
     periods.length > 1 ? "Value" : periods[0] === "run" ? "Since the start" : `Last ${periods[0]}`;
@@ -80,9 +81,14 @@ function kpiCard() {
   );
 }
 
-export function boundText({ signal, at_least: least, at_most: most, unit: text, during }) {
-  const bounds = [least !== null && `≥ ${exact(least)}`, most !== null && `≤ ${exact(most)}`].filter(Boolean);
-  return `${signal} ${bounds.join(", ")}\u00a0${unit(text)}${during ? ` in ${during}` : ""}`;
+/** One of the forecast's limits, by its name and its entry in a forecast. */
+export function boundText(name, { signal, at_least: least, at_most: most, during }) {
+  const known = app.plant.limits.find((one) => one.kind === "limit" && one.name === name);
+  const { label, quantity } = known ?? { label: labelOf(signal), quantity: signal };
+  const bound = (sign, end) =>
+    end !== null && amount(shown(quantity, end), unitOf(quantity), (one) => `${sign} ${exact(one)}`);
+  const bounds = [bound("≥", least), bound("≤", most)].filter(Boolean).map(unbroken);
+  return `${label} ${bounds.join(", ")}${during ? ` in ${phaseLabel(during)}` : ""}`;
 }
 
 export const chance = ({ probability }) =>
@@ -92,7 +98,7 @@ function outlookCard() {
   const { limits, time, problem: why } = app.state.forecast;
   const rows = each(limits, (name, item) => [
     name,
-    boundText(item),
+    boundText(name, item),
     chance(item),
     item.time ? moment(item.time).slice(5) : "–",
   ]);
@@ -120,23 +126,18 @@ function verdict(scores) {
 }
 
 function skillCard() {
-  const { scores, readings } = app.state;
+  const { scores } = app.state;
   const names = Object.keys(scores)
     .sort((a, b) => headline().includes(b) - headline().includes(a))
     .slice(0, PANELS);
   const horizons = [...new Set(names.flatMap((name) => Object.keys(scores[name])))];
-  const cell = (score) =>
-    score && [
-      isWorse(score)
-        ? flag("low", number(score.rmse))
-        : h(score.count < FEWEST_SCORES ? "span" : "b", {}, number(score.rmse)),
-      quiet(` (${number(score.persistence_rmse)})`),
-    ];
-  const row = (name) => [
-    name,
-    [name, quiet(` ${unit(readings[name].unit)}`)],
-    ...horizons.map((one) => cell(scores[name][one])),
-  ];
+  const cell = (name, score) => {
+    if (!score) return null;
+    const [own, naive] = [score.rmse, score.persistence_rmse].map((one) => number(shownDifference(name, one)));
+    const weight = score.count < FEWEST_SCORES ? "span" : "b";
+    return [isWorse(score) ? flag("low", own) : h(weight, {}, own), quiet(` (${naive})`)];
+  };
+  const row = (name) => [name, namedWithUnit(name), ...horizons.map((one) => cell(name, scores[name][one]))];
   const body = [
     h("p", {}, verdict(names.map((name) => scores[name]))),
     table(["RMS error", ...horizons.map((one) => `${one} ahead>`)], names.map(row)),

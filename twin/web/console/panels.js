@@ -1,7 +1,9 @@
 // From a signal's name to the series that its panel needs, and from those to traces and marks.
 
 import { legend } from "./chart.js";
+import { each } from "./dom.js";
 import { DAY, HOUR, iso, words } from "./format.js";
+import { kpi, labelOf, shown, shownAs, unitOf } from "./quantities.js";
 import { app, call, query } from "./service.js";
 
 const Z90 = 1.645; // standard deviations to each side of a 90 % band
@@ -9,22 +11,31 @@ const PHASES_UP_TO = 8 * DAY;
 
 export const limitsOn = (...signals) => app.plant.limits.filter(({ signal }) => signals.includes(signal));
 
-/** `series` has the name of each trace's series. */
+/** What every panel of a quantity has. The limits on it, and on what it `measures`, are in its own unit. */
+export function heading(name, quantity, ...measures) {
+  const limits = app.plant.limits
+    .filter((one) => [quantity, ...measures].includes(one.quantity))
+    .map((one) => ({ ...one, value: shownAs(quantity, one.quantity, one.value) }));
+  return { name, quantity, title: labelOf(quantity), unit: unitOf(quantity), limits };
+}
+
+/** `series` has the name of each trace's series, and `modelled` is the signal of its estimate and forecast. */
 export function panelOf(name) {
   const { plant, state } = app;
-  const panel = (item, detail, series, ...signals) => ({
-    title: name,
+  const panel = (item, detail, series, quantity = name, ...measures) => ({
+    ...heading(name, quantity, ...measures),
     detail,
-    unit: item?.unit,
-    latest: item?.value,
+    latest: shown(quantity, item?.value),
     series,
-    limits: limitsOn(name, ...signals),
+    modelled: quantity,
   });
   if (plant.sensors[name]) {
     const { measures } = plant.sensors[name];
     const twin = state.estimates[measures] && { estimate: `estimate:${measures}` };
     const forecast = `forecast:${twin ? measures : name}`;
-    return panel(state.readings[name], measures, { ...twin, forecast, reading: `reading:${name}` }, measures);
+    const detail = twin && labelOf(measures) !== labelOf(name) && labelOf(measures);
+    const series = { ...twin, forecast, reading: `reading:${name}` };
+    return { ...panel(state.readings[name], detail, series, name, measures), modelled: twin ? measures : name };
   }
   if (plant.actuators[name]) {
     const isDose = plant.actuators[name].type === "dose";
@@ -33,7 +44,7 @@ export function panelOf(name) {
     return panel(state.actuators[name], isDose ? "delivered in the cycle" : "active in the PLC", series);
   }
   if (state.kpis[name])
-    return panel(state.kpis[name], `of the ${state.kpis[name].over}`, { kpi: `kpi:${name}` });
+    return panel(state.kpis[name], `of the ${state.kpis[name].over}`, { kpi: `kpi:${name}` }, kpi(name));
   const forecast = `forecast:${name}`;
   if (plant.controllers[name])
     return panel(state.controllers[name], "controller", { forecast, active: `setpoint:${name}` });
@@ -59,6 +70,14 @@ export async function loadTrend(names, window, width) {
   const buckets = Math.min(Math.ceil((width * (to - from)) / (window.to - from)), 2000);
   const answer = await call("GET", `trend?${query({ from: iso(from), to: iso(to), buckets, series })}`);
   return { ...answer, window, names };
+}
+
+/** The columns of a stored series or of a forecast's band, in the unit of `quantity`. */
+export function converted(columns, signal, quantity = signal) {
+  const level = (value) => shownAs(quantity, signal, value);
+  const spread = (value) => value && level(value) - level(0);
+  const ways = { low: level, high: level, p05: level, p50: level, p95: level, sd: spread };
+  return Object.fromEntries(each(columns, (key, values) => [key, ways[key] ? values.map(ways[key]) : values]));
 }
 
 export const forecastTrace = (kind, label, time, { p05, p50, p95 }) => ({
@@ -119,7 +138,10 @@ export function phasesOf(trend) {
   return [
     ...behind.map((one) => ({ ...one, to: Math.min(one.to, now) })),
     ...ahead.map((one) => ({ ...one, from: Math.max(one.from, now) })),
-  ].map((one) => ({ ...one, air: phases.find(({ name }) => name === one.label).air }));
+  ].map((one) => {
+    const { label, air } = phases.find(({ name }) => name === one.label);
+    return { ...one, label, air };
+  });
 }
 
 function dosesOf(trend) {
@@ -151,7 +173,10 @@ export function filled(trend) {
       to: Math.min(one.to, trend.window.now),
       kind: "quality",
     }));
-    const traces = loaded.map(([kind, name]) => trace(kind, trend.series[name], trend));
+    const traces = loaded.map(([kind, name]) => {
+      const signal = ["estimate", "forecast"].includes(kind) ? panel.modelled : panel.quantity;
+      return trace(kind, converted(trend.series[name], signal, panel.quantity), trend);
+    });
     return { ...panel, traces, marks: [...shared, ...marks] };
   });
 }

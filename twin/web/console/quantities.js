@@ -33,8 +33,9 @@ export const shownDifference = (name, reported) => (reported == null ? null : re
 
 /** The same in the unit of `other`, as for an estimate that is drawn beside its sensor. */
 export function shownAs(other, name, reported) {
-  const [from, to] = [quantity(name), quantity(other)];
-  if (reported == null) return null;
+  if (reported == null || other === name) return shown(name, reported);
+  const from = quantity(name);
+  const to = quantity(other);
   return (shown(name, reported) * from.base_scale + from.base_offset - to.base_offset) / to.base_scale;
 }
 

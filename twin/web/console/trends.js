@@ -1,8 +1,8 @@
 import { chart } from "./chart.js";
-import { h } from "./dom.js";
+import { each, h } from "./dom.js";
 import { DAY, HOUR, iso, moment, span as spell } from "./format.js";
-import { filled, loadTrend, phasesOf, seriesOf, trendLegend } from "./panels.js";
-import { button, card, choice, empty, field, problem, quiet, widthOf } from "./parts.js";
+import { filled, loadTrend, panelOf, phasesOf, seriesOf, trendLegend } from "./panels.js";
+import { button, card, choice, empty, problem, quiet, widthOf } from "./parts.js";
 import { Fetched, app, now, query } from "./service.js";
 
 const SPANS = [
@@ -57,24 +57,32 @@ function tools(window) {
 
 function picker() {
   const { state, plant } = app;
-  const all = Object.keys({
-    ...plant.sensors,
-    ...plant.actuators,
-    ...plant.controllers,
-    ...state.kpis,
-    ...state.estimates,
-  });
+  const isModels = (name) => !plant.sensors[name] && !plant.actuators[name] && !state.kpis[name];
+  const groups = {
+    Sensors: Object.keys(plant.sensors),
+    Actuators: Object.keys(plant.actuators),
+    Controllers: Object.keys(plant.controllers),
+    KPIs: Object.keys(state.kpis),
+    "The twin's estimates": Object.keys(state.estimates).filter(isModels),
+  };
   const onchange = ({ target }) => {
     if (target.value) showTrend(target.value);
     target.value = "";
     app.redraw();
   };
-  const options = [["", "Add a signal…"], ...all.filter((name) => !names().includes(name))];
+  const option = (name) => h("option", { value: name, title: name }, panelOf(name).title);
+  const group = (label, all) => {
+    const rest = all.filter((name) => !names().includes(name));
+    return rest.length > 0 && h("optgroup", { label }, rest.map(option));
+  };
+  const list = h("select", { onchange }, h("option", { value: "" }, "Add a signal…"), each(groups, group));
   const remove = (name) =>
-    button(`${name} ×`, () => change({ names: names().filter((other) => other !== name) }), {
-      "aria-label": `Remove ${name}`,
+    button(`${panelOf(name).title} ×`, () => change({ names: names().filter((other) => other !== name) }), {
+      "aria-label": `Remove ${panelOf(name).title}`,
+      "data-key": name,
     });
-  return h("div", { class: "picker" }, field({ label: "Signals", options, onchange }), names().map(remove));
+  const adder = h("label", { class: "field" }, h("span", {}, "Signals"), list);
+  return h("div", { class: "picker" }, adder, names().map(remove));
 }
 
 function panels(trend, width) {

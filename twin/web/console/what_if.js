@@ -1,9 +1,10 @@
 import { chart, legend } from "./chart.js";
 import { each, h } from "./dom.js";
-import { DAY, HOUR, amount, exact, moment, number, signed, span, unit } from "./format.js";
+import { DAY, HOUR, amount, exact, moment, number, signed, span } from "./format.js";
 import { boundText, chance } from "./overview.js";
-import { forecastTrace, limitsOn } from "./panels.js";
-import { button, card, empty, field, problem, quiet, table, widthOf } from "./parts.js";
+import { converted, forecastTrace, heading } from "./panels.js";
+import { button, card, empty, field, namedWithUnit, problem, quiet, table, widthOf } from "./parts.js";
+import { kpi, labelOf, labelsOf, unitOf } from "./quantities.js";
 import { app, call } from "./service.js";
 
 const HORIZONS = [HOUR, 8 * HOUR, DAY, 3 * DAY, 7 * DAY, 14 * DAY, 30 * DAY];
@@ -48,15 +49,16 @@ function question(values) {
 }
 
 function changesOf(asked, values) {
-  const { parameters } = app.plant;
+  const { parameters, scenario_labels: scenarios } = app.plant;
+  const own = (name, value) => amount(value, unitOf(name), exact);
   return [
     ...each(
       asked.set,
-      (name, to) => `${name} ${exact(parameters[name].value)} → ${amount(to, parameters[name].unit, exact)}`,
+      (name, to) => `${labelOf(name)} ${own(name, parameters[name].value)} → ${own(name, to)}`,
     ),
-    values.scaled && `${values.scaled} ${values.by < 0 ? "−" : "+"}${Math.abs(values.by)} %`,
-    values.without && `without ${values.without}`,
-    values.scenario && `scenario ${values.scenario}`,
+    values.scaled && `${labelOf(values.scaled)} ${values.by < 0 ? "−" : "+"}${Math.abs(values.by)} %`,
+    values.without && `without ${labelOf(values.without)}`,
+    values.scenario && `scenario ${scenarios[values.scenario]}`,
     asked.control && "the twin in control",
     values.at > 0 && `after ${values.at} h`,
   ].filter(Boolean);
@@ -79,18 +81,19 @@ async function submit(event) {
 }
 
 function form() {
-  const { parameters, sensors, actuators, scenarios, longest_s: longest, horizon_s: usual } = app.plant;
+  const { parameters, sensors, actuators, longest_s: longest, horizon_s: usual } = app.plant;
   const numeric = { type: "number", step: "any" };
   const knob = (name, item) =>
     item.knob &&
-    input(`set.${name}`, [name, quiet(` ${unit(item.unit)}`)], {
+    input(`set.${name}`, namedWithUnit(name), {
       ...numeric,
       placeholder: exact(item.value),
       title: item.note,
     });
   const horizons = HORIZONS.filter((one) => one <= Math.max(longest * 1000, HOUR));
   const initial = String(horizons.findLast((one) => one <= usual * 1000) ?? horizons[0]);
-  const oneOf = (name, label, names) => input(name, label, { options: [["", "none"], ...names] });
+  const oneOf = (name, label, options) => input(name, label, { options: [["", "none"], ...options] });
+  const labelled = (things) => Object.keys(things).map((name) => [name, labelOf(name)]);
   const clear = () => {
     typed = {};
     Object.assign(run, { edition: run.edition + 1, answer: null, error: null });
@@ -104,10 +107,10 @@ function form() {
       "fieldset",
       {},
       h("legend", {}, "Upsets"),
-      oneOf("scaled", "Change", Object.keys(parameters)),
+      oneOf("scaled", "Change", labelled(parameters)),
       input("by", "by, in %", { ...numeric, min: -100, initial: "20" }),
-      oneOf("without", "Lose", Object.keys({ ...actuators, ...sensors })),
-      oneOf("scenario", "Scenario", scenarios),
+      oneOf("without", "Lose", labelled({ ...actuators, ...sensors })),
+      oneOf("scenario", "Scenario", Object.entries(app.plant.scenario_labels)),
     ),
     h(
       "fieldset",
@@ -126,7 +129,7 @@ function form() {
   );
 }
 
-function tables({ kpis, baseline, difference, kpi_units: units, limits }) {
+function tables({ kpis, baseline, difference, limits }) {
   const size = (name) => Math.max(...Object.values(difference[name]).map(Math.abs));
   const still = Object.keys(difference).filter((name) => size(name) <= SAME * Math.abs(baseline.kpis[name]));
   const kpiRows = Object.entries(difference)
@@ -136,7 +139,7 @@ function tables({ kpis, baseline, difference, kpi_units: units, limits }) {
       const range = quiet(`${signed(p05)} to ${signed(p95)}`);
       return [
         name,
-        [name, quiet(` ${unit(units[name])}`)],
+        namedWithUnit(kpi(name)),
         number(baseline.kpis[name]),
         number(kpis[name]),
         h(isClear ? "b" : "span", {}, signed(mean)),
@@ -145,7 +148,7 @@ function tables({ kpis, baseline, difference, kpi_units: units, limits }) {
     });
   const limitRows = each(limits, (name, item) => [
     name,
-    boundText(item),
+    boundText(name, item),
     chance(baseline.limits[name]),
     chance(item),
   ]);
@@ -154,7 +157,7 @@ function tables({ kpis, baseline, difference, kpi_units: units, limits }) {
       "div",
       {},
       kpiRows.length > 0 && table(["KPI", "As now>", "What-if>", "Difference>", "90 % range>"], kpiRows),
-      still.length > 0 && h("p", {}, quiet(`The same within ${100 * SAME} %: ${still.join(", ")}.`)),
+      still.length > 0 && h("p", {}, quiet(`The same within ${100 * SAME} %: ${labelsOf(still.map(kpi))}.`)),
       kpiRows.length + still.length === 0 && empty("No KPI's period ends within this time."),
     ),
     limitRows.length > 0 && table(["Chance of a breach", "As now>", "What-if>"], limitRows),
@@ -172,10 +175,10 @@ function panels(answer, room) {
     .sort((a, b) => moves(b) - moves(a));
   return shown.slice(0, MOST_PANELS).map((name) => {
     const traces = [
-      forecastTrace("baseline", "as now", time, answer.baseline.bands[name]),
-      forecastTrace("changed", "what-if", time, answer.bands[name]),
+      forecastTrace("baseline", "as now", time, converted(answer.baseline.bands[name], name)),
+      forecastTrace("changed", "what-if", time, converted(answer.bands[name], name)),
     ];
-    return chart({ title: name, unit: answer.units[name], traces, limits: limitsOn(name) }, window, 124);
+    return chart({ ...heading(name, name), traces }, window, 124);
   });
 }
 

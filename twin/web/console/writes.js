@@ -2,8 +2,9 @@
 
 import { inform, tell } from "./dialog.js";
 import { each, h } from "./dom.js";
-import { DAY, amount, exact, iso, local, moment, words } from "./format.js";
-import { button, card, empty, flag, problem, quiet, table, value } from "./parts.js";
+import { DAY, amount, exact, iso, local, moment, unit, words } from "./format.js";
+import { button, card, empty, flag, named, problem, quiet, table, valueOf } from "./parts.js";
+import { labelOf, phaseLabel, spelled } from "./quantities.js";
 import { Fetched, app, call, now, query } from "./service.js";
 
 const RECENT = 6;
@@ -18,40 +19,48 @@ export const writtenSignals = (name) =>
     (part) => `${name}.${part}`,
   );
 
-function unitOf(signal) {
+export function tagLabel(signal) {
   const [name, part] = signal.split(".");
-  return { start: "h", duration: "h", cycle: "" }[part] ?? app.state.actuators[name]?.unit;
+  return `${labelOf(name)}, ${part}`;
 }
 
-export const written = ({ signal, value: sent }) =>
-  signal.endsWith(".cycle") ? exact(sent) : amount(sent, unitOf(signal));
+export function written({ signal, value: sent }) {
+  const [name, part] = signal.split(".");
+  if (part === "cycle") return exact(sent);
+  return part === "start" || part === "duration" ? amount(sent, "h") : spelled(name, sent);
+}
+
 export const outcome = (point) =>
   point.outcome === "confirmed"
     ? "confirmed"
     : flag("medium", [point.outcome, point.detail].filter(Boolean).join(": "));
 
+const formula = (text) => h("code", {}, text);
+
+/** Each end as a number with its unit, or as its formula where it has no fixed value. */
+function within(name, values, formulas) {
+  const end = (at) => (values[at] === null ? formula(formulas[at]) : spelled(name, values[at], exact));
+  return [end(0), " to ", end(1)];
+}
+
 function calculation(actuator, points) {
   const steps = actuator.controllers.map((name) => {
-    const { law, at, when, limits } = app.plant.controllers[name];
+    const { law, at, when, limits, limit_values: ends } = app.plant.controllers[name];
     const point = points.find(({ signal }) => signal === name);
     const terms = [
-      at && `on entering ${at}`,
-      when && `when ${when}`,
-      limits && `within ${limits.join(" to ")}`,
-    ];
-    const rule = [h("code", {}, law), h("br"), quiet(terms.filter(Boolean).join("; "))];
-    return [
-      name,
-      name,
-      rule,
-      value(point?.value, app.state.controllers[name]?.unit),
-      words(point?.source ?? "–"),
-    ];
+      at && `on entering ${phaseLabel(at)}`,
+      when && ["when ", formula(when)],
+      limits && ["within ", within(name, ends, limits)],
+    ].filter(Boolean);
+    const rule = [formula(law), h("br"), quiet(terms.map((term, index) => [index > 0 && "; ", term]))];
+    // The formulas of the later steps call this one by its name.
+    const step = [labelOf(name), h("br"), quiet(formula(name))];
+    return [name, step, rule, valueOf(name, point?.value), words(point?.source ?? "–")];
   });
   const requests = each(actuator.request, (part, law) => [
     `.${part}`,
     quiet(`the ${part}`),
-    h("code", {}, law),
+    formula(law),
     "",
     "",
   ]);
@@ -64,18 +73,18 @@ function story(point, points) {
   const writes = points.filter((one) => one.outcome && one.signal.startsWith(`${name}.`));
   const sent = writes.map((one) => [
     one.signal,
-    one.signal,
+    tagLabel(one.signal),
     written({ ...one, value: one.wanted }),
     h("b", {}, written(one)),
     outcome(one),
   ]);
   const readings = each(JSON.parse(point.inputs), (sensor, used) => {
-    const text = `${sensor} ${amount(used, app.state.readings[sensor]?.unit)}`;
+    const text = [named(sensor), ` ${spelled(sensor, used)}`];
     return actuator.sensors.includes(sensor) ? h("b", {}, text) : quiet(text);
   });
   const guards = [
-    actuator.limits.map((one) => amount(one, unitOf(name))).join(" to "),
-    ...each(actuator.guards, (key, text) => `${key}: ${text}`),
+    within(name, actuator.limits, actuator.limit_formulas),
+    each(actuator.guards, (key, text) => [`; ${key}: `, unit(actuator.guard_amounts[key]) || formula(text)]),
   ];
   return [
     table(["Tag", "Wanted>", "Sent, after the guard>", "Read back"], sent),
@@ -86,7 +95,7 @@ function story(point, points) {
       h("p", {}, flag("low", "Set by hand"), " The controllers' result was not used."),
     calculation(actuator, points),
     h("h3", {}, "Limits"),
-    h("p", {}, guards.join("; ")),
+    h("p", {}, guards),
     h(
       "p",
       {},
@@ -102,14 +111,14 @@ async function explain(point) {
   const time = Date.parse(point.time);
   try {
     const { points } = await history(time - 500, time + 500, { measurement: "setpoint" });
-    inform(`${point.signal.split(".")[0]} at ${local(time)}`, story(point, points));
+    inform(`${labelOf(point.signal.split(".")[0])} at ${local(time)}`, story(point, points));
   } catch (error) {
     tell(error.message, true);
   }
 }
 
 export const why = (point) =>
-  button("Why?", () => explain(point), { "aria-label": `Why: ${point.signal} at ${local(point.time)}` });
+  button("Why?", () => explain(point), { "aria-label": `Why: ${tagLabel(point.signal)} at ${local(point.time)}` });
 
 export function doses() {
   const signal = Object.keys(app.plant.actuators)
@@ -124,7 +133,7 @@ export function doses() {
     .map((point) => [
       point.time + point.signal,
       moment(point.time),
-      [point.signal.split(".")[0], " ", h("b", {}, written(point))],
+      [named(point.signal.split(".")[0]), " ", h("b", {}, written(point))],
       outcome(point),
       why(point),
     ]);
