@@ -178,7 +178,7 @@ def _advised(own: Description, reported: float | None) -> str:
 
 def _kpi_text(compiled: CompiledPlant, name: str, value: float) -> str:
     kpi = compiled.describe(f"kpi.{name}")
-    return f"{kpi.label} {'unknown' if math.isnan(value) else kpi.spell(kpi.unit.inward(value), 4)}"
+    return f"{kpi.label} = {'unknown' if math.isnan(value) else kpi.spell(kpi.unit.inward(value), 4)}"
 
 
 def _dose_text(own: Description, actuator: ActuatorState) -> str:

@@ -57,7 +57,7 @@ def why_implausible(compiled: CompiledPlant, block: Scheduler, proposal: Proposa
     own, ordinary = proposal.expected[block.minimize]
     if ordinary - own > block.max_saving * abs(ordinary):
         promise = f"{_amount(own, objective.unit)} against {_amount(ordinary, objective.unit)}"
-        return f"it promises {objective.label} {promise}, a saving of more than {100 * block.max_saving:g} %"
+        return f"it promises {objective.label} = {promise}, a saving of more than {100 * block.max_saving:g} %"
     return None
 
 
@@ -77,11 +77,11 @@ def why_untrusted(compiled: CompiledPlant, block: Scheduler, keeper: Scorekeeper
 
 
 def _setting(parameter: Description, value: float) -> str:
-    return f"{parameter.label} {_amount(parameter.unit.outward(value), parameter.unit)}"
+    return f"{parameter.label} = {_amount(parameter.unit.outward(value), parameter.unit)}"
 
 
 def _expectation(kpi: Description, own: float, ordinary: float) -> str:
-    return f"{kpi.label} {_amount(own, kpi.unit)} ({_amount(ordinary, kpi.unit)})"
+    return f"{kpi.label} = {_amount(own, kpi.unit)} ({_amount(ordinary, kpi.unit)})"
 
 
 def _unmet(compiled: CompiledPlant, block: Scheduler, proposal: Proposal, name: str) -> str:

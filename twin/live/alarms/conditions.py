@@ -63,7 +63,8 @@ class AlarmLimit:
         signal = self.description
         now = signal.spell(self.unit.inward(value), 3)
         text = f"{signal.label} is {now}, {side} its limit of {signal.spell(self.unit.inward(self.limit))}."
-        return Cause(_headed(block.label, signal, text), block.advice, block.priority, block.delay * DAY)
+        heading = "" if block.label in ("", signal.label) else f"{block.label}: "
+        return Cause(heading + text, block.advice, block.priority, block.delay * DAY)
 
 
 class AlarmConditions:
@@ -145,8 +146,7 @@ class AlarmConditions:
         ends = {"fall below": limit.low, "exceed": limit.high}
         breach = " or ".join(f"{verb} {signal.spell(end)}" for verb, end in ends.items() if isfinite(end))
         when = str(risk.time)[:16].replace("T", " ")
-        text = f"{signal.label} may {breach} at about {when} ({100 * risk.probability:.0f} % likely)."
-        return _headed(limit.label, signal, text)
+        return f"{limit.label} may {breach} at about {when} ({100 * risk.probability:.0f} % likely)."
 
 
 def _service(state: TwinState, faults: ServiceFaults) -> Findings:
@@ -197,11 +197,6 @@ def _actuators(tick: TickState, faults: ServiceFaults) -> Findings:
 def _has_flowed(actuator: ActuatorState) -> bool:
     """A dose's shortfall is known anew in each cycle. Until something has flowed again, its alarm stands."""
     return "amount" not in actuator.advice or bool(actuator.value) or not actuator.in_control
-
-
-def _headed(label: str, signal: Description, text: str) -> str:
-    """A limit's own label comes first, where it says more than its signal's."""
-    return text if label in ("", signal.label) else f"{label}: {text}"
 
 
 def _cause(message: str | None, advice: str, priority: Priority, delay: float = 0.0) -> Cause | None:

@@ -8,6 +8,7 @@ import { phaseLabel } from "./quantities.js";
 import { app } from "./service.js";
 
 const [LEFT, RIGHT, TOP, BOTTOM] = [48, 10, 4, 18];
+const ROOM_FOR_LIMITS = 700; // in a narrower panel they get a line of their own
 const round = (pixel) => Math.round(pixel * 10) / 10;
 
 // All panels share one cursor. `anchor` is where a drag began.
@@ -78,17 +79,18 @@ function readout({ time, low, high, label, gap = Infinity }, at) {
 
 function limitText({ kind, side, value, during }, text) {
   const sign = (kind === "alarm" ? { high: ">", low: "<" } : { high: "≤", low: "≥" })[side];
-  return `${kind} ${sign} ${amount(value, text, exact)}${during ? ` in ${phaseLabel(during)}` : ""}`;
+  return `${kind} ${sign} ${amount(value, text, exact)}${during ? ` during ${phaseLabel(during)}` : ""}`;
 }
 
-function caption({ name: key, title, detail, unit: text, latest, traces, limits, marks }, { from, to }) {
+function caption({ name: key, title, detail, unit: text, latest, traces, limits, marks }, { from, to, width }) {
   const at = pointer.time;
+  const kind = { class: limits.length > 0 && width < ROOM_FOR_LIMITS && "two-lines" };
   const name = h("b", { class: "title", title: key && `${title} (${key})` }, title);
   const measure = h("span", {}, unit(text));
   if (at === null || at < from || at > to) {
     const about = [...limits.map((one) => limitText(one, text)), detail].filter(Boolean).join(" · ");
     const remarks = h("span", { class: "quiet about", title: about }, about);
-    return h("figcaption", {}, name, remarks, latest != null && h("b", {}, number(latest)), measure);
+    return h("figcaption", kind, name, remarks, latest != null && h("b", {}, number(latest)), measure);
   }
   const mark = marks.find((one) => one.label && one.from <= at && at < one.to);
   const figures = h(
@@ -97,7 +99,7 @@ function caption({ name: key, title, detail, unit: text, latest, traces, limits,
     mark?.label,
     traces.map((trace) => readout(trace, at)),
   );
-  return h("figcaption", {}, name, h("span", { class: "quiet time" }, moment(at).slice(5)), figures, measure);
+  return h("figcaption", kind, name, h("span", { class: "quiet time" }, moment(at).slice(5)), figures, measure);
 }
 
 function handling({ from, to, width, zoom }) {

@@ -2,7 +2,7 @@
 
 import { classes, each, h, svg } from "./dom.js";
 import { amount, exact, number, unit, words } from "./format.js";
-import { DRIVE, FONTS, LINE, alone, isVessel, layOut } from "./layout.js";
+import { DRIVE, FONTS, LINE, isVessel, layOut, lettered, stacked } from "./layout.js";
 import { fit, textWidth } from "./lettering.js";
 import { limitsOn } from "./panels.js";
 import { shape } from "./parts.js";
@@ -131,7 +131,7 @@ function tag({ name, lines, width, height, text, unit: measure, level, about, ki
 
 function drive(item, box, index) {
   const middle = box.x + box.width / 2;
-  const y = box.y - (index + 1) * (item.height + DRIVE.gap) - 4;
+  const y = box.y - stacked(box.drives.slice(0, index + 1)) - 4;
   const pointer = !index && svg("path", { class: "signal", d: `M${middle - 6} ${y + item.height}h12l-6 8Z` });
   return [pointer, tag(item, middle - item.width / 2, y)];
 }
@@ -183,11 +183,12 @@ function pipe({ path, spot }) {
 function pipeNote({ spot, label, flow }) {
   if (!spot) return null;
   const [x, y, anchor] = spot;
-  const text = [label, anchor === "middle" && flow && flowText(flow)].filter(Boolean).join(" ");
+  const text = [label, anchor === "middle" && flow && flowText(flow)].filter(Boolean).join(": ");
   return svg("text", { class: `note ${anchor}`, x, y }, text);
 }
 
-function looseTag(item) {
+function looseTag(loose) {
+  const item = lettered(loose, DRIVE.widest);
   return svg("svg", { class: "flowsheet", width: item.width + 2, height: item.height + 2 }, tag(item, 1, 1));
 }
 
@@ -224,6 +225,6 @@ export function flowsheet(room) {
       svg("g", {}, sheet.pipes.map(pipe), sheet.pipes.map(pipeNote)),
       sheet.boxes.map(node),
     ),
-    loose.length > 0 && h("div", { class: "loose" }, loose.map(alone).map(looseTag)),
+    loose.length > 0 && h("div", { class: "loose" }, loose.map(looseTag)),
   ];
 }

@@ -5,7 +5,7 @@ import { textWidth, wrap } from "./lettering.js";
 export const FONTS = { name: "600 12.5px", label: "11px" };
 export const LINE = { name: 14, label: 12 };
 export const DRIVE = { narrowest: 104, widest: 150, gap: 7 };
-const TAG = { width: 84, widest: 124, gap: 3, figure: 23 };
+const TAG = { width: 84, widest: 136, gap: 3, figure: 23 };
 const [GAP, WIDEST_GAP, LANE, MARGIN] = [22, 84, 22, 14];
 
 export const isVessel = ({ type }) => !["influent", "outlet", "junction"].includes(type);
@@ -33,32 +33,31 @@ function columnsOf(nodes, streams) {
   return columns.filter(Boolean);
 }
 
-/** Tags of one width, each with the lines of its label, and all as tall as the tallest. */
-function lettered(tags, width) {
-  const wrapped = tags.map((tag) => ({ ...tag, width, lines: wrap(tag.label, FONTS.label, width - 9) }));
-  const height = TAG.figure + LINE.label * Math.max(...wrapped.map(({ lines }) => lines.length));
-  return wrapped.map((tag) => ({ ...tag, height }));
+/** A tag with the lines of its label, and the height that they need. */
+export function lettered(tag, width) {
+  const lines = wrap(tag.label, FONTS.label, width - 9);
+  return { ...tag, width, lines, height: TAG.figure + LINE.label * lines.length };
 }
 
-/** For a tag that belongs to no node. */
-export const alone = (tag) => lettered([tag], DRIVE.widest)[0];
-
 const tallest = (heights) => Math.max(0, ...heights);
-const stacked = (drives) => drives.reduce((sum, { height }) => sum + height + DRIVE.gap, 0);
+export const stacked = (drives) => drives.reduce((sum, { height }) => sum + height + DRIVE.gap, 0);
 
 /** A node with its tags in rows. Each tag's `x` and `y` count from the corner of the node's body. */
 function furnished(name, node, across, pitch) {
   const [inset, rise] = across > 1 ? [6, 10] : [0, TAG.gap];
   const width = across * pitch + 2 * inset;
-  const tags = lettered(node.tags, pitch - 6).map((tag, index) => ({
-    ...tag,
-    x: inset + 3 + (index % across) * pitch,
-    y: rise + Math.floor(index / across) * (tag.height + rise),
-  }));
+  const tags = [];
+  let body = rise;
+  for (let first = 0; first < node.tags.length; first += across) {
+    const row = node.tags.slice(first, first + across).map((tag) => lettered(tag, pitch - 6));
+    const height = tallest(row.map((tag) => tag.height));
+    tags.push(...row.map((tag, index) => ({ ...tag, x: inset + 3 + index * pitch, y: body, height })));
+    body += height + rise;
+  }
   const lines = wrap(node.label, FONTS.name, width - 8);
   const head = 8 + LINE.name * lines.length;
-  const body = tallest(tags.map(({ y, height }) => y + height)) + 4;
-  const drives = lettered(node.drives, Math.min(Math.max(width, DRIVE.narrowest), DRIVE.widest));
+  const driveWidth = Math.min(Math.max(width, DRIVE.narrowest), DRIVE.widest);
+  const drives = node.drives.map((tag) => lettered(tag, driveWidth));
   return { ...node, name, width, height: head + body, head, body, lines, tags, drives };
 }
 

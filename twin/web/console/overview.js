@@ -88,7 +88,7 @@ export function boundText(name, { signal, at_least: least, at_most: most, during
   const bound = (sign, end) =>
     end !== null && amount(shown(quantity, end), unitOf(quantity), (one) => `${sign} ${exact(one)}`);
   const bounds = [bound("≥", least), bound("≤", most)].filter(Boolean).map(unbroken);
-  return `${label} ${bounds.join(", ")}${during ? ` in ${phaseLabel(during)}` : ""}`;
+  return `${label} ${bounds.join(", ")}${during ? ` during ${phaseLabel(during)}` : ""}`;
 }
 
 export const chance = ({ probability }) =>

@@ -54,7 +54,7 @@ function changesOf(asked, values) {
   return [
     ...each(
       asked.set,
-      (name, to) => `${labelOf(name)} ${own(name, parameters[name].value)} → ${own(name, to)}`,
+      (name, to) => `${labelOf(name)}: ${own(name, parameters[name].value)} → ${own(name, to)}`,
     ),
     values.scaled && `${labelOf(values.scaled)} ${values.by < 0 ? "−" : "+"}${Math.abs(values.by)} %`,
     values.without && `without ${labelOf(values.without)}`,

@@ -39,7 +39,7 @@ const formula = (text) => h("code", {}, text);
 
 /** Each end as a number with its unit, or as its formula where it has no fixed value. */
 function within(name, values, formulas) {
-  const end = (at) => (values[at] === null ? formula(formulas[at]) : spelled(name, values[at], exact));
+  const end = (at) => (values[at] === null ? formula(formulas[at]) : spelled(name, values[at]));
   return [end(0), " to ", end(1)];
 }
 
@@ -79,7 +79,7 @@ function story(point, points) {
     outcome(one),
   ]);
   const readings = each(JSON.parse(point.inputs), (sensor, used) => {
-    const text = [named(sensor), ` ${spelled(sensor, used)}`];
+    const text = [named(sensor), `: ${spelled(sensor, used)}`];
     return actuator.sensors.includes(sensor) ? h("b", {}, text) : quiet(text);
   });
   const guards = [
