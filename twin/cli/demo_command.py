@@ -38,6 +38,7 @@ def command(
 
     from twin.cli.serving import serve
     from twin.cli.stopping import days
+    from twin.live.overrides import refuse_sets_outside_ranges
     from twin.world.compiled_plant import compile_plant
 
     check_speed(speed)
@@ -46,6 +47,7 @@ def command(
     if "mismatch" in open_plant(plant, None, None).scenarios:  # so that the twin has a plant to find
         scenarios = ["mismatch", *(scenarios or ())]
     loaded = open_plant(plant, scenarios, sets).with_real_sensors()
+    refuse_sets_outside_ranges(loaded)
     sets += [f"opcua.{key}=null" for key in _LOGIN if getattr(loaded.file.opcua, key)]
     sets += [f"console.{key}=null" for key in ("webhook", "webhook_env") if getattr(loaded.file.console, key)]
     # Bad input is refused here, and the emulator finds the equations compiled.

@@ -11,7 +11,7 @@ from twin.files.errors import InputError, suggest
 def command(
     plant: PlantName,
     signal: Annotated[str, Argument(help="One of those under tracking.lab.")],
-    value: Annotated[str, Argument(help='With its unit, as in "2.1 g/L".')],
+    value: Annotated[str, Argument(help='As in "2.1 g/L". A bare number far from the model is questioned.')],
     at: Annotated[
         str, Option(metavar="TIME", help="When it was sampled: ISO 8601, or how long ago, as in 3h.")
     ],
@@ -24,6 +24,7 @@ def command(
     from twin.cli.giving_orders import give_order
     from twin.files.fields import to_amount
     from twin.files.times import parse_moment
+    from twin.files.units import PLAIN
     from twin.live.orders.kinds import LabOrder
     from twin.plant.equations import assemble
 
@@ -33,8 +34,10 @@ def command(
     try:
         amount = to_amount(value)
         unit = assemble(loaded).units.get(signal)
-        number = amount.inward(unit) if unit else amount.number
+        number = amount.inward(unit or amount.unit or PLAIN)
     except ValueError as error:
         raise InputError(f"{signal}: {error}") from None
     moment, ago = parse_moment(at, loaded.file.timezone)
-    give_order(loaded, data_dir, LabOrder(by=getuser(), signal=signal, value=number, at=moment, after=-ago))
+    assumed = None if amount.unit else unit or PLAIN
+    order = LabOrder(by=getuser(), signal=signal, value=number, at=moment, after=-ago, assumed_unit=assumed)
+    give_order(loaded, data_dir, order)

@@ -13,6 +13,10 @@ def bundled(shelf: Shelf) -> dict[str, Path]:
     return {path.stem: path for path in sorted((_ROOT / shelf).glob("*.yaml"))}
 
 
+def is_bundled(path: Path) -> bool:
+    return path.resolve().is_relative_to(_ROOT)
+
+
 def locate(shelf: Shelf, name: str, beside: Path = Path()) -> Path:
     """A bundled name, or a path. Raises ValueError."""
     if name in (known := bundled(shelf)):

@@ -14,6 +14,7 @@ from twin.plant.loading import Plant, _check_conditions, _keeps_its_sign, _param
 from twin.plant.scenarios import PlantDraft
 from twin.plant.schema.control import Setpoint
 from twin.plant.schema.file import PlantFile
+from twin.runs.snapshot import Snapshot
 from twin.world.compiled_plant import CompiledPlant, compile_plant
 
 FIXED = ("model", "opcua", "history", "http", "name", "tick", "timezone", "truth")
@@ -83,6 +84,21 @@ class ChangeChecker:
             if section == "units":
                 raise InputError(f"this rebuilds {unit}, so it cannot start from the present state.")
         return compiled, values
+
+
+def ranges_left(snapshot: Snapshot, changes: list[CheckedChange]) -> list[str]:
+    """A what-if may explore, so a parameter that it takes outside its range only gets a warning."""
+    held = snapshot.compiled.model.held
+    values = {name: float(snapshot.p[held[name]].mean()) for name in snapshot.compiled.plant.parameters}
+    warnings = []
+    for checked in changes:
+        values |= checked.values
+        for name, factor in checked.factors.items():
+            values[name] = factor * values.get(name, checked.compiled.plant.parameters[name].value)
+        for name in checked.values | checked.factors:
+            if outside := checked.compiled.describe(name).outside(values[name]):
+                warnings.append(f"Warning: {outside} The what-if uses it all the same.")
+    return list(dict.fromkeys(warnings))
 
 
 def _document(plant: Plant) -> Document:

@@ -10,7 +10,7 @@ from twin.engine.system import Floats
 from twin.files.schema import expressions
 from twin.files.units import Unit, reporting_unit
 from twin.forecasting.arm import Arm, ArmResult
-from twin.forecasting.changes import ChangeChecker, CheckedChange
+from twin.forecasting.changes import ChangeChecker, CheckedChange, ranges_left
 from twin.forecasting.limits import find_limits
 from twin.forecasting.request import WhatIf
 from twin.plant.schema.file import PlantFile
@@ -135,7 +135,7 @@ def _notes(
 ) -> list[str]:
     """What a reader could otherwise take wrongly."""
     compiled = snapshot.compiled
-    notes = []
+    notes = ranges_left(snapshot, changes)
     file = compiled.plant.file
     held = compiled.model.held
     asking = (name for name, block in file.actuators.items() if block.request)

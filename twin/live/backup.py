@@ -20,7 +20,7 @@ from twin.following import checkpoint
 MANIFEST = "backup.json"
 # Orders and the waiting plan are left out: they would act long after they were meant.
 _BACKED_UP = re.compile(
-    r"(history|spool)\.sqlite|(checkpoint|desk|users)\.json|(pki|plant-files)/[\w-]+\.[a-z]+"
+    r"(history|spool)\.sqlite|(checkpoint|desk|parameters|users)\.json|(pki|plant-files)/[\w-]+\.[a-z]+"
 )
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, RuntimeError)
 

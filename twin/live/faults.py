@@ -1,7 +1,9 @@
 """The faults that stand now. Whoever finds one reports it here, and the alarm conditions read it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 
+from twin.files.descriptions import label_of
 from twin.following.live_model import FAILURE, LiveModel
 from twin.following.state import UNKNOWN_PHASE, ActuatorState, TickState
 from twin.plant.loading import Plant
@@ -10,12 +12,20 @@ from twin.plant.loading import Plant
 ChangeListener = Callable[[str, str | None, str], None]
 
 
+@dataclass(frozen=True)
+class MissingRequest:
+    """A request that has no value."""
+
+    message: str  # with what the plant runs on instead
+    sensors: tuple[str, ...] = ()  # whose known outage is the only cause
+
+
 class FaultFlag:
     """One thing that can be wrong. `message` says what, and is None while all is well."""
 
     def __init__(self, signal: str, recovery: str, on_change: ChangeListener) -> None:
         self._signal = signal
-        self._recovery = recovery
+        self.recovery = recovery
         self._on_change = on_change
         self.message: str | None = None
 
@@ -23,7 +33,7 @@ class FaultFlag:
         """Say how things stand, as often as they are looked at. The listener hears only of a change."""
         if message != self.message:
             self.message = message
-            self._on_change(self._signal, message, self._recovery)
+            self._on_change(self._signal, message, self.recovery)
 
 
 class ServiceFaults:
@@ -39,26 +49,47 @@ class ServiceFaults:
         self.checkpoint = FaultFlag("checkpoint", "The checkpoint is written again.", on_change)
         self.model = FaultFlag("model", "The model's equations are solved again.", on_change)
         self.step = FaultFlag("step", "The PLC is in a known step again.", on_change)
-        self.actuators = {
-            name: FaultFlag(f"{name}.state", f"Actuator {name} reports no trouble.", on_change)
-            for name in plant.file.actuators
-        }
-        self.warnings = {
-            name: FaultFlag(f"warning.{name}", f"The warning {name} no longer applies.", on_change)
-            for name in plant.warnings
-        }
+        self.actuators: dict[str, FaultFlag] = {}
+        self.warnings: dict[str, FaultFlag] = {}
+        self._requests: dict[str, FaultFlag] = {}
+        # By the name of a parameter or an actuator. In the last two, one that was not judged yet is absent.
+        self.held: dict[str, str] = {}  # changes of the plant file that wait for an operator
+        self.dropped: dict[str, str] = {}  # values of operators that the plant file does not allow
+        self.widened: dict[str, str | None] = {}
+        self.missing_requests: dict[str, MissingRequest | None] = {}
+        self._on_change = on_change
+        self.follow(plant)
+
+    def follow(self, plant: Plant) -> None:
+        """Take the labels and the warnings of the version of the plant file that now runs."""
+        for name, block in plant.file.actuators.items():
+            label = label_of(name, block)
+            self._keep(self.actuators, name, f"{name}.state", f"{label} reports no trouble.")
+            self._keep(self._requests, name, f"{name}.request", f"{label}: the request is no longer missing.")
+        for name, warning in plant.warnings.items():
+            recovery = f'The warning "{label_of(name, warning)}" no longer applies.'
+            self._keep(self.warnings, name, f"warning.{name}", recovery)
 
     def review_tick(self, live_model: LiveModel, tick: TickState) -> None:
         """Report what a tick shows of the actuators, the PLC's step, the model and the plant's warnings."""
         for name, actuator in tick.actuators.items():
             trouble = _actuator_trouble(actuator)
-            self.actuators[name].report(trouble and f"Actuator {name} {trouble}; its trims rest.")
+            label = live_model.compiled.describe(name).label
+            self.actuators[name].report(trouble and f"{label} {trouble}; its trims rest.")
         unknown_step = "The PLC is in a step that the plant file does not know; nothing is dosed."
         self.step.report(unknown_step if tick.phase == UNKNOWN_PHASE else None)
         self.model.report(FAILURE if live_model.failed else None)
         for row, (name, warning) in enumerate(live_model.plant.warnings.items()):
             applies = live_model.model.outputs["warnings"][row].any()
             self.warnings[name].report(warning.message if applies else None)
+
+    def report_requests(self, judged: Mapping[str, MissingRequest | None]) -> None:
+        self.missing_requests |= judged
+        for name, missing in judged.items():
+            self._requests[name].report(missing.message if missing else None)
+
+    def _keep(self, flags: dict[str, FaultFlag], name: str, signal: str, recovery: str) -> None:
+        flags.setdefault(name, FaultFlag(signal, recovery, self._on_change)).recovery = recovery
 
 
 def _actuator_trouble(actuator: ActuatorState) -> str | None:

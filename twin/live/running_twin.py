@@ -7,7 +7,9 @@ from twin.following.live_model import LiveModel
 from twin.following.state import TickState
 from twin.following.state_reader import StateReader
 from twin.live.alarms.conditions import AlarmConditions
+from twin.live.dry_decision import DryDecision
 from twin.live.journal import Journal
+from twin.live.overrides import STOP_PARAMETERS, drop_unfit_overrides
 from twin.live.workers.forecaster import Forecaster
 from twin.live.workers.planner import Planner
 from twin.plant.schema.control import Mode
@@ -44,7 +46,9 @@ class RunningTwin:
         self.urgent_tags = [key for key, tag in self.tags.items() if tag.urgent]
         self.alarm_conditions = AlarmConditions(compiled)
         self.authority = Authority(self.plant, mode, saved.arming if saved else Arming())
+        self.dropped = drop_unfit_overrides(saved, compiled) if saved else {}
         self.live_model = LiveModel(compiled, self.tags, solver, saved, seed=seed)
+        self.dry_decision = DryDecision(self.live_model, solver)
         self._state_reader = StateReader(self.live_model)
         if self.plant.sensors and (horizons := self.plant.file.tracking.horizons):
             self.live_model.full_tick.keep_scores(horizons)
@@ -58,7 +62,7 @@ class RunningTwin:
     @property
     def takes_stops(self) -> bool:
         """Whether a production stop can be announced."""
-        return {"stop_at", "stop_days"} <= self.plant.parameters.keys()
+        return set(STOP_PARAMETERS) <= self.plant.parameters.keys()
 
     def knobs(self) -> list[str]:
         """The parameters that an operator may set. What the filter estimates is not among them."""

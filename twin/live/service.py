@@ -1,6 +1,7 @@
 """The service, which runs the twin against a PLC."""
 
 import asyncio
+import logging
 import math
 import time
 from concurrent.futures import Future
@@ -15,11 +16,13 @@ from twin.following import checkpoint
 from twin.live.alarms.monitor import AlarmMonitor
 from twin.live.faults import ServiceFaults
 from twin.live.journal import Journal
+from twin.live.last_run import load_last_run
 from twin.live.metrics import Metrics
 from twin.live.operator_record import OperatorRecordFile
 from twin.live.orders.actions import OrderScope, carry_out
 from twin.live.orders.handler import OrderHandler
 from twin.live.orders.kinds import ApplyOrder, Order
+from twin.live.parameter_changes import changes_to_hold, without_changes
 from twin.live.plc_writer import PlcWriter
 from twin.live.publisher import StatePublisher
 from twin.live.revisions import Revisions
@@ -63,11 +66,14 @@ class Service:
         if saved:
             self._journal.rewinds = saved.rewinds
 
+        ran = load_last_run(folder, plant, history)
+        held = changes_to_hold(ran, compiled, saved.parameters if saved else {})
+        compiled = without_changes(compiled, held, solver)
         self.twin = RunningTwin(compiled, record.allows(mode), saved, self._journal, folder, solver, seed)
         self.twin.live_model.maintained |= set(record.maintenance) & plant.sensors.keys()
         self._faults = ServiceFaults(plant, self._link_settings.endpoint, self._journal.fault_changed)
         self._alarms = AlarmMonitor(plant, record.alarms, self._faults, self._journal)
-        self.revisions = Revisions(compiled, folder, solver)
+        self.revisions = Revisions(compiled, folder, solver, held)
         self._orders = OrderHandler(folder, self._journal)
         self._recorder = TickRecorder(self._journal)
         self._checkpoints = CheckpointWriter(folder, self._faults.checkpoint)
@@ -84,6 +90,7 @@ class Service:
         self._elapsed = 0.0  # seconds of plant time
         self._idle = 0.0  # real seconds since the plant's clock was last seen to move
         self._log_start(mode, saved)
+        self._report_settings()
         self._publish()
 
     def state(self) -> TwinState:
@@ -191,11 +198,27 @@ class Service:
             self._alarms_reviewed = None
 
     def _carry_out(self, order: Order) -> str:
-        scope = OrderScope(self.twin, self._alarms, self._record_file.record, self.revisions, self._rebuild)
+        scope = OrderScope(
+            self.twin, self._alarms, self._faults, self._record_file.record, self.revisions, self._rebuild
+        )
         return carry_out(scope, order)
 
-    def _rebuild(self, compiled: CompiledPlant, mode: Mode) -> None:
+    def _rebuild(self, compiled: CompiledPlant, mode: Mode) -> RunningTwin:
         self.twin = self.twin.rebuilt(compiled, mode)
+        self._faults.follow(compiled.plant)
+        self._report_settings()
+        return self.twin
+
+    def _report_settings(self) -> None:
+        """Tell where a new twin runs on other values than its plant file or its operators gave."""
+        self._faults.held = {
+            change.name: f"{change.text}. The plant file was edited so, and the value that ran before stays "
+            "in force until an operator applies the file."
+            for change in self.revisions.running.held
+        }
+        self._faults.dropped |= self.twin.dropped
+        for message in self.twin.dropped.values():
+            self._journal.event("override", message, logging.WARNING)
 
     def _review_alarms(self) -> None:
         """Alarms can change only with a tick, an order, or the passing of time."""

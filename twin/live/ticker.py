@@ -9,8 +9,10 @@ from twin.following.state import TickState
 from twin.live.faults import ServiceFaults
 from twin.live.metrics import Metrics
 from twin.live.plc_writer import PlcWriter
+from twin.live.request_watch import RequestWatch
 from twin.live.running_twin import RunningTwin
 from twin.live.tick_recorder import TickRecorder
+from twin.live.widened_limits import widened_limits
 from twin.live.workers.checkpoint_writer import CheckpointWriter
 from twin.plc.handshake import PlcHeartbeat
 from twin.plc.link import PlcFrame
@@ -39,6 +41,7 @@ class Ticker:
         self._faults = faults
         self._metrics = metrics
         self._checkpoints = checkpoints
+        self._request_watch = RequestWatch()
         self.last_tick = TickState()
         self.ticked_at = time.monotonic()
         self.permit = False
@@ -85,6 +88,9 @@ class Ticker:
         # Off the event loop, which must stay free for the link's health probe.
         writes = await asyncio.to_thread(live_model.tick, poll.frame, allowed, stale=stale)
         tick = self._take_stock(poll.frame, twin)
+        if not stale:
+            self._faults.report_requests(self._request_watch.review(twin, tick))
+            self._faults.widened = widened_limits(twin)
         self.writes_confirmed = False
         try:
             if not twin.authority.obstacle and not live_model.failed:

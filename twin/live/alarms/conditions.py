@@ -12,6 +12,7 @@ from twin.following.state import ActuatorState, TickState
 from twin.forecasting.limits import ForecastLimit, find_limits
 from twin.live.alarms.alarm_list import Cause
 from twin.live.faults import ServiceFaults
+from twin.live.setting_alarms import guard_causes, setting_causes
 from twin.live.state import ForecastSummary, HistoryState, LimitRisk, TwinState
 from twin.plant.schema.console import LimitAlarm, Priority
 from twin.plant.units.sequence import phase_index
@@ -28,7 +29,7 @@ LIKELY = 0.5  # probability of a breach that raises its alarm
 UNLIKELY = 0.3  # and that clears it
 SPOOL_FILLING = 0.5  # share of its limit
 DISK_LOW = 200e6  # bytes free
-_UNUSABLE = ("failure", "out_of_specification", "frozen", "drift")
+UNUSABLE = ("failure", "out_of_specification", "frozen", "drift")
 _SERVICE_ALARMS = ("link", "database", "disarmed", "writes", "step", "model", "checkpoint", "spool", "disk")
 
 
@@ -82,6 +83,8 @@ class AlarmConditions:
             "sensor": plant.sensors,
             "fit": plant.sensors,
             "actuator": plant.file.actuators,
+            "request": plant.file.actuators,
+            "widened": plant.file.actuators,
             "forecast": plant.file.forecast.limits,
             "change": plant.parameters,
         }
@@ -92,6 +95,7 @@ class AlarmConditions:
         """Without a running PLC the plant is unknown, so its alarms are left out, and neither come nor go."""
         causes = dict(_service(state, faults))
         causes.update(_storage(state.history, is_active))
+        causes.update(setting_causes(faults))
         if state.plc_alive and state.time:
             causes.update(self._control(state, faults))
             causes.update(self._sensors(state))
@@ -99,6 +103,7 @@ class AlarmConditions:
             causes.update(self._parameters(state))
             causes.update(self._broken_limits(state, is_active))
             causes.update(self._breaches(state.forecast, is_active))
+            causes.update(guard_causes(faults, causes, self._tick_s))
         return causes
 
     def _control(self, state: TwinState, faults: ServiceFaults) -> Findings:
@@ -113,7 +118,7 @@ class AlarmConditions:
 
     def _sensors(self, tick: TickState) -> Findings:
         for name, reading in tick.readings.items():
-            broken = tick.troubles.get(name) if reading.quality in _UNUSABLE else None
+            broken = tick.troubles.get(name) if reading.quality in UNUSABLE else None
             advice = "Clean and check it, or mark it as under maintenance."
             yield f"sensor.{name}", _cause(broken, advice, "medium", self._tick_s)
             misfit = None if name in tick.troubles else tick.troubles.get(f"{name}.fit")

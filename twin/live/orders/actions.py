@@ -2,20 +2,28 @@
 
 import math
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
-from twin.files.errors import InputError, suggest
+from twin.files.descriptions import Description, Range
+from twin.files.errors import InputError, RunError, suggest
 from twin.files.times import iso
-from twin.files.units import DAY, Unit
+from twin.files.units import DAY
 from twin.live.alarms.monitor import AlarmMonitor
+from twin.live.faults import ServiceFaults
 from twin.live.operator_record import MODES, OperatorRecord
 from twin.live.orders import kinds
-from twin.live.revisions import Revisions
+from twin.live.orders.lab_results import question_if_wild, refuse_impossible
+from twin.live.overrides import STOP_PARAMETERS, objection
+from twin.live.parameter_changes import find_changes
+from twin.live.revisions import Revision, Revisions
 from twin.live.running_twin import RunningTwin
+from twin.live.setting_alarms import DROPPED
 from twin.plant.schema.control import Mode
+from twin.tracking.unknowns import deviation
 from twin.world.compiled_plant import CompiledPlant
 
+ROUNDING = 1e-5  # relative; a limit that is typed as it was shown may lie just beyond itself
 FARTHEST = 3650  # days from now to a stop or a sample
 
 
@@ -25,9 +33,10 @@ class OrderScope:
 
     twin: RunningTwin
     alarms: AlarmMonitor
+    faults: ServiceFaults
     record: OperatorRecord
     revisions: Revisions
-    rebuild: Callable[[CompiledPlant, Mode], None]  # has the service replace `twin`
+    rebuild: Callable[[CompiledPlant, Mode], RunningTwin]  # has the service replace `twin`, and gives the new
 
 
 def carry_out(scope: OrderScope, order: kinds.Order) -> str:
@@ -54,30 +63,48 @@ def _change_mode(scope: OrderScope, order: kinds.ModeOrder) -> str:
 
 def _set_parameter(scope: OrderScope, order: kinds.ParameterOrder) -> str:
     name = order.parameter
-    live_model = scope.twin.live_model
-    _require("parameter that the console may set", name, scope.twin.knobs())
-    parameter = scope.twin.plant.parameters[name]
-    before = float(live_model.model[name][0])
-    value = parameter.value if order.value is None else order.value
-    if value < 0 <= parameter.value:
-        raise InputError(f"{name} cannot be negative.")
-    # Starting a model on the new value refuses one that makes no sense.
-    scope.twin.compiled.start(1, "cvodes", live_model.parameters | {name: value}, is_plant=False)
-    live_model.set_parameters({name: value})
+    twin = scope.twin
+    # What an earlier plant file let an operator set can always be taken back.
+    if not (order.value is None and name in twin.live_model.parameters):
+        _require("parameter that the console may set", name, twin.knobs())
+    description = twin.compiled.describe(name)
+    before = float(twin.live_model.model[name][0])
+    own = twin.plant.parameters[name].value
     if order.value is None:
-        del live_model.parameters[name]
-    return f"changed {name} from {_spelled(before, parameter.unit)} to {_spelled(value, parameter.unit)}."
+        value = own
+    else:
+        value = order.value
+        _require_allowed(description, value)
+        if value < 0 <= own and not (description.range and value in description.range):
+            raise InputError(f"{description.label} cannot be negative.")
+    _run_on(twin, {name: value})
+    if order.value is None:
+        del twin.live_model.parameters[name]
+    scope.faults.dropped.pop(name, None)
+    done = f"changed {description.label} from {description.spell(before)} to {description.spell(value)}."
+    return _with_warning(done, description, value)
 
 
 def _set_by_hand(scope: OrderScope, order: kinds.ManualOrder) -> str:
     """The value stands in for the controller's request, and passes the guard like one."""
     name = order.actuator
-    control = scope.twin.live_model.loop.control
-    _require("actuator that the twin drives", name, scope.twin.driven_actuators())
-    control[f"{name}.manual"] = math.nan if order.value is None else order.value
-    if order.value is None:
-        return f"returned {name} to its controller."
-    return f"set {name} by hand to {_spelled(order.value, scope.twin.compiled.unit(name))}."
+    twin = scope.twin
+    _require("actuator that the twin drives", name, twin.driven_actuators())
+    description = _with_present_limits(twin, name)
+    control = twin.live_model.loop.control
+    if (value := order.value) is None:
+        control[f"{name}.manual"] = math.nan
+        return f"returned {description.label} to its controller."
+    limits = description.range
+    nearest = min(max(value, limits.low), limits.high) if limits else value
+    is_within = math.isclose(value, nearest, rel_tol=ROUNDING)
+    if not is_within or not limits:
+        _require_allowed(description, value)
+    control[f"{name}.manual"] = value
+    done = f"set {description.label} by hand to {description.spell(value)}."
+    if is_within:
+        return done
+    return f"{_with_warning(done, description, value)} The guard holds it to {description.spell(nearest)}."
 
 
 def _approve_plan(scope: OrderScope, order: kinds.ApproveOrder) -> str:
@@ -95,31 +122,65 @@ def _announce_stop(scope: OrderScope, order: kinds.StopOrder) -> str:
     if not twin.takes_stops:
         raise InputError("A stop sets the parameters stop_at and stop_days, and this plant lacks them.")
     at = _model_time(twin, order)
-    twin.live_model.set_parameters({"stop_at": at, "stop_days": order.lasts})
-    return f"announced a stop of {order.lasts:.3g} d from {_clock_time(twin, at)}."
+    if order.lasts < 0:
+        raise InputError("A stop cannot last less than no time.")
+    values = {"stop_at": at, "stop_days": order.lasts}
+    done = f"announced a stop of {order.lasts:.3g} d from {_clock_time(twin, at)}."
+    for name, value in values.items():
+        description = twin.compiled.describe(name)
+        if not order.lasts and objection(description, value) and not _file_plans_a_stop(twin):
+            return _call_off_stop(twin)
+        _require_allowed(description, value)
+        done = _with_warning(done, description, value)
+    _run_on(twin, values)
+    return done
+
+
+def _file_plans_a_stop(twin: RunningTwin) -> bool:
+    at, lasts = (twin.plant.parameters[name].value for name in STOP_PARAMETERS)
+    return lasts > 0 and at + lasts > _now(twin) and at < _now(twin) + FARTHEST
+
+
+def _call_off_stop(twin: RunningTwin) -> str:
+    """For a plant whose ranges leave no room for a stop of no length."""
+    _run_on(twin, {name: twin.plant.parameters[name].value for name in STOP_PARAMETERS})
+    for name in STOP_PARAMETERS:
+        del twin.live_model.parameters[name]
+    return "called off the stop."
 
 
 def _enter_lab_result(scope: OrderScope, order: kinds.LabOrder) -> str:
     twin = scope.twin
+    name = order.signal
+    value = order.value
     at = _model_time(twin, order)
-    _require("lab signal of this plant", order.signal, twin.lab_signals())
+    _require("lab signal of this plant", name, twin.lab_signals())
     tracker = twin.live_model.loop.tracker
     assert tracker
-    if order.value is None or order.value < 0 or at > _now(twin) + twin.plant.file.tick:
+    if value is None or value < 0 or at > _now(twin) + twin.plant.file.tick:
         raise InputError("A lab result needs a value of 0 or more, and a time that is not in the future.")
-    tracker.enter_lab_result(order.signal, order.value, at)
-    result = _spelled(order.value, twin.compiled.unit(order.signal))
-    return f"entered {order.signal} = {result}, sampled {_clock_time(twin, at)}."
+    analysis = twin.plant.file.tracking.lab[name]
+    description = twin.compiled.describe(name)
+    description = replace(description, label=analysis.label or description.label)
+    _require_allowed(description, value)
+    if order.assumed_unit:
+        noise, _ = deviation(analysis, "noise", twin.compiled.unit(name))
+        question_if_wild(description, value, order.assumed_unit, tracker.lab_estimate(name, at), noise)
+    refuse_impossible(description, value)
+    tracker.enter_lab_result(name, value, at)
+    done = f"entered {description.label} = {description.spell(value)}, sampled {_clock_time(twin, at)}."
+    return _with_warning(done, description, value)
 
 
 def _mark_maintenance(scope: OrderScope, order: kinds.MaintenanceOrder) -> str:
     _require("sensor", order.sensor, scope.twin.plant.sensors)
     maintained = scope.twin.live_model.maintained
+    label = scope.twin.compiled.describe(order.sensor).label
     if order.on:
         maintained.add(order.sensor)
-        return f"marked {order.sensor} as under maintenance."
+        return f"marked {label} as under maintenance."
     maintained.discard(order.sensor)
-    return f"marked {order.sensor} as back in service."
+    return f"marked {label} as back in service."
 
 
 def _note(scope: OrderScope, order: kinds.NoteOrder) -> str:
@@ -128,6 +189,8 @@ def _note(scope: OrderScope, order: kinds.NoteOrder) -> str:
 
 def _acknowledge_alarm(scope: OrderScope, order: kinds.AcknowledgeOrder) -> str:
     alarm = scope.alarms.acknowledge(order.alarm, order.by)
+    if order.alarm.startswith(DROPPED):
+        scope.faults.dropped.pop(order.alarm.removeprefix(DROPPED), None)
     return f"acknowledged: {alarm.message}"
 
 
@@ -137,13 +200,19 @@ def _shelve_alarm(scope: OrderScope, order: kinds.ShelveOrder) -> str:
 
 
 def _apply_plant_file(scope: OrderScope, order: kinds.ApplyOrder) -> str:
-    before = scope.revisions.running.version
-    scope.revisions.apply(order.version)
+    before = scope.revisions.running
+    edited = scope.revisions.prepared(order.version)
+    changes = find_changes(before.parameters, edited.compiled, scope.twin.live_model.parameters)
+    if order.asks_first and (tenfold := [change.text for change in changes if change.is_tenfold]):
+        raise InputError(
+            f"This changes tenfold or more: {'; '.join(tenfold)}. If that is right, add --confirm."
+        )
+    scope.revisions.apply(edited)
     return _run_revision(scope, before)
 
 
 def _roll_back_plant_file(scope: OrderScope, order: kinds.RollbackOrder) -> str:
-    before = scope.revisions.running.version
+    before = scope.revisions.running
     scope.revisions.roll_back()
     return _run_revision(scope, before)
 
@@ -166,19 +235,49 @@ ACTIONS: dict[type[kinds.Order], Callable[[OrderScope, Any], str]] = {
 }
 
 
-def _run_revision(scope: OrderScope, version_before: str) -> str:
+def _run_revision(scope: OrderScope, before: Revision) -> str:
     revision = scope.revisions.running
-    scope.rebuild(revision.compiled, scope.twin.authority.mode)
-    return f"changed the plant file from version {version_before} to {revision.version}."
+    changes = find_changes(before.parameters, revision.compiled, {})
+    twin = scope.rebuild(revision.compiled, scope.twin.authority.mode)
+    overridden = twin.live_model.parameters.keys()
+    done = f"changed the plant file from version {before.version} to {revision.version}."
+    if revision.version == before.version and before.held:
+        done = f"confirmed version {revision.version} of the plant file."
+    told = [
+        f"{change.text}{', but the value that an operator has set stays' * (change.name in overridden)}."
+        for change in changes
+    ]
+    return " ".join([done, *told, *twin.dropped.values()])
+
+
+def _run_on(twin: RunningTwin, values: dict[str, float]) -> None:
+    """Starting a model on the new values refuses those that make no sense."""
+    try:
+        twin.compiled.start(1, "cvodes", twin.live_model.parameters | values, is_plant=False)
+    except RunError as error:
+        raise InputError(f"With this value, {error}") from None
+    twin.live_model.set_parameters(values)
+
+
+def _with_present_limits(twin: RunningTwin, actuator: str) -> Description:
+    """Limits that read a missing value have none, and then the guard lets nothing pass."""
+    bounds = twin.dry_decision.bounds({})
+    limits = Range(bounds[f"{actuator}.low"], bounds[f"{actuator}.high"], binds=twin.plant.file.format == 2)
+    return replace(twin.compiled.describe(actuator), range=limits if limits.low <= limits.high else None)
+
+
+def _require_allowed(description: Description, value: float) -> None:
+    if problem := objection(description, value):
+        raise InputError(problem)
+
+
+def _with_warning(done: str, description: Description, value: float) -> str:
+    return f"{done} {description.outside(value) or ''}".rstrip()
 
 
 def _require(kind: str, name: str, known: Collection[str]) -> None:
     if name not in known:
         raise InputError(f'"{name}" is no {kind}.{suggest(name, known)}')
-
-
-def _spelled(value: float, unit: Unit) -> str:
-    return f"{unit.outward(value):.6g} {unit.text}".strip()
 
 
 def _now(twin: RunningTwin) -> float:

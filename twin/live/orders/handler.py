@@ -28,8 +28,7 @@ class OrderHandler:
 
     def take_files(self) -> None:
         """Queue the orders that commands have left in the data folder."""
-        for order in collect(self._folder):
-            self.submit(order)
+        collect(self._folder, self.submit)
 
     def has_orders(self) -> bool:
         return not self._queue.empty()

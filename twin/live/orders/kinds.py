@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from twin.files.errors import InputError
+from twin.files.units import Unit
 from twin.plant.schema.control import Mode
 
 
@@ -94,6 +95,7 @@ class LabOrder(DatedOrder):
     kind = "lab"
     signal: str
     value: float | None
+    assumed_unit: Unit | None = None  # in which a bare number was read; a stated unit is not questioned
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -140,6 +142,7 @@ class ApplyOrder(Order):
 
     kind = "apply"
     version: str
+    asks_first: bool = False  # the sender has seen no comparison, so a tenfold change is put to them
 
 
 @dataclass(frozen=True, kw_only=True)

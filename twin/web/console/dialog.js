@@ -18,16 +18,29 @@ export function inform(title, ...content) {
   open(title, h("div", { class: "reading", tabindex: -1, autofocus: true }, content, foot));
 }
 
-/** With `review`, a second step spells the change out, and Enter alone does not confirm it. */
-export function ask({ title, text, fields = [], verb, review, send }) {
+/** What was typed, each field through its own `read`. */
+function valuesOf(form, fields) {
+  const typed = Object.fromEntries(new FormData(form));
+  for (const { name, read } of fields) if (read) typed[name] = read(typed[name]);
+  return typed;
+}
+
+/**
+ * With `review`, a second step spells the change out, and Enter alone does not confirm it. It gives that step's
+ * text, or its own `text`, `points` and `verb`.
+ */
+export function ask({ title, text, points = [], fields = [], verb, review, send }) {
   const trouble = h("div");
   const submit = h("button", { class: "primary" }, review ? "Continue" : verb);
   const onsubmit = async (event) => {
     event.preventDefault();
-    const values = Object.fromEntries(new FormData(event.target));
-    if (review) return ask({ title, text: review(values), verb, send: () => send(values) });
-    submit.disabled = true;
     try {
+      const values = valuesOf(event.target, fields);
+      if (review) {
+        const step = review(values);
+        return ask({ title, verb, ...(step.text ? step : { text: step }), send: () => send(values) });
+      }
+      submit.disabled = true;
       await send(values);
       close();
     } catch (error) {
@@ -36,8 +49,9 @@ export function ask({ title, text, fields = [], verb, review, send }) {
     }
   };
   const foot = h("footer", {}, button("Cancel", close, { autofocus: !fields.length }), submit);
-  const inputs = fields.map((one) => field({ required: true, ...one }));
-  open(title, h("form", { onsubmit }, text && h("p", {}, text), inputs, trouble, foot));
+  const inputs = fields.map(({ read, ...one }) => field({ required: true, ...one }));
+  const stressed = points.map((point) => h("p", { class: "note" }, h("b", {}, point)));
+  open(title, h("form", { onsubmit }, stressed, text && h("p", {}, text), inputs, trouble, foot));
 }
 
 let fading;

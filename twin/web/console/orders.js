@@ -2,7 +2,9 @@
 
 import { ask, order } from "./dialog.js";
 import { amount, exact, local, unit } from "./format.js";
+import { labelOf, quantity, shown, unitOf } from "./quantities.js";
 import { app, now } from "./service.js";
+import { isTenfold, rangeText, readAmount, readWithin, withUnit } from "./typed_numbers.js";
 
 const MODES = {
   monitor: "The twin reads and tracks, and writes nothing. The PLC runs on its own values.",
@@ -10,12 +12,15 @@ const MODES = {
   control: "The twin writes requests to the PLC, wherever the PLC gives its permit.",
 };
 
-const numeric = (label, text, more) => ({
+const OPEN = [null, null];
+
+/** A field for a number in the unit `text`. It shows its range, and keeps it if that `binds`. */
+const numeric = (label, text, { range, binds = true, hint } = {}) => ({
   name: "value",
   label: text ? `${label}, in ${unit(text)}` : label,
-  type: "number",
-  step: "any",
-  ...more,
+  inputmode: range?.[0] >= 0 && "decimal",
+  hint: hint ?? (range && rangeText(range, text)),
+  read: (typed) => readWithin(typed, (binds && range) || OPEN, text),
 });
 const when = (label) => ({
   name: "at",
@@ -51,46 +56,55 @@ export const rearm = () =>
     "rearm",
   );
 
-export function setKnob(name, { value, unit: text, note }) {
+export function setKnob(name, { value: before, unit: declared, note }) {
+  const { label, unit: text, range, binds } = quantity(name);
+  const spell = (value) => amount(value, text, exact);
+  const review = ({ value }) =>
+    !binds && isTenfold(before, value)
+      ? {
+          points: [`${label}: ${spell(before)} → ${spell(value)}`],
+          text: "This is a tenfold change or more. Are the number and its unit right?",
+          verb: "Yes, change it",
+        }
+      : `Change ${label} from ${spell(before)} to ${spell(value)}?`;
   ask({
-    title: `Change ${name}`,
-    text: `It is ${amount(value, text, exact)} now.${note ? ` Note: ${note}.` : ""}`,
-    fields: [numeric("New value", text)],
-    review: (typed) =>
-      `Change ${name} from ${amount(value, text, exact)} to ${amount(Number(typed.value), text, exact)}?`,
+    title: `Change ${label}`,
+    text: `It is ${spell(before)} now.${note ? ` Note: ${note}.` : ""}`,
+    fields: [numeric("New value", text, { range, binds })],
+    review,
     verb: "Confirm",
-    send: (typed) => order("parameters", { name, value: Number(typed.value) }),
+    // The declared unit is the one shown, less a currency that may be any text.
+    send: ({ value }) => order("parameters", { name, value: withUnit(value, declared) }),
   });
 }
 
-export const resetKnob = (name, { in_file: value, unit: text }) =>
-  confirm(`Reset ${name}`, `Return to the plant file's ${amount(value, text, exact)}?`, "parameters", {
-    name,
-    value: null,
-  });
+export function resetKnob(name, { in_file: value }) {
+  const text = `Return to the plant file's ${amount(value, unitOf(name), exact)}?`;
+  confirm(`Reset ${labelOf(name)}`, text, "parameters", { name, value: null });
+}
 
 export function setByHand(name) {
-  const [
-    {
-      limits: [min, max],
-      type,
-    },
-    { unit: text, in_control: acts },
-  ] = [app.plant.actuators[name], app.state.actuators[name]];
+  const { limits, type } = app.plant.actuators[name];
+  const { label, unit: text } = quantity(name);
   const scope = type === "dose" ? " It is the amount of each dose that is not yet sent." : "";
-  const idle = acts ? "" : " The twin is not in control of it, so for now the PLC gets nothing.";
+  const idle = app.state.actuators[name].in_control
+    ? ""
+    : " The twin is not in control of it, so for now the PLC gets nothing.";
   ask({
-    title: `Set ${name} by hand`,
+    title: `Set ${label} by hand`,
     text: `It stands in for the controller's request until you end it, and the guard's limits still hold.${scope}`,
-    fields: [numeric("Value", text, { min, max, hint: `${exact(min)} to ${exact(max)}` })],
-    review: ({ value }) => `Set ${name} by hand to ${amount(Number(value), text, exact)}?${idle}`,
+    fields: [numeric("Value", text, { range: limits.map((limit) => shown(name, limit)) })],
+    review: ({ value }) => `Set ${label} by hand to ${amount(value, text, exact)}?${idle}`,
     verb: "Confirm",
-    send: ({ value }) => order("manual", { name, value: Number(value) }),
+    send: ({ value }) => order("manual", { name, value: withUnit(value, text) }),
   });
 }
 
 export const endManual = (name) =>
-  confirm(`Return ${name} to automatic`, "Its controller takes over again.", "manual", { name, value: null });
+  confirm(`Return ${labelOf(name)} to automatic`, "Its controller takes over again.", "manual", {
+    name,
+    value: null,
+  });
 
 export function decide({ id }, accept) {
   const text = accept
@@ -103,37 +117,41 @@ export function markMaintenance(name, on) {
   const text = on
     ? "The twin ignores its readings, and raises no alarm for it."
     : "The twin uses its readings again.";
-  confirm(on ? `Mark ${name} as under maintenance` : `Put ${name} back in service`, text, "maintenance", {
-    name,
-    on,
-  });
+  const title = on ? `Mark ${labelOf(name)} as under maintenance` : `Put ${labelOf(name)} back in service`;
+  confirm(title, text, "maintenance", { name, on });
 }
 
 export function enterLabResult() {
-  const named = (name) => [name, [name, unit(app.state.estimates[name]?.unit)].filter(Boolean).join(", in ")];
+  const named = (name) => {
+    const { label, unit: text, range } = quantity(name);
+    return [name, `${label}${text && `, in ${unit(text)}`}${range ? ` (${rangeText(range, text)})` : ""}`];
+  };
+  const hint = "In the unit above, or with its own, as in 2.1 g/L";
   ask({
     title: "Enter a lab result",
     fields: [
       { name: "name", label: "Analysis", options: app.plant.lab.map(named) },
-      numeric("Result", "", { min: 0 }),
+      { name: "value", label: "Result", hint, read: readAmount },
       when("Sampled"),
     ],
     verb: "Enter",
-    send: (values) => order("lab", { ...values, value: Number(values.value) }),
+    // Only a unit that was typed is stated, so the service still questions a bare number that is far off.
+    send: ({ name, value, at }) =>
+      order("lab", { name, at, value: withUnit(value.number, value.unit), unit: unitOf(name) }),
   });
 }
 
 export function announceStop() {
+  const { range, binds, base_scale: days } = quantity("stop_days");
+  const longest = binds ? range[1] * days : null;
+  const hint = `${longest === null ? "" : `At most ${exact(longest)} d. `}0 calls off the stop that was announced`;
   ask({
     title: "Announce a production stop",
-    fields: [
-      when("Begins"),
-      numeric("Lasts", "days", { min: 0, hint: "0 calls off the stop that was announced" }),
-    ],
+    fields: [when("Begins"), numeric("Lasts", "d", { range: [0, longest], hint })],
     review: ({ at, value }) =>
-      Number(value) ? `Announce a stop of ${value} d from ${at.replace("T", " ")}?` : "Call off the stop?",
+      value ? `Announce a stop of ${value} d from ${at.replace("T", " ")}?` : "Call off the stop?",
     verb: "Confirm",
-    send: ({ at, value }) => order("stop", { at, for: `${Number(value)}d` }),
+    send: ({ at, value }) => order("stop", { at, for: `${value}d` }),
   });
 }
 

@@ -4,8 +4,9 @@ import { DAY, HOUR, amount, exact, moment, number, signed, span } from "./format
 import { boundText, chance } from "./overview.js";
 import { converted, forecastTrace, heading } from "./panels.js";
 import { button, card, empty, field, namedWithUnit, problem, quiet, table, widthOf } from "./parts.js";
-import { kpi, labelOf, labelsOf, unitOf } from "./quantities.js";
+import { kpi, labelOf, labelsOf, quantity, unitOf } from "./quantities.js";
 import { app, call } from "./service.js";
+import { rangeText, readNumber, readWithin, withUnit } from "./typed_numbers.js";
 
 const HORIZONS = [HOUR, 8 * HOUR, DAY, 3 * DAY, 7 * DAY, 14 * DAY, 30 * DAY];
 const MOST_PANELS = 8;
@@ -34,12 +35,24 @@ function watched() {
   return [...new Set(plain)].filter((name) => !app.state.kpis[name]);
 }
 
+/** The form's values, with its numbers read. A knob may leave its range here. */
+function valuesOf(form) {
+  const values = Object.fromEntries(new FormData(form));
+  const knobs = Object.entries(values).filter(([name, text]) => name.startsWith("set.") && text.trim());
+  return {
+    ...values,
+    set: Object.fromEntries(knobs.map(([name, text]) => [name.slice(4), readNumber(text)])),
+    by: values.scaled && readWithin(values.by, [-100, null], "%"),
+    at: readWithin(values.at.trim() || "0", [0, null], "h"),
+  };
+}
+
 function question(values) {
-  const knobs = Object.entries(values).filter(([name, text]) => name.startsWith("set.") && text !== "");
+  const stated = (name, value) => [name, withUnit(value, app.plant.parameters[name].unit)];
   return {
     for: `${values.for / 1000}s`,
-    at: `${values.at || 0}h`,
-    set: Object.fromEntries(knobs.map(([name, text]) => [name.slice(4), Number(text)])),
+    at: `${values.at}h`,
+    set: Object.fromEntries(each(values.set, stated)),
     scale: values.scaled ? { [values.scaled]: 1 + values.by / 100 } : {},
     without: [values.without].filter(Boolean),
     scenarios: [values.scenario].filter(Boolean),
@@ -53,7 +66,7 @@ function changesOf(asked, values) {
   const own = (name, value) => amount(value, unitOf(name), exact);
   return [
     ...each(
-      asked.set,
+      values.set,
       (name, to) => `${labelOf(name)}: ${own(name, parameters[name].value)} → ${own(name, to)}`,
     ),
     values.scaled && `${labelOf(values.scaled)} ${values.by < 0 ? "−" : "+"}${Math.abs(values.by)} %`,
@@ -67,11 +80,11 @@ function changesOf(asked, values) {
 async function submit(event) {
   event.preventDefault();
   if (run.busy) return;
-  const values = Object.fromEntries(new FormData(event.target));
-  const asked = question(values);
   Object.assign(run, { busy: true, error: null });
   app.redraw();
   try {
+    const values = valuesOf(event.target);
+    const asked = question(values);
     Object.assign(run, { answer: await call("POST", "forecast", asked), changes: changesOf(asked, values) });
   } catch (error) {
     Object.assign(run, { answer: null, error: error.message });
@@ -82,11 +95,10 @@ async function submit(event) {
 
 function form() {
   const { parameters, sensors, actuators, longest_s: longest, horizon_s: usual } = app.plant;
-  const numeric = { type: "number", step: "any" };
   const knob = (name, item) =>
     item.knob &&
     input(`set.${name}`, namedWithUnit(name), {
-      ...numeric,
+      hint: quantity(name).range && rangeText(quantity(name).range, unitOf(name)),
       placeholder: exact(item.value),
       title: item.note,
     });
@@ -108,7 +120,7 @@ function form() {
       {},
       h("legend", {}, "Upsets"),
       oneOf("scaled", "Change", labelled(parameters)),
-      input("by", "by, in %", { ...numeric, min: -100, initial: "20" }),
+      input("by", "by, in %", { initial: "20" }),
       oneOf("without", "Lose", labelled({ ...actuators, ...sensors })),
       oneOf("scenario", "Scenario", Object.entries(app.plant.scenario_labels)),
     ),
@@ -116,7 +128,7 @@ function form() {
       "fieldset",
       {},
       h("legend", {}, "When"),
-      input("at", "Begin after, in h", { ...numeric, min: 0, placeholder: "0" }),
+      input("at", "Begin after, in h", { inputmode: "decimal", placeholder: "0" }),
       input("for", "Look ahead", { options: horizons.map((one) => [String(one), span(one)]), initial }),
       !app.state.writing && input("control", "As if the twin were in control", { options: ["no", "yes"] }),
     ),

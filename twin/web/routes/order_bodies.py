@@ -57,6 +57,7 @@ class LabBody(SettingBody):
     """A lab result for one of the model's signals."""
 
     at: Annotated[Name, Field(description="When it was sampled: ISO 8601, or how long ago")]
+    unit: Annotated[Name, Field(description="That of a bare value, if it is not the state's")] = ""
 
 
 class MaintenanceBody(RequestBody):

@@ -1,6 +1,7 @@
 """The routes by which an operator gives orders, and compares the plant file before applying it."""
 
 import asyncio
+import sys
 from typing import Annotated
 
 from fastapi import Depends, FastAPI, HTTPException, Request
@@ -9,7 +10,7 @@ from pydantic import BaseModel, Field
 from twin.files.errors import InputError
 from twin.files.fields import to_amount
 from twin.files.times import parse_moment
-from twin.files.units import Unit, parse_span, reporting_unit
+from twin.files.units import Unit, parse_span, parse_unit, reporting_unit, require_like
 from twin.live.orders import kinds
 from twin.live.revisions import PlantFileComparison
 from twin.live.service import Service
@@ -77,7 +78,7 @@ def _add_control_routes(api: FastAPI, service: Service) -> None:
         responses=_REFUSALS,
     )
     async def parameter(by: Operator, body: bodies.SettingBody) -> OrderAnswer:
-        value = _number(body.value, service.twin.compiled.unit(body.name))
+        value = _number(service, body, service.twin.compiled.unit(body.name))
         return await _give(service, kinds.ParameterOrder(by=by, parameter=body.name, value=value))
 
     @api.post(
@@ -86,7 +87,7 @@ def _add_control_routes(api: FastAPI, service: Service) -> None:
         responses=_REFUSALS,
     )
     async def manual(by: Operator, body: bodies.SettingBody) -> OrderAnswer:
-        value = _number(body.value, reporting_unit(service.twin.compiled.unit(body.name)))
+        value = _number(service, body, reporting_unit(service.twin.compiled.unit(body.name)))
         return await _give(service, kinds.ManualOrder(by=by, actuator=body.name, value=value))
 
     @api.post("/api/v1/plan", summary="Accept or reject the scheduler's plan", responses=_REFUSALS)
@@ -98,11 +99,18 @@ def _add_control_routes(api: FastAPI, service: Service) -> None:
 def _add_logbook_routes(api: FastAPI, service: Service) -> None:
     zone = service.twin.plant.file.timezone
 
-    @api.post("/api/v1/lab", summary="Enter a lab result", responses=_REFUSALS)
+    @api.post(
+        "/api/v1/lab",
+        summary="Enter a lab result; a bare number far from the model is refused with a question",
+        responses=_REFUSALS,
+    )
     async def lab(by: Operator, body: bodies.LabBody) -> OrderAnswer:
-        value = _number(body.value, reporting_unit(service.twin.compiled.unit(body.name)))
+        unit = _lab_unit(body, reporting_unit(service.twin.compiled.unit(body.name)))
+        value = _number(service, body, unit)
+        assumed = None if value is None or to_amount(body.value).unit else unit
         at, ago = parse_moment(body.at, zone)
-        return await _give(service, kinds.LabOrder(by=by, signal=body.name, value=value, at=at, after=-ago))
+        order = kinds.LabOrder(by=by, signal=body.name, value=value, at=at, after=-ago, assumed_unit=assumed)
+        return await _give(service, order)
 
     @api.post(
         "/api/v1/maintenance",
@@ -131,11 +139,11 @@ def _add_plant_file_routes(api: FastAPI, service: Service) -> None:
         responses=refusals(401, 403),
     )
     def plant_file(_: Operator) -> PlantFileComparison:
-        return service.revisions.compare()
+        return service.revisions.compare(dict(service.twin.live_model.parameters))
 
     @api.post(
         "/api/v1/plant-file/apply",
-        summary="Apply the file on disk, if only parameters and tuning differ",
+        summary="Apply the file on disk, if only parameters and tuning differ; this confirms its changes",
         responses=_REFUSALS,
     )
     async def apply(by: Operator, body: bodies.VersionBody) -> OrderAnswer:
@@ -158,11 +166,27 @@ async def _give(service: Service, order: kinds.Order) -> OrderAnswer:
         raise HTTPException(503, "The service did not come to the order, and it is withdrawn.") from None
 
 
-def _number(value: float | str | None, unit: Unit) -> float | None:
+def _number(service: Service, body: bodies.SettingBody, bare: Unit) -> float | None:
+    """One that overflows stays a number, so that its refusal can give the range."""
+    if body.value is None:
+        return None
+    currency = service.twin.plant.file.currency
     try:
-        return None if value is None else to_amount(value).inward(unit)
+        amount = to_amount(body.value)
+        if currency and amount.unit and amount.unit.currency not in ("", currency):
+            raise ValueError(f"this is in {amount.unit.currency}, and the plant's currency is {currency}.")
+        return min(max(amount.inward(bare), -sys.float_info.max), sys.float_info.max)
     except ValueError as error:
         raise InputError(f"value: {error}") from None
+
+
+def _lab_unit(body: bodies.LabBody, reported: Unit) -> Unit:
+    try:
+        unit = parse_unit(body.unit) if body.unit else reported
+        require_like(unit, reported)
+    except ValueError as error:
+        raise InputError(f"unit: {error}") from None
+    return unit
 
 
 def _days(text: str) -> float:

@@ -1,0 +1,115 @@
+"""The watch for requests that have no value, whatever the cause."""
+
+import math
+from collections.abc import Collection
+
+from twin.control.blocks import LATE_ENTRY
+from twin.control.planning import EXPIRES, REQUIRED, steered
+from twin.files.schema import names_read
+from twin.following.state import TickState
+from twin.live.alarms.conditions import UNUSABLE
+from twin.live.faults import MissingRequest
+from twin.live.running_twin import RunningTwin
+from twin.plant.loading import Plant
+from twin.plant.schema.control import Dose, Setpoint
+from twin.plant.units.sequence import REPORTED_SINCE
+
+
+class RequestWatch:
+    """Finds the requests that should have a value by now, and have none. It outlasts running twins.
+
+    After a start or a gap, a controller that acts once a cycle has no value until its phase comes round.
+    That is no fault, so the watch notes whose turn the twin has seen.
+    """
+
+    def __init__(self) -> None:
+        self._turns: dict[str, int] = {}  # phase → the last cycle in which it was seen to begin
+
+    def review(self, twin: RunningTwin, tick: TickState) -> dict[str, MissingRequest | None]:
+        """By actuator. None says that all is well, and one that cannot be judged now is left out."""
+        self._note_turn(twin, tick)
+        found: dict[str, MissingRequest | None] = {}
+        for name in twin.driven_actuators():
+            block = twin.plant.file.actuators[name]
+            is_idle = "monitor" in (twin.authority.mode, block.mode)
+            if is_idle or not (instead := _stand_in(twin, tick, name)) or _is_withheld(twin, name):
+                found[name] = None
+            elif not twin.live_model.failed and self._is_due(twin.plant, tick, name):
+                message = f"{twin.compiled.describe(name).label}: the request has no value. {instead}"
+                found[name] = MissingRequest(message, _outage_behind(twin, tick, name))
+        return found
+
+    def _note_turn(self, twin: RunningTwin, tick: TickState) -> None:
+        seen = twin.live_model.seen
+        if seen and tick.phase and tick.cycle is not None:
+            since = seen.plc[twin.compiled.names["plc"].index(REPORTED_SINCE), 0]
+            if not seen.time - since > LATE_ENTRY * twin.plant.file.tick:
+                self._turns[tick.phase] = tick.cycle
+
+    def _is_due(self, plant: Plant, tick: TickState, name: str) -> bool:
+        if not plant.sbr:
+            return True
+        block = plant.file.actuators[name]
+        places = {phase: place for place, phase in enumerate(plant.sbr[1].phases)}
+        if tick.phase not in places or tick.cycle is None:
+            return False
+        now = places[tick.phase]
+        if isinstance(block, Dose):
+            opening = places[block.at] if block.at else 0
+            if not opening <= now <= max(places[phase] for phase in block.phases):
+                return False
+        for key in _behind(plant, name) & tick.controllers.keys():
+            phase = plant.file.controllers[key].at
+            is_empty = tick.controllers[key].value is None
+            if phase and is_empty and self._turns.get(phase) != tick.cycle - (places[phase] > now):
+                return False
+        return True
+
+
+def _stand_in(twin: RunningTwin, tick: TickState, name: str) -> str | None:
+    """What the plant runs on instead, or None if the request has a value."""
+    actuator = tick.actuators[name]
+    if isinstance(twin.plant.file.actuators[name], Setpoint):
+        row = twin.compiled.names["wanted"].index(f"{name}.request")
+        if math.isfinite(twin.live_model.loop.decided["wanted"][row, 0]):
+            return None
+        if not actuator.in_control or actuator.advice["request"] is None:
+            return "The plant runs on the PLC's own value."
+        return "The plant runs on the fallback value of the plant file."
+    if actuator.advice["amount"] is not None:
+        return None
+    return "The twin can send no dose, so the plant runs on the PLC's own recipe."
+
+
+def _is_withheld(twin: RunningTwin, name: str) -> bool:
+    """Whether the request is held back on purpose, since no approved plan is in force."""
+    control = twin.live_model.loop.control
+    if not twin.plant.file.scheduler or not control[REQUIRED][0]:
+        return False
+    return name in steered(twin.plant) and not twin.live_model.model["clock.t"][0] < control[EXPIRES][0]
+
+
+def _outage_behind(twin: RunningTwin, tick: TickState, name: str) -> tuple[str, ...]:
+    read = _behind(twin.plant, name)
+    out = tuple(
+        sensor
+        for sensor, reading in tick.readings.items()
+        if sensor in read and reading.used is None and (reading.maintenance or reading.quality in UNUSABLE)
+    )
+    return out if out and _would_have_value(twin, name, out) else ()
+
+
+def _would_have_value(twin: RunningTwin, name: str, mended: Collection[str]) -> bool:
+    is_dose = isinstance(twin.plant.file.actuators[name], Dose)
+    wanted = twin.dry_decision.wanted(mended)
+    parts = ("amount", "start", "duration") if is_dose else ("request",)
+    return all(math.isfinite(wanted[f"{name}.{part}"]) for part in parts)
+
+
+def _behind(plant: Plant, name: str) -> set[str]:
+    """All that an actuator's request reads, directly or through controllers and signals."""
+    blocks = plant.file.controllers | plant.file.signals
+    reached = names_read(plant.file.actuators[name].request)
+    while new := names_read([blocks[key] for key in reached & blocks.keys()]) - reached:
+        reached |= new
+    return reached
