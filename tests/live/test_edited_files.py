@@ -1,0 +1,74 @@
+"""What counts as a change of an edited plant file, and which changes need a restart."""
+
+import shutil
+
+import pytest
+
+from tests.needs import ROOT
+from twin import load_plant
+from twin.live.parameter_changes import is_tenfold
+from twin.live.revisions import Revisions
+from twin.world.compiled_plant import compile_plant
+
+SMALL = ROOT / "tests/small_plants"
+
+
+@pytest.fixture
+def compared(tmp_path):
+    """The comparison after an edit of the plant file, or of its model."""
+    for name in ("guarded.yaml", "decay-model.yaml"):
+        shutil.copy(SMALL / name, tmp_path)
+    revisions = Revisions(compile_plant(load_plant(tmp_path / "guarded.yaml")), tmp_path, "rodas")
+
+    def compare(old, new, name="guarded.yaml"):
+        text = (tmp_path / name).read_text()
+        assert old in text
+        (tmp_path / name).write_text(text.replace(old, new))
+        return revisions.compare()
+
+    return compare
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("format: 2", "format: 1\ncurrency: EUR\nlabel: Our tank"),
+        ("0.7 kg/d, label: Wanted dose, range: [0, 5]", "700 g/d, label: Dose, range: [0, 900]"),
+        ("tank: {type", "tank: {label: Basin, type"),
+        ("volume: 100 m3", "volume: 100000 L"),
+        ("fallback: 0.9", "fallback: 900 g/d"),
+        ("else 100 m3/d", "else 2 * 50000 L/d"),
+        ("unit: g/m3, noise", "unit: mg N/L, noise"),
+        ("tick: 1 h", "tick: 60 min"),
+    ],
+)
+def test_a_label_a_range_or_another_spelling_is_no_change(compared, old, new):
+    comparison = compared(old, new)
+    assert (comparison.problem, comparison.changes, comparison.warnings) == (None, [], [])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "section"),
+    [
+        ("fallback: 0.9", "fallback: 0.9 g/d", "actuators"),
+        ("unit: kg/d, request", "unit: g/d, request", "actuators"),
+        ("noise: 0.01", "noise: 0.01, range: [0, 50]", "sensors"),
+        ("stop_at <= t", "stop_at >= t", "influents"),
+        ("stop_at + stop_days", "stop_at - stop_days", "influents"),
+    ],
+)
+def test_another_meaning_needs_a_restart(compared, old, new, section):
+    assert compared(old, new).problem == f"A change of {section} needs a restart of the service."
+
+
+def test_a_models_parameter_is_compared_too(compared):
+    (change,) = compared("k: 1 1/d", "k: 1 1/h", "decay-model.yaml").changes
+    assert (change.text, change.tenfold) == ("k: 1 1/d → 24 1/d", True)
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "tenfold"),
+    [(0.07, 0.7, True), (1, 9.9, False), (-1, -10, True), (0, 1e-9, True), (2, -2, True), (0, 0, False)],
+)
+def test_tenfold_is_up_or_down_or_by_way_of_zero(before, after, tenfold):
+    assert is_tenfold(before, after) == is_tenfold(after, before) == tenfold
