@@ -161,7 +161,7 @@ def daylight_saving_changes(rig, rng):
 
 def solver_fails(rig, rng):
     """By a parameter that the check of an order lets through, and that no solver can integrate."""
-    rig.order("parameters", {"name": "bH", "value": 1e308})
+    rig.order("parameters", {"name": "bH", "value": 1e30})
     rig.until(lambda state: "model" in {alarm["id"] for alarm in state["alarms"] if alarm["active"]})
     with no_writes(rig):
         rig.watch(rng.uniform(0.5, 4))

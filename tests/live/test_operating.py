@@ -88,7 +88,8 @@ def test_orders_pass_the_guard_and_are_audited_as_text(site, operator, start_inf
     endpoint = site.emulate(PLANT, 6000)
     operator.twin = twin = site.run(PLANT, endpoint, "--mode", "control", *LIGHT, *history)
     twin.until(lambda state: state["writing"])
-    operator("manual", name="DO", value=99)
+    assert "0.5 to 3 mg O2/L" in operator("manual", 422, name="DO", value=99)["detail"]
+    operator("manual", name="DO", value=3)
     twin.until(lambda state: state["actuators"]["DO"]["value"] == 3)
     operator("manual", name="DO", value=None)
     assert "from 3 g N/m3 to 5 g N/m3" in operator("parameters", name="nh4_setpoint", value="5 mg/L")["done"]
@@ -128,8 +129,8 @@ def test_an_edited_plant_file_is_compared_applied_and_rolled_back(site, operator
     needs_restart = compared("limits: [0.5, 3.0]", "limits: [0.5, 9.0]")
     assert "actuators needs a restart" in needs_restart["problem"]
     operator("plant-file/apply", 422, version=needs_restart["on_disk"])
-    edit = compared("{value: 3 g N/m3", "{value: 0.01 g N/m3")
-    assert (edit["problem"], "+  nh4_setpoint: {value: 0.01" in edit["diff"]) == (None, True)
+    edit = compared("{value: 3 g N/m3", "{value: 0.2 g N/m3")
+    assert (edit["problem"], "+  nh4_setpoint: {value: 0.2" in edit["diff"]) == (None, True)
     operator("plant-file/apply", 422, version=first)
     operator("plant-file/apply", version=edit["on_disk"])
     assert twin.until(lambda state: state["actuators"]["DO"]["value"] == 3)["version"] == edit["on_disk"]

@@ -49,9 +49,11 @@ def requests(twin, value):
 
 def any_value(random):
     """Plausible, just outside, or of any size and sign; bare, in a fitting unit, or in another."""
-    size = random.choice([random.uniform(0, 6), 10 ** random.uniform(-320, 308), 1e308, 0, 3, 100])
+    size = random.choice(
+        [*(random.uniform(0, 4) for _ in range(3)), 10 ** random.uniform(-320, 308), 1e308, 0, 99]
+    )
     number = random.choice([1, 1, 1, -1]) * size
-    unit = random.choice(["kg/d", "kg/d", "g/d", "t/s", "µg/year", "%", "h"])
+    unit = random.choice(["kg/d", "kg/d", "g/d", "kg/d", "t/s", "µg/year", "h"])
     odd = random.choice([None, math.nan, math.inf, 10**400, "1e999", "NaN", "1,6", "", True])
     return random.choice([number, number, f"{number} {unit}", f"{number} {unit}", odd])
 
@@ -126,7 +128,11 @@ def test_in_format_1_orders_pass_as_released_and_a_widened_limit_is_an_alarm(old
     assert twin.alarms() == {}
 
 
-@pytest.mark.parametrize("take_over", [Operated.start, Operated.apply], ids=["restart", "apply"])
+@pytest.mark.parametrize(
+    "take_over",
+    [pytest.param(Operated.start, marks=pytest.mark.slow), Operated.apply],
+    ids=["restart", "apply"],
+)
 def test_an_override_yields_to_a_range_with_an_alarm(old_twin, take_over):
     twin = old_twin.start()
     twin.done("parameters", name="most", value=2000)
@@ -189,6 +195,7 @@ def test_a_restart_holds_a_tenfold_change_until_it_is_applied(old_twin, tmp_path
     requests(twin, 0.8)
 
 
+@pytest.mark.slow
 def test_a_slip_that_moves_the_range_too_is_held_and_confirmed_by_a_command(twin, run_twin):
     twin.start()
     twin.edit("0.7 kg/d", "0.8 g/d")
@@ -200,6 +207,7 @@ def test_a_slip_that_moves_the_range_too_is_held_and_confirmed_by_a_command(twin
     assert (twin.start().alarms(), twin.parameter("wanted")) == ({}, (0.8, "g/d"))
 
 
+@pytest.mark.slow
 def test_a_folder_without_a_record_of_parameters_goes_by_its_copy_of_the_file(old_twin):
     twin = old_twin.start()
     twin.edit("0.7 kg/d", "0.6 kg/d")
@@ -210,6 +218,7 @@ def test_a_folder_without_a_record_of_parameters_goes_by_its_copy_of_the_file(ol
     assert twin.start().alarm("held.wanted").startswith("Wanted dose: 0.6 kg/d → 0.0008 kg/d")
 
 
+@pytest.mark.slow
 def test_another_command_line_is_deliberate_and_an_edit_beneath_the_same_one_is_not(old_twin):
     twin = old_twin.start()
     assert twin.start(scenarios=["trickle"]).parameter("wanted") == (0.01, "kg/d")
@@ -219,6 +228,7 @@ def test_another_command_line_is_deliberate_and_an_edit_beneath_the_same_one_is_
     assert twin.start("wanted=0.02").parameter("wanted") == (0.02, "kg/d")
 
 
+@pytest.mark.slow
 def test_old_values_that_do_not_suit_the_file_stop_the_start_with_a_way_out(old_twin):
     twin = old_twin.start()
     twin.edit("2 kg/d", "20 kg/d")

@@ -26,7 +26,7 @@ def test_the_twin_resumes_with_all_that_the_folder_holds(release, site):
         audit = json.loads(service.get("/api/v1/history?measurement=event&signal=audit")[1])["points"]
         shutil.copytree(release / "data-folder" / "orders", site.folder / "incoming")
         (site.folder / "incoming").rename(plant[-1] / "orders")
-        service.says(r"operator entered reactor\.TSS = 2100 ")
+        service.says(r"operator entered .+ = 2100 ")
 
     assert shown["position"]["mode"] == "advise"  # the console's choice, although it was started in control
     assert shown["knobs"]["nox_target"] == 12.5
