@@ -219,7 +219,7 @@ class Service:
     def _log_start(self, asked_mode: Mode, saved: checkpoint.Checkpoint | None) -> None:
         plant = self.twin.plant
         mode = self.twin.authority.mode
-        text = f"{plant.name} starts in {mode}"
+        text = f"{plant.label} starts in {mode}"
         if saved:
             text += f", resumed from {iso(self.twin.live_model.moment(saved.time), plant.file.timezone)}"
         self._journal.event("service", f"{text}.", version=self.revisions.running.version)
