@@ -120,7 +120,7 @@ class Sbr(Rig):
         "tick=15 min",
         "opcua.watchdog=30 min",
         "console.knobs=[bH]",
-        "parameters.bH.range=[0, 1e30]",
+        "bH={value: 1.3, range: [0, 1e30]}",
     ]
     tags = {"twin_heartbeat", *(f"ethanol.{part}" for part in ("amount", "start", "duration", "cycle"))}
 

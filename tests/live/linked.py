@@ -97,6 +97,9 @@ class Linked:
             steps = {phase: step for step, phase in step_table(self.plant.sbr[1]).items()}
             values |= {STEP: steps[int(values[REPORTED_PHASE])], CYCLE: values[REPORTED_CYCLE]}
             samples[STEP] = Sample(values[STEP], "good", "Good", ORIGIN + values[REPORTED_SINCE] * DAY, now)
+        for name in self.plant.sumps:
+            since = ORIGIN + values[f"{name}.since"] * DAY
+            samples[f"{name}.running"] = Sample(values[f"{name}.running"], "good", "Good", since, now)
         for row, name in enumerate(self.plant.sensors):
             status = ("bad", "BadSensorFailure") if seen.states[row, 0] else ("good", "Good")
             value = float(self._tags[name].outward(seen.readings[row, 0]))

@@ -6,7 +6,8 @@ import pytest
 
 from tests.needs import ROOT
 from twin import load_plant
-from twin.live.parameter_changes import is_tenfold
+from twin.live.last_run import load_last_run
+from twin.live.parameter_changes import changes_to_hold, is_tenfold
 from twin.live.revisions import Revisions
 from twin.world.compiled_plant import compile_plant
 
@@ -59,6 +60,13 @@ def test_a_label_a_range_or_another_spelling_is_no_change(compared, old, new):
 )
 def test_another_meaning_needs_a_restart(compared, old, new, section):
     assert compared(old, new).problem == f"A change of {section} needs a restart of the service."
+
+
+def test_the_parameters_that_ran_are_read_in_their_first_format(tmp_path):
+    shutil.copy(ROOT / "tests/live/stored/parameters-1.json", tmp_path / "parameters.json")
+    compiled = compile_plant(load_plant(SMALL / "guarded.yaml"))
+    (held,) = changes_to_hold(load_last_run(tmp_path, compiled.plant), compiled, {})
+    assert (held.text, held.before.range.high) == ("Largest dose: 20 kg/d → 2 kg/d", 30_000)
 
 
 def test_a_models_parameter_is_compared_too(compared):

@@ -60,6 +60,6 @@ class Unstored:
     ids=str,
 )
 def test_a_healthy_plant_misses_no_request(tmp_path, name, scenarios, overrides, late):
-    plant = load_plant(name, scenarios, overrides | {"tracking.members": 0, "tracking.horizons": []})
+    plant = load_plant(name, scenarios, overrides | {"tracking.members": 0})
     watched = Watched(plant, tmp_path).run(late, serving=False).run(18 * HOUR)
     assert set(watched.verdicts) == {None}

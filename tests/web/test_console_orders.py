@@ -78,7 +78,7 @@ def a_viewer_changes_nothing(page):
     press(page, "Sign in")
     answer(page, {"Name": "vic", "Password": PASSWORD}, "Sign in")
     view = visit(page, "Control")
-    expect(view.get_by_role("button", name="Change: N_ref")).to_be_disabled()
+    expect(view.get_by_role("button", name="Change: Ammonium set point")).to_be_disabled()
     expect(view.locator("button:enabled")).to_have_count(0)
     press(page, "Sign out")
 
@@ -90,7 +90,7 @@ def sign_in_by_keyboard(page):
 
 
 def change_a_set_point_by_keyboard(page):
-    change = page.get_by_role("button", name="Change: N_ref")
+    change = page.get_by_role("button", name="Change: Ammonium set point")
     tab_to(page, change)
     clock = status(page, "Plant time")
     expect(clock).not_to_have_text(clock.inner_text())
@@ -104,16 +104,16 @@ def change_a_set_point_by_keyboard(page):
 
 
 def dose_by_hand(page, plc):
-    press(page, "Manual: n_dose")
+    press(page, "Manual: Nitrogen dose")
     answer(page, {"Value": "55"}, "Continue", "Confirm")
     plc.until(lambda tags: tags["n_dose.Active"] == pytest.approx(55))
     expect(row(page, "Loops", "n_dose").locator("td").nth(2)).to_have_text("55.0 kg N/d")
-    press(page, "Automatic: n_dose")
+    press(page, "Automatic: Nitrogen dose")
     answer(page, {}, "Confirm")
 
 
 def keep_the_logbook(page):
-    press(page, "Maintenance: po4_1")
+    press(page, "Maintenance: Phosphate after reactor 1")
     answer(page, {}, "Confirm")
     expect(row(page, "Sensors", "po4_1")).to_contain_text("● maintenance")
     press(page, "Announce a stop")
@@ -130,10 +130,10 @@ def keep_the_logbook(page):
 def shelve_an_alarm(page):
     view = visit(page, "Alarms")
     expect(row(view, "Alarms", "limit.ammonium")).to_contain_text(MARKUP)
-    press(view, "Shelve: limit.ammonium")
+    press(row(view, "Alarms", "limit.ammonium"), re.compile("^Shelve: "))
     page.get_by_role("dialog").get_by_label("For").select_option("7 d")
     answer(page, {"Reason": MARKUP}, "Shelve")
-    press(row(view, "Shelved", "limit.ammonium"), "Unshelve: limit.ammonium")
+    press(row(view, "Shelved", "limit.ammonium"), re.compile("^Unshelve: "))
     expect(row(view, "Alarms", "limit.ammonium")).to_be_visible()
 
 
@@ -147,7 +147,7 @@ def change_the_plant_file(page, plant):
     expect(view.get_by_role("alert")).to_contain_text("needs a restart")
     expect(view.locator("ins").last).to_contain_text(json.dumps(MARKUP))
     expect(view.get_by_role("button", name="Apply")).to_have_count(0)
-    plant.write_text(text.replace("P_ref: 0.05 g", "P_ref: 0.06 g"))
+    plant.write_text(text.replace("value: 0.05 g P", "value: 0.06 g P"))
     press(view, "Compare again")
     press(view, "Apply")
     answer(page, {}, "Confirm")
@@ -166,7 +166,7 @@ def downloaded(page):
 
 def download_a_trend(page):
     chart = visit(page, "Trends").locator('.chart[data-key="cod"]')
-    tab_to(page, chart.get_by_role("img", name="cod over time"))
+    tab_to(page, chart.get_by_role("img", name="Whitewater COD over time"))
     page.keyboard.press("ArrowRight")
     expect(chart.locator("figcaption")).to_contain_text(re.compile(r"\d\d:\d\d"))
     rows = downloaded(page)

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -10,6 +11,9 @@ from twin.cli.emulate_command import check_speed
 from twin.cli.options import DataDir, Json, Scenarios, Seed, Sets, Solver, SolverName, open_plant
 from twin.cli.run_command import Span
 from twin.files.errors import RunError
+
+if TYPE_CHECKING:
+    from twin.world.compiled_plant import CompiledPlant
 
 # Whatever a plant file says, a demo reaches neither its PLC, its database nor its webhook.
 _OFFLINE = ["history={}", "opcua.clock_tag=Clock", "opcua.namespace=urn:wastewater-twin:emulator"]
@@ -33,7 +37,6 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Run an emulated plant, and the twin in control of it over OPC UA."""
-    from pathlib import Path
     from tempfile import TemporaryDirectory
 
     from twin.cli.serving import serve
@@ -51,9 +54,11 @@ def command(
     sets += [f"opcua.{key}=null" for key in _LOGIN if getattr(loaded.file.opcua, key)]
     sets += [f"console.{key}=null" for key in ("webhook", "webhook_env") if getattr(loaded.file.console, key)]
     # Bad input is refused here, and the emulator finds the equations compiled.
-    compile_plant(loaded).start(1, solver.value, {}, is_plant=True)
+    compiled = compile_plant(loaded)
+    compiled.start(1, solver.value, {}, is_plant=True)
     arguments = [f"--speed={speed or loaded.file.demo_speed}", f"--seed={seed}", f"--solver={solver.value}"]
     arguments += [*(f"--scenario={name}" for name in scenarios or ()), *(f"--set={item}" for item in sets)]
+    arguments += _held_values(compiled, data_dir) if data_dir else []
     with _emulator([*arguments, "--", plant]) as endpoint, TemporaryDirectory(prefix="twin-demo-") as scratch:
         linked = open_plant(plant, scenarios, [*sets, f"opcua.endpoint={endpoint}"]).with_real_sensors()
         folder = data_dir or Path(scratch)
@@ -67,6 +72,18 @@ def command(
             as_json=as_json,
             is_demo=True,
         )
+
+
+def _held_values(compiled: "CompiledPlant", folder: Path) -> list[str]:
+    """An edit changes no real plant, so the emulated one stays on what the twin holds over a restart."""
+    from twin.live.last_run import load_last_run
+    from twin.live.parameter_changes import changes_to_hold
+
+    plant = compiled.plant
+    return [
+        f"--set={change.name}={plant.parameters[change.name].unit.outward(change.before.value)!r}"
+        for change in changes_to_hold(load_last_run(folder, plant), compiled, {})
+    ]
 
 
 @contextmanager

@@ -38,7 +38,7 @@ def save_last_run(folder: Path, plant: str, parameters: Mapping[str, RanParamete
     write_whole(folder / NAME, LastRun(plant=plant, parameters=dict(parameters)).model_dump_json())
 
 
-def load_last_run(folder: Path, plant: Plant, history: History) -> dict[str, RanParameter]:
+def load_last_run(folder: Path, plant: Plant, history: History | None = None) -> dict[str, RanParameter]:
     """Empty if nothing is known. Without its own file, it goes by the copy of the plant file that ran."""
     path = folder / NAME
     try:
@@ -56,7 +56,7 @@ def load_last_run(folder: Path, plant: Plant, history: History) -> dict[str, Ran
     return last_run.parameters if last_run.plant == plant.name else {}
 
 
-def _from_copy(folder: Path, plant: Plant, history: History) -> dict[str, RanParameter]:
+def _from_copy(folder: Path, plant: Plant, history: History | None) -> dict[str, RanParameter]:
     """A bundled plant is left out: nobody has edited it."""
     if is_bundled(plant.path) or not (copy := _last_copy(folder, history)):
         return {}
@@ -71,14 +71,14 @@ def _from_copy(folder: Path, plant: Plant, history: History) -> dict[str, RanPar
     return {}
 
 
-def _last_copy(folder: Path, history: History) -> Path | None:
+def _last_copy(folder: Path, history: History | None) -> Path | None:
     """A copy is written anew whenever its version begins to run."""
     times = {path: path.stat().st_mtime for path in (folder / COPIES).glob("*.yaml")}
     if not times:
         return None
     newest = max(times, key=times.__getitem__)
     close = {path.stem: path for path, time in times.items() if times[newest] - time < COPIED_WITHIN}
-    return close.get(_last_version(history), newest) if len(close) > 1 else newest
+    return close.get(_last_version(history), newest) if history and len(close) > 1 else newest
 
 
 def _last_version(history: History) -> str:
