@@ -61,7 +61,7 @@ class AlarmLimit:
             return None
         side = "above" if block.above else "below"
         signal = self.description
-        now = signal.spell(self.unit.inward(value), 3)
+        now = signal.spell(self.unit.inward(value), 4)
         text = f"{signal.label} is {now}, {side} its limit of {signal.spell(self.unit.inward(self.limit))}."
         heading = "" if block.label in ("", signal.label) else f"{block.label}: "
         return Cause(heading + text, block.advice, block.priority, block.delay * DAY)
