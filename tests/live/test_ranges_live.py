@@ -233,7 +233,7 @@ def test_old_values_that_do_not_suit_the_file_stop_the_start_with_a_way_out(old_
     twin = old_twin.start()
     twin.edit("2 kg/d", "20 kg/d")
     twin.edit("fallback: 0.9", "fallback: 9")
-    with pytest.raises(InputError, match="Largest dose: 2 kg/d → 20 kg/d.*--set most=VALUE"):
+    with pytest.raises(InputError, match=r"Largest dose: 2 kg/d → 20 kg/d.*--set most=VALUE"):
         twin.start()
     assert twin.start("most=20", mode="advise").parameter("most") == (20, "kg/d")
 
