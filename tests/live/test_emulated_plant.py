@@ -78,7 +78,7 @@ def test_a_twin_killed_in_mid_dose_leaves_one_dose_and_resumes(site):
     assert [after[name]["value"] for name in ("trim", "gap")] == [
         before[name]["value"] for name in ("trim", "gap")
     ]
-    twin.says(r"sent \S+ L of ethanol")
+    twin.says(r"sent \S+ L of Ethanol dose")
 
 
 def test_an_empty_tank_is_not_followed_by_an_overdose(site):

@@ -28,7 +28,7 @@ def test_the_twin_finds_its_plant_catches_faults_and_keeps_what_it_learned(site)
     state = twin.until(lambda state: {"nox", "level"} <= state["troubles"].keys())
     assert [state["readings"][name]["quality"] for name in ("nox", "level")] == ["frozen", "drift"]
     assert site.start("lab", SBR, "reactor.TSS", "2.1 g/L", "--at", "2h").wait() == 0
-    twin.says("lab result for reactor.TSS of 2.1e\\+03 g/m3 has corrected")
+    twin.says("TSS in Reactor: the lab result of 2100 g/m3 has corrected")
     assert twin.stop() == 0
 
     replayed = site.start("replay", SBR, "--horizons", "1h", "--json")

@@ -59,12 +59,12 @@ def test_plans_give_the_least_dose_that_keeps_the_limit(caplog):
     given = doses(span="3d")
     assert given[:2] == pytest.approx(ORDINARY)
     assert given[-12:] == pytest.approx(600, rel=0.003)
-    assert "ordinary controller's in brackets: cost 300 (350)" in caplog.messages[-1]
+    assert "ordinary controller's in brackets: Cost = 300 (350)" in caplog.messages[-1]
 
 
 def test_a_limit_that_cannot_be_met_is_named_and_the_guard_still_binds(caplog):
     given = doses({"scheduler.limits.left.at_least": 20, "most": 1200})
-    assert "The limit on left, at least 20 g/m3, cannot be met" in caplog.text
+    assert "The limit on Left, at least 20 g/m3, cannot be met" in caplog.text
     assert given.max() == 1200
 
 
@@ -82,9 +82,9 @@ def test_the_terminal_cost_prices_what_the_horizon_leaves():
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"scheduler.limits": {}}, "is not believed, since it promises cost 0 against 350"),
-        ({"price": 0}, "no value of planned_dose changes cost"),
-        ({"scheduler.terminal_cost": "sqrt(-tank.A)"}, "failed: no candidate gave cost"),
+        ({"scheduler.limits": {}}, "is not believed, since it promises Cost = 0 against 350"),
+        ({"price": 0}, "no value of Planned dose changes Cost"),
+        ({"scheduler.terminal_cost": "sqrt(-tank.A)"}, "failed: no candidate gave Cost"),
         ({"scheduler.vary.planned_dose": [800, 1500]}, "would gain nothing"),
     ],
 )
@@ -98,7 +98,9 @@ def test_a_bad_plan_hands_over_to_the_ordinary_law(caplog, changes, words):
 def test_a_model_that_forecasts_badly_does_not_plan(caplog):
     given = doses({"truth": {"k": "3 * k"}}, "2d")
     assert given[-12:] == pytest.approx(ORDINARY)
-    assert "is not made, since the last day's forecasts of probe, 2 h ahead, were off" in caplog.messages[-1]
+    assert (
+        "is not made, since the last day's forecasts of A in Tank, 2 h ahead, were off" in caplog.messages[-1]
+    )
 
 
 def test_a_late_plan_is_never_used_and_the_one_before_lapses():

@@ -28,10 +28,10 @@ def quality(watch, sensor):
 
 def test_a_frozen_probe_is_left_out_after_half_an_hour(watch):
     watch.run(2, nox=lambda value, hours: 80.0)
-    assert watch.first("nox is frozen") == pytest.approx(24.5)
+    assert watch.first("NOx: the sensor is frozen") == pytest.approx(24.5)
     assert quality(watch, "nox") is Quality.FROZEN
     watch.run(0.5)
-    assert watch.first("nox is used again") == pytest.approx(26)
+    assert watch.first("NOx: the sensor is used again") == pytest.approx(26)
 
 
 def test_control_runs_on_an_estimate_only_while_it_is_sure():
@@ -53,31 +53,31 @@ def test_a_spike_reaches_neither_the_model_nor_control(watch):
     true = watch.signal(watch.truth, "reactor.NOx")[0]
     assert watch.loop.screen.used[watch.row("nox"), 0] == pytest.approx(true, abs=10)
     assert watch.signal(watch.model, "reactor.NOx")[0] == pytest.approx(true, abs=5)
-    assert watch.run(1).first("nox gave a spike") == pytest.approx(25 + 1 / 12)
+    assert watch.run(1).first("NOx: the sensor gave a spike") == pytest.approx(25 + 1 / 12)
 
 
 def test_a_drifting_level_probe_is_left_out(watch):
     watch.run(24, level=lambda value, hours: value + 0.1 * hours / 24)
-    assert 24 + 12 <= watch.first("level drifts") <= 24 + 16
+    assert 24 + 12 <= watch.first("Level: the sensor drifts") <= 24 + 16
     assert quality(watch, "level") is Quality.DRIFT
 
 
 def test_ammonium_that_drifts_upward_is_reported_and_still_believed(watch):
     watch.run(40, nh4=lambda value, hours: value + 2 * hours / 24)
-    assert watch.first("no longer fits nh4: it stays above")
+    assert watch.first("no longer fits Ammonium: it stays above")
     assert not sensor_faults(watch)
 
 
 @pytest.mark.slow
 def test_ammonium_that_drifts_downward_is_left_out_within_two_days(watch):
     watch.run(48, nh4=lambda value, hours: max(value - 2 * hours / 24, 0))
-    assert watch.first("nh4 drifts")
+    assert watch.first("Ammonium: the sensor drifts")
 
 
 @pytest.mark.slow
 def test_drifting_nox_shows_at_last_as_a_misfit(watch):
     watch.run(60, nox=lambda value, hours: value + 10 * hours / 24)
-    assert watch.first("no longer fits nox")
+    assert watch.first("no longer fits NOx")
 
 
 def test_a_load_step_is_learned_and_blamed_on_no_sensor(watch):
@@ -93,14 +93,15 @@ def test_tenfold_n2o_is_believed_and_the_model_is_blamed(watch, cause):
     if cause == "bacteria":
         watch.truth["fD"] *= 10
     watch.run(8, **({} if cause == "bacteria" else {"n2o": lambda value, hours: min(10 * value, 10)}))
-    assert watch.first("no longer fits n2o") < 28.5
+    assert watch.first("no longer fits N₂O") < 28.5
     assert not sensor_faults(watch)
 
 
 def test_a_loss_of_nitrifiers_in_the_filter_is_reported():
     loss = {"events": [{"at": "20 min", "truth": {"X_ns": 3300}}]}
     watch = Watch("trickling-filter", ["real-sensors"], loss).run(0.75)
-    assert 1 / 3 < watch.first("X_ns has fallen") < 1 / 2
+    label = watch.compiled.describe("X_ns").label
+    assert 1 / 3 < watch.first(f"{label} has fallen") < 1 / 2
     assert watch.model["X_ns"][0] == pytest.approx(3300, rel=0.05)
     assert not sensor_faults(watch)
 

@@ -222,7 +222,7 @@ def test_every_view_of_every_bundled_plant_fits_the_screen(site, page, name):
     demo = site.start("demo", name, "--set=http.port=0")
     page.goto(demo.says(r"as an operator: (\S+)")[1])
     nodes = json.loads(demo.get("/api/v1/plant")[1])["nodes"]
-    expect(page.locator(".flowsheet .name")).to_have_text(list(nodes))
+    expect(page.locator(".flowsheet .name")).to_have_text([node["label"] for node in nodes.values()])
     for size in (DESKTOP, TABLET):
         page.set_viewport_size(size)
         for view in VIEWS:

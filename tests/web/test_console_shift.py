@@ -55,7 +55,7 @@ def sign_in_by_link(page, link):
 
 def see_values_move(page):
     reading = visit(page, "Overview").locator('.flowsheet [data-key="nox"] .value')
-    expect(reading).to_have_text(re.compile(r"\d g/m³"))
+    expect(reading).to_have_text(re.compile(r"\d g N/m³"))
     expect(reading).not_to_have_text(reading.text_content())
     expect(status(page, "Mode")).to_have_text("control")
     expect(status(page, "PLC heartbeat")).to_have_text("Beating")
@@ -95,8 +95,8 @@ def accepted(page, demo):
 def ask_why(page):
     press(visit(page, "Control").get_by_role("region", name="Past doses"), re.compile("^Why"))
     for text in (
-        re.compile(r"ethanol\.amount.*confirmed"),
-        re.compile(r"nox [\d.]+ g/m³"),
+        re.compile(r"Ethanol dose, amount.*confirmed"),
+        re.compile(r"NOx: [\d.]+ g N/m³"),
         "if planned else raw",
         "0 L to 240 L",
     ):
@@ -108,7 +108,7 @@ def run_a_what_if(page):
     view = visit(page, "What-if")
     view.get_by_label("Change").select_option("load_factor")
     press(view, "Run what-if")
-    expect(view).to_contain_text("load_factor +20 %")
+    expect(view).to_contain_text("Nitrogen load factor +20 %")
     curves = view.locator('.chart[data-key="reactor.S_NH"]')
     assert curves.locator(".line.changed").get_attribute("d") != curves.locator(
         ".line.baseline"
@@ -129,7 +129,7 @@ def lose_a_sensor(page, plc):
     expect(tag).to_contain_text("◆")
     alarm = row(visit(page, "Alarms"), "Alarms", "sensor.nox")
     expect(alarm).to_contain_text("Active, not acknowledged")
-    press(alarm, "Acknowledge: sensor.nox")
+    press(alarm, re.compile("^Acknowledge: NOx"))
     expect(alarm).to_contain_text("acknowledged by demo")
     expect(visit(page, "Trends").locator('.chart[data-key="nox"] .mark.quality').first).to_be_attached()
 

@@ -57,7 +57,9 @@ def why_implausible(compiled: CompiledPlant, block: Scheduler, proposal: Proposa
     own, ordinary = proposal.expected[block.minimize]
     if ordinary - own > block.max_saving * abs(ordinary):
         promise = f"{_amount(own, objective.unit)} against {_amount(ordinary, objective.unit)}"
-        return f"it promises {objective.label} = {promise}, a saving of more than {100 * block.max_saving:g} %"
+        return (
+            f"it promises {objective.label} = {promise}, a saving of more than {100 * block.max_saving:g} %"
+        )
     return None
 
 

@@ -74,7 +74,8 @@ def propose(
     pair = run(np.column_stack([trials.best, np.full(len(ends), math.nan)]))
     judged = _judged(pair, block, limits)
     if not np.isfinite(judged[TOTAL][0]).all():
-        raise RunError(f"no candidate gave {block.minimize} and its limits a value in every member")
+        objective = snapshot.compiled.describe(f"kpi.{block.minimize}").label
+        raise RunError(f"no candidate gave {objective} and its limits a value in every member")
     cost, breach = goal.judge(judged)
     # A limit on the planned values themselves says nothing of the ordinary controllers.
     breach[1] = sum(b.breach(judged[n])[1] for n, b in goal.bounds.items() if not block.limits[n].value)

@@ -44,8 +44,8 @@ class TrackingMessages:
                 self.standing |= {subject: trouble} if kind else {}
         return news
 
-    def _amount(self, name: str, value: float) -> str:
-        return self._compiled.describe(name).spell(value, 3)
+    def _amount(self, name: str, value: float, digits: int = 3) -> str:
+        return self._compiled.describe(name).spell(value, digits)
 
     def _label(self, name: str) -> str:
         return self._compiled.describe(name).label
@@ -59,7 +59,9 @@ class TrackingMessages:
         for found in self._tracker.findings if self._tracker else ():
             yield (
                 found.signal,
-                texts[found.kind].format(self._label(found.signal), self._amount(found.signal, found.value)),
+                texts[found.kind].format(
+                    self._label(found.signal), self._amount(found.signal, found.value, 4)
+                ),
             )
 
     def _sensors(self) -> Iterator[tuple[str, object, str, str]]:

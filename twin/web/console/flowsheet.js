@@ -105,7 +105,12 @@ function driveTag(name) {
 function lettering(lines, kind, x, y, room) {
   const line = (text, index) =>
     svg("text", { x, y: y + index * LINE[kind], ...fit(textWidth(text, FONTS[kind]), room) }, text);
-  return svg("g", { class: kind }, lines.map(line));
+  // The spaces are for a screen reader, and for a search of the page.
+  return svg(
+    "g",
+    { class: kind },
+    lines.map((text, index) => [index > 0 && " ", line(text, index)]),
+  );
 }
 
 function tag({ name, lines, width, height, text, unit: measure, level, about, kind, who }, x, y) {
