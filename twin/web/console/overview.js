@@ -60,7 +60,7 @@ function kpiCard() {
     name,
     [
       named(kpi(name)),
-      periods.length > 1 && quiet(` ${item.over}`),
+      periods.length > 1 && quiet(item.over === "run" ? " since the start" : ` of the last ${item.over}`),
       alarmOn(name) && [" ", flag(alarmOn(name).priority, "alarm")],
     ],
     item.value === null && item.so_far !== null
