@@ -78,7 +78,7 @@ def test_no_order_makes_the_twin_write_beyond_what_the_file_allows(plc, twin):
     for name, value in (("most", 3), ("step", 2), ("wanted", 5)):
         twin.done("parameters", name=name, value=value)
     twin.done("manual", name="pump", value=None)
-    twin.until(lambda state: state["actuators"]["pump"]["value"] == pytest.approx(3))
+    twin.until(lambda _: plc.written("pump.request")[-1] == pytest.approx(3))
     written = plc.written("pump.request")[before:]
     assert min(written) >= 0 and max(written) == pytest.approx(3)
     assert twin.alarms() == {}

@@ -228,7 +228,8 @@ def _operate(demo, knob, actuator, sensor):
     demo.order("alarms/shelve", {"id": "limit.always", "for": "7d", "reason": "It always stands."})
     demo.ask("GET", "/api/v1/alarms")
     demo.order("parameters", {"name": knob, "value": None})
-    demo.order("manual", {"name": actuator, "value": 50})
+    limits = demo.attempt("GET", "/api/v1/plant")[1]["actuators"][actuator]["limits"]
+    demo.order("manual", {"name": actuator, "value": sum(limits) / 2})
     demo.order("maintenance", {"name": sensor, "on": True})
     demo.order("notes", {"text": "A note."})
     demo.order("rearm")

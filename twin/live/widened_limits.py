@@ -61,4 +61,4 @@ def _spell(twin: RunningTwin, name: str, part: str, value: float) -> str:
         unit = replace(times(unit, "1/d"), text=per_hour, scale=unit.scale * parse_unit("1/h").scale)
     elif part == "max_change":
         unit = replace(unit, offset=0.0)
-    return replace(description, unit=unit).spell(value, 4)
+    return replace(description, unit=unit).spell(value)
