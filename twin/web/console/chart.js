@@ -84,11 +84,12 @@ function limitText({ kind, side, value, during }, text) {
 
 function caption({ name: key, title, detail, unit: text, latest, traces, limits, marks }, { from, to, width }) {
   const at = pointer.time;
-  const kind = { class: limits.length > 0 && width < ROOM_FOR_LIMITS && "two-lines" };
+  const isCrowded = limits.length > 0 && width < ROOM_FOR_LIMITS;
+  const kind = { class: isCrowded && "two-lines" };
   const name = h("b", { class: "title", title: key && `${title} (${key})` }, title);
   const measure = h("span", {}, unit(text));
   if (at === null || at < from || at > to) {
-    const about = [...limits.map((one) => limitText(one, text)), detail].filter(Boolean).join(" · ");
+    const about = [...limits.map((one) => limitText(one, text)), !isCrowded && detail].filter(Boolean).join(" · ");
     const remarks = h("span", { class: "quiet about", title: about }, about);
     return h("figcaption", kind, name, remarks, latest != null && h("b", {}, number(latest)), measure);
   }
