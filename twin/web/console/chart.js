@@ -82,14 +82,19 @@ function limitText({ kind, side, value, during }, text) {
   return `${kind} ${sign} ${amount(value, text, exact)}${during ? ` during ${phaseLabel(during)}` : ""}`;
 }
 
-function caption({ name: key, title, detail, unit: text, latest, traces, limits, marks }, { from, to, width }) {
+function caption(
+  { name: key, title, detail, unit: text, latest, traces, limits, marks },
+  { from, to, width },
+) {
   const at = pointer.time;
   const isCrowded = limits.length > 0 && width < ROOM_FOR_LIMITS;
   const kind = { class: isCrowded && "two-lines" };
   const name = h("b", { class: "title", title: key && `${title} (${key})` }, title);
   const measure = h("span", {}, unit(text));
   if (at === null || at < from || at > to) {
-    const about = [...limits.map((one) => limitText(one, text)), !isCrowded && detail].filter(Boolean).join(" · ");
+    const about = [...limits.map((one) => limitText(one, text)), !isCrowded && detail]
+      .filter(Boolean)
+      .join(" · ");
     const remarks = h("span", { class: "quiet about", title: about }, about);
     return h("figcaption", kind, name, remarks, latest != null && h("b", {}, number(latest)), measure);
   }
@@ -100,7 +105,14 @@ function caption({ name: key, title, detail, unit: text, latest, traces, limits,
     mark?.label,
     traces.map((trace) => readout(trace, at)),
   );
-  return h("figcaption", kind, name, h("span", { class: "quiet time" }, moment(at).slice(5)), figures, measure);
+  return h(
+    "figcaption",
+    kind,
+    name,
+    h("span", { class: "quiet time" }, moment(at).slice(5)),
+    figures,
+    measure,
+  );
 }
 
 function handling({ from, to, width, zoom }) {
@@ -188,7 +200,12 @@ export function chart(panel, window, height) {
   ];
   const about = { role: "img", "aria-label": `${panel.title} over time; the arrow keys move a cursor` };
   const drawing = svg("svg", { width: window.width, height, ...about, ...handling(window) }, plot, labels);
-  return h("figure", { class: "chart", "data-key": panel.name ?? panel.title }, caption(panel, window), drawing);
+  return h(
+    "figure",
+    { class: "chart", "data-key": panel.name ?? panel.title },
+    caption(panel, window),
+    drawing,
+  );
 }
 
 /** Pairs of a kind of line or mark, and what it stands for. */

@@ -79,10 +79,7 @@ function loopsCard() {
       item.manual !== null && action("Automatic", () => orders.endManual(name), { about: labelOf(name) }),
       action("Manual", () => orders.setByHand(name), { about: labelOf(name) }),
     ];
-    const active = [
-      valueOf(name, item.value),
-      type === "dose" && [h("br"), quiet("delivered this cycle")],
-    ];
+    const active = [valueOf(name, item.value), type === "dose" && [h("br"), quiet("delivered this cycle")]];
     return [
       name,
       h("b", {}, named(name)),

@@ -129,7 +129,12 @@ function tag({ name, lines, width, height, text, unit: measure, level, about, ki
     svg("title", {}, about),
     svg("rect", { x, y, width, height, rx: 3 }),
     lettering(lines, "label", x + 5, y + 13, width - 9),
-    svg("text", { class: "value", x: x + 5, y: base, ...squeeze }, text, svg("tspan", { class: "unit" }, suffix)),
+    svg(
+      "text",
+      { class: "value", x: x + 5, y: base, ...squeeze },
+      text,
+      svg("tspan", { class: "unit" }, suffix),
+    ),
     corner && svg("text", { class: "unit end", x: x + width - 4, y: base }, corner),
   );
 }

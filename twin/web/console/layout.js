@@ -147,6 +147,9 @@ export function layOut(nodes, streams, room) {
     Math.max(...all.map((box) => box.x + box.width)) +
     Math.max(MARGIN, lines.some(({ to, lane }) => !to && !lane) ? gap : 0);
   const notes = lines.filter(({ spot }) => spot?.[2] === "start");
-  const width = Math.max(right, ...notes.map(({ spot, label }) => spot[0] + textWidth(label, FONTS.label) + 2));
+  const width = Math.max(
+    right,
+    ...notes.map(({ spot, label }) => spot[0] + textWidth(label, FONTS.label) + 2),
+  );
   return { boxes: all, pipes: lines, top, width, height: bottom - top };
 }

@@ -56,7 +56,14 @@ function list(points) {
   const time = (point) => h("time", {}, local(point.time));
   const key = (point) => point.time + point.signal;
   if (points[0].outcome) {
-    const row = (one) => [key(one), time(one), tagLabel(one.signal), h("b", {}, written(one)), outcome(one), why(one)];
+    const row = (one) => [
+      key(one),
+      time(one),
+      tagLabel(one.signal),
+      h("b", {}, written(one)),
+      outcome(one),
+      why(one),
+    ];
     return table(["Time", "Tag", "Sent>", "Read back", ""], points.map(row));
   }
   const text = ({ level, message, version }) => [

@@ -53,7 +53,8 @@ function kpiCard() {
   const { kpis, alarms } = app.state;
   const alarmOn = (name) =>
     alarms.find(
-      ({ id, active }) => active && app.plant.limits.some((one) => one.id === id && one.quantity === kpi(name)),
+      ({ id, active }) =>
+        active && app.plant.limits.some((one) => one.id === id && one.quantity === kpi(name)),
     );
   const periods = [...new Set(Object.values(kpis).map(({ over }) => over))];
   const rows = each(kpis, (name, item) => [
@@ -133,7 +134,9 @@ function skillCard() {
   const horizons = [...new Set(names.flatMap((name) => Object.keys(scores[name])))];
   const cell = (name, score) => {
     if (!score) return null;
-    const [own, naive] = [score.rmse, score.persistence_rmse].map((one) => number(shownDifference(name, one)));
+    const [own, naive] = [score.rmse, score.persistence_rmse].map((one) =>
+      number(shownDifference(name, one)),
+    );
     const weight = score.count < FEWEST_SCORES ? "span" : "b";
     return [isWorse(score) ? flag("low", own) : h(weight, {}, own), quiet(` (${naive})`)];
   };

@@ -35,7 +35,10 @@ export function panelOf(name) {
     const forecast = `forecast:${twin ? measures : name}`;
     const detail = twin && labelOf(measures) !== labelOf(name) && labelOf(measures);
     const series = { ...twin, forecast, reading: `reading:${name}` };
-    return { ...panel(state.readings[name], detail, series, name, measures), modelled: twin ? measures : name };
+    return {
+      ...panel(state.readings[name], detail, series, name, measures),
+      modelled: twin ? measures : name,
+    };
   }
   if (plant.actuators[name]) {
     const isDose = plant.actuators[name].type === "dose";
@@ -77,7 +80,9 @@ export function converted(columns, signal, quantity = signal) {
   const level = (value) => shownAs(quantity, signal, value);
   const spread = (value) => value && level(value) - level(0);
   const ways = { low: level, high: level, p05: level, p50: level, p95: level, sd: spread };
-  return Object.fromEntries(each(columns, (key, values) => [key, ways[key] ? values.map(ways[key]) : values]));
+  return Object.fromEntries(
+    each(columns, (key, values) => [key, ways[key] ? values.map(ways[key]) : values]),
+  );
 }
 
 export const forecastTrace = (kind, label, time, { p05, p50, p95 }) => ({

@@ -21,7 +21,11 @@ export const valueOf = (name, reported) => value(shown(name, reported), unitOf(n
 /** A label. The name in the plant file is its tooltip, for whoever has to find it there. */
 export const named = (name) => h("span", { title: name }, labelOf(name));
 /** The head of a row whose figures all have this unit. */
-export const namedWithUnit = (name) => [named(name), " ", h("span", { class: "quiet unit" }, unit(unitOf(name)))];
+export const namedWithUnit = (name) => [
+  named(name),
+  " ",
+  h("span", { class: "quiet unit" }, unit(unitOf(name))),
+];
 
 export function card(title, { tools, kind } = {}, ...children) {
   const head = h("header", {}, h("h2", {}, title), tools && h("div", { class: "tools" }, tools));

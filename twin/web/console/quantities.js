@@ -3,7 +3,15 @@
 import { amount, number, words } from "./format.js";
 import { app } from "./service.js";
 
-const UNDESCRIBED = { unit: "", scale: 1, offset: 0, base_scale: 1, base_offset: 0, range: null, binds: false };
+const UNDESCRIBED = {
+  unit: "",
+  scale: 1,
+  offset: 0,
+  base_scale: 1,
+  base_offset: 0,
+  range: null,
+  binds: false,
+};
 
 /** A KPI may share its name with a signal, so it has a key of its own. */
 export const kpi = (name) => `kpi.${name}`;
@@ -29,7 +37,8 @@ export function shown(name, reported) {
 }
 
 /** A spread or a difference, to which the zero of a temperature scale does not apply. */
-export const shownDifference = (name, reported) => (reported == null ? null : reported * quantity(name).scale);
+export const shownDifference = (name, reported) =>
+  reported == null ? null : reported * quantity(name).scale;
 
 /** The same in the unit of `other`, as for an estimate that is drawn beside its sensor. */
 export function shownAs(other, name, reported) {

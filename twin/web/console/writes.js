@@ -118,7 +118,9 @@ async function explain(point) {
 }
 
 export const why = (point) =>
-  button("Why?", () => explain(point), { "aria-label": `Why: ${tagLabel(point.signal)} at ${local(point.time)}` });
+  button("Why?", () => explain(point), {
+    "aria-label": `Why: ${tagLabel(point.signal)} at ${local(point.time)}`,
+  });
 
 export function doses() {
   const signal = Object.keys(app.plant.actuators)
