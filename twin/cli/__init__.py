@@ -15,6 +15,21 @@ from twin.files.installation import refuse_hidden_packages
 SUFFIX = "_command"  # of each module here that has a function `command`
 
 
+class _SlipsOnce(logging.Filter):
+    """Lets each warning about a file pass once, though a command may read the file for each scenario."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._told: set[str] = set()
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        if record.name != "twin.files.slips":
+            return True
+        is_new = record.getMessage() not in self._told
+        self._told.add(record.getMessage())
+        return is_new
+
+
 def build_app() -> typer.Typer:
     app = typer.Typer(
         help="A real-time digital twin for wastewater plants. Try `twin demo`.",
@@ -36,6 +51,7 @@ def main(arguments: list[str] | None = None) -> None:
     # The matrices are small, and on a busy machine BLAS threads spend their time waiting for each other.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     logging.basicConfig(format="%(message)s", level=logging.WARNING, force=True)
+    logging.getLogger().handlers[0].addFilter(_SlipsOnce())
     for package in ("twin", "connectors"):
         logging.getLogger(package).setLevel(logging.INFO)
     try:

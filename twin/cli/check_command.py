@@ -45,6 +45,6 @@ def command(
         from twin.cli.output import print_table
         from twin.live.connection_check import check_database, check_plc
 
-        rows, remarks = check_plc(loaded, tags, data_folder(loaded, data_dir))
-        print_table(["Name", "Tag", "Type", "Use", "Value", "Status"], rows)
+        rows, remarks = check_plc(compiled, tags, data_folder(loaded, data_dir))
+        print_table(["Signal", "Tag", "Type", "Use", "Value", "Unit", "Status"], rows)
         print(*remarks, check_database(loaded), sep="\n")

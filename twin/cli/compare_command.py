@@ -1,5 +1,6 @@
 """The command `twin compare`, which shows scenarios side by side."""
 
+from math import nan
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -21,6 +22,7 @@ from twin.files.errors import InputError
 
 if TYPE_CHECKING:
     from twin.plant.loading import Plant
+    from twin.runs.results.captions import Caption
     from twin.runs.results.result import Result
     from twin.studies.compare import Comparison
 
@@ -53,7 +55,7 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Run scenarios alike, and show their KPIs side by side."""
-    from twin.cli.output import print_json, progress_bar
+    from twin.cli.output import plant_title, print_json, progress_bar
     from twin.studies.compare import compare
 
     require_writable(out, plot)
@@ -72,7 +74,7 @@ def command(
             solver=solver.value,
             progress=progress,
         )
-    title = f"{', '.join([plants[columns[0]].name, *(common or ())])}: {comparison.span}, simulated"
+    title = f"{plant_title(plants[columns[0]], _parts(common or []))}: {comparison.span}, simulated"
     title += f", counted from {mean_from}" if mean_from else ""
     if out:
         _write(comparison, out)
@@ -81,7 +83,7 @@ def command(
     if as_json:
         print_json(comparison.to_dict())
     else:
-        _show(comparison, title)
+        _show(comparison, plants, title)
 
 
 def _parts(names: list[str]) -> list[str]:
@@ -89,18 +91,47 @@ def _parts(names: list[str]) -> list[str]:
     return list(dict.fromkeys(part.strip() for name in names for part in name.split("+")))
 
 
-def _show(comparison: "Comparison", title: str) -> None:
-    from twin.cli.output import print_table
+def _headings(plants: dict[str, "Plant"]) -> list[str]:
+    return [" + ".join(map(plant.scenario_label, _parts([name]))) for name, plant in plants.items()]
 
-    results = comparison.results
+
+def _kpis(comparison: "Comparison", plants: dict[str, "Plant"]) -> list[tuple["Caption", list[float]]]:
+    """Each KPI with its value in each scenario. All in one unit, even if a scenario declares another."""
+    from twin.studies.simulation import captions_of
+
+    rows = []
+    for name in comparison.kpi_units:
+        first = next(plant for plant in plants.values() if name in plant.file.kpis)
+        unit = first.file.kpis[name].unit
+        values = [
+            unit.outward(plants[key].file.kpis[name].unit.inward(run.kpis[name])) if name in run.kpis else nan
+            for key, run in comparison.results.items()
+        ]
+        rows.append((captions_of(first).kpi(name), values))
+    return rows
+
+
+def _signals(plants: dict[str, "Plant"], names: dict[str, list[str]]) -> dict[str, "Caption"]:
+    """The captions of the signals that are named for each scenario."""
+    from twin.studies.simulation import captions_of
+
+    return {name: captions_of(plants[key]).signal(name) for key, own in names.items() for name in own}
+
+
+def _show(comparison: "Comparison", plants: dict[str, "Plant"], title: str) -> None:
+    from twin.cli.output import captioned, print_table
+
     print(title, end="\n\n")
-    if kpis := comparison.kpi_units:
-        rows = [(name, *(run.kpis.get(name) for run in results.values()), kpis[name]) for name in kpis]
-        print_table(["KPI", *results, "Unit"], rows)
-    else:
-        units = {name: run.units[name] for run in results.values() for name in run.highlights}
-        rows = [(name, *(run.mean.get(name) for run in results.values()), units[name]) for name in units]
-        print_table(["Mean of", *results, "Unit"], rows)
+    results = comparison.results
+    if kpis := _kpis(comparison, plants):
+        rows = [captioned(caption, *values) for caption, values in kpis]
+        print_table(["KPI", *_headings(plants), "Unit"], rows)
+        return
+    signals = _signals(plants, {scenario: list(run.highlights) for scenario, run in results.items()})
+    rows = [
+        captioned(own, *(run.mean.get(name) for run in results.values())) for name, own in signals.items()
+    ]
+    print_table(["Mean of", *_headings(plants), "Unit"], rows)
 
 
 def _write(comparison: "Comparison", path: Path) -> None:
@@ -115,31 +146,31 @@ def _write(comparison: "Comparison", path: Path) -> None:
 
 
 def _draw(comparison: "Comparison", plants: dict[str, "Plant"], path: Path, title: str) -> None:
-    from twin.cli.output import number
-    from twin.cli.plots import label, panels, time_axis
+    from twin.cli.plots import label, panels, time_axis, wrapped
+    from twin.files.numbers import number
 
     results = comparison.results
-    kpis = list(comparison.kpi_units.items())[:MAX_PANELS]
-    shown = {
-        name: run.units[name] for key, run in results.items() for name in _main_signals(plants[key], run)
-    }
+    headings = _headings(plants)
+    kpis = _kpis(comparison, plants)[:MAX_PANELS]
+    shown = _signals(plants, {key: _main_signals(plants[key], run) for key, run in results.items()})
     signals = list(shown.items())[:MAX_PANELS]
     with panels(path, len(signals) + len(kpis), title) as grid:
-        for axes, (name, unit) in zip(grid, signals, strict=False):
-            for place, (scenario, run) in enumerate(results.items()):
+        for axes, (name, caption) in zip(grid, signals, strict=False):
+            for place, run in enumerate(results.values()):
                 factor, across = time_axis(run.times[-1])
                 if name in run.units:
-                    values = run.series[:, list(run.units).index(name)]
-                    axes.plot(run.times * factor, values, color=f"C{place}", linewidth=0.9, label=scenario)
-            label(axes, name, unit, across)
+                    values = caption.value(run.series[:, list(run.units).index(name)])
+                    axes.plot(run.times * factor, values, color=f"C{place}", lw=0.9, label=headings[place])
+            label(axes, caption.label, caption.unit, across)
         if signals:
             grid[0].legend(fontsize=7)
-        for axes, (name, unit) in zip(grid[len(signals) :], kpis, strict=True):
-            heights = [run.kpis.get(name, float("nan")) for run in results.values()]
-            bars = axes.bar(list(results), heights, color=[f"C{place}" for place in range(len(results))])
+        places = range(len(results))
+        for axes, (caption, heights) in zip(grid[len(signals) :], kpis, strict=True):
+            bars = axes.bar(places, heights, color=[f"C{place}" for place in places])
             axes.bar_label(bars, [number(height) for height in heights], fontsize=7)
+            axes.set_xticks(places, [wrapped(own, 66 // len(places) + 1) for own in headings], fontsize=7)
             axes.margins(y=0.15)
-            label(axes, name, unit)
+            label(axes, caption.label, caption.unit)
 
 
 def _main_signals(plant: "Plant", run: "Result") -> list[str]:

@@ -1,46 +1,63 @@
 """A what-if as tables, a CSV file and a figure."""
 
-import math
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from twin.cli.output import number, print_table, write_csv
-from twin.cli.plots import draw_band, draw_line, label, panels, time_axis
+import numpy as np
+
+from twin.cli.output import captioned, print_table, write_csv
+from twin.cli.plots import draw_band, draw_line, label, panels, time_axis, with_kind
+from twin.files.descriptions import in_words
+from twin.runs.results.captions import Caption
 
 Answer = dict[str, Any]
 
 
+@dataclass(frozen=True)
+class _AnswerCaptions:
+    """The captions that came with an answer. A service of the first release sends none."""
+
+    answer: Answer
+
+    @property
+    def plant(self) -> str:
+        return str(self.answer.get("captions", self.answer)["plant"])
+
+    def signal(self, name: str) -> Caption:
+        return Caption(**self._sent("signals", name) or {"label": name, "unit": self.answer["units"][name]})
+
+    def kpi(self, name: str) -> Caption:
+        return Caption(**self._sent("kpis", name) or {"label": name, "unit": self.answer["kpi_units"][name]})
+
+    def label(self, group: str, name: str) -> str:
+        return str(self._sent(group, name) or in_words(name))
+
+    def _sent(self, group: str, name: str) -> Any:
+        return self.answer.get("captions", {}).get(group, {}).get(name)
+
+
 def show_forecast(answer: Answer) -> None:
     now = answer["baseline"]
-    units = answer["units"]
-    print(f"{answer['plant']}, {answer['time']} to {answer['times'][-1]}, {answer['members']} members\n")
-    signals = [
-        (
-            name,
-            now["final"].get(name),
-            answer["final"].get(name),
-            *_band(answer["quantiles"], name),
-            units[name],
-        )
-        for name in answer["highlights"]
-    ]
+    captions = _AnswerCaptions(answer)
+    print(f"{captions.plant}, {answer['time']} to {answer['times'][-1]}, {answer['members']} members\n")
+    signals = []
+    for name, kind in answer["highlights"].items():
+        caption = captions.signal(name)
+        values = now["final"].get(name), answer["final"].get(name), *_band(answer["quantiles"], name)
+        signals.append([with_kind(caption, kind), *captioned(caption, *values)[1:]])
     print_table(["At the end", "As now", "What if", "5 %", "95 %", "Unit"], signals)
     gaps = answer["difference"]
-    kpis = [
-        (
-            name,
-            now["kpis"].get(name),
-            answer["kpis"].get(name),
-            gaps.get(name, {}).get("mean"),
-            *_band(gaps, name),
-            unit,
-        )
-        for name, unit in answer["kpi_units"].items()
-    ]
+    kpis = []
+    for name in answer["kpi_units"]:
+        caption = captions.kpi(name)
+        levels = map(caption.value, (now["kpis"].get(name), answer["kpis"].get(name)))
+        gap = map(caption.difference, (gaps.get(name, {}).get("mean"), *_band(gaps, name)))
+        kpis.append([caption.label, *levels, *gap, caption.unit])
     if kpis:
         print_table(["KPI", "As now", "What if", "Difference", "5 %", "95 %", "Unit"], kpis)
     limits = [
-        (name, _rule(limit), _risk(now["limits"][name]), _risk(limit))
+        (captions.label("limits", name), _rule(limit, captions), _risk(now["limits"][name]), _risk(limit))
         for name, limit in answer["limits"].items()
     ]
     if limits:
@@ -55,10 +72,15 @@ def _band(levels: Answer, name: str) -> list[float | None]:
     return [levels.get(name, {}).get(level) for level in ("p05", "p95")]
 
 
-def _rule(limit: Answer) -> str:
-    bounds = [f"{key.replace('_', ' ')} {number(limit[key])}" for key in _bounds(limit)]
-    during = f" during {limit['during']}" if limit["during"] else ""
-    return f"{limit['signal']} {' and '.join(bounds)} {limit['unit']}{during}"
+def _rule(limit: Answer, captions: _AnswerCaptions) -> str:
+    name = limit["signal"]
+    caption = captions.kpi(name) if name in captions.answer["kpi_units"] else captions.signal(name)
+    bounds = [f"{key.replace('_', ' ')} {caption.spell(limit[key])}" for key in _bounds(limit)]
+    return f"{caption.label} {' and '.join(bounds)}{_during(limit, captions)}"
+
+
+def _during(limit: Answer, captions: _AnswerCaptions) -> str:
+    return f" during {captions.label('phases', limit['during'])}" if limit["during"] else ""
 
 
 def _bounds(limit: Answer) -> list[str]:
@@ -77,30 +99,31 @@ def write_forecast(answer: Answer, path: Path) -> None:
     for name, band in bands.items():
         columns |= {f"{name}:{level}": band[level] for level in ("p05", "p95")}
         columns[f"{name}:baseline"] = answer["baseline"]["bands"][name]["mean"]
-    rows = zip(answer["times"], *map(_numbers, columns.values()), strict=True)
+    rows = zip(answer["times"], *(_numbers(own).tolist() for own in columns.values()), strict=True)
     write_csv(path, ["time", *columns], rows)
 
 
 def _numbers(values: list[float | None]) -> Any:
-    return [math.nan if value is None else value for value in values]
+    return np.array(values, float)
 
 
 def plot_forecast(answer: Answer, path: Path) -> None:
     factor, across = time_axis(answer["after_s"][-1] / 86400)
     times = [factor * seconds / 86400 for seconds in answer["after_s"]]
-    title = f"{answer['plant']}: forecast from {answer['time']}\nMean of {answer['members']} members, "
+    captions = _AnswerCaptions(answer)
+    title = f"{captions.plant}: forecast from {answer['time']}\nMean of {answer['members']} members, "
     title += "and the band from 5 to 95 %. Dashed: carry on as now. Red: a limit."
     with panels(path, len(answer["highlights"]), title) as grid:
         for axes, (name, kind) in zip(grid, answer["highlights"].items(), strict=True):
-            band = answer["bands"][name]
-            now = answer["baseline"]["bands"][name]
-            draw_band(axes, times, _numbers(band["p05"]), _numbers(band["p95"]), kind)
-            draw_line(axes, times, _numbers(band["mean"]), kind)
+            caption = captions.signal(name)
+            band = {level: caption.value(_numbers(own)) for level, own in answer["bands"][name].items()}
+            now = caption.value(_numbers(answer["baseline"]["bands"][name]["mean"]))
+            draw_band(axes, times, band["p05"], band["p95"], kind)
+            draw_line(axes, times, band["mean"], kind)
             style = "steps-post" if kind == "actuator" else "default"
-            axes.plot(times, _numbers(now["mean"]), "--", color="0.25", linewidth=0.9, drawstyle=style)
+            axes.plot(times, now, "--", color="0.25", linewidth=0.9, drawstyle=style)
             for limit in (limit for limit in answer["limits"].values() if limit["signal"] == name):
-                for key in _bounds(limit):
-                    axes.axhline(limit[key], color="#c0392b", linewidth=0.8)
-                    if limit["during"]:
-                        axes.text(0, limit[key], f" during {limit['during']}", color="#c0392b", va="bottom")
-            label(axes, name if kind == "signal" else f"{name} ({kind})", answer["units"][name], across)
+                for height in (caption.value(limit[key]) for key in _bounds(limit)):
+                    axes.axhline(height, color="#c0392b", linewidth=0.8)
+                    axes.text(0, height, _during(limit, captions), color="#c0392b", va="bottom")
+            label(axes, with_kind(caption, kind), caption.unit, across)

@@ -5,17 +5,22 @@ from twin.cli.options import Json
 
 def command(as_json: Json = False) -> None:
     """List the bundled plants and their scenarios."""
-    from twin.cli.output import print_json
+    from twin.cli.output import print_json, print_table
     from twin.files.document import read_document
     from twin.files.library import bundled
+    from twin.plant.loading import load_plant
     from twin.plant.scenarios import PlantDraft
+    from twin.runs.results.captions import with_name
 
-    plants = {}
-    for name, path in bundled("plants").items():
-        draft = PlantDraft(read_document(path))
-        plants[name] = {"description": draft.document.data["description"], "scenarios": draft.scenarios}
+    drafts = {name: PlantDraft(read_document(path)) for name, path in bundled("plants").items()}
     if as_json:
+        plants = {
+            name: {"description": draft.document.data["description"], "scenarios": draft.scenarios}
+            for name, draft in drafts.items()
+        }
         print_json({"plants": plants})
         return
-    for name, plant in plants.items():
-        print(f"{name}\n  {plant['description']}\n  Scenarios: {', '.join(plant['scenarios'])}")
+    for name, draft in drafts.items():
+        plant = load_plant(name)
+        print(f"{with_name(plant.label, name)}\n{plant.file.description}\n")
+        print_table(["Scenario", "Name"], [(plant.scenario_label(own), own) for own in draft.scenarios])

@@ -5,19 +5,21 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
-from rich.box import SIMPLE_HEAD
+from rich.columns import Columns
 from rich.console import Console, Group
 from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
-from twin.cli.output import number
-from twin.following.state import ActuatorState, KpiState, ReadingState
+from twin.files.numbers import number
+from twin.following.state import ActuatorState
 from twin.live.state import TwinState
+from twin.runs.results.captions import Caption, Captions
 
 
 @contextmanager
-def live_table(state: Callable[[], TwinState], url: str) -> Iterator[None]:
+def live_table(state: Callable[[], TwinState], captions: Callable[[], Captions], url: str) -> Iterator[None]:
+    """The captions are asked for each time, since an operator can apply another plant file."""
     if not sys.stderr.isatty():
         yield
         return
@@ -25,7 +27,7 @@ def live_table(state: Callable[[], TwinState], url: str) -> Iterator[None]:
     handlers = [
         handler for handler in logging.getLogger().handlers if isinstance(handler, logging.StreamHandler)
     ]
-    with Live(console=console, get_renderable=lambda: draw(state(), url), refresh_per_second=4):
+    with Live(console=console, get_renderable=lambda: draw(state(), captions(), url), refresh_per_second=4):
         # The display has taken over standard error, so that log lines scroll above it.
         streams = [handler.setStream(sys.stderr) for handler in handlers]
         try:
@@ -35,52 +37,54 @@ def live_table(state: Callable[[], TwinState], url: str) -> Iterator[None]:
                 handler.setStream(stream or sys.__stderr__)
 
 
-def draw(state: TwinState, url: str) -> Group:
+def draw(state: TwinState, captions: Captions, url: str) -> Group:
     time = (state.time or "")[:19].replace("T", " ")
-    where = f"  cycle {state.cycle}, {state.phase}" if state.phase else ""
+    where = f"  cycle {state.cycle}, {captions.phase(state.phase)}" if state.phase else ""
     control = "in control" if state.writing else f"not writing: {state.obstacle or 'see the log'}"
     link = "" if state.plc_alive else "  NO FRESH DATA"
     head = Text.assemble(
-        (f"\n{state.plant}", "bold"),
+        (captions.compiled.plant.label, "bold"),
         f"  {time}{where}  {control}",
         (link, "bold red"),
         f"\n{state.ticks} ticks, {state.late_ticks} late, {state.writes} writes",
         f"  Ctrl-C stops\n{url}",
     )
-    sensors = [
-        _row(name, reading, "" if reading.quality == "good" else reading.quality)
+    rows = [
+        _row(captions.signal(name), reading.value, "" if reading.quality == "good" else reading.quality)
         for name, reading in state.readings.items()
     ]
-    actuators = [_row(name, actuator, _remark(actuator)) for name, actuator in state.actuators.items()]
-    kpis = [_row(name, kpi) for name, kpi in state.kpis.items()]
-    periods = " or ".join(dict.fromkeys(kpi.over for kpi in state.kpis.values()))
-    both = Table.grid(padding=(0, 2))  # always side by side, since a terminal cuts off what is too tall
-    both.add_row(_table("Plant", sensors + actuators), _table(f"Last {periods} (model)", kpis))
-    return Group(head, "", both)
+    for name, actuator in state.actuators.items():
+        caption = captions.signal(name)
+        rows.append(_row(caption, actuator.value, _remark(actuator, caption)))
+    # Just after another plant file is applied, the state may still be of the one before.
+    kpis = {name: kpi for name, kpi in state.kpis.items() if name in captions.compiled.plant.file.kpis}
+    periods = " or ".join(dict.fromkeys(kpi.over for kpi in kpis.values()))
+    tables = [_table("Plant", rows)]
+    if kpis:
+        figures = [_row(captions.kpi(name), kpi.value) for name, kpi in kpis.items()]
+        tables.append(_table(f"Last {periods} (model)", figures))
+    # Side by side if there is room, and with no empty lines, since a terminal cuts off what is too tall.
+    return Group(head, Columns(tables, padding=(0, 3)))
 
 
-def _remark(actuator: ActuatorState) -> str:
+def _remark(actuator: ActuatorState, caption: Caption) -> str:
     """Its troubles, or else the twin's advice."""
     flags = {"fault": actuator.fault, "local": actuator.local, "shortfall": actuator.shortfall}
     if troubles := [name for name, is_set in flags.items() if is_set]:
         return ", ".join(troubles)
     asked = actuator.advice.get("request", actuator.advice.get("amount"))
-    return "" if asked is None else f"twin: {number(asked)}"
+    return "" if asked is None else f"twin: {caption.spell(asked)}"
 
 
-def _row(name: str, item: ReadingState | ActuatorState | KpiState, *remarks: str) -> list[str]:
-    return [name, number(item.value), item.unit, *(remark.replace("_", " ") for remark in remarks)]
+def _row(caption: Caption, value: float | None, remark: str = "") -> list[str]:
+    return [caption.label, number(caption.value(value)), caption.unit, remark.replace("_", " ")]
 
 
 def _table(title: str, rows: Iterable[list[str]]) -> Table:
-    table = Table(
-        title,
-        box=SIMPLE_HEAD,
-        pad_edge=False,
-        show_edge=False,
-        padding=0,
-    )
-    table.add_column(justify="right", min_width=7)
+    table = Table(title, box=None, pad_edge=False, padding=(0, 1, 0, 0), header_style="bold underline")
+    table.add_column(justify="right", min_width=7, no_wrap=True)
+    table.add_column(no_wrap=True)
+    table.add_column(no_wrap=True)
     for row in rows:
         table.add_row(*row)
     return table

@@ -18,10 +18,11 @@ from twin.cli.options import (
     open_plant,
     require_writable,
 )
-from twin.cli.output import number, print_json, print_table, progress_bar, write_csv
+from twin.cli.output import captioned, print_json, print_table, progress_bar, write_csv
 from twin.files.errors import RunError
 
 if TYPE_CHECKING:
+    from twin.runs.results.captions import Captions
     from twin.studies.optimum import LimitResult, Optimum
 
 
@@ -49,9 +50,11 @@ def command(
     """Find the best dose or schedule, as the plant file's optimize block describes it."""
     from twin.cli.optimum_plot import plot_optimum
     from twin.studies.optimization import optimize
+    from twin.studies.optimization_problem import pose
+    from twin.studies.simulation import captions_of
 
     require_writable(out)
-    loaded = open_plant(plant, scenarios, sets)
+    loaded = pose(open_plant(plant, scenarios, sets)).plant  # with the scenario that the search needs
     with progress_bar("Searching") as progress:
         found = optimize(
             loaded,
@@ -64,41 +67,49 @@ def command(
             cluster=cluster,
             progress=progress,
         )
+    captions = captions_of(loaded)
     if plot:
-        plot_optimum(found, plot, f"{loaded.name}: simulated")
+        plot_optimum(found, captions, plot, f"{loaded.label}: simulated")
     if out:
         columns = {f"{group}.{n}": row for group, rows in found.trials.items() for n, row in rows.items()}
         write_csv(out, list(columns), zip(*(map(float, row) for row in columns.values()), strict=True))
     if as_json:
         print_json(found.to_dict())
     else:
-        _show(found, plant)
+        _show(found, captions, plant)
     if not found.feasible:
-        missed = [f"{name} {_wording(limit)}" for name, limit in found.limits.items() if not limit.met]
+        missed = [_wording(captions, name, limit) for name, limit in found.limits.items() if not limit.met]
         what = " and ".join(missed) or "every member from failing"
         raise RunError(f"no values within the ranges were found that keep {what}. These come nearest.")
 
 
-def _show(found: "Optimum", plant: str) -> None:
-    values = [(name, value, found.baseline[name], found.units[name]) for name, value in found.values.items()]
-    print_table(["Parameter", "Best", "Baseline", "Unit"], values)
-    kpis = [(n, found.kpis.get(n), found.baseline_kpis.get(n), unit) for n, unit in found.kpi_units.items()]
+def _show(found: "Optimum", captions: "Captions", plant: str) -> None:
+    values = [
+        [*captioned(captions.parameter(name), value, found.baseline[name]), name]
+        for name, value in found.values.items()
+    ]
+    print_table(["Parameter", "Best", "Baseline", "Unit", "Name"], values)
+    kpis = [
+        captioned(captions.kpi(n), found.kpis.get(n), found.baseline_kpis.get(n)) for n in found.kpi_units
+    ]
     print_table(["KPI", "Best", "Baseline", "Unit"], kpis)
     if found.limits:
         limits = [
-            (f"{name} {_wording(limit)}", 100 * limit.share, "yes" if limit.met else "NO")
+            (_wording(captions, name, limit), 100 * limit.share, "yes" if limit.met else "NO")
             for name, limit in found.limits.items()
         ]
         print_table(["Limit", "Kept by, %", "Met"], limits)
     if found.cases:
-        _show_cases(found)
+        _show_cases(found, captions)
     print(f"All of this is simulated. To run it again:\n{_rerun(found, plant)}")
 
 
-def _show_cases(found: "Optimum") -> None:
-    names = [*found.cases[0].given, *found.values]
+def _show_cases(found: "Optimum", captions: "Captions") -> None:
+    from twin.studies.optimization_problem import column_caption
+
     kpis = found.plot[1:] or list(found.kpi_units)
-    header = [f"{name}, {found.units[name]}".removesuffix(", ") for name in names]
+    columns = [column_caption(captions, name) for name in (*found.cases[0].given, *found.values)]
+    columns += map(captions.kpi, kpis)
     rows = [
         [
             *case.given.values(),
@@ -108,12 +119,14 @@ def _show_cases(found: "Optimum") -> None:
         ]
         for case in found.cases
     ]
-    print_table([*header, *kpis, "Limits met"], rows)
+    print_table([*(column.heading for column in columns), "Limits met"], rows)
 
 
-def _wording(limit: "LimitResult") -> str:
+def _wording(captions: "Captions", name: str, limit: "LimitResult") -> str:
+    caption = captions.kpi(name)
     ends = {"at least": limit.at_least, "at most": limit.at_most}
-    text = " and ".join(f"{words} {number(end)}" for words, end in ends.items() if end is not None)
+    rule = " and ".join(f"{words} {caption.spell(end)}" for words, end in ends.items() if end is not None)
+    text = f"{caption.label} {rule}"
     return text + (f" in {100 * limit.probability:g} % of the members" if limit.probability < 1 else "")
 
 

@@ -1,6 +1,6 @@
 """The command `twin profile`, which shows the concentrations across a biofilm."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -20,7 +20,7 @@ from twin.cli.options import (
 )
 
 if TYPE_CHECKING:
-    from twin.plant.loading import Plant
+    from twin.runs.results.captions import Caption, Captions
     from twin.studies.profiles import Profile
 
 
@@ -35,9 +35,9 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Show the concentrations across the depth of a plant's biofilms."""
-    from twin.cli.output import print_json, print_table, progress_bar, write_csv
+    from twin.cli.output import plant_title, print_json, progress_bar, write_csv
     from twin.studies.profiles import final_profiles, with_profiles
-    from twin.studies.simulation import simulate
+    from twin.studies.simulation import captions_of, simulate
 
     require_writable(out)
     loaded = with_profiles(open_plant(plant, scenarios, sets))
@@ -45,17 +45,37 @@ def command(
         result = simulate(loaded, span, every="0", solver=solver.value, progress=progress)
     profiles = final_profiles(loaded, result)
     parts = list(dict.fromkeys(part for profile in profiles.values() for part in profile.film))
-    header = ["cell", "layer", "depth_mm", *parts]
-    rows = [row for cell, profile in profiles.items() for row in _rows(cell, profile, parts)]
+    captions = captions_of(loaded)
+    columns = {
+        part: replace(captions.signal(f"{next(iter(profiles))}.{part}"), label=captions.part(part))
+        for part in parts
+    }
     if plot:
-        title = f"{', '.join([loaded.name, *(scenarios or ())])}: the film after {span}, simulated"
-        _plot(loaded, profiles, parts, plot, title)
+        title = f"{plant_title(loaded, loaded.played)}: the film after {span}, simulated"
+        _plot(captions, profiles, columns, plot, title)
     if out:
-        write_csv(out, header, rows)
+        rows = [row for cell, profile in profiles.items() for row in _rows(cell, profile, parts)]
+        write_csv(out, ["cell", "layer", "depth_mm", *parts], rows)
     if as_json:
         print_json({"profiles": {cell: asdict(profile) for cell, profile in profiles.items()}})
     else:
-        print_table(header, rows)
+        _show(captions, profiles, columns)
+
+
+def _show(captions: "Captions", profiles: dict[str, "Profile"], columns: dict[str, "Caption"]) -> None:
+    from twin.cli.output import print_table
+
+    rows = [
+        [
+            place,
+            layer,
+            depth,
+            *(own.value(value) for own, value in zip(columns.values(), values, strict=True)),
+        ]
+        for cell, profile in profiles.items()
+        for place, layer, depth, *values in _rows(captions.label(cell), profile, list(columns))
+    ]
+    print_table(["Cell", "Layer", "Depth, mm", *(column.heading for column in columns.values())], rows)
 
 
 def _rows(cell: str, profile: "Profile", parts: list[str]) -> list[list[str | float]]:
@@ -67,20 +87,27 @@ def _rows(cell: str, profile: "Profile", parts: list[str]) -> list[list[str | fl
     return rows
 
 
-def _plot(plant: "Plant", profiles: dict[str, "Profile"], parts: list[str], path: Path, title: str) -> None:
+def _plot(
+    captions: "Captions",
+    profiles: dict[str, "Profile"],
+    columns: dict[str, "Caption"],
+    path: Path,
+    title: str,
+) -> None:
     from matplotlib import colormaps
 
     from twin.cli.plots import label, panels
 
-    with panels(path, len(parts), f"{title}\nSquares are the water's values") as grid:
-        for axes, part in zip(grid, parts, strict=True):
+    with panels(path, len(columns), f"{title}\nSquares are the water's values") as grid:
+        for axes, (part, caption) in zip(grid, columns.items(), strict=True):
             for place, (cell, profile) in enumerate(profiles.items()):
                 colour = colormaps["viridis"](0.85 * place / max(len(profiles) - 1, 1))
                 if part in profile.film:
-                    axes.plot(profile.depth_mm, profile.film[part], ".-", color=colour, lw=1.1, label=cell)
-                    axes.plot(0, profile.water[part], "s", color=colour, markersize=4)
-            label(axes, part, plant.model.file.components[part].unit.text, "Depth, mm")
+                    film = [caption.value(value) for value in profile.film[part]]
+                    axes.plot(profile.depth_mm, film, ".-", color=colour, lw=1.1, label=captions.label(cell))
+                    axes.plot(0, caption.value(profile.water[part]), "s", color=colour, markersize=4)
+            label(axes, caption.label, caption.unit, "Depth, mm")
             axes.set_ylim(bottom=min(axes.get_ylim()[0], 0), top=1.05 * axes.get_ylim()[1])
         if len(profiles) > 1:
             entries = grid[0].get_legend_handles_labels()
-            grid[0].figure.legend(*entries, loc="outside lower center", ncols=6, fontsize=8, frameon=False)
+            grid[0].figure.legend(*entries, loc="outside lower center", ncols=3, fontsize=8, frameon=False)

@@ -23,10 +23,11 @@ from twin.cli.recording_options import with_reading_flags
 
 if TYPE_CHECKING:
     from connectors.recordings import Hints
-    from twin.plant.loading import Plant
     from twin.records.replay import Replay
+    from twin.runs.results.captions import Captions
 
 EVENTS_SHOWN = 20
+ADVICE = ("request", "amount")  # the tags that hold it
 
 
 @with_reading_flags
@@ -53,6 +54,7 @@ def command(
     """Run the live loop over a recording, and score its forecasts."""
     from twin.cli.output import print_json, progress_bar, write_csv
     from twin.records.replay import replay
+    from twin.studies.simulation import captions_of
 
     require_writable(out, plot)
     loaded = open_plant(plant, scenarios, sets)
@@ -72,14 +74,14 @@ def command(
         rows = ([result.times[index], *row.tolist()] for index, row in enumerate(result.series))
         write_csv(out, [result.time_column, *result.units], rows)
     if plot:
-        _plot(result, plot, loaded)
+        _plot(result, captions_of(loaded), plot)
     if as_json:
         print_json(result.to_dict())
     else:
-        _show(result)
+        _show(result, captions_of(loaded))
 
 
-def _show(result: "Replay") -> None:
+def _show(result: "Replay", captions: "Captions") -> None:
     from twin.cli.output import print_table
 
     for event in result.events[:EVENTS_SHOWN]:
@@ -91,11 +93,11 @@ def _show(result: "Replay") -> None:
         return
     rows = [
         [
-            sensor,
+            captions.label(sensor),
             horizon,
-            *(score[key] for key in ("rmse", "persistence_rmse")),
-            result.units[sensor],
-            score["coverage90"],
+            *(captions.signal(sensor).difference(score[key]) for key in ("rmse", "persistence_rmse")),
+            captions.signal(sensor).unit,
+            None if score["coverage90"] is None else f"{100 * score['coverage90']:.0f} %",
             score["count"],
         ]
         for sensor, own in result.scores.items()
@@ -104,12 +106,13 @@ def _show(result: "Replay") -> None:
     print_table(["Sensor", "Horizon", "RMSE", "Persistence", "Unit", "In 90 % band", "Forecasts"], rows)
 
 
-def _plot(result: "Replay", path: Path, plant: "Plant") -> None:
+def _plot(result: "Replay", captions: "Captions", path: Path) -> None:
     import numpy as np
 
     from twin.cli.plots import draw_band, draw_line, label, panels
     from twin.plc.tags import bind
 
+    plant = captions.compiled.plant
     columns = dict(zip(result.units, result.series.T, strict=True))
     dated = result.time_column == "time"
     times = (
@@ -118,22 +121,24 @@ def _plot(result: "Replay", path: Path, plant: "Plant") -> None:
         else np.array(result.times)
     )
     scored = [(sensor, horizon) for sensor, own in result.scores.items() for horizon in own]
-    advised = [key for key, tag in bind(plant).items() if tag.part in ("request", "amount")]
+    advised = {key: tag.owner for key, tag in bind(plant).items() if tag.owner and tag.part in ADVICE}
     shown = np.ones(len(times), bool)
     if scored:
         shown[: np.argmax(np.isfinite(columns["{}.forecast_{}".format(*scored[0])]))] = False
     with panels(
-        path, len(scored) + len(advised), f"{plant.name}: readings, forecasts and their 90 % bands"
+        path, len(scored) + len(advised), f"{plant.label}: readings, forecasts and their 90 % bands"
     ) as grid:
         for axes, (sensor, horizon) in zip(grid, scored, strict=False):
             forecast, band = (columns[f"{sensor}.{kind}_{horizon}"][shown] for kind in ("forecast", "band"))
-            draw_band(axes, times[shown], forecast - band, forecast + band)
-            draw_line(axes, times[shown], columns[sensor][shown], "sensor", "reading")
-            draw_line(axes, times[shown], forecast, "signal", f"forecast {horizon} before")
-            label(axes, f"{sensor}, {horizon} ahead", result.units[sensor])
+            caption = captions.signal(sensor)
+            draw_band(axes, times[shown], caption.value(forecast - band), caption.value(forecast + band))
+            draw_line(axes, times[shown], caption.value(columns[sensor][shown]), "sensor", "reading")
+            draw_line(axes, times[shown], caption.value(forecast), "signal", f"forecast {horizon} before")
+            label(axes, f"{caption.label}, {horizon} ahead", caption.unit)
             axes.legend(loc="upper right", fontsize=7, ncols=2)
-        for axes, name in zip(grid[len(scored) :], advised, strict=True):
-            draw_line(axes, times[shown], columns[name][shown], "actuator")
-            label(axes, f"{name}, as advised", result.units[name])
+        for axes, (name, actuator) in zip(grid[len(scored) :], advised.items(), strict=True):
+            caption = captions.signal(actuator)
+            draw_line(axes, times[shown], caption.value(columns[name][shown]), "actuator")
+            label(axes, f"{caption.label}, as advised", caption.unit)
         for axes in grid:
             axes.tick_params(axis="x", labelsize=7, labelrotation=20 * dated)

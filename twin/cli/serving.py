@@ -8,14 +8,16 @@ from connectors.history import HistoryError, open_history
 from connectors.opcua import LinkError
 from connectors.systemd import supervised
 from twin.cli.live_table import live_table
-from twin.cli.output import print_json, print_table
+from twin.cli.output import captioned, print_json, print_table
 from twin.cli.stopping import until_signal
+from twin.files.descriptions import in_words
 from twin.files.errors import InputError, RunError
 from twin.following.checkpoint import sole_use
 from twin.live.service import Service
 from twin.live.state import TwinState
 from twin.plant.connections import growth, influx_settings
 from twin.plant.schema.control import Mode
+from twin.runs.results.captions import Captions
 from twin.web.api import build_api
 from twin.web.server import WebServer
 from twin.world.compiled_plant import CompiledPlant
@@ -56,7 +58,7 @@ def serve(
             link = f"{server.url}/#token={server.sessions.invite('demo')}" if is_demo else server.url
             if is_demo:
                 log.info("Open the console as an operator: %s", link)
-            stack.enter_context(live_table(service.state, link))
+            stack.enter_context(live_table(service.state, lambda: Captions(service.twin.compiled), link))
             stack.enter_context(supervised(service.is_alive))
             until_signal(lambda: service.run(span), service.stopping)
         except HistoryError as error:
@@ -66,15 +68,16 @@ def serve(
         state = service.state()
     if not state.ticks and not service.stopping.is_set():
         raise RunError(f"No tick ran: {plant.file.opcua.endpoint} gave no readings in that time.")
-    _print_result(state, as_json=as_json)
+    _print_result(state, Captions(service.twin.compiled), as_json=as_json)
 
 
-def _print_result(state: TwinState, *, as_json: bool) -> None:
+def _print_result(state: TwinState, captions: Captions, *, as_json: bool) -> None:
     counts = {"ticks": state.ticks, "late_ticks": state.late_ticks, "writes": state.writes}
     kpis = {name: kpi for name, kpi in state.kpis.items() if kpi.value is not None}
     if as_json:
         print_json({**counts, "kpis": {name: kpi.value for name, kpi in kpis.items()}})
         return
-    count_rows = [(name, count, "") for name, count in counts.items()]
-    kpi_rows = [(name, kpi.value, kpi.unit) for name, kpi in kpis.items()]
+    count_rows = [(in_words(name), count, "") for name, count in counts.items()]
+    known = captions.compiled.plant.file.kpis  # a file that was applied after the last tick may have others
+    kpi_rows = [captioned(captions.kpi(name), kpi.value) for name, kpi in kpis.items() if name in known]
     print_table(["Result", "Value", "Unit"], [*count_rows, *kpi_rows])

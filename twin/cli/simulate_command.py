@@ -41,9 +41,9 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Run a plant offline, with its controllers in the loop."""
-    from twin.cli.output import progress_bar, show_result
+    from twin.cli.output import plant_title, progress_bar, show_result
     from twin.cli.plots import plot_result
-    from twin.studies.simulation import simulate
+    from twin.studies.simulation import captions_of, simulate
 
     require_writable(out)
     loaded = open_plant(plant, scenarios, sets)
@@ -60,6 +60,7 @@ def command(
             cluster=cluster,
             progress=progress,
         )
+    captions = captions_of(loaded)
     if plot:
-        plot_result(result, plot, f"{', '.join([loaded.name, *(scenarios or ())])}: simulated")
-    show_result(result, out, as_json)
+        plot_result(result, captions, plot, f"{plant_title(loaded, loaded.played)}: simulated")
+    show_result(result, captions, out, as_json)

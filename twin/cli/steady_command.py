@@ -30,14 +30,15 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Find the steady state, or an SBR's steady cycle, with the controllers in the loop."""
-    from twin.cli.output import progress_bar, show_result
+    from twin.cli.output import plant_title, progress_bar, show_result
     from twin.cli.plots import plot_result
-    from twin.studies.simulation import steady
+    from twin.studies.simulation import captions_of, steady
 
     require_writable(out)
     loaded = open_plant(plant, scenarios, sets)
     with progress_bar("Settling"):
         result = steady(loaded, members=members, seed=seed, solver=solver.value, cluster=cluster)
+    captions = captions_of(loaded)
     if plot:
-        plot_result(result, plot, f"{', '.join([loaded.name, *(scenarios or ())])}: steady state, simulated")
-    show_result(result, out, as_json)
+        plot_result(result, captions, plot, f"{plant_title(loaded, loaded.played)}: steady state, simulated")
+    show_result(result, captions, out, as_json)

@@ -1,5 +1,6 @@
 """The command `twin tune`, which proposes PI gains from a step test."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -10,7 +11,7 @@ from twin.files.errors import InputError
 
 if TYPE_CHECKING:
     from twin.files.units import Unit
-    from twin.plant.loading import Plant
+    from twin.runs.results.captions import Caption
     from twin.studies.tune import Tuning
 
 UNLIKE = 3  # a ratio between the steps' responses from which the plant is far from linear
@@ -31,6 +32,9 @@ def command(
 ) -> None:
     """Propose PI gains from a step test on the model, sensor delay included."""
     from twin.cli.output import print_json, progress_bar
+    from twin.runs.results.captions import Caption
+    from twin.studies.gain_units import error_unit, gain_unit
+    from twin.studies.simulation import captions_of
     from twin.studies.tune import tune
 
     require_writable(plot)
@@ -40,14 +44,23 @@ def command(
         tuning = tune(
             loaded, controller, step=step / 100, span=days, sensitivity=sensitivity, progress=progress
         )
+    captions = captions_of(loaded)
     unit = loaded.file.controllers[controller].unit
-    summary = _summary(tuning, controller, unit, _error_unit(loaded, controller))
+    error = error_unit(captions.compiled, controller)
+    per_error = gain_unit(unit, error)
+    gain = f"{tuning.gain / per_error.scale:.3g} {per_error.text}".strip()
+    summary = _summary(tuning, controller, unit, gain)
+    output = Caption(captions.label(controller), unit.text)
+    change = Caption("", error.text, 1 / error.scale) if error else Caption("", "in g, m3 and d")
     if plot:
-        _draw(tuning, plot, f"{loaded.name}: step test of {controller}, simulated", unit)
-    if as_json:
-        print_json(summary)
-    else:
-        _show(summary, unit)
+        _draw(tuning, plot, f"{loaded.label}: step test of {output.label}, simulated", unit, change)
+    if not as_json:
+        _show(summary, output, change)
+        return
+    if loaded.file.format == 1 and not (unit.text and error and error.text):
+        # Programs know this gain as a bare number, which format 1 takes.
+        summary["set"][f"controllers.{controller}.pi.gain"] = f"{tuning.gain:.3g}"
+    print_json(summary)
 
 
 def _days(span: str | None) -> float | None:
@@ -59,31 +72,7 @@ def _days(span: str | None) -> float | None:
         raise InputError(f"--for: {error}") from None
 
 
-def _error_unit(plant: "Plant", controller: str) -> str:
-    """Where the error is a difference of like things, theirs."""
-    from twin.files.units import PLAIN
-
-    file = plant.file
-    law = plant.file.controllers[controller].pi
-    assert law
-    blocks: dict[str, Any] = {**plant.parameters, **file.signals, **file.controllers, **file.sensors}
-    units = [blocks[name].unit for name in sorted(law.deviation.names & blocks.keys())]
-    units = [unit for unit in units if unit != PLAIN]
-    return str(units[0].text) if len({unit.dimension for unit in units}) == 1 else ""
-
-
-def _gain_text(gain: float, output: "Unit", error: str) -> str:
-    """A bare number would be read in g, m3 and d, so it serves where no unit can be written."""
-    from twin.files.units import parse_unit
-
-    text = f"{output.text}/({error})" if output.text and error else ""
-    try:
-        return f"{gain / parse_unit(text).scale:.3g} {text}".strip()
-    except ValueError:
-        return f"{gain:.3g}"
-
-
-def _summary(tuning: "Tuning", controller: str, unit: "Unit", error_unit: str) -> dict[str, Any]:
+def _summary(tuning: "Tuning", controller: str, unit: "Unit", gain: str) -> dict[str, Any]:
     from twin.files.units import format_span
 
     test = tuning.test
@@ -99,7 +88,6 @@ def _summary(tuning: "Tuning", controller: str, unit: "Unit", error_unit: str) -
         }
         for response in test.responses
     ]
-    gain = _gain_text(tuning.gain, unit, error_unit)
     return {
         "controller": controller,
         "gain": tuning.gain,
@@ -113,25 +101,25 @@ def _summary(tuning: "Tuning", controller: str, unit: "Unit", error_unit: str) -
     }
 
 
-def _show(summary: dict[str, Any], unit: "Unit") -> None:
-    from twin.cli.output import number, print_table
+def _show(summary: dict[str, Any], output: "Caption", change: "Caption") -> None:
+    from twin.cli.output import print_table
     from twin.files.units import format_span
 
     name = summary["controller"]
     steps = summary["steps"]
-    print(f"Steps on the model, from {name} = {number(summary['output'])} {unit.text}\n")
+    print(f"Steps on the model, from {output.label} = {output.spell(summary['output'])}\n")
     rows = [
         (
             step["step"],
-            step["error_change"],
+            change.difference(step["error_change"]),
             format_span(step["dead_time_d"]),
             format_span(step["rise_time_d"]),
         )
         for step in steps
     ]
-    print_table(
-        ["Step", f"Error after {format_span(summary['test_d'])}", "Answers after", "63 % after"], rows
-    )
+    size = replace(output, label="Step")
+    error = replace(change, label=f"Error after {format_span(summary['test_d'])}")
+    print_table([size.heading, error.heading, "Answers after", "63 % after"], rows)
     if not all(step["settled"] for step in steps):
         print("Not every response had settled, so these gains are rough. Try a longer --for.\n")
     slopes = [abs(step["peak_change"] / step["step"]) for step in steps]
@@ -140,14 +128,14 @@ def _show(summary: dict[str, Any], unit: "Unit") -> None:
         print("See --plot: if they agree at first, a shorter --for tunes for that part alone.\n")
     gain, integral_time = summary["set"].values()
     print(f"Paste under controllers.{name}.pi:\n  gain: {gain}\n  Ti: {integral_time}\n")
-    noise = f"{number(summary['output_noise'])} {unit.text}".strip()
+    noise = output.spell(summary["output_noise"])
     print(f"Maximum sensitivity {summary['max_sensitivity']:.2f}; sensor noise moves the output by {noise}.")
     print("Try them first with:")
     print(" ", *(f"--set '{path}={text}'" for path, text in summary["set"].items()))
 
 
-def _draw(tuning: "Tuning", path: Path, title: str, unit: "Unit") -> None:
-    from twin.cli.plots import label, panels, time_axis
+def _draw(tuning: "Tuning", path: Path, title: str, unit: "Unit", change: "Caption") -> None:
+    from twin.cli.plots import label, panels, raised, time_axis
 
     test = tuning.test
     ends = len(test.times), 10 * (test.responses[0].ticks_to(1e-6) + 1)
@@ -155,7 +143,7 @@ def _draw(tuning: "Tuning", path: Path, title: str, unit: "Unit") -> None:
         for axes, end, heading in zip(grid, ends, ("Change of the error", "Its start"), strict=True):
             factor, across = time_axis(test.times[:end][-1])
             for response in test.responses:
-                name = f"step of {response.step / unit.scale:+.3g} {unit.text}"
-                axes.plot(test.times[:end] * factor, response.change[:end], label=name)
-            label(axes, heading, "", across)
+                name = f"step of {response.step / unit.scale:+.3g} {raised(unit.text)}"
+                axes.plot(test.times[:end] * factor, change.difference(response.change[:end]), label=name)
+            label(axes, heading, change.unit, across)
         grid[0].legend()

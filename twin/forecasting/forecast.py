@@ -1,12 +1,14 @@
 """A forecast from the twin's present, beside "carry on as now" on the same members and the same noise."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
 from twin.control.planning import REQUIRED
 from twin.engine.system import Floats
+from twin.files.descriptions import label_of
 from twin.files.schema import expressions
 from twin.files.units import Unit, reporting_unit
 from twin.forecasting.arm import Arm, ArmResult
@@ -15,6 +17,7 @@ from twin.forecasting.limits import find_limits
 from twin.forecasting.request import WhatIf
 from twin.plant.schema.file import PlantFile
 from twin.runs.closed_loop import signal_names
+from twin.runs.results.captions import Captions
 from twin.runs.results.highlights import highlights
 from twin.runs.results.result import LEVELS, ensemble_mean, finite, quantiles
 from twin.runs.snapshot import Snapshot
@@ -64,7 +67,20 @@ class ForecastMaker:
             if compares:
                 answer["baseline"] = self._show(baseline, question, clock) if changes else shown
                 answer["difference"] = self._difference(result, baseline)
+                answer["captions"] = self._captions()
         return answer
+
+    def _captions(self) -> Answer:
+        """For a client that has no plant file, as `twin forecast` has none."""
+        plant = self._compiled.plant
+        captions = Captions(self._compiled)
+        return {
+            "plant": plant.label,
+            "signals": {name: asdict(captions.signal(name)) for name in self._highlights},
+            "kpis": {name: asdict(captions.kpi(name)) for name in self._kpi_units},
+            "limits": {name: label_of(name, block) for name, block in plant.file.forecast.limits.items()},
+            "phases": {name: captions.phase(name) for name in (plant.sbr[1].phases if plant.sbr else ())},
+        }
 
     def _heading(self, result: ArmResult, clock: TimeFormatter) -> Answer:
         return {
@@ -135,11 +151,12 @@ def _notes(
 ) -> list[str]:
     """What a reader could otherwise take wrongly."""
     compiled = snapshot.compiled
+    label = Captions(compiled).label
     notes = []
     file = compiled.plant.file
     held = compiled.model.held
     asking = (name for name, block in file.actuators.items() if block.request)
-    left = [name for name in asking if snapshot.p[held[f"{name}.local"], 0]]
+    left = [label(name) for name in asking if snapshot.p[held[f"{name}.local"], 0]]
     if left and not any(checked.change.control for checked in changes):
         notes.append(
             f"The twin is not in control of {', '.join(left)}, so its controllers and their parameters "
@@ -153,7 +170,7 @@ def _notes(
         )
         notes.append(f"A forecast makes no plans. After those that are in force or ready, {heir} take over.")
     if snapshot.broken:
-        notes.append(f"Out of order now, and taken to stay so: {', '.join(snapshot.broken)}.")
+        notes.append(f"Out of order now, and taken to stay so: {', '.join(map(label, snapshot.broken))}.")
     if not snapshot.unknowns:
         notes.append("No filter runs, so the bands show the effect of sensor noise alone.")
     for over in ("cycle", "day"):

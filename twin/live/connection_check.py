@@ -6,31 +6,41 @@ from pathlib import Path
 
 from connectors.history import HistoryError, check_influx
 from connectors.opcua import LinkError, TagError
+from twin.files.descriptions import capitalised
 from twin.files.times import iso
-from twin.files.units import DAY
+from twin.files.units import DAY, Unit
 from twin.plant.connections import influx_settings, link_settings
 from twin.plant.loading import Plant
 from twin.plc.authority import Authority
 from twin.plc.handshake import Arming, PlcHeartbeat
 from twin.plc.link import PlcLink
 from twin.plc.tags import CLOCK, PERMIT, TagBinding
+from twin.runs.results.captions import Caption
+from twin.world.compiled_plant import CompiledPlant
 
 PATIENCE = 5.0  # seconds for the PLC's heartbeat to move
 Row = list[str | float | None]
+_PARTS = {"twin_heartbeat": "twin's heartbeat", "ack": "acknowledged cycle"}  # the rest are words already
 
 
-def check_plc(plant: Plant, tags: dict[str, TagBinding], folder: Path) -> tuple[list[Row], list[str]]:
+def check_plc(
+    compiled: CompiledPlant, tags: dict[str, TagBinding], folder: Path
+) -> tuple[list[Row], list[str]]:
     """A row for each tag, and remarks. The tags that `control` writes must be writable."""
+    plant = compiled.plant
     try:
-        return asyncio.run(_check_plc(plant, tags, folder))
+        return asyncio.run(_check_plc(compiled, tags, folder))
     except TagError as error:
-        problems = "; ".join(f"{_label(tags, key)}: {problem}" for key, problem in error.problems.items())
+        problems = "; ".join(f"{_name(tags, key)}: {problem}" for key, problem in error.problems.items())
         raise plant.file.opcua.error((), problems) from None
     except LinkError as error:
         raise plant.file.opcua.error((), str(error)) from None
 
 
-async def _check_plc(plant: Plant, tags: dict[str, TagBinding], folder: Path) -> tuple[list[Row], list[str]]:
+async def _check_plc(
+    compiled: CompiledPlant, tags: dict[str, TagBinding], folder: Path
+) -> tuple[list[Row], list[str]]:
+    plant = compiled.plant
     writable = Authority(plant, "control", Arming()).writable(tags)
     plc = await PlcLink.connect(link_settings(plant, folder), tags, writable)
     plc_heartbeat = PlcHeartbeat(plant.file.tick * DAY)
@@ -44,22 +54,28 @@ async def _check_plc(plant: Plant, tags: dict[str, TagBinding], folder: Path) ->
         await plc.link.close()
     if fault := plc_heartbeat.fault():
         raise LinkError(f"{fault}; is the PLC in RUN, and are heartbeat_tag and clock_tag right?")
-    rows: list[Row] = [
-        [
-            _label(tags, name),
-            tags[name].address,
-            plc.link.types[name],
-            "write" if name in writable else "read",
-            iso(frame.time, plant.file.timezone) if name == CLOCK else sample.value,
-            sample.code,
-        ]
-        for name, sample in samples.items()
-    ]
+    rows: list[Row] = []
+    for key, sample in samples.items():
+        tag = tags[key]
+        caption = _caption(compiled, key, tag)
+        value = iso(frame.time, plant.file.timezone) if key == CLOCK else caption.value(sample.value)
+        use = "write" if key in writable else "read"
+        rows.append([caption.label, tag.address, plc.link.types[key], use, value, caption.unit, sample.code])
     permit = f"The PLC runs, and its permit is {'on' if frame.is_on(PERMIT) else 'off'}."
     return rows, [*plc.link.warnings, permit]
 
 
-def _label(tags: dict[str, TagBinding], key: str) -> str:
+def _caption(compiled: CompiledPlant, key: str, tag: TagBinding) -> Caption:
+    """For the PLC's own number, so that a wrong scale shows as a wrong value."""
+    if tag.owner and key in compiled.descriptions:
+        description = compiled.describe(key)
+        return Caption.of(description, Unit("", description.unit.dimension, tag.scale, tag.offset))
+    words = _PARTS.get(tag.part, tag.part)
+    return Caption(f"{compiled.describe(tag.owner).label}, {words}" if tag.owner else capitalised(words))
+
+
+def _name(tags: dict[str, TagBinding], key: str) -> str:
+    """As the plant file has it, where the fault is to be mended."""
     return key if tags[key].owner else tags[key].part
 
 

@@ -1,7 +1,7 @@
 """A trial's result. The unit is the pair of blocks, since one cycle is much like the one before it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from twin.plc.trial import RECIPE, TWIN, TrialTurn
 from twin.report.figure import Figure, Spans, Sum
 from twin.report.periods import cycles
 from twin.report.ticks import Ticks
+from twin.runs.results.captions import Caption
 
 FEWEST = 4  # pairs
 LEAST_SHARE = 0.5  # of a block's time after the wash-in
@@ -52,6 +53,11 @@ class Difference:
     @property
     def unit(self) -> str:
         return self.figure.unit + "/d" * self.figure.is_total
+
+    @property
+    def caption(self) -> Caption:
+        caption = self.figure.caption
+        return replace(caption, unit=caption.unit + "/d" * self.figure.is_total)
 
     @property
     def verdict(self) -> str:

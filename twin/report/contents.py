@@ -17,6 +17,8 @@ from twin.report.figure import Figure, Spans, Sum
 from twin.report.n2o import Emissions
 from twin.report.periods import Period
 from twin.report.ticks import LONGEST, Ticks
+from twin.runs.results.captions import Captions
+from twin.world.compiled_plant import compile_plant
 
 MOST_DAYS = 3660
 
@@ -90,6 +92,7 @@ def make_report(plant: Plant, folder: Path, window: tuple[int | None, int | None
     if by == "cycle" and not plant.sbr:
         raise InputError(f"--by: {plant.name} has no SBR, and so no cycles. Use --by day.")
     emissions = Emissions(plant)
+    captions = Captions(compile_plant(plant))
     influx = influx_settings(plant)
     # The ticks and readings just outside the window tell what held at its ends.
     margin = round(1000 * (2 * REPEAT + LONGEST * plant.file.tick * DAY))
@@ -101,7 +104,7 @@ def make_report(plant: Plant, folder: Path, window: tuple[int | None, int | None
     )
     start, end = _ends(ticks, window)
     idle = Figure("Time", "not_running_h", "Not running", "h", _NotRunning(ticks, 24 * ticks.days))
-    figures = [*emissions.figures(ticks), *operation.figures(ticks), idle]
+    figures = [*emissions.figures(ticks), *operation.figures(ticks, captions), idle]
     rows = (
         periods.cycles(ticks, start, end) if by == "cycle" else periods.days(start, end, plant.file.timezone)
     )
@@ -113,7 +116,7 @@ def make_report(plant: Plant, folder: Path, window: tuple[int | None, int | None
         Period("All", start, end),
         list(rows),
         {figure.name: figure for figure in figures},
-        [*emissions.method(), *operation.METHOD],
+        [*emissions.method(captions), *operation.METHOD],
         blocks,
         pairs,
         [comparison.compare(figure, pairs) for figure in figures if figure.basis and blocks],
@@ -131,4 +134,4 @@ def _ends(ticks: Ticks, window: tuple[int | None, int | None]) -> tuple[float, f
         if Sum(ticks, ticks.days).over([(start, end)]) > 0:
             return start, end
     when = "in that time" if any(window) else "for long enough to report on"
-    raise InputError(f"The service of {ticks.plant.name} did not run {when}.")
+    raise InputError(f"The service of {ticks.plant.label} did not run {when}.")

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -11,6 +12,7 @@ from twin.files.expressions import Expression
 from twin.files.units import PLAIN, Unit, require_like
 from twin.plant.loading import Plant
 from twin.report.ticks import Ticks
+from twin.runs.results.captions import Caption
 
 Spans = Sequence[tuple[float, float]]
 Section = Literal["N2O", "Chemicals and energy", "Limits", "Sensor availability", "Time", "KPIs"]
@@ -38,17 +40,22 @@ class Sum:
 
 
 class Figure:
-    """A total, or the ratio of two. `name` heads its column in the CSV."""
+    """A total, or the ratio of two. `name` and `unit` are the CSV's, and the page shows its `caption`."""
 
     def __init__(
         self, section: Section, name: str, title: str, unit: str, top: Sum, bottom: Sum | None = None
     ) -> None:
         self.section = section
         self.name = name
-        self.title = title
+        self.caption = Caption(title, unit)
         self.unit = unit
-        self._top, self._bottom = top, bottom
+        self._top = top
+        self._bottom = bottom
         self.basis = ""  # what it rests on; only a figure that has one is compared in a trial
+
+    @property
+    def title(self) -> str:
+        return self.caption.label
 
     @property
     def is_total(self) -> bool:
@@ -57,6 +64,11 @@ class Figure:
     def over(self, spans: Spans) -> float:
         bottom = self._bottom.over(spans) if self._bottom else 1.0
         return self._top.over(spans) / bottom if bottom > 0 else math.nan
+
+    def shown_as(self, caption: Caption) -> "Figure":
+        """In the unit of this caption, and under its own title."""
+        self.caption = replace(caption, label=self.title)
+        return self
 
     def tried(self, basis: str) -> "Figure":
         self.basis = basis

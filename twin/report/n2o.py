@@ -10,6 +10,7 @@ from twin.plant.loading import Plant
 from twin.report.figure import Figure, Sum
 from twin.report.stripping import Meter
 from twin.report.ticks import Ticks
+from twin.runs.results.captions import Captions
 
 N2O_PER_N = 44 / 28
 PARTS = {"measured": "Measured", "gap_filled": "Gap-filled", "modelled": "Modelled"}
@@ -67,16 +68,21 @@ class Emissions:
             figures += [Figure("N2O", "nitrogen_load_kg", "Nitrogen load", "kg N", load), factor]
         return figures
 
-    def method(self) -> list[str]:
+    def method(self, captions: Captions) -> list[str]:
+        def quoted(name: str) -> str:
+            return f"“{captions.label(name)}”"
+
         lines = []
         if meter := self._meter:
             block = meter.block
-            volume = f"the volume from the sensor {block.level}" if block.level else "the tank's volume"
+            volume = (
+                f"the volume from the sensor {quoted(block.level)}" if block.level else "the tank's volume"
+            )
             lines += [
                 f"Measured N2O is {meter.ratio:g} × kLa × dissolved N2O × volume while the air is on, "
-                f"from the sensors {block.probe} and {block.kla} and {volume}, where all are good. "
-                "Between two readings the dissolved N2O follows the curve of stripping. A reading below "
-                "detection counts as half the limit. The uncertainty is the plant file's "
+                f"from the sensors {quoted(block.probe)} and {quoted(block.kla)} and {volume}, where all are "
+                "good. Between two readings the dissolved N2O follows the curve of stripping. A reading "
+                "below detection counts as half the limit. The uncertainty is the plant file's "
                 f"{100 * meter.uncertainty:g} %, plus that half limit, and does not shrink with time.",
                 "Gap-filled N2O is the tracked model's, where one of those readings was not good."
                 if self._emission
@@ -91,9 +97,9 @@ class Emissions:
                 else "is sampled at the ticks, and can miss a spike"
             )
             lines.append(
-                f"The model's emission, {self._emission}, {how}. Its uncertainty is two standard deviations "
-                "of the filter's ensemble, and leaves out errors in the model's structure. Uncertainties are "
-                "added, as if all erred the same way."
+                f"The model's emission, {quoted(self._emission)}, {how}. Its uncertainty is two standard "
+                "deviations of the filter's ensemble, and leaves out errors in the model's structure. "
+                "Uncertainties are added, as if all erred the same way."
             )
         if lines:
             lines.append(
@@ -101,7 +107,9 @@ class Emissions:
                 "N2O that leaves dissolved in the water is not counted."
             )
         if lines and self._load:
-            lines.append(f"The emission factor is N2O-N over the model's nitrogen load, {self._load}.")
+            lines.append(
+                f"The emission factor is N2O-N over the model's nitrogen load, {quoted(self._load)}."
+            )
         return lines
 
     def _modelled(self, ticks: Ticks) -> tuple[Floats, Floats]:

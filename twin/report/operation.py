@@ -6,12 +6,13 @@ import numpy as np
 
 from twin.engine.system import Floats
 from twin.files.errors import suggest
-from twin.files.units import parse_unit, reporting_unit
+from twin.files.units import Unit, parse_unit, reporting_unit
 from twin.plant.schema.control import Dose, Setpoint
 from twin.plant.schema.report import ReportLimit
 from twin.plant.units.sequence import phase_index
 from twin.report.figure import Figure, Section, Sum, settled
 from twin.report.ticks import Ticks
+from twin.runs.results.captions import Caption, Captions
 
 _USE: Section = "Chemicals and energy"
 _RATES = [parse_unit(text).dimension for text in ("g/d", "m3/d", "mol/d")]
@@ -27,17 +28,21 @@ METHOD = [
 ]
 
 
-def figures(ticks: Ticks) -> Iterator[Figure]:
+def figures(ticks: Ticks, captions: Captions) -> Iterator[Figure]:
     file = ticks.plant.file
     time = Sum(ticks, ticks.days)
     for name, block in file.actuators.items():
-        yield from _dose(ticks, name, block) if isinstance(block, Dose) else _setpoint(ticks, name, block)
-    yield from _energy(ticks)
+        if isinstance(block, Dose):
+            yield from _dose(ticks, name, block, captions.signal(name))
+        else:
+            yield from _setpoint(ticks, name, block, captions.signal(name))
+    yield from _energy(ticks, captions)
     for name, limit in file.report.limits.items():
-        yield from _limit(ticks, name, limit)
+        yield from _limit(ticks, name, limit, captions)
     for name, readings in ticks.readings.items():
         available = Sum(ticks, 100 * ticks.days * np.isfinite(readings.value[:-1]))
-        yield Figure("Sensor availability", f"{name}_available_percent", name, "%", available, time)
+        label = captions.label(name)
+        yield Figure("Sensor availability", f"{name}_available_percent", label, "%", available, time)
     mode = ticks.mode[:-1]
     controls = ticks.controls[:-1]
     for name, title, holds in (
@@ -50,13 +55,13 @@ def figures(ticks: Ticks) -> Iterator[Figure]:
     for name, kpi in file.kpis.items():
         if kpi.over != "run":
             ended = ticks.series("kpi", name)[0][1:]
-            figure = Figure(
-                "KPIs", f"kpi_{name}", name, kpi.unit.text, Sum(ticks, ended), Sum(ticks, ended * 0 + 1)
-            )
+            caption = captions.kpi(name)
+            mean = Sum(ticks, ended), Sum(ticks, ended * 0 + 1)
+            figure = Figure("KPIs", f"kpi_{name}", caption.label, kpi.unit.text, *mean).shown_as(caption)
             yield figure.tried("model, for one cycle" if kpi.over == "cycle" else "")
 
 
-def _dose(ticks: Ticks, name: str, block: Dose) -> Iterator[Figure]:
+def _dose(ticks: Ticks, name: str, block: Dose, caption: Caption) -> Iterator[Figure]:
     counted, advice = ticks.series("setpoint", name, "advised_amount")
     given = np.full(len(ticks.days), np.nan)
     advised = np.full(len(ticks.days), np.nan)
@@ -72,23 +77,38 @@ def _dose(ticks: Ticks, name: str, block: Dose) -> Iterator[Figure]:
         if len(before) and before[-1] < len(advised):
             advised[before[-1]] = advice[before[-1]]
     unit = reporting_unit(block.unit).text
-    yield Figure(_USE, f"{name}_actual", f"{name}, actual", unit, Sum(ticks, given)).tried("totaliser")
+
+    def figure(kind: str, amounts: Floats) -> Figure:
+        title = f"{caption.label}, {kind}"
+        return Figure(_USE, f"{name}_{kind}", title, unit, Sum(ticks, amounts)).shown_as(caption)
+
+    yield figure("actual", given).tried("totaliser")
     if block.request:
-        yield Figure(_USE, f"{name}_advised", f"{name}, advised", unit, Sum(ticks, advised))
+        yield figure("advised", advised)
 
 
-def _setpoint(ticks: Ticks, name: str, block: Setpoint) -> Iterator[Figure]:
+def _amount(rate: Unit) -> tuple[str, int] | None:
+    """Of a rate such as mL/h: the unit of its total, and how many of its times make a day."""
+    amount, _, per = rate.text.rpartition("/")
+    in_a_day = {"d": 1, "h": 24, "min": 1440, "s": 86_400}.get(per) if rate.dimension in _RATES else None
+    return (amount, in_a_day) if in_a_day else None
+
+
+def _setpoint(ticks: Ticks, name: str, block: Setpoint, caption: Caption) -> Iterator[Figure]:
     active, advice = ticks.series("setpoint", name, "advised_request")
     unit = reporting_unit(block.unit)
-    amount, _, per = unit.text.rpartition("/")
-    in_a_day = {"d": 1, "h": 24, "min": 1440, "s": 86_400}.get(per) if unit.dimension in _RATES else None
 
     def figure(kind: str, values: Floats) -> Figure:
+        key = f"{name}_{kind}"
         total = values * ticks.days
-        if in_a_day:
-            return Figure(_USE, f"{name}_{kind}", f"{name}, {kind}", amount, Sum(ticks, total * in_a_day))
-        time = Sum(ticks, total * 0 + ticks.days)
-        return Figure(_USE, f"{name}_{kind}", f"{name}, mean {kind}", unit.text, Sum(ticks, total), time)
+        if not (stored := _amount(unit)):
+            mean = Sum(ticks, total), Sum(ticks, total * 0 + ticks.days)
+            return Figure(_USE, key, f"{caption.label}, mean {kind}", unit.text, *mean).shown_as(caption)
+        amount, in_a_day = stored
+        summed = Figure(_USE, key, f"{caption.label}, {kind}", amount, Sum(ticks, total * in_a_day))
+        if written := _amount(block.unit):  # a unit such as gpm names no amount
+            return summed.shown_as(Caption("", written[0], caption.factor * written[1] / in_a_day))
+        return summed
 
     # A tick reads before it writes, so the value that held in an interval is the one read at its end.
     yield figure("actual", active[1:]).tried("PLC")
@@ -96,18 +116,17 @@ def _setpoint(ticks: Ticks, name: str, block: Setpoint) -> Iterator[Figure]:
         yield figure("advised", advice[:-1])
 
 
-def _energy(ticks: Ticks) -> Iterator[Figure]:
+def _energy(ticks: Ticks, captions: Captions) -> Iterator[Figure]:
     block = ticks.plant.file.report
     kpis = ticks.plant.file.kpis
     if block.energy and block.energy not in kpis:
         raise block.error("energy", f'there is no KPI "{block.energy}".{suggest(block.energy, kpis)}')
     if (name := block.energy or "energy_kwh") in kpis:
-        yield Figure(_USE, "energy", "Energy", kpis[name].unit.text, Sum(ticks, ticks.growth(name))).tried(
-            "model"
-        )
+        figure = Figure(_USE, "energy", "Energy", kpis[name].unit.text, Sum(ticks, ticks.growth(name)))
+        yield figure.shown_as(captions.kpi(name)).tried("model")
 
 
-def _limit(ticks: Ticks, name: str, limit: ReportLimit) -> Iterator[Figure]:
+def _limit(ticks: Ticks, name: str, limit: ReportLimit, captions: Captions) -> Iterator[Figure]:
     plant = ticks.plant
     if name not in plant.sensors:
         raise limit.error((), f"there is no such sensor.{suggest(name, plant.sensors)}")
@@ -117,6 +136,7 @@ def _limit(ticks: Ticks, name: str, limit: ReportLimit) -> Iterator[Figure]:
     value = ticks.readings[name].value[:-1]
     unit = reporting_unit(declared)
     within = np.isfinite(value)
+    caption = captions.signal(name)
     words = []
     for sign, formula, holds in (
         ("≥", limit.at_least, np.greater_equal),
@@ -125,12 +145,14 @@ def _limit(ticks: Ticks, name: str, limit: ReportLimit) -> Iterator[Figure]:
         if formula:
             bound = unit.outward(settled(plant, formula, declared))
             within &= holds(value, bound)
-            words.append(f"{sign} {bound:g} {unit.text}")
+            words.append(f"{sign} {caption.spell(bound)}")
     time = ticks.days * (np.isin(ticks.phase[:-1], limit.during) if limit.during else 1)
-    title = f"{name} {' and '.join(words)}" + (f" in {', '.join(limit.during)}" if limit.during else "")
+    title = f"{caption.label} {' and '.join(words)}"
+    title += f" in {', '.join(map(captions.phase, limit.during))}" if limit.during else ""
     # A reading past the range is no number, but it does say on which side of a limit the plant was.
     judged = np.isfinite(value) | ticks.readings[name].over[:-1]
     within |= ticks.readings[name].over[:-1] & (limit.at_most is None)
     share = Sum(ticks, 100 * time * within), Sum(ticks, time * judged)
     yield Figure("Limits", f"{name}_within_percent", title, "%", *share).tried("readings")
-    yield Figure("Limits", f"{name}_unknown_h", f"{name} not known", "h", Sum(ticks, 24 * time * ~judged))
+    unknown = Sum(ticks, 24 * time * ~judged)
+    yield Figure("Limits", f"{name}_unknown_h", f"{caption.label}, not known", "h", unknown)

@@ -44,7 +44,7 @@ _TRIAL = (
 
 def page(report: Report) -> str:
     plant = report.plant
-    name = escape(report.plant.name)
+    name = escape(plant.label)
     start, end = (_time(report, moment) for moment in (report.span.start, report.span.end))
     parts = [
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
@@ -78,11 +78,18 @@ def summary(report: Report) -> Iterator[str]:
     if (main := next(iter(report.differences), None)) and main.pairs < FEWEST:
         yield f"Trial: too few pairs of blocks to judge, {main.pairs} of the {FEWEST} that are needed."
     elif main:
+        gap, low, high = _gaps(main)
+        unit = f" {main.caption.unit}".rstrip()
         yield (
-            f"Trial, {main.figure.title}: {main.verdict}. The twin less the recipe is {_number(main.value)} "
-            f"{main.unit}, with a 95 % interval from {_number(main.value - main.margin)} to "
-            f"{_number(main.value + main.margin)}, over {main.pairs} pairs of blocks."
+            f"Trial, {main.figure.title}: {main.verdict}. The twin less the recipe is {gap}{unit}, "
+            f"with a 95 % interval from {low} to {high}{unit}, over {main.pairs} pairs of blocks."
         )
+
+
+def _gaps(own: Difference) -> list[str]:
+    """The difference, and the ends of its interval."""
+    gaps = own.value, own.value - own.margin, own.value + own.margin
+    return [_number(own.caption.difference(gap)) for gap in gaps]
 
 
 def _trial(report: Report) -> Iterator[str]:
@@ -92,22 +99,24 @@ def _trial(report: Report) -> Iterator[str]:
     yield "<h2>Trial</h2>"
     yield _table([(title, "") for title in titles], map(_finding, report.differences))
     main = report.differences[0]
-    series = {
-        arm.title(): [block.result(main.figure) * (block.turn.arm == arm) for block in report.blocks]
-        for arm in (TWIN, RECIPE)
-    }
+    results = [(block.turn.arm, main.caption.value(block.result(main.figure))) for block in report.blocks]
+    series = {arm.title(): [value * (own == arm) for own, value in results] for arm in (TWIN, RECIPE)}
     starts = [_time(report, block.turn.start)[:10] for block in report.blocks]
-    yield bars(f"{main.figure.title} by block, {main.unit}", starts, series)
+    yield bars(f"{main.figure.title} by block, {main.caption.unit}", starts, series)
     header = [("Block from", ""), ("Arm", ""), ("In a pair", ""), ("Counted", "d"), ("Twin in control", "%")]
-    header += [(main.figure.title, main.unit), *[("Measured", "% of it")] * (main.figure.name == "n2o_kg")]
+    header += [
+        (main.figure.title, main.caption.unit),
+        *[("Measured", "% of it")] * (main.figure.name == "n2o_kg"),
+    ]
     yield _table(header, (_block(report, block, main.figure) for block in report.blocks))
 
 
 def _finding(own: Difference) -> list[str]:
-    low, high = (_number(own.value + side * own.margin) for side in (-1, 1))
+    gap, low, high = _gaps(own)
     return [
-        f"{own.figure.title}, {own.unit}" if own.unit else own.figure.title,
-        *map(_number, (own.recipe, own.twin, own.value)),
+        own.caption.heading,
+        *(_number(own.caption.value(mean)) for mean in (own.recipe, own.twin)),
+        gap,
         f"{low} to {high}" if math.isfinite(own.margin) else _UNKNOWN,
         own.verdict,
         own.figure.basis,
@@ -115,7 +124,8 @@ def _finding(own: Difference) -> list[str]:
 
 
 def _block(report: Report, block: CountedTurn, figure: Figure) -> list[str]:
-    numbers = [block.days, 100 * block.in_control, result := block.result(figure)]
+    result = block.result(figure)
+    numbers = [block.days, 100 * block.in_control, figure.caption.value(result)]
     if figure.name == "n2o_kg":
         numbers.append(100 * block.result(report.figures["n2o_measured_kg"]) / (result or math.nan))
     paired = "yes" if any(block in pair for pair in report.pairs) else "no"
@@ -138,13 +148,14 @@ def _section(report: Report, section: Section) -> Iterator[str]:
         for period in (report.span, *report.periods):
             when = f", {_time(report, period.start)}" * (report.by == "cycle" and period is not report.span)
             rows.append([period.label + when, *(_cell(report, own, period.spans) for own in chosen)])
-        yield _table([(report.by.title(), ""), *((own.title, own.unit) for own in chosen)], rows)
+        yield _table([(report.by.title(), ""), *((own.title, own.caption.unit) for own in chosen)], rows)
 
 
 def _cell(report: Report, figure: Figure, spans: Spans) -> str:
     doubt = report.figures.get(f"{figure.name}_uncertainty")
-    margin = doubt.over(spans) if doubt else 0
-    return _number(figure.over(spans)) + (f" ± {_number(margin, 2)}" if margin > 0 else "")
+    margin = figure.caption.difference(doubt.over(spans)) if doubt else 0
+    value = figure.caption.value(figure.over(spans))
+    return _number(value) + (f" ± {_number(margin, 2)}" if margin > 0 else "")
 
 
 def _number(value: float, digits: int = 3) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Collection
 
 import numpy as np
 
+from twin.files.descriptions import label_of
 from twin.plant.schema.units import Settler, Vessel
 from twin.runs.closed_loop import ClosedLoop
 
@@ -39,10 +40,9 @@ def warn_of_wash_out(closed_loop: ClosedLoop) -> None:
     for part, members in absent_biomass(closed_loop).items():
         if members.any():
             log.warning(
-                "Wash-out: %s%s cannot live at these settings%s, even when seeded. "
+                "Wash-out: %s cannot live at these settings%s, even when seeded. "
                 "The steady state is the one without it.",
-                part,
-                f" ({components[part].meaning})" if components[part].meaning else "",
+                label_of(part, components[part]),
                 f" in {members.sum()} of {members.size} members" if members.size > 1 else "",
             )
 
@@ -71,7 +71,7 @@ def scale_to_measured(closed_loop: ClosedLoop) -> bool:
         each.settle()
     if plant.file.start == "steady":
         log.info(
-            "Starting from the measured %.0f g/m3 of solids; at this wasting the model settles at %.0f.",
+            "Starting from the measured %.0f g/m3 of solids; at this wasting the model settles at %.0f g/m3.",
             measured.mean(),
             modelled.mean(),
         )

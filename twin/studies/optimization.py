@@ -10,6 +10,7 @@ import numpy as np
 
 from twin.engine.system import Floats
 from twin.files.errors import InputError, RunError
+from twin.files.slips import warn
 from twin.files.times import days_of
 from twin.plant.loading import Plant
 from twin.plant.rerun import as_overrides
@@ -48,6 +49,7 @@ def optimize(
     All candidates run on the same draws of the uncertain parameters.
     """
     problem = _adjusted(pose(loaded(plant, 1 if members is None else members, seed, solver)), probability)
+    _warn_of_ranges(problem)
     block = problem.block
     days = block.span if span is None else days_of("--for", span)
     if days is not None and not (block.mean_from or 0) < days <= MAX_DAYS:
@@ -171,10 +173,21 @@ def _kept(bound: KpiBound, values: Floats) -> LimitResult:
     )
 
 
+def _warn_of_ranges(problem: OptimizationProblem) -> None:
+    """A study may explore beyond a parameter's range, but the plant file would refuse such a value."""
+    for name, *ends in zip(problem.names, problem.low, problem.high, strict=True):
+        description = problem.plant.parameters[name].describe(name)
+        for outside in filter(None, map(description.outside, ends)):
+            warn(problem.block.error(("vary", name), f"{outside} The search goes there all the same."))
+
+
 def _warn_of_ends(problem: OptimizationProblem, best: Floats) -> None:
     for name, value, low, high in zip(problem.names, best, problem.low, problem.high, strict=True):
         if (value <= low and low != 0) or value >= high:
-            log.warning("The best %s lies at an end of its range, so a wider range may do better.", name)
+            log.warning(
+                '%s: the best value lies at an end of its range under "vary", so a wider one may do better.',
+                problem.plant.parameters[name].describe(name).label,
+            )
 
 
 def _adjusted(problem: OptimizationProblem, probability: float | None) -> OptimizationProblem:

@@ -15,6 +15,7 @@ from twin.files.yaml_reader import Key
 from twin.plant.loading import Plant, load_plant
 from twin.plant.schema.optimize import KpiLimit, Optimize
 from twin.runs.goal import Goal, KpiBound
+from twin.runs.results.captions import Caption, Captions
 
 SPAN = "for"  # in a case of the table, the length of the run
 
@@ -34,6 +35,11 @@ class OptimizationProblem:
 
     def unit(self, name: str) -> Unit:
         return parse_unit("h") if name == SPAN else self.plant.parameters[name].unit
+
+
+def column_caption(captions: Captions, name: str) -> Caption:
+    """Of a column of the table of cases."""
+    return Caption("Length of the run", "h") if name == SPAN else captions.parameter(name)
 
 
 def pose(plant: Plant) -> OptimizationProblem:

@@ -10,6 +10,7 @@ from twin.files.errors import InputError, suggest
 from twin.files.times import days_of
 from twin.plant.loading import Plant, load_plant
 from twin.runs.influent_table import read_influent
+from twin.runs.results.captions import Captions
 from twin.runs.results.result import Result
 from twin.runs.results.summary import summarise
 from twin.runs.sampling import draw
@@ -22,7 +23,7 @@ from twin.world.model_state import Solver
 MAX_DAYS = 36_500
 
 log = logging.getLogger(__name__)
-_compiled = lru_cache(maxsize=4)(compile_plant)  # a loaded plant never changes, and is often run again
+_compiled = lru_cache(maxsize=8)(compile_plant)  # a loaded plant never changes, and is often run again
 
 
 def simulate(
@@ -86,6 +87,11 @@ def _study(
             "Give one, as in --set 'parameters.NAME={uniform: [1, 2]}'."
         )
     return result
+
+
+def captions_of(plant: Plant) -> Captions:
+    """For the results of a study of this plant, which then need not be compiled again."""
+    return Captions(_compiled(plant, ()))
 
 
 def loaded(plant: Plant | str | PathLike[str], members: int, seed: int, solver: str) -> Plant:

@@ -28,8 +28,8 @@ def summarise(
         raise outcome.failed[0]
     if outcome.failed:
         _warn_of_failures(compiled, outcome, drawn)
-    _warn_of_guard(outcome.altered)
-    warn_of_negatives(plant, outcome.negative)
+    _warn_of_guard(compiled, outcome.altered)
+    warn_of_negatives(compiled, outcome.negative)
     shown = highlights(compiled)
     own_units = {name: plant.parameters[name].unit.outward(row) for name, row in drawn.items()}
     return Result(
@@ -72,24 +72,24 @@ def _bands(outcome: MemberOutcomes, names: list[str]) -> dict[str, Floats]:
     }
 
 
-def _warn_of_guard(altered: Mapping[str, int]) -> None:
+def _warn_of_guard(compiled: CompiledPlant, altered: Mapping[str, int]) -> None:
     for name, count in altered.items():
         if count:
-            log.warning("The guard cut %d of the requests to %s down to that actuator's limits.", count, name)
+            label = compiled.describe(name).label
+            log.warning(
+                "The guard cut %d of the requests to %s down to that actuator's limits.", count, label
+            )
 
 
 def _warn_of_failures(compiled: CompiledPlant, outcome: MemberOutcomes, drawn: Mapping[str, Floats]) -> None:
     first = min(outcome.failed)
-    parameters = compiled.plant.parameters
-    values = [
-        f"{name} = {parameters[name].unit.outward(row[first]):.4g} {parameters[name].unit.text}".strip()
-        for name, row in drawn.items()
-    ]
+    described = [(compiled.describe(name), row[first]) for name, row in drawn.items()]
+    values = [f"{own.label} = {own.spell(value, 4)}" for own, value in described]
     log.warning(
         "%d of %d members failed, and are left out of every mean and quantile. The first is member %d%s: %s",
         len(outcome.failed),
         outcome.members,
         first,
-        f" ({', '.join(values)})" if 0 < len(values) <= 8 else "",
+        f" ({'; '.join(values)})" if 0 < len(values) <= 8 else "",
         outcome.failed[first],
     )

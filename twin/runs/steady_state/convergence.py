@@ -77,7 +77,7 @@ def converge(closed_loop: ClosedLoop, window: float, parking: Parking) -> None:
             state.settle()
             usable[leap != 0] = -1  # the window after a leap shows only how the fast modes recover from it
     relative = np.nan_to_num(np.abs(level - before) / (np.abs(level) + SMALL)).max(axis=1)
-    worst = list(state.layout.states)[rows[relative.argmax()]]
+    worst = closed_loop.compiled.describe(list(state.layout.states)[rows[relative.argmax()]]).label
     error = RunError(
         f"there is no steady state: after {spent:.0f} d, {worst} still moves by "
         f"{100 * relative.max():.2g} % in {window:.3g} d. "

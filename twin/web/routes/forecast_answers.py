@@ -3,6 +3,7 @@
 from pydantic import BaseModel, Field
 
 from twin.live.state import LimitRisk
+from twin.runs.results.captions import Caption
 
 
 class ForecastQuantiles(BaseModel):
@@ -57,8 +58,19 @@ class ForecastAnswer(ForecastCourse):
     notes: list[str] = Field(description="Sentences to show with the answer")
 
 
+class ForecastCaptions(BaseModel):
+    """The labels of an answer's names, and the units in which the plant file gives its numbers."""
+
+    plant: str
+    signals: dict[str, Caption] = Field(description="Of the highlights")
+    kpis: dict[str, Caption]
+    limits: dict[str, str]
+    phases: dict[str, str] = Field(description="Of an SBR")
+
+
 class WhatIfAnswer(ForecastAnswer):
     """A forecast under the changes that were asked for, beside one without them."""
 
     baseline: ForecastCourse = Field(description="If the plant carries on as now")
     difference: dict[str, ForecastDifference] = Field(description="By KPI")
+    captions: ForecastCaptions

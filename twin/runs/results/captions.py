@@ -1,0 +1,85 @@
+"""Results as people see them: under their labels, and in the units in which the author wrote them.
+
+Results, JSON, CSV and history keep their own names and units. Every table, plot and report converts here.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+from twin.files.descriptions import Description, capitalised, in_words, label_of
+from twin.files.numbers import number
+from twin.files.units import Unit, reporting_unit
+from twin.world.compiled_plant import CompiledPlant
+
+
+@dataclass(frozen=True)
+class Caption:
+    """The label and the unit of a result. People see its number times `factor`, plus `shift`."""
+
+    label: str
+    unit: str = ""
+    factor: float = 1.0
+    shift: float = 0.0
+
+    @staticmethod
+    def of(description: Description, reported: Unit) -> "Caption":
+        """For numbers that are given in the unit `reported`."""
+        own = description.unit
+        return Caption(description.label, own.text, reported.scale / own.scale, own.outward(reported.offset))
+
+    @property
+    def heading(self) -> str:
+        """As in "Air flow, Nm3/h"."""
+        return f"{self.label}, {self.unit}" if self.unit else self.label
+
+    def value(self, reported: Any) -> Any:
+        """Of a number or an array. None stays None."""
+        return None if reported is None else reported * self.factor + self.shift
+
+    def difference(self, reported: Any) -> Any:
+        """Of a gap, a spread or an RMSE, which the zero of a temperature scale does not move."""
+        return None if reported is None else reported * self.factor
+
+    def spell(self, reported: float) -> str:
+        """As in "1624 Nm3/h"."""
+        return f"{number(self.value(reported))} {self.unit}".rstrip()
+
+
+@dataclass(frozen=True)
+class Captions:
+    """The captions of one plant's results."""
+
+    compiled: CompiledPlant
+
+    def signal(self, name: str) -> Caption:
+        """Also of a sensor, an actuator or a controller."""
+        return Caption.of(self.compiled.describe(name), reporting_unit(self.compiled.unit(name)))
+
+    def kpi(self, name: str) -> Caption:
+        return Caption.of(self.compiled.describe(f"kpi.{name}"), self.compiled.plant.file.kpis[name].unit)
+
+    def parameter(self, name: str) -> Caption:
+        return Caption.of(self.compiled.describe(name), self.compiled.plant.parameters[name].unit)
+
+    def label(self, name: str) -> str:
+        """Of any name, a place included."""
+        return self.compiled.describe(name).label
+
+    def part(self, name: str) -> str:
+        """The label of what many places have, such as a component or the flow."""
+        model = self.compiled.plant.model.file
+        block = (model.components | model.composites).get(name)
+        return label_of(name, block) if block else in_words(name)
+
+    def phase(self, name: str) -> str:
+        """The label of an SBR's phase, or of a step that is none, such as a hold."""
+        sbr = self.compiled.plant.sbr
+        return label_of(name, sbr[1].phases[name]) if sbr and name in sbr[1].phases else capitalised(name)
+
+    def with_name(self, name: str) -> str:
+        """As in "Sludge age (srt)", for a sentence after which the reader may have to type the name."""
+        return with_name(self.label(name), name)
+
+
+def with_name(label: str, name: str) -> str:
+    return label if label == name or label.endswith(f"({name})") else f"{label} ({name})"
