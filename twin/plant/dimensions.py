@@ -30,6 +30,8 @@ class Slip:
 
     error: InputError
     is_blatant: bool  # so that format 1 refuses it too
+    formula: Expression
+    wanted: Unit | None  # by its key
 
 
 def find_slips(graph: Graph, plant: Plant, *, strict: bool) -> list[Slip]:
@@ -98,7 +100,7 @@ class _PlantUnits:
             )
         wanted = options[0].unit if options else None
         is_lone = formula in self._graph.uses and lone_slip(formula, wanted, self._graph.units)
-        return Slip(error, bool(is_lone) or isinstance(mismatch, PpmError))
+        return Slip(error, bool(is_lone) or isinstance(mismatch, PpmError), formula, wanted)
 
     def _kind(self, name: str) -> Kind:
         if name in self._untraced:

@@ -13,7 +13,7 @@ from twin.files.errors import TOO_LONG_A_CHAIN, InputError
 from twin.files.expressions import Symbol, UnknownNameError
 from twin.files.slips import warn
 from twin.files.units import PLAIN, Unit
-from twin.plant.dimensions import find_slips
+from twin.plant.dimensions import Slip, find_slips
 from twin.plant.equations import assemble, plc_names, true_parameters
 from twin.plant.graph import Graph, NameClashError, TooManyStatesError
 from twin.plant.loading import Plant, load_plant
@@ -39,6 +39,7 @@ class CompiledPlant:
     descriptions: dict[str, Description]
     drills: list[str]
     truth: ca.Function  # held rows → the values of `names["truth"]`
+    excused: list[Slip]  # formulas that format 2 takes only because `--set` gave them
     warned: set[str] = field(default_factory=set)  # a study of many runs gives each warning once
 
     def unit(self, name: str) -> Unit:
@@ -106,7 +107,7 @@ def _compile(plant: Plant, ramps: Collection[str]) -> CompiledPlant:
     }
     outputs = {group: [graph[name] for name in names] for group, names in read.items()}
     model = lay_out(graph, outputs, plant.file.numerics)
-    _check_numbers(graph, plant)
+    excused = _check_numbers(graph, plant)
     decided = _control_outputs(decisions)
     decisions.graph.tally("unused", float)  # the engine wants one state
     control = lay_out(
@@ -115,23 +116,26 @@ def _compile(plant: Plant, ramps: Collection[str]) -> CompiledPlant:
     names = read | {group: list(rows) for group, rows in decided.items()} | {"truth": list(truth)}
     true_values = ca.Function("truth", [model.system.p], [ca.vertcat(ca.SX(0, 1), *truth.values())])
     return CompiledPlant(
-        plant, model, control, names, graph.units, graph.descriptions, graph.drills, true_values
+        plant, model, control, names, graph.units, graph.descriptions, graph.drills, true_values, excused
     )
 
 
-def _check_numbers(graph: Graph, plant: Plant) -> None:
-    """Format 2 refuses a slip, unless it came with `--set`, which is read as in format 1."""
+def _check_numbers(graph: Graph, plant: Plant) -> list[Slip]:
+    """Format 2 refuses a slip, unless it came with `--set`, which is read as in format 1. Returns those."""
     unbounded = unbounded_settings(plant.file, plant.parameters)
+    excused = []
     if plant.file.format == 2:
-        errors = [slip.error for slip in find_slips(graph, plant, strict=True)] + unbounded
+        excused = find_slips(graph, plant, strict=True)
+        errors = [slip.error for slip in excused] + unbounded
         if not errors:
-            return
+            return []
         _refuse_unless_set(plant, errors)
     slips = find_slips(graph, plant, strict=False)
     if blatant := [slip.error for slip in slips if slip.is_blatant]:
         raise blatant[0]
     for error in (*(slip.error for slip in slips), *unbounded):
         warn(error)
+    return excused
 
 
 def _refuse_unless_set(plant: Plant, errors: list[InputError]) -> None:
