@@ -10,8 +10,9 @@ import numpy as np
 
 from connectors.recordings import Hints
 from twin.calibration.fitted_file import refuse_inputs
-from twin.calibration.least_squares import FitPoint, FitReadings, LeastSquares, Mask
-from twin.calibration.parameters import FitBounds, choose_parameters
+from twin.calibration.least_squares import Fit, FitPoint, FitReadings, LeastSquares, Mask
+from twin.calibration.parameters import FitBounds, FitParameter, choose_parameters
+from twin.calibration.plausibility import implausible_state, implausible_values
 from twin.calibration.predictors import ExperimentPredictor, Predictor, RecordingPredictor, model_alone
 from twin.calibration.readings import MeasuredSeries, pick, stack
 from twin.calibration.result import Calibration, FittedSeries, estimate
@@ -23,8 +24,9 @@ from twin.files.units import DAY
 from twin.plant.loading import Plant
 from twin.records.series import match_columns, require_actions
 from twin.records.source import TimeNotation
+from twin.runs.results.captions import Captions
 from twin.runs.timeline import Progress
-from twin.studies.simulation import loaded
+from twin.studies.simulation import captions_of, loaded
 from twin.world.compiled_plant import compile_plant
 from twin.world.model_state import Solver
 
@@ -48,9 +50,9 @@ def calibrate(
 ) -> Calibration:
     """Fit the parameters named in `fit` to a recording, and write the fitted plant file to `out`.
 
-    `bounds` maps a name to its lowest and highest value. `use` names the sensors and signals to compare, and
-    `skip` is a span such as "6h" at the start that is not compared. The values come from all readings; a
-    second fit leaves out the share `hold_out`, and is scored on it.
+    `bounds` maps a name to its lowest and highest value, in place of its range. `use` names the sensors and
+    signals to compare, and `skip` is a span such as "6h" at the start that is not compared. The values come
+    from all readings; a second fit leaves out the share `hold_out`, and is scored on it.
     """
     plant = loaded(plant, 1, 0, solver)
     parameters = choose_parameters(plant, fit, bounds or {})
@@ -91,11 +93,24 @@ def calibrate(
     without = search.refit(best, used & ~held).point if held.any() else best.point
     judge = _Judge(readings, start, best.point, without, used, held)
     parts = [(own, rows) for own, rows in zip(measured, readings.series, strict=True) if used[rows].any()]
-    estimates, warnings = estimate(plant, parameters, readings, best, used, felt)
+    estimates, undetermined = estimate(plant, parameters, readings, best, used, felt)
     scores = {own.name: judge.score(own, rows) for own, rows in parts}
     comparisons = {own.name: judge.compare(own, rows, notation) for own, rows in parts}
-    warnings += _poor_fits(scores)
-    result = Calibration(estimates, scores, warnings, best.converged, comparisons, plant, Path(file))
+    captions = captions_of(plant)
+    doubts = _implausible(captions, predictor, parameters, best, felt) + _poor_fits(captions, scores)
+    if not best.converged:
+        doubts.append("The search did not converge. Start nearer with --set, or fit fewer parameters.")
+    result = Calibration(
+        estimates,
+        scores,
+        doubts + undetermined.sentences(),
+        best.converged,
+        comparisons,
+        plant,
+        Path(file),
+        doubts,
+        undetermined.sentences(captions.with_name),
+    )
     if out:
         result.save(out)
     return result
@@ -125,10 +140,25 @@ def _held_out(times: Floats, used: Mask, share: float, *, dated: bool) -> Mask:
     return held
 
 
-def _poor_fits(scores: dict[str, dict[str, float | None]]) -> list[str]:
+def _implausible(
+    captions: Captions, predictor: Predictor, parameters: Sequence[FitParameter], best: Fit, felt: Mask
+) -> list[str]:
+    """The plant is run once more, with the values before and after the fit side by side."""
+    ended = zip(parameters, best.point.position.tolist(), felt, strict=True)
+    positions = {parameter.name: position for parameter, position, has_effect in ended if has_effect}
+    found = list(implausible_values(captions.compiled, parameters, positions))
+    start, fitted = predictor.survey(
+        {own.name: own.value(np.array([0, positions.get(own.name, 0)])) for own in parameters}
+    )
+    if fitted:
+        found += implausible_state(captions.compiled, start or fitted, fitted)
+    return found
+
+
+def _poor_fits(captions: Captions, scores: dict[str, dict[str, float | None]]) -> list[str]:
     """Noise about a level that never moves matches its mean as well as any model can, hence the margin."""
     poor = [
-        name
+        captions.label(name)
         for name, own in scores.items()
         if (own["held_out_rmse"] or 0) > 1.5 * (own["held_out_mean_rmse"] or np.inf) > 1e-6
     ]

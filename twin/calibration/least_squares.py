@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy.optimize import least_squares
 from scipy.special import log_ndtr
 
-from twin.calibration.parameters import FitParameter
+from twin.calibration.parameters import INSIDE, FitParameter
 from twin.engine.system import Floats
 
 # Each member's parameters → a row for each reading and a column for each member, NaN if it failed.
@@ -26,6 +26,7 @@ APART = 1.0  # and at least this far from the points already tried
 ROUNDS = 5  # of weighing the series anew
 FEW = 5  # readings, which do not tell a series' own noise
 EXACT = 1e-4  # of a series' size; a closer match is the solver's luck
+HAIR = 1e-6  # by which a descent may pass a bound
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,14 @@ class Fit:
     converged: bool
 
 
+class _LeftRangeError(Exception):
+    """A descent has stepped out of a parameter's range."""
+
+    def __init__(self, position: Floats) -> None:
+        super().__init__()
+        self.position = position
+
+
 class LeastSquares:
     """The search for the parameters that best match the readings.
 
@@ -89,6 +98,7 @@ class LeastSquares:
         self._parameters = parameters
         self._readings = readings
         self._low, self._high = np.array([parameter.ends for parameter in parameters]).T
+        self._least, self._most = np.array([parameter.stops for parameter in parameters]).T
         self._points: dict[bytes, FitPoint] = {}
         self._size = np.ones_like(readings.values)
         for own in readings.series:
@@ -152,7 +162,7 @@ class LeastSquares:
         levels = np.tile(np.linspace(-SCATTER, SCATTER, SCATTERED), (count, 1))
         scattered = np.random.default_rng(0).permuted(levels, axis=1).T
         axes = found + np.kron(np.eye(count), np.r_[-ALONG, ALONG][:, None])
-        points: Floats = np.clip(np.vstack([scattered, axes]), self._low, self._high)
+        points: Floats = np.clip(np.vstack([scattered, axes]), self._least, self._most)
         return points
 
     def _values(self, positions: Floats) -> dict[str, Floats]:
@@ -163,18 +173,31 @@ class LeastSquares:
         return np.where(np.isfinite(costs), costs, np.inf)
 
     def _descend(self, start: Floats, noise: Floats, used: Mask) -> Fit:
+        """The solver's path depends on its bounds, and a range that is never reached must not move a fit."""
+        try:
+            return self._descend_between(self._low, self._high, start, noise, used)
+        except _LeftRangeError as left:
+            margin = INSIDE * np.minimum(self._most - self._least, 1)
+            inside = np.clip(left.position, self._least + margin, self._most - margin)
+            return self._descend_between(self._least, self._most, inside, noise, used)
+
+    def _descend_between(self, low: Floats, high: Floats, start: Floats, noise: Floats, used: Mask) -> Fit:
         def misfit(move: Floats) -> Floats:
             return self.at(start + move).misfit[used] / noise[used]
 
         def slopes(move: Floats) -> Floats:
-            return self.at(start + move).slopes[used] / noise[used, None]
+            """These are asked for at each step that is taken, and not at one that is merely tried."""
+            position = start + move
+            if ((position < self._least - HAIR) | (position > self._most + HAIR)).any():
+                raise _LeftRangeError(position)
+            return self.at(position).slopes[used] / noise[used, None]
 
         # As a move from the start, so that the first step is at most a factor of e.
         found = least_squares(
             misfit,
             np.zeros_like(start),
             slopes,
-            bounds=(np.minimum(self._low - start, -1e-8), np.maximum(self._high - start, 1e-8)),
+            bounds=(np.minimum(low - start, -1e-8), np.maximum(high - start, 1e-8)),
             ftol=1e-3 / used.sum(),  # a small share of what one reading adds
             xtol=3e-3,
             gtol=1e-12,

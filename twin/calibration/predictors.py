@@ -2,13 +2,13 @@
 
 import logging
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
+from twin.calibration.muting import muted
 from twin.calibration.readings import MeasuredSeries, from_sensor
 from twin.calibration.steady_starts import SteadyStarts
 from twin.control.learning import learned_rows
@@ -20,6 +20,7 @@ from twin.records.playback import Playback
 from twin.records.series import FIRST_MONDAY, RecordedSeries
 from twin.runs import sludge
 from twin.runs.closed_loop import ClosedLoop
+from twin.runs.results.result import finite
 from twin.runs.warm_up import run_to_time_zero
 from twin.tracking.follower import Follower
 from twin.world.compiled_plant import CompiledPlant
@@ -41,6 +42,16 @@ def model_alone(plant: Plant) -> Plant:
     return replace(plant, file=file.model_copy(update=changes), real_sensors=True)
 
 
+@dataclass(frozen=True)
+class PlantCourse:
+    """What one member's plant did over a recording, in g, m³ and d. A KPI is `kpi.NAME`, and only `last`."""
+
+    first: dict[str, float]
+    mean: dict[str, float]
+    last: dict[str, float]
+    absent: list[str]  # the kinds of biomass that it ends without
+
+
 class Predictor(ABC):
     """Runs the model for many sets of parameters, and gives its value for each reading.
 
@@ -55,15 +66,36 @@ class Predictor(ABC):
         self._rows = [rows[own.name] for own in measured]
         self.failure: Exception | None = None
         self._starts = SteadyStarts()
+        self._watched: list[np.ndarray] | None = None
         if compiled.plant.file.start == "steady":
             log.info("Each trial starts from its own steady state. The first takes the longest.")
 
     def predict(self, values: dict[str, Floats], *, rough: bool = False) -> Floats:
+        return self._predict(values, rough=rough)[0]
+
+    def survey(self, values: dict[str, Floats]) -> list[PlantCourse | None]:
+        """The whole plant's course for each member, or None if it failed."""
+        self._watched = []
+        closed_loop = self._predict(values, rough=False)[1]
+        watched = np.array(self._watched)
+        self._watched = None
+        names = self._compiled.names
+        absent = sludge.absent_biomass(closed_loop)
+
+        def course(member: int) -> PlantCourse:
+            rows = watched[0, :, member], watched[:, :, member].mean(axis=0), watched[-1, :, member]
+            first, mean, last = (finite(names["signals"], row) for row in rows)
+            kpis = finite(names["kpis"], closed_loop.state.outputs["kpis"][:, member])
+            return PlantCourse(first, mean, last | kpis, [part for part in absent if absent[part][member]])
+
+        return [None if failed else course(member) for member, failed in enumerate(closed_loop.failed)]
+
+    def _predict(self, values: dict[str, Floats], *, rough: bool) -> tuple[Floats, ClosedLoop]:
         members = len(next(iter(values.values())))
         closed_loop = ClosedLoop(self._compiled, range(members), 0, self._solver, values, tolerant=True)
         closed_loop.simulated.ideal = True  # noise in the controllers would hide the slopes
         if not closed_loop.failed.all():
-            with _quiet():
+            with muted(sludge.log):  # a wash-out at values that were merely tried is no news
                 run_to_time_zero(closed_loop, partial(self._starts.settle, values=values, rough=rough))
         model = (
             self._run(closed_loop)
@@ -72,10 +104,12 @@ class Predictor(ABC):
         )
         closed_loop.simulated.check()
         self.failure = closed_loop.failures().get(0)
-        return np.where(closed_loop.failed, np.nan, model)
+        return np.where(closed_loop.failed, np.nan, model), closed_loop
 
     def _look(self, closed_loop: ClosedLoop) -> Floats:
         outputs = closed_loop.state.outputs
+        if self._watched is not None:
+            self._watched.append(outputs["signals"].astype(np.float32))
         return np.concatenate([outputs["signals"], outputs["probes"]])[self._rows]
 
     @abstractmethod
@@ -191,14 +225,3 @@ class RecordingPredictor(Predictor):
                 for row, own in enumerate(self._measured)
             ]
         )
-
-
-@contextmanager
-def _quiet() -> Iterator[None]:
-    """A wash-out at values that were merely tried is no news."""
-    level = sludge.log.level
-    sludge.log.setLevel(logging.ERROR)
-    try:
-        yield
-    finally:
-        sludge.log.setLevel(level)

@@ -1,7 +1,7 @@
 """What a calibration found: values, intervals, scores and warnings."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -13,6 +13,7 @@ from twin.calibration.fitted_file import refuse_inputs, write_fitted
 from twin.calibration.intervals import SAME, half_widths, tangles
 from twin.calibration.least_squares import Fit, FitReadings, Mask
 from twin.calibration.parameters import FitParameter
+from twin.calibration.plausibility import AT_BOUND
 from twin.engine.system import Floats
 from twin.plant.loading import Plant
 
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
 
 LOOSE = 0.2  # a half width, as a position: about 20 %
 VAGUE = 0.7  # likewise: a factor of 2
-AT_BOUND = 2e-3
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,9 @@ class Calibration:
     """The result of `calibrate`: the fitted parameters, their scores and warnings.
 
     `scores` maps a column to `rmse`, `start_rmse`, `held_out_rmse`, `held_out_mean_rmse` and counts.
+
+    `doubts` are the reasons not to trust the fit, and `warnings` begins with them. `cautions` are the rest of
+    the warnings, with labels for people to read.
     """
 
     parameters: dict[str, Estimate]
@@ -64,6 +67,8 @@ class Calibration:
     comparisons: dict[str, FittedSeries] = field(repr=False)
     plant: Plant = field(repr=False)
     recording: Path = field(repr=False)
+    doubts: list[str] = field(default_factory=list, repr=False)
+    cautions: list[str] = field(default_factory=list, repr=False)
 
     def to_pandas(self) -> "pd.DataFrame":
         """A row for each parameter."""
@@ -89,7 +94,8 @@ class Calibration:
             n: own for n, own in self.parameters.items() if own.value != own.start or own.low is not None
         }
         values = {name: self.plant.parameters[name].unit.inward(own.value) for name, own in moved.items()}
-        write_fitted(self.plant, values, {name: self._note(own) for name, own in moved.items()}, Path(path))
+        notes = {name: self._note(own) for name, own in moved.items()}
+        write_fitted(self.plant, values, notes, self.doubts, Path(path))
 
     def _note(self, own: Estimate) -> str:
         if own.low is None or own.high is None:
@@ -97,10 +103,32 @@ class Calibration:
         return f"to {self.recording.name} (95 % interval {own.low:.5g} to {own.high:.5g})"
 
 
+@dataclass(frozen=True)
+class Undetermined:
+    """The parameters that the readings leave open."""
+
+    tangled: list[list[str]] = field(default_factory=list)  # groups whose changes make up for each other
+    idle: list[str] = field(default_factory=list)
+    vague: list[str] = field(default_factory=list)
+
+    def sentences(self, called: Callable[[str], str] = str) -> list[str]:
+        """`called` gives the words for a parameter's name."""
+        found = [
+            f"The data cannot tell {', '.join(map(called, others))} and {called(last)} apart: a change of "
+            "one is made up for by the rest. Fix one of them, or add another kind of measurement."
+            for *others, last in self.tangled
+        ]
+        found += [
+            f"{called(name)} has no effect on these readings, and keeps its value." for name in self.idle
+        ]
+        found += [f"The data barely determine {called(name)}." for name in self.vague]
+        return list(dict.fromkeys(found))
+
+
 def estimate(
     plant: Plant, parameters: Sequence[FitParameter], readings: FitReadings, fit: Fit, used: Mask, felt: Mask
-) -> tuple[dict[str, Estimate], list[str]]:
-    """The estimates and the warnings. `felt` marks the knobs that have an effect on the readings."""
+) -> tuple[dict[str, Estimate], Undetermined]:
+    """`felt` marks the parameters that have an effect on the readings."""
     point = fit.point
     names = [parameter.name for parameter, own in zip(parameters, felt, strict=True) if own]
     slopes = (point.slopes / fit.noise[:, None])[used][:, felt]
@@ -108,35 +136,29 @@ def estimate(
     series = [places[own][used[own]] for own in readings.series]
     found = half_widths(slopes, (point.misfit / fit.noise)[used], point.model[used], series)
     widths = dict(zip(names, found.tolist(), strict=True))
-    warnings = []
-    tangled = set()
+    undetermined = Undetermined()
     for group, index in tangles(slopes):
         own = [names[place] for place in group]
         if index > SAME:
             widths |= dict.fromkeys(own, math.inf)
         if max(widths[name] for name in own) > LOOSE:
-            tangled.update(own)
-            warnings.append(
-                f"The data cannot tell {', '.join(own[:-1])} and {own[-1]} apart: a change of one is made up "
-                "for by the rest. Fix one of them, or add another kind of measurement."
-            )
+            undetermined.tangled.append(own)
+    tangled = {name for group in undetermined.tangled for name in group}
     estimates = {}
     for parameter, position in zip(parameters, point.position.tolist(), strict=True):
         start = float(parameter.unit.outward(plant.parameters[parameter.name].value))
         if (width := widths.get(parameter.name)) is None:
             estimates[parameter.name] = Estimate(start, None, None, start, parameter.unit.text)
-            warnings.append(f"{parameter.name} has no effect on these readings, and keeps its value.")
+            undetermined.idle.append(parameter.name)
             continue
         estimates[parameter.name] = Estimate(
             *_interval(parameter, position, width), start, parameter.unit.text
         )
-        if min(abs(position - end) for end in parameter.ends) < AT_BOUND:
-            warnings.append(f"{parameter.name} ended at a bound, so its interval is not to be trusted.")
-        elif width > VAGUE * max(1, abs(position) if parameter.step else 1) and parameter.name not in tangled:
-            warnings.append(f"The data barely determine {parameter.name}.")
-    if not fit.converged:
-        warnings.append("The search did not converge. Start nearer with --set, or fit fewer parameters.")
-    return estimates, list(dict.fromkeys(warnings))
+        is_free = min(abs(position - end) for end in parameter.stops) >= AT_BOUND
+        is_wide = width > VAGUE * max(1, abs(position) if parameter.step else 1)
+        if is_free and is_wide and parameter.name not in tangled:
+            undetermined.vague.append(parameter.name)
+    return estimates, undetermined
 
 
 def _interval(

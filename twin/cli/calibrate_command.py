@@ -1,6 +1,7 @@
 """The command `twin calibrate`, which fits parameters to a recording."""
 
 import logging
+import sys
 import time
 from collections.abc import Callable
 from itertools import count
@@ -26,9 +27,14 @@ from twin.files.errors import InputError
 if TYPE_CHECKING:
     from connectors.recordings import Hints
     from twin.calibration.result import Calibration
+    from twin.runs.results.captions import Captions
 
 MOST_PANELS = 12
 QUIET = 5.0  # seconds between lines of progress
+ADVICE = (
+    "Check the plant file's flows, volumes and units, and whether these readings can show these parameters.\n"
+    "If the values are right after all, start from them with --set, and give them --bounds or a range."
+)
 
 log = logging.getLogger(__name__)
 
@@ -44,7 +50,8 @@ def command(
         Path | None, Option(metavar="FILE.yaml", help="Write the plant file with the fitted values.")
     ] = None,
     bounds: Annotated[
-        list[str] | None, Option(metavar="NAME=LOW:HIGH", help="Either end may be left out. Repeatable.")
+        list[str] | None,
+        Option(metavar="NAME=LOW:HIGH", help="In place of its range, at one end or both. Repeatable."),
     ] = None,
     use: Annotated[
         str | None,
@@ -68,6 +75,7 @@ def command(
     from twin.calibration.calibrate import calibrate
     from twin.calibration.fitted_file import refuse_inputs
     from twin.cli.output import print_json, progress_bar
+    from twin.studies.simulation import captions_of
 
     require_writable(out, plot)
     loaded = open_plant(plant, scenarios, sets)
@@ -86,17 +94,23 @@ def command(
             solver=solver.value,
             progress=progress or _progress_lines(),
         )
+    captions = captions_of(loaded)
     if as_json:
+        for doubt in result.doubts:
+            log.warning("%s", doubt)
         print_json(result.to_dict())
     else:
-        _show(result)
-    for warning in result.warnings:
-        log.warning("%s", warning)
+        _show(result, captions)
+    for caution in result.cautions:
+        log.warning("%s", caution)
     if plot:
-        _plot(result, plot)
+        _plot(result, captions, plot)
     if out:
         result.save(out)
-        log.info("Wrote %s.", out)
+        if result.doubts:
+            log.warning("Wrote %s, but this fit is not to be trusted. The file says why at its top.", out)
+        else:
+            log.info("Wrote %s.", out)
 
 
 def _progress_lines() -> Callable[[float], None]:
@@ -124,33 +138,38 @@ def _bound(text: str) -> tuple[str, tuple[str | None, str | None]]:
     return name.strip(), (low or None, high or None)
 
 
-def _show(result: "Calibration") -> None:
-    from twin.cli.output import print_table
+def _show(result: "Calibration", captions: "Captions") -> None:
+    from twin.cli.output import captioned, print_table
 
-    print_table(
-        ["Parameter", "Start", "Fitted", "95 % from", "to", "Unit"],
-        [
-            (name, own.start, own.value, own.low, own.high, own.unit)
-            for name, own in result.parameters.items()
-        ],
-    )
-    keys = ("count", "start_rmse", "rmse", "held_out_rmse", "held_out_mean_rmse")
-    print_table(
-        ["Column", "Readings", "RMSE at start", "Fitted", "Left out", "Left out, a constant", "Unit"],
-        [(name, *map(own.get, keys), result.comparisons[name].unit) for name, own in result.scores.items()],
-    )
+    if result.doubts:
+        print("This fit is not to be trusted:", *(f"- {doubt}" for doubt in result.doubts), sep="\n")
+        print(ADVICE, end="\n\n")
+    values = [
+        [*captioned(captions.parameter(name), own.start, own.value, own.low, own.high), name]
+        for name, own in result.parameters.items()
+    ]
+    print_table(["Parameter", "Start", "Fitted", "95 % from", "to", "Unit", "Name"], values)
+    scores = []
+    for name, own in result.scores.items():
+        caption = captions.signal(name)
+        errors = (own[key] for key in ("start_rmse", "rmse", "held_out_rmse", "held_out_mean_rmse"))
+        scores.append([caption.label, own["count"], *map(caption.difference, errors), caption.unit, name])
+    header = ["Compared", "Readings", "RMSE at start", "Fitted", "Left out", "Left out, a constant"]
+    print_table([*header, "Unit", "Name"], scores)
+    sys.stdout.flush()  # so that in a pipe too, this comes before what is logged next
 
 
-def _plot(result: "Calibration", path: Path) -> None:
+def _plot(result: "Calibration", captions: "Captions", path: Path) -> None:
     import numpy as np
 
-    from twin.cli.plots import COLOURS, draw_line, label, panels, time_axis
+    from twin.cli.plots import COLOURS, draw_line, label, panels, raised, time_axis
 
     shown = sorted(result.comparisons.items(), key=lambda pair: not np.ptp(pair[1].fitted))[:MOST_PANELS]
-    values = ", ".join(
-        f"{name} = {own.value:.4g} {own.unit}".strip() for name, own in result.parameters.items()
-    )
-    with panels(path, len(shown), f"{result.plant.name} and {result.recording.name}: {values}") as grid:
+    fitted = [(captions.parameter(name), own.value) for name, own in result.parameters.items()]
+    title = f"{result.plant.label} and {result.recording.name}"
+    title += ": not to be trusted\n" if result.doubts else "\n"
+    title += "; ".join(f"{caption.label} = {raised(caption.spell(value))}" for caption, value in fitted)
+    with panels(path, len(shown), title) as grid:
         for axes, (name, own) in zip(grid, shown, strict=True):
             if isinstance(own.times[0], str):
                 times = np.array([time[:19] for time in own.times], "datetime64[s]")
@@ -159,13 +178,15 @@ def _plot(result: "Calibration", path: Path) -> None:
             else:
                 factor, across = time_axis(own.times[-1])
                 times = np.array(own.times) * factor
+            caption = captions.signal(name)
+            measured, start, model = map(caption.value, (own.measured, own.start, own.fitted))
             size = 4 if len(times) < 300 else 1
             for where, kind, text in (
                 (~own.held_out, "sensor", "reading"),
                 (own.held_out, "actuator", "left out"),
             ):
-                axes.plot(times[where], own.measured[where], ".", color=COLOURS[kind], ms=size, label=text)
-            axes.plot(times, own.start, "--", color="0.6", linewidth=0.9, label="at the start", scaley=False)
-            draw_line(axes, times, own.fitted, "signal", "fitted")
-            label(axes, name, own.unit, across)
+                axes.plot(times[where], measured[where], ".", color=COLOURS[kind], ms=size, label=text)
+            axes.plot(times, start, "--", color="0.6", linewidth=0.9, label="at the start", scaley=False)
+            draw_line(axes, times, model, "signal", "fitted")
+            label(axes, caption.label, caption.unit, across)
         grid[0].legend(fontsize=7, ncols=2)
