@@ -5,7 +5,7 @@ from dataclasses import replace
 from math import isfinite
 
 from twin.files.descriptions import Range, label_of
-from twin.files.expressions import children, dotted
+from twin.files.expressions import Expression, children, dotted, names_in
 from twin.files.units import PLAIN, Unit, parse_unit
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
@@ -58,6 +58,28 @@ def describe_sensors(graph: Graph, plant: Plant) -> None:
         )
         graph.describe(f"{name}.true", f"{label}, true value", block.unit)
         graph.describe(f"{name}.failed", f"{label}, failure", PLAIN)
+
+
+def describe_flows(graph: Graph, plant: Plant) -> None:
+    """Give each stream the unit in which its flow is written, or else that of the first influent.
+
+    Call after the check of dimensions, for which a flow's unit is not the author's.
+    """
+    inner = parse_unit("m3/d")
+
+    def written(formula: Expression | None, otherwise: Unit) -> Unit:
+        names = names_in(formula.tree) if formula else ()
+        units = [formula and formula.unit, *(own.unit for own in map(graph.descriptions.get, names) if own)]
+        return next((unit for unit in units if unit and unit.dimension == inner.dimension), otherwise)
+
+    influents = plant.file.influents
+    usual = written(next((block.flow for block in influents.values()), None), inner)
+    formulas: dict[str, Expression | None] = {name: block.flow for name, block in influents.items()}
+    for name, block in plant.file.units.items():
+        formulas |= dict.fromkeys((name, f"{name}.out"))
+        formulas |= {f"{name}.{key}": branch.flow for key, branch in block.branches.items()}
+    for stream, formula in formulas.items():
+        graph.describe(f"{stream}.flow", graph.label(f"{stream}.flow"), written(formula, usual))
 
 
 def _describe_formula(graph: Graph, plant: Plant, name: str, label: str, block: Signal) -> None:

@@ -13,6 +13,7 @@ from twin.files.errors import TOO_LONG_A_CHAIN, InputError
 from twin.files.expressions import Symbol, UnknownNameError
 from twin.files.slips import warn
 from twin.files.units import PLAIN, Unit
+from twin.plant.descriptions import describe_flows
 from twin.plant.dimensions import Slip, find_slips
 from twin.plant.equations import assemble, plc_names, true_parameters
 from twin.plant.graph import Graph, NameClashError, TooManyStatesError
@@ -108,6 +109,7 @@ def _compile(plant: Plant, ramps: Collection[str]) -> CompiledPlant:
     outputs = {group: [graph[name] for name in names] for group, names in read.items()}
     model = lay_out(graph, outputs, plant.file.numerics)
     excused = _check_numbers(graph, plant)
+    describe_flows(graph, plant)
     decided = _control_outputs(decisions)
     decisions.graph.tally("unused", float)  # the engine wants one state
     control = lay_out(
