@@ -39,12 +39,12 @@ def command(
 
     require_writable(plot)
     loaded = open_plant(plant, scenarios, sets)
+    captions = captions_of(loaded)  # checks the plant as it is written, before it is rigged for the test
     days = _days(span)
     with progress_bar("Step test") as progress:
         tuning = tune(
             loaded, controller, step=step / 100, span=days, sensitivity=sensitivity, progress=progress
         )
-    captions = captions_of(loaded)
     unit = loaded.file.controllers[controller].unit
     error = error_unit(captions.compiled, controller)
     per_error = gain_unit(unit, error)

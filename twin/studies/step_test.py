@@ -97,17 +97,23 @@ def _rigged(plant: Plant, name: str) -> Plant:
     file = plant.file
     assert block.pi
     gain = block.pi.gain
-    switched = Expression(gain.text, ast.BinOp(gain.tree, ast.Mult(), ast.Name(CLOSED)), where=gain.where)
+    switched = _unchecked(gain, ast.BinOp(gain.tree, ast.Mult(), ast.Name(CLOSED)))
+    error = _unchecked(block.pi.deviation, block.pi.deviation.tree)
     controllers = {}
     for key, other in file.controllers.items():
         if key == name:
-            controllers[ERROR] = Controller.model_construct(value=block.pi.deviation)
+            controllers[ERROR] = Controller.model_construct(value=error)
         controllers[key] = other
     controllers[name] = block.model_copy(update={"pi": block.pi.model_copy(update={"gain": switched})})
     sensors = {key: _exact(sensor) for key, sensor in file.sensors.items()}
     changes = {"controllers": controllers, "sensors": sensors, "truth": {}, "events": []}
     parameters = plant.parameters | {CLOSED: declare(ParameterBlock.model_validate({"value": 1}))}
     return replace(plant, file=file.model_copy(update=changes), parameters=parameters, real_sensors=True)
+
+
+def _unchecked(formula: Expression, tree: ast.expr) -> Expression:
+    """The rig's own formulas have no units to declare."""
+    return Expression(formula.text, ast.Call(ast.Name("empirical"), [tree], []), where=formula.where)
 
 
 def _exact(sensor: SensorBlock) -> SensorBlock:
