@@ -8,10 +8,12 @@ from tests.live.states import twin_state
 from twin import load_plant
 from twin.cli.live_table import draw
 from twin.following.state import ActuatorState, KpiState, ReadingState
+from twin.studies.simulation import captions_of
 
 
 def test_the_kidney_fits_a_terminal_of_80_by_24():
-    file = load_plant("whitewater-kidney").file
+    plant = load_plant("whitewater-kidney")
+    file = plant.file
     reading = ReadingState(1234.5, "", "below_detection", None, None, False, False, "", 0)
     actuator = ActuatorState(1234.5, "", {"request": 7900}, None, True, False, False, False)
     kpi = KpiState(1234.5, "", "run", None)
@@ -28,6 +30,7 @@ def test_the_kidney_fits_a_terminal_of_80_by_24():
     )
     console = Console(width=80)
     with console.capture() as screen:
-        console.print(draw(state, "http://127.0.0.1:8080"))
+        console.print(draw(state, captions_of(plant), "http://127.0.0.1:8080"))
     assert len(screen.get().splitlines()) <= 24
-    assert [name for name in (*file.kpis, *file.actuators) if name not in screen.get()] == []
+    labels = [block.label for block in (*file.kpis.values(), *file.actuators.values())]
+    assert [label for label in labels if label not in screen.get()] == []

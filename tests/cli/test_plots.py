@@ -24,19 +24,18 @@ def test_a_run_shows_sensors_actuators_and_bands_with_their_units(drawn):
     unsure = "load_factor={uniform: [0.8, 1.2]}"
     panels = drawn("simulate", "sludge-liquor-sbr", "--for", "8h", "--members", 16, "--set", unsure)
     units = {title: axes.get_ylabel() for title, axes in panels.items()}
-    assert (
-        units.items() >= {"nh4 (sensor)": "g/m³", "ethanol (actuator)": "L", "n2o_emission": "kg N/d"}.items()
-    )
-    ammonium = panels["nh4 (sensor)"]
+    wanted = {"Ammonium (sensor)": "g N/m³", "Ethanol dose (actuator)": "L", "N₂O emission": "kg N/d"}
+    assert units.items() >= wanted.items()
+    ammonium = panels["Ammonium (sensor)"]
     hours, mean = ammonium.lines[0].get_data()
     assert (hours[-1], ammonium.get_xlabel()) == (pytest.approx(8), "Time, h")
     assert ammonium.collections[0].get_paths()[0].vertices[:, 1].max() > 1.1 * mean.max()
 
 
 def test_a_steady_state_is_drawn_as_a_profile_through_the_plant(drawn):
-    ammonium = drawn("steady", "boulder-basin")["S_NH"]
+    ammonium = drawn("steady", "boulder-basin")["Ammonium"]
     heights = [bar.get_height() for bar in ammonium.patches]
-    assert [place.get_text() for place in ammonium.get_xticklabels()][:2] == ["feed", "tank1"]
+    assert [place.get_text() for place in ammonium.get_xticklabels()][:2] == ["Feed", "Tank 1"]
     assert heights == sorted(heights, reverse=True)
 
 

@@ -117,7 +117,7 @@ def test_a_pump_in_fault_stays_so_unless_it_is_restored():
     site.go(3)
     answer = site.ask(SMALL | {"restore": ["ethanol"]})
     assert answer["baseline"]["kpis"]["ethanol_litres"] == 0 < answer["kpis"]["ethanol_litres"]
-    assert "ethanol" in answer["notes"][0]
+    assert "Ethanol dose" in answer["notes"][0]
 
 
 def test_a_twin_that_only_advises_holds_the_setpoint_unless_asked_to_control():

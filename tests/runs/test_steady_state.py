@@ -38,7 +38,7 @@ def test_a_culture_that_its_feed_inhibits_is_found_although_wash_out_is_stable(t
 def test_wash_out_is_a_result_with_a_warning(run_twin):
     ran = run_twin(*CASCADE, "--set", "tau=1")
     assert ran.json["kpis"]["conversion"] == pytest.approx(0, abs=1e-6)
-    assert "Wash-out: S (sludge as dry solids) cannot live" in ran.err
+    assert "Wash-out: Dry sludge (S) cannot live" in ran.err
 
 
 def test_nitrifiers_alone_wash_out_at_a_short_sludge_age(run_twin):
@@ -74,7 +74,7 @@ def test_a_plant_that_drifts_has_no_steady_state(tmp_path, run_twin):
     units = {"pond": {"type": "tank", "volume": 100, "reactions": False, "doses": {"S_P": 10}}}
     ran = run_twin("steady", write_plant(tmp_path, units, influents={}))
     assert ran.status == 1
-    assert "pond.S_P still moves" in ran.err
+    assert "S_P in Pond still moves" in ran.err
 
 
 def test_a_plant_that_swings_has_no_steady_state(tmp_path, run_twin):

@@ -31,7 +31,8 @@ def test_table_csv_and_figure_hold_every_scenario(run_twin, tmp_path):
     out = tmp_path / "runs.csv"
     plot = tmp_path / "runs.png"
     ran = run_twin(*KIDNEY, "fb1", "--for", "1d", "--every", "6h", "--out", out, "--plot", plot)
-    assert ["KPI", "ff-fb2", "fb1", "Unit"] in [line.split() for line in ran.out.splitlines()]
+    header = "KPI Feed-forward with feedback from reactor 2 Feedback from reactor 1 Unit"
+    assert header.split() in [line.split() for line in ran.out.splitlines()]
     rows = list(csv.DictReader(out.read_text().splitlines()))
     assert [float(row["time_d"]) for row in rows] == [0, 0.25, 0.5, 0.75, 1]
     assert rows[-1]["ff-fb2:n_dose"] != rows[-1]["fb1:n_dose"]

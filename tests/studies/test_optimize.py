@@ -71,7 +71,7 @@ def test_the_printed_command_runs_the_result_again(run_twin):
 def test_a_limit_that_cannot_be_met_is_named(run_twin):
     ran = run_twin(*QUICK, "--set", "optimize.vary.dose=[0, 3]")
     assert ran.status == 1
-    assert "outlet_nox at least 0.05 in 95 %" in ran.err
+    assert "NOx at the outlet at least 0.05 g N/m3 in 95 %" in ran.err
 
 
 @pytest.mark.parametrize(

@@ -163,7 +163,8 @@ def _draw(comparison: "Comparison", plants: dict[str, "Plant"], path: Path, titl
                     axes.plot(run.times * factor, values, color=f"C{place}", lw=0.9, label=headings[place])
             label(axes, caption.label, caption.unit, across)
         if signals:
-            grid[0].legend(fontsize=7)
+            lines = {line.get_label(): line for axes in grid for line in axes.lines}
+            grid[0].figure.legend(handles=lines.values(), loc="outside lower center", ncols=2, frameon=False)
         places = range(len(results))
         for axes, (caption, heights) in zip(grid[len(signals) :], kpis, strict=True):
             bars = axes.bar(places, heights, color=[f"C{place}" for place in places])

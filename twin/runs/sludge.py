@@ -8,6 +8,7 @@ import numpy as np
 from twin.files.descriptions import label_of
 from twin.plant.schema.units import Settler, Vessel
 from twin.runs.closed_loop import ClosedLoop
+from twin.runs.results.captions import with_name
 
 ABSENT = 1e-3  # g/m³
 
@@ -42,7 +43,7 @@ def warn_of_wash_out(closed_loop: ClosedLoop) -> None:
             log.warning(
                 "Wash-out: %s cannot live at these settings%s, even when seeded. "
                 "The steady state is the one without it.",
-                label_of(part, components[part]),
+                with_name(label_of(part, components[part]), part),
                 f" in {members.sum()} of {members.size} members" if members.size > 1 else "",
             )
 

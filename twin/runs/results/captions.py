@@ -82,4 +82,5 @@ class Captions:
 
 
 def with_name(label: str, name: str) -> str:
-    return label if label == name or label.endswith(f"({name})") else f"{label} ({name})"
+    is_told = label in (name, capitalised(name)) or label.endswith(f"({name})")
+    return label if is_told else f"{label} ({name})"
