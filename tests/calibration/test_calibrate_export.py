@@ -1,5 +1,7 @@
 """A plant's own history, exported and read back."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -88,7 +90,7 @@ def test_an_sbr_recovers_its_truth_from_the_sensors_of_its_export(plant, site, r
     found = ran.json["parameters"]["mu_A"]
     assert 0.38 < found["low"] < 0.4 < found["high"] < 0.42
     assert {name: own["count"] for name, own in ran.json["scores"].items()} == {"no3": 96, "nh4": 96, "q": 96}
-    assert "Comparing with no3, nh4, q." in ran.err
+    assert re.search(r"Comparing with .*\(no3\), .*\(nh4\), .*\(q\)\.", ran.err)
     assert "Fitting: run 2," in ran.err
     assert "not a number" not in ran.err
 

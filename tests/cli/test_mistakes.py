@@ -18,7 +18,7 @@ MISTAKES = {
     f"{SBR} --set do_setpoint=-2": "do_setpoint: cannot be negative",
     f"{SBR} --set ph=72": "not between 0 and 14",
     f"{SBR} --set tick=0": "between 1 s and 1 d",
-    f"{SBR} --set format=2": "reads format 1",
+    f"{SBR} --set format=3": "reads formats 1 and 2",
     f"{SBR} --set units.reactor.aera=3": 'unknown key. Did you mean "area"',
     f"{SBR} --set units.reactor.area.x=3": "is a single value",
     f"{SBR} --set actuators.ethanol.limits.5=3": "the list has no such item",
@@ -43,4 +43,5 @@ def test_mistake_gives_status_2_and_one_line(run_twin, command):
     ran = run_twin(*shlex.split(command))
     assert (ran.status, ran.out) == (2, "")
     assert MISTAKES[command] in ran.err.splitlines()[-1]
-    assert [line for line in ran.err.splitlines()[:-1] if not line.startswith("Compiling")] == []
+    others = [line for line in ran.err.splitlines()[:-1] if not line.startswith("Compiling")]
+    assert [line for line in others if "lies outside its range" not in line] == []

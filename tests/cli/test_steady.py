@@ -7,5 +7,6 @@ STORED = Path(__file__).parent.parent / "files" / "stored"
 
 def test_steady_prints_signals_and_kpis_with_their_units(run_twin):
     lines = run_twin("steady", STORED / "tank-1.yaml", "--solver", "cvodes").out.splitlines()
-    assert ["effluent.S_NH", "10", "10", "g/m3"] in [line.split() for line in lines]
-    assert ["removed_kg", "30", "kg", "N"] in [line.split() for line in lines]
+    rows = [" ".join(line.split()) for line in lines]
+    assert "Ammonium in Effluent 10 10 g N/m3 effluent.S_NH" in rows
+    assert "Removed kg 30 kg N removed_kg" in rows

@@ -88,7 +88,7 @@ def test_the_command_gives_json_a_table_and_a_figure(sbr, served, run_twin, tmp_
     assert [row["time"] for row in rows] == answer["times"]
     assert float(rows[-1]["nox"]) == pytest.approx(answer["final"]["nox"], rel=1e-4)
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
-    assert "at most 10 g N/m3 during Draw" in run_twin(*question).out
+    assert "at most 10 g N/m3 during Decanting" in run_twin(*question).out
 
 
 def test_python_gets_a_table(sbr, served):

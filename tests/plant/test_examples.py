@@ -55,8 +55,8 @@ def test_ammonium_that_goes_negative_is_named_once_with_its_cause(run_twin):
     ran = run_twin("simulate", SBR, "--for", "6h", "--set", "model=asm1", *QUICK, *SLUDGE)
     (warning,) = ran.err.splitlines()
     assert ran.status == 0
-    assert warning.startswith("sbr.S_NH (ammonium) falls to -")
-    assert "used up by aerobic_growth and anoxic_growth even" in warning
+    assert warning.startswith("Ammonium in Reactor falls to -")
+    assert all(cause in warning for cause in ("used up by", "(aerobic_growth) and", "(anoxic_growth) even"))
 
 
 @pytest.mark.parametrize(("plant", "old", "new", "status", "cause"), SLIPS, ids=[row[2] for row in SLIPS])

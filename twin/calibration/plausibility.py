@@ -8,7 +8,7 @@ from twin.calibration.predictors import PlantCourse
 from twin.files.descriptions import Description, Range, label_of
 from twin.plant.implied_ranges import analysis_ranges, plausible_ranges
 from twin.plant.loading import Plant
-from twin.plant.schema.units import Sbr, Settler, Vessel
+from twin.plant.schema.units import Sbr, Settler, Tank, Vessel
 from twin.runs.results.captions import with_name
 from twin.runs.sludge import ABSENT
 from twin.world.compiled_plant import CompiledPlant
@@ -99,7 +99,9 @@ def _sludge(compiled: CompiledPlant, start: PlantCourse, fitted: PlantCourse) ->
     if not names or start.mean[name := max(names, key=start.mean.__getitem__)] < ABSENT:
         return
     own = compiled.describe(name)
-    is_kept = any(isinstance(unit, Settler | Sbr) for unit in plant.file.units.values())
+    is_kept = _is_activated_sludge(plant)
+    if not is_kept and max(start.mean[name], fitted.mean[name]) < THIN:
+        return  # what a biofilm sheds, or a bottle holds, is no sludge
     first = fitted.first[name]
     last = fitted.last[name]
     before = start.last[name]
@@ -111,6 +113,12 @@ def _sludge(compiled: CompiledPlant, start: PlantCourse, fitted: PlantCourse) ->
         yield f"The sludge has washed out: {found}, from {own.spell(first, DIGITS)} as the recording begins."
     elif is_kept and max(first, last) < THIN:
         yield f"The sludge has washed out: {found}, which is too thin for activated sludge."
+
+
+def _is_activated_sludge(plant: Plant) -> bool:
+    units = plant.file.units.values()
+    has_film = any(isinstance(unit, Tank) and unit.biofilm for unit in units)
+    return not has_film and any(isinstance(unit, Settler | Sbr) for unit in units)
 
 
 def _solids(plant: Plant) -> list[str]:

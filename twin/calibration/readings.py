@@ -15,6 +15,7 @@ from twin.files.units import DAY, Unit, reporting_unit
 from twin.plant.sensors import Sensor
 from twin.plc.tags import TagBinding, bind
 from twin.records.series import FIRST_MONDAY, RecordedSeries, convert, is_export
+from twin.runs.results.captions import Captions
 from twin.tracking.screening import FAULT_ABOVE, FAULT_BELOW
 from twin.world.compiled_plant import CompiledPlant
 
@@ -73,7 +74,8 @@ def pick(
     more = f" and {len(chosen) - MOST_NAMED} more" * (len(chosen) > MOST_NAMED)
     has_others = not use and (is_export(recording) or len(wanted) < len(found))
     others = " The file's model signals count only if --use names them." * has_others
-    log.info("Comparing with %s%s.%s", ", ".join(own.name for own in chosen[:MOST_NAMED]), more, others)
+    named = ", ".join(Captions(compiled).with_name(own.name) for own in chosen[:MOST_NAMED])
+    log.info("Comparing with %s%s.%s", named, more, others)
     return chosen
 
 

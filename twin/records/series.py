@@ -11,11 +11,13 @@ from connectors.history import Point
 from connectors.opcua import parse_address
 from connectors.recordings import Column, Mark, Recording
 from twin.engine.system import Floats
+from twin.files.descriptions import Labelled, label_of
 from twin.files.errors import InputError, suggest
 from twin.files.units import DAY, PLAIN, Unit, parse_unit, reporting_unit
 from twin.plant.loading import Plant
 from twin.plant.units.sequence import ABORT, HOLD, UNKNOWN, step_table
 from twin.plc.tags import CYCLE, STEP, TagBinding, bind
+from twin.runs.results.captions import with_name
 
 FIRST_MONDAY = 4 * DAY  # epoch seconds; elapsed time counts from a Monday 00:00, as in a simulation
 REPEAT = 3600.0  # seconds after which history stores a reading again that has not changed
@@ -186,10 +188,16 @@ def require_actions(
     if STEP in tags and STEP not in found:
         step = tags[STEP].address
         raise InputError(f'{source}: has no column "{step}" with the SBR\'s step.{suggest(step, columns)}')
-    if absent := [name for name in plant.sensors if name not in found]:
+    if absent := [_called(name, own) for name, own in plant.file.sensors.items() if name not in found]:
         log.warning("%s has no readings of %s.", source, ", ".join(absent))
     for name in plant.file.actuators:
         if plant.file.actuators[name].type == "dose" and f"{name}.delivered" not in found:
             raise InputError(f"{source}: has no column {tags[name + '.delivered'].address} for the doses.")
         if not {f"{name}.active", f"{name}.measured", f"{name}.delivered"} & found.keys():
-            log.warning("%s does not show what %s did, so the PLC's own value is assumed.", source, name)
+            called = _called(name, plant.file.actuators[name])
+            log.warning("%s does not show what %s did, so the PLC's own value is assumed.", source, called)
+
+
+def _called(name: str, block: Labelled) -> str:
+    """With its name, under which a column would be found."""
+    return with_name(label_of(name, block), name)
