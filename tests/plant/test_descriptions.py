@@ -91,6 +91,7 @@ def test_what_has_no_label_takes_a_sensible_one(small):
     descriptions = assemble(small()).descriptions
     assert descriptions["nh4"] == Description("Ammonium in Basin", parse_unit("mg N/L"), Range(0, 50))
     assert descriptions["air_price"].label == "Air price"
+    assert [in_words(name) for name in ("min_cod", "n_in", "gap", "ph")] == ["Min COD", "N in", "Gap", "pH"]
     assert [in_words(name) for name in ("muA", "k_N", "mu_H", "pH", "N_limit")] == [
         "muA",
         "k_N",

@@ -102,11 +102,15 @@ def test_every_slip_in_the_unit_of_a_models_parameter_is_refused(model, tmp_path
         ("pace * 2 h", "pace * 2 / 24", ["has no unit, and this takes a time"]),
         ("890 m3  #", "890  #", ['as in "890 m3"']),
         (
-            "planned ethanol dose, range: [0, 400]",
-            "dose, range: [0 h, 9 h]",
+            "Scheduled ethanol dose, range: [0, 400]",
+            "Dose, range: [0 h, 9 h]",
             ["this is in h, and the value is in kg"],
         ),
-        ("{value: 1 h, label: Fixed", "{value: 1, label: Fixed", ["This shows in the scenario fixed-dose."]),
+        (
+            "{value: 1 h, label: Scheduled",
+            "{value: 1, label: Scheduled",
+            ["This shows in the scenario fixed-dose."],
+        ),
         ("Ethanol price, range: [0, 20]", "Ethanol price", ['"knobs", so it needs a "range']),
         ("0.40 1/kg", "4 SEK/kg", ["this is in SEK, and the file's currency is EUR"]),
     ],

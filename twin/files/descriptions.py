@@ -13,6 +13,26 @@ from twin.files.schema import Block
 from twin.files.units import PLAIN, Unit
 
 SLACK = 1e-12  # relative; an end of a range that is typed in another unit may differ in its last bit
+_GREEK = {
+    "alpha",
+    "beta",
+    "gamma",
+    "delta",
+    "eps",
+    "eta",
+    "theta",
+    "lambda",
+    "mu",
+    "rho",
+    "sigma",
+    "tau",
+    "omega",
+}
+_ABBREVIATIONS = (
+    "N", "P", "O2", "DO", "NH4", "NO2", "NO3", "NOx", "N2O", "PO4", "CO2", "CO2e", "TN", "TKN", "TP", "COD", "BOD",
+    "BOD5", "TSS", "VSS", "MLSS", "SRT", "HRT", "RAS", "SBR", "PI", "PLC", "pH", "kLa", "kWh",
+)  # fmt: skip
+_SPELLINGS = {word.lower(): word for word in _ABBREVIATIONS}
 
 
 def _check_label(text: str) -> str:
@@ -100,13 +120,12 @@ class Ranged(Labelled):
 
 
 def in_words(name: str) -> str:
-    """The label of what has none: `return_flow` gives "Return flow". A symbol such as `muA` stays."""
+    """The label of what has none: `peak_nh4` gives "Peak NH4". A symbol such as `muA` or `k_h` stays."""
     words = name.replace("_", " ").split()
-    if not all(word.islower() or word.isupper() or word.isdigit() for word in words):
+    is_mixed = any(word != word.lower() and word != word.upper() for word in words)
+    if is_mixed or not any(word.islower() and word[1:] and word not in _GREEK for word in words):
         return name
-    if all(len(word) < 4 or not word.islower() for word in words):
-        return name
-    return capitalised(" ".join(words))
+    return capitalised(" ".join(_SPELLINGS.get(word, word) for word in words))
 
 
 def capitalised(text: str) -> str:

@@ -36,8 +36,8 @@ influents:
 units:
   tank1: &tank {label: Tank 1, type: tank, volume: tank_volume, to: tank2, fixed: {S_O: zone6_do}, initial: {S_NH: 3}}
   tank2: {label: Tank 2, <<: *tank, to: tank3}
-  tank3: {label: Tank 3, <<: *tank, to: tank4}
-  tank4: {label: Tank 4, type: tank, volume: tank_volume, fixed: {S_O: zone7_do}, initial: {S_NH: 3}}
+  tank3: {label: Tank 3 (zone 6), <<: *tank, to: tank4}
+  tank4: {label: Tank 4 (zone 7), type: tank, volume: tank_volume, fixed: {S_O: zone7_do}, initial: {S_NH: 3}}
 
 sensors:
   nh4: {label: Ammonium, measures: tank4.S_NH, unit: mg N/L, tag: AB3.Z7.Ammonia.mg.N.L, range: [0, 50], noise: 0.045}

@@ -15,8 +15,8 @@ numerics: {atol: 1.0e-3}
 # Published unless marked; the ranges are assumed. The model's parameters can be overridden here too.
 parameters:
   inflow: {value: 18446 m3/d, label: Mean inflow, range: [2000, 80000]}
-  return_flow: {value: 18446 m3/d, label: Return sludge flow, range: [0, 80000]}
-  waste_flow: {value: 385 m3/d, label: Waste sludge flow, range: [0, 3000]}
+  return_flow: {value: 18446 m3/d, label: Return pump flow, range: [0, 80000]}
+  waste_flow: {value: 385 m3/d, label: Wasting pump flow, range: [0, 3000]}
   kla3: {value: 240 1/d, label: kLa of tank 3, range: [0, 360]}
   kla4: {value: 240 1/d, label: kLa of tank 4, range: [0, 360]}
   carbon_flow: {value: 0 m3/d, label: Carbon dose, range: [0, 5], note: into tank 1}

@@ -92,7 +92,7 @@ influents:
     {label: Nitrate solution, to: pipe, flow: nitrate * sump.out.flow / strength, concentrations: {NO3: strength}}
 
 units:
-  sump: {label: Pump sump, type: sump, to: pipe, pump_flow: pump_flow, start: start_volume, initial: *sewage}
+  sump: {label: Sump, type: sump, to: pipe, pump_flow: pump_flow, start: start_volume, initial: *sewage}
   pipe:
     label: Rising main
     type: tank

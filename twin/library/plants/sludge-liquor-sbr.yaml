@@ -15,7 +15,7 @@ pH: ph
 
 # Published unless marked; the ranges are assumed. --set overrides these, and the model's parameters too.
 parameters:
-  ph: {value: 7.2, label: pH, range: [5.5, 9], mark: assumed}
+  ph: {value: 7.2, label: Assumed pH, range: [5.5, 9], mark: assumed}
   srt: {value: 15 d, label: Sludge age, range: [3, 60]}
   do_setpoint: {value: 2 g/m3, label: DO set point, range: [0.3, 5]}
   load_factor: {value: 1, label: Nitrogen load factor, range: [0.2, 3]}
@@ -28,9 +28,9 @@ parameters:
   recipe_duration: {value: 1 h, label: Recipe's dosing time, range: [0.05, 3.5]}
 
   # The schedule that the twin sends in the fixed-dose scenarios.
-  ethanol_dose_cod: {value: 230 kg, label: Fixed or planned ethanol dose, range: [0, 400], mark: fitted}
-  ethanol_start: {value: 1.5 h, label: Fixed or planned start of dosing, range: [0, 3.5]}
-  ethanol_duration: {value: 1 h, label: Fixed or planned dosing time, range: [0.05, 3.5]}
+  ethanol_dose_cod: {value: 230 kg, label: Scheduled ethanol dose, range: [0, 400], mark: fitted}
+  ethanol_start: {value: 1.5 h, label: Scheduled start of dosing, range: [0, 3.5]}
+  ethanol_duration: {value: 1 h, label: Scheduled dosing time, range: [0.05, 3.5]}
 
   # The ethanol controller. All assumed.
   nox_target: {value: 10 g/m3, label: NOx target (as N), range: [0, 100]}
@@ -121,7 +121,7 @@ sensors:
   do: {label: Dissolved oxygen, measures: reactor.S_O, preset: do-probe}
   pH: {label: pH, measures: reactor.pH, preset: ph-probe}
   level: {label: Level, measures: reactor.level, preset: level}
-  kla: {label: Oxygen transfer (kLa), measures: reactor.kla, unit: 1/d, noise: 10}  # from the blowers' air flow
+  kla: {label: Measured kLa, measures: reactor.kla, unit: 1/d, noise: 10}  # from the blowers' air flow
   cod: {label: COD of the liquor, measures: liquor.COD, preset: cod-lab}
 
 actuators:
@@ -313,7 +313,7 @@ forecast:  # the limits are assumed
   horizon: 24 h
   interval: 30 min
   limits:
-    ammonium: {label: Ammonium in the decant, signal: reactor.S_NH, at_most: 10, during: draw}
+    ammonium: {label: Ammonium, signal: reactor.S_NH, at_most: 10, during: draw}
     removal: {label: Nitrogen removal, signal: n_removal_percent, at_least: 85}
     emission: {label: N₂O emission factor, signal: n2o_percent, at_most: 8}
 

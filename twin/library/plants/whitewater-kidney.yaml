@@ -31,8 +31,8 @@ parameters:
   cod_ref: {value: 4000 g COD/m3, label: COD set point, range: [1500, 8000]}
   N_ref: {value: 0.2 g N/m3, label: Ammonium set point, range: [0.02, 5]}
   P_ref: {value: 0.05 g P/m3, label: Phosphate set point, range: [0.005, 1]}
-  k_N: {value: 0.22, label: Nitrogen per 100 kg COD, range: [0, 1], note: kg N per 100 kg COD}
-  k_P: {value: 0.025, label: Phosphorus per 100 kg COD, range: [0, 0.15], note: kg P per 100 kg COD}
+  k_N: {value: 0.22, label: kg N dosed per 100 kg COD, range: [0, 1], note: kg N per 100 kg COD}
+  k_P: {value: 0.025, label: kg P dosed per 100 kg COD, range: [0, 0.15], note: kg P per 100 kg COD}
   step_feed_above:
     {value: 0.05 g P/m3, label: Phosphate that starts the step feed, range: [0, 1], note: phosphate in reactor 1}
   N_limit: {value: 0.3 g N/m3, label: Ammonium limit, range: [0.05, 10]}

@@ -64,7 +64,7 @@ class _Pump:
         graph.define(f"{name}.out.flow", self._flow, parse_unit("m3/d"), shown=True)
         graph.units[f"{name}.volume"] = parse_unit("m3")
         graph.describe(f"{name}.volume", f"Volume in {graph.label(name)}")
-        graph.describe(f"{name}.running", f"Pump of {graph.label(name)} running")
+        graph.describe(f"{name}.running", f"Pump running in {graph.label(name)}")
         graph.signals += [f"{name}.volume", f"{name}.running"]
         graph.require_positive(block.pump_flow, or_zero=True)
         graph.require_positive(block.stop, or_zero=True)
