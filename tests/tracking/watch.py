@@ -17,7 +17,7 @@ class Watch:
         self.loop = self.closed_loop.loop
         self.truth = self.closed_loop.state
         self.model = self.closed_loop.loop.model
-        self.messages = TrackingMessages(self.compiled, self.loop.screen, self.loop.tracker)
+        self.messages = TrackingMessages(self.compiled, self.loop.screen, self.loop.vetting)
         self.news = []  # hour, subject, message
 
     @property

@@ -56,7 +56,7 @@ class LiveModel:
         self.model = compiled.start(1, solver, {}, is_plant=False)
         self._follower = Follower(compiled, self.model, aligned=bool(saved))
         self.loop = Loop(compiled, self.model, self._follower, solver, seed)
-        self.messages = TrackingMessages(compiled, self.loop.screen, self.loop.tracker)
+        self.messages = TrackingMessages(compiled, self.loop.screen, self.loop.vetting)
         self.full_tick = FullTick(self.loop, solver, seed)
         self.maintained: set[str] = set()  # sensors that an operator has taken out
         self._zone = zone or self.plant.file.timezone

@@ -30,6 +30,8 @@ class Slip:
 
     error: InputError
     is_blatant: bool  # so that format 1 refuses it too
+    formula: Expression
+    wanted: Unit | None  # by its key
 
 
 def find_slips(graph: Graph, plant: Plant, *, strict: bool) -> list[Slip]:
@@ -105,7 +107,8 @@ class _PlantUnits:
             wanted = options[0].unit if error.is_sum and error.names & units.keys() else None
         is_lone = formula in self._graph.uses and lone_slip(formula, wanted, units)
         is_blatant = bool(is_lone) or isinstance(mismatch, PpmError)
-        return Slip(explain(formula, mismatch, self._plant.parameters, advice), is_blatant)
+        told = explain(formula, mismatch, self._plant.parameters, advice)
+        return Slip(told, is_blatant, formula, options[0].unit if options else None)
 
     def _kind(self, name: str) -> Kind:
         if name in self._untraced:

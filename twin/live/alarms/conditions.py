@@ -2,14 +2,18 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from math import isfinite
 from typing import Literal
 
+from twin.files.descriptions import Description
 from twin.files.errors import suggest
 from twin.files.units import DAY, Unit, reporting_unit
 from twin.following.state import ActuatorState, TickState
+from twin.forecasting.limits import ForecastLimit, find_limits
 from twin.live.alarms.alarm_list import Cause
 from twin.live.faults import ServiceFaults
-from twin.live.state import ForecastSummary, HistoryState, TwinState
+from twin.live.setting_alarms import guard_causes, setting_causes
+from twin.live.state import ForecastSummary, HistoryState, LimitRisk, TwinState
 from twin.plant.schema.console import LimitAlarm, Priority
 from twin.plant.units.sequence import phase_index
 from twin.world.compiled_plant import CompiledPlant
@@ -25,7 +29,7 @@ LIKELY = 0.5  # probability of a breach that raises its alarm
 UNLIKELY = 0.3  # and that clears it
 SPOOL_FILLING = 0.5  # share of its limit
 DISK_LOW = 200e6  # bytes free
-_UNUSABLE = ("failure", "out_of_specification", "frozen", "drift")
+UNUSABLE = ("failure", "out_of_specification", "frozen", "drift")
 _SERVICE_ALARMS = ("link", "database", "disarmed", "writes", "step", "model", "checkpoint", "spool", "disk")
 
 
@@ -33,8 +37,11 @@ _SERVICE_ALARMS = ("link", "database", "disarmed", "writes", "step", "model", "c
 class AlarmLimit:
     """One of the plant file's limit alarms, with its numbers in the unit that the state shows."""
 
+    name: str
     block: LimitAlarm
     source: SignalSource
+    quantity: str  # the name under which its signal is described
+    description: Description
     unit: Unit
     limit: float
     deadband: float
@@ -54,8 +61,11 @@ class AlarmLimit:
         if excess <= (-self.deadband if is_active else 0):
             return None
         side = "above" if block.above else "below"
-        text = f"{block.signal} is {value:.3g}, {side} its limit of {self.limit:g} {self.unit.text}"
-        return Cause(f"{text.strip()}.", block.advice, block.priority, block.delay * DAY)
+        signal = self.description
+        now = signal.spell(self.unit.inward(value), 4)
+        text = f"{signal.label} is {now}, {side} its limit of {signal.spell(self.unit.inward(self.limit))}."
+        heading = "" if block.label in ("", signal.label) else f"{block.label}: "
+        return Cause(heading + text, block.advice, block.priority, block.delay * DAY)
 
 
 class AlarmConditions:
@@ -64,13 +74,17 @@ class AlarmConditions:
     def __init__(self, compiled: CompiledPlant) -> None:
         plant = compiled.plant
         self._plant = plant
+        self._compiled = compiled
+        self._forecast_limits = find_limits(compiled)
         self._tick_s = plant.file.tick * DAY
         # By the alarm's id.
-        self.limits = {f"limit.{name}": _limit(compiled, block) for name, block in plant.file.alarms.items()}
+        self.limits = {f"limit.{name}": _limit(compiled, name) for name in plant.file.alarms}
         subjects: dict[str, Iterable[str]] = {
             "sensor": plant.sensors,
             "fit": plant.sensors,
             "actuator": plant.file.actuators,
+            "request": plant.file.actuators,
+            "widened": plant.file.actuators,
             "forecast": plant.file.forecast.limits,
             "change": plant.parameters,
         }
@@ -81,13 +95,15 @@ class AlarmConditions:
         """Without a running PLC the plant is unknown, so its alarms are left out, and neither come nor go."""
         causes = dict(_service(state, faults))
         causes.update(_storage(state.history, is_active))
+        causes.update(setting_causes(faults))
         if state.plc_alive and state.time:
             causes.update(self._control(state, faults))
             causes.update(self._sensors(state))
             causes.update(_actuators(state, faults))
             causes.update(self._parameters(state))
             causes.update(self._broken_limits(state, is_active))
-            causes.update(_breaches(state.forecast, is_active))
+            causes.update(self._breaches(state.forecast, is_active))
+            causes.update(guard_causes(faults, causes, self._tick_s))
         return causes
 
     def _control(self, state: TwinState, faults: ServiceFaults) -> Findings:
@@ -102,7 +118,7 @@ class AlarmConditions:
 
     def _sensors(self, tick: TickState) -> Findings:
         for name, reading in tick.readings.items():
-            broken = tick.troubles.get(name) if reading.quality in _UNUSABLE else None
+            broken = tick.troubles.get(name) if reading.quality in UNUSABLE else None
             advice = "Clean and check it, or mark it as under maintenance."
             yield f"sensor.{name}", _cause(broken, advice, "medium", self._tick_s)
             misfit = None if name in tick.troubles else tick.troubles.get(f"{name}.fit")
@@ -120,6 +136,22 @@ class AlarmConditions:
             applies = not limit.block.during or limit.block.during == tick.phase
             if applies and value is not None:
                 yield alarm_id, limit.cause(value, is_active=is_active(alarm_id))
+
+    def _breaches(self, forecast: ForecastSummary, is_active: IsActive) -> Findings:
+        """A limit that is broken already has its alarm under the same name, and needs no forecast."""
+        for name, risk in forecast.limits.items():
+            alarm_id = f"forecast.{name}"
+            threshold = UNLIKELY if is_active(alarm_id) else LIKELY
+            is_likely = risk.probability >= threshold and not is_active(f"limit.{name}")
+            text = self._breach_text(self._forecast_limits[name], risk) if is_likely else None
+            yield alarm_id, _cause(text, "Try a remedy as a what-if before then.", "low")
+
+    def _breach_text(self, limit: ForecastLimit, risk: LimitRisk) -> str:
+        signal = self._compiled.describe(limit.quantity)
+        ends = {"fall below": limit.low, "exceed": limit.high}
+        breach = " or ".join(f"{verb} {signal.spell(end)}" for verb, end in ends.items() if isfinite(end))
+        when = str(risk.time)[:16].replace("T", " ")
+        return f"{limit.label} may {breach} at about {when} ({100 * risk.probability:.0f} % likely)."
 
 
 def _service(state: TwinState, faults: ServiceFaults) -> Findings:
@@ -172,24 +204,13 @@ def _has_flowed(actuator: ActuatorState) -> bool:
     return "amount" not in actuator.advice or bool(actuator.value) or not actuator.in_control
 
 
-def _breaches(forecast: ForecastSummary, is_active: IsActive) -> Findings:
-    """A limit that is broken already has its alarm under the same name, and needs no forecast."""
-    for name, risk in forecast.limits.items():
-        alarm_id = f"forecast.{name}"
-        chance = risk.probability
-        threshold = UNLIKELY if is_active(alarm_id) else LIKELY
-        is_likely = chance >= threshold and not is_active(f"limit.{name}")
-        when = str(risk.time)[:16].replace("T", " ")
-        text = f"{risk.signal} is forecast to break its limit at about {when} ({chance:.0%} chance)."
-        yield alarm_id, _cause(text if is_likely else None, "Try a remedy as a what-if before then.", "low")
-
-
 def _cause(message: str | None, advice: str, priority: Priority, delay: float = 0.0) -> Cause | None:
     return Cause(message, advice, priority, delay) if message else None
 
 
-def _limit(compiled: CompiledPlant, block: LimitAlarm) -> AlarmLimit:
+def _limit(compiled: CompiledPlant, alarm: str) -> AlarmLimit:
     plant = compiled.plant
+    block = plant.file.alarms[alarm]
     name = block.signal
     sources: dict[str, SignalSource] = dict.fromkeys(compiled.names["signals"], "model")
     sources |= dict.fromkeys(plant.file.kpis, "kpi")
@@ -205,6 +226,10 @@ def _limit(compiled: CompiledPlant, block: LimitAlarm) -> AlarmLimit:
     assert limit
     try:
         deadband = abs(block.deadband.inward(declared, difference=True)) / unit.scale
-        return AlarmLimit(block, sources[name], unit, unit.outward(limit.inward(declared)), deadband)
+        value = unit.outward(limit.inward(declared))
     except ValueError as error:
         raise block.error((), str(error)) from None
+    quantity = f"kpi.{name}" if is_kpi else name
+    return AlarmLimit(
+        alarm, block, sources[name], quantity, compiled.describe(quantity), unit, value, deadband
+    )
