@@ -29,8 +29,8 @@ _GREEK = {
     "omega",
 }
 _ABBREVIATIONS = (
-    "N", "P", "O2", "DO", "NH4", "NO2", "NO3", "NOx", "N2O", "PO4", "CO2", "CO2e", "TN", "TKN", "TP", "COD", "BOD",
-    "BOD5", "TSS", "VSS", "MLSS", "SRT", "HRT", "RAS", "SBR", "PI", "PLC", "pH", "kLa", "kWh",
+    "N", "P", "O2", "DO", "NH4", "NO2", "NO3", "NOx", "N2O", "PO4", "CO2", "CO2e", "TN", "TKN", "TP", "COD",
+    "BOD", "BOD5", "TSS", "VSS", "MLSS", "SRT", "HRT", "RAS", "SBR", "PI", "PLC", "pH", "kLa", "kWh",
 )  # fmt: skip
 _SPELLINGS = {word.lower(): word for word in _ABBREVIATIONS}
 
