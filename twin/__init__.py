@@ -10,12 +10,15 @@ _HOMES = {
     "InputError": "files.errors",
     "Optimum": "studies.optimum",
     "Plant": "plant.loading",
+    "Rehearsal": "rehearsal.result",
+    "RehearsedCase": "rehearsal.result",
     "Result": "runs.results.result",
     "RunError": "files.errors",
     "calibrate": "calibration.calibrate",
     "forecast": "forecasting.client",
     "load_plant": "plant.loading",
     "optimize": "studies.optimization",
+    "rehearse": "rehearsal.rehearse",
     "replay": "records.replay",
     "simulate": "studies.simulation",
     "steady": "studies.simulation",
@@ -29,6 +32,8 @@ if TYPE_CHECKING:
     from twin.forecasting.client import Forecast, forecast
     from twin.plant.loading import Plant, load_plant
     from twin.records.replay import replay
+    from twin.rehearsal.rehearse import rehearse
+    from twin.rehearsal.result import Rehearsal, RehearsedCase
     from twin.runs.results.result import Result
     from twin.studies.optimization import optimize
     from twin.studies.optimum import Optimum
@@ -49,12 +54,15 @@ __all__ = [
     "InputError",
     "Optimum",
     "Plant",
+    "Rehearsal",
+    "RehearsedCase",
     "Result",
     "RunError",
     "calibrate",
     "forecast",
     "load_plant",
     "optimize",
+    "rehearse",
     "replay",
     "simulate",
     "steady",

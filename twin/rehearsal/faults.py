@@ -1,7 +1,7 @@
 """The faults that a rehearsal plays, as drills that change with time."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from twin.files.schema import names_read
@@ -27,15 +27,17 @@ HEALTHY = RehearsedFault("healthy", "Healthy", lambda _: {})
 RECIPE = RehearsedFault("PLC's recipe", "The PLC's own recipe", lambda _: {"permit": 0})
 
 
-def faults_of(compiled: CompiledPlant, levels: Mapping[str, float], span: float) -> Iterator[RehearsedFault]:
-    """`levels` are the sensors' usual readings, by which a step is sized."""
+def faults_of(
+    compiled: CompiledPlant, subjects: Sequence[str], levels: Mapping[str, float], span: float
+) -> Iterator[RehearsedFault]:
+    """Of these sensors and actuators. `levels` are the sensors' usual readings, by which a step is sized."""
     plant = compiled.plant
-    for name in sensors_read(plant):
-        for kind, drills in _lies(plant.sensors[name], levels[name], span, plant.file.tick).items():
-            yield _fault(compiled, name, kind, drills)
-    for name in plant.file.actuators:
-        yield _fault(compiled, name, "fault", _always(fault=1))
-        yield _fault(compiled, name, "empty", _always(empty=1))
+    for name in subjects:
+        if name in plant.sensors:
+            kinds = _lies(plant.sensors[name], levels[name], span, plant.file.tick)
+        else:
+            kinds = {"fault": _always(fault=1), "empty": _always(empty=1)}
+        yield from (_fault(compiled, name, kind, drills) for kind, drills in kinds.items())
 
 
 def sensors_read(plant: Plant) -> list[str]:

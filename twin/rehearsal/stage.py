@@ -1,15 +1,16 @@
 """A plant in closed loop with a twin that has found it, from which each case of a rehearsal starts."""
 
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from controllers.laws import OutputSource
 from twin.engine.system import Floats
-from twin.files.units import parse_unit
+from twin.files.units import Unit, parse_unit, times
 from twin.forecasting.limits import find_limits
-from twin.plant.schema.control import Dose
+from twin.plant.schema.control import ActuatorBlock, Dose
 from twin.plant.sensors import Quality
 from twin.rehearsal.faults import RehearsedFault
 from twin.runs.closed_loop import ClosedLoop
@@ -114,14 +115,20 @@ class Stage:
             if isinstance(block, Dose):
                 given[name] = float(np.maximum(np.diff(true[name]), 0).sum())
             else:
-                given[name] = float(true[name].mean()) * (span if is_amount(block.unit.dimension) else 1)
+                given[name] = float(true[name].mean()) * (span if block.unit.dimension in _AMOUNTS else 1)
         kpis = dict(zip(file.kpis, closed_loop.state.outputs["kpis"][:, 0].tolist(), strict=True))
         return CaseRun(witness.caught_after, witness.fallbacks(), kpis, time_over, given, signals)
 
 
-def is_amount(dimension: object) -> bool:
-    """Whether a set point of this dimension adds up to something that is used."""
-    return dimension in _AMOUNTS
+def unit_of_use(block: ActuatorBlock) -> Unit:
+    """A pump in L/h gives litres. A set point such as that of DO gives nothing, and has its mean."""
+    if block.unit.dimension not in _AMOUNTS:
+        return block.unit
+    amount = times(block.unit, "d")
+    with suppress(ValueError):
+        written = parse_unit(block.unit.text.partition("/")[0])
+        return written if written.dimension == amount.dimension else amount
+    return amount
 
 
 class _Witness:

@@ -176,7 +176,13 @@ class SensorJudge:
     def _could_be_real(self, step: float) -> bool:
         first = self._suspects[0]
         last = self.leaps.last
-        if not last or len({sample.raw for sample in self._suspects}) == 1 or self.leaps.is_gross(first):
+        if not last or self.leaps.is_gross(first):
+            return False
+        if not self.leaps.matters(step):
+            return True
+        if len({sample.raw for sample in self._suspects}) == 1 and not (
+            step > 0 and self._is_at_end(first.raw)
+        ):
             return False
         return self._can_move(min(step, self.leaps.step(first), key=abs), first.time - last.time)
 
@@ -244,16 +250,20 @@ class SensorJudge:
         width = sensor.high - sensor.low if math.isfinite(sensor.high) else 0
         margin = max(10 * math.sqrt(self._channel.noise_variance(sample.reading)), CLEARLY * width)
         if sample.raw >= sensor.high:
-            return sample.expected < sensor.high - share * width / 2
+            return not self._channel.believes_high and sample.expected < sensor.high - share * width / 2
         return abs(sample.off) > share * margin
 
     def _watch_shift(self, sample: Sample) -> None:
         if self.doubt or self._outage or not self._channel.has_inertia or self._channel.drives:
             self._shifts.forget()
             return
-        noise = self._channel.noise_variance(min(sample.reading, sample.expected))
-        shift = self._shifts.see(sample.time, sample.off + self._corrections[-1][1], noise)
-        if shift and not self._suspects and not self._can_move(shift.size, shift.seen_over):
+        shift = self._shifts.see(sample, self._channel.noise_variance(sample.expected))
+        if (
+            shift
+            and self.leaps.matters(shift.size)
+            and not self._suspects
+            and not self._can_move(shift.size, shift.within)
+        ):
             self.raise_doubt("leap", shift.since, sample.reading, sample.reading - shift.size)
 
     def _watch_rest(self, sample: Sample) -> None:

@@ -17,6 +17,8 @@ MISTIMED = 0.25  # of the model's own move, which may come a little early or lat
 GOES_ON = 0.4  # of a step; a reading that moves on by more is following the process
 GROSS = 30.0  # times beyond every sound reading so far, as with a wrong unit
 GROSS_AT_FIRST = 300.0  # times off the model, whose start is a guess
+SMALL = 0.08  # of the span of the sound readings
+REMEMBERED = 14.0  # days over which that span forgets its ends
 SMOOTHING = 0.5  # of the level from which a step is measured
 LATELY = 12  # samples over which the size of the steps is averaged
 USUALLY = 1000
@@ -126,10 +128,21 @@ class LeapTest:
                 self._count + LATELY, USUALLY
             )
         self._level += self.step(sample) * (SMOOTHING if self.last and not afresh else 1)
-        self.last = sample
         if is_sound:
-            self._lowest = min(self._lowest, sample.reading)
-            self._highest = max(self._highest, sample.reading)
+            self._note_extremes(sample)
+        self.last = sample
+
+    def matters(self, step: float) -> bool:
+        """A step that is small beside the reading's usual swing can do little harm, and is hard to be sure of."""
+        return abs(step) > SMALL * (self._highest - self._lowest)
+
+    def _note_extremes(self, sample: Sample) -> None:
+        if self.last and self._lowest <= self._highest:
+            share = min(abs(sample.time - self.last.time) / REMEMBERED, 1)
+            self._lowest += share * (sample.reading - self._lowest)
+            self._highest += share * (sample.reading - self._highest)
+        self._lowest = min(self._lowest, sample.reading)
+        self._highest = max(self._highest, sample.reading)
 
     def follow_correction(self, by: float) -> None:
         """The model has been moved, and the readings have not."""

@@ -6,10 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-BEFORE = 16  # samples
+from twin.tracking.leaps import Sample
+
+BEFORE = 24  # samples
 AFTER = 8
-SURE = 6.0  # deviations of the difference between the two means
-BETTER = 1.5  # times by which a step must fit better than a steady change does
+SURE = 5.5  # deviations of the difference between the two means
+CALM = 2.0  # times the noise's variance that the samples may scatter about those means
+BETTER = 1.3  # times by which a step must fit better than a steady change does
 _PLACES = np.arange(BEFORE + AFTER) - (BEFORE + AFTER - 1) / 2
 
 
@@ -19,37 +22,33 @@ class Shift:
 
     since: float
     size: float
-    seen_over: float  # days
+    within: float  # days that it may have taken
 
 
 class ShiftTest:
-    """Looks at how far off the readings would be if the filter had not followed them."""
+    """Finds a step between two calm stretches of readings."""
 
     def __init__(self) -> None:
-        self._times = deque[float](maxlen=BEFORE + AFTER)
-        self._offs = deque[float](maxlen=BEFORE + AFTER)
+        self._samples = deque[Sample](maxlen=BEFORE + AFTER)
 
     def forget(self) -> None:
-        self._times.clear()
-        self._offs.clear()
+        self._samples.clear()
 
-    def see(self, time: float, off: float, noise: float) -> Shift | None:
+    def see(self, sample: Sample, noise: float) -> Shift | None:
         """`noise` is the variance of one reading."""
-        self._times.append(time)
-        self._offs.append(off)
-        if len(self._offs) < BEFORE + AFTER:
+        samples = self._samples
+        samples.append(sample)
+        if len(samples) < BEFORE + AFTER:
             return None
-        offs = list(self._offs)
-        before = sum(offs[:BEFORE]) / BEFORE
-        size = sum(offs[BEFORE:]) / AFTER - before
+        readings = [one.reading for one in samples]
+        size = sum(readings[BEFORE:]) / AFTER - sum(readings[:BEFORE]) / BEFORE
         weight = 1 / BEFORE + 1 / AFTER
         if abs(size) < SURE * math.sqrt(noise * weight):
             return None
-        centred = np.array(offs) - np.mean(offs)
+        centred = np.array(readings) - np.mean(readings)
         scatter = float(centred @ centred) - size**2 / weight
         about_a_line = float(centred @ centred - (centred @ _PLACES) ** 2 / (_PLACES @ _PLACES))
-        is_clear = abs(size) >= SURE * math.sqrt(scatter / (len(offs) - 2) * weight)
-        is_abrupt = (offs[BEFORE] + offs[BEFORE + 1] - offs[BEFORE - 1] - offs[BEFORE - 2]) / (2 * size) > 0.7
-        if not (is_clear and is_abrupt and about_a_line > BETTER * scatter):
+        is_expected = sum(samples[place].moved for place in range(BEFORE - 2, BEFORE + 2)) / size > 0.5
+        if is_expected or scatter > CALM * noise * len(samples) or about_a_line < BETTER * scatter:
             return None
-        return Shift(self._times[BEFORE], size, time - self._times[BEFORE - 1])
+        return Shift(samples[BEFORE].time, size, samples[BEFORE + 1].time - samples[BEFORE - 2].time)

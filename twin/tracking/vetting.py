@@ -179,10 +179,15 @@ class Vetting:
         self.findings += lab
         for found in lab:
             self._hold_against_lab(found)
-        misfits = [one for one in self._watched if one.channel.misfits]
+        misfits = [channel for channel in self.channels if channel.misfits]
         for one in teachers:
             since = one.channel.off_since
-            if one.sample and misfits == [one] and one.sample.time - since >= LASTING and not one.judge.doubt:
+            if (
+                one.sample
+                and misfits == [one.channel]
+                and one.sample.time - since >= LASTING
+                and not one.judge.doubt
+            ):
                 one.judge.raise_doubt("misfit", since, one.sample.reading, one.sample.expected)
 
     def _hold_against_lab(self, found: Finding) -> None:
