@@ -48,7 +48,9 @@ def test_without_its_analyser_the_nitrogen_dose_holds_then_follows_feed_forward_
     assert set(source) == {OutputSource.LAW, OutputSource.FEED_FORWARD}
     assert [dose[12], dose[6 + DAY]] == pytest.approx([dose[11], dose[5 + DAY]])
     trim = (seen["nitrogen"] - 0.22 / 100 * seen["flow"] * seen["cod"])[12 : 6 + DAY]
-    assert np.ptp(trim) < 1e-6 < np.ptp(dose[12 : 6 + DAY])
+    assert (
+        np.ptp(trim[DAY // 2 :]) < 0.1 < np.ptp(dose[12 : 6 + DAY])
+    )  # g/d, once the last sample's part has faded
     assert set(sources["phosphorus"][:, 0]) == {OutputSource.LAW}
 
 

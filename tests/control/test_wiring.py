@@ -150,7 +150,7 @@ def test_a_plc_that_rounds_does_not_stall_the_integral(plant_file):
     plc = Plc(plant_file, "{actuators.pump.resolution: 1}")
     for _ in range(101):
         plc.active = round(plc.tick(nh4=2))
-    assert plc.active == 70
+    assert plc.active == 60 + 10 + 1  # the PLC's value, the integral of 100 h, and the proportional term
 
 
 def test_failing_sensors_step_the_dose_down_and_back_without_a_bump(plant_file):
@@ -164,7 +164,11 @@ def test_failing_sensors_step_the_dose_down_and_back_without_a_bump(plant_file):
     assert sources == [OutputSource.LAW] * 5 + [OutputSource.FEED_FORWARD] * 5 + [OutputSource.NONE] * 2 + [
         OutputSource.LAW
     ]
-    assert writes == pytest.approx([60, 60.2, 60.4] + [60.6] * 7 + [55.6, 50.6, 50.6])
+    # From 60, the proportional term of 2 comes in by a third a tick, and the integral gains 0.2.
+    on_its_law = [60 + 2 * (1 - (2 / 3) ** tick) + 0.2 * min(tick, 3) for tick in range(5)]
+    assert writes[:6] == pytest.approx([*on_its_law, on_its_law[-1]])
+    assert writes[5] > writes[9] > 60.6  # toward the integral, with the little that is usual
+    assert writes[10:] == pytest.approx([writes[9] - 5, writes[9] - 10, writes[9] - 10])
 
 
 def test_a_dose_below_the_pumps_minimum_arrives_in_pulses(plant_file):

@@ -88,6 +88,34 @@ def test_pi_follows_the_plc_while_it_is_not_obeyed_and_takes_over_from_it():
     assert step(PiTerms(9, 0.1, active=120), memory=advising).output == 120
 
 
+def settled(law, memory, ticks=60):
+    for _ in range(ticks):
+        memory = step(replace(law, active=memory.output), memory=memory)
+    return memory
+
+
+def test_after_a_manual_value_pi_returns_to_the_integral_that_it_had_earned():
+    law = PiTerms(2, 0, 60, True, fading=0.25, is_recent=1)
+    by_hand = step(replace(law, active=150, following=0))
+    first = step(replace(law, active=150), memory=by_hand)
+    assert first.output == 150
+    assert settled(law, first).output == pytest.approx(72, abs=1e-3)
+
+
+def test_with_no_recent_integral_pi_keeps_the_plcs_value_as_its_working_point():
+    law = PiTerms(9, 0, fading=0.25)
+    first = step(replace(law, active=120), memory=BlockMemory())
+    assert first.output == 120
+    assert settled(law, first).output == pytest.approx(129, abs=1e-3)
+
+
+def test_on_feed_forward_pi_keeps_its_usual_correction_and_not_that_of_the_last_sample():
+    law = PiTerms(4, 0, 60, True, fading=0.25, averaging=0.01, is_recent=1)
+    memory = step(replace(law, proportional=-50), memory=settled(law, RUNNING, 1000))
+    alone = settled(replace(law, proportional=NAN), memory)
+    assert (memory.output, alone.output) == pytest.approx((20, 73.5), abs=0.1)
+
+
 def test_pi_resumes_after_a_pause_with_the_integral_that_it_had():
     paused = step(PiTerms(40, 0.5, 60), replace(INPUTS, when=0, otherwise=0))
     assert paused == BlockMemory(0, OutputSource.OFF, 10)

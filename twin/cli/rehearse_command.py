@@ -1,6 +1,7 @@
 """The command `twin rehearse`, which shows what each fault would do to a plant under its own controllers."""
 
 import os
+import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
     from twin.rehearsal.result import Rehearsal, RehearsedCase
 
 MOST_WORKERS = 8
+HEADING_WIDTH = 14  # letters
 PLOTTED = 4  # of the worst faults
 
 
@@ -81,7 +83,7 @@ def _show(rehearsal: "Rehearsal", plant: "Plant", title: str) -> None:
         hours = [round(seconds / 3600, 1) for seconds in case.time_over_s.values()]
         rows.append([case.label, caught(case), "; ".join(case.fell_back_on), *hours, *case.used.values()])
     print(title, end="\n\n")
-    print_table(header, rows)
+    print_table([textwrap.fill(words, HEADING_WIDTH) for words in header], rows)
     print("The worst come first. --json gives each case's KPIs.", *rehearsal.notes, sep="\n")
 
 
