@@ -35,6 +35,8 @@ def check(text, wanted=None, *, strict=True):
         ("h * 12 h", 5),
         ("max(1 kg/(g/m3) * nox, 2 kg)", 4000),
         ("pace * 2 1/h", 24),
+        ("4 (L/h)/(mg/L)", 0.096),
+        ("pace * 500 W", 6),
         ("pace * 4 cm^2", 2e-4),
         ("pace * 0.05 m3/(g COD d)", 0.025),
         ("(pace * 1.5e3 g N2O-N/d)", 750),
@@ -110,7 +112,10 @@ WRONG_IN_FORMAT_2 = [
     ("pump - 5 * pace", None, "beside it has no unit"),
     ("share > 90", None, '"90 %"'),
     ("share > 1", None, '"1 %"'),
-    ("warm > 50", None, "beside it has no unit"),
+    ("warm > 50", None, "beside it has no unit. .* in °C"),
+    ("max(T) - min(T)", "°F", "may be a difference"),
+    ("change(T)", "°F", "may be a difference"),
+    ("pump * max(pace, 0,5)", None, '"0,5" could be one number or two'),
     ("flow * nox > 100", None, "beside it has no unit"),
     ("pace * 2 / 24", "h", "has no unit, and this takes a time"),
     ("0 if pace else 50", "%", "has no unit"),
@@ -160,3 +165,21 @@ def test_a_product_keeps_its_basis_and_reads_back(unit, factor, text):
     assert product.text == text
     assert parse_unit(text) == product
     assert inner_unit(product.dimension).dimension == product.dimension
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("GPM", "gpm"),
+        ("gal/min", "USgal/min"),
+        ("nm3/h", "Nm3/h"),
+        ("M3", "m3"),
+        ("mgN/l", "mg N/L"),
+        ("mg/L N", "mg N/L"),
+        ("g Cod/L", "g COD/L"),
+        ("USD/kwh", "USD/kWh"),
+    ],
+)
+def test_an_everyday_spelling_of_a_unit_is_refused_with_ours(typed, meant):
+    with pytest.raises(ValueError, match=f'unknown unit "{typed}". Did you mean "{meant}"'):
+        parse_unit(typed)

@@ -7,7 +7,7 @@ import pytest
 from tests.needs import ROOT
 from twin import load_plant
 from twin.live.last_run import load_last_run
-from twin.live.parameter_changes import changes_to_hold, is_tenfold
+from twin.live.parameter_changes import changes_in_controllers, changes_to_hold, is_tenfold
 from twin.live.revisions import Revisions
 from twin.world.compiled_plant import compile_plant
 
@@ -80,3 +80,10 @@ def test_a_models_parameter_is_compared_too(compared):
 )
 def test_tenfold_is_up_or_down_or_by_way_of_zero(before, after, tenfold):
     assert is_tenfold(before, after) == is_tenfold(after, before) == tenfold
+
+
+def test_a_tenfold_change_of_a_number_in_a_controller_is_put_in_words_too():
+    running = compile_plant(load_plant("boulder-basin"))
+    edits = {"controllers.do_request.pi.Ti": "2 s", "controllers.do_request.pi.gain": 0.5}
+    changes = changes_in_controllers(running, compile_plant(load_plant("boulder-basin", (), edits)))
+    assert [(change.text, change.is_tenfold) for change in changes] == [("DO wanted, pi.Ti: 2 h → 2 s", True)]

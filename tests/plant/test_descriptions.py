@@ -183,6 +183,9 @@ def test_keywords_are_read_in_any_letter_case_and_a_text_or_section_may_be_empty
     ("old", "new", "cause"),
     [
         ("kpis:", "tick:\nkpis:", "small.yaml:16: tick: expected a span"),
+        ("500 m3", "1,500 m3", "small.yaml:13: .* the decimal mark is a point"),
+        ("S_NH: 30", "S_NH: 30,5", "small.yaml:11: .* the decimal mark is a point"),
+        ("[24, 2400]", "[0,5, 2400]", "small.yaml:9: .* the decimal mark is a point"),
         ("  fee:", "\tfee:", "small.yaml:8: this line begins with a tab"),
         ("  fee:", "  \tfee:", "small.yaml:8: this line begins with a tab"),
         ("name: small", 'name: small\nlabel: "a\\e[2J"', "cannot be shown"),

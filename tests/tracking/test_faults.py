@@ -167,3 +167,17 @@ def test_an_analysers_sample_counts_once(monkeypatch):
 def test_a_mistake_in_the_tracking_block_is_named(key, value, complaint):
     with pytest.raises(InputError, match=complaint):
         Watch(overrides={f"tracking.{key}": value})
+
+
+def test_a_sensor_that_no_member_can_follow_does_not_blow_the_filter_up():
+    thermometer = {"measures": "reactor1.T", "unit": "°C", "noise": 0.1}
+    watch = Watch(
+        "whitewater-kidney",
+        ["real-sensors"],
+        {"temperature": 35, "sensors.warmth": thermometer, "truth.mu": "mu"},
+    )
+    watch.run(30, warmth=lambda value, hours: value - 15)
+    assert watch.signal(watch.model, "machine.S_S")[0] == pytest.approx(
+        watch.signal(watch.truth, "machine.S_S")[0], rel=0.15
+    )
+    assert watch.first("no longer fits Temperature")

@@ -80,10 +80,10 @@ def _held_values(compiled: "CompiledPlant", folder: Path) -> list[str]:
     from twin.live.parameter_changes import changes_to_hold
 
     plant = compiled.plant
-    return [
-        f"--set={change.name}={plant.parameters[change.name].unit.outward(change.before.value)!r}"
-        for change in changes_to_hold(load_last_run(folder, plant), compiled, {})
-    ]
+    changes = changes_to_hold(load_last_run(folder, plant), compiled, {})
+    held = {one.name: plant.parameters[one.name].unit.outward(one.before.value) for one in changes}
+    # A slip of unit has moved the range too, so the value brings its own.
+    return [f"--set={name}={{value: {own!r}, range: [{own!r}, {own!r}]}}" for name, own in held.items()]
 
 
 @contextmanager

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, Field, field_validator
 
 from twin.files.fields import Amount, Quantity
-from twin.files.schema import Block
+from twin.files.schema import COMMA_ADVICE, Block
 from twin.files.units import PLAIN, Unit
 
 SLACK = 1e-12  # relative; an end of a range that is typed in another unit may differ in its last bit
@@ -100,7 +100,8 @@ class Ranged(Labelled):
     @classmethod
     def _has_two_ends(cls, ends: Any) -> Any:
         if ends is not None and not (isinstance(ends, list) and len(ends) == 2):
-            raise ValueError("write it as range: [lowest, highest].")
+            advice = f" {COMMA_ADVICE}" if isinstance(ends, list) and ends[2:] else ""
+            raise ValueError(f"write it as range: [lowest, highest].{advice}")
         return ends
 
     def range_in(self, unit: Unit, *, binds: bool = False) -> Range | None:

@@ -5,6 +5,7 @@ for a quantity in g, m³ and d, so only what is wrong whatever they stand for co
 """
 
 import ast
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
@@ -29,7 +30,8 @@ _KINDS = {
     "kWh": "an energy", "kWh/d": "a power", "Pa": "a pressure", "°C": "a temperature",
 }  # fmt: skip
 _USUAL = {parse_unit(text).dimension for text in ("1", "g/m3", "mol/m3", "°C")}
-EMPIRICAL_ADVICE = "If the formula is empirical, divide each quantity by its unit, or put it in empirical()."
+EMPIRICAL_ADVICE = 'Divide it by its unit, as in "day / 1 d", or put an empirical formula in empirical().'
+_TIGHT_COMMA = re.compile(r"(?<![\w.])\d+,\d+")
 
 
 class Origin(Enum):
@@ -138,6 +140,8 @@ class UnitTracer:
     def require(self, formula: Expression, options: Sequence[Kind]) -> None:
         """The formula must fit one of the options, of which the first is the usual one."""
         given = self.kind(formula)
+        if self.strict:
+            _refuse_ambiguous(formula, options[0].unit if options else None)
         if not options or any(fits(given, wanted) for wanted in options):
             return
         wanted = options[0].unit
@@ -254,9 +258,32 @@ def _wanted_in_words(unit: Unit) -> str:
 
 
 def _advise_unit(node: ast.expr, unit: Unit) -> str:
-    if isinstance(node, ast.Constant):
-        return f'Write the unit that you mean, as in "{spell(node).removesuffix(".0")} {unit.text}".'
-    return f'Give the number in it the unit that you mean, as in "2 {unit.text}".'
+    numbers = (part for part in ast.walk(node) if isinstance(part, ast.Constant) and part.value)
+    digits = spell(next(numbers, ast.Constant(1))).removesuffix(".0")
+    if unit.offset and not isinstance(node, ast.Name):
+        return "Inside a formula, write a temperature with its unit, and in °C."
+    return f'Write the unit that you mean, as in "{digits} {unit.text}".'
+
+
+def _refuse_ambiguous(formula: Expression, wanted: Unit | None) -> None:
+    """What has the right dimension, and could still mean two things."""
+    if (comma := _TIGHT_COMMA.search(formula.text)) and re.search(r"\b(min|max) ?\(", formula.text):
+        raise MismatchError(
+            f'"{comma[0]}" could be one number or two. Write a decimal point, or a space after the comma.'
+        )
+    if wanted and wanted.offset and _is_difference(formula.tree):
+        raise MismatchError(
+            f'"{formula.text}" may be a difference, and {wanted.text} is a scale with a zero of its own. '
+            "Give it the unit °C."
+        )
+
+
+def _is_difference(node: ast.AST) -> bool:
+    if isinstance(node, ast.Call):
+        is_change = isinstance(node.func, ast.Name) and node.func.id == "change"
+        return is_change or any(map(_is_difference, node.args))
+    is_subtraction = isinstance(node, ast.BinOp) and isinstance(node.op, ast.Sub)
+    return is_subtraction and not any(isinstance(part, ast.Constant) for part in ast.iter_child_nodes(node))
 
 
 def _mismatch(problem: str, units: tuple[Unit, Unit], *parts: ast.expr) -> MismatchError:

@@ -16,6 +16,9 @@ from twin.files.units import Unit
 from twin.files.yaml_reader import Key
 
 FORMAT = 2  # the newest; it has the keys of format 1, and is strict about dimensions and ranges
+COMMA_ADVICE = (
+    "Inside { } or [ ], a comma ends a value: the decimal mark is a point, and thousands have none."
+)
 _EXPECTED = {"dict_type": "a block of keys", "model_type": "a block of keys", "list_type": "a list"}
 _EXPECTED |= {"model_attributes_type": "a block of keys", "tuple_type": "a list", "string_type": "text"}
 
@@ -159,10 +162,20 @@ def _follow(kind: Any, location: tuple[int | str, ...]) -> tuple[Key, Any]:
     return tuple(path), parent
 
 
+def _cut_off_by_comma(details: ErrorDetails) -> str:
+    """In `{value: 2,5 h}`, YAML sees a key "5 h"."""
+    *path, last = details["loc"] or ("",)
+    is_key = last == "[key]" or details["type"] in ("extra_forbidden", "invalid_key")
+    key = str(path[-1] if last == "[key]" else last)
+    return key if is_key and key[:1].isdigit() else ""
+
+
 def _explain(details: ErrorDetails, parent: Any) -> str:
     kind = details["type"]
     context = details.get("ctx", {})
     given = details["input"]
+    if rest := _cut_off_by_comma(details):
+        return f'"{rest}" cannot be a name. {COMMA_ADVICE}'
     if kind == "extra_forbidden":
         return f"unknown key.{suggest(details['loc'][-1], _keys(parent))}"
     if kind == "missing":

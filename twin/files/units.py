@@ -33,6 +33,7 @@ _DERIVED = {
     "SCFM": ("27315/29315", "ft**3/min"),  # at 20 °C, and Nm3 at 0 °C
     "MWh": ("1e3", "kWh"),
     "kW": ("1", "kWh/h"),
+    "W": ("1e-3", "kWh/h"),
     "Pa": ("1", "kg/(m s**2)"),
     "percent": ("0.01", "1"),
     "ppm": ("1e-6", "1"),
@@ -51,9 +52,14 @@ _CURRENCY = re.compile(
     r"(?:[€$£]|AED|ARS|AUD|BGN|BRL|CAD|CHF|CLP|CNY|COP|CZK|DKK|EGP|EUR|GBP|HKD|HUF|IDR|ILS|INR|ISK|JPY|KES|KRW"
     r"|MAD|MXN|MYR|NGN|NOK|NZD|PEN|PHP|PKR|PLN|QAR|RON|RSD|SAR|SEK|SGD|THB|TRY|TWD|UAH|USD|VND|ZAR)(?= ?/|$)"
 )
+_SIGNS = {"EUR": "€", "GBP": "£"} | dict.fromkeys(("USD", "CAD", "AUD", "NZD", "SGD", "HKD", "MXN"), "$")
 _TEMPERATURES = {"°C": (1.0, 0.0), "°F": (5 / 9, -160 / 9), "K": (1.0, -273.15)}
 _TEMPERATURE_WORDS = {"degC": "°C", "degF": "°F"}
-_COUNTED_AS = re.compile(r"(?<=[gtl])[ -]+(COD|BOD5?|N2O-N|CO2e|O2|TSS|VSS|TS|HCO3|N|P|C)(?![\w])")
+_BASES = (
+    "COD", "BOD5", "BOD", "N2O-N", "NH4-N", "NO3-N", "NO2-N", "PO4-P", "CO2e", "O2", "TSS", "VSS", "TS",
+    "HCO3", "N", "P", "C",
+)  # fmt: skip
+_COUNTED_AS = re.compile(rf"(?<=[gtl])[ -]+({'|'.join(_BASES)})(?![\w])")
 _POWER = re.compile(r"(?<![A-Za-z])([ck]?m|mm|ft)([23])\b")
 _SHAPE = re.compile(r"(1 ?/)?(?:[A-Za-zµμ]+|Nm3|\*\*-?[1-4](?![\d*])|[ */()])+")
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(?:\s*([^\d\s.,].*?)|\s+(1 ?/.*?))\s*")
@@ -84,6 +90,10 @@ class Unit:
         found = _CURRENCY.match(self.text)
         return found[0] if found else ""
 
+    def is_in(self, currency: str) -> bool:
+        """Whether it names no currency, or this one by its code or its sign."""
+        return self.currency in ("", currency, currency.upper(), _SIGNS.get(currency.upper()))
+
     def inward(self, value: Any) -> Any:
         return value * self.scale + self.offset
 
@@ -98,23 +108,46 @@ PLAIN = Unit("", ())
 def parse_unit(text: str) -> Unit:
     """Raises ValueError. What a mass is counted as ("g N/m3") is a label only."""
     text = text.strip()
+    if unit := _read_unit(text):
+        return unit
+    if degrees := _DEGREES.fullmatch(text):
+        scale_name = "C" if degrees[1] else "F"
+        raise ValueError(f'unknown unit "{text}". Did you mean "°{scale_name}" or "deg{scale_name}"?')
+    meant = _respelled(text[:50])
+    advice = (
+        f'Did you mean "{meant}"?'
+        if _read_unit(meant)
+        else 'Write it like "g/m3", "mg N/L", "m3/h" or "1/d".'
+    )
+    raise ValueError(f'unknown unit "{text}". {advice}')
+
+
+def _respelled(text: str) -> str:
+    """A unit as we would write it. It is only ever offered: Mg is not mg, and a gallon has two sizes."""
+    known = ("mg", "kg", "mL", "m3", "m2", "mmol", *_ROOTS, *_DERIVED, *_BASES)
+    spellings = {word.lower(): word for word in known} | {"gal": "USgal"}
+    bases = "|".join(_BASES)
+    text = re.sub(rf"(?i)^(\w+)/(\w+) (?:as )?({bases})$", r"\1 \3/\2", text)
+    text = re.sub(rf"(?i)^([kmµu]?g)({bases})/", r"\1 \2/", text)
+    return re.sub(r"[A-Za-z][\w-]*", lambda word: spellings.get(word[0].lower(), word[0]), text)
+
+
+def _read_unit(text: str) -> Unit | None:
     if (name := _TEMPERATURE_WORDS.get(text, text)) in _TEMPERATURES:
         return Unit(name, TEMPERATURE, *_TEMPERATURES[name])
     if text in ("", "-", "1"):
         return PLAIN
     if money := _CURRENCY.match(text):
-        return replace(parse_unit(f"1{text[money.end() :]}"), text=text)
-    if degrees := _DEGREES.fullmatch(text):
-        scale_name = "C" if degrees[1] else "F"
-        raise ValueError(f'unknown unit "{text}". Did you mean "°{scale_name}" or "deg{scale_name}"?')
+        per = _read_unit(f"1{text[money.end() :]}")
+        return per and replace(per, text=text)
     plain = _COUNTED_AS.sub("", text.replace("²", "2").replace("³", "3").replace("·", " ").replace("^", "**"))
     plain = _POWER.sub(r"\1**\2", plain).replace("%", "percent")
+    if len(text) > 40 or not _SHAPE.fullmatch(plain):
+        return None
     try:
-        if len(text) > 40 or not _SHAPE.fullmatch(plain):
-            raise ValueError
         scale, powers = _measure("1" * plain.startswith("/") + plain)
     except ValueError:
-        raise ValueError(f'unknown unit "{text}". Write it like "g/m3", "mg N/L", "m3/h" or "1/d".') from None
+        return None
     return Unit(text, tuple(sorted(item for item in powers.items() if item[1])), float(scale))
 
 

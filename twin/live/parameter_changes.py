@@ -8,7 +8,9 @@ from pydantic import BaseModel, ConfigDict, field_validator
 
 from twin.files.descriptions import Range
 from twin.files.errors import InputError
+from twin.files.expressions import Expression
 from twin.files.parameters import declare, override
+from twin.files.schema import walk
 from twin.files.units import Unit, parse_unit
 from twin.plant.loading import Plant
 from twin.world.compiled_plant import CompiledPlant
@@ -69,6 +71,29 @@ def find_changes(
             tenfold = all(is_tenfold(value, parameter.value) for value in in_force)
             changes.append(ParameterChange(name, before, _in_words(compiled, name, before), tenfold))
     return sorted(changes, key=lambda change: not change.is_tenfold)
+
+
+def changes_in_controllers(running: CompiledPlant, edited: CompiledPlant) -> list[ParameterChange]:
+    """The tenfold changes of numbers that stand in a controller itself, such as its gain."""
+    before = dict(walk(running.plant.file.controllers))
+    changes = []
+    for key, new in walk(edited.plant.file.controllers):
+        old = before.get(key)
+        if not (isinstance(old, Expression) and isinstance(new, Expression)):
+            continue
+        was, now = _setting(running, old), _setting(edited, new)
+        if was is not None and now is not None and is_tenfold(was, now):
+            path = ".".join(map(str, key[1:]))
+            text = f"{edited.describe(key[0]).label}, {path}: {old.text} → {new.text}"
+            changes.append(ParameterChange(f"{key[0]}.{path}", RanParameter(value=was, unit=""), text, True))
+    return changes
+
+
+def _setting(compiled: CompiledPlant, formula: Expression) -> float | None:
+    """The value of a formula that is one number."""
+    unit = compiled.uses.get(formula)
+    is_bare = formula.number is not None and unit and not (formula.unit or formula.expects)
+    return unit.inward(formula.number) if unit and is_bare else formula.number
 
 
 def changes_to_hold(

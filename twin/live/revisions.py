@@ -19,7 +19,13 @@ from twin.files.slips import collecting
 from twin.live.alarms.conditions import AlarmConditions
 from twin.live.last_run import COPIES, save_last_run
 from twin.live.overrides import refuse_sets_outside_ranges
-from twin.live.parameter_changes import ParameterChange, RanParameter, find_changes, parameters_of
+from twin.live.parameter_changes import (
+    ParameterChange,
+    RanParameter,
+    changes_in_controllers,
+    find_changes,
+    parameters_of,
+)
 from twin.live.restart_needs import needs_restart
 from twin.plant.loading import Plant, load_plant
 from twin.world.compiled_plant import CompiledPlant, compile_plant
@@ -51,6 +57,11 @@ class Revision:
     @cached_property
     def parameters(self) -> dict[str, RanParameter]:
         return parameters_of(self.compiled.plant) | {change.name: change.before for change in self.held}
+
+    def changes_to(self, edited: "Revision", overrides: Mapping[str, float]) -> list[ParameterChange]:
+        """The tenfold ones first."""
+        in_controllers = changes_in_controllers(self.compiled, edited.compiled)
+        return in_controllers + find_changes(self.parameters, edited.compiled, overrides)
 
 
 @dataclass(frozen=True)
@@ -112,7 +123,7 @@ class Revisions:
                 on_disk = version_of(text)
                 diff = _diff(running.text, text)
                 edited = _read_again(running.compiled.plant)
-                changes = find_changes(running.parameters, edited.compiled, overrides or {})
+                changes = running.changes_to(edited, overrides or {})
                 self._require_fit(edited)
             except InputError as error:
                 problem = str(error)

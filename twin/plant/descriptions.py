@@ -129,7 +129,7 @@ def _require_one_currency(plant: Plant) -> None:
     currency = file.currency
     for block, unit in (*prices, *written):
         currency = currency or unit.currency
-        if unit.currency not in ("", currency):
+        if not unit.is_in(currency):
             raise block.error(
                 (), f"this is in {unit.currency}, and the file's currency is {currency}. Convert it."
             )

@@ -90,6 +90,9 @@ class Ensemble:
         self.follower.follow(seen, used)
         return self._replace_failed()
 
+    def estimates(self, rows: Sequence[str]) -> bool:
+        return not set(rows).isdisjoint(self.unknowns.rows)
+
     def widen(self, rows: Sequence[str], by: float) -> None:
         """Recover from overconfidence: these rows may be off `by` so much, and all others a little."""
         values = self._rows.get()

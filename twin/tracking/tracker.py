@@ -144,7 +144,9 @@ class Tracker:
         if not agrees:
             ensemble.assimilate(predicted, reading, variance)
         score = 0.0 if agrees else (reading - mean) / math.sqrt(spread + variance)
-        return abs(reading - mean) if channel.is_diverging(score) else 0.0
+        # Widening cannot mend what no member differs in, and done on every tick it would blow them all up.
+        can_catch_up = spread > 1e-9 * variance or self.ensemble.estimates(self._states_behind(channel))
+        return abs(reading - mean) if channel.is_diverging(score) and can_catch_up else 0.0
 
     def _take_lab_results(self) -> None:
         lab = self._compiled.plant.file.tracking.lab

@@ -15,7 +15,6 @@ from twin.live.operator_record import MODES, OperatorRecord
 from twin.live.orders import kinds
 from twin.live.orders.lab_results import question_if_wild, refuse_impossible
 from twin.live.overrides import STOP_PARAMETERS, objection
-from twin.live.parameter_changes import find_changes
 from twin.live.revisions import Revision, Revisions
 from twin.live.running_twin import RunningTwin
 from twin.live.setting_alarms import DROPPED
@@ -202,7 +201,7 @@ def _shelve_alarm(scope: OrderScope, order: kinds.ShelveOrder) -> str:
 def _apply_plant_file(scope: OrderScope, order: kinds.ApplyOrder) -> str:
     before = scope.revisions.running
     edited = scope.revisions.prepared(order.version)
-    changes = find_changes(before.parameters, edited.compiled, scope.twin.live_model.parameters)
+    changes = before.changes_to(edited, scope.twin.live_model.parameters)
     if order.asks_first and (tenfold := [change.text for change in changes if change.is_tenfold]):
         raise InputError(
             f"This changes tenfold or more: {'; '.join(tenfold)}. If that is right, add --confirm."
@@ -237,7 +236,7 @@ ACTIONS: dict[type[kinds.Order], Callable[[OrderScope, Any], str]] = {
 
 def _run_revision(scope: OrderScope, before: Revision) -> str:
     revision = scope.revisions.running
-    changes = find_changes(before.parameters, revision.compiled, {})
+    changes = before.changes_to(revision, {})
     twin = scope.rebuild(revision.compiled, scope.twin.authority.mode)
     overridden = twin.live_model.parameters.keys()
     done = f"changed the plant file from version {before.version} to {revision.version}."

@@ -87,8 +87,16 @@ def _add_control_routes(api: FastAPI, service: Service) -> None:
         responses=_REFUSALS,
     )
     async def manual(by: Operator, body: bodies.SettingBody) -> OrderAnswer:
-        value = _number(service, body, reporting_unit(service.twin.compiled.unit(body.name)))
-        return await _give(service, kinds.ManualOrder(by=by, actuator=body.name, value=value))
+        own = service.twin.compiled.unit(body.name)
+        bare = reporting_unit(own)
+        value = _number(service, body, bare)
+        try:
+            return await _give(service, kinds.ManualOrder(by=by, actuator=body.name, value=value))
+        except InputError as error:
+            if value is None or to_amount(body.value).unit or bare.scale == own.scale:
+                raise
+            advice = f'A bare number is in {bare.text} here; give its unit, as in "1 {own.text}".'
+            raise InputError(f"{error} {advice}") from None
 
     @api.post("/api/v1/plan", summary="Accept or reject the scheduler's plan", responses=_REFUSALS)
     async def plan(by: Operator, body: bodies.PlanBody) -> OrderAnswer:
@@ -173,7 +181,7 @@ def _number(service: Service, body: bodies.SettingBody, bare: Unit) -> float | N
     currency = service.twin.plant.file.currency
     try:
         amount = to_amount(body.value)
-        if currency and amount.unit and amount.unit.currency not in ("", currency):
+        if currency and amount.unit and not amount.unit.is_in(currency):
             raise ValueError(f"this is in {amount.unit.currency}, and the plant's currency is {currency}.")
         return min(max(amount.inward(bare), -sys.float_info.max), sys.float_info.max)
     except ValueError as error:
