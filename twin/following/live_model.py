@@ -24,6 +24,7 @@ from twin.runs.snapshot import Snapshot, take_snapshot
 from twin.runs.warm_up import start_run
 from twin.scheduling.full_tick import FullTick
 from twin.tracking.follower import Follower
+from twin.tracking.kpi_rows import begin_edited_kpis
 from twin.tracking.messages import TrackingMessages
 from twin.world.compiled_plant import CompiledPlant
 from twin.world.model_state import Solver
@@ -71,6 +72,7 @@ class LiveModel:
             self.set_parameters(
                 {name: value for name, value in saved.parameters.items() if name in self.plant.parameters}
             )
+            begin_edited_kpis(self.model, restored(saved.model))
             if self.loop.tracker:
                 self.loop.tracker.saved = saved.ensemble
         else:

@@ -171,7 +171,9 @@ def _notes(
         notes.append(f"A forecast makes no plans. After those that are in force or ready, {heir} take over.")
     if snapshot.broken:
         notes.append(f"Out of order now, and taken to stay so: {', '.join(map(label, snapshot.broken))}.")
-    if not snapshot.unknowns:
+    if snapshot.is_settling:
+        notes.append("The filter has only just started, so the bands show the effect of sensor noise alone.")
+    elif not snapshot.unknowns:
         notes.append("No filter runs, so the bands show the effect of sensor noise alone.")
     for over in ("cycle", "day"):
         rows = [row for row, kpi in enumerate(file.kpis.values()) if kpi.over == over]

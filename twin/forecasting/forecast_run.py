@@ -9,6 +9,7 @@ from twin.files.schema import Block
 from twin.runs.closed_loop import ClosedLoop
 from twin.runs.ready_plan import ReadyPlan
 from twin.runs.snapshot import Snapshot
+from twin.tracking.kpi_rows import begin_edited_kpis
 from twin.tracking.unknowns import Unknowns, centred_noise
 from twin.world.compiled_plant import CompiledPlant
 from twin.world.model_state import ModelState, RowGroup, Solver
@@ -54,6 +55,7 @@ class ForecastRun(ClosedLoop):
         """These members under another strategy, which takes over without a bump. Use them no further."""
         new = ForecastRun(compiled, self.members, solver, self._seed, noisy=not self.simulated.ideal)
         _carry(self.state, new.state)
+        begin_edited_kpis(new.state, self.state.values(self.state.layout.kinds))
         _carry(self.loop.control, new.loop.control)
         new.simulated.time = self.simulated.time
         new.loop.last_time = self.loop.last_time

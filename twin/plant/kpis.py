@@ -1,7 +1,9 @@
 """KPIs: expressions over sums, means and extremes of a cycle, a day or the run."""
 
+import ast
 import math
-from dataclasses import replace
+import zlib
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import casadi as ca
@@ -9,17 +11,31 @@ import casadi as ca
 from controllers.logic import every, known
 from twin.files.expressions import SUMMARIES, Evaluator, Expression, Symbol
 from twin.plant.graph import Graph, Switch, wait_for
-from twin.plant.rows import RowKind
+from twin.plant.rows import GIVEN, KpiRows, RowKind
 from twin.plant.schema.file import Kpi, Period
 from twin.plant.units.sequence import REPORTED_CYCLE
 
 N2O_GWP = 273.0  # over 100 years (IPCC, Sixth Assessment Report)
+CORRECTING = "period.correcting"  # set while the model settles after its states were rewritten
+_CONDITIONS = (ca.OP_LT, ca.OP_LE, ca.OP_EQ, ca.OP_NE, ca.OP_AND, ca.OP_OR, ca.OP_NOT)
+
+
+@dataclass
+class _Reading:
+    """What one KPI's formula has read so far, by itself and through other KPIs."""
+
+    kpi: str
+    values: dict[str, Symbol] = field(default_factory=dict)  # of the KPIs
+    shared: set[str] = field(default_factory=set)  # rows of the period
+    own: list[str] = field(default_factory=list)  # rows that serve this KPI alone
 
 
 class KpiPeriod:
     """The KPIs of one kind of period.
 
     `kpi.NAME` is the result, `kpi.NAME.last` that of the last whole period, `kpi.NAME.now` the one so far.
+    `kpi.NAME.late` says that the KPI was written or edited after the period began. It then covers the rest of
+    a run, and has no value in a cycle or a day.
     """
 
     def __init__(self, graph: Graph, over: Period, kpis: dict[str, Kpi]) -> None:
@@ -37,7 +53,8 @@ class KpiPeriod:
         self._closed = graph.held(f"{period}.closed", 0.0, replace(self._running, is_kpi_result=True))
         for name, kpi in kpis.items():
             with graph.declaring("kpis", name):
-                graph.define(f"kpi.{name}.now", partial(self._so_far, kpi))
+                graph.define(f"kpi.{name}.now", partial(self._so_far, name))
+                graph.held(f"kpi.{name}.late", 0.0, self._running)
                 graph.held(f"kpi.{name}.last", math.nan, result)
                 graph.held(f"kpi.{name}.sum", 0.0, result)
                 graph.held(f"kpi.{name}.count", 0.0, result)
@@ -54,39 +71,96 @@ class KpiPeriod:
     def _is_at_start(self) -> Symbol:
         return self._graph["clock.day"] - self._current() < 1e-6 if self._over == "day" else 1
 
-    def _so_far(self, kpi: Kpi) -> Symbol:
-        def lookup(name: str) -> Symbol:
-            is_sibling = name in self._kpis and self._kpis[name] is not kpi
-            return self._graph[f"kpi.{name}.now" if is_sibling else name]
-
-        return Evaluator(lookup, {kind: partial(self._summary, kind) for kind in SUMMARIES})(kpi.value)
-
-    def _summary(self, kind: str, inner: Expression) -> Symbol:
+    def _so_far(self, name: str) -> Symbol:
         graph = self._graph
-        value = graph.value(inner)
+        late = graph[f"kpi.{name}.late"]
+        reading = _Reading(name)
+        value = self._evaluate(name, reading)
+        formulas = [self._over, *(ast.unparse(self._kpis[read].value.tree) for read in reading.values)]
+        results = [f"kpi.{name}.{part}" for part in ("last", "sum", "count")]
+        rows = KpiRows(frozenset([*reading.shared, *results]), (*reading.own, *results), f"kpi.{name}.late")
+        graph.held(f"kpi.{name}.formula", zlib.crc32("\n".join(formulas).encode()), RowKind(kpi=rows))
+        return value if self._over == "run" else ca.if_else(late, math.nan, value)
+
+    def _evaluate(self, name: str, reading: _Reading) -> Symbol:
+        """A KPI that another reads is worked out over the reader's span, which may be the shorter."""
+
+        def lookup(other: str) -> Symbol:
+            if other == name or other not in self._kpis:
+                return self._graph[other]
+            self._graph[f"kpi.{other}.now"]  # refuses KPIs that read each other in a circle
+            return self._evaluate(other, reading)
+
+        if name not in reading.values:
+            summaries = {kind: partial(self._summary, reading, kind) for kind in SUMMARIES}
+            reading.values[name] = Evaluator(lookup, summaries)(self._kpis[name].value)
+        return reading.values[name]
+
+    def _summary(self, reading: _Reading, kind: str, inner: Expression) -> Symbol:
+        value = self._graph.value(inner)
         if kind == "last":
             return value
         if kind == "mean":
-            elapsed = graph["clock.t"] - self._began
-            return ca.if_else(elapsed > 1e-9, self._summary("total", inner) / elapsed, value)
-        row = f"period.{self._over}.{kind}({inner.text})"
+            elapsed = self._elapsed(reading)
+            return ca.if_else(elapsed > 1e-9, self._summary(reading, "total", inner) / elapsed, value)
+        key = f"{kind}({inner.text})"
+        row = f"period.{self._over}.{key}"
+        reading.shared.add(row)
         if row not in self._summaries:
             self._summaries[row] = self._new_summary(kind, row, value)
-        return self._summaries[row]
+        if kind in ("min", "max"):
+            return self._own_extreme(reading, key, kind, value, self._summaries[row])
+        summed = self._own_part(reading, key, self._summaries[row])
+        if kind == "time_when" or (kind == "total" and value.op() in _CONDITIONS):
+            # The solver does not stop where a condition turns, and may overshoot by a part of its step.
+            return ca.fmin(ca.fmax(summed, 0), self._elapsed(reading))
+        return summed
+
+    def _elapsed(self, reading: _Reading) -> Symbol:
+        return self._own_part(reading, "elapsed", self._graph["clock.t"] - self._began)
+
+    def _own_part(self, reading: _Reading, key: str, summed: Symbol) -> Symbol:
+        """A run never ends, so a KPI that came late takes off what was summed before it."""
+        if self._over != "run":
+            return summed
+        row = f"kpi.{reading.kpi}.before.{key}"
+        if row not in reading.own:
+            reading.own.append(row)
+            self._graph.held(row, lambda: summed, self._running)
+        return ca.if_else(self._graph[f"kpi.{reading.kpi}.late"], summed - self._graph[row], summed)
+
+    def _own_extreme(self, reading: _Reading, key: str, kind: str, value: Symbol, shared: Symbol) -> Symbol:
+        if self._over != "run":
+            return shared
+        row = f"kpi.{reading.kpi}.own.{key}"
+        if row not in reading.own:
+            reading.own.append(row)
+            self._new_extreme(kind, row, value)
+        return ca.if_else(self._graph[f"kpi.{reading.kpi}.late"], self._graph.trackers[row](), shared)
 
     def _new_summary(self, kind: str, row: str, value: Symbol) -> Symbol:
-        graph = self._graph
         if kind in ("total", "time_when"):
             self._resets[row] = 0
             rate = value if kind == "total" else value != 0
-            return graph.tally(row, lambda: rate, replace(self._running, is_kpi_sum=kind == "total"))
+            return self._graph.tally(row, lambda: rate, self._running)
         self._resets[row] = value
-        kept = graph.held(row, lambda: value, self._running)
-        if kind == "change":
-            return value - kept
+        return self._new_change(row, value) if kind == "change" else self._new_extreme(kind, row, value)
+
+    def _new_extreme(self, kind: str, row: str, value: Symbol) -> Symbol:
+        kept = self._graph.held(row, lambda: value, self._running)
         extreme = (ca.fmax if kind == "max" else ca.fmin)(kept, value)
-        graph.trackers[row] = lambda: extreme
+        self._graph.trackers[row] = lambda: extreme
         return extreme
+
+    def _new_change(self, row: str, value: Symbol) -> Symbol:
+        """A correction is no change of the plant, so it moves the value at the start by as much."""
+        graph = self._graph
+        kept = graph.held(row, lambda: value, self._running)
+        latest = graph.held(f"{row}.latest", lambda: value, self._running)
+        start = ca.if_else(graph[CORRECTING], kept + (value - latest), kept)
+        graph.trackers[row] = lambda: start
+        graph.trackers[f"{row}.latest"] = lambda: value
+        return value - start
 
     def _result(self, name: str) -> Symbol:
         graph = self._graph
@@ -101,6 +175,7 @@ class KpiPeriod:
         mean_from = self._graph["period.mean_from"]
         results = {name: graph[f"kpi.{name}.now"] for name in self._kpis}
         updates = self._resets | {f"{period}.began": graph["clock.t"], f"{period}.whole": 1}
+        updates |= {f"kpi.{name}.late": 0 for name in self._kpis}
         if self._over == "run":
             wait = wait_for(every(known(mean_from), self._number == 0), mean_from - graph["clock.t"])
             return Switch(wait, updates | {f"{period}.number": 1})
@@ -117,6 +192,7 @@ class KpiPeriod:
 
 def add_kpis(graph: Graph, kpis: dict[str, Kpi]) -> None:
     graph.held("period.mean_from", math.nan)
+    graph.held(CORRECTING, 0.0, GIVEN)
     if "n2o_gwp" not in graph:
         graph.define("n2o_gwp", lambda: N2O_GWP)
     for over in dict.fromkeys(kpi.over for kpi in kpis.values()):

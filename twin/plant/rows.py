@@ -10,6 +10,15 @@ Owner = tuple[str, str]  # a section of the plant file and a name in it, as in (
 
 
 @dataclass(frozen=True)
+class KpiRows:
+    """The rows of one KPI, by which it is resumed or begun anew."""
+
+    needs: frozenset[str]  # it can go on from a checkpoint that has all of these
+    own: tuple[str, ...]  # to be reset when it begins anew
+    late: str  # the flag that it began after its period did
+
+
+@dataclass(frozen=True)
 class RowKind:
     """What a row is, and so what restarts, forecasts, the filter and the steady-state search do with it."""
 
@@ -18,7 +27,7 @@ class RowKind:
     resets_on_fork: bool = False  # tells of the past, so a forecast begins it anew
     substance: str | None = None  # it is a concentration of this, which the filter can estimate
     period: str | None = None  # belongs to the "cycle", "day" or "run" that is under way
-    is_kpi_sum: bool = False  # adds up a rate, and the filter corrects it along with that rate
+    kpi: KpiRows | None = None  # it holds the checksum of this KPI's formula
     is_kpi_result: bool = False  # tells of periods that have ended
     is_amount: bool = False  # of a controller's memory: a quantity, and no flag or count
     lowest_flow_of: str | None = None  # the stream of which it keeps the least flow

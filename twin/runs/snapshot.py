@@ -87,11 +87,12 @@ class Snapshot:
     x: Floats
     p: Floats
     control: Floats  # the controllers' held rows, in one column
-    unknowns: Unknowns | None  # what the filter estimates, if the members are its own
+    unknowns: Unknowns | None  # what goes on wandering, if the members are the filter's
     broken: tuple[
         str, ...
     ] = ()  # sensors that have failed or are in doubt, and actuators that report a fault
     plan: ReadyPlan | None = None
+    is_settling: bool = False  # the filter runs, but its members are left out, being still a first guess
 
 
 def take_snapshot(
@@ -99,13 +100,18 @@ def take_snapshot(
 ) -> Snapshot:
     """The filter's members where it runs, unless the `mean` alone is asked for."""
     ensemble = loop.tracker.ensemble if loop.tracker and loop.tracker.seeded and not mean else None
+    is_settling = bool(ensemble and ensemble.is_guessing)
+    ensemble = None if is_settling else ensemble
     source = ensemble.state if ensemble else loop.model
     p = source.p.copy()
     for name, value in handover(loop, seen, medians).items():
         p[source.layout.held[name]] = value
-    unknowns = ensemble.unknowns if ensemble else None
+    unknowns = ensemble.wandering_ahead if ensemble else None
     broken = _broken(loop, seen)
-    return Snapshot(loop.compiled, seen.time, source.x.copy(), p, loop.control.p.copy(), unknowns, broken)
+    control = loop.control.p.copy()
+    return Snapshot(
+        loop.compiled, seen.time, source.x.copy(), p, control, unknowns, broken, is_settling=is_settling
+    )
 
 
 def _broken(loop: Loop, seen: Observation) -> tuple[str, ...]:

@@ -11,7 +11,9 @@ import numpy as np
 from twin.control.learning import learned_rows
 from twin.engine.system import Floats
 from twin.tracking.follower import Follower
+from twin.tracking.kpi_rows import kpi_rows, settle_corrected
 from twin.tracking.recent_values import RecentValues
+from twin.tracking.stated_constants import StatedConstants
 from twin.tracking.unknowns import EstimatedRow, Unknowns, centred_noise, find_unknowns, unrelated_noise
 from twin.world.compiled_plant import CompiledPlant
 from twin.world.model_state import ModelState, RowGroup, Solver
@@ -21,6 +23,7 @@ LARGEST_PULL = 4.0  # deviations; a reading further off than this moves the memb
 LONGEST_WALK = 7.0  # days of a gap that count as time to wander
 LAPSE = 288  # ticks, and at most a day: what the members wander at once when the filter has lost the plant
 FARTHEST = 10.0  # factor by which a parameter may leave the plant file's value
+SETTLING = 4  # samples of the slowest sensor, after which the default's first guess has given way
 
 
 class Ensemble:
@@ -56,13 +59,38 @@ class Ensemble:
             for row, entry in enumerate(self.unknowns.entries)
             if entry.logarithmic and entry.row in plant.parameters
         ]
+        self._is_default = plant.file.tracking.estimate is None
+        constants = [row for row in self.unknowns.rows if self._is_default and row in plant.parameters]
+        self._constants = StatedConstants({name: plant.parameters[name].value for name in constants})
+        # The default walk of a concentration only keeps the filter open to readings, and says nothing of how
+        # the plant will change. Carried on for days, it would make and destroy tonnes of substrate.
+        self.wandering_ahead = Unknowns(
+            [entry for entry in self.unknowns.entries if entry.row in constants or not self._is_default]
+        )
+        slowest = max((sensor.block.interval for sensor in plant.sensors.values()), default=0)
+        self._settling = SETTLING * max(slowest, plant.file.tick) if self._is_default else 0.0
+        self._unsettled_for = 0.0
+        kpis = kpi_rows(compiled.model)
+        self._kpi_states = [compiled.model.states[row] for row in kpis if row in compiled.model.states]
+        self._kpi_held = [compiled.model.held[row] for row in kpis if row in compiled.model.held]
         self._random = np.random.default_rng([seed, 0xF117E4])
         self._wanders = np.concatenate([self.unknowns.wanders, self._offset_unknowns.wanders])
+        self._tick = plant.file.tick
         self._lapse = min(LAPSE * plant.file.tick, 1.0)
         self._coordinates = np.empty((0, members))
 
+    @property
+    def is_guessing(self) -> bool:
+        """Whether the members still lie as the default scattered them, which says nothing of this plant."""
+        return self._unsettled_for > 1e-9
+
     def seed(self, model: ModelState, saved: Mapping[str, Sequence[float]]) -> None:
         """Scatter the members round the model, or put them where a checkpoint had them."""
+        self._constants.take_new_values(model, self.state)
+        outdated = self._constants.outdated(saved)
+        saved = {name: row for name, row in saved.items() if name not in outdated}
+        is_resumed = all(len(saved.get(row, ())) == self.state.members for row in self.unknowns.rows)
+        self._unsettled_for = 0.0 if is_resumed else self._settling
         self.state.x[:] = model.x
         self.state.p[:] = model.p
         values = self.unknowns.scatter(self._rows.get(), self._noise(len(self.unknowns.rows)))
@@ -77,7 +105,8 @@ class Ensemble:
 
     def members(self) -> dict[str, list[float]]:
         names = [*self.unknowns.rows, *self._offset_unknowns.rows]
-        return dict(zip(names, np.vstack([self._rows.get(), self.offsets]).tolist(), strict=True))
+        rows = dict(zip(names, np.vstack([self._rows.get(), self.offsets]).tolist(), strict=True))
+        return rows | self._constants.for_checkpoint()
 
     def follow(self, model: ModelState, seen: Observation, used: Floats) -> bool:
         """Wander, and advance to the observation. False if no member got there."""
@@ -87,6 +116,8 @@ class Ensemble:
         state.p[given] = model.p[given]
         for row in self._learned:
             state[row] = model[row]
+        self._constants.take_new_values(model, state)
+        self._unsettled_for -= min(span, self._tick)
         self._wander(span)
         self.follower.follow(seen, used)
         return self._replace_failed()
@@ -100,6 +131,7 @@ class Ensemble:
         levels = np.abs(values[own]).mean(axis=1, keepdims=True) + 1e-12
         wide[own] += by * levels / levels.sum() * self._noise(len(own))
         self._rows.put(self.unknowns.bounded(wide))
+        settle_corrected(self.state)
 
     def lessons(self) -> Floats:
         """What the members have learned besides their states."""
@@ -137,17 +169,27 @@ class Ensemble:
             block += np.outer(block @ anomalies, weights)
 
     def end_update(self, model: ModelState) -> None:
-        """Write the corrections to the members, and their mean to the model."""
+        """Write the corrections to the members, and their mean to the model.
+
+        KPIs go the other way. They are the model's own record, and the members take it over, so that a
+        forecast goes on from the figures that people see.
+        """
         values = self.unknowns.to_values(self._coordinates)
-        for row, value in self._bounds:
+        for row, in_file in self._bounds:
+            value = self._constants.stated(self.unknowns.rows[row], in_file)
             np.clip(values[row], value / FARTHEST, value * FARTHEST, out=values[row])
         self._rows.put(values)
-        self.state.settle()
+        self.state.x[self._kpi_states] = model.x[self._kpi_states]
+        self.state.p[self._kpi_held] = model.p[self._kpi_held]
+        settle_corrected(self.state)
+        sums = model.x[self._kpi_states]
         model.x[:, 0] = self.state.x.mean(axis=1)
+        model.x[self._kpi_states] = sums
         for name, mean in zip(self.unknowns.rows, values.mean(axis=1), strict=True):
             if name in model.layout.held:
                 model[name] = mean
-        model.settle()
+        self._constants.note_estimates(model)
+        settle_corrected(model)
 
     def _wander(self, span: float) -> None:
         values = self._rows.get()

@@ -3,6 +3,7 @@
 import numpy as np
 
 from twin.engine.system import Floats
+from twin.plant.kpis import CORRECTING
 from twin.plant.schema.control import Dose
 from twin.plant.units.sequence import ABORT, REPORTED_CYCLE, REPORTED_PHASE, REPORTED_SINCE, UNKNOWN
 from twin.world.compiled_plant import CompiledPlant
@@ -113,6 +114,7 @@ class Follower:
             model[f"{name}.followed"] = np.nan
         model.settle()
         model.advance(span if self.aligned else 0)
+        kept |= model.values(model.layout.rows_where(lambda kind: kind.period == "run"))
         model["clock.t"] = time - LONGEST_GAP  # the run-up takes none of the plant's time
         model.settle()
         self._run_up(phase, in_phase)
@@ -128,7 +130,8 @@ class Follower:
             model[f"{name}.delivered"] = model[f"{name}.pumped"] = _first_known(plc[f"{name}.delivered"], 0)
         if on_time and "period.cycle.began" in model:
             kept["period.cycle.began"] = time - in_phase
-        model.restore(kept | {"clock.t": time, "role.follows": 1})
+        model.restore(kept | {"clock.t": time, "role.follows": 1, CORRECTING: 1})
+        model[CORRECTING] = 0
         if not on_time:
             self._void("cycle", "day")
         self.aligned = True

@@ -10,9 +10,10 @@ from twin.engine.system import Floats
 from twin.files.errors import suggest
 from twin.files.fields import Amount
 from twin.files.schema import Block
-from twin.files.units import Unit, parse_unit
+from twin.files.units import Unit
 from twin.plant.patterns import row_names
 from twin.plant.schema.tracking import Unknown
+from twin.tracking.default_unknowns import default_unknowns
 from twin.world.compiled_plant import CompiledPlant
 
 TINY = 1e-12
@@ -122,7 +123,8 @@ class Unknowns:
 def find_unknowns(compiled: CompiledPlant) -> Unknowns:
     tracking = compiled.plant.file.tracking
     entries: dict[str, EstimatedRow] = {}
-    for name, block in (_defaults(compiled) if tracking.estimate is None else tracking.estimate).items():
+    blocks = default_unknowns(compiled.plant) if tracking.estimate is None else tracking.estimate
+    for name, block in blocks.items():
         found = list(_entries(compiled, name, block))
         if not found and tracking.estimate:
             known = [
@@ -132,19 +134,7 @@ def find_unknowns(compiled: CompiledPlant) -> Unknowns:
             ]
             raise block.error((), f"is no parameter, component, state or pattern.{suggest(name, known)}")
         entries |= {entry.row: entry for entry in found}
-    # What a period has summed so far is corrected with the rates that went into it.
-    totals = compiled.model.rows_where(lambda kind: kind.is_kpi_sum)
-    return Unknowns(
-        [*entries.values(), *(EstimatedRow(row, Unknown(), parse_unit(""), False) for row in totals)]
-    )
-
-
-def _defaults(compiled: CompiledPlant) -> dict[str, Unknown]:
-    def unknown(spread: float, walk: float) -> Unknown:
-        return Unknown.model_validate({"spread": f"{spread} %", "walk": f"{walk} %"})
-
-    components = compiled.plant.model.file.components
-    return {name: unknown(10, 2 if component.particulate else 30) for name, component in components.items()}
+    return Unknowns(list(entries.values()))
 
 
 def _entries(compiled: CompiledPlant, name: str, block: Unknown) -> Iterator[EstimatedRow]:

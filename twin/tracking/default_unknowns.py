@@ -1,0 +1,70 @@
+"""What the filter estimates where the plant file does not say: concentrations, and kinetic constants.
+
+With concentrations alone, the filter can explain a wrong rate only by a wrong biomass. The readings then fit,
+but a forecast that starts from that biomass runs away from the plant.
+"""
+
+import ast
+from collections.abc import Iterator
+
+from twin.files.expressions import dotted
+from twin.files.schema import names_read
+from twin.files.units import parse_unit
+from twin.kinetics.schema import ModelFile
+from twin.plant.loading import Plant
+from twin.plant.schema.tracking import Unknown
+
+DISSOLVED = Unknown.model_validate({"spread": "10 %", "walk": "30 %"})
+SOLID = Unknown.model_validate({"spread": "10 %", "walk": "2 %"})
+KINETIC = Unknown.model_validate({"spread": "15 %", "walk": "2 %"})
+
+_TIME = parse_unit("d").dimension[0][0]
+_CONCENTRATIONS = {parse_unit("g/m3").dimension, parse_unit("mol/m3").dimension}
+
+
+def default_unknowns(plant: Plant) -> dict[str, Unknown]:
+    components = plant.model.file.components
+    contents = {name: SOLID if component.particulate else DISSOLVED for name, component in components.items()}
+    return contents | dict.fromkeys(kinetic_constants(plant), KINETIC)
+
+
+def kinetic_constants(plant: Plant) -> list[str]:
+    """The model's rate constants and half-saturations, less those that people set or control relies on.
+
+    Yields, exponents and temperature coefficients are left out, since 15 % is far too much for them.
+    """
+    file = plant.file
+    model = plant.model.file
+    in_rates = names_read([process.rate for process in model.processes.values()])
+    while more := names_read([model.derived[name] for name in in_rates & model.derived.keys()]) - in_rates:
+        in_rates |= more
+    taken = {*plant.knobs, *(name for event in file.events for name in event.set)}
+    taken |= names_read([file.controllers, file.actuators, file.loops])
+    by_place = set(_placed_as_constants(model))
+    found = []
+    for name in plant.model.parameters:
+        parameter = plant.parameters[name]
+        dimension = parameter.unit.dimension
+        is_kinetic = dict(dimension).get(_TIME) == -1 or dimension in _CONCENTRATIONS or name in by_place
+        if is_kinetic and name in in_rates - taken and parameter.value > 0:
+            found.append(name)
+    return found
+
+
+def _placed_as_constants(model: ModelFile) -> Iterator[str | None]:
+    """A constant may have no unit. Then it is known as a factor of a rate, or as a half-saturation."""
+    rates = [process.rate for process in model.processes.values()]
+    for rate in rates:
+        yield from _factors(rate.tree)
+    for formula in (*rates, *(derived.value for derived in model.derived.values())):
+        for node in ast.walk(formula.tree):
+            if isinstance(node, ast.Call) and dotted(node.func) in ("monod", "inhibition"):
+                yield dotted(node.args[1])
+
+
+def _factors(node: ast.expr) -> list[str | None]:
+    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult):
+        return _factors(node.left) + _factors(node.right)
+    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.Div):
+        return _factors(node.left)
+    return [dotted(node)]
