@@ -16,7 +16,10 @@ from twin.plant.schema.tracking import Unknown
 
 DISSOLVED = Unknown.model_validate({"spread": "10 %", "walk": "30 %"})
 SOLID = Unknown.model_validate({"spread": "10 %", "walk": "2 %"})
-KINETIC = Unknown.model_validate({"spread": "15 %", "walk": "2 %"})
+KINETIC = Unknown.model_validate({"spread": "15 %", "walk": "1 %"})
+# g/m³. More than this of a dissolved substance is a store that has built up over days, and does not change by
+# a third in one. Above it, the relative walk shrinks with the root of the level.
+STRONG = 100.0
 
 _TIME = parse_unit("d").dimension[0][0]
 _CONCENTRATIONS = {parse_unit("g/m3").dimension, parse_unit("mol/m3").dimension}

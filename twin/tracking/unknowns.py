@@ -13,7 +13,7 @@ from twin.files.schema import Block
 from twin.files.units import Unit
 from twin.plant.patterns import row_names
 from twin.plant.schema.tracking import Unknown
-from twin.tracking.default_unknowns import default_unknowns
+from twin.tracking.default_unknowns import STRONG, default_unknowns
 from twin.world.compiled_plant import CompiledPlant
 
 TINY = 1e-12
@@ -68,6 +68,7 @@ class EstimatedRow:
     unit: Unit
     positive: bool = True
     logarithmic: bool = False
+    calmer_above: float = math.inf  # the level from which a relative walk shrinks
 
 
 class Unknowns:
@@ -93,6 +94,8 @@ class Unknowns:
         self.wanders = self._walk.any(axis=(0, 2))
         self._fade = np.maximum(columns("fades_below")[0], TINY)
         self._fades = self._fade > TINY
+        self._calmer_above = np.array([entry.calmer_above for entry in entries]).reshape(-1, 1)
+        self._calms = bool(np.isfinite(self._calmer_above).any())
         self._floor = np.array([0 if entry.positive else -np.inf for entry in entries]).reshape(-1, 1)
         self._log = np.array([entry.logarithmic for entry in entries], bool)
 
@@ -103,6 +106,8 @@ class Unknowns:
         absolute, relative = self._walk * math.sqrt(span)
         if self._fades.any():
             absolute = absolute * np.where(self._fades, np.minimum(values / self._fade, 1), 1)
+        if self._calms:
+            relative = relative / np.sqrt(np.fmax(values / self._calmer_above, 1))
         return self._moved(values, absolute, relative, noise)
 
     def _moved(self, values: Floats, absolute: Floats, relative: Floats, noise: Floats) -> Floats:
@@ -150,8 +155,10 @@ def _entries(compiled: CompiledPlant, name: str, block: Unknown) -> Iterator[Est
     for row, kind in layout.kinds.items():
         component = components.get(kind.substance or "")
         if component and name in (row, kind.substance):
+            logarithmic = relative and component.particulate
+            calms = plant.file.tracking.estimate is None and not component.particulate
             yield EstimatedRow(
-                row, block, component.unit, not component.signed, relative and component.particulate
+                row, block, component.unit, not component.signed, logarithmic, STRONG if calms else math.inf
             )
     pattern, _, part = name.partition(".")
     if pattern in plant.file.patterns:
