@@ -44,7 +44,7 @@ class Channel:
         self.estimate_within = deviation(trust, "estimate_within", block.unit)
         self._drift_limit = deviation(trust, "drift_limit", block.unit)[0] or math.inf
         self._model_error = sum(deviation(trust if trust.model_error else tracking, "model_error", PLAIN))
-        vital = bool(_VITAL.search(f"{name} {block.measures.text}"))
+        vital = is_vital(plant, name)
         self.believes_high = vital if trust.believe_high is None else trust.believe_high
         self.insists = bool(trust.believe_high)  # even where a high reading only cuts a dose
         noisy = self.sensor.noise > self.sensor.resolution or self.sensor.relative_noise
@@ -96,6 +96,15 @@ class Channel:
     def _is_at_end(self) -> bool:
         return self._value == 0 or not self.sensor.low < self._value < self.sensor.high
 
+    def resume_frozen(self, raw: float, since: float) -> None:
+        """It had given this one number since then, when the last run ended."""
+        self._value = raw
+        self.unchanged_since = since
+
+    @property
+    def last_raw(self) -> float:
+        return self._value
+
     def forget(self) -> None:
         """After an outage, there is no last reading to compare with."""
         self.unchanged_since = math.inf
@@ -119,6 +128,11 @@ class Channel:
         limit = self._drift_limit / 2 if self.drifts else max(self._drift_limit, 3 * unsure)
         self.drifts = abs(mean) > limit
         return self.drifts and not (self.believes_high and mean > 0)
+
+
+def is_vital(plant: Plant, sensor: str) -> bool:
+    """Whether it measures ammonium or N2O."""
+    return bool(_VITAL.search(f"{sensor} {plant.sensors[sensor].block.measures.text}"))
 
 
 def make_channels(compiled: CompiledPlant) -> list[Channel]:

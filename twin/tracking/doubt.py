@@ -38,6 +38,16 @@ class Doubt:
         return self.reading - self.expected
 
 
+@dataclass(frozen=True)
+class SensorStanding:
+    """What has been found of a sensor, and a restart must not forget."""
+
+    doubt: Doubt | None = None
+    is_excused: bool = False  # an operator has vouched for its present rest or noise
+    swings: int = 0
+    frozen: tuple[float, float] | None = None  # its one number, and since when
+
+
 class SensorJudge:
     """Judges each new sample of one sensor.
 
@@ -129,6 +139,20 @@ class SensorJudge:
         """The reading is right. That covers this episode, and a new one is judged afresh."""
         self._is_excused = bool(self.doubt and self.doubt.cause in ("rest", "noise")) or bool(self._rest[1:])
         self.doubt = None
+
+    def standing(self, *, is_frozen: bool) -> SensorStanding | None:
+        """None for a sensor against which nothing has been found."""
+        if not (self.doubt or self._is_excused or is_frozen):
+            return None
+        frozen = (self._channel.last_raw, self._channel.unchanged_since) if is_frozen else None
+        return SensorStanding(self.doubt, self._is_excused, self.leaps.swings, frozen)
+
+    def resume(self, standing: SensorStanding) -> None:
+        self.doubt = standing.doubt if self._channel.may_be_doubted else None
+        self._is_excused = standing.is_excused
+        self.leaps.assume_swings(standing.swings)
+        if standing.frozen:
+            self._channel.resume_frozen(*standing.frozen)
 
     def follow_correction(self, time: float, by: float) -> None:
         """The model has been moved, and the readings have not."""

@@ -141,6 +141,10 @@ class LeapTest:
         leaps = [swing for swing in self._swings if swing]
         return sum(before != after for before, after in pairwise(leaps))
 
+    def assume_swings(self, count: int) -> None:
+        """As if the last samples had swung so often."""
+        self._swings.extend((-1) ** place for place in range(count + 1) if count)
+
     @property
     def _roughness(self) -> float:
         return max(self._lately, self._usually, 1)

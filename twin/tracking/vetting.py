@@ -10,7 +10,7 @@ import numpy as np
 from twin.engine.system import Floats
 from twin.plant.sensors import Quality
 from twin.tracking.channels import Channel, make_channels
-from twin.tracking.doubt import Doubt, SensorJudge
+from twin.tracking.doubt import Doubt, SensorJudge, SensorStanding
 from twin.tracking.follower import Follower
 from twin.tracking.leaps import Sample
 from twin.tracking.reach import ProcessReach
@@ -88,6 +88,12 @@ class Vetting:
     @property
     def doubts(self) -> dict[str, Doubt]:
         return {name: judge.doubt for name, judge in self.judges.items() if judge.doubt}
+
+    def resume(self, sensor: str, standing: SensorStanding) -> None:
+        """Take up what an earlier run had found. That run has undone the sensor's work already."""
+        one = self._watched[list(self.judges).index(sensor)]
+        one.judge.resume(standing)
+        one.was_out = one.judge.is_left_out or bool(standing.frozen)
 
     def vouch_for(self, sensor: str) -> None:
         """An operator says that the reading is right. The model has been without it, and must catch up."""
