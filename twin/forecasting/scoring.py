@@ -57,6 +57,10 @@ class Score:
         while self.outcomes[0].time < outcome.time - MEMORY:
             self.outcomes.popleft()
 
+    def forget(self, since: float) -> None:
+        self._summary = None
+        self.outcomes = deque(outcome for outcome in self.outcomes if outcome.time < since)
+
     def calibrate(self) -> None:
         if len(self.outcomes) >= FEWEST:
             self.band = float(np.quantile([abs(o.forecast - o.reading) for o in self.outcomes], 0.9))
@@ -118,6 +122,19 @@ class Scorekeeper:
         self._bands = np.full((len(self.scores), members), math.nan)  # as issued
         self._pending = {horizon: np.zeros(members, bool) for horizon in horizons}
         self._time = self._started = self._calibrated = -math.inf
+        self.misled: list[tuple[float, float]] = []  # from when to when the twin went by a lying sensor
+
+    def take_back(self, sensor: str, since: float, now: float) -> None:
+        """A sensor's readings have been suspect `since` then, so no forecast is scored against them."""
+        self.misled = [*(span for span in self.misled if span[1] > now - MEMORY), (since, now)]
+        for (row, name, _), score in self.scores.items():
+            if name == sensor:
+                score.forget(since)
+                self._starts[row, self._origins >= since] = math.nan
+
+    def was_misled(self, outcome: ScoredForecast) -> bool:
+        """Whether suspect readings were believed at the forecast's start, or steered the plant after it."""
+        return any(outcome.origin < until and outcome.time >= since for since, until in self.misled)
 
     def tick(self, seen: Observation) -> None:
         """Call after the loop's own tick."""

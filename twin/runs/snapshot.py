@@ -30,7 +30,7 @@ class DailyMedians:
         self._every = 1 / length
         self._last = -math.inf
         self._past = {
-            name: (row, deque[float](maxlen=length))
+            name: (row, deque[tuple[float, float]](maxlen=length))
             for row, (name, sensor) in enumerate(sensors.items())
             if sensor.block.drives
         }
@@ -40,11 +40,18 @@ class DailyMedians:
             self._last = time
             for row, past in self._past.values():
                 if math.isfinite(used[row, 0]):
-                    past.append(float(used[row, 0]))
+                    past.append((float(used[row, 0]), time))
+
+    def forget(self, sensor: str, since: float) -> None:
+        if sensor in self._past:
+            _, past = self._past[sensor]
+            while past and past[-1][1] >= since:
+                past.pop()
 
     def now(self) -> dict[str, float]:
         return {
-            name: sorted(past)[len(past) // 2] if past else math.nan for name, (_, past) in self._past.items()
+            name: sorted(past)[len(past) // 2][0] if past else math.nan
+            for name, (_, past) in self._past.items()
         }
 
 
