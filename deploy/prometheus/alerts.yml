@@ -40,7 +40,7 @@ groups:
         labels: {severity: warning}
         annotations: {summary: "Ticks are being missed. Check the machine's load and the link."}
       - alert: TwinSensorUnusable
-        expr: sum without (quality) (twin_reading_quality{quality=~"failure|out_of_specification|frozen|drift"}) > 0
+        expr: sum without (quality) (twin_reading_quality{quality=~"failure|out_of_specification|frozen|drift|doubted"}) > 0
         for: 30m
         labels: {severity: warning}
         annotations: {summary: "The sensor {{ $labels.signal }} is unusable. Clean and check it."}

@@ -12,7 +12,7 @@ from rich.table import Table
 from rich.text import Text
 
 from twin.files.numbers import number
-from twin.following.state import ActuatorState
+from twin.following.state import ActuatorState, ReadingState
 from twin.live.state import TwinState
 from twin.runs.results.captions import Caption, Captions
 
@@ -49,10 +49,7 @@ def draw(state: TwinState, captions: Captions, url: str) -> Group:
         f"\n{state.ticks} ticks, {state.late_ticks} late, {state.writes} writes",
         f"  Ctrl-C stops\n{url}",
     )
-    rows = [
-        _row(captions.signal(name), reading.value, "" if reading.quality == "good" else reading.quality)
-        for name, reading in state.readings.items()
-    ]
+    rows = [_reading_row(captions.signal(name), reading) for name, reading in state.readings.items()]
     for name, actuator in state.actuators.items():
         caption = captions.signal(name)
         rows.append(_row(caption, actuator.value, _remark(actuator, caption)))
@@ -65,6 +62,13 @@ def draw(state: TwinState, captions: Captions, url: str) -> Group:
         tables.append(_table(f"Last {periods} (model)", figures))
     # Side by side if there is room, and with no empty lines, since a terminal cuts off what is too tall.
     return Group(head, Columns(tables, padding=(0, 3)))
+
+
+def _reading_row(caption: Caption, reading: ReadingState) -> list[str]:
+    """A reading in doubt is still shown."""
+    if reading.doubt and reading.quality in ("good", "doubted"):
+        return _row(caption, reading.raw, "doubted")
+    return _row(caption, reading.value, "" if reading.quality == "good" else reading.quality)
 
 
 def _remark(actuator: ActuatorState, caption: Caption) -> str:

@@ -88,6 +88,13 @@ def _show(result: "Replay", captions: "Captions") -> None:
         print(event["time"], event["message"])
     if result.events[EVENTS_SHOWN:]:
         print(f"… and {len(result.events) - EVENTS_SHOWN} more events, which --json lists.")
+    doubts: list[list[str | float]] = [
+        [captions.label(sensor), len(spans), f"{100 * result.doubted_share[sensor]:.1f} %"]
+        for sensor, spans in result.doubted.items()
+        if spans
+    ]
+    if doubts:
+        print_table(["Sensor in doubt", "Episodes", "Share of the time left out"], doubts)
     if not result.scores:
         print("No forecast came due within the recording. Try shorter --horizons.")
         return

@@ -13,6 +13,7 @@ from pydantic import BaseModel
 from twin.files.atomic_write import write_whole
 from twin.files.errors import InputError
 from twin.plc.handshake import Arming
+from twin.tracking.doubt import SensorStanding
 
 FORMAT = 1
 NAME = "checkpoint.json"
@@ -39,6 +40,13 @@ class Rewinds(BaseModel):
         self.now = now
 
 
+class SuspectSensor(BaseModel):
+    """What has been found of the instrument behind a tag."""
+
+    tag: str
+    standing: SensorStanding
+
+
 class Checkpoint(BaseModel):
     """The content of checkpoint.json."""
 
@@ -52,6 +60,13 @@ class Checkpoint(BaseModel):
     arming: Arming
     ensemble: dict[str, list[float]] = {}  # the filter's members
     rewinds: Rewinds = Rewinds()
+    suspects: dict[str, SuspectSensor] = {}  # by sensor
+
+    @property
+    def by_hand(self) -> list[str]:
+        """The actuators that have a manual value."""
+        rows = (row.rpartition(".") for row, value in self.control.items() if value is not None)
+        return [actuator for actuator, _, part in rows if part == "manual"]
 
 
 def stored(rows: Mapping[str, float]) -> dict[str, float | None]:

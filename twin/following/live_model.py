@@ -9,9 +9,10 @@ import numpy as np
 
 from connectors.opcua import Sample
 from twin.engine.system import Floats
-from twin.files.times import local_day
+from twin.files.times import iso, local_day
 from twin.files.units import DAY
-from twin.following.checkpoint import Checkpoint, restored, stored
+from twin.following.checkpoint import Checkpoint, SuspectSensor, restored, stored
+from twin.following.renaming import renamed_to, sensor_tags
 from twin.loop import Loop
 from twin.plant.schema.control import Setpoint
 from twin.plant.sensors import Quality
@@ -56,7 +57,7 @@ class LiveModel:
         self.model = compiled.start(1, solver, {}, is_plant=False)
         self._follower = Follower(compiled, self.model, aligned=bool(saved))
         self.loop = Loop(compiled, self.model, self._follower, solver, seed)
-        self.messages = TrackingMessages(compiled, self.loop.screen, self.loop.vetting)
+        self.messages = TrackingMessages(compiled, self.loop.screen, self.loop.vetting, self.spell_time)
         self.full_tick = FullTick(self.loop, solver, seed)
         self.maintained: set[str] = set()  # sensors that an operator has taken out
         self._zone = zone or self.plant.file.timezone
@@ -73,6 +74,7 @@ class LiveModel:
             )
             if self.loop.tracker:
                 self.loop.tracker.saved = saved.ensemble
+            self._resume_suspects(saved.suspects)
         else:
             self._restore(self._start())
         self._sound = self.model.values(self.model.layout.kinds)
@@ -86,6 +88,10 @@ class LiveModel:
     def moment(self, time: float) -> float:
         """The plant's clock at a time of the model's."""
         return self.origin + time * DAY
+
+    def spell_time(self, time: float) -> str:
+        """A time of the model's as it is told to people, to the minute."""
+        return iso(round(self.moment(time)), self._zone)[:16].replace("T", " ")
 
     def set_parameters(self, values: dict[str, float]) -> None:
         self.parameters |= values
@@ -121,7 +127,28 @@ class LiveModel:
             parameters=self.parameters,
             arming=Arming(arming.last_beat, list(arming.trips), arming.lost),
             ensemble=self.loop.tracker.members() if self.loop.tracker else {},
+            suspects=self._suspects(),
         )
+
+    def _suspects(self) -> dict[str, SuspectSensor]:
+        judges = self.loop.vetting.judges if self.loop.vetting else {}
+        qualities = self.loop.screen.quality[:, 0].tolist()
+        return {
+            name: SuspectSensor(tag=self._tags[name].address, standing=standing)
+            for (name, judge), quality in zip(judges.items(), qualities, strict=False)
+            if (standing := judge.standing(is_frozen=quality == Quality.FROZEN))
+        }
+
+    def _resume_suspects(self, suspects: dict[str, SuspectSensor]) -> None:
+        """A doubt follows a renamed sensor. One that has been given another tag is judged afresh."""
+        if not (self.loop.vetting and suspects):
+            return
+        present = sensor_tags(self._tags)
+        for name, suspect in suspects.items():
+            heir = renamed_to(name, suspect.tag, present)
+            if heir and (heir == name or name not in present):
+                self.loop.vetting.resume(heir, suspect.standing)
+        self.messages.resume()
 
     def _return_to_sound_state(self) -> None:
         self._restore(self._sound | {"clock.t": self._time})

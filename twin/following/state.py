@@ -15,9 +15,19 @@ from twin.files.units import PLAIN, Unit, parse_unit, reporting_unit
 from twin.following.live_model import LiveModel
 from twin.plant.schema.file import Period
 from twin.plc.tags import TagBinding, actuator_tags
+from twin.tracking.doubt import Cause
 from twin.world.compiled_plant import CompiledPlant
 
 UNKNOWN_PHASE = "unknown"
+
+
+@dataclass(frozen=True)
+class DoubtState:
+    """Why a sensor is in doubt. The state's `troubles` has it in words."""
+
+    cause: Cause
+    since: Annotated[str, Field(description="The first suspect reading, in ISO 8601")]
+    believed: Annotated[bool, Field(description="It is a high reading that control goes on using")]
 
 
 @dataclass(frozen=True)
@@ -26,13 +36,16 @@ class ReadingState:
 
     value: Annotated[float | None, Field(description="Null unless the quality is good")]
     unit: str
-    quality: Annotated[str, Field(description="good, or what is wrong, such as stale, frozen or failure")]
+    quality: Annotated[
+        str, Field(description="good, or what is wrong, such as stale, frozen, doubted or failure")
+    ]
     raw: Annotated[float | None, Field(description="What the instrument gave, whatever its quality")]
     used: Annotated[float | None, Field(description="What the controllers read")]
     maintenance: Annotated[bool, Field(description="An operator has marked it as under maintenance")]
     estimated: Annotated[bool, Field(description="The model's estimate stands in for it")]
     refers_to: Annotated[str, Field(description="When the water was sampled, in ISO 8601")]
     age_s: Annotated[float, Field(description="Seconds since then")]
+    doubt: Annotated[DoubtState | None, Field(description="Null unless the sensor is in doubt")] = None
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from twin.following.state import (
     UNKNOWN_PHASE,
     ActuatorState,
     ControllerState,
+    DoubtState,
     EstimateState,
     KpiState,
     ReadingState,
@@ -95,6 +96,10 @@ class StateReader:
         screen = self._live_model.loop.screen
         vetting = self._live_model.loop.vetting
         estimated = vetting.estimated if vetting else ()
+        doubts = {
+            name: DoubtState(doubt.cause, self._iso(doubt.since), doubt.is_believed)
+            for name, doubt in (vetting.doubts if vetting else {}).items()
+        }
         spelled = cache(self._iso)  # most sensors share their time
         rows = zip(
             self._plant.sensors,
@@ -118,6 +123,7 @@ class StateReader:
                 estimated=name in estimated,
                 refers_to=spelled(refers_to),
                 age_s=round((seen.time - refers_to) * DAY, 3),
+                doubt=doubts.get(name),
             )
         return readings
 

@@ -13,6 +13,7 @@ from twin.forecasting.forecast_run import ForecastRun
 from twin.forecasting.limits import ForecastLimit
 from twin.forecasting.request import WhatIf
 from twin.plant.schema.control import Setpoint
+from twin.plant.sensors import LIES
 from twin.runs.closed_loop import signal_names
 from twin.runs.results.result import ensemble_mean, quantiles
 from twin.runs.snapshot import Snapshot
@@ -147,6 +148,8 @@ class Arm:
     def _apply(self, checked: CheckedChange) -> None:
         if checked.compiled is not self._forecast_run.compiled:
             self._adopt(self._forecast_run.switched(checked.compiled, self._solver))
+            # Only the simulated plant acts on an event's drills, and this one has none but its scenarios'.
+            self._state["role.is_plant"] = checked.compiled is not self._snapshot.compiled
         state = self._state
         change = checked.change
         held = self._checks()
@@ -159,6 +162,8 @@ class Arm:
                 raise change.error((), f"these values make no plant. {problem}")
         for name in change.restore:
             self._put_back(name)
+        for name, value in checked.lies.items():
+            state[name] = value
         if change.control:
             self._take_control()
         for name, value in checked.holds.items():
@@ -187,6 +192,8 @@ class Arm:
         state = self._state
         is_sensor = name in self._forecast_run.compiled.plant.sensors
         state[f"{name}.failed" if is_sensor else f"{name}.fault"] = 0
+        for lie, truthful in LIES.items() if is_sensor else ():
+            state[f"{name}.{lie}"] = truthful
         if name in self._followed:
             state[f"{name}.followed"] = self._followed.pop(name)
 

@@ -1,5 +1,6 @@
 """A what-if's changes, checked against the plant. They lie over the plant in memory, and no file is read."""
 
+from collections.abc import Container
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -14,6 +15,7 @@ from twin.plant.loading import Plant, _check_conditions, _keeps_its_sign, _param
 from twin.plant.scenarios import PlantDraft
 from twin.plant.schema.control import Setpoint
 from twin.plant.schema.file import PlantFile
+from twin.plant.sensors import LIES
 from twin.runs.snapshot import Snapshot
 from twin.world.compiled_plant import CompiledPlant, compile_plant
 
@@ -30,6 +32,7 @@ class CheckedChange:
     values: dict[str, float] = field(default_factory=dict)  # of parameters
     factors: dict[str, float] = field(default_factory=dict)
     holds: dict[str, float] = field(default_factory=dict)  # of setpoints
+    lies: dict[str, float] = field(default_factory=dict)  # of the drills that make a sensor lie
 
 
 class ChangeChecker:
@@ -77,6 +80,7 @@ class ChangeChecker:
         values = {name: parameters[name].value for name, _ in draft.overrides[earlier:]}
         if not changed.difference(OF_NO_EFFECT) and values.keys() <= plant.parameters.keys():
             return running, values
+        file = _with_own_drills(file, before.get("events") or [], after.get("events") or [], parameters)
         compiled = compile_plant(replace(plant, file=file, parameters=parameters | plant.parameters))
         kinds = compiled.model.kinds | running.model.kinds
         for row in compiled.model.states.keys() ^ running.model.states.keys():
@@ -101,6 +105,43 @@ def ranges_left(snapshot: Snapshot, changes: list[CheckedChange]) -> list[str]:
     return list(dict.fromkeys(warnings))
 
 
+def lies_believed(running: CompiledPlant, changes: list[CheckedChange]) -> list[str]:
+    """A what-if's members doubt no sensor, and its reader must know that."""
+    drills = {
+        name
+        for checked in changes
+        for name, value in checked.lies.items()
+        if value != LIES[name.rpartition(".")[2]]
+    }
+    for checked in changes:
+        if checked.compiled is not running:
+            drills.update(*(event.set for event in checked.compiled.plant.file.events))
+    lying = [
+        running.describe(sensor).label
+        for sensor in running.plant.sensors
+        if any(f"{sensor}.{lie}" in drills for lie in LIES)
+    ]
+    if not lying:
+        return []
+    return [
+        f"This shows the false readings of {', '.join(lying)} believed: a what-if doubts no sensor. "
+        "To see how soon the twin would notice, and what it would run on then, use twin rehearse."
+    ]
+
+
+def _with_own_drills(
+    file: PlantFile, running: list[object], written: list[object], parameters: Container[str]
+) -> PlantFile:
+    """Of what events hide from the twin, only the drills that the what-if's own scenarios bring are left."""
+    events = []
+    for event, as_written in zip(file.events, written, strict=True):
+        is_own = as_written not in running
+        kept = {name: value for name, value in event.set.items() if is_own or name in parameters}
+        drills = {name: value for name, value in event.truth.items() if is_own and name not in parameters}
+        events.append(event.model_copy(update={"set": kept | drills, "truth": {}}))
+    return file.model_copy(update={"events": events})
+
+
 def _document(plant: Plant) -> Document:
     assert plant.file._place
     return plant.file._place[0]
@@ -109,11 +150,14 @@ def _document(plant: Plant) -> Document:
 def _check(change: Change, compiled: CompiledPlant, values: dict[str, float]) -> CheckedChange:
     plant = compiled.plant
     holds = {}
+    lies = {}
     for path, amount in change.set.items():
         name = path.removeprefix("actuators.")
         try:
             if isinstance(block := plant.file.actuators.get(name), Setpoint):
                 holds[name] = _setpoint(plant, block, amount)
+            elif (drill := path.removeprefix("sensors.")) in compiled.names["lies"]:
+                lies[drill] = _lie(compiled, drill, amount)
             else:
                 name = _parameter(plant, path)
                 values[name] = _value(plant, name, amount)
@@ -129,7 +173,7 @@ def _check(change: Change, compiled: CompiledPlant, values: dict[str, float]) ->
     for key in ("without", "restore"):
         for name in set(getattr(change, key)) - set(parts):
             raise change.error(key, f'there is no sensor or actuator "{name}".{suggest(name, parts)}')
-    return CheckedChange(change, compiled, values, factors, holds)
+    return CheckedChange(change, compiled, values, factors, holds, lies)
 
 
 def _parameter(plant: Plant, path: str) -> str:
@@ -137,6 +181,9 @@ def _parameter(plant: Plant, path: str) -> str:
     if name not in plant.parameters:
         if (section := path.partition(".")[0]) in FIXED:
             raise ValueError(f'a what-if cannot change "{section}".')
+        if (sensor := name.partition(".")[0]) in plant.sensors:
+            drills = ", ".join(f"{sensor}.{lie}" for lie in LIES)
+            raise ValueError(f'of a sensor, "set" takes {drills}. To let it fail, name it in "without".')
         if name in plant.file.actuators:
             raise ValueError("is an actuator. Only a setpoint can be held; change a dose by its parameters.")
         if section != "parameters" and section in PlantFile.model_fields:
@@ -159,6 +206,13 @@ def _value(plant: Plant, name: str, amount: Amount) -> float:
         raise ValueError("cannot be negative.")
     unplaced = type(declared.block)()  # so that an error does not blame the plant file's line
     _check_conditions(plant.file, {name: Parameter(value, declared.unit, unplaced)})
+    return value
+
+
+def _lie(compiled: CompiledPlant, drill: str, amount: Amount) -> float:
+    value = amount.inward(compiled.unit(drill), difference=True)
+    if drill.rpartition(".")[2] == "frozen" and value not in (0, 1):
+        raise ValueError("must be 1 or 0, or true or false.")
     return value
 
 

@@ -12,7 +12,7 @@ from twin.files.descriptions import label_of
 from twin.files.schema import expressions
 from twin.files.units import Unit, reporting_unit
 from twin.forecasting.arm import Arm, ArmResult
-from twin.forecasting.changes import ChangeChecker, CheckedChange, ranges_left
+from twin.forecasting.changes import ChangeChecker, CheckedChange, lies_believed, ranges_left
 from twin.forecasting.limits import find_limits
 from twin.forecasting.request import WhatIf
 from twin.plant.schema.file import PlantFile
@@ -152,7 +152,7 @@ def _notes(
     """What a reader could otherwise take wrongly."""
     compiled = snapshot.compiled
     label = Captions(compiled).label
-    notes = ranges_left(snapshot, changes)
+    notes = ranges_left(snapshot, changes) + lies_believed(compiled, changes)
     file = compiled.plant.file
     held = compiled.model.held
     asking = (name for name, block in file.actuators.items() if block.request)

@@ -25,7 +25,9 @@ class Change(Block):
 
     at: Span = Field(0.0, description="From now, as in 6h")
     scenarios: list[str] = Field([], max_length=8, description="The plant file's own, in order")
-    set: dict[str, Quantity] = Field({}, max_length=50, description="Parameters, and setpoints to hold")
+    set: dict[str, Quantity] = Field(
+        {}, max_length=50, description="Parameters, setpoints to hold, and a sensor's offset, scale or frozen"
+    )
     scale: dict[str, Factor] = Field({}, max_length=50, description="Factors on parameters")
     without: list[str] = Field([], max_length=50, description="Sensors and actuators to take out")
     restore: list[str] = Field([], max_length=50, description="Sensors and actuators to put back")

@@ -1,10 +1,23 @@
 """The last tick's decision, made again on copies with other parameters or readings. Nothing is kept."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 
+from controllers.laws import OutputSource
+from twin.control.planning import EXPIRES, LAPSED
 from twin.control.wiring import input_row
 from twin.following.live_model import LiveModel
+from twin.plant.schema.control import Dose
+from twin.plant.units.sequence import REPORTED_CYCLE, REPORTED_PHASE, REPORTED_SINCE
 from twin.world.model_state import ModelState, RowGroup, Solver
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """How control stands once each controller has acted on the present readings, with no plan in force."""
+
+    sources: dict[str, OutputSource]  # by controller
+    wanted: dict[str, float]  # by written tag
 
 
 class DryDecision:
@@ -17,6 +30,7 @@ class DryDecision:
         self._model = ModelState(compiled.model, 1, solver)
         self._control = ModelState(compiled.control, 1, solver)
         self._inputs = RowGroup(self._control, [input_row("model", name) for name in self._names["inputs"]])
+        self._memory = RowGroup(self._control, self._names["memory"])
 
     def bounds(self, parameters: Mapping[str, float]) -> dict[str, float]:
         """The guard's bounds, such as `pump.high`, with these parameters in place of the present ones."""
@@ -25,6 +39,36 @@ class DryDecision:
     def wanted(self, mended: Collection[str]) -> dict[str, float]:
         """The requests, if these sensors read what the model expects."""
         return self._decide("wanted", {}, mended)
+
+    def outlook(self) -> Outlook:
+        self._decide("wanted", {}, ())
+        control = self._control
+        if self._live_model.plant.file.scheduler:
+            control[EXPIRES] = LAPSED
+        control.stepper.observe()
+        if sbr := self._live_model.plant.sbr:
+            # Twice round, since a controller may read what one of a later phase has left.
+            for cycle in (1, 2):
+                for phase in range(len(sbr[1].phases)):
+                    self._enter(cycle, phase)
+        sources = zip(self._names["controllers"], control.outputs["sources"][:, 0].tolist(), strict=True)
+        return Outlook(
+            {name: OutputSource(int(source)) for name, source in sources},
+            dict(zip(self._names["wanted"], control.outputs["wanted"][:, 0].tolist(), strict=True)),
+        )
+
+    def _enter(self, cycle: int, phase: int) -> None:
+        """Decide as at the start of this phase, in a cycle whose doses go as they are sent."""
+        control = self._control
+        control[input_row("plc", REPORTED_CYCLE)] = cycle
+        control[input_row("plc", REPORTED_PHASE)] = phase
+        control[input_row("plc", REPORTED_SINCE)] = self._model["clock.t"]
+        for name, block in self._live_model.plant.file.actuators.items():
+            if isinstance(block, Dose) and block.request:
+                control[input_row("plc", f"{name}.ack")] = control[f"{name}.sent.cycle"] = cycle
+                control[input_row("plc", f"{name}.delivered")] = control[f"{name}.sent.amount"] = 0
+        control.stepper.observe()
+        self._memory.put(control.outputs["memory"])
 
     def _decide(
         self, group: str, parameters: Mapping[str, float], mended: Collection[str]

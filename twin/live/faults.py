@@ -20,6 +20,14 @@ class MissingRequest:
     sensors: tuple[str, ...] = ()  # whose known outage is the only cause
 
 
+@dataclass(frozen=True)
+class StepDown:
+    """What follows for the plant from a sensor that is in doubt or frozen."""
+
+    message: str  # what each loop that reads it runs on now
+    is_read: bool  # by a controller of the twin's or a loop of the PLC's
+
+
 class FaultFlag:
     """One thing that can be wrong. `message` says what, and is None while all is well."""
 
@@ -57,6 +65,9 @@ class ServiceFaults:
         self.dropped: dict[str, str] = {}  # values of operators that the plant file does not allow
         self.widened: dict[str, str | None] = {}
         self.missing_requests: dict[str, MissingRequest | None] = {}
+        # By the name of a sensor.
+        self.step_downs: dict[str, StepDown] = {}
+        self.lost_marks: dict[str, str] = {}  # of maintenance, on sensors that the plant file no longer has
         self._on_change = on_change
         self.follow(plant)
 

@@ -23,6 +23,7 @@ class OperatorRecord(BaseModel):
     format: Literal[1] = 1
     alarms: list[Alarm] = []
     maintenance: list[str] = []
+    maintenance_tags: dict[str, str] = {}  # the marked sensors' addresses, by which a renamed one is known
     mode: Mode | None = None  # chosen in the console
 
     def allows(self, mode: Mode) -> Mode:
@@ -51,9 +52,11 @@ class OperatorRecordFile:
         self.record = load_record(folder)
         self._written = self.record.model_dump_json()
 
-    def save(self, alarms: list[Alarm], maintenance: set[str]) -> None:
+    def save(self, alarms: list[Alarm], maintenance: dict[str, str]) -> None:
+        """`maintenance` has the address of each marked sensor."""
         self.record.alarms = alarms
         self.record.maintenance = sorted(maintenance)
+        self.record.maintenance_tags = dict(sorted(maintenance.items()))
         # A message that merely follows its value is not worth a write to disk.
         essence = self.record.model_dump_json(exclude={"alarms": {"__all__": {"message"}}})
         if essence == self._written:

@@ -41,6 +41,13 @@ def drop_unfit_overrides(saved: Checkpoint, compiled: CompiledPlant) -> dict[str
         if name in plant.parameters and (problem := _unfit(compiled, name, value)):
             own = compiled.describe(name).spell(plant.parameters[name].value)
             dropped[name] = f"{problem} An operator had set it, and the plant file's {own} runs instead."
+        elif name not in plant.parameters:
+            dropped[name] = f'An operator had set "{name}", and the plant file no longer has that parameter.'
+    for name in saved.by_hand:
+        if name not in compiled.names["shortfall"]:
+            dropped[name] = (
+                f'An operator had set "{name}" by hand, and the twin no longer drives that actuator.'
+            )
     saved.parameters = {name: value for name, value in saved.parameters.items() if name not in dropped}
     for name in plant.file.actuators:
         description = Description(compiled.describe(name).label)

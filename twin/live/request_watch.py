@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from twin.control.blocks import LATE_ENTRY
 from twin.control.planning import EXPIRES, REQUIRED, steered
-from twin.files.schema import names_read
+from twin.control.reading import behind
 from twin.following.state import TickState
 from twin.live.alarms.conditions import UNUSABLE
 from twin.live.faults import MissingRequest
@@ -94,9 +94,23 @@ def _outage_behind(twin: RunningTwin, tick: TickState, name: str) -> tuple[str, 
     out = tuple(
         sensor
         for sensor, reading in tick.readings.items()
-        if sensor in read and reading.used is None and (reading.maintenance or reading.quality in UNUSABLE)
+        if sensor in read and reading.used is None
+        if reading.maintenance or reading.doubt or reading.quality in UNUSABLE
     )
-    return out if out and _would_have_value(twin, name, out) else ()
+    return (
+        out
+        if out and (_would_have_value(twin, name, out) or _has_gone_without(twin, tick, read, out))
+        else ()
+    )
+
+
+def _has_gone_without(twin: RunningTwin, tick: TickState, read: set[str], out: Collection[str]) -> bool:
+    """Whether a controller that acts once a cycle lacked one of these. No present reading would mend that."""
+    return any(
+        block.at and tick.controllers[key].value is None and behind(twin.plant, block).intersection(out)
+        for key, block in twin.plant.file.controllers.items()
+        if key in read
+    )
 
 
 def _would_have_value(twin: RunningTwin, name: str, mended: Collection[str]) -> bool:
@@ -108,8 +122,4 @@ def _would_have_value(twin: RunningTwin, name: str, mended: Collection[str]) -> 
 
 def _behind(plant: Plant, name: str) -> set[str]:
     """All that an actuator's request reads, directly or through controllers and signals."""
-    blocks = plant.file.controllers | plant.file.signals
-    reached = names_read(plant.file.actuators[name].request)
-    while new := names_read([blocks[key] for key in reached & blocks.keys()]) - reached:
-        reached |= new
-    return reached
+    return behind(plant, plant.file.actuators[name].request)

@@ -98,6 +98,7 @@ class RunningTwin:
         new_scorekeeper = new.live_model.full_tick.scorekeeper
         if old_scorekeeper and new_scorekeeper:
             new_scorekeeper.scores |= old_scorekeeper.scores
+            new_scorekeeper.misled = old_scorekeeper.misled
         return new
 
     def close(self) -> None:

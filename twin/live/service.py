@@ -17,6 +17,7 @@ from twin.live.alarms.monitor import AlarmMonitor
 from twin.live.faults import ServiceFaults
 from twin.live.journal import Journal
 from twin.live.last_run import load_last_run
+from twin.live.maintenance_marks import carry_marks, unheeded_losses
 from twin.live.metrics import Metrics
 from twin.live.operator_record import OperatorRecordFile
 from twin.live.orders.actions import OrderScope, carry_out
@@ -70,7 +71,6 @@ class Service:
         held = changes_to_hold(ran, compiled, saved.parameters if saved else {})
         compiled = without_changes(compiled, held, solver)
         self.twin = RunningTwin(compiled, record.allows(mode), saved, self._journal, folder, solver, seed)
-        self.twin.live_model.maintained |= set(record.maintenance) & plant.sensors.keys()
         self._faults = ServiceFaults(plant, self._link_settings.endpoint, self._journal.fault_changed)
         self._alarms = AlarmMonitor(plant, record.alarms, self._faults, self._journal)
         self.revisions = Revisions(compiled, folder, solver, held)
@@ -90,6 +90,7 @@ class Service:
         self._elapsed = 0.0  # seconds of plant time
         self._idle = 0.0  # real seconds since the plant's clock was last seen to move
         self._log_start(mode, saved)
+        self._carry_marks()
         self._report_settings()
         self._publish()
 
@@ -209,6 +210,14 @@ class Service:
         self._report_settings()
         return self.twin
 
+    def _carry_marks(self) -> None:
+        record = self._record_file.record
+        marks = carry_marks(record, self.twin)
+        self.twin.live_model.maintained |= marks.marked
+        self._faults.lost_marks = unheeded_losses(record) | marks.lost
+        for message in (*marks.moved, *marks.lost.values()):
+            self._journal.event("maintenance", message, logging.WARNING)
+
     def _report_settings(self) -> None:
         """Tell where a new twin runs on other values than its plant file or its operators gave."""
         self._faults.held = {
@@ -233,7 +242,8 @@ class Service:
         self._store_and_publish()
 
     def _store_and_publish(self) -> None:
-        self._record_file.save(self._alarms.listed(), self.twin.live_model.maintained)
+        marks = {name: self.twin.tags[name].address for name in self.twin.live_model.maintained}
+        self._record_file.save(self._alarms.listed(), marks)
         self._publish()
 
     def _publish(self) -> None:

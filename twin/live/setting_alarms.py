@@ -7,6 +7,7 @@ from twin.live.alarms.alarm_list import Cause
 from twin.live.faults import ServiceFaults
 
 DROPPED = "override."  # before a name, in the id of an alarm that ends when it is acknowledged
+LOST_MARK = "maintenance."  # likewise
 
 
 def setting_causes(faults: ServiceFaults) -> dict[str, Cause]:
@@ -16,6 +17,8 @@ def setting_causes(faults: ServiceFaults) -> dict[str, Cause]:
         "If not, put the file right and apply that."
     )
     causes = {f"held.{name}": Cause(text, advice, "high") for name, text in faults.held.items()}
+    advice = "If the sensor has another name now and is still out, mark it again. Then acknowledge this."
+    causes |= {f"{LOST_MARK}{name}": Cause(text, advice) for name, text in faults.lost_marks.items()}
     advice = "Check that the plant may run so. Set another value if need be, and acknowledge this."
     return causes | {f"{DROPPED}{name}": Cause(text, advice) for name, text in faults.dropped.items()}
 
@@ -33,7 +36,9 @@ def guard_causes(
         causes[f"request.{name}"] = None
         if missing and not missing.sensors:
             causes[f"request.{name}"] = Cause(missing.message, advice, "high", tick_s)
-        for key in (f"sensor.{sensor}" for sensor in missing.sensors) if missing else ():
+        # The alarm of a sensor in doubt says already what each loop runs on.
+        untold = [sensor for sensor in missing.sensors if sensor not in faults.step_downs] if missing else []
+        for key in (f"sensor.{sensor}" for sensor in untold):
             if missing and (cause := causes.get(key) or others.get(key)):
                 causes[key] = replace(cause, message=f"{cause.message} {missing.message}")
     return causes

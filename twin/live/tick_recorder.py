@@ -20,6 +20,7 @@ from twin.plc.link import PlcFrame
 from twin.plc.tags import STEP, TagBinding
 from twin.plc.trial import TrialTurn
 from twin.records.series import REPEAT, STANDING
+from twin.records.suspect_spans import SUSPECT_SINCE
 from twin.world.compiled_plant import CompiledPlant
 
 # What tells one reading from the next: its source time, its raw value and its quality.
@@ -129,6 +130,8 @@ class TickRecorder:
                 "refers_to": reading.refers_to,
                 "received": sample.received,
             }
+            if reading.doubt and not reading.doubt.believed:
+                fields[SUSPECT_SINCE] = reading.doubt.since
             yield Point("reading", name, round(at * 1000), nan_if_none(reading.raw), fields)
 
     def _kpi_points(self, live_model: LiveModel, tick: TickState, now: int) -> Iterator[Point]:

@@ -11,6 +11,7 @@ from twin.live.metrics import Metrics
 from twin.live.plc_writer import PlcWriter
 from twin.live.request_watch import RequestWatch
 from twin.live.running_twin import RunningTwin
+from twin.live.step_downs import find_step_downs
 from twin.live.tick_recorder import TickRecorder
 from twin.live.widened_limits import widened_limits
 from twin.live.workers.checkpoint_writer import CheckpointWriter
@@ -90,6 +91,7 @@ class Ticker:
         tick = self._take_stock(poll.frame, twin)
         if not stale:
             self._faults.report_requests(self._request_watch.review(twin, tick))
+            self._faults.step_downs = find_step_downs(twin, tick)
             self._faults.widened = widened_limits(twin)
         self.writes_confirmed = False
         try:

@@ -8,6 +8,7 @@ from connectors.history import Point
 from twin.files.times import iso
 from twin.plant.loading import Plant
 from twin.records.series import SEQUENCE, STANDING, position
+from twin.records.suspect_spans import SuspectSpans
 
 Reader = Callable[[], Iterator[Point]]
 Table = tuple[list[str], Iterator[list[str | float]]]
@@ -16,7 +17,12 @@ _ORDER = ("reading", "setpoint", "kpi", "estimate")
 
 def wide_table(read: Reader, zone: str, plant: Plant | None = None) -> Table:
     """A reading that is not good shows its quality instead of a number. An SBR `plant` adds its step."""
-    series = {(point.measurement, point.signal) for point in read() if point.measurement in _ORDER}
+    series = set()
+    suspect = SuspectSpans()
+    for point in read():
+        if point.measurement in _ORDER:
+            series.add((point.measurement, point.signal))
+            suspect.see(point)
     columns: dict[tuple[str, str], str] = {}
     for measurement, signal in sorted(series, key=lambda key: (_ORDER.index(key[0]), key[1])):
         if measurement != "estimate" or ("setpoint", signal) not in series:
@@ -31,7 +37,7 @@ def wide_table(read: Reader, zone: str, plant: Plant | None = None) -> Table:
                 place = position(plant, standing) if plant and standing else {}
                 yield [
                     iso(time / 1000, zone),
-                    *(_cell(points[key]) if key in points else "" for key in columns),
+                    *(_cell(points[key], suspect) if key in points else "" for key in columns),
                     *(place.get(key, "") for key in sequence),
                 ]
 
@@ -46,6 +52,8 @@ def long_table(read: Reader, zone: str) -> Table:
     return ["time", "measurement", "signal", "value", "fields"], map(row, read())
 
 
-def _cell(point: Point) -> str | float:
+def _cell(point: Point, suspect: SuspectSpans) -> str | float:
+    if point.measurement == "reading" and suspect.covers(point.signal, point.time_ms / 1000):
+        return "doubted"
     quality = point.fields.get("quality", "good")
     return point.value if quality == "good" else quality

@@ -43,6 +43,11 @@ class Playback:
         self._series = series
         self._times = tick_times(plant, series, stops)
 
+    @property
+    def length(self) -> float:
+        """Seconds from the first tick to the last."""
+        return float(self._times[-1] - self._times[0])
+
     def __len__(self) -> int:
         return len(self._times)
 

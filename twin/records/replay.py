@@ -13,14 +13,17 @@ from connectors.recordings import Hints
 from twin.engine.system import Floats
 from twin.files.errors import InputError
 from twin.files.times import days_of
+from twin.files.units import format_span
 from twin.following.live_model import FAILURE, LiveModel
 from twin.following.state import unit_of
 from twin.forecasting.scoring import ScoredForecast, horizon_name, summarise
 from twin.plant.loading import Plant, load_plant
 from twin.plant.sensors import Quality
+from twin.records.doubted_spans import DoubtedSpans
 from twin.records.playback import Playback
 from twin.records.source import open_source
 from twin.runs.timeline import Progress
+from twin.tracking.vetting import Setback
 from twin.world.compiled_plant import compile_plant
 from twin.world.model_state import Solver
 
@@ -35,6 +38,7 @@ class Replay:
     """The result of `replay`: the twin's course through a recording, and the scores of its forecasts.
 
     `scores` maps a sensor and a horizon to `rmse`, `persistence_rmse`, `coverage90` and `count`.
+    `doubted` gives each sensor's spans, `from` and `to`, in which control would not have used its readings.
     """
 
     scores: dict[str, dict[str, dict[str, float | None]]]
@@ -42,6 +46,8 @@ class Replay:
     times: list[str] | list[float] = field(repr=False)  # ISO 8601, or days for a file of elapsed time
     units: dict[str, str] = field(repr=False)
     series: Floats = field(repr=False)  # a row for each time, and a column for each of `units`
+    doubted: dict[str, list[dict[str, str | float]]] = field(default_factory=dict, repr=False)
+    doubted_share: dict[str, float] = field(default_factory=dict, repr=False)  # of the recording's time
 
     @property
     def time_column(self) -> str:
@@ -54,7 +60,7 @@ class Replay:
         return pd.DataFrame(self.series, pd.Index(self.times, name=self.time_column), list(self.units))
 
     def to_dict(self) -> dict[str, Any]:
-        return {"scores": self.scores, "events": self.events}
+        return {"scores": self.scores, "events": self.events, "doubted": self.doubted}
 
 
 def replay(
@@ -83,11 +89,15 @@ def replay(
     live_model = playback.live_model
     table = _Table(live_model, spans, first)
     live_model.full_tick.keep_scores(list(spans), 0, table.hear)
+    if not notation.dated:
+        live_model.messages.clock = lambda time: format_span(notation.spell(live_model.moment(time)))
+    doubted = DoubtedSpans(live_model.loop)
     events = []
     times = []
     had_failed = False
     for count, moment in enumerate(playback, 1):
         table.add()
+        doubted.see(moment)
         times.append(notation.spell(moment))
         news = live_model.messages.news()
         if live_model.failed and not had_failed:
@@ -96,7 +106,11 @@ def replay(
         events += [{"time": str(times[-1]), "signal": signal, "message": text} for signal, text in news]
         if progress and count % 100 == 0:
             progress(count / len(playback))
-    return Replay(table.scores(), events, times, *table.result())
+    episodes = {
+        name: [{"from": notation.spell(start), "to": notation.spell(end)} for start, end in own]
+        for name, own in doubted.spans.items()
+    }
+    return Replay(table.scores(), events, times, *table.result(), episodes, doubted.shares(playback.length))
 
 
 def _horizons(plant: Plant, given: Sequence[str] | None) -> dict[float, str]:
@@ -129,6 +143,16 @@ class _Table:
         readings = np.where(loop.screen.quality < Quality.FUNCTION_CHECK, loop.screen.used, np.nan)
         parts = readings, loop.model.outputs["signals"], loop.decided["controllers"], loop.decided["wanted"]
         self._rows.append(np.concatenate(parts)[:, 0])
+        for setback in loop.vetting.setbacks if loop.vetting else ():
+            self._take_back(setback)
+
+    def _take_back(self, setback: Setback) -> None:
+        """No forecast is scored against a reading that has turned out to be suspect."""
+        for key, heard in list(self._outcomes.items()):
+            while key[0] == setback.sensor and heard and heard[-1][1].time >= setback.since:
+                heard.pop()
+            if not heard:
+                del self._outcomes[key]
 
     def scores(self) -> dict[str, dict[str, dict[str, float | None]]]:
         scores: dict[str, dict[str, dict[str, float | None]]] = {}

@@ -16,6 +16,7 @@ from twin.files.units import DAY, reporting_unit
 from twin.plant.loading import Plant
 from twin.plc.trial import TrialTurn
 from twin.records.series import REPEAT, STANDING
+from twin.records.suspect_spans import SuspectSpans
 
 Flags = NDArray[np.bool_]
 Reader = Callable[[str, list[str]], Iterator[Point]]  # of a measurement's signals
@@ -94,13 +95,18 @@ class Ticks:
         sensor = self.plant.sensors[name]
         half_limit = reporting_unit(sensor.block.unit).outward(max(sensor.detection_limit, 0) / 2)
         rows = [(-math.inf, math.nan, math.nan, 0.0)]
+        suspect = SuspectSpans()
         for point in self._read("reading", [name]):
+            suspect.see(point)
             quality = str(point.fields.get("quality"))
             value = {"good": point.value, "below_detection": half_limit}.get(quality, math.nan)
             side = {"below_detection": -1, "over_range": 1}.get(quality, 0)
             refers_to = datetime.fromisoformat(str(point.fields["refers_to"])).timestamp()
             rows.append((point.time_ms / 1000, value, refers_to, side))
         table = np.array(rows, float)
+        is_suspect = [suspect.covers(name, moment) for moment in table[:, 0].tolist()]
+        table[is_suspect, 1] = np.nan
+        table[is_suspect, 3] = 0
         # A source time may lie a moment after the clock, which the PLC gives first.
         latest = np.searchsorted(table[:, 0], self.times + 0.5, "right") - 1
         stored, value, refers_to, sides = table[latest].T

@@ -10,6 +10,7 @@ from twin.forecasting.scoring import ScoredForecast, Scorekeeper
 from twin.loop import Loop
 from twin.runs.snapshot import DailyMedians
 from twin.scheduling.schedule import Schedule
+from twin.tracking.vetting import Setback
 from twin.world.model_state import Solver
 from twin.world.observation import Observation
 
@@ -58,6 +59,8 @@ class FullTick:
         if self.schedule:
             self.schedule.before(seen)
         writes = self.loop.tick(seen)
+        for setback in self.loop.vetting.setbacks if self.loop.vetting else ():
+            self._take_back(setback, seen)
         if self.loop.model.stepper.failed[0]:
             return writes
         self.medians.see(seen.time, self.loop.screen.used)
@@ -66,6 +69,13 @@ class FullTick:
         if self.schedule and not stale:
             self.schedule.after(seen, self.scorekeeper)
         return writes
+
+    def _take_back(self, setback: Setback, seen: Observation) -> None:
+        self.medians.forget(setback.sensor, setback.since)
+        if self.scorekeeper:
+            self.scorekeeper.take_back(setback.sensor, setback.since, seen.time)
+        if self.schedule:
+            self.schedule.withdraw(setback, seen)
 
 
 def scheduled_offline(loop: Loop, solver: Solver, seed: int, *, quiet: bool = False) -> FullTick:

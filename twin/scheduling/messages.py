@@ -67,7 +67,8 @@ def why_untrusted(compiled: CompiledPlant, block: Scheduler, keeper: Scorekeeper
     """Why the model is not fit to plan with, if it is not."""
     scores = {key[1:]: score for key, score in keeper.scores.items()}
     for name, (horizon, most) in tolerated_errors(compiled.plant, block).items():
-        misses = [o.forecast - o.reading for o in scores[name, horizon].outcomes if o.time > now - RECENT]
+        recent = (outcome for outcome in scores[name, horizon].outcomes if outcome.time > now - RECENT)
+        misses = [outcome.forecast - outcome.reading for outcome in recent if not keeper.was_misled(outcome)]
         if len(misses) >= FEWEST and (error := math.hypot(*misses) / math.sqrt(len(misses))) > most:
             sensor = compiled.describe(name)
             unit = sensor.unit

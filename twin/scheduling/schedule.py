@@ -9,21 +9,25 @@ from dataclasses import dataclass, field
 from threading import Event, RLock
 from typing import Literal
 
-from twin.control.planning import LAPSED, REQUIRED
+from twin.control.planning import LAPSED, PLANNED, REQUIRED, steered
+from twin.control.reading import behind
 from twin.files.errors import InputError, RunError
+from twin.files.schema import names_read
 from twin.forecasting.scoring import Scorekeeper
 from twin.loop import Loop
-from twin.plant.units.sequence import REPORTED, REPORTED_PHASE
+from twin.plant.schema.control import Dose
+from twin.plant.units.sequence import REPORTED, REPORTED_CYCLE, REPORTED_PHASE
 from twin.runs.ready_plan import MARGIN, ReadyPlan, put_in_force
 from twin.runs.snapshot import DailyMedians, Snapshot, take_snapshot
 from twin.scheduling.messages import describe, why_implausible, why_untrusted
 from twin.scheduling.propose import Proposal, propose
+from twin.tracking.vetting import Setback
 from twin.world.model_state import Solver
 from twin.world.observation import Observation
 
 Status = Literal[
     "planning", "waiting", "ready", "active", "done",
-    "late", "failed", "implausible", "no_gain", "untrusted", "rejected", "expired",
+    "late", "failed", "implausible", "no_gain", "untrusted", "rejected", "expired", "withdrawn",
 ]  # fmt: skip
 OPEN = ("planning", "waiting", "ready")
 LATE_START = 3  # ticks; a start that is seen later than this has been missed
@@ -46,6 +50,7 @@ class Plan:
     text: str = ""
     proposal: Proposal | None = None
     seconds: float | None = None  # that the search took
+    made: float = -math.inf  # the time of the state from which it was worked out
     given_up: Event = field(default_factory=Event)
 
 
@@ -106,6 +111,7 @@ class Schedule:
         with self.lock:
             if self._asked or not (plan := self._due(seen)):
                 return
+            plan.made = seen.time
             self.newest = plan
             self._asked = True
             if scores and (reason := why_untrusted(self._loop.compiled, self._block, scores, seen.time)):
@@ -113,6 +119,23 @@ class Schedule:
                 return
         snapshot = take_snapshot(self._loop, seen, self._medians.now(), mean=self._block.members == 1)
         self._submit(lambda: self._search(plan, snapshot))
+
+    def withdraw(self, setback: Setback, seen: Observation) -> None:
+        """Give up the plans that rest on suspect readings, as far as the PLC has not taken them."""
+        label = self._loop.compiled.describe(setback.sensor).label
+        what = f"is withdrawn, since it was made on suspect readings of {label}"
+        with self.lock:
+            plan = self.in_force
+            if plan and plan.made >= setback.since and (unsent := self._not_latched(seen)):
+                self.in_force = None
+                put_in_force(self._loop, {}, LAPSED)
+                self._hand_over(plan, "withdrawn", what, to_plc=self._drop_decisions(unsent))
+            plan = self.newest
+            if plan and plan.made >= setback.since:
+                self._last_values = None
+                if plan.status in OPEN:
+                    self._asked = False
+                    self._hand_over(plan, "withdrawn", what, proviso=", unless a new plan is ready in time")
 
     def ready(self) -> ReadyPlan | None:
         """The next plan, if it will begin with nobody's help."""
@@ -136,6 +159,30 @@ class Schedule:
     def _plc(self, seen: Observation, name: str) -> float:
         return float(seen.plc[self._loop.compiled.names["plc"].index(name), 0])
 
+    def _not_latched(self, seen: Observation) -> list[str]:
+        """The actuators that the plan in force has yet to move. A dose that has been sent is the PLC's."""
+        return [
+            name
+            for name in steered(self._plant)
+            if not isinstance(self._plant.file.actuators[name], Dose)
+            or self._loop.control[f"{name}.sent.cycle"][0] != self._plc(seen, REPORTED_CYCLE)
+        ]
+
+    def _drop_decisions(self, actuators: list[str]) -> bool:
+        """A controller that acts once a cycle would hold on to the plan. Says whether there was one."""
+        file = self._plant.file
+        planned = {PLANNED, *self._block.vary}
+        read = behind(self._plant, [file.actuators[name].request for name in actuators])
+        holding = [
+            name
+            for name, block in file.controllers.items()
+            if name in read and block.at and name not in names_read(block.value)
+            if behind(self._plant, block) & planned
+        ]
+        for name in holding:
+            self._loop.control[f"{name}.output"] = math.nan
+        return bool(holding)
+
     def _cycle_start(self, seen: Observation) -> float | None:
         """When a cycle began, on the first tick that sees it. Minus infinity if its start was missed."""
         phase, cycle, since = (self._plc(seen, name) for name in REPORTED)
@@ -155,6 +202,8 @@ class Schedule:
         number = self.newest.id + 1 if self.newest else 1
         if block.every and block.lead:
             begins = self.newest.expires if self.newest else -math.inf
+            if self.newest and self.newest.status == "withdrawn":
+                begins = self.newest.begins
             if seen.time < begins - block.lead - MARGIN:
                 return None
             begins = begins if begins > seen.time + MARGIN else seen.time + block.lead
@@ -227,11 +276,13 @@ class Schedule:
             self.outcomes["active"] += 1
             put_in_force(self._loop, plan.proposal.values, plan.expires - MARGIN)
 
-    def _hand_over(self, plan: Plan, status: Status, what: str) -> None:
+    def _hand_over(
+        self, plan: Plan, status: Status, what: str, *, to_plc: bool = False, proviso: str = ""
+    ) -> None:
         plan.given_up.set()
-        heir = "The PLC's own recipe" if self.approval else "The ordinary controller"
+        heir = "The PLC's own recipe" if self.approval or to_plc else "The ordinary controller"
         plan.status = status
-        plan.text = f"{_title(plan)} {what}. {heir} takes over."
+        plan.text = f"{_title(plan)} {what}. {heir} takes over{proviso}."
         self.outcomes[status] += 1
         self._tell(plan.text, logging.INFO if status == "no_gain" else logging.WARNING)
 

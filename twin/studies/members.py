@@ -9,7 +9,9 @@ from itertools import pairwise, starmap
 
 import numpy as np
 
+from twin.engine.system import Floats
 from twin.files.errors import InputError, suggest
+from twin.files.units import format_span
 from twin.plant.loading import Plant
 from twin.runs.closed_loop import ClosedLoop, signal_names
 from twin.runs.influent_table import InfluentTable
@@ -20,8 +22,10 @@ from twin.runs.timeline import Progress, record_run, warn_of_short_table
 from twin.runs.warm_up import start_run
 from twin.scheduling.full_tick import scheduled_offline
 from twin.studies.cluster import Cluster
+from twin.tracking.messages import TrackingMessages
 from twin.world.compiled_plant import CompiledPlant, Values, compile_plant
 from twin.world.model_state import Solver
+from twin.world.observation import Observation
 
 MAX_MEMBERS = 100_000
 MAX_MEMBER_CELLS = 20_000_000  # members × signals
@@ -165,6 +169,8 @@ def _attempt(
         start_run(closed_loop)
         if plant.file.scheduler:
             closed_loop.decide = scheduled_offline(closed_loop.loop, run.solver, run.seed).tick
+        if closed_loop.loop.vetting:
+            _warn_of_doubts(closed_loop)
         return record_run(
             closed_loop, run.span, run.every, run.mean_from, run.table, progress, task.trace_every
         )
@@ -179,3 +185,20 @@ def _attempt(
     return record_run(
         closed_loop, span, plant.file.tick if cycles.size else None, trace_every=task.trace_every
     )
+
+
+def _warn_of_doubts(closed_loop: ClosedLoop) -> None:
+    """Log the start and the end of each doubt. A study of many runs gives each warning once."""
+    compiled = closed_loop.compiled
+    messages = TrackingMessages(compiled, closed_loop.loop.screen, closed_loop.loop.vetting)
+    decide = closed_loop.decide
+
+    def decide_and_warn(seen: Observation) -> Floats:
+        writes = decide(seen)
+        for text in messages.episodes():
+            if (warning := f"After {format_span(seen.time)}: {text}") not in compiled.warned:
+                compiled.warned.add(warning)
+                log.warning("%s", warning)
+        return writes
+
+    closed_loop.decide = decide_and_warn

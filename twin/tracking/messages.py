@@ -1,48 +1,88 @@
 """What tracking has to tell an operator, in words."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from twin.files.units import format_span
 from twin.plant.sensors import Quality
+from twin.tracking.doubt import Doubt
 from twin.tracking.screening import Screen
 from twin.tracking.unknowns import deviation
 from twin.tracking.vetting import Vetting
 from twin.world.compiled_plant import CompiledPlant
 
 SURE = 2.0  # deviations by which a change must stand out
-_TROUBLES = {
+_TROUBLES: dict[float, str] = {
     Quality.FUNCTION_CHECK: "is being cleaned or checked",
     Quality.OUT_OF_SPECIFICATION: "is out of specification",
     Quality.FAILURE: "has failed, or reads outside its range",
-    Quality.FROZEN: "is frozen",
     Quality.DRIFT: "drifts against the model",
 }
+_SIGNS = {
+    "leap": "At {time} it leapt to {reading}, where {expected} was expected: too fast for the process.",
+    "rest": "Since {time} it has rested at {reading}, where the model expected {expected}.",
+    "noise": "Since {time} it swings far more than its noise. It read {reading}, the model {expected}.",
+    "misfit": "Since {time} it alone lies far from the model. It read {reading}, the model {expected}.",
+    "lab": "At {time} it read {reading}, and the lab found {expected}.",
+}
+_BROKEN = (Quality.FAILURE, Quality.OUT_OF_SPECIFICATION)
+
+# A subject, the kind of its trouble or None, the words for that trouble, and those for its end.
+_Status = tuple[str, object, str, str]
 
 
 class TrackingMessages:
     """The filter's findings as sentences for an operator.
 
     `standing` maps a subject to its present trouble. Each is news when it begins, and when it ends.
+    `clock` spells a time of the model's.
     """
 
-    def __init__(self, compiled: CompiledPlant, screen: Screen, vetting: Vetting | None) -> None:
+    def __init__(
+        self,
+        compiled: CompiledPlant,
+        screen: Screen,
+        vetting: Vetting | None,
+        clock: Callable[[float], str] = format_span,
+    ) -> None:
+        self.clock = clock
         self._compiled = compiled
         self._screen = screen
         self._vetting = vetting
         self._tracker = vetting.tracker if vetting else None
         self.standing: dict[str, str] = {}
         self._kinds: dict[str, object] = {}
+        self._explained: set[str] = set()  # sensors whose present misfit is part of a doubt or a freeze
 
     def news(self) -> list[tuple[str, str]]:
         """Call once after each tick."""
-        news = list(self._findings())
-        for subject, kind, trouble, over in (*self._sensors(), *self._fit(), *self._changes()):
+        return [*self._findings(), *self._told([*self._sensors(), *self._fit(), *self._changes()])]
+
+    def episodes(self) -> list[str]:
+        """In place of `news`: only the start and the end of each doubt and each freeze."""
+        statuses = []
+        for row, (name, quality) in enumerate(self._qualities()):
+            if status := self._episode(row, quality):
+                statuses.append(status)
+            elif name in self.standing and quality < Quality.FUNCTION_CHECK:
+                statuses.append((name, None, "", self._recovery(name)))
+        return [text for _, text in self._told(statuses)]
+
+    def resume(self) -> None:
+        """The doubts that a checkpoint has brought were told before, and are no news."""
+        self._kinds |= self._vetting.doubts if self._vetting else {}
+
+    def _told(self, statuses: list[_Status]) -> list[tuple[str, str]]:
+        news = []
+        for subject, kind, trouble, over in statuses:
             if kind != self._kinds.get(subject):
                 self._kinds[subject] = kind
-                news.append((subject, trouble if kind else over))
-                self.standing = {key: text for key, text in self.standing.items() if key != subject}
-                self.standing |= {subject: trouble} if kind else {}
+                self.standing.pop(subject, None)
+                if kind or over:
+                    news.append((subject, trouble if kind else over))
+            if kind:
+                self.standing.setdefault(subject, trouble)
         return news
 
     def _amount(self, name: str, value: float, digits: int = 3) -> str:
@@ -65,19 +105,64 @@ class TrackingMessages:
                 ),
             )
 
-    def _sensors(self) -> Iterator[tuple[str, object, str, str]]:
-        for name, quality in zip(
-            self._compiled.plant.sensors, self._screen.quality[:, 0].tolist(), strict=True
-        ):
-            if quality not in (Quality.STALE, Quality.SPIKE):  # the PLC's fault, and a doubt of one sample
-                trouble = _TROUBLES.get(quality)
-                subject = f"{self._label(name)}: the sensor"
-                yield (name, trouble, f"{subject} {trouble}, and is left out.", f"{subject} is used again.")
+    def _qualities(self) -> Iterator[tuple[str, float]]:
+        return zip(self._compiled.plant.sensors, self._screen.quality[:, 0].tolist(), strict=True)
 
-    def _fit(self) -> Iterator[tuple[str, object, str, str]]:
+    def _sensors(self) -> Iterator[_Status]:
+        for row, (name, quality) in enumerate(self._qualities()):
+            if quality not in _BROKEN and (status := self._episode(row, quality)):
+                yield status
+            elif trouble := _TROUBLES.get(quality):
+                yield name, trouble, f"{self._label(name)}: the sensor {trouble}, and is left out.", ""
+            # A stale reading is the PLC's fault, and a spike a doubt of one sample.
+            elif self._kinds.get(name) and quality not in (Quality.STALE, Quality.SPIKE):
+                yield name, None, "", self._recovery(name)
+
+    def _episode(self, row: int, quality: float) -> _Status | None:
+        """A doubt is one episode, also if the sensor then counts as frozen, or is cleaned meanwhile."""
+        if not self._vetting:
+            return None
+        channel = self._vetting.channels[row]
+        name = channel.name
+        if doubt := self._vetting.judges[name].doubt:
+            fate = "but a high reading is still believed" if doubt.is_believed else "and is left out"
+            text = f"the sensor is in doubt, {fate}. {self._sign(name, doubt)}"
+            return name, doubt, f"{self._label(name)}: {text}", ""
+        if quality == Quality.FROZEN:
+            since = self.clock(channel.unchanged_since)
+            sign = f"Since {since} it has read exactly {self._amount(name, channel.last_raw, 4)}."
+            return name, "frozen", f"{self._label(name)}: the sensor is frozen, and is left out. {sign}", ""
+        return None
+
+    def _sign(self, name: str, doubt: Doubt) -> str:
+        """What was seen. At the ends of a sensor's range, a reading is only a bound."""
+        sensor = self._compiled.plant.sensors[name]
+        reading = self._amount(name, doubt.reading)
+        if 0 < doubt.reading < sensor.detection_limit:
+            reading = f"under {self._amount(name, sensor.detection_limit)}"
+        elif doubt.reading >= sensor.high:
+            reading += " or more"
+        expected = self._amount(name, doubt.expected)
+        return _SIGNS[doubt.cause].format(time=self.clock(doubt.since), reading=reading, expected=expected)
+
+    def _recovery(self, name: str) -> str:
+        doubt = self._kinds.get(name)
+        if not isinstance(doubt, Doubt):
+            return f"{self._label(name)}: the sensor is used again."
+        used = "" if doubt.is_believed else ", and is used again"
+        return f"{self._label(name)}: the sensor is no longer in doubt{used}."
+
+    def _fit(self) -> Iterator[_Status]:
         for row, channel in enumerate(self._tracker.channels if self._tracker else ()):
             name = channel.name
             label = self._label(name)
+            if self._episode(row, self._screen.quality[row, 0]):
+                self._explained.add(name)
+            elif not channel.misfits:
+                self._explained.discard(name)
+            if name in self._explained:
+                yield f"{name}.fit", None, "", ""
+                continue
             high = channel.drifts and self._screen.quality[row, 0] < Quality.FUNCTION_CHECK
             kind = "high" if high else "misfit" if channel.misfits else None
             cause = (
@@ -88,7 +173,7 @@ class TrackingMessages:
             )
             yield f"{name}.fit", kind, trouble, f"The model fits {label} again."
 
-    def _changes(self) -> Iterator[tuple[str, object, str, str]]:
+    def _changes(self) -> Iterator[_Status]:
         if not self._tracker or not self._tracker.seeded:
             return
         for entry in self._tracker.ensemble.unknowns.entries:

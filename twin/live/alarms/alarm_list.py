@@ -72,7 +72,7 @@ class AlarmList:
         for key, cause in (obsolete | dict(causes)).items():
             alarm = self._alarms.get(key)
             if cause and alarm and alarm.active:
-                alarm.message = cause.message
+                yield from self._follow(alarm, cause)
             elif cause and now - self._waiting.setdefault(key, now) >= cause.delay - 1e-3:
                 yield from self._raise(key, cause, now, alarm)
             elif alarm and alarm.active and not cause:
@@ -96,6 +96,16 @@ class AlarmList:
         if seconds or alarm.shelved_until:
             alarm.shelved_until = now + seconds
         return alarm
+
+    def _follow(self, alarm: Alarm, cause: Cause) -> Iterator[tuple[str, Alarm]]:
+        """An alarm whose cause has become more urgent calls anew."""
+        has_risen = _RANKS[cause.priority] < _RANKS[alarm.priority]
+        alarm.message = cause.message
+        alarm.advice = cause.advice
+        alarm.priority = cause.priority
+        if has_risen and not alarm.shelved_until:
+            alarm.acknowledged_by = None
+            yield "raised", alarm
 
     def _raise(self, key: str, cause: Cause, now: float, old: Alarm | None) -> Iterator[tuple[str, Alarm]]:
         alarm = Alarm(id=key, priority=cause.priority, message=cause.message, advice=cause.advice, since=now)

@@ -1,21 +1,22 @@
 """The conditions that are a cause for alarm. One cause gives one alarm."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import isfinite
 from typing import Literal
 
 from twin.files.descriptions import Description
 from twin.files.errors import suggest
 from twin.files.units import DAY, Unit, reporting_unit
-from twin.following.state import ActuatorState, TickState
+from twin.following.state import ActuatorState, ReadingState, TickState
 from twin.forecasting.limits import ForecastLimit, find_limits
 from twin.live.alarms.alarm_list import Cause
-from twin.live.faults import ServiceFaults
+from twin.live.faults import ServiceFaults, StepDown
 from twin.live.setting_alarms import guard_causes, setting_causes
 from twin.live.state import ForecastSummary, HistoryState, LimitRisk, TwinState
 from twin.plant.schema.console import LimitAlarm, Priority
 from twin.plant.units.sequence import phase_index
+from twin.tracking.channels import is_vital
 from twin.world.compiled_plant import CompiledPlant
 
 # Each alarm that can be judged now: its id, and its cause or None.
@@ -29,7 +30,15 @@ LIKELY = 0.5  # probability of a breach that raises its alarm
 UNLIKELY = 0.3  # and that clears it
 SPOOL_FILLING = 0.5  # share of its limit
 DISK_LOW = 200e6  # bytes free
-UNUSABLE = ("failure", "out_of_specification", "frozen", "drift")
+DISBELIEVED = ("frozen", "drift", "doubted")  # the instrument itself reports no fault
+UNUSABLE = ("failure", "out_of_specification", *DISBELIEVED)
+_CHECKS = {
+    "leap": "Check the probe, its wiring, and the tag's address, unit and scale. Take a grab sample.",
+    "rest": "Check that the probe is submerged and powered, or that the analyser has sample and reagent.",
+    "noise": "Check the probe for air bubbles and fouling, and its cable and earthing.",
+    "misfit": "Clean and calibrate the probe, and compare it with a grab sample.",
+    "lab": "Calibrate the probe, and check that the lab result and its time were entered rightly.",
+}
 _SERVICE_ALARMS = ("link", "database", "disarmed", "writes", "step", "model", "checkpoint", "spool", "disk")
 
 
@@ -45,6 +54,23 @@ class AlarmLimit:
     unit: Unit
     limit: float
     deadband: float
+    is_never_hidden: bool = False  # it is on high ammonium or N2O
+
+    def finding(self, tick: TickState, *, is_active: bool) -> Cause | None:
+        """A limit that was broken, and can no longer be judged, stands and says so."""
+        reading = tick.readings[self.block.signal] if self.source == "sensor" else None
+        value = self.value_in(tick)
+        if reading and reading.quality in DISBELIEVED and reading.raw is not None:
+            by_reading = self.cause(reading.raw, is_active=is_active)
+            if by_reading and self.is_never_hidden:
+                return replace(by_reading, message=f"{by_reading.message} The reading is in doubt.")
+            if by_reading and value is None:  # the sensor's own alarm tells of it
+                return None
+        if value is not None:
+            return self.cause(value, is_active=is_active)
+        if not is_active:
+            return None
+        return self._cause(f"{self.description.label} has no usable value now. It was last {self._side}.")
 
     def value_in(self, tick: TickState) -> float | None:
         name = self.block.signal
@@ -60,11 +86,17 @@ class AlarmLimit:
         excess = value - self.limit if block.above else self.limit - value
         if excess <= (-self.deadband if is_active else 0):
             return None
-        side = "above" if block.above else "below"
-        signal = self.description
-        now = signal.spell(self.unit.inward(value), 4)
-        text = f"{signal.label} is {now}, {side} its limit of {signal.spell(self.unit.inward(self.limit))}."
-        heading = "" if block.label in ("", signal.label) else f"{block.label}: "
+        now = self.description.spell(self.unit.inward(value), 4)
+        return self._cause(f"{self.description.label} is {now}, {self._side}.")
+
+    @property
+    def _side(self) -> str:
+        side = "above" if self.block.above else "below"
+        return f"{side} its limit of {self.description.spell(self.unit.inward(self.limit))}"
+
+    def _cause(self, text: str) -> Cause:
+        block = self.block
+        heading = "" if block.label in ("", self.description.label) else f"{block.label}: "
         return Cause(heading + text, block.advice, block.priority, block.delay * DAY)
 
 
@@ -98,11 +130,12 @@ class AlarmConditions:
         causes.update(setting_causes(faults))
         if state.plc_alive and state.time:
             causes.update(self._control(state, faults))
-            causes.update(self._sensors(state))
+            causes.update(self._sensors(state, faults))
             causes.update(_actuators(state, faults))
             causes.update(self._parameters(state))
             causes.update(self._broken_limits(state, is_active))
             causes.update(self._breaches(state.forecast, is_active))
+            causes.update(self._under_maintenance(state))
             causes.update(guard_causes(faults, causes, self._tick_s))
         return causes
 
@@ -116,11 +149,15 @@ class AlarmConditions:
         advice = "Add the PLC's step to the plant file's steps."
         yield "step", _cause(faults.step.message, advice, "medium", self._tick_s)
 
-    def _sensors(self, tick: TickState) -> Findings:
+    def _sensors(self, tick: TickState, faults: ServiceFaults) -> Findings:
         for name, reading in tick.readings.items():
-            broken = tick.troubles.get(name) if reading.quality in UNUSABLE else None
-            advice = "Clean and check it, or mark it as under maintenance."
-            yield f"sensor.{name}", _cause(broken, advice, "medium", self._tick_s)
+            trouble = tick.troubles.get(name)
+            if trouble and (step_down := faults.step_downs.get(name)):
+                yield f"sensor.{name}", _suspicion(trouble, reading, step_down)
+            else:
+                broken = trouble if reading.quality in UNUSABLE else None
+                advice = "Clean and check it, or mark it as under maintenance."
+                yield f"sensor.{name}", _cause(broken, advice, "medium", self._tick_s)
             misfit = None if name in tick.troubles else tick.troubles.get(f"{name}.fit")
             advice = "Take a grab sample: the plant has changed, or the probe is off."
             yield f"fit.{name}", _cause(misfit, advice, "low")
@@ -132,10 +169,18 @@ class AlarmConditions:
 
     def _broken_limits(self, tick: TickState, is_active: IsActive) -> Findings:
         for alarm_id, limit in self.limits.items():
-            value = limit.value_in(tick)
-            applies = not limit.block.during or limit.block.during == tick.phase
-            if applies and value is not None:
-                yield alarm_id, limit.cause(value, is_active=is_active(alarm_id))
+            if not limit.block.during or limit.block.during == tick.phase:
+                yield alarm_id, limit.finding(tick, is_active=is_active(alarm_id))
+
+    def _under_maintenance(self, tick: TickState) -> Findings:
+        """Such a sensor raises no alarm of any kind, in any phase."""
+        for name in (name for name, reading in tick.readings.items() if reading.maintenance):
+            yield f"sensor.{name}", None
+            yield f"fit.{name}", None
+            yield from ((key, None) for key, limit in self.limits.items() if limit.quantity == name)
+            for key, forecast_limit in self._forecast_limits.items():
+                if forecast_limit.quantity == name:
+                    yield f"forecast.{key}", None
 
     def _breaches(self, forecast: ForecastSummary, is_active: IsActive) -> Findings:
         """A limit that is broken already has its alarm under the same name, and needs no forecast."""
@@ -152,6 +197,16 @@ class AlarmConditions:
         breach = " or ".join(f"{verb} {signal.spell(end)}" for verb, end in ends.items() if isfinite(end))
         when = str(risk.time)[:16].replace("T", " ")
         return f"{limit.label} may {breach} at about {when} ({100 * risk.probability:.0f} % likely)."
+
+
+def _suspicion(trouble: str, reading: ReadingState, step_down: StepDown) -> Cause:
+    """It has no delay, since a doubt or a freeze takes several samples to find."""
+    if reading.doubt:
+        advice = f"{_CHECKS[reading.doubt.cause]} If the reading is right, say so; if not, mark the sensor"
+    else:
+        advice = "Check that the instrument measures, and that the PLC updates its tag. Meanwhile, mark it"
+    priority: Priority = "high" if step_down.is_read else "medium"
+    return Cause(f"{trouble} {step_down.message}", f"{advice} as under maintenance.", priority)
 
 
 def _service(state: TwinState, faults: ServiceFaults) -> Findings:
@@ -230,6 +285,15 @@ def _limit(compiled: CompiledPlant, alarm: str) -> AlarmLimit:
     except ValueError as error:
         raise block.error((), str(error)) from None
     quantity = f"kpi.{name}" if is_kpi else name
+    is_high_and_vital = bool(block.above) and sources[name] == "sensor" and is_vital(plant, name)
     return AlarmLimit(
-        alarm, block, sources[name], quantity, compiled.describe(quantity), unit, value, deadband
+        alarm,
+        block,
+        sources[name],
+        quantity,
+        compiled.describe(quantity),
+        unit,
+        value,
+        deadband,
+        is_high_and_vital,
     )

@@ -18,8 +18,9 @@ from twin.live.overrides import STOP_PARAMETERS, objection
 from twin.live.parameter_changes import find_changes
 from twin.live.revisions import Revision, Revisions
 from twin.live.running_twin import RunningTwin
-from twin.live.setting_alarms import DROPPED
+from twin.live.setting_alarms import DROPPED, LOST_MARK
 from twin.plant.schema.control import Mode
+from twin.plant.sensors import Quality
 from twin.tracking.unknowns import deviation
 from twin.world.compiled_plant import CompiledPlant
 
@@ -183,6 +184,29 @@ def _mark_maintenance(scope: OrderScope, order: kinds.MaintenanceOrder) -> str:
     return f"marked {label} as back in service."
 
 
+def _vouch_for_reading(scope: OrderScope, order: kinds.VouchOrder) -> str:
+    twin = scope.twin
+    name = order.sensor
+    _require("sensor", name, twin.plant.sensors)
+    description = twin.compiled.describe(name)
+    vetting = twin.live_model.loop.vetting
+    if not vetting or name not in vetting.doubts:
+        raise InputError(f"{description.label} is not in doubt, so there is nothing to confirm.")
+    if name in twin.live_model.maintained:
+        raise InputError(f"{description.label} is under maintenance. Put it back in service first.")
+    assert twin.live_model.seen
+    row = list(twin.plant.sensors).index(name)
+    reading = float(twin.live_model.seen.readings[row, 0])
+    quality = twin.live_model.loop.screen.quality[row, 0]
+    if quality in (Quality.FUNCTION_CHECK, Quality.OUT_OF_SPECIFICATION, Quality.FAILURE, Quality.STALE):
+        raise InputError(f"{description.label} gives no reading now that could be confirmed.")
+    vetting.vouch_for(name)
+    done = f"confirmed that the reading of {description.label}, {description.spell(reading, 4)}, is right."
+    if quality == Quality.FROZEN:
+        return f"{done} It is frozen, so it stays out until it moves."
+    return f"{done} This doubt is over, and a new one is judged afresh."
+
+
 def _note(scope: OrderScope, order: kinds.NoteOrder) -> str:
     return f"noted: {order.text}"
 
@@ -191,6 +215,8 @@ def _acknowledge_alarm(scope: OrderScope, order: kinds.AcknowledgeOrder) -> str:
     alarm = scope.alarms.acknowledge(order.alarm, order.by)
     if order.alarm.startswith(DROPPED):
         scope.faults.dropped.pop(order.alarm.removeprefix(DROPPED), None)
+    if order.alarm.startswith(LOST_MARK):
+        scope.faults.lost_marks.pop(order.alarm.removeprefix(LOST_MARK), None)
     return f"acknowledged: {alarm.message}"
 
 
@@ -227,6 +253,7 @@ ACTIONS: dict[type[kinds.Order], Callable[[OrderScope, Any], str]] = {
     kinds.StopOrder: _announce_stop,
     kinds.LabOrder: _enter_lab_result,
     kinds.MaintenanceOrder: _mark_maintenance,
+    kinds.VouchOrder: _vouch_for_reading,
     kinds.NoteOrder: _note,
     kinds.AcknowledgeOrder: _acknowledge_alarm,
     kinds.ShelveOrder: _shelve_alarm,

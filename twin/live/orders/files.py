@@ -26,6 +26,7 @@ CommandOrder = (
     | kinds.ApproveOrder
     | kinds.RejectOrder
     | kinds.ApplyOrder
+    | kinds.VouchOrder
 )
 ANSWER_PATIENCE = 60.0  # seconds for a service to carry out an order that it has taken
 _NUMBERED_MODES: dict[int, Mode] = {0: "monitor", 1: "advise", 2: "control"}
@@ -56,6 +57,8 @@ class OrderFile(BaseModel):
             keys["text"] = order.assumed_unit.text or "-"
         if isinstance(order, kinds.ApplyOrder):
             keys |= {"text": order.version, "value": order.asks_first}
+        if isinstance(order, kinds.VouchOrder):
+            keys["signal"] = order.sensor
         return cls(kind=order.kind, **keys)
 
     def to_order(self) -> kinds.Order:
@@ -88,6 +91,8 @@ class OrderFile(BaseModel):
                 return kinds.ManualOrder(by=by, actuator=self.signal, value=self.value)
             case "maintenance":
                 return kinds.MaintenanceOrder(by=by, sensor=self.signal, on=bool(self.value))
+            case "vouch":
+                return kinds.VouchOrder(by=by, sensor=self.signal)
             case "note":
                 return kinds.NoteOrder(by=by, text=self.text)
             case "acknowledge":

@@ -108,6 +108,14 @@ class MaintenanceOrder(Order):
 
 
 @dataclass(frozen=True, kw_only=True)
+class VouchOrder(Order):
+    """An operator's word that the reading of a sensor in doubt is right."""
+
+    kind = "vouch"
+    sensor: str
+
+
+@dataclass(frozen=True, kw_only=True)
 class NoteOrder(Order):
     """A note for the log."""
 

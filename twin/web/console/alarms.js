@@ -1,6 +1,7 @@
 import { ask, order, orderAtOnce } from "./dialog.js";
 import { h } from "./dom.js";
 import { moment } from "./format.js";
+import { vouchButton } from "./control.js";
 import { action, card, empty, flag, quiet, table } from "./parts.js";
 import { app } from "./service.js";
 
@@ -38,6 +39,7 @@ function row(alarm) {
             action("Acknowledge", () => orderAtOnce("alarms/acknowledge", { id }), about),
           action("Shelve", () => shelve(alarm), about),
         ];
+  const sensor = Object.keys(app.state.readings).find((name) => id === `sensor.${name}`);
   const level = alarm.active && state !== "shelved" ? flag(priority) : quiet(priority);
   const text = [h(state === "unacknowledged" ? "b" : "span", {}, message), h("br"), quiet(advice)];
   return [
@@ -45,7 +47,7 @@ function row(alarm) {
     level,
     text,
     [standing(alarm), h("br"), h("time", { class: "quiet" }, `since ${moment(alarm.since)}`)],
-    buttons,
+    [sensor && vouchButton(sensor), buttons],
   ];
 }
 

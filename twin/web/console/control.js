@@ -47,6 +47,8 @@ function basis(name) {
     return [flag("medium", "Feed-forward"), why || `${from("feed_forward")} has no feedback.`];
   if (sensors.some((one) => state.readings[one].estimated)) return [flag("low", "Estimate"), why];
   if (bad.length) return [flag("low", "Last value"), why];
+  const believed = sensors.find((one) => state.readings[one].doubt);
+  if (believed) return [flag("medium", "Sensor in doubt"), state.troubles[believed]];
   const resting = from("off") && ` ${from("off")}: off, as its condition is false.`;
   return sensors.length
     ? ["Sensor", `Reads ${labelsOf(sensors)}.${resting}`]
@@ -153,12 +155,21 @@ function knobsCard() {
   );
 }
 
+/** For a sensor in doubt. */
+export function vouchButton(name) {
+  const { doubt, maintenance } = app.state.readings[name];
+  const about = { about: labelOf(name) };
+  return Boolean(doubt) && !maintenance && action("This reading is right", () => orders.vouchFor(name), about);
+}
+
 function sensorsCard() {
   const rows = each(app.state.readings, (name, item) => {
     const state = item.maintenance
       ? flag("low", "maintenance")
       : isSound(item)
-        ? words(item.quality)
+        ? item.doubt
+          ? flag("medium", "in doubt, still used")
+          : words(item.quality)
         : flag("medium", words(item.quality));
     const toggle = action(
       item.maintenance ? "In service" : "Maintenance",
@@ -172,7 +183,7 @@ function sensorsCard() {
       valueOf(name, item.raw),
       [state, item.estimated && quiet(" estimate in use")],
       quiet(age),
-      toggle,
+      [vouchButton(name), toggle],
     ];
   });
   return rows.length > 0 && card("Sensors", {}, table(["Name", "Reads>", "Quality", "Age>", ""], rows));

@@ -22,8 +22,9 @@ function alarmOn(...signals) {
 }
 
 // A reading below the detection limit is used as half of that limit.
-function readingText(name, { value, used, quality, maintenance }) {
+function readingText(name, { value, raw, used, quality, maintenance, doubt }) {
   if (maintenance) return "service";
+  if (quality === "doubted" || (doubt && quality === "good")) return `${number(shown(name, raw))}?`;
   if (quality === "below_detection") return `<${exact(shown(name, 2 * used))}`;
   return quality === "good" ? number(shown(name, value)) : (SHORT[quality] ?? words(quality));
 }
@@ -39,7 +40,7 @@ function sensorTag(name) {
     name,
     label: quantity(name).short,
     text: readingText(name, item),
-    unit: isSound(item) && unitOf(name),
+    unit: (isSound(item) || item.quality === "doubted") && unitOf(name),
     level,
     about,
     kind: "sensor",

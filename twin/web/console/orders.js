@@ -121,6 +121,14 @@ export function markMaintenance(name, on) {
   confirm(title, text, "maintenance", { name, on });
 }
 
+export function vouchFor(name) {
+  const reads = amount(shown(name, app.state.readings[name].raw), unitOf(name));
+  const text =
+    `It reads ${reads}. The twin will believe it, and its controllers will act on it. ` +
+    "This covers the present doubt only. Have you checked the reading, as with a grab sample?";
+  confirm(`The reading of ${labelOf(name)} is right`, text, "vouch", { name });
+}
+
 export function enterLabResult() {
   const named = (name) => {
     const { label, unit: text, range } = quantity(name);

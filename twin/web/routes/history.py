@@ -35,6 +35,7 @@ class HistoryPoint(BaseModel):
     status: str | None = Field(None, description="A reading: its OPC UA status")
     refers_to: str | None = Field(None, description="A reading: when the water was sampled")
     received: float | None = Field(None, description="A reading: when it arrived, in epoch seconds")
+    suspect_since: str | None = Field(None, description="A doubted reading: when the suspect ones began")
     sd: float | None = Field(None, description="An estimate: its standard deviation")
     source: str | None = Field(None, description="A controller: where its output came from")
     outcome: str | None = Field(None, description="A write: confirmed, refused, differs or unknown")

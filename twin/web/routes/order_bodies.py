@@ -67,6 +67,12 @@ class MaintenanceBody(RequestBody):
     on: bool
 
 
+class VouchBody(RequestBody):
+    """A sensor in doubt, whose reading is right."""
+
+    name: Name
+
+
 class StopBody(RequestBody):
     """A production stop."""
 

@@ -121,6 +121,12 @@ def _add_logbook_routes(api: FastAPI, service: Service) -> None:
         return await _give(service, kinds.MaintenanceOrder(by=by, sensor=body.name, on=body.on))
 
     @api.post(
+        "/api/v1/vouch", summary="Say that the reading of a sensor in doubt is right", responses=_REFUSALS
+    )
+    async def vouch(by: Operator, body: bodies.VouchBody) -> OrderAnswer:
+        return await _give(service, kinds.VouchOrder(by=by, sensor=body.name))
+
+    @api.post(
         "/api/v1/stop", summary="Announce a production stop; a length of 0 calls it off", responses=_REFUSALS
     )
     async def stop(by: Operator, body: bodies.StopBody) -> OrderAnswer:
