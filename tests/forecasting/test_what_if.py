@@ -1,5 +1,7 @@
 """What-ifs, asked of the live loop on the simulated plant."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -223,3 +225,39 @@ def test_a_what_if_doses_by_the_plan_that_is_ready_and_says_that_it_makes_no_oth
     answer = site.ask({"for": "9h", "members": 8})
     assert 1000 * answer["kpis"]["ethanol_cod_kg"] == pytest.approx(planned, rel=1e-3)
     assert "makes no plans" in answer["notes"][0]
+
+
+def test_a_sensor_s_lie_is_shown_believed_until_it_is_restored(sbr):
+    lies = {"nh4.offset": "0.03 g/L", "nox.scale": 0, "level.frozen": True}
+    answer = sbr.ask({"for": "3h", "members": 2, "set": lies, "changes": [{"at": "2h", "restore": ["nh4"]}]})
+    baseline = answer["baseline"] | {"after_s": answer["after_s"]}
+    assert at(answer, "nh4", 1) == pytest.approx(at(baseline, "nh4", 1) + 30, abs=0.1)
+    assert at(answer, "nh4", 3) == pytest.approx(at(baseline, "nh4", 3), abs=0.1)
+    assert at(answer, "nox", 1) < 1 < at(baseline, "nox", 1)
+    assert at(answer, "level", 3) == at(answer, "level", 0) != at(baseline, "level", 3)
+    assert "false readings of NOx, Ammonium, Level believed" in answer["notes"][0]
+    assert "twin rehearse" in answer["notes"][0]
+
+
+def test_a_scenario_s_drill_acts_and_the_running_plant_s_own_stays_hidden():
+    hidden = {"at": "1 h", "set": {"probe.offset": 100}}
+    drift = {"at": "2 h", "set": {"probe.scale": 2}}
+    overrides = {"events": [hidden], "scenarios.lying": {"events": [hidden, drift]}}
+    site = Tended(load_plant(Path(__file__).parents[1] / "small_plants/dosed.yaml", (), overrides))
+    answer = site.ask({"for": "4h", "members": 2, "scenarios": ["lying"]})
+    assert answer["final"]["probe"] == pytest.approx(2 * answer["baseline"]["final"]["probe"])
+    assert "twin rehearse" in answer["notes"][0]
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"set": {"nox.frozen": 3}}, "must be 1 or 0"),
+        ({"set": {"nox.offset": "3 m"}}, "nox.offset"),
+        ({"set": {"nox.ofset": 3}}, "takes nox.scale, nox.offset, nox.frozen"),
+    ],
+    ids=str,
+)
+def test_a_drill_that_makes_no_sense_is_refused(sbr, change, cause):
+    with pytest.raises(InputError, match=cause):
+        sbr.ask(SMALL | change)

@@ -18,6 +18,7 @@ BODIES = {
     "plan": {"id": 1, "accept": True},
     "lab": {"name": "reactor.TSS", "value": 2000, "at": "5min"},
     "maintenance": {"name": "nh4", "on": False},
+    "vouch": {"name": "nh4"},
     "stop": {"at": "2d", "for": "1d"},
     "notes": {"text": "checked"},
     "plant-file/apply": {"version": "0123456789"},

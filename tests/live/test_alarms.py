@@ -66,3 +66,11 @@ def test_an_alarm_that_cannot_be_judged_stays_and_one_that_no_longer_exists_clea
     raise_it(alarms)
     assert list(alarms.update(70, {}, {"nh4"})) == []
     assert [change for change, _ in alarms.update(80, {}, set())] == ["cleared"]
+
+
+def test_an_acknowledged_alarm_calls_anew_when_its_cause_grows_more_urgent(alarms):
+    see(alarms, 0, Cause("It has failed.", "Clean it."))
+    alarms.acknowledge("nh4", "olga")
+    assert see(alarms, 10, HIGH) + see(alarms, 20, HIGH) == ["raised"]
+    assert [(one.priority, one.advice) for one in alarms.listed()] == [("high", HIGH.advice)]
+    assert alarms.calls_out()

@@ -39,6 +39,7 @@ STORED_ORDERS = [
         {"kind": "maintenance", "signal": "x", "value": 1},
         kinds.MaintenanceOrder(by="olga", sensor="x", on=True),
     ),
+    ({"kind": "vouch", "signal": "x"}, kinds.VouchOrder(by="olga", sensor="x")),
     ({"kind": "note", "text": "hello"}, kinds.NoteOrder(by="olga", text="hello")),
     ({"kind": "acknowledge", "signal": "link"}, kinds.AcknowledgeOrder(by="olga", alarm="link")),
     (
@@ -97,8 +98,9 @@ def test_an_order_that_format_1_does_not_have_is_dropped(tmp_path, keys):
             ["lab", SBR, "reactor.TSS", "2.1 g/L", "--at=12h"],
             {"kind": "lab", "signal": "reactor.TSS", "value": 2100, "after": -0.5},
         ),
+        (["vouch", SBR, "nox"], {"kind": "vouch", "signal": "nox"}),
     ],
-    ids=["rearm", "announce", "lab"],
+    ids=["rearm", "announce", "lab", "vouch"],
 )
 def test_commands_write_format_1(tmp_path, run_twin, monkeypatch, command, keys):
     def take():

@@ -1,8 +1,11 @@
 """The live loop over recordings."""
 
+import json
+import re
 from itertools import islice
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from tests.needs import shared_data
@@ -78,3 +81,21 @@ def test_a_file_in_other_units_and_elapsed_time_is_converted(tmp_path):
 def test_a_replay_that_cannot_work_says_why(tmp_path, run_twin, arguments, complaint):
     ran = run_twin("replay", arguments[0], excerpt(tmp_path, 20), *arguments[1:])
     assert (ran.status, complaint in ran.err) == (2, True)
+
+
+def test_the_spans_in_which_control_would_not_have_used_a_sensor_are_listed(tmp_path, run_twin):
+    def stuck(index, cells):
+        return cells | {AMMONIUM: "0"} if 100 <= index < 150 else cells
+
+    path = excerpt(tmp_path, 201, stuck)
+    arguments = "replay", PLANT, path, "--horizons=1h", "--set=tracking.members=8"
+    result = json.loads(run_twin(*arguments, "--json").out)
+    times = [line.split(",")[0] for line in path.read_text().splitlines()[1:]]
+    (span,) = result["doubted"]["nh4"]
+    assert pd.Timestamp(span["from"]) == pd.Timestamp(times[100])
+    assert pd.Timestamp(times[150]) <= pd.Timestamp(span["to"]) <= pd.Timestamp(times[153])
+    start, end = (event["message"] for event in result["events"] if "in doubt" in event["message"])
+    assert "leapt to 0 mg N/L" in start
+    assert end == "Ammonium: the sensor is no longer in doubt, and is used again."
+    assert result["scores"]["nh4"]["1h"]["count"] < 150
+    assert re.search(r"Ammonium\s+1\s+2[56]\.\d %", run_twin(*arguments).out)

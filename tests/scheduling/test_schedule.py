@@ -14,6 +14,8 @@ from twin.runs.snapshot import Snapshot, take_snapshot
 from twin.scheduling import schedule as scheduling
 from twin.scheduling.candidates import thinned
 from twin.scheduling.full_tick import FullTick
+from twin.scheduling.messages import why_untrusted
+from twin.tracking.vetting import Setback
 from twin.world.compiled_plant import compile_plant
 
 TANK = Path(__file__).parents[1] / "small_plants" / "dosed.yaml"
@@ -31,7 +33,7 @@ class Bench:
         self.searches = []
         self.told = []
         self.plant = closed_loop.state
-        full_tick = FullTick(closed_loop.loop, "rodas")
+        self.full_tick = full_tick = FullTick(closed_loop.loop, "rodas")
         self.schedule = full_tick.keep_schedule(
             self.searches.append, lambda text, _: self.told.append(text), approval=approval
         )
@@ -247,3 +249,64 @@ def test_mistakes_in_the_block_are_named(run_twin, change, cause):
 def test_several_members_are_refused(run_twin):
     ran = run_twin("simulate", TANK, "--for", "1d", "--members", 2)
     assert (ran.status, "one plant at a time" in ran.err) == (2, True)
+
+
+def set_back(bench, sensor, hours_ago):
+    simulated = bench.closed_loop.simulated
+    bench.schedule.withdraw(Setback(sensor, simulated.time - hours_ago / 24), simulated.read())
+
+
+def test_a_plan_that_was_made_on_suspect_readings_is_withdrawn_and_made_anew():
+    bench = Bench().run(1)
+    first = bench.work()
+    set_back(bench, "probe", 0.5)
+    assert first.status == "ready"
+    set_back(bench, "probe", 1.5)
+    assert first.status == "withdrawn"
+    assert "Plan 1 is withdrawn, since it was made on suspect readings of Probe" in bench.told[-1]
+    second = bench.run(1).work()
+    assert second.begins == first.begins
+    assert bench.run(2).dose != ORDINARY
+    set_back(bench, "probe", 3.5)
+    assert (second.status, bench.schedule.in_force) == ("withdrawn", None)
+    assert bench.run(1).dose == ORDINARY
+
+
+def test_a_dose_that_the_plc_has_taken_keeps_its_plan():
+    bench = Bench(SBR, ["scheduled"], QUICK, approval=True).run(7.9)
+    plan = bench.work()
+    bench.schedule.decide(plan.id, accept=True, by="ada")
+    set_back(bench.run(0.5), "nox", 8)
+    assert (plan.status, bench.schedule.in_force) == ("active", plan)
+
+
+def test_a_lie_is_warned_of_once_and_leaves_the_model_trusted(caplog):
+    caplog.set_level("INFO", "twin")
+    lie = {"at": "15 h", "for": "12 h", "set": {"probe.frozen": 1}}
+    result = simulate(load_plant(TANK, (), {"events": [lie]}), "2d")
+    told = [text for text in caplog.messages if text.startswith("After")]
+    assert len(told) == 2
+    assert "Probe: the sensor is frozen" in told[0]
+    assert told[1] == "After 27 h: Probe: the sensor is used again."
+    assert "is withdrawn, since it was made on suspect readings of Probe" in caplog.text
+    assert result.final["pump"] == pytest.approx(600, rel=0.05)
+
+
+def test_the_scheduler_does_not_hold_a_lie_against_the_model():
+    bench = Bench()
+    bench.full_tick.keep_scores([2 / 24])
+    keeper = bench.full_tick.scorekeeper
+    compiled = bench.closed_loop.compiled
+    bench.run(8).plant.restore({"probe.offset": 3})
+    bench.run(8)
+
+    def objection():
+        return why_untrusted(compiled, compiled.plant.file.scheduler, keeper, 16 / 24)
+
+    assert "were off by" in objection()
+    (score,) = keeper.scores.values()
+    keeper.take_back("another", 8 / 24, 16 / 24)
+    assert objection() is None
+    assert score.summary(1)["rmse"] > 1
+    keeper.take_back("probe", 8 / 24 - 1e-6, 16 / 24)
+    assert score.summary(1)["rmse"] < 0.1

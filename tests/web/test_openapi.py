@@ -140,6 +140,14 @@ def give_orders(client):
     client.ask("DELETE", "/api/v1/session")
 
 
+def vouch_for_a_reading(site, client):
+    endpoint = client.ask("GET", "/api/v1/plant")["endpoint"]
+    site.panel(endpoint, ["Drill.level.scale"]).drill("level.scale", 0)
+    client.until(lambda state: state["readings"]["level"]["quality"] == "doubted")
+    client.ask("GET", "/api/v1/history", measurement="reading", signal="level")
+    client.order("vouch", name="level")
+
+
 def be_refused(client):
     client.order("manual", 422, name="nothing", value=1)
     client.order("mode", 422, mode=1)
@@ -158,6 +166,7 @@ def test_every_route_answers_as_the_reference_says(site):
     approve_a_plan(sbr)
     look_at_everything(sbr, "nox", "reactor.NOx")
     give_orders(sbr)
+    vouch_for_a_reading(site, sbr)
     be_refused(sbr)
     state = sbr.ask("GET", "/api/v1/state")
     assert sbr.demo.stop() == 0

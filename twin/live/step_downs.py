@@ -52,7 +52,8 @@ def _step_down(twin: RunningTwin, tick: TickState, outlook: Outlook, sensor: str
     if plcs:
         who = "The PLC's own loop reads it too" if ours else "Only the PLC's own loop reads it"
         sentences.append(f"{who} ({plcs}), and the twin cannot protect that.")
-    return StepDown(" ".join(sentences) or "No loop in the plant file reads it.", bool(ours or plcs))
+    unread = "No loop in the plant file reads it. If one in the PLC does, the twin cannot protect that."
+    return StepDown(" ".join(sentences) or unread, bool(ours or plcs))
 
 
 def _plc_logic(block: FastLoop | Setpoint | Dose) -> object:
@@ -71,7 +72,8 @@ def _runs_on(twin: RunningTwin, tick: TickState, outlook: Outlook, sensor: str, 
         return f"{label} is not in the twin's hands now, and stays with the PLC."
     if actuator.manual is not None:
         return f"{label} stays on the value that was set by hand."
-    if reading.doubt and reading.doubt.believed and reading.quality in ("good", "over_range"):
+    is_believed = reading.doubt and reading.doubt.believed and reading.used is not None
+    if is_believed and not reading.estimated and reading.quality not in ("frozen", "drift"):
         return f"{label} still acts on this reading."
     basis = _basis(twin, outlook, reading, sensor, name)
     if name in steered(twin.plant) and twin.plant.file.scheduler:

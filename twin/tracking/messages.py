@@ -119,12 +119,13 @@ class TrackingMessages:
                 yield name, None, "", self._recovery(name)
 
     def _episode(self, row: int, quality: float) -> _Status | None:
-        """A doubt is one episode, also if the sensor then counts as frozen, or is cleaned meanwhile."""
+        """The time that a sensor is left out in doubt is one episode, also if it freezes or is cleaned."""
         if not self._vetting:
             return None
         channel = self._vetting.channels[row]
         name = channel.name
-        if doubt := self._vetting.judges[name].doubt:
+        doubt = self._vetting.judges[name].doubt
+        if doubt and not (doubt.is_believed and quality == Quality.FROZEN):
             fate = "but a high reading is still believed" if doubt.is_believed else "and is left out"
             text = f"the sensor is in doubt, {fate}. {self._sign(name, doubt)}"
             return name, doubt, f"{self._label(name)}: {text}", ""

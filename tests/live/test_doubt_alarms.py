@@ -1,0 +1,118 @@
+"""What an operator is told of a sensor that lies, and what is kept of its readings."""
+
+from dataclasses import replace
+
+import pytest
+
+from connectors.history import Point
+from tests.live.linked import Linked
+from tests.live.states import twin_state
+from twin import load_plant
+from twin.following.checkpoint import Checkpoint
+from twin.live.alarms.conditions import AlarmConditions
+from twin.live.faults import ServiceFaults
+from twin.live.journal import Journal
+from twin.live.overrides import drop_unfit_overrides
+from twin.live.running_twin import RunningTwin
+from twin.live.step_downs import find_step_downs
+from twin.records.export import wide_table
+
+HOUR = 1 / 24
+BASIN = "boulder-basin"
+
+
+class Alarmed(Linked):
+    """A running twin on the simulated plant, an hour after its start."""
+
+    def __init__(self, name, folder, overrides=None):
+        super().__init__(load_plant(name, (), {"tracking.members": 8} | (overrides or {})), folder)
+        self.start(None).run(HOUR)
+
+    def start(self, saved):
+        self.twin = RunningTwin(
+            self._compiled, "control", saved, Journal(None, "UTC"), self._folder, "rodas", 0
+        )
+        self.twin.close()
+        self.live_model = self.twin.live_model
+        self.live_model.full_tick.scorekeeper = None
+        return self
+
+    def restart(self):
+        return self.start(Checkpoint.model_validate_json(self.twin.checkpoint().model_dump_json()))
+
+    def drill(self, name, value, hours=1):
+        self.simulated.state.restore({name: value})
+        return self.run(hours * HOUR)
+
+    def reading(self, name):
+        return self.twin.read_state().readings[name]
+
+    def causes(self, active=(), **changed):
+        tick = self.twin.read_state()
+        tick = replace(tick, readings={**tick.readings, **changed})
+        faults = ServiceFaults(self.plant, "the PLC", lambda *_: None)
+        faults.step_downs = find_step_downs(self.twin, tick)
+        found = AlarmConditions(self._compiled).find(twin_state(**vars(tick)), faults, active.__contains__)
+        return {key: cause for key, cause in found.items() if cause}
+
+
+@pytest.mark.parametrize(
+    ("plant", "drill", "value", "told", "priority"),
+    [
+        (BASIN, "nh4.scale", 0, "DO set point runs on the PLC's own value.", "high"),
+        (BASIN, "nh4.offset", 4, "DO set point still acts on this reading.", "high"),
+        (BASIN, "do6.frozen", 1, "No loop in the plant file reads it.", "medium"),
+        *(
+            pytest.param(*case, "high", marks=pytest.mark.slow)
+            for case in [
+                ("whitewater-kidney", "nh4.offset", 5, "Nitrogen dose runs on feed-forward alone."),
+                ("sludge-liquor-sbr", "do.offset", 3, "Only the PLC's own loop reads it (Aeration)"),
+            ]
+        ),
+    ],
+)
+def test_the_one_alarm_says_what_each_loop_runs_on(tmp_path, plant, drill, value, told, priority):
+    sensor = drill.partition(".")[0]
+    causes = Alarmed(plant, tmp_path).drill(drill, value, hours=3).causes()
+    assert [key for key in causes if key.endswith(f".{sensor}")] == [f"sensor.{sensor}"]
+    assert told in causes[f"sensor.{sensor}"].message
+    assert causes[f"sensor.{sensor}"].priority == priority
+
+
+def test_a_doubt_and_a_freeze_outlast_a_restart_and_can_still_end(tmp_path):
+    site = Alarmed(BASIN, tmp_path)
+    site.simulated.state.restore({"do6.frozen": 1})
+    site.drill("nh4.scale", 0).restart().run(HOUR / 6)
+    assert [site.reading(name).quality for name in ("nh4", "do6")] == ["doubted", "frozen"]
+    site.simulated.state.restore({"do6.frozen": 0})
+    site.drill("nh4.scale", 1)
+    assert [site.reading(name).quality for name in ("nh4", "do6")] == ["good", "good"]
+    assert site.causes() == {}
+
+
+def test_a_limit_alarm_never_hides_high_ammonium_and_never_shows_an_old_value_as_new(tmp_path):
+    site = Alarmed(BASIN, tmp_path, {"tracking.sensors.nh4.believe_high": False}).drill("nh4.offset", 20)
+    reading = site.reading("nh4")
+    active = ["limit.ammonium"]
+    assert reading.quality == "doubted"
+    assert site.causes()["limit.ammonium"].message.endswith("limit of 8 mg N/L. The reading is in doubt.")
+    failed = replace(reading, quality="failure", raw=None)
+    assert "limit.ammonium" not in site.causes(nh4=failed)
+    assert "has no usable value now" in site.causes(active, nh4=failed)["limit.ammonium"].message
+    assert site.causes(active, nh4=replace(reading, quality="function_check", maintenance=True)) == {}
+
+
+def test_a_value_that_an_operator_set_under_an_old_name_is_not_lost_silently(tmp_path):
+    site = Alarmed(BASIN, tmp_path)
+    saved = site.twin.checkpoint()
+    saved.parameters["renamed"] = 1.0
+    saved.control["blower.manual"] = 2.0
+    assert list(drop_unfit_overrides(saved, site.twin.compiled)) == ["renamed", "blower"]
+
+
+def test_an_export_leaves_out_the_readings_that_a_doubt_reaches_back_to():
+    doubted = {"quality": "doubted", "suspect_since": "1970-01-01T00:01:00+00:00"}
+    fields = [{"quality": "good"}, {"quality": "good"}, doubted, {"quality": "good"}]
+    points = [Point("reading", "nh4", 60_000 * minute, 5.0, own) for minute, own in enumerate(fields)]
+    _, rows = wide_table(lambda: iter(points), "UTC")
+    assert [cell for _, cell in rows] == [5, "doubted", "doubted", 5]
