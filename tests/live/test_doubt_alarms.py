@@ -12,6 +12,8 @@ from twin.following.checkpoint import Checkpoint
 from twin.live.alarms.conditions import AlarmConditions
 from twin.live.faults import ServiceFaults
 from twin.live.journal import Journal
+from twin.live.maintenance_marks import carry_marks
+from twin.live.operator_record import OperatorRecord
 from twin.live.overrides import drop_unfit_overrides
 from twin.live.running_twin import RunningTwin
 from twin.live.step_downs import find_step_downs
@@ -79,10 +81,11 @@ def test_the_one_alarm_says_what_each_loop_runs_on(tmp_path, plant, drill, value
     assert causes[f"sensor.{sensor}"].priority == priority
 
 
-def test_a_doubt_and_a_freeze_outlast_a_restart_and_can_still_end(tmp_path):
-    site = Alarmed(BASIN, tmp_path)
-    site.simulated.state.restore({"do6.frozen": 1})
-    site.drill("nh4.scale", 0).restart().run(HOUR / 6)
+def test_a_doubt_and_a_freeze_outlast_a_restart_and_can_still_end(tmp_path, caplog):
+    site = Alarmed(BASIN, tmp_path).drill("do6.frozen", 1).drill("nh4.scale", 0, hours=1 / 3)
+    caplog.clear()
+    site.restart().run(HOUR / 6)
+    assert caplog.messages == []
     assert [site.reading(name).quality for name in ("nh4", "do6")] == ["doubted", "frozen"]
     site.simulated.state.restore({"do6.frozen": 0})
     site.drill("nh4.scale", 1)
@@ -102,12 +105,16 @@ def test_a_limit_alarm_never_hides_high_ammonium_and_never_shows_an_old_value_as
     assert site.causes(active, nh4=replace(reading, quality="function_check", maintenance=True)) == {}
 
 
-def test_a_value_that_an_operator_set_under_an_old_name_is_not_lost_silently(tmp_path):
+def test_what_an_operator_set_under_an_old_name_is_not_lost_silently(tmp_path):
     site = Alarmed(BASIN, tmp_path)
     saved = site.twin.checkpoint()
     saved.parameters["renamed"] = 1.0
     saved.control["blower.manual"] = 2.0
     assert list(drop_unfit_overrides(saved, site.twin.compiled)) == ["renamed", "blower"]
+
+    tags = {"ammonium": site.twin.tags["nh4"].address, "gone": "Elsewhere"}
+    marks = carry_marks(OperatorRecord(maintenance=[*tags, "do6"], maintenance_tags=tags), site.twin)
+    assert (marks.marked, list(marks.lost)) == ({"nh4", "do6"}, ["gone"])
 
 
 def test_an_export_leaves_out_the_readings_that_a_doubt_reaches_back_to():

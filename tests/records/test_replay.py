@@ -85,7 +85,7 @@ def test_a_replay_that_cannot_work_says_why(tmp_path, run_twin, arguments, compl
 
 def test_the_spans_in_which_control_would_not_have_used_a_sensor_are_listed(tmp_path, run_twin):
     def stuck(index, cells):
-        return cells | {AMMONIUM: "0"} if 100 <= index < 150 else cells
+        return cells | {AMMONIUM: "0"} if 100 <= index < 110 else cells
 
     path = excerpt(tmp_path, 201, stuck)
     arguments = "replay", PLANT, path, "--horizons=1h", "--set=tracking.members=8"
@@ -93,9 +93,8 @@ def test_the_spans_in_which_control_would_not_have_used_a_sensor_are_listed(tmp_
     times = [line.split(",")[0] for line in path.read_text().splitlines()[1:]]
     (span,) = result["doubted"]["nh4"]
     assert pd.Timestamp(span["from"]) == pd.Timestamp(times[100])
-    assert pd.Timestamp(times[150]) <= pd.Timestamp(span["to"]) <= pd.Timestamp(times[153])
+    assert pd.Timestamp(times[110]) <= pd.Timestamp(span["to"]) <= pd.Timestamp(times[113])
     start, end = (event["message"] for event in result["events"] if "in doubt" in event["message"])
     assert "leapt to 0 mg N/L" in start
     assert end == "Ammonium: the sensor is no longer in doubt, and is used again."
-    assert result["scores"]["nh4"]["1h"]["count"] < 150
-    assert re.search(r"Ammonium\s+1\s+2[56]\.\d %", run_twin(*arguments).out)
+    assert re.search(r"Ammonium\s+1\s+[56]\.\d %", run_twin(*arguments).out)

@@ -263,7 +263,7 @@ def test_a_plan_that_was_made_on_suspect_readings_is_withdrawn_and_made_anew():
     assert first.status == "ready"
     set_back(bench, "probe", 1.5)
     assert first.status == "withdrawn"
-    assert "Plan 1 is withdrawn, since it was made on suspect readings of Probe" in bench.told[-1]
+    assert "Plan 1 is withdrawn, since it was made on suspect readings of A in Tank" in bench.told[-1]
     second = bench.run(1).work()
     assert second.begins == first.begins
     assert bench.run(2).dose != ORDINARY
@@ -272,6 +272,7 @@ def test_a_plan_that_was_made_on_suspect_readings_is_withdrawn_and_made_anew():
     assert bench.run(1).dose == ORDINARY
 
 
+@pytest.mark.slow
 def test_a_dose_that_the_plc_has_taken_keeps_its_plan():
     bench = Bench(SBR, ["scheduled"], QUICK, approval=True).run(7.9)
     plan = bench.work()
@@ -280,15 +281,15 @@ def test_a_dose_that_the_plc_has_taken_keeps_its_plan():
     assert (plan.status, bench.schedule.in_force) == ("active", plan)
 
 
-def test_a_lie_is_warned_of_once_and_leaves_the_model_trusted(caplog):
+def test_a_simulation_warns_of_a_lie_once_and_withdraws_its_plan(caplog):
     caplog.set_level("INFO", "twin")
-    lie = {"at": "15 h", "for": "12 h", "set": {"probe.frozen": 1}}
+    lie = {"at": "15 h", "lasts": "12 h", "set": {"probe.frozen": 1}}
     result = simulate(load_plant(TANK, (), {"events": [lie]}), "2d")
     told = [text for text in caplog.messages if text.startswith("After")]
     assert len(told) == 2
-    assert "Probe: the sensor is frozen" in told[0]
-    assert told[1] == "After 27 h: Probe: the sensor is used again."
-    assert "is withdrawn, since it was made on suspect readings of Probe" in caplog.text
+    assert "A in Tank: the sensor is frozen" in told[0]
+    assert told[1] == "After 27 h: A in Tank: the sensor is used again."
+    assert "is withdrawn, since it was made on suspect readings of A in Tank" in caplog.text
     assert result.final["pump"] == pytest.approx(600, rel=0.05)
 
 

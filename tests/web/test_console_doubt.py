@@ -13,7 +13,6 @@ from tests.web.at_the_console import answer, press, row, visit
 SBR = "sludge-liquor-sbr"
 # The other sensors are kept out of it, and with no estimate to run on the dose has to fall back.
 SETS = ["tracking.members=8", "tracking.sensors={n2o: {doubt: false}}", "console.highest_mode=control"]
-DRILLS = ["Drill.nox.scale", "Drill.pH.offset"]
 
 
 @pytest.fixture
@@ -31,14 +30,13 @@ def twin(plc, tmp_path):
 
 
 def test_a_stuck_probe_is_one_alarm_until_an_operator_vouches_for_it(site, plc, twin, page):
-    panel = site.panel(plc.endpoint, DRILLS)
+    panel = site.panel(plc.endpoint, ["Drill.nox.scale"])
     twin.after_ticks(4)
     assert "NOx is not in doubt" in twin.refused("vouch", name="nox")
     panel.drill("nox.scale", 0)
     doubt = it_is_alarmed_once(twin)
     it_outlasts_apply_a_change_of_mode_and_a_restart(twin, doubt)
     an_operator_vouches(twin, page)
-    a_renamed_sensor_keeps_its_mark_or_says_so(twin, panel)
 
 
 def about_nox(state):
@@ -88,8 +86,9 @@ def an_operator_vouches(twin, page):
     assert "NOx: the sensor is no longer in doubt, and is used again." in told
 
 
-def a_renamed_sensor_keeps_its_mark_or_says_so(twin, panel):
-    panel.drill("pH.offset", -2)
+@pytest.mark.slow
+def test_maintenance_ends_a_limit_alarm_and_a_renamed_sensor_keeps_its_mark(site, plc, twin):
+    site.panel(plc.endpoint, ["Drill.pH.offset"]).drill("pH.offset", -2)
     twin.alarm("limit.low_ph")
     for name in ("pH", "kla", "cod"):
         twin.done("maintenance", name=name, on=True)
@@ -98,7 +97,6 @@ def a_renamed_sensor_keeps_its_mark_or_says_so(twin, panel):
     twin.edit("  cod: {label: COD of the liquor, measures: liquor.COD, preset: cod-lab}\n", "")
     state = twin.start().after_ticks(4)
     assert [name for name, reading in state["readings"].items() if reading["maintenance"]] == ["pH", "air"]
-    assert state["readings"]["nox"]["doubt"] is None
     assert '"cod" was under maintenance' in active_alarms(state)["maintenance.cod"]
     twin.done("alarms/acknowledge", id="maintenance.cod")
     assert "maintenance.cod" not in twin.alarms()

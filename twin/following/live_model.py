@@ -148,7 +148,7 @@ class LiveModel:
             heir = renamed_to(name, suspect.tag, present)
             if heir and (heir == name or name not in present):
                 self.loop.vetting.resume(heir, suspect.standing)
-        self.messages.resume()
+                self.messages.resume(heir)
 
     def _return_to_sound_state(self) -> None:
         self._restore(self._sound | {"clock.t": self._time})

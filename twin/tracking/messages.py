@@ -69,9 +69,13 @@ class TrackingMessages:
                 statuses.append((name, None, "", self._recovery(name)))
         return [text for _, text in self._told(statuses)]
 
-    def resume(self) -> None:
-        """The doubts that a checkpoint has brought were told before, and are no news."""
-        self._kinds |= self._vetting.doubts if self._vetting else {}
+    def resume(self, sensor: str) -> None:
+        """The doubt or the freeze that a checkpoint has brought was told before, and is no news."""
+        assert self._vetting
+        row = list(self._vetting.judges).index(sensor)
+        is_frozen = not np.isnan(self._vetting.channels[row].last_raw)
+        if status := self._episode(row, Quality.FROZEN if is_frozen else Quality.GOOD):
+            self._told([status])
 
     def _told(self, statuses: list[_Status]) -> list[tuple[str, str]]:
         news = []
