@@ -86,7 +86,7 @@ class Loop:
         self._interrupted[:] = 1
 
     def _only_cuts(self, sensor: int, reading: float) -> bool:
-        """Whether the last tick would have wanted less of something with this reading, and more of nothing."""
+        """Whether with this reading the last tick would have wanted less of something, and no more."""
         used = self._readings.get()
         wanted = []
         for value in (reading, used[sensor, 0]):

@@ -3,9 +3,10 @@
 import math
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
+from twin.tracking.agreement import Agreement
 from twin.tracking.channels import Channel
 from twin.tracking.leaps import WITNESSES, LeapTest, Sample, Verdict
 from twin.tracking.shifts import ShiftTest
@@ -19,7 +20,6 @@ ERRATIC = 7  # swings among the last samples
 SHORT_OUTAGE = 0.25  # days, after which the model still knows the size of what to expect
 WILD = 10.0  # times off both the model and the last reading, on coming back from a short outage
 AGREES = 4.0  # deviations
-FEWEST_AGREEING = 6  # samples
 
 
 @dataclass(frozen=True)
@@ -65,21 +65,19 @@ class SensorJudge:
     ) -> None:
         self._channel = channel
         self._sensor = channel.sensor
-        self._agree_for = agree_for
         self._believes = believes
         self._can_move = can_move
         self.leaps = LeapTest(channel.noise_variance, inertia=channel.has_inertia)
         self._shifts = ShiftTest()
-        self._corrections = deque(
-            [(-math.inf, 0.0)]
-        )  # times, and how far the filter had moved the model by then
+        self._corrections = deque([(-math.inf, 0.0)])  # times, and the filter's moves up to then
         self.doubt: Doubt | None = None
         self.spike: float | None = None  # that the last sample has shown to be one
         self.recent = deque[tuple[float, float]]()  # times and readings, for the lab
         self._suspects: list[Sample] = []
         self._outage: Literal["failure", "check"] | None = None
         self._rest: list[Sample] = []
-        self._agreeing: list[float] = []
+        self._agreement = Agreement(agree_for)
+        self._back = 0  # samples running that are where they should be
         self._is_excused = False  # an operator has vouched for this rest or this noise
 
     @property
@@ -97,7 +95,7 @@ class SensorJudge:
 
     @property
     def may_teach(self) -> bool:
-        """Whether the filter may learn from the present sample. It would soon learn a lie that stands still."""
+        """Whether the filter may learn from the present sample. It would soon learn a lie at rest."""
         is_stuck = (
             len(self._rest) >= RESTING and not self._is_excused and self._is_clearly_off(self._rest[-1], 0.5)
         )
@@ -107,7 +105,7 @@ class SensorJudge:
         """The sensor gives nothing now. After cleaning or calibration, it may rightly come back elsewhere."""
         self._outage = "check" if planned or self._outage == "check" else "failure"
         self._suspects = []
-        self._agreeing = []
+        self._agreement.forget()
         self._shifts.forget()
 
     def judge(self, sample: Sample) -> None:
@@ -124,16 +122,19 @@ class SensorJudge:
             self._watch_shift(sample)
             self._watch_rest(sample)
             self._watch_noise(sample)
-            if self.is_left_out and not self._suspects:
-                self._watch_agreement(sample)
+            if self.doubt and not self._suspects:
+                self._watch_recovery(self.doubt, sample)
 
     def raise_doubt(
         self, cause: Cause, since: float, reading: float, expected: float, usually_off: float = 0.0
     ) -> None:
         if self._channel.may_be_doubted and not self.is_left_out:
             is_believed = reading > expected and cause != "noise" and self._believes(reading)
+            if is_believed and cause == "misfit":  # that is told already, and blames the model as much
+                return
             self.doubt = Doubt(cause, since, reading, expected, usually_off, is_believed)
-            self._agreeing = []
+            self._agreement.forget()
+            self._back = 0
 
     def clear(self) -> None:
         """The reading is right. That covers this episode, and a new one is judged afresh."""
@@ -181,7 +182,8 @@ class SensorJudge:
             return
         if verdict is Verdict.LEAP:
             self._after_leap(sum(map(leaps.step, self._suspects)) / len(self._suspects))
-        self.spike = first.reading if verdict is Verdict.SPIKE and not self.doubt else None
+        is_back = abs(leaps.step(sample)) < abs(leaps.step(first)) / 4 and not leaps.is_suspect(sample)
+        self.spike = first.reading if verdict is Verdict.SPIKE and is_back and not self.doubt else None
         self._suspects = []
         if verdict is Verdict.SPIKE and leaps.is_suspect(sample):
             self._suspects = [sample]
@@ -221,19 +223,20 @@ class SensorJudge:
         return is_nearer or abs(step + doubt.size) < abs(doubt.size) / 3
 
     def _come_back(self, sample: Sample) -> None:
-        """One sample that comes as expected will do. Otherwise it takes several that agree with each other."""
+        """One sample that comes as expected will do. Otherwise it takes several that agree."""
         leaps = self.leaps
         suspects = self._suspects
         suspects.append(sample)
-        while not leaps.are_level(suspects) or not leaps.are_level(suspects[-2:]):
-            del suspects[0]
+        latest = suspects[-WITNESSES:]
+        agree = len(latest) == WITNESSES and leaps.are_level(latest) and leaps.are_level(latest[1:])
+        is_patient = len(suspects) < 2 * WITNESSES  # a plant in an upset gives no level samples
         last = leaps.last
         as_before = last and self._is_near(sample.reading - last.reading, last.reading, 0.0)
         as_expected = as_before or self._is_near(
             sample.off, min(sample.reading, sample.expected), sample.spread
         )
         is_slow = self._sensor.block.interval * WITNESSES > SHORT_OUTAGE or not self._channel.may_be_doubted
-        if len(suspects) < WITNESSES and not (as_expected and len(suspects) == 1) and not is_slow:
+        if is_patient and not (agree or is_slow or (as_expected and len(suspects) == 1)):
             return
         is_wild = leaps.is_gross(sample) or (not as_expected and self._is_wild(sample))
         if is_wild:
@@ -306,6 +309,8 @@ class SensorJudge:
     def _watch_noise(self, sample: Sample) -> None:
         swings = self.leaps.swings
         if swings >= ERRATIC and self._channel.has_inertia and not self._is_excused:
+            if self.doubt and self.doubt.cause == "leap":  # that was only the first of the swings
+                self.doubt = replace(self.doubt, cause="noise", is_believed=False)
             self.raise_doubt(
                 "noise", self.recent[-min(len(self.recent), 24)][0], sample.reading, sample.expected
             )
@@ -314,18 +319,18 @@ class SensorJudge:
             if self.doubt and self.doubt.cause == "noise":
                 self.doubt = None
 
-    def _watch_agreement(self, sample: Sample) -> None:
-        doubt = self.doubt
-        assert doubt
+    def _watch_recovery(self, doubt: Doubt, sample: Sample) -> None:
         if doubt.cause in ("noise", "lab"):
             return
-        noise = 3 * math.sqrt(self._channel.noise_variance(sample.reading))
-        miss = min(abs(sample.off - doubt.usually_off), abs(sample.off))
-        if miss > max(abs(doubt.size) / 3, noise):
-            self._agreeing = []
-        elif (
-            self._is_alive(sample) and sample.spread < (doubt.size / 3) ** 2
-        ):  # an unsure model agrees with all
-            self._agreeing.append(sample.time)
-        if len(self._agreeing) >= FEWEST_AGREEING and sample.time - self._agreeing[0] >= self._agree_for:
-            self.doubt = None
+        is_alive = self._is_alive(sample)
+        if doubt.is_believed or doubt.cause == "rest":
+            # The model has followed the one, and the other has only to move again.
+            is_back = sample.reading < doubt.expected + doubt.size / 3 if doubt.is_believed else is_alive
+            self._back = self._back + 1 if is_back else 0
+            is_over = self._back >= 2 * WITNESSES
+        else:
+            within = max(abs(doubt.size) / 3, 3 * math.sqrt(self._channel.noise_variance(sample.reading)))
+            off = min(sample.off - doubt.usually_off, sample.off, key=abs)
+            is_sure = sample.spread < within**2
+            is_over = self._agreement.see(sample.time, off, within, is_alive=is_alive, is_sure=is_sure)
+        self.doubt = None if is_over else doubt

@@ -131,7 +131,7 @@ class Vetting:
             self._settle(one, seen, screen)
 
     def _believes(self, row: int, reading: float) -> bool:
-        """Unless the file says otherwise, high ammonium or N2O is acted on where it does more than cut a dose."""
+        """By default, high ammonium or N2O is acted on where it does more than cut a dose."""
         channel = self.channels[row]
         return channel.believes_high and (channel.insists or not self._only_cuts(row, reading))
 
