@@ -80,9 +80,7 @@ def _subjects(plant: Plant, only: Sequence[str]) -> list[str]:
         if name not in known:
             raise InputError(f'--only: there is no sensor or actuator "{name}".{suggest(name, known)}')
     if not (subjects := named or [*sensors_read(plant), *plant.file.actuators]):
-        raise InputError(
-            f"{plant.label} has no actuator, and no sensor that control reads, so nothing can fail."
-        )
+        raise InputError(f"{plant.label} has no actuator and no sensor in control, so nothing can fail.")
     return subjects
 
 
@@ -144,7 +142,7 @@ def _case(
 def _notes(compiled: CompiledPlant, subjects: list[str]) -> Iterator[str]:
     plant = compiled.plant
     if not plant.has_truth:
-        yield 'The simulated plant is exactly the model, which flatters the twin. Give it a "truth" that differs.'
+        yield 'The simulated plant is exactly the model, which flatters the twin. Give it a "truth".'
     if not plant.file.forecast.limits:
         yield 'The plant has no "forecast.limits", so no time over a limit is counted.'
     in_loops = names_read(plant.file.loops)

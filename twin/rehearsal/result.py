@@ -18,7 +18,7 @@ class RehearsedCase:
     kpis: dict[str, float]
     time_over_s: dict[str, float]  # for each of the plant's forecast limits
     used: dict[str, float]  # for each actuator, the amount that it gave, or the mean of a set point
-    harm: float  # the share of the time over limits, plus the share by which use differs, beyond the healthy run
+    harm: float  # beside the healthy run: the share of time over limits, plus that by which use differs
     series: Floats = field(repr=False)  # the true signals, a row for each tick
 
     def to_dict(self) -> dict[str, Any]:
@@ -30,7 +30,10 @@ class RehearsedCase:
 
 @dataclass(frozen=True)
 class Rehearsal:
-    """The result of `rehearse`. `cases` has the healthy run, the PLC's recipe, and then the faults, the worst first."""
+    """The result of `rehearse`.
+
+    `cases` has the healthy run, the PLC's recipe, and then the faults, the worst first.
+    """
 
     span: str
     cases: list[RehearsedCase]

@@ -133,7 +133,7 @@ class LeapTest:
         self.last = sample
 
     def matters(self, step: float) -> bool:
-        """A step that is small beside the reading's usual swing can do little harm, and is hard to be sure of."""
+        """A step that is small beside the reading's usual swing does little harm, and is hard to prove."""
         return abs(step) > SMALL * (self._highest - self._lowest)
 
     def _note_extremes(self, sample: Sample) -> None:

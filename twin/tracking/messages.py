@@ -132,7 +132,10 @@ class TrackingMessages:
         if doubt and not (doubt.is_believed and quality == Quality.FROZEN):
             fate = "but a high reading is still believed" if doubt.is_believed else "and is left out"
             text = f"the sensor is in doubt, {fate}. {self._sign(name, doubt)}"
-            return name, doubt, f"{self._label(name)}: {text}", ""
+            subject = (
+                f"The model no longer fits {self._label(name)}" if doubt.is_believed else self._label(name)
+            )
+            return name, doubt, f"{subject}: {text}", ""
         if quality == Quality.FROZEN:
             since = self.clock(channel.unchanged_since)
             sign = f"Since {since} it has read exactly {self._amount(name, channel.last_raw, 4)}."

@@ -12,6 +12,8 @@ BEFORE = 24  # samples
 AFTER = 8
 SURE = 5.5  # deviations of the difference between the two means
 CALM = 2.0  # times the noise's variance that the samples may scatter about those means
+FIRST = 3  # samples after the step, which the filter has not yet followed
+SURPRISE = 0.6  # of the step, by which those must lie off the model
 BETTER = 1.3  # times by which a step must fit better than a steady change does
 _PLACES = np.arange(BEFORE + AFTER) - (BEFORE + AFTER - 1) / 2
 
@@ -48,7 +50,7 @@ class ShiftTest:
         centred = np.array(readings) - np.mean(readings)
         scatter = float(centred @ centred) - size**2 / weight
         about_a_line = float(centred @ centred - (centred @ _PLACES) ** 2 / (_PLACES @ _PLACES))
-        is_expected = sum(samples[place].moved for place in range(BEFORE - 2, BEFORE + 2)) / size > 0.5
+        is_expected = sum(samples[BEFORE + place].off for place in range(FIRST)) / FIRST / size < SURPRISE
         if is_expected or scatter > CALM * noise * len(samples) or about_a_line < BETTER * scatter:
             return None
         return Shift(samples[BEFORE].time, size, samples[BEFORE + 1].time - samples[BEFORE - 2].time)

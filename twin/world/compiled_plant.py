@@ -150,15 +150,17 @@ def _compile(plant: Plant, ramps: Collection[str]) -> CompiledPlant:
 
 
 def _readers_of_contents(graph: Graph, plant: Plant) -> list[str]:
-    """The sensors of what a unit holds: its concentrations and its volume, which cannot leap."""
-    held = [
-        row.symbol
-        for row in graph.rows.values()
-        if row.rate and row.kind.owner and row.kind.owner[0] == "units"
-    ]
+    """The sensors of what a unit holds, which cannot leap. What a loop of the PLC puts out can."""
     true = ca.vertcat(ca.SX(0, 1), *(graph[f"{name}.true"] for name in plant.sensors))
-    depends = ca.which_depends(true, ca.vertcat(*held), 1, True) if held and plant.sensors else []
-    return [name for name, does in zip(plant.sensors, depends, strict=False) if does]
+
+    def readers(section: str) -> set[str]:
+        states = [
+            row.symbol for row in graph.rows.values() if row.rate and section in (row.kind.owner or ())[:1]
+        ]
+        depends = ca.which_depends(true, ca.vertcat(*states), 1, True) if states and plant.sensors else []
+        return {name for name, does in zip(plant.sensors, depends, strict=False) if does}
+
+    return sorted(readers("units") - readers("loops"))
 
 
 def _check_numbers(graph: Graph, plant: Plant) -> list[Slip]:
