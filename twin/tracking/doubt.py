@@ -14,8 +14,9 @@ from twin.tracking.undo import REACH
 
 Cause = Literal["leap", "rest", "noise", "misfit", "lab"]
 
-RESTING = 3  # samples with one and the same number at an end of the range
+RESTING = 3  # samples at zero or at an end of the range
 CLEARLY = 0.02  # of the range, by which the model must stand off a resting reading
+FAR = 10.0  # deviations, likewise
 ERRATIC = 7  # swings among the last samples
 SHORT_OUTAGE = 0.25  # days, after which the model still knows the size of what to expect
 WILD = 10.0  # times off both the model and the last reading, on coming back from a short outage
@@ -76,6 +77,7 @@ class SensorJudge:
         self._suspects: list[Sample] = []
         self._outage: Literal["failure", "check"] | None = None
         self._rest: list[Sample] = []
+        self._silent = 0  # samples running at an end of the range, or at zero with no noise
         self._agreement = Agreement(agree_for)
         self._back = 0  # samples running that are where they should be
         self._is_excused = False  # an operator has vouched for this rest or this noise
@@ -97,7 +99,7 @@ class SensorJudge:
     def may_teach(self) -> bool:
         """Whether the filter may learn from the present sample. It would soon learn a lie at rest."""
         is_stuck = (
-            len(self._rest) >= RESTING and not self._is_excused and self._is_clearly_off(self._rest[-1], 0.5)
+            len(self._rest) >= RESTING and not self._is_excused and self._is_clearly_off(self._rest[-1], 0.25)
         )
         return not (self.is_holding or self.is_left_out or is_stuck)
 
@@ -275,7 +277,9 @@ class SensorJudge:
     def _is_clearly_off(self, sample: Sample, share: float = 1.0) -> bool:
         sensor = self._sensor
         width = sensor.high - sensor.low if math.isfinite(sensor.high) else 0
-        margin = max(10 * math.sqrt(self._channel.noise_variance(sample.reading)), CLEARLY * width)
+        # A noisy sensor that shows no noise proves more with every sample.
+        deviations = max(FAR * min(RESTING / max(self._silent, 1), 1), 1)
+        margin = max(deviations * math.sqrt(self._channel.noise_variance(sample.reading)), CLEARLY * width)
         if sample.raw >= sensor.high:
             return not self._channel.believes_high and sample.expected < sensor.high - share * width / 2
         return abs(sample.off) > share * margin
@@ -295,8 +299,9 @@ class SensorJudge:
 
     def _watch_rest(self, sample: Sample) -> None:
         """A reading at zero, or at an end of the range, may rest only where the model expects it to."""
-        is_still = self._is_at_end(sample.raw) or (self._channel.has_inertia and not self._is_alive(sample))
-        if not (is_still and self._channel.has_inertia):
+        is_silent = self._is_at_end(sample.raw) or sample.raw**2 < self._channel.noise_variance(0) / 100
+        self._silent = self._silent + 1 if is_silent else 0
+        if self._is_alive(sample) or not self._channel.has_inertia:
             self._is_excused &= not self._rest
             self._rest = []
             return
@@ -325,7 +330,8 @@ class SensorJudge:
         is_alive = self._is_alive(sample)
         if doubt.is_believed or doubt.cause == "rest":
             # The model has followed the one, and the other has only to move again.
-            is_back = sample.reading < doubt.expected + doubt.size / 3 if doubt.is_believed else is_alive
+            moves = is_alive or not (self._silent or self._is_clearly_off(sample))
+            is_back = sample.reading < doubt.expected + doubt.size / 3 if doubt.is_believed else moves
             self._back = self._back + 1 if is_back else 0
             is_over = self._back >= 2 * WITNESSES
         else:
