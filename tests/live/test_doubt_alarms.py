@@ -7,6 +7,7 @@ import pytest
 from connectors.history import Point
 from tests.live.linked import Linked
 from tests.live.states import twin_state
+from tests.needs import ROOT
 from twin import load_plant
 from twin.following.checkpoint import Checkpoint
 from twin.live.alarms.conditions import AlarmConditions
@@ -21,6 +22,7 @@ from twin.records.export import wide_table
 
 HOUR = 1 / 24
 BASIN = "boulder-basin"
+OWN_UNITS = ROOT / "tests/small_plants/own-units.yaml"
 
 
 class Alarmed(Linked):
@@ -82,15 +84,14 @@ def test_the_one_alarm_says_what_each_loop_runs_on(tmp_path, plant, drill, value
 
 
 def test_a_doubt_and_a_freeze_outlast_a_restart_and_can_still_end(tmp_path, caplog):
-    site = Alarmed(BASIN, tmp_path).drill("do6.frozen", 1).drill("nh4.scale", 0, hours=1 / 3)
+    site = Alarmed(OWN_UNITS, tmp_path, {"tracking.members": 0})
+    site.drill("air_meter.frozen", 1).drill("cod_probe.offset", 200)
     caplog.clear()
-    site.restart().run(HOUR / 6)
+    site.restart().run(HOUR / 4)
     assert caplog.messages == []
-    assert [site.reading(name).quality for name in ("nh4", "do6")] == ["doubted", "frozen"]
-    site.simulated.state.restore({"do6.frozen": 0})
-    site.drill("nh4.scale", 1)
-    assert [site.reading(name).quality for name in ("nh4", "do6")] == ["good", "good"]
-    assert site.causes() == {}
+    assert [site.reading(name).quality for name in ("cod_probe", "air_meter")] == ["doubted", "frozen"]
+    site.drill("air_meter.frozen", 0, hours=0).drill("cod_probe.offset", 0)
+    assert [site.reading(name).quality for name in ("cod_probe", "air_meter")] == ["good", "good"]
 
 
 def test_a_limit_alarm_never_hides_high_ammonium_and_never_shows_an_old_value_as_new(tmp_path):

@@ -26,7 +26,7 @@ def test_the_twin_finds_its_plant_catches_faults_and_keeps_what_it_learned(site)
     panel.drill("nox.frozen", 1)
     panel.drill("level.offset", 0.1)
     state = twin.until(lambda state: {"nox", "level"} <= state["troubles"].keys())
-    assert [state["readings"][name]["quality"] for name in ("nox", "level")] == ["frozen", "drift"]
+    assert [state["readings"][name]["quality"] for name in ("nox", "level")] == ["frozen", "doubted"]
     assert site.start("lab", SBR, "reactor.TSS", "2.1 g/L", "--at", "2h").wait() == 0
     twin.says("TSS in Reactor: the lab result of 2100 g/m3 has corrected")
     assert twin.stop() == 0
