@@ -159,15 +159,19 @@ class Tracker:
         assert predicted is not None
         reading = float(screen.used[row, 0])
         mean = float(predicted.mean())
+        spread = float(predicted.var())
         variance = channel.variance(reading)
         # Past the ends of its range, a reading only says on which side the truth lies.
         agrees = (quality == Quality.BELOW_DETECTION and mean <= 2 * reading) or (
             quality == Quality.OVER_RANGE and mean >= reading
         )
-        score = 0.0 if agrees else (reading - mean) / math.sqrt(float(predicted.var()) + variance)
+        score = 0.0 if agrees else (reading - mean) / math.sqrt(spread + variance)
         if not agrees:
             self.ensemble.assimilate(predicted, reading, variance)
-        return abs(reading - mean) if channel.is_diverging(score, screen.refers_to[row]) else 0.0
+        # Widening cannot mend what no member differs in, and done on every tick it would blow them all up.
+        can_catch_up = spread > 1e-9 * variance or self.ensemble.estimates(self._states_behind(channel))
+        is_lost = channel.is_diverging(score, screen.refers_to[row])
+        return abs(reading - mean) if is_lost and can_catch_up else 0.0
 
     def _take_lab_results(self) -> list[Finding]:
         lab = self._compiled.plant.file.tracking.lab

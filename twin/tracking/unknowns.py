@@ -10,9 +10,10 @@ from twin.engine.system import Floats
 from twin.files.errors import suggest
 from twin.files.fields import Amount
 from twin.files.schema import Block
-from twin.files.units import Unit, parse_unit
+from twin.files.units import Unit
 from twin.plant.patterns import row_names
 from twin.plant.schema.tracking import Unknown
+from twin.tracking.default_unknowns import STRONG, default_unknowns
 from twin.world.compiled_plant import CompiledPlant
 
 TINY = 1e-12
@@ -67,6 +68,7 @@ class EstimatedRow:
     unit: Unit
     positive: bool = True
     logarithmic: bool = False
+    calmer_above: float = math.inf  # the level from which a relative walk shrinks
 
 
 class Unknowns:
@@ -92,6 +94,8 @@ class Unknowns:
         self.wanders = self._walk.any(axis=(0, 2))
         self._fade = np.maximum(columns("fades_below")[0], TINY)
         self._fades = self._fade > TINY
+        self._calmer_above = np.array([entry.calmer_above for entry in entries]).reshape(-1, 1)
+        self._calms = bool(np.isfinite(self._calmer_above).any())
         self._floor = np.array([0 if entry.positive else -np.inf for entry in entries]).reshape(-1, 1)
         self._log = np.array([entry.logarithmic for entry in entries], bool)
 
@@ -102,6 +106,8 @@ class Unknowns:
         absolute, relative = self._walk * math.sqrt(span)
         if self._fades.any():
             absolute = absolute * np.where(self._fades, np.minimum(values / self._fade, 1), 1)
+        if self._calms:
+            relative = relative / np.sqrt(np.fmax(values / self._calmer_above, 1))
         return self._moved(values, absolute, relative, noise)
 
     def _moved(self, values: Floats, absolute: Floats, relative: Floats, noise: Floats) -> Floats:
@@ -122,7 +128,8 @@ class Unknowns:
 def find_unknowns(compiled: CompiledPlant) -> Unknowns:
     tracking = compiled.plant.file.tracking
     entries: dict[str, EstimatedRow] = {}
-    for name, block in (_defaults(compiled) if tracking.estimate is None else tracking.estimate).items():
+    blocks = default_unknowns(compiled.plant) if tracking.estimate is None else tracking.estimate
+    for name, block in blocks.items():
         found = list(_entries(compiled, name, block))
         if not found and tracking.estimate:
             known = [
@@ -132,19 +139,7 @@ def find_unknowns(compiled: CompiledPlant) -> Unknowns:
             ]
             raise block.error((), f"is no parameter, component, state or pattern.{suggest(name, known)}")
         entries |= {entry.row: entry for entry in found}
-    # What a period has summed so far is corrected with the rates that went into it.
-    totals = compiled.model.rows_where(lambda kind: kind.is_kpi_sum)
-    return Unknowns(
-        [*entries.values(), *(EstimatedRow(row, Unknown(), parse_unit(""), False) for row in totals)]
-    )
-
-
-def _defaults(compiled: CompiledPlant) -> dict[str, Unknown]:
-    def unknown(spread: float, walk: float) -> Unknown:
-        return Unknown.model_validate({"spread": f"{spread} %", "walk": f"{walk} %"})
-
-    components = compiled.plant.model.file.components
-    return {name: unknown(10, 2 if component.particulate else 30) for name, component in components.items()}
+    return Unknowns(list(entries.values()))
 
 
 def _entries(compiled: CompiledPlant, name: str, block: Unknown) -> Iterator[EstimatedRow]:
@@ -160,8 +155,10 @@ def _entries(compiled: CompiledPlant, name: str, block: Unknown) -> Iterator[Est
     for row, kind in layout.kinds.items():
         component = components.get(kind.substance or "")
         if component and name in (row, kind.substance):
+            logarithmic = relative and component.particulate
+            calms = plant.file.tracking.estimate is None and not component.particulate
             yield EstimatedRow(
-                row, block, component.unit, not component.signed, relative and component.particulate
+                row, block, component.unit, not component.signed, logarithmic, STRONG if calms else math.inf
             )
     pattern, _, part = name.partition(".")
     if pattern in plant.file.patterns:
