@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from connectors.history import Point
@@ -19,6 +20,8 @@ from twin.live.overrides import drop_unfit_overrides
 from twin.live.running_twin import RunningTwin
 from twin.live.step_downs import find_step_downs
 from twin.records.export import wide_table
+from twin.records.series import STANDING
+from twin.report.ticks import Ticks
 
 HOUR = 1 / 24
 BASIN = "boulder-basin"
@@ -118,9 +121,16 @@ def test_what_an_operator_set_under_an_old_name_is_not_lost_silently(tmp_path):
     assert (marks.marked, list(marks.lost)) == ({"nh4", "do6"}, ["gone"])
 
 
-def test_an_export_leaves_out_the_readings_that_a_doubt_reaches_back_to():
-    doubted = {"quality": "doubted", "suspect_since": "1970-01-01T00:01:00+00:00"}
-    fields = [{"quality": "good"}, {"quality": "good"}, doubted, {"quality": "good"}]
-    points = [Point("reading", "nh4", 60_000 * minute, 5.0, own) for minute, own in enumerate(fields)]
-    _, rows = wide_table(lambda: iter(points), "UTC")
+def test_an_export_and_a_report_leave_out_the_readings_that_a_doubt_reaches_back_to():
+    good = {"quality": "good", "refers_to": "1970-01-01T00:00:00+00:00"}
+    doubted = good | {"quality": "doubted", "suspect_since": "1970-01-01T00:01:00+00:00"}
+    fields = [good, good, doubted, good]
+    readings = [Point("reading", "nh4", 60_000 * minute, 5.0, own) for minute, own in enumerate(fields)]
+    _, rows = wide_table(lambda: iter(readings), "UTC")
     assert [cell for _, cell in rows] == [5, "doubted", "doubted", 5]
+
+    ticks = [Point("setpoint", STANDING, point.time_ms, 1.0, {"tick_s": 60}) for point in readings]
+    stored = Ticks(
+        load_plant(BASIN), lambda _, names: (one for one in readings + ticks if one.signal in names)
+    )
+    assert np.isnan(stored.readings["nh4"].value).tolist() == [False, True, True, False]
