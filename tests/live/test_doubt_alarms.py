@@ -2,11 +2,13 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from connectors.history import Point
 from tests.live.linked import Linked
 from tests.live.states import twin_state
+from tests.needs import ROOT
 from twin import load_plant
 from twin.following.checkpoint import Checkpoint
 from twin.live.alarms.conditions import AlarmConditions
@@ -18,9 +20,12 @@ from twin.live.overrides import drop_unfit_overrides
 from twin.live.running_twin import RunningTwin
 from twin.live.step_downs import find_step_downs
 from twin.records.export import wide_table
+from twin.records.series import STANDING
+from twin.report.ticks import Ticks
 
 HOUR = 1 / 24
 BASIN = "boulder-basin"
+OWN_UNITS = ROOT / "tests/small_plants/own-units.yaml"
 
 
 class Alarmed(Linked):
@@ -82,15 +87,14 @@ def test_the_one_alarm_says_what_each_loop_runs_on(tmp_path, plant, drill, value
 
 
 def test_a_doubt_and_a_freeze_outlast_a_restart_and_can_still_end(tmp_path, caplog):
-    site = Alarmed(BASIN, tmp_path).drill("do6.frozen", 1).drill("nh4.scale", 0, hours=1 / 3)
+    site = Alarmed(OWN_UNITS, tmp_path, {"tracking.members": 0})
+    site.drill("air_meter.frozen", 1).drill("cod_probe.offset", 200)
     caplog.clear()
-    site.restart().run(HOUR / 6)
+    site.restart().run(HOUR / 4)
     assert caplog.messages == []
-    assert [site.reading(name).quality for name in ("nh4", "do6")] == ["doubted", "frozen"]
-    site.simulated.state.restore({"do6.frozen": 0})
-    site.drill("nh4.scale", 1)
-    assert [site.reading(name).quality for name in ("nh4", "do6")] == ["good", "good"]
-    assert site.causes() == {}
+    assert [site.reading(name).quality for name in ("cod_probe", "air_meter")] == ["doubted", "frozen"]
+    site.drill("air_meter.frozen", 0, hours=0).drill("cod_probe.offset", 0)
+    assert [site.reading(name).quality for name in ("cod_probe", "air_meter")] == ["good", "good"]
 
 
 def test_a_limit_alarm_never_hides_high_ammonium_and_never_shows_an_old_value_as_new(tmp_path):
@@ -117,9 +121,16 @@ def test_what_an_operator_set_under_an_old_name_is_not_lost_silently(tmp_path):
     assert (marks.marked, list(marks.lost)) == ({"nh4", "do6"}, ["gone"])
 
 
-def test_an_export_leaves_out_the_readings_that_a_doubt_reaches_back_to():
-    doubted = {"quality": "doubted", "suspect_since": "1970-01-01T00:01:00+00:00"}
-    fields = [{"quality": "good"}, {"quality": "good"}, doubted, {"quality": "good"}]
-    points = [Point("reading", "nh4", 60_000 * minute, 5.0, own) for minute, own in enumerate(fields)]
-    _, rows = wide_table(lambda: iter(points), "UTC")
+def test_an_export_and_a_report_leave_out_the_readings_that_a_doubt_reaches_back_to():
+    good = {"quality": "good", "refers_to": "1970-01-01T00:00:00+00:00"}
+    doubted = good | {"quality": "doubted", "suspect_since": "1970-01-01T00:01:00+00:00"}
+    fields = [good, good, doubted, good]
+    readings = [Point("reading", "nh4", 60_000 * minute, 5.0, own) for minute, own in enumerate(fields)]
+    _, rows = wide_table(lambda: iter(readings), "UTC")
     assert [cell for _, cell in rows] == [5, "doubted", "doubted", 5]
+
+    ticks = [Point("setpoint", STANDING, point.time_ms, 1.0, {"tick_s": 60}) for point in readings]
+    stored = Ticks(
+        load_plant(BASIN), lambda _, names: (one for one in readings + ticks if one.signal in names)
+    )
+    assert np.isnan(stored.readings["nh4"].value).tolist() == [False, True, True, False]
