@@ -8,7 +8,7 @@ from typing import Literal
 
 from twin.tracking.agreement import Agreement
 from twin.tracking.channels import Channel
-from twin.tracking.leaps import WITNESSES, LeapTest, Sample, Verdict
+from twin.tracking.leaps import WITNESSES, LeapTest, SensorSample, Verdict
 from twin.tracking.shifts import ShiftTest
 from twin.tracking.undo import REACH
 
@@ -74,9 +74,9 @@ class SensorJudge:
         self.doubt: Doubt | None = None
         self.spike: float | None = None  # that the last sample has shown to be one
         self.recent = deque[tuple[float, float]]()  # times and readings, for the lab
-        self._suspects: list[Sample] = []
+        self._suspects: list[SensorSample] = []
         self._outage: Literal["failure", "check"] | None = None
-        self._rest: list[Sample] = []
+        self._rest: list[SensorSample] = []
         self._silent = 0  # samples running at an end of the range, or at zero with no noise
         self._agreement = Agreement(agree_for)
         self._back = 0  # samples running that are where they should be
@@ -110,7 +110,7 @@ class SensorJudge:
         self._agreement.forget()
         self._shifts.forget()
 
-    def judge(self, sample: Sample) -> None:
+    def judge(self, sample: SensorSample) -> None:
         self.spike = None
         self._remember(sample)
         if self._outage:
@@ -169,12 +169,12 @@ class SensorJudge:
         earlier = [total for at, total in self._corrections if at < time - 1e-8] or [self._corrections[0][1]]
         return self._corrections[-1][1] - earlier[-1]
 
-    def _remember(self, sample: Sample) -> None:
+    def _remember(self, sample: SensorSample) -> None:
         self.recent.append((sample.time, sample.reading))
         while self.recent[0][0] < sample.time - self._channel.lab_within:
             self.recent.popleft()
 
-    def _weigh(self, sample: Sample) -> None:
+    def _weigh(self, sample: SensorSample) -> None:
         leaps = self.leaps
         leaps.note(sample)
         self._suspects.append(sample)
@@ -224,7 +224,7 @@ class SensorJudge:
         is_nearer = abs(last.off - doubt.usually_off) < abs(step) / 2
         return is_nearer or abs(step + doubt.size) < abs(doubt.size) / 3
 
-    def _come_back(self, sample: Sample) -> None:
+    def _come_back(self, sample: SensorSample) -> None:
         """One sample that comes as expected will do. Otherwise it takes several that agree."""
         leaps = self.leaps
         suspects = self._suspects
@@ -249,14 +249,14 @@ class SensorJudge:
         self._suspects = []
         leaps.accept(sample, afresh=True, is_sound=not self.doubt)
 
-    def _has_moved_again(self, doubt: Doubt, sample: Sample) -> bool:
+    def _has_moved_again(self, doubt: Doubt, sample: SensorSample) -> bool:
         """A sensor that was stuck shows that it is mended by leaving the place where it stood."""
         last = self.leaps.last
         was_stuck = last and self._is_near(last.reading - doubt.reading, doubt.reading, 0.0)
         has_left = abs(sample.reading - doubt.reading) > abs(doubt.size) / 3
         return bool(was_stuck and has_left) or abs(sample.off - doubt.usually_off) < abs(doubt.size) / 3
 
-    def _is_wild(self, sample: Sample) -> bool:
+    def _is_wild(self, sample: SensorSample) -> bool:
         last = self.leaps.last
         if not (last and self._outage == "failure" and sample.time - last.time < SHORT_OUTAGE):
             return False
@@ -269,12 +269,12 @@ class SensorJudge:
     def _is_at_end(self, raw: float) -> bool:
         return raw == 0 or not self._sensor.low < raw < self._sensor.high
 
-    def _is_alive(self, sample: Sample) -> bool:
+    def _is_alive(self, sample: SensorSample) -> bool:
         """Whether a reading could not just as well come from a dead sensor."""
         floor = max(self._sensor.detection_limit, 3 * math.sqrt(self._channel.noise_variance(0)))
         return not self._is_at_end(sample.raw) and abs(sample.raw) > floor
 
-    def _is_clearly_off(self, sample: Sample, share: float = 1.0) -> bool:
+    def _is_clearly_off(self, sample: SensorSample, share: float = 1.0) -> bool:
         sensor = self._sensor
         width = sensor.high - sensor.low if math.isfinite(sensor.high) else 0
         # A noisy sensor that shows no noise proves more with every sample.
@@ -284,7 +284,7 @@ class SensorJudge:
             return not self._channel.believes_high and sample.expected < sensor.high - share * width / 2
         return abs(sample.off) > share * margin
 
-    def _watch_shift(self, sample: Sample) -> None:
+    def _watch_shift(self, sample: SensorSample) -> None:
         if self.doubt or self._outage or not self._channel.has_inertia or self._channel.drives:
             self._shifts.forget()
             return
@@ -297,7 +297,7 @@ class SensorJudge:
         ):
             self.raise_doubt("leap", shift.since, sample.reading, sample.reading - shift.size)
 
-    def _watch_rest(self, sample: Sample) -> None:
+    def _watch_rest(self, sample: SensorSample) -> None:
         """A reading at zero, or at an end of the range, may rest only where the model expects it to."""
         is_silent = self._is_at_end(sample.raw) or sample.raw**2 < self._channel.noise_variance(0) / 100
         self._silent = self._silent + 1 if is_silent else 0
@@ -311,7 +311,7 @@ class SensorJudge:
         if is_off and not (self._is_excused or self.doubt):
             self.raise_doubt("rest", self._rest[0].time, sample.reading, sample.expected)
 
-    def _watch_noise(self, sample: Sample) -> None:
+    def _watch_noise(self, sample: SensorSample) -> None:
         swings = self.leaps.swings
         if swings >= ERRATIC and self._channel.has_inertia and not self._is_excused:
             if self.doubt and self.doubt.cause == "leap":  # that was only the first of the swings
@@ -324,7 +324,7 @@ class SensorJudge:
             if self.doubt and self.doubt.cause == "noise":
                 self.doubt = None
 
-    def _watch_recovery(self, doubt: Doubt, sample: Sample) -> None:
+    def _watch_recovery(self, doubt: Doubt, sample: SensorSample) -> None:
         if doubt.cause in ("noise", "lab"):
             return
         is_alive = self._is_alive(sample)

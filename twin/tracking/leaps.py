@@ -25,7 +25,7 @@ USUALLY = 1000
 
 
 @dataclass(frozen=True)
-class Sample:
+class SensorSample:
     """A new reading beside the model, in g, m³ and d."""
 
     time: float
@@ -59,7 +59,7 @@ class LeapTest:
     def __init__(self, noise: Callable[[float], float], *, inertia: bool) -> None:
         self._noise = noise  # the variance at a reading
         self._inertia = inertia
-        self.last: Sample | None = None  # that counted
+        self.last: SensorSample | None = None  # that counted
         self._level = 0.0  # how far off the model the readings have been
         self._lately = 1.0  # the mean square of the steps, in units of what was expected
         self._usually = 1.0
@@ -68,10 +68,10 @@ class LeapTest:
         self._highest = -math.inf
         self._swings = deque([0] * 2 * LATELY, maxlen=2 * LATELY)
 
-    def step(self, sample: Sample) -> float:
+    def step(self, sample: SensorSample) -> float:
         return sample.off - self._level
 
-    def is_suspect(self, sample: Sample) -> bool:
+    def is_suspect(self, sample: SensorSample) -> bool:
         if self.is_gross(sample):
             return True
         if not (self._inertia and self.last):
@@ -79,7 +79,7 @@ class LeapTest:
         size = SUSPECT * self._deviation([sample])
         return abs(self.step(sample)) > size and abs(sample.reading - self.last.reading) > size / 2
 
-    def is_gross(self, sample: Sample) -> bool:
+    def is_gross(self, sample: SensorSample) -> bool:
         factor = GROSS if self.last else GROSS_AT_FIRST
         lowest = min(self._lowest, sample.expected)
         highest = max(self._highest, sample.expected)
@@ -87,7 +87,7 @@ class LeapTest:
         too_low = lowest > floor and abs(sample.raw) < lowest / factor
         return too_low or (highest > floor and sample.raw > factor * highest)
 
-    def verdict(self, samples: Sequence[Sample]) -> Verdict:
+    def verdict(self, samples: Sequence[SensorSample]) -> Verdict:
         """Of the first of these, which is suspect."""
         steps = [self.step(sample) for sample in samples]
         first = steps[0]
@@ -104,7 +104,7 @@ class LeapTest:
         is_sure = abs(sum(steps)) / len(steps) > SURE * self._deviation(samples)
         return Verdict.LEAP if is_sure else Verdict.PROCESS
 
-    def are_level(self, samples: Sequence[Sample], within: float = 0.0) -> bool:
+    def are_level(self, samples: Sequence[SensorSample], within: float = 0.0) -> bool:
         """Whether the last lies as far off the model as the first. One that is scaled misses its moves."""
         first = samples[0]
         last = samples[-1]
@@ -112,13 +112,13 @@ class LeapTest:
         change = min(abs(last.off - first.off), abs(last.reading - first.reading))
         return change <= max(within, noise + MISTIMED * abs(last.expected - first.expected))
 
-    def note(self, sample: Sample) -> None:
+    def note(self, sample: SensorSample) -> None:
         """Count a sample's step among those that this sensor makes, whether or not it is believed."""
         size = self.step(sample) / self._expected_deviation([sample]) if self.last else 0.0
         usual = math.sqrt(max(self._usually, 1))
         self._swings.append(int(math.copysign(1, size)) * (abs(size) > SUSPECT * usual))
 
-    def accept(self, sample: Sample, *, afresh: bool = False, is_sound: bool = True) -> None:
+    def accept(self, sample: SensorSample, *, afresh: bool = False, is_sound: bool = True) -> None:
         """Measure the next step from this sample. `afresh` forgets the level of those before it."""
         if self.last and not afresh:
             square = (self.step(sample) / self._expected_deviation([sample])) ** 2
@@ -136,7 +136,7 @@ class LeapTest:
         """A step that is small beside the reading's usual swing does little harm, and is hard to prove."""
         return abs(step) > SMALL * (self._highest - self._lowest)
 
-    def _note_extremes(self, sample: Sample) -> None:
+    def _note_extremes(self, sample: SensorSample) -> None:
         if self.last and self._lowest <= self._highest:
             share = min(abs(sample.time - self.last.time) / REMEMBERED, 1)
             self._lowest += share * (sample.reading - self._lowest)
@@ -162,10 +162,10 @@ class LeapTest:
     def _roughness(self) -> float:
         return max(self._lately, self._usually, 1)
 
-    def _deviation(self, samples: Sequence[Sample]) -> float:
+    def _deviation(self, samples: Sequence[SensorSample]) -> float:
         return self._expected_deviation(samples) * math.sqrt(self._roughness)
 
-    def _expected_deviation(self, samples: Sequence[Sample]) -> float:
+    def _expected_deviation(self, samples: Sequence[SensorSample]) -> float:
         """Of the mean of their steps. The noise is that of the reading as it should have been."""
         assert self.last
         first = samples[0]

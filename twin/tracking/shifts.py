@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from twin.tracking.leaps import Sample
+from twin.tracking.leaps import SensorSample
 
 BEFORE = 24  # samples
 AFTER = 8
@@ -31,12 +31,12 @@ class ShiftTest:
     """Finds a step between two calm stretches of readings."""
 
     def __init__(self) -> None:
-        self._samples = deque[Sample](maxlen=BEFORE + AFTER)
+        self._samples = deque[SensorSample](maxlen=BEFORE + AFTER)
 
     def forget(self) -> None:
         self._samples.clear()
 
-    def see(self, sample: Sample, noise: float) -> Shift | None:
+    def see(self, sample: SensorSample, noise: float) -> Shift | None:
         """`noise` is the variance of one reading."""
         samples = self._samples
         samples.append(sample)

@@ -12,7 +12,7 @@ from twin.plant.sensors import Quality
 from twin.tracking.channels import Channel, make_channels
 from twin.tracking.doubt import Doubt, SensorJudge, SensorStanding
 from twin.tracking.follower import Follower
-from twin.tracking.leaps import Sample
+from twin.tracking.leaps import SensorSample
 from twin.tracking.reach import ProcessReach
 from twin.tracking.recent_values import RecentValues
 from twin.tracking.screening import Screen
@@ -42,7 +42,7 @@ class _Watched:
     channel: Channel
     judge: SensorJudge
     expected: Floats | None = None  # by each member at its last sample, after that tick's corrections
-    sample: Sample | None = None  # of this tick, if it is new
+    sample: SensorSample | None = None  # of this tick, if it is new
     was_out: bool = False
 
 
@@ -164,7 +164,7 @@ class Vetting:
         moved = expected - (expected if one.expected is None else one.expected)
         mean_move = float(moved.sum()) / len(moved)
         mean = float(expected.sum()) / len(expected)
-        one.sample = Sample(
+        one.sample = SensorSample(
             seen.time,
             float(seen.readings[row, 0]),
             float(screen.used[row, 0]),
