@@ -94,6 +94,7 @@ def test_ammonium_stuck_at_zero_does_not_hold_the_air_at_its_least():
     assert quality(watch, "nh4") is Quality.DOUBTED
     assert watch.signal(watch.truth, "DO")[0] == pytest.approx(2.0)  # the PLC's own value
     assert watch.signal(watch.model, "tank4.S_NH")[0] > 0.2
+    assert doubts(watch.run(1)) == {}
 
 
 def test_high_ammonium_is_doubted_and_still_gets_its_air():

@@ -12,7 +12,7 @@ from tests.web.at_the_console import answer, press, row, visit
 
 SBR = "sludge-liquor-sbr"
 # The other sensors are kept out of it, and with no estimate to run on the dose has to fall back.
-SETS = ["tracking.members=8", "tracking.sensors={n2o: {doubt: false}}", "console.highest_mode=control"]
+SETS = ["tracking.members=8", "console.highest_mode=control"]
 
 
 @pytest.fixture

@@ -150,6 +150,6 @@ def _notes(compiled: CompiledPlant, subjects: list[str]) -> Iterator[str]:
         compiled.describe(name).label for name in subjects if name in plant.sensors and name in in_loops
     ]:
         yield (
-            f"The PLC's own loops read {', '.join(labels)}. What a fault does to those loops is not simulated, "
-            "and the twin can only raise the alarm."
+            f"The PLC's own loops read {', '.join(labels)}. What a fault does to those loops is not "
+            "simulated, and the twin can only raise the alarm."
         )

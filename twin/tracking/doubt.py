@@ -220,7 +220,7 @@ class SensorJudge:
         if step * doubt.size > 0 or self._is_at_end(last.raw):
             return False
         if doubt.is_believed:
-            return self._is_alive(last) or last.reading > doubt.expected / 2
+            return self._is_alive(last.raw) or last.reading > doubt.expected / 2
         is_nearer = abs(last.off - doubt.usually_off) < abs(step) / 2
         return is_nearer or abs(step + doubt.size) < abs(doubt.size) / 3
 
@@ -269,10 +269,10 @@ class SensorJudge:
     def _is_at_end(self, raw: float) -> bool:
         return raw == 0 or not self._sensor.low < raw < self._sensor.high
 
-    def _is_alive(self, sample: SensorSample) -> bool:
+    def _is_alive(self, raw: float) -> bool:
         """Whether a reading could not just as well come from a dead sensor."""
         floor = max(self._sensor.detection_limit, 3 * math.sqrt(self._channel.noise_variance(0)))
-        return not self._is_at_end(sample.raw) and abs(sample.raw) > floor
+        return not self._is_at_end(raw) and abs(raw) > floor
 
     def _is_clearly_off(self, sample: SensorSample, share: float = 1.0) -> bool:
         sensor = self._sensor
@@ -301,7 +301,7 @@ class SensorJudge:
         """A reading at zero, or at an end of the range, may rest only where the model expects it to."""
         is_silent = self._is_at_end(sample.raw) or sample.raw**2 < self._channel.noise_variance(0) / 100
         self._silent = self._silent + 1 if is_silent else 0
-        if self._is_alive(sample) or not self._channel.has_inertia:
+        if self._is_alive(sample.raw) or not self._channel.has_inertia:
             self._is_excused &= not self._rest
             self._rest = []
             return
@@ -327,16 +327,23 @@ class SensorJudge:
     def _watch_recovery(self, doubt: Doubt, sample: SensorSample) -> None:
         if doubt.cause in ("noise", "lab"):
             return
-        is_alive = self._is_alive(sample)
-        if doubt.is_believed or doubt.cause == "rest":
-            # The model has followed the one, and the other has only to move again.
-            moves = is_alive or not (self._silent or self._is_clearly_off(sample))
-            is_back = sample.reading < doubt.expected + doubt.size / 3 if doubt.is_believed else moves
-            self._back = self._back + 1 if is_back else 0
-            is_over = self._back >= 2 * WITNESSES
-        else:
-            within = max(abs(doubt.size) / 3, 3 * math.sqrt(self._channel.noise_variance(sample.reading)))
-            off = min(sample.off - doubt.usually_off, sample.off, key=abs)
-            is_sure = sample.spread < within**2
-            is_over = self._agreement.see(sample.time, off, within, is_alive=is_alive, is_sure=is_sure)
-        self.doubt = None if is_over else doubt
+        self._back = self._back + 1 if self._is_back(doubt, sample) else 0
+        within = max(abs(doubt.size) / 3, 3 * math.sqrt(self._channel.noise_variance(sample.reading)))
+        off = min(sample.off - doubt.usually_off, sample.off, key=abs)
+        has_agreed = not doubt.is_believed and self._agreement.see(
+            sample.time, off, within, is_alive=self._is_alive(sample.raw), is_sure=sample.spread < within**2
+        )
+        if has_agreed or self._back >= 2 * WITNESSES:
+            self.doubt = None
+
+    def _is_back(self, doubt: Doubt, sample: SensorSample) -> bool:
+        """The model has followed a believed sensor, and a dead one has only to come to life."""
+        if doubt.is_believed:
+            return sample.reading < doubt.expected + doubt.size / 3
+        is_alive = self._is_alive(sample.raw)
+        if doubt.cause == "rest":
+            return is_alive or not (self._silent or self._is_clearly_off(sample))
+        is_near = abs(sample.off) < abs(doubt.size) / 2 or self._is_near(
+            sample.off, sample.reading, sample.spread
+        )
+        return is_alive and is_near and not self._is_alive(doubt.reading)

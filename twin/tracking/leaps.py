@@ -120,7 +120,7 @@ class LeapTest:
 
     def accept(self, sample: SensorSample, *, afresh: bool = False, is_sound: bool = True) -> None:
         """Measure the next step from this sample. `afresh` forgets the level of those before it."""
-        if self.last and not afresh:
+        if self.last and is_sound and not afresh:
             square = (self.step(sample) / self._expected_deviation([sample])) ** 2
             self._count += 1
             self._lately += (square - self._lately) / LATELY
