@@ -23,7 +23,7 @@ EXACT = [
     *("a if b else 3", "a if a > b else b", "sqrt(a) if a >= 0 else 0", "a if known(a) else b"),
 ]
 ROUNDED = [
-    *(f"{name}(a)" for name in ["exp", "log", "log10", "sin", "cos", "tanh"]),
+    *(f"{name}(a)" for name in ["exp", "log", "log10", "sin", "cos", "tanh", "empirical"]),
     *("a^b", "a^1.5", "a^-0.3", "a^101", "10^a", "1.072^a", "0^a", "(-2)^a", "log(a) if a > 0 else b"),
 ]
 TEXTS = EXACT + ROUNDED

@@ -66,7 +66,9 @@ def test_a_damaged_file_opens_or_is_refused_with_its_line(tmp_path, shelf, read,
             what = "bytes"
             path.write_bytes(damage_bytes(file.read_bytes(), random))
         refused += is_refused(read, path, f"seed {seed}, {file.name}: {what}")
-    assert len(seeds) / 2 < refused < len(seeds)
+    assert refused > len(seeds) / 2
+    path.write_text(json.dumps(read_document(file).data, indent=1))
+    assert not is_refused(read, path, "no damage")
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="limits a process's memory the Linux way")
@@ -96,7 +98,7 @@ def test_a_long_chain_of_models_or_of_their_names_is_refused(tmp_path):
     [
         ("YH=0", r"parameters\.YH: this value breaks the model at .* division by zero"),
         ("muA=1e300", r"parameters\.muA: is too large"),
-        ("pace=0", r"fill\.duration: pace \* 2 / 24 must be more than 0"),
+        ("pace=0", r"fill\.duration: pace \* 2 h must be more than 0"),
     ],
 )
 def test_an_impossible_parameter_is_named(run_twin, setting, message):

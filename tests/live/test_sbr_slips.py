@@ -32,7 +32,7 @@ def twin(plc, tmp_path_factory):
 
 
 def test_a_missing_unit_does_not_starve_the_plant(plc, twin):
-    assert twin.alarm("held.max_dose_cod").startswith("Max dose cod: 350 kg → 0.4 kg.")
+    assert twin.alarm("held.max_dose_cod").startswith("Max dose COD: 350 kg → 0.4 kg.")
     twin.until(lambda _: plc.written("ethanol.amount"))
     assert min(plc.written("ethanol.amount")) > 100
     compared = twin.get("plant-file")

@@ -118,7 +118,7 @@ def run_a_what_if(page):
 def enter_a_lab_result(page):
     press(visit(page, "Control"), "Lab result")
     answer(page, {"Result": "2400"}, "Enter")
-    expect(visit(page, "Log")).to_contain_text("demo entered reactor.TSS = 2400")
+    expect(visit(page, "Log")).to_contain_text("demo entered TSS in Reactor = 2400")
     expect(page.get_by_role("main")).to_contain_text("demo approved plan")
 
 
