@@ -23,13 +23,6 @@ class _Generator(GenerateJsonSchema):
         # Defaults are held in g, m³ and d, which is not how a file may write them.
         return self.generate_inner(schema["schema"])
 
-    def literal_schema(self, schema: core_schema.LiteralSchema) -> JsonSchemaValue:
-        """An editor offers our spelling of a keyword, and takes it in any letter case."""
-        words = ("".join(f"[{letter}{letter.upper()}]" for letter in word) for word in schema["expected"])
-        return {
-            "anyOf": [super().literal_schema(schema), {"type": "string", "pattern": f"^({'|'.join(words)})$"}]
-        }
-
     def model_schema(self, schema: core_schema.ModelSchema) -> JsonSchemaValue:
         full = super().model_schema(schema)
         bare = [full["properties"][key] for key in _bare_keys(schema["cls"])]

@@ -6,7 +6,7 @@ model: model-2.yaml
 currency: EUR
 temperature: 25 °C
 pH: 7
-start: Steady
+start: steady
 parameters:
   load: {value: 40 mg N/L, label: Ammonium in the feed, range: [5, 100]}
   pace: {value: 1, range: [50 %, 200 %]}
