@@ -19,9 +19,13 @@ def ammonium_chance(run, **question):
     return run.forecast(members=32, signals=[], **question)["limits"]["ammonium"]["probability"]
 
 
-@pytest.mark.parametrize("plant", [KIDNEY, pytest.param(RELEASED_KIDNEY, marks=pytest.mark.slow)], ids=str)
-def test_the_kidney_s_demo_starts_without_a_false_alarm(plant):
-    run = DemoRun(plant, ["mismatch"])
+@pytest.mark.parametrize(
+    ("plant", "scenarios"),
+    [(KIDNEY, ["mismatch"]), pytest.param(RELEASED_KIDNEY, [], marks=pytest.mark.slow)],
+    ids=["today's", "released"],
+)
+def test_the_kidney_s_demo_starts_without_a_false_alarm(plant, scenarios):
+    run = DemoRun(plant, scenarios)
     first = run.forecast(members=8)
     assert first["limits"]["ammonium"]["probability"] == 0
     assert "only just started" in first["notes"][0]

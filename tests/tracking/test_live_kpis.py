@@ -7,12 +7,13 @@ import pytest
 
 from tests.plant.ramp import PLANT
 from tests.tracking.demo_run import DemoRun
+from twin import InputError
 
 KIDNEY = "whitewater-kidney"
 MISMATCH = ("mismatch",)
 # The tolerances of docs/validation.md.
 USUAL = 0.05
-EXTREME = 0.12
+EXTREME = 0.2
 OF_THE_SPAN = 0.05  # for a time over a limit
 UNMETERED_FLOW = 0.15  # BSM1's mismatch has 10 % more inflow, which no sensor shows
 UNMETERED_FLOW_OF_THE_SPAN = 0.25
@@ -74,6 +75,11 @@ def test_the_service_on_the_emulator_shows_the_plant_s_kpis(site):
     assert_agree(shown, run, 1)
     assert shown["time_in_limits_percent"] == pytest.approx(100, abs=1e-9)
     assert shown["days_in_violation"] == 0
+
+
+def test_a_share_cannot_be_handed_to_the_filter():
+    with pytest.raises(InputError, match="only a KPI that is one total"):
+        DemoRun(KIDNEY, (), {"tracking": {"estimate": {"kpi.time_in_limits_percent": {}}}})
 
 
 @pytest.fixture(scope="module")

@@ -190,6 +190,14 @@ class KpiPeriod:
         return Switch(self._number + 1 - graph["clock.day"], updates)
 
 
+def total_behind(kpi: Kpi) -> str | None:
+    """The row that a KPI shows, if its formula is one `total()` and nothing else."""
+    match kpi.value.tree:
+        case ast.Call(func=ast.Name(id="total"), args=[inner]):
+            return f"period.{kpi.over}.total({ast.unparse(inner)})"
+    return None
+
+
 def add_kpis(graph: Graph, kpis: dict[str, Kpi]) -> None:
     graph.held("period.mean_from", math.nan)
     graph.held(CORRECTING, 0.0, GIVEN)

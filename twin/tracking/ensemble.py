@@ -70,7 +70,7 @@ class Ensemble:
         slowest = max((sensor.block.interval for sensor in plant.sensors.values()), default=0)
         self._settling = SETTLING * max(slowest, plant.file.tick) if self._is_default else 0.0
         self._unsettled_for = 0.0
-        kpis = kpi_rows(compiled.model)
+        kpis = [row for row in kpi_rows(compiled.model) if row not in self.unknowns.rows]
         self._kpi_states = [compiled.model.states[row] for row in kpis if row in compiled.model.states]
         self._kpi_held = [compiled.model.held[row] for row in kpis if row in compiled.model.held]
         self._random = np.random.default_rng([seed, 0xF117E4])
@@ -175,7 +175,8 @@ class Ensemble:
         """Write the corrections to the members, and their mean to the model.
 
         KPIs go the other way. They are the model's own record, and the members take it over, so that a
-        forecast goes on from the figures that people see.
+        forecast goes on from the figures that people see. The exception is a total that the plant file names
+        under `estimate`.
         """
         values = self.unknowns.to_values(self._coordinates)
         for row, in_file in self._bounds:

@@ -1,4 +1,4 @@
-"""The rows behind KPIs, which tell what the twin's model went through and which nothing may rewrite."""
+"""The rows behind KPIs, which tell what the twin's model went through."""
 
 from collections.abc import Mapping
 

@@ -11,6 +11,7 @@ from twin.files.errors import suggest
 from twin.files.fields import Amount
 from twin.files.schema import Block
 from twin.files.units import Unit
+from twin.plant.kpis import total_behind
 from twin.plant.patterns import row_names
 from twin.plant.schema.tracking import Unknown
 from twin.tracking.default_unknowns import STRONG, default_unknowns
@@ -160,6 +161,11 @@ def _entries(compiled: CompiledPlant, name: str, block: Unknown) -> Iterator[Est
             yield EstimatedRow(
                 row, block, component.unit, not component.signed, logarithmic, STRONG if calms else math.inf
             )
+    if kpi := {f"kpi.{key}": kpi for key, kpi in plant.file.kpis.items()}.get(name):
+        total = total_behind(kpi)
+        if not total or kpi.over == "run":
+            raise block.error((), "only a KPI that is one total() over a cycle or a day can be estimated.")
+        yield EstimatedRow(total, block, kpi.unit)
     pattern, _, part = name.partition(".")
     if pattern in plant.file.patterns:
         mean, *shape, disturbance = row_names(pattern, plant.file.patterns[pattern])

@@ -206,6 +206,7 @@ tracking:
     S_N2O: {spread: 20 %, walk: 10 %, per: 1 h}
     S_NO2: {spread: 20 %}
     S_ND: {}
+    kpi.n2o_kg: {}  # the probe shows a burst only when it is over, so the cycle's emission is corrected too
   sensors:
     nox: {estimate_within: 5}  # the dose may rest on the estimate while it is this sure
     nh4: {offset: {walk: 0.1}, drift_limit: 1}

@@ -43,7 +43,7 @@ class Tracking(Block):
 
     members: int = Field(64, ge=0, le=2000)  # 0 turns the filter off
     model_error: Quantity = Amount(0.05)
-    estimate: dict[str, Unknown] | None = None  # unless given: every concentration and pattern
+    estimate: dict[str, Unknown] | None = None  # unless given: concentrations and kinetic constants
     sensors: dict[Name, SensorTrust] = {}
     lab: dict[str, LabSignal] = {}  # signals for which a lab result can be entered
     doubt: bool = True  # false turns it off for all sensors
