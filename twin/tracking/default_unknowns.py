@@ -1,4 +1,4 @@
-"""What the filter estimates where the plant file does not say: concentrations, and kinetic constants.
+"""What the filter estimates where the plant file does not say: concentrations, kinetic constants and loads.
 
 With concentrations alone, the filter can explain a wrong rate only by a wrong biomass. The readings then fit,
 but a forecast that starts from that biomass runs away from the plant.
@@ -17,39 +17,52 @@ from twin.plant.schema.tracking import Unknown
 DISSOLVED = Unknown.model_validate({"spread": "10 %", "walk": "30 %"})
 SOLID = Unknown.model_validate({"spread": "10 %", "walk": "2 %"})
 KINETIC = Unknown.model_validate({"spread": "15 %", "walk": "1 %"})
+LOAD = Unknown.model_validate({"spread": "5 %", "walk": "2 %"})
 # g/m³. More than this of a dissolved substance is a store that has built up over days, and does not change by
 # a third in one. Above it, the relative walk shrinks with the root of the level.
 STRONG = 100.0
 
 _TIME = parse_unit("d").dimension[0][0]
+_LOAD = parse_unit("g/d").dimension
 _CONCENTRATIONS = {parse_unit("g/m3").dimension, parse_unit("mol/m3").dimension}
 
 
 def default_unknowns(plant: Plant) -> dict[str, Unknown]:
     components = plant.model.file.components
     contents = {name: SOLID if component.particulate else DISSOLVED for name, component in components.items()}
-    return contents | dict.fromkeys(kinetic_constants(plant), KINETIC)
+    return contents | dict.fromkeys(kinetic_constants(plant), KINETIC) | dict.fromkeys(loads(plant), LOAD)
+
+
+def loads(plant: Plant) -> list[str]:
+    """The parameters that say what mass enters a unit or comes with an influent in a day."""
+    doses = [getattr(unit, "doses", {}) for unit in plant.file.units.values()]
+    read = names_read([doses, plant.file.influents])
+    return [name for name in _free(plant) if name in read and plant.parameters[name].unit.dimension == _LOAD]
+
+
+def _free(plant: Plant) -> list[str]:
+    """The positive parameters, less those that people or events set and those that control relies on."""
+    file = plant.file
+    taken = {*plant.knobs, *(name for event in file.events for name in event.set)}
+    taken |= names_read([file.controllers, file.actuators, file.loops])
+    return [name for name, parameter in plant.parameters.items() if name not in taken and parameter.value > 0]
 
 
 def kinetic_constants(plant: Plant) -> list[str]:
-    """The model's rate constants and half-saturations, less those that people set or control relies on.
+    """The model's rate constants and half-saturations.
 
     Yields, exponents and temperature coefficients are left out, since 15 % is far too much for them.
     """
-    file = plant.file
     model = plant.model.file
     in_rates = names_read([process.rate for process in model.processes.values()])
     while more := names_read([model.derived[name] for name in in_rates & model.derived.keys()]) - in_rates:
         in_rates |= more
-    taken = {*plant.knobs, *(name for event in file.events for name in event.set)}
-    taken |= names_read([file.controllers, file.actuators, file.loops])
     by_place = set(_placed_as_constants(model))
     found = []
-    for name in plant.model.parameters:
-        parameter = plant.parameters[name]
-        dimension = parameter.unit.dimension
+    for name in _free(plant):
+        dimension = plant.parameters[name].unit.dimension
         is_kinetic = dict(dimension).get(_TIME) == -1 or dimension in _CONCENTRATIONS or name in by_place
-        if is_kinetic and name in in_rates - taken and parameter.value > 0:
+        if is_kinetic and name in in_rates:
             found.append(name)
     return found
 
