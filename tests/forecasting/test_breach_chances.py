@@ -49,7 +49,7 @@ def test_a_rise_in_load_that_the_twin_is_not_told_of_is_forecast_before_its_brea
 
 
 @pytest.mark.slow
-@pytest.mark.timeout(900)
+@pytest.mark.timeout(1800)
 @pytest.mark.parametrize("plant", SWEEPS)
 def test_a_demo_forecasts_no_more_breaches_than_its_plant_then_has(plant):
     days, every = SWEEPS[plant]

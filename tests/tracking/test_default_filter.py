@@ -4,13 +4,17 @@ import pytest
 
 from tests.tracking.demo_run import DemoRun
 from twin import load_plant
-from twin.tracking.default_unknowns import kinetic_constants
+from twin.tracking.default_unknowns import kinetic_constants, loads
 
 KIDNEY = "whitewater-kidney"
 
 
 def test_it_takes_rates_and_half_saturations_and_no_yield():
     assert kinetic_constants(load_plant(KIDNEY)) == ["mu", "b", "k_h", "k_a", "K_S", "K_O", "K_NH", "K_P"]
+
+
+def test_it_takes_loads_and_not_the_largest_dose():
+    assert loads(load_plant(KIDNEY)) == ["L_SS", "L_XS", "L_XI"]
 
 
 def test_it_leaves_alone_what_an_operator_or_an_event_sets():

@@ -62,11 +62,9 @@ class Ensemble:
         self._is_default = plant.file.tracking.estimate is None
         constants = [row for row in self.unknowns.rows if self._is_default and row in plant.parameters]
         self._constants = StatedConstants({name: plant.parameters[name].value for name in constants})
-        # The default walk of a concentration only keeps the filter open to readings, and says nothing of how
-        # the plant will change. Carried on for days, it would make and destroy tonnes of substrate.
-        self.wandering_ahead = Unknowns(
-            [entry for entry in self.unknowns.entries if entry.row in constants or not self._is_default]
-        )
+        # The default walk only keeps the filter open to readings, and says nothing of how this plant will
+        # change. Carried on for days, it would make and destroy tonnes of substrate.
+        self.wandering_ahead = Unknowns([]) if self._is_default else self.unknowns
         slowest = max((sensor.block.interval for sensor in plant.sensors.values()), default=0)
         self._settling = SETTLING * max(slowest, plant.file.tick) if self._is_default else 0.0
         self._unsettled_for = 0.0
