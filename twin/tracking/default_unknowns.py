@@ -12,7 +12,7 @@ from twin.files.schema import names_read
 from twin.files.units import parse_unit
 from twin.kinetics.schema import ModelFile
 from twin.plant.loading import Plant
-from twin.plant.schema.tracking import Unknown
+from twin.plant.schema.tracking import Tracking, Unknown
 
 DISSOLVED = Unknown.model_validate({"spread": "10 %", "walk": "30 %"})
 SOLID = Unknown.model_validate({"spread": "10 %", "walk": "2 %"})
@@ -31,6 +31,16 @@ def default_unknowns(plant: Plant) -> dict[str, Unknown]:
     components = plant.model.file.components
     contents = {name: SOLID if component.particulate else DISSOLVED for name, component in components.items()}
     return contents | dict.fromkeys(kinetic_constants(plant), KINETIC) | dict.fromkeys(loads(plant), LOAD)
+
+
+def members_for(tracking: Tracking, rows: int) -> int:
+    """Twice the usual number where the file leaves it open and that makes the noise exact.
+
+    Exact noise takes more than two members to a row. Without it, chance correlations make the filter sure of
+    wrong values, and forecasts state breaches that never come.
+    """
+    is_open = tracking.estimate is None and "members" not in tracking.model_fields_set
+    return 2 * tracking.members if is_open and rows < tracking.members <= 2 * rows else tracking.members
 
 
 def loads(plant: Plant) -> list[str]:

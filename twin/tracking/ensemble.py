@@ -10,6 +10,7 @@ import numpy as np
 
 from twin.control.learning import learned_rows
 from twin.engine.system import Floats
+from twin.tracking.default_unknowns import members_for
 from twin.tracking.follower import Follower
 from twin.tracking.kpi_rows import kpi_rows, settle_corrected
 from twin.tracking.recent_values import RecentValues
@@ -41,10 +42,10 @@ class Ensemble:
         solver: Solver,
     ) -> None:
         plant = compiled.plant
-        members = compiled.plant.file.tracking.members
+        self.unknowns = find_unknowns(compiled)
+        members = members_for(plant.file.tracking, len(self.unknowns.rows))
         self.state = compiled.start(members, solver, {}, is_plant=False, tolerant=True)
         self.follower = Follower(compiled, self.state, aligned=True)
-        self.unknowns = find_unknowns(compiled)
         self._offset_unknowns = Unknowns(list(offsets))
         self.offsets = np.zeros((len(offsets), members))
         self.past = RecentValues(windows, plant.file.tick, members)
@@ -87,7 +88,7 @@ class Ensemble:
         self._constants.take_new_values(model, self.state)
         outdated = self._constants.outdated(saved)
         saved = {name: row for name, row in saved.items() if name not in outdated}
-        is_resumed = all(len(saved.get(row, ())) == self.state.members for row in self.unknowns.rows)
+        is_resumed = saved.keys() >= set(self.unknowns.rows)
         self._unsettled_for = 0.0 if is_resumed else self._settling
         self.state.x[:] = model.x
         self.state.p[:] = model.p
@@ -95,8 +96,8 @@ class Ensemble:
         self.offsets = self._offset_unknowns.scatter(0 * self.offsets, self._noise(len(self.offsets)))
         for rows, names in ((values, self.unknowns.rows), (self.offsets, self._offset_unknowns.rows)):
             for row, name in zip(rows, names, strict=True):
-                if len(saved.get(name, ())) == len(row) and np.isfinite(saved[name]).all():
-                    row[:] = saved[name]
+                if len(saved.get(name, ())) > 1 and np.isfinite(saved[name]).all():
+                    row[:] = np.resize(saved[name], len(row))  # their number may have changed
         self._rows.put(values)
         self.state.restore({})
         self.past.clear()
