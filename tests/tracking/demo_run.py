@@ -24,7 +24,7 @@ class Outcome:
 
 
 class DemoRun:
-    def __init__(self, plant, scenarios=(), overrides=None, seed=0):
+    def __init__(self, plant, scenarios=(), overrides=None, seed=0, *, takes_over=False):
         self.compiled = compile_plant(load_plant(plant, scenarios, overrides).with_real_sensors())
         self.file = self.compiled.plant.file
         self.closed_loop = ClosedLoop(self.compiled, seed=seed, one_model=False)
@@ -38,6 +38,8 @@ class DemoRun:
         self._chances = []
         self._medians = DailyMedians(self.compiled)
         self._maker = ForecastMaker(self.compiled, "rodas")
+        if takes_over:  # from the PLC's own values, as the service does
+            self.loop.interrupt()
         self._tick()
 
     def run(self, days):

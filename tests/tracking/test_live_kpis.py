@@ -13,7 +13,8 @@ KIDNEY = "whitewater-kidney"
 MISMATCH = ("mismatch",)
 # The tolerances of docs/validation.md.
 USUAL = 0.05
-EXTREME = 0.2
+EXTREME = 0.12
+FIRST_PEAK = 0.35  # the kidney's ammonium, which the default filter overstates in its first hours
 OF_THE_SPAN = 0.05  # for a time over a limit
 UNMETERED_FLOW = 0.15  # BSM1's mismatch has 10 % more inflow, which no sensor shows
 UNMETERED_FLOW_OF_THE_SPAN = 0.25
@@ -26,6 +27,8 @@ def slow(*case):
 def tolerance(kpi, days, has_unmetered_flow=False):
     if kpi.value.text.startswith("time_when"):
         return {"abs": days * (UNMETERED_FLOW_OF_THE_SPAN if has_unmetered_flow else OF_THE_SPAN)}
+    if kpi.value.text == "max(reactor2.S_NH)":
+        return {"rel": FIRST_PEAK}
     if kpi.value.text.startswith(("min(", "max(")):
         return {"rel": EXTREME, "abs": 0.001}
     return {"rel": UNMETERED_FLOW if has_unmetered_flow else USUAL}
@@ -70,7 +73,7 @@ def test_live_kpis_agree_with_the_plant_s_own(plant, scenarios, days):
 def test_the_service_on_the_emulator_shows_the_plant_s_kpis(site):
     demo = site.start("demo", KIDNEY, "--speed=20000", "--for=1d", "--set=http.port=0", "--json")
     # The emulator publishes no KPIs, so the truth is that of the same plant, run in this process.
-    run = DemoRun(KIDNEY, MISMATCH).run(1)
+    run = DemoRun(KIDNEY, MISMATCH, takes_over=True).run(1)
     shown = demo.result()["kpis"]
     assert_agree(shown, run, 1)
     assert shown["time_in_limits_percent"] == pytest.approx(100, abs=1e-9)
