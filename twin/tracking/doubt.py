@@ -8,14 +8,15 @@ from typing import Literal
 
 from twin.tracking.agreement import Agreement
 from twin.tracking.channels import Channel
-from twin.tracking.leaps import WITNESSES, LeapTest, Sample, Verdict
+from twin.tracking.leaps import WITNESSES, LeapTest, SensorSample, Verdict
 from twin.tracking.shifts import ShiftTest
 from twin.tracking.undo import REACH
 
 Cause = Literal["leap", "rest", "noise", "misfit", "lab"]
 
-RESTING = 3  # samples with one and the same number at an end of the range
+RESTING = 3  # samples at zero or at an end of the range
 CLEARLY = 0.02  # of the range, by which the model must stand off a resting reading
+FAR = 10.0  # deviations, likewise
 ERRATIC = 7  # swings among the last samples
 SHORT_OUTAGE = 0.25  # days, after which the model still knows the size of what to expect
 WILD = 10.0  # times off both the model and the last reading, on coming back from a short outage
@@ -73,9 +74,10 @@ class SensorJudge:
         self.doubt: Doubt | None = None
         self.spike: float | None = None  # that the last sample has shown to be one
         self.recent = deque[tuple[float, float]]()  # times and readings, for the lab
-        self._suspects: list[Sample] = []
+        self._suspects: list[SensorSample] = []
         self._outage: Literal["failure", "check"] | None = None
-        self._rest: list[Sample] = []
+        self._rest: list[SensorSample] = []
+        self._silent = 0  # samples running at an end of the range, or at zero with no noise
         self._agreement = Agreement(agree_for)
         self._back = 0  # samples running that are where they should be
         self._is_excused = False  # an operator has vouched for this rest or this noise
@@ -97,7 +99,7 @@ class SensorJudge:
     def may_teach(self) -> bool:
         """Whether the filter may learn from the present sample. It would soon learn a lie at rest."""
         is_stuck = (
-            len(self._rest) >= RESTING and not self._is_excused and self._is_clearly_off(self._rest[-1], 0.5)
+            len(self._rest) >= RESTING and not self._is_excused and self._is_clearly_off(self._rest[-1], 0.25)
         )
         return not (self.is_holding or self.is_left_out or is_stuck)
 
@@ -108,7 +110,7 @@ class SensorJudge:
         self._agreement.forget()
         self._shifts.forget()
 
-    def judge(self, sample: Sample) -> None:
+    def judge(self, sample: SensorSample) -> None:
         self.spike = None
         self._remember(sample)
         if self._outage:
@@ -167,12 +169,12 @@ class SensorJudge:
         earlier = [total for at, total in self._corrections if at < time - 1e-8] or [self._corrections[0][1]]
         return self._corrections[-1][1] - earlier[-1]
 
-    def _remember(self, sample: Sample) -> None:
+    def _remember(self, sample: SensorSample) -> None:
         self.recent.append((sample.time, sample.reading))
         while self.recent[0][0] < sample.time - self._channel.lab_within:
             self.recent.popleft()
 
-    def _weigh(self, sample: Sample) -> None:
+    def _weigh(self, sample: SensorSample) -> None:
         leaps = self.leaps
         leaps.note(sample)
         self._suspects.append(sample)
@@ -218,11 +220,11 @@ class SensorJudge:
         if step * doubt.size > 0 or self._is_at_end(last.raw):
             return False
         if doubt.is_believed:
-            return self._is_alive(last) or last.reading > doubt.expected / 2
+            return self._is_alive(last.raw) or last.reading > doubt.expected / 2
         is_nearer = abs(last.off - doubt.usually_off) < abs(step) / 2
         return is_nearer or abs(step + doubt.size) < abs(doubt.size) / 3
 
-    def _come_back(self, sample: Sample) -> None:
+    def _come_back(self, sample: SensorSample) -> None:
         """One sample that comes as expected will do. Otherwise it takes several that agree."""
         leaps = self.leaps
         suspects = self._suspects
@@ -247,14 +249,14 @@ class SensorJudge:
         self._suspects = []
         leaps.accept(sample, afresh=True, is_sound=not self.doubt)
 
-    def _has_moved_again(self, doubt: Doubt, sample: Sample) -> bool:
+    def _has_moved_again(self, doubt: Doubt, sample: SensorSample) -> bool:
         """A sensor that was stuck shows that it is mended by leaving the place where it stood."""
         last = self.leaps.last
         was_stuck = last and self._is_near(last.reading - doubt.reading, doubt.reading, 0.0)
         has_left = abs(sample.reading - doubt.reading) > abs(doubt.size) / 3
         return bool(was_stuck and has_left) or abs(sample.off - doubt.usually_off) < abs(doubt.size) / 3
 
-    def _is_wild(self, sample: Sample) -> bool:
+    def _is_wild(self, sample: SensorSample) -> bool:
         last = self.leaps.last
         if not (last and self._outage == "failure" and sample.time - last.time < SHORT_OUTAGE):
             return False
@@ -267,20 +269,22 @@ class SensorJudge:
     def _is_at_end(self, raw: float) -> bool:
         return raw == 0 or not self._sensor.low < raw < self._sensor.high
 
-    def _is_alive(self, sample: Sample) -> bool:
+    def _is_alive(self, raw: float) -> bool:
         """Whether a reading could not just as well come from a dead sensor."""
         floor = max(self._sensor.detection_limit, 3 * math.sqrt(self._channel.noise_variance(0)))
-        return not self._is_at_end(sample.raw) and abs(sample.raw) > floor
+        return not self._is_at_end(raw) and abs(raw) > floor
 
-    def _is_clearly_off(self, sample: Sample, share: float = 1.0) -> bool:
+    def _is_clearly_off(self, sample: SensorSample, share: float = 1.0) -> bool:
         sensor = self._sensor
         width = sensor.high - sensor.low if math.isfinite(sensor.high) else 0
-        margin = max(10 * math.sqrt(self._channel.noise_variance(sample.reading)), CLEARLY * width)
+        # A noisy sensor that shows no noise proves more with every sample.
+        deviations = max(FAR * min(RESTING / max(self._silent, 1), 1), 1)
+        margin = max(deviations * math.sqrt(self._channel.noise_variance(sample.reading)), CLEARLY * width)
         if sample.raw >= sensor.high:
             return not self._channel.believes_high and sample.expected < sensor.high - share * width / 2
         return abs(sample.off) > share * margin
 
-    def _watch_shift(self, sample: Sample) -> None:
+    def _watch_shift(self, sample: SensorSample) -> None:
         if self.doubt or self._outage or not self._channel.has_inertia or self._channel.drives:
             self._shifts.forget()
             return
@@ -293,10 +297,11 @@ class SensorJudge:
         ):
             self.raise_doubt("leap", shift.since, sample.reading, sample.reading - shift.size)
 
-    def _watch_rest(self, sample: Sample) -> None:
+    def _watch_rest(self, sample: SensorSample) -> None:
         """A reading at zero, or at an end of the range, may rest only where the model expects it to."""
-        is_still = self._is_at_end(sample.raw) or (self._channel.has_inertia and not self._is_alive(sample))
-        if not (is_still and self._channel.has_inertia):
+        is_silent = self._is_at_end(sample.raw) or sample.raw**2 < self._channel.noise_variance(0) / 100
+        self._silent = self._silent + 1 if is_silent else 0
+        if self._is_alive(sample.raw) or not self._channel.has_inertia:
             self._is_excused &= not self._rest
             self._rest = []
             return
@@ -306,7 +311,7 @@ class SensorJudge:
         if is_off and not (self._is_excused or self.doubt):
             self.raise_doubt("rest", self._rest[0].time, sample.reading, sample.expected)
 
-    def _watch_noise(self, sample: Sample) -> None:
+    def _watch_noise(self, sample: SensorSample) -> None:
         swings = self.leaps.swings
         if swings >= ERRATIC and self._channel.has_inertia and not self._is_excused:
             if self.doubt and self.doubt.cause == "leap":  # that was only the first of the swings
@@ -319,18 +324,26 @@ class SensorJudge:
             if self.doubt and self.doubt.cause == "noise":
                 self.doubt = None
 
-    def _watch_recovery(self, doubt: Doubt, sample: Sample) -> None:
+    def _watch_recovery(self, doubt: Doubt, sample: SensorSample) -> None:
         if doubt.cause in ("noise", "lab"):
             return
-        is_alive = self._is_alive(sample)
-        if doubt.is_believed or doubt.cause == "rest":
-            # The model has followed the one, and the other has only to move again.
-            is_back = sample.reading < doubt.expected + doubt.size / 3 if doubt.is_believed else is_alive
-            self._back = self._back + 1 if is_back else 0
-            is_over = self._back >= 2 * WITNESSES
-        else:
-            within = max(abs(doubt.size) / 3, 3 * math.sqrt(self._channel.noise_variance(sample.reading)))
-            off = min(sample.off - doubt.usually_off, sample.off, key=abs)
-            is_sure = sample.spread < within**2
-            is_over = self._agreement.see(sample.time, off, within, is_alive=is_alive, is_sure=is_sure)
-        self.doubt = None if is_over else doubt
+        self._back = self._back + 1 if self._is_back(doubt, sample) else 0
+        within = max(abs(doubt.size) / 3, 3 * math.sqrt(self._channel.noise_variance(sample.reading)))
+        off = min(sample.off - doubt.usually_off, sample.off, key=abs)
+        has_agreed = not doubt.is_believed and self._agreement.see(
+            sample.time, off, within, is_alive=self._is_alive(sample.raw), is_sure=sample.spread < within**2
+        )
+        if has_agreed or self._back >= 2 * WITNESSES:
+            self.doubt = None
+
+    def _is_back(self, doubt: Doubt, sample: SensorSample) -> bool:
+        """The model has followed a believed sensor, and a dead one has only to come to life."""
+        if doubt.is_believed:
+            return sample.reading < doubt.expected + doubt.size / 3
+        is_alive = self._is_alive(sample.raw)
+        if doubt.cause == "rest":
+            return is_alive or not (self._silent or self._is_clearly_off(sample))
+        is_near = abs(sample.off) < abs(doubt.size) / 2 or self._is_near(
+            sample.off, sample.reading, sample.spread
+        )
+        return is_alive and is_near and not self._is_alive(doubt.reading)
