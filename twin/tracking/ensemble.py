@@ -10,6 +10,7 @@ import numpy as np
 
 from twin.control.learning import learned_rows
 from twin.engine.system import Floats
+from twin.tracking.default_unknowns import members_for
 from twin.tracking.follower import Follower
 from twin.tracking.kpi_rows import kpi_rows, settle_corrected
 from twin.tracking.recent_values import RecentValues
@@ -41,10 +42,10 @@ class Ensemble:
         solver: Solver,
     ) -> None:
         plant = compiled.plant
-        members = compiled.plant.file.tracking.members
+        self.unknowns = find_unknowns(compiled)
+        members = members_for(plant.file.tracking, len(self.unknowns.rows))
         self.state = compiled.start(members, solver, {}, is_plant=False, tolerant=True)
         self.follower = Follower(compiled, self.state, aligned=True)
-        self.unknowns = find_unknowns(compiled)
         self._offset_unknowns = Unknowns(list(offsets))
         self.offsets = np.zeros((len(offsets), members))
         self.past = RecentValues(windows, plant.file.tick, members)
@@ -62,15 +63,13 @@ class Ensemble:
         self._is_default = plant.file.tracking.estimate is None
         constants = [row for row in self.unknowns.rows if self._is_default and row in plant.parameters]
         self._constants = StatedConstants({name: plant.parameters[name].value for name in constants})
-        # The default walk of a concentration only keeps the filter open to readings, and says nothing of how
-        # the plant will change. Carried on for days, it would make and destroy tonnes of substrate.
-        self.wandering_ahead = Unknowns(
-            [entry for entry in self.unknowns.entries if entry.row in constants or not self._is_default]
-        )
+        # The default walk only keeps the filter open to readings, and says nothing of how this plant will
+        # change. Carried on for days, it would make and destroy tonnes of substrate.
+        self.wandering_ahead = Unknowns([]) if self._is_default else self.unknowns
         slowest = max((sensor.block.interval for sensor in plant.sensors.values()), default=0)
         self._settling = SETTLING * max(slowest, plant.file.tick) if self._is_default else 0.0
         self._unsettled_for = 0.0
-        kpis = kpi_rows(compiled.model)
+        kpis = [row for row in kpi_rows(compiled.model) if row not in self.unknowns.rows]
         self._kpi_states = [compiled.model.states[row] for row in kpis if row in compiled.model.states]
         self._kpi_held = [compiled.model.held[row] for row in kpis if row in compiled.model.held]
         self._random = np.random.default_rng([seed, 0xF117E4])
@@ -89,7 +88,7 @@ class Ensemble:
         self._constants.take_new_values(model, self.state)
         outdated = self._constants.outdated(saved)
         saved = {name: row for name, row in saved.items() if name not in outdated}
-        is_resumed = all(len(saved.get(row, ())) == self.state.members for row in self.unknowns.rows)
+        is_resumed = saved.keys() >= set(self.unknowns.rows)
         self._unsettled_for = 0.0 if is_resumed else self._settling
         self.state.x[:] = model.x
         self.state.p[:] = model.p
@@ -97,8 +96,8 @@ class Ensemble:
         self.offsets = self._offset_unknowns.scatter(0 * self.offsets, self._noise(len(self.offsets)))
         for rows, names in ((values, self.unknowns.rows), (self.offsets, self._offset_unknowns.rows)):
             for row, name in zip(rows, names, strict=True):
-                if len(saved.get(name, ())) == len(row) and np.isfinite(saved[name]).all():
-                    row[:] = saved[name]
+                if len(saved.get(name, ())) > 1 and np.isfinite(saved[name]).all():
+                    row[:] = np.resize(saved[name], len(row))  # their number may have changed
         self._rows.put(values)
         self.state.restore({})
         self.past.clear()
@@ -175,7 +174,8 @@ class Ensemble:
         """Write the corrections to the members, and their mean to the model.
 
         KPIs go the other way. They are the model's own record, and the members take it over, so that a
-        forecast goes on from the figures that people see.
+        forecast goes on from the figures that people see. The exception is a total that the plant file names
+        under `estimate`.
         """
         values = self.unknowns.to_values(self._coordinates)
         for row, in_file in self._bounds:
