@@ -15,7 +15,7 @@ from twin.files.units import DAY
 from twin.plant.actuators import DOSE_PLAN
 from twin.plant.connections import watchdog
 from twin.plant.schema.control import Dose
-from twin.plant.sensors import Quality
+from twin.plant.sensors import Quality, lie_drill
 from twin.plant.units.sequence import REPORTED_CYCLE, REPORTED_PHASE, REPORTED_SINCE, step_table
 from twin.plc.link import HEARTBEAT_WRAP
 from twin.plc.tags import CLOCK, CYCLE, HEARTBEAT, PERMIT, STEP, TWIN_HEARTBEAT, TagBinding, bind
@@ -60,7 +60,7 @@ class Emulator:
         self._tags = {CLOCK: TagBinding("Clock", "DateTime")} | bind(self._plant)
         self._drills = {f"drill:{name}": name for name in compiled.drills}
         served = {name: ServedTag(tag.address, tag.type, tag.written) for name, tag in self._tags.items()}
-        numbers = {f"{name}.{lie}" for name in self._plant.sensors for lie in ("offset", "scale")}
+        numbers = {lie_drill(name, lie) for name in self._plant.sensors for lie in ("offset", "scale")}
         for tag, name in self._drills.items():
             start = self._simulated.state[name][0]
             served[tag] = ServedTag(f"Drill.{name}", "Float" if name in numbers else "Boolean", True, start)
@@ -196,6 +196,7 @@ class Emulator:
             {
                 name: (tag.outward(values[name]), status.get(name, "Good"), times.get(name, now))
                 for name, tag in self._tags.items()
-                if not tag.written and not (name in status and self.server.written(f"drill:{name}.frozen"))
+                if not tag.written
+                and not (name in status and self.server.written(f"drill:{lie_drill(name, 'frozen')}"))
             }
         )

@@ -13,7 +13,7 @@ from twin.forecasting.forecast_run import ForecastRun
 from twin.forecasting.limits import ForecastLimit
 from twin.forecasting.request import WhatIf
 from twin.plant.schema.control import Setpoint
-from twin.plant.sensors import LIES
+from twin.plant.sensors import LIES, lie_drill
 from twin.runs.closed_loop import signal_names
 from twin.runs.results.result import ensemble_mean, quantiles
 from twin.runs.snapshot import Snapshot
@@ -193,7 +193,7 @@ class Arm:
         is_sensor = name in self._forecast_run.compiled.plant.sensors
         state[f"{name}.failed" if is_sensor else f"{name}.fault"] = 0
         for lie, truthful in LIES.items() if is_sensor else ():
-            state[f"{name}.{lie}"] = truthful
+            state[lie_drill(name, lie)] = truthful
         if name in self._followed:
             state[f"{name}.followed"] = self._followed.pop(name)
 

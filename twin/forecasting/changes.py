@@ -15,7 +15,7 @@ from twin.plant.loading import Plant, _check_conditions, _keeps_its_sign, _param
 from twin.plant.scenarios import PlantDraft
 from twin.plant.schema.control import Setpoint
 from twin.plant.schema.file import PlantFile
-from twin.plant.sensors import LIES
+from twin.plant.sensors import LIES, lie_drill
 from twin.runs.snapshot import Snapshot
 from twin.world.compiled_plant import CompiledPlant, compile_plant
 
@@ -111,7 +111,7 @@ def lies_believed(running: CompiledPlant, changes: list[CheckedChange]) -> list[
         name
         for checked in changes
         for name, value in checked.lies.items()
-        if value != LIES[name.rpartition(".")[2]]
+        if value != LIES[name.replace(":", ".").rpartition(".")[2]]
     }
     for checked in changes:
         if checked.compiled is not running:
@@ -119,7 +119,7 @@ def lies_believed(running: CompiledPlant, changes: list[CheckedChange]) -> list[
     lying = [
         running.describe(sensor).label
         for sensor in running.plant.sensors
-        if any(f"{sensor}.{lie}" in drills for lie in LIES)
+        if any(lie_drill(sensor, lie) in drills for lie in LIES)
     ]
     if not lying:
         return []
@@ -182,7 +182,7 @@ def _parameter(plant: Plant, path: str) -> str:
         if (section := path.partition(".")[0]) in FIXED:
             raise ValueError(f'a what-if cannot change "{section}".')
         if (sensor := name.partition(".")[0]) in plant.sensors:
-            drills = ", ".join(f"{sensor}.{lie}" for lie in LIES)
+            drills = ", ".join(lie_drill(sensor, lie) for lie in LIES)
             raise ValueError(f'of a sensor, "set" takes {drills}. To let it fail, name it in "without".')
         if name in plant.file.actuators:
             raise ValueError("is an actuator. Only a setpoint can be held; change a dose by its parameters.")

@@ -10,7 +10,7 @@ from twin.files.units import PLAIN, Unit, parse_unit
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
 from twin.plant.schema.file import Kpi, Signal
-from twin.plant.sensors import LIES
+from twin.plant.sensors import LIES, lie_drill
 
 _BUILT_IN = {
     "t": ("Time since the start", "d"),
@@ -59,7 +59,7 @@ def describe_sensors(graph: Graph, plant: Plant) -> None:
         )
         graph.describe(f"{name}.true", f"{label}, true value", block.unit)
         for lie in LIES:
-            graph.describe(f"{name}.{lie}", f"{label}, {lie}")
+            graph.describe(lie_drill(name, lie), f"{label}, {lie}")
         graph.describe(f"{name}.failed", f"{label}, failure", PLAIN)
 
 

@@ -23,7 +23,7 @@ from twin.plant.ranges import check_ranges, outside_conditions
 from twin.plant.scenarios import PlantDraft
 from twin.plant.schema.file import PlantFile, WarningBlock
 from twin.plant.schema.units import Sbr, Sump
-from twin.plant.sensors import LIES, Sensor, describe_sensor
+from twin.plant.sensors import LIES, Sensor, describe_sensor, lie_drill
 
 BUILT_IN = ("t", "day", "dt", "started", "permit", "computed", "planned")
 _CONDITIONS = {"temperature": (-5, 100, " °C"), "pH": (0, 14, "")}
@@ -99,7 +99,7 @@ class Plant:
 
 
 def _has_truth(file: PlantFile) -> bool:
-    lies = {f"{sensor}.{lie}" for sensor in file.sensors for lie in LIES}
+    lies = {lie_drill(sensor, lie) for sensor in file.sensors for lie in LIES}
     return bool(file.truth) or any(event.truth or event.set.keys() & lies for event in file.events)
 
 

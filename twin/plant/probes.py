@@ -8,7 +8,7 @@ import casadi as ca
 from controllers.logic import known
 from twin.files.expressions import Symbol
 from twin.plant.graph import Graph
-from twin.plant.sensors import LIES, Sensor
+from twin.plant.sensors import LIES, Sensor, lie_drill
 
 
 def add_probe(graph: Graph, name: str, sensor: Sensor, *, real: bool) -> None:
@@ -22,8 +22,8 @@ def add_probe(graph: Graph, name: str, sensor: Sensor, *, real: bool) -> None:
     graph.define(source, partial(graph.value, block.measures, block.unit))
     graph.drill(f"{name}.failed")
     for lie, truthful in LIES.items():
-        graph.drill(f"{name}.{lie}", truthful)
-    graph.units[f"{name}.offset"] = replace(block.unit, offset=0.0)
+        graph.drill(lie_drill(name, lie), truthful)
+    graph.units[lie_drill(name, "offset")] = replace(block.unit, offset=0.0)
     for stage in range(block.response_order if real and block.response_time else 0):
         own = f"{name}.lag{stage}"
         graph.state(own, partial(graph.__getitem__, f"{name}.true"), partial(approach, source, own))

@@ -14,6 +14,11 @@ RISE_TIMES = (2.3026, 3.8897, 5.3223, 6.6808, 7.9936, 9.2747, 10.5321, 11.7709)
 LIES = {"scale": 1.0, "offset": 0.0, "frozen": 0.0}
 
 
+def lie_drill(sensor: str, lie: str) -> str:
+    """As in `nox.offset`. A sensor may be called clock, whose `offset` and `frozen` are the model's own."""
+    return f"clock:{lie}" if sensor == "clock" else f"{sensor}.{lie}"
+
+
 class Quality(IntEnum):
     """What a reading is worth.
 

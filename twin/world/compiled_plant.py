@@ -19,7 +19,7 @@ from twin.plant.equations import assemble, plc_names, true_parameters
 from twin.plant.graph import Graph, NameClashError, TooManyStatesError
 from twin.plant.loading import Plant, load_plant, other_readers
 from twin.plant.ranges import unbounded_settings
-from twin.plant.sensors import LIES
+from twin.plant.sensors import LIES, lie_drill
 from twin.world.layout import ArrayLayout, lay_out
 from twin.world.model_state import ModelState, RowGroup, Solver
 
@@ -113,7 +113,7 @@ def _compile(plant: Plant, ramps: Collection[str]) -> CompiledPlant:
         "probes": list(plant.sensors),
         "true": [f"{name}.true" for name in plant.sensors],
         "failed": [f"{name}.failed" for name in plant.sensors],
-        "lies": [f"{name}.{lie}" for lie in LIES for name in plant.sensors],
+        "lies": [lie_drill(name, lie) for lie in LIES for name in plant.sensors],
         "plc": plc_names(plant),
         "inputs": decisions.inputs,
         "permit": ["permit"],
