@@ -27,7 +27,8 @@ def quality(watch, sensor):
 
 
 def test_a_frozen_probe_is_left_out_after_half_an_hour(watch):
-    watch.run(2, nox=lambda value, hours: 80.0)
+    last = float(watch.loop.screen.used[watch.row("nox"), 0]) + 1
+    watch.run(2, nox=lambda value, hours: last)
     assert watch.first("NOx: the sensor is frozen") == pytest.approx(24.5)
     assert quality(watch, "nox") is Quality.FROZEN
     watch.run(0.5)

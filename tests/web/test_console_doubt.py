@@ -11,8 +11,8 @@ from tests.needs import ROOT
 from tests.web.at_the_console import answer, press, row, visit
 
 SBR = "sludge-liquor-sbr"
-# The other sensors are kept out of it, and with no estimate to run on the dose has to fall back.
-SETS = ["tracking.members=8", "console.highest_mode=control"]
+# With no estimate to run on the dose has to fall back.
+SETS = ["tracking.members=8", "tracking.sensors={}", "console.highest_mode=control"]
 
 
 @pytest.fixture

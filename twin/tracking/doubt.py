@@ -17,6 +17,7 @@ Cause = Literal["leap", "rest", "noise", "misfit", "lab"]
 RESTING = 3  # samples at zero or at an end of the range
 CLEARLY = 0.02  # of the range, by which the model must stand off a resting reading
 FAR = 10.0  # deviations, likewise
+TALL = 8.0  # deviations off the model, from which a spike is worth an event
 ERRATIC = 7  # swings among the last samples
 SHORT_OUTAGE = 0.25  # days, after which the model still knows the size of what to expect
 WILD = 10.0  # times off both the model and the last reading, on coming back from a short outage
@@ -185,7 +186,12 @@ class SensorJudge:
         if verdict is Verdict.LEAP:
             self._after_leap(sum(map(leaps.step, self._suspects)) / len(self._suspects))
         is_back = abs(leaps.step(sample)) < abs(leaps.step(first)) / 4 and not leaps.is_suspect(sample)
-        self.spike = first.reading if verdict is Verdict.SPIKE and is_back and not self.doubt else None
+        is_tall = abs(leaps.step(first)) > TALL * math.sqrt(
+            first.spread + self._channel.variance(first.expected)
+        )
+        self.spike = (
+            first.reading if verdict is Verdict.SPIKE and is_back and is_tall and not self.doubt else None
+        )
         self._suspects = []
         if verdict is Verdict.SPIKE and leaps.is_suspect(sample):
             self._suspects = [sample]

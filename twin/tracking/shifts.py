@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -28,7 +29,7 @@ class Shift:
 
 
 class ShiftTest:
-    """Finds a step between two calm stretches of readings."""
+    """Finds a step between two calm stretches of readings, while the model is calm too."""
 
     def __init__(self) -> None:
         self._samples = deque[SensorSample](maxlen=BEFORE + AFTER)
@@ -51,6 +52,7 @@ class ShiftTest:
         scatter = float(centred @ centred) - size**2 / weight
         about_a_line = float(centred @ centred - (centred @ _PLACES) ** 2 / (_PLACES @ _PLACES))
         is_expected = sum(samples[BEFORE + place].off for place in range(FIRST)) / FIRST / size < SURPRISE
-        if is_expected or scatter > CALM * noise * len(samples) or about_a_line < BETTER * scatter:
+        is_busy = sum(abs(one.moved) for one in islice(samples, BEFORE - AFTER, None)) > abs(size)
+        if is_expected or is_busy or scatter > CALM * noise * len(samples) or about_a_line < BETTER * scatter:
             return None
         return Shift(samples[BEFORE].time, size, samples[BEFORE + 1].time - samples[BEFORE - 2].time)
