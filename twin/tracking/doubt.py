@@ -189,9 +189,8 @@ class SensorJudge:
         is_tall = abs(leaps.step(first)) > TALL * math.sqrt(
             first.spread + self._channel.variance(first.expected)
         )
-        self.spike = (
-            first.reading if verdict is Verdict.SPIKE and is_back and is_tall and not self.doubt else None
-        )
+        is_news = is_back and is_tall and not (self.doubt or self._channel.misfits)
+        self.spike = first.reading if verdict is Verdict.SPIKE and is_news else None
         self._suspects = []
         if verdict is Verdict.SPIKE and leaps.is_suspect(sample):
             self._suspects = [sample]
