@@ -1,6 +1,7 @@
 """A sensor that lies is left out and leaves no trace, and a plant that changes is believed."""
 
 import math
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from tests.tracking.watch import Watch
 from twin import load_plant, simulate
 from twin.plant.sensors import Quality
 
+EXAMPLES = Path(__file__).parents[2] / "examples"
 KIDNEY = "whitewater-kidney"
 FILTER_OFF = {"tracking.members": 0}
 
@@ -60,6 +62,16 @@ def test_a_lie_is_left_out_within_three_samples_and_the_sensor_returns_when_mend
     watch.run(3)
     assert doubts(watch) == {}
     assert quality(watch, sensor) < Quality.FUNCTION_CHECK
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_a_lie_that_hides_in_the_noise_is_found_and_so_is_its_end(seed):
+    events = [{"at": "4 h", "lasts": "4 h", "set": {"no3.offset": -1}}]
+    plant = load_plant(EXAMPLES / "post-denitrification.yaml", overrides={"events": events})
+    readings = simulate(plant, "10 h", seed=seed).to_pandas()["no3"].to_numpy()
+    hours = np.arange(len(readings)) / 12
+    assert np.isnan(readings[(hours > 5) & (hours < 8)]).all()
+    assert np.isfinite(readings[hours > 9]).all()
 
 
 def test_a_wrong_unit_is_caught_from_the_first_sample_on():

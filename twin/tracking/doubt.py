@@ -137,12 +137,13 @@ class SensorJudge:
                 return
             self.doubt = Doubt(cause, since, reading, expected, usually_off, is_believed)
             self._agreement.forget()
+            self._shifts.forget()
             self._back = 0
 
     def clear(self) -> None:
         """The reading is right. That covers this episode, and a new one is judged afresh."""
         self._is_excused = bool(self.doubt and self.doubt.cause in ("rest", "noise")) or bool(self._rest[1:])
-        self.doubt = None
+        self._end_doubt()
 
     def standing(self, *, is_frozen: bool) -> SensorStanding | None:
         """None for a sensor against which nothing has been found."""
@@ -169,6 +170,10 @@ class SensorJudge:
         """How far the filter has moved the model, in what this sensor measures."""
         earlier = [total for at, total in self._corrections if at < time - 1e-8] or [self._corrections[0][1]]
         return self._corrections[-1][1] - earlier[-1]
+
+    def _end_doubt(self) -> None:
+        self.doubt = None
+        self._shifts.forget()  # or the step back would count as a new one
 
     def _remember(self, sample: SensorSample) -> None:
         self.recent.append((sample.time, sample.reading))
@@ -201,7 +206,7 @@ class SensorJudge:
         first = self._suspects[0]
         doubt = self.doubt
         if doubt and self._has_leapt_back(doubt, step):
-            self.doubt = None
+            self._end_doubt()
         elif not (self._is_excused and self._rest) and not self._could_be_real(step):
             usually_off = first.off - self.leaps.step(first)
             self.raise_doubt("leap", first.time, first.reading, first.reading - step, usually_off)
@@ -290,11 +295,18 @@ class SensorJudge:
         return abs(sample.off) > share * margin
 
     def _watch_shift(self, sample: SensorSample) -> None:
-        if self.doubt or self._outage or not self._channel.has_inertia or self._channel.drives:
+        doubt = self.doubt
+        may_shift_back = doubt and doubt.cause == "leap" and not doubt.is_believed
+        is_watched = self._channel.has_inertia and not self._channel.drives
+        if (doubt and not may_shift_back) or self._outage or not is_watched:
             self._shifts.forget()
             return
-        shift = self._shifts.see(sample, self._channel.noise_variance(sample.expected))
-        if (
+        shift = self._shifts.see(sample, self._channel.noise_variance(sample.expected), is_followed=not doubt)
+        if doubt:
+            # A small step is found before its whole size has shown.
+            if shift and 0.5 < -shift.size / doubt.size < 2.5:
+                self._end_doubt()
+        elif (
             shift
             and self.leaps.matters(shift.size)
             and not self._suspects
@@ -339,7 +351,7 @@ class SensorJudge:
             sample.time, off, within, is_alive=self._is_alive(sample.raw), is_sure=sample.spread < within**2
         )
         if has_agreed or self._back >= 2 * WITNESSES:
-            self.doubt = None
+            self._end_doubt()
 
     def _is_back(self, doubt: Doubt, sample: SensorSample) -> bool:
         """The model has followed a believed sensor, and a dead one has only to come to life."""

@@ -37,8 +37,8 @@ class ShiftTest:
     def forget(self) -> None:
         self._samples.clear()
 
-    def see(self, sample: SensorSample, noise: float) -> Shift | None:
-        """`noise` is the variance of one reading."""
+    def see(self, sample: SensorSample, noise: float, *, is_followed: bool = True) -> Shift | None:
+        """`noise` is the variance of one reading. A model that does not follow them may have strayed."""
         samples = self._samples
         samples.append(sample)
         if len(samples) < BEFORE + AFTER:
@@ -51,7 +51,9 @@ class ShiftTest:
         centred = np.array(readings) - np.mean(readings)
         scatter = float(centred @ centred) - size**2 / weight
         about_a_line = float(centred @ centred - (centred @ _PLACES) ** 2 / (_PLACES @ _PLACES))
-        is_expected = sum(samples[BEFORE + place].off for place in range(FIRST)) / FIRST / size < SURPRISE
+        offs = [one.off for one in samples]
+        strayed = 0.0 if is_followed else sum(offs[BEFORE - AFTER : BEFORE]) / AFTER
+        is_expected = (sum(offs[BEFORE : BEFORE + FIRST]) / FIRST - strayed) / size < SURPRISE
         is_busy = sum(abs(one.moved) for one in islice(samples, BEFORE - AFTER, None)) > abs(size)
         if is_expected or is_busy or scatter > CALM * noise * len(samples) or about_a_line < BETTER * scatter:
             return None
