@@ -16,6 +16,10 @@ if TYPE_CHECKING:
 MOST_WORKERS = 8
 HEADING_WIDTH = 14  # letters
 PLOTTED = 4  # of the worst faults
+UNCAUGHT = (
+    '"no" means that no alarm named the fault in this time. Lab results are the check on a sensor, and '
+    "tags.measured on a pump. Your own limit alarms are not counted."
+)
 
 
 def command(
@@ -69,7 +73,7 @@ def _show(rehearsal: "Rehearsal", plant: "Plant", title: str) -> None:
 
     def caught(case: "RehearsedCase") -> str:
         if case.caught_after_s is None:
-            return "" if any(case is other for other in rehearsal.cases[:2]) else "never"
+            return "" if any(case is other for other in rehearsal.cases[:2]) else "no"
         return format_span(case.caught_after_s / DAY) if case.caught_after_s else "at once"
 
     file = plant.file
@@ -85,6 +89,8 @@ def _show(rehearsal: "Rehearsal", plant: "Plant", title: str) -> None:
     print(title, end="\n\n")
     print_table([textwrap.fill(words, HEADING_WIDTH) for words in header], rows)
     print("The worst come first. --json gives each case's KPIs.", *rehearsal.notes, sep="\n")
+    if any(case.caught_after_s is None for case in rehearsal.cases[2:]):
+        print(UNCAUGHT)
 
 
 def _draw(rehearsal: "Rehearsal", plant: "Plant", path: Path, title: str) -> None:
@@ -99,23 +105,24 @@ def _draw(rehearsal: "Rehearsal", plant: "Plant", path: Path, title: str) -> Non
     wanted = [limit.signal for limit in file.forecast.limits.values()]
     wanted += [*file.actuators, *(sensor.measures.name or "" for sensor in file.sensors.values())]
     cases = rehearsal.cases[: 2 + PLOTTED]
-    moving = [
+    differing = [
         name
         for name in dict.fromkeys(wanted)
-        if name in columns and any(np.ptp(case.series[:, columns.index(name)]) for case in cases)
+        if name in columns and np.ptp([case.series[:, columns.index(name)] for case in cases], axis=0).any()
     ][:9]
     days = np.arange(len(cases[0].series)) * file.tick
     factor, across = time_axis(days[-1])
-    with panels(path, max(len(moving), 1), title) as grid:
-        for axes, name in zip(grid, moving, strict=False):
+    with panels(path, max(len(differing), 1), title) as grid:
+        for axes, name in zip(grid, differing, strict=False):
             caption = captions_of(plant).signal(name)
             for place, case in enumerate(cases):
+                # Each is thinner than the last, so that cases with the same course all show.
                 style = (
-                    {"color": "black", "ls": "-:"[place], "zorder": 3}
+                    {"color": "black", "ls": "-:"[place], "lw": 0.8, "zorder": 3}
                     if place < 2
-                    else {"color": f"C{place - 2}"}
+                    else {"color": f"C{place - 2}", "lw": 0.8 * (len(cases) - place) + 0.4}
                 )
                 values = caption.value(case.series[:, columns.index(name)])
-                axes.plot(days * factor, values, lw=0.9, label=case.label, **style)
+                axes.plot(days * factor, values, label=case.label, **style)
             label(axes, caption.label, caption.unit, across)
         grid[0].figure.legend(handles=grid[0].lines, loc="outside lower center", ncols=3, frameon=False)
