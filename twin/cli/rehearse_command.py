@@ -3,7 +3,7 @@
 import os
 import textwrap
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
@@ -117,7 +117,7 @@ def _draw(rehearsal: "Rehearsal", plant: "Plant", path: Path, title: str) -> Non
             caption = captions_of(plant).signal(name)
             for place, case in enumerate(cases):
                 # Each is thinner than the last, so that cases with the same course all show.
-                style = (
+                style: dict[str, Any] = (
                     {"color": "black", "ls": "-:"[place], "lw": 0.8, "zorder": 3}
                     if place < 2
                     else {"color": f"C{place - 2}", "lw": 0.8 * (len(cases) - place) + 0.4}
