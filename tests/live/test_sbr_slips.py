@@ -63,3 +63,11 @@ def test_a_lab_result_in_another_unit_is_questioned(twin, run_twin):
     assert "= 2100 g" in run_twin(*command, "2.1 g/L").out
     assert "= 2000 g" in twin.done("lab", name="reactor.TSS", value=2000, at="0")
     assert "= 2.1 g" in twin.done("lab", name="reactor.TSS", value="2.1 mg/L", at="0")
+
+
+def test_the_set_point_of_the_plcs_own_loop_is_not_offered_as_the_twins(twin):
+    described = twin.get("plant")["parameters"]
+    assert (described["do_setpoint"]["knob"], described["do_setpoint"]["effect"]) == (False, "in the PLC")
+    assert (described["nox_target"]["knob"], described["nox_target"]["effect"]) == (True, "set point")
+    assert "Nothing is written to the PLC" in twin.done("parameters", name="do_setpoint", value=2)
+    assert "no set point" in twin.done("parameters", name="ethanol_price", value=1)

@@ -143,7 +143,7 @@ def test_a_plant_is_shown_in_its_authors_units_and_its_labels_stay_text(site, pa
     assert 55 < min(ticks) <= max(ticks) < 75
 
     view = visit(page, "Control")
-    expect(row(view, "Set points", "nutrient_price")).to_contain_text("2 SEK/L")
+    expect(row(view, "What the twin assumes", "nutrient_price")).to_contain_text("2 SEK/L")
     expect(row(view, "Loops", "dosing_pump")).to_contain_text(re.compile("140 mL/h140 mL/h.*Pump target"))
     expect(visit(page, "Alarms")).to_contain_text("Blower <u>high</u>: Air flow is 1624 Nm3/h")
     assert_all_screens_read_well(page, plant)

@@ -1,6 +1,6 @@
 """Checked blocks of a file. Unknown keys are refused, and every error names its line."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from types import UnionType
 from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
 
@@ -94,6 +94,20 @@ def expressions(item: Any) -> list[Expression]:
 
 def names_read(item: Any) -> set[str]:
     return {name for expression in expressions(item) for name in expression.names}
+
+
+def names_reached(start: Any, *sections: Mapping[str, Any]) -> set[str]:
+    """The names that `start` reads, directly or through the blocks of these sections.
+
+    Reading a part of a block, such as `inflow.mean`, counts as reading all that the block reads.
+    """
+    blocks = {name: block for section in sections for name, block in section.items()}
+    found: set[str] = set()
+    new = names_read(start)
+    while new:
+        found |= new
+        new = names_read([blocks.get(name.partition(".")[0]) for name in new]) - found
+    return found
 
 
 def _keys(kind: Any) -> dict[str, str]:

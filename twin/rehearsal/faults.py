@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from twin.files.schema import names_read
+from twin.files.schema import names_reached
 from twin.plant.loading import Plant
 from twin.plant.sensors import Sensor
 from twin.world.compiled_plant import CompiledPlant
@@ -43,10 +43,8 @@ def faults_of(
 def sensors_read(plant: Plant) -> list[str]:
     """Those that a request, a loop of the PLC or the scheduler depends on."""
     file = plant.file
-    blocks = file.controllers | file.signals
-    read = names_read([[actuator.request for actuator in file.actuators.values()], file.loops])
-    while new := names_read([blocks[name] for name in read & blocks.keys()]) - read:
-        read |= new
+    requests = [actuator.request for actuator in file.actuators.values()]
+    read = names_reached([requests, file.loops], file.controllers, file.signals)
     owners = {name.partition(".")[0] for name in read}
     read |= {pattern.learns_from or "" for name, pattern in file.patterns.items() if name in owners}
     read |= file.scheduler.max_error.keys() if file.scheduler else set()

@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Literal
 
+from twin.control.knob_effects import knob_effects
 from twin.control.planning import steered
 from twin.files.descriptions import label_of
 from twin.files.errors import InputError
 from twin.files.expressions import Expression
-from twin.files.schema import names_read
+from twin.files.schema import names_reached, names_read
 from twin.files.units import DAY, Unit, reporting_unit, times
 from twin.following.state import shown
 from twin.forecasting.limits import find_limits, fixed_value
@@ -89,17 +90,6 @@ def _number(plant: Plant, formula: Expression | None, declared: Unit) -> float |
     return shown(value, reporting_unit(declared))
 
 
-def _reach(start: Any, *sections: dict[str, Any]) -> set[str]:
-    """The names that `start` reads, directly or through the blocks of these sections."""
-    blocks = {name: block for section in sections for name, block in section.items()}
-    found: set[str] = set()
-    new = names_read(start)
-    while new:
-        found |= new
-        new = names_read([blocks[name] for name in new & blocks.keys()]) - found
-    return found
-
-
 def _owners(names: set[str]) -> set[str]:
     """In the grammar of formulas, `tank.S_NH` is a part of `tank`. No name in a plant file has a dot."""
     return {name.partition(".")[0] for name in names}
@@ -150,7 +140,7 @@ def _sbr(plant: Plant) -> SbrDescription | None:
 
 def _sensor(file: PlantFile, name: str) -> SensorDescription:
     measures = file.sensors[name].measures
-    owners = _owners(_reach(measures, file.signals))
+    owners = _owners(names_reached(measures, file.signals))
     place = next((node for node in (*file.units, *file.influents) if node in owners), None)
     return SensorDescription(measures=measures.name, at=place)
 
@@ -158,11 +148,11 @@ def _sensor(file: PlantFile, name: str) -> SensorDescription:
 def _actuator(twin: RunningTwin, plant: Plant, name: str) -> ActuatorDescription:
     file = plant.file
     block = file.actuators[name]
-    read = _reach(block.request, file.controllers, file.signals)
+    read = names_reached(block.request, file.controllers, file.signals)
     moved = (
         node
         for node, part in (*file.influents.items(), *file.units.items())
-        if name in _owners(_reach(part, file.loops, file.signals))
+        if name in _owners(names_reached(part, file.loops, file.signals))
     )
     bounds = {"most a day": (block.daily_limit, block.unit)}
     if isinstance(block, Dose):
@@ -202,7 +192,7 @@ def _amount(twin: RunningTwin, plant: Plant, formula: Expression, bare: Unit) ->
 
 def _controller(plant: Plant, block: Controller) -> ControllerDescription:
     file = plant.file
-    read = _reach(block, file.signals)
+    read = names_reached(block, file.signals)
     return ControllerDescription(
         law=block.describe_law(),
         at=block.at,
@@ -216,6 +206,7 @@ def _controller(plant: Plant, block: Controller) -> ControllerDescription:
 def _parameters(twin: RunningTwin, as_set: Plant) -> dict[str, ParameterDescription]:
     file = twin.plant.file
     knobs = twin.knobs()
+    effects = knob_effects(twin.plant)
     read = names_read(file)
     return {
         name: ParameterDescription(
@@ -223,7 +214,8 @@ def _parameters(twin: RunningTwin, as_set: Plant) -> dict[str, ParameterDescript
             in_file=shown(declared.value, declared.unit),
             unit=declared.unit.text,
             note=declared.block.note,
-            knob=name in knobs,
+            knob=name in knobs and effects[name].kind != "in the PLC",
+            effect=effects[name].kind if name in knobs else None,
         )
         for name, declared in twin.plant.parameters.items()
         if name in knobs or (name in file.parameters and name in read)

@@ -7,6 +7,7 @@ from typing import Literal
 
 from pydantic import BaseModel, Field
 
+from twin.control.knob_effects import EffectKind
 from twin.plant.schema.control import Mode
 
 
@@ -102,7 +103,11 @@ class ParameterDescription(BaseModel):
     in_file: float | None
     unit: str
     note: str
-    knob: bool = Field(description="An operator may set it")
+    knob: bool = Field(description="An operator may set it, and it is not the PLC's own")
+    effect: EffectKind | None = Field(
+        description="Null unless an operator may set it. Only a set point bears on what is written. "
+        "One in the PLC is the twin's copy of a value that must be changed there"
+    )
 
 
 class LimitDescription(BaseModel):

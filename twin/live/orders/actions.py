@@ -13,6 +13,7 @@ from twin.live.alarms.monitor import AlarmMonitor
 from twin.live.faults import ServiceFaults
 from twin.live.operator_record import MODES, OperatorRecord
 from twin.live.orders import kinds
+from twin.live.orders.knob_answers import what_a_knob_does
 from twin.live.orders.lab_results import question_if_wild, refuse_impossible
 from twin.live.overrides import STOP_PARAMETERS, objection
 from twin.live.revisions import Revision, Revisions
@@ -82,7 +83,7 @@ def _set_parameter(scope: OrderScope, order: kinds.ParameterOrder) -> str:
         del twin.live_model.parameters[name]
     scope.faults.dropped.pop(name, None)
     done = f"changed {description.label} from {description.spell(before)} to {description.spell(value)}."
-    return _with_warning(done, description, value)
+    return f"{_with_warning(done, description, value)} {what_a_knob_does(twin, name)}".rstrip()
 
 
 def _set_by_hand(scope: OrderScope, order: kinds.ManualOrder) -> str:

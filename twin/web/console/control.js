@@ -137,8 +137,8 @@ function planCard() {
   );
 }
 
-function knobsCard() {
-  const rows = each(app.plant.parameters, (name, item) => {
+function knobRows(isShown) {
+  return each(app.plant.parameters, (name, item) => {
     const isChanged = item.value !== item.in_file;
     const buttons = [
       isChanged && action("Reset", () => orders.resetKnob(name, item), { about: labelOf(name) }),
@@ -146,13 +146,24 @@ function knobsCard() {
     ];
     const figure = [h("b", {}, exact(item.value)), quiet(` ${unit(unitOf(name))}`)];
     const inFile = isChanged && quiet(` the file has ${amount(item.in_file, unitOf(name), exact)}`);
-    return item.knob && [name, [named(name), inFile], figure, buttons];
+    const where = item.effect === "in the PLC" && [h("br"), quiet("The twin's copy of a value in the PLC")];
+    return item.effect && isShown(item.effect) && [name, [named(name), inFile, where], figure, buttons];
   }).filter(Boolean);
+}
+
+function knobsCard() {
+  const rows = knobRows((effect) => effect === "set point");
   return card(
     "Set points",
     {},
     rows.length ? table(["Name", "Value>", ""], rows) : empty("The plant file offers none."),
   );
+}
+
+function assumptionsCard() {
+  const rows = knobRows((effect) => effect !== "set point");
+  const note = h("p", {}, quiet("These are not written to the PLC."));
+  return rows.length > 0 && card("What the twin assumes", {}, note, table(["Name", "Value>", ""], rows));
 }
 
 /** For a sensor in doubt. */
@@ -193,5 +204,10 @@ export const control = () => [
   modeCard(),
   loopsCard(),
   planCard(),
-  h("div", { class: "halves" }, h("div", {}, knobsCard(), doses()), h("div", {}, sensorsCard())),
+  h(
+    "div",
+    { class: "halves" },
+    h("div", {}, knobsCard(), doses()),
+    h("div", {}, sensorsCard(), assumptionsCard()),
+  ),
 ];

@@ -56,7 +56,13 @@ export const rearm = () =>
     "rearm",
   );
 
-export function setKnob(name, { value: before, unit: declared, note }) {
+const EFFECTS = {
+  "set point": "",
+  "in the PLC": " Nothing is written to the PLC. Change it there first, and then tell the twin here.",
+  "in the twin": " It is no set point: it changes only the twin's model and figures.",
+};
+
+export function setKnob(name, { value: before, unit: declared, note, effect }) {
   const { label, unit: text, range, binds } = quantity(name);
   const spell = (value) => amount(value, text, exact);
   const review = ({ value }) =>
@@ -69,7 +75,7 @@ export function setKnob(name, { value: before, unit: declared, note }) {
       : `Change ${label} from ${spell(before)} to ${spell(value)}?`;
   ask({
     title: `Change ${label}`,
-    text: `It is ${spell(before)} now.${note ? ` Note: ${note}.` : ""}`,
+    text: `It is ${spell(before)} now.${note ? ` Note: ${note}.` : ""}${EFFECTS[effect]}`,
     fields: [numeric("New value", text, { range, binds })],
     review,
     verb: "Confirm",
