@@ -12,6 +12,7 @@ from pydantic import BaseModel
 
 from twin.files.atomic_write import write_whole
 from twin.files.errors import InputError
+from twin.forecasting.scoring.saved_scores import SavedScores
 from twin.plc.handshake import Arming
 from twin.tracking.doubt import SensorStanding
 
@@ -61,6 +62,7 @@ class Checkpoint(BaseModel):
     ensemble: dict[str, list[float]] = {}  # the filter's members
     rewinds: Rewinds = Rewinds()
     suspects: dict[str, SuspectSensor] = {}  # by sensor
+    scores: SavedScores | None = None  # of the twin's forecasts, with their correction
 
     @property
     def by_hand(self) -> list[str]:

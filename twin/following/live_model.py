@@ -18,7 +18,7 @@ from twin.plant.schema.control import Setpoint
 from twin.plant.sensors import Quality
 from twin.plant.units.sequence import REPORTED_CYCLE, REPORTED_PHASE, REPORTED_SINCE, UNKNOWN, step_table
 from twin.plc.handshake import Arming
-from twin.plc.link import ABOVE, BELOW, PlcFrame
+from twin.plc.link import ABOVE, BELOW, NO_ROW, PlcFrame
 from twin.plc.tags import CYCLE, STEP, TagBinding
 from twin.runs.closed_loop import ClosedLoop
 from twin.runs.snapshot import Snapshot, take_snapshot
@@ -130,6 +130,7 @@ class LiveModel:
             arming=Arming(arming.last_beat, list(arming.trips), arming.lost),
             ensemble=self.loop.tracker.members() if self.loop.tracker else {},
             suspects=self._suspects(),
+            scores=self.full_tick.saved_scores(),
         )
 
     def _suspects(self) -> dict[str, SuspectSensor]:
@@ -209,7 +210,9 @@ class LiveModel:
             values.setdefault(f"{name}.fault", 0)
             values.setdefault(f"{name}.local", 0)
         plc = [values.get(name, math.nan) for name in self.compiled.names["plc"]]
-        return Observation(self._time, readings, _column(states), np.array(issued), _column(plc))
+        return Observation(
+            self._time, readings, _column(states), np.array(issued), _column(plc), recorded=frame.recorded
+        )
 
     def _sensor_state(self, name: str, frame: PlcFrame, stale: bool) -> Quality:
         if stale:
@@ -248,6 +251,8 @@ def _column(values: Sequence[float]) -> Floats:
 def _device_state(sample: Sample) -> Quality:
     if sample.code in (BELOW, ABOVE):
         return Quality.BELOW_DETECTION if sample.code == BELOW else Quality.OVER_RANGE
+    if sample.code == NO_ROW:
+        return Quality.STALE
     if sample.status == "bad":
         return Quality.FUNCTION_CHECK if sample.code == "BadOutOfService" else Quality.FAILURE
     return Quality.OUT_OF_SPECIFICATION if sample.status == "uncertain" else Quality.GOOD

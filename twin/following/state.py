@@ -61,10 +61,14 @@ class EstimateState:
 class ScoreState:
     """How good the twin's forecasts of one sensor were at one horizon, over the last 14 days."""
 
-    rmse: float | None
+    rmse: Annotated[float | None, Field(description="Of the forecast that users get")]
     persistence_rmse: Annotated[float | None, Field(description="Had the reading been taken to stay")]
     coverage90: Annotated[float | None, Field(description="The share of readings within the 90 % band")]
-    count: Annotated[int, Field(description="Forecasts that have come due")]
+    count: Annotated[int, Field(description="Real readings that have met a forecast")]
+    bias: Annotated[float | None, Field(description="The mean of forecast less reading")]
+    model_rmse: Annotated[float | None, Field(description="Before the learned correction")]
+    mean_rmse: Annotated[float | None, Field(description="Of the running mean of the last days")]
+    regression_rmse: Annotated[float | None, Field(description="Of a regression on past readings alone")]
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ from twin.following.state import (
     shown,
     tag_unit,
 )
-from twin.forecasting.scoring import horizon_name
+from twin.forecasting.scoring.scores import horizon_name
 from twin.plant.schema.control import Dose
 from twin.plant.sensors import Quality
 from twin.plant.units.sequence import ABORT, HOLD, REPORTED_CYCLE, REPORTED_PHASE
@@ -151,10 +151,10 @@ class StateReader:
         if not (scorekeeper := self._live_model.full_tick.scorekeeper):
             return {}
         scores: dict[str, dict[str, ScoreState]] = {}
-        for (_, name, horizon), score in scorekeeper.scores.items():
-            if score.outcomes:
-                summary: dict[str, Any] = score.summary(self._unit(name).scale)
-                scores.setdefault(name, {})[horizon_name(horizon)] = ScoreState(**summary)
+        for series in scorekeeper.series:
+            if len(series.score):
+                summary: dict[str, Any] = series.score.summary(self._unit(series.sensor).scale)
+                scores.setdefault(series.sensor, {})[horizon_name(series.horizon)] = ScoreState(**summary)
         return scores
 
     def _controllers(self) -> dict[str, ControllerState]:

@@ -35,6 +35,9 @@ class ArmResult:
     kpis: Floats
     breaches: dict[str, Floats]  # days until each limit is first broken
     failed: Mask
+    stops: Floats  # the time of each tick
+    weights: Floats  # of each tick in `mean`
+    watched: dict[str, Floats]  # each limit's signal by tick and member; NaN where the limit is off
 
 
 class Arm:
@@ -58,7 +61,7 @@ class Arm:
         question = self._question
         tick = self._snapshot.compiled.plant.file.tick
         waiting = list(changes)
-        breaches = {name: np.full(self._members, np.inf) for name in limits}
+        watched = {name: np.full((self._ticks + 1, self._members), np.nan) for name in limits}
         stops = np.minimum(np.arange(self._ticks + 1) * tick, question.span)
         counted = np.diff(np.maximum(stops, question.mean_from or 0))
         weights = (np.append(counted, 0) + np.append(0, counted)) / 2
@@ -75,7 +78,7 @@ class Arm:
             weight += sound * weights[count]
             for name, limit in limits.items():
                 if count == self._ticks or not limit.at_end:
-                    breaches[name][self._breaks(limit, signals) & np.isinf(breaches[name])] = time
+                    watched[name][count] = self._watched(limit, signals)
             if count % self._stride == 0 or count == self._ticks:
                 times.append(time)
                 bands.append(np.vstack([ensemble_mean(signals), quantiles(signals)]))
@@ -86,7 +89,8 @@ class Arm:
         final, mean, kpis = (
             np.where(failed, np.nan, rows) for rows in (signals, total / weight, self._kpis())
         )
-        return ArmResult(times, np.array(bands), final, mean, kpis, breaches, failed)
+        breaches = {name: limit.first_breaches(stops, watched[name]) for name, limit in limits.items()}
+        return ArmResult(times, np.array(bands), final, mean, kpis, breaches, failed, stops, weights, watched)
 
     def _adopt(self, forecast_run: ForecastRun) -> None:
         """A scenario's signals and KPIs are shown under the running plant's names, or not at all."""
@@ -126,16 +130,14 @@ class Arm:
         kpis: Floats = np.concatenate([self._state.outputs["kpis"], self._nothing])[self._kpi_rows]
         return kpis
 
-    def _breaks(self, limit: ForecastLimit, signals: Floats) -> Mask:
+    def _watched(self, limit: ForecastLimit, signals: Floats) -> Floats:
         plant = self._snapshot.compiled.plant
         if limit.signal in plant.file.kpis:
             values = self._kpis()[list(plant.file.kpis).index(limit.signal)]
         else:
             values = signals[self._names.index(limit.signal)]
-        broken: Mask = (values < limit.low) | (values > limit.high)
-        if limit.phase is not None and plant.sbr:
-            broken &= self._state[f"{plant.sbr[0]}.phase"] == limit.phase
-        return broken
+        holds = limit.phase is None or not plant.sbr or self._state[f"{plant.sbr[0]}.phase"] == limit.phase
+        return np.where(holds, values, np.nan)
 
     def _verdict(self) -> Mask:
         self._forecast_run.simulated.check()

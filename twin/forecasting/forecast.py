@@ -13,6 +13,8 @@ from twin.files.schema import expressions
 from twin.files.units import Unit, reporting_unit
 from twin.forecasting.arm import Arm, ArmResult
 from twin.forecasting.changes import ChangeChecker, CheckedChange, lies_believed, ranges_left
+from twin.forecasting.correction.corrected_arms import CorrectedArms
+from twin.forecasting.correction.learned import LearnedCorrection
 from twin.forecasting.limits import find_limits
 from twin.forecasting.request import WhatIf
 from twin.plant.schema.file import PlantFile
@@ -50,6 +52,7 @@ class ForecastMaker:
         check: Callable[[], None] = lambda: None,
         *,
         compares: bool = True,
+        correction: LearnedCorrection | None = None,
     ) -> Answer:
         """`check` is called on each tick, and may raise to end the work."""
         changes = self._checker.check(question.in_order())
@@ -60,15 +63,25 @@ class ForecastMaker:
         with np.errstate(all="ignore"):  # a member that fails is counted, and needs no warning
             result = run(changes)
             baseline = run([]) if changes and compares else result
-            shown = self._show(result, question, clock)
-            answer = (
-                self._heading(result, clock) | shown | {"notes": _notes(snapshot, changes, result, baseline)}
-            )
+            corrected = CorrectedArms(snapshot, correction, baseline)
+            notes = _notes(snapshot, changes, result, baseline) + self._correction_notes(corrected.sensors)
+            shown = self._show(corrected.of(result, self._limits), question, clock)
+            answer = self._heading(result, clock) | shown | {"notes": notes, "corrected": corrected.sensors}
             if compares:
-                answer["baseline"] = self._show(baseline, question, clock) if changes else shown
+                answer["baseline"] = (
+                    self._show(corrected.of(baseline, self._limits), question, clock) if changes else shown
+                )
                 answer["difference"] = self._difference(result, baseline)
                 answer["captions"] = self._captions()
         return answer
+
+    def _correction_notes(self, sensors: list[str]) -> list[str]:
+        labels = ", ".join(self._compiled.describe(name).label for name in sensors)
+        note = (
+            f"Corrected by the errors of earlier forecasts: {labels}. KPIs are the model's own, and a limit "
+            "has the greater of the two risks."
+        )
+        return [note] if sensors else []
 
     def _captions(self) -> Answer:
         """For a client that has no plant file, as `twin forecast` has none."""

@@ -35,6 +35,11 @@ class ForecastLimit:
     phase: int | None
     at_end: bool  # a KPI of the run means little before then
 
+    def first_breaches(self, times: Floats, values: Floats) -> Floats:
+        """`values` has a row for each time and a column for each member, and NaN where the limit is off."""
+        is_broken = (values < self.low) | (values > self.high)
+        return np.where(is_broken.any(axis=0), times[is_broken.argmax(axis=0)], np.inf)
+
     def describe(self, first: Floats, clock: Callable[[float], str]) -> dict[str, Any]:
         """`first` has the days until each member breaks it, or infinity."""
         broken = np.sort(first[np.isfinite(first)])

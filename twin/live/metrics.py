@@ -26,6 +26,10 @@ _GAUGES = {
     "estimate_sd": ("Its standard deviation", "signal"),
     "forecast_rmse": ("Of the twin's forecasts over the last 14 days", "signal", "horizon"),
     "forecast_persistence_rmse": ("The same, had the reading been taken to stay", "signal", "horizon"),
+    "forecast_mean_rmse": ("The same, of a running mean", "signal", "horizon"),
+    "forecast_regression_rmse": ("The same, of a regression on past readings", "signal", "horizon"),
+    "forecast_model_rmse": ("The same, of the model before its correction", "signal", "horizon"),
+    "forecast_bias": ("The mean of forecast less reading", "signal", "horizon"),
     "forecast_coverage90": ("The share of readings within the 90 % band", "signal", "horizon"),
     "forecast_breach_probability": ("That a limit is broken within the rolling forecast", "limit"),
     "forecast_breach_seconds": ("From the forecast's start to the likely time of that", "limit"),
@@ -137,6 +141,10 @@ class Metrics:
             for horizon, score in horizons.items():
                 self._set("forecast_rmse", score.rmse, name, horizon)
                 self._set("forecast_persistence_rmse", score.persistence_rmse, name, horizon)
+                self._set("forecast_mean_rmse", score.mean_rmse, name, horizon)
+                self._set("forecast_regression_rmse", score.regression_rmse, name, horizon)
+                self._set("forecast_model_rmse", score.model_rmse, name, horizon)
+                self._set("forecast_bias", score.bias, name, horizon)
                 self._set("forecast_coverage90", score.coverage90, name, horizon)
 
     def _show_forecast(self, forecast: ForecastSummary) -> None:

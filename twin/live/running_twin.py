@@ -51,7 +51,7 @@ class RunningTwin:
         self.dry_decision = DryDecision(self.live_model, solver)
         self._state_reader = StateReader(self.live_model)
         if self.plant.sensors and (horizons := self.plant.file.tracking.horizons):
-            self.live_model.full_tick.keep_scores(horizons)
+            self.live_model.full_tick.keep_scores(horizons, saved=saved.scores if saved else None)
         self.forecaster = Forecaster(compiled, solver)
         self.planner = Planner(self.live_model, journal, mode, folder)
 
@@ -88,17 +88,12 @@ class RunningTwin:
         return saved
 
     def rebuilt(self, compiled: CompiledPlant, mode: Mode) -> "RunningTwin":
-        """A successor as after a restart, but with the forecast scores carried over. This one is closed."""
+        """A successor as after a restart. This one is closed."""
         saved = self.checkpoint()
         self.close()
         new = RunningTwin(compiled, mode, saved, self._journal, self._folder, self._solver, self._seed)
         new.live_model.seen = self.live_model.seen
         new.live_model.maintained = self.live_model.maintained
-        old_scorekeeper = self.live_model.full_tick.scorekeeper
-        new_scorekeeper = new.live_model.full_tick.scorekeeper
-        if old_scorekeeper and new_scorekeeper:
-            new_scorekeeper.scores |= old_scorekeeper.scores
-            new_scorekeeper.misled = old_scorekeeper.misled
         return new
 
     def close(self) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from twin.files.fields import Amount
-from twin.files.units import PLAIN, Unit
+from twin.files.units import PLAIN, TEMPERATURE, Unit
 from twin.plant.schema.sensors import Outage, SensorBlock
 
 # The time to 90 % of a step over the time constant, for 1 to 8 equal lags in series.
@@ -54,6 +54,17 @@ class Sensor:
     @property
     def time_constant(self) -> float:
         return self.block.response_time / RISE_TIMES[self.block.response_order - 1]
+
+    @property
+    def delay(self) -> float:
+        """The most by which a reading lags behind the plant."""
+        return self.block.dead_time + self.block.interval
+
+    @property
+    def floor(self) -> float:
+        """Below this, no forecast of it makes sense. A temperature or a plain number may be negative."""
+        is_signed = self.block.unit.dimension in (TEMPERATURE, ())
+        return self.low if is_signed else max(self.low, 0)
 
     def is_out(self, day: float) -> bool:
         return any(since(outage, day) < outage.lasts for outage in self.block.outages)

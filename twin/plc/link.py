@@ -12,6 +12,7 @@ from twin.plc.tags import CLOCK, HEARTBEAT, PERMIT, TWIN_HEARTBEAT, TagBinding
 HEARTBEAT_WRAP = 30_000  # fits a 16-bit tag
 BELOW = "Below"  # the code of a recording's cell such as "<0.05"
 ABOVE = "Above"
+NO_ROW = "NoRow"  # a recording has nothing recent of this tag
 LATEST = 7e9  # epoch seconds; history cannot store times far beyond
 
 

@@ -11,7 +11,7 @@ from twin.engine.system import Floats
 from twin.files.units import DAY
 from twin.following.live_model import LiveModel
 from twin.plant.loading import Plant
-from twin.plc.link import ABOVE, BELOW, PlcFrame
+from twin.plc.link import ABOVE, BELOW, NO_ROW, PlcFrame
 from twin.plc.tags import STEP, TagBinding, bind
 from twin.records.series import IN_STEP, STANDING, RecordedSeries
 from twin.world.compiled_plant import CompiledPlant
@@ -24,7 +24,8 @@ _CODES = {int(Mark.BELOW): BELOW, int(Mark.ABOVE): ABOVE}
 class Playback:
     """One pass of the live model over a recording. A replay and a calibration both see it this way.
 
-    `stops` are further moments that need a tick, however sparse the rows are.
+    `stops` are further moments that need a tick, however sparse the rows are. So do the `ahead` days before
+    each row, from which its forecasts start.
     """
 
     def __init__(
@@ -36,12 +37,13 @@ class Playback:
         *,
         seed: int = 0,
         stops: Sequence[float] = (),
+        ahead: float = 0.0,
     ) -> None:
         plant = compiled.plant
         tags = {key: TagBinding(key, "Double") for key in bind(plant)}  # the series are converted already
         self.live_model = LiveModel(compiled, tags, solver, None, seed=seed, zone=zone)
         self._series = series
-        self._times = tick_times(plant, series, stops)
+        self._times = tick_times(plant, series, stops, ahead)
 
     @property
     def length(self) -> float:
@@ -64,7 +66,7 @@ def frames(plant: Plant, series: dict[str, RecordedSeries], times: Floats) -> It
     lasts = {key: _lifetime(plant, key) for key in series}
     since = _steps_began(series) if STEP in series else np.empty(0)
     for index, now in enumerate(times.tolist()):
-        samples = dict.fromkeys(plant.sensors, Sample(math.nan, "bad", "BadNoData", None, now))
+        samples = dict.fromkeys(plant.sensors, Sample(math.nan, "bad", NO_ROW, None, now))
         for key, own in series.items():
             place = places[key][index]
             if place >= 0 and now - own.times[place] <= lasts[key]:
@@ -78,15 +80,22 @@ def frames(plant: Plant, series: dict[str, RecordedSeries], times: Floats) -> It
         yield PlcFrame(now, 0.0, values, samples, recorded=True)
 
 
-def tick_times(plant: Plant, series: dict[str, RecordedSeries], stops: Sequence[float] = ()) -> Floats:
-    """A tick on the plant's grid wherever there are rows, and one at each change of step."""
+def tick_times(
+    plant: Plant, series: dict[str, RecordedSeries], stops: Sequence[float] = (), ahead: float = 0.0
+) -> Floats:
+    """A tick on the plant's grid wherever there are rows, and one at each change of step.
+
+    The model crosses the rest of a longer gap in one stride.
+    """
     if STANDING in series:  # the service's own; on a grid, what it saw would come up to a tick late
         return series[STANDING].times
     tick = plant.file.tick * DAY
     rows = np.unique(np.concatenate([np.array(stops), *(own.times for own in series.values())]))
     slots = np.unique(np.ceil(rows / tick - 1e-6))
-    gaps = np.diff(slots, append=slots[-1] + 1).astype(int)
-    filled = [slot + np.arange(gap if gap <= SILENCE else 1) for slot, gap in zip(slots, gaps, strict=True)]
+    gaps = np.diff(slots, prepend=slots[0] - 1).astype(int)
+    lead = math.ceil(ahead * DAY / tick - 1e-6) + 1
+    counts = np.where(gaps <= SILENCE + lead - 1, gaps, lead)
+    filled = [slot - np.arange(count) for slot, count in zip(slots, counts, strict=True)]
     changes = _last_changes(series[STEP]) if STEP in series else np.empty(0)
     return np.unique(np.round(np.concatenate([np.concatenate(filled) * tick, changes]), 3))
 
@@ -107,8 +116,8 @@ def _last_changes(series: RecordedSeries) -> Floats:
 
 
 def _lifetime(plant: Plant, key: str) -> float:
-    """How long a cell stands. A state holds until the next; a reading grows old."""
-    if key not in plant.sensors:
+    """How long a cell stands. A state or an input holds until the next; a reading grows old."""
+    if key not in plant.sensors or plant.sensors[key].block.drives:
         return math.inf
     return DAY * max(SILENCE * plant.file.tick, 2 * plant.sensors[key].block.interval, 1 / 24)
 

@@ -6,7 +6,8 @@ from collections.abc import Callable, Sequence
 from twin.control.objective import tolerated_errors
 from twin.engine.system import Floats
 from twin.files.errors import InputError
-from twin.forecasting.scoring import ScoredForecast, Scorekeeper
+from twin.forecasting.scoring.saved_scores import SavedScores, model_digest, resume_scores, save_scores
+from twin.forecasting.scoring.scorekeeper import Listener, Scorekeeper
 from twin.loop import Loop
 from twin.runs.snapshot import DailyMedians
 from twin.scheduling.schedule import Schedule
@@ -29,17 +30,29 @@ class FullTick:
         self._seed = seed
         self.medians = DailyMedians(loop.compiled)
         self.scorekeeper: Scorekeeper | None = None
+        self._saved: tuple[int, SavedScores] | None = None
         self.schedule: Schedule | None = None
 
     def keep_scores(
         self,
         horizons: Sequence[float],
         every: float | None = None,
-        listener: Callable[[ScoredForecast], None] | None = None,
+        listener: Listener | None = None,
+        *,
+        saved: SavedScores | None = None,
     ) -> None:
         """Begin a forecast `every` so many days, or else once in the shortest horizon."""
         every = min(horizons) if every is None else every
         self.scorekeeper = Scorekeeper(self.loop, self.medians, list(horizons), every, self._solver, listener)
+        if saved:
+            resume_scores(self.scorekeeper, saved, model_digest(self.loop.compiled.plant))
+
+    def saved_scores(self) -> SavedScores | None:
+        """For a checkpoint. Packing them takes a while, so it is done anew only once they have changed."""
+        keeper = self.scorekeeper
+        if keeper and (not self._saved or self._saved[0] != keeper.changes):
+            self._saved = keeper.changes, save_scores(keeper, model_digest(self.loop.compiled.plant))
+        return self._saved[1] if self._saved else None
 
     def keep_schedule(
         self,
@@ -65,7 +78,7 @@ class FullTick:
             return writes
         self.medians.see(seen.time, self.loop.screen.used)
         if self.scorekeeper:
-            self.scorekeeper.tick(seen)
+            self.scorekeeper.tick(seen, self.loop.screen.refers_to)
         if self.schedule and not stale:
             self.schedule.after(seen, self.scorekeeper)
         return writes

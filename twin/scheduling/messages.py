@@ -5,7 +5,7 @@ import math
 from twin.control.objective import bounds, ranges, tolerated_errors
 from twin.files.descriptions import Description, label_of
 from twin.files.units import Unit, format_span
-from twin.forecasting.scoring import Scorekeeper
+from twin.forecasting.scoring.scorekeeper import Scorekeeper
 from twin.plant.schema.scheduler import Scheduler
 from twin.scheduling.propose import Proposal
 from twin.world.compiled_plant import CompiledPlant
@@ -64,11 +64,11 @@ def why_implausible(compiled: CompiledPlant, block: Scheduler, proposal: Proposa
 
 
 def why_untrusted(compiled: CompiledPlant, block: Scheduler, keeper: Scorekeeper, now: float) -> str | None:
-    """Why the model is not fit to plan with, if it is not."""
-    scores = {key[1:]: score for key, score in keeper.scores.items()}
+    """Why the model is not fit to plan with, if it is not. Plans are made on the uncorrected one."""
+    scores = {(series.sensor, series.horizon): series.score for series in keeper.series}
     for name, (horizon, most) in tolerated_errors(compiled.plant, block).items():
-        recent = (outcome for outcome in scores[name, horizon].outcomes if outcome.time > now - RECENT)
-        misses = [outcome.forecast - outcome.reading for outcome in recent if not keeper.was_misled(outcome)]
+        recent = scores[name, horizon].since(now - RECENT)
+        misses = [one.model - one.reading for one in recent if not keeper.was_misled(one.origin, one.time)]
         if len(misses) >= FEWEST and (error := math.hypot(*misses) / math.sqrt(len(misses))) > most:
             sensor = compiled.describe(name)
             unit = sensor.unit

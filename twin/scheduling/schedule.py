@@ -13,7 +13,7 @@ from twin.control.planning import LAPSED, PLANNED, REQUIRED, steered
 from twin.control.reading import behind
 from twin.files.errors import InputError, RunError
 from twin.files.schema import names_read
-from twin.forecasting.scoring import Scorekeeper
+from twin.forecasting.scoring.scorekeeper import Scorekeeper
 from twin.loop import Loop
 from twin.plant.schema.control import Dose
 from twin.plant.units.sequence import REPORTED, REPORTED_CYCLE, REPORTED_PHASE

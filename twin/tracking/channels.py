@@ -85,7 +85,8 @@ class Channel:
 
     def is_frozen(self, refers_to: float) -> bool:
         """A noisy instrument never gives the same number for long, unless that is the end of its range."""
-        return not self._is_at_end and refers_to - self.unchanged_since >= self._frozen_after - 1e-8
+        has_lasted = refers_to - self.unchanged_since >= self._frozen_after - 1e-8
+        return has_lasted and self._repeats >= FROZEN_SAMPLES and not self._is_at_end
 
     @property
     def repeats_itself(self) -> bool:
@@ -99,6 +100,7 @@ class Channel:
     def resume_frozen(self, raw: float, since: float) -> None:
         """It had given this one number since then, when the last run ended."""
         self._value = raw
+        self._repeats = FROZEN_SAMPLES
         self.unchanged_since = since
 
     @property

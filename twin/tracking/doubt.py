@@ -73,7 +73,8 @@ class SensorJudge:
         self._shifts = ShiftTest()
         self._corrections = deque([(-math.inf, 0.0)])  # times, and the filter's moves up to then
         self.doubt: Doubt | None = None
-        self.spike: float | None = None  # that the last sample has shown to be one
+        self.was_spike = False  # the last sample has shown those before it to be one
+        self.spike: float | None = None  # its reading, if that is news
         self.recent = deque[tuple[float, float]]()  # times and readings, for the lab
         self._suspects: list[SensorSample] = []
         self._outage: Literal["failure", "check"] | None = None
@@ -112,6 +113,7 @@ class SensorJudge:
         self._shifts.forget()
 
     def judge(self, sample: SensorSample) -> None:
+        self.was_spike = False
         self.spike = None
         self._remember(sample)
         if self._outage:
@@ -194,8 +196,9 @@ class SensorJudge:
         is_tall = abs(leaps.step(first)) > TALL * math.sqrt(
             first.spread + self._channel.variance(first.expected)
         )
-        is_news = is_back and is_tall and not (self.doubt or self._channel.misfits)
-        self.spike = first.reading if verdict is Verdict.SPIKE and is_news else None
+        self.was_spike = verdict is Verdict.SPIKE and is_tall
+        is_news = is_back and not (self.doubt or self._channel.misfits)
+        self.spike = first.reading if self.was_spike and is_news else None
         self._suspects = []
         if verdict is Verdict.SPIKE and leaps.is_suspect(sample):
             self._suspects = [sample]

@@ -22,6 +22,7 @@ REMEMBERED = 14.0  # days over which that span forgets its ends
 SMOOTHING = 0.5  # of the level from which a step is measured
 LATELY = 12  # samples over which the size of the steps is averaged
 USUALLY = 1000
+MOST_MISSED = 6  # samples; across more, no step can be told from the process
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class SensorSample:
     moved: float = 0.0  # the model's own change since the last sample
     moved_variance: float = 0.0  # of that change, among the filter's members
     spread: float = 0.0  # the variance of `expected`
+    missed: float = 0.0  # samples that a recording lacks before this one
 
     @property
     def off(self) -> float:
@@ -74,7 +76,7 @@ class LeapTest:
     def is_suspect(self, sample: SensorSample) -> bool:
         if self.is_gross(sample):
             return True
-        if not (self._inertia and self.last):
+        if not (self._inertia and self.last) or sample.missed > MOST_MISSED:
             return False
         size = SUSPECT * self._deviation([sample])
         return abs(self.step(sample)) > size and abs(sample.reading - self.last.reading) > size / 2
@@ -93,6 +95,8 @@ class LeapTest:
         first = steps[0]
         if len(samples) == 1:
             return Verdict.OPEN
+        if samples[-1].missed > MOST_MISSED and not self.is_gross(samples[0]):
+            return Verdict.PROCESS
         if abs(steps[-1]) < abs(first) / 3 or first * steps[-1] < 0:
             return Verdict.SPIKE
         if all(map(self.is_gross, samples)) or len({sample.raw for sample in samples}) == 1:
@@ -115,7 +119,7 @@ class LeapTest:
     def note(self, sample: SensorSample) -> None:
         """Count a sample's step among those that this sensor makes, whether or not it is believed."""
         size = self.step(sample) / self._expected_deviation([sample]) if self.last else 0.0
-        usual = math.sqrt(max(self._usually, 1))
+        usual = math.sqrt(max(self._usually, 1)) if sample.missed <= MOST_MISSED else math.inf
         self._swings.append(int(math.copysign(1, size)) * (abs(size) > SUSPECT * usual))
 
     def accept(self, sample: SensorSample, *, afresh: bool = False, is_sound: bool = True) -> None:
@@ -172,6 +176,7 @@ class LeapTest:
         noise = self._noise(max(abs(self.last.reading), abs(first.expected + self._level)))
         level_noise = SMOOTHING / (2 - SMOOTHING)
         moved = max(abs(self.last.moved), *(abs(sample.moved) for sample in samples))
+        unseen = noise * first.missed  # the plant has had longer to stray from the model
         return math.sqrt(
-            noise * (1 / len(samples) + level_noise) + first.moved_variance + (MISTIMED * moved) ** 2
+            noise * (1 / len(samples) + level_noise) + unseen + first.moved_variance + (MISTIMED * moved) ** 2
         )

@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from twin.tracking.leaps import SensorSample
+from twin.tracking.leaps import MOST_MISSED, SensorSample
 
 BEFORE = 24  # samples
 AFTER = 8
@@ -40,6 +40,8 @@ class ShiftTest:
     def see(self, sample: SensorSample, noise: float, *, is_followed: bool = True) -> Shift | None:
         """`noise` is the variance of one reading. A model that does not follow them may have strayed."""
         samples = self._samples
+        if sample.missed > MOST_MISSED:
+            samples.clear()
         samples.append(sample)
         if len(samples) < BEFORE + AFTER:
             return None

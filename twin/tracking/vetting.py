@@ -43,6 +43,7 @@ class _Watched:
     judge: SensorJudge
     expected: Floats | None = None  # by each member at its last sample, after that tick's corrections
     sample: SensorSample | None = None  # of this tick, if it is new
+    sampled_at: float = math.inf
     was_out: bool = False
 
 
@@ -141,6 +142,8 @@ class Vetting:
         row = one.row
         quality = screen.quality[row, 0]
         one.sample = None
+        if quality == Quality.STALE and seen.recorded:
+            return False
         if quality >= Quality.FUNCTION_CHECK:
             channel.forget()
             one.judge.interrupt(planned=quality == Quality.FUNCTION_CHECK)
@@ -164,6 +167,9 @@ class Vetting:
         moved = expected - (expected if one.expected is None else one.expected)
         mean_move = float(moved.sum()) / len(moved)
         mean = float(expected.sum()) / len(expected)
+        period = max(one.channel.sensor.block.interval, self._plant.file.tick)
+        missed = max((seen.time - one.sampled_at) / period - 1, 0) if seen.recorded else 0.0
+        one.sampled_at = seen.time
         one.sample = SensorSample(
             seen.time,
             float(seen.readings[row, 0]),
@@ -172,6 +178,7 @@ class Vetting:
             mean_move,
             max(float(moved @ moved) / len(moved) - mean_move**2, 0),
             max(float(expected @ expected) / len(expected) - mean**2, 0),
+            missed,
         )
         one.judge.judge(one.sample)
         if one.judge.spike is not None:

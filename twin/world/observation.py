@@ -20,3 +20,4 @@ class Observation:
     issued: Floats  # one time for each sensor: when its reading came out
     plc: Floats
     ideal: bool = False  # the readings are exact, so no range or detection limit applies
+    recorded: bool = False  # then a stale reading is only a missing row, and no outage

@@ -12,6 +12,7 @@ from twin.files.errors import InputError, RunError
 from twin.files.times import iso
 from twin.files.units import DAY
 from twin.following.live_model import LiveModel
+from twin.forecasting.correction.learned import LearnedCorrection
 from twin.forecasting.forecast import Answer, ForecastMaker
 from twin.forecasting.request import WhatIf, read_what_if
 from twin.live.state import ForecastSummary, LimitRisk
@@ -43,7 +44,7 @@ class Forecaster:
         self._worker = ThreadPoolExecutor(1, thread_name_prefix="forecast")
         self._places = threading.Semaphore(QUEUE)
         self._closed = False
-        self._now: tuple[Snapshot, float] | None = None  # with the plant's clock
+        self._now: tuple[Snapshot, float, LearnedCorrection | None] | None = None  # with the plant's clock
         self._rolled: tuple[Answer, float] | None = None  # with the model's time
         self._begun = -math.inf  # the last rolling forecast, on the model's clock
         self._rests_until = -math.inf  # on the monotonic clock
@@ -52,7 +53,12 @@ class Forecaster:
     def see(self, live_model: LiveModel) -> None:
         """Call after each tick."""
         snapshot = live_model.snapshot()
-        self._now = snapshot, live_model.moment(snapshot.time)
+        scorekeeper = live_model.full_tick.scorekeeper
+        self._now = (
+            snapshot,
+            live_model.moment(snapshot.time),
+            scorekeeper.correction() if scorekeeper else None,
+        )
         is_due = snapshot.time - self._begun >= self._block.interval - 1e-6
         if self._block.horizon and is_due and time.monotonic() >= self._rests_until:
             self._begun = snapshot.time
@@ -69,7 +75,7 @@ class Forecaster:
         if not (rolled and now):
             return ForecastSummary(time=None, until=None, age_s=None, limits={}, problem=self.problem)
         answer, begun = rolled
-        snapshot, _ = now
+        snapshot, *_ = now
         return ForecastSummary(
             time=answer["time"],
             until=answer["times"][-1],
@@ -95,12 +101,17 @@ class Forecaster:
 
     def _answer(self, question: WhatIf, *, compares: bool) -> tuple[Answer, float]:
         assert self._now
-        snapshot, moment = self._now
+        snapshot, moment, correction = self._now
         zone = self._compiled.plant.file.timezone
         check = partial(self._check, time.monotonic() + PATIENCE)
         check()
         answer = self._maker.answer(
-            snapshot, question, lambda days: iso(moment + days * DAY, zone), check, compares=compares
+            snapshot,
+            question,
+            lambda days: iso(moment + days * DAY, zone),
+            check,
+            compares=compares,
+            correction=correction,
         )
         return answer, snapshot.time
 

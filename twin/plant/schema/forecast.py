@@ -33,6 +33,7 @@ class Forecasting(Block):
     interval: Span = Field(30 / 1440, gt=0)
     members: int = Field(64, ge=2, le=MOST_MEMBERS)
     longest: Span = Field(14.0, gt=0)  # horizon of a what-if
+    correction: bool = True  # by what the twin has learned of its own errors
     limits: dict[Name, ForecastLimitBlock] = {}
 
     @model_validator(mode="after")

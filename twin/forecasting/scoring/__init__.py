@@ -1,0 +1,1 @@
+"""The running score of the twin's own forecasts, beside simple rivals."""
