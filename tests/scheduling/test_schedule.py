@@ -305,7 +305,7 @@ def test_the_scheduler_does_not_hold_a_lie_against_the_model():
         return why_untrusted(compiled, compiled.plant.file.scheduler, keeper, 16 / 24)
 
     assert "were off by" in objection()
-    (score,) = keeper.scores.values()
+    (score,) = (series.score for series in keeper.series)
     keeper.take_back("another", 8 / 24, 16 / 24)
     assert objection() is None
     assert score.summary(1)["rmse"] > 1

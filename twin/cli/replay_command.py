@@ -27,7 +27,18 @@ if TYPE_CHECKING:
     from twin.runs.results.captions import Captions
 
 EVENTS_SHOWN = 20
-ADVICE = ("request", "amount")  # the tags that hold it
+SCORES = {
+    "rmse": "RMSE",
+    "bias": "Bias",
+    "model_rmse": "Model\nalone",
+    "regression_rmse": "Regression",
+    "mean_rmse": "Running\nmean",
+    "persistence_rmse": "Persistence",
+}
+EXPLANATION = (
+    "RMSE is the typical error of the twin's forecast. Beside it stand those of the model before its\n"
+    "learned correction, and of three rivals that need no model. Persistence is the last reading."
+)
 
 
 @with_reading_flags
@@ -74,7 +85,9 @@ def command(
         rows = ([result.times[index], *row.tolist()] for index, row in enumerate(result.series))
         write_csv(out, [result.time_column, *result.units], rows)
     if plot:
-        _plot(result, captions_of(loaded), plot)
+        from twin.cli.replay_plot import draw_replay
+
+        draw_replay(result, captions_of(loaded), plot)
     if as_json:
         print_json(result.to_dict())
     else:
@@ -96,13 +109,13 @@ def _show(result: "Replay", captions: "Captions") -> None:
     if doubts:
         print_table(["Sensor in doubt", "Episodes", "Share of the time left out"], doubts)
     if not result.scores:
-        print("No forecast came due within the recording. Try shorter --horizons.")
+        print("No forecast met a sound reading within the recording. Try shorter --horizons.")
         return
     rows = [
         [
             captions.label(sensor),
             horizon,
-            *(captions.signal(sensor).difference(score[key]) for key in ("rmse", "persistence_rmse")),
+            *(captions.signal(sensor).difference(score[key]) for key in SCORES),
             captions.signal(sensor).unit,
             None if score["coverage90"] is None else f"{100 * score['coverage90']:.0f} %",
             score["count"],
@@ -110,42 +123,5 @@ def _show(result: "Replay", captions: "Captions") -> None:
         for sensor, own in result.scores.items()
         for horizon, score in own.items()
     ]
-    print_table(["Sensor", "Horizon", "RMSE", "Persistence", "Unit", "In 90 % band", "Forecasts"], rows)
-
-
-def _plot(result: "Replay", captions: "Captions", path: Path) -> None:
-    import numpy as np
-
-    from twin.cli.plots import draw_band, draw_line, label, panels
-    from twin.plc.tags import bind
-
-    plant = captions.compiled.plant
-    columns = dict(zip(result.units, result.series.T, strict=True))
-    dated = result.time_column == "time"
-    times = (
-        np.array([str(time)[:19] for time in result.times], "datetime64[s]")
-        if dated
-        else np.array(result.times)
-    )
-    scored = [(sensor, horizon) for sensor, own in result.scores.items() for horizon in own]
-    advised = {key: tag.owner for key, tag in bind(plant).items() if tag.owner and tag.part in ADVICE}
-    shown = np.ones(len(times), bool)
-    if scored:
-        shown[: np.argmax(np.isfinite(columns["{}.forecast_{}".format(*scored[0])]))] = False
-    with panels(
-        path, len(scored) + len(advised), f"{plant.label}: readings, forecasts and their 90 % bands"
-    ) as grid:
-        for axes, (sensor, horizon) in zip(grid, scored, strict=False):
-            forecast, band = (columns[f"{sensor}.{kind}_{horizon}"][shown] for kind in ("forecast", "band"))
-            caption = captions.signal(sensor)
-            draw_band(axes, times[shown], caption.value(forecast - band), caption.value(forecast + band))
-            draw_line(axes, times[shown], caption.value(columns[sensor][shown]), "sensor", "reading")
-            draw_line(axes, times[shown], caption.value(forecast), "signal", f"forecast {horizon} before")
-            label(axes, f"{caption.label}, {horizon} ahead", caption.unit)
-            axes.legend(loc="upper right", fontsize=7, ncols=2)
-        for axes, (name, actuator) in zip(grid[len(scored) :], advised.items(), strict=True):
-            caption = captions.signal(actuator)
-            draw_line(axes, times[shown], caption.value(columns[name][shown]), "actuator")
-            label(axes, f"{caption.label}, as advised", caption.unit)
-        for axes in grid:
-            axes.tick_params(axis="x", labelsize=7, labelrotation=20 * dated)
+    print_table(["Sensor", "Ahead", *SCORES.values(), "Unit", "In 90 %\nband", "Readings"], rows)
+    print(EXPLANATION)

@@ -51,7 +51,9 @@ class RunningTwin:
         self.dry_decision = DryDecision(self.live_model, solver)
         self._state_reader = StateReader(self.live_model)
         if self.plant.sensors and (horizons := self.plant.file.tracking.horizons):
-            self.live_model.full_tick.keep_scores(horizons, saved=saved.scores if saved else None)
+            self.live_model.full_tick.keep_scores(
+                horizons, all_leads=True, saved=saved.scores if saved else None
+            )
         self.forecaster = Forecaster(compiled, solver)
         self.planner = Planner(self.live_model, journal, mode, folder)
 

@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import logging
+import math
 import zlib
 from dataclasses import replace
 from typing import Literal
@@ -12,6 +13,7 @@ from pydantic import BaseModel
 
 from twin.engine.system import Floats
 from twin.files.schema import Block, names_reached, walk
+from twin.forecasting.scoring.bands import LEVELS, NO_BAND
 from twin.forecasting.scoring.scorekeeper import Scorekeeper
 from twin.forecasting.scoring.scores import Score, ScoredForecast, horizon_name
 from twin.plant.loading import Plant
@@ -23,6 +25,8 @@ class SavedSeries(BaseModel):
     """One sensor at one horizon. Tables are little-endian doubles by row, deflated and in base 64."""
 
     outcomes: str
+    widening: list[float]  # of the band
+    widened_at: float | None
     days: float
     squares: str
     errors: str
@@ -69,6 +73,8 @@ def save_scores(keeper: Scorekeeper, digest: str) -> SavedScores:
     series = {
         f"{one.sensor} {horizon_name(one.horizon)}": SavedSeries(
             outcomes=_packed(one.score.table),
+            widening=one.score.band.widening.tolist(),
+            widened_at=one.score.band.time if math.isfinite(one.score.band.time) else None,
             days=one.sums.days,
             squares=_packed(one.sums.squares),
             errors=_packed(one.sums.errors),
@@ -101,10 +107,13 @@ def resume_scores(keeper: Scorekeeper, saved: SavedScores, digest: str) -> None:
                 size = len(one.sums.squares)
                 outcomes = _unpacked(own.outcomes, -1, len(ScoredForecast._fields))
                 sums = _unpacked(own.squares, size, size), _unpacked(own.errors, 3, 3)
-                one.sums.waiting = list(_unpacked(own.waiting, -1, size + 4))
+                one.sums.waiting = list(_unpacked(own.waiting, -1, one.sums.width))
                 one.sums.squares, one.sums.errors = sums
                 one.sums.days = own.days
                 one.score = Score(outcomes)
+                if own.widened_at is not None:
+                    widening = np.reshape(own.widening, LEVELS)
+                    one.score.band = replace(NO_BAND, widening=widening, time=own.widened_at)
     except (ValueError, zlib.error):
         log.warning("The checkpoint's forecast scores are damaged. What cannot be read starts anew.")
     keeper.misled = saved.misled

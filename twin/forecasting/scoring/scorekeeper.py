@@ -22,7 +22,8 @@ from twin.world.model_state import Solver
 from twin.world.observation import Observation
 
 REFIT_EVERY = 0.25  # days
-MOST_LEARNED = 32  # sensors, which bounds the checkpoint and the work of a tick
+LEADS = 8  # up to the longest horizon, at which a correction is learned
+MOST_LEARNED = 24  # sensors, which bounds the checkpoint and the work of a tick
 MOST_INPUTS = 4  # of those, that drive the model
 
 Listener = Callable[[str, float, ScoredForecast], None]  # of a sensor, a horizon and an outcome
@@ -37,6 +38,7 @@ class ScoredSeries:
     row: int  # among the plant's sensors
     place: int | None  # in the history; None for a sensor that has no correction
     sums: ErrorSums | None
+    is_scored: bool  # or else there only to correct a forecast between two horizons
     score: Score = field(default_factory=Score)
     scored: int = 0  # the number of the last sample that met a forecast
     held: list[ScoredForecast] = field(default_factory=list)  # until their readings are borne out
@@ -57,6 +59,7 @@ class Scorekeeper:
 
     `every` is the time between the starts of two forecasts. `listener` hears of each that comes due, with no
     reading where there is none to score it on. It hears again of one whose reading was held back at first.
+    With `all_leads`, corrections are learned between the horizons too, as a whole forecast needs them.
     """
 
     def __init__(
@@ -67,21 +70,27 @@ class Scorekeeper:
         every: float,
         solver: Solver,
         listener: Listener | None = None,
+        *,
+        all_leads: bool = False,
     ) -> None:
         plant = loop.compiled.plant
         self._plant = plant
         self._listener = listener
-        self._horizons = tuple(sorted(set(horizons)))
-        self.under_way = ForecastsUnderWay(loop, medians, horizons, every, solver)
+        between = (
+            _leads_between(horizons, plant.file.tick) if all_leads and plant.file.forecast.correction else []
+        )
+        self._horizons = tuple(sorted({*horizons, *between}))
+        self.under_way = ForecastsUnderWay(loop, medians, list(self._horizons), every, solver)
         self._readings = RealReadings(loop)
         self._latest = np.full(len(plant.sensors), math.nan)
         self._learned_rows = _learned_rows(plant)
         self.history = ReadingHistory.empty(len(self._learned_rows), plant.file.tick)
         self.series = [
-            self._series(name, row, horizon)
+            self._series(name, row, horizon, is_scored=horizon in horizons)
             for row, (name, sensor) in enumerate(plant.sensors.items())
             for horizon in self._horizons
             if not sensor.block.drives and horizon > sensor.delay
+            if horizon in horizons or row in self._learned_rows
         ]
         self._starts: dict[int, _Start] = {}  # by member
         self._issued: list[tuple[CorrectionWeights | None, LevelBand]] = []
@@ -89,11 +98,11 @@ class Scorekeeper:
         self.changes = 0  # rises whenever there is something new to save
         self.misled: list[tuple[float, float]] = []  # from when to when the twin went by a lying sensor
 
-    def _series(self, name: str, row: int, horizon: float) -> ScoredSeries:
+    def _series(self, name: str, row: int, horizon: float, *, is_scored: bool) -> ScoredSeries:
         if row not in self._learned_rows:
-            return ScoredSeries(name, horizon, row, None, None)
+            return ScoredSeries(name, horizon, row, None, None, is_scored)
         sums = ErrorSums(self.history.feature_count, horizon)
-        return ScoredSeries(name, horizon, row, self._learned_rows.index(row), sums)
+        return ScoredSeries(name, horizon, row, self._learned_rows.index(row), sums, is_scored)
 
     def tick(self, seen: Observation, refers_to: Floats) -> None:
         """Call after the loop's own tick, with the times to which its readings refer."""
@@ -121,12 +130,12 @@ class Scorekeeper:
         if not self._plant.file.forecast.correction:
             return None
         places = {}
-        weights = defaultdict[str, dict[float, Floats]](dict)
+        weights = defaultdict[str, dict[float, CorrectionWeights]](dict)
         for series in self.series:
             if series.sums and series.place is not None and np.isfinite(self.history.values[series.place, 0]):
                 places[series.sensor] = series.place
-                weights[series.sensor][series.horizon] = series.sums.weights.applied
-        helped = {name: own for name, own in weights.items() if np.any(list(own.values()))}
+                weights[series.sensor][series.horizon] = series.sums.weights
+        helped = {name: own for name, own in weights.items() if any(one.shares.any() for one in own.values())}
         return LearnedCorrection(self.history, places, helped) if helped else None
 
     def take_back(self, sensor: str, since: float, now: float) -> None:
@@ -183,11 +192,12 @@ class Scorekeeper:
                 start.features[series.place, self._horizons.index(series.horizon)], model, slow
             )
             floor = min(sensor.floor, model)
-            regression = max(model + float(weights.rival @ inputs), floor)
+            shifts = weights.shifts(inputs)
+            regression = max(model + shifts.item(1), floor)
             if self._plant.file.forecast.correction:
-                forecast = max(model + float(weights.applied @ inputs), floor)
+                forecast = max(model + float(shifts @ weights.shares), floor)
             if math.isfinite(reading) and readings.may_teach[row] and not self.was_misled(origin, now):
-                series.sums.add(now, inputs, reading - model, weights)
+                series.sums.add(now, inputs, reading - model, shifts)
         width = band.half_width(forecast)
         outcome = ScoredForecast(
             origin, now, reading, forecast, width, model, start.latest.item(row), slow, regression
@@ -206,11 +216,20 @@ class Scorekeeper:
         series.held = []
 
     def _count(self, series: ScoredSeries, outcome: ScoredForecast) -> None:
+        if not series.is_scored:
+            return
         if math.isfinite(outcome.reading):
             series.score.add(outcome)
             self.changes += 1
         if self._listener:
             self._listener(series.sensor, series.horizon, outcome)
+
+
+def _leads_between(horizons: list[float], tick: float) -> list[float]:
+    """On whole ticks, and none close to a horizon."""
+    spacing = max(horizons) / LEADS
+    leads = (max(round(count * spacing / tick), 1) * tick for count in range(1, LEADS))
+    return [lead for lead in leads if min(abs(lead - horizon) for horizon in horizons) > spacing / 4]
 
 
 def _learned_rows(plant: Plant) -> list[int]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from twin.engine.system import Floats
-from twin.forecasting.scoring.bands import NO_BAND, LevelBand
+from twin.forecasting.scoring.bands import NO_BAND
 
 MEMORY = 14.0  # days that a running score covers
 BAND_MEMORY = 28.0  # days of past errors that set a band
@@ -70,8 +70,7 @@ class Score:
         self._table = self.table[columns(self.table)["time"] < since]
 
     def calibrate(self) -> None:
-        known = columns(self.table)
-        self.band = LevelBand.fitted(known["forecast"], known["reading"])
+        self.band = self.band.refitted(columns(self.table))
 
 
 def summarise(table: Floats, scale: float = 1.0) -> dict[str, float | None]:

@@ -8,8 +8,13 @@ import { kpi, labelOf, phaseLabel, shown, shownDifference, unitOf } from "./quan
 import { Fetched, app } from "./service.js";
 import { usualSpan, windowOf } from "./trends.js";
 
+const RIVALS = {
+  persistence_rmse: "“it stays as it is”",
+  mean_rmse: "a running mean",
+  regression_rmse: "a regression",
+};
 const [PANELS, KPIS, FEWEST_SCORES, LIKELY] = [4, 10, 8, 0.5];
-const CLEARLY = 1.5; // on a steady signal both errors are the sensor's noise, and neither wins
+const CLEARLY = 1.2; // on a steady signal both errors are the sensor's noise, and neither wins
 const fetched = new Fetched();
 
 function sequence() {
@@ -115,15 +120,20 @@ function outlookCard() {
   );
 }
 
-const isWorse = ({ rmse, persistence_rmse: naive, count }) =>
-  count >= FEWEST_SCORES && rmse > CLEARLY * naive;
-const isBetter = ({ rmse, persistence_rmse: naive }) => CLEARLY * rmse < naive;
+/** The best of the forecasts that need no model: its error, and its name. */
+const bestRival = (score) =>
+  Object.entries(RIVALS)
+    .map(([key, name]) => [score[key], name])
+    .filter(([error]) => error !== null)
+    .reduce((best, one) => (one[0] < best[0] ? one : best));
+const isWorse = (score) => score.count >= FEWEST_SCORES && score.rmse > CLEARLY * bestRival(score)[0];
+const isBetter = (score) => CLEARLY * score.rmse < bestRival(score)[0];
 
 function verdict(scores) {
   const judged = scores.flatMap(Object.values).filter(({ count }) => count >= FEWEST_SCORES);
   if (!judged.length) return "Too few have come due to tell.";
   const [better, worse] = [isBetter, isWorse].map((test) => judged.filter(test).length);
-  return `Clearly better than “it stays as it is” in ${better} of ${judged.length} cases, and worse in ${worse || "none"}.`;
+  return `Better than the best simple forecast, by a fifth or more, in ${better} of ${judged.length} cases, and so much worse in ${worse || "none"}.`;
 }
 
 function skillCard() {
@@ -134,17 +144,18 @@ function skillCard() {
   const horizons = [...new Set(names.flatMap((name) => Object.keys(scores[name])))];
   const cell = (name, score) => {
     if (!score) return null;
-    const [own, naive] = [score.rmse, score.persistence_rmse].map((one) =>
-      number(shownDifference(name, one)),
-    );
+    const [error, rival] = bestRival(score);
+    const [own, simple, bias] = [score.rmse, error, score.bias].map((one) => number(shownDifference(name, one)));
+    const title = `The best simple forecast was ${rival}.`;
     const weight = score.count < FEWEST_SCORES ? "span" : "b";
-    return [isWorse(score) ? flag("low", own) : h(weight, {}, own), quiet(` (${naive})`)];
+    const figure = isWorse(score) ? flag("low", own) : h(weight, {}, own);
+    return h("span", { title }, figure, quiet(` (${simple})`), h("br"), quiet(`bias ${bias}, n ${score.count}`));
   };
   const row = (name) => [name, namedWithUnit(name), ...horizons.map((one) => cell(name, scores[name][one]))];
   const body = [
     h("p", {}, verdict(names.map((name) => scores[name]))),
     table(["RMS error", ...horizons.map((one) => `${one} ahead>`)], names.map(row)),
-    h("small", {}, "In brackets, the error of “it stays as it is”."),
+    h("small", {}, "In brackets, the best of a regression, a running mean and “it stays as it is”. n counts readings."),
   ];
   return card(
     "Have the forecasts been good?",

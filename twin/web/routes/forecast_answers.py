@@ -56,6 +56,9 @@ class ForecastAnswer(ForecastCourse):
         description="The signals worth a chart, each with its kind: sensor, actuator, loop or signal"
     )
     notes: list[str] = Field(description="Sentences to show with the answer")
+    corrected: list[str] = Field(
+        description="Sensors whose forecast, and that of what they measure, has the learned correction"
+    )
 
 
 class ForecastCaptions(BaseModel):
