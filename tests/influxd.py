@@ -26,6 +26,7 @@ dir = "meta"
 dir = "data"
 wal-dir = "wal"
 query-log-enabled = false
+max-series-per-database = {max_series}
 [monitor]
 store-enabled = false
 [http]
@@ -53,12 +54,13 @@ def free_ports(count):
 class Influxd:
     """Keeps its port and its data from one `start` to the next."""
 
-    def __init__(self, folder, auth=False, max_rows=0, max_body=25_000_000):
+    def __init__(self, folder, auth=False, max_rows=0, max_body=25_000_000, max_series=0):
         self.folder = Path(folder)
         self.user, self.password = ("admin", "test-only-pw") if auth else (None, None)
         self.port = free_ports(1)[0]
         self.url = f"http://127.0.0.1:{self.port}"
         self._options = {"auth": str(auth).lower(), "max_rows": max_rows, "max_body": max_body}
+        self._options["max_series"] = max_series
         self._program = find_influxd()
         self._process = None
 
@@ -88,6 +90,12 @@ class Influxd:
         except subprocess.TimeoutExpired:
             process.kill()
             process.wait()
+
+    def limit_series(self, most):
+        """Restart with this `max-series-per-database`, which 0 lifts. Series that exist stay writable."""
+        self.stop()
+        self._options["max_series"] = most
+        self.start()
 
     def query(self, q, db="twin"):
         """The rows of one statement, each a dict of tags and columns, with `time` in ms."""
@@ -142,7 +150,7 @@ def running_influxd(folder, **options):
 
 @pytest.fixture
 def start_influxd(tmp_path_factory):
-    """`start_influxd(auth=False, max_rows=0, max_body=...)` gives a server that ends with the test."""
+    """`start_influxd(...)`, with the options of `Influxd`, gives a server that ends with the test."""
     with ExitStack() as stack:
         yield lambda **options: stack.enter_context(
             running_influxd(tmp_path_factory.mktemp("influxd"), **options)
