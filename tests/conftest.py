@@ -9,7 +9,7 @@ import pytest
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command does; numpy reads it when it is imported
 
 # Each comes before those that import it, or pytest cannot rewrite its assertions.
-pytest_plugins = ["tests.command", "tests.processes", "tests.influxd", "tests.standin"]
+pytest_plugins = ["tests.command", "tests.processes", "tests.influxd", "tests.standin", "tests.http_mock"]
 
 
 def pytest_configure(config):

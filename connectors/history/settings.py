@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from urllib.parse import urlsplit
 
 from connectors.history.faults import HistoryError
@@ -26,6 +27,7 @@ class InfluxSettings:
     bucket: str
     user: str | None = None
     password: str | None = field(default=None, repr=False)
+    ca_certificate: Path | None = None  # PEM; it takes the place of the authorities that this machine trusts
 
     def __post_init__(self) -> None:
         # The URL shows in logs and errors, so it must not be able to carry a secret.

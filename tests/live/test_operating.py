@@ -68,6 +68,7 @@ def test_a_lost_sensor_is_one_alarm_which_calls_out_and_survives_a_restart(site,
     assert [(message["id"], message["change"]) for message in eventually(lambda: webhook[1])] == [
         ("sensor.nh4", "raised")
     ]
+    assert webhook[1][0]["message"] in webhook[1][0]["text"]
     operator("alarms/acknowledge", id="sensor.nh4")
     panel.until(lambda tags: tags["TwinAlarm"] == 0)
     twin.stop()

@@ -2,11 +2,13 @@
 
 import math
 import os
+import ssl
 from pathlib import Path
 
 from connectors.history import GrowthLimits, HistoryError, InfluxSettings
 from connectors.opcua import LinkSettings
 from twin.files.document import read_text
+from twin.files.schema import Block
 from twin.files.units import DAY, format_span
 from twin.plant.loading import Plant
 from twin.plant.schema.site import Login
@@ -37,10 +39,25 @@ def influx_settings(plant: Plant) -> InfluxSettings | None:
     if not (block := plant.file.history.influxdb):
         return None
     password = _password(plant, block, "TWIN_INFLUXDB_PASSWORD")
+    authority = certificate_authority(plant, block, "ca_certificate")
     try:
-        return InfluxSettings(block.url, block.bucket, block.user, password)
+        return InfluxSettings(block.url, block.bucket, block.user, password, authority)
     except HistoryError as error:
         raise block.error((), str(error)) from None
+
+
+def certificate_authority(plant: Plant, block: Block, key: str) -> Path | None:
+    """The file that this key names, checked now so that a slip does not first show as a server's fault."""
+    if not (name := getattr(block, key)):
+        return None
+    path: Path = (plant.path.parent / name).absolute()
+    try:
+        ssl.create_default_context(cafile=path)
+    except (ssl.SSLError, ValueError):
+        raise block.error(key, f"{path} holds no certificate. Give it in the PEM format.") from None
+    except OSError as error:
+        raise block.error(key, f"{path} cannot be read: {error.strerror}.") from None
+    return path
 
 
 def growth(plant: Plant) -> GrowthLimits:

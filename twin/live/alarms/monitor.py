@@ -4,6 +4,7 @@ import logging
 import os
 from dataclasses import asdict
 
+from connectors.chat_text import as_chat_text
 from connectors.webhook import Webhook
 from twin.files.times import iso
 from twin.live.alarms.alarm_list import Alarm, AlarmList
@@ -11,6 +12,7 @@ from twin.live.alarms.conditions import AlarmConditions
 from twin.live.faults import ServiceFaults
 from twin.live.journal import Journal
 from twin.live.state import AlarmState, TwinState
+from twin.plant.connections import certificate_authority
 from twin.plant.loading import Plant
 from twin.plant.schema.console import check_webhook
 
@@ -20,6 +22,7 @@ class AlarmMonitor:
 
     def __init__(self, plant: Plant, stored: list[Alarm], faults: ServiceFaults, journal: Journal) -> None:
         self._zone = plant.file.timezone
+        self._plant_label = plant.label
         self._list = AlarmList(stored)
         self._faults = faults
         self._journal = journal
@@ -36,7 +39,12 @@ class AlarmMonitor:
             message = f"Alarm {change} ({alarm.priority}): {alarm.message}"
             self._journal.event("alarm", message, level, id=alarm.id)
             if self._webhook:
-                self._webhook.post({"plant": state.plant, "change": change, **asdict(self._state_of(alarm))})
+                advice = alarm.advice if change == "raised" else ""
+                text = as_chat_text(
+                    f"Alarm {change} ({alarm.priority}) at {self._plant_label}: {alarm.message} {advice}"
+                )
+                details = asdict(self._state_of(alarm))
+                self._webhook.post({"text": text, "plant": state.plant, "change": change, **details})
 
     def acknowledge(self, alarm_id: str, by: str) -> Alarm:
         self._states = None
@@ -82,4 +90,4 @@ def _open_webhook(plant: Plant) -> Webhook | None:
         url = check_webhook(os.environ.get(block.webhook_env, "")) if block.webhook_env else block.webhook
     except ValueError as error:
         raise block.error("webhook_env", f"{block.webhook_env}: {error}") from None
-    return Webhook(url) if url else None
+    return Webhook(url, certificate_authority(plant, block, "webhook_ca_certificate")) if url else None

@@ -48,3 +48,4 @@ class Console(Block):
     knobs: list[Name] | None = None  # the parameters that an operator may set; unless given, the plant's own
     webhook: Annotated[str, AfterValidator(check_webhook)] | None = None
     webhook_env: str | None = None  # for a URL that holds a secret
+    webhook_ca_certificate: str | None = None  # PEM, of a private certificate authority

@@ -56,6 +56,7 @@ class InfluxDb(Login):
 
     url: str
     bucket: str
+    ca_certificate: str | None = None  # PEM, of a private certificate authority
 
 
 class HistoryBlock(Block):
