@@ -4,6 +4,7 @@ import base64
 import json
 import shutil
 import socket
+import ssl
 import subprocess
 import urllib.error
 import urllib.parse
@@ -13,6 +14,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.certificates import issue
 from tests.needs import ROOT, missing
 from tests.processes import eventually
 
@@ -35,6 +37,8 @@ log-enabled = false
 auth-enabled = {auth}
 max-row-limit = {max_rows}
 max-body-size = {max_body}
+https-enabled = {tls}
+https-certificate = "server.pem"
 """
 
 
@@ -54,20 +58,21 @@ def free_ports(count):
 class Influxd:
     """Keeps its port and its data from one `start` to the next."""
 
-    def __init__(self, folder, auth=False, max_rows=0, max_body=25_000_000, max_series=0):
+    def __init__(self, folder, auth=False, max_rows=0, max_body=25_000_000, max_series=0, tls=False):
         self.folder = Path(folder)
+        self.folder.mkdir(parents=True, exist_ok=True)
+        self.authority = issue(self.folder)[0] if tls else None
         self.user, self.password = ("admin", "test-only-pw") if auth else (None, None)
         self.port = free_ports(1)[0]
-        self.url = f"http://127.0.0.1:{self.port}"
+        self.url = f"{'https' if tls else 'http'}://127.0.0.1:{self.port}"
         self._options = {"auth": str(auth).lower(), "max_rows": max_rows, "max_body": max_body}
-        self._options["max_series"] = max_series
+        self._options |= {"max_series": max_series, "tls": str(tls).lower()}
         self._program = find_influxd()
         self._process = None
 
     def start(self):
         if self._process is not None:
             return
-        self.folder.mkdir(parents=True, exist_ok=True)
         first = not (self.folder / "meta").exists()
         rpc_port = next(port for port in free_ports(2) if port != self.port)
         config = CONFIG.format(port=self.port, rpc_port=rpc_port, **self._options)
@@ -116,7 +121,9 @@ class Influxd:
         if self.user:
             login = base64.b64encode(f"{self.user}:{self.password}".encode()).decode()
             request.add_header("Authorization", f"Basic {login}")
-        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        trust = self.authority and ssl.create_default_context(cafile=self.authority)
+        handlers = urllib.request.ProxyHandler({}), urllib.request.HTTPSHandler(context=trust)
+        direct = urllib.request.build_opener(*handlers)
         with direct.open(request, timeout=30) as reply:
             return reply.read()
 

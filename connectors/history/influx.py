@@ -2,7 +2,7 @@
 
 import base64
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,17 +11,20 @@ from influxdb_client.rest import ApiException
 
 from connectors.history.faults import HistoryError
 from connectors.history.points import valid_text
+from connectors.history.refusals import Blame, LinesRefused, blame_for, reason_in
 from connectors.history.settings import InfluxSettings
+from connectors.retry_after import retry_after
 
 TIMEOUT_MS = 10_000
 CHECK_URL = "Check that the URL, with its http or https, is InfluxDB's."
 
 
-class LinesRefused(HistoryError):
-    """InfluxDB refused some lines.
+class ServerBusy(HistoryError):
+    """The server has said how many seconds to wait before the next request."""
 
-    The fault lies in the lines, so sending the same ones again cannot succeed.
-    """
+    def __init__(self, message: str, seconds: float) -> None:
+        super().__init__(message)
+        self.seconds = seconds
 
 
 class RangeTooLong(HistoryError):
@@ -41,16 +44,18 @@ class Influx:
 
     def __init__(self, settings: InfluxSettings) -> None:
         self._settings = settings
-        self._client = InfluxDBClient(settings.url, timeout=TIMEOUT_MS)
+        authority = settings.ca_certificate and str(settings.ca_certificate)
+        self._client = InfluxDBClient(settings.url, timeout=TIMEOUT_MS, ssl_ca_cert=authority)
 
     def write(self, lines: Sequence[str]) -> None:
         status, body = self._call("POST", "/write", {"precision": "ms"}, "\n".join(lines).encode())
         # A proxy's login page comes with 200; only 204 says that the points are stored.
         if status == 204:
             return
-        if status in (413, 422) or (status == 400 and self._understands_requests()):
-            hint = "Check the fields' types, the retention policy and the size limit."
-            raise LinesRefused(self._message(f"refused a write ({status}: {self._cause(body)})", hint))
+        blame = blame_for(status, reason_in(body))
+        if status in (413, 422) or (status == 400 and (blame is not Blame.UNKNOWN or self._speaks_http())):
+            what = f"refused a write ({status}: {self._cause(body)})"
+            raise LinesRefused(self._message(what, blame.value), blame)
         raise self._fault(status, body)
 
     def query(self, statement: str) -> QueryRows:
@@ -69,7 +74,7 @@ class Influx:
     def close(self) -> None:
         self._client.close()
 
-    def _understands_requests(self) -> bool:
+    def _speaks_http(self) -> bool:
         # An HTTPS port answers 400 to all plain HTTP, which must not condemn every line in the spool.
         return self._call("GET", "/ping", {})[0] != 400
 
@@ -89,13 +94,18 @@ class Influx:
             return reply.status, reply.data
         except ApiException as error:
             if error.status:
+                self._heed_retry_after(error.status, error.body or b"", error.headers or {})
                 return error.status, error.body or b""
             cause = error.reason
-            hint = "Check the URL, and that this machine trusts the certificate."
+            hint = "Check the URL. For a private certificate authority, give history.influxdb.ca_certificate."
         except Exception as error:  # The client lets through whatever urllib3, http and ssl raise.
             cause = _root_cause(error)
             hint = "Check the URL, and that the server is running."
         raise HistoryError(self._message(f"cannot be reached ({self._redact(cause)})", hint))
+
+    def _heed_retry_after(self, status: int, body: bytes, headers: Mapping[str, str]) -> None:
+        if (status == 429 or status >= 500) and (seconds := retry_after(headers)):
+            raise ServerBusy(str(self._fault(status, body)), seconds)
 
     def _fault(self, status: int, body: bytes) -> HistoryError:
         hint = _hint(status, body.decode(errors="replace"), self._settings.bucket)
@@ -104,13 +114,7 @@ class Influx:
         return kind(self._message(f"{what} ({self._cause(body)})", hint))
 
     def _cause(self, body: bytes) -> str:
-        text = body.decode(errors="replace")
-        try:
-            reply = json.loads(text)
-            text = str(reply.get("error") or reply["message"])
-        except (ValueError, LookupError, AttributeError):
-            pass  # Proxies answer in plain text or HTML.
-        return self._redact(text) or "no reason given"
+        return self._redact(reason_in(body)) or "no reason given"
 
     def _redact(self, text: str) -> str:
         """A server or a proxy may quote the request's login back."""

@@ -10,7 +10,8 @@ from connectors.history.influx import Influx, RangeTooLong
 from connectors.history.line_protocol import encode_name, from_row
 from connectors.history.points import MEASUREMENTS, Point, Selection, order
 
-WINDOW_MS = 24 * 3_600_000  # InfluxDB 3 Core reads about 72 hours at most.
+# InfluxDB 3 Core limits the files of a query: 72 hours as a rule, and far less after a backlog was sent.
+WINDOW_MS = 24 * 3_600_000
 PAGE = 5000
 MOST_NAMED_SIGNALS = 40  # More would overflow a proxy's URL limit, so they are filtered here.
 
@@ -51,7 +52,7 @@ def _grouped(server: Influx, head: str, start_ms: int, end_ms: int, step_ms: int
             yield from result.rows
             return
     except RangeTooLong:
-        if end_ms - start_ms <= WINDOW_MS:
+        if end_ms - start_ms <= 1:
             raise
     middle = (start_ms + end_ms) // 2
     yield from _grouped(server, head, start_ms, middle, step_ms)
@@ -91,7 +92,7 @@ class _Measurement:
         try:
             points, _ = self._page(start_ms, end_ms, limit=1)
         except RangeTooLong:
-            if end_ms - start_ms <= WINDOW_MS:
+            if end_ms - start_ms <= 1:
                 raise
             middle = (start_ms + end_ms) // 2
             early = self._first_time(start_ms, middle)
@@ -100,7 +101,15 @@ class _Measurement:
 
     def _window(self, start_ms: int, end_ms: int) -> Iterator[Point]:
         while start_ms < end_ms:
-            points, cut = self._page(start_ms, end_ms, PAGE)
+            try:
+                points, cut = self._page(start_ms, end_ms, PAGE)
+            except RangeTooLong:
+                if end_ms - start_ms <= 1:
+                    raise
+                middle = (start_ms + end_ms) // 2
+                yield from self._window(start_ms, middle)
+                start_ms = middle
+                continue
             if not cut:
                 yield from points
                 return

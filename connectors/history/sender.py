@@ -1,30 +1,35 @@
 """The thread that forwards the spool to InfluxDB."""
 
 import threading
-from collections.abc import Sequence
+import time
+from collections.abc import Iterable, Sequence
 
-from connectors.history.faults import PresentFault, log
-from connectors.history.influx import Influx, LinesRefused
+from connectors.history.delivery import BATCH, Delivery, LineVerdict, SpooledLine
+from connectors.history.faults import HistoryError, PresentFault, log
+from connectors.history.influx import Influx, ServerBusy
 from connectors.history.line_protocol import to_line
 from connectors.history.points import Point
-from connectors.history.spool import Spool, SpoolEntry
+from connectors.history.spool import Spool
 
-BATCH = 2000
 FIRST_RETRY_S = 0.25
 LONGEST_RETRY_S = 4.0
+IDLE_S = 1.0  # between looks at a spool to which nothing comes
 
 
 class Sender:
     """Forwards the spool to InfluxDB.
 
-    Sends in the order of recording, and removes from the spool only what the server answered for.
+    Sends each series in the order of recording, and removes from the spool only what the server answered for.
     """
 
     def __init__(self, spool: Spool, server: Influx) -> None:
         self.problem = PresentFault("InfluxDB is taking points again.")
         self.spool = spool
         self._server = server
-        self._refused_series: set[tuple[str, str]] = set()
+        self._delivery = Delivery(server)
+        self._offered_through = 0  # up to this entry, all that is still in the spool is of a held series
+        self._try_held_at = 0.0  # on the monotonic clock
+        self._refused_series: set[str] = set()
         self._arrived = threading.Event()
         self._closing = threading.Event()
         self._abandoned = threading.Event()
@@ -46,48 +51,57 @@ class Sender:
 
     def _run(self) -> None:
         pause = FIRST_RETRY_S
-        while not self._abandoned.is_set():
+        last_try = False
+        while not (last_try or self._abandoned.is_set()):
             self._arrived.clear()
             last_try = self._closing.is_set()
-            if self._send_all():
-                pause = FIRST_RETRY_S
-                if not last_try:
-                    self._arrived.wait()
-            else:
-                self._closing.wait(pause)
+            try:
+                self._send_all(last_try=last_try)
+            except Exception as error:  # Whatever the fault, the thread has to outlive it.
+                if not self._abandoned.is_set():
+                    self.problem.report(error)
+                asked = error.seconds if isinstance(error, ServerBusy) else 0.0
+                if self._closing.wait(max(pause, asked)) and asked:
+                    break  # not even for a last try is the server called before its time
                 pause = min(2 * pause, LONGEST_RETRY_S)
-            if last_try:
-                break
+            else:
+                pause = FIRST_RETRY_S
+                if not self._closing.is_set():
+                    self._arrived.wait(IDLE_S)
         self._server.close()
 
-    def _send_all(self) -> bool:
-        try:
-            while not self._abandoned.is_set() and (entries := self.spool.oldest(BATCH)):
-                self._send(entries, [to_line(entry.plant, entry.point) for entry in entries])
-                self.problem.clear()
-        except Exception as error:  # Whatever the fault, the thread has to outlive it.
-            if not self._abandoned.is_set():
-                self.problem.report(error)
-            return False
-        return True
+    def _send_all(self, *, last_try: bool) -> None:
+        delivery = self._delivery
+        was_holding = bool(delivery.held)
+        if was_holding and (last_try or time.monotonic() >= self._try_held_at):
+            self._try_held_at = time.monotonic() + LONGEST_RETRY_S
+            if verdicts := list(delivery.try_one_held()):
+                self._offered_through = 0
+                self._settle(verdicts)
+        while not self._abandoned.is_set() and (entries := self.spool.oldest(BATCH, self._offered_through)):
+            lines = [SpooledLine(entry.id, to_line(entry.plant, entry.point)) for entry in entries]
+            self._settle(delivery.send(lines))
+            self._offered_through = entries[-1].id
+            if not was_holding:  # or the fault would seem over, until the next batch meets it again
+                self._tell_what_is_held()
+        self._tell_what_is_held()
 
-    def _send(self, entries: list[SpoolEntry], lines: list[str]) -> None:
-        try:
-            self._server.write(lines)
-        except LinesRefused as refusal:
-            if len(entries) == 1:
-                self._set_aside(entries[0], lines[0], str(refusal))
-                return
-            # The server may have kept the good lines; sending them again only overwrites them.
-            half = len(entries) // 2
-            self._send(entries[:half], lines[:half])
-            self._send(entries[half:], lines[half:])
-        else:
-            self.spool.confirm_through(entries[-1])
+    def _settle(self, verdicts: Iterable[LineVerdict]) -> None:
+        for verdict in verdicts:
+            if verdict.refusal is None:
+                self.spool.confirm([line.id for line in verdict.lines])
+            else:
+                self._set_aside(verdict.lines[0], verdict.refusal)
 
-    def _set_aside(self, entry: SpoolEntry, line: str, reason: str) -> None:
-        self.spool.set_aside(entry, line, reason)
-        series = entry.point.measurement, entry.point.signal
-        if series not in self._refused_series:
-            self._refused_series.add(series)
-            log.warning("Refused points of %s %r are set aside in the spool. %s", *series, reason)
+    def _set_aside(self, line: SpooledLine, reason: str) -> None:
+        self.spool.set_aside(line.id, line.text, reason)
+        if line.series not in self._refused_series:
+            self._refused_series.add(line.series)
+            log.warning("Refused points of %s are set aside in the spool. %s", line.series, reason)
+
+    def _tell_what_is_held(self) -> None:
+        if not (held := self._delivery.held):
+            self.problem.clear()
+            return
+        oldest = min(held.values(), key=lambda series: series.first.id)
+        self.problem.report(HistoryError(f"{oldest.refusal} The points that it refuses wait in the spool."))

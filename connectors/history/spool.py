@@ -1,6 +1,7 @@
 """The points that InfluxDB has not confirmed, and the lines that it refused: spool.sqlite."""
 
 import heapq
+import json
 import sqlite3
 import threading
 import time
@@ -77,8 +78,8 @@ class Spool:
         self._lock = threading.Lock()
         self._connection = _open(self._path)
         with faults_of(self._path):
-            self.depth = self._count_waiting()
-            self.refused: int = self._connection.execute("SELECT max(id) FROM refused").fetchone()[0] or 0
+            self.depth: int = self._connection.execute("SELECT count(*) FROM waiting").fetchone()[0]
+            self.refused = self._count_refused()
 
     def append(self, points: Sequence[Point]) -> None:
         """A full spool takes no more, and gives up nothing that it has."""
@@ -90,22 +91,25 @@ class Spool:
         records = [to_columns(self._plant, point) for point in points]
         with self._transaction() as db:
             insert(db, f"INSERT INTO waiting (plant, {COLUMNS}) VALUES {{}}", records)
+            self.depth += len(records)
 
-    def oldest(self, count: int) -> list[SpoolEntry]:
+    def oldest(self, count: int, after: int = 0) -> list[SpoolEntry]:
+        query = f"SELECT id, plant, {COLUMNS} FROM waiting WHERE id > ? ORDER BY id LIMIT ?"
         with self._transaction() as db:
-            found = db.execute(f"SELECT id, plant, {COLUMNS} FROM waiting ORDER BY id LIMIT ?", [count])
+            found = db.execute(query, [after, count])
             return [SpoolEntry(number, plant, from_columns(*columns)) for number, plant, *columns in found]
 
-    def confirm_through(self, entry: SpoolEntry) -> None:
+    def confirm(self, entry_ids: Sequence[int]) -> None:
+        statement = "DELETE FROM waiting WHERE id IN (SELECT value FROM json_each(?))"
         with self._transaction() as db:
-            db.execute("DELETE FROM waiting WHERE id <= ?", [entry.id])
+            self.depth -= db.execute(statement, [json.dumps(entry_ids)]).rowcount
 
-    def set_aside(self, entry: SpoolEntry, line: str, reason: str) -> None:
+    def set_aside(self, entry_id: int, line: str, reason: str) -> None:
         with self._transaction() as db:
             db.execute("INSERT INTO refused VALUES (NULL, ?, ?, ?)", [int(time.time() * 1000), line, reason])
             db.execute("DELETE FROM refused WHERE id <= last_insert_rowid() - ?", [REFUSED_KEPT])
-            db.execute("DELETE FROM waiting WHERE id = ?", [entry.id])
-        self.refused += 1
+            self.refused = self._count_refused()
+            self.depth -= db.execute("DELETE FROM waiting WHERE id = ?", [entry_id]).rowcount
 
     def close(self) -> None:
         with self._lock, faults_of(self._path):
@@ -114,14 +118,17 @@ class Spool:
     @contextmanager
     def _transaction(self) -> Iterator[sqlite3.Connection]:
         with self._lock, faults_of(self._path):
-            with self._connection as db:
-                yield db
-            self.depth = self._count_waiting()
+            depth = self.depth
+            try:
+                with self._connection as db:
+                    yield db
+            except BaseException:
+                self.depth = depth  # it was rolled back
+                raise
+            self.refused = self._count_refused()  # another process may have sent them again
 
-    def _count_waiting(self) -> int:
-        # Entries leave from the front only, so two look-ups replace a count of millions of rows.
-        span = "SELECT (SELECT max(id) FROM waiting) - (SELECT min(id) FROM waiting) + 1"
-        return self._connection.execute(span).fetchone()[0] or 0
+    def _count_refused(self) -> int:
+        return self._connection.execute("SELECT max(id) FROM refused").fetchone()[0] or 0
 
 
 def read_with_spool(

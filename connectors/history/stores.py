@@ -33,7 +33,7 @@ class HistoryStatus:
     spooled: int
     """Points recorded but not yet in the store, whether in the spool or in memory."""
     refused: int
-    """Lines that InfluxDB refused, earlier runs included."""
+    """Lines that were set aside, earlier runs included, until they are sent again or given up."""
     dropped: int
     """Points lost in this run."""
     problem: str | None

@@ -39,6 +39,11 @@ def test_a_filling_spool_and_a_filling_disk_each_raise_an_alarm(compiled, faults
     assert (raised(0.4, 1e9), raised(0.6, None), raised(0, 1e8)) == ([], ["spool"], ["disk"])
 
 
+def test_points_that_are_set_aside_raise_an_alarm(compiled, faults):
+    history = replace(twin_state().history, refused=1200)
+    assert "1,200" in causes(compiled, faults, twin_state(history=history))["refused"]
+
+
 def test_a_fault_is_a_cause_while_it_stands_and_is_logged_only_when_it_changes(compiled, faults, changes):
     state = twin_state(time="2026-03-02T00:00:00+00:00")
     faults.writes.report("Refused.")

@@ -24,7 +24,7 @@ class HistoryState:
 
     backend: Literal["sqlite", "influxdb"]
     spooled: Annotated[int, Field(description="Points that are recorded and not yet in the database")]
-    refused: Annotated[int, Field(description="Points that InfluxDB refused, earlier runs included")]
+    refused: Annotated[int, Field(description="Points that InfluxDB refused, in any run, until resent")]
     dropped: Annotated[int, Field(description="Points lost in this run")]
     problem: Annotated[str | None, Field(description="Why points cannot be stored now")]
     spool_share: Annotated[float, Field(description="The share of the spool's limit that is used")]

@@ -85,7 +85,7 @@ def test_only_the_newest_refused_lines_are_kept_and_all_are_counted(tmp_path, mo
     with closing(spool.Spool(tmp_path, "p", 100)) as queue:
         queue.append([Point("reading", "x", time, 1.0) for time in range(5)])
         for entry in queue.oldest(5):
-            queue.set_aside(entry, f"line {entry.id}", "a conflict")
+            queue.set_aside(entry.id, f"line {entry.id}", "a conflict")
     assert spool.rows(tmp_path / spool.FILE, "SELECT line FROM refused") == [
         (f"line {n}",) for n in (3, 4, 5)
     ]

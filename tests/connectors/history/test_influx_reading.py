@@ -1,10 +1,13 @@
 """Reading from InfluxDB, within a server's limits and with what still waits in the spool."""
 
+import re
 from dataclasses import replace
+
+import pytest
 
 from connectors.history import Point, read_history, spool
 from connectors.history.influx import Influx, RangeTooLong
-from tests.connectors.history.points import DAY, T0, store, ticks
+from tests.connectors.history.points import DAY, MINUTE, T0, store, ticks
 
 
 def test_points_in_the_spool_are_merged_into_a_read(start, influx, nowhere, tmp_path, monkeypatch):
@@ -37,16 +40,21 @@ def test_empty_years_cost_no_queries(start, influx, monkeypatch):
     assert len(queries) == 7
 
 
-def test_a_server_that_limits_a_query_to_three_days_of_data_is_read_whole(start, influx, monkeypatch):
-    points = [Point("kpi", "n2o", T0 + day * DAY, 1.0) for day in range(8)]
+@pytest.mark.parametrize("apart", [DAY, MINUTE, 1])
+def test_a_server_that_limits_a_query_to_three_files_is_read_whole(start, influx, monkeypatch, apart):
+    """Each point stands for a file."""
+    points = [Point("kpi", "n2o", T0 + number * apart, float(number)) for number in range(8)]
     history = start(influx)
     store(history, points)
     query = Influx.query
 
     def limited(self, text):
-        if len(query(self, text.partition(" LIMIT")[0]).rows) > 3:
+        start_ms, end_ms = map(int, re.search(r"time >= (-?\d+)ms AND time < (-?\d+)ms", text).groups())
+        if sum(start_ms <= point.time_ms < end_ms for point in points) > 3:
             raise RangeTooLong("file limit")
         return query(self, text)
 
     monkeypatch.setattr(Influx, "query", limited)
     assert list(history.read(None, None, "kpi")) == points
+    buckets = history.envelope(T0, T0 + 8 * apart, apart, "kpi", "n2o")
+    assert [bucket.high for bucket in buckets] == list(range(8))

@@ -1,9 +1,7 @@
 """Sending to InfluxDB, through outages and refusals."""
 
 import logging
-import threading
 from dataclasses import replace
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
@@ -13,31 +11,9 @@ from tests.processes import eventually
 
 
 @pytest.fixture
-def mock():
-    """For the answers that InfluxDB 1.6 cannot be made to give."""
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            self.rfile.read(int(self.headers.get("Content-Length", 0)))
-            it.logins.append(self.headers["Authorization"])
-            status, body = it.answer
-            self.send_response(status)
-            self.send_header("Content-Length", str(len(body)))
-            self.end_headers()
-            self.wfile.write(body)
-
-        do_POST = do_GET
-
-        def log_message(self, *_):
-            pass
-
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as it:
-        it.logins = []
-        it.answer = (204, b"")
-        it.settings = InfluxSettings(f"http://127.0.0.1:{it.server_port}", "twin", password="the-token\n")
-        threading.Thread(target=it.serve_forever, args=[0.01]).start()
-        yield it
-        it.shutdown()
+def mock(http_mock):
+    http_mock.settings = InfluxSettings(http_mock.url, "twin", password="the-token\n")
+    return http_mock
 
 
 def test_influxdb_holds_tags_a_float_value_and_a_quality(start, server, influx):
@@ -139,4 +115,4 @@ def test_a_422_sets_lines_aside_and_a_token_goes_in_the_header(start, mock):
     history.record(ticks(1))
     history.close(30)
     assert (history.status().spooled, history.status().refused) == (0, 2)
-    assert set(mock.logins) == {"Token the-token"}
+    assert {request.headers["Authorization"] for request in mock.requests} == {"Token the-token"}

@@ -39,7 +39,8 @@ _CHECKS = {
     "misfit": "Clean and calibrate the probe, and compare it with a grab sample.",
     "lab": "Calibrate the probe, and check that the lab result and its time were entered rightly.",
 }
-_SERVICE_ALARMS = ("link", "database", "disarmed", "writes", "step", "model", "checkpoint", "spool", "disk")
+_STORAGE_ALARMS = ("database", "checkpoint", "spool", "refused", "disk")
+_SERVICE_ALARMS = ("link", "disarmed", "writes", "step", "model", *_STORAGE_ALARMS)
 
 
 @dataclass(frozen=True)
@@ -231,7 +232,10 @@ def _why_no_data(state: TwinState, faults: ServiceFaults) -> str | None:
 
 
 def _storage(history: HistoryState, is_active: IsActive) -> Findings:
-    """Both come while there is still time to act."""
+    """Each comes while there is still time to act."""
+    refused = f"InfluxDB has refused points, which are set aside: {history.refused:,}."
+    advice = "Run twin resend, which stores them or says why it cannot."
+    yield "refused", _cause(refused if history.refused else None, advice, "low")
     share = history.spool_share
     filling = f"The spool is {min(share, 1):.0%} full." if share >= SPOOL_FILLING else None
     yield "spool", _cause(filling, "Bring InfluxDB back. Once the spool is full, points are lost.", "medium")
