@@ -62,7 +62,9 @@ class Delivery:
         elif not self._lies_in_a_line(refusal):
             yield from self._hold_or_split(lines, refusal)
         elif len(lines) == 1:
-            yield LineVerdict(lines, str(refusal))
+            if refusal.blame is Blame.UNKNOWN:  # the server may have recovered just after refusing it
+                refusal = self._write([lines[0].text])
+            yield LineVerdict(lines, str(refusal) if refusal else None)
         else:
             # The server may have kept the good lines; sending them again only overwrites them.
             half = len(lines) // 2

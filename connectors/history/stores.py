@@ -2,7 +2,7 @@
 
 import shutil
 import time
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Generator, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
@@ -80,13 +80,22 @@ class History:
         measurement: str | None = None,
         signals: Collection[str] | None = None,
         limit: int | None = None,
-    ) -> Iterator[Point]:
-        """Points in time order, from `start_ms` up to but not including `end_ms`. Blocks on I/O."""
+    ) -> Generator[Point]:
+        """Points in time order, from `start_ms` up to but not including `end_ms`. Blocks on I/O.
+
+        Closing it frees its connection at once.
+        """
         self._writer.flush(READ_WAIT_S)
         wanted = select(self._plant, start_ms, end_ms, measurement, signals)
         points = _read(self._folder, self._influx, wanted)
         # Fetching the first point here lets a handler report a fault before it starts to answer.
-        return islice(chain(list(islice(points, 1)), points), None if limit is None else max(limit, 0))
+        first = list(islice(points, 1))
+
+        def limited() -> Generator[Point]:
+            with closing(points):
+                yield from islice(chain(first, points), None if limit is None else max(limit, 0))
+
+        return limited()
 
     def envelope(
         self, start_ms: int, end_ms: int, step_ms: int, measurement: str, signal: str
@@ -176,7 +185,7 @@ def _start_sender(folder: Path, plant: str, influx: InfluxSettings, growth: Grow
     return Sender(Spool(folder, plant, growth.spool_limit), Influx(influx))
 
 
-def _read(folder: Path, influx: InfluxSettings | None, wanted: Selection) -> Iterator[Point]:
+def _read(folder: Path, influx: InfluxSettings | None, wanted: Selection) -> Generator[Point]:
     if influx is None:
         yield from read_archive(folder, wanted)
         return

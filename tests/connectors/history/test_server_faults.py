@@ -109,6 +109,15 @@ def test_for_an_unknown_reason_a_line_is_set_aside_only_while_others_are_taken(s
     assert history.status().refused == 1
 
 
+def test_a_line_that_was_refused_just_before_the_server_recovered_is_not_set_aside(start, http_mock):
+    history = start(InfluxSettings(http_mock.url, "twin"))
+    store(history, ticks(1))
+    answers = [(422, b"for no known reason")]
+    http_mock.answer = lambda _: answers.pop() if answers else (204, b"")
+    store(history, ticks(1, ["nh4"], first=1))
+    assert (answers, history.status().refused) == ([], 0)
+
+
 def test_resend_beside_a_service_stores_what_is_mended_and_says_why_the_rest_stays(
     start, server, influx, resend, tmp_path
 ):
