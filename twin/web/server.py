@@ -1,4 +1,4 @@
-"""The web server, which serves the API from a thread of its own, so that no request can delay a tick."""
+"""The web server, which serves the API from a thread of its own, within bounds that protect the tick."""
 
 import logging
 import os
@@ -15,8 +15,11 @@ from fastapi import FastAPI
 from twin.plant.loading import Plant
 from twin.plant.schema.site import Http
 from twin.web.access import Access, is_loopback
+from twin.web.listener import BoundedListener
+from twin.web.pacing import PacedRequests
 from twin.web.routes.session import add_session_routes
 from twin.web.sessions import Sessions
+from twin.web.turns import TakingTurns
 from twin.web.users import load_users
 
 log = logging.getLogger(__name__)
@@ -50,7 +53,7 @@ class WebServer:
         self._tls = _tls_files(block, plant.path.parent)
         if not (self._tls or is_loopback(block.host)):
             log.warning("Without http.certificate, passwords and tokens cross the network unencrypted.")
-        self.listener = listen(block, or_any_port=or_any_port)
+        self.listener = BoundedListener(listen(block, or_any_port=or_any_port))
         host, port = self.listener.getsockname()[:2]
         scheme = "https" if self._tls else "http"
         self.url = f"{scheme}://[{host}]:{port}" if ":" in host else f"{scheme}://{host}:{port}"
@@ -59,13 +62,17 @@ class WebServer:
     @contextmanager
     def serving(self, api: FastAPI) -> Iterator[None]:
         add_session_routes(api, self.sessions)
+        # It warns of each malformed request, with which a client could fill the log.
+        logging.getLogger("uvicorn.error").setLevel(logging.ERROR)
+        names = [self._block.host, *self._block.names]
         config = uvicorn.Config(
-            Access(api, self.sessions, [self._block.host, *self._block.names]),
+            PacedRequests(Access(TakingTurns(api, self.listener), self.sessions, names)),
+            loop="asyncio",  # uvloop, if it were installed, would accept past the listener's bound
             log_config=None,
             access_log=False,
             lifespan="off",
             proxy_headers=False,
-            timeout_graceful_shutdown=1,
+            timeout_graceful_shutdown=3,
             ssl_certfile=self._tls and self._tls[0],
             ssl_keyfile=self._tls and self._tls[1],
         )
@@ -76,7 +83,9 @@ class WebServer:
             yield
         finally:
             server.should_exit = True
-            thread.join(5)
+            thread.join(1)
+            self.listener.drop_all()  # which also ends the work on their requests
+            thread.join(4)
 
 
 def _tls_files(block: Http, beside: Path) -> tuple[Path, Path] | None:

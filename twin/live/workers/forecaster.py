@@ -4,6 +4,7 @@ import logging
 import math
 import threading
 import time
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from typing import Any
@@ -78,14 +79,17 @@ class Forecaster:
             problem=None,
         )
 
-    def ask(self, data: Any) -> Future[Answer]:
-        """Raises InputError for a bad question, and RunError if none can be taken now."""
+    def ask(self, data: Any, check_asker: Callable[[], None] = lambda: None) -> Future[Answer]:
+        """Raises InputError for a bad question, and RunError if none can be taken now.
+
+        `check_asker` raises to end the work, once nobody waits for the answer.
+        """
         question = read_what_if(data, self._compiled)
         if self._closed or not self._now:
             raise RunError("The twin has no present state: it has run no tick yet, or is stopping.")
         if not self._places.acquire(blocking=False):
             raise QueueFullError(f"{QUEUE} what-ifs are waiting, which is the limit. Ask again in a moment.")
-        answer = self._worker.submit(lambda: self._answer(question, compares=True)[0])
+        answer = self._worker.submit(lambda: self._answer(question, check_asker, compares=True)[0])
         answer.add_done_callback(lambda _: self._places.release())
         return answer
 
@@ -93,18 +97,21 @@ class Forecaster:
         """Whatever runs or waits ends at its next tick."""
         self._closed = True
 
-    def _answer(self, question: WhatIf, *, compares: bool) -> tuple[Answer, float]:
+    def _answer(
+        self, question: WhatIf, check_asker: Callable[[], None] = lambda: None, *, compares: bool
+    ) -> tuple[Answer, float]:
         assert self._now
         snapshot, moment = self._now
         zone = self._compiled.plant.file.timezone
-        check = partial(self._check, time.monotonic() + PATIENCE)
+        check = partial(self._check, time.monotonic() + PATIENCE, check_asker)
         check()
         answer = self._maker.answer(
             snapshot, question, lambda days: iso(moment + days * DAY, zone), check, compares=compares
         )
         return answer, snapshot.time
 
-    def _check(self, deadline: float) -> None:
+    def _check(self, deadline: float, check_asker: Callable[[], None]) -> None:
+        check_asker()
         if self._closed:
             raise RunError("The twin is stopping.")
         if time.monotonic() > deadline:

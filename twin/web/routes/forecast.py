@@ -13,6 +13,7 @@ from twin.forecasting.request import WhatIf
 from twin.live.workers.forecaster import Forecaster, QueueFullError
 from twin.web.refusals import DeclaredAnswers, refusal, refusals, sendable
 from twin.web.routes.forecast_answers import ForecastAnswer, WhatIfAnswer
+from twin.web.turns import ThisVisit
 
 MAX_BYTES = 32_000
 _WHAT_IF_REFUSALS: DeclaredAnswers = refusals(401, 403) | {
@@ -48,10 +49,10 @@ def add_forecast_routes(api: FastAPI, current: Callable[[], Forecaster]) -> None
         responses=_WHAT_IF_REFUSALS,
         openapi_extra={"requestBody": {"required": True, "content": {"application/json": _schema()}}},
     )
-    async def what_if(request: Request) -> Response:
+    async def what_if(request: Request, visit: ThisVisit) -> Response:
         try:
             question = await _body(request)
-            return JSONResponse(await asyncio.wrap_future(current().ask(question)))
+            return JSONResponse(await asyncio.wrap_future(current().ask(question, visit.check)))
         except InputError as error:
             raise HTTPException(422, sendable(str(error))) from None
         except QueueFullError as error:

@@ -12,6 +12,7 @@ from twin.files.times import iso, parse_window
 from twin.live.service import Service
 from twin.plant.schema.site import Measurement
 from twin.web.refusals import refusals
+from twin.web.turns import ThisVisit
 
 MAX_POINTS = 100_000
 TIME_HELP = "ISO 8601; with no offset, the plant's local time"
@@ -75,16 +76,17 @@ def add_history_routes(api: FastAPI, service: Service) -> None:
         responses=refusals(401, 422, 503),
     )
     def history(
+        visit: ThisVisit,
         start: Annotated[str | None, Query(alias="from", description=TIME_HELP)] = None,
         end: Annotated[str | None, Query(alias="to", description=TIME_HELP)] = None,
         measurement: Measurement | None = None,
         signal: Annotated[list[str] | None, Query()] = None,
         limit: Annotated[int, Query(ge=1, le=MAX_POINTS)] = 10_000,
     ) -> Response:
-        found = list(service.history.read(*parse_window(start, end, zone), measurement, signal, limit + 1))
+        stored = service.history.read(*parse_window(start, end, zone), measurement, signal, limit + 1)
         # The answer is large, so it is sent without passing through its model.
-        points = [_as_json(point, zone) for point in found[:limit]]
-        return JSONResponse({"points": points, "truncated": len(found) > limit})
+        points = [_as_json(point, zone) for point in visit.reading(stored)]
+        return JSONResponse({"points": points[:limit], "truncated": len(points) > limit})
 
 
 def _as_json(point: Point, zone: str) -> dict[str, Any]:

@@ -21,6 +21,7 @@ from twin.live.service import Service
 from twin.records.export import long_table, wide_table
 from twin.web.refusals import DeclaredAnswers, refusals
 from twin.web.routes.history import TIME_HELP
+from twin.web.turns import ThisVisit, Visit
 
 MAX_SERIES = 100
 MAX_BUCKETS = 2000
@@ -79,13 +80,18 @@ def add_trend_routes(api: FastAPI, service: Service) -> None:
         responses=refusals(401, 422, 503),
     )
     def trend(
-        start: Start, end: End, series: Series, buckets: Annotated[int, Query(ge=1, le=MAX_BUCKETS)] = 600
+        visit: ThisVisit,
+        start: Start,
+        end: End,
+        series: Series,
+        buckets: Annotated[int, Query(ge=1, le=MAX_BUCKETS)] = 600,
     ) -> Response:
         first, last = window(start, end)
         step = _step_ms((last - first) / buckets)
         wanted = _split(series, (*MEASUREMENTS, "forecast"))
 
         def read(pair: tuple[str, str]) -> dict[str, list[Any]]:
+            visit.check()
             kind, signal = pair
             if kind == "forecast":
                 return _band(service.twin.forecaster.rolling(), signal)
@@ -102,9 +108,9 @@ def add_trend_routes(api: FastAPI, service: Service) -> None:
         response_class=Response,
         responses=_CSV | refusals(401, 422, 503),
     )
-    def download(start: Start, end: End, series: Series, long: bool = False) -> Response:
+    def download(visit: ThisVisit, start: Start, end: End, series: Series, long: bool = False) -> Response:
         wanted = set(_split(series, MEASUREMENTS).values())
-        read = partial(_read, service, window(start, end), wanted)
+        read = partial(_read, service, window(start, end), wanted, visit)
         header, rows = (long_table if long else wide_table)(read, zone)
         pieces = csv_pieces(header, rows)
         # The first piece is made here, so that a store that cannot be read is an error and not half a file.
@@ -123,12 +129,16 @@ def _split(series: list[str], kinds: tuple[str, ...]) -> dict[str, tuple[str, st
     return parts
 
 
-def _read(service: Service, window: tuple[int, int], wanted: set[tuple[str, str]]) -> Iterator[Point]:
+def _read(
+    service: Service, window: tuple[int, int], wanted: set[tuple[str, str]], visit: Visit
+) -> Iterator[Point]:
     """A signal of * stands for all of its measurement."""
     measurements = {measurement for measurement, _ in wanted}
     signals = {signal for _, signal in wanted}
     only_measurement = min(measurements) if len(measurements) == 1 else None
-    points = service.history.read(*window, only_measurement, None if "*" in signals else signals)
+    points = visit.reading(
+        service.history.read(*window, only_measurement, None if "*" in signals else signals)
+    )
     return (
         point for point in points if {(point.measurement, point.signal), (point.measurement, "*")} & wanted
     )
