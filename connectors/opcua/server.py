@@ -65,6 +65,10 @@ class TagServer:
         host = f"[{self._host}]" if ":" in self._host else self._host
         return f"opc.tcp://{host}:{self._port}"
 
+    @property
+    def has_clients(self) -> bool:
+        return bool(self._server and self._server.bserver and self._server.bserver.clients)
+
     async def start(self) -> None:
         try:
             server = await self._new_server()

@@ -58,7 +58,7 @@ def command(
     compiled.start(1, solver.value, {}, is_plant=True)
     arguments = [f"--speed={speed or loaded.file.demo_speed}", f"--seed={seed}", f"--solver={solver.value}"]
     arguments += [*(f"--scenario={name}" for name in scenarios or ()), *(f"--set={item}" for item in sets)]
-    arguments += _held_values(compiled, data_dir) if data_dir else []
+    arguments += _resuming(compiled, data_dir) if data_dir else []
     with _emulator([*arguments, "--", plant]) as endpoint, TemporaryDirectory(prefix="twin-demo-") as scratch:
         linked = open_plant(plant, scenarios, [*sets, f"opcua.endpoint={endpoint}"]).with_real_sensors()
         folder = data_dir or Path(scratch)
@@ -72,6 +72,16 @@ def command(
             as_json=as_json,
             is_demo=True,
         )
+
+
+def _resuming(compiled: "CompiledPlant", folder: Path) -> list[str]:
+    """The emulator's arguments for going on in a data folder. One that it could not use is refused here."""
+    from twin.emulator.resuming import check_folder
+    from twin.following.checkpoint import sole_use
+
+    with sole_use(folder):
+        check_folder(folder, compiled.plant)
+        return [f"--demo-folder={folder}", *_held_values(compiled, folder)]
 
 
 def _held_values(compiled: "CompiledPlant", folder: Path) -> list[str]:

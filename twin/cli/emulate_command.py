@@ -30,6 +30,7 @@ def command(
         Path | None, Option(metavar="FILE", help="Append the PLC's own log here, as JSON lines.")
     ] = None,
     for_demo: Annotated[bool, Option(hidden=True)] = False,
+    demo_folder: Annotated[Path | None, Option(hidden=True)] = None,
 ) -> None:
     """Serve a simulated plant over OPC UA, on this machine alone."""
     import asyncio
@@ -43,6 +44,7 @@ def command(
     from connectors.opcua.settings import checked_url
     from twin.cli.stopping import days, until_signal
     from twin.emulator.plc_log import PlcLog
+    from twin.emulator.resuming import EmulatorMemory
     from twin.emulator.server import Emulator
     from twin.world.compiled_plant import compile_plant
 
@@ -69,7 +71,10 @@ def command(
     logging.getLogger("twin").setLevel(logging.WARNING if for_demo else logging.INFO)
     try:
         port = urlsplit(checked_url(loaded.file.opcua.endpoint)).port or 0 if port is None else port
-        emulator = Emulator(compile_plant(loaded), port, speed, seed, solver.value, lockstep=for_demo)
+        memory = EmulatorMemory(demo_folder, loaded) if demo_folder else None
+        emulator = Emulator(
+            compile_plant(loaded), port, speed, seed, solver.value, lockstep=for_demo, memory=memory
+        )
         with log.open("a", encoding="utf-8") if log else nullcontext() as file:
             emulator.log = PlcLog(file) if file else None
             until_signal(emulate, emulator.stopping)

@@ -10,8 +10,10 @@ import numpy as np
 
 from connectors.opcua import ServedTag, TagServer
 from twin.emulator.plc_log import PlcLog
+from twin.emulator.resuming import EmulatedState, EmulatorMemory
 from twin.files.times import local_day
 from twin.files.units import DAY
+from twin.following.checkpoint import restored, stored
 from twin.plant.actuators import DOSE_PLAN
 from twin.plant.connections import watchdog
 from twin.plant.schema.control import Dose
@@ -28,6 +30,8 @@ from twin.world.observation import Observation
 
 NAMESPACE = "urn:wastewater-twin:emulator"
 SHORTEST_WATCHDOG = 2.0  # real seconds, however fast the plant runs
+KEEP_EVERY = 0.25  # real seconds between saves of the plant's state
+FIRST_BEAT_WITHIN = 5.0  # real seconds from connecting, for a twin that resumes control
 _STATUS = {
     Quality.GOOD: "Good",
     Quality.FUNCTION_CHECK: "BadOutOfService",
@@ -41,10 +45,19 @@ class Emulator:
     """A simulated plant and its PLC behind an OPC UA server, running at a multiple of real time.
 
     In `lockstep` the plant waits for a twin to come, and at each tick for a living twin's answer.
+    With a `memory` it goes on from where it was last stopped.
     """
 
     def __init__(
-        self, compiled: CompiledPlant, port: int, speed: float, seed: int, solver: Solver, *, lockstep: bool
+        self,
+        compiled: CompiledPlant,
+        port: int,
+        speed: float,
+        seed: int,
+        solver: Solver,
+        *,
+        lockstep: bool,
+        memory: EmulatorMemory | None = None,
     ) -> None:
         self._compiled = compiled
         self._plant = compiled.plant
@@ -57,6 +70,13 @@ class Emulator:
         self._origin = time.time() // (self._tick * DAY) * (self._tick * DAY)
         self._simulated.state.restore({"clock.offset": local_day(self._origin, self._plant.file.timezone)})
         self._simulated.state.reset(compiled.model.rows_where(lambda kind: kind.restarts))
+        self._memory = memory
+        self._kept_at = -math.inf
+        self._kept_time = self._simulated.time
+        self._is_resumed = bool(memory and memory.reached)
+        self._client_since = math.inf
+        if memory:
+            self._resume(memory)
         self._tags = {CLOCK: TagBinding("Clock", "DateTime")} | bind(self._plant)
         self._drills = {f"drill:{name}": name for name in compiled.drills}
         served = {name: ServedTag(tag.address, tag.type, tag.written) for name, tag in self._tags.items()}
@@ -90,6 +110,7 @@ class Emulator:
         """A machine that cannot keep up runs the plant more slowly, and skips nothing."""
         scan = min(max(self._tick * DAY / self._speed / 6, 0.005), 0.1)
         last = time.monotonic()
+        span += self._simulated.time
         try:
             while not self.stopping.is_set() and self._simulated.time < span - 1e-9:
                 with suppress(TimeoutError):
@@ -100,8 +121,40 @@ class Emulator:
                 self._take_in()
                 ahead = min(last - before, 3 * scan) * self._speed / DAY
                 await self._publish(self._advance(min(self._simulated.time + ahead, span)))
+                if last - self._kept_at >= KEEP_EVERY:
+                    await self._keep()
+            await self._keep()
         finally:
             await self.server.stop()
+
+    def _resume(self, memory: EmulatorMemory) -> None:
+        """The plant runs on its PLC up to the first tick of which the data folder knows nothing."""
+        simulated = self._simulated
+        tick_s = self._tick * DAY
+        if memory.reached is None:
+            return
+        if saved := memory.state:
+            rows = restored(saved.rows)
+            simulated.state.restore({row: rows[row] for row in simulated.state.layout.saved if row in rows})
+            simulated.time = saved.time
+            self._origin = saved.origin
+        else:
+            self._origin = memory.reached // tick_s * tick_s
+        simulated.state.restore({"clock.offset": local_day(self._origin, self._plant.file.timezone)})
+        goal = (memory.reached + 1) // tick_s * tick_s + tick_s
+        while (left := (goal - self._origin) / DAY - simulated.time) > 1e-10:
+            simulated.advance(min(left, self._tick))
+            simulated.check()
+        self._kept_time = simulated.time
+
+    async def _keep(self) -> None:
+        simulated = self._simulated
+        if self._memory and simulated.time != self._kept_time:
+            self._kept_at = time.monotonic()
+            self._kept_time = simulated.time
+            rows = stored(simulated.state.values(simulated.state.layout.saved))
+            state = EmulatedState(plant=self._plant.name, origin=self._origin, time=simulated.time, rows=rows)
+            await asyncio.to_thread(self._memory.keep, state)
 
     async def _watch(self, now: float) -> None:
         if (beat := self.server.written(TWIN_HEARTBEAT)) != self._beat:
@@ -159,8 +212,14 @@ class Emulator:
             if self._trial_schedule.is_silent(turn):  # no heartbeat will come
                 return False
         if not self._lockstep or not self._alive:
-            return self._lockstep and self._beat_at == -math.inf
+            return self._lockstep and self._beat_at == -math.inf and not self._has_silent_twin()
         return (self._beat - self._due) % HEARTBEAT_WRAP > HEARTBEAT_WRAP / 2
+
+    def _has_silent_twin(self) -> bool:
+        """A twin that resumes disarmed, or in a lower mode, sends no heartbeat to wait for."""
+        if self._is_resumed and self.server.has_clients:
+            self._client_since = min(self._client_since, time.monotonic())
+        return time.monotonic() - self._client_since > FIRST_BEAT_WITHIN
 
     def _clock(self, days: float) -> float:
         """It creeps on while the plant waits, or a slow twin would take it for stopped, and never answer."""
