@@ -60,8 +60,10 @@ services:
       INFLUXDB_HTTP_LOG_ENABLED: "false"
       INFLUXDB_REPORTING_DISABLED: "true"
       INFLUXDB_ADMIN_USER: twin
-      INFLUXDB_ADMIN_PASSWORD: *database-password
-    volumes: ["influxdb:/var/lib/influxdb"]
+      TWIN_INFLUXDB_PASSWORD: *database-password
+    volumes:
+      - ./influxdb-password.sh:/docker-entrypoint-initdb.d/password.sh:ro
+      - influxdb:/var/lib/influxdb
 
   prometheus:
     <<: *service

@@ -1,12 +1,15 @@
 """What deploy/ names exists in a running service and in its InfluxDB."""
 
+import os
 import re
 import socket
+import subprocess
 import threading
 from contextlib import closing
 
 import pytest
 
+from connectors.history import InfluxSettings, check_influx
 from connectors.systemd import supervised
 from tests.deploy.stack import DASHBOARD, DEPLOY, metric_names, read, rules, start_compose_twin, targets
 from tests.processes import PATIENCE, eventually
@@ -57,6 +60,25 @@ def test_the_compose_twin_serves_every_metric_and_query_and_greets_systemd(
     for query in targets("query"):
         rows = influxd.query(filled_in(query, variables))
         assert rows and None not in rows[0].values(), query
+
+
+def test_each_list_of_the_dashboard_names_its_period():
+    """InfluxDB 3 would otherwise look back for one day only."""
+    assert all("$timeFilter" in variable["query"] for variable in DASHBOARD["templating"]["list"])
+
+
+def test_the_compose_database_gets_any_password_as_it_is(start_influxd):
+    influxd = start_influxd(auth=True)
+    service = read("compose.yaml")["services"]["influxdb"]
+    assert "INFLUXDB_ADMIN_PASSWORD" not in service["environment"]
+    (script,) = [mount.partition(":")[0] for mount in service["volumes"] if "initdb" in mount]
+    for password in ["it's", "ends in \\", '\\\'; -- $HOME `id` "a" * & ü:%s\nb']:
+        given = {"TWIN_INFLUXDB_PASSWORD": password, "INFLUXDB_ADMIN_USER": influxd.user}
+        call = ["bash", "-ec", 'INFLUX_CMD="printf %s"; . "$0"', DEPLOY / script]
+        influxd.query(subprocess.check_output(call, env=os.environ | given, text=True))
+        influxd.password = password
+        check_influx(InfluxSettings(influxd.url, "twin", influxd.user, password), "p")
+        assert influxd.query("SELECT * FROM event")
 
 
 def test_the_watchdog_is_fed_only_while_the_loop_turns(systemd, monkeypatch):
