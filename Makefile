@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: install demo test validate bench drills deploy-check
+.PHONY: install demo test validate bench drills deploy-check lower-bounds
 .NOTPARALLEL:
 
 # `make demo` on its own leaves out the development tools.
@@ -42,6 +42,11 @@ bench: install
 deploy-check: install
 	scripts/install-influxdb.sh
 	CI=true $(BIN)/pytest -m '' tests/deploy
+
+lower-bounds:
+	scripts/install-influxdb.sh
+	scripts/install-plc.sh
+	PYTHON=$(PYTHON) scripts/check-lower-bounds.sh
 
 # pip comes last in a new environment, so one that was left half made is made again.
 $(BIN)/pip:
