@@ -49,12 +49,12 @@ class BoundedListener(socket.socket):
 
     def __init__(self, listening: socket.socket) -> None:
         super().__init__(fileno=listening.detach())
-        self._most = _most_connections()
+        self.most = _most_connections()
         self._connections: dict[tuple[Any, ...], WebConnection] = {}
 
     def accept(self) -> tuple[socket.socket, Any]:
         self._connections = {ends: one for ends, one in self._connections.items() if one.socket.fileno() >= 0}
-        if len(self._connections) >= self._most:
+        if len(self._connections) >= self.most:
             self._make_room()
             raise BlockingIOError  # the client stays in the system's queue, and the event loop comes back
         accepted, address = super().accept()

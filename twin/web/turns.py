@@ -2,11 +2,13 @@
 
 import asyncio
 import threading
+from collections import Counter
 from collections.abc import Generator, Iterator
 from contextlib import AbstractContextManager, nullcontext, suppress
 from typing import Annotated
 
 from fastapi import Depends, Request
+from fastapi.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from connectors.history import Point
@@ -23,6 +25,7 @@ AT_ONCE = {
     "/api/v1/plant": 1,
     "/api/v1/plant-file": 1,
 }
+WAITING_SHARE = 1 / 8  # of all connections, for one route; so the queues together leave room for others
 PIECE = 65_536  # bytes
 STALLED_AFTER = 60.0  # seconds in which a client has not taken a piece
 
@@ -69,6 +72,11 @@ class Visit:
         self._body = {"type": "http.request", "body": body, "more_body": more}
         self._watch = asyncio.create_task(self._wait_for_the_end())
 
+    async def see_off(self) -> None:
+        """Until uvicorn has noticed that the client is gone, it would log the missing answer as an error."""
+        if self._watch:
+            await asyncio.wait([self._watch], timeout=1)
+
     def end(self) -> None:
         self._gone.set()
         if self._watch:
@@ -91,6 +99,7 @@ class Visit:
             return
         for start in range(0, len(body), PIECE):
             await self._hand_over({**message, "body": body[start : start + PIECE], "more_body": True})
+            await asyncio.sleep(0)  # lets the event loop notice a client that has gone
         await self._hand_over({**message, "body": b""})
 
     async def _hand_over(self, message: Message) -> None:
@@ -117,6 +126,7 @@ class TakingTurns:
         self._app = app
         self._listener = listener
         self._turns = {path: asyncio.Semaphore(count) for path, count in AT_ONCE.items()}
+        self._queued: Counter[str] = Counter()  # requests that wait or are worked on
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         connection = self._listener.connection(scope.get("client"), scope.get("server"))
@@ -124,14 +134,30 @@ class TakingTurns:
         Request(scope).state.visit = visit
         try:
             await visit.begin()
-            async with self._turns.get(scope["path"], nullcontext()):
-                visit.check()
-                with visit.marked(is_served=True):
-                    await self._app(scope, visit.receive, visit.send)
+            with visit.marked(is_served=True):
+                await self._serve(scope, visit)
         except* ClientGoneError:
-            pass
+            await visit.see_off()
         finally:
             visit.end()
+
+    async def _serve(self, scope: Scope, visit: Visit) -> None:
+        path = scope["path"]
+        if path not in AT_ONCE:
+            await self._app(scope, visit.receive, visit.send)
+        elif self._queued[path] >= AT_ONCE[path] + self._listener.most * WAITING_SHARE:
+            detail = "Too many such requests are waiting. Ask again in a moment."
+            await JSONResponse({"detail": detail}, 503, {"Retry-After": "5"})(
+                scope, visit.receive, visit.send
+            )
+        else:
+            self._queued[path] += 1
+            try:
+                async with self._turns[path]:
+                    visit.check()
+                    await self._app(scope, visit.receive, visit.send)
+            finally:
+                self._queued[path] -= 1
 
 
 async def _visit_of(request: Request) -> Visit:

@@ -31,7 +31,7 @@ def add_console_routes(api: FastAPI, service: Service) -> None:
         "/api/v1/plant",
         summary="The flowsheet, instruments, controllers, knobs and limits",
         response_model_exclude_unset=True,
-        responses=refusals(401),
+        responses=refusals(401, 503),
     )
     def plant() -> PlantDescription:
         return describe(service.twin, service.revisions.running.version)

@@ -150,7 +150,7 @@ def _add_plant_file_routes(api: FastAPI, service: Service) -> None:
     @api.get(
         "/api/v1/plant-file",
         summary="Check the plant file on disk, and compare it with the one that runs",
-        responses=refusals(401, 403),
+        responses=refusals(401, 403, 503),
     )
     def plant_file(_: Operator) -> PlantFileComparison:
         return service.revisions.compare(dict(service.twin.live_model.parameters))
