@@ -34,7 +34,6 @@ def test_the_plant_and_its_clock_go_on_from_the_release_and_after_a_kill(site):
     arguments = ["demo", "--speed=30000", "--data-dir=data", *LIGHT]
     demo = site.start(*arguments)
     demo.until(lambda state: state["ticks"] > 20)
-    assert "another twin runs" in site.start(*arguments).says(".+")[0]
     earlier_state = (data / "emulator.json").read_bytes()
     ticks = demo.state()["ticks"]
     demo.until(lambda state: state["ticks"] > ticks + 10)
@@ -56,6 +55,23 @@ def test_the_plant_and_its_clock_go_on_from_the_release_and_after_a_kill(site):
         point.value for point in points(data, "setpoint", "ethanol") if point.time_ms > killed[-1].time_ms
     ]
     assert min(doses) == 0 and max(doses) > 100
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("plant", ["pressure-sewer", "step-feed-cascade"])
+def test_the_plant_goes_on_for_a_twin_that_resumes_in_a_lower_mode(site, plant):
+    arguments = ["demo", plant, "--speed=3000", "--data-dir=data", *LIGHT]
+    demo = site.start(*arguments)
+    token = demo.says(r"#token=(\S+)")[1]
+    demo.until(lambda state: state["ticks"] > 10)
+    assert demo.ask("POST", "/api/v1/mode", {"mode": "monitor"}, token)[0] == 200
+    assert site.start(*arguments).says("another twin runs")
+    stopped_at = demo.state()["time"]
+    assert demo.stop() == 0
+    demo = site.start(*arguments)
+    first = demo.until(lambda state: state["ticks"])
+    assert (first["mode"], first["time"] > stopped_at) == ("monitor", True)
+    assert demo.until(lambda state: state["ticks"] > 10)["time"][:16] > first["time"][:16]
 
 
 def test_a_stored_state_opens_and_history_may_be_ahead_of_it(tmp_path):
