@@ -12,7 +12,7 @@ from controllers.logic import UNKNOWN, Value, every, first, known, no, some
 class DailyUse:
     """The amount that was given on one day of the plant's calendar."""
 
-    day: Value = 0.0
+    day: Value = 0.0  # when it began
     today: Value = 0.0
 
     def left_of(self, limit: Value) -> Value:
@@ -36,9 +36,15 @@ class DoseCount:
 
 
 def add_use(now: Value, given: Value, last: DailyUse) -> DailyUse:
-    """Count what was given since the last tick. `now` is in days on the plant's calendar."""
-    day = _midnight(now)
-    earlier = first((day == last.day, last.today), otherwise=0)
+    """Count what was given since the last tick. `now` is in days on the plant's calendar.
+
+    A clock that is set takes the day's start along, which then lies off midnight. That day lasts its full
+    length, and on to midnight if that is near, so setting a clock never renews the allowance.
+    """
+    ends = ca.fmax(last.day, ca.floor(last.day + 0.5)) + 1
+    goes_on = every(last.day <= now + 1e-7, now + 1e-7 < ends)
+    day = first((goes_on, last.day), otherwise=_midnight(now))
+    earlier = first((goes_on, last.today), otherwise=0)
     return DailyUse(day, earlier + ca.fmax(given, 0))
 
 

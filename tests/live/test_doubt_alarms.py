@@ -111,10 +111,8 @@ def test_a_limit_alarm_never_hides_high_ammonium_and_never_shows_an_old_value_as
 
 def test_what_an_operator_set_under_an_old_name_is_not_lost_silently(tmp_path):
     site = Alarmed(BASIN, tmp_path)
-    saved = site.twin.checkpoint()
-    saved.parameters["renamed"] = 1.0
-    saved.control["blower.manual"] = 2.0
-    assert list(drop_unfit_overrides(saved, site.twin.compiled)) == ["renamed", "blower"]
+    record = OperatorRecord(parameters={"renamed": 1.0}, manual={"blower": 2.0})
+    assert list(drop_unfit_overrides(record, site.twin.compiled)) == ["renamed", "blower"]
 
     tags = {"ammonium": site.twin.tags["nh4"].address, "gone": "Elsewhere"}
     marks = carry_marks(OperatorRecord(maintenance=[*tags, "do6"], maintenance_tags=tags), site.twin)

@@ -15,11 +15,7 @@ HOUR = 3600
     [
         pytest.param([(0, 12), (6, 14)], id="set back once"),
         pytest.param([(0, 12), (6, 10), (8, 14)], id="set back again before it has caught up"),
-        pytest.param(
-            [(0, 12), (6, 14), (8, 10)],
-            id="set back again after it has caught up",
-            marks=pytest.mark.xfail(strict=True, reason="hours 8 to 10 get the same shift of 1 ms twice"),
-        ),
+        pytest.param([(0, 12), (6, 14), (8, 10)], id="set back again after it has caught up"),
     ],
 )
 def test_no_point_replaces_another_when_the_clock_goes_back(spans):

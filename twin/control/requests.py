@@ -23,6 +23,8 @@ from twin.plant.units.sequence import REPORTED_CYCLE, REPORTED_PHASE, phase_inde
 
 UNLIMITED = 1e300
 GRACE = 3  # ticks past a dose's start in which it may still be sent
+DATED_COUNTS = ("day", "seen")  # an actuator's rows that count toward its daily limit: times on the calendar
+OTHER_COUNTS = ("today", "rate", "counted", "counted.cycle")  # and the rest
 
 
 @dataclass

@@ -7,15 +7,17 @@ import sqlite3
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import Any
 
 from pydantic import BaseModel
 
 from twin.files.atomic_write import write_whole
+from twin.files.damaged_files import set_aside
 from twin.files.errors import InputError
 from twin.plc.handshake import Arming
 from twin.tracking.doubt import SensorStanding
 
-FORMAT = 1
+FORMAT = 2
 NAME = "checkpoint.json"
 
 log = logging.getLogger(__name__)
@@ -29,12 +31,14 @@ class Rewinds(BaseModel):
 
     now: float = 0.0  # epoch seconds on the plant's clock
     reached: float = 0.0  # before it went back
-    passes: int = 0
+    passes: int = 0  # the milliseconds by which points are shifted now
+    most: int = 0  # that any were ever shifted by, since a later pass may cover the same times again
 
     def see(self, now: float) -> None:
         if now < self.now - 0.5:
             self.reached = max(self.reached, self.now)
-            self.passes = self.passes + 1
+            self.most = max(self.most, self.passes) + 1
+            self.passes = self.most
         elif now > self.reached + 3600:  # a reading is stored up to an hour before its tick
             self.passes = 0
         self.now = now
@@ -61,12 +65,20 @@ class Checkpoint(BaseModel):
     ensemble: dict[str, list[float]] = {}  # the filter's members
     rewinds: Rewinds = Rewinds()
     suspects: dict[str, SuspectSensor] = {}  # by sensor
+    orders: dict[str, Any] | None = None  # from format 2 on: a copy of the service's record of them
 
     @property
-    def by_hand(self) -> list[str]:
-        """The actuators that have a manual value."""
-        rows = (row.rpartition(".") for row, value in self.control.items() if value is not None)
-        return [actuator for actuator, _, part in rows if part == "manual"]
+    def by_hand(self) -> dict[str, float]:
+        """The manual values, by actuator."""
+        rows = ((*row.rpartition("."), value) for row, value in self.control.items())
+        return {
+            actuator: value for actuator, _, part, value in rows if part == "manual" and value is not None
+        }
+
+    def without_orders(self) -> "Checkpoint":
+        """The state of the model and the controllers alone."""
+        manual = {f"{actuator}.manual": None for actuator in self.by_hand}
+        return self.model_copy(update={"parameters": {}, "control": self.control | manual})
 
 
 def stored(rows: Mapping[str, float]) -> dict[str, float | None]:
@@ -93,7 +105,7 @@ def load(folder: Path, plant: str) -> Checkpoint | None:
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, RecursionError):
-        kept = path.replace(path.with_suffix(".damaged"))
+        kept = set_aside(path)
         log.warning("%s is damaged. It is kept as %s, and the model starts afresh.", path, kept.name)
         return None
     if checkpoint.plant != plant:

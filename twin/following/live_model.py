@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from connectors.opcua import Sample
+from twin.control.requests import DATED_COUNTS
 from twin.engine.system import Floats
 from twin.files.times import iso, local_day
 from twin.files.units import DAY
@@ -24,7 +25,7 @@ from twin.runs.closed_loop import ClosedLoop
 from twin.runs.snapshot import Snapshot, take_snapshot
 from twin.runs.warm_up import start_run
 from twin.scheduling.full_tick import FullTick
-from twin.tracking.follower import Follower
+from twin.tracking.follower import LONGEST_GAP, Follower
 from twin.tracking.kpi_rows import begin_edited_kpis
 from twin.tracking.messages import TrackingMessages
 from twin.world.compiled_plant import CompiledPlant
@@ -63,7 +64,9 @@ class LiveModel:
         self.maintained: set[str] = set()  # sensors that an operator has taken out
         self._zone = zone or self.plant.file.timezone
         self.origin = saved.origin if saved else math.nan
+        self.is_dated = bool(saved)  # whether `origin` was ever read from the plant's clock
         self.parameters: dict[str, float] = {}
+        self.moments: dict[str, float] = {}  # of the parameters that name one on the plant's clock
         self.seen: Observation | None = None
         self._probation = 0
         self._time = saved.time if saved else 0.0
@@ -97,11 +100,30 @@ class LiveModel:
 
     def set_parameters(self, values: dict[str, float]) -> None:
         self.parameters |= values
+        self.moments = {name: moment for name, moment in self.moments.items() if name not in values}
         self.model.restore(values)
+
+    def set_moments(self, moments: dict[str, float]) -> None:
+        """Set parameters to times of the model's, and keep them at these moments if the clock is set."""
+        self.set_parameters({name: (moment - self.origin) / DAY for name, moment in moments.items()})
+        self.moments |= moments
+
+    def reset_parameter(self, name: str) -> None:
+        """Return it to the plant file's value."""
+        self.set_parameters({name: self.plant.parameters[name].value})
+        del self.parameters[name]
+
+    def follow_jump(self, seconds: float) -> None:
+        """The plant's clock was set by so much. No time has passed, so the model's clock stays."""
+        self._move_origin(self.origin + seconds)
+        for name in self.plant.file.actuators:
+            for row in (f"{name}.{part}" for part in DATED_COUNTS):
+                if row in self.loop.control:
+                    self.loop.control[row] += seconds / DAY
 
     def tick(self, frame: PlcFrame, allowed: Collection[str], *, stale: bool) -> dict[str, float]:
         """What to write, for the actuators that are `allowed`. `stale` says that the PLC does not run."""
-        self._set_clock(frame.time)
+        self._set_clock(frame)
         self.seen = self._observe(frame, allowed, stale)
         writes = self.full_tick.tick(self.seen, stale=stale)[:, 0].tolist()
         self._probation = PROBATION if self.model.stepper.failed[0] else max(self._probation - 1, 0)
@@ -172,8 +194,26 @@ class LiveModel:
         saved = {row: rows[row] for row in self.model.layout.saved if row in rows}
         self.model.restore(saved | {"started": 1})
 
-    def _set_clock(self, now: float) -> None:
-        fresh = math.isnan(self.origin)
+    def _move_origin(self, origin: float) -> None:
+        self.origin = origin
+        if self.moments:
+            self.set_moments(self.moments)
+
+    def _date(self, now: float) -> None:
+        """A fresh model's time zero is now. Until then, `origin` is at best the time of an earlier run."""
+        guess = self.origin
+        if now < guess:
+            self.follow_jump(now - guess)
+        self._move_origin(now)
+        if self.full_tick.schedule and math.isfinite(guess):
+            self.full_tick.schedule.postpone((guess - now) / DAY)
+        self.is_dated = True
+
+    def _set_clock(self, frame: PlcFrame) -> None:
+        now = frame.time
+        fresh = not self.is_dated
+        if fresh:
+            self._date(now)
         back = self.moment(self._time) - now
         if back > self.plant.file.tick * DAY:
             log.warning(
@@ -181,8 +221,11 @@ class LiveModel:
             )
             self._follower.aligned = False
             self.loop.interrupt()
-        if fresh or back > 0:
-            self.origin = now - self._time * DAY
+        if back > 0:
+            self.follow_jump(-back)
+        elif -back > LONGEST_GAP * DAY and not frame.recorded:
+            # The model runs through no more, and time that it has not run would dilute every mean.
+            self._move_origin(self.origin - back - LONGEST_GAP * DAY)
         self._time = (now - self.origin) / DAY
         offset = local_day(now, self._zone) - self._time
         jumped = abs(offset - self.model["clock.offset"][0]) > 0.1

@@ -16,9 +16,11 @@ from connectors.history import HistoryError, copy_database
 from twin.files.errors import InputError
 from twin.files.times import iso
 from twin.following import checkpoint
+from twin.live import operator_record
+from twin.live.recovery import recover
 
 MANIFEST = "backup.json"
-# Orders and the waiting plan are left out: they would act long after they were meant.
+# Orders on their way and the waiting plan are left out: they would act long after they were meant.
 _BACKED_UP = re.compile(
     r"(history|spool)\.sqlite|(checkpoint|desk|parameters|users)\.json|(pki|plant-files)/[\w-]+\.[a-z]+"
 )
@@ -77,7 +79,7 @@ def restore(backup: Path, plant: str, folder: Path) -> Manifest:
         with TemporaryDirectory(prefix=".restore-", dir=folder) as scratch:
             manifest = _unpack(backup, plant, Path(scratch))
             _disarm(Path(scratch), plant)
-            for name in manifest.files:
+            for name in {*manifest.files, operator_record.NAME}:
                 (folder / name).parent.mkdir(exist_ok=True)
                 if (unpacked := Path(scratch) / name).exists():  # a damaged checkpoint is not
                     unpacked.replace(folder / name)
@@ -123,6 +125,12 @@ def _write_private(path: Path, source: IO[bytes]) -> None:
 
 def _disarm(folder: Path, plant: str) -> None:
     """The backup knows nothing of what was dosed, or of a mode that was lowered, since it was made."""
-    if saved := checkpoint.load(folder, plant):
-        saved.arming.lost = "the data folder was restored from a backup"
+    recovered = recover(folder, plant)
+    reason = "the data folder was restored from a backup"
+    recovered.record.arming.lost = reason
+    if problem := operator_record.OperatorRecordFile(folder, recovered.record).save():
+        raise InputError(f"{folder.parent}: cannot be written: {problem}.")
+    if saved := recovered.saved:
+        saved.arming.lost = reason
+        saved.orders = recovered.record.model_dump(mode="json")
         checkpoint.save(folder, saved)

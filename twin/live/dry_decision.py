@@ -40,8 +40,8 @@ class DryDecision:
         """The requests, if these sensors read what the model expects."""
         return self._decide("wanted", {}, mended)
 
-    def outlook(self) -> Outlook:
-        self._decide("wanted", {}, ())
+    def outlook(self, parameters: Mapping[str, float] | None = None) -> Outlook:
+        self._decide("wanted", parameters or {}, ())
         control = self._control
         if self._live_model.plant.file.scheduler:
             control[EXPIRES] = LAPSED

@@ -55,6 +55,7 @@ class ServiceFaults:
         self.writes = FaultFlag("write", "Writes go through again.", on_change)
         self.heartbeat = FaultFlag("heartbeat", "Our heartbeat is taken again.", on_change)
         self.checkpoint = FaultFlag("checkpoint", "The checkpoint is written again.", on_change)
+        self.record = FaultFlag("desk", "The operators' orders are stored again.", on_change)
         self.model = FaultFlag("model", "The model's equations are solved again.", on_change)
         self.step = FaultFlag("step", "The PLC is in a known step again.", on_change)
         self.actuators: dict[str, FaultFlag] = {}
@@ -68,6 +69,7 @@ class ServiceFaults:
         # By the name of a sensor.
         self.step_downs: dict[str, StepDown] = {}
         self.lost_marks: dict[str, str] = {}  # of maintenance, on sensors that the plant file no longer has
+        self.lost_orders: str | None = None  # until an operator has taken note
         self._on_change = on_change
         self.follow(plant)
 

@@ -11,6 +11,7 @@ from twin.following.checkpoint import Rewinds
 from twin.live.state import LoggedEvent
 
 RECENT_EVENTS = 50
+DISK_PATIENCE = 5.0  # seconds
 
 log = logging.getLogger(__name__)
 
@@ -21,7 +22,7 @@ class Journal:
     def __init__(self, history: History, zone: str) -> None:
         self._history = history
         self.zone = zone
-        self.now: float | None = None  # the plant's clock, as last read
+        self.now: float | None = None  # the plant's clock, as last read or as carried on since
         self.rewinds = Rewinds()
         self._events: deque[LoggedEvent] = deque(maxlen=RECENT_EVENTS)
         self._stamps: dict[tuple[str, str], int] = {}
@@ -49,6 +50,10 @@ class Journal:
         self._events.append(LoggedEvent(iso(self.now or time.time(), self.zone), signal, message))
         level_name = logging.getLevelName(level).lower()
         self.record_now("event", signal, 1.0, {"message": message, "level": level_name, **more})
+
+    def is_on_disk(self) -> bool:
+        """Waits until all that was recorded is, unless the disk fails."""
+        return self._history.flush(DISK_PATIENCE)
 
     def fault_changed(self, signal: str, message: str | None, recovery: str) -> None:
         """A fault that begins or changes is a warning, and its end is news."""

@@ -1,15 +1,15 @@
-"""The values that a live twin refuses for a parameter, whoever brings them: order, checkpoint or `--set`."""
+"""The values that a live twin refuses for a parameter, whoever brings them: order, record or `--set`."""
 
 import math
+from collections.abc import Collection
 
 from twin.files.descriptions import Description
 from twin.files.library import is_bundled
 from twin.files.parameters import MAX_SIZE
-from twin.following.checkpoint import Checkpoint
+from twin.live.operator_record import OperatorRecord
+from twin.live.stops import STOP_PARAMETERS
 from twin.plant.loading import Plant
 from twin.world.compiled_plant import CompiledPlant
-
-STOP_PARAMETERS = ("stop_at", "stop_days")
 
 
 def objection(description: Description, value: float) -> str | None:
@@ -33,32 +33,62 @@ def refuse_sets_outside_ranges(plant: Plant) -> None:
             )
 
 
-def drop_unfit_overrides(saved: Checkpoint, compiled: CompiledPlant) -> dict[str, str]:
-    """Take out what operators have set and this plant file does not allow. Says why, by name."""
+def is_left_to_filter(plant: Plant, name: str) -> bool:
+    """Whether the plant file asks the filter to estimate this parameter. Its value is then a first guess."""
+    tracking = plant.file.tracking
+    return bool(tracking.members and (plant.sensors or tracking.lab) and name in (tracking.estimate or ()))
+
+
+def unfit_overrides(record: OperatorRecord, compiled: CompiledPlant) -> dict[str, str]:
+    """What operators have set and this plant file does not allow. Says why, by name."""
     plant = compiled.plant
-    dropped = {}
-    for name, value in saved.parameters.items():
-        if name in plant.parameters and (problem := _unfit(compiled, name, value)):
+    unfit = {}
+    for name, value in record.parameters.items():
+        if name not in plant.parameters:
+            unfit[name] = f'An operator had set "{name}", and the plant file no longer has that parameter.'
+        elif is_left_to_filter(plant, name):
+            label = compiled.describe(name).label
+            unfit[name] = f"An operator had set {label}, and the plant file now has the filter estimate it."
+        elif name not in record.moments and (problem := _unfit(record, compiled, name, value)):
             own = compiled.describe(name).spell(plant.parameters[name].value)
-            dropped[name] = f"{problem} An operator had set it, and the plant file's {own} runs instead."
-        elif name not in plant.parameters:
-            dropped[name] = f'An operator had set "{name}", and the plant file no longer has that parameter.'
-    for name in saved.by_hand:
+            unfit[name] = f"{problem} An operator had set it, and the plant file's {own} runs instead."
+    if record.moments and (halves := [name for name in STOP_PARAMETERS if name in unfit]):
+        unfit[halves[0]] = f"The stop that was announced is withdrawn. {unfit[halves[0]]}"
+    for name, value in record.manual.items():
         if name not in compiled.names["shortfall"]:
-            dropped[name] = (
+            unfit[name] = (
                 f'An operator had set "{name}" by hand, and the twin no longer drives that actuator.'
             )
-    saved.parameters = {name: value for name, value in saved.parameters.items() if name not in dropped}
-    for name in plant.file.actuators:
-        description = Description(compiled.describe(name).label)
-        if problem := objection(description, saved.control.get(f"{name}.manual") or 0):
-            saved.control[f"{name}.manual"] = math.nan
-            dropped[name] = f"{problem} An operator had set it by hand, and its controller acts instead."
-    return dropped
+        elif problem := objection(Description(compiled.describe(name).label), value):
+            unfit[name] = f"{problem} An operator had set it by hand, and its controller acts instead."
+    return unfit
 
 
-def _unfit(compiled: CompiledPlant, name: str, value: float) -> str | None:
+def drop_unfit_overrides(record: OperatorRecord, compiled: CompiledPlant) -> dict[str, str]:
+    """Take those of `unfit_overrides` out of the record. Half a stop is not kept."""
+    unfit = unfit_overrides(record, compiled)
+    dropped = set(unfit)
+    if record.moments and dropped & set(STOP_PARAMETERS):
+        dropped |= set(STOP_PARAMETERS)
+    record.parameters = _without(record.parameters, dropped)
+    record.moments = _without(record.moments, dropped)
+    record.manual = _without(record.manual, dropped)
+    return unfit
+
+
+def _without(values: dict[str, float], names: Collection[str]) -> dict[str, float]:
+    return {name: value for name, value in values.items() if name not in names}
+
+
+def _unfit(record: OperatorRecord, compiled: CompiledPlant, name: str, value: float) -> str | None:
+    plant = compiled.plant
     description = compiled.describe(name)
-    if compiled.plant.file.format == 2 and not description.range and name not in STOP_PARAMETERS:
-        return f"{description.label}: {description.spell(value)} cannot stand, since the file gives no range."
+    cannot_stand = f"{description.label}: {description.spell(value)} cannot stand, since the file"
+    if name in STOP_PARAMETERS:
+        return objection(description, value)
+    if plant.file.format == 2 and not description.range:
+        return f"{cannot_stand} gives no range."
+    own = plant.parameters[name].value
+    if name not in plant.knobs and not math.isclose(record.in_file.get(name, own), own, rel_tol=1e-9):
+        return f"{cannot_stand} has changed it, and no longer lets an operator set it."
     return objection(description, value)

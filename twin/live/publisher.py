@@ -4,13 +4,17 @@ import time
 from dataclasses import dataclass, replace
 
 from connectors.history import History
+from twin.files.units import reporting_unit
+from twin.following.state import TickState, shown
 from twin.live.alarms.monitor import AlarmMonitor
 from twin.live.journal import Journal
 from twin.live.metrics import Metrics
+from twin.live.override_list import list_overrides
 from twin.live.revisions import Revisions
 from twin.live.running_twin import RunningTwin
 from twin.live.state import HistoryState, TwinState
 from twin.live.ticker import Ticker
+from twin.plant.schema.control import Mode
 from twin.plc.handshake import PlcHeartbeat
 
 NOT_CONNECTED = "the PLC is not connected"
@@ -41,7 +45,9 @@ class StatePublisher:
         journal: Journal,
         metrics: Metrics,
         history: History,
+        started_in: Mode,
     ) -> None:
+        self._started_in = started_in
         self._ticker = ticker
         self._alarms = alarms
         self._revisions = revisions
@@ -57,8 +63,9 @@ class StatePublisher:
         connected = plc_heartbeat is not None
         plc_fault = plc_heartbeat.fault() if plc_heartbeat else NOT_CONNECTED
         obstacle = NOT_CONNECTED if authority.mode == "control" and not connected else authority.obstacle
+        stop = twin.stops.state()
         state = TwinState(
-            **vars(ticker.last_tick),
+            **vars(_with_orders(ticker.last_tick, twin)),
             plant=twin.plant.name,
             version=self._revisions.running.version,
             mode=authority.mode,
@@ -77,6 +84,8 @@ class StatePublisher:
             forecast=twin.forecaster.summary(),
             alarms=self._alarms.states(),
             events=self._journal.recent_events(),
+            overrides=list_overrides(twin, stop, self._started_in),
+            stop=stop,
         )
         unready = plc_fault or (None if counts.ticks else "no tick has run yet")
         self.latest = Publication(state, ticker.ticked_at, unready)
@@ -95,3 +104,22 @@ class StatePublisher:
 
     def _history_state(self) -> HistoryState:
         return HistoryState(**vars(self._history.status()))
+
+
+def _with_orders(tick: TickState, twin: RunningTwin) -> TickState:
+    """Manual values and marks show at once, since with the link down no tick follows an order."""
+    actuators = dict(tick.actuators)
+    for name, actuator in tick.actuators.items():
+        value = twin.record.manual.get(name)
+        manual = None if value is None else shown(value, reporting_unit(twin.compiled.unit(name)))
+        if manual != actuator.manual:
+            actuators[name] = replace(actuator, manual=manual)
+    marked = twin.live_model.maintained
+    readings = {
+        name: replace(reading, maintenance=name in marked)
+        for name, reading in tick.readings.items()
+        if reading.maintenance != (name in marked)
+    }
+    return replace(
+        tick, actuators=actuators, readings={**tick.readings, **readings} if readings else tick.readings
+    )

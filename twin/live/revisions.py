@@ -18,7 +18,9 @@ from twin.files.errors import InputError
 from twin.files.slips import collecting
 from twin.live.alarms.conditions import AlarmConditions
 from twin.live.last_run import COPIES, save_last_run
-from twin.live.overrides import refuse_sets_outside_ranges
+from twin.live.operator_record import OperatorRecord
+from twin.live.overrides import refuse_sets_outside_ranges, unfit_overrides
+from twin.live.overruled_edits import overruled, standing_remarks, with_outcome
 from twin.live.parameter_changes import (
     ParameterChange,
     RanParameter,
@@ -72,6 +74,19 @@ class ChangedParameter:
     text: Annotated[str, Field(description="In words, as in Largest ethanol dose: 350 kg → 0.4 kg")]
     tenfold: Annotated[bool, Field(description="Tenfold or more, up or down, or to, from or through zero")]
     held: Annotated[bool, Field(description="Since a restart, the old value runs until the file is applied")]
+    acts: Annotated[bool, Field(description="False if an operator's value or the filter's estimate wins")]
+
+
+@dataclass(frozen=True)
+class RollbackPreview:
+    """The version that a roll-back would run, against the one that runs."""
+
+    version: str
+    diff: Annotated[str, Field(description="A unified diff, with secrets masked")]
+    changes: list[ChangedParameter]
+    dropped: Annotated[
+        list[str], Field(description="What operators have set and that version does not allow")
+    ]
 
 
 @dataclass(frozen=True)
@@ -85,13 +100,17 @@ class PlantFileComparison:
     can_roll_back: bool
     changes: Annotated[list[ChangedParameter], Field(description="What applying it confirms; tenfold first")]
     warnings: Annotated[list[str], Field(description="Slips of unit or range that only warn")]
+    overruled: Annotated[
+        list[str], Field(description="Where operators' values run in the place of the file's")
+    ]
+    dropped: Annotated[list[str], Field(description="What operators have set and the file does not allow")]
+    roll_back: Annotated[RollbackPreview | None, Field(description="Null unless `can_roll_back`")]
 
 
 class Revisions:
     """The versions of the plant file that have run since the service started.
 
     `apply` and `roll_back` are called between ticks. All else may be called from any thread.
-    `overrides` are the parameters that operators have set.
     """
 
     def __init__(
@@ -110,27 +129,34 @@ class Revisions:
     def can_roll_back(self) -> bool:
         return len(self._stack) > 1
 
-    def compare(self, overrides: Mapping[str, float] | None = None) -> PlantFileComparison:
+    def compare(self, record: OperatorRecord | None = None) -> PlantFileComparison:
         """The file is read even if its version runs: a value may be held, or its model may have changed."""
-        running = self.running
+        record = record.model_copy() if record else OperatorRecord()
+        *earlier, running = self._stack
+        edited = running
         on_disk = None
         diff = ""
         problem = None
-        changes = []
         with collecting() as warnings:
             try:
                 text = read_text(running.compiled.plant.path)
                 on_disk = version_of(text)
-                diff = _diff(running.text, text)
+                diff = _diff(running.text, text, "on disk")
                 edited = _read_again(running.compiled.plant)
-                changes = running.changes_to(edited, overrides or {})
                 self._require_fit(edited)
             except InputError as error:
                 problem = str(error)
-        held = {change.name for change in running.held}
-        changed = [ChangedParameter(one.name, one.text, one.is_tenfold, one.name in held) for one in changes]
         return PlantFileComparison(
-            running.version, on_disk, diff, problem, self.can_roll_back, changed, warnings
+            running=running.version,
+            on_disk=on_disk,
+            diff=diff,
+            problem=problem,
+            can_roll_back=bool(earlier),
+            changes=_changed(running, edited, record) if edited is not running else [],
+            warnings=warnings,
+            overruled=standing_remarks(record, edited.compiled),
+            dropped=list(unfit_overrides(record, edited.compiled).values()),
+            roll_back=_preview(running, earlier[-1], record) if earlier else None,
         )
 
     def prepare(self, version: str) -> Revision:
@@ -153,9 +179,14 @@ class Revisions:
     def apply(self, revision: Revision) -> None:
         self._run([*self._stack, revision][-DEPTH:])
 
-    def roll_back(self) -> None:
+    def roll_back(self, version: str | None = None) -> None:
+        """With a `version`, only if that is the one before."""
+        if version == self.running.version and version not in (one.version for one in self._stack[-2:-1]):
+            raise InputError(f"Version {version} runs already. Somebody else may have rolled back.")
         if not self.can_roll_back:
             raise InputError("No other version has run since the service started.")
+        if version not in (None, before := self._stack[-2].version):
+            raise InputError(f"A roll-back would now run version {before}, not {version}. Compare again.")
         self._run(self._stack[:-1])
 
     def _require_fit(self, edited: Revision) -> None:
@@ -178,6 +209,23 @@ class Revisions:
             log.warning("Version %s cannot be noted in the data folder: %s.", running.version, error.strerror)
 
 
+def _changed(running: Revision, other: Revision, record: OperatorRecord) -> list[ChangedParameter]:
+    held = {change.name for change in running.held}
+    winners = overruled(record, other.compiled)
+    return [
+        ChangedParameter(
+            one.name, with_outcome(one, winners), one.is_tenfold, one.name in held, one.name not in winners
+        )
+        for one in running.changes_to(other, record.parameters)
+    ]
+
+
+def _preview(running: Revision, before: Revision, record: OperatorRecord) -> RollbackPreview:
+    diff = _diff(running.text, before.text, "before")
+    dropped = list(unfit_overrides(record, before.compiled).values())
+    return RollbackPreview(before.version, diff, _changed(running, before, record), dropped)
+
+
 def version_of(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:10]
 
@@ -186,10 +234,10 @@ def _without_secrets(text: str) -> str:
     return _SECRET.sub(r"\1\2***", text)
 
 
-def _diff(running: str, on_disk: str) -> str:
+def _diff(running: str, other: str, title: str) -> str:
     before = _without_secrets(running).splitlines()
-    after = _without_secrets(on_disk).splitlines()
-    return "\n".join(difflib.unified_diff(before, after, "running", "on disk", lineterm="", n=1))
+    after = _without_secrets(other).splitlines()
+    return "\n".join(difflib.unified_diff(before, after, "running", title, lineterm="", n=1))
 
 
 def _read_again(plant: Plant) -> Revision:

@@ -10,23 +10,28 @@ from pathlib import Path
 
 from connectors.history import History
 from connectors.opcua import LinkError, TagError
+from twin.files.document import read_text
 from twin.files.times import iso
 from twin.files.units import DAY
-from twin.following import checkpoint
+from twin.following.checkpoint import Checkpoint
 from twin.live.alarms.monitor import AlarmMonitor
 from twin.live.faults import ServiceFaults
 from twin.live.journal import Journal
 from twin.live.last_run import load_last_run
 from twin.live.maintenance_marks import carry_marks, unheeded_losses
 from twin.live.metrics import Metrics
-from twin.live.operator_record import OperatorRecordFile
+from twin.live.operator_record import OperatorRecord
+from twin.live.order_keeper import OrderKeeper
 from twin.live.orders.actions import OrderScope, carry_out
 from twin.live.orders.handler import OrderHandler
 from twin.live.orders.kinds import ApplyOrder, Order
-from twin.live.parameter_changes import changes_to_hold, without_changes
+from twin.live.overruled_edits import overruled, with_outcome
+from twin.live.parameter_changes import ParameterChange, changes_to_hold, find_changes, without_changes
+from twin.live.plant_clock import MachineClock, PlantClock, steady_time
 from twin.live.plc_writer import PlcWriter
 from twin.live.publisher import StatePublisher
-from twin.live.revisions import Revisions
+from twin.live.recovery import recover
+from twin.live.revisions import Revisions, version_of
 from twin.live.running_twin import RunningTwin
 from twin.live.state import TwinState
 from twin.live.tick_recorder import TickRecorder
@@ -41,6 +46,7 @@ from twin.world.model_state import Solver
 
 SHORTEST_RETRY = 0.25  # seconds
 LONGEST_RETRY = 5.0
+CLOCK_PATIENCE = 600.0  # seconds after a start, from when a guess at the plant's time may end a shelving
 
 
 class Service:
@@ -60,26 +66,43 @@ class Service:
         self.metrics = Metrics()
         self.stopping = asyncio.Event()
         self._link_settings = link_settings(plant, folder)
-        saved = checkpoint.load(folder, plant.name)
-        self._record_file = OperatorRecordFile(folder)
-        record = self._record_file.record
+        recovered = recover(folder, plant.name, plant.file.timezone)
+        saved = recovered.saved
+        record = recovered.record
+        is_the_machines = not plant.file.opcua.clock_tag
+        guess = time.time() if is_the_machines else _plant_time_by(record)
+        self._clock = PlantClock(guess, is_the_machines=is_the_machines)
+        self._machine_clock = MachineClock()
         self._journal = Journal(history, plant.file.timezone)
+        self._journal.now = guess
         if saved:
             self._journal.rewinds = saved.rewinds
 
         ran = load_last_run(folder, plant, history)
-        held = changes_to_hold(ran, compiled, saved.parameters if saved else {})
+        held = changes_to_hold(ran, compiled, record.parameters)
         compiled = without_changes(compiled, held, solver)
-        self.twin = RunningTwin(compiled, record.allows(mode), saved, self._journal, folder, solver, seed)
+        record.in_file = {name: ran[name].value for name in record.parameters if name in ran} | record.in_file
+        self.twin = RunningTwin(
+            compiled, record.allows(mode), saved, self._journal, folder, solver, seed, record
+        )
         self._faults = ServiceFaults(plant, self._link_settings.endpoint, self._journal.fault_changed)
         self._alarms = AlarmMonitor(plant, record.alarms, self._faults, self._journal)
-        self.revisions = Revisions(compiled, folder, solver, held)
         self._orders = OrderHandler(folder, self._journal)
         self._recorder = TickRecorder(self._journal)
         self._checkpoints = CheckpointWriter(folder, self._faults.checkpoint)
+        self._keeper = OrderKeeper(
+            folder, record, self._alarms, self._faults, self._journal, self._checkpoints
+        )
+        self._log_start(mode, saved, version_of(read_text(plant.path)))
+        self._report_recovery(recovered.news, find_changes(ran, compiled, {}) if saved else [])
+        self._carry_marks()
+        self._keeper.store(
+            self.twin
+        )  # first, since the files of `Revisions` show that there must be a record
+        self.revisions = Revisions(compiled, folder, solver, held)
         self._ticker = Ticker(self._recorder, self._faults, self.metrics, self._checkpoints)
         self._publisher = StatePublisher(
-            self._ticker, self._alarms, self.revisions, self._journal, self.metrics, history
+            self._ticker, self._alarms, self.revisions, self._journal, self.metrics, history, mode
         )
 
         self._plc_heartbeat: PlcHeartbeat | None = None  # while connected
@@ -87,10 +110,7 @@ class Service:
         self._turned_at = time.monotonic()  # when the loop last came round
         self._alarms_reviewed: tuple[int, int] | None = None  # at which tick, and in which second
         self._span = math.inf  # seconds of plant time for which to run
-        self._elapsed = 0.0  # seconds of plant time
         self._idle = 0.0  # real seconds since the plant's clock was last seen to move
-        self._log_start(mode, saved)
-        self._carry_marks()
         self._report_settings()
         self._publish()
 
@@ -130,18 +150,24 @@ class Service:
                     wait = SHORTEST_RETRY if was_connected else min(2 * wait, LONGEST_RETRY)
                     self._plc_heartbeat = None
                     self._ticker.writes_confirmed = False
+                    self._carry_clock_on()
                     self._faults.link.report(f"{error}. Trying again.")
                     await self._between_polls(wait, is_idle=True)
             self.twin.authority.arming.last_beat = None  # an orderly stop is no interruption
         finally:
             self._plc_heartbeat = None
-            self._publish()
+            self._store_and_publish()
             self.twin.close()
             self._alarms.close()
             self._checkpoints.close(self.twin)
 
+    @property
+    def _now(self) -> float:
+        """On the plant's clock."""
+        return self._journal.now or time.time()
+
     def _is_over(self) -> bool:
-        return self.stopping.is_set() or self._elapsed + self._idle >= self._span - 1e-3
+        return self.stopping.is_set() or self._clock.passed + self._idle >= self._span - 1e-3
 
     async def _connect_and_poll(self) -> None:
         """Returns when the mode changes, since a link is opened for the tags that its mode may write."""
@@ -154,14 +180,16 @@ class Service:
             self._plc_heartbeat = plc_heartbeat
             self._ticker.tick_at_next_poll()
             self.twin.live_model.loop.interrupt()
+            self._carry_clock_on()
             self._faults.link.report(None)
             self._publish()
             while not self._is_over() and self.twin.authority.mode == mode:
+                asked = steady_time()
                 frame = await plc.read()
                 plc_heartbeat.see(frame)
                 if plc_heartbeat.known:
                     self._faults.certificate.report(" ".join(plc.link.warnings) or None)
-                    self._follow_clock(frame.time)
+                    self._follow_clock(frame.time, asked)
                     poll = PlcPoll(frame, plc_heartbeat, writer)
                     await self._ticker.act_on(poll, self.twin, calls_out=self._alarms.calls_out())
                 wait = max(frame.wall + plc_heartbeat.interval - time.monotonic(), 0)
@@ -170,13 +198,30 @@ class Service:
             self._our_beat = plc.last_beat
             await plc.link.close()
 
-    def _follow_clock(self, now: float) -> None:
-        journal = self._journal
-        if math.isfinite(now) and now != journal.now:
-            self._elapsed += max(now - (journal.now or now), 0)
-            self._idle = 0.0
-            journal.now = now
-            journal.rewinds.see(now)
+    def _follow_clock(self, now: float, asked: float) -> None:
+        """Call with each time that is read from the plant's clock. `asked` is the steady time before."""
+        clock = self._clock
+        self._machine_clock.correct(self.twin.authority.arming)
+        if not math.isfinite(now) or (clock.is_read and now == clock.last_read):
+            return
+        if not clock.is_read:
+            self._alarms.follow_jump(now - clock.carried_on())  # what was timed by the guess
+        jump = clock.see(now, asked)
+        self._idle = 0.0
+        self._journal.now = now
+        self._journal.rewinds.see(now)
+        if jump:
+            self.twin.live_model.follow_jump(jump)
+            self._alarms.follow_jump(jump)
+            self._ticker.follow_jump()
+            self._journal.event("clock", clock.tell_of(jump), logging.WARNING)
+
+    def _carry_clock_on(self) -> None:
+        """While the PLC's clock cannot be read, real time stands in for it."""
+        if self._clock.is_the_machines and self._clock.is_read:
+            self._follow_clock(time.time(), steady_time())
+        else:
+            self._journal.now = time.time() if self._clock.is_the_machines else self._clock.carried_on()
 
     async def _between_polls(self, wait: float, *, is_idle: bool) -> None:
         """Publish, wait, and see to orders and alarms. `is_idle` says that the plant's clock is not seen."""
@@ -186,6 +231,7 @@ class Service:
         now = time.monotonic()
         if is_idle:
             self._idle += now - self._turned_at
+            self._carry_clock_on()
         self._turned_at = now
         await self._work_on_orders()
         self._review_alarms()
@@ -194,24 +240,41 @@ class Service:
         if self.twin.has_ticked:  # until then a command's order waits in its file, and may be withdrawn
             self._orders.take_files()
         if self._orders.has_orders():
-            await asyncio.to_thread(self._orders.work, self._carry_out, self._store_and_publish)
+            await asyncio.to_thread(self._orders.work, self._carry_out, self._store_order, self._publish)
             self._ticker.tick_at_next_poll()
             self._alarms_reviewed = None
 
     def _carry_out(self, order: Order) -> str:
         scope = OrderScope(
-            self.twin, self._alarms, self._faults, self._record_file.record, self.revisions, self._rebuild
+            self.twin,
+            self._alarms,
+            self._faults,
+            self.twin.record,
+            self.revisions,
+            self._rebuild,
+            self._now,
+            lambda: self._keeper.store(self.twin, even_if_unchanged=True),
         )
         return carry_out(scope, order)
 
-    def _rebuild(self, compiled: CompiledPlant, mode: Mode) -> RunningTwin:
-        self.twin = self.twin.rebuilt(compiled, mode)
+    def _rebuild(self, compiled: CompiledPlant) -> RunningTwin:
+        self.twin = self.twin.rebuilt(compiled)
         self._faults.follow(compiled.plant)
         self._report_settings()
         return self.twin
 
+    def _report_recovery(self, news: list[str], changes: list[ParameterChange]) -> None:
+        """Tell what was lost, and which edits of the plant file since the last run do not act."""
+        self._faults.lost_orders = self.twin.record.loss
+        for message in news:
+            self._journal.event("service", message, logging.WARNING)
+        winners = overruled(self.twin.record, self.twin.compiled)
+        for change in changes:
+            if change.name in winners:
+                self._journal.event("override", f"{with_outcome(change, winners)}.", logging.WARNING)
+
     def _carry_marks(self) -> None:
-        record = self._record_file.record
+        record = self.twin.record
         marks = carry_marks(record, self.twin)
         self.twin.live_model.maintained |= marks.marked
         self._faults.lost_marks = unheeded_losses(record) | marks.lost
@@ -235,28 +298,39 @@ class Service:
         if moment == self._alarms_reviewed:
             return
         self._alarms_reviewed = moment
-        # While the plant's clock cannot be read, the real one carries it on.
-        now = self._journal.now + self._idle if self._journal.now else time.time()
+        if self._clock.is_read or self._idle > CLOCK_PATIENCE:
+            self._alarms.trust_clock()
         self._publish()  # history and the forecast may have moved on during the wait
-        self._alarms.review(self.twin.alarm_conditions, self._publisher.latest.state, now)
+        self._alarms.review(self.twin.alarm_conditions, self._publisher.latest.state, self._now)
         self._store_and_publish()
 
     def _store_and_publish(self) -> None:
-        marks = {name: self.twin.tags[name].address for name in self.twin.live_model.maintained}
-        self._record_file.save(self._alarms.listed(), marks)
+        self._machine_clock.correct(self.twin.authority.arming)
+        self._keeper.store(self.twin)
         self._publish()
+
+    def _store_order(self) -> str | None:
+        self._machine_clock.correct(self.twin.authority.arming)
+        return self._keeper.store_order(self.twin)
 
     def _publish(self) -> None:
         self._publisher.publish(self.twin, self._plc_heartbeat)
 
-    def _log_start(self, asked_mode: Mode, saved: checkpoint.Checkpoint | None) -> None:
+    def _log_start(self, asked_mode: Mode, saved: Checkpoint | None, version: str) -> None:
         plant = self.twin.plant
         mode = self.twin.authority.mode
         text = f"{plant.label} starts in {mode}"
         if saved:
             text += f", resumed from {iso(self.twin.live_model.moment(saved.time), plant.file.timezone)}"
-        self._journal.event("service", f"{text}.", version=self.revisions.running.version)
+        self._journal.event("service", f"{text}.", version=version)
         if mode != asked_mode:
             self._journal.event(
                 "service", f"It stays below {asked_mode}, as an operator chose in the console."
             )
+
+
+def _plant_time_by(record: OperatorRecord) -> float:
+    """A guess from the last run, since a PLC's clock may be far from this machine's."""
+    if record.plant_time is None:
+        return time.time()
+    return record.plant_time + max(time.time() - record.machine_time, 0)

@@ -8,6 +8,7 @@ from twin.live.faults import ServiceFaults
 
 DROPPED = "override."  # before a name, in the id of an alarm that ends when it is acknowledged
 LOST_MARK = "maintenance."  # likewise
+LOST_ORDERS = "orders"  # the id of one that ends likewise
 
 
 def setting_causes(faults: ServiceFaults) -> dict[str, Cause]:
@@ -19,6 +20,11 @@ def setting_causes(faults: ServiceFaults) -> dict[str, Cause]:
     causes = {f"held.{name}": Cause(text, advice, "high") for name, text in faults.held.items()}
     advice = "If the sensor has another name now and is still out, mark it again. Then acknowledge this."
     causes |= {f"{LOST_MARK}{name}": Cause(text, advice) for name, text in faults.lost_marks.items()}
+    if faults.lost_orders:
+        advice = (
+            "Compare the overrides with the audit log, and give again what is missing. Then re-arm control."
+        )
+        causes[LOST_ORDERS] = Cause(faults.lost_orders, advice, "high")
     advice = "Check that the plant may run so. Set another value if need be, and acknowledge this."
     return causes | {f"{DROPPED}{name}": Cause(text, advice) for name, text in faults.dropped.items()}
 

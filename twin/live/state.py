@@ -16,6 +16,7 @@ from twin.plant.schema.control import Mode
 from twin.scheduling.schedule import Status
 
 AlarmStage = Literal["unacknowledged", "acknowledged", "cleared", "shelved"]
+OverrideKind = Literal["mode", "manual", "parameter", "stop", "maintenance"]
 
 
 @dataclass(frozen=True)
@@ -124,6 +125,44 @@ class LoggedEvent:
     message: str
 
 
+@dataclass(frozen=True)
+class StopState:
+    """A production stop that is to come or under way, with the pause in dosing around it."""
+
+    begins: Annotated[str, Field(serialization_alias="from")]
+    until: str
+    lasts_s: float
+    pause_from: Annotated[str | None, Field(description="Null if no controller pauses for it")]
+    pause_until: str | None
+    pauses: Annotated[tuple[str, ...], Field(description="The actuators whose controllers pause")]
+    is_pausing: Annotated[bool, Field(description="The pause has begun")]
+    text: Annotated[str, Field(description="All this in words")]
+
+
+@dataclass(frozen=True)
+class Undo:
+    """The order that ends an override."""
+
+    route: Annotated[str, Field(description="To POST to, after /api/v1/")]
+    body: Mapping[str, str | bool | None]
+
+
+@dataclass(frozen=True)
+class OverrideState:
+    """Something that an operator has put in the place of the plant file's word."""
+
+    id: str
+    kind: OverrideKind
+    name: Annotated[str | None, Field(description="Of the actuator, parameter or sensor")]
+    label: str
+    text: Annotated[str, Field(description="What is in force, in words")]
+    value: Annotated[float | None, Field(description="Of a parameter or a manual value, in `unit`")]
+    unit: str
+    by: Annotated[str | None, Field(description="Null if an earlier release took the order")]
+    since: str | None
+    undo: Annotated[Undo | None, Field(description="Null if the console may not end it")]
+
+
 @dataclass(frozen=True, kw_only=True)
 class TwinState(TickState):
     """The plant and the twin at the last tick. Times are ISO 8601, on the plant's clock."""
@@ -146,3 +185,5 @@ class TwinState(TickState):
     forecast: ForecastSummary
     alarms: Annotated[tuple[AlarmState, ...], Field(description="The most urgent first")]
     events: Annotated[tuple[LoggedEvent, ...], Field(description="The last 50, the oldest first")]
+    overrides: Annotated[tuple[OverrideState, ...], Field(description="All that are in force")] = ()
+    stop: Annotated[StopState | None, Field(description="Null unless one is to come or under way")] = None

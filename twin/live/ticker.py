@@ -53,6 +53,10 @@ class Ticker:
     def tick_at_next_poll(self) -> None:
         self._circumstances = None
 
+    def follow_jump(self) -> None:
+        """The plant's clock was set, so the ticks that it has skipped are not late."""
+        self._slot = None
+
     async def act_on(self, poll: PlcPoll, twin: RunningTwin, *, calls_out: bool) -> None:
         """`calls_out` is the value for the PLC's alarm tag."""
         frame = poll.frame

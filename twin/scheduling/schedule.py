@@ -51,6 +51,7 @@ class Plan:
     proposal: Proposal | None = None
     seconds: float | None = None  # that the search took
     made: float = -math.inf  # the time of the state from which it was worked out
+    approved_by: str | None = None
     given_up: Event = field(default_factory=Event)
 
 
@@ -83,6 +84,8 @@ class Schedule:
         self._submit = submit
         self._tell = tell
         self.approval = approval
+        self.is_resting = False  # it begins no plan, and those that it has run their course
+        self.last_id = 0
         self.lock = RLock()
         self.newest: Plan | None = None
         self.in_force: Plan | None = None
@@ -109,10 +112,11 @@ class Schedule:
     def after(self, seen: Observation, scores: Scorekeeper | None) -> None:
         """Begin the next plan if it is due."""
         with self.lock:
-            if self._asked or not (plan := self._due(seen)):
+            if self._asked or self.is_resting or not (plan := self._due(seen)):
                 return
             plan.made = seen.time
             self.newest = plan
+            self.last_id = plan.id
             self._asked = True
             if scores and (reason := why_untrusted(self._loop.compiled, self._block, scores, seen.time)):
                 self._hand_over(plan, "untrusted", f"is not made, since {reason}")
@@ -148,13 +152,62 @@ class Schedule:
         """Raises InputError unless that plan awaits its start. Once accepted, it can still be rejected."""
         with self.lock:
             plan = self.newest
-            if not (self.approval and plan and plan.id == plan_id and plan.status in ("waiting", "ready")):
+            is_open = plan and plan.id == plan_id and plan.status in ("waiting", "ready")
+            if not (plan and is_open and (self.approval or plan.approved_by)):
                 raise InputError(f"Plan {plan_id} does not wait for approval.")
             if accept:
                 plan.status = "ready"
+                plan.approved_by = by
                 self._tell(f"{by} approved plan {plan.id}.", logging.INFO)
             else:
                 self._hand_over(plan, "rejected", f"was rejected by {by}")
+
+    def require_approval(self, approval: bool) -> None:
+        """A plan that was approved stays so. One that was only advice does not act unless it is."""
+        with self.lock:
+            self.approval = approval
+            self._loop.control[REQUIRED] = approval
+            if approval and (plan := self.in_force) and not plan.approved_by:
+                self.in_force = None
+                put_in_force(self._loop, {}, LAPSED)
+                self._drop_decisions(steered(self._plant))
+                self._hand_over(plan, "withdrawn", "is withdrawn, since it was advice that nobody approved")
+            plan = self.newest
+            if plan and approval and plan.status == "ready" and not plan.approved_by:
+                plan.status = "waiting"
+                self._tell(f"{_title(plan)} waits for approval.", logging.WARNING)
+            elif plan and not approval and plan.status == "waiting":
+                plan.status = "ready"
+                self._tell(f"{_title(plan)} is advice now, and needs no approval.", logging.INFO)
+
+    def take_up(self, plan: Plan) -> None:
+        """Go on with a ready or an active plan of an earlier run. Call before a tick, the older first."""
+        assert plan.proposal
+        with self.lock:
+            self.newest = plan
+            self._asked = plan.status == "ready"
+            self._last_values = plan.proposal.values
+            if plan.cycle is not None:
+                self._cycle = plan.cycle - (plan.status == "ready")
+            if plan.status == "active":
+                self.in_force = plan
+                put_in_force(self._loop, plan.proposal.values, plan.expires - MARGIN)
+
+    def postpone(self, days: float) -> None:
+        """Keep the plans where they are while the model's time zero moves."""
+        with self.lock:
+            for plan in self.plans():
+                plan.begins += days
+                plan.expires += days
+                plan.made += days
+            if self.in_force:
+                put_in_force(self._loop, {}, self.in_force.expires - MARGIN)
+
+    def plans(self) -> list[Plan]:
+        """The one in force and the next, as far as there are any."""
+        with self.lock:
+            coming = self.newest if self.newest and self.newest.status in OPEN else None
+            return [plan for plan in (self.in_force, coming) if plan]
 
     def _plc(self, seen: Observation, name: str) -> float:
         return float(seen.plc[self._loop.compiled.names["plc"].index(name), 0])
@@ -199,7 +252,7 @@ class Schedule:
 
     def _due(self, seen: Observation) -> Plan | None:
         block = self._block
-        number = self.newest.id + 1 if self.newest else 1
+        number = self.last_id + 1
         if block.every and block.lead:
             begins = self.newest.expires if self.newest else -math.inf
             if self.newest and self.newest.status == "withdrawn":

@@ -35,6 +35,14 @@ class RecentValues:
         del self._times[: -int(self._sizes.max(initial=1))]
         self.values[self._starts + self._count % self._sizes] = values
 
+    def fits(self, other: "RecentValues") -> bool:
+        return self.values.shape == other.values.shape and np.array_equal(self._sizes, other._sizes)
+
+    def earliest(self, channel: int) -> float:
+        """The oldest time that is still kept after one more is added. Infinite if there is none."""
+        kept = self._times[1 - int(self._sizes[channel]) :]
+        return kept[0] if kept else math.inf
+
     def shift(self, channel: int, by: float) -> None:
         self.values[self._starts[channel] : self._starts[channel] + self._sizes[channel]] += by
 

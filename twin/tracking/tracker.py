@@ -13,6 +13,7 @@ from twin.plant.sensors import Quality
 from twin.tracking.channels import Channel
 from twin.tracking.ensemble import Ensemble
 from twin.tracking.follower import Follower
+from twin.tracking.recent_values import RecentValues
 from twin.tracking.screening import Screen
 from twin.tracking.undo import PastRows
 from twin.tracking.unknowns import EstimatedRow, deviation
@@ -69,6 +70,7 @@ class Tracker:
         self.seeded = False
         self._learned = PastRows(LESSONS_EVERY)
         self._lab_results: list[tuple[str, float, float]] = []
+        self._inherited_past: RecentValues | None = None
 
     def members(self) -> dict[str, list[float]]:
         """For a checkpoint."""
@@ -79,6 +81,23 @@ class Tracker:
     def enter_lab_result(self, signal: str, value: float, time: float) -> None:
         """It counts on the next tick, against the model at the time of sampling."""
         self._lab_results.append((signal, value, time))
+
+    @property
+    def has_lab_results(self) -> bool:
+        """Whether any waits for the next tick."""
+        return bool(self._lab_results)
+
+    def lab_memory(self, signal: str) -> float:
+        """The time of the earliest sample that the next tick can compare with the model."""
+        row = list(self._compiled.plant.file.tracking.lab).index(signal)
+        return (self._inherited_past or self.ensemble.past).earliest(len(self.channels) + row)
+
+    def succeed(self, earlier: "Tracker") -> None:
+        """Take over the lab results that wait, and the members' past. Its members come as `saved`."""
+        self._lab_results = earlier._lab_results
+        past = earlier._inherited_past or earlier.ensemble.past
+        if self.saved and past.fits(self.ensemble.past):
+            self._inherited_past = past
 
     def lab_estimate(self, signal: str, time: float) -> float:
         """The model's value at the time of a sample, or else now."""
@@ -93,6 +112,8 @@ class Tracker:
             self.ensemble.seed(self._model, self.saved)
             self.seeded = True
             self.saved = {}
+            self.ensemble.past = self._inherited_past or self.ensemble.past
+            self._inherited_past = None
         self.ensemble.follower.aligned = follower.aligned
 
     def advance(self, seen: Observation, used: Floats) -> bool:

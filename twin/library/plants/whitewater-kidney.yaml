@@ -73,7 +73,8 @@ signals:
   load_shape: {label: Shape of the load, value: 1}
   production: {label: Production rate, value: 0 if stop_at <= t < stop_at + stop_days else load_factor * load_shape}
   paused:
-    {label: Dosing paused, value: stop_announced and stop_at - pause_before <= t < stop_at + stop_days + pause_after}
+    label: Dosing paused
+    value: stop_announced and stop_days > 0 and stop_at - pause_before <= t < stop_at + stop_days + pause_after
 
 influents:
   fresh_water: {label: Fresh water, to: machine, flow: Q_loss}

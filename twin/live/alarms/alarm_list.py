@@ -50,6 +50,7 @@ class AlarmList:
     def __init__(self, stored: list[Alarm]) -> None:
         self._alarms = {alarm.id: alarm for alarm in stored}
         self._waiting: dict[str, float] = {}  # causes that have not lasted for their delay yet
+        self._unjudged = set(self._alarms)  # shelved on a clock that has not been read since
 
     def listed(self) -> list[Alarm]:
         """The most urgent first."""
@@ -82,6 +83,17 @@ class AlarmList:
         yield from self._unshelve(now)
         self._prune()
 
+    def follow_jump(self, seconds: float) -> None:
+        """The clock was set by so much. Delays and shelvings are spans of time, and go on as they were."""
+        self._waiting = {key: since + seconds for key, since in self._waiting.items()}
+        for key, alarm in self._alarms.items():
+            if alarm.shelved_until and key not in self._unjudged:
+                alarm.shelved_until += seconds
+
+    def trust_clock(self) -> None:
+        """Until this is called, no shelving from an earlier run ends by itself."""
+        self._unjudged = set()
+
     def acknowledge(self, key: str, by: str) -> Alarm:
         alarm = self._find(key)
         alarm.acknowledged_by = by
@@ -95,6 +107,7 @@ class AlarmList:
         alarm = self._find(key)
         if seconds or alarm.shelved_until:
             alarm.shelved_until = now + seconds
+            self._unjudged.discard(key)
         return alarm
 
     def _follow(self, alarm: Alarm, cause: Cause) -> Iterator[tuple[str, Alarm]]:
@@ -117,7 +130,11 @@ class AlarmList:
 
     def _unshelve(self, now: float) -> Iterator[tuple[str, Alarm]]:
         for alarm in self._alarms.values():
-            if alarm.shelved_until and not 0 < alarm.shelved_until - now <= LONGEST_SHELVING:
+            if not alarm.shelved_until or alarm.id in self._unjudged:
+                continue
+            if alarm.shelved_until > now + LONGEST_SHELVING + 1:  # the clock has gone back
+                alarm.shelved_until = now + LONGEST_SHELVING
+            if alarm.shelved_until <= now:
                 alarm.shelved_until = None
                 alarm.acknowledged_by = None if alarm.active else "the shelf"
                 if alarm.active:

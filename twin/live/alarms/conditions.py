@@ -214,7 +214,8 @@ def _service(state: TwinState, faults: ServiceFaults) -> Findings:
     yield "link", _cause(_why_no_data(state, faults), advice, "high", LINK_DELAY)
     advice = "Check the database and the disk. Points wait in the spool until they can be stored."
     yield "database", _cause(state.history.problem, advice, "low", DATABASE_DELAY)
-    unsaved = None if state.history.problem else faults.checkpoint.message  # a full disk is one cause
+    # A full disk is one cause.
+    unsaved = None if state.history.problem else faults.record.message or faults.checkpoint.message
     advice = "Free the disk, or a restart will lose the twin's state."
     yield "checkpoint", _cause(unsaved, advice, "low", DATABASE_DELAY)
     is_disarmed = state.mode == "control" and not state.armed

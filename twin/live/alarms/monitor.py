@@ -24,11 +24,9 @@ class AlarmMonitor:
         self._faults = faults
         self._journal = journal
         self._webhook = _open_webhook(plant)
-        self._now = 0.0  # on the plant's clock, at the last review
         self._states: tuple[AlarmState, ...] | None = None  # None once the list may have changed
 
     def review(self, conditions: AlarmConditions, state: TwinState, now: float) -> None:
-        self._now = now
         self._states = None
         causes = conditions.find(state, self._faults, self._list.is_active)
         for change, alarm in self._list.update(now, causes, conditions.known):
@@ -42,9 +40,16 @@ class AlarmMonitor:
         self._states = None
         return self._list.acknowledge(alarm_id, by)
 
-    def shelve(self, alarm_id: str, seconds: float) -> Alarm:
+    def shelve(self, alarm_id: str, now: float, seconds: float) -> Alarm:
         self._states = None
-        return self._list.shelve(alarm_id, self._now, seconds)
+        return self._list.shelve(alarm_id, now, seconds)
+
+    def follow_jump(self, seconds: float) -> None:
+        self._states = None
+        self._list.follow_jump(seconds)
+
+    def trust_clock(self) -> None:
+        self._list.trust_clock()
 
     def calls_out(self) -> bool:
         return self._list.calls_out()

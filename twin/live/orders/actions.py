@@ -11,20 +11,23 @@ from twin.files.times import iso
 from twin.files.units import DAY
 from twin.live.alarms.monitor import AlarmMonitor
 from twin.live.faults import ServiceFaults
-from twin.live.operator_record import MODES, OperatorRecord
+from twin.live.operator_record import MODES, OperatorRecord, Signature
 from twin.live.orders import kinds
 from twin.live.orders.lab_results import question_if_wild, refuse_impossible
-from twin.live.overrides import STOP_PARAMETERS, objection
+from twin.live.override_list import override_id
+from twin.live.overrides import objection
+from twin.live.overruled_edits import overruled, with_outcome
 from twin.live.revisions import Revision, Revisions
 from twin.live.running_twin import RunningTwin
-from twin.live.setting_alarms import DROPPED, LOST_MARK
-from twin.plant.schema.control import Mode
+from twin.live.setting_alarms import DROPPED, LOST_MARK, LOST_ORDERS
+from twin.live.standing_orders import manual_values
+from twin.live.state import OverrideKind
+from twin.live.stops import FARTHEST, STOP_AT, STOP_DAYS, STOP_PARAMETERS
 from twin.plant.sensors import Quality
 from twin.tracking.unknowns import deviation
 from twin.world.compiled_plant import CompiledPlant
 
 ROUNDING = 1e-5  # relative; a limit that is typed as it was shown may lie just beyond itself
-FARTHEST = 3650  # days from now to a stop or a sample
 
 
 @dataclass(frozen=True)
@@ -36,18 +39,23 @@ class OrderScope:
     faults: ServiceFaults
     record: OperatorRecord
     revisions: Revisions
-    rebuild: Callable[[CompiledPlant, Mode], RunningTwin]  # has the service replace `twin`, and gives the new
+    rebuild: Callable[[CompiledPlant], RunningTwin]  # has the service replace `twin`, and gives the new
+    now: float  # on the plant's clock, which is carried on while the link is down
+    try_disk: Callable[[], str | None]  # says why no order can be stored now
 
 
 def carry_out(scope: OrderScope, order: kinds.Order) -> str:
     """Call between ticks."""
     if order.needs_tick and not scope.twin.has_ticked:
         raise InputError("The twin has run no tick yet.")
+    if order.needs_disk:
+        _require_disk(scope)
     return ACTIONS[type(order)](scope, order)
 
 
 def _rearm(scope: OrderScope, order: kinds.RearmOrder) -> str:
     scope.twin.authority.arming.rearm()
+    _forget_loss(scope)
     return "re-armed control."
 
 
@@ -56,8 +64,12 @@ def _change_mode(scope: OrderScope, order: kinds.ModeOrder) -> str:
     highest = scope.twin.plant.file.console.highest_mode
     if MODES.index(order.mode) > max(MODES.index(highest), MODES.index(before)):
         raise InputError(f"The plant file lets the console go no higher than {highest}.")
+    if MODES.index(order.mode) > MODES.index(before):
+        _require_disk(scope)
     scope.record.mode = None if order.mode == "control" else order.mode
-    scope.rebuild(scope.twin.compiled, order.mode)
+    if order.mode != before:
+        scope.twin.change_mode(order.mode)
+        _sign(scope, order, "mode")
     return f"changed the mode from {before} to {order.mode}."
 
 
@@ -65,7 +77,8 @@ def _set_parameter(scope: OrderScope, order: kinds.ParameterOrder) -> str:
     name = order.parameter
     twin = scope.twin
     # What an earlier plant file let an operator set can always be taken back.
-    if not (order.value is None and name in twin.live_model.parameters):
+    was_set = name in twin.live_model.parameters or name in scope.faults.dropped
+    if not (order.value is None and was_set and name in twin.plant.parameters):
         _require("parameter that the console may set", name, twin.knobs())
     description = twin.compiled.describe(name)
     before = float(twin.live_model.model[name][0])
@@ -77,9 +90,13 @@ def _set_parameter(scope: OrderScope, order: kinds.ParameterOrder) -> str:
         _require_allowed(description, value)
         if value < 0 <= own and not (description.range and value in description.range):
             raise InputError(f"{description.label} cannot be negative.")
+    was_announced = name == STOP_AT and name in twin.live_model.moments
     _run_on(twin, {name: value})
     if order.value is None:
-        del twin.live_model.parameters[name]
+        for reset in STOP_PARAMETERS if was_announced else [name]:
+            twin.live_model.reset_parameter(reset)
+    scope.record.in_file = scope.record.in_file | {name: own}
+    _sign(scope, order, "parameter", name)
     scope.faults.dropped.pop(name, None)
     done = f"changed {description.label} from {description.spell(before)} to {description.spell(value)}."
     return _with_warning(done, description, value)
@@ -101,6 +118,7 @@ def _set_by_hand(scope: OrderScope, order: kinds.ManualOrder) -> str:
     if not is_within or not limits:
         _require_allowed(description, value)
     control[f"{name}.manual"] = value
+    _sign(scope, order, "manual", name)
     done = f"set {description.label} by hand to {description.spell(value)}."
     if is_within:
         return done
@@ -121,55 +139,62 @@ def _announce_stop(scope: OrderScope, order: kinds.StopOrder) -> str:
     twin = scope.twin
     if not twin.takes_stops:
         raise InputError("A stop sets the parameters stop_at and stop_days, and this plant lacks them.")
-    at = _model_time(twin, order)
+    at = _model_time(scope, order)
     if order.lasts < 0:
         raise InputError("A stop cannot last less than no time.")
-    values = {"stop_at": at, "stop_days": order.lasts}
+    before = twin.stops.state()
+    if not order.lasts:
+        twin.stops.call_off()
+        _sign(scope, order, "stop")
+        if not before:
+            return "called off the stop. None was to come, so nothing changes."
+        return "called off the stop." + " Dosing goes on, with no pause." * bool(before.pauses)
+    values = {STOP_AT: at, STOP_DAYS: order.lasts}
     done = f"announced a stop of {order.lasts:.3g} d from {_clock_time(twin, at)}."
     for name, value in values.items():
         description = twin.compiled.describe(name)
-        if not order.lasts and objection(description, value) and not _file_plans_a_stop(twin):
-            return _call_off_stop(twin)
         _require_allowed(description, value)
         done = _with_warning(done, description, value)
     _run_on(twin, values)
-    return done
-
-
-def _file_plans_a_stop(twin: RunningTwin) -> bool:
-    at, lasts = (twin.plant.parameters[name].value for name in STOP_PARAMETERS)
-    return lasts > 0 and at + lasts > _now(twin) and at < _now(twin) + FARTHEST
-
-
-def _call_off_stop(twin: RunningTwin) -> str:
-    """For a plant whose ranges leave no room for a stop of no length."""
-    _run_on(twin, {name: twin.plant.parameters[name].value for name in STOP_PARAMETERS})
-    for name in STOP_PARAMETERS:
-        del twin.live_model.parameters[name]
-    return "called off the stop."
+    twin.live_model.set_moments({STOP_AT: twin.live_model.moment(at)})
+    _sign(scope, order, "stop")
+    replaced = f" It replaces the stop from {before.begins}." if before else ""
+    return f"{done}{replaced} {twin.stops.outlook(manual_values(twin.live_model))}"
 
 
 def _enter_lab_result(scope: OrderScope, order: kinds.LabOrder) -> str:
     twin = scope.twin
     name = order.signal
     value = order.value
-    at = _model_time(twin, order)
+    at = _model_time(scope, order)
     _require("lab signal of this plant", name, twin.lab_signals())
     tracker = twin.live_model.loop.tracker
     assert tracker
-    if value is None or value < 0 or at > _now(twin) + twin.plant.file.tick:
+    if value is None or value < 0 or at > _now(scope) + twin.plant.file.tick:
         raise InputError("A lab result needs a value of 0 or more, and a time that is not in the future.")
     analysis = twin.plant.file.tracking.lab[name]
     description = twin.compiled.describe(name)
     description = replace(description, label=analysis.label or description.label)
     _require_allowed(description, value)
+    within = twin.plant.file.tracking.lab_within
+    if at < _now(scope) - within - twin.plant.file.tick:
+        raise InputError(
+            f"{description.label}: a sample of {_clock_time(twin, at)} is too old to be used. The twin "
+            f"compares a result with its model up to {24 * within:.3g} h back (tracking.lab_within)."
+        )
     if order.assumed_unit:
         noise, _ = deviation(analysis, "noise", twin.compiled.unit(name))
         question_if_wild(description, value, order.assumed_unit, tracker.lab_estimate(name, at), noise)
     refuse_impossible(description, value)
+    result = f"{description.label} = {description.spell(value)}, sampled {_clock_time(twin, at)}"
+    if at < (memory := tracker.lab_memory(name)) - 1e-8:
+        since = f", which begins at {_clock_time(twin, memory)}" if math.isfinite(memory) else ""
+        return (
+            f"entered {result}, in the log only. It is not used: it is too old for the twin's memory{since}."
+        )
     tracker.enter_lab_result(name, value, at)
-    done = f"entered {description.label} = {description.spell(value)}, sampled {_clock_time(twin, at)}."
-    return _with_warning(done, description, value)
+    scope.record.lab_results = [*scope.record.lab_results, f"The lab result {result},"]
+    return _with_warning(f"entered {result}.", description, value)
 
 
 def _mark_maintenance(scope: OrderScope, order: kinds.MaintenanceOrder) -> str:
@@ -178,6 +203,7 @@ def _mark_maintenance(scope: OrderScope, order: kinds.MaintenanceOrder) -> str:
     label = scope.twin.compiled.describe(order.sensor).label
     if order.on:
         maintained.add(order.sensor)
+        _sign(scope, order, "maintenance", order.sensor)
         return f"marked {label} as under maintenance."
     maintained.discard(order.sensor)
     return f"marked {label} as back in service."
@@ -216,11 +242,13 @@ def _acknowledge_alarm(scope: OrderScope, order: kinds.AcknowledgeOrder) -> str:
         scope.faults.dropped.pop(order.alarm.removeprefix(DROPPED), None)
     if order.alarm.startswith(LOST_MARK):
         scope.faults.lost_marks.pop(order.alarm.removeprefix(LOST_MARK), None)
+    if order.alarm == LOST_ORDERS:
+        _forget_loss(scope)
     return f"acknowledged: {alarm.message}"
 
 
 def _shelve_alarm(scope: OrderScope, order: kinds.ShelveOrder) -> str:
-    alarm = scope.alarms.shelve(order.alarm, order.lasts * DAY)
+    alarm = scope.alarms.shelve(order.alarm, scope.now, order.lasts * DAY)
     return f"shelved for {24 * order.lasts:.3g} h ({order.reason}): {alarm.message}"
 
 
@@ -238,8 +266,8 @@ def _apply_plant_file(scope: OrderScope, order: kinds.ApplyOrder) -> str:
 
 def _roll_back_plant_file(scope: OrderScope, order: kinds.RollbackOrder) -> str:
     before = scope.revisions.running
-    scope.revisions.roll_back()
-    return _run_revision(scope, before)
+    scope.revisions.roll_back(order.version)
+    return f"{_run_revision(scope, before)} The file on disk is as it was, and a restart runs that."
 
 
 ACTIONS: dict[type[kinds.Order], Callable[[OrderScope, Any], str]] = {
@@ -264,16 +292,32 @@ ACTIONS: dict[type[kinds.Order], Callable[[OrderScope, Any], str]] = {
 def _run_revision(scope: OrderScope, before: Revision) -> str:
     revision = scope.revisions.running
     changes = before.changes_to(revision, {})
-    twin = scope.rebuild(revision.compiled, scope.twin.authority.mode)
-    overridden = twin.live_model.parameters.keys()
+    twin = scope.rebuild(revision.compiled)
+    winners = overruled(scope.record, revision.compiled)
     done = f"changed the plant file from version {before.version} to {revision.version}."
     if revision.version == before.version and before.held:
         done = f"confirmed version {revision.version} of the plant file."
-    told = [
-        f"{change.text}{', but the value that an operator has set stays' * (change.name in overridden)}."
-        for change in changes
-    ]
-    return " ".join([done, *told, *twin.dropped.values()])
+    told = [f"{with_outcome(change, winners)}." for change in changes]
+    by_hand = [f"{twin.compiled.describe(name).label}: {winners[name]}." for name in scope.record.manual]
+    return " ".join([done, *told, *by_hand, *twin.dropped.values(), *twin.withdrawn_plans])
+
+
+def _sign(scope: OrderScope, order: kinds.Order, kind: OverrideKind, name: str = "") -> None:
+    signature = Signature(by=order.by, at=scope.now)
+    scope.record.signatures = scope.record.signatures | {override_id(kind, name): signature}
+
+
+def _require_disk(scope: OrderScope) -> None:
+    if problem := scope.try_disk():
+        raise InputError(
+            f"The order cannot be stored ({problem}), so it is not carried out. Free the data folder's disk. "
+            "Lowering the mode and manual values act even so."
+        )
+
+
+def _forget_loss(scope: OrderScope) -> None:
+    scope.record.loss = None
+    scope.faults.lost_orders = None
 
 
 def _run_on(twin: RunningTwin, values: dict[str, float]) -> None:
@@ -306,16 +350,16 @@ def _require(kind: str, name: str, known: Collection[str]) -> None:
         raise InputError(f'"{name}" is no {kind}.{suggest(name, known)}')
 
 
-def _now(twin: RunningTwin) -> float:
-    """The time of the last tick, in days on the model's clock."""
-    assert twin.live_model.seen
-    return twin.live_model.seen.time
+def _now(scope: OrderScope) -> float:
+    """In days on the model's clock. With the link down, the last tick may be long ago."""
+    return (scope.now - scope.twin.live_model.origin) / DAY
 
 
-def _model_time(twin: RunningTwin, order: kinds.DatedOrder) -> float:
+def _model_time(scope: OrderScope, order: kinds.DatedOrder) -> float:
     """The order's moment, in days on the model's clock."""
-    at = _now(twin) + order.after if order.at is None else (order.at - twin.live_model.origin) / DAY
-    if abs(at - _now(twin)) > FARTHEST:
+    now = _now(scope)
+    at = now + order.after if order.at is None else (order.at - scope.twin.live_model.origin) / DAY
+    if abs(at - now) > FARTHEST:
         raise InputError("That time is more than ten years away.")
     return at
 

@@ -33,8 +33,13 @@ class OrderHandler:
     def has_orders(self) -> bool:
         return not self._queue.empty()
 
-    def work(self, carry_out: Callable[[Order], str], settle: Callable[[], None]) -> None:
-        """Empty the queue. `settle` stores and publishes what an order did, before its sender is answered."""
+    def work(
+        self, carry_out: Callable[[Order], str], store: Callable[[], str | None], publish: Callable[[], None]
+    ) -> None:
+        """Empty the queue. What an order did is stored, audited and published before its sender is answered.
+
+        `store` says why it could not, if so.
+        """
         while self.has_orders():
             order, answer = self._queue.get()
             if not answer.set_running_or_notify_cancel():
@@ -45,9 +50,13 @@ class OrderHandler:
                 self._journal.event(
                     "order", f"The order of {order.by} has no effect. {error}", logging.WARNING
                 )
-                settle()
+                publish()
                 answer.set_exception(error)
-            else:
-                self._journal.event("audit", done, by=order.by, kind=order.kind)
-                settle()
-                answer.set_result(done)
+                continue
+            if problem := store():
+                done += f" It acts, but was not stored ({problem}), so a restart may lose it."
+            self._journal.event("audit", done, by=order.by, kind=order.kind)
+            if not (self._journal.is_on_disk() or problem):
+                done += " Its entry in the audit log was not stored yet."
+            publish()
+            answer.set_result(done)

@@ -15,6 +15,7 @@ class Order:
 
     kind: ClassVar[str]  # as the audit log and an order's file spell it
     needs_tick: ClassVar[bool] = True  # it is refused until the twin has seen its plant
+    needs_disk: ClassVar[bool] = False  # it is refused while it could not be stored
     by: str
 
     def __post_init__(self) -> None:
@@ -43,6 +44,7 @@ class ModeOrder(Order):
     """An order to change the service's mode."""
 
     kind = "mode"
+    needs_tick = False
     mode: Mode
 
 
@@ -51,6 +53,7 @@ class ParameterOrder(Order):
     """An order to set a parameter, or with no value to return it to the plant file's."""
 
     kind = "parameter"
+    needs_disk = True
     parameter: str
     value: float | None
 
@@ -60,6 +63,7 @@ class ManualOrder(Order):
     """An order to set an actuator by hand, or with no value to return it to its controller."""
 
     kind = "manual"
+    needs_tick = False
     actuator: str
     value: float | None
 
@@ -69,6 +73,7 @@ class ApproveOrder(Order):
     """An order to accept the scheduler's plan of that id."""
 
     kind = "approve"
+    needs_disk = True
     plan: int
 
 
@@ -82,9 +87,10 @@ class RejectOrder(Order):
 
 @dataclass(frozen=True, kw_only=True)
 class StopOrder(DatedOrder):
-    """The announcement of a production stop."""
+    """The announcement of a production stop. One that `lasts` no time calls the stop off."""
 
     kind = "stop"
+    needs_disk = True
     lasts: float
 
 
@@ -103,6 +109,7 @@ class MaintenanceOrder(Order):
     """An order to mark a sensor as under maintenance, or as back in service."""
 
     kind = "maintenance"
+    needs_tick = False
     sensor: str
     on: bool
 
@@ -149,6 +156,7 @@ class ApplyOrder(Order):
     """An order to run the plant file on disk, if it still is the version that the operator has seen."""
 
     kind = "apply"
+    needs_disk = True
     version: str
     asks_first: bool = False  # the sender has seen no comparison, so a tenfold change is put to them
 
@@ -158,3 +166,5 @@ class RollbackOrder(Order):
     """An order to run the version of the plant file that ran before."""
 
     kind = "rollback"
+    needs_disk = True
+    version: str | None = None  # to which the operator means to go back

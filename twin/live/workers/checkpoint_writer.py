@@ -28,6 +28,12 @@ class CheckpointWriter:
             self._last = time.monotonic()
             self._saving = self._thread.submit(self._write, twin.checkpoint())
 
+    def write_now(self, twin: RunningTwin) -> None:
+        """It waits for the disk. A model that has never seen its plant has no state to keep."""
+        if twin.live_model.is_dated:
+            self._saving = self._thread.submit(self._write, twin.checkpoint())
+            self._saving.result()
+
     def close(self, twin: RunningTwin) -> None:
         self._thread.shutdown()
         if self._saving:

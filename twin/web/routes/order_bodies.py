@@ -76,7 +76,9 @@ class VouchBody(RequestBody):
 class StopBody(RequestBody):
     """A production stop."""
 
-    at: Annotated[Name, Field(description="ISO 8601, or a span from now")]
+    at: Annotated[
+        Name | None, Field(description="ISO 8601, or a span from now; not needed to call it off")
+    ] = None
     lasts: Lasting
 
 
@@ -90,3 +92,11 @@ class VersionBody(RequestBody):
     """The version of the plant file to apply."""
 
     version: Annotated[Name, Field(description="`on_disk` of the comparison that the operator has seen")]
+
+
+class RollbackBody(RequestBody):
+    """The version of the plant file to go back to."""
+
+    version: Annotated[
+        Name | None, Field(description="`roll_back.version` of the comparison that the operator has seen")
+    ] = None

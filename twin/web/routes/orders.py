@@ -135,11 +135,16 @@ def _add_logbook_routes(api: FastAPI, service: Service) -> None:
         return await _give(service, kinds.VouchOrder(by=by, sensor=body.name))
 
     @api.post(
-        "/api/v1/stop", summary="Announce a production stop; a length of 0 calls it off", responses=_REFUSALS
+        "/api/v1/stop",
+        summary="Announce or change a production stop; a length of 0 calls it off",
+        responses=_REFUSALS,
     )
     async def stop(by: Operator, body: bodies.StopBody) -> OrderAnswer:
-        at, after = parse_moment(body.at, zone)
-        return await _give(service, kinds.StopOrder(by=by, at=at, after=after, lasts=_days(body.lasts)))
+        lasts = _days(body.lasts)
+        if body.at is None and lasts:
+            raise InputError("at: say when the stop begins.")
+        at, after = (None, 0.0) if body.at is None else parse_moment(body.at, zone)
+        return await _give(service, kinds.StopOrder(by=by, at=at, after=after, lasts=lasts))
 
     @api.post("/api/v1/notes", summary="Write a note in the log", responses=_REFUSALS)
     async def note(by: Operator, body: bodies.NoteBody) -> OrderAnswer:
@@ -153,7 +158,7 @@ def _add_plant_file_routes(api: FastAPI, service: Service) -> None:
         responses=refusals(401, 403),
     )
     def plant_file(_: Operator) -> PlantFileComparison:
-        return service.revisions.compare(dict(service.twin.live_model.parameters))
+        return service.revisions.compare(service.twin.record)
 
     @api.post(
         "/api/v1/plant-file/apply",
@@ -168,8 +173,8 @@ def _add_plant_file_routes(api: FastAPI, service: Service) -> None:
         summary="Run the version before; the file on disk is left as it is",
         responses=_REFUSALS,
     )
-    async def rollback(by: Operator) -> OrderAnswer:
-        return await _give(service, kinds.RollbackOrder(by=by))
+    async def rollback(by: Operator, body: bodies.RollbackBody | None = None) -> OrderAnswer:
+        return await _give(service, kinds.RollbackOrder(by=by, version=body.version if body else None))
 
 
 async def _give(service: Service, order: kinds.Order) -> OrderAnswer:

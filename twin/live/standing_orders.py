@@ -1,0 +1,54 @@
+"""The orders that stand, on their way between the operators' record and a running twin."""
+
+import math
+from dataclasses import replace
+
+from twin.control.requests import DATED_COUNTS, OTHER_COUNTS
+from twin.following.live_model import LiveModel
+from twin.live.operator_record import OperatorRecord
+from twin.plc.handshake import Arming
+
+DAILY_STEPS = 20  # to a daily limit; a lost checkpoint forgets less than one of them
+
+
+def impose(record: OperatorRecord, live_model: LiveModel, *, with_daily_use: bool) -> None:
+    """Put the record's values in force. `with_daily_use` is for a model whose own count is older."""
+    control = live_model.loop.control
+    live_model.set_parameters(record.parameters)
+    live_model.set_moments(record.moments)
+    for name, value in record.manual.items():
+        control[f"{name}.manual"] = value
+    if with_daily_use:
+        control.restore(record.daily_use)
+
+
+def gather(record: OperatorRecord, live_model: LiveModel, arming: Arming) -> None:
+    """Bring the record up to date. Each part is replaced whole, since other threads read them."""
+    parameters = live_model.plant.parameters
+    record.arming = replace(arming, trips=list(arming.trips))
+    record.parameters = dict(live_model.parameters)
+    record.moments = dict(live_model.moments)
+    record.in_file = {name: record.in_file.get(name, parameters[name].value) for name in record.parameters}
+    record.manual = manual_values(live_model)
+    _gather_daily_use(record, live_model)
+
+
+def manual_values(live_model: LiveModel) -> dict[str, float]:
+    control = live_model.loop.control
+    values = {name: float(control[f"{name}.manual"][0]) for name in live_model.compiled.names["shortfall"]}
+    return {name: value for name, value in values.items() if math.isfinite(value)}
+
+
+def _gather_daily_use(record: OperatorRecord, live_model: LiveModel) -> None:
+    control = live_model.loop.control
+    limited = [name for name in live_model.plant.file.actuators if f"{name}.today" in control]
+    rows = (f"{name}.{part}" for name in limited for part in (*DATED_COUNTS, *OTHER_COUNTS))
+    counts = control.values(row for row in rows if row in control)
+    record.daily_use = {row: value for row, value in counts.items() if math.isfinite(value)}
+    bounds = dict(zip(live_model.compiled.names["bounds"], control.outputs["bounds"][:, 0], strict=True))
+    limits = {name: float(bounds[f"{name}.daily_limit"]) for name in limited}
+    record.daily_steps = [
+        int(DAILY_STEPS * record.daily_use.get(f"{name}.today", 0) / limit + 1e-6)
+        for name, limit in limits.items()
+        if limit > 0
+    ]
