@@ -13,6 +13,7 @@ from twin.live.alarms.monitor import AlarmMonitor
 from twin.live.faults import ServiceFaults
 from twin.live.operator_record import MODES, OperatorRecord, Signature
 from twin.live.orders import kinds
+from twin.live.orders.knob_answers import what_a_knob_does
 from twin.live.orders.lab_results import question_if_wild, refuse_impossible
 from twin.live.override_list import override_id
 from twin.live.overrides import objection
@@ -99,7 +100,7 @@ def _set_parameter(scope: OrderScope, order: kinds.ParameterOrder) -> str:
     _sign(scope, order, "parameter", name)
     scope.faults.dropped.pop(name, None)
     done = f"changed {description.label} from {description.spell(before)} to {description.spell(value)}."
-    return _with_warning(done, description, value)
+    return f"{_with_warning(done, description, value)} {what_a_knob_does(twin, name)}".rstrip()
 
 
 def _set_by_hand(scope: OrderScope, order: kinds.ManualOrder) -> str:
