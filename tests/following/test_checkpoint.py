@@ -33,6 +33,13 @@ def test_a_damaged_checkpoint_is_set_aside(tmp_path, text):
     assert (tmp_path / "checkpoint.damaged").read_text() == text
 
 
+def test_a_second_damaged_checkpoint_does_not_replace_the_first(tmp_path):
+    for text in ("first", "second"):
+        (tmp_path / checkpoint.NAME).write_text(text)
+        checkpoint.load(tmp_path, SBR)
+    assert sorted(path.read_text() for path in tmp_path.glob("checkpoint.damaged*")) == ["first", "second"]
+
+
 def test_a_newer_checkpoint_is_left_alone(tmp_path):
     (tmp_path / checkpoint.NAME).write_text(json.dumps({"format": 99}))
     with pytest.raises(InputError, match="newer release"):

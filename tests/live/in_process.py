@@ -82,8 +82,8 @@ class Operated:
     def __exit__(self, *error):
         self.stop()
 
-    def start(self, *sets, scenarios=(), mode="control"):
-        """Or restart. It returns after the first tick."""
+    def start(self, *sets, scenarios=(), mode="control", ticks=1):
+        """Or restart. It returns after the first `ticks`."""
         self.stop()
         plant = open_plant(str(self.path), scenarios, [*self._sets, *sets]).with_real_sensors()
         server = WebServer(plant, self.folder)
@@ -94,11 +94,21 @@ class Operated:
         self._stack.enter_context(server.serving(build_api(service)))
         self._outcome = self._stack.enter_context(running(service.run(), service.stopping))
         self.url = server.url
-        self.after_ticks(1)
+        self.after_ticks(ticks)
         return self
 
     def stop(self):
         self._stack.close()
+
+    def kill(self):
+        """Leave the data folder as it is now, with nothing of what an orderly stop would add."""
+        files = {path: path.read_bytes() for path in self.folder.glob("*.json")}
+        marks = list(self.folder.glob("*.unstored"))
+        self.stop()
+        for path, content in files.items():
+            path.write_bytes(content)
+        for path in marks:
+            path.touch()
 
     def edit(self, old, new):
         text = self.path.read_text(encoding="utf-8")

@@ -123,6 +123,17 @@ def keep_the_logbook(page):
         "Continue",
         "Confirm",
     )
+    expect(row(page, "Production stop", "pause")).to_contain_text("pauses Nitrogen dose, Phosphorus dose")
+    press(page, "Change: the stop")
+    answer(page, {"Lasts": "4"}, "Continue", "Confirm")
+    expect(row(page, "Production stop", "pause")).to_contain_text("-03-08 08:00")
+    press(page, "Call off: the stop")
+    answer(page, {}, "Confirm")
+    expect(page.get_by_role("region", name="Production stop")).to_have_count(0)
+    expect(row(page, "Overrides", "maintenance.po4_1")).to_contain_text(OPERATOR)
+    press(page, "Undo: Phosphate after reactor 1")
+    answer(page, {}, "Confirm")
+    expect(row(page, "Overrides", "maintenance.po4_1")).to_have_count(0)
     press(page, "Write a note")
     answer(page, {"Note": MARKUP}, "Save")
 
@@ -153,6 +164,8 @@ def change_the_plant_file(page, plant):
     answer(page, {}, "Confirm")
     expect(row(visit(page, "Control"), "Set points", "P_ref")).to_contain_text("0.06")
     press(visit(page, "Plant file"), "Roll back")
+    expect(page.get_by_role("dialog")).to_contain_text(f"Run version {first} in place of")
+    expect(page.get_by_role("dialog").locator("ins").last).to_contain_text("value: 0.05 g P")
     answer(page, {}, "Confirm")
     expect(view.locator("code").first).to_have_text(first)
 

@@ -131,6 +131,7 @@ def _disarm(folder: Path, plant: str) -> None:
     if problem := operator_record.OperatorRecordFile(folder, recovered.record).save():
         raise InputError(f"{folder.parent}: cannot be written: {problem}.")
     if saved := recovered.saved:
+        saved.format = checkpoint.FORMAT
         saved.arming.lost = reason
         saved.orders = recovered.record.model_dump(mode="json")
         checkpoint.save(folder, saved)

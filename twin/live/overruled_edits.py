@@ -1,5 +1,7 @@
 """The edits of a plant file that do not act, because an operator's value or the filter's estimate wins."""
 
+from collections.abc import Collection
+
 from twin.live.operator_record import OperatorRecord
 from twin.live.overrides import is_left_to_filter, unfit_overrides
 from twin.live.parameter_changes import ParameterChange
@@ -31,10 +33,23 @@ def with_outcome(change: ParameterChange, winners: dict[str, str]) -> str:
     return f"{change.text}, but this edit does not act: {winner}" if winner else change.text
 
 
-def standing_remarks(record: OperatorRecord, compiled: CompiledPlant) -> list[str]:
+def standing_remarks(
+    record: OperatorRecord, compiled: CompiledPlant, leaving_out: Collection[str] = ()
+) -> list[str]:
     """Where operators' values run in the place of this plant file's, edited or not."""
     return [
         f"{compiled.describe(name).label} does not follow the plant file: {winner}."
         for name, winner in overruled(record, compiled).items()
+        if name not in leaving_out
         if name in record.manual or (name in record.parameters and name not in record.moments)
     ]
+
+
+def remarks_at_start(
+    record: OperatorRecord, compiled: CompiledPlant, changes: list[ParameterChange], *, resumes: bool
+) -> list[str]:
+    """The edits since the last run that do not act. A filter that `resumes` nothing starts from the file."""
+    winners = overruled(record, compiled)
+    lost = [one for one in changes if one.name in winners and (resumes or one.name in record.parameters)]
+    edits = [f"{with_outcome(change, winners)}." for change in lost]
+    return edits + standing_remarks(record, compiled, leaving_out={change.name for change in lost})

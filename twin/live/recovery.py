@@ -118,15 +118,15 @@ def _newer_of(
 def _loss_without_copy(
     folder: Path, stored: OperatorRecord | None, saved: Checkpoint | None, fate: str
 ) -> str | None:
-    """The release wrote each file only when it had something to keep, so one that is absent is no loss."""
-    lost_checkpoint = not saved and was_set_aside(folder / checkpoint.NAME)
-    lost_record = not stored and was_set_aside(folder / NAME)
-    if not (stored or saved) and (lost_record or lost_checkpoint or (folder / last_run.NAME).exists()):
+    """The release wrote each file only when it had something to keep, so an absent one may be no loss."""
+    has_run = (folder / last_run.COPIES).exists() or (folder / last_run.NAME).exists()
+    had_ticked = bool(has_run and stored and (stored.mode or stored.maintenance))
+    lost_checkpoint = not saved and (was_set_aside(folder / checkpoint.NAME) or had_ticked)
+    lost_record = not stored and (was_set_aside(folder / NAME) or bool(saved and saved.orders))
+    if not (stored or saved) and (lost_record or lost_checkpoint or has_run):
         return f"{NAME} {fate}, and there is no sound checkpoint. All orders are lost: {_ALL}."
     if lost_checkpoint:
-        return (
-            f"{checkpoint.NAME} is damaged, and is kept aside. Lost with it: {_IN_THE_RELEASED_CHECKPOINT}."
-        )
+        return f"{checkpoint.NAME} is damaged or missing. Lost with it: {_IN_THE_RELEASED_CHECKPOINT}."
     if lost_record:
-        return f"{NAME} is damaged, and is kept aside. Lost with it: {_IN_THE_RELEASED_DESK}."
+        return f"{NAME} {fate}. Lost with it: {_IN_THE_RELEASED_DESK}."
     return None

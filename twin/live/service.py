@@ -25,7 +25,7 @@ from twin.live.order_keeper import OrderKeeper
 from twin.live.orders.actions import OrderScope, carry_out
 from twin.live.orders.handler import OrderHandler
 from twin.live.orders.kinds import ApplyOrder, Order
-from twin.live.overruled_edits import overruled, with_outcome
+from twin.live.overruled_edits import remarks_at_start
 from twin.live.parameter_changes import ParameterChange, changes_to_hold, find_changes, without_changes
 from twin.live.plant_clock import MachineClock, PlantClock, steady_time
 from twin.live.plc_writer import PlcWriter
@@ -94,7 +94,7 @@ class Service:
             folder, record, self._alarms, self._faults, self._journal, self._checkpoints
         )
         self._log_start(mode, saved, version_of(read_text(plant.path)))
-        self._report_recovery(recovered.news, find_changes(ran, compiled, {}) if saved else [])
+        self._report_recovery(recovered.news, find_changes(ran, compiled, {}))
         self._carry_marks()
         self._keeper.store(
             self.twin
@@ -268,10 +268,11 @@ class Service:
         self._faults.lost_orders = self.twin.record.loss
         for message in news:
             self._journal.event("service", message, logging.WARNING)
-        winners = overruled(self.twin.record, self.twin.compiled)
-        for change in changes:
-            if change.name in winners:
-                self._journal.event("override", f"{with_outcome(change, winners)}.", logging.WARNING)
+        twin = self.twin
+        for message in remarks_at_start(
+            twin.record, twin.compiled, changes, resumes=twin.live_model.is_dated
+        ):
+            self._journal.event("override", message, logging.WARNING)
 
     def _carry_marks(self) -> None:
         record = self.twin.record

@@ -47,8 +47,8 @@ class OrderScope:
 
 def carry_out(scope: OrderScope, order: kinds.Order) -> str:
     """Call between ticks."""
-    if order.needs_tick and not scope.twin.has_ticked:
-        raise InputError("The twin has run no tick yet.")
+    if order.needs_tick:
+        _require_tick(scope)
     if order.needs_disk:
         _require_disk(scope)
     return ACTIONS[type(order)](scope, order)
@@ -150,6 +150,7 @@ def _announce_stop(scope: OrderScope, order: kinds.StopOrder) -> str:
         if not before:
             return "called off the stop. None was to come, so nothing changes."
         return "called off the stop." + " Dosing goes on, with no pause." * bool(before.pauses)
+    _require_tick(scope)  # until then the plant's time is a guess
     values = {STOP_AT: at, STOP_DAYS: order.lasts}
     done = f"announced a stop of {order.lasts:.3g} d from {_clock_time(twin, at)}."
     for name, value in values.items():
@@ -306,6 +307,11 @@ def _run_revision(scope: OrderScope, before: Revision) -> str:
 def _sign(scope: OrderScope, order: kinds.Order, kind: OverrideKind, name: str = "") -> None:
     signature = Signature(by=order.by, at=scope.now)
     scope.record.signatures = scope.record.signatures | {override_id(kind, name): signature}
+
+
+def _require_tick(scope: OrderScope) -> None:
+    if not scope.twin.has_ticked:
+        raise InputError("The twin has run no tick yet.")
 
 
 def _require_disk(scope: OrderScope) -> None:

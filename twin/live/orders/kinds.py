@@ -53,6 +53,7 @@ class ParameterOrder(Order):
     """An order to set a parameter, or with no value to return it to the plant file's."""
 
     kind = "parameter"
+    needs_tick = False
     needs_disk = True
     parameter: str
     value: float | None
@@ -82,6 +83,7 @@ class RejectOrder(Order):
     """An order to reject the scheduler's plan of that id."""
 
     kind = "reject"
+    needs_tick = False
     plan: int
 
 
@@ -90,6 +92,7 @@ class StopOrder(DatedOrder):
     """The announcement of a production stop. One that `lasts` no time calls the stop off."""
 
     kind = "stop"
+    needs_tick = False
     needs_disk = True
     lasts: float
 

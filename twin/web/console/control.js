@@ -2,6 +2,7 @@ import { each, h } from "./dom.js";
 import { isSound } from "./flowsheet.js";
 import { amount, exact, moment, number, span, unit, words } from "./format.js";
 import * as orders from "./orders.js";
+import { overridesCard, stopCard } from "./overrides.js";
 import { action, card, empty, flag, named, namedWithUnit, quiet, table, value, valueOf } from "./parts.js";
 import { kpi, labelOf, labelsOf, spelled, unitOf } from "./quantities.js";
 import { app } from "./service.js";
@@ -13,7 +14,7 @@ function modeCard() {
     !armed && action("Re-arm", orders.rearm, { primary: true }),
     (mode !== "monitor" || app.plant.highest_mode !== "monitor") && action("Change mode", orders.changeMode),
     app.plant.lab.length > 0 && action("Lab result", orders.enterLabResult),
-    app.plant.stops && action("Announce a stop", orders.announceStop),
+    app.plant.stops && !app.state.stop && action("Announce a stop", orders.announceStop),
     action("Write a note", orders.writeNote),
   ];
   const stopped = mode === "control" && obstacle && [" ", flag("medium", `Not writing: ${obstacle}`)];
@@ -38,6 +39,8 @@ function basis(name) {
   if (!driven || state.mode === "monitor") return ["The PLC's value", "The twin requests nothing."];
   if (item.manual !== null)
     return [flag("low", "Manual"), `Set by hand to ${spelled(name, item.manual, exact)}.`];
+  if (state.stop?.is_pausing && state.stop.pauses.includes(name) && !lacksPlan(name))
+    return [flag("low", "Paused"), `For the production stop, until ${moment(state.stop.pause_until)}.`];
   if (lacksPlan(name)) return ["The PLC's recipe", "No approved plan is in force."];
   const plan = app.plant.scheduler?.steers.includes(name) && state.plan?.in_force;
   if (plan) return [`Plan ${plan.id}`, `Until ${moment(plan.until)}.`];
@@ -203,6 +206,8 @@ function sensorsCard() {
 export const control = () => [
   modeCard(),
   loopsCard(),
+  stopCard(),
+  overridesCard(),
   planCard(),
   h(
     "div",

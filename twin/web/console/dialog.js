@@ -29,7 +29,7 @@ function valuesOf(form, fields) {
  * With `review`, a second step spells the change out, and Enter alone does not confirm it. It gives that step's
  * text, or its own `text`, `points` and `verb`.
  */
-export function ask({ title, text, points = [], fields = [], verb, review, send }) {
+export function ask({ title, text, points = [], more, fields = [], verb, review, send }) {
   const trouble = h("div");
   const submit = h("button", { class: "primary" }, review ? "Continue" : verb);
   const onsubmit = async (event) => {
@@ -51,7 +51,7 @@ export function ask({ title, text, points = [], fields = [], verb, review, send 
   const foot = h("footer", {}, button("Cancel", close, { autofocus: !fields.length }), submit);
   const inputs = fields.map(({ read, ...one }) => field({ required: true, ...one }));
   const stressed = points.map((point) => h("p", { class: "note" }, h("b", {}, point)));
-  open(title, h("form", { onsubmit }, stressed, text && h("p", {}, text), inputs, trouble, foot));
+  open(title, h("form", { onsubmit }, stressed, text && h("p", {}, text), more, inputs, trouble, foot));
 }
 
 let fading;
@@ -59,7 +59,8 @@ let fading;
 export function tell(text, failed = false) {
   app.notice = { text, failed };
   clearTimeout(fading);
-  fading = setTimeout(() => (app.notice = null), failed ? 15_000 : 6000);
+  const toRead = Math.max(6000, 70 * text.length);
+  fading = setTimeout(() => (app.notice = null), failed ? Math.max(15_000, toRead) : toRead);
   app.redraw();
 }
 

@@ -68,6 +68,8 @@ function writing({ mode, writing, armed, obstacle }) {
   return armed ? flag("medium", `No: ${obstacle ?? "a request is not sound"}`) : flag("high", "No: disarmed");
 }
 
+const toControl = (text) => h("a", { href: "#control" }, text);
+
 export function statusBar() {
   const { state, plant } = app;
   const link = state.plc_alive ? "Beating" : flag("high", state.connected ? "Stands still" : "No link");
@@ -78,8 +80,14 @@ export function statusBar() {
     "Twin writes": writing(state),
     ...(plant.sbr && { [`Cycle ${state.cycle ?? "–"}`]: phase(state.phase) }),
     ...(state.plan?.status === "waiting" && {
-      Plan: h("a", { href: "#control" }, flag("low", "Waits for approval")),
+      Plan: toControl(flag("low", "Waits for approval")),
     }),
+    ...(state.stop && {
+      "Production stop": toControl(
+        state.stop.is_pausing ? flag("low", "Dosing paused") : moment(state.stop.from),
+      ),
+    }),
+    ...(state.overrides.length > 0 && { Overrides: toControl(`${state.overrides.length} in force`) }),
     ...(state.history.problem && { History: flag("low", `${state.history.spooled} points wait`) }),
     [`Plant time, ${plant.timezone}`]: state.time ? moment(state.time) : "No tick yet",
   };

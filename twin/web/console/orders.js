@@ -22,11 +22,11 @@ const numeric = (label, text, { range, binds = true, hint } = {}) => ({
   hint: hint ?? (range && rangeText(range, text)),
   read: (typed) => readWithin(typed, (binds && range) || OPEN, text),
 });
-const when = (label) => ({
+const when = (label, time = now()) => ({
   name: "at",
   label: `${label}, ${app.plant.timezone}`,
   type: "datetime-local",
-  value: local(now()).slice(0, 16).replace(" ", "T"),
+  value: local(time).slice(0, 16).replace(" ", "T"),
 });
 const confirm = (title, text, route, body) =>
   ask({ title, text, verb: "Confirm", send: () => order(route, body) });
@@ -159,14 +159,32 @@ export function announceStop() {
   const { range, binds, base_scale: days } = quantity("stop_days");
   const longest = binds ? range[1] * days : null;
   const hint = `${longest === null ? "" : `At most ${exact(longest)} d. `}0 calls off the stop that was announced`;
+  const { stop } = app.state;
+  const lasts = numeric("Lasts", "d", { range: [0, longest], hint });
   ask({
-    title: "Announce a production stop",
-    fields: [when("Begins"), numeric("Lasts", "d", { range: [0, longest], hint })],
+    title: stop ? "Change the production stop" : "Announce a production stop",
+    fields: [when("Begins", stop?.from), { ...lasts, value: stop && exact(stop.lasts_s / 86400) }],
     review: ({ at, value }) =>
       value ? `Announce a stop of ${value} d from ${at.replace("T", " ")}?` : "Call off the stop?",
     verb: "Confirm",
     send: ({ at, value }) => order("stop", { at, for: `${value}d` }),
   });
+}
+
+export const callOffStop = () =>
+  confirm("Call off the stop", `${app.state.stop.text} Call this off?`, "stop", { for: "0" });
+
+const UNDONE = {
+  mode: "The service returns to the mode in which it was started.",
+  manual: "Its controller takes over again.",
+  parameter: "The plant file's value runs again.",
+  stop: "This is withdrawn.",
+  maintenance: "The twin uses its readings again.",
+};
+
+export function undo({ kind, label, text, undo: { route, body } }) {
+  const outcome = [UNDONE[kind], kind === "mode" && MODES[body.mode]].filter(Boolean).join(" ");
+  confirm(`Undo: ${label}`, `${text} ${outcome}`, route, body);
 }
 
 export function writeNote() {

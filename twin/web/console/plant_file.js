@@ -13,9 +13,11 @@ function compare() {
 
 addEventListener("hashchange", compare);
 
-function apply({ running, on_disk: version, changes }) {
-  const points = changes.filter(({ tenfold }) => tenfold).map(({ text }) => text);
-  const doubt = points.length ? "That is a tenfold change or more. Are the number and its unit right? " : "";
+function apply({ running, on_disk: version, changes, dropped }) {
+  const points = [...changes.filter(({ tenfold, acts }) => tenfold || !acts).map(({ text }) => text), ...dropped];
+  const doubt = changes.some(({ tenfold }) => tenfold)
+    ? "That is a tenfold change or more. Are the number and its unit right? "
+    : "";
   const question =
     version === running
       ? "Run the values that the file on disk has?"
@@ -29,36 +31,44 @@ function apply({ running, on_disk: version, changes }) {
   });
 }
 
-function rollBack() {
-  const text =
-    "Run the version before this one? The file on disk stays as it is, and a restart would use it.";
-  ask({ title: "Roll back", text, verb: "Confirm", send: () => order("plant-file/rollback").then(compare) });
+function rollBack({ running, roll_back: { version, diff, changes, dropped } }) {
+  ask({
+    title: "Roll back",
+    points: [...changes.map(({ text }) => text), ...dropped],
+    text: `Run version ${version} in place of ${running}? The file on disk stays as it is, and a restart would use it.`,
+    more: difference(diff),
+    verb: "Confirm",
+    send: () => order("plant-file/rollback", { version }).then(compare),
+  });
 }
 
 const line = (text) => h({ "+": "ins", "-": "del" }[text[0]] ?? "span", {}, text);
+const difference = (diff) => diff && h("pre", { class: "diff", tabindex: 0 }, diff.split("\n").map(line));
 
 const differs = ({ on_disk: onDisk, running, changes }) => onDisk !== running || changes.length > 0;
 
-function verdict({ problem: fault, changes, warnings }) {
+function verdict({ problem: fault, changes, warnings, dropped }) {
   if (fault) return "";
   if (changes.some(({ held }) => held))
     return " Since the restart, the twin holds back what changes tenfold. Apply the file to confirm it.";
-  return warnings.length || changes.some(({ tenfold }) => tenfold)
+  return warnings.length || dropped.length || changes.some(({ tenfold, acts }) => tenfold || !acts)
     ? " It can be applied while the twin runs, but check what is marked below first."
     : " It is sound, and can be applied while the twin runs.";
 }
 
 function report(comparison) {
-  const { on_disk: onDisk, diff, problem: fault, changes, warnings } = comparison;
+  const { on_disk: onDisk, diff, problem: fault, changes, warnings, overruled, dropped } = comparison;
   const marked = (mark, text) => h("p", { class: "note" }, mark && [flag("medium", mark), " "], text);
   return [
     fault && problem(fault),
     differs(comparison)
       ? onDisk && h("p", {}, "The file on disk is version ", h("code", {}, onDisk), ".", verdict(comparison))
-      : empty("The file on disk is the one that runs."),
-    changes.map(({ text, tenfold }) => marked(tenfold && "Tenfold or more", text)),
+      : empty(`The file on disk is the one that runs${overruled.length ? ", except as marked below" : ""}.`),
+    changes.map(({ text, tenfold, acts }) => marked(!acts ? "Does not act" : tenfold && "Tenfold or more", text)),
+    dropped.map((text) => marked("Ends an override", text)),
+    overruled.map((text) => marked("Overridden", text)),
     warnings.map((text) => marked("Warning", text)),
-    diff && h("pre", { class: "diff", tabindex: 0 }, diff.split("\n").map(line)),
+    difference(diff),
   ];
 }
 
@@ -67,7 +77,7 @@ export function plantFile() {
   const { data, error, behind } = isOperator() ? fetched.get(key, 0, () => call("GET", "plant-file")) : {};
   const tools = [
     action("Compare again", compare),
-    !behind && data?.can_roll_back && action("Roll back", rollBack),
+    !behind && data?.roll_back && action("Roll back", () => rollBack(data)),
     !behind && data && differs(data) && !data.problem && action("Apply", () => apply(data), { primary: true }),
   ];
   const intro = h(
