@@ -55,7 +55,7 @@ class OperatorRecord(BaseModel):
     last_plan: int = 0  # its number
     lab_results: list[str] = []  # in words: those that wait for a tick
     daily_use: dict[str, float] = {}  # the guard's rows that count toward a daily limit
-    daily_steps: list[int] = []  # the same in coarse steps, of which each is worth a write
+    daily_steps: list[int] = []  # the part of that whose change is worth a write
     loss: str | None = None  # what was lost, until an operator has taken note
     plant_time: float | None = None  # when the record was made, on the plant's clock
     machine_time: float = 0.0  # and on this machine's
@@ -128,6 +128,7 @@ class OperatorRecordFile:
             write_whole(self._folder / NAME, self.record.model_dump_json())
             (self._folder / UNSTORED).unlink(missing_ok=True)
         except OSError as error:
+            self._is_stored = False
             return error.strerror or str(error)
         self._is_stored = True
         return None

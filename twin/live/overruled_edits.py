@@ -5,6 +5,7 @@ from collections.abc import Collection
 from twin.live.operator_record import OperatorRecord
 from twin.live.overrides import is_left_to_filter, unfit_overrides
 from twin.live.parameter_changes import ParameterChange
+from twin.live.stops import STOP_PARAMETERS
 from twin.world.compiled_plant import CompiledPlant
 
 
@@ -36,12 +37,13 @@ def with_outcome(change: ParameterChange, winners: dict[str, str]) -> str:
 def standing_remarks(
     record: OperatorRecord, compiled: CompiledPlant, leaving_out: Collection[str] = ()
 ) -> list[str]:
-    """Where operators' values run in the place of this plant file's, edited or not."""
+    """Where operators' values run in the place of this plant file's, edited or not. A stop is no such value."""
+    stop = STOP_PARAMETERS if record.moments else ()
     return [
         f"{compiled.describe(name).label} does not follow the plant file: {winner}."
         for name, winner in overruled(record, compiled).items()
         if name not in leaving_out
-        if name in record.manual or (name in record.parameters and name not in record.moments)
+        if name in record.manual or (name in record.parameters and name not in stop)
     ]
 
 

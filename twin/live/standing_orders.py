@@ -8,7 +8,7 @@ from twin.following.live_model import LiveModel
 from twin.live.operator_record import OperatorRecord
 from twin.plc.handshake import Arming
 
-DAILY_STEPS = 20  # to a daily limit; a lost checkpoint forgets less than one of them
+DAILY_STEPS = 20  # to a daily limit
 
 
 def impose(record: OperatorRecord, live_model: LiveModel, *, with_daily_use: bool) -> None:
@@ -40,15 +40,17 @@ def manual_values(live_model: LiveModel) -> dict[str, float]:
 
 
 def _gather_daily_use(record: OperatorRecord, live_model: LiveModel) -> None:
+    """What was given today is rounded up to a step, so the record is never short and seldom written."""
     control = live_model.loop.control
-    limited = [name for name in live_model.plant.file.actuators if f"{name}.today" in control]
-    rows = (f"{name}.{part}" for name in limited for part in (*DATED_COUNTS, *OTHER_COUNTS))
-    counts = control.values(row for row in rows if row in control)
-    record.daily_use = {row: value for row, value in counts.items() if math.isfinite(value)}
     bounds = dict(zip(live_model.compiled.names["bounds"], control.outputs["bounds"][:, 0], strict=True))
-    limits = {name: float(bounds[f"{name}.daily_limit"]) for name in limited}
-    record.daily_steps = [
-        int(DAILY_STEPS * record.daily_use.get(f"{name}.today", 0) / limit + 1e-6)
-        for name, limit in limits.items()
-        if limit > 0
-    ]
+    counts = {}
+    steps = []
+    for name in (name for name in live_model.plant.file.actuators if f"{name}.today" in control):
+        rows = (f"{name}.{part}" for part in (*DATED_COUNTS, *OTHER_COUNTS))
+        counts |= control.values(row for row in rows if row in control)
+        step = float(bounds[f"{name}.daily_limit"]) / DAILY_STEPS
+        if step > 0 and math.isfinite(given := counts[f"{name}.today"] / step):
+            counts[f"{name}.today"] = math.ceil(given) * step
+            steps += [round(24 * counts[f"{name}.day"]), math.ceil(given)]
+    record.daily_use = {row: value for row, value in counts.items() if math.isfinite(value)}
+    record.daily_steps = steps
