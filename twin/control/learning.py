@@ -30,13 +30,18 @@ def learned_rows(plant: Plant) -> list[str]:
     return [row for name, block in patterns if block.learns_from for row in row_names(name, block)]
 
 
+def last_lesson_row(pattern: str) -> str:
+    """It holds the time on the calendar from which what was learned has aged."""
+    return f"{pattern}.seen"
+
+
 def learn(wiring: Wiring, name: str, block: Pattern) -> dict[str, Symbol]:
     """Keep what this tick teaches, and return the pattern's names as the controllers read them."""
     rows = row_names(name, block)
     sensor = _sensor(wiring.plant, block)
     day = wiring.from_model("clock.day")
     decay = wiring.value(block.decay)
-    seen = wiring.recall(f"{name}.seen", math.nan)
+    seen = wiring.recall(last_lesson_row(name), math.nan)
     kept = [wiring.recall(row, math.nan) for row in rows]
     # A steady-state search stops the calendar, and so has nothing to teach.
     is_frozen = wiring.from_model("clock.frozen")
@@ -53,7 +58,7 @@ def learn(wiring: Wiring, name: str, block: Pattern) -> dict[str, Symbol]:
     gain = is_fresh * link / (ca.dot(terms, link) + READING_VARIANCE)
     state += gain * ca.if_else(is_fresh, reading - ca.dot(terms, state), 0)
 
-    wiring.keep(f"{name}.seen", day)
+    wiring.keep(last_lesson_row(name), day)
     for index, row in enumerate(rows):
         wiring.keep(row, state[index])
     for (i, j), row in _covariance_rows(name, block).items():

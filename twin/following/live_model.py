@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from connectors.opcua import Sample
+from twin.control.learning import last_lesson_row
 from twin.control.requests import DATED_COUNTS
 from twin.engine.system import Floats
 from twin.files.times import iso, local_day
@@ -116,10 +117,11 @@ class LiveModel:
     def follow_jump(self, seconds: float) -> None:
         """The plant's clock was set by so much. No time has passed, so the model's clock stays."""
         self._move_origin(self.origin + seconds)
-        for name in self.plant.file.actuators:
-            for row in (f"{name}.{part}" for part in DATED_COUNTS):
-                if row in self.loop.control:
-                    self.loop.control[row] += seconds / DAY
+        dated = [f"{name}.{part}" for name in self.plant.file.actuators for part in DATED_COUNTS]
+        dated += [last_lesson_row(name) for name in self.plant.file.patterns]
+        for row in dated:
+            if row in self.loop.control:
+                self.loop.control[row] += seconds / DAY
 
     def tick(self, frame: PlcFrame, allowed: Collection[str], *, stale: bool) -> dict[str, float]:
         """What to write, for the actuators that are `allowed`. `stale` says that the PLC does not run."""

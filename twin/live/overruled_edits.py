@@ -37,7 +37,7 @@ def with_outcome(change: ParameterChange, winners: dict[str, str]) -> str:
 def standing_remarks(
     record: OperatorRecord, compiled: CompiledPlant, leaving_out: Collection[str] = ()
 ) -> list[str]:
-    """Where operators' values run in the place of this plant file's, edited or not. A stop is no such value."""
+    """Where operators' values run in the place of this plant file's, edited or not, a stop aside."""
     stop = STOP_PARAMETERS if record.moments else ()
     return [
         f"{compiled.describe(name).label} does not follow the plant file: {winner}."

@@ -14,7 +14,7 @@ function modeCard() {
     !armed && action("Re-arm", orders.rearm, { primary: true }),
     (mode !== "monitor" || app.plant.highest_mode !== "monitor") && action("Change mode", orders.changeMode),
     app.plant.lab.length > 0 && action("Lab result", orders.enterLabResult),
-    app.plant.stops && !app.state.stop && action("Announce a stop", orders.announceStop),
+    app.plant.stops && action("Announce a stop", orders.announceStop),
     action("Write a note", orders.writeNote),
   ];
   const stopped = mode === "control" && obstacle && [" ", flag("medium", `Not writing: ${obstacle}`)];
@@ -206,9 +206,9 @@ function sensorsCard() {
 export const control = () => [
   modeCard(),
   loopsCard(),
+  planCard(),
   stopCard(),
   overridesCard(),
-  planCard(),
   h(
     "div",
     { class: "halves" },

@@ -1,7 +1,7 @@
 // All that operators have put in the place of the plant file's word, and the production stop.
 
 import { h } from "./dom.js";
-import { exact, moment } from "./format.js";
+import { exact, moment, unbroken } from "./format.js";
 import * as orders from "./orders.js";
 import { action, card, empty, flag, quiet, table } from "./parts.js";
 import { labelsOf } from "./quantities.js";
@@ -12,7 +12,7 @@ export function overridesCard() {
     item.id,
     h("b", { title: item.name }, item.label),
     item.text,
-    item.by && [item.by, h("br"), quiet(moment(item.since))],
+    item.by && [item.by, h("br"), quiet(unbroken(moment(item.since)))],
     item.undo && action("Undo", () => orders.undo(item), { about: item.label }),
   ]);
   const body = rows.length
