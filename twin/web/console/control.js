@@ -2,6 +2,7 @@ import { each, h } from "./dom.js";
 import { isSound } from "./flowsheet.js";
 import { amount, exact, moment, number, span, unit, words } from "./format.js";
 import * as orders from "./orders.js";
+import { overridesCard, stopCard } from "./overrides.js";
 import { action, card, empty, flag, named, namedWithUnit, quiet, table, value, valueOf } from "./parts.js";
 import { kpi, labelOf, labelsOf, spelled, unitOf } from "./quantities.js";
 import { app } from "./service.js";
@@ -38,6 +39,8 @@ function basis(name) {
   if (!driven || state.mode === "monitor") return ["The PLC's value", "The twin requests nothing."];
   if (item.manual !== null)
     return [flag("low", "Manual"), `Set by hand to ${spelled(name, item.manual, exact)}.`];
+  if (state.stop?.is_pausing && state.stop.pauses.includes(name) && !lacksPlan(name))
+    return [flag("low", "Paused"), `For the production stop, until ${moment(state.stop.pause_until)}.`];
   if (lacksPlan(name)) return ["The PLC's recipe", "No approved plan is in force."];
   const plan = app.plant.scheduler?.steers.includes(name) && state.plan?.in_force;
   if (plan) return [`Plan ${plan.id}`, `Until ${moment(plan.until)}.`];
@@ -204,6 +207,8 @@ export const control = () => [
   modeCard(),
   loopsCard(),
   planCard(),
+  stopCard(),
+  overridesCard(),
   h(
     "div",
     { class: "halves" },
