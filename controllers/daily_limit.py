@@ -56,7 +56,10 @@ def given_in_doses(progress: DoseProgress, last: DoseCount) -> tuple[Value, Dose
     """What a batch dose has given since the last count. The totaliser starts anew with each cycle."""
     delivered = progress.delivered
     is_read = known(delivered)
-    anew = some(delivered < last.delivered, progress.cycle > last.cycle + 1)
+    # Within one cycle a small fall is the meter's noise, and must not count the whole dose again.
+    noise = first((progress.cycle == last.cycle, progress.tolerance), otherwise=0)
+    anew = some(delivered < last.delivered - noise, progress.cycle > last.cycle + 1)
+    delivered = first((anew, delivered), otherwise=ca.fmax(delivered, last.delivered))
     given = first((no(is_read), 0), (anew, delivered), otherwise=delivered - last.delivered)
     count = DoseCount(
         first((is_read, delivered), otherwise=last.delivered),

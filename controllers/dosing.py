@@ -1,12 +1,28 @@
 """A batch dose: its guard, when to send it, and whether it was delivered."""
 
 from dataclasses import dataclass
+from enum import IntEnum
 
 import casadi as ca
 
 from controllers.logic import UNKNOWN, Value, clip, every, first, known, no
 
 SHORTFALL = 0.05  # of the amount
+METER_TOLERANCE = 0.01  # of the upper limit
+
+
+class DoseStage(IntEnum):
+    """Whose dose a cycle gets, by what the PLC has done so far."""
+
+    OPEN = 0  # it can still take one of ours
+    SENT = 1  # ours is not acknowledged yet
+    LATCHED = 2
+    LAPSED = 3  # it was latched, but control has been interrupted since, so the recipe may have taken over
+    RECIPE = 4
+    NOT_TAKEN = 5  # the recipe's, though ours was sent
+    METER_OFF = 6  # the totaliser shows a dose before any was due
+    ABORTED = 7  # an operator has ordered its end
+    ABORT_IGNORED = 8  # and more than a tick later the totaliser still counts
 
 
 @dataclass(frozen=True)
@@ -30,6 +46,11 @@ class DoseProgress:
     cycle_time: Value
     ack: Value  # the last cycle for which it took a dose of ours
     delivered: Value  # in this cycle
+    tolerance: Value = 0.0  # a totaliser's zero error and noise; less is no sign that the pump has run
+
+    @property
+    def has_pumped(self) -> Value:
+        return self.delivered > self.tolerance
 
 
 def guard_dose(
@@ -44,12 +65,15 @@ def guard_dose(
 
 def is_open(plan: PlannedDose, progress: DoseProgress, grace: Value) -> Value:
     """Whether this cycle can still take the plan: it has had no dose, and the start is not long past."""
-    untouched = every(progress.ack != progress.cycle, known(progress.ack), progress.delivered <= 0)
+    untouched = every(
+        progress.ack != progress.cycle, known(progress.ack), progress.delivered <= progress.tolerance
+    )
     return every(plan.is_known, known(progress.cycle), untouched, progress.cycle_time <= plan.start + grace)
 
 
 def went_astray(sent: PlannedDose, progress: DoseProgress, phases_over: Value) -> Value:
     """Whether the dose should be over, and the totaliser shows another amount than was sent."""
     over = ca.logic_or(phases_over, progress.cycle_time >= sent.start + sent.duration - 1e-7)
-    matches = ca.fabs(progress.delivered - sent.amount) <= SHORTFALL * sent.amount + 1e-9
+    allowed = ca.fmax(SHORTFALL * sent.amount, progress.tolerance)
+    matches = ca.fabs(progress.delivered - sent.amount) <= allowed + 1e-9
     return every(progress.ack == progress.cycle, over, no(matches))

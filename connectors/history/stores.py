@@ -60,6 +60,10 @@ class History:
         """Never waits for the disk or the network, and never raises."""
         self._writer.put(points)
 
+    def flush(self, timeout: float) -> bool:
+        """Whether all points so far are on this machine's disk. It waits for no InfluxDB or failing disk."""
+        return self._writer.flush(timeout)
+
     def status(self) -> HistoryStatus:
         # Memory is counted before the spool, so a point on its way between them is not missed.
         writer = self._writer

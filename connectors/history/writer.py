@@ -26,6 +26,7 @@ class Writer:
         self._queue: deque[Point] = deque()
         self._queued = 0
         self._settled = 0  # committed or dropped
+        self._awaited = 0  # the count for which somebody waits
         self._reasons_logged: set[str] = set()
         self._changed = threading.Condition()
         self._closing = threading.Event()
@@ -52,6 +53,8 @@ class Writer:
         """Wait for the points put so far, but not for a disk that is known to fail."""
         with self._changed:
             goal = self._queued
+            self._awaited = goal
+            self._changed.notify_all()
             self._changed.wait_for(lambda: self._settled >= goal or self.problem.text, timeout)
             return self._settled >= goal
 
@@ -99,8 +102,12 @@ class Writer:
                 self._closing.wait(RETRY_S)
             else:
                 self._settle(batch)
-                # Fast simulated time would otherwise cost one disk sync a tick.
-                self._closing.wait(GATHER_S if len(batch) < BATCH else 0)
+                self._gather(GATHER_S if len(batch) < BATCH else 0)
+
+    def _gather(self, seconds: float) -> None:
+        """Fast simulated time would otherwise cost one disk sync a tick."""
+        with self._changed:
+            self._changed.wait_for(lambda: self._closing.is_set() or self._awaited > self._settled, seconds)
 
     def _take(self) -> list[Point]:
         with self._changed:

@@ -5,12 +5,18 @@ import socket
 from collections.abc import Sequence
 
 from asyncua import ua
-from asyncua.crypto.security_policies import SecurityPolicyBasic256Sha256
+from asyncua.crypto import security_policies
 from asyncua.ua.uaerrors import UaStatusCodeError
 
 from connectors.opcua.certificates import LinkCertificates, der_of, fingerprint, first_of_chain
 from connectors.opcua.errors import LinkError
 
+# In the order of preference, which leaves a working link on the policy that it has always used.
+POLICIES = (
+    security_policies.SecurityPolicyBasic256Sha256,
+    security_policies.SecurityPolicyAes256Sha256RsaPss,
+    security_policies.SecurityPolicyAes128Sha256RsaOaep,
+)
 _LOGIN_REFUSED = {"BadUserAccessDenied", "BadIdentityTokenRejected", "BadIdentityTokenInvalid"}
 _HINTS = {
     "BadTooManySessions": "it has too many sessions; close other clients, or wait for old sessions to expire",
@@ -28,9 +34,22 @@ def status_name(error: BaseException | None) -> str | None:
 
 
 def is_secure(offer: ua.EndpointDescription) -> bool:
-    """Whether this is the one kind of secure endpoint that we use."""
+    """Whether this is a kind of secure endpoint that we use."""
     encrypted = offer.SecurityMode == ua.MessageSecurityMode.SignAndEncrypt
-    return bool(encrypted and offer.SecurityPolicyUri == SecurityPolicyBasic256Sha256.URI)
+    return bool(encrypted and offer.SecurityPolicyUri in [policy.URI for policy in POLICIES])
+
+
+def best_policy(
+    offers: Sequence[ua.EndpointDescription], credentials: LinkCertificates
+) -> type[security_policies.SecurityPolicy]:
+    """Of those offered under the pinned certificate. Nothing vouches for offers, but all ours are sound."""
+    pinned = der_of(credentials.server)
+    offered = {
+        offer.SecurityPolicyUri
+        for offer in offers
+        if is_secure(offer) and first_of_chain(offer.ServerCertificate or b"") == pinned
+    }
+    return next((one for one in POLICIES if one.URI in offered), POLICIES[0])
 
 
 def _unreachable(error: Exception, url: str) -> LinkError:
@@ -82,7 +101,10 @@ def security_mismatch(
         return LinkError(message, permanent=True)
     shown = [first_of_chain(offer.ServerCertificate or b"") for offer in offers if is_secure(offer)]
     if not shown:
-        message = f"{url} does not offer Basic256Sha256 with SignAndEncrypt; switch that on in the server"
+        message = (
+            f"{url} does not offer Basic256Sha256, Aes256_Sha256_RsaPss or Aes128_Sha256_RsaOaep "
+            "with SignAndEncrypt; switch one on in the server"
+        )
         return LinkError(message, permanent=True)
     if der_of(credentials.server) in shown:
         return None

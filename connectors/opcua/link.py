@@ -11,7 +11,7 @@ from connectors.opcua.records import Sample, Written
 from connectors.opcua.session import Session, batches
 from connectors.opcua.settings import LinkSettings
 from connectors.opcua.tags import ResolvedTag, parse_addresses, resolve
-from connectors.opcua.values import misfit, to_sample
+from connectors.opcua.values import agree, misfit, to_sample
 from connectors.opcua.writing import Reply, judge, send
 
 _NO_ADDRESS = "has no address on this link"
@@ -82,6 +82,10 @@ class Link:
         for name, reply in replies.items():
             results[name] = judge(sound[name], self._tags[name].kind, reply, held.get(name))
         return {name: results[name] for name in values}
+
+    def shows(self, name: str, value: float, sample: Sample) -> bool:
+        """Whether a sample of this tag is the value that was written, as well as its type can hold it."""
+        return sample.status != "bad" and agree(value, sample.value, self._tags[name].kind)
 
     async def close(self) -> None:
         await self._session.close()

@@ -1,5 +1,6 @@
 """An OPC UA server that offers a set of tags as a PLC would. It has no security and no login."""
 
+import asyncio
 import math
 import os
 import socket
@@ -7,12 +8,11 @@ import time
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from types import MappingProxyType
 from typing import Any, cast, get_args
 
 from asyncua import ua
-from asyncua.common.callback import CallbackType
 from asyncua.server.address_space import AttributeValue
 from asyncua.server.server import Server
 from asyncua.ua.attribute_ids import AttributeIds
@@ -59,6 +59,8 @@ class TagServer:
         self._namespace_uri = namespace_uri
         self._server: Server | None = None
         self._slots: dict[str, _Slot] = {}
+        self._tell: Callable[[str, float], None] = lambda name, value: None
+        self._write_lag: Callable[[str], float] = lambda name: 0.0
 
     @property
     def endpoint(self) -> str:
@@ -96,18 +98,20 @@ class TagServer:
                     await notify(handle, value)
 
     def on_write(self, tell: Callable[[str, float], None]) -> None:
-        """Once started: `tell` gets the name and the value of each tag that a client writes to."""
-        assert self._server
-        space = self._server.iserver.aspace
-        names = {id(slot.store): name for name, slot in self._slots.items()}
+        """`tell` gets the name and the value of each tag that a client writes to, as the write comes in."""
+        self._tell = tell
 
-        def written(event: Any, _: Any) -> None:
-            for item in event.request_params.NodesToWrite:
-                node = space.get(item.NodeId)
-                if node and (name := names.get(id(node.attributes.get(item.AttributeId)))):
-                    tell(name, self.written(name))
+    def delay_writes(self, lag: Callable[[str], float]) -> None:
+        """Answer at once, as a gateway does, and show each value after its tag's `lag` in seconds."""
+        self._write_lag = lag
 
-        self._server.subscribe_server_callback(CallbackType.PostWrite, written)
+    def _take_write(self, name: str, _node: object, _attribute: object, value: ua.DataValue) -> None:
+        self._tell(name, decode(content(value)))
+        store = partial(setattr, self._slots[name].store, "value", value)
+        if (lag := self._write_lag(name)) > 0:
+            asyncio.get_running_loop().call_later(lag, store)
+        else:
+            store()
 
     def written(self, name: str) -> float:
         """What a client last wrote. As in a PLC's memory, that lasts until the tag is published."""
@@ -155,6 +159,7 @@ class TagServer:
         for node, names in sharing.items():
             slot = await _add_variable(server, node, {name: self._tags[name] for name in names})
             self._slots.update(dict.fromkeys(names, slot))
+            slot.store.value_setter = partial(self._take_write, names[-1])
 
 
 def _namespaces(standard: list[str], default: str, addresses: Iterable[Address]) -> list[str]:

@@ -8,7 +8,6 @@ from typing import Any, Self, TypeVar, cast
 from asyncua import ua
 from asyncua.client.client import Client
 from asyncua.client.ua_client import UaClientState
-from asyncua.crypto.security_policies import SecurityPolicyBasic256Sha256
 from asyncua.ua.object_ids import ObjectIds
 
 from connectors.opcua import diagnosis
@@ -143,7 +142,7 @@ class Session:
             return
         client.application_uri = credentials.application_uri or client.application_uri
         await client.set_security(
-            SecurityPolicyBasic256Sha256,
+            diagnosis.best_policy(await self._offers(), credentials),
             der_of(credentials.client),
             credentials.key_der,
             server_certificate=der_of(credentials.server),
@@ -152,6 +151,13 @@ class Session:
         if settings.user and settings.password is not None:
             client.set_user(settings.user)
             client.set_password(settings.password)
+
+    async def _offers(self) -> list[ua.EndpointDescription]:
+        """Empty if the server does not tell. The handshake then finds the cause, or works all the same."""
+        try:
+            return await offered_endpoints(self.url, self.settings.timeout)
+        except LinkError:
+            return []
 
     async def _why_not(self, error: Exception) -> LinkError:
         """A failed handshake says little, so ask the server what it would have accepted."""
@@ -162,10 +168,7 @@ class Session:
         if diagnosis.is_unreachable(error) or (isinstance(error, TimeoutError) and credentials is None):
             return plain
         login = diagnosis.refused_login(error, url, self.settings.user)
-        try:
-            offers = await offered_endpoints(url, timeout)
-        except LinkError:
-            offers = []
+        offers = await self._offers()
         if not offers:
             return login or plain
         untrusted = credentials and diagnosis.untrusted_client(error, url, credentials)

@@ -14,7 +14,8 @@ _STANDARD_PORT = 4840
 class LinkSettings:
     """Where an OPC UA server is, and how to log in.
 
-    A pinned `server_certificate` means Basic256Sha256 with SignAndEncrypt; without one, no security.
+    A pinned `server_certificate` means SignAndEncrypt, by a policy that the server offers; without one,
+    no security.
 
     `namespace` is the URI for addresses that name none. `timeout` is in seconds, and holds for the handshake
     as a whole and for each request after it.

@@ -14,6 +14,7 @@ VAR_INPUT
     High : LREAL;
     MaxFlow : LREAL;
     MeasuredFlow : LREAL;  (* with no meter: Flow while the pump runs, else 0 *)
+    LowFlowShare : LREAL := 0.02;  (* of MaxFlow; while the pump rests, less is the meter's noise *)
     ScanSeconds : LREAL;   (* since the last call; more than 0 *)
     Amount : LREAL;        (* tag, written by the twin *)
     Start : LREAL;         (* tag, written by the twin *)
@@ -21,6 +22,7 @@ VAR_INPUT
 END_VAR
 VAR_IN_OUT
     Cycle : DINT;          (* tag, written by the twin, last *)
+    AbortCycle : DINT := -1;  (* optional tag, written by the twin: the cycle whose dosing is to end *)
 END_VAR
 VAR_OUTPUT
     Flow : LREAL;          (* for the pump *)
@@ -45,7 +47,7 @@ VAR
 END_VAR
 
 Pumped := Pumped + Flow * ScanSeconds / 60.0;
-IF MeasuredFlow > 0.0 THEN
+IF MeasuredFlow > LowFlowShare * MaxFlow OR (Flow > 0.0 AND MeasuredFlow > 0.0) THEN
     Delivered := Delivered + MeasuredFlow * ScanSeconds / 60.0;
 END_IF;
 
@@ -61,9 +63,17 @@ END_IF;
 (* Silence clears the request only once: a twin that returns writes it before it moves its heartbeat. *)
 IF NOT Permitted OR (WasAlive AND NOT TwinAlive) THEN
     Cycle := -1;
+    AbortCycle := -1;
     Owned := FALSE;
 END_IF;
 WasAlive := TwinAlive;
+
+(* An aborted cycle counts as acknowledged and done, so neither a plan nor the recipe starts the pump again. *)
+IF TwinAlive AND Permitted AND AbortCycle = CycleNumber THEN
+    Ack := CycleNumber;
+    Pumping := FALSE;
+    Done := TRUE;
+END_IF;
 
 (* NaN fails every comparison. *)
 IF TwinAlive AND Permitted AND Cycle = CycleNumber AND Ack <> CycleNumber AND Pumped <= 0.0

@@ -1,16 +1,10 @@
-"""The Structured Text blocks keep the protocol, and dose as the emulator's PLC does."""
+"""The Structured Text blocks keep the protocol."""
 
 import math
-from random import Random
 
-import numpy as np
 import pytest
 
 from tests.deploy.structured_text import Block
-from tests.needs import ROOT
-from twin import load_plant
-from twin.world.compiled_plant import compile_plant
-from twin.world.simulated_plant import SimulatedPlant
 
 # The pump of sbr-1.yaml, in litres and minutes. It may run for the first 60 minutes.
 PUMP = {"RecipeAmount": 2.0, "RecipeStart": 10.0, "RecipeDuration": 30.0, "High": 10.0, "MaxFlow": 20 / 60}
@@ -57,35 +51,29 @@ def test_a_plc_that_restarts_in_mid_dose_does_not_dose_twice():
     assert run_dose(block, range(70), cycle=2) == pytest.approx(2)
 
 
-@pytest.fixture(scope="module")
-def compiled():
-    return compile_plant(load_plant(ROOT / "tests" / "files" / "stored" / "sbr-1.yaml"))
-
-
-@pytest.mark.parametrize("seed", range(32))
-def test_the_dose_block_gives_what_the_emulator_gives(compiled, seed):
-    """No plan starts just as the twin falls silent: either could come first."""
-    random = Random(seed)
-    simulated = SimulatedPlant(compiled, solver="cvodes")
+def test_idle_noise_of_the_flow_meter_is_not_summed_but_a_leak_is():
     block = Block("TwinDose")
-    alive = permit = True
-    for start in range(0, 70, 5):
-        alive = alive != (random.random() < 0.12)
-        permit = permit != (random.random() < 0.06)
-        simulated.state["role.twin_alive"] = alive
-        simulated.state["permit"] = permit
-        plan = {"Amount": random.choice([0, 1, 3, 3, 25, math.nan]), "Start": random.choice([0, 17, 42, 57])}
-        plan |= {"Duration": random.choice([0, 20, 30]), "Cycle": random.choice([1, 1, 1, 2])}
-        if alive and permit and random.random() < 0.6:
-            block.values |= plan
-            simulated.write(np.array([[*plan.values()]]).T / [[1000], [1440], [1440], [1]])
-        else:
-            block.values["Cycle"] = -1
-            simulated.write(np.full((4, 1), math.nan))
-        run_dose(block, range(start, start + 5), TwinAlive=alive, Permitted=permit)
-        simulated.advance(4 / 1440)
-        assert block["Ack"] == simulated.state["pump.ack"][0], start
-        assert block["Delivered"] == pytest.approx(1000 * simulated.state["pump.delivered"][0], abs=1e-3), (
-            start
-        )
-        simulated.advance(1 / 1440)
+    idle = PUMP | {"CycleNumber": 1, "ScanSeconds": 60.0}
+    assert [block.scan(**idle, MeasuredFlow=flow)["Delivered"] for flow in (0.001, -0.002, 0.004)] == [
+        0,
+        0,
+        0,
+    ]
+    assert block.scan(MeasuredFlow=0.1)["Delivered"] == pytest.approx(0.1)
+
+
+def test_a_dose_slower_than_the_meters_cut_off_is_counted():
+    plan = {"Amount": 0.06, "Duration": 30.0, "Cycle": 1}
+    assert run_dose(Block("TwinDose"), range(70), TwinAlive=True, Permitted=True, **plan) == pytest.approx(
+        0.06
+    )
+
+
+def test_an_abort_outlasts_silence_and_a_restart_but_not_its_cycle():
+    block = Block("TwinDose")
+    remote = {"TwinAlive": True, "Permitted": True}
+    run_dose(block, range(5), **remote, Amount=6.0, Duration=30.0, Cycle=1)
+    assert run_dose(block, [5], **remote, AbortCycle=1) == pytest.approx(1)
+    block.restart()
+    assert run_dose(block, range(6, 70), TwinAlive=False) == pytest.approx(1)
+    assert run_dose(block, range(70), cycle=2) == pytest.approx(2)

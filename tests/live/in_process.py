@@ -58,10 +58,12 @@ class EmulatedPlc:
         assert started.wait(PATIENCE)
         self.endpoint = emulator.server.endpoint
 
+    def log(self):
+        return [json.loads(line) for line in self._log.getvalue().split("\n")[:-1]]
+
     def written(self, tag):
         """All values that were written to a tag, by the PLC's own log."""
-        entries = map(json.loads, self._log.getvalue().split("\n")[:-1])
-        return [entry["value"] for entry in entries if (entry["event"], entry["tag"]) == ("write", tag)]
+        return [entry["value"] for entry in self.log() if (entry["event"], entry["tag"]) == ("write", tag)]
 
 
 class Operated:

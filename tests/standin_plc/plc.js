@@ -33,7 +33,11 @@ const USAGE = `node plc.js --pki DIR [options]
   --max-browse N        MaxNodesPerBrowse; 0 is no limit (0)
   --max-sessions N      sessions open at once (10)
   --strict-writes       refuse writes that carry a timestamp or a non-zero status
-  --user U --password P require SignAndEncrypt (Basic256Sha256) and this login
+  --lag MS              show a written value that much later, as a gateway does (0)
+  --async               answer writes with GoodCompletesAsynchronously
+  --skew S              shift the source timestamps, and not Clock, by S seconds; write --skew=-S (0)
+  --user U --password P require SignAndEncrypt and this login
+  --policy NAME         with --user: the one security policy on offer (Basic256Sha256)
   --known-clients-only  with --user: refuse client certificates not yet trusted`;
 
 function emit(event, fields = {}) {
@@ -73,6 +77,7 @@ function readOptions() {
       watchdog: text("5"), permit: text("on"), scan: text("100"), port: text("4840"),
       uri: text("urn:stand-in:plc"), "ns-shift": text("0"), "max-read": text("0"),
       "max-write": text("0"), "max-browse": text("0"), "max-sessions": text("10"), "strict-writes": flag,
+      lag: text("0"), async: flag, skew: text("0"), policy: text("Basic256Sha256"),
       user: text(""), password: text(""), "known-clients-only": flag, help: flag,
     },
   });
@@ -102,6 +107,8 @@ function readOptions() {
     permit: oneOf("permit", ["on", "off"]) === "on",
     port: whole("port"), nsShift: whole("ns-shift"), maxRead: whole("max-read"),
     maxWrite: whole("max-write"), maxBrowse: whole("max-browse"), maxSessions: whole("max-sessions"),
+    lagMs: whole("lag"), answersAsync: v.async, policy: v.policy,
+    stampSkewMs: 1000 * checked("skew", isDecimal(v.skew), "a number"),
     strictWrites: v["strict-writes"], knownClientsOnly: v["known-clients-only"],
     setpoints: v.setpoint.map((item) => {
       const m = /^(.+)=(.+)$/.exec(item);
@@ -161,6 +168,10 @@ class Plc {
     this.twinBeat = 0;
     this.twinMovedAt = -Infinity;
     this.replyDelayMs = 0;
+    this.lagMs = opt.lagMs;
+    this.answersAsync = opt.answersAsync;
+    this.stampSkewMs = opt.stampSkewMs;
+    this.swallowed = null;
     this.firstTime = this.rows[0]?.time ?? opt.start;
     this.lastTime = this.rows.at(-1)?.time ?? Infinity;
     this.playedFrom = null;
@@ -250,7 +261,7 @@ class Plc {
 
   publish(tag, time) {
     const { value = tag.value, status = tag.status } = tag.forced;
-    tag.node.setValueFromSource(this.variant(tag.dataType, value), status, new Date(time));
+    tag.node.setValueFromSource(this.variant(tag.dataType, value), status, new Date(time + this.stampSkewMs));
     tag.changed = false;
   }
 
@@ -332,6 +343,10 @@ class Plc {
     else if (line === "freeze" || line === "resume") this.frozen = line === "freeze";
     else if (line === "play") this.play();
     else if (verb === "slow" && isDecimal(rest)) this.replyDelayMs = rest * 1000;
+    else if (verb === "lag" && isDecimal(rest)) this.lagMs = Number(rest);
+    else if (verb === "async" && ["on", "off"].includes(rest)) this.answersAsync = rest === "on";
+    else if (verb === "skew" && isDecimal(rest)) this.stampSkewMs = rest * 1000;
+    else if (verb === "swallow") this.swallowed = rest || null;
     else if (verb === "jump" && Number.isFinite(Number(rest))) this.skew += rest * 1000;
     else if (verb === "release") force(drillTag(rest), {});
     else if (verb === "set") {
@@ -378,6 +393,7 @@ function watchWrites(ua, server, plc, opt) {
     }
   });
 
+  let underWay = Promise.resolve(); // the writes that have been answered, and do not show yet
   const store = server.engine.write.bind(server.engine);
   server.engine.write = async (context, items) => {
     const { entries } = pending.get(items);
@@ -388,7 +404,14 @@ function watchWrites(ua, server, plc, opt) {
         results.push(ua.StatusCodes.BadWriteNotSupported);
       } else if (Array.isArray(entry.value) && !Array.isArray(plc.tags.get(entry.tag)?.value)) {
         results.push(ua.StatusCodes.BadTypeMismatch); // node-opcua would store an array in a scalar tag
+      } else if (plc.lagMs > 0 || (entry.tag && entry.tag === plc.swallowed)) {
+        // In order, also when the lag has just been shortened.
+        const due = new Promise((done) => setTimeout(done, plc.lagMs));
+        const land = () => store(context, [items[i]]).then(() => plc.noteTwinBeat());
+        if (entry.tag !== plc.swallowed) underWay = Promise.all([underWay, due]).then(land);
+        results.push(plc.answersAsync ? ua.StatusCodes.GoodCompletesAsynchronously : ua.StatusCodes.Good);
       } else {
+        await underWay;
         results.push(...(await store(context, [items[i]])));
       }
       plc.noteTwinBeat();
@@ -418,7 +441,7 @@ async function main() {
     serverCertificateManager: certificates("server", !opt.knownClientsOnly),
     userCertificateManager: certificates("users", false),
     securityModes: [secure ? ua.MessageSecurityMode.SignAndEncrypt : ua.MessageSecurityMode.None],
-    securityPolicies: [secure ? ua.SecurityPolicy.Basic256Sha256 : ua.SecurityPolicy.None],
+    securityPolicies: [secure ? ua.SecurityPolicy[opt.policy] : ua.SecurityPolicy.None],
     allowAnonymous: !secure,
     userManager: { isValidUser: (user, password) => secure && user === opt.user && password === opt.password },
     maxConnectionsPerEndpoint: opt.maxSessions + 10,

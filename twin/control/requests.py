@@ -5,12 +5,20 @@ The guard's rules are in `controllers`. Here they are wired to the plant file, t
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 
 import casadi as ca
 
 from controllers.daily_limit import DailyUse, DoseCount, RateCount, add_use, given_at_rate, given_in_doses
-from controllers.dosing import DoseProgress, PlannedDose, guard_dose, is_open, went_astray
+from controllers.dosing import (
+    METER_TOLERANCE,
+    DoseProgress,
+    DoseStage,
+    PlannedDose,
+    guard_dose,
+    is_open,
+    went_astray,
+)
 from controllers.guard import Guarded, GuardLimits, falls_short, guard, is_ours, standing
 from controllers.logic import UNKNOWN, close, every, first, known, no, some
 from controllers.manual import dose_by_hand, is_automatic, setpoint_by_hand
@@ -23,6 +31,11 @@ from twin.plant.units.sequence import REPORTED_CYCLE, REPORTED_PHASE, phase_inde
 
 UNLIMITED = 1e300
 GRACE = 3  # ticks past a dose's start in which it may still be sent
+
+
+def sent_rows(dose: str) -> list[str]:
+    """The rows of memory that hold the plan which was sent last."""
+    return [f"{dose}.sent.{part}" for part in (*DOSE_PLAN, "cycle", "by_hand")]
 
 
 @dataclass
@@ -161,16 +174,26 @@ class DoseRequest(Request):
         phase = wiring.given("plc", REPORTED_PHASE)
         cycle = wiring.given("plc", REPORTED_CYCLE)
         cycle_time = wiring.from_model(f"{sbr[0]}.cycle_time")
-        self._progress = DoseProgress(cycle, cycle_time, self._plc("ack"), self._plc("delivered"))
+        # Limits may read a controller, which acts later in the tick, so the last tick's tolerance serves.
+        tolerance = self._recall("tolerance", UNKNOWN)
+        tolerance = first((known(tolerance), tolerance), otherwise=UNLIMITED)
+        self._progress = DoseProgress(cycle, cycle_time, self._plc("ack"), self._plc("delivered"), tolerance)
         opening = phase_index(sbr, block.at, block, "at") if block.at else 0
         closing = max(phase_index(sbr, name, block, "phases") for name in block.phases)
         self._in_window = every(phase >= opening, phase <= closing)
+        self._is_over = phase > closing
         self._sent = {part: self._recall(f"sent.{part}", UNKNOWN) for part in (*DOSE_PLAN, "cycle")}
+        self._abort = self._recall("abort", UNKNOWN) if block.tags.abort else UNKNOWN  # the cycle to be ended
+        self._is_aborted = cycle == self._abort
         sent = PlannedDose(*(self._sent[part] for part in DOSE_PLAN))
-        ours = every(self._progress.ack == cycle, self._sent["cycle"] == cycle)
-        self.shortfall = every(ours, went_astray(sent, self._progress, phase > closing))
+        ours = every(self._progress.ack == cycle, self._sent["cycle"] == cycle, no(self._is_aborted))
+        self.shortfall = every(ours, went_astray(sent, self._progress, self._is_over))
         # Until this cycle's dose has been sent, the last cycle's outcome stands.
-        sound = first((ours, no(self.shortfall)), (phase <= opening, self._recall("sound", 1)), otherwise=0)
+        sound = first(
+            (ours, no(self.shortfall)),
+            (every(phase <= opening, no(self._is_aborted)), self._recall("sound", 1)),
+            otherwise=0,
+        )
         self._keep("sound", sound)
         self.learning = every(self.following, self.automatic, sound)
 
@@ -182,18 +205,74 @@ class DoseRequest(Request):
             self._manual, requested, value(block.recipe.start), value(block.recipe.duration)
         )
         low, high = self.limits()
+        tolerance = (
+            value(block.meter_tolerance, block.unit) if block.meter_tolerance else METER_TOLERANCE * high
+        )
+        self._keep("tolerance", tolerance)
+        self._progress = replace(self._progress, tolerance=first((known(tolerance), tolerance), otherwise=0))
         allowance = self._allowance() if block.daily_limit else UNLIMITED
         max_flow = value(block.max_flow)
         self._show_bounds(low=low, high=high, max_flow=max_flow)
         dose = guard_dose(wanted, low, high, max_flow, allowance)
         in_time = is_open(dose, self._progress, GRACE * self._wiring.plant.file.tick)
-        sends = every(self.following, self._in_window, in_time)
+        sends = every(self.following, self._in_window, in_time, no(self._is_aborted))
+        self._keep("sent.by_hand", first((sends, no(self.automatic)), otherwise=self._recall("sent.by_hand")))
+        self._keep("stage", self._stage(dose, sends))
         cycle = {"cycle": self._progress.cycle}
         advice = vars(dose) | cycle
         for part, advised in advice.items():
             self._keep(f"sent.{part}", first((sends, advised), otherwise=self._sent[part]))
         cut = no(every(*(close(getattr(dose, part), getattr(wanted, part)) for part in DOSE_PLAN)))
         self._finish(vars(wanted) | cycle, advice, sends, cut)
+        if block.tags.abort:
+            self._send_abort()
+
+    def _send_abort(self) -> None:
+        """An abort is sent on each tick while the pump may run, as a PLC that falls back forgets it."""
+        is_remote = every(self._plc("allowed") == 1, self._plc("local") == 0)
+        sends = every(self._is_aborted, is_remote, no(self._is_over))
+        self._keep("abort", first((self._progress.cycle > self._abort, UNKNOWN), otherwise=self._abort))
+        self.values.writes[f"{self._name}.abort"] = first((sends, self._abort), otherwise=UNKNOWN)
+
+    def _pumps_on(self) -> Symbol:
+        """Whether the totaliser counts on, once an abort has had a tick's time to arrive."""
+        waited = self._recall("abort.waited")
+        has_had_time = waited > self._wiring.plant.file.tick
+        stood_at = first((has_had_time, self._recall("abort.at")), otherwise=self._progress.delivered)
+        self._keep("abort.waited", first((self._is_aborted, waited + self._wiring.graph["dt"]), otherwise=0))
+        self._keep("abort.at", stood_at)
+        return every(self._is_aborted, self._progress.delivered > stood_at + self._progress.tolerance)
+
+    def _stage(self, dose: PlannedDose, sends: Symbol) -> Symbol:
+        progress = self._progress
+        last = self._recall("stage")
+        is_acknowledged = progress.ack == progress.cycle
+        was_sent = self._sent["cycle"] == progress.cycle
+        is_same_cycle = self._recall("stage.cycle", UNKNOWN) == progress.cycle
+        self._keep("stage.cycle", progress.cycle)
+        self._recall("stage.over")
+        self._keep("stage.over", self._is_over)
+
+        def was(*stages: DoseStage) -> Symbol:
+            return every(is_same_cycle, some(*(last == int(stage) for stage in stages)))
+
+        has_left = some(self._plc("allowed") != 1, self._plc("local") != 0, self._wiring.graph["interrupted"])
+        too_late = progress.cycle_time > dose.start + GRACE * self._wiring.plant.file.tick
+        is_closed = some(progress.has_pumped, self._is_over, too_late)
+        # A totaliser may be cleared a scan after the cycle's number moves, so a cycle's first tick is spared.
+        is_early = every(is_same_cycle, progress.cycle_time < self._wiring.value(self._block.recipe.start))
+        is_blocked = every(self.following, progress.has_pumped, is_early, no(was_sent))
+        cases = {
+            DoseStage.ABORT_IGNORED: self._pumps_on() if self._block.tags.abort else 0,
+            DoseStage.ABORTED: self._is_aborted,
+            DoseStage.LAPSED: every(is_acknowledged, some(has_left, was(DoseStage.LAPSED))),
+            DoseStage.LATCHED: is_acknowledged,
+            DoseStage.SENT: sends,
+            DoseStage.METER_OFF: some(is_blocked, every(was(DoseStage.METER_OFF), progress.has_pumped)),
+            DoseStage.NOT_TAKEN: every(is_closed, no(has_left), was(DoseStage.SENT, DoseStage.NOT_TAKEN)),
+            DoseStage.RECIPE: is_closed,
+        }
+        return first(*((holds, int(stage)) for stage, holds in cases.items()), otherwise=int(DoseStage.OPEN))
 
     def _allowance(self) -> Symbol:
         last = DoseCount(self._recall("counted"), self._recall("counted.cycle", UNKNOWN))

@@ -4,6 +4,7 @@ import asyncio
 import logging
 import math
 import time
+from collections.abc import Iterable
 from contextlib import suppress
 
 import numpy as np
@@ -17,7 +18,7 @@ from twin.plant.connections import watchdog
 from twin.plant.schema.control import Dose
 from twin.plant.sensors import Quality, lie_drill
 from twin.plant.units.sequence import REPORTED_CYCLE, REPORTED_PHASE, REPORTED_SINCE, step_table
-from twin.plc.link import HEARTBEAT_WRAP
+from twin.plc.own_heartbeat import HEARTBEAT_WRAP
 from twin.plc.tags import CLOCK, CYCLE, HEARTBEAT, PERMIT, STEP, TWIN_HEARTBEAT, TagBinding, bind
 from twin.plc.trial import trial_schedule_of
 from twin.runs.closed_loop import ClosedLoop
@@ -28,6 +29,9 @@ from twin.world.observation import Observation
 
 NAMESPACE = "urn:wastewater-twin:emulator"
 SHORTEST_WATCHDOG = 2.0  # real seconds, however fast the plant runs
+WRITE_LAG = "write_lag"  # a drill: real seconds until a value of the twin's shows
+METER_ERRORS = ("meter_offset", "meter_noise")  # drills of a dose's totaliser, in the dose's unit
+HUGE = 1e30  # a PLC takes such a request for no number
 _STATUS = {
     Quality.GOOD: "Good",
     Quality.FUNCTION_CHECK: "BadOutOfService",
@@ -64,7 +68,12 @@ class Emulator:
         for tag, name in self._drills.items():
             start = self._simulated.state[name][0]
             served[tag] = ServedTag(f"Drill.{name}", "Float" if name in numbers else "Boolean", True, start)
+        self._doses = [name for name, block in self._plant.file.actuators.items() if isinstance(block, Dose)]
+        for name in (WRITE_LAG, *(f"{dose}.{part}" for dose in self._doses for part in METER_ERRORS)):
+            served[f"drill:{name}"] = ServedTag(f"Drill.{name}", "Float", True)
+        self._random = np.random.default_rng(seed)
         self.server = TagServer("127.0.0.1", port, self._plant.file.opcua.namespace or NAMESPACE, served)
+        self.server.delay_writes(self._write_lag)
         steps = step_table(self._plant.sbr[1]) if self._plant.sbr else {}
         self._steps = {phase: step for step, phase in reversed(steps.items())}
         self._watchdog = max(watchdog(self._plant) * DAY / speed, SHORTEST_WATCHDOG)
@@ -83,7 +92,7 @@ class Emulator:
         if self.log:
             self.server.on_write(self.log.write)
         self._take_in()
-        await self._withdraw_requests()
+        await self._forget_requests(self._plant.file.actuators)
         await self._publish(self._simulated.read())
 
     async def run(self, span: float = math.inf) -> None:
@@ -96,12 +105,22 @@ class Emulator:
                     await asyncio.wait_for(self.stopping.wait(), max(last + scan - time.monotonic(), 0.001))
                 before = last
                 last = time.monotonic()
-                await self._watch(last)
-                self._take_in()
                 ahead = min(last - before, 3 * scan) * self._speed / DAY
-                await self._publish(self._advance(min(self._simulated.time + ahead, span)))
+                await self.scan(last, min(self._simulated.time + ahead, span))
         finally:
             await self.server.stop()
+
+    async def scan(self, now: float, until: float) -> None:
+        """One scan of the PLC at `now` on the monotonic clock, which runs the plant to that many days."""
+        await self._watch(now)
+        self._take_in()
+        # On every scan, so that what was written meanwhile does not act when the permit returns.
+        plc = self._reports()
+        barred = [
+            name for name in self._plant.file.actuators if not plc[f"{name}.allowed"] or plc[f"{name}.local"]
+        ]
+        await self._forget_requests(barred)
+        await self._publish(self._advance(until))
 
     async def _watch(self, now: float) -> None:
         if (beat := self.server.written(TWIN_HEARTBEAT)) != self._beat:
@@ -113,19 +132,30 @@ class Emulator:
             said = "takes the twin's requests" if alive else "falls back: the twin's heartbeat stands still"
             log.info("At %.3f d the PLC %s.", self._simulated.time, said)
             if not alive:
-                await self._withdraw_requests()
+                self._simulated.state["role.twin_alive"] = 0
+                self._simulated.state.settle()
+                await self._forget_requests(self._plant.file.actuators)
 
-    async def _withdraw_requests(self) -> None:
-        """So that a heartbeat which resumes cannot bring old requests back."""
-        state = self._simulated.state
-        names = self._compiled.names
-        state["role.twin_alive"] = 0
-        self._simulated.write(np.full((len(names["writes"]), 1), math.nan))
-        plc = dict(zip(names["plc"], state.outputs["plc"][:, 0], strict=True))
+    def _write_lag(self, tag: str) -> float:
+        return self.server.written(f"drill:{WRITE_LAG}") if tag in self._tags else 0.0
+
+    def _meter_error(self, dose: str) -> float:
+        offset, noise = (self.server.written(f"drill:{dose}.{part}") for part in METER_ERRORS)
+        return float(self._compiled.unit(dose).inward(offset + noise * self._random.standard_normal()))
+
+    def _reports(self) -> dict[str, float]:
+        return dict(zip(self._compiled.names["plc"], self._simulated.state.outputs["plc"][:, 0], strict=True))
+
+    async def _forget_requests(self, actuators: Iterable[str]) -> None:
+        """So that no old request comes back with the heartbeat or the permit. The PLC must not be obeying."""
+        plc = self._reports()
         resting: dict[str, float] = {}
-        for name, block in self._plant.file.actuators.items():
+        for name in actuators:
+            block = self._plant.file.actuators[name]
             if block.request and isinstance(block, Dose):
-                resting |= {f"{name}.{part}": 0.0 for part in DOSE_PLAN} | {f"{name}.cycle": -1.0}
+                parts = ("cycle", "abort") if block.tags.abort else ("cycle",)
+                resting |= {f"{name}.{part}": -1.0 for part in parts}
+                resting |= {f"{name}.{part}": 0.0 for part in DOSE_PLAN}
             elif block.request:
                 resting[f"{name}.request"] = plc[f"{name}.active"]
         await self.server.publish(
@@ -138,7 +168,10 @@ class Emulator:
         for tag, name in self._drills.items():
             state[name] = self._compiled.unit(name).inward(written(tag))
         state["role.twin_alive"] = self._alive
-        requests = [self._tags[name].inward(written(name)) for name in self._compiled.names["writes"]]
+        requests = [
+            self._tags[name].inward(written(name)) if abs(written(name)) < HUGE else math.nan
+            for name in self._compiled.names["writes"]
+        ]
         self._simulated.write(np.array(requests).reshape(-1, 1))
 
     def _advance(self, until: float) -> Observation:
@@ -192,6 +225,8 @@ class Emulator:
             own = self._tags.keys() & values.keys() - self._plant.sensors.keys() - {CLOCK, HEARTBEAT}
             shown = {name: self._tags[name].outward(values[name]) for name in sorted(own)}
             self.log.scan(now, shown | {"plc:twin_alive": self._alive})
+        for name in self._doses:
+            values[f"{name}.delivered"] += self._meter_error(name)
         await self.server.publish(
             {
                 name: (tag.outward(values[name]), status.get(name, "Good"), times.get(name, now))

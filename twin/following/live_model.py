@@ -103,6 +103,8 @@ class LiveModel:
         """What to write, for the actuators that are `allowed`. `stale` says that the PLC does not run."""
         self._set_clock(frame.time)
         self.seen = self._observe(frame, allowed, stale)
+        for name in frame.trailing:  # the guard knows its last two requests, and more may be under way
+            self.loop.control[f"{name}.before"] = frame.values[f"{name}.active"]
         writes = self.full_tick.tick(self.seen, stale=stale)[:, 0].tolist()
         self._probation = PROBATION if self.model.stepper.failed[0] else max(self._probation - 1, 0)
         if self.model.stepper.failed[0]:

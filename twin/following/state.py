@@ -7,7 +7,7 @@ it. The descriptions of its fields appear in /openapi.json.
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -19,6 +19,7 @@ from twin.tracking.doubt import Cause
 from twin.world.compiled_plant import CompiledPlant
 
 UNKNOWN_PHASE = "unknown"
+DoseSource = Literal["open", "sent", "twin", "manual", "recipe", "aborted"]
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,22 @@ class ControllerState:
 
 
 @dataclass(frozen=True)
+class DoseState:
+    """What the present cycle gets of a batch dose, by what the PLC has done."""
+
+    source: Annotated[
+        DoseSource,
+        Field(description="Whose dose it is; open before any, and sent until the PLC latches ours"),
+    ]
+    amount: Annotated[float | None, Field(description="That was sent for this cycle, in the actuator's unit")]
+    acknowledged: Annotated[bool, Field(description="The PLC has taken a dose or an abort for this cycle")]
+    over: Annotated[bool, Field(description="The phases in which the pump may run are past")]
+    can_abort: bool
+    text: Annotated[str, Field(description="All this in words")]
+    trouble: Annotated[str | None, Field(description="Why the PLC did not do what the twin would have it do")]
+
+
+@dataclass(frozen=True)
 class ActuatorState:
     """What an actuator does, and what the twin would have it do."""
 
@@ -92,10 +109,13 @@ class ActuatorState:
         ),
     ]
     manual: Annotated[float | None, Field(description="The value that an operator has set by hand")]
-    in_control: Annotated[bool, Field(description="The twin may write to it")]
+    in_control: Annotated[
+        bool, Field(description="The twin may write to it, and has not lost this cycle's dose to the recipe")
+    ]
     fault: bool
     local: Annotated[bool, Field(description="It is switched to local mode at the plant")]
     shortfall: Annotated[bool, Field(description="It did not give what was asked")]
+    dose: Annotated[DoseState | None, Field(description="Null unless the twin works out a batch dose")] = None
 
 
 @dataclass(frozen=True)
@@ -157,6 +177,6 @@ def tag_unit(compiled: CompiledPlant, tag: TagBinding) -> Unit:
     assert tag.owner
     if tag.part in ("start", "duration"):
         return parse_unit("h")
-    if tag.part in ("cycle", "ack"):
+    if tag.part in ("cycle", "ack", "abort"):
         return PLAIN
     return reporting_unit(compiled.unit(tag.owner))

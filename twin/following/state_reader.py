@@ -7,6 +7,7 @@ from typing import Any
 from controllers.laws import OutputSource
 from twin.files.times import iso
 from twin.files.units import DAY, reporting_unit
+from twin.following.dose_reader import read_dose
 from twin.following.live_model import LiveModel
 from twin.following.state import (
     UNKNOWN_PHASE,
@@ -172,6 +173,7 @@ class StateReader:
         unit = self._unit(name)
         is_dose = isinstance(self._plant.file.actuators[name], Dose)
         control = self._live_model.loop.control
+        dose = read_dose(self._live_model, name)
         return ActuatorState(
             value=shown(plc[tag_key(name, "delivered" if is_dose else "active")], unit),
             unit=unit.text,
@@ -181,10 +183,11 @@ class StateReader:
                 if key in advice
             },
             manual=shown(control[f"{name}.manual"][0], unit) if f"{name}.manual" in control else None,
-            in_control=plc[f"{name}.allowed"] == 1,
+            in_control=plc[f"{name}.allowed"] == 1 and not (dose and dose.source == "recipe"),
             fault=plc[tag_key(name, "fault")] != 0,
             local=plc[tag_key(name, "local")] != 0,
             shortfall=bool(shortfalls.get(name)),
+            dose=dose,
         )
 
     def _kpis(self) -> dict[str, KpiState]:

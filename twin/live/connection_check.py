@@ -62,7 +62,7 @@ async def _check_plc(
         use = "write" if key in writable else "read"
         rows.append([caption.label, tag.address, plc.link.types[key], use, value, caption.unit, sample.code])
     permit = f"The PLC runs, and its permit is {'on' if frame.is_on(PERMIT) else 'off'}."
-    return rows, [*plc.link.warnings, permit]
+    return rows, [*plc.link.warnings, *plc.clock_remarks(frame), permit]
 
 
 def _caption(compiled: CompiledPlant, key: str, tag: TagBinding) -> Caption:

@@ -51,6 +51,7 @@ class ServiceFaults:
         self.link = FaultFlag("link", f"Connected to {endpoint} again.", on_change)
         self.certificate = FaultFlag("certificate", "The link has no warnings.", on_change)
         self.plc = FaultFlag("plc", "The PLC runs again.", on_change)
+        self.clock = FaultFlag("clock", "The PLC's clock is no longer off.", on_change)
         self.control = FaultFlag("control", "In control.", on_change)
         self.writes = FaultFlag("write", "Writes go through again.", on_change)
         self.heartbeat = FaultFlag("heartbeat", "Our heartbeat is taken again.", on_change)
@@ -94,6 +95,11 @@ class ServiceFaults:
             applies = live_model.model.outputs["warnings"][row].any()
             self.warnings[name].report(warning.message if applies else None)
 
+    def report_skew(self, remarks: list[str]) -> None:
+        """It is told once while it lasts, since its figure wavers."""
+        if not (remarks and self.clock.message):
+            self.clock.report(" ".join(remarks) or None)
+
     def report_requests(self, judged: Mapping[str, MissingRequest | None]) -> None:
         self.missing_requests |= judged
         for name, missing in judged.items():
@@ -110,4 +116,4 @@ def _actuator_trouble(actuator: ActuatorState) -> str | None:
         return "is in local mode"
     if actuator.shortfall:
         return "did not give what was asked"
-    return None
+    return actuator.dose.trouble if actuator.dose else None

@@ -32,10 +32,13 @@ from twin.live.state import TwinState
 from twin.live.tick_recorder import TickRecorder
 from twin.live.ticker import PlcPoll, Ticker
 from twin.live.workers.checkpoint_writer import CheckpointWriter
+from twin.live.write_audit import WriteAudit
 from twin.plant.connections import link_settings
 from twin.plant.schema.control import Mode
 from twin.plc.handshake import PlcHeartbeat
 from twin.plc.link import PlcLink
+from twin.plc.own_heartbeat import signature_of
+from twin.plc.source_clock import SourceClock
 from twin.world.compiled_plant import CompiledPlant
 from twin.world.model_state import Solver
 
@@ -76,6 +79,7 @@ class Service:
         self.revisions = Revisions(compiled, folder, solver, held)
         self._orders = OrderHandler(folder, self._journal)
         self._recorder = TickRecorder(self._journal)
+        self._audit = WriteAudit(history, self._journal, self.metrics)
         self._checkpoints = CheckpointWriter(folder, self._faults.checkpoint)
         self._ticker = Ticker(self._recorder, self._faults, self.metrics, self._checkpoints)
         self._publisher = StatePublisher(
@@ -84,6 +88,8 @@ class Service:
 
         self._plc_heartbeat: PlcHeartbeat | None = None  # while connected
         self._our_beat = 0.0  # the last that we sent, over any connection
+        self._signature = signature_of(folder)
+        self._source_clock = SourceClock()
         self._turned_at = time.monotonic()  # when the loop last came round
         self._alarms_reviewed: tuple[int, int] | None = None  # at which tick, and in which second
         self._span = math.inf  # seconds of plant time for which to run
@@ -147,10 +153,11 @@ class Service:
         """Returns when the mode changes, since a link is opened for the tags that its mode may write."""
         tags = self.twin.tags
         mode = self.twin.authority.mode
-        plc = await PlcLink.connect(self._link_settings, tags, self.twin.authority.writable(tags))
+        writable = self.twin.authority.writable(tags)
+        plc = await PlcLink.connect(self._link_settings, tags, writable, self._signature, self._source_clock)
+        plc_heartbeat = PlcHeartbeat(self.twin.authority.tick_s, self._our_beat)
+        writer = PlcWriter(plc, plc_heartbeat, self._audit, self._faults)
         try:
-            plc_heartbeat = PlcHeartbeat(self.twin.authority.tick_s, self._our_beat)
-            writer = PlcWriter(plc, plc_heartbeat, self._recorder, self._faults, self.metrics)
             self._plc_heartbeat = plc_heartbeat
             self._ticker.tick_at_next_poll()
             self.twin.live_model.loop.interrupt()
@@ -162,12 +169,14 @@ class Service:
                 if plc_heartbeat.known:
                     self._faults.certificate.report(" ".join(plc.link.warnings) or None)
                     self._follow_clock(frame.time)
+                    self._faults.report_skew(plc.clock_remarks(frame, plc_heartbeat.speed))
                     poll = PlcPoll(frame, plc_heartbeat, writer)
                     await self._ticker.act_on(poll, self.twin, calls_out=self._alarms.calls_out())
                 wait = max(frame.wall + plc_heartbeat.interval - time.monotonic(), 0)
                 await self._between_polls(wait, is_idle=bool(plc_heartbeat.fault()))
         finally:
-            self._our_beat = plc.last_beat
+            self._our_beat = plc.own_heartbeat.last
+            writer.close()
             await plc.link.close()
 
     def _follow_clock(self, now: float) -> None:

@@ -1,23 +1,21 @@
-"""What history and the log get of each tick: its values, who ran the plant, and the audit of its writes."""
+"""What history and the log get of each tick: its values, and who ran the plant."""
 
-import json
 import logging
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from connectors.history import Point
-from connectors.opcua import Written
 from twin.files.descriptions import Description, label_of
 from twin.files.times import iso
 from twin.files.units import reporting_unit
 from twin.following.live_model import LiveModel
-from twin.following.state import ActuatorState, TickState, nan_if_none, shown, tag_unit
+from twin.following.state import ActuatorState, TickState, nan_if_none
 from twin.live.journal import Journal
 from twin.plant.loading import Plant
 from twin.plant.schema.control import Dose
 from twin.plc.authority import Authority
 from twin.plc.link import PlcFrame
-from twin.plc.tags import STEP, TagBinding
+from twin.plc.tags import STEP
 from twin.plc.trial import TrialTurn
 from twin.records.series import REPEAT, STANDING
 from twin.records.suspect_spans import SUSPECT_SINCE
@@ -25,6 +23,7 @@ from twin.world.compiled_plant import CompiledPlant
 
 # What tells one reading from the next: its source time, its raw value and its quality.
 ReadingIdentity = tuple[float | None, float | None, str]
+AHEAD = 0.5  # seconds by which a source time may lie after the clock, which the PLC gives first
 
 log = logging.getLogger(__name__)
 
@@ -69,6 +68,8 @@ class TickRecorder:
             fields["phase"] = tick.phase
         if tick.cycle is not None:
             fields["cycle"] = tick.cycle
+        if tick.cycle is not None:
+            fields["taken"] = float(any(map(_is_taken, tick.actuators.values())))
         if STEP in frame.samples and (began := frame.samples[STEP].source_time):
             fields["step_s"] = round(frame.time - began, 3)
         fields |= {f"so_far_{name}": nan_if_none(kpi.so_far) for name, kpi in tick.kpis.items()}
@@ -78,39 +79,6 @@ class TickRecorder:
         if authority.mode == "advise":
             self._log_advice(authority.plant, frame, tick)
         self._record_turn(authority.turn)
-
-    def record_writes(
-        self,
-        live_model: LiveModel,
-        tags: Mapping[str, TagBinding],
-        tick: TickState,
-        asked: Mapping[str, float],
-        results: Mapping[str, Written],
-    ) -> None:
-        """Each write, with what the controller wanted, what it read, and what became of it."""
-        compiled = live_model.compiled
-        wanted = dict(zip(compiled.names["wanted"], live_model.loop.decided["wanted"][:, 0], strict=True))
-        inputs = json.dumps({name: reading.used for name, reading in tick.readings.items()})
-        sources = ", ".join(f"{name}: {controller.source}" for name, controller in tick.controllers.items())
-        for key, result in results.items():
-            tag = tags[key]
-            assert tag.owner
-            actuator = tick.actuators[tag.owner]
-            unit = tag_unit(compiled, tag)
-            by_hand = actuator.manual is not None
-            fields: dict[str, str | float] = {
-                "outcome": result.outcome,
-                "detail": result.detail,
-                "wanted": nan_if_none(shown(wanted[key], unit)),
-                "sent": result.value,
-                "read_back": nan_if_none(result.read_back),
-                "inputs": inputs,
-                "reason": "set by hand" if by_hand else sources or "as the plant file says",
-            }
-            self._journal.record_now("setpoint", key, unit.outward(asked[key]), fields)
-            if tag.commits and result.outcome == "confirmed":
-                dose = _dose_text(compiled.describe(tag.owner), actuator)
-                self._journal.event(tag.owner, f"Cycle {tick.cycle}: sent {dose}.")
 
     def _reading_points(self, frame: PlcFrame, tick: TickState) -> Iterator[Point]:
         """A new reading is stored at its source time, where that is near the plant's clock."""
@@ -123,7 +91,7 @@ class TickRecorder:
             self._last_readings[name] = (identity, frame.time)
             source_time = sample.source_time or frame.time
             is_new = before[0] != sample.source_time
-            at = source_time if is_new and abs(frame.time - source_time) < REPEAT else frame.time
+            at = source_time if is_new and -AHEAD <= frame.time - source_time < REPEAT else frame.time
             fields: dict[str, str | float] = {
                 "quality": reading.quality,
                 "status": sample.code,
@@ -164,7 +132,7 @@ class TickRecorder:
                 continue
             if isinstance(block, Dose):
                 if tick.phase in block.phases and self._is_first_advice(name, tick.cycle):
-                    log.info("Cycle %s: would send %s.", tick.cycle, _dose_text(own, actuator))
+                    log.info("Cycle %s: would send %s.", tick.cycle, dose_text(own, actuator))
             elif self._is_first_advice(name, frame.time // 3600):
                 log.info("Would set %s to %s.", own.label, _advised(own, actuator.advice["request"]))
 
@@ -172,6 +140,11 @@ class TickRecorder:
         is_first = self._advised.get(actuator) != occasion
         self._advised[actuator] = occasion
         return is_first
+
+
+def _is_taken(actuator: ActuatorState) -> bool:
+    """Whether the PLC runs on something of the twin's. A dose counts once it is acknowledged."""
+    return actuator.dose.acknowledged if actuator.dose else actuator.in_control and bool(actuator.advice)
 
 
 def _advised(own: Description, reported: float | None) -> str:
@@ -184,7 +157,7 @@ def _kpi_text(compiled: CompiledPlant, name: str, value: float) -> str:
     return f"{kpi.label} = {'unknown' if math.isnan(value) else kpi.spell(kpi.unit.inward(value), 4)}"
 
 
-def _dose_text(own: Description, actuator: ActuatorState) -> str:
+def dose_text(own: Description, actuator: ActuatorState) -> str:
     plan = actuator.advice
     when = f"from {plan['start']:.2f} h for {plan['duration']:.2f} h"
     return f"{_advised(own, plan['amount'])} of {own.label}, {when}"

@@ -46,7 +46,7 @@ class Ticker:
         self.last_tick = TickState()
         self.ticked_at = time.monotonic()
         self.permit = False
-        self.writes_confirmed = False  # every request in the PLC is that of the last tick
+        self.writes_confirmed = False  # the PLC holds fresh requests, and none has failed since
         self._slot: int | None = None  # of the last poll, counted in ticks since the epoch
         self._circumstances: str | None = None  # of the last tick; any change brings the next one at once
 
@@ -57,7 +57,10 @@ class Ticker:
         """`calls_out` is the value for the PLC's alarm tag."""
         frame = poll.frame
         authority = twin.authority
+        poll.writer.take_stock(twin)
         allowed = authority.review(frame, poll.heartbeat)
+        if authority.obstacle:
+            poll.writer.let_go()
         self.permit = frame.is_on(PERMIT)
         plc_fault = poll.heartbeat.fault()
         self._faults.plc.report(plc_fault and f"Readings are stale: {plc_fault}.")
@@ -72,6 +75,7 @@ class Ticker:
             self._circumstances = circumstances
         if not authority.obstacle:
             await self._signal(poll, twin, calls_out=calls_out)
+        self.writes_confirmed = poll.writer.requests_stand
 
     def _is_due(self, now: float, tick_s: float) -> bool:
         """Whether the plant's clock has entered another tick. Those that it has skipped are counted."""
@@ -96,12 +100,15 @@ class Ticker:
         self.writes_confirmed = False
         try:
             if not twin.authority.obstacle and not live_model.failed:
-                self.writes_confirmed = await poll.writer.write_requests(twin, tick, allowed, writes)
+                await poll.writer.write_requests(twin, poll.frame, tick, allowed, writes)
+            else:
+                poll.writer.let_go()
+            self.writes_confirmed = poll.writer.requests_stand
         finally:  # also when the link breaks during the writes
             self._recorder.record_control(
                 twin.authority, poll.frame, tick, writes_confirmed=self.writes_confirmed
             )
-        if not self.writes_confirmed:
+        if not poll.writer.is_in_charge:
             live_model.loop.interrupt()
         twin.forecaster.see(live_model)
         self._metrics.tick_time.observe(time.perf_counter() - started)
@@ -120,13 +127,13 @@ class Ticker:
         return tick
 
     async def _signal(self, poll: PlcPoll, twin: RunningTwin, *, calls_out: bool) -> None:
-        """Write the alarm tag, and answer the PLC's heartbeat if all our requests stand."""
+        """Write the alarm tag and any dose's cycle number, and our heartbeat if all requests stand."""
         if not poll.heartbeat.is_fresh(time.monotonic()):
             # The PLC may have fallen back since that reading, so the twin takes over anew.
             twin.live_model.loop.interrupt()
             self.tick_at_next_poll()
             return
         await poll.writer.write_alarm_tag(calls_out)
-        if self.writes_confirmed and poll.heartbeat.beat and await poll.writer.write_heartbeat(poll.frame):
-            # As of the reading, so that a pause since then still counts as an interruption.
-            twin.authority.arming.last_beat = time.time() - (time.monotonic() - poll.frame.wall)
+        await poll.writer.commit_doses(twin)
+        if poll.heartbeat.beat:
+            await poll.writer.write_heartbeat(twin, poll.frame)

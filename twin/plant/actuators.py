@@ -24,12 +24,6 @@ def reported(name: str, block: ActuatorBlock) -> list[str]:
     return [f"{name}.{part}" for part in ("allowed", "fault", "local", *own)]
 
 
-def requested(name: str, block: Setpoint | Dose) -> list[str]:
-    """What the twin may write, in the order of writing."""
-    own = (*DOSE_PLAN, "cycle") if isinstance(block, Dose) else ("request",)
-    return [f"{name}.{part}" for part in own] if block.request else []
-
-
 def add_actuator(graph: Graph, plant: Plant, name: str, block: Setpoint | Dose) -> None:
     if isinstance(block, Dose):
         DoseActuator(graph, plant, name, block)
@@ -162,7 +156,16 @@ class DoseActuator(_Actuator):
             graph.describe(f"{name}.{part}", f"{graph.label(name)}, {part}", parse_unit("h"))
         for formula in (block.max_flow, block.recipe.duration):
             graph.require_positive(formula)
-        graph.switches += [self._on_cycle, self._on_request, self._on_silence, self._on_start, self._on_end]
+        if block.meter_tolerance:
+            graph.require_positive(block.meter_tolerance, or_zero=True)
+        graph.switches.append(self._on_cycle)
+        if block.tags.abort:
+            if not block.request:
+                raise block.tags.error("abort", "the twin writes only to a dose that has a request.")
+            graph.held(f"{name}.abort", math.nan)
+            graph.held(f"{name}.aborted", -1)  # the last cycle whose dosing was ended
+            graph.switches.append(self._on_abort)
+        graph.switches += [self._on_request, self._on_silence, self._on_start, self._on_end]
 
     def _plan(self, part: str) -> Symbol:
         recipe = self.graph.value(getattr(self._block.recipe, part), self._block.unit)
@@ -187,6 +190,12 @@ class DoseActuator(_Actuator):
         cycle = self.graph[REPORTED_CYCLE]
         cleared = dict.fromkeys(("owned", "pumping", "done", "pumped", "delivered"), 0)
         return self._switch(wait_for(self.own("counting") != cycle), cleared | {"counting": cycle})
+
+    def _on_abort(self) -> Switch:
+        """The cycle counts as acknowledged and done, so no later plan or recipe starts the pump."""
+        cycle = self.graph[REPORTED_CYCLE]
+        fresh = every(self.own("abort") == cycle, self.own("aborted") != cycle, self.is_remote())
+        return self._switch(wait_for(fresh), {"aborted": cycle, "ack": cycle, "pumping": 0, "done": 1})
 
     def _on_request(self) -> Switch:
         own = self.own

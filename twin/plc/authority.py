@@ -26,6 +26,7 @@ class Authority:
         self.plant = plant
         self._watchdog = watchdog(plant) * DAY
         self.tick_s = plant.file.tick * DAY
+        self.watchdog_s = max(self._watchdog, SHORTEST_TRIP)  # real seconds, as of the last review
         self._permit_was_off = False
         self._trial_schedule = trial_schedule_of(plant)
         self.turn: TrialTurn | None = None  # of a trial
@@ -50,6 +51,7 @@ class Authority:
     def review(self, frame: PlcFrame, plc_heartbeat: PlcHeartbeat) -> list[str]:
         """The actuators that may be written on the strength of this frame."""
         trial = self._trial_schedule
+        self.watchdog_s = max(self._watchdog / (plc_heartbeat.speed or 1), SHORTEST_TRIP)
         self.turn = trial.turn(frame.time) if trial and self.mode == "control" else None
         resting = trial.resting(self.turn) if trial else []
         self.obstacle = self._obstacle(frame, plc_heartbeat)
@@ -72,8 +74,7 @@ class Authority:
             self.arming.rearm()
         if plc_heartbeat.has_rival():
             self.arming.lost = "another twin writes to this PLC"
-        trip_after = max(self._watchdog / (plc_heartbeat.speed or 1), SHORTEST_TRIP)
-        self.arming.review(time.time(), trip_after, self.plant.file.opcua.resume_within * DAY)
+        self.arming.review(time.time(), self.watchdog_s, self.plant.file.opcua.resume_within * DAY)
         if self.arming.lost:
             return f"{self.arming.lost}; run `twin rearm`, or switch the permit off and on"
         if self._trial_schedule and self._trial_schedule.is_silent(self.turn):

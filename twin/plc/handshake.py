@@ -50,7 +50,7 @@ class PlcHeartbeat:
 
     def _has_listened(self, frame: PlcFrame) -> bool:
         """A heartbeat that is not ours may be that of a twin which still runs."""
-        if frame.values.get(TWIN_HEARTBEAT, 0) in (0, self._our_beat) or self.has_rival():
+        if frame.values.get(TWIN_HEARTBEAT, 0) in (0, self._our_beat) or frame.own_beat or self.has_rival():
             return True
         quiet = frame.wall - max(self._began, self._foreign[1])
         return quiet > (max(4 * self.interval, 1.5) if self.speed else 2.5)

@@ -22,7 +22,7 @@ TagPart = Literal[
     "clock", "step", "cycle", "heartbeat", "twin_heartbeat", "permit", "alarm",  # of the PLC itself
     "reading", "running",  # of a sensor, and of a sump's pump
     "active", "measured", "request",  # of a set point
-    "delivered", "ack", "amount", "start", "duration",  # of a dose, which also has a "cycle"
+    "delivered", "ack", "amount", "start", "duration", "abort",  # of a dose, which also has a "cycle"
     "fault", "local",  # of any actuator, which may also have a "permit"
 ]  # fmt: skip
 
@@ -126,6 +126,7 @@ def _dose_tags(name: str, block: Dose) -> list[TagBinding]:
     delivered = _scaled(name, "delivered", given.delivered, block.unit)
     if not block.request:
         return [delivered]
+    abort = [_scaled(name, "abort", given.abort, PLAIN, "Int32", written=True)] if given.abort else []
     return [
         delivered,
         _scaled(name, "ack", given.ack, PLAIN, "Int32"),
@@ -133,6 +134,7 @@ def _dose_tags(name: str, block: Dose) -> list[TagBinding]:
         _scaled(name, "start", given.start, minutes, written=True),
         _scaled(name, "duration", given.duration, minutes, written=True),
         replace(_scaled(name, "cycle", given.cycle, PLAIN, "Int32", written=True), commits=True),
+        *abort,
     ]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from controllers.dosing import METER_TOLERANCE
 from twin.engine.system import Floats
 from twin.files.errors import suggest
 from twin.files.units import Unit, parse_unit, reporting_unit
@@ -73,7 +74,9 @@ def _dose(ticks: Ticks, name: str, block: Dose, caption: Caption) -> Iterator[Fi
             given[rows[0] - 1] = so_far[0]
         known = rows[np.isin(ticks.phase[rows], block.phases) & np.isfinite(advice[rows])]
         # The last advice before the pump ran, or else the first: a recipe may start with its phase.
-        before = np.append(known[:1], known[counted[known] == 0])
+        # An idle totaliser may show a little.
+        is_idle = counted[known] <= METER_TOLERANCE * np.fmax(so_far[-1], advice[known])
+        before = np.append(known[:1], known[is_idle])
         if len(before) and before[-1] < len(advised):
             advised[before[-1]] = advice[before[-1]]
     unit = reporting_unit(block.unit).text

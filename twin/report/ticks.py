@@ -43,7 +43,7 @@ class Ticks:
         self.plant = plant
         self._read = read
         columns: dict[str, list[float]] = defaultdict(list)
-        numbers = ["tick_s", "cycle", *(f"so_far_{name}" for name in plant.file.kpis)]
+        numbers = ["tick_s", "cycle", "taken", *(f"so_far_{name}" for name in plant.file.kpis)]
         modes = []
         phases = []
         turns = []
@@ -61,7 +61,7 @@ class Ticks:
         self.mode = np.array(modes, str)
         self.phase = np.array(phases, str)
         self.turns = turns
-        self.controls: Flags = self._columns["controls"] == 1
+        self.controls: Flags = (self._columns["controls"] == 1) & self._in_taken_cycle()
         self.days: Floats = np.diff(self.times) / DAY
         self.ran: Flags = np.diff(self.times) <= LONGEST * self._columns["tick_s"][:-1] + 1
         self.readings = {name: self._readings(name) for name in plant.sensors}
@@ -85,6 +85,11 @@ class Ticks:
         # A total that falls by half was begun anew, by a start without a checkpoint.
         gains[~ends & (so_far[1:] < so_far[:-1] / 2)] = 0
         return _taken_back(gains, ends | ~self.ran)
+
+    def _in_taken_cycle(self) -> Flags:
+        """A cycle in which the PLC took nothing of the twin's was not its own. Old history does not tell."""
+        passes = np.cumsum(np.diff(self.cycle, prepend=self.cycle[:1]) != 0)
+        return np.isin(passes, passes[self._columns["taken"] != 0])
 
     def _periods(self, over: str) -> Floats:
         if over == "day":

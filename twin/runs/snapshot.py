@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from controllers.dosing import DoseStage
 from twin.engine.system import Floats
 from twin.loop import Loop
 from twin.plant.actuators import DOSE_PLAN
@@ -79,6 +80,10 @@ def handover(loop: Loop, seen: Observation, medians: Mapping[str, float]) -> dic
         if name in ours and block.request and control[f"{name}.sent.cycle"][0] == plc[REPORTED_CYCLE]:
             rows |= {f"{name}.latched.{part}": control[f"{name}.sent.{part}"][0] for part in DOSE_PLAN}
             rows |= {f"{name}.owned": 1, f"{name}.ack": plc[REPORTED_CYCLE]}
+        if block.request and control[f"{name}.stage"][0] == DoseStage.OPEN:
+            rows[f"{name}.pumped"] = 0  # what the totaliser shows so far is its own error
+        if block.request and control[f"{name}.stage"][0] == DoseStage.ABORTED:
+            rows |= {f"{name}.done": 1, f"{name}.ack": plc[REPORTED_CYCLE]}
     for name, value in medians.items():
         driven = file.signals.get(file.sensors[name].drives or "")
         rows[f"{name}.driving"] = math.nan if driven and driven.value.names & ours else value

@@ -79,6 +79,15 @@ def test_a_login_that_cannot_work_is_a_permanent_error(settings, changes, hint):
     assert error.permanent
 
 
+@pytest.mark.parametrize("policy", ["Aes256_Sha256_RsaPss", "Aes128_Sha256_RsaOaep"])
+def test_a_server_with_only_an_aes_policy_is_used(start_plc, settings, tmp_path, policy):
+    plc = start_plc(*LOGIN, "--policy", policy)
+    pin = tmp_path / "plc.der"
+    pin.write_bytes(fetch_server_certificate(plc.endpoint))
+    assert "not the pinned" in str(failure(replace(settings, endpoint=plc.endpoint)))
+    assert asyncio.run(use(replace(settings, endpoint=plc.endpoint, server_certificate=pin))) == []
+
+
 def test_a_login_in_the_url_is_refused_and_not_repeated(settings):
     endpoint = settings.endpoint.replace("//", f"//twin:{PASSWORD}@")
     assert failure(LinkSettings(endpoint)).permanent

@@ -250,12 +250,17 @@ def _actuators(tick: TickState, faults: ServiceFaults) -> Findings:
             yield f"actuator.{name}", _cause(message, "Check the pump, its tank and its line.", "high")
         elif actuator.local:
             yield f"actuator.{name}", _cause(message, "Switch it back to remote when done.", "low")
+        elif actuator.dose and actuator.dose.trouble:
+            advice = "Look at the pump, the zero of its meter, and the PLC's dose block."
+            yield f"actuator.{name}", _cause(message, advice, "high")
         elif _has_flowed(actuator):
             yield f"actuator.{name}", None
 
 
 def _has_flowed(actuator: ActuatorState) -> bool:
     """A dose's shortfall is known anew in each cycle. Until something has flowed again, its alarm stands."""
+    if actuator.dose and actuator.dose.source in ("open", "sent") and actuator.in_control:
+        return False  # what the totaliser shows so far is its own error
     return "amount" not in actuator.advice or bool(actuator.value) or not actuator.in_control
 
 

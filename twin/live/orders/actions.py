@@ -10,6 +10,7 @@ from twin.files.errors import InputError, RunError, suggest
 from twin.files.times import iso
 from twin.files.units import DAY
 from twin.live.alarms.monitor import AlarmMonitor
+from twin.live.dose_orders import abort_dose, with_this_cycle
 from twin.live.faults import ServiceFaults
 from twin.live.operator_record import MODES, OperatorRecord
 from twin.live.orders import kinds
@@ -105,6 +106,10 @@ def _set_by_hand(scope: OrderScope, order: kinds.ManualOrder) -> str:
     if is_within:
         return done
     return f"{_with_warning(done, description, value)} The guard holds it to {description.spell(nearest)}."
+
+
+def _abort_dose(scope: OrderScope, order: kinds.AbortDoseOrder) -> str:
+    return abort_dose(scope.twin, order.actuator, order.cycle, is_connected=not scope.faults.link.message)
 
 
 def _approve_plan(scope: OrderScope, order: kinds.ApproveOrder) -> str:
@@ -246,7 +251,10 @@ ACTIONS: dict[type[kinds.Order], Callable[[OrderScope, Any], str]] = {
     kinds.RearmOrder: _rearm,
     kinds.ModeOrder: _change_mode,
     kinds.ParameterOrder: _set_parameter,
-    kinds.ManualOrder: _set_by_hand,
+    kinds.ManualOrder: lambda scope, order: with_this_cycle(
+        scope.twin, order.actuator, _set_by_hand(scope, order)
+    ),
+    kinds.AbortDoseOrder: _abort_dose,
     kinds.ApproveOrder: _approve_plan,
     kinds.RejectOrder: _reject_plan,
     kinds.StopOrder: _announce_stop,

@@ -65,6 +65,15 @@ class ManualOrder(Order):
 
 
 @dataclass(frozen=True, kw_only=True)
+class AbortDoseOrder(Order):
+    """An order to end a batch dose for the present cycle, which must be `cycle` if that is given."""
+
+    kind = "abort"
+    actuator: str
+    cycle: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class ApproveOrder(Order):
     """An order to accept the scheduler's plan of that id."""
 

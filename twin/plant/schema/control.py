@@ -66,6 +66,7 @@ class DoseTags(Block):
     cycle: TagBlock | None = None
     ack: TagBlock | None = None
     delivered: TagBlock | None = None
+    abort: TagBlock | None = None  # it has no default name; a cycle's number in it ends that cycle's dosing
 
 
 class Dose(ActuatorBlock):
@@ -77,6 +78,7 @@ class Dose(ActuatorBlock):
     recipe: DosePlan  # the PLC's own
     phases: list[Name] = Field(min_length=1)  # in which the pump may run
     max_flow: Formula
+    meter_tolerance: Formula | None = None  # the totaliser's error; 1 % of the upper limit unless given
     tags: DoseTags = Field(default_factory=DoseTags)
 
 

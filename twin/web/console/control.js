@@ -55,6 +55,22 @@ function basis(name) {
     : ["Set point", `From ${labelsOf(app.plant.actuators[name].parameters) || "the plant file"}.`];
 }
 
+/** A dose that the PLC has taken runs on, whatever the next cycle's request rests on. */
+function runsOn(name) {
+  const { dose } = app.state.actuators[name];
+  const [source, why] = basis(name);
+  const request = [source, h("br"), quiet(why)];
+  if (!dose || dose.source === "open" || app.state.mode === "monitor") return request;
+  const now = {
+    sent: "Dose sent",
+    twin: "The twin's dose",
+    manual: flag("low", "Manual dose"),
+    recipe: "The PLC's recipe",
+    aborted: flag("medium", "Aborted"),
+  }[dose.source];
+  return [now, h("br"), quiet(dose.text), h("br"), quiet("Next cycle: "), request];
+}
+
 function requested(name, { advice }) {
   if (!("amount" in advice)) return valueOf(name, advice.request);
   if (advice.amount === null) return quiet("no dose");
@@ -69,17 +85,21 @@ function holder(name, item) {
   if (item.fault) return flag("high", "Fault");
   if (item.local) return flag("low", "Local");
   if (item.shortfall) return flag("high", "Shortfall");
+  if (item.dose?.trouble) return flag("high", "PLC");
+  if (["twin", "manual", "aborted"].includes(item.dose?.source) && item.in_control) return "Twin";
   if (lacksPlan(name)) return "PLC";
   return item.in_control ? "Twin" : ["PLC", app.state.mode !== "monitor" && quiet(" (request is advice)")];
 }
 
 function loopsCard() {
   const rows = each(app.state.actuators, (name, item) => {
-    const [source, why] = basis(name);
     const { driven, type } = app.plant.actuators[name];
     const buttons = driven && [
       item.manual !== null && action("Automatic", () => orders.endManual(name), { about: labelOf(name) }),
       action("Manual", () => orders.setByHand(name), { about: labelOf(name) }),
+      item.dose?.can_abort &&
+        item.dose.source !== "aborted" &&
+        action("Abort dose", () => orders.abortDose(name), { about: labelOf(name) }),
     ];
     const active = [valueOf(name, item.value), type === "dose" && [h("br"), quiet("delivered this cycle")]];
     return [
@@ -88,7 +108,7 @@ function loopsCard() {
       requested(name, item),
       active,
       holder(name, item),
-      [source, h("br"), quiet(why)],
+      runsOn(name),
       buttons,
     ];
   });

@@ -87,14 +87,16 @@ export function setByHand(name) {
   const { limits, type } = app.plant.actuators[name];
   const { label, unit: text } = quantity(name);
   const scope = type === "dose" ? " It is the amount of each dose that is not yet sent." : "";
-  const idle = app.state.actuators[name].in_control
+  const { in_control: inControl, dose } = app.state.actuators[name];
+  const idle = inControl
     ? ""
     : " The twin is not in control of it, so for now the PLC gets nothing.";
+  const now = dose ? ` ${dose.text}` : "";
   ask({
     title: `Set ${label} by hand`,
     text: `It stands in for the controller's request until you end it, and the guard's limits still hold.${scope}`,
     fields: [numeric("Value", text, { range: limits.map((limit) => shown(name, limit)) })],
-    review: ({ value }) => `Set ${label} by hand to ${amount(value, text, exact)}?${idle}`,
+    review: ({ value }) => `Set ${label} by hand to ${amount(value, text, exact)}?${now}${idle}`,
     verb: "Confirm",
     send: ({ value }) => order("manual", { name, value: withUnit(value, text) }),
   });
@@ -105,6 +107,12 @@ export const endManual = (name) =>
     name,
     value: null,
   });
+
+export function abortDose(name) {
+  const { cycle } = app.state;
+  const text = "The pump stops, and the PLC's recipe gives nothing more in this cycle. It cannot be undone.";
+  confirm(`Abort ${labelOf(name)} in cycle ${cycle}`, text, "abort-dose", { name, cycle });
+}
 
 export function decide({ id }, accept) {
   const text = accept

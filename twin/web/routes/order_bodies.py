@@ -73,6 +73,15 @@ class VouchBody(RequestBody):
     name: Name
 
 
+class AbortBody(RequestBody):
+    """A batch dose whose present cycle is to get nothing more."""
+
+    name: Name
+    cycle: Annotated[int | None, Field(description="If given, the order is refused in any other cycle")] = (
+        None
+    )
+
+
 class StopBody(RequestBody):
     """A production stop."""
 

@@ -98,6 +98,14 @@ def _add_control_routes(api: FastAPI, service: Service) -> None:
             advice = f'A bare number is in {bare.text} here; give its unit, as in "1 {own.text}".'
             raise InputError(f"{error} {advice}") from None
 
+    @api.post(
+        "/api/v1/abort-dose",
+        summary="Stop a batch dose for this cycle, the recipe's remainder included; it needs an abort tag",
+        responses=_REFUSALS,
+    )
+    async def abort_dose(by: Operator, body: bodies.AbortBody) -> OrderAnswer:
+        return await _give(service, kinds.AbortDoseOrder(by=by, actuator=body.name, cycle=body.cycle))
+
     @api.post("/api/v1/plan", summary="Accept or reject the scheduler's plan", responses=_REFUSALS)
     async def plan(by: Operator, body: bodies.PlanBody) -> OrderAnswer:
         decision = kinds.ApproveOrder if body.accept else kinds.RejectOrder

@@ -1,0 +1,78 @@
+"""What an operator's order does to the batch dose of the cycle that is under way."""
+
+import math
+
+from twin.files.errors import InputError, suggest
+from twin.following.dose_reader import read_dose
+from twin.following.state import DoseState
+from twin.live.running_twin import RunningTwin
+from twin.plant.schema.control import Dose
+from twin.plant.units.sequence import REPORTED_CYCLE
+
+_AT_THE_PLANT = (
+    "To stop the pump, switch it off at the plant. Withdrawing the permit or lowering the mode does not stop "
+    "it: the PLC then gives what is left of its own recipe."
+)
+
+
+def with_this_cycle(twin: RunningTwin, actuator: str, done: str) -> str:
+    """The answer to a manual value or to its end, with the truth about the present cycle if it is a dose."""
+    dose = read_dose(twin.live_model, actuator)
+    if not dose:
+        return done
+    if dose.source == "open":
+        if twin.authority.obstacle or _reported(twin, f"{actuator}.allowed") != 1:
+            return (
+                f"{done} The twin is not in control of it now, so the PLC's own recipe applies until it is."
+            )
+        return f"{done} {dose.text} This applies to it, unless the PLC's recipe starts first."
+    if dose.source == "sent":
+        told = f"{done} {dose.text} If so, that dose stands, and this applies from the next cycle."
+    else:
+        told = f"{done} {dose.text} That stands, and this applies from the next cycle."
+    return told if dose.over or dose.source == "aborted" else f"{told} {_how_to_stop(twin, dose)}"
+
+
+def abort_dose(twin: RunningTwin, actuator: str, cycle: int | None, *, is_connected: bool) -> str:
+    """It is written by the next tick, like any request. `cycle` is the one that the operator has seen."""
+    blocks = twin.plant.file.actuators
+    doses = [name for name, block in blocks.items() if isinstance(block, Dose) and block.request]
+    if actuator not in doses:
+        raise InputError(f'"{actuator}" is no batch dose that the twin sends.{suggest(actuator, doses)}')
+    block = blocks[actuator]
+    dose = read_dose(twin.live_model, actuator)
+    assert dose and isinstance(block, Dose)
+    label = twin.compiled.describe(actuator).label
+    present = _reported(twin, REPORTED_CYCLE)
+    if not block.tags.abort:
+        raise InputError(f"{label} has no abort tag in the plant file. {_AT_THE_PLANT}")
+    if not math.isfinite(present):
+        raise InputError(f"The PLC's cycle number cannot be read. {_AT_THE_PLANT}")
+    if cycle not in (None, present):
+        raise InputError(f"That is for cycle {cycle}, and the plant is in cycle {present:.0f}.")
+    if dose.over:
+        raise InputError(f"The phases in which {label} is pumped are over for cycle {present:.0f}.")
+    if not is_connected:
+        raise InputError(f"The PLC is not connected. {_AT_THE_PLANT}")
+    if twin.live_model.failed:
+        raise InputError(f"The twin writes nothing while its model cannot be solved. {_AT_THE_PLANT}")
+    if twin.authority.obstacle or not dose.can_abort:
+        why = twin.authority.obstacle or "this loop is left to the PLC"
+        raise InputError(f"The twin may not write now: {why}. {_AT_THE_PLANT}")
+    twin.live_model.loop.control[f"{actuator}.abort"] = present
+    return (
+        f"ordered the abort of {label} in cycle {present:.0f}. It is being sent; once the PLC has it, "
+        "the pump stops and the recipe gives nothing more in this cycle. The next cycle is dosed as usual."
+    )
+
+
+def _how_to_stop(twin: RunningTwin, dose: DoseState) -> str:
+    if dose.can_abort and not twin.authority.obstacle:
+        return 'To stop the pump in this cycle, use "Abort dose".'
+    return _AT_THE_PLANT
+
+
+def _reported(twin: RunningTwin, name: str) -> float:
+    seen = twin.live_model.seen
+    assert seen
+    return float(seen.plc[twin.compiled.names["plc"].index(name), 0])

@@ -1,0 +1,96 @@
+"""The audit of writes. Each is on disk before it is made, and gets its outcome once that is known."""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+from connectors.history import History, Point
+from connectors.opcua import Written
+from twin.following.state import TickState, nan_if_none, shown, tag_unit
+from twin.live.journal import Journal
+from twin.live.metrics import Metrics
+from twin.live.running_twin import RunningTwin
+from twin.live.tick_recorder import dose_text
+
+DISK_PATIENCE = 1.0  # seconds; a disk that hangs or is full must not take control away
+INTENDED = "recorded before sending; what became of it was not recorded"
+
+
+@dataclass(frozen=True)
+class AuditEntry:
+    """A write's point in history, and what the log says once the write is confirmed."""
+
+    point: Point
+    actuator: str
+    news: str | None
+
+
+class WriteAudit:
+    """Keeps one point in history for each write.
+
+    It is first stored as "unknown", which means that the value may have landed, and so it stays after a kill.
+    The outcome then replaces it. The audit outlasts connections.
+    """
+
+    def __init__(self, history: History, journal: Journal, metrics: Metrics) -> None:
+        self._history = history
+        self._journal = journal
+        self._metrics = metrics
+        self._stamps: dict[str, int] = {}
+
+    def intend(
+        self, twin: RunningTwin, tick: TickState, now: float, writes: Mapping[str, float]
+    ) -> dict[str, AuditEntry]:
+        """Each write, with what the controller wanted and what it read. It waits only for the disk."""
+        compiled = twin.compiled
+        decided = twin.live_model.loop.decided["wanted"][:, 0]
+        wanted = dict(zip(compiled.names["wanted"], decided, strict=True))
+        inputs = json.dumps({name: reading.used for name, reading in tick.readings.items()})
+        sources = ", ".join(f"{name}: {controller.source}" for name, controller in tick.controllers.items())
+        entries = {}
+        for key, value in writes.items():
+            tag = twin.tags[key]
+            assert tag.owner
+            actuator = tick.actuators[tag.owner]
+            unit = tag_unit(compiled, tag)
+            by_hand = actuator.manual is not None or tag.part == "abort"
+            fields: dict[str, str | float] = {
+                "outcome": "unknown",
+                "detail": INTENDED,
+                "wanted": nan_if_none(shown(wanted.get(key, value), unit)),
+                "sent": tag.outward(value),
+                "inputs": inputs,
+                "reason": "set by hand" if by_hand else sources or "as the plant file says",
+            }
+            point = Point("setpoint", key, self._stamp(key, now), unit.outward(value), fields)
+            news = None
+            if tag.commits:
+                news = f"Cycle {tick.cycle}: sent {dose_text(compiled.describe(tag.owner), actuator)}."
+            entries[key] = AuditEntry(point, tag.owner, news)
+        self._store(entry.point for entry in entries.values())
+        return entries
+
+    def close(self, entry: AuditEntry, result: Written) -> None:
+        outcome: dict[str, str | float] = {
+            "outcome": result.outcome,
+            "detail": result.detail,
+            "read_back": nan_if_none(result.read_back),
+        }
+        self._history.record([replace(entry.point, fields={**entry.point.fields, **outcome})])
+        self._metrics.count_write(result.outcome)
+        if entry.news and result.outcome == "confirmed":
+            self._journal.event(entry.actuator, entry.news)
+
+    def close_unsent(self, entry: AuditEntry, why: str) -> None:
+        self.close(entry, Written("refused", entry.point.value, None, f"not sent: {why}"))
+
+    def _store(self, points: Iterable[Point]) -> None:
+        self._history.record(points)
+        self._history.flush(DISK_PATIENCE)
+
+    def _stamp(self, key: str, now: float) -> int:
+        """Points of one signal and millisecond would replace each other, so a second comes 1 ms later."""
+        stamp = round(now * 1000) + self._journal.rewinds.passes
+        last = self._stamps.get(key, 0)
+        self._stamps[key] = last + 1 if last - 1000 < stamp <= last else stamp
+        return self._stamps[key]
