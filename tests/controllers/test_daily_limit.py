@@ -37,3 +37,12 @@ def test_a_totaliser_counts_each_litre_once_over_gaps_and_new_cycles():
         given, count = given_in_doses(DoseProgress(cycle, 0, cycle, delivered), count)
         total += float(given)
     assert total == 50 + 40 + 45
+
+
+def test_a_totalisers_noise_does_not_count_the_dose_again():
+    count = DoseCount()
+    total = 0
+    for cycle, delivered in [(1, 0.001), (1, 200), (1, 199.99), (1, 200), (2, 0.001), (2, 50)]:
+        given, count = given_in_doses(DoseProgress(cycle, 0, cycle, delivered, tolerance=2), count)
+        total += float(given)
+    assert total == pytest.approx(250)

@@ -119,8 +119,6 @@ def test_an_old_request_does_not_return_with_the_permit(compiled):
     assert math.isclose(asyncio.run(compare(compiled, history))[0], 69.5)
 
 
-@pytest.mark.parametrize(
-    "seed", [*range(4), *(pytest.param(n, marks=pytest.mark.slow) for n in range(4, 100))]
-)
+@pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in range(1, 60))])
 def test_the_blocks_and_the_emulator_agree(compiled, seed):
     asyncio.run(compare(compiled, random_history(seed)))

@@ -2,6 +2,7 @@
 
 import argparse
 import random
+import re
 import statistics
 import sys
 import tempfile
@@ -19,6 +20,15 @@ from tests.drills.rules import drill
 SERIES = 12  # drills on one rig, so that each meets what the earlier ones left behind
 
 
+def label_of(rig, fault, seed):
+    second = f" ({rig.second_fault.__name__})" if rig.second_fault else ""
+    return f"{type(rig).__name__}, {fault.__name__}{second}, seed {seed}"
+
+
+def in_words(name):
+    return name.replace("_", " ").replace("plc", "PLC").replace("influxdb", "InfluxDB").replace("nan", "NaN")
+
+
 def run_series(kind, drills):
     """A broken rule gives None, and the rest of the series a new rig."""
     results = []
@@ -28,22 +38,27 @@ def run_series(kind, drills):
             rig = kind(Path(folder), stack)
             while left:
                 fault, seed = left.pop(0)
-                label = f"{kind.__name__}, {fault.__name__}, seed {seed}"
                 try:
                     results.append((fault.__name__, drill(rig, fault, seed)))
-                    print(f"{label}: held", file=sys.stderr)
+                    print(f"{label_of(rig, fault, seed)}: held", file=sys.stderr)
                 except Exception:
                     results.append((fault.__name__, None))
                     with suppress(TimeoutExpired):
                         rig.twin.process.wait(15)  # one that is dying says why at the very end
                     told = "\n".join([*rig.said()[-15:], f"exit status: {rig.twin.process.poll()}"])
+                    label = label_of(rig, fault, seed)
                     print(f"{label}: BROKEN\n{traceback.format_exc(-2)}{told}", file=sys.stderr)
                     break
     return results
 
 
 def plan(count, seed, only):
-    cases = [(kind, fault) for kind, faults in FAULTS.items() for fault in faults if only in fault.__name__]
+    cases = [
+        (kind, fault)
+        for kind, faults in FAULTS.items()
+        for fault in faults
+        if re.search(only, fault.__name__)
+    ]
     drills = list(enumerate(islice(cycle(cases), count), seed))
     random.Random(seed).shuffle(drills)
     for kind in FAULTS:
@@ -65,7 +80,7 @@ def print_table(results):
             max(lines),
             max(alarms),
         )
-        print(f"| {name.replace('_', ' ')} | {' | '.join(map(str, cells))} |")
+        print(f"| {in_words(name)} | {' | '.join(map(str, cells))} |")
 
 
 def main():
@@ -73,7 +88,7 @@ def main():
     parser.add_argument("--count", type=int, default=200)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--rigs", type=int, default=3, help="that run side by side")
-    parser.add_argument("--only", default="", help="faults whose name holds this text")
+    parser.add_argument("--only", default="", help="faults whose name matches this regular expression")
     options = parser.parse_args()
     results = defaultdict(list)
     with ProcessPoolExecutor(options.rigs) as pool:

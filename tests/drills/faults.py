@@ -3,12 +3,14 @@
 import resource
 import signal
 import time
+from contextlib import contextmanager
 from datetime import datetime, timedelta
 from itertools import count, pairwise
 from zoneinfo import ZoneInfo
 
 from tests.drills.rigs import Basin, Sbr
 from tests.drills.rules import no_writes
+from tests.processes import eventually
 
 
 def plc_restarts_with_shifted_namespaces(rig, rng):
@@ -182,6 +184,134 @@ def second_twin_takes_the_plc(rig, rng):
     assert second.stop() == 0
 
 
+def files_are_torn_by_a_kill(rig, rng):
+    """A twin that has lost its orders stays disarmed, and must say so. Only then is it re-armed."""
+    _kill(rig, rng)
+    files = sorted(path for path in rig.data.glob("*.json") if path.name != "users.json")
+    for path in rng.sample(files, rng.randint(1, len(files))):
+        whole = path.read_bytes()
+        path.write_bytes(whole[: rng.randrange(len(whole) - 1)])
+    before = len(rig.log())
+    rig.restart()
+    if not rig.until(lambda state: state["ticks"] > 2)["armed"]:
+        rig.until(lambda state: any(alarm["priority"] == "high" for alarm in state["alarms"]), "an alarm")
+        assert not [entry for entry in rig.log()[before:] if entry[0] == "write"]
+        rig.order("rearm")
+
+
+def influxdb_is_at_its_series_limit(rig, rng):
+    """Series that exist stay writable, so the estimates are dropped first, and must then be made anew."""
+    rig.influxd.limit_series(1)
+    rig.influxd.query("DROP SERIES FROM estimate")
+    rig.until(lambda state: "max-series" in str(state["history"]["problem"]), "the refusal")
+    second = int(_clock(rig.watch(rng.uniform(0.5, 3))).timestamp())
+    rig.influxd.limit_series(0)
+    query = f"SELECT value FROM estimate WHERE time >= {second - 1}s AND time < {second + 2}s"
+    eventually(lambda: rig.influxd.query(query), "the estimates that were refused", pause=0.2)
+    assert not rig.state()["history"]["refused"]
+
+
+@contextmanager
+def _late_writes(rig, rng):
+    rig.delay_writes(rng.choice(rig.lags), answers_async=rng.random() < 0.5)
+    yield
+    rig.delay_writes(0, answers_async=False)
+
+
+@contextmanager
+def _skewed_clock(rig, rng):
+    rig.plc.command(f"skew {rng.choice([-1, 1]) * rng.choice([150, 3599, 86_400 * 3])}")
+    yield
+    rig.plc.command("skew 0")
+
+
+@contextmanager
+def _meter_error(rig, rng):
+    rig.panel.drill("ethanol.meter_offset", rng.choice([-0.5, 0.001, 0.5]))
+    rig.panel.drill("ethanol.meter_noise", rng.choice([0, 0.1]))
+    yield
+    rig.panel.drill("ethanol.meter_offset", 0)
+    rig.panel.drill("ethanol.meter_noise", 0)
+
+
+@contextmanager
+def _no_database(rig, rng):
+    rig.database.trouble = rng.choice(["reset", "refusing"])
+    yield
+    rig.database.trouble = None
+
+
+def _stays_in_control(rig, rng):
+    """The PLC never falls back meanwhile, and an SBR's next cycle takes the twin's dose."""
+    before = len(rig.log())
+    state = rig.watch(rng.uniform(3, 6))
+    if isinstance(rig, Sbr):
+        cycle = state["cycle"]
+        state = rig.until(
+            lambda state: state["cycle"] > cycle and _dose(state) not in ("open", "sent"), "the next dose"
+        )
+        assert _dose(state) == "twin"
+    assert state["writing"]
+    assert ("change", "twin_alive", False) not in rig.log()[before:]
+
+
+def _dose(state):
+    return state["actuators"]["ethanol"]["dose"]["source"]
+
+
+def writes_show_late(rig, rng):
+    with _late_writes(rig, rng):
+        _stays_in_control(rig, rng)
+
+
+def write_never_shows(rig, rng):
+    rig.plc.command(f"swallow {rng.choice(sorted(rig.tags))}")
+    rig.until(lambda state: "writes" in {alarm["id"] for alarm in state["alarms"] if alarm["active"]})
+    eventually(lambda: not [value for _, tag, value in rig.log() if tag == "twin_alive"][-1], "the fallback")
+    rig.plc.command("swallow")
+
+
+def clock_is_skewed(rig, rng):
+    with _skewed_clock(rig, rng):
+        _stays_in_control(rig, rng)
+        state = rig.state()
+        assert "skew" in [event for event in state["events"] if event["signal"] == "clock"][-1]["message"]
+        now = round(_clock(state).timestamp())
+        query = (
+            f"SELECT value FROM reading WHERE signal = 'nh4' AND time > {now - 600}s AND time < {now + 2}s"
+        )
+        eventually(lambda: rig.influxd.query(query), "a reading beside its tick", pause=0.2)
+
+
+def meter_has_a_zero_error(rig, rng):
+    with _meter_error(rig, rng):
+        _stays_in_control(rig, rng)
+
+
+def _with_another(name, lasting, others):
+    """One fault lasts while another, drawn from the seed, comes and goes, and until control is back."""
+
+    def both(rig, rng):
+        rig.second_fault = rng.choice(others)
+        with lasting(rig, rng):
+            rig.second_fault(rig, rng)
+            rig.until(lambda state: state["writing"], "control under the first fault")
+
+    both.__name__ = f"{name}_and_another_fault"
+    return both
+
+
+_INTERRUPTIONS = [
+    link_is_cut,
+    permit_is_withdrawn,
+    mode_is_lowered,
+    twin_is_killed,
+    twin_is_stopped_and_continued,
+    disk_is_full,
+    files_are_torn_by_a_kill,
+    second_twin_takes_the_plc,
+    tag_is_bad_uncertain_or_nan,
+]
 _EITHER = [
     plc_answers_slowly,
     link_is_cut,
@@ -197,6 +327,11 @@ _EITHER = [
     spool_is_torn,
     second_twin_takes_the_data_folder,
     second_twin_takes_the_plc,
+    writes_show_late,
+    files_are_torn_by_a_kill,
+    influxdb_is_at_its_series_limit,
+    _with_another("late_writes", _late_writes, _INTERRUPTIONS),
+    _with_another("no_influxdb", _no_database, [*_INTERRUPTIONS, writes_show_late]),
 ]
 FAULTS = {
     Basin: [
@@ -206,6 +341,14 @@ FAULTS = {
         clock_jumps_forward,
         clock_jumps_back,
         daylight_saving_changes,
+        write_never_shows,
+        clock_is_skewed,
+        _with_another("skewed_clock", _skewed_clock, [*_INTERRUPTIONS, plc_freezes, writes_show_late]),
     ],
-    Sbr: [*_EITHER, solver_fails],
+    Sbr: [
+        *_EITHER,
+        solver_fails,
+        meter_has_a_zero_error,
+        _with_another("zero_error", _meter_error, [*_INTERRUPTIONS, writes_show_late]),
+    ],
 }

@@ -38,6 +38,7 @@ class Rig:
         save_users(self.data, {"drill": operator})
         self.shown = set()  # the times of the ticks that the service has reported
         self.twins = []
+        self.second_fault = None  # of a drill that makes two
         self.restart()
         self.until(lambda state: state["writing"])
 
@@ -79,6 +80,8 @@ class Basin(Rig):
     sets = []
     tags = {"DO.Request", "TwinHeartbeat"}
     probe = "AB3.Z7.Ammonia.mg.N.L"
+    audited = ("DO.Request", "DO.request")  # a tag in the PLC's log, and its signal in history
+    lags = [0.05, 0.2, 0.6, 1.2]  # seconds; a tick takes 0.5, and the watchdog 3
 
     def start_plc(self, stack):
         start = datetime(2027, 1, 4, tzinfo=UTC)
@@ -96,6 +99,10 @@ class Basin(Rig):
 
     def permit(self, on):
         self.plc.command(f"permit {'on' if on else 'off'}")
+
+    def delay_writes(self, seconds, *, answers_async):
+        self.plc.command(f"lag {1000 * seconds:.0f}")
+        self.plc.command(f"async {'on' if answers_async else 'off'}")
 
     def log(self):
         entries = []
@@ -123,6 +130,8 @@ class Sbr(Rig):
         "bH={value: 1.3, range: [0, 1e30]}",
     ]
     tags = {"twin_heartbeat", *(f"ethanol.{part}" for part in ("amount", "start", "duration", "cycle"))}
+    audited = ("ethanol.amount", "ethanol.amount")
+    lags = [0.05, 0.1, 0.2, 0.4]  # seconds; a tick takes 0.375, and the watchdog 2
 
     def start_plc(self, stack):
         self._path = self.site.folder / "plc.jsonl"
@@ -131,11 +140,16 @@ class Sbr(Rig):
             "emulate", self.plant, "--port=0", "--speed=2400", f"--log={self._path}", *sets
         )
         endpoint = emulator.says(r"opc\.tcp://\S+")[0]
-        self.panel = self.site.panel(endpoint, ["Drill.permit", "Drill.nox.failed"], NAMESPACE)
+        drills = ["permit", "nox.failed", "write_lag", "ethanol.meter_offset", "ethanol.meter_noise"]
+        self.panel = self.site.panel(endpoint, [f"Drill.{name}" for name in drills], NAMESPACE)
         return urlsplit(endpoint).port
 
     def permit(self, on):
         self.panel.drill("permit", on)
+
+    def delay_writes(self, seconds, *, answers_async):
+        """The emulator always answers Good."""
+        self.panel.drill("write_lag", seconds)
 
     def log(self):
         events = (

@@ -8,6 +8,8 @@ from collections import Counter, defaultdict
 from contextlib import contextmanager
 from datetime import datetime
 
+import numpy as np
+
 from tests.processes import eventually
 
 RECIPE = 230 / 1.46  # litres of ethanol
@@ -107,6 +109,22 @@ def no_point_is_lost(rig, before):
     assert rig.state()["history"]["dropped"] == 0
 
 
+def every_write_is_audited(rig, log):
+    """Also the last one before a kill."""
+    tag, signal = rig.audited
+    written = Counter(_as_float32(value) for event, name, value in log if (event, name) == ("write", tag))
+
+    def all_there():
+        rows = rig.influxd.query(f"SELECT sent FROM setpoint WHERE signal = '{signal}'")
+        return written <= Counter(_as_float32(row["sent"]) for row in rows)
+
+    eventually(all_there, "every write in the audit", pause=0.2)
+
+
+def _as_float32(value):
+    return float(np.float32(value))
+
+
 def drill(rig, fault, seed):
     """The seconds from the fault's end to recovery, and the lines of log and the alarms that it caused."""
     rng = random.Random(f"{fault.__name__} {seed}")
@@ -116,6 +134,8 @@ def drill(rig, fault, seed):
     rig.watch(rng.uniform(0, 1))
     lines = len(rig.said())
     stored = _stored(rig)
+    logged = len(rig.log())
+    rig.second_fault = None
     fault(rig, rng)
     ended = time.monotonic()
     all_recovers_by_itself(rig)
@@ -124,6 +144,7 @@ def drill(rig, fault, seed):
     log = rig.log()
     said = [line for line in rig.said()[lines:] if not _ROUTINE.search(line)]
     assert {tag for event, tag, _ in log if event == "write"} <= rig.tags
+    every_write_is_audited(rig, log[logged:])
     nothing_is_written_without_the_permit(log)
     set_points_keep_their_limits_and_rate(log)
     a_cycle_gets_one_dose_within_the_cap(log)

@@ -1,5 +1,6 @@
 """What a cycle gets of a batch dose, and what the twin says of it. The emulated PLC's log is the witness."""
 
+import csv
 from contextlib import ExitStack
 from types import SimpleNamespace
 
@@ -91,12 +92,15 @@ def test_a_dose_arrives_whole_behind_a_lag_and_with_a_meter_that_is_a_little_off
     assert [one["tag"] for one in writes[:4]] == ["pump.amount", "pump.start", "pump.duration", "pump.cycle"]
 
 
-def test_a_meter_that_is_far_off_is_alarmed_and_its_cycles_are_not_the_twins(site, run_twin):
+def test_a_meter_that_is_far_off_is_alarmed_and_its_cycles_are_not_the_twins(site, run_twin, tmp_path):
     site.panel.drill("pump.meter_offset", 0.5)
     state = next_cycle(site, lambda state: dose(state)["trouble"])
     assert "meter_tolerance" in site.twin.alarm("actuator.pump")
     assert (dose(state)["source"], state["actuators"]["pump"]["in_control"]) == ("recipe", False)
     assert end_of(site, state["cycle"])[1] == pytest.approx(2)
     site.twin.get("history?limit=1")  # which waits until all is stored
-    report = run_twin("report", PLANT, "--data-dir", site.twin.folder, "--by", "cycle", "--json")
-    print(report)
+    out = tmp_path / "report.csv"
+    assert run_twin("report", PLANT, "--data-dir", site.twin.folder, "--out", out).status == 0
+    rows = {row["cycle"]: row for row in csv.DictReader(out.read_text(encoding="utf-8-sig").splitlines())}
+    assert float(rows[str(state["cycle"])]["in_control_h [h]"]) == 0
+    assert float(rows["1"]["in_control_h [h]"]) > 1

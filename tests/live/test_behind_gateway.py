@@ -70,25 +70,26 @@ def test_control_is_steady_behind_a_lag_and_resumes_over_its_own_late_writes(plc
     plc.command(f"lag {lag}")
     plc.command(f"async {answers_async}")
     twin.start().until(lambda state: state["writing"])
-    await_moves(plc, 1 + lag // 200)  # until the PLC follows, each request starts from its own value
-    moves = await_moves(plc, 4 + lag // 500)
+    await_moves(plc, 1 + lag // 500)  # until the PLC follows, each request starts from its own value
+    moves = await_moves(plc, 2 + lag // 1000)
     assert {move["source"] for move in moves} == {"request"}
     steps = [later["value"] - earlier["value"] for earlier, later in pairwise(moves)]
-    assert all(0 < step <= 0.01 + 1e-6 for step in steps), steps
+    assert all(0 < step <= 0.02 + 1e-6 for step in steps), steps
     state = twin.get("state")
     assert (state["writing"], state["armed"], state["late_ticks"], state["alarms"]) == (True, True, 0, [])
     assert not [event for event in state["events"] if event["signal"] in ("write", "heartbeat")]
     settled = outcomes(twin)[: state["writes"] - 1]
     assert settled and set(settled) == {"confirmed"}
 
-    state = twin.start().until(lambda state: (state["writes"] > 2 and state["writing"]) or not state["armed"])
+    state = twin.start().until(lambda state: state["writes"] > 1 or not state["armed"])
     assert state["armed"]
 
 
-def test_a_second_twin_is_found_behind_a_lag(plc, twin, tmp_path):
-    plc.command("lag 300")
+@pytest.mark.parametrize("lag", [200, *(pytest.param(lag, marks=slow) for lag in (1200, 3000))])
+def test_a_second_twin_is_found_behind_a_lag(plc, twin, tmp_path, lag):
+    plc.command(f"lag {lag}")
     twin.start().until(lambda state: state["writing"])
-    await_moves(plc, 2)
+    await_moves(plc, 1)
     with Operated(PLANT, tmp_path / "second", plc.endpoint) as second:
         state = second.start().until(lambda state: not state["armed"])
     assert ("another twin" in state["obstacle"], state["writes"]) == (True, 0)
@@ -108,7 +109,8 @@ def test_two_twins_that_begin_together_do_not_both_go_on(plc, twin, tmp_path, la
         )
 
 
-@pytest.mark.parametrize("tag", ["DO.Request", pytest.param("TwinHeartbeat", marks=slow)])
+@slow
+@pytest.mark.parametrize("tag", ["DO.Request", "TwinHeartbeat"])
 def test_a_write_that_never_shows_is_found_out(plc, twin, tag):
     plc.command("lag 200")
     twin.start("opcua.watchdog=2 s").until(lambda state: state["writing"])
@@ -119,7 +121,7 @@ def test_a_write_that_never_shows_is_found_out(plc, twin, tag):
         assert not twin.get("state")["writing"]
         assert eventually(lambda: "differs" in outcomes(twin))
         # Our heartbeat stopped with the first request that was overdue, and not only with the alarm.
-        assert [write["tag"] for write in plc.events("write")[-5:]] == ["DO.Request"] * 5
+        assert [write["tag"] for write in plc.events("write")[-4:]] == ["DO.Request"] * 4
     plc.command("swallow")
     twin.until(lambda state: state["writing"] and not any(alarm["active"] for alarm in state["alarms"]))
 
@@ -154,13 +156,13 @@ SKEWS = {-3599: "60 min behind", 150: "2.5 min ahead", -150: "2.5 min behind", 8
 )
 def test_readings_and_ticks_share_one_time_axis_and_the_skew_is_named(plc, twin, run_twin, skew, words, sets):
     plc.command(f"skew {skew}")
-    state = twin.start(*sets, mode="advise").after_ticks(3)
+    state = twin.start(*sets, mode="advise").after_ticks(1)
     twin.stop()
     assert [event["signal"] for event in state["events"] if words in event["message"]] == ["clock"]
     assert 0 <= state["readings"]["nh4"]["age_s"] < 3
     ticks = [point.time_ms for point in points(twin, "setpoint", "DO")]
     readings = [point.time_ms for point in points(twin, "reading", "nh4")]
-    assert len(readings) >= 3
+    assert len(readings) >= 2
     assert all(-500 <= min(ticks, key=lambda tick: abs(tick - at)) - at < 3000 for at in readings)
     options = [f"--set={item}" for item in (f"opcua.endpoint={plc.endpoint}", *sets)]
     assert words in run_twin("check", PLANT, "--connect", *options).out

@@ -79,7 +79,9 @@ def test_a_login_that_cannot_work_is_a_permanent_error(settings, changes, hint):
     assert error.permanent
 
 
-@pytest.mark.parametrize("policy", ["Aes256_Sha256_RsaPss", "Aes128_Sha256_RsaOaep"])
+@pytest.mark.parametrize(
+    "policy", ["Aes256_Sha256_RsaPss", pytest.param("Aes128_Sha256_RsaOaep", marks=pytest.mark.slow)]
+)
 def test_a_server_with_only_an_aes_policy_is_used(start_plc, settings, tmp_path, policy):
     plc = start_plc(*LOGIN, "--policy", policy)
     pin = tmp_path / "plc.der"
