@@ -11,17 +11,21 @@ from tests.needs import ROOT
 from tests.processes import Panel
 
 PLANT = ROOT / "tests" / "small_plants" / "short_sbr.yaml"
+LATE_DOSE = [
+    "actuators.pump.request={amount: 3 L, start: 35 min, duration: 20 min}",
+    "actuators.pump.recipe={amount: 2 L, start: 40 min, duration: 15 min}",
+]
 DRILLS = ["permit", "write_lag", "pump.meter_offset", "pump.meter_noise"]
 
 
 @pytest.fixture(scope="module")
 def running_site(tmp_path_factory):
     with ExitStack() as stack:
-        plc = EmulatedPlc(stack, PLANT, 2000)
+        plc = EmulatedPlc(stack, PLANT, 2000, LATE_DOSE)
         panel = Panel(plc.endpoint, [f"Drill.{name}" for name in DRILLS])
         stack.callback(panel.close)
         twin = stack.enter_context(Operated(PLANT, tmp_path_factory.mktemp("doses"), plc.endpoint))
-        yield SimpleNamespace(plc=plc, panel=panel, twin=twin.start("tracking.members=0"))
+        yield SimpleNamespace(plc=plc, panel=panel, twin=twin.start("tracking.members=0", *LATE_DOSE))
 
 
 @pytest.fixture
@@ -79,7 +83,7 @@ def test_a_latched_dose_is_told_truthfully_and_can_be_aborted_with_the_recipes_r
     assert (dose(state)["source"], state["alarms"]) == ("aborted", [])
 
 
-@pytest.mark.parametrize("lag", [0.2, *(pytest.param(lag, marks=pytest.mark.slow) for lag in (0, 0.05))])
+@pytest.mark.parametrize("lag", [0.05, *(pytest.param(lag, marks=pytest.mark.slow) for lag in (0, 0.2))])
 def test_a_dose_arrives_whole_behind_a_lag_and_with_a_meter_that_is_a_little_off(site, lag):
     site.twin.until(lambda state: state["writing"])
     for name, value in {"write_lag": lag, "pump.meter_offset": 0.001, "pump.meter_noise": 0.002}.items():
@@ -101,6 +105,6 @@ def test_a_meter_that_is_far_off_is_alarmed_and_its_cycles_are_not_the_twins(sit
     site.twin.get("history?limit=1")  # which waits until all is stored
     out = tmp_path / "report.csv"
     assert run_twin("report", PLANT, "--data-dir", site.twin.folder, "--out", out).status == 0
-    rows = {row["cycle"]: row for row in csv.DictReader(out.read_text(encoding="utf-8-sig").splitlines())}
+    rows = {line["cycle"]: line for line in csv.DictReader(out.read_text(encoding="utf-8-sig").splitlines())}
     assert float(rows[str(state["cycle"])]["in_control_h [h]"]) == 0
     assert float(rows["1"]["in_control_h [h]"]) > 1

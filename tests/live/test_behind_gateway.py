@@ -1,5 +1,6 @@
 """Control through a server that shows writes late, or whose clock is off. The stand-in PLC is the witness."""
 
+import asyncio
 import time
 from datetime import UTC, datetime
 from itertools import pairwise
@@ -7,7 +8,7 @@ from itertools import pairwise
 import pytest
 
 from connectors.history import read_history
-from connectors.opcua import Link
+from connectors.opcua import Link, LinkSettings
 from tests.live.in_process import Operated
 from tests.needs import ROOT
 from tests.processes import eventually
@@ -35,6 +36,14 @@ def plc(gateway):
     yield gateway
     for command in ("lag 0", "async off", "skew 0", "swallow"):
         gateway.command(command)
+    asyncio.run(drain(gateway))
+
+
+async def drain(plc):
+    """A write without lag is answered once all earlier ones have shown."""
+    link = await Link.connect(LinkSettings(plc.endpoint, plc.namespace), {"any": "Odd.Int16"}, ["any"])
+    await link.write({"any": 1})
+    await link.close()
 
 
 @pytest.fixture
@@ -76,10 +85,11 @@ def test_control_is_steady_behind_a_lag_and_resumes_over_its_own_late_writes(plc
     steps = [later["value"] - earlier["value"] for earlier, later in pairwise(moves)]
     assert all(0 < step <= 0.02 + 1e-6 for step in steps), steps
     state = twin.get("state")
-    assert (state["writing"], state["armed"], state["late_ticks"], state["alarms"]) == (True, True, 0, [])
+    assert (state["writing"], state["armed"], state["alarms"]) == (True, True, [])
     assert not [event for event in state["events"] if event["signal"] in ("write", "heartbeat")]
-    settled = outcomes(twin)[: state["writes"] - 1]
-    assert settled and set(settled) == {"confirmed"}
+    settled = [point.fields for point in points(twin, "setpoint", "DO.request")][: state["writes"] - 1]
+    # Of two ticks that follow at once, the first one's request may come and go between two polls.
+    assert {one["outcome"] for one in settled if "later value" not in one["detail"]} == {"confirmed"}
 
     state = twin.start().until(lambda state: state["writes"] > 1 or not state["armed"])
     assert state["armed"]

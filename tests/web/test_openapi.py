@@ -19,6 +19,7 @@ SMALL = {
 SBR = SMALL | {
     "alarms.always": {"signal": "level", "above": 0.1, "advice": "Nothing is wrong."},
     "forecast.limits.nitrate": {"signal": "reactor.NOx", "at_least": 900},
+    "actuators.ethanol.tags": {"abort": "ethanol.Abort"},
     "scheduler.approval": True,
     "scheduler.at": "anoxic",
     "scheduler.members": 1,
@@ -140,6 +141,11 @@ def give_orders(client):
     client.ask("DELETE", "/api/v1/session")
 
 
+def abort_a_dose(client):
+    eventually(lambda: client.attempt("POST", "/api/v1/abort-dose", {"name": "ethanol"})[0] == 200)
+    client.ask("GET", "/api/v1/history", measurement="setpoint", signal="ethanol.abort")
+
+
 def vouch_for_a_reading(site, client):
     endpoint = client.ask("GET", "/api/v1/plant")["endpoint"]
     site.panel(endpoint, ["Drill.level.scale"]).drill("level.scale", 0)
@@ -165,6 +171,7 @@ def test_every_route_answers_as_the_reference_says(site):
     sbr = CheckedClient(site, "sludge-liquor-sbr", SBR, "--scenario=scheduled", "--speed=6000")
     approve_a_plan(sbr)
     look_at_everything(sbr, "nox", "reactor.NOx")
+    abort_a_dose(sbr)
     give_orders(sbr)
     vouch_for_a_reading(site, sbr)
     be_refused(sbr)

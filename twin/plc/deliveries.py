@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from connectors.opcua import Sample, Written
 
 LAGS_KEPT = 8  # for each tag
+SLACK = 2.0  # seconds
 INSTANT = 1e-3  # seconds from a write to its first read-back
 
 
@@ -79,9 +80,10 @@ class Deliveries:
             sample = samples[key]
             has_changed = sample.value != self._held[key]
             self._held[key] = sample.value
-            lag = self.lag
+            # A value that the tag held all along counts only once those before it should have come and gone.
+            long_enough = 2 * self.lag + SLACK
             for delivery in list(waiting):
-                is_due = delivery is waiting[0] or has_changed or delivery.waited > lag
+                is_due = delivery is waiting[0] or has_changed or delivery.waited > long_enough
                 if is_due and self._shows(key, delivery.result.value, sample):
                     self._confirm(delivery, sample)
                     has_changed = False

@@ -8,6 +8,7 @@ import { labelOf, phaseLabel, spelled } from "./quantities.js";
 import { Fetched, app, call, now, query } from "./service.js";
 
 const RECENT = 6;
+const DOSE_PARTS = ["amount", "start", "duration", "cycle", "abort"];
 const fetched = new Fetched();
 
 export const history = (from, to, more) =>
@@ -15,9 +16,7 @@ export const history = (from, to, more) =>
 
 /** The signals under which the writes to an actuator are stored. */
 export const writtenSignals = (name) =>
-  (app.plant.actuators[name].type === "dose" ? ["amount", "start", "duration", "cycle"] : ["request"]).map(
-    (part) => `${name}.${part}`,
-  );
+  (app.plant.actuators[name].type === "dose" ? DOSE_PARTS : ["request"]).map((part) => `${name}.${part}`);
 
 export function tagLabel(signal) {
   const [name, part] = signal.split(".");
@@ -26,7 +25,7 @@ export function tagLabel(signal) {
 
 export function written({ signal, value: sent }) {
   const [name, part] = signal.split(".");
-  if (part === "cycle") return exact(sent);
+  if (part === "cycle" || part === "abort") return exact(sent);
   return part === "start" || part === "duration" ? amount(sent, "h") : spelled(name, sent);
 }
 
