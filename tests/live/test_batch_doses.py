@@ -1,6 +1,7 @@
 """What a cycle gets of a batch dose, and what the twin says of it. The emulated PLC's log is the witness."""
 
 import csv
+import json
 from contextlib import ExitStack
 from types import SimpleNamespace
 
@@ -73,6 +74,7 @@ def test_a_latched_dose_is_told_truthfully_and_can_be_aborted_with_the_recipes_r
     assert f"the plant is in cycle {cycle}" in twin.refused("abort-dose", name="pump", cycle=cycle - 1)
 
     twin.done("abort-dose", name="pump", cycle=cycle)
+    assert json.loads((twin.folder / "desk.json").read_text())["aborts"] == {"pump": cycle}
     twin.until(lambda state: cycle in site.plc.written("pump.abort"))
     twin.after_ticks(1)
     site.panel.drill("permit", 0)  # without the abort, the recipe would now make it 2 L

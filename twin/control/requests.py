@@ -232,8 +232,9 @@ class DoseRequest(Request):
     def _send_abort(self) -> None:
         """An abort is sent on each tick while the pump may run, as a PLC that falls back forgets it."""
         is_remote = every(self._plc("allowed") == 1, self._plc("local") == 0)
+        is_past = every(known(self._progress.cycle), no(self._is_aborted))
         sends = every(self._is_aborted, is_remote, no(self._is_over))
-        self._keep("abort", first((self._progress.cycle > self._abort, UNKNOWN), otherwise=self._abort))
+        self._keep("abort", first((is_past, UNKNOWN), otherwise=self._abort))
         self.values.writes[f"{self._name}.abort"] = first((sends, self._abort), otherwise=UNKNOWN)
 
     def _pumps_on(self) -> Symbol:

@@ -15,11 +15,14 @@ _AT_THE_PLANT = (
 )
 
 
-def with_this_cycle(twin: RunningTwin, actuator: str, done: str) -> str:
+def with_this_cycle(twin: RunningTwin, actuator: str, done: str, *, is_connected: bool) -> str:
     """The answer to a manual value or to its end, with the truth about the present cycle if it is a dose."""
-    dose = read_dose(twin.live_model, actuator)
-    if not dose:
+    if not isinstance(twin.plant.file.actuators[actuator], Dose):
         return done
+    dose = read_dose(twin.live_model, actuator)
+    if not dose or not is_connected:
+        unseen = "The twin does not see the PLC now, so this applies from the next dose that it sends."
+        return f"{done} {unseen} {_AT_THE_PLANT}"
     if dose.source == "open":
         if twin.authority.obstacle or _reported(twin, f"{actuator}.allowed") != 1:
             return (

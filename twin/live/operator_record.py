@@ -49,6 +49,7 @@ class OperatorRecord(BaseModel):
     in_file: dict[str, float] = {}  # what the plant file gave for each of them when it was set
     moments: dict[str, float] = {}  # of the parameters that name one, as the start of a stop does
     manual: dict[str, float] = {}
+    aborts: dict[str, float] = {}  # by batch dose: the present cycle, if its dosing is to end
     signatures: dict[str, Signature] = {}  # by the id of an override
     stop: str = ""  # in words, for `twin announce`
     plans: list[AcceptedPlan] = []
@@ -67,7 +68,7 @@ class OperatorRecord(BaseModel):
     def orders(self) -> object:
         """What tells whether two records hold the same orders."""
         plans = [plan.id for plan in self.plans]
-        values = (self.parameters, self.moments, self.manual)
+        values = (self.parameters, self.moments, self.manual, self.aborts)
         return (self.mode, self.maintenance, self.arming.lost, values, plans)
 
     def essence(self) -> object:

@@ -18,6 +18,7 @@ def impose(record: OperatorRecord, live_model: LiveModel, *, with_daily_use: boo
     live_model.set_moments(record.moments)
     for name, value in record.manual.items():
         control[f"{name}.manual"] = value
+    control.restore({f"{name}.abort": cycle for name, cycle in record.aborts.items()})
     if with_daily_use:
         control.restore(record.daily_use)
 
@@ -30,6 +31,7 @@ def gather(record: OperatorRecord, live_model: LiveModel, arming: Arming) -> Non
     record.moments = dict(live_model.moments)
     record.in_file = {name: record.in_file.get(name, parameters[name].value) for name in record.parameters}
     record.manual = manual_values(live_model)
+    record.aborts = _aborts(live_model)
     _gather_daily_use(record, live_model)
 
 
@@ -37,6 +39,13 @@ def manual_values(live_model: LiveModel) -> dict[str, float]:
     control = live_model.loop.control
     values = {name: float(control[f"{name}.manual"][0]) for name in live_model.compiled.names["shortfall"]}
     return {name: value for name, value in values.items() if math.isfinite(value)}
+
+
+def _aborts(live_model: LiveModel) -> dict[str, float]:
+    control = live_model.loop.control
+    doses = [name for name in live_model.plant.file.actuators if f"{name}.abort" in control]
+    cycles = {name: float(control[f"{name}.abort"][0]) for name in doses}
+    return {name: cycle for name, cycle in cycles.items() if math.isfinite(cycle)}
 
 
 def _gather_daily_use(record: OperatorRecord, live_model: LiveModel) -> None:

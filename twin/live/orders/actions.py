@@ -127,6 +127,11 @@ def _set_by_hand(scope: OrderScope, order: kinds.ManualOrder) -> str:
     return f"{_with_warning(done, description, value)} The guard holds it to {description.spell(nearest)}."
 
 
+def _set_by_hand_and_tell(scope: OrderScope, order: kinds.ManualOrder) -> str:
+    done = _set_by_hand(scope, order)
+    return with_this_cycle(scope.twin, order.actuator, done, is_connected=not scope.faults.link.message)
+
+
 def _abort_dose(scope: OrderScope, order: kinds.AbortDoseOrder) -> str:
     return abort_dose(scope.twin, order.actuator, order.cycle, is_connected=not scope.faults.link.message)
 
@@ -281,9 +286,7 @@ ACTIONS: dict[type[kinds.Order], Callable[[OrderScope, Any], str]] = {
     kinds.RearmOrder: _rearm,
     kinds.ModeOrder: _change_mode,
     kinds.ParameterOrder: _set_parameter,
-    kinds.ManualOrder: lambda scope, order: with_this_cycle(
-        scope.twin, order.actuator, _set_by_hand(scope, order)
-    ),
+    kinds.ManualOrder: _set_by_hand_and_tell,
     kinds.AbortDoseOrder: _abort_dose,
     kinds.ApproveOrder: _approve_plan,
     kinds.RejectOrder: _reject_plan,
