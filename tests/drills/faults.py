@@ -288,17 +288,19 @@ def meter_has_a_zero_error(rig, rng):
         _stays_in_control(rig, rng)
 
 
-def _with_another(name, lasting, others):
+class TwoFaults:
     """One fault lasts while another, drawn from the seed, comes and goes, and until control is back."""
 
-    def both(rig, rng):
-        rig.second_fault = rng.choice(others)
-        with lasting(rig, rng):
+    def __init__(self, name, lasting, others):
+        self.__name__ = f"{name}_and_another_fault"
+        self._lasting = lasting
+        self._others = others
+
+    def __call__(self, rig, rng):
+        rig.second_fault = rng.choice(self._others)
+        with self._lasting(rig, rng):
             rig.second_fault(rig, rng)
             rig.until(lambda state: state["writing"], "control under the first fault")
-
-    both.__name__ = f"{name}_and_another_fault"
-    return both
 
 
 _INTERRUPTIONS = [
@@ -330,8 +332,8 @@ _EITHER = [
     writes_show_late,
     files_are_torn_by_a_kill,
     influxdb_is_at_its_series_limit,
-    _with_another("late_writes", _late_writes, _INTERRUPTIONS),
-    _with_another("no_influxdb", _no_database, [*_INTERRUPTIONS, writes_show_late]),
+    TwoFaults("late_writes", _late_writes, _INTERRUPTIONS),
+    TwoFaults("no_influxdb", _no_database, [*_INTERRUPTIONS, writes_show_late]),
 ]
 FAULTS = {
     Basin: [
@@ -343,12 +345,12 @@ FAULTS = {
         daylight_saving_changes,
         write_never_shows,
         clock_is_skewed,
-        _with_another("skewed_clock", _skewed_clock, [*_INTERRUPTIONS, plc_freezes, writes_show_late]),
+        TwoFaults("skewed_clock", _skewed_clock, [*_INTERRUPTIONS, plc_freezes, writes_show_late]),
     ],
     Sbr: [
         *_EITHER,
         solver_fails,
         meter_has_a_zero_error,
-        _with_another("zero_error", _meter_error, [*_INTERRUPTIONS, writes_show_late]),
+        TwoFaults("zero_error", _meter_error, [*_INTERRUPTIONS, writes_show_late]),
     ],
 }
