@@ -10,6 +10,7 @@ from twin.files.errors import InputError, RunError, suggest
 from twin.files.times import iso
 from twin.files.units import DAY
 from twin.live.alarms.monitor import AlarmMonitor
+from twin.live.dose_orders import abort_dose, with_this_cycle
 from twin.live.faults import ServiceFaults
 from twin.live.operator_record import MODES, OperatorRecord, Signature
 from twin.live.orders import kinds
@@ -124,6 +125,15 @@ def _set_by_hand(scope: OrderScope, order: kinds.ManualOrder) -> str:
     if is_within:
         return done
     return f"{_with_warning(done, description, value)} The guard holds it to {description.spell(nearest)}."
+
+
+def _set_by_hand_and_tell(scope: OrderScope, order: kinds.ManualOrder) -> str:
+    done = _set_by_hand(scope, order)
+    return with_this_cycle(scope.twin, order.actuator, done, is_connected=not scope.faults.link.message)
+
+
+def _abort_dose(scope: OrderScope, order: kinds.AbortDoseOrder) -> str:
+    return abort_dose(scope.twin, order.actuator, order.cycle, is_connected=not scope.faults.link.message)
 
 
 def _approve_plan(scope: OrderScope, order: kinds.ApproveOrder) -> str:
@@ -276,7 +286,8 @@ ACTIONS: dict[type[kinds.Order], Callable[[OrderScope, Any], str]] = {
     kinds.RearmOrder: _rearm,
     kinds.ModeOrder: _change_mode,
     kinds.ParameterOrder: _set_parameter,
-    kinds.ManualOrder: _set_by_hand,
+    kinds.ManualOrder: _set_by_hand_and_tell,
+    kinds.AbortDoseOrder: _abort_dose,
     kinds.ApproveOrder: _approve_plan,
     kinds.RejectOrder: _reject_plan,
     kinds.StopOrder: _announce_stop,
