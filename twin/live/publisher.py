@@ -64,6 +64,8 @@ class StatePublisher:
         plc_fault = plc_heartbeat.fault() if plc_heartbeat else NOT_CONNECTED
         obstacle = NOT_CONNECTED if authority.mode == "control" and not connected else authority.obstacle
         stop = twin.stops.state()
+        is_writing = not obstacle and ticker.writes_confirmed
+        held_until = ticker.last_values.held_until(self._journal.now or time.time(), self._journal.zone)
         state = TwinState(
             **vars(_with_orders(ticker.last_tick, twin)),
             plant=twin.plant.name,
@@ -74,7 +76,8 @@ class StatePublisher:
             plc_alive=not plc_fault,
             permit=connected and ticker.permit,
             armed=not authority.arming.lost,
-            writing=not obstacle and ticker.writes_confirmed,
+            writing=is_writing,
+            holds_until=None if is_writing else held_until,
             obstacle=obstacle,
             ticks=counts.ticks,
             late_ticks=counts.late_ticks,

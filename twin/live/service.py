@@ -160,6 +160,8 @@ class Service:
                     self._faults.link.report(f"{error}. Trying again.")
                     await self._between_polls(wait, is_idle=True)
             self.twin.authority.arming.last_beat = None  # an orderly stop is no interruption
+            if held := self._ticker.last_values.tell(self._now, self._journal.zone):
+                self._journal.event("service", held)
         finally:
             self._plc_heartbeat = None
             self._store_and_publish()
@@ -222,7 +224,7 @@ class Service:
         if jump:
             self.twin.live_model.follow_jump(jump)
             self._alarms.follow_jump(jump)
-            self._ticker.follow_jump()
+            self._ticker.follow_jump(jump)
             self._journal.event("clock", clock.tell_of(jump), logging.WARNING)
 
     def _carry_clock_on(self) -> None:
@@ -261,6 +263,7 @@ class Service:
             self.twin.record,
             self.revisions,
             self._rebuild,
+            self._ticker.last_values,
             self._now,
             lambda: self._keeper.store(self.twin, even_if_unchanged=True),
         )

@@ -186,4 +186,8 @@ class TwinState(TickState):
     alarms: Annotated[tuple[AlarmState, ...], Field(description="The most urgent first")]
     events: Annotated[tuple[LoggedEvent, ...], Field(description="The last 50, the oldest first")]
     overrides: Annotated[tuple[OverrideState, ...], Field(description="All that are in force")] = ()
+    holds_until: Annotated[
+        str | None,
+        Field(description="The twin does not write, and the PLC keeps its last values until about then"),
+    ] = None
     stop: Annotated[StopState | None, Field(description="Null unless one is to come or under way")] = None

@@ -16,6 +16,7 @@ from twin.live.tick_recorder import TickRecorder
 from twin.live.widened_limits import widened_limits
 from twin.live.workers.checkpoint_writer import CheckpointWriter
 from twin.plc.handshake import PlcHeartbeat
+from twin.plc.last_values import LastValues
 from twin.plc.link import PlcFrame
 from twin.plc.tags import PERMIT
 
@@ -46,6 +47,7 @@ class Ticker:
         self.last_tick = TickState()
         self.ticked_at = time.monotonic()
         self.permit = False
+        self.last_values = LastValues()
         self.writes_confirmed = False  # the PLC holds fresh requests, and none has failed since
         self._slot: int | None = None  # of the last poll, counted in ticks since the epoch
         self._circumstances: str | None = None  # of the last tick; any change brings the next one at once
@@ -53,9 +55,10 @@ class Ticker:
     def tick_at_next_poll(self) -> None:
         self._circumstances = None
 
-    def follow_jump(self) -> None:
+    def follow_jump(self, seconds: float) -> None:
         """The plant's clock was set, so the ticks that it has skipped are not late."""
         self._slot = None
+        self.last_values.follow_jump(seconds)
 
     async def act_on(self, poll: PlcPoll, twin: RunningTwin, *, calls_out: bool) -> None:
         """`calls_out` is the value for the PLC's alarm tag."""
@@ -80,6 +83,7 @@ class Ticker:
         if not authority.obstacle:
             await self._signal(poll, twin, calls_out=calls_out)
         self.writes_confirmed = poll.writer.requests_stand
+        self.last_values.see(frame, authority)
 
     def _is_due(self, now: float, tick_s: float) -> bool:
         """Whether the plant's clock has entered another tick. Those that it has skipped are counted."""

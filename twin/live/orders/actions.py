@@ -26,6 +26,7 @@ from twin.live.standing_orders import manual_values
 from twin.live.state import OverrideKind
 from twin.live.stops import FARTHEST, STOP_AT, STOP_DAYS, STOP_PARAMETERS
 from twin.plant.sensors import Quality
+from twin.plc.last_values import LastValues
 from twin.tracking.unknowns import deviation
 from twin.world.compiled_plant import CompiledPlant
 
@@ -42,6 +43,7 @@ class OrderScope:
     record: OperatorRecord
     revisions: Revisions
     rebuild: Callable[[CompiledPlant], RunningTwin]  # has the service replace `twin`, and gives the new
+    last_values: LastValues
     now: float  # on the plant's clock, which is carried on while the link is down
     try_disk: Callable[[], str | None]  # says why no order can be stored now
 
@@ -72,7 +74,10 @@ def _change_mode(scope: OrderScope, order: kinds.ModeOrder) -> str:
     if order.mode != before:
         scope.twin.change_mode(order.mode)
         _sign(scope, order, "mode")
-    return f"changed the mode from {before} to {order.mode}."
+    held = (
+        scope.last_values.tell(scope.now, scope.twin.plant.file.timezone) if order.mode != "control" else ""
+    )
+    return f"changed the mode from {before} to {order.mode}. {held}".rstrip()
 
 
 def _set_parameter(scope: OrderScope, order: kinds.ParameterOrder) -> str:

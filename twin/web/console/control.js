@@ -36,6 +36,8 @@ function basis(name) {
     .map((one) => state.troubles[one] ?? `${labelOf(one)}: ${words(state.readings[one].quality)}.`)
     .join(" ");
   const from = (source) => labelsOf(controllers.filter((one) => state.controllers[one]?.source === source));
+  if (state.holds_until && isLeftByTwin(name) && state.mode === "monitor")
+    return ["The twin's last value", `Until about ${moment(state.holds_until)}.`];
   if (!driven || state.mode === "monitor") return ["The PLC's value", "The twin requests nothing."];
   if (item.manual !== null)
     return [flag("low", "Manual"), `Set by hand to ${spelled(name, item.manual, exact)}.`];
@@ -84,10 +86,17 @@ function requested(name, { advice }) {
   ];
 }
 
+function isLeftByTwin(name) {
+  const { driven, mode, type } = app.plant.actuators[name];
+  const source = app.state.actuators[name].dose?.source;
+  return driven && mode === "control" && (type !== "dose" || ["twin", "manual"].includes(source));
+}
+
 function holder(name, item) {
   if (item.fault) return flag("high", "Fault");
   if (item.local) return flag("low", "Local");
   if (item.shortfall) return flag("high", "Shortfall");
+  if (app.state.holds_until && !item.in_control && isLeftByTwin(name)) return ["Twin", quiet(" (its last value)")];
   if (item.dose?.trouble) return flag("high", "PLC");
   if (["twin", "manual", "aborted"].includes(item.dose?.source) && item.in_control) return "Twin";
   if (lacksPlan(name)) return "PLC";

@@ -1,14 +1,14 @@
 // The forms by which an operator changes something. What reaches the plant is confirmed first.
 
 import { ask, order } from "./dialog.js";
-import { amount, exact, local, unit } from "./format.js";
+import { amount, exact, local, moment, unit } from "./format.js";
 import { labelOf, quantity, shown, unitOf } from "./quantities.js";
 import { app, now } from "./service.js";
 import { isTenfold, rangeText, readAmount, readWithin, withUnit } from "./typed_numbers.js";
 
 const MODES = {
-  monitor: "The twin reads and tracks, and writes nothing. The PLC runs on its own values.",
-  advise: "The twin shows what it would write, and writes nothing. The PLC runs on its own values.",
+  monitor: "The twin reads and tracks, and writes nothing.",
+  advise: "The twin shows what it would write, and writes nothing.",
   control: "The twin writes requests to the PLC, wherever the PLC gives its permit.",
 };
 
@@ -39,16 +39,23 @@ export function changeMode() {
     all.indexOf(before) > all.indexOf(app.plant.highest_mode)
       ? ` The plant file does not let the console return to ${before}.`
       : "";
+  const held =
+    before === "control" ? " The PLC keeps the twin's last values until its watchdog runs out." : "";
   ask({
     title: "Change the mode",
     fields: [{ name: "mode", label: "New mode", options }],
-    review: ({ mode }) => `Change from ${before} to ${mode}? ${MODES[mode]}${oneWay}`,
+    review: ({ mode }) => `Change from ${before} to ${mode}? ${MODES[mode]}${held}${oneWay}`,
     verb: "Confirm",
     send: (values) => order("mode", values),
   });
 }
 
-export const modeText = () => MODES[app.state.mode];
+export function modeText() {
+  const { mode, holds_until: until } = app.state;
+  const held = until && ` The PLC keeps the twin's last values until about ${moment(until)}.`;
+  return MODES[mode] + (held ?? "");
+}
+
 export const rearm = () =>
   confirm(
     "Re-arm control",
