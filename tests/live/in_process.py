@@ -40,11 +40,11 @@ def running(work, stopping):
 
 
 class EmulatedPlc:
-    """In lockstep with the twin, as in the demo."""
+    """In lockstep with the twin, as in the demo, unless told otherwise."""
 
-    def __init__(self, stack, plant, speed, sets=(), scenarios=()):
+    def __init__(self, stack, plant, speed, sets=(), scenarios=(), *, lockstep=True):
         compiled = compile_plant(open_plant(str(plant), scenarios, sets).with_real_sensors())
-        emulator = Emulator(compiled, 0, speed, 0, "rodas", lockstep=True)
+        emulator = Emulator(compiled, 0, speed, 0, "rodas", lockstep=lockstep)
         self._log = io.StringIO()
         emulator.log = PlcLog(self._log)
         started = threading.Event()
