@@ -12,7 +12,7 @@ from controllers.logic import UNKNOWN, Value, every, first, known, no, some
 class DailyUse:
     """The amount that was given on one day of the plant's calendar."""
 
-    day: Value = 0.0
+    day: Value = 0.0  # when it began
     today: Value = 0.0
 
     def left_of(self, limit: Value) -> Value:
@@ -36,9 +36,15 @@ class DoseCount:
 
 
 def add_use(now: Value, given: Value, last: DailyUse) -> DailyUse:
-    """Count what was given since the last tick. `now` is in days on the plant's calendar."""
-    day = _midnight(now)
-    earlier = first((day == last.day, last.today), otherwise=0)
+    """Count what was given since the last tick. `now` is in days on the plant's calendar.
+
+    A clock that is set takes the day's start along, which then lies off midnight. That day lasts its full
+    length, and on to midnight if that is near, so setting a clock never renews the allowance.
+    """
+    ends = ca.fmax(last.day, ca.floor(last.day + 0.5)) + 1
+    goes_on = every(last.day <= now + 1e-7, now + 1e-7 < ends)
+    day = first((goes_on, last.day), otherwise=_midnight(now))
+    earlier = first((goes_on, last.today), otherwise=0)
     return DailyUse(day, earlier + ca.fmax(given, 0))
 
 
@@ -56,7 +62,10 @@ def given_in_doses(progress: DoseProgress, last: DoseCount) -> tuple[Value, Dose
     """What a batch dose has given since the last count. The totaliser starts anew with each cycle."""
     delivered = progress.delivered
     is_read = known(delivered)
-    anew = some(delivered < last.delivered, progress.cycle > last.cycle + 1)
+    # Within one cycle a small fall is the meter's noise, and must not count the whole dose again.
+    noise = first((progress.cycle == last.cycle, progress.tolerance), otherwise=0)
+    anew = some(delivered < last.delivered - noise, progress.cycle > last.cycle + 1)
+    delivered = first((anew, delivered), otherwise=ca.fmax(delivered, last.delivered))
     given = first((no(is_read), 0), (anew, delivered), otherwise=delivered - last.delivered)
     count = DoseCount(
         first((is_read, delivered), otherwise=last.delivered),

@@ -2,7 +2,7 @@
 
 import shutil
 import time
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Generator, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
@@ -33,7 +33,7 @@ class HistoryStatus:
     spooled: int
     """Points recorded but not yet in the store, whether in the spool or in memory."""
     refused: int
-    """Lines that InfluxDB refused, earlier runs included."""
+    """Lines that were set aside, earlier runs included, until they are sent again or given up."""
     dropped: int
     """Points lost in this run."""
     problem: str | None
@@ -60,6 +60,10 @@ class History:
         """Never waits for the disk or the network, and never raises."""
         self._writer.put(points)
 
+    def flush(self, timeout: float) -> bool:
+        """Whether all points so far are on this machine's disk. It waits for no InfluxDB or failing disk."""
+        return self._writer.flush(timeout)
+
     def status(self) -> HistoryStatus:
         # Memory is counted before the spool, so a point on its way between them is not missed.
         writer = self._writer
@@ -80,13 +84,22 @@ class History:
         measurement: str | None = None,
         signals: Collection[str] | None = None,
         limit: int | None = None,
-    ) -> Iterator[Point]:
-        """Points in time order, from `start_ms` up to but not including `end_ms`. Blocks on I/O."""
+    ) -> Generator[Point]:
+        """Points in time order, from `start_ms` up to but not including `end_ms`. Blocks on I/O.
+
+        Closing it frees its connection at once.
+        """
         self._writer.flush(READ_WAIT_S)
         wanted = select(self._plant, start_ms, end_ms, measurement, signals)
         points = _read(self._folder, self._influx, wanted)
         # Fetching the first point here lets a handler report a fault before it starts to answer.
-        return islice(chain(list(islice(points, 1)), points), None if limit is None else max(limit, 0))
+        first = list(islice(points, 1))
+
+        def limited() -> Generator[Point]:
+            with closing(points):
+                yield from islice(chain(first, points), None if limit is None else max(limit, 0))
+
+        return limited()
 
     def envelope(
         self, start_ms: int, end_ms: int, step_ms: int, measurement: str, signal: str
@@ -176,7 +189,7 @@ def _start_sender(folder: Path, plant: str, influx: InfluxSettings, growth: Grow
     return Sender(Spool(folder, plant, growth.spool_limit), Influx(influx))
 
 
-def _read(folder: Path, influx: InfluxSettings | None, wanted: Selection) -> Iterator[Point]:
+def _read(folder: Path, influx: InfluxSettings | None, wanted: Selection) -> Generator[Point]:
     if influx is None:
         yield from read_archive(folder, wanted)
         return

@@ -40,11 +40,11 @@ def running(work, stopping):
 
 
 class EmulatedPlc:
-    """In lockstep with the twin, as in the demo."""
+    """In lockstep with the twin, as in the demo, unless told otherwise."""
 
-    def __init__(self, stack, plant, speed, sets=(), scenarios=()):
+    def __init__(self, stack, plant, speed, sets=(), scenarios=(), *, lockstep=True):
         compiled = compile_plant(open_plant(str(plant), scenarios, sets).with_real_sensors())
-        emulator = Emulator(compiled, 0, speed, 0, "rodas", lockstep=True)
+        emulator = Emulator(compiled, 0, speed, 0, "rodas", lockstep=lockstep)
         self._log = io.StringIO()
         emulator.log = PlcLog(self._log)
         started = threading.Event()
@@ -58,10 +58,12 @@ class EmulatedPlc:
         assert started.wait(PATIENCE)
         self.endpoint = emulator.server.endpoint
 
+    def log(self):
+        return [json.loads(line) for line in self._log.getvalue().split("\n")[:-1]]
+
     def written(self, tag):
         """All values that were written to a tag, by the PLC's own log."""
-        entries = map(json.loads, self._log.getvalue().split("\n")[:-1])
-        return [entry["value"] for entry in entries if (entry["event"], entry["tag"]) == ("write", tag)]
+        return [entry["value"] for entry in self.log() if (entry["event"], entry["tag"]) == ("write", tag)]
 
 
 class Operated:
@@ -82,8 +84,8 @@ class Operated:
     def __exit__(self, *error):
         self.stop()
 
-    def start(self, *sets, scenarios=(), mode="control"):
-        """Or restart. It returns after the first tick."""
+    def start(self, *sets, scenarios=(), mode="control", ticks=1):
+        """Or restart. It returns after the first `ticks`."""
         self.stop()
         plant = open_plant(str(self.path), scenarios, [*self._sets, *sets]).with_real_sensors()
         server = WebServer(plant, self.folder)
@@ -94,11 +96,21 @@ class Operated:
         self._stack.enter_context(server.serving(build_api(service)))
         self._outcome = self._stack.enter_context(running(service.run(), service.stopping))
         self.url = server.url
-        self.after_ticks(1)
+        self.after_ticks(ticks)
         return self
 
     def stop(self):
         self._stack.close()
+
+    def kill(self):
+        """Leave the data folder as it is now, with nothing of what an orderly stop would add."""
+        files = {path: path.read_bytes() for path in self.folder.glob("*.json")}
+        marks = list(self.folder.glob("*.unstored"))
+        self.stop()
+        for path, content in files.items():
+            path.write_bytes(content)
+        for path in marks:
+            path.touch()
 
     def edit(self, old, new):
         text = self.path.read_text(encoding="utf-8")

@@ -4,20 +4,23 @@ import asyncio
 import logging
 import math
 import time
+from collections.abc import Iterable
 from contextlib import suppress
 
 import numpy as np
 
 from connectors.opcua import ServedTag, TagServer
 from twin.emulator.plc_log import PlcLog
+from twin.emulator.resuming import EmulatedState, EmulatorMemory
 from twin.files.times import local_day
 from twin.files.units import DAY
+from twin.following.checkpoint import restored, stored
 from twin.plant.actuators import DOSE_PLAN
 from twin.plant.connections import watchdog
 from twin.plant.schema.control import Dose
 from twin.plant.sensors import Quality, lie_drill
 from twin.plant.units.sequence import REPORTED_CYCLE, REPORTED_PHASE, REPORTED_SINCE, step_table
-from twin.plc.link import HEARTBEAT_WRAP
+from twin.plc.own_heartbeat import HEARTBEAT_WRAP
 from twin.plc.tags import CLOCK, CYCLE, HEARTBEAT, PERMIT, STEP, TWIN_HEARTBEAT, TagBinding, bind
 from twin.plc.trial import trial_schedule_of
 from twin.runs.closed_loop import ClosedLoop
@@ -28,6 +31,11 @@ from twin.world.observation import Observation
 
 NAMESPACE = "urn:wastewater-twin:emulator"
 SHORTEST_WATCHDOG = 2.0  # real seconds, however fast the plant runs
+KEEP_EVERY = 0.25  # real seconds between saves of the plant's state
+FIRST_BEAT_WITHIN = 5.0  # real seconds from connecting, for a twin that resumes control
+WRITE_LAG = "write_lag"  # a drill: real seconds until a value of the twin's shows
+METER_ERRORS = ("meter_offset", "meter_noise")  # drills of a dose's totaliser, in the dose's unit
+HUGE = 1e30  # a PLC takes such a request for no number
 _STATUS = {
     Quality.GOOD: "Good",
     Quality.FUNCTION_CHECK: "BadOutOfService",
@@ -41,10 +49,19 @@ class Emulator:
     """A simulated plant and its PLC behind an OPC UA server, running at a multiple of real time.
 
     In `lockstep` the plant waits for a twin to come, and at each tick for a living twin's answer.
+    With a `memory` it goes on from where it was last stopped.
     """
 
     def __init__(
-        self, compiled: CompiledPlant, port: int, speed: float, seed: int, solver: Solver, *, lockstep: bool
+        self,
+        compiled: CompiledPlant,
+        port: int,
+        speed: float,
+        seed: int,
+        solver: Solver,
+        *,
+        lockstep: bool,
+        memory: EmulatorMemory | None = None,
     ) -> None:
         self._compiled = compiled
         self._plant = compiled.plant
@@ -57,6 +74,13 @@ class Emulator:
         self._origin = time.time() // (self._tick * DAY) * (self._tick * DAY)
         self._simulated.state.restore({"clock.offset": local_day(self._origin, self._plant.file.timezone)})
         self._simulated.state.reset(compiled.model.rows_where(lambda kind: kind.restarts))
+        self._memory = memory
+        self._kept_at = -math.inf
+        self._kept_time = self._simulated.time
+        self._is_resumed = bool(memory and memory.reached)
+        self._client_since = math.inf
+        if memory:
+            self._resume(memory)
         self._tags = {CLOCK: TagBinding("Clock", "DateTime")} | bind(self._plant)
         self._drills = {f"drill:{name}": name for name in compiled.drills}
         served = {name: ServedTag(tag.address, tag.type, tag.written) for name, tag in self._tags.items()}
@@ -64,7 +88,12 @@ class Emulator:
         for tag, name in self._drills.items():
             start = self._simulated.state[name][0]
             served[tag] = ServedTag(f"Drill.{name}", "Float" if name in numbers else "Boolean", True, start)
+        self._doses = [name for name, block in self._plant.file.actuators.items() if isinstance(block, Dose)]
+        for name in (WRITE_LAG, *(f"{dose}.{part}" for dose in self._doses for part in METER_ERRORS)):
+            served[f"drill:{name}"] = ServedTag(f"Drill.{name}", "Float", True)
+        self._random = np.random.default_rng(seed)
         self.server = TagServer("127.0.0.1", port, self._plant.file.opcua.namespace or NAMESPACE, served)
+        self.server.delay_writes(self._write_lag)
         steps = step_table(self._plant.sbr[1]) if self._plant.sbr else {}
         self._steps = {phase: step for step, phase in reversed(steps.items())}
         self._watchdog = max(watchdog(self._plant) * DAY / speed, SHORTEST_WATCHDOG)
@@ -83,25 +112,68 @@ class Emulator:
         if self.log:
             self.server.on_write(self.log.write)
         self._take_in()
-        await self._withdraw_requests()
+        await self._forget_requests(self._plant.file.actuators)
         await self._publish(self._simulated.read())
 
     async def run(self, span: float = math.inf) -> None:
         """A machine that cannot keep up runs the plant more slowly, and skips nothing."""
         scan = min(max(self._tick * DAY / self._speed / 6, 0.005), 0.1)
         last = time.monotonic()
+        span += self._simulated.time
         try:
             while not self.stopping.is_set() and self._simulated.time < span - 1e-9:
                 with suppress(TimeoutError):
                     await asyncio.wait_for(self.stopping.wait(), max(last + scan - time.monotonic(), 0.001))
                 before = last
                 last = time.monotonic()
-                await self._watch(last)
-                self._take_in()
                 ahead = min(last - before, 3 * scan) * self._speed / DAY
-                await self._publish(self._advance(min(self._simulated.time + ahead, span)))
+                await self.scan(last, min(self._simulated.time + ahead, span))
+                if last - self._kept_at >= KEEP_EVERY:
+                    await self._keep()
+            await self._keep()
         finally:
             await self.server.stop()
+
+    def _resume(self, memory: EmulatorMemory) -> None:
+        """The plant runs on its PLC up to the first tick of which the data folder knows nothing."""
+        simulated = self._simulated
+        tick_s = self._tick * DAY
+        if memory.reached is None:
+            return
+        if saved := memory.state:
+            rows = restored(saved.rows)
+            simulated.state.restore({row: rows[row] for row in simulated.state.layout.saved if row in rows})
+            simulated.time = saved.time
+            self._origin = saved.origin
+        else:
+            self._origin = memory.reached // tick_s * tick_s
+        simulated.state.restore({"clock.offset": local_day(self._origin, self._plant.file.timezone)})
+        goal = (memory.reached + 1) // tick_s * tick_s + tick_s
+        while (left := (goal - self._origin) / DAY - simulated.time) > 1e-10:
+            simulated.advance(min(left, self._tick))
+            simulated.check()
+        self._kept_time = simulated.time
+
+    async def _keep(self) -> None:
+        simulated = self._simulated
+        if self._memory and simulated.time != self._kept_time:
+            self._kept_at = time.monotonic()
+            self._kept_time = simulated.time
+            rows = stored(simulated.state.values(simulated.state.layout.saved))
+            state = EmulatedState(plant=self._plant.name, origin=self._origin, time=simulated.time, rows=rows)
+            await asyncio.to_thread(self._memory.keep, state)
+
+    async def scan(self, now: float, until: float) -> None:
+        """One scan of the PLC at `now` on the monotonic clock, which runs the plant to that many days."""
+        await self._watch(now)
+        self._take_in()
+        # On every scan, so that what was written meanwhile does not act when the permit returns.
+        plc = self._reports()
+        barred = [
+            name for name in self._plant.file.actuators if not plc[f"{name}.allowed"] or plc[f"{name}.local"]
+        ]
+        await self._forget_requests(barred)
+        await self._publish(self._advance(until))
 
     async def _watch(self, now: float) -> None:
         if (beat := self.server.written(TWIN_HEARTBEAT)) != self._beat:
@@ -113,19 +185,30 @@ class Emulator:
             said = "takes the twin's requests" if alive else "falls back: the twin's heartbeat stands still"
             log.info("At %.3f d the PLC %s.", self._simulated.time, said)
             if not alive:
-                await self._withdraw_requests()
+                self._simulated.state["role.twin_alive"] = 0
+                self._simulated.state.settle()
+                await self._forget_requests(self._plant.file.actuators)
 
-    async def _withdraw_requests(self) -> None:
-        """So that a heartbeat which resumes cannot bring old requests back."""
-        state = self._simulated.state
-        names = self._compiled.names
-        state["role.twin_alive"] = 0
-        self._simulated.write(np.full((len(names["writes"]), 1), math.nan))
-        plc = dict(zip(names["plc"], state.outputs["plc"][:, 0], strict=True))
+    def _write_lag(self, tag: str) -> float:
+        return self.server.written(f"drill:{WRITE_LAG}") if tag in self._tags else 0.0
+
+    def _meter_error(self, dose: str) -> float:
+        offset, noise = (self.server.written(f"drill:{dose}.{part}") for part in METER_ERRORS)
+        return float(self._compiled.unit(dose).inward(offset + noise * self._random.standard_normal()))
+
+    def _reports(self) -> dict[str, float]:
+        return dict(zip(self._compiled.names["plc"], self._simulated.state.outputs["plc"][:, 0], strict=True))
+
+    async def _forget_requests(self, actuators: Iterable[str]) -> None:
+        """So that no old request comes back with the heartbeat or the permit. The PLC must not be obeying."""
+        plc = self._reports()
         resting: dict[str, float] = {}
-        for name, block in self._plant.file.actuators.items():
+        for name in actuators:
+            block = self._plant.file.actuators[name]
             if block.request and isinstance(block, Dose):
-                resting |= {f"{name}.{part}": 0.0 for part in DOSE_PLAN} | {f"{name}.cycle": -1.0}
+                parts = ("cycle", "abort") if block.tags.abort else ("cycle",)
+                resting |= {f"{name}.{part}": -1.0 for part in parts}
+                resting |= {f"{name}.{part}": 0.0 for part in DOSE_PLAN}
             elif block.request:
                 resting[f"{name}.request"] = plc[f"{name}.active"]
         await self.server.publish(
@@ -138,7 +221,10 @@ class Emulator:
         for tag, name in self._drills.items():
             state[name] = self._compiled.unit(name).inward(written(tag))
         state["role.twin_alive"] = self._alive
-        requests = [self._tags[name].inward(written(name)) for name in self._compiled.names["writes"]]
+        requests = [
+            self._tags[name].inward(written(name)) if abs(written(name)) < HUGE else math.nan
+            for name in self._compiled.names["writes"]
+        ]
         self._simulated.write(np.array(requests).reshape(-1, 1))
 
     def _advance(self, until: float) -> Observation:
@@ -159,8 +245,14 @@ class Emulator:
             if self._trial_schedule.is_silent(turn):  # no heartbeat will come
                 return False
         if not self._lockstep or not self._alive:
-            return self._lockstep and self._beat_at == -math.inf
+            return self._lockstep and self._beat_at == -math.inf and not self._has_silent_twin()
         return (self._beat - self._due) % HEARTBEAT_WRAP > HEARTBEAT_WRAP / 2
+
+    def _has_silent_twin(self) -> bool:
+        """A twin that resumes disarmed, or in a lower mode, sends no heartbeat to wait for."""
+        if self._is_resumed and self.server.has_clients:
+            self._client_since = min(self._client_since, time.monotonic())
+        return time.monotonic() - self._client_since > FIRST_BEAT_WITHIN
 
     def _clock(self, days: float) -> float:
         """It creeps on while the plant waits, or a slow twin would take it for stopped, and never answer."""
@@ -192,6 +284,8 @@ class Emulator:
             own = self._tags.keys() & values.keys() - self._plant.sensors.keys() - {CLOCK, HEARTBEAT}
             shown = {name: self._tags[name].outward(values[name]) for name in sorted(own)}
             self.log.scan(now, shown | {"plc:twin_alive": self._alive})
+        for name in self._doses:
+            values[f"{name}.delivered"] += self._meter_error(name)
         await self.server.publish(
             {
                 name: (tag.outward(values[name]), status.get(name, "Good"), times.get(name, now))

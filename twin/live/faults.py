@@ -51,10 +51,12 @@ class ServiceFaults:
         self.link = FaultFlag("link", f"Connected to {endpoint} again.", on_change)
         self.certificate = FaultFlag("certificate", "The link has no warnings.", on_change)
         self.plc = FaultFlag("plc", "The PLC runs again.", on_change)
+        self.clock = FaultFlag("clock", "The PLC's clock is no longer off.", on_change)
         self.control = FaultFlag("control", "In control.", on_change)
         self.writes = FaultFlag("write", "Writes go through again.", on_change)
         self.heartbeat = FaultFlag("heartbeat", "Our heartbeat is taken again.", on_change)
         self.checkpoint = FaultFlag("checkpoint", "The checkpoint is written again.", on_change)
+        self.record = FaultFlag("desk", "The operators' orders are stored again.", on_change)
         self.model = FaultFlag("model", "The model's equations are solved again.", on_change)
         self.step = FaultFlag("step", "The PLC is in a known step again.", on_change)
         self.actuators: dict[str, FaultFlag] = {}
@@ -68,6 +70,7 @@ class ServiceFaults:
         # By the name of a sensor.
         self.step_downs: dict[str, StepDown] = {}
         self.lost_marks: dict[str, str] = {}  # of maintenance, on sensors that the plant file no longer has
+        self.lost_orders: str | None = None  # until an operator has taken note
         self._on_change = on_change
         self.follow(plant)
 
@@ -94,6 +97,11 @@ class ServiceFaults:
             applies = live_model.model.outputs["warnings"][row].any()
             self.warnings[name].report(warning.message if applies else None)
 
+    def report_skew(self, remarks: list[str]) -> None:
+        """It is told once while it lasts, since its figure wavers."""
+        if not (remarks and self.clock.message):
+            self.clock.report(" ".join(remarks) or None)
+
     def report_requests(self, judged: Mapping[str, MissingRequest | None]) -> None:
         self.missing_requests |= judged
         for name, missing in judged.items():
@@ -110,4 +118,4 @@ def _actuator_trouble(actuator: ActuatorState) -> str | None:
         return "is in local mode"
     if actuator.shortfall:
         return "did not give what was asked"
-    return None
+    return actuator.dose.trouble if actuator.dose else None

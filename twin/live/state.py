@@ -16,6 +16,7 @@ from twin.plant.schema.control import Mode
 from twin.scheduling.schedule import Status
 
 AlarmStage = Literal["unacknowledged", "acknowledged", "cleared", "shelved"]
+OverrideKind = Literal["mode", "manual", "parameter", "stop", "maintenance"]
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class HistoryState:
 
     backend: Literal["sqlite", "influxdb"]
     spooled: Annotated[int, Field(description="Points that are recorded and not yet in the database")]
-    refused: Annotated[int, Field(description="Points that InfluxDB refused, earlier runs included")]
+    refused: Annotated[int, Field(description="Points that InfluxDB refused, in any run, until resent")]
     dropped: Annotated[int, Field(description="Points lost in this run")]
     problem: Annotated[str | None, Field(description="Why points cannot be stored now")]
     spool_share: Annotated[float, Field(description="The share of the spool's limit that is used")]
@@ -124,6 +125,44 @@ class LoggedEvent:
     message: str
 
 
+@dataclass(frozen=True)
+class StopState:
+    """A production stop that is to come or under way, with the pause in dosing around it."""
+
+    begins: Annotated[str, Field(serialization_alias="from")]
+    until: str
+    lasts_s: float
+    pause_from: Annotated[str | None, Field(description="Null if no controller pauses for it")]
+    pause_until: str | None
+    pauses: Annotated[tuple[str, ...], Field(description="The actuators whose controllers pause")]
+    is_pausing: Annotated[bool, Field(description="The pause has begun")]
+    text: Annotated[str, Field(description="All this in words")]
+
+
+@dataclass(frozen=True)
+class Undo:
+    """The order that ends an override."""
+
+    route: Annotated[str, Field(description="To POST to, after /api/v1/")]
+    body: Mapping[str, str | bool | None]
+
+
+@dataclass(frozen=True)
+class OverrideState:
+    """Something that an operator has put in the place of the plant file's word."""
+
+    id: str
+    kind: OverrideKind
+    name: Annotated[str | None, Field(description="Of the actuator, parameter or sensor")]
+    label: str
+    text: Annotated[str, Field(description="What is in force, in words")]
+    value: Annotated[float | None, Field(description="Of a parameter or a manual value, in `unit`")]
+    unit: str
+    by: Annotated[str | None, Field(description="Null if an earlier release took the order")]
+    since: str | None
+    undo: Annotated[Undo | None, Field(description="Null if the console may not end it")]
+
+
 @dataclass(frozen=True, kw_only=True)
 class TwinState(TickState):
     """The plant and the twin at the last tick. Times are ISO 8601, on the plant's clock."""
@@ -146,3 +185,9 @@ class TwinState(TickState):
     forecast: ForecastSummary
     alarms: Annotated[tuple[AlarmState, ...], Field(description="The most urgent first")]
     events: Annotated[tuple[LoggedEvent, ...], Field(description="The last 50, the oldest first")]
+    overrides: Annotated[tuple[OverrideState, ...], Field(description="All that are in force")] = ()
+    holds_until: Annotated[
+        str | None,
+        Field(description="The twin does not write, and the PLC keeps its last values until about then"),
+    ] = None
+    stop: Annotated[StopState | None, Field(description="Null unless one is to come or under way")] = None

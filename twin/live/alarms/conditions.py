@@ -39,7 +39,8 @@ _CHECKS = {
     "misfit": "Clean and calibrate the probe, and compare it with a grab sample.",
     "lab": "Calibrate the probe, and check that the lab result and its time were entered rightly.",
 }
-_SERVICE_ALARMS = ("link", "database", "disarmed", "writes", "step", "model", "checkpoint", "spool", "disk")
+_STORAGE_ALARMS = ("database", "checkpoint", "spool", "refused", "disk")
+_SERVICE_ALARMS = ("link", "disarmed", "writes", "step", "model", *_STORAGE_ALARMS)
 
 
 @dataclass(frozen=True)
@@ -214,7 +215,8 @@ def _service(state: TwinState, faults: ServiceFaults) -> Findings:
     yield "link", _cause(_why_no_data(state, faults), advice, "high", LINK_DELAY)
     advice = "Check the database and the disk. Points wait in the spool until they can be stored."
     yield "database", _cause(state.history.problem, advice, "low", DATABASE_DELAY)
-    unsaved = None if state.history.problem else faults.checkpoint.message  # a full disk is one cause
+    # A full disk is one cause.
+    unsaved = None if state.history.problem else faults.record.message or faults.checkpoint.message
     advice = "Free the disk, or a restart will lose the twin's state."
     yield "checkpoint", _cause(unsaved, advice, "low", DATABASE_DELAY)
     is_disarmed = state.mode == "control" and not state.armed
@@ -231,7 +233,10 @@ def _why_no_data(state: TwinState, faults: ServiceFaults) -> str | None:
 
 
 def _storage(history: HistoryState, is_active: IsActive) -> Findings:
-    """Both come while there is still time to act."""
+    """Each comes while there is still time to act."""
+    refused = f"InfluxDB has refused points, which are set aside: {history.refused:,}."
+    advice = "Run twin resend, which stores them or says why it cannot."
+    yield "refused", _cause(refused if history.refused else None, advice, "low")
     share = history.spool_share
     filling = f"The spool is {min(share, 1):.0%} full." if share >= SPOOL_FILLING else None
     yield "spool", _cause(filling, "Bring InfluxDB back. Once the spool is full, points are lost.", "medium")
@@ -250,12 +255,17 @@ def _actuators(tick: TickState, faults: ServiceFaults) -> Findings:
             yield f"actuator.{name}", _cause(message, "Check the pump, its tank and its line.", "high")
         elif actuator.local:
             yield f"actuator.{name}", _cause(message, "Switch it back to remote when done.", "low")
+        elif actuator.dose and actuator.dose.trouble:
+            advice = "Look at the pump, the zero of its meter, and the PLC's dose block."
+            yield f"actuator.{name}", _cause(message, advice, "high")
         elif _has_flowed(actuator):
             yield f"actuator.{name}", None
 
 
 def _has_flowed(actuator: ActuatorState) -> bool:
     """A dose's shortfall is known anew in each cycle. Until something has flowed again, its alarm stands."""
+    if actuator.dose and actuator.dose.source in ("open", "sent") and actuator.in_control:
+        return False  # what the totaliser shows so far is its own error
     return "amount" not in actuator.advice or bool(actuator.value) or not actuator.in_control
 
 

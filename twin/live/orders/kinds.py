@@ -15,6 +15,7 @@ class Order:
 
     kind: ClassVar[str]  # as the audit log and an order's file spell it
     needs_tick: ClassVar[bool] = True  # it is refused until the twin has seen its plant
+    needs_disk: ClassVar[bool] = False  # it is refused while it could not be stored
     by: str
 
     def __post_init__(self) -> None:
@@ -43,6 +44,7 @@ class ModeOrder(Order):
     """An order to change the service's mode."""
 
     kind = "mode"
+    needs_tick = False
     mode: Mode
 
 
@@ -51,6 +53,8 @@ class ParameterOrder(Order):
     """An order to set a parameter, or with no value to return it to the plant file's."""
 
     kind = "parameter"
+    needs_tick = False
+    needs_disk = True
     parameter: str
     value: float | None
 
@@ -60,8 +64,18 @@ class ManualOrder(Order):
     """An order to set an actuator by hand, or with no value to return it to its controller."""
 
     kind = "manual"
+    needs_tick = False
     actuator: str
     value: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class AbortDoseOrder(Order):
+    """An order to end a batch dose for the present cycle, which must be `cycle` if that is given."""
+
+    kind = "abort"
+    actuator: str
+    cycle: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,6 +83,7 @@ class ApproveOrder(Order):
     """An order to accept the scheduler's plan of that id."""
 
     kind = "approve"
+    needs_disk = True
     plan: int
 
 
@@ -77,14 +92,17 @@ class RejectOrder(Order):
     """An order to reject the scheduler's plan of that id."""
 
     kind = "reject"
+    needs_tick = False
     plan: int
 
 
 @dataclass(frozen=True, kw_only=True)
 class StopOrder(DatedOrder):
-    """The announcement of a production stop."""
+    """The announcement of a production stop. One that `lasts` no time calls the stop off."""
 
     kind = "stop"
+    needs_tick = False
+    needs_disk = True
     lasts: float
 
 
@@ -103,6 +121,7 @@ class MaintenanceOrder(Order):
     """An order to mark a sensor as under maintenance, or as back in service."""
 
     kind = "maintenance"
+    needs_tick = False
     sensor: str
     on: bool
 
@@ -149,6 +168,7 @@ class ApplyOrder(Order):
     """An order to run the plant file on disk, if it still is the version that the operator has seen."""
 
     kind = "apply"
+    needs_disk = True
     version: str
     asks_first: bool = False  # the sender has seen no comparison, so a tenfold change is put to them
 
@@ -158,3 +178,5 @@ class RollbackOrder(Order):
     """An order to run the version of the plant file that ran before."""
 
     kind = "rollback"
+    needs_disk = True
+    version: str | None = None  # to which the operator means to go back

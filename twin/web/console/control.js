@@ -2,6 +2,7 @@ import { each, h } from "./dom.js";
 import { isSound } from "./flowsheet.js";
 import { amount, exact, moment, number, span, unit, words } from "./format.js";
 import * as orders from "./orders.js";
+import { overridesCard, stopCard } from "./overrides.js";
 import { action, card, empty, flag, named, namedWithUnit, quiet, table, value, valueOf } from "./parts.js";
 import { kpi, labelOf, labelsOf, spelled, unitOf } from "./quantities.js";
 import { app } from "./service.js";
@@ -35,9 +36,13 @@ function basis(name) {
     .map((one) => state.troubles[one] ?? `${labelOf(one)}: ${words(state.readings[one].quality)}.`)
     .join(" ");
   const from = (source) => labelsOf(controllers.filter((one) => state.controllers[one]?.source === source));
+  if (state.holds_until && isLeftByTwin(name) && state.mode === "monitor")
+    return ["The twin's last value", `Until about ${moment(state.holds_until)}.`];
   if (!driven || state.mode === "monitor") return ["The PLC's value", "The twin requests nothing."];
   if (item.manual !== null)
     return [flag("low", "Manual"), `Set by hand to ${spelled(name, item.manual, exact)}.`];
+  if (state.stop?.is_pausing && state.stop.pauses.includes(name) && !lacksPlan(name))
+    return [flag("low", "Paused"), `For the production stop, until ${moment(state.stop.pause_until)}.`];
   if (lacksPlan(name)) return ["The PLC's recipe", "No approved plan is in force."];
   const plan = app.plant.scheduler?.steers.includes(name) && state.plan?.in_force;
   if (plan) return [`Plan ${plan.id}`, `Until ${moment(plan.until)}.`];
@@ -55,6 +60,22 @@ function basis(name) {
     : ["Set point", `From ${labelsOf(app.plant.actuators[name].parameters) || "the plant file"}.`];
 }
 
+/** A dose that the PLC has taken runs on, whatever the next cycle's request rests on. */
+function runsOn(name) {
+  const { dose } = app.state.actuators[name];
+  const [source, why] = basis(name);
+  const request = [source, h("br"), quiet(why)];
+  if (!dose || dose.source === "open" || app.state.mode === "monitor") return request;
+  const now = {
+    sent: "Dose sent",
+    twin: "The twin's dose",
+    manual: flag("low", "Manual dose"),
+    recipe: "The PLC's recipe",
+    aborted: flag("medium", "Aborted"),
+  }[dose.source];
+  return [now, h("br"), quiet(dose.text), h("br"), quiet("Next cycle: "), request];
+}
+
 function requested(name, { advice }) {
   if (!("amount" in advice)) return valueOf(name, advice.request);
   if (advice.amount === null) return quiet("no dose");
@@ -65,21 +86,32 @@ function requested(name, { advice }) {
   ];
 }
 
+function isLeftByTwin(name) {
+  const { driven, mode, type } = app.plant.actuators[name];
+  const source = app.state.actuators[name].dose?.source;
+  return driven && mode === "control" && (type !== "dose" || ["twin", "manual"].includes(source));
+}
+
 function holder(name, item) {
   if (item.fault) return flag("high", "Fault");
   if (item.local) return flag("low", "Local");
   if (item.shortfall) return flag("high", "Shortfall");
+  if (app.state.holds_until && !item.in_control && isLeftByTwin(name)) return ["Twin", quiet(" (its last value)")];
+  if (item.dose?.trouble) return flag("high", "PLC");
+  if (["twin", "manual", "aborted"].includes(item.dose?.source) && item.in_control) return "Twin";
   if (lacksPlan(name)) return "PLC";
   return item.in_control ? "Twin" : ["PLC", app.state.mode !== "monitor" && quiet(" (request is advice)")];
 }
 
 function loopsCard() {
   const rows = each(app.state.actuators, (name, item) => {
-    const [source, why] = basis(name);
     const { driven, type } = app.plant.actuators[name];
     const buttons = driven && [
       item.manual !== null && action("Automatic", () => orders.endManual(name), { about: labelOf(name) }),
       action("Manual", () => orders.setByHand(name), { about: labelOf(name) }),
+      item.dose?.can_abort &&
+        item.dose.source !== "aborted" &&
+        action("Abort dose", () => orders.abortDose(name), { about: labelOf(name) }),
     ];
     const active = [valueOf(name, item.value), type === "dose" && [h("br"), quiet("delivered this cycle")]];
     return [
@@ -88,7 +120,7 @@ function loopsCard() {
       requested(name, item),
       active,
       holder(name, item),
-      [source, h("br"), quiet(why)],
+      runsOn(name),
       buttons,
     ];
   });
@@ -204,6 +236,8 @@ export const control = () => [
   modeCard(),
   loopsCard(),
   planCard(),
+  stopCard(),
+  overridesCard(),
   h(
     "div",
     { class: "halves" },

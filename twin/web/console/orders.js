@@ -1,14 +1,14 @@
 // The forms by which an operator changes something. What reaches the plant is confirmed first.
 
 import { ask, order } from "./dialog.js";
-import { amount, exact, local, unit } from "./format.js";
+import { amount, exact, local, moment, unit } from "./format.js";
 import { labelOf, quantity, shown, unitOf } from "./quantities.js";
 import { app, now } from "./service.js";
 import { isTenfold, rangeText, readAmount, readWithin, withUnit } from "./typed_numbers.js";
 
 const MODES = {
-  monitor: "The twin reads and tracks, and writes nothing. The PLC runs on its own values.",
-  advise: "The twin shows what it would write, and writes nothing. The PLC runs on its own values.",
+  monitor: "The twin reads and tracks, and writes nothing.",
+  advise: "The twin shows what it would write, and writes nothing.",
   control: "The twin writes requests to the PLC, wherever the PLC gives its permit.",
 };
 
@@ -22,11 +22,11 @@ const numeric = (label, text, { range, binds = true, hint } = {}) => ({
   hint: hint ?? (range && rangeText(range, text)),
   read: (typed) => readWithin(typed, (binds && range) || OPEN, text),
 });
-const when = (label) => ({
+const when = (label, time = now()) => ({
   name: "at",
   label: `${label}, ${app.plant.timezone}`,
   type: "datetime-local",
-  value: local(now()).slice(0, 16).replace(" ", "T"),
+  value: local(time).slice(0, 16).replace(" ", "T"),
 });
 const confirm = (title, text, route, body) =>
   ask({ title, text, verb: "Confirm", send: () => order(route, body) });
@@ -39,16 +39,23 @@ export function changeMode() {
     all.indexOf(before) > all.indexOf(app.plant.highest_mode)
       ? ` The plant file does not let the console return to ${before}.`
       : "";
+  const held =
+    before === "control" ? " The PLC keeps the twin's last values until its watchdog runs out." : "";
   ask({
     title: "Change the mode",
     fields: [{ name: "mode", label: "New mode", options }],
-    review: ({ mode }) => `Change from ${before} to ${mode}? ${MODES[mode]}${oneWay}`,
+    review: ({ mode }) => `Change from ${before} to ${mode}? ${MODES[mode]}${held}${oneWay}`,
     verb: "Confirm",
     send: (values) => order("mode", values),
   });
 }
 
-export const modeText = () => MODES[app.state.mode];
+export function modeText() {
+  const { mode, holds_until: until } = app.state;
+  const held = until && ` The PLC keeps the twin's last values until about ${moment(until)}.`;
+  return MODES[mode] + (held ?? "");
+}
+
 export const rearm = () =>
   confirm(
     "Re-arm control",
@@ -93,14 +100,16 @@ export function setByHand(name) {
   const { limits, type } = app.plant.actuators[name];
   const { label, unit: text } = quantity(name);
   const scope = type === "dose" ? " It is the amount of each dose that is not yet sent." : "";
-  const idle = app.state.actuators[name].in_control
+  const { in_control: inControl, dose } = app.state.actuators[name];
+  const idle = inControl
     ? ""
     : " The twin is not in control of it, so for now the PLC gets nothing.";
+  const now = dose ? ` ${dose.text}` : "";
   ask({
     title: `Set ${label} by hand`,
     text: `It stands in for the controller's request until you end it, and the guard's limits still hold.${scope}`,
     fields: [numeric("Value", text, { range: limits.map((limit) => shown(name, limit)) })],
-    review: ({ value }) => `Set ${label} by hand to ${amount(value, text, exact)}?${idle}`,
+    review: ({ value }) => `Set ${label} by hand to ${amount(value, text, exact)}?${now}${idle}`,
     verb: "Confirm",
     send: ({ value }) => order("manual", { name, value: withUnit(value, text) }),
   });
@@ -111,6 +120,12 @@ export const endManual = (name) =>
     name,
     value: null,
   });
+
+export function abortDose(name) {
+  const { cycle } = app.state;
+  const text = "The pump stops, and the PLC's recipe gives nothing more in this cycle. It cannot be undone.";
+  confirm(`Abort ${labelOf(name)} in cycle ${cycle}`, text, "abort-dose", { name, cycle });
+}
 
 export function decide({ id }, accept) {
   const text = accept
@@ -159,14 +174,32 @@ export function announceStop() {
   const { range, binds, base_scale: days } = quantity("stop_days");
   const longest = binds ? range[1] * days : null;
   const hint = `${longest === null ? "" : `At most ${exact(longest)} d. `}0 calls off the stop that was announced`;
+  const { stop } = app.state;
+  const lasts = numeric("Lasts", "d", { range: [0, longest], hint });
   ask({
-    title: "Announce a production stop",
-    fields: [when("Begins"), numeric("Lasts", "d", { range: [0, longest], hint })],
+    title: stop ? "Change the production stop" : "Announce a production stop",
+    fields: [when("Begins", stop?.from), { ...lasts, value: stop && exact(stop.lasts_s / 86400) }],
     review: ({ at, value }) =>
       value ? `Announce a stop of ${value} d from ${at.replace("T", " ")}?` : "Call off the stop?",
     verb: "Confirm",
     send: ({ at, value }) => order("stop", { at, for: `${value}d` }),
   });
+}
+
+export const callOffStop = () =>
+  confirm("Call off the stop", `${app.state.stop.text} Call this off?`, "stop", { for: "0" });
+
+const UNDONE = {
+  mode: "The service returns to the mode in which it was started.",
+  manual: "Its controller takes over again.",
+  parameter: "The plant file's value runs again.",
+  stop: "This is withdrawn.",
+  maintenance: "The twin uses its readings again.",
+};
+
+export function undo({ kind, label, text, undo: { route, body } }) {
+  const outcome = [UNDONE[kind], kind === "mode" && MODES[body.mode]].filter(Boolean).join(" ");
+  confirm(`Undo: ${label}`, `${text} ${outcome}`, route, body);
 }
 
 export function writeNote() {
