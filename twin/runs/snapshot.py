@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass
+from operator import itemgetter
 
 import numpy as np
 
@@ -51,7 +52,7 @@ class DailyMedians:
 
     def now(self) -> dict[str, float]:
         return {
-            name: sorted(past)[len(past) // 2][0] if past else math.nan
+            name: sorted(map(itemgetter(0), past))[len(past) // 2] if past else math.nan
             for name, (_, past) in self._past.items()
         }
 
@@ -86,7 +87,7 @@ def handover(loop: Loop, seen: Observation, medians: Mapping[str, float]) -> dic
             rows |= {f"{name}.done": 1, f"{name}.ack": plc[REPORTED_CYCLE]}
     for name, value in medians.items():
         driven = file.signals.get(file.sensors[name].drives or "")
-        rows[f"{name}.driving"] = math.nan if driven and driven.value.names & ours else value
+        rows[f"{name}.driving"] = math.nan if ours and driven and driven.value.names & ours else value
     return rows
 
 

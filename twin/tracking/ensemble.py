@@ -158,17 +158,18 @@ class Ensemble:
         self._coordinates = self.unknowns.to_coordinates(self._rows.get())
 
     def assimilate(self, predicted: Floats, reading: float, variance: float) -> None:
-        anomalies = predicted - predicted.mean()
+        mean = float(predicted.sum()) / len(predicted)
+        anomalies = predicted - mean
         spread = float(anomalies @ anomalies) / (len(anomalies) - 1)
         if not spread > 1e-9 * variance:
             return
-        innovation = reading - float(predicted.mean())
+        innovation = reading - mean
         total = max(spread + variance, abs(innovation) * math.sqrt(spread + variance) / LARGEST_PULL)
         weights = (innovation - anomalies / (1 + math.sqrt(1 - spread / total))) / (
             total * (len(anomalies) - 1)
         )
         for block in (self._coordinates, self.offsets, self.past.values):
-            block += np.outer(block @ anomalies, weights)
+            block += (block @ anomalies)[:, None] * weights
 
     def end_update(self, model: ModelState) -> None:
         """Write the corrections to the members, and their mean to the model.
@@ -180,15 +181,17 @@ class Ensemble:
         values = self.unknowns.to_values(self._coordinates)
         for row, in_file in self._bounds:
             value = self._constants.stated(self.unknowns.rows[row], in_file)
-            np.clip(values[row], value / FARTHEST, value * FARTHEST, out=values[row])
+            values[row] = np.minimum(np.maximum(values[row], value / FARTHEST), value * FARTHEST)
         self._rows.put(values)
         self.state.x[self._kpi_states] = model.x[self._kpi_states]
         self.state.p[self._kpi_held] = model.p[self._kpi_held]
         settle_corrected(self.state)
         sums = model.x[self._kpi_states]
-        model.x[:, 0] = self.state.x.mean(axis=1)
+        model.x[:, 0] = self.state.x.sum(axis=1) / self.state.members
         model.x[self._kpi_states] = sums
-        for name, mean in zip(self.unknowns.rows, values.mean(axis=1), strict=True):
+        for name, mean in zip(
+            self.unknowns.rows, (values.sum(axis=1) / self.state.members).tolist(), strict=True
+        ):
             if name in model.layout.held:
                 model[name] = mean
         self._constants.note_estimates(model)

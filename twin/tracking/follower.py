@@ -40,7 +40,7 @@ class Follower:
         """Advance to the observation's time. `used` holds the screened readings."""
         model = self._model
         plc = dict(zip(self._plc_names, seen.plc, strict=True))
-        span = float(np.clip(seen.time - np.fmax.reduce(model["clock.t"]), 0, LONGEST_GAP))
+        span = min(max(float(seen.time - np.fmax.reduce(model["clock.t"])), 0.0), LONGEST_GAP)
         model["clock.t"] = seen.time - span
         for name in self._setpoints:
             given = _first_known(plc[f"{name}.measured"], plc[f"{name}.active"])

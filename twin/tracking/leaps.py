@@ -118,6 +118,8 @@ class LeapTest:
 
     def note(self, sample: SensorSample) -> None:
         """Count a sample's step among those that this sensor makes, whether or not it is believed."""
+        if not self._inertia:
+            return
         size = self.step(sample) / self._expected_deviation([sample]) if self.last else 0.0
         usual = math.sqrt(max(self._usually, 1)) if sample.missed <= MOST_MISSED else math.inf
         self._swings.append(int(math.copysign(1, size)) * (abs(size) > SUSPECT * usual))

@@ -4,6 +4,7 @@ import math
 from collections import deque
 from dataclasses import dataclass
 from itertools import islice
+from operator import attrgetter
 
 import numpy as np
 
@@ -45,7 +46,7 @@ class ShiftTest:
         samples.append(sample)
         if len(samples) < BEFORE + AFTER:
             return None
-        readings = [one.reading for one in samples]
+        readings = list(map(attrgetter("reading"), samples))
         size = sum(readings[BEFORE:]) / AFTER - sum(readings[:BEFORE]) / BEFORE
         weight = 1 / BEFORE + 1 / AFTER
         if abs(size) < SURE * math.sqrt(noise * weight):

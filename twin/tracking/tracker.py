@@ -179,8 +179,8 @@ class Tracker:
         predicted = self.expected(row, screen.refers_to[row])
         assert predicted is not None
         reading = float(screen.used[row, 0])
-        mean = float(predicted.mean())
-        spread = float(predicted.var())
+        mean = float(predicted.sum()) / len(predicted)
+        spread = float(((predicted - mean) ** 2).sum()) / len(predicted)
         variance = channel.variance(reading)
         # Past the ends of its range, a reading only says on which side the truth lies.
         agrees = (quality == Quality.BELOW_DETECTION and mean <= 2 * reading) or (

@@ -40,7 +40,7 @@ def deviation(block: Block, key: str, unit: Unit) -> tuple[float, float]:
 def centred_noise(random: np.random.Generator, rows: int, members: int) -> Floats:
     """It moves no row's mean."""
     noise = random.standard_normal((rows, members))
-    centred: Floats = noise - noise.mean(axis=1, keepdims=True)
+    centred: Floats = noise - noise.sum(axis=1, keepdims=True) / members
     return centred
 
 
@@ -52,7 +52,7 @@ def unrelated_noise(random: np.random.Generator, rows: int, others: Floats) -> F
     """
     members = others.shape[1]
     noise = centred_noise(random, rows, members)
-    others = others[np.ptp(others, axis=1) > 0]
+    others = others[others.max(axis=1) > others.min(axis=1)]
     if not 0 < rows < members - len(others):
         return noise
     basis, triangle = np.linalg.qr(np.vstack([np.ones(members), others, noise]).T)
@@ -115,7 +115,7 @@ class Unknowns:
         return self.bounded(values * np.exp(relative * noise) + absolute * noise)
 
     def bounded(self, values: Floats) -> Floats:
-        return values.clip(min=self._floor)
+        return np.maximum(values, self._floor)
 
     def to_coordinates(self, values: Floats) -> Floats:
         values[self._log] = np.log(np.maximum(values[self._log], TINY))

@@ -137,7 +137,11 @@ class ModelState:
 
     def values(self, rows: Iterable[str]) -> dict[str, float]:
         """These rows of the first member."""
-        return {name: float(self[name][0]) for name in rows}
+        states = self.layout.states
+        held = self.layout.held
+        x = self.x[:, 0].tolist()
+        p = self.p[:, 0].tolist()
+        return {name: x[states[name]] if name in states else p[held[name]] for name in rows}
 
     def restore(self, rows: Mapping[str, float]) -> None:
         """Set the rows that this process has, for all members. One that failed is mended if it is whole."""

@@ -1,7 +1,7 @@
 """The last fortnight of sound readings, and what a regression may know of them at a forecast's start."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -15,6 +15,7 @@ FINEST = 5 / 1440  # days between two columns
 HELD = 1.0  # days for which a reading stands in for those that have not come
 HALF_LIVES = np.array([72, 1, 3, 12, 336]) * HOUR  # of the running means; the first is the slow one
 MOST_OTHERS = 8  # sensors that every regression reads besides its own
+RESUM_EVERY = 12  # steps, so that columns which have dropped out leave the running means too
 OWN_FEATURES = 11
 
 
@@ -30,12 +31,17 @@ class ReadingHistory:
     values: Floats
     last: Floats  # each sensor's latest sound reading, however old
     last_at: Floats  # minus infinity once the sensor is known to be out
+    older: Floats  # what all columns but the first add to the running means
+
+    @classmethod
+    def of(cls, step: float, slot: int, values: Floats, last: Floats, last_at: Floats) -> "ReadingHistory":
+        return cls(step, slot, values, last, last_at, _summed(values[:, 1:], step, 1))
 
     @classmethod
     def empty(cls, sensors: int, tick: float) -> "ReadingHistory":
         step = max(tick, FINEST)
         values = np.full((sensors, math.ceil(KEPT / step) + 1), math.nan)
-        return cls(step, 0, values, np.full(sensors, math.nan), np.full(sensors, -math.inf))
+        return cls.of(step, 0, values, np.full(sensors, math.nan), np.full(sensors, -math.inf))
 
     @property
     def feature_count(self) -> int:
@@ -55,7 +61,12 @@ class ReadingHistory:
         last = np.where(is_new, readings, self.last)
         last_at = np.where(is_new, time, np.where(is_out, -math.inf, self.last_at))
         values[:, 0] = np.where(time <= last_at + HELD, last, math.nan)
-        return ReadingHistory(self.step, slot, values, last, last_at)
+        if count > 1 or slot % RESUM_EVERY == 0:
+            return ReadingHistory.of(self.step, slot, values, last, last_at)
+        older = self.older
+        if count:
+            older = older * _mean_weights(self.step, 1, 1)[0] + _summed(values[:, 1:2], self.step, 1)
+        return ReadingHistory(self.step, slot, values, last, last_at, older)
 
     def without(self, row: int, since: float) -> "ReadingHistory":
         """As if one sensor had been out from then on."""
@@ -65,7 +76,7 @@ class ReadingHistory:
         last[row] = next(iter(values[row, np.isfinite(values[row])]), math.nan)
         last_at = self.last_at.copy()
         last_at[row] = -math.inf
-        return replace(self, values=values, last=last, last_at=last_at)
+        return ReadingHistory.of(self.step, self.slot, values, last, last_at)
 
     def features(self, leads: tuple[float, ...]) -> tuple[Floats, Floats]:
         """By sensor, lead time and feature; and each sensor's slow mean.
@@ -74,10 +85,8 @@ class ReadingHistory:
         the latest reading's. One that is not known is zero.
         """
         values = self.values
-        is_known = np.isfinite(values)
-        weights = _mean_weights(self.step, values.shape[1])
-        with np.errstate(invalid="ignore"):
-            means = (np.where(is_known, values, 0) @ weights) / (is_known @ weights)
+        totals, weights = self.older + _summed(values[:, :1], self.step, 0)
+        means = totals / np.where(weights > 0, weights, math.nan)
         slow = np.where(np.isfinite(means[:, 0]), means[:, 0], self.last)
         recent, weeks = _places(self.step, leads)
         present = np.column_stack([self.last, values[:, recent], means[:, 1:]]) - slow[:, None]
@@ -93,9 +102,18 @@ class ReadingHistory:
         return features, slow
 
 
+def _summed(values: Floats, step: float, first: int) -> Floats:
+    """Of columns from `first` on: the weighted sum of the known ones, and the sum of their weights."""
+    is_known = np.isfinite(values)
+    sums: Floats = np.array([np.where(is_known, values, 0), is_known]) @ _mean_weights(
+        step, first, values.shape[1]
+    )
+    return sums
+
+
 @cache
-def _mean_weights(step: float, length: int) -> Floats:
-    weights: Floats = 0.5 ** (np.arange(length)[:, None] * step / HALF_LIVES)
+def _mean_weights(step: float, first: int, count: int) -> Floats:
+    weights: Floats = 0.5 ** (np.arange(first, first + count)[:, None] * step / HALF_LIVES)
     return weights
 
 

@@ -13,6 +13,7 @@ from pydantic import BaseModel
 
 from twin.engine.system import Floats
 from twin.files.schema import Block, names_reached, walk
+from twin.forecasting.correction.reading_history import ReadingHistory
 from twin.forecasting.scoring.bands import LEVELS, NO_BAND
 from twin.forecasting.scoring.scorekeeper import Scorekeeper
 from twin.forecasting.scoring.scores import Score, ScoredForecast, horizon_name
@@ -101,7 +102,7 @@ def resume_scores(keeper: Scorekeeper, saved: SavedScores, digest: str) -> None:
     try:
         last, last_at = _unpacked(saved.latest, 2, len(keeper.history.last))
         values = _unpacked(saved.history, *keeper.history.values.shape)
-        keeper.history = replace(keeper.history, slot=saved.slot, values=values, last=last, last_at=last_at)
+        keeper.history = ReadingHistory.of(keeper.history.step, saved.slot, values, last, last_at)
         for one in keeper.series:
             if one.sums and (own := saved.series.get(f"{one.sensor} {horizon_name(one.horizon)}")):
                 size = len(one.sums.squares)

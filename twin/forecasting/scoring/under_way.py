@@ -32,6 +32,7 @@ class ForecastsUnderWay:
         self.every = max(every, self._tick, self._longest / MAX_FORECASTS)
         members = math.ceil(self._longest / self.every - 1e-6) + 2
         self._forecast_run = ForecastRun(loop.compiled, members, solver)
+        self._left_to_plc = [self._forecast_run.state[f"{name}.local"] for name in plant.file.actuators]
         delays = [min(sensor.delay, self._longest) for sensor in plant.sensors.values()]
         self._past = RecentValues(delays, self._tick, members)
         self.origins = np.full(members, math.nan)
@@ -49,8 +50,10 @@ class ForecastsUnderWay:
             self._restart(seen)
         elif span > 0:
             steps = max(round(span / self._tick), 1)
+            # Where the twin is in control in no forecast, its controllers move nothing.
+            acts = not all(row.all() for row in self._left_to_plc)
             for _ in range(steps):
-                self._forecast_run.step(span / steps)
+                self._forecast_run.step(span / steps, tick=acts)
         self._past.add(seen.time, self._forecast_run.state.outputs["probes"])
         ages = seen.time - self.origins
         due = {}
