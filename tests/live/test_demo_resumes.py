@@ -49,6 +49,8 @@ def test_the_plant_and_its_clock_go_on_from_the_release_and_after_a_kill(site):
     assert (after[: len(before)], after[: len(killed)]) == (before, killed)
     for seam in (len(before), len(killed)):
         assert 0 < after[seam].time_ms - after[seam - 1].time_ms <= 900_000
+    starts = [event for event in points(data, "event", "service") if "version" in event.fields]
+    assert killed[-1].time_ms < starts[-1].time_ms < after[len(killed) + 1].time_ms
     cycles = [tick.fields["cycle"] for tick in after]
     assert cycles == sorted(cycles)
     doses = [

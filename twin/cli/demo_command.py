@@ -13,6 +13,7 @@ from twin.cli.run_command import Span
 from twin.files.errors import RunError
 
 if TYPE_CHECKING:
+    from twin.plant.loading import Plant
     from twin.world.compiled_plant import CompiledPlant
 
 # Whatever a plant file says, a demo reaches neither its PLC, its database nor its webhook.
@@ -58,7 +59,8 @@ def command(
     compiled.start(1, solver.value, {}, is_plant=True)
     arguments = [f"--speed={speed or loaded.file.demo_speed}", f"--seed={seed}", f"--solver={solver.value}"]
     arguments += [*(f"--scenario={name}" for name in scenarios or ()), *(f"--set={item}" for item in sets)]
-    arguments += _resuming(compiled, data_dir) if data_dir else []
+    resumes_at = _resumes_at(loaded, data_dir) if data_dir else None
+    arguments += [f"--demo-folder={data_dir}", *_held_values(compiled, data_dir)] if data_dir else []
     with _emulator([*arguments, "--", plant]) as endpoint, TemporaryDirectory(prefix="twin-demo-") as scratch:
         linked = open_plant(plant, scenarios, [*sets, f"opcua.endpoint={endpoint}"]).with_real_sensors()
         folder = data_dir or Path(scratch)
@@ -71,17 +73,18 @@ def command(
             seed,
             as_json=as_json,
             is_demo=True,
+            resumes_at=resumes_at,
         )
 
 
-def _resuming(compiled: "CompiledPlant", folder: Path) -> list[str]:
-    """The emulator's arguments for going on in a data folder. One that it could not use is refused here."""
-    from twin.emulator.resuming import check_folder
+def _resumes_at(plant: "Plant", folder: Path) -> float | None:
+    """Just after the last moment of an earlier run. A folder that is in use is refused untouched."""
+    from twin.emulator.resuming import EmulatorMemory
     from twin.following.checkpoint import sole_use
 
     with sole_use(folder):
-        check_folder(folder, compiled.plant)
-        return [f"--demo-folder={folder}", *_held_values(compiled, folder)]
+        reached = EmulatorMemory(folder, plant).reached
+    return None if reached is None else reached + 1
 
 
 def _held_values(compiled: "CompiledPlant", folder: Path) -> list[str]:

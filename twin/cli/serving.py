@@ -38,6 +38,7 @@ def serve(
     *,
     as_json: bool,
     is_demo: bool = False,
+    resumes_at: float | None = None,
 ) -> None:
     plant = compiled.plant
     influx = influx_settings(compiled.plant)
@@ -52,7 +53,7 @@ def serve(
         try:
             history = open_history(folder, plant.name, influx, growth(plant))
             stack.callback(history.close, SPOOL_PATIENCE)
-            service = Service(compiled, mode, folder, history, solver, seed)
+            service = Service(compiled, mode, folder, history, solver, seed, resumes_at=resumes_at)
             stack.enter_context(server.serving(build_api(service)))
             log.info("Serving on %s", server.url)
             link = f"{server.url}/#token={server.sessions.invite('demo')}" if is_demo else server.url

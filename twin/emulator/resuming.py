@@ -10,6 +10,7 @@ from pydantic import BaseModel
 
 from connectors.history import HistoryError, read_history
 from twin.files.atomic_write import write_whole
+from twin.files.damaged_files import set_aside
 from twin.files.errors import InputError
 from twin.files.units import DAY
 from twin.following import checkpoint
@@ -65,11 +66,6 @@ class EmulatorMemory:
             self._can_write = True
 
 
-def check_folder(folder: Path, plant: Plant) -> None:
-    """Raises InputError for the folder of a newer release."""
-    _load(folder / NAME, plant.name)
-
-
 def _load(path: Path, plant: str) -> EmulatedState | None:
     try:
         data = json.loads(path.read_bytes())
@@ -81,7 +77,7 @@ def _load(path: Path, plant: str) -> EmulatedState | None:
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, RecursionError):
-        kept = path.replace(path.with_suffix(".damaged"))
+        kept = set_aside(path)
         log.warning(
             "%s is damaged. It is kept as %s, and the twin's model stands in for it.", path, kept.name
         )

@@ -62,8 +62,17 @@ class Service:
     """
 
     def __init__(
-        self, compiled: CompiledPlant, mode: Mode, folder: Path, history: History, solver: Solver, seed: int
+        self,
+        compiled: CompiledPlant,
+        mode: Mode,
+        folder: Path,
+        history: History,
+        solver: Solver,
+        seed: int,
+        *,
+        resumes_at: float | None = None,
     ) -> None:
+        """`resumes_at` is the time of a plant whose clock stood still since the last run, as in a demo."""
         plant = compiled.plant
         self.history = history
         self.metrics = Metrics()
@@ -73,7 +82,7 @@ class Service:
         saved = recovered.saved
         record = recovered.record
         is_the_machines = not plant.file.opcua.clock_tag
-        guess = time.time() if is_the_machines else _plant_time_by(record)
+        guess = time.time() if is_the_machines else resumes_at or _plant_time_by(record)
         self._clock = PlantClock(guess, is_the_machines=is_the_machines)
         self._machine_clock = MachineClock()
         self._journal = Journal(history, plant.file.timezone)
