@@ -40,7 +40,7 @@ class HeldSeries:
     refusal: LinesRefused
 
 
-class Delivery:
+class LineDelivery:
     """Writes lines, and narrows a refusal down to those that it concerns.
 
     A series that is refused by the server's fault is `held`: its lines get no verdict, so they stay where

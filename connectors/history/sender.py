@@ -4,7 +4,7 @@ import threading
 import time
 from collections.abc import Iterable, Sequence
 
-from connectors.history.delivery import BATCH, Delivery, LineVerdict, SpooledLine
+from connectors.history.delivery import BATCH, LineDelivery, LineVerdict, SpooledLine
 from connectors.history.faults import HistoryError, PresentFault, log
 from connectors.history.influx import Influx, ServerBusy
 from connectors.history.line_protocol import to_line
@@ -26,7 +26,7 @@ class Sender:
         self.problem = PresentFault("InfluxDB is taking points again.")
         self.spool = spool
         self._server = server
-        self._delivery = Delivery(server)
+        self._delivery = LineDelivery(server)
         self._offered_through = 0  # up to this entry, all that is still in the spool is of a held series
         self._try_held_at = 0.0  # on the monotonic clock
         self._refused_series: set[str] = set()

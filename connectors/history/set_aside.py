@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from connectors.history.database import faults_of, holds, open_for_writing
-from connectors.history.delivery import BATCH, Delivery, SpooledLine
+from connectors.history.delivery import BATCH, LineDelivery, SpooledLine
 from connectors.history.influx import Influx
 from connectors.history.settings import InfluxSettings
 from connectors.history.spool import FILE, FORMAT
@@ -34,7 +34,7 @@ def resend(folder: Path, settings: InfluxSettings) -> Resent:
     stored = 0
     reason = None
     with _editing(folder) as db, closing(Influx(settings)) as server:
-        delivery = Delivery(server)
+        delivery = LineDelivery(server)
         lines = [SpooledLine(*row) for row in db.execute("SELECT id, line FROM refused ORDER BY id")]
         for start in range(0, len(lines), BATCH):
             for verdict in delivery.send(lines[start : start + BATCH]):
