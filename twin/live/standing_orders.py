@@ -52,7 +52,7 @@ def _gather_daily_use(record: OperatorRecord, live_model: LiveModel) -> None:
     """What was given today is rounded up to a step, so the record is never short and seldom written."""
     control = live_model.loop.control
     bounds = dict(zip(live_model.compiled.names["bounds"], control.outputs["bounds"][:, 0], strict=True))
-    counts = {}
+    counts: dict[str, float] = {}
     steps = []
     for name in (name for name in live_model.plant.file.actuators if f"{name}.today" in control):
         rows = (f"{name}.{part}" for part in (*DATED_COUNTS, *OTHER_COUNTS))
