@@ -15,6 +15,7 @@ BODIES = {
     "rearm": {"none": "is read"},
     "parameters": {"name": "do_setpoint", "value": 2},
     "manual": {"name": "ethanol", "value": "100 L"},
+    "abort-dose": {"name": "ethanol", "cycle": 1},
     "plan": {"id": 1, "accept": True},
     "lab": {"name": "reactor.TSS", "value": 2000, "at": "5min"},
     "maintenance": {"name": "nh4", "on": False},
@@ -22,7 +23,7 @@ BODIES = {
     "stop": {"at": "2d", "for": "1d"},
     "notes": {"text": "checked"},
     "plant-file/apply": {"version": "0123456789"},
-    "plant-file/rollback": {"none": "is read"},
+    "plant-file/rollback": {"version": "0123456789"},
 }
 WHOLE_BODIES = [[], "\ud800", float("nan"), {"text": "x" * 70_000}, json.loads("[" * 300 + "]" * 300)]
 
