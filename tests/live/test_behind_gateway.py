@@ -166,7 +166,7 @@ SKEWS = {-3599: "60 min behind", 150: "2.5 min ahead", -150: "2.5 min behind", 8
 )
 def test_readings_and_ticks_share_one_time_axis_and_the_skew_is_named(plc, twin, run_twin, skew, words, sets):
     plc.command(f"skew {skew}")
-    state = twin.start(*sets, mode="advise").after_ticks(1)
+    state = twin.start(*sets, mode="advise").after_ticks(2)
     twin.stop()
     assert [event["signal"] for event in state["events"] if words in event["message"]] == ["clock"]
     assert 0 <= state["readings"]["nh4"]["age_s"] < 3
