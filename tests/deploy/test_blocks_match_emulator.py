@@ -74,6 +74,10 @@ def random_history(seed):
     yield {}
     for minute in range(1, 179):
         cycle = minute // 90 + 1
+        # Nothing changes just as a cycle begins, the watchdog included: either could come first.
+        if minute in (75, 90):
+            yield {"TwinHeartbeat": minute} if beats else {}
+            continue
         beats = beats != (random.random() < 0.05)
         writes = {"TwinHeartbeat": minute} if beats else {}
         for tag, usual in SWITCHES.items():
