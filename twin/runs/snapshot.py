@@ -80,9 +80,10 @@ def handover(loop: Loop, seen: Observation, medians: Mapping[str, float]) -> dic
         if name in ours and block.request and control[f"{name}.sent.cycle"][0] == plc[REPORTED_CYCLE]:
             rows |= {f"{name}.latched.{part}": control[f"{name}.sent.{part}"][0] for part in DOSE_PLAN}
             rows |= {f"{name}.owned": 1, f"{name}.ack": plc[REPORTED_CYCLE]}
-        if block.request and control[f"{name}.stage"][0] == DoseStage.OPEN:
+        stage = control[f"{name}.stage"][0] if block.request else None
+        if stage == DoseStage.OPEN and math.isfinite(plc[f"{name}.delivered"]):
             rows[f"{name}.pumped"] = 0  # what the totaliser shows so far is its own error
-        if block.request and control[f"{name}.stage"][0] == DoseStage.ABORTED:
+        if stage in (DoseStage.ABORTED, DoseStage.ABORT_IGNORED):
             rows |= {f"{name}.done": 1, f"{name}.ack": plc[REPORTED_CYCLE]}
     for name, value in medians.items():
         driven = file.signals.get(file.sensors[name].drives or "")
@@ -115,15 +116,17 @@ def take_snapshot(
     is_settling = bool(ensemble and ensemble.is_guessing)
     ensemble = None if is_settling else ensemble
     source = ensemble.state if ensemble else loop.model
+    x = source.x.copy()
     p = source.p.copy()
     for name, value in handover(loop, seen, medians).items():
-        p[source.layout.held[name]] = value
+        if name in source.layout.states:
+            x[source.layout.states[name]] = value
+        else:
+            p[source.layout.held[name]] = value
     unknowns = ensemble.wandering_ahead if ensemble else None
     broken = _broken(loop, seen)
     control = loop.control.p.copy()
-    return Snapshot(
-        loop.compiled, seen.time, source.x.copy(), p, control, unknowns, broken, is_settling=is_settling
-    )
+    return Snapshot(loop.compiled, seen.time, x, p, control, unknowns, broken, is_settling=is_settling)
 
 
 def _broken(loop: Loop, seen: Observation) -> tuple[str, ...]:
