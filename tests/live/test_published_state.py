@@ -11,8 +11,8 @@ from connectors.history import open_history
 from tests.processes import PATIENCE, eventually
 from twin import InputError, load_plant
 from twin.live.orders import kinds
-from twin.live.plc_writer import PlcWriter
 from twin.live.service import Service
+from twin.live.writing.plc_writer import PlcWriter
 from twin.world.compiled_plant import compile_plant
 
 PLANT = "boulder-basin"

@@ -28,7 +28,6 @@ from twin.live.orders.kinds import ApplyOrder, Order
 from twin.live.overruled_edits import remarks_at_start
 from twin.live.parameter_changes import ParameterChange, changes_to_hold, find_changes, without_changes
 from twin.live.plant_clock import MachineClock, PlantClock, steady_time
-from twin.live.plc_writer import PlcWriter
 from twin.live.publisher import StatePublisher
 from twin.live.recovery import recover
 from twin.live.revisions import Revisions, version_of
@@ -37,7 +36,8 @@ from twin.live.state import TwinState
 from twin.live.tick_recorder import TickRecorder
 from twin.live.ticker import PlcPoll, Ticker
 from twin.live.workers.checkpoint_writer import CheckpointWriter
-from twin.live.write_audit import WriteAudit
+from twin.live.writing.plc_writer import PlcWriter
+from twin.live.writing.write_audit import WriteAudit
 from twin.plant.connections import link_settings
 from twin.plant.schema.control import Mode
 from twin.plc.handshake import PlcHeartbeat

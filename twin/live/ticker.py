@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from twin.following.state import TickState
 from twin.live.faults import ServiceFaults
 from twin.live.metrics import Metrics
-from twin.live.plc_writer import PlcWriter
 from twin.live.request_watch import RequestWatch
 from twin.live.running_twin import RunningTwin
 from twin.live.step_downs import find_step_downs
 from twin.live.tick_recorder import TickRecorder
 from twin.live.widened_limits import widened_limits
 from twin.live.workers.checkpoint_writer import CheckpointWriter
+from twin.live.writing.plc_writer import PlcWriter
 from twin.plc.handshake import PlcHeartbeat
 from twin.plc.last_values import LastValues
 from twin.plc.link import PlcFrame

@@ -12,7 +12,7 @@ INSTANT = 1e-3  # seconds from a write to its first read-back
 
 
 @dataclass(eq=False)
-class Delivery:
+class WriteDelivery:
     """One write, from its sending until it is known what became of it. Times are on the monotonic clock."""
 
     key: str
@@ -41,7 +41,7 @@ class Deliveries:
     def __init__(self, shows: Callable[[str, float, Sample], bool]) -> None:
         """`shows` tells whether a tag's sample is a number that was written, in the tag's own precision."""
         self._shows = shows
-        self._open: dict[str, list[Delivery]] = defaultdict(list)
+        self._open: dict[str, list[WriteDelivery]] = defaultdict(list)
         self._held: dict[str, float | None] = {}
         self._lags: dict[str, deque[float]] = defaultdict(lambda: deque(maxlen=LAGS_KEPT))
 
@@ -57,8 +57,8 @@ class Deliveries:
         """Whether writes to this tag do not show at once."""
         return bool(self._open[key]) or any(self._lags[key])
 
-    def add(self, key: str, result: Written, sent_at: float) -> Delivery:
-        delivery = Delivery(key, result, sent_at, sent_at + INSTANT)
+    def add(self, key: str, result: Written, sent_at: float) -> WriteDelivery:
+        delivery = WriteDelivery(key, result, sent_at, sent_at + INSTANT)
         waiting = self._open[key]
         if result.outcome == "refused":
             return delivery
@@ -103,7 +103,7 @@ class Deliveries:
             while waiting:
                 self._close_unknown(waiting.pop(0), "the connection ended before it showed")
 
-    def _confirm(self, delivery: Delivery, sample: Sample) -> None:
+    def _confirm(self, delivery: WriteDelivery, sample: Sample) -> None:
         waiting = self._open[delivery.key]
         while (earlier := waiting.pop(0)) is not delivery:
             earlier.was_overtaken = True
@@ -112,10 +112,10 @@ class Deliveries:
         self._close(delivery, "it showed late")
         self._lags[delivery.key].append(delivery.waited)
 
-    def _close_unknown(self, delivery: Delivery, detail: str) -> None:
+    def _close_unknown(self, delivery: WriteDelivery, detail: str) -> None:
         delivery.result = replace(delivery.result, outcome="unknown")
         self._close(delivery, detail)
 
-    def _close(self, delivery: Delivery, detail: str) -> None:
+    def _close(self, delivery: WriteDelivery, detail: str) -> None:
         delivery.result = replace(delivery.result, detail=detail)
         delivery.is_open = False

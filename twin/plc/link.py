@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from connectors.opcua import Link, LinkSettings, Sample
-from twin.plc.deliveries import Deliveries, Delivery
+from twin.plc.deliveries import Deliveries, WriteDelivery
 from twin.plc.own_heartbeat import OwnHeartbeat
 from twin.plc.source_clock import SourceClock, skew_remarks
 from twin.plc.tags import CLOCK, HEARTBEAT, PERMIT, TWIN_HEARTBEAT, TagBinding
@@ -57,9 +57,9 @@ class PlcLink:
         self.source_clock = source_clock or SourceClock()
         self.source_clock.forget_reading()
         self._beat_read = math.nan
-        self._beats: list[Delivery] = []  # under way
+        self._beats: list[WriteDelivery] = []  # under way
         # By tag: the values that are under way, and the last two before them, which the PLC may still follow.
-        self._asked: dict[str, deque[Delivery]] = defaultdict(deque)
+        self._asked: dict[str, deque[WriteDelivery]] = defaultdict(deque)
 
     @classmethod
     async def connect(
@@ -108,14 +108,14 @@ class PlcLink:
         permit = (await self.link.read([PERMIT]))[PERMIT]
         return permit.status == "good" and math.isfinite(permit.value) and permit.value != 0
 
-    async def write(self, values: Mapping[str, float]) -> dict[str, Delivery]:
+    async def write(self, values: Mapping[str, float]) -> dict[str, WriteDelivery]:
         """A dose's cycle number goes last, and is left out unless its plan is known to have arrived whole."""
         sent = await self._send({key: value for key, value in values.items() if not self._tags[key].commits})
         unsure = {self._tags[key].owner for key, delivery in sent.items() if not delivery.has_shown}
         last = [key for key in values if self._tags[key].commits and self._tags[key].owner not in unsure]
         return sent | await self._send({key: values[key] for key in last})
 
-    async def beat(self, frame: PlcFrame) -> Delivery | None:
+    async def beat(self, frame: PlcFrame) -> WriteDelivery | None:
         """None if the beat must wait: of two numbers, a second under way would undo the first."""
         if self.link.types[TWIN_HEARTBEAT] in ("Boolean", "SByte", "Byte"):
             if self._beats:
@@ -129,7 +129,9 @@ class PlcLink:
         self._beats.append(delivery)
         return delivery
 
-    async def _send(self, values: Mapping[str, float], since: float | None = None) -> dict[str, Delivery]:
+    async def _send(
+        self, values: Mapping[str, float], since: float | None = None
+    ) -> dict[str, WriteDelivery]:
         if not values:
             return {}
         sent_at = since or time.monotonic()

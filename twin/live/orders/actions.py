@@ -10,10 +10,10 @@ from twin.files.errors import InputError, RunError, suggest
 from twin.files.times import iso
 from twin.files.units import DAY
 from twin.live.alarms.monitor import AlarmMonitor
-from twin.live.dose_orders import abort_dose, with_this_cycle
 from twin.live.faults import ServiceFaults
 from twin.live.operator_record import MODES, OperatorRecord, Signature
 from twin.live.orders import kinds
+from twin.live.orders.doses import abort_dose, with_this_cycle
 from twin.live.orders.knob_answers import what_a_knob_does
 from twin.live.orders.lab_results import question_if_wild, refuse_impossible
 from twin.live.override_list import override_id

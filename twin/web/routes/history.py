@@ -50,6 +50,9 @@ class HistoryPoint(BaseModel):
     tick_s: float | None = Field(None, description="service:control: seconds between ticks")
     phase: str | None = Field(None, description="service:control: an SBR's phase")
     cycle: float | None = Field(None, description="service:control: an SBR's cycle")
+    taken: float | None = Field(
+        None, description="service:control: 1 once the PLC runs on something of the twin's in this cycle"
+    )
     step_s: float | None = Field(None, description="service:control: seconds since the PLC's step began")
     message: str | None = Field(None, description="An event: what happened")
     level: str | None = Field(None, description="An event: its level in the log, such as info or warning")

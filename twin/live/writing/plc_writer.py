@@ -8,9 +8,9 @@ from twin.control.requests import sent_rows
 from twin.following.state import TickState
 from twin.live.faults import ServiceFaults
 from twin.live.running_twin import RunningTwin
-from twin.live.write_audit import AuditEntry, WriteAudit
+from twin.live.writing.write_audit import AuditEntry, WriteAudit
 from twin.plant.schema.control import Setpoint
-from twin.plc.deliveries import Delivery
+from twin.plc.deliveries import WriteDelivery
 from twin.plc.handshake import PlcHeartbeat
 from twin.plc.link import PlcFrame, PlcLink
 from twin.plc.tags import ALARM, TagBinding, tag_key
@@ -28,8 +28,8 @@ class DoseUnderWay:
     entry: AuditEntry  # of the cycle number
     manual: float | None  # the operator's value at that time
     memory: dict[str, float]  # what control remembers of the plan
-    plan: list[Delivery]
-    commit: Delivery | None
+    plan: list[WriteDelivery]
+    commit: WriteDelivery | None
 
 
 class PlcWriter:
@@ -46,15 +46,15 @@ class PlcWriter:
         self._audit = audit
         self._faults = faults
         self.requests_stand = False  # the PLC holds fresh requests, and none has failed since
-        self._unaudited: dict[Delivery, AuditEntry] = {}
-        self._awaited: list[Delivery] = []  # the requests that control now depends on
+        self._unaudited: dict[WriteDelivery, AuditEntry] = {}
+        self._awaited: list[WriteDelivery] = []  # the requests that control now depends on
         self._owed: set[str] | None = None  # tags that must show before control is taken over
         self._shown: set[str] = set()
         self._failed: dict[str, str] = {}  # tag → outcome
         self._tick_troubles: list[str] = []
         self._doses: dict[str, DoseUnderWay] = {}
-        self._beats: list[Delivery] = []
-        self._alarm: Delivery | None = None
+        self._beats: list[WriteDelivery] = []
+        self._alarm: WriteDelivery | None = None
 
     @property
     def is_in_charge(self) -> bool:
@@ -138,7 +138,7 @@ class PlcWriter:
         if not writes:
             return
         entries = await asyncio.to_thread(self._audit.intend, twin, tick, frame.time, writes)
-        sent: dict[str, Delivery] = {}
+        sent: dict[str, WriteDelivery] = {}
         try:
             if await self._plc.still_permits() and self._plc_heartbeat.is_fresh(time.monotonic()):
                 sent = await self._plc.write(writes)
@@ -178,7 +178,7 @@ class PlcWriter:
         if not dose.commit:
             self._audit.close_unsent(dose.entry, why)
 
-    def _follow(self, delivery: Delivery, entry: AuditEntry) -> None:
+    def _follow(self, delivery: WriteDelivery, entry: AuditEntry) -> None:
         self._unaudited[delivery] = entry
         self._awaited.append(delivery)
 
@@ -226,7 +226,7 @@ class PlcWriter:
                 self._faults.heartbeat.report(f"Our heartbeat was not taken: {why}.")
         self._beats = [beat for beat in self._beats if beat.is_open]
 
-    def _has_failed(self, delivery: Delivery) -> bool:
+    def _has_failed(self, delivery: WriteDelivery) -> bool:
         """Of one that has not shown. If it is still open and shows after all, the fault ends."""
         if not delivery.is_open:
             return not delivery.was_overtaken

@@ -1,0 +1,1 @@
+"""The writes to the PLC, and their audit."""
