@@ -22,7 +22,7 @@ VAR_INPUT
 END_VAR
 VAR_IN_OUT
     Cycle : DINT;          (* tag, written by the twin, last *)
-    AbortCycle : DINT := -1;  (* optional tag, written by the twin: the cycle whose dosing is to end *)
+    AbortCycle : DINT;     (* optional tag, written by the twin: the cycle whose dosing is to end *)
 END_VAR
 VAR_OUTPUT
     Flow : LREAL;          (* for the pump *)
