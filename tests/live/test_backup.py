@@ -13,7 +13,7 @@ import pytest
 from connectors.history import Point, open_history, read_history
 from tests.processes import eventually
 from twin.following import checkpoint
-from twin.live.operator_record import load_record
+from twin.live.keeping.operator_record import load_record
 from twin.live.orders.files import collect
 from twin.web.users import load_users
 

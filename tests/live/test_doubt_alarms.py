@@ -14,9 +14,9 @@ from twin.following.checkpoint import Checkpoint
 from twin.live.alarms.conditions import AlarmConditions
 from twin.live.faults import ServiceFaults
 from twin.live.journal import Journal
-from twin.live.maintenance_marks import carry_marks
-from twin.live.operator_record import OperatorRecord
-from twin.live.overrides import drop_unfit_overrides
+from twin.live.keeping.maintenance_marks import carry_marks
+from twin.live.keeping.operator_record import OperatorRecord
+from twin.live.keeping.overrides import drop_unfit_overrides
 from twin.live.running_twin import RunningTwin
 from twin.live.step_downs import find_step_downs
 from twin.records.export import wide_table

@@ -6,9 +6,9 @@ import pytest
 
 from tests.needs import ROOT
 from twin import load_plant
-from twin.live.last_run import load_last_run
-from twin.live.parameter_changes import changes_in_controllers, changes_to_hold, is_tenfold
-from twin.live.revisions import Revisions
+from twin.live.editing.last_run import load_last_run
+from twin.live.editing.parameter_changes import changes_in_controllers, changes_to_hold, is_tenfold
+from twin.live.editing.revisions import Revisions
 from twin.world.compiled_plant import compile_plant
 
 SMALL = ROOT / "tests/small_plants"

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from twin import InputError
-from twin.live.operator_record import load_record
-from twin.live.recovery import recover
+from twin.live.keeping.operator_record import load_record
+from twin.live.keeping.recovery import recover
 
 SBR = "sludge-liquor-sbr"
 STORED = Path(__file__).parent / "stored"

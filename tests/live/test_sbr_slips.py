@@ -67,7 +67,7 @@ def test_a_lab_result_in_another_unit_is_questioned(twin, run_twin):
 
 def test_the_set_point_of_the_plcs_own_loop_is_not_offered_as_the_twins(twin):
     described = twin.get("plant")["parameters"]
-    assert (described["do_setpoint"]["knob"], described["do_setpoint"]["effect"]) == (False, "in the PLC")
-    assert (described["nox_target"]["knob"], described["nox_target"]["effect"]) == (True, "set point")
+    assert described["do_setpoint"]["effect"] == "in the PLC"
+    assert described["nox_target"]["effect"] == "set point"
     assert "Nothing is written to the PLC" in twin.done("parameters", name="do_setpoint", value=2)
     assert "no set point" in twin.done("parameters", name="ethanol_price", value=1)

@@ -25,7 +25,7 @@ def command(
     from twin.cli.stopping import days
     from twin.files.errors import InputError
     from twin.files.times import parse_moment
-    from twin.live.operator_record import stored_stop
+    from twin.live.keeping.operator_record import stored_stop
     from twin.live.orders.kinds import StopOrder
     from twin.plant.connections import data_folder
 

@@ -18,8 +18,8 @@ def command(
 
     from twin.cli.giving_orders import give_order
     from twin.files.document import read_text
+    from twin.live.editing.revisions import version_of
     from twin.live.orders.kinds import ApplyOrder
-    from twin.live.revisions import version_of
 
     loaded = open_plant(plant, None, sets)
     version = version_of(read_text(loaded.path))

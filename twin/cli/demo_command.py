@@ -42,7 +42,7 @@ def command(
 
     from twin.cli.serving import serve
     from twin.cli.stopping import days
-    from twin.live.overrides import refuse_sets_outside_ranges
+    from twin.live.keeping.overrides import refuse_sets_outside_ranges
     from twin.world.compiled_plant import compile_plant
 
     check_speed(speed)
@@ -89,8 +89,8 @@ def _resumes_at(plant: "Plant", folder: Path) -> float | None:
 
 def _held_values(compiled: "CompiledPlant", folder: Path) -> list[str]:
     """An edit changes no real plant, so the emulated one stays on what the twin holds over a restart."""
-    from twin.live.last_run import load_last_run
-    from twin.live.parameter_changes import changes_to_hold
+    from twin.live.editing.last_run import load_last_run
+    from twin.live.editing.parameter_changes import changes_to_hold
 
     plant = compiled.plant
     changes = changes_to_hold(load_last_run(folder, plant), compiled, {})

@@ -32,7 +32,7 @@ def command(
     """Run the twin on a live plant."""
     from twin.cli.serving import serve
     from twin.cli.stopping import days
-    from twin.live.overrides import refuse_sets_outside_ranges
+    from twin.live.keeping.overrides import refuse_sets_outside_ranges
     from twin.plant.connections import data_folder
     from twin.world.compiled_plant import compile_plant
 

@@ -16,8 +16,8 @@ from connectors.history import HistoryError, copy_database
 from twin.files.errors import InputError
 from twin.files.times import iso
 from twin.following import checkpoint
-from twin.live import operator_record
-from twin.live.recovery import recover
+from twin.live.keeping import operator_record
+from twin.live.keeping.recovery import recover
 
 MANIFEST = "backup.json"
 # Orders on their way and the waiting plan are left out: they would act long after they were meant.

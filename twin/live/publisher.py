@@ -7,10 +7,10 @@ from connectors.history import History
 from twin.files.units import reporting_unit
 from twin.following.state import TickState, shown
 from twin.live.alarms.monitor import AlarmMonitor
+from twin.live.editing.revisions import Revisions
 from twin.live.journal import Journal
+from twin.live.keeping.override_list import list_overrides
 from twin.live.metrics import Metrics
-from twin.live.override_list import list_overrides
-from twin.live.revisions import Revisions
 from twin.live.running_twin import RunningTwin
 from twin.live.state import HistoryState, TwinState
 from twin.live.ticker import Ticker

@@ -11,11 +11,11 @@ from twin.following.state_reader import StateReader
 from twin.live.alarms.conditions import AlarmConditions
 from twin.live.dry_decision import DryDecision
 from twin.live.journal import Journal
-from twin.live.operator_record import OperatorRecord
-from twin.live.overrides import drop_unfit_overrides
-from twin.live.recovery import migrated
-from twin.live.standing_orders import gather, impose
-from twin.live.stops import STOP_DAYS, Stops
+from twin.live.keeping.operator_record import OperatorRecord
+from twin.live.keeping.overrides import drop_unfit_overrides
+from twin.live.keeping.recovery import migrated
+from twin.live.keeping.standing_orders import gather, impose
+from twin.live.keeping.stops import STOP_DAYS, Stops
 from twin.live.workers.forecaster import Forecaster
 from twin.live.workers.planner import Planner
 from twin.plant.schema.control import Mode

@@ -15,22 +15,27 @@ from twin.files.times import iso
 from twin.files.units import DAY
 from twin.following.checkpoint import Checkpoint
 from twin.live.alarms.monitor import AlarmMonitor
+from twin.live.editing.last_run import load_last_run
+from twin.live.editing.overruled_edits import remarks_at_start
+from twin.live.editing.parameter_changes import (
+    ParameterChange,
+    changes_to_hold,
+    find_changes,
+    without_changes,
+)
+from twin.live.editing.revisions import Revisions, version_of
 from twin.live.faults import ServiceFaults
 from twin.live.journal import Journal
-from twin.live.last_run import load_last_run
-from twin.live.maintenance_marks import carry_marks, unheeded_losses
+from twin.live.keeping.maintenance_marks import carry_marks, unheeded_losses
+from twin.live.keeping.operator_record import OperatorRecord
+from twin.live.keeping.order_keeper import OrderKeeper
+from twin.live.keeping.recovery import recover
 from twin.live.metrics import Metrics
-from twin.live.operator_record import OperatorRecord
-from twin.live.order_keeper import OrderKeeper
 from twin.live.orders.actions import OrderScope, carry_out
 from twin.live.orders.handler import OrderHandler
 from twin.live.orders.kinds import ApplyOrder, Order
-from twin.live.overruled_edits import remarks_at_start
-from twin.live.parameter_changes import ParameterChange, changes_to_hold, find_changes, without_changes
 from twin.live.plant_clock import MachineClock, PlantClock, steady_time
 from twin.live.publisher import StatePublisher
-from twin.live.recovery import recover
-from twin.live.revisions import Revisions, version_of
 from twin.live.running_twin import RunningTwin
 from twin.live.state import TwinState
 from twin.live.tick_recorder import TickRecorder

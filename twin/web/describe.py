@@ -214,7 +214,7 @@ def _parameters(twin: RunningTwin, as_set: Plant) -> dict[str, ParameterDescript
             in_file=shown(declared.value, declared.unit),
             unit=declared.unit.text,
             note=declared.block.note,
-            knob=name in knobs and effects[name].kind != "in the PLC",
+            knob=name in knobs,
             effect=effects[name].kind if name in knobs else None,
         )
         for name, declared in twin.plant.parameters.items()

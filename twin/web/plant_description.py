@@ -103,7 +103,7 @@ class ParameterDescription(BaseModel):
     in_file: float | None
     unit: str
     note: str
-    knob: bool = Field(description="An operator may set it, and it is not the PLC's own")
+    knob: bool = Field(description="An operator may set it; `effect` says what that does")
     effect: EffectKind | None = Field(
         description="Null unless an operator may set it. Only a set point bears on what is written. "
         "One in the PLC is the twin's copy of a value that must be changed there"

@@ -10,21 +10,21 @@ from twin.files.errors import InputError, RunError, suggest
 from twin.files.times import iso
 from twin.files.units import DAY
 from twin.live.alarms.monitor import AlarmMonitor
+from twin.live.editing.overruled_edits import overruled, with_outcome
+from twin.live.editing.revisions import Revision, Revisions
 from twin.live.faults import ServiceFaults
-from twin.live.operator_record import MODES, OperatorRecord, Signature
+from twin.live.keeping.operator_record import MODES, OperatorRecord, Signature
+from twin.live.keeping.override_list import override_id
+from twin.live.keeping.overrides import objection
+from twin.live.keeping.standing_orders import manual_values
+from twin.live.keeping.stops import FARTHEST, STOP_AT, STOP_DAYS, STOP_PARAMETERS
 from twin.live.orders import kinds
 from twin.live.orders.doses import abort_dose, with_this_cycle
 from twin.live.orders.knob_answers import what_a_knob_does
 from twin.live.orders.lab_results import question_if_wild, refuse_impossible
-from twin.live.override_list import override_id
-from twin.live.overrides import objection
-from twin.live.overruled_edits import overruled, with_outcome
-from twin.live.revisions import Revision, Revisions
 from twin.live.running_twin import RunningTwin
 from twin.live.setting_alarms import DROPPED, LOST_MARK, LOST_ORDERS
-from twin.live.standing_orders import manual_values
 from twin.live.state import OverrideKind
-from twin.live.stops import FARTHEST, STOP_AT, STOP_DAYS, STOP_PARAMETERS
 from twin.plant.sensors import Quality
 from twin.plc.last_values import LastValues
 from twin.tracking.unknowns import deviation

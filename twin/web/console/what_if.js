@@ -96,7 +96,7 @@ async function submit(event) {
 function form() {
   const { parameters, sensors, actuators, longest_s: longest, horizon_s: usual } = app.plant;
   const knob = (name, item) =>
-    item.effect &&
+    item.knob &&
     input(`set.${name}`, namedWithUnit(name), {
       hint: quantity(name).range && rangeText(quantity(name).range, unitOf(name)),
       placeholder: exact(item.value),

@@ -11,8 +11,8 @@ from twin.files.errors import InputError
 from twin.files.fields import to_amount
 from twin.files.times import parse_moment
 from twin.files.units import Unit, parse_span, parse_unit, reporting_unit, require_like
+from twin.live.editing.revisions import PlantFileComparison
 from twin.live.orders import kinds
-from twin.live.revisions import PlantFileComparison
 from twin.live.service import Service
 from twin.web.refusals import refusals
 from twin.web.routes import order_bodies as bodies

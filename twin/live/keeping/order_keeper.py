@@ -6,7 +6,7 @@ from pathlib import Path
 from twin.live.alarms.monitor import AlarmMonitor
 from twin.live.faults import ServiceFaults
 from twin.live.journal import Journal
-from twin.live.operator_record import NAME, OperatorRecord, OperatorRecordFile
+from twin.live.keeping.operator_record import NAME, OperatorRecord, OperatorRecordFile
 from twin.live.running_twin import RunningTwin
 from twin.live.workers.checkpoint_writer import CheckpointWriter
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Collection
 
-from twin.live.operator_record import OperatorRecord
-from twin.live.overrides import is_left_to_filter, unfit_overrides
-from twin.live.parameter_changes import ParameterChange
-from twin.live.stops import STOP_PARAMETERS
+from twin.live.editing.parameter_changes import ParameterChange
+from twin.live.keeping.operator_record import OperatorRecord
+from twin.live.keeping.overrides import is_left_to_filter, unfit_overrides
+from twin.live.keeping.stops import STOP_PARAMETERS
 from twin.world.compiled_plant import CompiledPlant
 
 

@@ -17,18 +17,18 @@ from twin.files.document import read_text
 from twin.files.errors import InputError
 from twin.files.slips import collecting
 from twin.live.alarms.conditions import AlarmConditions
-from twin.live.last_run import COPIES, save_last_run
-from twin.live.operator_record import OperatorRecord
-from twin.live.overrides import refuse_sets_outside_ranges, unfit_overrides
-from twin.live.overruled_edits import overruled, standing_remarks, with_outcome
-from twin.live.parameter_changes import (
+from twin.live.editing.last_run import COPIES, save_last_run
+from twin.live.editing.overruled_edits import overruled, standing_remarks, with_outcome
+from twin.live.editing.parameter_changes import (
     ParameterChange,
     RanParameter,
     changes_in_controllers,
     find_changes,
     parameters_of,
 )
-from twin.live.restart_needs import needs_restart
+from twin.live.editing.restart_needs import needs_restart
+from twin.live.keeping.operator_record import OperatorRecord
+from twin.live.keeping.overrides import refuse_sets_outside_ranges, unfit_overrides
 from twin.plant.loading import Plant, load_plant
 from twin.world.compiled_plant import CompiledPlant, compile_plant
 from twin.world.model_state import Solver

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from twin.control.requests import DATED_COUNTS, OTHER_COUNTS
 from twin.following.live_model import LiveModel
-from twin.live.operator_record import OperatorRecord
+from twin.live.keeping.operator_record import OperatorRecord
 from twin.plc.handshake import Arming
 
 DAILY_STEPS = 20  # to a daily limit

@@ -18,10 +18,10 @@ from twin.files.times import iso
 from twin.files.units import DAY
 from twin.following import checkpoint
 from twin.following.checkpoint import Checkpoint
-from twin.live import last_run
-from twin.live.operator_record import FORMAT, NAME, UNSTORED, OperatorRecord, load_record
+from twin.live.editing import last_run
+from twin.live.keeping.operator_record import FORMAT, NAME, UNSTORED, OperatorRecord, load_record
+from twin.live.keeping.stops import FARTHEST, STOP_AT
 from twin.live.plant_clock import SMALLEST_JUMP
-from twin.live.stops import FARTHEST, STOP_AT
 
 _IN_THE_RELEASED_DESK = "the mode that was chosen, maintenance marks and shelved alarms"
 _IN_THE_RELEASED_CHECKPOINT = "manual values, changed parameters, an announced stop and the arming"

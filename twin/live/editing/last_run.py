@@ -14,7 +14,7 @@ from twin.files.atomic_write import write_whole
 from twin.files.errors import InputError
 from twin.files.library import is_bundled, locate
 from twin.files.slips import collecting
-from twin.live.parameter_changes import RanParameter, parameters_of
+from twin.live.editing.parameter_changes import RanParameter, parameters_of
 from twin.plant.loading import Plant, load_plant
 
 FORMAT = 1

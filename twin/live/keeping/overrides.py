@@ -6,8 +6,8 @@ from collections.abc import Collection
 from twin.files.descriptions import Description
 from twin.files.library import is_bundled
 from twin.files.parameters import MAX_SIZE
-from twin.live.operator_record import OperatorRecord
-from twin.live.stops import STOP_PARAMETERS
+from twin.live.keeping.operator_record import OperatorRecord
+from twin.live.keeping.stops import STOP_PARAMETERS
 from twin.plant.loading import Plant
 from twin.world.compiled_plant import CompiledPlant
 

@@ -1,0 +1,1 @@
+"""Edits of the plant file under a running twin: its versions, and what each changes or needs."""
