@@ -15,29 +15,34 @@ from twin.files.times import iso
 from twin.files.units import DAY
 from twin.following.checkpoint import Checkpoint
 from twin.live.alarms.monitor import AlarmMonitor
+from twin.live.editing.last_run import load_last_run
+from twin.live.editing.overruled_edits import remarks_at_start
+from twin.live.editing.parameter_changes import (
+    ParameterChange,
+    changes_to_hold,
+    find_changes,
+    without_changes,
+)
+from twin.live.editing.revisions import Revisions, version_of
 from twin.live.faults import ServiceFaults
 from twin.live.journal import Journal
-from twin.live.last_run import load_last_run
-from twin.live.maintenance_marks import carry_marks, unheeded_losses
+from twin.live.keeping.maintenance_marks import carry_marks, unheeded_losses
+from twin.live.keeping.operator_record import OperatorRecord
+from twin.live.keeping.order_keeper import OrderKeeper
+from twin.live.keeping.recovery import recover
 from twin.live.metrics import Metrics
-from twin.live.operator_record import OperatorRecord
-from twin.live.order_keeper import OrderKeeper
 from twin.live.orders.actions import OrderScope, carry_out
 from twin.live.orders.handler import OrderHandler
 from twin.live.orders.kinds import ApplyOrder, Order
-from twin.live.overruled_edits import remarks_at_start
-from twin.live.parameter_changes import ParameterChange, changes_to_hold, find_changes, without_changes
 from twin.live.plant_clock import MachineClock, PlantClock, steady_time
-from twin.live.plc_writer import PlcWriter
 from twin.live.publisher import StatePublisher
-from twin.live.recovery import recover
-from twin.live.revisions import Revisions, version_of
 from twin.live.running_twin import RunningTwin
 from twin.live.state import TwinState
 from twin.live.tick_recorder import TickRecorder
 from twin.live.ticker import PlcPoll, Ticker
 from twin.live.workers.checkpoint_writer import CheckpointWriter
-from twin.live.write_audit import WriteAudit
+from twin.live.writing.plc_writer import PlcWriter
+from twin.live.writing.write_audit import WriteAudit
 from twin.plant.connections import link_settings
 from twin.plant.schema.control import Mode
 from twin.plc.handshake import PlcHeartbeat
@@ -62,8 +67,17 @@ class Service:
     """
 
     def __init__(
-        self, compiled: CompiledPlant, mode: Mode, folder: Path, history: History, solver: Solver, seed: int
+        self,
+        compiled: CompiledPlant,
+        mode: Mode,
+        folder: Path,
+        history: History,
+        solver: Solver,
+        seed: int,
+        *,
+        resumes_at: float | None = None,
     ) -> None:
+        """`resumes_at` is the time of a plant whose clock stood still since the last run, as in a demo."""
         plant = compiled.plant
         self.history = history
         self.metrics = Metrics()
@@ -73,7 +87,7 @@ class Service:
         saved = recovered.saved
         record = recovered.record
         is_the_machines = not plant.file.opcua.clock_tag
-        guess = time.time() if is_the_machines else _plant_time_by(record)
+        guess = time.time() if is_the_machines else resumes_at or _plant_time_by(record)
         self._clock = PlantClock(guess, is_the_machines=is_the_machines)
         self._machine_clock = MachineClock()
         self._journal = Journal(history, plant.file.timezone)
