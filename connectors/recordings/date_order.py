@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from connectors.recordings.hints import RecordingError
+from connectors.recordings.hints import DateOrderError, RecordingError
 from connectors.recordings.records import Floats, Integers
 from connectors.recordings.stamps import ORDERS, parse_date
 
@@ -63,7 +63,7 @@ def _ambiguous(example: tuple[str, int], orders: list[str]) -> RecordingError:
         f"{date(1970, 1, 1) + timedelta(days[order] or 0):%d %B %Y} (--date-order {order})"
         for order in orders
     )
-    return RecordingError(f'the date order is ambiguous: "{text.strip()}" can be {meanings}.', line)
+    return DateOrderError(f'the date order is ambiguous: "{text.strip()}" can be {meanings}.', line)
 
 
 def _no_order(dates: dict[str, int], days: Floats, given: str | None) -> RecordingError:

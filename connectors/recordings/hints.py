@@ -19,6 +19,14 @@ class RecordingError(ValueError):
         self.line = line
 
 
+class NoTableError(RecordingError):
+    """A file with no times beside numbers, which in a folder may be a stray one."""
+
+
+class DateOrderError(RecordingError):
+    """A file whose dates can be read in more than one order."""
+
+
 @dataclass(frozen=True)
 class Hints:
     """What the user says of a file's form. Each field is the flag of that name; None leaves it open."""
@@ -36,6 +44,7 @@ class Hints:
     time_unit: str | None = None
     tag_column: str | None = None
     bad: tuple[str, ...] = ()  # cells that stand for no value, such as -9999
+    plant_zone: str | None = None  # no flag, and never applied: the zone that a message may propose
 
     def check(self) -> None:
         for field in fields(self):

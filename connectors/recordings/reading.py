@@ -11,7 +11,7 @@ import numpy as np
 
 from connectors.recordings.decimals import NAMES
 from connectors.recordings.header import find_header
-from connectors.recordings.hints import Hints, RecordingError
+from connectors.recordings.hints import Hints, NoTableError, RecordingError
 from connectors.recordings.records import Column, Integers, Mark, Recording
 from connectors.recordings.sheets import Sheet
 from connectors.recordings.table_body import TableBody
@@ -29,17 +29,23 @@ _UNREAD = {b"\xd0\xcf\x11\xe0": "an xls file, or a workbook with a password", b"
 
 def read_recording(path: str | PathLike[str], hints: Hints | None = None) -> Recording:
     """Read CSV, TSV or xlsx, whatever the file is called. Raises RecordingError, as `file:line: cause`."""
-    hints = hints or Hints()
     try:
-        hints.check()
         with Path(path).open("rb") as file:
-            return _read(file if file.seekable() else io.BytesIO(file.read()), hints)
+            return read_stream(
+                file if file.seekable() else io.BytesIO(file.read()), str(path), hints or Hints()
+            )
     except OSError as error:
         raise RecordingError(f"{path}: cannot be read: {error.strerror}.") from None
+
+
+def read_stream(file: BinaryIO, name: str, hints: Hints) -> Recording:
+    try:
+        hints.check()
+        return _read(file, hints)
     except UnicodeError as error:
-        raise RecordingError(f"{path}: cannot be decoded: {error}. Give its --encoding.") from None
+        raise RecordingError(f"{name}: cannot be decoded: {error}. Give its --encoding.") from None
     except RecordingError as error:
-        raise RecordingError(f"{path}{f':{error.line}' if error.line else ''}: {error}", error.line) from None
+        raise type(error)(f"{name}{f':{error.line}' if error.line else ''}: {error}", error.line) from None
 
 
 def _read(file: BinaryIO, hints: Hints) -> Recording:
@@ -49,7 +55,7 @@ def _read(file: BinaryIO, hints: Hints) -> Recording:
             return _read_table(sheet, find_layout(sheet.head, time, header, hints), hints)
     if hints.time_column:
         raise RecordingError(f'--time-column: no column "{hints.time_column}" has times beside numbers.')
-    raise RecordingError(
+    raise NoTableError(
         "found no rows with a time and a number. If there are some, give --time-column and --time-unit, "
         "or --separator."
     )
@@ -71,7 +77,7 @@ def _read_table(sheet: Sheet, layout: TableLayout, hints: Hints) -> Recording:
     for block in sheet.rest:
         body.add(block)
     if not body.lines:
-        raise RecordingError("found no rows with a time and a number.")
+        raise NoTableError("found no rows with a time and a number.")
     lines = np.array(body.lines)
     series = body.series()
     times = body.times.settle(lines, list(series.values()))
@@ -80,7 +86,7 @@ def _read_table(sheet: Sheet, layout: TableLayout, hints: Hints) -> Recording:
         raise RecordingError(f"{len(grid.seconds):,} times of all its signals are too much. Split the file.")
     columns, text_columns = _columns(body, layout, series, grid, notes)
     if not columns:
-        raise RecordingError("no column beside the times holds numbers.")
+        raise NoTableError("no column beside the times holds numbers.")
     if 2 * len(grid.clashes) > len(lines) and not hints.repeats:
         raise RecordingError(
             "most rows repeat the time of another, with other values. If a column tells them apart, give it "
@@ -90,7 +96,17 @@ def _read_table(sheet: Sheet, layout: TableLayout, hints: Hints) -> Recording:
     notes += _remarks(body, layout, grid, hints)
     read_as = sheet.read_as | _form(layout, body.decimals.mark, times.spelling)
     notes = list(dict.fromkeys(notes))
-    return Recording(grid.seconds, times.dated, times.zone, columns, grid.lines, text_columns, read_as, notes)
+    return Recording(
+        grid.seconds,
+        times.dated,
+        times.zone,
+        columns,
+        grid.lines,
+        text_columns,
+        read_as,
+        notes,
+        times.date_order,
+    )
 
 
 def _columns(

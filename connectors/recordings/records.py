@@ -24,13 +24,17 @@ class Mark(IntEnum):
 
 @dataclass(frozen=True)
 class Column:
-    """One signal of a recording, with a value and a mark for each time."""
+    """One signal of a recording, with a value and a mark for each time, or for each of its `rows`.
+
+    A recording that is joined from several files has `rows`, since its signals may share no time at all.
+    """
 
     name: str  # as in the file
     label: str  # the name without its unit
     unit: str | None  # as in the file, and not converted
     values: Floats = field(repr=False)
     marks: Marks = field(repr=False)
+    rows: Integers | None = field(default=None, repr=False)
 
     def count(self, mark: Mark) -> int:
         return int(np.count_nonzero(self.marks == mark))
@@ -48,10 +52,15 @@ class Recording:
     dated: bool
     zone: tzinfo | None
     columns: dict[str, Column]
-    lines: Integers = field(repr=False)  # where in the file each row is
+    lines: Integers = field(repr=False)  # where in the file each row is; 0 if there are several files
     text_columns: list[str]  # they hold words alone, and are left out
     read_as: dict[str, str]  # what the reader took the file's form to be
     notes: list[str]  # what it left out or assumed, for the user to see
+    date_order: str | None = None  # if it mattered
+
+    def seconds_of(self, column: Column) -> Floats:
+        """The time of each of a column's values."""
+        return self.seconds if column.rows is None else self.seconds[column.rows]
 
     def moment(self, row: int) -> datetime:
         """Of a dated file. It has no time zone if the recording has none."""

@@ -9,7 +9,7 @@ from itertools import islice
 from typing import BinaryIO
 
 from connectors.decoding import ENCODINGS, STRAY_BYTES, UNMARKED, find_encoding
-from connectors.recordings.hints import Hints, RecordingError
+from connectors.recordings.hints import Hints, NoTableError, RecordingError
 from connectors.recordings.sheets import JUDGED_LINES, Row, RowBlock, Sheet
 
 START_BYTES = 1 << 16
@@ -29,14 +29,14 @@ def text_sheets(file: BinaryIO, hints: Hints) -> Iterator[Sheet]:
     except (LookupError, UnicodeError):
         raise RecordingError(f'--encoding: there is no "{encoding}". Try utf-8 or cp1250.') from None
     if start.rstrip("\0")[:1000].count("\0") > 10:
-        raise RecordingError("this is not text or xlsx. Export it as CSV, or give its --encoding.")
+        raise NoTableError("this is not text or xlsx. Export it as CSV, or give its --encoding.")
     errors = STRAY_BYTES if encoding == "utf-8" else "replace"
     file.seek(0)
     with io.TextIOWrapper(file, encoding, errors, newline="\n" if "\n" in start else "\r") as text:
         blocks = _blocks(text)
         _, head = next(blocks, (1, [""]))
         if not "".join(head).strip():
-            raise RecordingError("the file is empty.")
+            raise NoTableError("the file is empty.")
         for separator in _separators(hints, head[0]):
             read_as = {"encoding": encoding, "separator": _SEPARATORS.get(separator, separator)}
             yield Sheet(read_as, _cut(1, head, separator), _cut_all(blocks, separator))

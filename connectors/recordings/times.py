@@ -2,7 +2,7 @@
 
 import math
 from array import array
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, timedelta, timezone, tzinfo
 
 import numpy as np
@@ -35,6 +35,7 @@ class Times:
     dated: bool
     zone: tzinfo | None
     spelling: str
+    date_order: str | None = None
 
 
 class TimeReader:
@@ -97,7 +98,8 @@ class TimeReader:
             wall, order = settle_dates(
                 self._first_lines, np.array(self._dates), clocks, self._hints.date_order
             )
-            return self._place(wall, lines, series, f"dates, {order}" if order else "dates")
+            times = self._place(wall, lines, series, f"dates, {order}" if order else "dates")
+            return replace(times, date_order=order)
         if unit == "clock":
             midnights = np.cumsum(np.diff(clocks, prepend=clocks[0]) < -DAY / 2)
             return Times(clocks + DAY * midnights, False, None, _SPELLINGS[unit])

@@ -18,7 +18,7 @@ from twin.calibration.readings import MeasuredSeries, pick, stack
 from twin.calibration.result import Calibration, FittedSeries, estimate
 from twin.engine.system import Floats
 from twin.files.errors import InputError
-from twin.files.recordings import open_recording
+from twin.files.recordings import RecordingSource, open_recording, source_name
 from twin.files.times import days_of
 from twin.files.units import DAY
 from twin.plant.loading import Plant
@@ -36,7 +36,7 @@ NO_EFFECT = 1e-3  # of the noise, on all readings together, for a change by a fa
 
 def calibrate(
     plant: Plant | str | PathLike[str],
-    file: str | PathLike[str],
+    file: RecordingSource,
     fit: str | Sequence[str],
     *,
     out: str | PathLike[str] | None = None,
@@ -59,9 +59,10 @@ def calibrate(
     if not 0 <= hold_out <= 0.5:
         raise InputError("--hold-out: must be a share from 0 to 0.5.")
     if out:
-        refuse_inputs(Path(out), plant, Path(file))
+        refuse_inputs(Path(out), plant, file)
     skipped = days_of("--skip", skip) * DAY if skip else 0.0
     names = [name.strip() for name in use.split(",")] if isinstance(use, str) else use
+    source = source_name(file)
     predictor, measured, notation = _set_up(plant, file, names, hints, solver)
     readings = stack(measured)
     runs = 0
@@ -81,13 +82,13 @@ def calibrate(
     used = np.isfinite(start.misfit) & (times >= times.min() + skipped)
     if used.sum() < len(parameters) + 2:
         raise InputError(
-            f"{file}: {used.sum()} usable readings are too few to fit {len(parameters)} parameters."
+            f"{source}: {used.sum()} usable readings are too few to fit {len(parameters)} parameters."
         )
     best = search.fit(used, thorough=not notation.dated)  # a run over months is dear
     felt = np.linalg.norm((best.point.slopes / best.noise[:, None])[used], axis=0) > NO_EFFECT
     if not felt.any():
         fitted = ", ".join(parameter.name for parameter in parameters)
-        raise InputError(f"--fit: a change of {fitted} has no effect on the readings of {file}.")
+        raise InputError(f"--fit: a change of {fitted} has no effect on the readings of {source}.")
     held = _held_out(times, used, hold_out, dated=notation.dated)
     held &= (used & ~held).sum() > len(parameters)
     without = search.refit(best, used & ~held).point if held.any() else best.point
@@ -107,7 +108,7 @@ def calibrate(
         best.converged,
         comparisons,
         plant,
-        Path(file),
+        Path(source),
         doubts,
         undetermined.sentences(captions.with_name),
     )
@@ -117,10 +118,10 @@ def calibrate(
 
 
 def _set_up(
-    plant: Plant, file: str | PathLike[str], use: Sequence[str], hints: Hints | None, solver: Solver
+    plant: Plant, file: RecordingSource, use: Sequence[str], hints: Hints | None, solver: Solver
 ) -> tuple[Predictor, list[MeasuredSeries], TimeNotation]:
-    recording = open_recording(file, hints)
-    source = str(file)
+    recording = open_recording(file, hints, plant_zone=plant.file.timezone)
+    source = source_name(file)
     notation = TimeNotation.of(recording, plant)
     compiled = compile_plant(model_alone(plant))
     zone = notation.zone or "UTC"

@@ -18,6 +18,7 @@ from twin.files.document import dotted_key, read_document, read_text
 from twin.files.errors import InputError, RunError
 from twin.files.library import bundled, locate
 from twin.files.parameters import Parameter, ParameterBlock, declare
+from twin.files.recordings import RecordingSource, source_files
 from twin.files.units import Unit
 from twin.files.yaml_editor import YamlText
 from twin.files.yaml_reader import Key
@@ -34,8 +35,13 @@ _DOUBTS = re.compile(r"^# The fit of (.*) is not to be trusted:\n(?:#   .*\n)*",
 log = logging.getLogger(__name__)
 
 
-def refuse_inputs(out: Path, plant: Plant, recording: Path) -> None:
-    inputs = [plant.path, recording, plant.path.parent / plant.file.model, Path(plant.file.model)]
+def refuse_inputs(out: Path, plant: Plant, recording: RecordingSource) -> None:
+    inputs = [
+        plant.path,
+        *source_files(recording),
+        plant.path.parent / plant.file.model,
+        Path(plant.file.model),
+    ]
     if out.exists() and any(path.exists() and out.samefile(path) for path in inputs):
         raise InputError(f"{out}: is an input of this fit, and is left as it is. Choose another name.")
 

@@ -110,13 +110,13 @@ def from_sensor(name: str, sensor: Sensor, series: RecordedSeries, zone: str) ->
 
 def _signals(compiled: CompiledPlant, recording: Recording, source: str) -> list[MeasuredSeries]:
     """A bare number is in the unit that `twin simulate --out` writes."""
-    times = recording.seconds + (0 if recording.dated else FIRST_MONDAY)
     found = []
     columns = {column.label: column for column in recording.columns.values()} | recording.columns
     for name in compiled.names["signals"]:
         if (column := columns.get(name)) and not (recording.dated and name in compiled.plant.file.actuators):
             unit = reporting_unit(compiled.unit(name))
             values = convert(column, TagBinding(name, "Double", False, unit.scale, unit.offset), unit, source)
+            times = recording.seconds_of(column) + (0 if recording.dated else FIRST_MONDAY)
             kept = np.isfinite(values) & (column.marks != Mark.BAD)
             found.append(MeasuredSeries(name, unit, times[kept], values[kept], column.marks[kept]))
     return found

@@ -43,7 +43,11 @@ log = logging.getLogger(__name__)
 def command(
     plant: PlantName,
     file: Annotated[
-        Path, Argument(metavar="FILE", help="An experiment in elapsed time, or a dated recording.")
+        list[Path],
+        Argument(
+            metavar="PATH...",
+            help="The files or folders of an experiment in elapsed time, or of a dated recording.",
+        ),
     ],
     fit: Annotated[list[str], Option(metavar="NAME,NAME", help="The parameters to fit.")],
     out: Annotated[

@@ -1,8 +1,10 @@
 """The command `twin inspect`, which shows how a recorded file is read."""
 
 import io
+import math
 import sys
 from collections.abc import Iterator
+from itertools import repeat
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -19,17 +21,19 @@ if TYPE_CHECKING:
 
 @with_reading_flags
 def command(
-    file: Annotated[Path, Argument(metavar="FILE", help="CSV, TSV or xlsx.")],
+    file: Annotated[
+        list[Path], Argument(metavar="PATH...", help="CSV, TSV or xlsx files, or folders of them.")
+    ],
     out: Annotated[Path | None, Option(metavar="FILE.csv", help="Write what was read as plain CSV.")] = None,
     as_json: Json = False,
     *,
     hints: "Hints",
 ) -> None:
-    """Show how a recorded file is read."""
-    from twin.files.recordings import open_recording
+    """Show how a recording is read."""
+    from twin.files.recordings import open_recording, source_files
 
     require_writable(out)
-    if out and out.exists() and file.exists() and out.samefile(file):
+    if out and out.exists() and any(path.exists() and out.samefile(path) for path in source_files(file)):
         raise InputError(f"{out}: is the recording itself. Choose another name.")
     recording = open_recording(file, hints)
     if out:
@@ -39,7 +43,9 @@ def command(
         "rows": len(recording.seconds),
         "start": recording.time_text(0),
         "end": recording.time_text(-1),
-        "columns": {name: _summarise(column) for name, column in recording.columns.items()},
+        "columns": {
+            name: _summarise(column, len(recording.seconds)) for name, column in recording.columns.items()
+        },
         "text_columns": recording.text_columns,
         "read_as": recording.read_as,
         "notes": recording.notes,
@@ -47,13 +53,14 @@ def command(
     (print_json if as_json else _show)(summary)
 
 
-def _summarise(column: "Column") -> dict[str, Any]:
+def _summarise(column: "Column", rows: int) -> dict[str, Any]:
     from connectors.recordings import Mark
 
     good = column.values[column.marks == Mark.GOOD]
     counts = {
         mark.name.lower(): column.count(mark) for mark in (Mark.BAD, Mark.EMPTY, Mark.BELOW, Mark.ABOVE)
     }
+    counts["empty"] += rows - len(column.marks)
     figures = map(float, (good.mean(dtype="longdouble"), good.min(), good.max())) if good.size else [None] * 3
     named = dict(zip(("mean", "min", "max"), figures, strict=True))
     return {"unit": column.unit, "count": good.size, **counts, **named}
@@ -87,6 +94,14 @@ def _plain_rows(recording: "Recording") -> Iterator[list[str | float]]:
             return signs[mark] + (f"{value:.10g}" if value == value else "LOD")
         return "Bad" if mark == Mark.BAD else value
 
-    for row, seconds in enumerate(recording.seconds.tolist()):
-        cells = (spell(own.values.item(row), own.marks.item(row)) for own in recording.columns.values())
+    def spell_all(column: "Column") -> Iterator[str | float]:
+        done = 0
+        for place, row in enumerate(range(len(column.marks)) if column.rows is None else column.rows):
+            yield from repeat(math.nan, row - done)
+            yield spell(column.values.item(place), column.marks.item(place))
+            done = row + 1
+        yield from repeat(math.nan, len(recording.seconds) - done)
+
+    columns = map(spell_all, recording.columns.values())
+    for row, (seconds, *cells) in enumerate(zip(recording.seconds.tolist(), *columns, strict=True)):
         yield [recording.time_text(row) if recording.dated else seconds / 86400, *cells]

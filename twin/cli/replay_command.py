@@ -45,7 +45,10 @@ EXPLANATION = (
 def command(
     plant: PlantName,
     file: Annotated[
-        Path | None, Argument(metavar="[FILE]", help="A recording. [default: the stored history]")
+        list[Path] | None,
+        Argument(
+            metavar="[PATH]...", help="The files or folders of a recording. [default: the stored history]"
+        ),
     ] = None,
     horizons: Annotated[str | None, Option(metavar="1h,6h,24h", help="Of the forecasts to score.")] = None,
     score_from: Annotated[
@@ -72,7 +75,7 @@ def command(
     with progress_bar("Replaying") as progress:
         result = replay(
             loaded,
-            file,
+            file or None,
             horizons=horizons,
             score_from=score_from,
             data_dir=data_dir,

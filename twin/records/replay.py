@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from connectors.recordings import Hints
 from twin.engine.system import Floats
 from twin.files.errors import InputError
+from twin.files.recordings import RecordingSource
 from twin.files.times import days_of
 from twin.files.units import format_span
 from twin.following.live_model import FAILURE
@@ -63,7 +64,7 @@ class Replay:
 
 def replay(
     plant: Plant | str | PathLike[str],
-    file: str | PathLike[str] | None = None,
+    file: RecordingSource | None = None,
     *,
     horizons: Sequence[str] | None = None,
     score_from: str | None = None,
@@ -75,6 +76,7 @@ def replay(
 ) -> Replay:
     """Track a plant through a recorded `file`, or else through its history, and score the forecasts.
 
+    `file` may also be a folder, a list of files and folders, or a DataFrame.
     Forecasts that start from `score_from` on are scored. `horizons` are spans such as "6h".
     """
     plant = (plant if isinstance(plant, Plant) else load_plant(plant)).with_real_sensors()

@@ -52,9 +52,9 @@ def is_export(recording: Recording) -> bool:
 
 
 def match_columns(plant: Plant, recording: Recording, source: str) -> dict[str, RecordedSeries]:
-    times = recording.seconds + (0 if recording.dated else FIRST_MONDAY)
     found = {}
     for key, column, tag, unit in (_exported if is_export(recording) else _tagged)(plant, recording):
+        times = recording.seconds_of(column) + (0 if recording.dated else FIRST_MONDAY)
         kept = column.marks != Mark.EMPTY
         values = convert(column, tag, unit, source)
         if sensor := plant.sensors.get(key):  # a cell such as "<LOD" names no limit

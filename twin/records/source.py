@@ -1,14 +1,13 @@
 """Where recorded series come from, a file or stored history, and how their times are written."""
 
 from dataclasses import dataclass
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from connectors.history import HistoryError, read_history
 from connectors.recordings import Hints, Recording
 from twin.files.errors import InputError
-from twin.files.recordings import open_recording
+from twin.files.recordings import RecordingSource, open_recording, source_name
 from twin.files.times import days_of, iso, parse_time
 from twin.files.units import DAY
 from twin.plant.connections import data_folder, influx_settings
@@ -39,11 +38,11 @@ class TimeNotation:
 
 
 def open_source(
-    plant: Plant, file: str | PathLike[str] | None, data_dir: Path | None, hints: Hints | None
+    plant: Plant, file: RecordingSource | None, data_dir: Path | None, hints: Hints | None
 ) -> tuple[dict[str, RecordedSeries], TimeNotation]:
-    if file:
-        recording = open_recording(file, hints)
-        return from_recording(plant, recording, str(file)), TimeNotation.of(recording, plant)
+    if file is not None and not (isinstance(file, str) and not file):
+        recording = open_recording(file, hints, plant_zone=plant.file.timezone)
+        return from_recording(plant, recording, source_name(file)), TimeNotation.of(recording, plant)
     folder = data_folder(plant, data_dir)
     try:
         points = read_history(folder, plant.name, influx_settings(plant), None, None)

@@ -37,6 +37,8 @@ def read_influent(path: Path, plant: Plant, hints: Hints | None = None) -> Influ
 
     if not plant.file.influents:
         raise InputError(f"{path}: {plant.name} has no influent for this file to replace.")
+    if path.is_dir():
+        raise InputError(f"{path}: is a folder. Make one file of it with twin inspect {path} --out FILE.csv.")
     recording = open_recording(path, hints, advice="" if hints else _ADVICE)
     components = plant.model.file.components
     units = {"Q": parse_unit("m3/d")} | {name: component.unit for name, component in components.items()}
