@@ -51,6 +51,10 @@ def command(
     score_from: Annotated[
         str | None, Option(metavar="DATE", help="Score the forecasts that start from here.")
     ] = None,
+    known: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="Give the forecasts this input's recorded future. Repeatable."),
+    ] = None,
     scenarios: Scenarios = None,
     sets: Sets = None,
     data_dir: DataDir = None,
@@ -75,6 +79,7 @@ def command(
             file,
             horizons=horizons,
             score_from=score_from,
+            known=known or (),
             data_dir=data_dir,
             hints=hints,
             seed=seed,
@@ -125,3 +130,6 @@ def _show(result: "Replay", captions: "Captions") -> None:
     ]
     print_table(["Sensor", "Ahead", *SCORES.values(), "Unit", "In 90 %\nband", "Readings"], rows)
     print(EXPLANATION)
+    if result.known:
+        labels = ", ".join(captions.label(name) for name in result.known)
+        print(f"These scores are with a known input: the model was given the recorded future of {labels}.")

@@ -16,7 +16,7 @@ from twin.plant.schema.control import Setpoint
 from twin.plant.sensors import LIES, lie_drill
 from twin.runs.closed_loop import signal_names
 from twin.runs.results.result import ensemble_mean, quantiles
-from twin.runs.snapshot import Snapshot
+from twin.runs.snapshot import Snapshot, drivers_of
 from twin.world.model_state import Mask, RowGroup, Solver
 from twin.world.simulated_plant import unsolved
 
@@ -213,11 +213,8 @@ class Arm:
 
     def _release_drives(self, actuator: str) -> None:
         """A signal that was held at its usual reading must now answer this actuator."""
-        file = self._forecast_run.compiled.plant.file
-        for name, sensor in file.sensors.items():
-            driven = file.signals.get(sensor.drives or "")
-            if sensor.drives == actuator or (driven and actuator in driven.value.names):
-                self._state[f"{name}.driving"] = np.nan
+        for name in drivers_of(self._forecast_run.compiled.plant.file, actuator):
+            self._state[f"{name}.driving"] = np.nan
 
 
 def _places(names: list[str], among: list[str]) -> np.ndarray:

@@ -1,7 +1,7 @@
 """The live loop over a recording or over stored history. It writes to no plant."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -13,6 +13,7 @@ from twin.files.errors import InputError
 from twin.files.times import days_of
 from twin.files.units import format_span
 from twin.following.live_model import FAILURE
+from twin.forecasting.scoring.known_inputs import input_names
 from twin.forecasting.scoring.scores import horizon_name
 from twin.plant.loading import Plant, load_plant
 from twin.records.doubted_spans import DoubtedSpans
@@ -37,6 +38,7 @@ class Replay:
     `model_rmse`, before the correction; and to the rivals' `persistence_rmse`, `mean_rmse` and
     `regression_rmse`.
     `doubted` gives each sensor's spans, `from` and `to`, in which control would not have used its readings.
+    `known` names the inputs whose recorded future the forecasts were given.
     """
 
     scores: dict[str, dict[str, dict[str, float | None]]]
@@ -46,6 +48,7 @@ class Replay:
     series: Floats = field(repr=False)  # a row for each time, and a column for each of `units`
     doubted: dict[str, list[dict[str, str | float]]] = field(default_factory=dict, repr=False)
     doubted_share: dict[str, float] = field(default_factory=dict, repr=False)  # of the recording's time
+    known: tuple[str, ...] = ()
 
     @property
     def time_column(self) -> str:
@@ -58,7 +61,8 @@ class Replay:
         return pd.DataFrame(self.series, pd.Index(self.times, name=self.time_column), list(self.units))
 
     def to_dict(self) -> dict[str, Any]:
-        return {"scores": self.scores, "events": self.events, "doubted": self.doubted}
+        known = {"known": list(self.known)} if self.known else {}
+        return {"scores": self.scores, "events": self.events, "doubted": self.doubted} | known
 
 
 def replay(
@@ -67,6 +71,7 @@ def replay(
     *,
     horizons: Sequence[str] | None = None,
     score_from: str | None = None,
+    known: Sequence[str] = (),
     data_dir: str | PathLike[str] | None = None,
     hints: Hints | None = None,
     seed: int = 0,
@@ -76,9 +81,11 @@ def replay(
     """Track a plant through a recorded `file`, or else through its history, and score the forecasts.
 
     Forecasts that start from `score_from` on are scored. `horizons` are spans such as "6h".
+    They are given the recorded future of the `known` inputs: actuators, or sensors that drive the model.
     """
     plant = (plant if isinstance(plant, Plant) else load_plant(plant)).with_real_sensors()
     series, notation = open_source(plant, file, Path(data_dir) if data_dir else None, hints)
+    given = _known(plant, known, series)
     spans = _horizons(plant, horizons)
     first = notation.read(str(score_from)) if score_from else -math.inf
     if first > max(own.times.max(initial=0) for own in series.values()):
@@ -88,7 +95,7 @@ def replay(
     )
     live_model = playback.live_model
     table = ReplayTable(live_model, spans, first)
-    live_model.full_tick.keep_scores(list(spans), 0, table.hear)
+    live_model.full_tick.keep_scores(list(spans), 0, table.hear, known=given)
     if not notation.dated:
         live_model.messages.clock = lambda time: format_span(notation.spell(live_model.moment(time)))
     doubted = DoubtedSpans(live_model.loop)
@@ -110,7 +117,22 @@ def replay(
         name: [{"from": notation.spell(start), "to": notation.spell(end)} for start, end in own]
         for name, own in doubted.spans.items()
     }
-    return Replay(table.scores(), events, times, *table.result(), episodes, doubted.shares(playback.length))
+    shares = doubted.shares(playback.length)
+    return Replay(table.scores(), events, times, *table.result(), episodes, shares, given)
+
+
+def _known(plant: Plant, given: Sequence[str], recorded: Collection[str]) -> tuple[str, ...]:
+    names = tuple(dict.fromkeys([given] if isinstance(given, str) else given))
+    inputs = input_names(plant.file)
+    for name in names:
+        if name not in inputs:
+            choice = f" Choose from: {', '.join(inputs)}." if inputs else " This plant has neither."
+            raise InputError(
+                f'--known: "{name}" is no actuator, and no sensor that drives the model.{choice}'
+            )
+        if not {name, *(f"{name}.{part}" for part in ("active", "measured", "delivered"))} & {*recorded}:
+            raise InputError(f'--known: the recording has no values of "{name}".')
+    return names
 
 
 def _horizons(plant: Plant, given: Sequence[str] | None) -> dict[float, str]:

@@ -13,6 +13,7 @@ from twin.engine.system import Floats
 from twin.loop import Loop
 from twin.plant.actuators import DOSE_PLAN
 from twin.plant.schema.control import Dose
+from twin.plant.schema.file import PlantFile
 from twin.plant.sensors import Quality
 from twin.plant.units.sequence import REPORTED_CYCLE
 from twin.runs.ready_plan import ReadyPlan
@@ -55,6 +56,16 @@ class DailyMedians:
             name: sorted(map(itemgetter(0), past))[len(past) // 2] if past else math.nan
             for name, (_, past) in self._past.items()
         }
+
+
+def drivers_of(file: PlantFile, actuator: str) -> list[str]:
+    """The sensors that drive this actuator, or a signal that is worked out from it."""
+    return [
+        name
+        for name, sensor in file.sensors.items()
+        if sensor.drives == actuator
+        or (sensor.drives in file.signals and actuator in file.signals[sensor.drives].value.names)
+    ]
 
 
 def handover(loop: Loop, seen: Observation, medians: Mapping[str, float]) -> dict[str, float]:

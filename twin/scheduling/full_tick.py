@@ -40,12 +40,20 @@ class FullTick:
         listener: Listener | None = None,
         *,
         all_leads: bool = False,
+        known: Sequence[str] = (),
         saved: SavedScores | None = None,
     ) -> None:
         """Begin a forecast `every` so many days, or else once in the shortest horizon."""
         every = min(horizons) if every is None else every
         self.scorekeeper = Scorekeeper(
-            self.loop, self.medians, list(horizons), every, self._solver, listener, all_leads=all_leads
+            self.loop,
+            self.medians,
+            list(horizons),
+            every,
+            self._solver,
+            listener,
+            all_leads=all_leads,
+            known=known,
         )
         if saved:
             resume_scores(self.scorekeeper, saved, model_digest(self.loop.compiled.plant))

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -60,6 +60,7 @@ class Scorekeeper:
     `every` is the time between the starts of two forecasts. `listener` hears of each that comes due, with no
     reading where there is none to score it on. It hears again of one whose reading was held back at first.
     With `all_leads`, corrections are learned between the horizons too, as a whole forecast needs them.
+    The inputs that are `known` reach the forecasts as they come.
     """
 
     def __init__(
@@ -72,6 +73,7 @@ class Scorekeeper:
         listener: Listener | None = None,
         *,
         all_leads: bool = False,
+        known: Collection[str] = (),
     ) -> None:
         plant = loop.compiled.plant
         self._plant = plant
@@ -80,7 +82,7 @@ class Scorekeeper:
             _leads_between(horizons, plant.file.tick) if all_leads and plant.file.forecast.correction else []
         )
         self._horizons = tuple(sorted({*horizons, *between}))
-        self.under_way = ForecastsUnderWay(loop, medians, list(self._horizons), every, solver)
+        self.under_way = ForecastsUnderWay(loop, medians, list(self._horizons), every, solver, known)
         self._readings = RealReadings(loop)
         self._latest = np.full(len(plant.sensors), math.nan)
         self._learned_rows = _learned_rows(plant)

@@ -1,13 +1,15 @@
 """The model's forecasts from many past moments, which advance with the plant's clock.
 
-They share the members axis, and none is told anything after its start.
+They share the members axis, and none is told anything after its start, but the inputs that are `known`.
 """
 
 import math
+from collections.abc import Collection
 
 import numpy as np
 
 from twin.forecasting.forecast_run import ForecastRun
+from twin.forecasting.scoring.known_inputs import KnownInputs
 from twin.loop import Loop
 from twin.runs.snapshot import DailyMedians, take_snapshot
 from twin.tracking.recent_values import RecentValues
@@ -22,7 +24,13 @@ class ForecastsUnderWay:
     """Each member is one forecast. A new one takes the oldest's place `every` so many days."""
 
     def __init__(
-        self, loop: Loop, medians: DailyMedians, horizons: list[float], every: float, solver: Solver
+        self,
+        loop: Loop,
+        medians: DailyMedians,
+        horizons: list[float],
+        every: float,
+        solver: Solver,
+        known: Collection[str] = (),
     ) -> None:
         plant = loop.compiled.plant
         self._loop = loop
@@ -32,6 +40,7 @@ class ForecastsUnderWay:
         self.every = max(every, self._tick, self._longest / MAX_FORECASTS)
         members = math.ceil(self._longest / self.every - 1e-6) + 2
         self._forecast_run = ForecastRun(loop.compiled, members, solver)
+        self._known = KnownInputs(plant.file, known, loop.model, self._forecast_run.state)
         self._left_to_plc = [self._forecast_run.state[f"{name}.local"] for name in plant.file.actuators]
         delays = [min(sensor.delay, self._longest) for sensor in plant.sensors.values()]
         self._past = RecentValues(delays, self._tick, members)
@@ -50,10 +59,12 @@ class ForecastsUnderWay:
             self._restart(seen)
         elif span > 0:
             steps = max(round(span / self._tick), 1)
+            self._known.give_actuators()
             # Where the twin is in control in no forecast, its controllers move nothing.
             acts = not all(row.all() for row in self._left_to_plc)
             for _ in range(steps):
                 self._forecast_run.step(span / steps, tick=acts)
+            self._known.give_readings()
         self._past.add(seen.time, self._forecast_run.state.outputs["probes"])
         ages = seen.time - self.origins
         due = {}
@@ -85,6 +96,7 @@ class ForecastsUnderWay:
 
     def _branch(self, seen: Observation, into: slice) -> None:
         self._forecast_run.branch(take_snapshot(self._loop, seen, self._medians.now(), mean=True), into)
+        self._known.give_readings()
 
     def _restart(self, seen: Observation) -> None:
         self._branch(seen, slice(None))
