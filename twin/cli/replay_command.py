@@ -54,6 +54,10 @@ def command(
     score_from: Annotated[
         str | None, Option(metavar="DATE", help="Score the forecasts that start from here.")
     ] = None,
+    known: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="Give the forecasts this input's recorded future. Repeatable."),
+    ] = None,
     scenarios: Scenarios = None,
     sets: Sets = None,
     data_dir: DataDir = None,
@@ -78,6 +82,7 @@ def command(
             file or None,
             horizons=horizons,
             score_from=score_from,
+            known=known or (),
             data_dir=data_dir,
             hints=hints,
             seed=seed,
@@ -128,3 +133,6 @@ def _show(result: "Replay", captions: "Captions") -> None:
     ]
     print_table(["Sensor", "Ahead", *SCORES.values(), "Unit", "In 90 %\nband", "Readings"], rows)
     print(EXPLANATION)
+    if result.known:
+        labels = ", ".join(captions.label(name) for name in result.known)
+        print(f"These scores are with a known input: the model was given the recorded future of {labels}.")
