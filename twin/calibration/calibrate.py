@@ -16,6 +16,7 @@ from twin.calibration.plausibility import implausible_state, implausible_values
 from twin.calibration.predictors import ExperimentPredictor, Predictor, RecordingPredictor, model_alone
 from twin.calibration.readings import MeasuredSeries, pick, stack
 from twin.calibration.result import Calibration, FittedSeries, estimate
+from twin.calibration.tracking.calibrate import TrackingRequest, calibrate_tracking
 from twin.engine.system import Floats
 from twin.files.errors import InputError
 from twin.files.recordings import RecordingSource, open_recording, source_name
@@ -23,7 +24,7 @@ from twin.files.times import days_of
 from twin.files.units import DAY
 from twin.plant.loading import Plant
 from twin.records.series import match_columns, require_actions
-from twin.records.source import TimeNotation
+from twin.records.source import TimeNotation, open_source
 from twin.runs.results.captions import Captions
 from twin.runs.timeline import Progress
 from twin.studies.simulation import captions_of, loaded
@@ -31,14 +32,16 @@ from twin.world.compiled_plant import compile_plant
 from twin.world.model_state import Solver
 
 STRETCHES = 4  # of an experiment, whose last part alone would be a mere tail
+WITHIN_NOISE = 1.1  # times the error of a constant, up to which a worse model is no reason for doubt
 NO_EFFECT = 1e-3  # of the noise, on all readings together, for a change by a factor of e
 
 
 def calibrate(
     plant: Plant | str | PathLike[str],
     file: RecordingSource,
-    fit: str | Sequence[str],
+    fit: str | Sequence[str] = (),
     *,
+    tracking: bool = False,
     out: str | PathLike[str] | None = None,
     bounds: FitBounds | None = None,
     use: str | Sequence[str] = (),
@@ -47,23 +50,50 @@ def calibrate(
     hints: Hints | None = None,
     solver: Solver = "rodas",
     progress: Progress | None = None,
+    workers: int = 1,
 ) -> Calibration:
     """Fit the parameters named in `fit` to a recording, and write the fitted plant file to `out`.
 
     `bounds` maps a name to its lowest and highest value, in place of its range. `use` names the sensors and
     signals to compare, and `skip` is a span such as "6h" at the start that is not compared. The values come
     from all readings; a second fit leaves out the share `hold_out`, and is scored on it.
+
+    With `tracking`, the filter's settings are chosen too, and everything is fitted by its forecasts on the
+    earlier part alone. Several `workers` share that work. They are processes, so a script that asks for them
+    needs `if __name__ == "__main__":`.
     """
     plant = loaded(plant, 1, 0, solver)
-    parameters = choose_parameters(plant, fit, bounds or {})
+    parameters = choose_parameters(plant, fit, bounds or {}) if fit or bounds or not tracking else []
     if not 0 <= hold_out <= 0.5:
         raise InputError("--hold-out: must be a share from 0 to 0.5.")
     if out:
         refuse_inputs(Path(out), plant, file)
     skipped = days_of("--skip", skip) * DAY if skip else 0.0
     names = [name.strip() for name in use.split(",")] if isinstance(use, str) else use
+    if tracking:
+        request = TrackingRequest(parameters, names, skipped, hold_out, max(workers, 1), solver)
+        recorded = open_source(plant, file, None, hints)
+        result = calibrate_tracking(plant, recorded, Path(source_name(file)), request, progress)
+    else:
+        result = _fit(plant, file, parameters, names, skipped, hold_out, hints, solver, progress)
+    if out:
+        result.save(out)
+    return result
+
+
+def _fit(
+    plant: Plant,
+    file: RecordingSource,
+    parameters: Sequence[FitParameter],
+    use: Sequence[str],
+    skipped: float,
+    hold_out: float,
+    hints: Hints | None,
+    solver: Solver,
+    progress: Progress | None,
+) -> Calibration:
     source = source_name(file)
-    predictor, measured, notation = _set_up(plant, file, names, hints, solver)
+    predictor, measured, notation = _set_up(plant, file, use, hints, solver)
     readings = stack(measured)
     runs = 0
 
@@ -98,23 +128,21 @@ def calibrate(
     scores = {own.name: judge.score(own, rows) for own, rows in parts}
     comparisons = {own.name: judge.compare(own, rows, notation) for own, rows in parts}
     captions = captions_of(plant)
-    doubts = _implausible(captions, predictor, parameters, best, felt) + _poor_fits(captions, scores)
+    poor, slightly_poor = _poor_fits(captions, scores)
+    doubts = _implausible(captions, predictor, parameters, best, felt) + poor
     if not best.converged:
         doubts.append("The search did not converge. Start nearer with --set, or fit fewer parameters.")
-    result = Calibration(
+    return Calibration(
         estimates,
         scores,
-        doubts + undetermined.sentences(),
+        doubts + slightly_poor + undetermined.sentences(),
         best.converged,
         comparisons,
         plant,
         Path(source),
         doubts,
-        undetermined.sentences(captions.with_name),
+        slightly_poor + undetermined.sentences(captions.with_name),
     )
-    if out:
-        result.save(out)
-    return result
 
 
 def _set_up(
@@ -156,16 +184,20 @@ def _implausible(
     return found
 
 
-def _poor_fits(captions: Captions, scores: dict[str, dict[str, float | None]]) -> list[str]:
-    """Noise about a level that never moves matches its mean as well as any model can, hence the margin."""
-    poor = [
-        captions.label(name)
-        for name, own in scores.items()
-        if (own["held_out_rmse"] or 0) > 1.5 * (own["held_out_mean_rmse"] or np.inf) > 1e-6
-    ]
-    return (
-        [f"On the data left out, the model is worse than a constant for {', '.join(poor)}."] if poor else []
-    )
+def _poor_fits(captions: Captions, scores: dict[str, dict[str, float | None]]) -> tuple[list[str], list[str]]:
+    """Doubts and cautions. Noise about a level that never moves matches its mean as well as any model can."""
+    doubts = []
+    cautions = []
+    for name, own in scores.items():
+        constant = own["held_out_mean_rmse"] or 0
+        ratio = (own["held_out_rmse"] or 0) / constant if constant > 1e-6 else 0
+        percent = round(100 * (ratio - 1))
+        found = f"On the data left out, the model is worse than a constant for {captions.label(name)}"
+        if ratio > WITHIN_NOISE:
+            doubts.append(f"{found}: its error is {percent} % larger.")
+        elif percent > 0:
+            cautions.append(f"{found}, but only by {percent} %. These readings may be noise about one level.")
+    return doubts, cautions
 
 
 @dataclass(frozen=True)

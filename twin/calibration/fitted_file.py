@@ -47,9 +47,17 @@ def refuse_inputs(out: Path, plant: Plant, recording: RecordingSource) -> None:
 
 
 def write_fitted(
-    plant: Plant, values: Mapping[str, float], notes: Mapping[str, str], doubts: Sequence[str], out: Path
+    plant: Plant,
+    values: Mapping[str, float],
+    notes: Mapping[str, str],
+    doubts: Sequence[str],
+    out: Path,
+    tracking: Mapping[str, Any],
 ) -> None:
-    """`values` are in g, m³ and d. Overrides are written too, since the fit holds only with them."""
+    """`values` are in g, m³ and d. Overrides are written too, since the fit holds only with them.
+
+    `tracking` has the keys of that block which change.
+    """
     text = read_text(plant.path)
     source = YamlText(text.replace("\r\n", "\n"), read_document(plant.path).data)
     for key, name in list(_paths(source.data, ())):
@@ -58,6 +66,7 @@ def write_fitted(
         (name for name in reversed(plant.played) if source.get(("scenarios", name)) is not None), None
     )
     source = _with_overrides(source, plant, last, out.parent)
+    source = _with_tracking(source, tracking, plant.played, last)
     wanted = {name: parameter.value for name, parameter in plant.parameters.items()} | dict(values)
     before = _load(source, plant.played, out)
     declared = _load(source, (), out).parameters
@@ -77,7 +86,7 @@ def write_fitted(
     if not source.whole:
         log.warning("%s: a value could not be changed in place, so the copy has no comments.", out)
     try:
-        written = _with_doubts(source.text, values, doubts)
+        written = _with_doubts(source.text, [*values, *(["tracking"] if tracking else [])], doubts)
         out.write_text(written, encoding="utf-8", newline="\r\n" if "\r\n" in text else "\n")
     except OSError as error:
         raise InputError(f"{out}: cannot be written: {error.strerror}.") from None
@@ -151,6 +160,19 @@ def _with_overrides(source: YamlText, plant: Plant, scenario: str | None, folder
             source = source.set(("scenarios", scenario), source.get(("scenarios", scenario)) | {path: None})
         else:
             source = source.set(("scenarios", scenario, path), value)
+    return source
+
+
+def _with_tracking(
+    source: YamlText, tracking: Mapping[str, Any], played: Sequence[str], last: str | None
+) -> YamlText:
+    """Where a scenario has settings of its own, the chosen ones must come after them."""
+    changed = {path.partition(".")[0] for name in played for path in source.get(("scenarios", name)) or ()}
+    for name, value in tracking.items():
+        key = (
+            ("scenarios", last, f"tracking.{name}") if last and "tracking" in changed else ("tracking", name)
+        )
+        source = source.set(key, value)
     return source
 
 

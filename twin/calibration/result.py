@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -58,6 +58,9 @@ class Calibration:
 
     `doubts` are the reasons not to trust the fit, and `warnings` begins with them. `cautions` are the rest of
     the warnings, with labels for people to read.
+
+    After a choice of the filter's settings, `tracking` has the keys that change in the plant file, and
+    `forecasts` has a replay's scores `before` and `after`, of the forecasts that start `from` a time on.
     """
 
     parameters: dict[str, Estimate]
@@ -69,22 +72,28 @@ class Calibration:
     recording: Path = field(repr=False)
     doubts: list[str] = field(default_factory=list, repr=False)
     cautions: list[str] = field(default_factory=list, repr=False)
+    tracking: dict[str, Any] = field(default_factory=dict, repr=False)
+    forecasts: dict[str, Any] = field(default_factory=dict, repr=False)
 
     def to_pandas(self) -> "pd.DataFrame":
         """A row for each parameter."""
         import pandas as pd
 
         rows = [asdict(own) for own in self.parameters.values()]
-        table = pd.DataFrame(rows, pd.Index(list(self.parameters), name="parameter"))
+        table = pd.DataFrame(
+            rows, pd.Index(list(self.parameters), name="parameter"), [own.name for own in fields(Estimate)]
+        )
         return table.astype({"low": float, "high": float})
 
     def to_dict(self) -> dict[str, Any]:
         parameters = {name: asdict(own) for name, own in self.parameters.items()}
+        chosen = {"tracking": self.tracking, "forecasts": self.forecasts} if self.forecasts else {}
         return {
             "parameters": parameters,
             "scores": self.scores,
             "warnings": self.warnings,
             "converged": self.converged,
+            **chosen,
         }
 
     def save(self, path: str | PathLike[str]) -> None:
@@ -95,7 +104,7 @@ class Calibration:
         }
         values = {name: self.plant.parameters[name].unit.inward(own.value) for name, own in moved.items()}
         notes = {name: self._note(own) for name, own in moved.items()}
-        write_fitted(self.plant, values, notes, self.doubts, Path(path))
+        write_fitted(self.plant, values, notes, self.doubts, Path(path), self.tracking)
 
     def _note(self, own: Estimate) -> str:
         if own.low is None or own.high is None:
@@ -152,7 +161,7 @@ def estimate(
             undetermined.idle.append(parameter.name)
             continue
         estimates[parameter.name] = Estimate(
-            *_interval(parameter, position, width), start, parameter.unit.text
+            *interval(parameter, position, width), start, parameter.unit.text
         )
         is_free = min(abs(position - end) for end in parameter.stops) >= AT_BOUND
         is_wide = width > VAGUE * max(1, abs(position) if parameter.step else 1)
@@ -161,7 +170,7 @@ def estimate(
     return estimates, undetermined
 
 
-def _interval(
+def interval(
     parameter: FitParameter, position: float, width: float
 ) -> tuple[float, float | None, float | None]:
     def shown(place: float) -> float:

@@ -18,8 +18,10 @@ from twin.cli.options import (
     Sets,
     Solver,
     SolverName,
+    Workers,
     open_plant,
     require_writable,
+    usual_workers,
 )
 from twin.cli.recording_options import with_reading_flags
 from twin.files.errors import InputError
@@ -49,7 +51,10 @@ def command(
             help="The files or folders of an experiment in elapsed time, or of a dated recording.",
         ),
     ],
-    fit: Annotated[list[str], Option(metavar="NAME,NAME", help="The parameters to fit.")],
+    fit: Annotated[list[str] | None, Option(metavar="NAME,NAME", help="The parameters to fit.")] = None,
+    tracking: Annotated[
+        bool, Option("--tracking", help="Choose the filter's settings by the skill of its forecasts.")
+    ] = False,
     out: Annotated[
         Path | None, Option(metavar="FILE.yaml", help="Write the plant file with the fitted values.")
     ] = None,
@@ -70,17 +75,22 @@ def command(
     scenarios: Scenarios = None,
     sets: Sets = None,
     solver: Solver = SolverName.rodas,
+    workers: Workers = None,
     plot: Plot = None,
     as_json: Json = False,
     *,
     hints: "Hints",
 ) -> None:
-    """Fit parameters to a recording, and write them into a copy of the plant file."""
+    """Fit parameters or the filter to a recording, and write them into a copy of the plant file."""
     from twin.calibration.calibrate import calibrate
     from twin.calibration.fitted_file import refuse_inputs
     from twin.cli.output import print_json, progress_bar
     from twin.studies.simulation import captions_of
 
+    if not (fit or tracking):
+        raise InputError(
+            "Say what to fit: --fit NAME,NAME for parameters, --tracking for the filter, or both."
+        )
     require_writable(out, plot)
     loaded = open_plant(plant, scenarios, sets)
     if out:
@@ -89,7 +99,8 @@ def command(
         result = calibrate(
             loaded,
             file,
-            ",".join(fit),
+            ",".join(fit or ()),
+            tracking=tracking,
             bounds=dict(map(_bound, bounds or ())),
             use=use or (),
             skip=skip,
@@ -97,6 +108,7 @@ def command(
             hints=hints,
             solver=solver.value,
             progress=progress or _progress_lines(),
+            workers=workers or usual_workers(),
         )
     captions = captions_of(loaded)
     if as_json:
@@ -152,7 +164,45 @@ def _show(result: "Calibration", captions: "Captions") -> None:
         [*captioned(captions.parameter(name), own.start, own.value, own.low, own.high), name]
         for name, own in result.parameters.items()
     ]
-    print_table(["Parameter", "Start", "Fitted", "95 % from", "to", "Unit", "Name"], values)
+    if values:
+        print_table(["Parameter", "Start", "Fitted", "95 % from", "to", "Unit", "Name"], values)
+    if result.forecasts:
+        _show_tracking(result, captions)
+    else:
+        _show_scores(result, captions)
+    sys.stdout.flush()  # so that in a pipe too, this comes before what is logged next
+
+
+def _show_tracking(result: "Calibration", captions: "Captions") -> None:
+    from twin.cli.output import print_table
+
+    entries = [
+        [name, str(entry["spread"]), str(entry["walk"]), entry.get("per", "1 d")]
+        for name, entry in result.tracking.get("estimate", {}).items()
+    ]
+    if entries:
+        print_table(["The filter estimates", "Spread at the start", "Wanders by", "Within"], entries)
+    rows = []
+    for sensor, own in result.forecasts["after"].items():
+        caption = captions.signal(sensor)
+        for horizon, after in own.items():
+            before = result.forecasts["before"].get(sensor, {}).get(horizon, {})
+            errors = [one.get(key) for key in ("rmse", "model_rmse") for one in (before, after)]
+            errors.append(after["regression_rmse"])
+            rows.append(
+                [caption.label, horizon, *map(caption.difference, errors), caption.unit, after["count"]]
+            )
+    header = ["RMSE\nbefore", "RMSE\nafter", "Model alone\nbefore", "Model alone\nafter", "Regression"]
+    if rows:
+        print_table(["Sensor", "Ahead", *header, "Unit", "Readings"], rows)
+        print(
+            f"These forecasts start from {result.forecasts['from']} on. The choice saw nothing of that time."
+        )
+
+
+def _show_scores(result: "Calibration", captions: "Captions") -> None:
+    from twin.cli.output import print_table
+
     scores = []
     for name, own in result.scores.items():
         caption = captions.signal(name)
@@ -160,7 +210,6 @@ def _show(result: "Calibration", captions: "Captions") -> None:
         scores.append([caption.label, own["count"], *map(caption.difference, errors), caption.unit, name])
     header = ["Compared", "Readings", "RMSE at start", "Fitted", "Left out", "Left out, a constant"]
     print_table([*header, "Unit", "Name"], scores)
-    sys.stdout.flush()  # so that in a pipe too, this comes before what is logged next
 
 
 def _plot(result: "Calibration", captions: "Captions", path: Path) -> None:

@@ -1,5 +1,6 @@
 """The arguments and flags that commands share."""
 
+import os
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -46,6 +47,7 @@ Out = Annotated[Path | None, Option("--out", metavar="FILE.csv", help="Write the
 Plot = Annotated[
     Path | None, Option("--plot", metavar="FILE.png", callback=_require_picture, help="Draw a figure.")
 ]
+Workers = Annotated[int | None, Option(metavar="N", min=1, help="Processes. [default: one for each core]")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object instead of tables.")]
 DataDir = Annotated[
     Path | None,
@@ -74,3 +76,8 @@ def require_writable(*paths: Path | None) -> None:
             raise InputError(f"{path}: is a folder. Name a file.")
         if not path.parent.is_dir():
             raise InputError(f"{path}: cannot be written: there is no folder {path.parent}.")
+
+
+def usual_workers() -> int:
+    """Each takes its own memory, and more than eight gain little."""
+    return min(os.cpu_count() or 1, 8)

@@ -1,19 +1,29 @@
 """The command `twin rehearse`, which shows what each fault would do to a plant under its own controllers."""
 
-import os
 import textwrap
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from twin.cli.options import Json, PlantName, Plot, Scenarios, Seed, Sets, Solver, SolverName, open_plant
+from twin.cli.options import (
+    Json,
+    PlantName,
+    Plot,
+    Scenarios,
+    Seed,
+    Sets,
+    Solver,
+    SolverName,
+    Workers,
+    open_plant,
+    usual_workers,
+)
 
 if TYPE_CHECKING:
     from twin.plant.loading import Plant
     from twin.rehearsal.result import Rehearsal, RehearsedCase
 
-MOST_WORKERS = 8
 HEADING_WIDTH = 14  # letters
 PLOTTED = 4  # of the worst faults
 UNCAUGHT = (
@@ -31,9 +41,7 @@ def command(
     only: Annotated[
         list[str] | None, Option(metavar="NAME", help="Only this sensor or actuator. Repeatable.")
     ] = None,
-    workers: Annotated[
-        int | None, Option(metavar="N", min=1, help="Processes. [default: one for each core]")
-    ] = None,
+    workers: Workers = None,
     scenarios: Scenarios = None,
     sets: Sets = None,
     seed: Seed = 0,
@@ -52,7 +60,7 @@ def command(
             span,
             after=after,
             only=only or (),
-            workers=workers or min(os.cpu_count() or 1, MOST_WORKERS),
+            workers=workers or usual_workers(),
             seed=seed,
             solver=solver.value,
             progress=progress,

@@ -65,20 +65,22 @@ def _edit(text: str, key: Key, data: Any) -> str:
         if isinstance(e, yaml.NodeEvent | yaml.CollectionEndEvent)
     )
     node = _read(next(events), events, text)
+    column = None  # of the key that leads to the node, if it stands on a line of its own
     for name in key:
         if name in node.children:
+            column = node.column if node.is_block else None
             node = node.children[name]
             data = data[name]
         elif node.column is None:
             break
         elif node.is_block:
             end = (text + "\n").index("\n", node.end)
-            return f"{text[:end]}\n{' ' * node.column}{_flow(name)}: {_flow(data[name])}{text[end:]}"
+            return text[:end] + _entry(name, data[name], node.column) + text[end:]
         else:
             end = max(child.end for child in node.children.values())
             return f"{text[:end]}, {_flow(name)}: {_flow(data[name])}{text[end:]}"
-    if node.key_end and (node.is_block or node.start >= node.end):
-        return f"{text[: node.key_end]}: {_flow(data)}{text[node.end :]}"
+    if node.key_end and (node.is_block or node.start >= node.end or "\n" in _lines(data, column)):
+        return f"{text[: node.key_end]}:{_lines(data, column)}{text[node.end :]}"
     return text[: node.start] + _flow(data) + text[node.end :]
 
 
@@ -100,6 +102,19 @@ def _read(event: Any, events: Iterator[Any], text: str) -> _TextSpan:
     if not node.is_block and inner.end_mark:
         node.end = inner.end_mark.index
     return node
+
+
+def _lines(data: Any, column: int | None) -> str:
+    """What follows the colon of a key in this column. A mapping of mappings gets a line for each."""
+    if column is None or not (
+        isinstance(data, dict) and any(isinstance(part, dict) for part in data.values())
+    ):
+        return f" {_flow(data)}"
+    return "".join(_entry(name, part, column + 2) for name, part in data.items())
+
+
+def _entry(name: Any, data: Any, column: int) -> str:
+    return f"\n{' ' * column}{_flow(name)}:{_lines(data, column)}"
 
 
 def _flow(data: Any) -> str:

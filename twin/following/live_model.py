@@ -51,11 +51,11 @@ class LiveModel:
         *,
         seed: int = 0,
         zone: str | None = None,
+        start: dict[str, float] | None = None,
     ) -> None:
         self.compiled = compiled
         self.plant = compiled.plant
         self._tags = tags
-        self._solver = solver
         self._steps = step_table(self.plant.sbr[1]) if self.plant.sbr else {}
         self.model = compiled.start(1, solver, {}, is_plant=False)
         self._follower = Follower(compiled, self.model, aligned=bool(saved))
@@ -82,7 +82,7 @@ class LiveModel:
                 self.loop.tracker.saved = saved.ensemble
             self._resume_suspects(saved.suspects)
         else:
-            self._restore(self._start())
+            self._restore(starting_rows(compiled, solver) if start is None else start)
         self._sound = self.model.values(self.model.layout.kinds)
         self.loop.interrupt()
 
@@ -186,14 +186,6 @@ class LiveModel:
         self._follower.aligned = False
         self.loop.interrupt()
 
-    def _start(self) -> dict[str, float]:
-        file = self.plant.file
-        if file.start == "initial" and not file.warm_up:
-            return {}
-        closed_loop = ClosedLoop(self.compiled, solver=self._solver)
-        start_run(closed_loop)
-        return closed_loop.states[-1].values(self.model.layout.saved)
-
     def _restore(self, rows: dict[str, float]) -> None:
         """Parameters stay the plant file's, and the model's role stays as it is."""
         saved = {row: rows[row] for row in self.model.layout.saved if row in rows}
@@ -289,6 +281,17 @@ class LiveModel:
         """When a tag last changed, if its source time is to be believed; else now."""
         age = (frame.time - (sample.source_time or frame.time)) / DAY
         return self._time - age if 0 <= age <= within else self._time
+
+
+def starting_rows(compiled: CompiledPlant, solver: Solver) -> dict[str, float]:
+    """The state in which a model with no checkpoint begins."""
+    file = compiled.plant.file
+    if file.start == "initial" and not file.warm_up:
+        return {}
+    closed_loop = ClosedLoop(compiled, solver=solver)
+    start_run(closed_loop)
+    model = closed_loop.states[-1]
+    return model.values(model.layout.saved)
 
 
 def _column(values: Sequence[float]) -> Floats:

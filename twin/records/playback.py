@@ -38,10 +38,11 @@ class Playback:
         seed: int = 0,
         stops: Sequence[float] = (),
         ahead: float = 0.0,
+        start: dict[str, float] | None = None,
     ) -> None:
         plant = compiled.plant
         tags = {key: TagBinding(key, "Double") for key in bind(plant)}  # the series are converted already
-        self.live_model = LiveModel(compiled, tags, solver, None, seed=seed, zone=zone)
+        self.live_model = LiveModel(compiled, tags, solver, None, seed=seed, zone=zone, start=start)
         self._series = series
         self._times = tick_times(plant, series, stops, ahead)
 
