@@ -4,8 +4,9 @@ import asyncio
 
 from connectors.opcua import Sample, Written
 from twin import load_plant
+from twin.plc.handshake import PlcHeartbeat
 from twin.plc.link import PlcLink
-from twin.plc.tags import bind
+from twin.plc.tags import HEARTBEAT, TWIN_HEARTBEAT, bind
 
 SBR = "sludge-liquor-sbr"
 
@@ -58,3 +59,15 @@ def test_an_active_value_that_is_the_rounded_request_reads_as_the_request():
     assert asyncio.run(link.read()).values["DO.active"] == 1.7
     plc.values["DO.active"] = 3
     assert asyncio.run(link.read()).values["DO.active"] == 3
+
+
+def test_a_rival_whose_count_passes_our_signature_is_still_listened_to():
+    tags = bind(load_plant("boulder-basin"))
+    plc = IntegerPlc(tags)
+    link = PlcLink(plc, tags, [TWIN_HEARTBEAT], signature=7)
+    watcher = PlcHeartbeat(tick=300)
+    for count in range(506, 512):
+        plc.values |= {HEARTBEAT: count, TWIN_HEARTBEAT: count}
+        watcher.see(asyncio.run(link.read()))
+        assert watcher.known == watcher.has_rival()
+    assert watcher.has_rival()

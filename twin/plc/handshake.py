@@ -49,8 +49,11 @@ class PlcHeartbeat:
         self.known |= frame.wall - self._began > 5 or (not self.fault() and self._has_listened(frame))
 
     def _has_listened(self, frame: PlcFrame) -> bool:
-        """A heartbeat that is not ours may be that of a twin which still runs."""
-        if frame.values.get(TWIN_HEARTBEAT, 0) in (0, self._our_beat) or frame.own_beat or self.has_rival():
+        """A heartbeat that is not ours may be that of a twin which still runs.
+
+        Our signature is no proof, since another twin's count passes through every remainder.
+        """
+        if frame.values.get(TWIN_HEARTBEAT, 0) in (0, self._our_beat) or self.has_rival():
             return True
         quiet = frame.wall - max(self._began, self._foreign[1])
         return quiet > (max(4 * self.interval, 1.5) if self.speed else 2.5)

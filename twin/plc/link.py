@@ -28,7 +28,6 @@ class PlcFrame:
     samples: dict[str, Sample]
     recorded: bool = False  # then a source time is the time of measuring, and not of the last change
     foreign_beat: bool = False  # our heartbeat tag has changed, and not by us
-    own_beat: bool = False  # it holds one of our own beats
     trailing: frozenset[str] = (
         frozenset()
     )  # set points that stand at our request, while a later one is under way
@@ -92,9 +91,7 @@ class PlcLink:
         # A PLC may clear the tag.
         foreign = abs(self._beat_read - before) > 0 and self._beat_read != 0 and not own_beat
         samples = self.source_clock.align(samples, now)
-        return PlcFrame(
-            now, wall, values, samples, foreign_beat=foreign, own_beat=own_beat, trailing=trailing
-        )
+        return PlcFrame(now, wall, values, samples, foreign_beat=foreign, trailing=trailing)
 
     def clock_remarks(self, frame: PlcFrame, speed: float | None = 1.0) -> list[str]:
         """How the PLC's clock is off. That of a plant which runs faster than real time is meant to be."""
