@@ -1,4 +1,4 @@
-"""`twin replay` over two months of Boulder's basin, with a forecast from every row."""
+"""`twin replay` and `twin calibrate --tracking` over two months of Boulder's basin."""
 
 import os
 from collections.abc import Iterator
@@ -16,3 +16,5 @@ def figures() -> Iterator[Figure]:
     cost = cost_of_command("replay", "boulder-basin", path, "--score-from=2019-02-15", "--json")
     yield Figure("whole command, by the clock", cost.wall, "s", most=60)
     yield Figure("whole command, CPU time", cost.cpu, "s", most=60)
+    cost = cost_of_command("calibrate", "boulder-basin", path, "--tracking", "--json")
+    yield Figure("calibrate --tracking, by the clock", cost.wall, "s", most=600)

@@ -180,3 +180,18 @@ def test_bad_input_is_refused_with_its_cause(run_twin, tank, flags, message):
     ran = run_twin(*tank, *flags)
     assert ran.status == 2
     assert message in ran.err
+
+
+@pytest.mark.parametrize(
+    ("offset", "is_doubt", "words"), [(0.03, False, "but only by 4 %"), (0.07, True, "22 % larger")]
+)
+def test_a_fit_that_is_worse_than_a_constant_says_by_how_much(tank, offset, is_doubt, words):
+    """The model rests at 10 g/m³ after the first hours, and the readings lie 0.1 to each side of a level."""
+    hours = np.arange(1, 41)
+    readings = 10 + offset + 0.1 * (-1) ** hours
+    readings[:8] = np.nan
+    pd.DataFrame({"time_h": hours, "no3": readings}).to_csv("level.csv", index=False)
+    plant = twin.load_plant("tank.yaml", ["step"])
+    result = twin.calibrate(plant, "level.csv", "V", bounds={"V": (50, 70)})
+    (warning,) = (text for text in result.warnings if "worse than a constant" in text)
+    assert (warning in result.doubts, words in warning) == (is_doubt, True), warning

@@ -32,6 +32,7 @@ from twin.world.compiled_plant import CompiledPlant, compile_plant
 from twin.world.model_state import Solver
 
 SEARCH_TICKS = 2500  # of one trial; a longer recording is searched on its last weeks, with a longer tick
+ENOUGH_READINGS = 400  # of each sensor; with several times as many, not every tick starts a forecast
 FINDING = 0.15  # of a trial, in which the filter finds the plant and nothing is scored
 WORSE = 1.05  # times the error before, from which new settings are not to be trusted
 
@@ -80,7 +81,7 @@ def calibrate_tracking(
         whole = FilterTrial(series, start, {}, {})
         (before,) = run([whole])
         earlier = _search_trial(
-            plant, without_spans(series, before.doubted), start + request.skipped, split, horizons
+            plant, without_spans(series, before.doubted), sensors, (start + request.skipped, split), horizons
         )
         chosen = SettingsSearch(run, earlier, choices, parameters).choose(sensors)
         values = {
@@ -130,9 +131,10 @@ def _sensors(plant: Plant, series: Series, use: Sequence[str]) -> list[str]:
 
 
 def _search_trial(
-    plant: Plant, series: Series, start: float, end: float, horizons: list[float]
+    plant: Plant, series: Series, sensors: Collection[str], span: tuple[float, float], horizons: list[float]
 ) -> FilterTrial:
     """A pump's starts and stops are seen only on the file's own tick."""
+    start, end = span
     own = plant.file.tick
     longest = 1 if plant.sumps else max(math.floor(min(horizons[0] / 2, 1 / 48) / own + 1e-6), 1)
     wanted = math.ceil((end - start) / DAY / own / SEARCH_TICKS)
@@ -143,7 +145,10 @@ def _search_trial(
     tick = own * next((one for one in factors if one >= wanted), max(factors, default=1))
     start = max(start, end - max(SEARCH_TICKS * tick, 8 * horizons[-1]) * DAY)
     inputs = {key for key in series if key not in plant.sensors or plant.sensors[key].block.drives}
-    return FilterTrial(between(series, start, end, inputs), start + FINDING * (end - start), {}, {}, tick)
+    part = between(series, start, end, inputs)
+    fewest = min(len(part[name].times) for name in sensors)
+    every = tick * min(max(fewest // ENOUGH_READINGS, 1), 3)
+    return FilterTrial(part, start + FINDING * (end - start), {}, {}, tick, every)
 
 
 Scores = dict[str, dict[str, dict[str, float | None]]]

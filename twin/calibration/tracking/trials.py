@@ -24,7 +24,6 @@ from twin.world.compiled_plant import CompiledPlant, compile_plant
 from twin.world.model_state import Solver
 
 Series = dict[str, RecordedSeries]
-SEARCH_EVERY = 3  # ticks between the starts of two forecasts in the search
 
 
 @dataclass(frozen=True)
@@ -40,6 +39,7 @@ class FilterTrial:
     tracking: dict[str, Any]  # in place of the file's keys
     values: dict[str, float]  # of parameters, likewise
     tick: float | None = None
+    every: float = 0.0  # days between the starts of two forecasts, at the least
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ class TrialRunner:
         )
         live_model = playback.live_model
         table = ReplayTable(live_model, dict.fromkeys(self._horizons, ""), trial.first)
-        live_model.full_tick.keep_scores(self._horizons, SEARCH_EVERY * (trial.tick or 0), table.hear)
+        live_model.full_tick.keep_scores(self._horizons, trial.every, table.hear)
         doubted = DoubtedSpans(live_model.loop)
         for moment in playback:
             table.add()
