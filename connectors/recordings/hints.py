@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 CHOICES = {
     "decimal": (".", ","),
     "date_order": ("dmy", "mdy", "ymd"),
-    "time_unit": ("ms", "s", "min", "h", "d", "unix", "unix-ms", "excel"),
+    "time_unit": ("ms", "s", "min", "h", "d", "unix", "unix-ms", "unix-us", "unix-ns", "excel"),
     "repeated_hour": ("first", "second"),
     "repeats": ("first", "last"),
 }
@@ -44,7 +44,20 @@ class Hints:
     time_unit: str | None = None
     tag_column: str | None = None
     bad: tuple[str, ...] = ()  # cells that stand for no value, such as -9999
+    good: tuple[str, ...] = ()  # each names a column of status and its good cells, as in "Status=Ok,Warning"
     plant_zone: str | None = None  # no flag, and never applied: the zone that a message may propose
+
+    def good_cells(self) -> dict[str, tuple[str, ...]]:
+        """By the column's name."""
+        cells: dict[str, tuple[str, ...]] = {}
+        for text in self.good:
+            name, sign, listed = text.rpartition("=")
+            if not (sign and name.strip()):
+                raise RecordingError(
+                    f'--good takes a column and its good cells, as in Status=Ok, not "{text}".'
+                )
+            cells[name.strip()] = (*cells.get(name.strip(), ()), *map(str.strip, listed.split(",")))
+        return cells
 
     def check(self) -> None:
         for field in fields(self):

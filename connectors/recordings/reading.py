@@ -12,6 +12,8 @@ import numpy as np
 from connectors.recordings.decimals import NAMES
 from connectors.recordings.header import find_header
 from connectors.recordings.hints import Hints, NoTableError, RecordingError
+from connectors.recordings.influx.export import InfluxExport, influx_version
+from connectors.recordings.quality.verdicts import judge
 from connectors.recordings.records import Column, Integers, Mark, Recording
 from connectors.recordings.sheets import Sheet
 from connectors.recordings.table_body import TableBody
@@ -19,7 +21,7 @@ from connectors.recordings.table_layout import TableLayout, find_layout
 from connectors.recordings.text import text_sheets
 from connectors.recordings.time_column import find_time_column
 from connectors.recordings.time_grid import TimeGrid
-from connectors.recordings.words import names_quality, split_unit
+from connectors.recordings.words import split_unit
 from connectors.recordings.workbook import workbook_sheets
 
 MAX_CELLS = 200_000_000  # times × signals, at 9 bytes each
@@ -50,6 +52,9 @@ def read_stream(file: BinaryIO, name: str, hints: Hints) -> Recording:
 
 def _read(file: BinaryIO, hints: Hints) -> Recording:
     for sheet in _sheets(file, hints):
+        if version := influx_version(sheet):
+            export = InfluxExport(sheet, version, hints)
+            return export.named(_read_table(*export.long_table(), hints))
         if time := find_time_column(sheet.head, hints):
             header = find_header(sheet.head, time, hints, by_spaces=sheet.read_as.get("separator") == "space")
             return _read_table(sheet, find_layout(sheet.head, time, header, hints), hints)
@@ -84,7 +89,8 @@ def _read_table(sheet: Sheet, layout: TableLayout, hints: Hints) -> Recording:
     grid = TimeGrid(times.seconds, lines, hints.repeats)
     if len(grid.seconds) * len(series) * len(layout.values) > MAX_CELLS:
         raise RecordingError(f"{len(grid.seconds):,} times of all its signals are too much. Split the file.")
-    columns, text_columns = _columns(body, layout, series, grid, notes)
+    spoilt = _judge_flags(body, layout, notes)
+    columns, text_columns = _columns(body, layout, series, grid, spoilt, notes)
     if not columns:
         raise NoTableError("no column beside the times holds numbers.")
     if 2 * len(grid.clashes) > len(lines) and not hints.repeats:
@@ -106,22 +112,48 @@ def _read_table(sheet: Sheet, layout: TableLayout, hints: Hints) -> Recording:
         read_as,
         notes,
         times.date_order,
+        [layout.flags[place].name for place in spoilt],
     )
 
 
+def _judge_flags(body: TableBody, layout: TableLayout, notes: list[str]) -> dict[int, np.ndarray]:
+    """For the place of each flag that is applied, the rows that it calls bad."""
+    spoilt = {}
+    for place, flag in layout.flags.items():
+        cells, of_row = body.flag_cells(place)
+        verdict = judge(flag, cells, is_long=layout.tag is not None)
+        notes += filter(None, [verdict.note])
+        if verdict.is_bad is not None:
+            spoilt[place] = np.array(verdict.is_bad)[of_row]
+    return spoilt
+
+
 def _columns(
-    body: TableBody, layout: TableLayout, series: dict[str, Integers], grid: TimeGrid, notes: list[str]
+    body: TableBody,
+    layout: TableLayout,
+    series: dict[str, Integers],
+    grid: TimeGrid,
+    spoilt: dict[int, np.ndarray],
+    notes: list[str],
 ) -> tuple[dict[str, Column], list[str]]:
     numeric = {}
     text_columns = []
     for place, reader in body.readers.items():
         values, marks = body.pop_column(place)
         name = layout.header.names[place] or f"column {place + 1}"
-        if marks.min() == Mark.BAD and (reader.strange or names_quality(name)):
+        if place in spoilt:
+            continue
+        if marks.min() == Mark.BAD and (reader.strange or place in layout.flags):
             text_columns.append(name)
             if reader.strange and re.match(r"[-+]?\d+([.,]\d+)? ?[^\d\s:./,-]", reader.strange[0]):
                 notes.append(f'{name} is left out: cells such as "{reader.strange[0][:40]}" are not numbers.')
         elif layout.header.names[place] or marks.min() < Mark.EMPTY:
+            for flag, rows in ((layout.flags[own], rows) for own, rows in spoilt.items()):
+                if name in flag.signals:
+                    # In a wide file, a flag that is shared or left standing also meets cells that are empty.
+                    bad = rows if layout.tag is not None else rows & (marks != Mark.EMPTY)
+                    values[bad] = np.nan
+                    marks[bad] = Mark.BAD
             numeric[name] = layout.header.units[place], values, marks
             if reader.strange:
                 word, line = reader.strange

@@ -35,6 +35,7 @@ class Column:
     values: Floats = field(repr=False)
     marks: Marks = field(repr=False)
     rows: Integers | None = field(default=None, repr=False)
+    aliases: tuple[str, ...] = field(default=(), repr=False)  # longer names under which it is found too
 
     def count(self, mark: Mark) -> int:
         return int(np.count_nonzero(self.marks == mark))
@@ -57,6 +58,7 @@ class Recording:
     read_as: dict[str, str]  # what the reader took the file's form to be
     notes: list[str]  # what it left out or assumed, for the user to see
     date_order: str | None = None  # if it mattered
+    applied_flags: list[str] = field(default_factory=list)  # the columns of quality that were honoured
 
     def seconds_of(self, column: Column) -> Floats:
         """The time of each of a column's values."""
@@ -79,6 +81,8 @@ class Recording:
         if name in self.columns:
             return self.columns[name]
         alike = [
-            c for c in self.columns.values() if name.casefold() in (c.name.casefold(), c.label.casefold())
+            column
+            for column in self.columns.values()
+            if name.casefold() in map(str.casefold, (column.name, column.label, *column.aliases))
         ]
         return alike[0] if len(alike) == 1 else None

@@ -15,8 +15,7 @@ from connectors.recordings.sheets import Row, RowBlock, cell
 from connectors.recordings.table_layout import TableLayout
 from connectors.recordings.times import TimeReader
 
-_NOT_GOOD = re.compile(r"\s*(bad|uncertain|questionable|invalid|fail|fault|error)", re.IGNORECASE)
-OPC_GOOD = 192  # in OPC DA, whose codes below it are bad or uncertain
+_LOGGER_MARK = re.compile(r"\s*\$RT_\w+\$\s*")  # where a Siemens panel was stopped or lost its link
 FEW_LINES = 2000  # which are read in less time than it takes to import pandas
 
 
@@ -40,13 +39,14 @@ class TableBody:
             self._all_readers[layout.time.place] = self.times.numbers
         self._blocks: dict[int, list[tuple[Floats, Marks]]] = {place: [] for place in layout.values}
         self._tags: dict[str, int] = {}
-        self._qualities: dict[str, int] = {}
+        self._flag_cells: dict[int, dict[str, int]] = {place: {} for place in layout.flags}
         self._tag_of_row = array("q")
-        self._quality_of_row = array("q")
+        self._flag_of_row = {place: array("i") for place in layout.flags}
 
     def add(self, block: RowBlock) -> None:
         is_long = len(block.lines) > FEW_LINES
-        if not (is_long and is_regular(block.lines, block.separator, self._named, self._width)):
+        has_marks = self._layout.tag is not None and any("$RT_" in line for line in block.lines)
+        if has_marks or not (is_long and is_regular(block.lines, block.separator, self._named, self._width)):
             self.add_rows(block.rows())
             return
         lines = block.first_line + np.arange(len(block.lines))
@@ -61,25 +61,30 @@ class TableBody:
             self._add_columns(columns, lines[is_timed])
 
     def add_rows(self, rows: list[Row]) -> None:
-        timed = {}
+        tag = self._layout.tag
+        lines = []
+        timed = []
         for line, cells in rows:
+            if tag is not None and _LOGGER_MARK.fullmatch(cell(cells, tag)):
+                continue
             if self.times.take(line, *(cell(cells, place) for place in self._layout.time.places)):
-                timed[line] = self._fit(line, cells)
+                lines.append(line)
+                timed.append(self._fit(line, cells))
             else:
                 self._pass_over(line, cells)
         if len(timed) > FEW_LINES:
-            self._add_columns(self._read(CellTable.of_rows(list(timed.values()))), np.array(list(timed)))
+            self._add_columns(self._read(CellTable.of_rows(timed)), np.array(lines))
         elif timed:
-            by_place = np.array([[text.lstrip(" ") for text in cells] for cells in timed.values()], object).T
-            self._add_columns(dict(enumerate(by_place)), np.array(list(timed)))
+            by_place = np.array([[text.lstrip(" ") for text in cells] for cells in timed], object).T
+            self._add_columns(dict(enumerate(by_place)), np.array(lines))
 
     def _read(self, table: CellTable) -> Columns:
         """A column comes as numbers once it has shown that its decimal mark is the file's."""
         layout = self._layout
         decimal = self.decimals.mark or "."
-        settled = self.decimals.settled & self.readers.keys()
+        settled = self.decimals.settled & (self.readers.keys() - layout.flags.keys())
         numbers = {place for place in settled if self.readers[place].decimal == decimal}
-        used = (*layout.time.places, *layout.values, layout.tag, layout.unit, layout.quality)
+        used = (*layout.time.places, *layout.values, layout.tag, layout.unit, *layout.flags)
         texts = {place for place in used if place is not None and place not in numbers}
         stand_ins = {word for place in numbers for word in self.readers[place].stand_ins}
         return table.read(texts, numbers, decimal, stand_ins)
@@ -93,6 +98,10 @@ class TableBody:
                 self.times.add_counts(values)
             else:
                 self._blocks[place].append((values, marks))
+        for place, known in self._flag_cells.items():
+            self._flag_of_row[place].extend(
+                known.setdefault(text.strip(), len(known)) for text in columns[place]
+            )
         if self._layout.tag is not None:
             self._add_tags(columns[self._layout.tag], columns, lines.tolist())
 
@@ -106,16 +115,11 @@ class TableBody:
 
     def pop_column(self, place: int) -> tuple[Floats, Marks]:
         values, marks = (np.concatenate(part) for part in zip(*self._blocks.pop(place), strict=True))
-        if self._qualities:
-            is_opc = str(OPC_GOOD) in self._qualities
-            verdicts = [
-                bool(_NOT_GOOD.match(text)) or (is_opc and text.isdecimal() and int(text) < OPC_GOOD)
-                for text in self._qualities
-            ]
-            bad = np.array(verdicts)[np.array(self._quality_of_row)]
-            values[bad] = np.nan
-            marks[bad] = Mark.BAD
         return values, marks
+
+    def flag_cells(self, place: int) -> tuple[list[str], Integers]:
+        """A flag's distinct cells, and which of them each row has."""
+        return list(self._flag_cells[place]), np.array(self._flag_of_row[place], np.int64)
 
     def _pass_over(self, line: int, cells: list[str]) -> None:
         """A row without a time may be a remark, but must not be data that is lost unseen."""
@@ -152,11 +156,6 @@ class TableBody:
         layout = self._layout
         tags = [tag.strip() or "(no tag)" for tag in names]
         self._tag_of_row.extend(self._tags.setdefault(tag, len(self._tags)) for tag in tags)
-        if layout.quality is not None:
-            known = self._qualities
-            self._quality_of_row.extend(
-                known.setdefault(q.strip(), len(known)) for q in columns[layout.quality]
-            )
         if layout.unit is not None:
             for tag, unit, line in zip(tags, map(str.strip, columns[layout.unit]), lines, strict=True):
                 if unit and self.units.setdefault(tag, unit).casefold() != unit.casefold():

@@ -1,27 +1,28 @@
 """What each column is for. A wide file has a column for each signal, and a long one names it on each row."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from connectors.recordings.header import Header
 from connectors.recordings.hints import Hints, RecordingError
-from connectors.recordings.numbers import is_value
+from connectors.recordings.numbers import is_value, parse_cell
+from connectors.recordings.quality.flags import Flag, find_flags, flag_kind
 from connectors.recordings.sheets import Row, cell
 from connectors.recordings.stamps import parse_clock, parse_stamp
 from connectors.recordings.time_column import TimeColumn
-from connectors.recordings.words import names_quality, names_tag, names_unit, names_value
+from connectors.recordings.words import names_tag, names_unit, names_value
 
 
 @dataclass(frozen=True)
 class TableLayout:
-    """The places of a table's times and values, and in a long file of its tags, units and qualities."""
+    """The places of a table's times and values, of its flags, and in a long file of its tags and units."""
 
     time: TimeColumn
     header: Header
     values: list[int]  # places; a column may yet turn out to hold words alone
     tag: int | None = None
     unit: int | None = None
-    quality: int | None = None
+    flags: dict[int, Flag] = field(default_factory=dict)
 
 
 def find_layout(rows: list[Row], time: TimeColumn, header: Header, hints: Hints) -> TableLayout:
@@ -31,16 +32,41 @@ def find_layout(rows: list[Row], time: TimeColumn, header: Header, hints: Hints)
     if not hints.time_column:
         _refuse_own_times(data[0], names, time, rows[time.first][0])
     unit = next((place for place, name in names.items() if names_unit(name)), None)
-    quality = next((place for place, name in names.items() if names_quality(name)), None)
-    others = {place: name for place, name in names.items() if place not in (unit, quality)}
+    flagged = {
+        place for place, name in names.items() if _is_flag(name, [cell(own, place) for own in data], hints)
+    }
+    others = {place: name for place, name in names.items() if place != unit and place not in flagged}
     tag = _given_tag(names, hints.tag_column) if hints.tag_column else _find_tag(data, time, others)
     if tag is None:
-        return TableLayout(time, header, list(names))
+        filled = [place for place in others if names[place] and not _holds_names(_top(data, place))]
+        return TableLayout(
+            time, header, list(names), flags=_flags(names, filled, flagged, hints, is_long=False)
+        )
     named = [place for place, name in others.items() if names_value(name)]
     values = [place for place in named if any(is_value(cell(cells, place)) for cells in data)] or named
-    return TableLayout(
-        time, header, values or [place for place in others if place != tag], tag, unit, quality
-    )
+    flagged -= {tag}
+    if not values:
+        own_signals = [place for place in flagged if (kind := flag_kind(names[place])) and kind[1]]
+        values = sorted({*others, *own_signals} - {tag})
+    return TableLayout(time, header, values, tag, unit, _flags(names, values, flagged, hints, is_long=True))
+
+
+def _top(data: list[list[str]], place: int) -> list[str]:
+    return [cell(cells, place) for cells in data[:50]]
+
+
+def _is_flag(name: str, cells: list[str], hints: Hints) -> bool:
+    """A column of fractions is a measurement, even if it is called "Effluent quality"."""
+    if name in hints.good_cells():
+        return True
+    return bool(flag_kind(name)) and not any(parse_cell(text)[0] % 1 > 0 for text in set(cells))
+
+
+def _flags(
+    names: dict[int, str], values: list[int], flagged: set[int], hints: Hints, *, is_long: bool
+) -> dict[int, Flag]:
+    found = find_flags([names[place] for place in sorted({*values, *flagged})], hints, is_long=is_long)
+    return {place: found[names[place]] for place in sorted(flagged)}
 
 
 def _given_tag(names: dict[int, str], given: str) -> int:
@@ -51,7 +77,7 @@ def _given_tag(names: dict[int, str], given: str) -> int:
 
 
 def _find_tag(data: list[list[str]], time: TimeColumn, names: dict[int, str]) -> int | None:
-    texts = [place for place in names if _holds_names([cell(cells, place) for cells in data[:50]])]
+    texts = [place for place in names if _holds_names(_top(data, place))]
     has_value = any(map(names_value, names.values()))
     named = sorted(
         (place for place in names if names_tag(names[place])), key=lambda place: place not in texts

@@ -13,8 +13,9 @@ from connectors.recordings.stamps import Stamp, parse_clock, parse_stamp
 from connectors.recordings.words import names_time, time_unit
 
 PROBED = 40  # rows with a date, or of numbers alone, after which a file has shown its form
+UNIX_UNITS = {"unix": 1.0, "unix-ms": 1e3, "unix-us": 1e6, "unix-ns": 1e9}  # counts in a second
 # Numbers that stand for a date between 1982 and 2064.
-_DATES_AS_NUMBERS = {"excel": (3e4, 6e4), "unix": (4e8, 3e9), "unix-ms": (4e11, 3e12)}
+_DATES_AS_NUMBERS = {"excel": (3e4, 6e4)} | {unit: (4e8 * per, 3e9 * per) for unit, per in UNIX_UNITS.items()}
 _NO_STAMP = re.compile(r"\D*|[-+]?\d{0,7}([.,]\d*)?")
 
 

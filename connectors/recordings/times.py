@@ -12,7 +12,7 @@ from connectors.recordings.hints import Hints, RecordingError
 from connectors.recordings.numbers import NumberColumn, parse_cell
 from connectors.recordings.records import Floats, Integers, Mark
 from connectors.recordings.stamps import TimeOfDay, parse_clock, parse_stamp, parse_time_of_day
-from connectors.recordings.time_column import TimeColumn
+from connectors.recordings.time_column import UNIX_UNITS, TimeColumn
 from connectors.recordings.words import seconds_in
 from connectors.recordings.zones import parse_zone, to_utc, watch_for_clock_changes
 
@@ -24,6 +24,8 @@ _SPELLINGS = {
     "excel": "a spreadsheet's day numbers",
     "unix": "Unix seconds",
     "unix-ms": "Unix milliseconds",
+    "unix-us": "Unix microseconds",
+    "unix-ns": "Unix nanoseconds",
 }
 
 
@@ -46,7 +48,7 @@ class TimeReader:
         self._column = column
         self._hints = hints
         self._notes = notes
-        self._zone = parse_zone(hints.timezone) if hints.timezone else None
+        self._zone = parse_zone(hints.timezone, hints.plant_zone) if hints.timezone else None
         self._first_lines: dict[str, int] = {}
         self._date_numbers: dict[str, int] = {}
         self._date_above = ""  # of the last row, if its time of day was in the same cell
@@ -107,8 +109,10 @@ class TimeReader:
         if unit == "excel":
             wall = _in_range(np.round((counts - EXCEL_1970) * DAY) + clocks, lines)
             return self._place(wall, lines, series, _SPELLINGS[unit])
-        if unit.startswith("unix"):
-            seconds = _in_range(counts / (1000 if unit == "unix-ms" else 1), lines)
+        if unit in UNIX_UNITS:
+            seconds = _in_range(counts / UNIX_UNITS[unit], lines)
+            if unit == "unix-ns":  # more digits than a float holds, so a whole second comes out a little off
+                seconds = np.rint(seconds) + np.round(seconds - np.rint(seconds), 6)
             return Times(seconds, True, self._zone or UTC, _SPELLINGS[unit])
         return Times(_in_range(counts * seconds_in(unit), lines), False, None, f"elapsed, in {unit}")
 
@@ -128,7 +132,7 @@ class TimeReader:
                     wall[rows], lines[rows], self._zone, self._hints.repeated_hour, self._notes
                 )
             elif rows.size:
-                watch_for_clock_changes(wall[rows], lines[rows], self._notes)
+                watch_for_clock_changes(wall[rows], lines[rows], self._hints.plant_zone, self._notes)
         return Times(seconds, True, self._zone, spelling)
 
 

@@ -16,7 +16,7 @@ _TIME_UNITS = {
 }
 _TAG = (
     "tag|tagname|tag name|tag id|name|signal|sensor|variable|parameter|point|channel|item|series|field|id"
-    "|node ?id|messstelle|kanal|givare"
+    "|var|node ?id|messstelle|kanal|givare"
 )
 _MEASURE = r"[kmcdµμun]?(g|l|m|mol|val|eq|S|V|A|Wh?|Pa|bar|Hz)[23²³]?|Nm[3³]|t|lbs?|gal|ft[23]?|[1U](?=/)"
 _COUNTED_AS = r"([ -]?(?-i:[A-Z][A-Z0-9-]{0,5}))?"  # as in mg N/L
@@ -34,17 +34,17 @@ _NO_VALUE = re.compile(
 )
 
 
-def _words(name: str) -> str:
+def plain_words(name: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name))).casefold()
 
 
 def _is(pattern: str, name: str) -> bool:
-    return bool(re.fullmatch(pattern, _words(name)))
+    return bool(re.fullmatch(pattern, plain_words(name)))
 
 
 def names_time(name: str) -> bool:
     """A "t" with a unit is a time only if the unit is one of time, since T [°C] is not."""
-    words = _words(name).split()
+    words = plain_words(name).split()
     if words[:1] == ["t"]:
         return name.strip() == "t" or time_unit(name) is not None
     return any(re.fullmatch(_TIME, word) and word != "t" for word in words) or _is(
@@ -54,7 +54,7 @@ def names_time(name: str) -> bool:
 
 def time_unit(name: str) -> str | None:
     """As in `time_d`, `Time (min)` and `hours`."""
-    last = _words(name).rpartition(" ")[2]
+    last = plain_words(name).rpartition(" ")[2]
     return next((unit for unit, pattern in _TIME_UNITS.items() if re.fullmatch(pattern, last)), None)
 
 
@@ -74,10 +74,6 @@ def names_value(name: str) -> bool:
 
 def names_unit(name: str) -> bool:
     return _is("(eng |engineering )?(units?|uom|einheit|enhet|unité|unidad|eenheid)", name)
-
-
-def names_quality(name: str) -> bool:
-    return _is("(opc )?(quality|status|qualität|kvalitet|qualité)( code)?", name)
 
 
 def is_unit(text: str) -> bool:

@@ -3,26 +3,30 @@
 import re
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from difflib import get_close_matches
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from connectors.recordings.clock_changes import all_zones, name_some, zones_going_back, zones_skipping
 from connectors.recordings.hints import RecordingError
 from connectors.recordings.records import Floats, Integers
 
 HOUR = 3600
 DAY = 86400
 GRAIN = 900  # seconds; every zone changes its clocks on a quarter of an hour
-_EXAMPLE = "as in --timezone Europe/Stockholm"
 
 
-def parse_zone(text: str) -> tzinfo:
+def parse_zone(text: str, plant_zone: str | None = None) -> tzinfo:
     if match := re.fullmatch(r"(?:UTC|GMT)?([-+])(0?\d|1[0-4])(?::?([0-5]\d))?", text):
         return timezone(int(f"{match[1]}1") * timedelta(hours=int(match[2]), minutes=int(match[3] or 0)))
     try:
         return ZoneInfo(text)
     except (KeyError, ValueError, OSError):
-        problem = f'--timezone: there is no "{text}". Write it like Europe/Stockholm, UTC or +01:00.'
+        alike = [name for name in all_zones() if name.casefold().endswith(text.casefold().replace(" ", "_"))]
+        examples = [*alike, *get_close_matches(text, all_zones(), 1, 0.8), plant_zone, "Europe/Paris"]
+        example = next(name for name in examples if name and name != "UTC")
+        problem = f'--timezone: there is no "{text}". Write it like {example}, UTC or +01:00.'
         raise RecordingError(problem) from None
 
 
@@ -37,7 +41,7 @@ def to_utc(
         raise RecordingError(
             f"{_moment(wall[skipped][0]):%Y-%m-%d %H:%M} is missing from the clocks of {zone}, which went "
             "forward for daylight saving. If the file's clock never changes, give its offset, as in "
-            "--timezone +01:00.",
+            f"--timezone {_spell_offset(before[skipped][0])}.",
             int(lines[skipped][0]),
         )
     seconds: Floats = wall - before
@@ -50,6 +54,10 @@ def to_utc(
                 notes.append(_doubt(wall[rows[0]], zone, both=bool(second.any())))
         seconds[rows[second]] = (wall - after)[rows[second]]
     return seconds
+
+
+def _spell_offset(seconds: float) -> str:
+    return timezone(timedelta(seconds=float(seconds))).tzname(None).removeprefix("UTC") or "UTC"
 
 
 def _doubt(wall: float, zone: tzinfo, *, both: bool) -> str:
@@ -68,27 +76,38 @@ def _second_pass(wall: Floats) -> tuple[np.ndarray, bool]:
     return again, bool(again.any() and not back.any())
 
 
-def watch_for_clock_changes(wall: Floats, lines: Integers, notes: list[str]) -> None:
-    """Without a zone, refuse an hour that comes twice, and point out one that is missing."""
+def watch_for_clock_changes(wall: Floats, lines: Integers, plant_zone: str | None, notes: list[str]) -> None:
+    """Without a zone, refuse an hour that comes twice, and point out one that is missing.
+
+    Either counts only where some real clock changed then.
+    """
     for rows in _change_days(wall):
+        midnight = wall[rows[0]] // DAY * DAY
         times = wall[rows] % DAY
         steps = np.diff(distinct := np.unique(times))
         if not steps.size or (step := float(np.median(steps))) > HOUR:
             continue
         stepped_back = times <= np.r_[-1, np.maximum.accumulate(times)[:-1]]
         for again in (stepped_back, _seen_before(times)):
-            if _fill_an_hour_of_the_night(times[again], step):
+            if _fill_an_hour_of_the_night(times[again], step) and (zones := zones_going_back(midnight)):
                 raise RecordingError(
                     f"the hour from {_moment(wall[rows][again].min()):%Y-%m-%d %H}:00 is repeated, as when "
-                    f"daylight saving ends. Say where the file is from, {_EXAMPLE}.",
+                    f"daylight saving ends. {_proposal(zones, plant_zone)}",
                     int(lines[rows][again][0]),
                 )
-        for start in distinct[:-1][(np.abs(steps - step - HOUR) < step / 2) & (distinct[:-1] <= 3 * HOUR)]:
-            last = _moment(wall[rows[0]] // DAY * DAY + start)
-            notes.append(
-                f"an hour is missing after {last:%Y-%m-%d %H:%M}, as when daylight saving begins. "
-                f"It is read as a gap; if the clock changed, say where, {_EXAMPLE}."
-            )
+        for gap in np.flatnonzero((np.abs(steps - step - HOUR) < step / 2) & (distinct[:-1] <= 3 * HOUR)):
+            zones = zones_skipping(midnight + distinct[gap], midnight + distinct[gap + 1])
+            if zones and plant_zone in (None, "UTC", *zones):
+                notes.append(
+                    f"an hour is missing after {_moment(midnight + distinct[gap]):%Y-%m-%d %H:%M}, and is "
+                    f"read as a gap. It may be the start of daylight saving. {_proposal(zones, plant_zone)}"
+                )
+
+
+def _proposal(zones: list[str], plant_zone: str | None) -> str:
+    if plant_zone in zones:
+        return f"If the file is on the plant's clock, give --timezone {plant_zone}."
+    return f"Give the file's --timezone: clocks changed then in {name_some(zones)}."
 
 
 def _change_days(wall: Floats) -> Iterator[Integers]:

@@ -39,6 +39,7 @@ def command(
     if out:
         names = [_with_unit(column) for column in recording.columns.values()]
         write_csv(out, ["time" if recording.dated else "time_d", *names], _plain_rows(recording))
+    flags = ", ".join(recording.applied_flags)
     summary = {
         "rows": len(recording.seconds),
         "start": recording.time_text(0),
@@ -47,7 +48,7 @@ def command(
             name: _summarise(column, len(recording.seconds)) for name, column in recording.columns.items()
         },
         "text_columns": recording.text_columns,
-        "read_as": recording.read_as,
+        "read_as": recording.read_as | ({"quality": flags} if flags else {}),
         "notes": recording.notes,
     }
     (print_json if as_json else _show)(summary)

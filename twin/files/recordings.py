@@ -33,6 +33,8 @@ def open_recording(
         recording = _read(source, hints)
     except RecordingError as error:
         raise InputError(advised(str(error))) from None
+    if unmet := [column for column in hints.good_cells() if column not in recording.applied_flags]:
+        raise InputError(f'{name}: --good: there is no column "{unmet[0]}".')
     for note in recording.notes:
         log.warning("%s", advised(f"{name}: {note}"))
     return recording

@@ -39,7 +39,7 @@ def read_influent(path: Path, plant: Plant, hints: Hints | None = None) -> Influ
         raise InputError(f"{path}: {plant.name} has no influent for this file to replace.")
     if path.is_dir():
         raise InputError(f"{path}: is a folder. Make one file of it with twin inspect {path} --out FILE.csv.")
-    recording = open_recording(path, hints, advice="" if hints else _ADVICE)
+    recording = open_recording(path, hints, advice="" if hints else _ADVICE, plant_zone=plant.file.timezone)
     components = plant.model.file.components
     units = {"Q": parse_unit("m3/d")} | {name: component.unit for name, component in components.items()}
     days = (recording.seconds - (recording.seconds[0] if recording.dated else 0)) / DAY

@@ -106,6 +106,7 @@ def _join(files: dict[str, Recording], hints: Hints, notes: list[str]) -> Record
         list(dict.fromkeys(name for own in recordings for name in own.text_columns)),
         {"files": str(len(files))} | {key: " or ".join(values) for key, values in forms.items()},
         notes,
+        applied_flags=list(dict.fromkeys(name for own in recordings for name in own.applied_flags)),
     )
 
 

@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -54,7 +54,7 @@ def join_signal(pieces: list[Piece], seconds: Floats, repeats: str | None, notes
         winners = kept[np.cumsum(is_kept) - 1][~is_kept]
         _report_clashes(parts, values, winners, order[~is_kept], notes)
     rows = np.searchsorted(seconds, times[kept])
-    return Column(model.name, model.label, model.unit, values[kept], marks[kept], rows)
+    return replace(model, values=values[kept], marks=marks[kept], rows=rows)
 
 
 def _report_clashes(

@@ -53,3 +53,27 @@ def test_clock_that_ignores_daylight_saving_needs_an_offset(read):
     with pytest.raises(RecordingError, match=r":3: 2024-03-31 02:00 is missing.*--timezone \+01:00"):
         read(text, timezone="Europe/Stockholm")
     assert times(read(text, timezone="+01:00"))[1] == "2024-03-31T02:00:00+01:00"
+
+
+def test_gap_that_no_clock_in_the_world_made_is_only_a_gap(read):
+    assert read(night("2021-09-26", "00:30", "00:45", "01:00", "02:15", "02:30")).notes == []
+    assert read(night("2024-03-17", "01:00", "01:30", "03:00", "03:30")).notes == []
+
+
+def test_gap_is_blamed_on_daylight_saving_only_where_the_plant_may_be(read):
+    text = night("2021-09-26", "01:00", "01:30", "03:00", "03:30")
+    assert "Pacific/Auckland" in read(text).notes[0]
+    assert read(text, plant_zone="America/Denver").notes == []
+
+
+def test_american_change_points_to_american_zones_and_first_to_the_plants(read):
+    text = night("2024-11-03", "00:30", "01:00", "01:30", "01:00", "01:30", "02:00")
+    with pytest.raises(RecordingError, match="America/Denver") as refusal:
+        read(text)
+    assert "Europe" not in str(refusal.value)
+    with pytest.raises(RecordingError, match=r"give --timezone America/Boise\.$"):
+        read(text, plant_zone="America/Boise")
+    with pytest.raises(RecordingError, match="--timezone -07:00"):
+        read(night("2024-03-10", "01:30", "02:00"), timezone="America/Denver")
+    with pytest.raises(RecordingError, match="like America/Denver"):
+        read(text, timezone="Denver")

@@ -1,0 +1,1 @@
+"""The CSV that InfluxDB 1 and 2 export."""

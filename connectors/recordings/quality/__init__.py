@@ -1,0 +1,1 @@
+"""Columns that say whether values are to be believed."""
