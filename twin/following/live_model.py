@@ -29,6 +29,7 @@ from twin.scheduling.full_tick import FullTick
 from twin.tracking.follower import LONGEST_GAP, Follower
 from twin.tracking.kpi_rows import begin_edited_kpis
 from twin.tracking.messages import TrackingMessages
+from twin.tracking.short_flows import ShortFlows
 from twin.world.compiled_plant import CompiledPlant
 from twin.world.model_state import Solver
 from twin.world.observation import Observation
@@ -60,7 +61,10 @@ class LiveModel:
         self.model = compiled.start(1, solver, {}, is_plant=False)
         self._follower = Follower(compiled, self.model, aligned=bool(saved))
         self.loop = Loop(compiled, self.model, self._follower, solver, seed)
-        self.messages = TrackingMessages(compiled, self.loop.screen, self.loop.vetting, self.spell_time)
+        flows = ShortFlows(compiled, self.model)
+        self.messages = TrackingMessages(
+            compiled, self.loop.screen, self.loop.vetting, self.spell_time, flows
+        )
         self.full_tick = FullTick(self.loop, solver, seed)
         self.maintained: set[str] = set()  # sensors that an operator has taken out
         self._zone = zone or self.plant.file.timezone
@@ -83,6 +87,7 @@ class LiveModel:
             self._resume_suspects(saved.suspects)
         else:
             self._restore(self._start())
+        flows.forget()
         self._sound = self.model.values(self.model.layout.kinds)
         self.loop.interrupt()
 

@@ -147,7 +147,8 @@ class TickState:
     troubles: Annotated[
         Mapping[str, str],
         Field(
-            description="In words: by sensor, by SENSOR.fit for a misfit, or by a parameter that has moved"
+            description="In words: by sensor, by SENSOR.fit for a misfit, by a parameter that has moved, "
+            "or by STREAM.flow for a flow that would be negative"
         ),
     ] = field(default_factory=dict)
     controllers: Annotated[Mapping[str, ControllerState], Field(description="Empty in monitor")] = field(

@@ -34,7 +34,7 @@ _GAUGES = {
     "forecast_breach_probability": ("That a limit is broken within the rolling forecast", "limit"),
     "forecast_breach_seconds": ("From the forecast's start to the likely time of that", "limit"),
     "forecast_age_seconds": ("Plant time since the rolling forecast's start",),
-    "troubles": ("Suspect sensors, misfits and reported changes",),
+    "troubles": ("Suspect sensors, misfits, reported changes and flows that do not add up",),
     "spool_depth": ("Points recorded but not yet in the database",),
     "spool_used_ratio": ("The share of the spool's limit that is used",),
     "disk_free_bytes": ("On the data folder's disk",),

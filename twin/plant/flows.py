@@ -2,8 +2,12 @@
 
 Every stream has a name, and under it a flow and concentrations: an influent's own name, `UNIT.out` for what
 the branches leave of a unit's flow, and `UNIT.BRANCH`.
+
+No water runs backwards. A flow that would be negative is held at zero, and the row `lowest.STREAM` keeps how
+far below it would have gone: a simulation stops on that, and a model that follows a plant tells of it.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -14,12 +18,13 @@ from twin.files.errors import suggest
 from twin.files.expressions import Symbol
 from twin.files.schema import Block
 from twin.files.units import parse_unit, times
-from twin.plant.graph import Graph
+from twin.plant.graph import Graph, Maker
 from twin.plant.loading import Plant
 from twin.plant.rows import RowKind
 from twin.plant.schema.units import Sbr, Sump
 
 ENDLESS = 1e12  # m³/d
+NO_FLOW = 1e-6  # m³/d; less than this below zero is rounding
 _TAKEN = ("out", "load", "rate", "content", "leak", "removed", "held", "stripped", "film", "leaving")
 
 
@@ -45,6 +50,11 @@ def streams_of(plant: Plant) -> list[Stream]:
     return streams
 
 
+def _forwards(make: Maker) -> Symbol:
+    flow = make()
+    return ca.if_else(flow < 0, 0, flow)  # fmax would hide a flow that is no number
+
+
 class Flows:
     """Defines the flow and the loads into each unit, and the flow of each stream that leaves one."""
 
@@ -52,6 +62,11 @@ class Flows:
         self._graph = graph
         self._units = plant.file.units
         self.streams = streams_of(plant)
+        self._balances: dict[str, Symbol] = {}  # of the units in a loop
+        is_driven = any(sensor.drives for sensor in plant.file.sensors.values())
+        self._metered = list(plant.file.influents) if is_driven else []
+        for name in self._metered:
+            self._watch(name, partial(graph.__getitem__, f"{name}.flow"))
         for stream in self.streams:
             if stream.to and stream.to not in self._units:
                 raise stream.block.error("to", f"there is no such unit.{suggest(stream.to, self._units)}")
@@ -77,24 +92,32 @@ class Flows:
             wanted[f"{name}.out"] = partial(self._remainder, name)
         for stream, make in wanted.items():
             shown = not stream.endswith(".out")
-            graph.define(f"{stream}.flow", make, flow, shown=shown)
             if unit.branches:
-                lowest = graph.held(
-                    f"lowest.{stream}", kind=RowKind(resets_on_fork=True, lowest_flow_of=stream)
-                )
-                graph.trackers[f"lowest.{stream}"] = partial(self._least, lowest, f"{stream}.flow")
+                graph.define(f"{stream}.flow", partial(_forwards, make), flow, shown=shown)
+                self._watch(stream, partial(self._unbounded, name, make))
+            else:
+                graph.define(f"{stream}.flow", make, flow, shown=shown)
 
-    def _least(self, lowest: Symbol, name: str) -> Symbol:
-        return ca.fmin(lowest, self._graph[name])
+    def _watch(self, stream: str, make: Maker) -> None:
+        kind = RowKind(resets_on_fork=True, lowest_flow_of=stream)
+        lowest = self._graph.held(f"lowest.{stream}", kind=kind)
+        self._graph.trackers[f"lowest.{stream}"] = lambda: ca.fmin(lowest, make())
+
+    def _unbounded(self, name: str, make: Callable[[Symbol], Symbol]) -> Symbol:
+        """A stream's flow as the balance of its unit gives it."""
+        inflow = self._graph[f"{name}.flow"]
+        return make(self._balances.get(name, inflow))
+
+    def _carried(self, stream: Stream) -> Symbol:
+        flow = self._graph[f"{stream.name}.flow"]
+        return ca.fmax(flow, 0) if stream.name in self._metered else flow
 
     def _into(self, name: str) -> list[Stream]:
         return [stream for stream in self.streams if stream.to == name]
 
     def _load(self, name: str, part: str) -> Symbol:
         graph = self._graph
-        return sum(
-            graph[f"{stream.name}.flow"] * graph[f"{stream.name}.{part}"] for stream in self._into(name)
-        )
+        return sum(self._carried(stream) * graph[f"{stream.name}.{part}"] for stream in self._into(name))
 
     def _branch(self, name: str, key: str, inflow: Symbol = None) -> Symbol:
         branch = self._units[name].branches[key]
@@ -107,18 +130,21 @@ class Flows:
 
     def _remainder(self, name: str, inflow: Symbol = None) -> Symbol:
         inflow = self._graph[f"{name}.flow"] if inflow is None else inflow
-        return inflow - sum(self._branch(name, key, inflow) for key in self._units[name].branches)
+        return inflow - sum(
+            _forwards(partial(self._branch, name, key)) if branch.flow else self._branch(name, key, inflow)
+            for key, branch in self._units[name].branches.items()
+        )
 
     def _inflow(self, name: str) -> Symbol:
         """Where shares of flow go round a loop, its units' balances are solved together."""
         loop = [other for other in self._units if other in self._reach(name) and name in self._reach(other)]
         if not loop:
-            return sum(self._graph[f"{stream.name}.flow"] for stream in self._into(name))
+            return sum(map(self._carried, self._into(name)))
         unknown = ca.SX.sym("inflow", len(loop))
 
         def flow(stream: Stream) -> Symbol:
             if stream.follows not in loop:
-                return self._graph[f"{stream.name}.flow"]
+                return self._carried(stream)
             inflow = unknown[loop.index(stream.follows)]
             key = stream.name.partition(".")[2]
             if key == "out":
@@ -127,7 +153,10 @@ class Flows:
 
         excess = unknown - ca.vertcat(*(sum(map(flow, self._into(unit))) for unit in loop))
         outside = -ca.substitute(excess, unknown, ca.SX.zeros(len(loop)))
-        return ca.solve(ca.jacobian(excess, unknown), outside)[loop.index(name)]
+        balance = ca.solve(ca.jacobian(excess, unknown), outside)[loop.index(name)]
+        self._balances[name] = balance
+        # An endless flow stays as it is, for the check of closed loops.
+        return ca.if_else(ca.logic_and(balance < 0, balance > -ENDLESS), 0, balance)
 
     def _reach(self, name: str) -> set[str | None]:
         """The units that receive a share of this unit's flow; None stands for leaving the plant."""

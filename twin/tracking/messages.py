@@ -8,6 +8,7 @@ from twin.files.units import format_span
 from twin.plant.sensors import Quality
 from twin.tracking.doubt import Doubt
 from twin.tracking.screening import Screen
+from twin.tracking.short_flows import ShortFlows
 from twin.tracking.unknowns import deviation
 from twin.tracking.vetting import Vetting
 from twin.world.compiled_plant import CompiledPlant
@@ -45,7 +46,9 @@ class TrackingMessages:
         screen: Screen,
         vetting: Vetting | None,
         clock: Callable[[float], str] = format_span,
+        flows: ShortFlows | None = None,
     ) -> None:
+        self._flows = flows
         self.clock = clock
         self._compiled = compiled
         self._screen = screen
@@ -57,7 +60,8 @@ class TrackingMessages:
 
     def news(self) -> list[tuple[str, str]]:
         """Call once after each tick."""
-        return [*self._findings(), *self._told([*self._sensors(), *self._fit(), *self._changes()])]
+        flows = self._flows.statuses() if self._flows else ()
+        return [*self._findings(), *self._told([*self._sensors(), *self._fit(), *self._changes(), *flows])]
 
     def episodes(self) -> list[str]:
         """In place of `news`: only the start and the end of each doubt and each freeze."""

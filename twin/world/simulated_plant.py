@@ -7,6 +7,7 @@ import numpy as np
 from twin.engine.system import Floats
 from twin.files.errors import InputError, RunError
 from twin.files.units import format_span
+from twin.plant.flows import NO_FLOW
 from twin.plant.sensors import LIES, Quality
 from twin.world.compiled_plant import CompiledPlant, Values
 from twin.world.instruments import Instruments
@@ -102,13 +103,15 @@ def unsolved(when: str = "") -> RunError:
 
 def check_flows(compiled: CompiledPlant, state: ModelState) -> None:
     for stream, row in state.layout.lowest_flows.items():
-        for member in np.flatnonzero(state[row] < -1e-6):
+        for member in np.flatnonzero(state[row] < -NO_FLOW):
             error = _negative_flow(compiled, stream, state[row][member])
             state.fail(np.arange(state.members) == member, error)
 
 
 def _negative_flow(compiled: CompiledPlant, stream: str, flow: float) -> InputError:
     name, _, branch = stream.partition(".")
+    if influent := compiled.plant.file.influents.get(stream):
+        return influent.error("flow", f"the flow of {stream} turns negative ({flow:.6g} m3/d).")
     unit = compiled.plant.file.units[name]
     if branch != "out":
         return unit.error(("branches", branch), f"the flow of {stream} turns negative ({flow:.6g} m3/d).")

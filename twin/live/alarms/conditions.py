@@ -14,6 +14,7 @@ from twin.live.alarms.alarm_list import Cause
 from twin.live.faults import ServiceFaults, StepDown
 from twin.live.setting_alarms import guard_causes, setting_causes
 from twin.live.state import ForecastSummary, HistoryState, LimitRisk, TwinState
+from twin.plant.flows import streams_of
 from twin.plant.schema.console import LimitAlarm, Priority
 from twin.plant.units.sequence import phase_index
 from twin.tracking.channels import is_vital
@@ -110,6 +111,7 @@ class AlarmConditions:
         self._compiled = compiled
         self._forecast_limits = find_limits(compiled)
         self._tick_s = plant.file.tick * DAY
+        self._streams = [stream.name for stream in streams_of(plant)]
         # By the alarm's id.
         self.limits = {f"limit.{name}": _limit(compiled, name) for name in plant.file.alarms}
         subjects: dict[str, Iterable[str]] = {
@@ -120,6 +122,7 @@ class AlarmConditions:
             "widened": plant.file.actuators,
             "forecast": plant.file.forecast.limits,
             "change": plant.parameters,
+            "flow": self._streams,
         }
         self.known = {*_SERVICE_ALARMS, *self.limits}
         self.known |= {f"{group}.{name}" for group, names in subjects.items() for name in names}
@@ -134,6 +137,7 @@ class AlarmConditions:
             causes.update(self._sensors(state, faults))
             causes.update(_actuators(state, faults))
             causes.update(self._parameters(state))
+            causes.update(self._flows(state))
             causes.update(self._broken_limits(state, is_active))
             causes.update(self._breaches(state.forecast, is_active))
             causes.update(self._under_maintenance(state))
@@ -167,6 +171,14 @@ class AlarmConditions:
         advice = "Look for inhibition, or a loss of sludge."
         for name in self._plant.parameters:
             yield f"change.{name}", _cause(tick.troubles.get(name), advice, "medium")
+
+    def _flows(self, tick: TickState) -> Findings:
+        advice = "If a meter is wrong, mark it as under maintenance, and the model will do without it."
+        for stream in self._streams:
+            yield (
+                f"flow.{stream}",
+                _cause(tick.troubles.get(f"{stream}.flow"), advice, "medium", self._tick_s),
+            )
 
     def _broken_limits(self, tick: TickState, is_active: IsActive) -> Findings:
         for alarm_id, limit in self.limits.items():
