@@ -1,4 +1,4 @@
-"""The time and memory that `twin inspect` takes on a year of one-minute rows with 50 columns."""
+"""The time and memory that `twin inspect` takes on a year of 50 columns, and on a folder of 100 files."""
 
 import tempfile
 from collections.abc import Iterator
@@ -12,6 +12,9 @@ from benchmarks.measuring import Figure, cost_of_command
 
 ROWS = 525_600
 COLUMNS = 50
+FILES = 100
+FILE_ROWS = 50_000
+OVERLAP = 1000  # rows that a file shares with its tag's next
 DISTINCT = 10_007  # rows of values, which recur, since writing them all takes longer than reading them
 
 
@@ -46,7 +49,39 @@ def _write(path: Path, form: Form) -> None:
             file.write(f"{start + timedelta(minutes=n):{form.stamp}}{separator}{rows[n % DISTINCT]}\n")
 
 
+def _write_folder(folder: Path, tags: int, *, is_aligned: bool) -> None:
+    """A file for each tag and period. Unless aligned, each tag has a step and milliseconds of its own."""
+    rng = np.random.default_rng(0)
+    for tag in range(tags):
+        rows = np.arange(FILES // tags * FILE_ROWS)
+        steps = (
+            60_000 * rows if is_aligned else (10_000 + 500 * tag) * rows + rng.integers(0, 1000, len(rows))
+        )
+        moments = np.datetime64("2023-01-01", "ms") + steps
+        stamps = np.datetime_as_string(moments, "s" if is_aligned else "ms").tolist()
+        values = rng.lognormal(2, 1.5, len(rows)).tolist()
+        for part in range(FILES // tags):
+            first = part * (FILE_ROWS - OVERLAP)
+            lines = (f"{stamps[row]},{values[row]:.3f},Good\n" for row in range(first, first + FILE_ROWS))
+            (folder / f"AT{tag}_part{part}.csv").write_text("Timestamp,Value,Quality\n" + "".join(lines))
+
+
 def figures() -> Iterator[Figure]:
+    yield from _folders()
+    yield from _years()
+
+
+def _folders() -> Iterator[Figure]:
+    for name, tags, is_aligned in (("10 tags by the minute", 10, True), ("100 tags, own times", 100, False)):
+        with tempfile.TemporaryDirectory() as folder:
+            _write_folder(Path(folder), tags, is_aligned=is_aligned)
+            cost = cost_of_command("inspect", folder, "--json")
+        yield Figure(f"{FILES} files, {name}: by the clock", cost.wall, "s", most=20)
+        yield Figure(f"{FILES} files, {name}: CPU time", cost.cpu, "s", most=20)
+        yield Figure(f"{FILES} files, {name}: peak memory", cost.memory, "MB", most=1000)
+
+
+def _years() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "year.csv")
         for name, form in FORMS.items():

@@ -6,6 +6,7 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -78,6 +79,8 @@ def is_regular(lines: list[str], separator: str, least: int, most: int) -> bool:
 
     pandas would fill a short row, or run on after a stray quote, and tell neither that nor the line.
     """
+    if set(map(str.count, lines, repeat(separator))) == {most - 1} and '"' not in "".join(lines):
+        return True
     sign = re.escape(separator)
     wrapped_cells = re.compile(rf'(?:[^"]*(?<![^{sign}])"[^"{sign}]*"(?![^{sign}]))*[^"]*')
     for line in lines:

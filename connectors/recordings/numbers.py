@@ -72,7 +72,9 @@ class NumberColumn:
     def _read_texts(self, cells: Texts, lines: Integers) -> tuple[Floats, Marks]:
         """Like cells are parsed once."""
         first_rows: dict[str, int] = {}
-        like = np.array([first_rows.setdefault(text, row) for row, text in enumerate(cells.tolist())])
+        like = np.fromiter(
+            map(first_rows.setdefault, cells.tolist(), range(len(cells))), np.int64, len(cells)
+        )
         # pandas.to_numeric will not do for the plain ones: it rounds loosely, and takes "1e 1" for ten.
         is_plain = re.compile(rf"-?[0-9]+([{self.decimal}][0-9]+)?([eE][-+]?[0-9]+)?").fullmatch
         values = np.zeros(len(cells))

@@ -52,7 +52,7 @@ class TableBody:
         lines = block.first_line + np.arange(len(block.lines))
         columns = self._read(CellTable(block.lines, block.separator, self._width))
         stamps = (columns[place] for place in self._layout.time.places)
-        is_timed = np.array(list(map(self.times.take, lines.tolist(), *stamps)))
+        is_timed = self.times.take_all(lines, *stamps)
         if not is_timed.all():
             for line, cells in compress(block.rows(), ~is_timed):
                 self._pass_over(line, cells)
@@ -91,7 +91,7 @@ class TableBody:
 
     def _add_columns(self, columns: Columns, lines: Integers) -> None:
         self.decimals.settle(self._all_readers, columns, lines)
-        self.lines.extend(lines.tolist())
+        self.lines.frombytes(lines.astype(np.int64).tobytes())
         for place, reader in self._all_readers.items():
             values, marks = reader.read(columns[place], lines)
             if place == self._layout.time.place:
@@ -99,9 +99,9 @@ class TableBody:
             else:
                 self._blocks[place].append((values, marks))
         for place, known in self._flag_cells.items():
-            self._flag_of_row[place].extend(
-                known.setdefault(text.strip(), len(known)) for text in columns[place]
-            )
+            cells = columns[place].tolist()
+            numbers = {text: known.setdefault(text.strip(), len(known)) for text in dict.fromkeys(cells)}
+            self._flag_of_row[place].extend(map(numbers.__getitem__, cells))
         if self._layout.tag is not None:
             self._add_tags(columns[self._layout.tag], columns, lines.tolist())
 

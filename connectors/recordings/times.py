@@ -8,6 +8,7 @@ from datetime import UTC, timedelta, timezone, tzinfo
 import numpy as np
 
 from connectors.recordings.date_order import DAY, settle_dates
+from connectors.recordings.even_stamps import read_even_stamps
 from connectors.recordings.hints import Hints, RecordingError
 from connectors.recordings.numbers import NumberColumn, parse_cell
 from connectors.recordings.records import Floats, Integers, Mark
@@ -68,6 +69,21 @@ class TimeReader:
         self._clocks.append(clock.seconds)
         self._offsets.append(math.nan if clock.offset is None else clock.offset)
         return True
+
+    def take_all(self, lines: Integers, *cells: np.ndarray) -> np.ndarray:
+        """As `take`, for a block of rows."""
+        even = read_even_stamps(cells[0]) if len(cells) == 1 and not self._column.unit else None
+        if not even:
+            return np.array(list(map(self.take, lines.tolist(), *cells)))
+        for date, line in zip(even.dates, lines[even.starts].tolist(), strict=True):
+            self._first_lines.setdefault(date, line)
+        numbers = [self._date_numbers.setdefault(date, len(self._date_numbers)) for date in even.dates]
+        dates = np.repeat(np.array(numbers, np.int64), np.diff(even.starts, append=len(lines)))
+        self._dates.frombytes(dates.tobytes())
+        self._clocks.frombytes(even.clocks.tobytes())
+        self._offsets.frombytes(np.full(len(lines), even.offset, float).tobytes())
+        self._date_above = ""
+        return np.ones(len(lines), bool)
 
     def _parse(self, line: int, text: str, time_of_day: str) -> TimeOfDay | None:
         """A row's time of day, if it has a time. Its date is kept."""

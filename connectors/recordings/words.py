@@ -63,12 +63,13 @@ def seconds_in(unit: str) -> float:
 
 
 def names_tag(name: str) -> bool:
-    return _is(f"({_TAG})( name| id)?", name)
+    return _is(f"({_TAG})( ?name| id)?", name)
 
 
 def names_value(name: str) -> bool:
     return _is(
-        "((var|tag|measured) )?(value|val|reading|result|wert|messwert|värde|verdi|valeur|valor|waarde)", name
+        "((var|tag|measured) ?)?(value|val|reading|result|wert|messwert|värde|verdi|valeur|valor|waarde)",
+        name,
     )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from connectors.recordings.header import Header
 from connectors.recordings.hints import Hints, NoTableError
 from connectors.recordings.influx.names import full_name, listed_tags, name_series
-from connectors.recordings.influx.tables import SeriesCell, Series, read_points, version_of
+from connectors.recordings.influx.tables import Series, SeriesCell, read_points, version_of
 from connectors.recordings.numbers import is_value, parse_cell
 from connectors.recordings.quality.flags import find_flags, flag_kind
 from connectors.recordings.quality.verdicts import judge
@@ -37,7 +37,7 @@ class InfluxExport:
         self._hints = hints
         self._numbers: dict[Series, str] = {}
         self._flag_cells: dict[Series, dict[str, int]] = {}
-        self._words: dict[Series, None] = {}  # the fields that have shown text
+        self._words: dict[Series, None] = {}  # the series that have shown no number so far
 
     def long_table(self) -> tuple[Sheet, TableLayout]:
         written = chain(self._sheet.head, (row for block in self._sheet.rest for row in block.rows()))
@@ -56,7 +56,7 @@ class InfluxExport:
         columns = {
             series: recording.columns[number]
             for series, number in self._numbers.items()
-            if number in recording.columns
+            if series not in self._words and number in recording.columns
         }
         notes = list(recording.notes)
         applied = self._apply_flags(columns, notes)
@@ -79,14 +79,17 @@ class InfluxExport:
         asked = self._hints.good_cells()
         for line, series, time, value, unit in points:
             if series not in self._numbers:
-                if series not in self._words and (series.field in asked or _is_flag(series.field, value)):
+                if series.field in asked or _is_flag(series.field, value):
                     self._flag_cells[series] = {}
-                elif series in self._words or not is_value(value):
+                elif not is_value(value):
                     self._words[series] = None
-                    continue
                 self._numbers[series] = f"series {len(self._numbers) + 1}"
             cells = self._flag_cells.get(series)
             text = value if cells is None else str(cells.setdefault(value, len(cells)))
+            if series in self._words and parse_cell(value)[1] < Mark.BAD:
+                del self._words[series]
+            elif series in self._words:
+                text = "Bad"  # which gives no note, since it may be a field of remarks
             yield line, [time, text, self._numbers[series], unit]
 
     def _apply_flags(self, columns: dict[Series, Column], notes: list[str]) -> list[str]:

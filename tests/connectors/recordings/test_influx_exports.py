@@ -95,3 +95,11 @@ def test_quality_as_a_tag_does_not_split_a_signal(read):
 def test_export_that_was_broken_off_is_refused(read):
     with pytest.raises(RecordingError, match=r":25: InfluxDB broke off this export.*out of memory"):
         read(ANNOTATED + "#datatype,string,long\n,error,reference\n,out of memory,576\n")
+
+
+def test_version_1_from_a_spreadsheet_with_columns_moved_and_a_first_cell_spoilt(read):
+    rows = [
+        f"{value};{time};sensor=nh4;basin" for value, time in zip(("ca 2", "2,6"), stamps(9), strict=True)
+    ]
+    recording = read("\n".join(["Value;Time;Tags;Name", *rows]))
+    assert (sound(recording), recording.columns["nh4"].count(Mark.BAD)) == ({"nh4": [2.6]}, 1)

@@ -30,6 +30,10 @@ def test_panel_log_loses_its_invalid_value_and_its_own_marks(read):
     assert (recording.columns["NH4"].count(Mark.BAD), len(times(recording)), recording.notes) == (1, 4, [])
 
 
+def test_panel_log_reads_alike_in_capitals(read):
+    assert sound(read(PANEL.upper())) == sound(read(PANEL))
+
+
 def test_panel_log_of_one_tag_is_named_after_it(read):
     assert list(read("".join(line for line in PANEL.splitlines(True) if "DO" not in line)).columns) == ["NH4"]
 
