@@ -18,6 +18,7 @@ PAGES = {path.stem: path for path in (ROOT / "README.md", *sorted(ROOT.glob("doc
 TEXTS = {name: path.read_text(encoding="utf-8") for name, path in PAGES.items()}
 # These wait for a person or for other machines, or end in an error on purpose. They are only parsed.
 NOT_RUN = re.compile(r"\bPLANT\b|--cluster|^inspect lab\.csv$")
+GUIDES = ("own-plant", "from-exports")  # each has a test of its own
 QUICK = ("api", "security")
 
 
@@ -108,7 +109,7 @@ def link(live):
     [
         pytest.param(name, marks=() if name in QUICK else pytest.mark.slow)
         for name, text in TEXTS.items()
-        if name != "own-plant" and (commands(text) or programs(text))  # that guide has a test of its own
+        if name not in GUIDES and (commands(text) or programs(text))
     ],
 )
 def test_the_examples_run(page, tmp_path, monkeypatch, run_twin, live):

@@ -37,21 +37,27 @@ def command(
     solver: Solver = SolverName.rodas,
     cluster: Cluster = None,
     out: Out = None,
+    exports: Annotated[
+        Path | None, Option(metavar="FOLDER", help="Write the readings as a historian would export them.")
+    ] = None,
     plot: Plot = None,
     as_json: Json = False,
 ) -> None:
     """Run a plant offline, with its controllers in the loop."""
-    from twin.cli.output import plant_title, progress_bar, show_result
+    from twin.cli.output import plant_title, progress_bar, show_result, write_csv
     from twin.cli.plots import plot_result
+    from twin.records.made_up_exports import export_files, require_exportable
     from twin.studies.simulation import captions_of, simulate
 
     require_writable(out)
     loaded = open_plant(plant, scenarios, sets)
+    if exports:
+        require_exportable(loaded, exports, members)
     with progress_bar("Simulating") as progress:
         result = simulate(
             loaded,
             span,
-            every=every if out or plot or every else "0",
+            every=every if out or exports or plot or every else "0",
             mean_from=mean_from,
             influent=influent,
             members=members,
@@ -60,6 +66,10 @@ def command(
             cluster=cluster,
             progress=progress,
         )
+    if exports:
+        exports.mkdir(parents=True, exist_ok=True)
+        for name, header, rows in export_files(loaded, result):
+            write_csv(exports / name, header, rows)
     captions = captions_of(loaded)
     if plot:
         plot_result(result, captions, plot, f"{plant_title(loaded, loaded.played)}: simulated")
