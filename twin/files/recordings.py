@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Union
+from typing import TYPE_CHECKING, Any, Union, cast
 
 from connectors.recordings import Hints, Recording, RecordingError
 from connectors.recordings.joining.many_files import list_files, name_paths, read_recordings
@@ -61,12 +61,12 @@ def _read(source: RecordingSource, hints: Hints) -> Recording:
 
     from connectors.recordings.frames import read_frame
 
-    return read_frame(pd.DataFrame(source), hints)
+    return read_frame(pd.DataFrame(cast("pd.DataFrame", source)), hints)
 
 
 def _paths(source: object) -> list[Path]:
     """There are none for a DataFrame."""
-    paths = list(source) if isinstance(source, list | tuple) else [source]
+    paths: list[Any] = list(source) if isinstance(source, list | tuple) else [source]
     if paths and all(isinstance(path, str | PathLike) and path != "" for path in paths):
         return [Path(path) for path in paths]
     import pandas as pd  # slow to import, so only once it is no path

@@ -97,7 +97,7 @@ class InfluxExport:
         families: dict[tuple[object, ...], dict[str, Series]] = defaultdict(dict)
         for series in columns:
             families[series.measurement, series.tags][series.field] = series
-        seen = defaultdict(list)
+        seen: dict[str, list[str]] = defaultdict(list)
         for series, cells in self._flag_cells.items():
             seen[series.field] += list(cells)
         applied = []

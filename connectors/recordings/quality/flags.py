@@ -39,7 +39,7 @@ def flag_kind(name: str) -> tuple[Kind, str] | None:
 def find_flags(names: list[str], hints: Hints, *, is_long: bool) -> dict[str, Flag]:
     """`names` are the columns beside the time and the tag, from left to right."""
     asked = hints.good_cells()
-    kinds = {name: kind for name in names if (kind := flag_kind(name))}
+    kinds = {name: found for name in names if (found := flag_kind(name))}
     kinds |= {name: ("status", _words(name)) for name in names if name in asked and name not in kinds}
     signals = [name for name in names if name not in kinds]
     neighbours = _neighbours(names, kinds)
