@@ -2,6 +2,7 @@
 
 import io
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
@@ -35,7 +36,7 @@ def _flat(frame: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(spelt, axis=1)
 
 
-def _spelt(name: str, cells: "pd.Series[float]") -> "pd.Series[float]":
+def _spelt(name: str, cells: "pd.Series[Any]") -> "pd.Series[Any]":
     if isinstance(cells.dtype, pd.PeriodDtype):
         return pd.Series(pd.PeriodIndex(cells).to_timestamp(), name=name)
     if cells.dtype.kind == "m":
