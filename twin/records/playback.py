@@ -13,7 +13,8 @@ from twin.following.live_model import LiveModel
 from twin.plant.loading import Plant
 from twin.plc.link import ABOVE, BELOW, NO_ROW, PlcFrame
 from twin.plc.tags import STEP, TagBinding, bind
-from twin.records.series import IN_STEP, STANDING, RecordedSeries
+from twin.records.lab_results import LabQueue
+from twin.records.series import IN_STEP, STANDING, RecordedSeries, lab_key
 from twin.world.compiled_plant import CompiledPlant
 from twin.world.model_state import Solver
 
@@ -42,8 +43,13 @@ class Playback:
         plant = compiled.plant
         tags = {key: TagBinding(key, "Double") for key in bind(plant)}  # the series are converted already
         self.live_model = LiveModel(compiled, tags, solver, None, seed=seed, zone=zone)
-        self._series = series
-        self._times = tick_times(plant, series, stops, ahead)
+        self._lab = LabQueue(plant, series)
+        of_lab = set(map(lab_key, plant.file.tracking.lab))
+        self._series = {key: own for key, own in series.items() if key not in of_lab}
+        rows = np.concatenate([own.times for own in self._series.values()] + [np.array(stops)])
+        self._times = tick_times(
+            plant, self._series, [*stops, *self._lab.stops(rows.min(), rows.max())], ahead
+        )
 
     @property
     def length(self) -> float:
@@ -56,6 +62,7 @@ class Playback:
     def __iter__(self) -> Iterator[float]:
         """Run each tick, and then yield its moment in epoch seconds."""
         for frame in frames(self.live_model.plant, self._series, self._times):
+            self._lab.enter_known(self.live_model, frame.time)
             self.live_model.tick(frame, (), stale=False)
             yield frame.time
 

@@ -14,6 +14,7 @@ from twin.engine.system import Floats
 from twin.files.descriptions import Labelled, label_of
 from twin.files.errors import InputError, suggest
 from twin.files.units import DAY, PLAIN, Unit, parse_unit, reporting_unit
+from twin.plant.equations import assemble
 from twin.plant.loading import Plant
 from twin.plant.units.sequence import ABORT, HOLD, UNKNOWN, step_table
 from twin.plc.tags import CYCLE, STEP, TagBinding, bind
@@ -44,6 +45,29 @@ class RecordedSeries:
 def from_recording(plant: Plant, recording: Recording, source: str) -> dict[str, RecordedSeries]:
     found = match_columns(plant, recording, source)
     _require(plant, found, source, recording.columns)
+    return found | _lab_columns(plant, recording, source)
+
+
+def lab_key(signal: str) -> str:
+    """The key of the series that holds a signal's lab results."""
+    return f"lab:{signal}"
+
+
+def _lab_columns(plant: Plant, recording: Recording, source: str) -> dict[str, RecordedSeries]:
+    """In an export, a signal's name stands over the twin's estimates."""
+    times = recording.seconds + (0 if recording.dated else FIRST_MONDAY)
+    found = {}
+    for signal, analysis in plant.file.tracking.lab.items():
+        column = recording.find(analysis.column) if analysis.column else None
+        column = column or (None if is_export(recording) else recording.find(signal))
+        if column:
+            unit = assemble(plant).units.get(signal)
+            kept = column.marks != Mark.EMPTY
+            values = convert(column, _as_reported(signal, unit), unit, source)
+            found[lab_key(signal)] = RecordedSeries(times[kept], values[kept], column.marks[kept])
+        elif analysis.column and not is_export(recording):
+            hint = suggest(analysis.column, recording.columns)
+            log.warning('%s has no column "%s" with lab results.%s', source, analysis.column, hint)
     return found
 
 

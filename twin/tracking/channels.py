@@ -32,7 +32,7 @@ class Channel:
         self.drives = bool(block.drives)
         self.may_be_doubted = tracking.doubt and trust.doubt
         self.lab_within = (
-            tracking.lab_within
+            tracking.lab_window(block.measures.name)
             if block.measures.name in tracking.lab
             else 24 * max(block.interval, plant.file.tick)
         )

@@ -73,6 +73,7 @@ class SensorJudge:
         self._shifts = ShiftTest()
         self._corrections = deque([(-math.inf, 0.0)])  # times, and the filter's moves up to then
         self.doubt: Doubt | None = None
+        self.mended_at = -math.inf  # the sample with which the last doubt ended, or a calibration did
         self.was_spike = False  # the last sample has shown those before it to be one
         self.spike: float | None = None  # its reading, if that is news
         self.recent = deque[tuple[float, float]]()  # times and readings, for the lab
@@ -116,6 +117,7 @@ class SensorJudge:
         self.was_spike = False
         self.spike = None
         self._remember(sample)
+        was_unsound = self.doubt or self._outage == "check"
         if self._outage:
             self._come_back(sample)
         elif self._suspects or self.leaps.is_suspect(sample):
@@ -129,6 +131,8 @@ class SensorJudge:
             self._watch_noise(sample)
             if self.doubt and not self._suspects:
                 self._watch_recovery(self.doubt, sample)
+        if was_unsound and not self.doubt:
+            self.mended_at = sample.time
 
     def raise_doubt(
         self, cause: Cause, since: float, reading: float, expected: float, usually_off: float = 0.0

@@ -63,3 +63,17 @@ class RecentValues:
                 share = (time - before) / (times[-age] - before)
                 return row(age) + share * (row(age - 1) - row(age))
         return None
+
+    def mean(self, channel: int, start: float, end: float) -> Floats | None:
+        """Over a span; None unless all of it is still kept."""
+        first = self.at(channel, start)
+        if first is None or end <= start:
+            return first
+        ages = [age for age, time in enumerate(reversed(self._times)) if start < time < end][::-1]
+        inside = self.values[
+            self._starts[channel] + (self._count - np.array(ages, int)) % self._sizes[channel]
+        ]
+        last = self.at(channel, end)
+        assert last is not None
+        times = [start, *(self._times[-1 - age] for age in ages), end]
+        return np.asarray(np.trapezoid(np.vstack([first, inside, last]), times, axis=0) / (end - start))

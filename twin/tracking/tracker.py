@@ -32,8 +32,7 @@ class Finding:
     signal: str
     kind: str  # "spike", "lab" or "lab too old"
     value: float
-    time: float = math.nan  # of a lab's sample
-    variance: float = 0.0
+    time: float = math.nan  # at which a lab's sample was collected
 
 
 def make_tracker(
@@ -64,7 +63,7 @@ class Tracker:
         offsets += [
             EstimatedRow(f"{name}.offset", Unknown(), compiled.unit(name), False) for name in block.lab
         ]
-        windows = [*(channel.window for channel in self.channels), *(block.lab_within for _ in block.lab)]
+        windows = [*(channel.window for channel in self.channels), *map(block.lab_window, block.lab)]
         self.ensemble = Ensemble(compiled, offsets, windows, seed, solver)
         self.saved: Mapping[str, Sequence[float]] = {}  # members from a checkpoint
         self.seeded = False
@@ -79,7 +78,10 @@ class Tracker:
         return {name: row for name, row in self.ensemble.members().items() if np.isfinite(row).all()}
 
     def enter_lab_result(self, signal: str, value: float, time: float) -> None:
-        """It counts on the next tick, against the model at the time of sampling."""
+        """It counts on the next tick, against the model at the time of sampling.
+
+        For a composite, `time` is the end of its gathering.
+        """
         self._lab_results.append((signal, value, time))
 
     @property
@@ -89,8 +91,9 @@ class Tracker:
 
     def lab_memory(self, signal: str) -> float:
         """The time of the earliest sample that the next tick can compare with the model."""
-        row = list(self._compiled.plant.file.tracking.lab).index(signal)
-        return (self._inherited_past or self.ensemble.past).earliest(len(self.channels) + row)
+        lab = self._compiled.plant.file.tracking.lab
+        past = self._inherited_past or self.ensemble.past
+        return past.earliest(len(self.channels) + list(lab).index(signal)) + lab[signal].composite
 
     def succeed(self, earlier: "Tracker") -> None:
         """Take over the lab results that wait, and the members' past. Its members come as `saved`."""
@@ -102,9 +105,14 @@ class Tracker:
     def lab_estimate(self, signal: str, time: float) -> float:
         """The model's value at the time of a sample, or else now."""
         row = list(self._compiled.plant.file.tracking.lab).index(signal)
-        members = self.ensemble.past.at(len(self.channels) + row, time)
+        members = self._sampled(signal, time)
         now = self._model.outputs["signals"][self._lab_rows[row]]
         return float((now if members is None else members).mean())
+
+    def lab_variance(self, signal: str, level: float) -> float:
+        analysis = self._compiled.plant.file.tracking.lab[signal]
+        absolute, relative = deviation(analysis, "noise", self._compiled.unit(signal))
+        return (absolute + relative * level) ** 2 + 1e-18
 
     def prepare(self, follower: Follower) -> None:
         """Call before the model advances."""
@@ -195,20 +203,21 @@ class Tracker:
         return abs(reading - mean) if is_lost and can_catch_up else 0.0
 
     def _take_lab_results(self) -> list[Finding]:
-        lab = self._compiled.plant.file.tracking.lab
         results = self._lab_results
         self._lab_results = []
         findings = []
         for signal, value, time in results:
-            predicted = self.ensemble.past.at(len(self.channels) + list(lab).index(signal), time)
-            absolute, relative = deviation(lab[signal], "noise", self._compiled.unit(signal))
-            variance = (absolute + relative * value) ** 2 + 1e-18
-            findings.append(
-                Finding(signal, "lab too old" if predicted is None else "lab", value, time, variance)
-            )
+            predicted = self._sampled(signal, time)
+            findings.append(Finding(signal, "lab too old" if predicted is None else "lab", value, time))
             if predicted is not None:
-                self.ensemble.assimilate(predicted, value, variance)
+                self.ensemble.assimilate(predicted, value, self.lab_variance(signal, value))
         return findings
+
+    def _sampled(self, signal: str, time: float) -> Floats | None:
+        """What the lab would find in each member's sample that was collected at that time."""
+        lab = self._compiled.plant.file.tracking.lab
+        channel = len(self.channels) + list(lab).index(signal)
+        return self.ensemble.past.mean(channel, time - lab[signal].composite, time)
 
     def _states_behind(self, channel: Channel) -> list[str]:
         composites = self._compiled.plant.model.file.composites

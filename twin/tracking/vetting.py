@@ -12,6 +12,7 @@ from twin.plant.sensors import Quality
 from twin.tracking.channels import Channel, make_channels
 from twin.tracking.doubt import Doubt, SensorJudge, SensorStanding
 from twin.tracking.follower import Follower
+from twin.tracking.lab_check import accuses, clears, shown_for
 from twin.tracking.leaps import SensorSample
 from twin.tracking.reach import ProcessReach
 from twin.tracking.recent_values import RecentValues
@@ -23,7 +24,6 @@ from twin.world.model_state import ModelState, Solver
 from twin.world.observation import Observation
 
 LASTING = 0.5  # days of a misfit that nothing else explains
-LAB_AGREES = 4.0  # deviations
 
 
 @dataclass(frozen=True)
@@ -191,7 +191,7 @@ class Vetting:
         lab = tracker.correct([one.row for one in teachers if one.channel.assimilates], screen)
         self.findings += lab
         for found in lab:
-            self._hold_against_lab(found)
+            self._hold_against_lab(tracker, found)
         misfits = [channel for channel in self.channels if channel.misfits]
         for one in teachers:
             since = one.channel.off_since
@@ -203,20 +203,21 @@ class Vetting:
             ):
                 one.judge.raise_doubt("misfit", since, one.sample.reading, one.sample.expected)
 
-    def _hold_against_lab(self, found: Finding) -> None:
+    def _hold_against_lab(self, tracker: Tracker, found: Finding) -> None:
+        composite = self._plant.file.tracking.lab[found.signal].composite
         for one in self._watched:
             block = one.channel.sensor.block
-            if found.kind != "lab" or block.measures.name != found.signal or not one.judge.recent:
+            if found.kind != "lab" or block.measures.name != found.signal:
                 continue
-            shown_at = found.time + block.dead_time
-            time, reading = min(one.judge.recent, key=lambda pair: abs(pair[0] - shown_at))
-            if abs(time - shown_at) > max(block.interval, self._plant.file.tick):
+            period = max(block.interval, self._plant.file.tick)
+            if not (shown := shown_for(one.judge.recent, found.time + block.dead_time, composite, period)):
                 continue
-            if abs(reading - found.value) > LAB_AGREES * math.sqrt(
-                found.variance + one.channel.variance(reading)
-            ):
-                one.judge.raise_doubt("lab", time, reading, found.value)
-            elif one.judge.doubt and time >= one.judge.doubt.since:
+            # Either of the two may be the true level, of which a relative noise is a share.
+            variance = tracker.lab_variance(found.signal, max(found.value, shown.reading))
+            deviation = math.sqrt(variance + one.channel.variance(shown.reading))
+            if accuses(found.value, shown, deviation, one.judge.mended_at):
+                one.judge.raise_doubt("lab", shown.since, shown.reading, found.value)
+            elif one.judge.doubt and clears(found.value, shown, deviation, one.judge.doubt):
                 self.vouch_for(one.channel.name)
 
     def _settle(self, one: _Watched, seen: Observation, screen: Screen) -> None:

@@ -193,7 +193,7 @@ def _enter_lab_result(scope: OrderScope, order: kinds.LabOrder) -> str:
     description = twin.compiled.describe(name)
     description = replace(description, label=analysis.label or description.label)
     _require_allowed(description, value)
-    within = twin.plant.file.tracking.lab_within
+    within = twin.plant.file.tracking.oldest_sample(name)
     if at < _now(scope) - within - twin.plant.file.tick:
         raise InputError(
             f"{description.label}: a sample of {_clock_time(twin, at)} is too old to be used. The twin "

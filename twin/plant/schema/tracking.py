@@ -36,6 +36,10 @@ class LabSignal(Labelled):
     """A signal for which lab results can be entered."""
 
     noise: Quantity
+    composite: Span = Field(0.0, ge=0, le=7)  # over which a sample is gathered, up to its collection
+    column: str | None = None  # of a recording; the signal's name unless given
+    collected_after: Span = Field(0.0, ge=0, le=7)  # the time of a recording's row
+    known_after: Span = Field(0.0, ge=0, le=7)  # its collection; a replay uses no result sooner
 
 
 class Tracking(Block):
@@ -52,3 +56,11 @@ class Tracking(Block):
     horizons: list[Span] = Field(
         [HOUR, 6 * HOUR, 24 * HOUR], max_length=8
     )  # of the forecasts that are scored
+
+    def oldest_sample(self, signal: str) -> float:
+        """How long after its collection a sample can still be compared with the model."""
+        return max(self.lab_within, self.lab[signal].known_after)
+
+    def lab_window(self, signal: str) -> float:
+        """How far back the gathering of such a sample began."""
+        return self.oldest_sample(signal) + self.lab[signal].composite
