@@ -55,12 +55,12 @@ def lab_key(signal: str) -> str:
 
 def _lab_columns(plant: Plant, recording: Recording, source: str) -> dict[str, RecordedSeries]:
     """In an export, a signal's name stands over the twin's estimates."""
-    times = recording.seconds + (0 if recording.dated else FIRST_MONDAY)
     found = {}
     for signal, analysis in plant.file.tracking.lab.items():
         column = recording.find(analysis.column) if analysis.column else None
         column = column or (None if is_export(recording) else recording.find(signal))
         if column:
+            times = recording.seconds_of(column) + (0 if recording.dated else FIRST_MONDAY)
             unit = assemble(plant).units.get(signal)
             kept = column.marks != Mark.EMPTY
             values = convert(column, _as_reported(signal, unit), unit, source)

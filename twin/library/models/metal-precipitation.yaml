@@ -13,8 +13,8 @@ components:
 # The ranges are assumed: wide enough for any real plant, and narrow enough to catch a slip of unit.
 parameters:
   k_pre:
-    {value: 0.3 m3/(g h), label: Precipitation rate, range: [0.01, 10], mark: fitted,
-     note: "to Boulder's ferric trial, August and September 2019"}
+    {value: 0.19 m3/(g h), label: Precipitation rate, range: [0.01, 10], mark: fitted,
+     note: "to Boulder's ferric trial, 8 August to 10 September 2019"}
   k_age:
     {value: 0.5 1/h, label: Ageing rate of the hydroxide, range: [0.03, 10], mark: assumed,
      note: only its ratio to the precipitation rate matters much}

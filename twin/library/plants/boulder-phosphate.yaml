@@ -14,7 +14,7 @@ demo_speed: 1800
 parameters:  # the ranges are assumed
   mean_flow: {value: 12.3 MGD, label: Mean inflow, range: [1, 60], mark: fitted, note: the mean of the trial}
   undosed:
-    {value: 2.6 g P/m3, label: Phosphate without metal, range: [0.3, 15], mark: fitted,
+    {value: 3.0 g P/m3, label: Phosphate without metal, range: [0.3, 15], mark: fitted,
      note: what the biology leaves in the water}
   tank_volume:
     {value: 7000 m3, label: Volume of each tank, range: [500, 50000], mark: assumed,
