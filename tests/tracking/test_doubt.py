@@ -146,6 +146,25 @@ def test_an_operators_word_covers_one_episode():
     assert doubts(watch.run(2, cod=lambda value, hours: 0))["cod"] == "leap"
 
 
+@pytest.mark.parametrize(
+    ("cause", "failing"),
+    [
+        ("noise", lambda value, hours: value + 0.5 * (-1) ** round(4 * hours)),
+        ("rest", lambda value, hours: max(0.8 * value * (1 - hours), 0)),
+    ],
+)
+def test_a_dead_analyser_that_flickers_above_zero_stays_in_doubt_until_it_is_mended(cause, failing):
+    def flicker(value, hours):
+        sample = round(4 * hours) % 16
+        return 0.12 + 0.001 * sample if sample else 0
+
+    watch = Watch("boulder-phosphate").run(24).run(4, po4=failing)
+    assert doubts(watch) == {"po4": cause}
+    watch.run(16, po4=flicker)
+    assert watch.first("no longer in doubt") is None
+    assert doubts(watch.run(8)) == {}
+
+
 def test_the_lab_reveals_a_drift_and_clears_the_sensor_again():
     watch = kidney({"tracking.lab": {"reactor2.S_P": {"noise": 0.01}}})
     before = control(watch, "phosphorus.integral")

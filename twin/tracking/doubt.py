@@ -19,6 +19,7 @@ CLEARLY = 0.02  # of the range, by which the model must stand off a resting read
 FAR = 10.0  # deviations, likewise
 TALL = 8.0  # deviations off the model, from which a spike is worth an event
 ERRATIC = 7  # swings among the last samples
+REVIVED = 24  # samples without a false zero
 SHORT_OUTAGE = 0.25  # days, after which the model still knows the size of what to expect
 WILD = 10.0  # times off both the model and the last reading, on coming back from a short outage
 AGREES = 4.0  # deviations
@@ -81,6 +82,7 @@ class SensorJudge:
         self._outage: Literal["failure", "check"] | None = None
         self._rest: list[SensorSample] = []
         self._silent = 0  # samples running at an end of the range, or at zero with no noise
+        self._since_dead = REVIVED  # samples since one at zero or at an end, and clearly off the model
         self._agreement = Agreement(agree_for)
         self._back = 0  # samples running that are where they should be
         self._is_excused = False  # an operator has vouched for this rest or this noise
@@ -291,6 +293,11 @@ class SensorJudge:
         floor = max(self._sensor.detection_limit, 3 * math.sqrt(self._channel.noise_variance(0)))
         return not self._is_at_end(raw) and abs(raw) > floor
 
+    @property
+    def _flickers(self) -> bool:
+        """Between its zeros a failed analyser gives small numbers too, which prove nothing."""
+        return self._since_dead < REVIVED
+
     def _is_clearly_off(self, sample: SensorSample, share: float = 1.0) -> bool:
         sensor = self._sensor
         width = sensor.high - sensor.low if math.isfinite(sensor.high) else 0
@@ -325,6 +332,8 @@ class SensorJudge:
         """A reading at zero, or at an end of the range, may rest only where the model expects it to."""
         is_silent = self._is_at_end(sample.raw) or sample.raw**2 < self._channel.noise_variance(0) / 100
         self._silent = self._silent + 1 if is_silent else 0
+        is_dead = not self._is_alive(sample.raw) and self._is_clearly_off(sample)
+        self._since_dead = 0 if is_dead else self._since_dead + 1
         if self._is_alive(sample.raw) or not self._channel.has_inertia:
             self._is_excused &= not self._rest
             self._rest = []
@@ -345,7 +354,7 @@ class SensorJudge:
             )
         elif not swings and not self._rest:
             self._is_excused = False
-            if self.doubt and self.doubt.cause == "noise":
+            if self.doubt and self.doubt.cause == "noise" and not self._flickers:
                 self.doubt = None
 
     def _watch_recovery(self, doubt: Doubt, sample: SensorSample) -> None:
@@ -365,8 +374,10 @@ class SensorJudge:
         if doubt.is_believed:
             return sample.reading < doubt.expected + doubt.size / 3
         is_alive = self._is_alive(sample.raw)
+        if doubt.cause == "rest" and is_alive:
+            return abs(sample.reading - doubt.reading) > abs(doubt.size) / 3 or not self._flickers
         if doubt.cause == "rest":
-            return is_alive or not (self._silent or self._is_clearly_off(sample))
+            return not (self._silent or self._is_clearly_off(sample))
         is_near = abs(sample.off) < abs(doubt.size) / 2 or self._is_near(
             sample.off, sample.reading, sample.spread
         )
