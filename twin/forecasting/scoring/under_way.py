@@ -37,8 +37,10 @@ class ForecastsUnderWay:
         self._medians = medians
         self._tick = plant.file.tick
         self._longest = max(horizons)
-        # Forecasts start on ticks. Begun any sooner than planned, they would lose their place before they are due.
-        ticks = max(round(every / self._tick), math.ceil(self._longest / MAX_FORECASTS / self._tick - 1e-6), 1)
+        # Forecasts start on ticks. Begun too often, they would lose their place before they are due.
+        ticks = max(
+            round(every / self._tick), math.ceil(self._longest / MAX_FORECASTS / self._tick - 1e-6), 1
+        )
         self.every = ticks * self._tick
         members = math.ceil(self._longest / self.every - 1e-6) + 2
         self._forecast_run = ForecastRun(loop.compiled, members, solver)

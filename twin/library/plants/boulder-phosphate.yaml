@@ -72,6 +72,7 @@ tracking:  # assumed
   members: 32
   model_error: 2 %
   estimate:
+    k_pre: {spread: 40 %, walk: 3 %}  # it differs from one metal to another
     S_PO4: {spread: 0.5, walk: 0.03, per: 1 h}
     feed_po4: {spread: 0.7, walk: 0.1}
     feed_po4.shape: {spread: 0.2, walk: 0.02}
