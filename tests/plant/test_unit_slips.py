@@ -16,6 +16,7 @@ from twin.kinetics.model import load_model
 from twin.world.compiled_plant import compile_plant
 
 RELEASED = ROOT / "tests" / "release" / "stored" / "0.1.0" / "library"
+RELEASED_PLANTS = {path.stem for path in RELEASED.iterdir()} & set(bundled("plants"))
 TIME = parse_unit("h").dimension
 # It is divided by bare numbers beside a concentration in mol/m3, so the slip changes no number.
 HARMLESS = {"asmn-n2o": ["P_buffer: 1.7"]}
@@ -147,8 +148,11 @@ def test_no_scenario_of_a_correct_file_gets_a_warning(plant, tmp_path, caplog):
     """The release's file runs on today's bundled model, and also on the release's own."""
     library = shutil.copytree(RELEASED, tmp_path / "library")
     released = library / f"{plant}.yaml"
-    own_model = {"model": str(library / f"{load_plant(released).file.model}.yaml")}
-    for path, overrides in ((plant, None), (released, None), (released, own_model)):
+    files = [(plant, None)]
+    if plant in RELEASED_PLANTS:
+        own_model = {"model": str(library / f"{load_plant(released).file.model}.yaml")}
+        files += [(released, None), (released, own_model)]
+    for path, overrides in files:
         for scenario in load_plant(path).scenarios:
             compile_plant(load_plant(path, [scenario], None if scenario == "full-kinetics" else overrides))
     assert [record.message for record in caplog.records if record.levelno >= logging.WARNING] == []
@@ -156,7 +160,8 @@ def test_no_scenario_of_a_correct_file_gets_a_warning(plant, tmp_path, caplog):
 
 @pytest.mark.parametrize("plant", bundled("plants"))
 def test_a_released_plant_and_its_conversion_check_without_a_warning(plant, run_twin):
-    for path, flags in ((RELEASED / f"{plant}.yaml", []), (plant, ["--set", "http.port=0"])):
+    released = [(RELEASED / f"{plant}.yaml", [])] if plant in RELEASED_PLANTS else []
+    for path, flags in (*released, (plant, ["--set", "http.port=0"])):
         ran = run_twin("check", path, *flags)
         assert (ran.status, ran.err) == (0, "")
 

@@ -61,7 +61,7 @@ actuators:
 controllers:  # assumed
   metal_request:
     label: Metal wanted
-    pi: {error: po4 - po4_setpoint, gain: 2 kmol/d/(g/m3), Ti: 8 h}
+    pi: {error: po4 - po4_setpoint, gain: 5 kmol/d/(g/m3), Ti: 8 h}
     unit: kmol/d
 
 kpis:
