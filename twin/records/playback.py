@@ -39,10 +39,11 @@ class Playback:
         seed: int = 0,
         stops: Sequence[float] = (),
         ahead: float = 0.0,
+        start: dict[str, float] | None = None,
     ) -> None:
         plant = compiled.plant
         tags = {key: TagBinding(key, "Double") for key in bind(plant)}  # the series are converted already
-        self.live_model = LiveModel(compiled, tags, solver, None, seed=seed, zone=zone)
+        self.live_model = LiveModel(compiled, tags, solver, None, seed=seed, zone=zone, start=start)
         self._lab = LabQueue(plant, series)
         of_lab = set(map(lab_key, plant.file.tracking.lab))
         self._series = {key: own for key, own in series.items() if key not in of_lab}
