@@ -50,7 +50,7 @@ sensors:
     {label: Nitrate, measures: anox.S_NO, preset: nox-probe, range: [0, 50], noise: 0.2, detection_limit: 0.1,
      tag: AT301}
   nh4: {label: Ammonium, measures: aer2.S_NH, preset: nh4-analyser, tag: AT202}
-  q: {label: Inflow meter, measures: sewage.flow, preset: flow-meter, tag: FT101, drives: q_in}
+  q: {label: Inflow meter, measures: sewage.flow, preset: flow-meter, tag: FT101, drives: q_in, future: model}
 
 controllers:
   carbon_pi: {label: Ethanol wanted, pi: {error: no3 - no3_target, gain: 2 L/h/(mg/L), Ti: 3 h}, unit: L/h}

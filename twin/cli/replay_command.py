@@ -104,6 +104,7 @@ def command(
 
 def _show(result: "Replay", captions: "Captions") -> None:
     from twin.cli.output import print_table
+    from twin.plant.lint import AT_MEDIAN, unused_futures
 
     for event in result.events[:EVENTS_SHOWN]:
         print(event["time"], event["message"])
@@ -133,6 +134,9 @@ def _show(result: "Replay", captions: "Captions") -> None:
     ]
     print_table(["Sensor", "Ahead", *SCORES.values(), "Unit", "In 90 %\nband", "Readings"], rows)
     print(EXPLANATION)
+    for name in unused_futures(captions.compiled.plant.file):
+        if name not in result.known:
+            print(f"In these forecasts, {captions.label(name)} is held {AT_MEDIAN}")
     if result.known:
         labels = ", ".join(captions.label(name) for name in result.known)
         print(f"These scores are with a known input: the model was given the recorded future of {labels}.")

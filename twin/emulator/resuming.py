@@ -101,7 +101,7 @@ def _twins_model(folder: Path, plant: Plant) -> EmulatedState | None:
 def _told_by_the_plc(plant: Plant) -> set[str]:
     """The rows that tie the twin's model to what a PLC reported. They would hold a plant there."""
     rows = {f"{name}.followed" for name in plant.file.actuators}
-    rows |= {f"{name}.driving" for name in plant.sensors}
+    rows |= {f"{name}.{part}" for name in plant.sensors for part in ("driving", "gap")}
     rows |= {f"{name}.{part}" for name in plant.sumps for part in ("told", "told_at", "unseen")}
     if plant.sbr:
         rows |= {f"{plant.sbr[0]}.{part}" for part in ("hold", "next.phase", "next.cycle", "next.at")}

@@ -189,6 +189,10 @@ class Arm:
         self._followed.setdefault(name, state[f"{name}.followed"].copy())
         state[f"{name}.fault"] = 1
         state[f"{name}.followed"] = np.nan
+        # A pump that stands gives nothing, whatever its meter last read above the model.
+        for meter in drivers_of(self._forecast_run.compiled.plant.file, name):
+            if f"{meter}.gap" in state:
+                state[f"{meter}.gap"] = 0
 
     def _put_back(self, name: str) -> None:
         state = self._state

@@ -17,6 +17,7 @@ from twin.forecasting.correction.corrected_arms import CorrectedArms
 from twin.forecasting.correction.learned import LearnedCorrection
 from twin.forecasting.limits import find_limits
 from twin.forecasting.request import WhatIf
+from twin.plant.lint import AT_MEDIAN, unused_futures
 from twin.plant.schema.file import PlantFile
 from twin.runs.closed_loop import signal_names
 from twin.runs.results.captions import Captions
@@ -182,6 +183,7 @@ def _notes(
             else "the ordinary controllers"
         )
         notes.append(f"A forecast makes no plans. After those that are in force or ready, {heir} take over.")
+    notes += [f"{label(name)} is held {AT_MEDIAN}" for name in unused_futures(file)]
     if snapshot.broken:
         notes.append(f"Out of order now, and taken to stay so: {', '.join(map(label, snapshot.broken))}.")
     if snapshot.is_settling:

@@ -32,6 +32,8 @@ class ForecastRun(ClosedLoop):
         self._seed = seed
         self._random = np.random.default_rng([seed, 0xF0])
         self._plan: ReadyPlan | None = None
+        sensors = compiled.plant.file.sensors
+        self._meters = [self.state[f"{name}.driving"] for name in sensors if sensors[name].future == "model"]
 
     def branch(self, snapshot: Snapshot, into: slice = slice(None)) -> None:
         """Start some members from the snapshot. Its own members are repeated as often as it takes."""
@@ -45,6 +47,11 @@ class ForecastRun(ClosedLoop):
         self.simulated.time = self.loop.last_time = snapshot.time
         self._plan = snapshot.plan
         state.settle()
+        # Only now, as settling has lined up each member's own loop, pattern or schedule with its meter.
+        if self._meters:
+            for reading in self._meters:
+                reading[into] = np.nan
+            state.settle()
 
     def look(self) -> None:
         """Take a first reading, which a sensor that fails then holds. No controller acts on it."""

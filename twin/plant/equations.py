@@ -76,7 +76,7 @@ def assemble(plant: Plant, ramps: Collection[str] = (), most_states: float = mat
     for number, event in enumerate(file.events):
         add_event(graph, plant, number, event)
     add_ramps(graph, ramps)
-    add_each("sensors", lambda name, _: add_drive(graph, name, plant.sensors[name]))
+    add_each("sensors", lambda name, _: add_drive(graph, plant, name))
     describe_sensors(graph, plant)
     return graph
 

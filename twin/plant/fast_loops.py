@@ -4,7 +4,7 @@ from functools import cache, partial
 
 import casadi as ca
 
-from controllers.logic import every
+from controllers.logic import every, known
 from twin.files.expressions import Symbol
 from twin.plant.graph import Graph, Switch, wait_for
 from twin.plant.schema.control import FastLoop
@@ -39,6 +39,22 @@ def add_fast_loop(graph: Graph, name: str, block: FastLoop) -> None:
     graph.require_positive(block.Tt)
     if block.restart:
         graph.switches.append(restart)
+
+
+def stand_by(graph: Graph, name: str, block: FastLoop, reading: Symbol) -> None:
+    """While a meter stands in for the loop, keep the loop at its reading, to take over without a bump."""
+
+    def integral() -> Symbol:
+        low, high = (graph.value(limit, block.unit) for limit in block.limits)
+        others = graph.value(block.bias, block.unit) + graph.value(block.gain) * graph.value(block.deviation)
+        is_on = graph.value(block.when) != 0 if block.when else 1
+        balanced = ca.fmin(ca.fmax(reading, low), high) - others
+        return ca.if_else(every(known(reading), is_on), balanced, graph[f"{name}.integral"])
+
+    graph.trackers[f"{name}.integral"] = integral
+    for stage in range(block.response_order if block.response_time else 0):
+        row = f"{name}.lag{stage}"
+        graph.trackers[row] = partial(ca.if_else, known(reading), reading, graph.rows[row].symbol)
 
 
 def _add_lags(graph: Graph, name: str, block: FastLoop) -> str:

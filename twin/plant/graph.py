@@ -65,7 +65,7 @@ class Graph:
 
     rows: dict[str, Row] = field(default_factory=dict)
     switches: list[Callable[[], Switch]] = field(default_factory=list)  # of two that are due, the first acts
-    trackers: dict[str, Maker] = field(default_factory=dict)  # held rows that jump at every stop
+    trackers: dict[str, Maker] = field(default_factory=dict)  # rows that jump at every stop
     checks: list[tuple[Maker, InputError]] = field(default_factory=list)  # must hold at the start
     last_checks: list[tuple[Maker, InputError]] = field(default_factory=list)  # their cause may be another's
     room: float = math.inf  # for more states
@@ -124,6 +124,10 @@ class Graph:
     def forget(self, name: str) -> None:
         """Free a name that is to be defined in another way."""
         del self._makers[name]
+
+    def maker(self, name: str) -> Maker:
+        """What works out a name as it stands now, whatever wraps it later."""
+        return self._makers[name]
 
     def wrap(self, name: str, change: Callable[[Symbol], Symbol]) -> None:
         """Let all readers of a name see it changed. Call before anything is read."""

@@ -7,19 +7,53 @@ import casadi as ca
 
 from twin.files.errors import InputError
 from twin.files.expressions import Evaluator, Expression
+from twin.files.schema import names_reached
 from twin.files.units import PPM_ADVICE, format_span
 from twin.plant.loading import Plant
+from twin.plant.probes import source_of
 from twin.plant.schema.control import Dose, DosePlan
+from twin.plant.schema.file import PlantFile
+from twin.plant.schema.sensors import SensorBlock
 
 SLACK = 1e-6  # days
+AT_MEDIAN = (
+    "at its median of the past day, although the plant file has a loop, pattern or schedule for it. "
+    'To use that, give the sensor "future: model".'
+)
 
 
 def lint(plant: Plant) -> Iterator[InputError]:
     yield from _lone_ppm(plant)
+    yield from _loops_out_of_reach(plant.file)
     for block in plant.file.actuators.values():
         if isinstance(block, Dose):
             for plan in filter(None, (block.recipe, block.request)):
                 yield from _start_outside_phases(plant, block, plan)
+
+
+def unused_futures(file: PlantFile) -> list[str]:
+    """The measured inputs that stand at their median by default, though the file says how they go on."""
+    scheduled = (name for event in file.events for name in event.set)
+    courses = {*file.loops, *file.patterns, *scheduled, "day", "t"}
+    return [name for name, one in file.sensors.items() if not one.future and _behind(file, one) & courses]
+
+
+def _loops_out_of_reach(file: PlantFile) -> Iterator[InputError]:
+    for sensor in file.sensors.values():
+        if sensor.future == "model" and source_of(file, sensor.drives or "") not in file.loops:
+            for loop in sorted(_behind(file, sensor) & file.loops.keys()):
+                problem = f"the loop {loop} cannot follow this meter through a formula, and will wind up."
+                yield sensor.error("drives", f"{problem} Let the meter drive the loop itself.")
+
+
+def _behind(file: PlantFile, sensor: SensorBlock) -> set[str]:
+    """What a sensor drives, and all from which the file works that out."""
+    if not sensor.drives:
+        return set()
+    unit, _, part = sensor.drives.partition(".")
+    aeration = [getattr(file.units.get(unit), key, None) for key in ("kla", "air_flow") if part == "kla"]
+    names = {sensor.drives} | names_reached([file.signals.get(sensor.drives), aeration], file.signals)
+    return {name.partition(".")[0] for name in names}
 
 
 def _lone_ppm(plant: Plant) -> Iterator[InputError]:

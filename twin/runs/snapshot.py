@@ -25,7 +25,7 @@ OUT_OF_ORDER = (Quality.FAILURE, Quality.FROZEN, Quality.DOUBTED)
 
 
 class DailyMedians:
-    """The median over the past day of each reading that drives the model, which a forecast then holds."""
+    """The median over the past day of each measured input that has no other future. A forecast holds it."""
 
     def __init__(self, compiled: CompiledPlant) -> None:
         sensors = compiled.plant.sensors
@@ -35,7 +35,7 @@ class DailyMedians:
         self._past = {
             name: (row, deque[tuple[float, float]](maxlen=length))
             for row, (name, sensor) in enumerate(sensors.items())
-            if sensor.block.drives
+            if sensor.block.drives and sensor.block.future != "model"
         }
 
     def see(self, time: float, used: np.ndarray) -> None:

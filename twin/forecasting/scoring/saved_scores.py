@@ -66,7 +66,8 @@ def model_digest(plant: Plant) -> str:
     ]
     estimated = {name: (one.walk.number, one.per) for name, one in (file.tracking.estimate or {}).items()}
     facts = (formulas, values, pipes, sensors, estimated, bool(file.tracking.members), file.tick)
-    return hashlib.sha256(repr(facts).encode()).hexdigest()[:16]
+    futures = [name for name, block in file.sensors.items() if block.future == "model"]
+    return hashlib.sha256(repr((*facts, *futures)).encode()).hexdigest()[:16]
 
 
 def save_scores(keeper: Scorekeeper, digest: str) -> SavedScores:

@@ -52,6 +52,7 @@ class SensorBlock(Labelled):
     preset: str | None = None
     tag: TagBlock | None = None
     drives: str | None = None  # a signal of the twin's model that takes this sensor's readings
+    future: Literal["median", "model"] | None = None  # of what it drives; the median unless given
     response_time: Span = 0.0  # to 90 % of a step
     response_order: int = Field(1, ge=1, le=8)
     dead_time: Span = 0.0
@@ -66,6 +67,12 @@ class SensorBlock(Labelled):
     drift_per_day: Quantity | None = None
     outages: list[Outage] = []
     hold: Span = 5 / 1440  # how long the last good reading stands in for bad ones
+
+    @model_validator(mode="after")
+    def _future_is_of_an_input(self) -> Self:
+        if self.future and not self.drives:
+            raise ValueError('only a sensor that "drives" the model has a "future".')
+        return self
 
     @model_validator(mode="before")
     @classmethod
