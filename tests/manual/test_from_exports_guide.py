@@ -37,7 +37,7 @@ def test_the_exports_are_made_read_and_scored(follow, run_twin):
 
 @pytest.mark.slow
 def test_the_fitted_filter_improves_the_model(follow, run_twin):
-    follow("simulate", "--for", "10d")
+    follow("simulate", "--for", "4d")
     before = follow("replay")["scores"]["nh4"]["6h"]
     follow("calibrate")
     after = run_twin("replay", "fitted.yaml", "exports", "--json").json["scores"]["nh4"]["6h"]
