@@ -88,6 +88,8 @@ def provide(text, folder, run_twin, live):
         (folder / "pulse.csv").write_bytes(shared_data("wik-lithium-pulse.csv").read_bytes())
     if "boulder-ammonia.csv" in text:
         (folder / "boulder-ammonia.csv").symlink_to(shared_data("boulder-ammonia.csv"))
+    if "examples/boulder-asm1.yaml boulder" in text:
+        (folder / "examples").symlink_to(ROOT / "examples")
     if "bottle.csv" in text:
         bottle = twin.simulate(twin.load_plant("pressure-sewer", ["bottle"]), "2h", every="5min")
         bottle.to_pandas()[["outlet.NO3", "outlet.SS"]].to_csv("bottle.csv")

@@ -43,6 +43,11 @@ def test_example_checks_and_simulates_without_a_warning(run_twin, plant, start):
         assert (ran.status, ran.err) == (0, "")
 
 
+def test_the_basin_that_is_driven_by_its_air_checks_without_a_warning(run_twin):
+    ran = run_twin("check", "boulder-asm1.yaml")
+    assert (ran.status, ran.err) == (0, "")
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("plant", [PUMP, SBR])
 @pytest.mark.parametrize("command", [["steady"], ["simulate", "--for", "3d"]])
