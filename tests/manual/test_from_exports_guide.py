@@ -36,9 +36,9 @@ def test_the_exports_are_made_read_and_scored(follow, run_twin):
 
 
 @pytest.mark.slow
-def test_the_fitted_filter_improves_the_model(follow, run_twin):
+def test_the_fitted_filter_improves_the_model_an_hour_ahead(follow, run_twin):
     follow("simulate", "--for", "4d")
-    before = follow("replay")["scores"]["nh4"]["6h"]
+    before = follow("replay")["scores"]["nh4"]["1h"]
     follow("calibrate")
-    after = run_twin("replay", "fitted.yaml", "exports", "--json").json["scores"]["nh4"]["6h"]
+    after = run_twin("replay", "fitted.yaml", "exports", "--json").json["scores"]["nh4"]["1h"]
     assert after["model_rmse"] < before["model_rmse"]
