@@ -45,7 +45,7 @@ def recording(later_shift=0.0):
 
     true = solve_ivp(change, (0, HOURS[-1]), (23, 16), t_eval=HOURS, rtol=1e-8).y.T
     readings = true + 0.1 * np.random.default_rng(0).standard_normal(true.shape)
-    readings[HOURS > 0.8 * HOURS[-1]] += later_shift
+    readings[int(0.8 * HOURS[-1]) + 1 :] += later_shift
     times = pd.Timestamp("2026-03-02", tz="UTC") + pd.to_timedelta(HOURS, "h")
     return pd.DataFrame(readings, pd.Index(times, name="time"), ["nh4", "no3"])
 

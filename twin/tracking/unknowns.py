@@ -97,7 +97,7 @@ class Unknowns:
         self._fades = self._fade > TINY
         self._calmer_above = np.array([entry.calmer_above for entry in entries]).reshape(-1, 1)
         self._calms = bool(np.isfinite(self._calmer_above).any())
-        self._floor = np.array([0 if entry.positive else -np.inf for entry in entries]).reshape(-1, 1)
+        self._floor: Floats = np.array([0 if entry.positive else -np.inf for entry in entries]).reshape(-1, 1)
         self._log = np.array([entry.logarithmic for entry in entries], bool)
 
     def scatter(self, values: Floats, noise: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """`twin calibrate --tracking`: settings from the earlier part of a recording, and scores from the later."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
@@ -68,7 +68,7 @@ def calibrate_tracking(
     split = float(np.quantile(times, 1 - request.hold_out))
     horizons = sorted(plant.file.tracking.horizons or [1 / 24])
     choices = filter_choices(compiled, [parameter.name for parameter in parameters])
-    expected = 6 + ROUNDS * (choices.size + len(parameters) + 4)
+    expected = 10 + ROUNDS * (choices.size + len(parameters) + 4)
     runs = count(1)
 
     def tell() -> None:
@@ -83,7 +83,7 @@ def calibrate_tracking(
         earlier = _search_trial(
             plant, without_spans(series, before.doubted), sensors, (start + request.skipped, split), horizons
         )
-        chosen = SettingsSearch(run, earlier, choices, parameters).choose(sensors)
+        chosen = SettingsSearch(run, earlier, choices, parameters).choose(sensors, plant.file.tick)
         values = {
             own.name: float(own.value(chosen.positions[own.name]))
             for own in parameters
@@ -98,7 +98,7 @@ def calibrate_tracking(
         implausible_values(compiled, parameters, {name: chosen.positions[name] for name in chosen.widths})
     )
     doubts += _doubts(compiled, *later, is_converged=chosen.converged)
-    cautions = undetermined.sentences() + _cautions(plant, chosen, later[1])
+    cautions = undetermined.sentences() + _cautions(compiled, chosen, *later)
     scores, comparisons = _at_the_shortest(compiled, before, after, sensors, split, notation)
     return Calibration(
         estimates,
@@ -183,28 +183,34 @@ def _estimates(
     return estimates, undetermined
 
 
-def _doubts(compiled: CompiledPlant, before: Scores, after: Scores, *, is_converged: bool) -> list[str]:
-    doubts = []
+def _worsened(before: Scores, after: Scores, score: str) -> Iterator[str]:
+    """The sensors whose `score` has grown too much, on average over the horizons."""
     for sensor, own in before.items():
         new = after.get(sensor, {})
-        ratios = [
-            (new[key]["model_rmse"] or 0) / (one["model_rmse"] or math.inf)
-            for key, one in own.items()
-            if key in new
-        ]
+        ratios = [(new[key][score] or 0) / (one[score] or math.inf) for key, one in own.items() if key in new]
         if not ratios or np.mean(ratios) > WORSE:
-            label = compiled.describe(sensor).label
-            doubts.append(
-                f"On the later part, the model forecasts {label} over 5 % worse than it did before."
-            )
+            yield sensor
+
+
+def _doubts(compiled: CompiledPlant, before: Scores, after: Scores, *, is_converged: bool) -> list[str]:
+    doubts = [
+        f"On the later part, {compiled.describe(sensor).label} is forecast over 5 % worse than before."
+        for sensor in _worsened(before, after, "rmse")
+    ]
     if not is_converged:
         doubts.append("The search did not converge. Start nearer with --set, or fit fewer parameters.")
     return doubts
 
 
-def _cautions(plant: Plant, chosen: ChosenSettings, later: Scores) -> list[str]:
+def _cautions(compiled: CompiledPlant, chosen: ChosenSettings, before: Scores, after: Scores) -> list[str]:
+    plant = compiled.plant
     cautions = [] if chosen.tracking else ["No settings did better than the plant file's own, so those stay."]
-    if not later:
+    cautions += [
+        f"On the later part, the model alone forecasts {compiled.describe(sensor).label} over 5 % worse than "
+        "before. Only the model answers a what-if, so trust those less."
+        for sensor in _worsened(before, after, "model_rmse")
+    ]
+    if not after:
         cautions.append(
             "No forecast came due in the later part. Raise --hold-out, or shorten tracking.horizons."
         )

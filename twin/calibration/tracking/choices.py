@@ -10,7 +10,7 @@ import numpy as np
 from twin.engine.system import Floats
 from twin.files.fields import Amount
 from twin.files.schema import names_reached, names_read
-from twin.files.units import PLAIN, format_span
+from twin.files.units import PLAIN
 from twin.plant.loading import Plant
 from twin.plant.schema.tracking import Unknown
 from twin.tracking.default_unknowns import DISSOLVED, SOLID, kinetic_constants
@@ -82,7 +82,10 @@ def filter_choices(compiled: CompiledPlant, fitted: Collection[str]) -> FilterCh
 
 
 def loads_of(plant: Plant) -> list[str]:
-    """The parameters that say what comes in, less those that people, events, meters or control set."""
+    """The parameters that say what comes in, less those that people, events, meters or control set.
+
+    A volume is no load either, though a flow or a dose may be scaled by it.
+    """
     file = plant.file
     driven = {sensor.drives for sensor in file.sensors.values()}
     signals = {name: block for name, block in file.signals.items() if name not in driven}
@@ -91,6 +94,7 @@ def loads_of(plant: Plant) -> list[str]:
     )
     taken = {*(file.console.knobs or ()), *(name for event in file.events for name in event.set), *driven}
     taken |= names_read([file.controllers, file.actuators, file.loops])
+    taken |= names_read([getattr(unit, "volume", None) for unit in file.units.values()])
     return [name for name, own in plant.parameters.items() if name in read - taken and own.value > 0]
 
 
@@ -138,6 +142,6 @@ def _written(entry: Unknown, factor: float, digits: int) -> dict[str, Any]:
         "spread": text(entry.spread, 3),
         "walk": text(Amount(entry.walk.number * factor, entry.walk.unit), digits),
     }
-    written |= {"per": format_span(entry.per)} if entry.per != 1 else {}
+    written |= {"per": f"{24 * entry.per:.6g} h"} if entry.per != 1 else {}
     rest = {"fades_below": entry.fades_below, "report_change": entry.report_change}
     return written | {key: text(amount) for key, amount in rest.items() if amount}

@@ -18,6 +18,7 @@ from twin.forecasting.scoring.scores import columns
 FEWEST = 20  # forecasts of one sensor at one horizon
 WALK_PROBE = 0.5  # as a position
 PARAMETER_PROBE = 0.05
+SHORTER_WALKS = (1, 2, 4)  # divisors of all walks, which are tried on the plant file's own tick
 
 
 @dataclass(frozen=True)
@@ -42,22 +43,41 @@ class SettingsSearch:
         self._parameters = parameters
         self._times: dict[tuple[str, float], Floats] = {}  # at which each sensor and horizon is scored
 
-    def choose(self, sensors: Collection[str]) -> ChosenSettings:
+    def choose(self, sensors: Collection[str], own_tick: float) -> ChosenSettings:
         size = self._choices.size
         start = np.zeros(size + len(self._parameters))
         own, first = self._run([self._own, self._trial(start)])
         landscape = self._landscape(first, sensors)
         found = descend(landscape, start, self._errors(first), range(size, len(start)))
         left_out = self._dispensable(landscape, found.position, landscape.cost(found.errors))
-        is_better = landscape.cost(found.errors) < landscape.cost(self._errors(own)) - GAIN
-        tracking = self._choices.block(found.position, left_out, digits=2)
+        widths = self._widths(landscape, found.errors, found.slopes[:, size:])
+        position = found.position
+        gain = landscape.cost(self._errors(own)) - landscape.cost(found.errors)
+        if self._own.tick != own_tick:
+            position, gain = self._on_the_own_tick(position, left_out, sensors, own_tick)
+        tracking = self._choices.block(position, left_out, digits=2)
         names = [parameter.name for parameter in self._parameters]
         return ChosenSettings(
-            tracking if is_better or names else {},
-            dict(zip(names, found.position[size:].tolist(), strict=True)),
-            self._widths(landscape, found.errors, found.slopes[:, size:]),
+            tracking if gain > GAIN or names else {},
+            dict(zip(names, position[size:].tolist(), strict=True)),
+            widths,
             found.converged,
         )
+
+    def _on_the_own_tick(
+        self, position: Floats, left_out: Collection[int], sensors: Collection[str], tick: float
+    ) -> tuple[Floats, float]:
+        """The best of the walks as found and shortened, and its gain over the file's own settings.
+
+        On a shorter tick the filter meets more readings, and the same walks let it chase their noise.
+        """
+        is_walk = np.arange(len(position)) < self._choices.size
+        positions = [position - is_walk * np.log(divisor) for divisor in SHORTER_WALKS]
+        trials = [self._own, *(self._trial(one, left_out) for one in positions)]
+        own, *outcomes = self._run([replace(trial, tick=tick) for trial in trials])
+        landscape = self._landscape(outcomes[0], sensors)
+        costs = [landscape.cost(self._errors(outcome)) for outcome in outcomes]
+        return positions[int(np.argmin(costs))], landscape.cost(self._errors(own)) - min(costs)
 
     def _trial(self, position: Floats, left_out: Collection[int] = ()) -> FilterTrial:
         fitted = zip(self._parameters, position[self._choices.size :], strict=True)
