@@ -83,7 +83,10 @@ def test_a_noisy_bottle_test_gives_growth_rate_and_yield(tmp_path, columns):
     assert found["value"].to_dict() == pytest.approx({"mu": 5.4, "Y": 0.42}, rel=0.02)
     assert ((found["low"] < [5.4, 0.42]) & (found["high"] > [5.4, 0.42])).all()
     assert result.scores["outlet.NO3"]["held_out_rmse"] < 0.4
-    assert not result.warnings
+    assert not result.doubts
+    # Some of the table's columns are constant, and so are nothing but noise here.
+    assert all("noise about one level" in text for text in result.warnings)
+    assert not result.warnings or columns == slice(None)
     assert twin.load_plant(tmp_path / "fitted.yaml", ["bottle"]).parameters["mu"].block.mark == "fitted"
 
 

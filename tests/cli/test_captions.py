@@ -94,6 +94,8 @@ def tables(text):
     """Each row of each table, as heading → cell."""
     for block in text.split("\n\n"):
         header, rule, *lines = [*block.strip("\n").splitlines(), "", ""]
+        if lines and lines[0].startswith("─"):  # the headings take two lines
+            header, rule, *lines = rule, *lines
         if rule.startswith("─"):
             columns = re.finditer("x+( {1,2}x+)*", filled([header, *lines]))
             spans = [slice(*column.span()) for column in columns]

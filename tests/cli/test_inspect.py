@@ -21,6 +21,7 @@ EXPORTS = {
         (904, "2014-03-27T10:04:00", "2014-03-28T16:16:00", "Durchfluss [l/s]", 0.877837, 16711),
     "wik-lithium-pulse.csv": (36, "-PT40S", "PT1500S", "li_out_g_per_m3", 0.6665, 0),
 }  # fmt: skip
+NOTES = {"exports/pileaute-spectrometer.par": ['Status holds "Failure"']}
 LAB = "Datum;NH4\n;mg/l\n01/02/2024;1,5\n01/03/2024;<0,05\n01/04/2024;Bad\n01/05/2024;2,5\n01/06/2024;\n"
 
 
@@ -34,7 +35,8 @@ def lab(tmp_path):
 def test_real_export_is_read_rightly_with_no_flags(run_twin, name):
     rows, start, end, column, mean, bad = EXPORTS[name]
     seen = run_twin("inspect", shared_data(name), "--json").json
-    assert (seen["rows"], seen["start"], seen["end"], seen["notes"]) == (rows, start, end, [])
+    assert (seen["rows"], seen["start"], seen["end"]) == (rows, start, end)
+    assert [note.partition(", and")[0] for note in seen["notes"]] == NOTES.get(name, [])
     assert seen["columns"][column]["mean"] == pytest.approx(mean, abs=1e-6)
     assert sum(own["bad"] for own in seen["columns"].values()) == bad
 
@@ -66,4 +68,5 @@ def test_recording_is_never_overwritten_by_its_copy(run_twin, lab):
 
 def test_every_hint_has_a_flag(run_twin):
     usage = run_twin("inspect", "--help").out
-    assert [hint.name for hint in fields(Hints) if f"--{hint.name.replace('_', '-')} " not in usage] == []
+    without = [hint.name for hint in fields(Hints) if f"--{hint.name.replace('_', '-')} " not in usage]
+    assert without == ["plant_zone"]  # which comes from the plant file, and only shapes messages

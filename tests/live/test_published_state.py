@@ -47,12 +47,12 @@ def test_nothing_of_a_tick_is_shown_until_its_writes_are_done(service, monkeypat
     unfinished = []
     write_requests = PlcWriter.write_requests
 
-    async def held_up(writer, twin, tick, *more):
+    async def held_up(writer, twin, frame, tick, *more):
         if service.state().writing and not writing.is_set():
             unfinished.append(tick)
             writing.set()
             await asyncio.to_thread(go_on.wait, PATIENCE)
-        return await write_requests(writer, twin, tick, *more)
+        return await write_requests(writer, twin, frame, tick, *more)
 
     monkeypatch.setattr(PlcWriter, "write_requests", held_up)
     with running(service):

@@ -29,18 +29,21 @@ def seconds(text):
     return stamp.replace(tzinfo=stamp.tzinfo or UTC).timestamp()
 
 
-def test_two_days_of_boulder_in_control(site, boulder, start_influxd):
+@pytest.mark.parametrize(
+    ("span", "all_ticks"), [("18h", 216), pytest.param("2d", 576, marks=pytest.mark.slow)]
+)
+def test_boulder_in_control(site, boulder, start_influxd, span, all_ticks):
     plc = boulder(*AWKWARD, "--wait")
     influxd = start_influxd()
     history = f"history.influxdb={{url: '{influxd.url}', bucket: twin}}"
-    twin = site.run(PLANT, plc.endpoint, "--mode", "control", "--for", "2d", "--set", history)
+    twin = site.run(PLANT, plc.endpoint, "--mode", "control", "--for", span, "--set", history)
     twin.until(lambda state: state["ticks"])
     plc.command("play")
-    ticks = twin.until(lambda state: state["ticks"] > 200)["ticks"]
+    ticks = twin.until(lambda state: state["ticks"] > 0.35 * all_ticks)["ticks"]
     plc.command("permit off")
     ticks = twin.until(lambda state: not state["permit"])["ticks"]
     while_off = len(plc.events("write"))
-    twin.until(lambda state: state["ticks"] > ticks + 40)
+    twin.until(lambda state: state["ticks"] > ticks + 40)  # by when the watchdog has run out
     assert len(plc.events("write")) == while_off
     resumed_at = len(requests(plc))
     plc.command("permit on")
@@ -48,7 +51,7 @@ def test_two_days_of_boulder_in_control(site, boulder, start_influxd):
 
     writes = requests(plc)
     values = [write["value"] for write in writes]
-    assert len(writes) == result["writes"] > 400
+    assert len(writes) == result["writes"] > 0.7 * all_ticks
     assert {write["tag"] for write in plc.events("write")} == {"DO.Request", "TwinHeartbeat"}
     assert {write["result"] for write in plc.events("write")} == {"Good"}
     assert all(math.isfinite(value) and 0.5 <= value <= 3.0 for value in values)
@@ -60,7 +63,7 @@ def test_two_days_of_boulder_in_control(site, boulder, start_influxd):
     with shared_data("boulder-ammonia.csv").open() as file:
         rows = {seconds(row["Date.Time"]): row for row in islice(csv.DictReader(file), 700)}
     readings = influxd.query("SELECT * FROM reading")
-    assert len(readings) > 3 * 500
+    assert len(readings) > 3 * 0.87 * all_ticks
     for point in readings:
         assert point["value"] == float(rows[point["time"] / 1000][COLUMNS[point["signal"]]])
 

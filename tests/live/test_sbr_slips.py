@@ -28,7 +28,8 @@ def twin(plc, tmp_path_factory):
     path = unpack(RELEASE, folder) / "sludge-liquor-sbr.yaml"
     with Operated(path, folder / "data", plc.endpoint, SETS) as twin:
         twin.edit("max_dose_cod: 350 kg", "max_dose_cod: 400")
-        yield twin.start()
+        twin.start().done("rearm")  # the folder has lost its orders
+        yield twin
 
 
 def test_a_missing_unit_does_not_starve_the_plant(plc, twin):

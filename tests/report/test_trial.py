@@ -123,7 +123,11 @@ def test_the_service_doses_in_its_turn_alone(site, run_twin):
     assert twin.result()["late_ticks"] == 0
     assert "rearm" not in twin.log
     ticks = stored(site, SBR, "setpoint", "service:control")
-    assert {(tick.fields["trial_arm"], tick.value) for tick in ticks} == {("twin", 1), ("recipe", 0)}
+    # The twin's turn begins at the end of a cycle that the recipe has dosed.
+    dosed = {write.value for write in stored(site, SBR, "setpoint", "ethanol.cycle")}
+    assert len(dosed) == 2
+    for tick in ticks:
+        assert tick.value == (tick.fields["trial_arm"] == "twin" and tick.fields["cycle"] in dosed)
     ours = {tick.time_ms for tick in ticks if tick.value}
     assert {write.time_ms for write in stored(site, SBR, "setpoint", "ethanol.amount")} <= ours
 

@@ -294,7 +294,7 @@ def test_a_simulation_warns_of_a_lie_once_and_withdraws_its_plan(caplog):
 
 
 def test_the_scheduler_does_not_hold_a_lie_against_the_model():
-    bench = Bench()
+    bench = Bench(changes={"sensors.another": {"measures": "1", "unit": "1"}})
     bench.full_tick.keep_scores([2 / 24])
     keeper = bench.full_tick.scorekeeper
     compiled = bench.closed_loop.compiled
@@ -305,7 +305,7 @@ def test_the_scheduler_does_not_hold_a_lie_against_the_model():
         return why_untrusted(compiled, compiled.plant.file.scheduler, keeper, 16 / 24)
 
     assert "were off by" in objection()
-    (score,) = (series.score for series in keeper.series)
+    score = keeper.series[0].score
     keeper.take_back("another", 8 / 24, 16 / 24)
     assert objection() is None
     assert score.summary(1)["rmse"] > 1

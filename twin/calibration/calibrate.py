@@ -1,5 +1,6 @@
 """Fits a plant's parameters to a recording."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -193,7 +194,10 @@ def _poor_fits(captions: Captions, scores: dict[str, dict[str, float | None]]) -
         ratio = (own["held_out_rmse"] or 0) / constant if constant > 1e-6 else 0
         percent = round(100 * (ratio - 1))
         found = f"On the data left out, the model is worse than a constant for {captions.label(name)}"
-        if ratio > WITHIN_NOISE:
+        held = own["held_out_count"] or 1
+        kept = max((own["count"] or 0) - held, 1)
+        # For a perfect model of noisy readings, the ratio has a standard deviation of 1 / sqrt(held * kept).
+        if ratio > max(WITHIN_NOISE, 1 + 2 / math.sqrt(held * kept)):
             doubts.append(f"{found}: its error is {percent} % larger.")
         elif percent > 0:
             cautions.append(f"{found}, but only by {percent} %. These readings may be noise about one level.")

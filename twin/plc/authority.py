@@ -30,7 +30,7 @@ class Authority:
         self._permit_was_off = False
         self._trial_schedule = trial_schedule_of(plant)
         self.turn: TrialTurn | None = None  # of a trial
-        self.obstacle: str | None = "not connected yet"
+        self.obstacle: str | None = self._disarmed() or "not connected yet"
         if mode != "control":
             arming.last_beat = None
 
@@ -59,6 +59,11 @@ class Authority:
             return []
         return [name for name in self.loops() if name not in resting and _has_own_permit(frame, name)]
 
+    def _disarmed(self) -> str | None:
+        if self.mode != "control" or not self.arming.lost:
+            return None
+        return f"{self.arming.lost}; run `twin rearm`, or switch the permit off and on"
+
     def _obstacle(self, frame: PlcFrame, plc_heartbeat: PlcHeartbeat) -> str | None:
         if self.mode != "control":
             return f"the mode is {self.mode}"
@@ -76,7 +81,7 @@ class Authority:
             self.arming.lost = "another twin writes to this PLC"
         self.arming.review(time.time(), self.watchdog_s, self.plant.file.opcua.resume_within * DAY)
         if self.arming.lost:
-            return f"{self.arming.lost}; run `twin rearm`, or switch the permit off and on"
+            return self._disarmed()
         if self._trial_schedule and self._trial_schedule.is_silent(self.turn):
             self.arming.last_beat = None  # a planned rest is no interruption
             return "it is the recipe's turn in the trial"
