@@ -93,6 +93,6 @@ def _mark_time(axes: Axes, *, is_dated: bool) -> None:
     if not is_dated:
         axes.set_xlabel("Time, d")
         return
-    locator = matplotlib.dates.AutoDateLocator(maxticks=8)  # type: ignore[no-untyped-call]
+    locator = matplotlib.dates.AutoDateLocator(minticks=3, maxticks=8)  # type: ignore[no-untyped-call]
     axes.xaxis.set_major_locator(locator)
     axes.xaxis.set_major_formatter(matplotlib.dates.ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]
