@@ -11,9 +11,8 @@ from twin.engine.system import Floats
 from twin.runs.closed_loop import ClosedLoop
 from twin.runs.sludge import absent_biomass
 from twin.runs.steady_state.convergence import REACH, SMALL
-from twin.runs.steady_state.leaping import control_amounts
 from twin.runs.steady_state.search import run_to_steady_state, whole_periods
-from twin.world.model_state import RowGroup
+from twin.runs.steady_state.unknowns import SteadyUnknowns
 
 WINDOW_TICKS = 144
 WINDOWS = 80
@@ -31,7 +30,7 @@ class SteadyStarts:
 
     def settle(self, closed_loop: ClosedLoop, values: dict[str, Floats], *, rough: bool = False) -> None:
         """`values` are the members' parameters. If `rough`, near the steady state is good enough."""
-        state = _State(closed_loop)
+        state = SteadyUnknowns(closed_loop, [closed_loop.state])
         points = np.array(list(values.values())).T
         is_found = False
         if self._states:
@@ -52,27 +51,7 @@ class SteadyStarts:
         return self._states[int(distances.argmin())]
 
 
-class _State:
-    """The plant's states, and then the amounts that its controllers remember."""
-
-    def __init__(self, closed_loop: ClosedLoop) -> None:
-        self._state = closed_loop.state
-        layout = self._state.layout
-        own = [name for name, row in layout.states.items() if np.isfinite(layout.system.atol[row])]
-        self.plant = slice(len(own))
-        self._parts = [RowGroup(self._state, own), *control_amounts(closed_loop)]
-        self._splits = np.cumsum([len(rows.get()) for rows in self._parts[:-1]])
-
-    def get(self) -> Floats:
-        return np.concatenate([rows.get() for rows in self._parts])
-
-    def put(self, values: Floats) -> None:
-        for rows, part in zip(self._parts, np.split(values, self._splits), strict=True):
-            rows.put(part)
-        self._state.settle()
-
-
-def _extrapolate(closed_loop: ClosedLoop, state: _State, windows: int) -> bool:
+def _extrapolate(closed_loop: ClosedLoop, state: SteadyUnknowns, windows: int) -> bool:
     """Whether all members came to rest."""
     window = whole_periods(closed_loop, WINDOW_TICKS)
     ends: list[Floats] = []

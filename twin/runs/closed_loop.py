@@ -138,6 +138,25 @@ class ClosedLoop:
             state["clock.t"] = time
             state.reset(state.layout.rows_where(lambda kind: kind.restarts))
 
+    @property
+    def arrays(self) -> list[Floats]:
+        """All that a tick with ideal sensors leaves to the next. The members lie along the last axis."""
+        states = [*self.states, self.loop.control]
+        own = [array for state in states for array in (state.x, state.p, state.stepper.step)]
+        return [*own, *self.loop.screen.memory]
+
+    @contextmanager
+    def undone(self) -> Iterator[None]:
+        """For trying a tick. No time may pass within."""
+        kept = [(array, array.copy()) for array in self.arrays]
+        last_time = self.loop.last_time
+        yield
+        self.loop.last_time = last_time
+        for array, copy in kept:
+            array[...] = copy
+        for state in self.states:
+            state.stepper.observe()
+
     @contextmanager
     def before_time_zero(self) -> Iterator[None]:
         """For a run-up with ideal sensors, whose end is time zero."""

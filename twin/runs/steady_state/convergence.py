@@ -5,6 +5,7 @@ nothing special to it. Where one slow mode is all that is left, the run leaps ah
 """
 
 from collections import deque
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -43,8 +44,13 @@ class Convergence:
         return ~(self.change > TOLERANCE * np.maximum(1 - self.ratio, floor))
 
 
-def converge(closed_loop: ClosedLoop, window: float, parking: Parking) -> None:
-    """Run in windows of so many days until each member is at rest, or is given up."""
+def converge(
+    closed_loop: ClosedLoop, window: float, parking: Parking, shortcuts: Mapping[int, Callable[[], bool]]
+) -> None:
+    """Run in windows of so many days until each member is at rest, or is given up.
+
+    Each of the `shortcuts` is tried after its number of windows, and says whether all members are parked.
+    """
     state = closed_loop.state
     rows = np.flatnonzero(np.isfinite(state.layout.system.atol))
     controls = ControllerLeap(closed_loop)
@@ -55,6 +61,10 @@ def converge(closed_loop: ClosedLoop, window: float, parking: Parking) -> None:
     spent = 0.0
     recent = deque[Floats](maxlen=20)
     for count in range(windows):
+        if count in shortcuts:
+            if shortcuts[count]():
+                return
+            usable = np.minimum(usable, -1)
         if count in STRETCHES and _may_stretch(closed_loop, np.array(recent)):
             window = 4 * window
             usable = np.minimum(usable, 0)
@@ -71,7 +81,9 @@ def converge(closed_loop: ClosedLoop, window: float, parking: Parking) -> None:
         if parking.park(trend.at_rest & (usable >= 2)):
             return
         reach[(usable == 0) & (trend.change > UPSET)] /= 5
-        if controls.can_leap and (leap := _leap(trend, level, move, reach) * (usable >= 2)).any():
+        # Leaps can keep a plant with controllers swinging, so the last windows are a plain run.
+        may_leap = controls.can_leap and not (closed_loop.acts and count > windows / 2)
+        if may_leap and (leap := _leap(trend, level, move, reach) * (usable >= 2)).any():
             state.x[rows] = level + leap * move
             controls.leap(leap)
             state.settle()

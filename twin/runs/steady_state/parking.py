@@ -17,17 +17,21 @@ class Parking:
     def __init__(self, closed_loop: ClosedLoop) -> None:
         self._closed_loop = closed_loop
         self._states = [*closed_loop.states, closed_loop.loop.control]
-        arrays = [array for state in self._states for array in (state.x, state.p, state.stepper.step)]
-        self._kept = [(array, array.copy()) for array in (*arrays, *closed_loop.loop.screen.memory)]
+        self._kept = [(array, array.copy()) for array in closed_loop.arrays]
         self._parked = np.zeros(closed_loop.members, bool)
         self._in_use = False
 
     def run(self, span: float) -> None:
-        """Run the others. A parked member must not be taken for one that has failed."""
-        closed_loop = self._closed_loop
-        closed_loop.run(span, check=not self._in_use)
+        """Run the others."""
+        self._closed_loop.run(span, check=False)
+        self.check()
+
+    def check(self) -> None:
+        """A parked member must not be taken for one that has failed."""
         if self._in_use:
-            check_flows(closed_loop.compiled, closed_loop.state)
+            check_flows(self._closed_loop.compiled, self._closed_loop.state)
+        else:
+            self._closed_loop.simulated.check()
 
     def park(self, members: Mask) -> bool:
         """Keep these members as they are now until all are parked or have failed, and say if that is so."""
