@@ -60,7 +60,14 @@ def plant_title(plant: "Plant", scenarios: Iterable[str]) -> str:
     return ", ".join([plant.label, *map(plant.scenario_label, scenarios)])
 
 
-def show_result(result: "Result", captions: "Captions", out: Path | None, as_json: bool) -> None:
+def show_result(
+    result: "Result",
+    captions: "Captions",
+    out: Path | None,
+    as_json: bool,
+    show_one: Callable[["Result", "Captions"], None] | None = None,
+) -> None:
+    """`show_one` prints a single run, in place of the list of all its signals."""
     if out:
         rows = (
             [f"{time:.10g}", *row] for time, row in zip(result.times, result.series.tolist(), strict=True)
@@ -68,15 +75,22 @@ def show_result(result: "Result", captions: "Captions", out: Path | None, as_jso
         write_csv(out, ["time_d", *result.units], rows)
     if as_json:
         print_json(result.to_dict())
-        return
-    if result.members > 1:
+    elif result.members > 1:
         _show_ensemble(result, captions)
-        return
+    else:
+        (show_one or _show_signals)(result, captions)
+
+
+def _show_signals(result: "Result", captions: "Captions") -> None:
     signals = [
         [*captioned(captions.signal(name), result.final.get(name), result.mean.get(name)), name]
         for name in result.units
     ]
     print_table(["Signal", "Final", "Mean", "Unit", "Name"], signals)
+    show_kpis(result, captions)
+
+
+def show_kpis(result: "Result", captions: "Captions") -> None:
     if result.kpi_units:
         kpis = [[*captioned(captions.kpi(name), result.kpis.get(name)), name] for name in result.kpi_units]
         print_table(["KPI", "Value", "Unit", "Name"], kpis)

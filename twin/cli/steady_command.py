@@ -1,5 +1,9 @@
 """The command `twin steady`, which finds a plant's steady state."""
 
+from typing import Annotated
+
+from typer import Option
+
 from twin.cli.options import (
     Cluster,
     Json,
@@ -27,11 +31,13 @@ def command(
     cluster: Cluster = None,
     out: Out = None,
     plot: Plot = None,
+    every_signal: Annotated[bool, Option("--all", help="List every signal, a row each.")] = False,
     as_json: Json = False,
 ) -> None:
-    """Find the steady state, or an SBR's steady cycle, with the controllers in the loop."""
+    """Find the steady state, or the cycle that the plant repeats, with the controllers in the loop."""
     from twin.cli.output import plant_title, progress_bar, show_result
     from twin.cli.plots import plot_result
+    from twin.cli.steady_table import show_steady
     from twin.studies.simulation import captions_of, steady
 
     require_writable(out)
@@ -41,4 +47,4 @@ def command(
     captions = captions_of(loaded)
     if plot:
         plot_result(result, captions, plot, f"{plant_title(loaded, loaded.played)}: steady state, simulated")
-    show_result(result, captions, out, as_json)
+    show_result(result, captions, out, as_json, None if every_signal else show_steady)

@@ -11,7 +11,7 @@ import numpy as np
 from twin.files.errors import TOO_LONG_A_CHAIN, InputError, suggest
 from twin.files.expressions import Symbol
 from twin.files.parameters import Parameter, declare, inherit
-from twin.files.schema import expressions, validate
+from twin.files.schema import expressions, names_reached, validate
 from twin.files.slips import warn
 from twin.kinetics.dimensions import ModelUnits
 from twin.kinetics.lab import check_lab
@@ -47,6 +47,25 @@ class Model:
     def imbalance(self, process: str, quantity: str, mixture: Mixture) -> Symbol:
         """What the process makes of a conserved quantity, per unit of its rate."""
         return sum(_terms(self.coefficients(process, mixture), quantity, mixture), ca.SX(0))
+
+    def stores_of(self, biomass: str) -> list[str]:
+        """The solids that only this organism makes and that its processes need, such as polyphosphate."""
+        file = self.file
+        mixture = self.sample()
+        reads = {
+            name: names_reached(own.rate, file.derived, file.composites)
+            for name, own in file.processes.items()
+        }
+        matrix = {name: self.coefficients(name, mixture) for name in file.processes}
+        makes = {name: {part for part in row if float(row[part]) > 0} for name, row in matrix.items()}
+        decays = {name for name, row in matrix.items() if float(row.get(biomass, 0)) < 0}
+        # What the organism leaves behind as it decays is no store.
+        storing = {name for name, own in reads.items() if biomass in own and name not in decays}
+        made = {part for name in storing for part in makes[name]}
+        made -= {part for name in makes.keys() - storing for part in makes[name]}
+        needed = {part for name in storing for part in reads[name]}
+        solids = (part for part, own in file.components.items() if own.particulate and not own.biomass)
+        return [part for part in solids if part in made & needed]
 
     def sample(self, values: Mapping[str, float] | None = None) -> Mixture:
         """A mixture of numbers: those given, the model's parameters, and arbitrary concentrations."""

@@ -28,7 +28,25 @@ def check_ranges(
         is_the_models_own = of_model and parameter.block is of_model.block
         if not is_the_models_own and (problem := parameter.describe(name).outside(parameter.value)):
             _tell(parameter, parameter.block.error((), problem), is_explored=name in explored)
+    for unit in file.units.values():
+        if isinstance(unit, Vessel):
+            _warn_of_own_parameters(unit, checked)
     return checked
+
+
+def _warn_of_own_parameters(unit: Vessel, parameters: Mapping[str, Parameter]) -> None:
+    """A unit's own value is held to the model's range, unless it is a parameter with a range of its own."""
+    for name, formula in unit.parameters.items():
+        if name not in parameters:
+            continue
+        own = parameters[name].describe(name)
+        value = formula.number
+        if value is not None and not formula.unit:
+            value = own.unit.inward(value)
+        if (given := parameters.get(formula.name or "")) and not given.range:
+            value = given.value
+        if value is not None and (problem := own.outside(value)):
+            warn(formula.error(problem))
 
 
 def unbounded_settings(file: PlantFile, parameters: Mapping[str, Parameter]) -> list[InputError]:

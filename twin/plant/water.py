@@ -6,13 +6,13 @@ from functools import partial
 from twin.files.descriptions import label_of
 from twin.files.errors import suggest
 from twin.files.expressions import Symbol
-from twin.files.schema import Block
+from twin.files.schema import Block, names_reached
 from twin.files.units import PLAIN, Unit, reporting_unit, times
 from twin.kinetics.mixture import Mixture, solve_ph
 from twin.kinetics.schema import CONDITIONS, ModelFile
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
-from twin.plant.schema.units import UnitBlock
+from twin.plant.schema.units import UnitBlock, Vessel
 
 
 def add_water(
@@ -25,6 +25,8 @@ def add_water(
     model = plant.model.file
 
     def outside(part: str) -> Symbol:
+        if isinstance(unit, Vessel) and part in unit.parameters:
+            return graph.value(unit.parameters[part], plant.parameters[part].unit)
         return graph[f"{name}.{part}" if part in model.components or part in CONDITIONS else part]
 
     def content(quantity: str) -> Symbol:
@@ -95,6 +97,20 @@ def show_water(graph: Graph, plant: Plant, name: str) -> None:
 def require_composite(plant: Plant, block: Block, key: str, name: str) -> None:
     if name not in (composites := plant.model.file.composites):
         raise block.error(key, f'the model has no composite "{name}".{suggest(name, composites)}')
+
+
+def require_own_parameters(graph: Graph, plant: Plant, block: Vessel) -> None:
+    """What a component is made of must be the same everywhere, or mass would appear between two units."""
+    model = plant.model.file
+    make_up = [[own.contents for own in model.components.values()], model.composites]
+    fixed = names_reached(make_up, model.derived)
+    for name, formula in block.parameters.items():
+        if name not in model.parameters:
+            raise formula.error(f"the model has no such parameter.{suggest(name, model.parameters)}")
+        if name in fixed:
+            raise formula.error("says what a component is made of, and so must be the same in all units.")
+        if plant.parameters[name].value >= 0:
+            graph.require_positive(formula, or_zero=True)
 
 
 def require_components(plant: Plant, block: Block, key: str, names: Iterable[str]) -> None:

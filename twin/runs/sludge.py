@@ -5,12 +5,15 @@ from collections.abc import Collection
 
 import numpy as np
 
+from twin.engine.system import Floats
 from twin.files.descriptions import label_of
+from twin.plant.lines import nearest_in_line
 from twin.plant.schema.units import Settler, Vessel
 from twin.runs.closed_loop import ClosedLoop
 from twin.runs.results.captions import with_name
 
 ABSENT = 1e-3  # g/m³
+STORED = 0.1  # of a seed's biomass, in each of its stores
 
 log = logging.getLogger(__name__)
 
@@ -27,12 +30,16 @@ def absent_biomass(closed_loop: ClosedLoop) -> Masks:
 
 
 def seed(closed_loop: ClosedLoop, wanted: Masks, concentration: float) -> None:
+    """An organism comes with some of its stores, since it may be unable to grow without them."""
     for part, members in wanted.items():
         if not members.any():
             continue
+        stores = _rows(closed_loop, closed_loop.compiled.plant.model.stores_of(part))
         for state in closed_loop.states:
             for row in _rows(closed_loop, [part]):
                 state[row] = np.where(members, concentration, state[row])
+            for row in stores:
+                state[row] = np.maximum(state[row], members * STORED * concentration)
             state.settle()
 
 
@@ -49,13 +56,40 @@ def warn_of_wash_out(closed_loop: ClosedLoop) -> None:
 
 
 def scale_to_measured(closed_loop: ClosedLoop) -> bool:
-    """Whether there is a measurement. All solids change by one factor, so the sludge keeps its make-up."""
+    """Whether there is a measurement. All solids of a line change by one factor, and keep their make-up."""
     plant = closed_loop.compiled.plant
-    state = closed_loop.state
     units = plant.file.units
     vessels = {name: unit for name, unit in units.items() if isinstance(unit, Vessel) and unit.measured}
     if not vessels:
         return False
+    sources = {name: tuple(own) for name, own in nearest_in_line(units, vessels).items() if own}
+    lines = dict.fromkeys(sources[name] for name in vessels)
+    factors = {}
+    for own in dict.fromkeys(sources.values()):
+        modelled, measured = _modelled_and_measured(closed_loop, {name: vessels[name] for name in own})
+        factors[own] = measured / modelled
+        if plant.file.start == "steady" and own in lines:
+            log.info(
+                "Starting from the measured %.0f g/m3 of solids%s; "
+                "at this wasting the model settles at %.0f g/m3.",
+                measured.mean(),
+                f" in {closed_loop.compiled.describe(own[0]).label}" if len(lines) > 1 else "",
+                modelled.mean(),
+            )
+    solids = [part for part, component in plant.model.file.components.items() if component.particulate]
+    solids += [unit.solids for unit in units.values() if isinstance(unit, Settler)]
+    for state in closed_loop.states:
+        for row in _rows(closed_loop, solids):
+            _, unit = state.layout.kinds[row].owner or ("", "")
+            if unit in sources:
+                state[row] = state[row] * factors[sources[unit]]
+        state.settle()
+    return True
+
+
+def _modelled_and_measured(closed_loop: ClosedLoop, vessels: dict[str, Vessel]) -> tuple[Floats, Floats]:
+    """The mean solids of these vessels."""
+    state = closed_loop.state
     signals = dict(zip(closed_loop.compiled.names["signals"], state.outputs["signals"], strict=True))
     pairs = [(name, solids) for name, unit in vessels.items() for solids in unit.measured]
     modelled = np.mean([signals[f"{name}.{solids}"] for name, solids in pairs], axis=0)
@@ -63,20 +97,7 @@ def scale_to_measured(closed_loop: ClosedLoop) -> bool:
     if (modelled < ABSENT).any():
         problem = 'there is no sludge to scale. Write "start: steady", or give "initial" solids.'
         raise vessels[pairs[0][0]].error("measured", problem)
-    solids = [part for part, component in plant.model.file.components.items() if component.particulate]
-    solids += [unit.solids for unit in units.values() if isinstance(unit, Settler)]
-    for row in _rows(closed_loop, solids):
-        for each in closed_loop.states:
-            each[row] = each[row] * measured / modelled
-    for each in closed_loop.states:
-        each.settle()
-    if plant.file.start == "steady":
-        log.info(
-            "Starting from the measured %.0f g/m3 of solids; at this wasting the model settles at %.0f g/m3.",
-            measured.mean(),
-            modelled.mean(),
-        )
-    return True
+    return modelled, measured
 
 
 def _rows(closed_loop: ClosedLoop, substances: Collection[str]) -> list[str]:

@@ -13,7 +13,7 @@ def start_run(closed_loop: ClosedLoop) -> None:
     closed_loop.set("started", 1)
 
 
-def run_to_time_zero(closed_loop: ClosedLoop, to_rest: Callable[[ClosedLoop], None] | None = None) -> None:
+def run_to_time_zero(closed_loop: ClosedLoop, to_rest: Callable[[ClosedLoop], object] | None = None) -> None:
     """Stops just short of time zero, so no event has happened. `to_rest` finds a steady state."""
     file = closed_loop.compiled.plant.file
     if file.start == "steady":

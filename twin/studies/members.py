@@ -17,7 +17,7 @@ from twin.runs.closed_loop import ClosedLoop, signal_names
 from twin.runs.influent_table import InfluentTable
 from twin.runs.results.highlights import MOST
 from twin.runs.results.outcomes import BLOCK, MemberOutcomes, join
-from twin.runs.steady_state.search import period, run_to_steady_state
+from twin.runs.steady_state.search import run_to_steady_state
 from twin.runs.timeline import Progress, record_run, warn_of_short_table
 from twin.runs.warm_up import start_run
 from twin.scheduling.full_tick import scheduled_offline
@@ -177,13 +177,12 @@ def _attempt(
     if plant.file.scheduler:
         log.warning("The scheduler makes no plans for a steady state: this is the ordinary controllers'.")
     closed_loop.simulated.ideal = True
-    run_to_steady_state(closed_loop)
+    span = run_to_steady_state(closed_loop)
     daily = any(kpi.over == "day" for kpi in plant.file.kpis.values())
-    span = (
-        0.0 if closed_loop.failed.all() else max(period(closed_loop), 1.0) if daily else period(closed_loop)
-    )
+    is_cycling = cycles.size or span > plant.file.tick
+    span = 0.0 if closed_loop.failed.all() else max(span, 1.0) if daily else span
     return record_run(
-        closed_loop, span, plant.file.tick if cycles.size else None, trace_every=task.trace_every
+        closed_loop, span, plant.file.tick if is_cycling else None, trace_every=task.trace_every
     )
 
 

@@ -13,6 +13,7 @@ from twin.files.units import parse_unit
 from twin.kinetics.schema import ModelFile
 from twin.plant.loading import Plant
 from twin.plant.schema.tracking import Tracking, Unknown
+from twin.plant.schema.units import Vessel
 
 DISSOLVED = Unknown.model_validate({"spread": "10 %", "walk": "30 %"})
 SOLID = Unknown.model_validate({"spread": "10 %", "walk": "2 %"})
@@ -58,6 +59,17 @@ def _free(plant: Plant) -> list[str]:
     return [name for name, parameter in plant.parameters.items() if name not in taken and parameter.value > 0]
 
 
+def stand_ins(plant: Plant) -> dict[str, str]:
+    """Each parameter that a unit takes for one of the model's, and that one."""
+    return {
+        formula.name: meant
+        for unit in plant.file.units.values()
+        if isinstance(unit, Vessel)
+        for meant, formula in unit.parameters.items()
+        if formula.name
+    }
+
+
 def kinetic_constants(plant: Plant) -> list[str]:
     """The model's rate constants and half-saturations.
 
@@ -68,6 +80,10 @@ def kinetic_constants(plant: Plant) -> list[str]:
     while more := names_read([model.derived[name] for name in in_rates & model.derived.keys()]) - in_rates:
         in_rates |= more
     by_place = set(_placed_as_constants(model))
+    for name, meant in stand_ins(plant).items():
+        for names in (in_rates, by_place):
+            if meant in names:
+                names.add(name)
     found = []
     for name in _free(plant):
         dimension = plant.parameters[name].unit.dimension

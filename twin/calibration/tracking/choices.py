@@ -13,7 +13,7 @@ from twin.files.schema import names_reached, names_read
 from twin.files.units import PLAIN
 from twin.plant.loading import Plant
 from twin.plant.schema.tracking import Unknown
-from twin.tracking.default_unknowns import DISSOLVED, SOLID, kinetic_constants
+from twin.tracking.default_unknowns import DISSOLVED, SOLID, kinetic_constants, stand_ins
 from twin.tracking.unknowns import deviation
 from twin.world.compiled_plant import CompiledPlant
 
@@ -66,7 +66,7 @@ def filter_choices(compiled: CompiledPlant, fitted: Collection[str]) -> FilterCh
     """
     plant = compiled.plant
     tracking = plant.file.tracking
-    barred = {*fitted, *(plant.model.parameters if fitted else ())}
+    barred = {*fitted, *([*plant.model.parameters, *stand_ins(plant)] if fitted else ())}
     own = {name: entry for name, entry in (tracking.estimate or {}).items() if name not in barred}
     kinds: dict[str, dict[str, Unknown]] = {}
     for kind, name, entry in _candidates(compiled):

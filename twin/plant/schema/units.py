@@ -139,6 +139,7 @@ class Vessel(UnitBlock):
     measured: dict[Name, Concentration] = {}  # solids at time zero, such as {TSS: 3500}
     fixed: dict[Name, Formula] = {}  # concentrations that are held by something outside the model
     doses: dict[Name, Formula] = {}  # mass flows that add no volume
+    parameters: dict[Name, Formula] = {}  # of the model, where this vessel differs from the plant
     reactions: bool = True
     kla: Rate | None = None
     air_flow: Flow | None = None

@@ -12,7 +12,14 @@ from twin.files.units import parse_unit, times
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
 from twin.plant.schema.units import Sbr, Vessel
-from twin.plant.water import add_water, describe_rates, require_components, require_composite, show_water
+from twin.plant.water import (
+    add_water,
+    describe_rates,
+    require_components,
+    require_composite,
+    require_own_parameters,
+    show_water,
+)
 
 OXYGEN_IN_AIR = 299.0  # g in a normal cubic metre of dry air
 
@@ -46,6 +53,7 @@ class MixedVolume:
         self._transport = transport
         for key in ("initial", "fixed", "doses"):
             require_components(plant, block, key, getattr(block, key))
+        require_own_parameters(graph, plant, block)
         self._mixture = add_water(graph, plant, name, block)
         self._coefficients = cache(lambda process: self.model.coefficients(process, self._mixture))
         for part in self.model.file.components:

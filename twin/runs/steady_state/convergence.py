@@ -5,7 +5,7 @@ nothing special to it. Where one slow mode is all that is left, the run leaps ah
 """
 
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,11 +45,15 @@ class Convergence:
 
 
 def converge(
-    closed_loop: ClosedLoop, window: float, parking: Parking, shortcuts: Mapping[int, Callable[[], bool]]
+    closed_loop: ClosedLoop,
+    window: float,
+    parking: Parking,
+    shortcut: Callable[[], bool],
+    tries: Collection[int],
 ) -> None:
     """Run in windows of so many days until each member is at rest, or is given up.
 
-    Each of the `shortcuts` is tried after its number of windows, and says whether all members are parked.
+    The `shortcut` is taken after each number of windows in `tries`, and says whether all members are parked.
     """
     state = closed_loop.state
     rows = np.flatnonzero(np.isfinite(state.layout.system.atol))
@@ -61,8 +65,8 @@ def converge(
     spent = 0.0
     recent = deque[Floats](maxlen=20)
     for count in range(windows):
-        if count in shortcuts:
-            if shortcuts[count]():
+        if count in tries:
+            if shortcut():
                 return
             usable = np.minimum(usable, -1)
         if count in STRETCHES and _may_stretch(closed_loop, np.array(recent)):

@@ -1,5 +1,6 @@
 """The slow drift of a running plant, apart from what its cycle or its switching does."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,8 +36,8 @@ class Drift:
 class DriftMeter:
     """Runs a plant for so many `ticks` of this `length`, and measures its drift and its mean Jacobian.
 
-    Unless the plant `is_switched`, the ticks make one whole period of it. If it is, they must hold many of its
-    cycles, and are weighted by a bell, under which the cycles cancel wherever they begin and end.
+    Unless the plant `is_switched`, the ticks make one whole period of it. If it is, they must hold many of
+    its cycles, and are weighted by a bell, under which the cycles cancel wherever they begin and end.
     """
 
     def __init__(
@@ -58,8 +59,7 @@ class DriftMeter:
 
     def measure(self) -> Drift:
         closed_loop = self._closed_loop
-        calming = self._ticks // 4 if self._is_switched else -(-CALMING_TICKS // self._ticks) * self._ticks
-        closed_loop.repeat(calming, self._length)
+        closed_loop.repeat(math.ceil(CALMING_TICKS / self._ticks) * self._ticks, self._length)
         self.jacobian.forget()
         closed_loop.catch_up()
         before = start = self.unknowns.get()

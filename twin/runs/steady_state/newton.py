@@ -1,7 +1,7 @@
 """Pseudo-transient Newton steps to a steady state, or to the cycle that a plant repeats.
 
 Each step is an implicit Euler step of the slow drift, (I / span - A) move = drift, with a span that grows
-until it is Newton's own step. The drift is measured on a real run, so an error in A costs time and no accuracy.
+until it is Newton's own step. The drift is measured on a real run, so an error in A costs only time.
 """
 
 import numpy as np
@@ -43,10 +43,8 @@ def solve(closed_loop: ClosedLoop, meter: DriftMeter, wanted: Mask, parking: Par
             slopes = meter.jacobian.mean(member)
             own = drift.of(member)
             to_go = _move(slopes, own, LONGEST_SPAN)
-            print("NEWTON", member, f"{spans[member]:.3g}", f"{np.max(np.abs(to_go[unknowns.plant]) / own.tolerance[unknowns.plant]):.3g}", (unknowns.names*2)[np.argmax(np.abs(to_go[unknowns.plant]) / own.tolerance[unknowns.plant])])
             if (np.abs(to_go) <= own.tolerance)[unknowns.plant].all():
                 is_found[member] = np.linalg.eigvals(slopes).real.max() < SLOWEST_ESCAPE
-                print("STABLE", np.linalg.eigvals(slopes).real.max())
                 is_sought[member] = False
                 continue
             moves[:, member], spans[member] = _bounded_move(slopes, own, spans[member], is_substance)

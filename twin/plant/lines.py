@@ -1,0 +1,27 @@
+"""Which units share a sludge, and which lie on parallel lines."""
+
+from collections.abc import Collection, Mapping
+
+from twin.plant.schema.units import UnitBlock
+
+
+def nearest_in_line(units: Mapping[str, UnitBlock], wanted: Collection[str]) -> dict[str, list[str]]:
+    """For each unit: the `wanted` ones that share a recycle with it, or else those up or down its stream."""
+    below = {name: _downstream(units, name) for name in units}
+    found = {}
+    for name in units:
+        in_series = [other for other in wanted if other in below[name] or name in below[other]]
+        in_loop = [other for other in in_series if other in below[name] and name in below[other]]
+        found[name] = in_loop or in_series
+    return found
+
+
+def _downstream(units: Mapping[str, UnitBlock], start: str) -> set[str]:
+    """With `start` itself."""
+    found: set[str] = set()
+    new = {start}
+    while new:
+        found |= new
+        streams = (stream for name in new for stream in (units[name], *units[name].branches.values()))
+        new = {stream.to for stream in streams if stream.to in units} - found
+    return found
