@@ -22,6 +22,7 @@ def _downstream(units: Mapping[str, UnitBlock], start: str) -> set[str]:
     new = {start}
     while new:
         found |= new
-        streams = (stream for name in new for stream in (units[name], *units[name].branches.values()))
-        new = {stream.to for stream in streams if stream.to in units} - found
+        targets = {units[name].to for name in new}
+        targets |= {branch.to for name in new for branch in units[name].branches.values()}
+        new = {name for name in units if name in targets} - found
     return found

@@ -63,7 +63,7 @@ def solve(closed_loop: ClosedLoop, meter: DriftMeter, wanted: Mask, parking: Par
 
 
 def _move(slopes: Floats, drift: Drift, span: float) -> Floats:
-    return np.linalg.solve(np.eye(len(slopes)) / span - slopes, drift.rate)
+    return np.asarray(np.linalg.solve(np.eye(len(slopes)) / span - slopes, drift.rate), float)
 
 
 def _bounded_move(slopes: Floats, drift: Drift, span: float, is_substance: Mask) -> tuple[Floats, float]:
