@@ -80,6 +80,8 @@ def test_a_latched_dose_is_told_truthfully_and_can_be_aborted_with_the_recipes_r
     site.panel.drill("permit", 0)  # without the abort, the recipe would now make it 2 L
     twin.until(lambda state: not state["permit"])
     assert "may not write now" in twin.refused("abort-dose", name="pump")
+    told = twin.done("manual", name="pump", value=None)
+    assert "not in control of it now" in told and "from the next cycle" not in told
     state, given = end_of(site, cycle)
     assert given < 1.9
     assert (dose(state)["source"], state["alarms"]) == ("aborted", [])

@@ -120,6 +120,8 @@ def test_a_stop_is_shown_with_its_pause_and_dosing_goes_on_once_it_is_called_off
     edges = [moment(stop[key]) - moment(stop["from"]) for key in ("pause_from", "until", "pause_until")]
     assert edges == [timedelta(days=days) for days in (-2, 2, 3.5)]
     assert run_twin("announce", twin.path, "--data-dir", twin.folder).out.strip() == stop["text"]
+    slip = run_twin("announce", twin.path, "--at", "2020-01-01", "--for", "2d", "--data-dir", twin.folder)
+    assert (slip.status, twin.get("state")["stop"]["from"]) == (2, stop["from"]), slip.err
 
     done = announce(twin, "1d", "300d")
     assert "It replaces the stop" in done and "That pause begins now" in done

@@ -73,3 +73,10 @@ def test_a_composite_is_held_against_the_mean_of_its_day_and_not_the_last_readin
 def test_a_named_column_that_is_missing_is_told(caplog):
     assert entered(replayed({30: 4}, {"column": "Lab"}, column="Laboratory")) == []
     assert 'no column "Lab"' in caplog.text
+
+
+def test_the_rivals_still_see_a_high_reading_that_the_lab_has_put_in_doubt():
+    rising = 6 + np.arange(HOURS) / 10
+    result = replayed({30: 0.1}, nh4=rising)
+    assert any("still believed" in event["message"] and "lab" in event["message"] for event in result.events)
+    assert result.scores["nh4"]["1h"]["persistence_rmse"] == pytest.approx(0.1)

@@ -65,3 +65,12 @@ def test_the_figure_of_a_long_replay_is_drawn_and_no_band_is_negative(tmp_path, 
     table = pd.read_csv(tmp_path / "o.csv")
     assert (table["nh4.band_6h"] > table["nh4.forecast_6h"]).any()
     assert table["nh4.low_6h"].min() == 0
+
+
+def test_an_input_that_ends_early_is_named_with_the_column_that_may_go_on_from_it(tmp_path, caplog):
+    overrides = TRACKED | {"sensors.feed_nh4": {"measures": "load", "unit": "mg N/L", "drives": "load"}}
+    first, second = np.where([np.arange(24) < 12, np.arange(24) >= 12], 20, np.nan)
+    path = recording(tmp_path, np.arange(24), nh4=[2, 2.1] * 12, feed_nh4=first, feed_nh=second)
+    replayed(path, ["1h"], overrides)
+    assert "end 12 h before the others. Its last value drives the model" in caplog.text
+    assert 'Is "feed_nh" the same tag?' in caplog.text

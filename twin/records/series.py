@@ -4,6 +4,7 @@ import logging
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from connectors.recordings import Column, Mark, Recording
 from twin.engine.system import Floats
 from twin.files.descriptions import Labelled, label_of
 from twin.files.errors import InputError, suggest
-from twin.files.units import DAY, PLAIN, Unit, parse_unit, reporting_unit
+from twin.files.units import DAY, PLAIN, Unit, format_span, parse_unit, reporting_unit
 from twin.plant.equations import assemble
 from twin.plant.loading import Plant
 from twin.plant.units.sequence import ABORT, HOLD, UNKNOWN, step_table
@@ -45,7 +46,36 @@ class RecordedSeries:
 def from_recording(plant: Plant, recording: Recording, source: str) -> dict[str, RecordedSeries]:
     found = match_columns(plant, recording, source)
     _require(plant, found, source, recording.columns)
+    _warn_of_early_ends(plant, found, source, recording.columns)
     return found | _lab_columns(plant, recording, source)
+
+
+def _warn_of_early_ends(
+    plant: Plant, found: dict[str, RecordedSeries], source: str, columns: Iterable[str]
+) -> None:
+    """A file may be missing or misnamed. An input's last value would then hold, and the model be blamed."""
+    times = {
+        name: found[name].times for name in plant.sensors if name in found and len(found[name].times) > 1
+    }
+    end = max((own[-1] for own in times.values()), default=0)
+    for name, own in times.items():
+        if end - own[-1] > max(DAY / 4, 2 * np.diff(own).max()):
+            block = plant.file.sensors[name]
+            log.warning(
+                "%s: the readings of %s end %s before the others.%s%s",
+                source,
+                _called(name, block),
+                format_span((end - own[-1]) / DAY),
+                " Its last value drives the model from there on." * bool(block.drives),
+                "".join(f' Is "{other}" the same tag?' for other in _alike(plant, name, columns)),
+            )
+
+
+def _alike(plant: Plant, sensor: str, columns: Iterable[str]) -> list[str]:
+    """The column, if any, that no sensor reads and that may be this one's tag misspelt."""
+    tags = bind(plant)
+    taken = {*tags, *(tag.address for tag in tags.values())}
+    return get_close_matches(tags[sensor].address, [name for name in columns if name not in taken], 1, 0.75)
 
 
 def lab_key(signal: str) -> str:
@@ -212,8 +242,14 @@ def require_actions(
     if STEP in tags and STEP not in found:
         step = tags[STEP].address
         raise InputError(f'{source}: has no column "{step}" with the SBR\'s step.{suggest(step, columns)}')
-    if absent := [_called(name, own) for name, own in plant.file.sensors.items() if name not in found]:
-        log.warning("%s has no readings of %s.", source, ", ".join(absent))
+    if absent := {name: own for name, own in plant.file.sensors.items() if name not in found}:
+        hints = (
+            f' The plant file has the tag "{tags[name].address}", and the recording "{other}".'
+            for name in absent
+            for other in _alike(plant, name, columns)
+        )
+        called = ", ".join(_called(name, own) for name, own in absent.items())
+        log.warning("%s has no readings of %s.%s", source, called, "".join(hints))
     for name in plant.file.actuators:
         if plant.file.actuators[name].type == "dose" and f"{name}.delivered" not in found:
             raise InputError(f"{source}: has no column {tags[name + '.delivered'].address} for the doses.")

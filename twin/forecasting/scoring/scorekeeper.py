@@ -18,7 +18,7 @@ from twin.forecasting.scoring.under_way import ForecastsUnderWay
 from twin.loop import Loop
 from twin.plant.loading import Plant
 from twin.runs.snapshot import DailyMedians
-from twin.world.model_state import Solver
+from twin.world.model_state import Mask, Solver
 from twin.world.observation import Observation
 
 REFIT_EVERY = 0.25  # days
@@ -49,6 +49,7 @@ class _Start:
     """All that was known at a forecast's start, besides the model's state."""
 
     latest: Floats  # each sensor's reading
+    in_doubt: Mask  # that reading is believed, but the regressions may not read it
     features: Floats
     slow: Floats
     issued: list[tuple[CorrectionWeights | None, LevelBand]]  # for each series
@@ -125,7 +126,10 @@ class Scorekeeper:
             self.changes += 1
             latest = self._latest.copy()
             latest[rows] = self.history.last
-            self._starts[started] = _Start(latest, *self.history.features(self._horizons), self._issued)
+            in_doubt = readings.is_out & np.isfinite(readings.values)
+            latest = np.where(in_doubt, readings.values, latest)
+            features, slow = self.history.features(self._horizons)
+            self._starts[started] = _Start(latest, in_doubt, features, slow, self._issued)
 
     def correction(self) -> LearnedCorrection | None:
         """For a forecast that starts now. None while nothing has helped."""
@@ -189,7 +193,10 @@ class Scorekeeper:
         forecast = model
         slow = math.nan
         regression = math.nan
-        if weights and series.sums and math.isfinite(slow := start.slow.item(series.place or 0)):
+        has_mean = series.sums and math.isfinite(slow := start.slow.item(series.place or 0))
+        if has_mean and start.in_doubt[row]:  # live, too, the model stands uncorrected then
+            regression = start.latest.item(row)
+        elif has_mean and weights and series.sums:
             inputs = inputs_of(
                 start.features[series.place, self._horizons.index(series.horizon)], model, slow
             )

@@ -58,9 +58,10 @@ def carry_out(scope: OrderScope, order: kinds.Order) -> str:
 
 
 def _rearm(scope: OrderScope, order: kinds.RearmOrder) -> str:
+    was_armed = not scope.twin.authority.arming.lost
     scope.twin.authority.arming.rearm()
     _forget_loss(scope)
-    return "re-armed control."
+    return "re-armed control." + " It was armed already." * was_armed
 
 
 def _change_mode(scope: OrderScope, order: kinds.ModeOrder) -> str:
@@ -134,6 +135,9 @@ def _set_by_hand(scope: OrderScope, order: kinds.ManualOrder) -> str:
 
 def _set_by_hand_and_tell(scope: OrderScope, order: kinds.ManualOrder) -> str:
     done = _set_by_hand(scope, order)
+    is_dose = scope.twin.plant.file.actuators[order.actuator].type == "dose"
+    if (obstacle := scope.twin.authority.obstacle) and order.value is not None and not is_dose:
+        return f"{done} Nothing is written now: {obstacle}."
     return with_this_cycle(scope.twin, order.actuator, done, is_connected=not scope.faults.link.message)
 
 
@@ -166,6 +170,11 @@ def _announce_stop(scope: OrderScope, order: kinds.StopOrder) -> str:
             return "called off the stop. None was to come, so nothing changes."
         return "called off the stop." + " Dosing goes on, with no pause." * bool(before.pauses)
     _require_tick(scope)  # until then the plant's time is a guess
+    if before and at + order.lasts < min(_now(scope), twin.live_model.model[STOP_AT][0]):
+        raise InputError(
+            f"A stop from {_clock_time(twin, at)} would be over already, so the one from {before.begins} "
+            "stands. To call that off, announce a stop of no length."
+        )
     values = {STOP_AT: at, STOP_DAYS: order.lasts}
     done = f"announced a stop of {order.lasts:.3g} d from {_clock_time(twin, at)}."
     for name, value in values.items():

@@ -23,13 +23,14 @@ def with_this_cycle(twin: RunningTwin, actuator: str, done: str, *, is_connected
     if not dose or not is_connected:
         unseen = "The twin does not see the PLC now, so this applies from the next dose that it sends."
         return f"{done} {unseen} {_AT_THE_PLANT}"
-    if dose.source == "open":
-        if twin.authority.obstacle or _reported(twin, f"{actuator}.allowed") != 1:
-            return (
-                f"{done} The twin is not in control of it now, so the PLC's own recipe applies until it is."
-            )
+    if twin.authority.obstacle or _reported(twin, f"{actuator}.allowed") != 1:
+        told = f"{done} The twin is not in control of it now, so the PLC's own recipe applies until it is."
+        if dose.source == "open":
+            return told
+        told = f"{told} {dose.text}"
+    elif dose.source == "open":
         return f"{done} {dose.text} This applies to it, unless the PLC's recipe starts first."
-    if dose.source == "sent":
+    elif dose.source == "sent":
         told = f"{done} {dose.text} If so, that dose stands, and this applies from the next cycle."
     else:
         told = f"{done} {dose.text} That stands, and this applies from the next cycle."

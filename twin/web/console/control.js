@@ -39,8 +39,9 @@ function basis(name) {
   if (state.holds_until && isLeftByTwin(name) && state.mode === "monitor")
     return ["The twin's last value", `Until about ${moment(state.holds_until)}.`];
   if (!driven || state.mode === "monitor") return ["The PLC's value", "The twin requests nothing."];
+  const unsent = state.obstacle ? " It is not being written." : "";
   if (item.manual !== null)
-    return [flag("low", "Manual"), `Set by hand to ${spelled(name, item.manual, exact)}.`];
+    return [flag("low", "Manual"), `Set by hand to ${spelled(name, item.manual, exact)}.${unsent}`];
   if (state.stop?.is_pausing && state.stop.pauses.includes(name) && !lacksPlan(name))
     return [flag("low", "Paused"), `For the production stop, until ${moment(state.stop.pause_until)}.`];
   if (lacksPlan(name)) return ["The PLC's recipe", "No approved plan is in force."];
@@ -73,7 +74,8 @@ function runsOn(name) {
     recipe: "The PLC's recipe",
     aborted: flag("medium", "Aborted"),
   }[dose.source];
-  return [now, h("br"), quiet(dose.text), h("br"), quiet("Next cycle: "), request];
+  const next = app.state.obstacle ? "The PLC's recipe, while the twin is not writing" : request;
+  return [now, h("br"), quiet(dose.text), h("br"), quiet("Next cycle: "), next];
 }
 
 function requested(name, { advice }) {

@@ -133,7 +133,7 @@ function verdict(scores) {
   const judged = scores.flatMap(Object.values).filter(({ count }) => count >= FEWEST_SCORES);
   if (!judged.length) return "Too few have come due to tell.";
   const [better, worse] = [isBetter, isWorse].map((test) => judged.filter(test).length);
-  return `Better than the best simple forecast, by a fifth or more, in ${better} of ${judged.length} cases, and so much worse in ${worse || "none"}.`;
+  return `Against the best simple forecast: clearly better in ${better} of ${judged.length} cases, clearly worse in ${worse || "none"}.`;
 }
 
 function skillCard() {
@@ -149,13 +149,13 @@ function skillCard() {
     const title = `The best simple forecast was ${rival}.`;
     const weight = score.count < FEWEST_SCORES ? "span" : "b";
     const figure = isWorse(score) ? flag("low", own) : h(weight, {}, own);
-    return h("span", { title }, figure, quiet(` (${simple})`), h("br"), quiet(`bias ${bias}, n ${score.count}`));
+    return h("span", { title }, figure, quiet(` (${simple})`), h("br"), quiet(`bias ${bias}, n\u00a0${score.count}`));
   };
   const row = (name) => [name, namedWithUnit(name), ...horizons.map((one) => cell(name, scores[name][one]))];
   const body = [
     h("p", {}, verdict(names.map((name) => scores[name]))),
     table(["RMS error", ...horizons.map((one) => `${one} ahead>`)], names.map(row)),
-    h("small", {}, "In brackets, the best of a regression, a running mean and “it stays as it is”. n counts readings."),
+    h("small", {}, "In brackets, the best of a regression, a running mean and “it stays as it is”. Clearly is by a fifth. n counts readings."),
   ];
   return card(
     "Have the forecasts been good?",

@@ -121,10 +121,12 @@ export const why = (point) =>
     "aria-label": `Why: ${tagLabel(point.signal)} at ${local(point.time)}`,
   });
 
+const doseText = (point) => (point.signal.endsWith(".abort") ? `abort of cycle ${written(point)}` : written(point));
+
 export function doses() {
   const signal = Object.keys(app.plant.actuators)
     .flatMap(writtenSignals)
-    .filter((name) => name.endsWith(".amount"));
+    .filter((name) => name.endsWith(".amount") || name.endsWith(".abort"));
   if (!signal.length) return null;
   const load = () => history(now() - 7 * DAY, now() + DAY, { measurement: "setpoint", signal });
   const { data, error } = fetched.get(app.state.version, app.state.writes, load);
@@ -134,7 +136,7 @@ export function doses() {
     .map((point) => [
       point.time + point.signal,
       moment(point.time),
-      [named(point.signal.split(".")[0]), " ", h("b", {}, written(point))],
+      [named(point.signal.split(".")[0]), " ", h("b", {}, doseText(point))],
       outcome(point),
       why(point),
     ]);
