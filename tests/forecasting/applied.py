@@ -8,6 +8,7 @@ from tests.live.linked import Linked
 from twin import load_plant
 from twin.forecasting.forecast import ForecastMaker
 from twin.forecasting.request import read_what_if
+from twin.plant.kpis import ended_row
 from twin.world.model_state import RowGroup
 
 SIGNALS = ("reactor.S_NH", "reactor.NOx", "reactor.S_N2O")
@@ -43,6 +44,13 @@ class Tended(Linked):
 
     def ask(self, request):
         return self.forecasts.answer(self.live_model.snapshot(), read_what_if(request, self.compiled), str)
+
+    def summed(self, names):
+        """The plant's own KPIs over all its periods so far."""
+        state = self.simulated.state
+        kpis = self.plant.file.kpis
+        so_far = dict(zip(kpis, state.outputs["kpis_so_far"][:, 0], strict=True))
+        return np.array([kpis[name].unit.outward(state[ended_row(name)][0] + so_far[name]) for name in names])
 
     def _turn(self):
         self._plc_heartbeat.see(frame := self._frame())

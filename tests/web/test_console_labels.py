@@ -51,6 +51,7 @@ def tour(page):
     settle(page)
     yield "Trends"
     view = visit(page, "What-if")
+    view.get_by_label("What changes").select_option("scale")
     view.get_by_label("Look ahead").select_option(index=0)
     press(view, "Run what-if")
     expect(view.locator(".chart").first).to_be_visible()

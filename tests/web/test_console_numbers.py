@@ -75,7 +75,8 @@ def a_comma_reaches_the_twin_as_a_decimal_mark(page, twin):
     twin.until(lambda state: state["actuators"]["pump"]["value"] == pytest.approx(1.6))
 
     view = visit(page, "What-if")
-    view.get_by_label(re.compile("^Wanted dose")).fill("0,5")
+    view.get_by_label("Which").select_option(label="Wanted dose")
+    view.get_by_label(re.compile("^To, in kg/d")).fill("0,5")
     press(view, "Run what-if")
     expect(view).to_contain_text("Wanted dose: 0.25 kg/d → 0.5 kg/d")
     visit(page, "Control")

@@ -106,7 +106,8 @@ def ask_why(page):
 
 def run_a_what_if(page):
     view = visit(page, "What-if")
-    view.get_by_label("Change").select_option("load_factor")
+    view.get_by_label("What changes").select_option("scale")
+    view.get_by_label("Which").select_option("load_factor")
     press(view, "Run what-if")
     expect(view).to_contain_text("Nitrogen load factor +20 %")
     curves = view.locator('.chart[data-key="reactor.S_NH"]')

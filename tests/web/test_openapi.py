@@ -98,7 +98,10 @@ def look_at_everything(client, sensor, signal):
     state = client.until(lambda state: state["scores"] and state["forecast"]["time"] and state["writes"])
     for route in ("/healthz", "/readyz", "/api/v1/alarms", "/api/v1/plant", "/api/v1/forecast"):
         client.ask("GET", route)
-    client.ask("POST", "/api/v1/forecast", {"for": "9h", "scale": {"load_factor": 1.2}})
+    answer = client.ask("POST", "/api/v1/forecast", {"for": "9h", "question": "load_peak"})
+    assert client.ask("GET", "/api/v1/what-if", id=answer["id"]) == answer
+    client.ask("GET", "/api/v1/what-if", id="none", status=404)
+    client.text("/api/v1/what-if.csv", id=answer["id"])
     window = {"from": "2020-01-01", "to": state["time"]}
     stored = [f"reading:{sensor}", f"estimate:{signal}"]
     trend = client.ask("GET", "/api/v1/trend", series=[*stored, f"forecast:{signal}"], **window)

@@ -20,6 +20,7 @@ def command(
     data_dir: DataDir = None,
 ) -> None:
     """Check a plant file and its model."""
+    from twin.forecasting.questions import check_questions
     from twin.live.alarms.conditions import AlarmConditions
     from twin.plant.connections import data_folder, watchdog
     from twin.plant.lint import lint
@@ -34,6 +35,7 @@ def command(
     check_unread_parameters(loaded)
     watchdog(loaded)
     AlarmConditions(compiled)
+    check_questions(compiled.plant)
     trial_schedule_of(loaded)
     tags = bind(loaded)
     file = loaded.file

@@ -23,6 +23,15 @@ def command(
     without: Annotated[Names, Option(metavar="NAME", help="Take a sensor or a pump out. Repeatable.")] = None,
     control: Annotated[bool, Option("--control", help="As if the twin were in control.")] = False,
     at: Annotated[str | None, Option(metavar="SPAN", help="When the changes come. [default: now]")] = None,
+    lasts: Annotated[
+        str | None, Option(metavar="SPAN", help="How long they last. [default: to the end]")
+    ] = None,
+    question: Annotated[
+        str | None, Option(metavar="NAME", help="Ask one of the plant file's questions.")
+    ] = None,
+    fields: Annotated[
+        Names, Option("--field", metavar="NAME=VALUE", help="Of that question. Repeatable.")
+    ] = None,
     members: Annotated[int | None, Option(metavar="N", help="[default: the plant file's]")] = None,
     every: Annotated[str | None, Option(metavar="SPAN", help="Between rows of --out.")] = None,
     mean_from: Annotated[str | None, Option(metavar="SPAN", help="Means and KPIs count from here.")] = None,
@@ -46,6 +55,9 @@ def command(
         without=without or (),
         control=control,
         at=at,
+        lasts=lasts,
+        question=question,
+        fields=_pairs("--field", fields) or None,
         members=members,
         every=every,
         mean_from=mean_from,

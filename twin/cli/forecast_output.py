@@ -1,5 +1,6 @@
 """A what-if as tables, a CSV file and a figure."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -41,21 +42,24 @@ def show_forecast(answer: Answer) -> None:
     now = answer["baseline"]
     captions = _AnswerCaptions(answer)
     print(f"{captions.plant}, {answer['time']} to {answer['times'][-1]}, {answer['members']} members\n")
+    for change in answer.get("changes", ()):
+        until = f" until {change['until']}" if change["until"] else ""
+        print(f"{change['text']}, from {change['from']}{until}")
+    if answer.get("changes"):
+        print(f"\n{answer['summary']}\n")
+    if answer.get("totals"):
+        _show_kpis(answer, "In all", answer["totals"], "totals", answer["total_difference"])
     signals = []
     for name, kind in answer["highlights"].items():
         caption = captions.signal(name)
         values = now["final"].get(name), answer["final"].get(name), *_band(answer["quantiles"], name)
         signals.append([with_kind(caption, kind), *captioned(caption, *values)[1:]])
     print_table(["At the end", "As now", "What if", "5 %", "95 %", "Unit"], signals)
-    gaps = answer["difference"]
-    kpis = []
-    for name in answer["kpi_units"]:
-        caption = captions.kpi(name)
-        levels = map(caption.value, (now["kpis"].get(name), answer["kpis"].get(name)))
-        gap = map(caption.difference, (gaps.get(name, {}).get("mean"), *_band(gaps, name)))
-        kpis.append([caption.label, *levels, *gap, caption.unit])
-    if kpis:
-        print_table(["KPI", "As now", "What if", "Difference", "5 %", "95 %", "Unit"], kpis)
+    periods = answer.get("captions", {}).get("periods", dict.fromkeys(answer["kpi_units"], "run"))
+    for over, title in (("run", "KPI"), ("cycle", "Last whole cycle"), ("day", "Last whole day")):
+        shown = answer.get("totals", ()) if over == "run" else ()
+        if names := [name for name, own in periods.items() if own == over and name not in shown]:
+            _show_kpis(answer, title, names, "kpis", answer["difference"])
     limits = [
         (captions.label("limits", name), _rule(limit, captions), _risk(now["limits"][name]), _risk(limit))
         for name, limit in answer["limits"].items()
@@ -66,6 +70,16 @@ def show_forecast(answer: Answer) -> None:
         print(f"{failed} members failed, and are left out.")
     for note in answer["notes"]:
         print(note)
+
+
+def _show_kpis(answer: Answer, title: str, names: Iterable[str], key: str, gaps: Answer) -> None:
+    rows = []
+    for name in names:
+        caption = _AnswerCaptions(answer).kpi(name)
+        levels = map(caption.value, (answer["baseline"][key].get(name), answer[key].get(name)))
+        gap = map(caption.difference, (gaps.get(name, {}).get("mean"), *_band(gaps, name)))
+        rows.append([caption.label, *levels, *gap, caption.unit])
+    print_table([title, "As now", "What if", "Difference", "5 %", "95 %", "Unit"], rows)
 
 
 def _band(levels: Answer, name: str) -> list[float | None]:
@@ -88,6 +102,8 @@ def _bounds(limit: Answer) -> list[str]:
 
 
 def _risk(limit: Answer) -> str:
+    if not limit.get("tested", True):
+        return "does not come due"
     when = "" if limit["after_s"] is None else f", in {limit['after_s'] / 3600:.1f} h"
     return f"{limit['probability']:.0%}{when}"
 

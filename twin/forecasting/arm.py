@@ -1,22 +1,23 @@
 """One arm of a what-if: the present run on, with changes or without."""
 
-from collections.abc import Callable, Mapping
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from twin.engine.columns import on_columns
 from twin.engine.system import Floats
 from twin.files.errors import InputError
 from twin.forecasting.changes import CheckedChange
+from twin.forecasting.changes_in_force import ChangesInForce
 from twin.forecasting.forecast_run import ForecastRun
-from twin.forecasting.limits import ForecastLimit
+from twin.forecasting.limits import ForecastLimit, LimitWatch
 from twin.forecasting.request import WhatIf
-from twin.plant.schema.control import Setpoint
-from twin.plant.sensors import LIES, lie_drill
+from twin.plant.kpis import ended_row
 from twin.runs.closed_loop import signal_names
 from twin.runs.results.result import ensemble_mean, quantiles
-from twin.runs.snapshot import Snapshot, drivers_of
+from twin.runs.snapshot import Snapshot
 from twin.world.model_state import Mask, RowGroup, Solver
 from twin.world.simulated_plant import unsolved
 
@@ -33,11 +34,13 @@ class ArmResult:
     final: Floats
     mean: Floats
     kpis: Floats
+    totals: Floats  # of each KPI over the horizon, which means something only if it adds up
     breaches: dict[str, Floats]  # days until each limit is first broken
     failed: Mask
     stops: Floats  # the time of each tick
     weights: Floats  # of each tick in `mean`
-    watched: dict[str, Floats]  # each limit's signal by tick and member; NaN where the limit is off
+    watches: dict[str, LimitWatch]
+    at_limits: dict[tuple[str, float], float]  # the share of the time that an actuator is held at a limit
 
 
 class Arm:
@@ -46,12 +49,13 @@ class Arm:
     def __init__(self, snapshot: Snapshot, question: WhatIf, solver: Solver) -> None:
         self._snapshot = snapshot
         self._question = question
-        self._solver = solver
         self._members, self._ticks, self._stride = question.size(snapshot.compiled)
         self._names = signal_names(snapshot.compiled)
-        self._followed: dict[str, Floats] = {}  # where a setpoint stood before it was taken out
-        self._adopt(ForecastRun(snapshot.compiled, self._members, solver, question.seed, noisy=True))
-        self._forecast_run.branch(snapshot)
+        self._nothing = np.full((1, self._members), np.nan)
+        run = ForecastRun(snapshot.compiled, self._members, solver, question.seed, noisy=True)
+        run.branch(snapshot)
+        self._in_force = ChangesInForce(run, snapshot, solver)
+        self._adopt(run)
         self._begin()
 
     def run(
@@ -60,37 +64,62 @@ class Arm:
         """`check` is called on each tick, and may raise to end the run."""
         question = self._question
         tick = self._snapshot.compiled.plant.file.tick
-        waiting = list(changes)
-        watched = {name: np.full((self._ticks + 1, self._members), np.nan) for name in limits}
+        due = _timetable(changes, tick, self._ticks)
         stops = np.minimum(np.arange(self._ticks + 1) * tick, question.span)
+        watches = {name: LimitWatch(limit, stops, self._members) for name, limit in limits.items()}
         counted = np.diff(np.maximum(stops, question.mean_from or 0))
         weights = (np.append(counted, 0) + np.append(0, counted)) / 2
         total, weight = np.zeros((2, len(self._names), self._members))
+        totals = np.zeros((len(self._kpi_rows), self._members))
+        at_limits = Counter[tuple[str, float]]()
         times = []
         bands = []
+        self._set_bounds(watches.values(), 0)
         for count, time in enumerate(stops.tolist()):
             check()
             if count:
+                before = self._summed()
                 self._step(time - stops[count - 1])
+                totals += self._summed() - before
+                at_limits.update(self._at_limits())
             signals = self._signals()
             sound = np.isfinite(signals)
             total += np.where(sound, signals, 0) * weights[count]
             weight += sound * weights[count]
-            for name, limit in limits.items():
-                if count == self._ticks or not limit.at_end:
-                    watched[name][count] = self._watched(limit, signals)
+            for watch in watches.values():
+                if count == self._ticks or not watch.limit.at_end:
+                    watch.values[count] = self._watched(watch.limit, signals)
             if count % self._stride == 0 or count == self._ticks:
                 times.append(time)
                 bands.append(np.vstack([ensemble_mean(signals), quantiles(signals)]))
-            # A change comes at the nearest tick, and at the latest before the last step.
-            while waiting and (waiting[0].change.at < time + tick / 2 or count == self._ticks - 1):
-                self._apply(waiting.pop(0))
+            if count in due:
+                self._change(due[count])
+                self._set_bounds(watches.values(), count + bool(count))
         failed = self._verdict()
-        final, mean, kpis = (
-            np.where(failed, np.nan, rows) for rows in (signals, total / weight, self._kpis())
+        final, mean, kpis, totals = (
+            np.where(failed, np.nan, rows) for rows in (signals, total / weight, self._kpis(), totals)
         )
-        breaches = {name: limit.first_breaches(stops, watched[name]) for name, limit in limits.items()}
-        return ArmResult(times, np.array(bands), final, mean, kpis, breaches, failed, stops, weights, watched)
+        breaches = {name: watch.first_breaches(watch.values) for name, watch in watches.items()}
+        shares = {key: count / self._ticks for key, count in at_limits.items()}
+        return ArmResult(
+            times,
+            np.array(bands),
+            final,
+            mean,
+            kpis,
+            totals,
+            breaches,
+            failed,
+            stops,
+            weights,
+            watches,
+            shares,
+        )
+
+    def _change(self, steps: list[tuple[CheckedChange, bool]]) -> None:
+        for checked, begins in steps:
+            (self._in_force.begin if begins else self._in_force.end)(checked)
+        self._adopt(self._in_force.run)
 
     def _adopt(self, forecast_run: ForecastRun) -> None:
         """A scenario's signals and KPIs are shown under the running plant's names, or not at all."""
@@ -101,17 +130,21 @@ class Arm:
         self._decided = RowGroup(forecast_run.loop.control, [f"{name}.output" for name in file.controllers])
         self._signal_rows = _places(self._names, signal_names(compiled))
         self._kpi_rows = _places(list(self._snapshot.compiled.plant.file.kpis), list(file.kpis))
-        self._nothing = np.full((1, self._members), np.nan)
+        self._ended = RowGroup(self._state, [ended_row(name) for name in file.kpis])
+        wanted, bounds = compiled.names["wanted"], compiled.names["bounds"]
+        self._requests = [
+            (name, wanted.index(key), bounds.index(f"{name}.low"), bounds.index(f"{name}.high"))
+            for name in file.actuators
+            for key in (f"{name}.request", f"{name}.amount")
+            if key in wanted and f"{name}.low" in bounds
+        ]
 
     def _begin(self) -> None:
-        """What is broken stays broken, and KPIs speak of the future alone."""
+        """KPIs speak of the future alone."""
         state = self._state
-        snapshot = self._snapshot
         mean_from = self._question.mean_from
-        for name in snapshot.broken:
-            self._take_out(name)
         state.reset(state.layout.rows_where(lambda kind: kind.resets_on_fork))
-        state["period.mean_from"] = np.nan if mean_from is None else snapshot.time + mean_from
+        state["period.mean_from"] = np.nan if mean_from is None else self._snapshot.time + mean_from
         state.settle()
         self._forecast_run.look()
 
@@ -119,6 +152,29 @@ class Arm:
         if self._snapshot.unknowns:
             self._forecast_run.wander(self._snapshot.unknowns, span)
         self._forecast_run.step(span)
+
+    def _set_bounds(self, watches: Iterable[LimitWatch], first: int) -> None:
+        """A limit that reads parameters has them as they now stand."""
+        plant = self._forecast_run.compiled.plant
+        for watch in watches:
+            read = watch.limit.parameters & plant.parameters.keys()
+            watch.set_bounds(plant, {name: float(np.nanmean(self._state[name])) for name in read}, first)
+
+    def _summed(self) -> Floats:
+        """The periods that have ended, and the one under way. Only its growth over a step means anything."""
+        own = self._ended.get() + self._state.outputs["kpis_so_far"]
+        summed: Floats = np.concatenate([own, self._nothing])[self._kpi_rows]
+        return summed
+
+    def _at_limits(self) -> Iterator[tuple[str, float]]:
+        """Each actuator of which most members want a limit or more, and that limit. Zero is just off."""
+        decided = self._forecast_run.loop.decided
+        for name, row, low, high in self._requests:
+            wanted = decided["wanted"][row]
+            least, most = decided["bounds"][low], decided["bounds"][high]
+            for is_at, limit in ((wanted >= most, most), ((wanted <= least) & (least != 0), least)):
+                if 2 * np.count_nonzero(is_at) > self._members:
+                    yield name, float(limit[is_at][0])
 
     def _signals(self) -> Floats:
         own = self._state.outputs["signals"], self._forecast_run.loop.screen.used, self._decided.get()
@@ -147,78 +203,22 @@ class Arm:
             raise InputError(f"{failed.sum()} of {self._members} members failed: {cause}")
         return failed
 
-    def _apply(self, checked: CheckedChange) -> None:
-        if checked.compiled is not self._forecast_run.compiled:
-            self._adopt(self._forecast_run.switched(checked.compiled, self._solver))
-            # Only the simulated plant acts on an event's drills, and this one has none but its scenarios'.
-            self._state["role.is_plant"] = checked.compiled is not self._snapshot.compiled
-        state = self._state
+
+def _timetable(
+    changes: list[CheckedChange], tick: float, ticks: int
+) -> dict[int, list[tuple[CheckedChange, bool]]]:
+    """By tick: each change that begins or ends, the ends first. Each lasts for at least one step."""
+    due = defaultdict[int, list[tuple[CheckedChange, bool]]](list)
+    for checked in changes:
         change = checked.change
-        held = self._checks()
-        for name, value in checked.values.items():
-            state[name] = value
-        for name, factor in checked.factors.items():
-            state[name] *= factor
-        for before, after, problem in zip(held, self._checks(), state.layout.problems, strict=True):
-            if (before & ~after).any():
-                raise change.error((), f"these values make no plant. {problem}")
-        for name in change.restore:
-            self._put_back(name)
-        for name, value in checked.lies.items():
-            state[name] = value
-        if change.control:
-            self._take_control()
-        for name, value in checked.holds.items():
-            state[f"{name}.local"] = 1
-            state[f"{name}.followed"] = value
-            self._release_drives(name)
-        for name in change.without:
-            self._take_out(name)
-            self._release_drives(name)
-        state.settle()
-
-    def _checks(self) -> Mask:
-        holds: Mask = on_columns(self._state.layout.check, self._state.x, self._state.p)[0] != 0
-        return holds
-
-    def _take_out(self, name: str) -> None:
-        state = self._state
-        if name in self._forecast_run.compiled.plant.sensors:
-            state[f"{name}.failed"] = 1
-            return
-        self._followed.setdefault(name, state[f"{name}.followed"].copy())
-        state[f"{name}.fault"] = 1
-        state[f"{name}.followed"] = np.nan
-        # A pump that stands gives nothing, whatever its meter last read above the model.
-        for meter in drivers_of(self._forecast_run.compiled.plant.file, name):
-            if f"{meter}.gap" in state:
-                state[f"{meter}.gap"] = 0
-
-    def _put_back(self, name: str) -> None:
-        state = self._state
-        is_sensor = name in self._forecast_run.compiled.plant.sensors
-        state[f"{name}.failed" if is_sensor else f"{name}.fault"] = 0
-        for lie, truthful in LIES.items() if is_sensor else ():
-            state[lie_drill(name, lie)] = truthful
-        if name in self._followed:
-            state[f"{name}.followed"] = self._followed.pop(name)
-
-    def _take_control(self) -> None:
-        state = self._state
-        loop = self._forecast_run.loop
-        for name, block in loop.compiled.plant.file.actuators.items():
-            if block.request and block.mode == "control" and state[f"{name}.local"].any():
-                if isinstance(block, Setpoint):
-                    state[f"{name}.request"] = self._followed.pop(name, state[f"{name}.followed"])
-                state[f"{name}.local"] = 0
-                state[f"{name}.followed"] = np.nan
-                self._release_drives(name)
-                loop.interrupt()
-
-    def _release_drives(self, actuator: str) -> None:
-        """A signal that was held at its usual reading must now answer this actuator."""
-        for name in drivers_of(self._forecast_run.compiled.plant.file, actuator):
-            self._state[f"{name}.driving"] = np.nan
+        first = min(math.floor(change.at / tick + 0.5), ticks - 1)
+        due[first].append((checked, True))
+        if (
+            change.lasts
+            and (last := max(math.floor((change.at + change.lasts) / tick + 0.5), first + 1)) < ticks
+        ):
+            due[last].insert(0, (checked, False))
+    return dict(due)
 
 
 def _places(names: list[str], among: list[str]) -> np.ndarray:

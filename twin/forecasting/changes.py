@@ -3,6 +3,7 @@
 from collections.abc import Container
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from itertools import combinations
 
 from twin.files.document import Document
 from twin.files.errors import InputError, suggest
@@ -10,15 +11,17 @@ from twin.files.fields import Amount
 from twin.files.parameters import Parameter
 from twin.files.schema import names_read, validate
 from twin.forecasting.limits import fixed_value
+from twin.forecasting.questions import check_questions, spelled_out
 from twin.forecasting.request import Change
 from twin.plant.loading import Plant, _check_conditions, _keeps_its_sign, _parameters
 from twin.plant.scenarios import PlantDraft
 from twin.plant.schema.control import Setpoint
-from twin.plant.schema.file import PlantFile
+from twin.plant.schema.file import Event, PlantFile
 from twin.plant.sensors import LIES, lie_drill
 from twin.runs.snapshot import Snapshot
 from twin.world.compiled_plant import CompiledPlant, compile_plant
 
+STOP_AT = "stop_at"  # the parameter that holds a production stop's time on the twin's clock
 FIXED = ("model", "opcua", "history", "http", "name", "tick", "timezone", "truth")
 OF_NO_EFFECT = ("warm_up", "compare_for", "start", "real_sensors", "demo_speed", "tracking", "optimize")
 
@@ -33,21 +36,32 @@ class CheckedChange:
     factors: dict[str, float] = field(default_factory=dict)
     holds: dict[str, float] = field(default_factory=dict)  # of setpoints
     lies: dict[str, float] = field(default_factory=dict)  # of the drills that make a sensor lie
+    by_scenarios: frozenset[str] = frozenset()  # the `values` that only its scenarios gave
+    own_events: tuple[int, ...] = ()  # the places of its scenarios' events in the plant file
 
 
 class ChangeChecker:
     """Checks a what-if's changes against the running plant. It compiles each set of scenarios once."""
 
     def __init__(self, compiled: CompiledPlant) -> None:
+        check_questions(compiled.plant)
         self._running = compiled
         self._find = lru_cache(maxsize=16)(self._lay_over)
 
-    def check(self, changes: list[Change]) -> list[CheckedChange]:
+    def check(self, changes: list[Change], now: float) -> list[CheckedChange]:
+        """`now` is the twin's clock. A scenario's own times count from where its change begins."""
         checked_changes = []
         played = tuple[str, ...]()
         compiled = self._running
+        ending = None  # when the scenarios that last for a time end, and what ran before them
         for change in changes:
             values: dict[str, float] = {}
+            if ending and change.at >= ending[0] - 1e-9:
+                _, played, compiled = ending
+                ending = None
+            before = compiled
+            if change.scenarios and change.lasts:
+                ending = (change.at + change.lasts, played, compiled)
             if change.scenarios:
                 for name in set(change.scenarios) - set(compiled.plant.scenarios):
                     hint = suggest(name, compiled.plant.scenarios)
@@ -57,7 +71,16 @@ class ChangeChecker:
                 except InputError as error:
                     raise change.error("scenarios", str(error)) from None
                 played += tuple(change.scenarios)
-            checked_changes.append(_check(change, compiled, dict(values)))
+            if STOP_AT in values:
+                values = values | {STOP_AT: values[STOP_AT] + now + change.at}
+            checked = _check(spelled_out(change, compiled.plant, now), compiled, dict(values))
+            known = _as_written(before.plant.file.events)
+            events = (
+                at for at, event in enumerate(_as_written(compiled.plant.file.events)) if event not in known
+            )
+            given = frozenset(name for name, value in values.items() if checked.values[name] == value)
+            checked_changes.append(replace(checked, by_scenarios=given, own_events=tuple(events)))
+        _refuse_overlapping_scenarios(changes)
         return checked_changes
 
     def _lay_over(
@@ -88,6 +111,19 @@ class ChangeChecker:
             if section == "units":
                 raise InputError(f"this rebuilds {unit}, so it cannot start from the present state.")
         return compiled, values
+
+
+def _refuse_overlapping_scenarios(changes: list[Change]) -> None:
+    """Each is laid over those before it, so none of those can be taken away again."""
+    for first, second in combinations([change for change in changes if change.scenarios], 2):
+        if first.lasts and second.at < first.at + first.lasts - 1e-9:
+            raise InputError(
+                "A scenario that ends cannot overlap a later one. Ask for them one after the other."
+            )
+
+
+def _as_written(events: list[Event]) -> list[object]:
+    return [event._place and event._place[0].part(event._place[1]).data for event in events]
 
 
 def ranges_left(snapshot: Snapshot, changes: list[CheckedChange]) -> list[str]:

@@ -35,6 +35,12 @@ class Forecast:
     notes: list[str]
     answer: dict[str, Any] = field(repr=False)
 
+    @property
+    def totals(self) -> Numbers:
+        """The sum over the horizon of each KPI that adds up."""
+        totals: Numbers = self.answer.get("totals", {})
+        return totals
+
     def to_dict(self) -> dict[str, Any]:
         return self.answer
 
@@ -57,6 +63,9 @@ def forecast(
     without: Sequence[str] = (),
     control: bool = False,
     at: str | None = None,
+    lasts: str | None = None,
+    question: str | None = None,
+    fields: Mapping[str, float | str] | None = None,
     changes: Sequence[Mapping[str, Any]] = (),
     members: int | None = None,
     every: str | None = None,
@@ -68,16 +77,17 @@ def forecast(
 
     The keywords are the keys of the request. A token in TWIN_TOKEN is sent along.
     """
-    question: dict[str, Any] = {
+    asked: dict[str, Any] = {
         "for": span,
         "set": set,
         "scale": scale,
         "scenarios": scenarios,
         "without": without,
     }
-    question |= {"control": control, "at": at, "changes": changes, "members": members, "every": every}
-    question |= {"mean_from": mean_from, "signals": signals, "seed": seed}
-    given = {key: value for key, value in question.items() if value is not None}
+    asked |= {"control": control, "at": at, "changes": changes, "members": members, "every": every}
+    asked |= {"mean_from": mean_from, "signals": signals, "seed": seed}
+    asked |= {"lasts": lasts, "question": question, "fields": fields}
+    given = {key: value for key, value in asked.items() if value is not None}
     answer = _post(url, json.dumps(given, default=_plain))
     keys = ("final", "mean", "kpis", "quantiles", "limits", "baseline", "difference", "notes")
     if not (isinstance(answer, dict) and all(key in answer for key in keys)):

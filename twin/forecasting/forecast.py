@@ -6,19 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from twin.control.planning import REQUIRED
 from twin.engine.system import Floats
 from twin.files.descriptions import label_of
-from twin.files.schema import expressions
 from twin.files.units import Unit, reporting_unit
 from twin.forecasting.arm import Arm, ArmResult
-from twin.forecasting.changes import ChangeChecker, CheckedChange, lies_believed, ranges_left
+from twin.forecasting.changes import ChangeChecker, CheckedChange
 from twin.forecasting.correction.corrected_arms import CorrectedArms
 from twin.forecasting.correction.learned import LearnedCorrection
 from twin.forecasting.limits import find_limits
+from twin.forecasting.notes import notes_on
 from twin.forecasting.request import WhatIf
-from twin.plant.lint import AT_MEDIAN, unused_futures
-from twin.plant.schema.file import PlantFile
+from twin.forecasting.summary import answer_in_words, change_in_words
+from twin.forecasting.totals import adding_kpis
 from twin.runs.closed_loop import signal_names
 from twin.runs.results.captions import Captions
 from twin.runs.results.highlights import highlights
@@ -42,6 +41,8 @@ class ForecastMaker:
         self._checker = ChangeChecker(compiled)
         self._units = {name: reporting_unit(compiled.unit(name)) for name in signal_names(compiled)}
         self._kpi_units = {name: kpi.unit for name, kpi in compiled.plant.file.kpis.items()}
+        self._total_units = {name: self._kpi_units[name] for name in adding_kpis(compiled.plant)}
+        self._adding_rows = [list(self._kpi_units).index(name) for name in self._total_units]
         watched = (limit.signal for limit in self._limits.values() if limit.signal in self._units)
         self._highlights = dict.fromkeys(watched, "signal") | highlights(compiled)
 
@@ -54,9 +55,10 @@ class ForecastMaker:
         *,
         compares: bool = True,
         correction: LearnedCorrection | None = None,
+        moment: float = 0.0,
     ) -> Answer:
-        """`check` is called on each tick, and may raise to end the work."""
-        changes = self._checker.check(question.in_order())
+        """`check` is called on each tick, and may raise to end the work. `moment` is in epoch seconds."""
+        changes = self._checker.check(question.in_order(moment, self._compiled.plant.file), snapshot.time)
 
         def run(changes: list[CheckedChange]) -> ArmResult:
             return Arm(snapshot, question, self._solver).run(changes, self._limits, check)
@@ -65,16 +67,33 @@ class ForecastMaker:
             result = run(changes)
             baseline = run([]) if changes and compares else result
             corrected = CorrectedArms(snapshot, correction, baseline)
-            notes = _notes(snapshot, changes, result, baseline) + self._correction_notes(corrected.sensors)
-            shown = self._show(corrected.of(result, self._limits), question, clock)
+            notes = notes_on(snapshot, changes, result, baseline) + self._correction_notes(corrected.sensors)
+            shown = self._show(corrected.of(result), question, clock)
             answer = self._heading(result, clock) | shown | {"notes": notes, "corrected": corrected.sensors}
             if compares:
-                answer["baseline"] = (
-                    self._show(corrected.of(baseline, self._limits), question, clock) if changes else shown
-                )
-                answer["difference"] = self._difference(result, baseline)
-                answer["captions"] = self._captions()
+                answer["baseline"] = self._show(corrected.of(baseline), question, clock) if changes else shown
+                answer["difference"] = _difference(self._kpi_units, result.kpis, baseline.kpis)
+                totals = (arm.totals[self._adding_rows] for arm in (result, baseline))
+                answer["total_difference"] = _difference(self._total_units, *totals)
+                answer["captions"] = self._captions(answer["bands"])
+                answer["changes"] = [_told(checked, snapshot, clock) for checked in changes]
+                answer["summary"] = answer_in_words(answer, Captions(self._compiled))
+                notes[:0] = self._lopsided(answer)
         return answer
+
+    def _lopsided(self, answer: Answer) -> list[str]:
+        gaps = (*answer["difference"].items(), *answer["total_difference"].items())
+        names = [
+            name
+            for name, gap in gaps
+            if abs(gap["mean"] - np.clip(gap["mean"], gap["p05"], gap["p95"])) > 1e-3 * abs(gap["mean"])
+        ]
+        labels = ", ".join(Captions(self._compiled).kpi(name).label for name in dict.fromkeys(names))
+        note = (
+            f"{labels}: the mean difference lies outside its 90 % range, because a few model runs differ far "
+            "more than the rest. The range is what is likely, and the mean counts the rare outcome too."
+        )
+        return [note] if names else []
 
     def _correction_notes(self, sensors: list[str]) -> list[str]:
         labels = ", ".join(self._compiled.describe(name).label for name in sensors)
@@ -84,14 +103,15 @@ class ForecastMaker:
         )
         return [note] if sensors else []
 
-    def _captions(self) -> Answer:
+    def _captions(self, drawn: Iterable[str]) -> Answer:
         """For a client that has no plant file, as `twin forecast` has none."""
         plant = self._compiled.plant
         captions = Captions(self._compiled)
         return {
             "plant": plant.label,
-            "signals": {name: asdict(captions.signal(name)) for name in self._highlights},
+            "signals": {name: asdict(captions.signal(name)) for name in (*self._highlights, *drawn)},
             "kpis": {name: asdict(captions.kpi(name)) for name in self._kpi_units},
+            "periods": {name: kpi.over for name, kpi in plant.file.kpis.items()},
             "limits": {name: label_of(name, block) for name, block in plant.file.forecast.limits.items()},
             "phases": {name: captions.phase(name) for name in (plant.sbr[1].phases if plant.sbr else ())},
         }
@@ -111,16 +131,23 @@ class ForecastMaker:
     def _show(self, result: ArmResult, question: WhatIf, clock: TimeFormatter) -> Answer:
         final, mean = (_outward(rows, self._units.values()) for rows in (result.final, result.mean))
         kpis = _outward(result.kpis, self._kpi_units.values())
+        totals = _outward(result.totals[self._adding_rows], self._total_units.values())
         bands = _listed(_outward(result.bands.T.copy(), self._units.values()))
         return {
             "final": finite(self._units, ensemble_mean(final)),
             "mean": finite(self._units, ensemble_mean(mean)),
             "kpis": finite(self._kpi_units, ensemble_mean(kpis)),
+            "totals": finite(self._total_units, ensemble_mean(totals)),
+            "total_quantiles": _levels(self._total_units, totals),
             "quantiles": _levels(self._units, final),
             "kpi_quantiles": _levels(self._kpi_units, kpis),
             "limits": {
-                name: limit.describe(result.breaches[name][~result.failed], clock)
-                for name, limit in self._limits.items()
+                name: watch.limit.describe(
+                    result.breaches[name][~result.failed],
+                    clock,
+                    is_tested=bool(np.isfinite(watch.values).any()),
+                )
+                for name, watch in result.watches.items()
             },
             "failed": int(result.failed.sum()),
             "bands": {
@@ -130,12 +157,18 @@ class ForecastMaker:
             },
         }
 
-    def _difference(self, result: ArmResult, baseline: ArmResult) -> Answer:
-        """Member by member, so that what the two arms are both unsure of cancels."""
-        units = self._kpi_units
-        gaps = _outward(result.kpis, units.values()) - _outward(baseline.kpis, units.values())
-        means = finite(units, ensemble_mean(gaps))
-        return {name: {"mean": means[name], **levels} for name, levels in _levels(units, gaps).items()}
+
+def _difference(units: dict[str, Unit], changed: Floats, baseline: Floats) -> Answer:
+    """Member by member, so that what the two arms are both unsure of cancels."""
+    gaps = _outward(changed, units.values()) - _outward(baseline, units.values())
+    means = finite(units, ensemble_mean(gaps))
+    return {name: {"mean": means[name], **levels} for name, levels in _levels(units, gaps).items()}
+
+
+def _told(checked: CheckedChange, snapshot: Snapshot, clock: TimeFormatter) -> Answer:
+    change = checked.change
+    until = clock(change.at + change.lasts) if change.lasts else None
+    return {"text": change_in_words(checked, snapshot), "from": clock(change.at), "until": until}
 
 
 def _outward(rows: Floats, units: Iterable[Unit]) -> Floats:
@@ -153,53 +186,3 @@ def _listed(values: Floats) -> Any:
     rounded = (np.rint(values * scale) / scale).astype(object)
     rounded[~np.isfinite(values)] = None
     return rounded.tolist()
-
-
-def _dated(file: PlantFile) -> int:
-    """How many of its parts depend on the clock."""
-    return len(file.events) + sum("t" in formula.names for formula in expressions(file))
-
-
-def _notes(
-    snapshot: Snapshot, changes: list[CheckedChange], result: ArmResult, baseline: ArmResult
-) -> list[str]:
-    """What a reader could otherwise take wrongly."""
-    compiled = snapshot.compiled
-    label = Captions(compiled).label
-    notes = ranges_left(snapshot, changes) + lies_believed(compiled, changes)
-    file = compiled.plant.file
-    held = compiled.model.held
-    asking = (name for name, block in file.actuators.items() if block.request)
-    left = [label(name) for name in asking if snapshot.p[held[f"{name}.local"], 0]]
-    if left and not any(checked.change.control for checked in changes):
-        notes.append(
-            f"The twin is not in control of {', '.join(left)}, so its controllers and their parameters "
-            'do not act there. Ask with "control" to let them.'
-        )
-    if file.scheduler:
-        heir = (
-            "the PLC's own values"
-            if snapshot.control[compiled.control.held[REQUIRED], 0]
-            else "the ordinary controllers"
-        )
-        notes.append(f"A forecast makes no plans. After those that are in force or ready, {heir} take over.")
-    notes += [f"{label(name)} is held {AT_MEDIAN}" for name in unused_futures(file)]
-    if snapshot.broken:
-        notes.append(f"Out of order now, and taken to stay so: {', '.join(map(label, snapshot.broken))}.")
-    if snapshot.is_settling:
-        notes.append("The filter has only just started, so the bands show the effect of sensor noise alone.")
-    elif not snapshot.unknowns:
-        notes.append("No filter runs, so the bands show the effect of sensor noise alone.")
-    for over in ("cycle", "day"):
-        rows = [row for row, kpi in enumerate(file.kpis.values()) if kpi.over == over]
-        if rows and not result.failed.all() and np.isnan(result.kpis[rows]).all():
-            notes.append(
-                f"The KPIs of a {over} have no value: no whole {over} ends in this time. Ask for longer."
-            )
-    later = (checked.compiled.plant.file for checked in changes if checked.compiled is not compiled)
-    timed = any(_dated(one) > _dated(file) for one in later)
-    if timed or any("stop_at" in checked.values for checked in changes):
-        notes.append(f"Times in the plant file count on the twin's clock t, now at {snapshot.time:.3f} d.")
-    if changes and np.array_equal(result.mean, baseline.mean, equal_nan=True):
-        notes.append("The changes have no effect on any signal in this time.")
-    return notes

@@ -73,7 +73,10 @@ class ForecastRun(ClosedLoop):
             new.loop.screen = self.loop.screen
         else:
             new.look()
-        new.loop.interrupt()
+        for section in ("controllers", "actuators"):
+            old, now = (_as_written(getattr(one.plant.file, section)) for one in (self.compiled, compiled))
+            if old != now:  # controllers that stay as they are go on undisturbed
+                new.loop.interrupt()
         return new
 
     def wander(self, unknowns: Unknowns, span: float) -> None:
@@ -98,7 +101,7 @@ def _carry(old: ModelState, new: ModelState) -> None:
     new.reset(row for row in rows if row not in old)
 
 
-def _as_written(sensors: Mapping[str, Block]) -> list[object]:
+def _as_written(blocks: Mapping[str, Block]) -> list[object]:
     return [
-        (name, block._place and block._place[0].part(block._place[1]).data) for name, block in sensors.items()
+        (name, block._place and block._place[0].part(block._place[1]).data) for name, block in blocks.items()
     ]

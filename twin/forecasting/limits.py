@@ -1,8 +1,8 @@
 """The plant file's limits, and when each member of a forecast first breaks them."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import casadi as ca
@@ -11,6 +11,7 @@ import numpy as np
 from twin.engine.system import Floats
 from twin.files.errors import suggest
 from twin.files.expressions import Evaluator, Expression, Symbol, UnknownNameError
+from twin.files.schema import names_read
 from twin.files.units import Unit, reporting_unit
 from twin.plant.dimensions import lone_slip
 from twin.plant.graph import Graph
@@ -34,13 +35,15 @@ class ForecastLimit:
     during: str | None
     phase: int | None
     at_end: bool  # a KPI of the run means little before then
+    block: ForecastLimitBlock
+    declared: Unit  # of a bare bound
 
-    def first_breaches(self, times: Floats, values: Floats) -> Floats:
-        """`values` has a row for each time and a column for each member, and NaN where the limit is off."""
-        is_broken = (values < self.low) | (values > self.high)
-        return np.where(is_broken.any(axis=0), times[is_broken.argmax(axis=0)], np.inf)
+    @property
+    def parameters(self) -> set[str]:
+        """Those that its bounds read."""
+        return names_read(self.block)
 
-    def describe(self, first: Floats, clock: Callable[[float], str]) -> dict[str, Any]:
+    def describe(self, first: Floats, clock: Callable[[float], str], *, is_tested: bool) -> dict[str, Any]:
         """`first` has the days until each member breaks it, or infinity."""
         broken = np.sort(first[np.isfinite(first)])
         likely, early = (broken[int(share * len(broken))] if len(broken) else None for share in (0.5, 0.05))
@@ -53,11 +56,40 @@ class ForecastLimit:
                 for key, bound in bounds.items()
             },
             "during": self.during,
+            "tested": is_tested,
             "probability": len(broken) / len(first),
             "after_s": None if likely is None else round(likely * 86400),
             "time": None if likely is None else clock(likely),
             "earliest": None if early is None else clock(early),
         }
+
+
+class LimitWatch:
+    """One limit over a forecast. `values` has its signal by tick and member, and NaN where it is off.
+
+    `limit` has the bounds that a change has given it last, or else those of the start.
+    """
+
+    def __init__(self, limit: ForecastLimit, times: Floats, members: int) -> None:
+        self.limit = limit
+        self.values = np.full((len(times), members), np.nan)
+        self._times = times
+        self._bounds = np.full((len(times), 2), (limit.low, limit.high))
+
+    def set_bounds(self, plant: Plant, values: Mapping[str, float], first: int) -> None:
+        """From the tick `first` on, its parameters have these values."""
+        if not values:
+            return
+        parameters = {name: replace(plant.parameters[name], value=value) for name, value in values.items()}
+        low, high = _bounds(replace(plant, parameters=parameters), self.limit.block, self.limit.declared)
+        if first == 0 or (low, high) != tuple(self._bounds[0]):
+            self.limit = replace(self.limit, low=low, high=high)
+        self._bounds[first:] = low, high
+
+    def first_breaches(self, values: Floats) -> Floats:
+        """The days until each member first breaks it, or infinity."""
+        is_broken = (values < self._bounds[:, :1]) | (values > self._bounds[:, 1:])
+        return np.where(is_broken.any(axis=0), self._times[is_broken.argmax(axis=0)], np.inf)
 
 
 def fixed_value(plant: Plant, formula: Expression, unit: Unit) -> float:
@@ -85,8 +117,7 @@ def _limit(compiled: CompiledPlant, block: ForecastLimitBlock) -> ForecastLimit:
     if name not in known:
         raise block.error("signal", f"there is no such signal or KPI.{suggest(name, known)}")
     declared = kpi.unit if kpi else compiled.unit(name)
-    low = fixed_value(plant, block.at_least, declared) if block.at_least else -math.inf
-    high = fixed_value(plant, block.at_most, declared) if block.at_most else math.inf
+    low, high = _bounds(plant, block, declared)
     if not low <= high:
         raise block.error("at_least", 'lies above "at_most".')
     phase = phase_index(plant.sbr, block.during, block, "during") if block.during else None
@@ -94,4 +125,12 @@ def _limit(compiled: CompiledPlant, block: ForecastLimitBlock) -> ForecastLimit:
     quantity = f"kpi.{name}" if kpi else name
     label = block.label or compiled.describe(quantity).label
     at_end = bool(kpi and kpi.over == "run")
-    return ForecastLimit(label, name, quantity, shown, low, high, block.during, phase, at_end)
+    return ForecastLimit(
+        label, name, quantity, shown, low, high, block.during, phase, at_end, block, declared
+    )
+
+
+def _bounds(plant: Plant, block: ForecastLimitBlock, declared: Unit) -> tuple[float, float]:
+    low = fixed_value(plant, block.at_least, declared) if block.at_least else -math.inf
+    high = fixed_value(plant, block.at_most, declared) if block.at_most else math.inf
+    return low, high

@@ -1,15 +1,17 @@
 """A question about the future, and the bounds on its size."""
 
 import math
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 from pydantic import Field, StrictBool, StrictInt
 
 from twin.files.document import Document
-from twin.files.errors import suggest
+from twin.files.errors import InputError, suggest
 from twin.files.fields import Quantity, Span
 from twin.files.schema import Block, validate
-from twin.files.units import format_span
+from twin.files.times import iso, parse_time
+from twin.files.units import DAY, format_span
+from twin.plant.schema.file import PlantFile
 from twin.plant.schema.forecast import MOST_MEMBERS
 from twin.runs.closed_loop import signal_names
 from twin.world.compiled_plant import CompiledPlant
@@ -17,6 +19,7 @@ from twin.world.compiled_plant import CompiledPlant
 MOST_STEPS = 1_000_000  # members times ticks
 MOST_POINTS = 100_000  # signals times rows
 USUAL_ROWS = 96
+_TOO_LATE = "A change begins after the forecast has ended. Look further ahead, or let it begin sooner."
 Factor = Annotated[float, Field(ge=0, le=1000, strict=True)]
 
 
@@ -24,6 +27,15 @@ class Change(Block):
     """What is done to the plant at one time in a what-if."""
 
     at: Span = Field(0.0, description="From now, as in 6h")
+    lasts: Span | None = Field(
+        None, gt=0, description="After this, all is as before. To the end unless given"
+    )
+    begins: str | None = Field(
+        None, alias="from", description="In place of `at`: a time on the plant's clock"
+    )
+    ends: str | None = Field(None, alias="until", description="In place of `lasts`, likewise")
+    question: str | None = Field(None, description="One of the plant file's ready questions")
+    fields: dict[str, Quantity] = Field({}, max_length=20, description="Of that question")
     scenarios: list[str] = Field([], max_length=8, description="The plant file's own, in order")
     set: dict[str, Quantity] = Field(
         {}, max_length=50, description="Parameters, setpoints to hold, and a sensor's offset, scale or frozen"
@@ -35,7 +47,29 @@ class Change(Block):
 
     @property
     def is_empty(self) -> bool:
-        return not any((self.scenarios, self.set, self.scale, self.without, self.restore, self.control))
+        asked = self.question, self.fields, self.scenarios, self.set, self.scale, self.without, self.restore
+        return not (any(asked) or self.control)
+
+    def timed(self, now: float, file: PlantFile) -> Self:
+        """With `at` and `lasts` worked out, for a forecast that starts at `now` in epoch seconds."""
+        for span, time, key in (("at", self.begins, "from"), ("lasts", self.ends, "until")):
+            if time and span in self.model_fields_set:
+                raise self.error(key, f'give either "{span}" or "{key}".')
+        begins = (parse_time(self.begins, file.timezone, "From") - now) / DAY if self.begins else self.at
+        question = file.forecast.questions.get(self.question or "")
+        lasts = self.lasts or (question.lasts if question else None)
+        ends = (
+            (parse_time(self.ends, file.timezone, "Until") - now) / DAY
+            if self.ends
+            else lasts and begins + lasts
+        )
+        if ends is not None and ends <= max(begins, 0):
+            end = iso(now + ends * DAY, file.timezone)[:16].replace("T", " ")
+            raise InputError(
+                f"A change ends at {end}, {'before it begins' if ends <= begins else 'which is past'}."
+            )
+        at = max(begins, 0)
+        return self.model_copy(update={"at": at, "lasts": ends and ends - at})
 
 
 class WhatIf(Change):
@@ -49,8 +83,12 @@ class WhatIf(Change):
     signals: list[str] | None = Field(None, description="Those that get bands; all unless given")
     seed: StrictInt = Field(0, ge=0, lt=2**63)
 
-    def in_order(self) -> list[Change]:
-        return sorted((one for one in (self, *self.changes) if not one.is_empty), key=lambda one: one.at)
+    def in_order(self, now: float, file: PlantFile) -> list[Change]:
+        """Each with `at` and `lasts` worked out. `now` is in epoch seconds."""
+        changes = [one.timed(now, file) for one in (self, *self.changes) if not one.is_empty]
+        if any(one.at >= self.span for one in changes):
+            raise InputError(_TOO_LATE)
+        return sorted(changes, key=lambda one: one.at)
 
     def size(self, compiled: CompiledPlant) -> tuple[int, int, int]:
         """Members, ticks, and ticks between two points of a band."""

@@ -88,6 +88,9 @@ class LimitRisk:
     after_s: Annotated[int | None, Field(description="Seconds from the forecast's start to `time`")]
     time: Annotated[str | None, Field(description="By when half of those members have broken it")]
     earliest: Annotated[str | None, Field(description="By when 5 % of them have")]
+    tested: Annotated[bool, Field(description="False if its phase or period does not come in this time")] = (
+        True
+    )
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from twin.files.dimensions import (
 )
 from twin.files.errors import InputError
 from twin.files.expressions import Expression
+from twin.files.parameters import declare
 from twin.files.schema import expressions
 from twin.files.slips import explain
 from twin.files.units import PLAIN, Unit, parse_unit, require_like
@@ -64,6 +65,13 @@ class _PlantUnits:
         self._strict = strict
         self._tracer = UnitTracer(self._kind, strict)
         self._kpis = {kpi.value: kpi for kpi in file.kpis.values()}
+        self._fields = {
+            formula: {
+                name: Kind.of_name(declare(own).unit, strict=strict) for name, own in question.fields.items()
+            }
+            for question in file.forecast.questions.values()
+            for formula in expressions(question)
+        }
         laws: list[tuple[PiBlock | FastLoop, Unit]] = [(loop, loop.unit) for loop in file.loops.values()]
         laws += [(block.pi, block.unit) for block in file.controllers.values() if block.pi]
         self._laws = {law.gain: (law, unit) for law, unit in laws}  # with the unit of the output
@@ -128,7 +136,9 @@ class _PlantUnits:
         return ANY if self._kind(owner).origin is Origin.UNSTATED else Kind.implied(description.unit)
 
     def _tracer_for(self, formula: Expression) -> UnitTracer:
-        """A KPI reads the others of its period by their bare names."""
+        """A KPI reads the others of its period by their bare names, and a ready question its fields."""
+        if fields := self._fields.get(formula):
+            return UnitTracer(lambda name: fields.get(name) or self._kind(name), self._strict)
         if not (kpi := self._kpis.get(formula)):
             return self._tracer
         others = (
@@ -187,6 +197,11 @@ class _PlantUnits:
         for block in file.forecast.limits.values():
             unit = units.get(f"kpi.{block.signal}" if block.signal in file.kpis else block.signal)
             yield from ((end, self._options(end, unit)) for end in (block.at_least, block.at_most) if end)
+        for question in file.forecast.questions.values():
+            yield from (
+                (formula, self._options(formula, units.get(name))) for name, formula in question.set.items()
+            )
+            yield from ((formula, self._options(formula, PLAIN)) for formula in question.scale.values())
         for sensor, limit in file.report.limits.items():
             unit = units.get(sensor)
             yield from ((end, self._options(end, unit)) for end in (limit.at_least, limit.at_most) if end)

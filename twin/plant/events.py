@@ -9,16 +9,27 @@ from twin.files.errors import suggest
 from twin.files.expressions import Evaluator, Expression, Symbol
 from twin.plant.graph import Graph, Switch, wait_for
 from twin.plant.loading import Plant
+from twin.plant.rows import GIVEN
 from twin.plant.schema.file import Event
+
+
+def event_stage(number: int) -> str:
+    return f"event.{number}.stage"
+
+
+def event_zero(number: int) -> str:
+    """The row of the time from which an event's own counts. Only a what-if moves it."""
+    return f"event:{number}.zero"
 
 
 def add_event(graph: Graph, plant: Plant, number: int, event: Event) -> None:
     """Of events that overlap, the later in the file wins."""
-    row = f"event.{number}.stage"
+    row = event_stage(number)
+    zero = graph.held(event_zero(number), 0.0, GIVEN)
     stage = graph.held(row)  # 0 before, 1 during, 2 after
 
     def next_stage() -> Switch:
-        start = graph.value(event.at)
+        start = zero + graph.value(event.at)
         due = ca.if_else(stage == 0, start, start + graph.value(event.lasts)) if event.lasts else start
         pending = every(graph["started"], stage < (2 if event.lasts else 1))
         return Switch(wait_for(pending, due - graph["clock.t"]), {row: stage + 1})

@@ -6,9 +6,23 @@ import casadi as ca
 
 from controllers.logic import every, known
 from twin.files.expressions import Symbol
+from twin.files.schema import names_reached
 from twin.plant.graph import Graph, Switch, wait_for
+from twin.plant.rows import GIVEN
 from twin.plant.schema.control import FastLoop
+from twin.plant.schema.file import PlantFile
 from twin.plant.sensors import RISE_TIMES
+
+
+def blind_row(loop: str) -> str:
+    """Set in a what-if that takes the loop's probe away. The loop then stays at its integral."""
+    return f"{loop}:blind"
+
+
+def loops_reading(file: PlantFile, sensor: str) -> list[str]:
+    return [
+        name for name, loop in file.loops.items() if sensor in names_reached(loop.deviation, file.signals)
+    ]
 
 
 def add_fast_loop(graph: Graph, name: str, block: FastLoop) -> None:
@@ -20,7 +34,7 @@ def add_fast_loop(graph: Graph, name: str, block: FastLoop) -> None:
 
     @cache
     def terms() -> tuple[Symbol, Symbol, Symbol]:
-        proportional = graph.value(block.gain) * graph.value(block.deviation)
+        proportional = ca.if_else(is_blind, 0, graph.value(block.gain) * graph.value(block.deviation))
         wanted = graph.value(block.bias, block.unit) + proportional + integral
         low, high = (graph.value(limit, block.unit) for limit in block.limits)
         return proportional, wanted, ca.fmin(ca.fmax(wanted, low), high)
@@ -32,6 +46,7 @@ def add_fast_loop(graph: Graph, name: str, block: FastLoop) -> None:
     def restart() -> Switch:
         return Switch(wait_for(every(is_on() == 0, integral != start())), {f"{name}.integral": start()})
 
+    is_blind = graph.held(blind_row(name), 0.0, GIVEN)
     integral = graph.state(f"{name}.integral", start, integrate)
     graph.define(f"{name}.command", lambda: is_on() * terms()[2], block.unit)
     graph.define(name, partial(graph.__getitem__, _add_lags(graph, name, block)), block.unit, shown=True)

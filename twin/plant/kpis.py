@@ -58,6 +58,7 @@ class KpiPeriod:
                 graph.held(f"kpi.{name}.last", math.nan, result)
                 graph.held(f"kpi.{name}.sum", 0.0, result)
                 graph.held(f"kpi.{name}.count", 0.0, result)
+                graph.held(ended_row(name), 0.0, RowKind(is_saved=False, resets_on_fork=True))
                 graph.define(f"kpi.{name}", partial(self._result, name), kpi.unit)
         graph.switches.append(self._on_end)
 
@@ -176,6 +177,7 @@ class KpiPeriod:
         results = {name: graph[f"kpi.{name}.now"] for name in self._kpis}
         updates = self._resets | {f"{period}.began": graph["clock.t"], f"{period}.whole": 1}
         updates |= {f"kpi.{name}.late": 0 for name in self._kpis}
+        updates |= {ended_row(name): graph[ended_row(name)] + result for name, result in results.items()}
         if self._over == "run":
             wait = wait_for(every(known(mean_from), self._number == 0), mean_from - graph["clock.t"])
             return Switch(wait, updates | {f"{period}.number": 1})
@@ -188,6 +190,11 @@ class KpiPeriod:
         if self._over == "cycle":
             return Switch(wait_for(self._current() != self._number), updates)
         return Switch(self._number + 1 - graph["clock.day"], updates)
+
+
+def ended_row(kpi: str) -> str:
+    """The row that sums a KPI over the periods that have ended in a forecast, whole or not."""
+    return f"kpi:{kpi}.ended"
 
 
 def total_behind(kpi: Kpi) -> str | None:

@@ -9,6 +9,7 @@ from twin.control.planning import steered
 from twin.files.descriptions import label_of
 from twin.files.errors import InputError
 from twin.files.expressions import Expression
+from twin.files.parameters import declare
 from twin.files.schema import names_reached, names_read
 from twin.files.units import DAY, Unit, reporting_unit, times
 from twin.following.state import shown
@@ -17,16 +18,19 @@ from twin.live.running_twin import RunningTwin
 from twin.plant.loading import Plant
 from twin.plant.schema.control import Controller, Dose
 from twin.plant.schema.file import PlantFile
+from twin.plant.schema.forecast import ReadyQuestion
 from twin.runs.results.highlights import highlights
 from twin.scheduling.messages import limit_label
 from twin.web.plant_description import (
     ActuatorDescription,
     ControllerDescription,
+    FieldDescription,
     LimitDescription,
     NodeDescription,
     ParameterDescription,
     PhaseDescription,
     PlantDescription,
+    QuestionDescription,
     SbrDescription,
     SchedulerDescription,
     SensorDescription,
@@ -61,13 +65,28 @@ def describe(twin: RunningTwin, version: str) -> PlantDescription:
         actuators={name: _actuator(twin, plant, name) for name in file.actuators},
         controllers={name: _controller(plant, block) for name, block in file.controllers.items()},
         parameters=_parameters(twin, plant),
-        limits=_limits(twin),
+        limits=_limits(twin, plant),
         highlights=highlights(twin.compiled),
         lab=twin.lab_signals(),
         stops=twin.takes_stops,
         scheduler=_scheduler(twin.compiled),
+        questions={name: _question(name, block) for name, block in file.forecast.questions.items()},
         scenarios=scenarios,
         scenario_labels={name: plant.scenario_label(name) for name in scenarios},
+    )
+
+
+def _question(name: str, block: ReadyQuestion) -> QuestionDescription:
+    fields = {}
+    for key, field in block.fields.items():
+        own = declare(field)
+        ends = own.range and (own.unit.outward(own.range.low), own.unit.outward(own.range.high))
+        label = own.describe(key).label
+        fields[key] = FieldDescription(
+            label=label, value=own.unit.outward(own.value), unit=own.unit.text, range=ends
+        )
+    return QuestionDescription(
+        label=label_of(name, block), lasts_s=block.lasts and block.lasts * DAY, fields=fields
     )
 
 
@@ -222,7 +241,7 @@ def _parameters(twin: RunningTwin, as_set: Plant) -> dict[str, ParameterDescript
     }
 
 
-def _limits(twin: RunningTwin) -> list[LimitDescription]:
+def _limits(twin: RunningTwin, plant: Plant) -> list[LimitDescription]:
     limits = [
         LimitDescription(
             kind="alarm",
@@ -237,7 +256,7 @@ def _limits(twin: RunningTwin) -> list[LimitDescription]:
         )
         for alarm_id, alarm in twin.alarm_conditions.limits.items()
     ]
-    for name, limit in find_limits(twin.compiled).items():
+    for name, limit in find_limits(replace(twin.compiled, plant=plant)).items():
         bounds: dict[Literal["low", "high"], float] = {"low": limit.low, "high": limit.high}
         limits += [
             LimitDescription(

@@ -132,6 +132,23 @@ class SchedulerDescription(BaseModel):
     limits: dict[str, str] = Field(description="The label of each of its limits")
 
 
+class FieldDescription(BaseModel):
+    """A number that a ready question asks for. Its value and range are in its unit."""
+
+    label: str
+    value: float
+    unit: str
+    range: tuple[float, float] | None
+
+
+class QuestionDescription(BaseModel):
+    """A what-if that the plant file has ready."""
+
+    label: str
+    lasts_s: float | None = Field(description="Unless the asker says otherwise")
+    fields: dict[str, FieldDescription]
+
+
 class PlantDescription(BaseModel):
     """The running plant: its flowsheet, instruments, controllers, knobs and limits."""
 
@@ -164,5 +181,6 @@ class PlantDescription(BaseModel):
     lab: list[str] = Field(description="The signals for which a lab result can be entered")
     stops: bool = Field(description="A production stop can be announced")
     scheduler: SchedulerDescription | None
+    questions: dict[str, QuestionDescription]
     scenarios: list[str] = Field(description="Those that a what-if can add")
     scenario_labels: dict[str, str]

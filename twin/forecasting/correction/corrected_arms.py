@@ -1,6 +1,5 @@
 """The learned correction laid over both arms of a what-if alike, so that their difference is the model's."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +7,6 @@ import numpy as np
 from twin.engine.system import Floats
 from twin.forecasting.arm import ArmResult
 from twin.forecasting.correction.learned import LearnedCorrection
-from twin.forecasting.limits import ForecastLimit
 from twin.runs.closed_loop import signal_names
 from twin.runs.snapshot import Snapshot
 
@@ -32,7 +30,7 @@ class CorrectedArms:
             self._shifts |= dict.fromkeys((name, signal), (shift, sensor.floor))
             self.sensors.append(name)
 
-    def of(self, arm: ArmResult, limits: Mapping[str, ForecastLimit]) -> ArmResult:
+    def of(self, arm: ArmResult) -> ArmResult:
         """A limit takes the corrected forecast's risk only where that is the greater."""
         bands = arm.bands.copy()
         final = arm.final.copy()
@@ -44,11 +42,11 @@ class CorrectedArms:
             moved = np.interp(arm.stops, arm.times, bands[:, 0, row] - arm.bands[:, 0, row])
             mean[row] = _shifted(mean[row], np.nansum(moved * arm.weights) / arm.weights.sum(), floor)
         breaches = dict(arm.breaches)
-        for name, limit in limits.items():
-            if limit.signal in self._shifts:
-                shift, floor = self._shifts[limit.signal]
-                values = _shifted(arm.watched[name], np.interp(arm.stops, arm.times, shift)[:, None], floor)
-                corrected = limit.first_breaches(arm.stops, values)
+        for name, watch in arm.watches.items():
+            if watch.limit.signal in self._shifts:
+                shift, floor = self._shifts[watch.limit.signal]
+                values = _shifted(watch.values, np.interp(arm.stops, arm.times, shift)[:, None], floor)
+                corrected = watch.first_breaches(values)
                 if np.isfinite(corrected).sum() > np.isfinite(breaches[name]).sum():
                     breaches[name] = corrected
         return replace(arm, bands=bands, final=final, mean=mean, breaches=breaches)

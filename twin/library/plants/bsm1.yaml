@@ -27,20 +27,22 @@ parameters:
   fixed_recycle: {value: 55338 m3/d, label: Fixed internal recycle, range: [0, 92230], note: in open loop}
   flow_swing: {value: 0.25, label: Daily swing of the flow, range: [0, 0.7], mark: assumed}
   strength_swing: {value: 0.15, label: Daily swing of the strength, range: [0, 0.7], mark: assumed}
+  load_factor: {value: 1, label: Load factor, range: [0, 3]}
+  rain: {value: 0 %, label: Rainwater against the sewage flow, range: [0, 300]}
 
 # `started` is 0 while the steady state is sought, so that state belongs to the constant influent.
 signals:
   daily_wave:
     {label: Daily wave, value: started * (sin(2 * pi * (day - 0.35 d) / 1 d) + 0.4 * sin(4 * pi * (day - 0.3 d) / 1 d))}
-  strength: {label: Strength of the influent, value: 1 + strength_swing * daily_wave}
+  strength: {label: Strength of the influent, value: load_factor * (1 + strength_swing * daily_wave) / (1 + rain)}
 
 influents:
   influent:
     label: Influent
     to: tank1
-    flow: inflow * (1 + flow_swing * daily_wave)
+    flow: inflow * (1 + flow_swing * daily_wave) * (1 + rain)
     concentrations:
-      S_I: 30
+      S_I: 30 / (1 + rain)
       S_S: 69.5 * strength
       X_I: 51.2 * strength
       X_S: 202.32 * strength
@@ -211,6 +213,17 @@ forecast:  # the benchmark's effluent limits
     cod: {label: Effluent COD, signal: effluent.COD, at_most: 100}
     bod: {label: Effluent BOD₅, signal: effluent.BOD5, at_most: 10}
     solids: {label: Effluent solids, signal: effluent.TSS, at_most: 30}
+  questions:
+    rain:
+      label: Rain
+      lasts: 6 h
+      fields: {extra: {value: 100 %, label: Extra flow, range: [0, 300]}}
+      set: {rain: extra}
+    load_peak:
+      label: Load peak
+      lasts: 6 h
+      fields: {extra: {value: 30 %, label: Extra load, range: [0, 200]}}
+      scale: {load_factor: 1 + extra}
 
 alarms:  # assumed
   ammonium:

@@ -317,6 +317,13 @@ forecast:  # the limits are assumed
     ammonium: {label: Ammonium, signal: reactor.S_NH, at_most: 10, during: draw}
     removal: {label: Nitrogen removal, signal: n_removal_percent, at_least: 85}
     emission: {label: N₂O emission factor, signal: n2o_percent, at_most: 8}
+  questions:
+    pump_out: {label: Ethanol pump out, lasts: 8 h, without: [ethanol]}
+    load_peak:
+      label: Load peak
+      lasts: 8 h
+      fields: {extra: {value: 30 %, label: Extra load, range: [0, 200]}}
+      scale: {load_factor: 1 + extra}
 
 alarms:  # assumed
   ammonium:

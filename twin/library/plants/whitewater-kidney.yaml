@@ -297,6 +297,19 @@ forecast:
   limits:
     ammonium: {label: Ammonium in the treated water, signal: reactor2.S_NH, at_most: N_limit}
     phosphate: {label: Phosphate in the treated water, signal: reactor2.S_P, at_most: P_limit}
+  questions:
+    stop: {label: Production stop without warning, lasts: 2 d, scale: {load_factor: 0}}
+    announced_stop:
+      label: Announced production stop
+      fields:
+        notice: {value: 2 d, label: Notice, range: [0, 30]}
+        length: {value: 3 d, label: Length, range: [0.1, 30]}
+      set: {stop_at: t + notice, stop_days: length, stop_announced: 1}
+    load_peak:
+      label: Load peak
+      lasts: 1 d
+      fields: {extra: {value: 30 %, label: Extra load, range: [0, 200]}}
+      scale: {load_factor: 1 + extra}
 
 alarms:  # assumed
   ammonium:

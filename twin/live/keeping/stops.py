@@ -8,11 +8,11 @@ from twin.control.reading import behind
 from twin.files.times import iso
 from twin.files.units import DAY
 from twin.following.live_model import LiveModel
+from twin.forecasting.changes import STOP_AT
 from twin.live.dry_decision import DryDecision
 from twin.live.state import StopState
 from twin.plc.tags import tag_key
 
-STOP_AT = "stop_at"
 STOP_DAYS = "stop_days"
 STOP_PARAMETERS = (STOP_AT, STOP_DAYS)
 FARTHEST = 3650  # days from now to a stop or a sample

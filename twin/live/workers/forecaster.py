@@ -118,6 +118,7 @@ class Forecaster:
             check,
             compares=compares,
             correction=correction,
+            moment=moment,
         )
         return answer, snapshot.time
 

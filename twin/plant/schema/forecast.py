@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from twin.files.descriptions import Labelled
 from twin.files.fields import Formula, Name, Span
+from twin.files.parameters import ParameterBlock
 from twin.files.schema import Block
 
 MOST_MEMBERS = 256
@@ -26,6 +27,22 @@ class ForecastLimitBlock(Labelled):
         return self
 
 
+class ReadyQuestion(Labelled):
+    """A what-if that is asked by name. Its formulas read its fields, parameters, and `t` at its start."""
+
+    fields: dict[Name, ParameterBlock] = {}
+    lasts: Span | None = Field(None, gt=0)  # unless the asker says otherwise
+    set: dict[Name, Formula] = {}
+    scale: dict[Name, Formula] = {}
+    without: list[Name] = []
+
+    @model_validator(mode="after")
+    def _changes_something(self) -> Self:
+        if not (self.set or self.scale or self.without):
+            raise ValueError('give "set", "scale" or "without".')
+        return self
+
+
 class Forecasting(Block):
     """The rolling forecast, and the bounds on a what-if."""
 
@@ -35,6 +52,7 @@ class Forecasting(Block):
     longest: Span = Field(14.0, gt=0)  # horizon of a what-if
     correction: bool = True  # by what the twin has learned of its own errors
     limits: dict[Name, ForecastLimitBlock] = {}
+    questions: dict[Name, ReadyQuestion] = {}
 
     @model_validator(mode="after")
     def _is_within_reach(self) -> Self:

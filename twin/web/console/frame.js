@@ -1,5 +1,6 @@
 // What surrounds every view: where to go, who is in control, the top alarm, and whether any of it is fresh.
 
+import { addressOf } from "./address.js";
 import { orderAtOnce } from "./dialog.js";
 import { classes, each, h } from "./dom.js";
 import { moment, span } from "./format.js";
@@ -41,7 +42,7 @@ export function masthead(views, current) {
   const link = (key, { title }) =>
     h(
       "a",
-      { href: `#${key}`, "aria-current": key === current && "page" },
+      { href: addressOf(key), "aria-current": key === current && "page" },
       title,
       key === "alarms" && count > 0 && h("span", { class: "count" }, ` ${count}`),
     );

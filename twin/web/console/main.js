@@ -1,3 +1,4 @@
+import { viewName } from "./address.js";
 import { alarms } from "./alarms.js";
 import { control } from "./control.js";
 import { h, update } from "./dom.js";
@@ -36,7 +37,7 @@ function content(view) {
 }
 
 function draw() {
-  const key = Object.hasOwn(VIEWS, location.hash.slice(1)) ? location.hash.slice(1) : "overview";
+  const key = Object.hasOwn(VIEWS, viewName()) ? viewName() : "overview";
   const stale = staleness();
   const count = unacknowledged().length;
   const main = h("main", { id: key, tabindex: -1, class: stale && "stale" }, content(VIEWS[key]));
@@ -66,7 +67,7 @@ app.redraw = () => {
 
 addEventListener("hashchange", () => {
   useLink();
-  scrollTo(0, 0);
+  if (document.querySelector("main")?.id !== viewName()) scrollTo(0, 0);
   app.redraw();
 });
 addEventListener("resize", app.redraw);

@@ -97,8 +97,10 @@ export function boundText(name, { signal, at_least: least, at_most: most, during
   return `${label} ${bounds.join(", ")}${during ? ` during ${phaseLabel(during)}` : ""}`;
 }
 
-export const chance = ({ probability }) =>
-  probability >= LIKELY ? flag("low", percent(probability)) : percent(probability);
+export function chance({ probability, tested }) {
+  if (!tested) return h("span", { class: "quiet", title: "Its phase or period does not come in this time." }, "not due");
+  return probability >= LIKELY ? flag("low", percent(probability)) : percent(probability);
+}
 
 function outlookCard() {
   const { limits, time, problem: why } = app.state.forecast;

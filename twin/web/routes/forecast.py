@@ -13,6 +13,7 @@ from twin.forecasting.request import WhatIf
 from twin.live.workers.forecaster import Forecaster, QueueFullError
 from twin.web.refusals import DeclaredAnswers, refusal, refusals, sendable
 from twin.web.routes.forecast_answers import ForecastAnswer, WhatIfAnswer
+from twin.web.routes.kept_answers import KeptAnswers, as_csv
 from twin.web.turns import ThisVisit
 
 MAX_BYTES = 32_000
@@ -24,8 +25,45 @@ _WHAT_IF_REFUSALS: DeclaredAnswers = refusals(401, 403) | {
 }
 
 
+_GONE: DeclaredAnswers = {404: refusal("No such answer is kept")}
+
+
+class CsvResponse(Response):
+    """It begins with the mark by which a spreadsheet knows UTF-8."""
+
+    media_type = "text/csv"
+
+
 def add_forecast_routes(api: FastAPI, current: Callable[[], Forecaster]) -> None:
     """`current` gives the forecaster, which is a new one after a change of mode or of the plant file."""
+
+    kept = KeptAnswers()
+
+    def kept_answer(key: str) -> str:
+        if not (text := kept.find(key)):
+            raise HTTPException(404, "That answer is no longer kept. Ask the question again.")
+        return text
+
+    @api.get(
+        "/api/v1/what-if",
+        summary="A what-if's answer again, by its id, until a restart or until many newer ones have come",
+        response_model=WhatIfAnswer,
+        responses=refusals(401, 422) | _GONE,
+    )
+    async def again(key: Annotated[str, Query(alias="id")]) -> Response:
+        return Response(kept_answer(key), media_type="application/json")
+
+    @api.get(
+        "/api/v1/what-if.csv",
+        summary="The same for a spreadsheet: totals, KPIs and signals, with labels and units",
+        response_class=CsvResponse,
+        responses=refusals(401, 422) | _GONE,
+    )
+    async def as_table(key: Annotated[str, Query(alias="id")]) -> Response:
+        answer = json.loads(kept_answer(key))
+        name = f"what-if-{answer['time'][:16].replace(':', '')}.csv"
+        text = await asyncio.to_thread(as_csv, answer)
+        return CsvResponse("\ufeff" + text, headers={"Content-Disposition": f'attachment; filename="{name}"'})
 
     @api.get(
         "/api/v1/forecast",
@@ -52,9 +90,10 @@ def add_forecast_routes(api: FastAPI, current: Callable[[], Forecaster]) -> None
     async def what_if(request: Request, visit: ThisVisit) -> Response:
         try:
             question = await _body(request)
-            return JSONResponse(await asyncio.wrap_future(current().ask(question, visit.check)))
+            answer = await asyncio.wrap_future(current().ask(question, visit.check))
+            return Response(kept.keep(answer), media_type="application/json")
         except InputError as error:
-            raise HTTPException(422, sendable(str(error))) from None
+            raise HTTPException(422, sendable(str(error).removeprefix("request: "))) from None
         except QueueFullError as error:
             raise HTTPException(429, str(error), {"Retry-After": "1"}) from None
         except RunError as error:

@@ -35,6 +35,8 @@ class ForecastCourse(BaseModel):
     final: dict[str, float] = Field(description="Each signal at the end, as the mean over the members")
     mean: dict[str, float] = Field(description="Each signal's mean over time and members")
     kpis: dict[str, float] = Field(description="The mean over the members")
+    totals: dict[str, float] = Field(description="Of each KPI that adds up, its sum over the horizon")
+    total_quantiles: dict[str, ForecastQuantiles]
     quantiles: dict[str, ForecastQuantiles] = Field(description="Of each signal at the end")
     kpi_quantiles: dict[str, ForecastQuantiles]
     limits: dict[str, LimitRisk]
@@ -65,10 +67,19 @@ class ForecastCaptions(BaseModel):
     """The labels of an answer's names, and the units in which the plant file gives its numbers."""
 
     plant: str
-    signals: dict[str, Caption] = Field(description="Of the highlights")
+    signals: dict[str, Caption] = Field(description="Of the highlights and the bands")
     kpis: dict[str, Caption]
+    periods: dict[str, str] = Field(description="By KPI: cycle, day or run")
     limits: dict[str, str]
     phases: dict[str, str] = Field(description="Of an SBR")
+
+
+class ToldChange(BaseModel):
+    """One change, in words and on the plant's clock."""
+
+    text: str
+    begins: str = Field(alias="from")
+    until: str | None
 
 
 class WhatIfAnswer(ForecastAnswer):
@@ -76,4 +87,8 @@ class WhatIfAnswer(ForecastAnswer):
 
     baseline: ForecastCourse = Field(description="If the plant carries on as now")
     difference: dict[str, ForecastDifference] = Field(description="By KPI")
+    total_difference: dict[str, ForecastDifference] = Field(description="By KPI that adds up")
     captions: ForecastCaptions
+    changes: list[ToldChange]
+    summary: str = Field(description="The answer in a sentence or two")
+    id: str = Field(description="By which /api/v1/what-if gives this answer again")

@@ -1,0 +1,117 @@
+"""The notes that go with a forecast."""
+
+import numpy as np
+
+from twin.control.planning import REQUIRED
+from twin.files.schema import expressions
+from twin.files.units import format_span, parse_unit
+from twin.forecasting.arm import ArmResult
+from twin.forecasting.changes import STOP_AT, CheckedChange, lies_believed, ranges_left
+from twin.forecasting.limits import fixed_value
+from twin.plant.fast_loops import loops_reading
+from twin.plant.lint import AT_MEDIAN, unused_futures
+from twin.plant.schema.file import PlantFile
+from twin.runs.results.captions import Captions
+from twin.runs.snapshot import Snapshot
+from twin.world.compiled_plant import CompiledPlant
+
+MORE_OFTEN = 0.1  # of the time, by which a change must hold an actuator at a limit to be worth a note
+
+
+def _dated(file: PlantFile) -> int:
+    """How many of its formulas read the clock."""
+    return sum("t" in formula.names for formula in expressions(file))
+
+
+def notes_on(
+    snapshot: Snapshot, changes: list[CheckedChange], result: ArmResult, baseline: ArmResult
+) -> list[str]:
+    """What a reader could otherwise take wrongly."""
+    compiled = snapshot.compiled
+    label = Captions(compiled).label
+    notes = ranges_left(snapshot, changes) + lies_believed(compiled, changes)
+    file = compiled.plant.file
+    held = compiled.model.held
+    asking = (name for name, block in file.actuators.items() if block.request)
+    left = [label(name) for name in asking if snapshot.p[held[f"{name}.local"], 0]]
+    if left and not any(checked.change.control for checked in changes):
+        notes.append(
+            f"The twin is not in control of {', '.join(left)}, so its controllers and their parameters "
+            'do not act there. Ask as if it were in "control" to let them.'
+        )
+    if file.scheduler:
+        heir = (
+            "the PLC's own values"
+            if snapshot.control[compiled.control.held[REQUIRED], 0]
+            else "the ordinary controllers"
+        )
+        notes.append(f"A forecast makes no plans. After those that are in force or ready, {heir} take over.")
+    notes += [f"{label(name)} is held {AT_MEDIAN}" for name in unused_futures(file)]
+    if snapshot.broken:
+        notes.append(f"Out of order now, and taken to stay so: {', '.join(map(label, snapshot.broken))}.")
+    if snapshot.is_settling:
+        notes.append("The filter has only just started, so the bands show the effect of sensor noise alone.")
+    elif not snapshot.unknowns:
+        notes.append("No filter runs, so the bands show the effect of sensor noise alone.")
+    for over in ("cycle", "day"):
+        rows = [row for row, kpi in enumerate(file.kpis.values()) if kpi.over == over]
+        if rows and not result.failed.all() and np.isnan(result.kpis[rows]).all():
+            notes.append(
+                f"The KPIs of a {over} have no value: no whole {over} ends in this time. Ask for longer."
+            )
+    notes += (
+        _blind_loops(changes)
+        + _held_at_limits(compiled, result, baseline)
+        + _still_to_come(snapshot, changes, result)
+    )
+    later = (checked.compiled.plant.file for checked in changes if checked.compiled is not compiled)
+    timed = any(_dated(one) > _dated(file) for one in later)
+    by_hand = (checked for checked in changes if not checked.change.question)
+    if timed or any(STOP_AT in checked.values.keys() - checked.by_scenarios for checked in by_hand):
+        notes.append(f"Times in the plant file count on the twin's clock t, now at {snapshot.time:.3f} d.")
+    if changes and np.array_equal(result.mean, baseline.mean, equal_nan=True):
+        notes.append("The changes have no effect on any signal in this time.")
+    return notes
+
+
+def _blind_loops(changes: list[CheckedChange]) -> list[str]:
+    notes = []
+    for checked in changes:
+        describe = checked.compiled.describe
+        for sensor in checked.change.without:
+            notes += [
+                f"The PLC's own loop {describe(loop).label} reads {describe(sensor).label}. It is assumed to "
+                "stay at its last steady output without it. Check what your PLC does."
+                for loop in loops_reading(checked.compiled.plant.file, sensor)
+            ]
+    return list(dict.fromkeys(notes))
+
+
+def _held_at_limits(compiled: CompiledPlant, result: ArmResult, baseline: ArmResult) -> list[str]:
+    return [
+        f"{compiled.describe(name).label} is held at its limit of {compiled.describe(name).spell(limit, 4)} "
+        f"for {100 * share:.0f} % of the time, whatever is asked beyond it."
+        for (name, limit), share in result.at_limits.items()
+        if share > baseline.at_limits.get((name, limit), 0) + MORE_OFTEN
+    ]
+
+
+def _still_to_come(snapshot: Snapshot, changes: list[CheckedChange], result: ArmResult) -> list[str]:
+    """A scenario that was written for a study may wait for days before anything happens."""
+    notes = []
+    for checked in changes:
+        change = checked.change
+        plant = checked.compiled.plant
+        events = (plant.file.events[number].at for number in checked.own_events)
+        waits = [
+            fixed_value(plant, at, parse_unit("d")) for at in events if at.names <= plant.parameters.keys()
+        ]
+        if STOP_AT in checked.by_scenarios:
+            waits.append(checked.values[STOP_AT] - snapshot.time - change.at)
+        if waits and min(waits) >= min(result.times[-1] - change.at, change.lasts or np.inf):
+            label = ", ".join(map(plant.scenario_label, change.scenarios))
+            notes.append(
+                f"In the scenario {label}, the first thing happens {format_span(min(waits))} after its "
+                "start. That is beyond this forecast: look further ahead, or ask a ready question."
+            )
+    return notes
