@@ -43,7 +43,7 @@ def test_an_outage_with_an_end_is_answered_in_totals_and_can_be_passed_on(twin, 
     press(view, "Run what-if")
     expect(view.locator(".verdict")).to_contain_text("N₂O emitted rises from")
     expect(view.locator(".changes")).to_contain_text(f"until {ends.replace('T', ' ')}")
-    expect(view.locator(".changes")).to_contain_text("Load peak, Extra load 2.5 %")
+    expect(view.locator(".changes li").last).to_contain_text("Load peak, Extra load 2.5 %")
     expect(view.locator(".chart").first.locator(".mark.change")).to_have_count(2)
 
     answer = twin.get(f"what-if?id={re.search('id=(.{16})', page.url)[1]}")
@@ -61,8 +61,6 @@ def test_an_outage_with_an_end_is_answered_in_totals_and_can_be_passed_on(twin, 
         pytest.approx(answer["totals"]["ethanol_litres"]),
         "L",
     )
-    page.screenshot(path="/tmp/w/wi.png", full_page=True)
-    page.pdf(path="/tmp/w/wi.pdf", format="A4")
     page.emulate_media(media="print")
     expect(view.locator("form")).to_be_hidden()
     expect(view.locator(".verdict")).to_be_visible()

@@ -76,7 +76,8 @@ class ForecastMaker:
                 totals = (arm.totals[self._adding_rows] for arm in (result, baseline))
                 answer["total_difference"] = _difference(self._total_units, *totals)
                 answer["captions"] = self._captions(answer["bands"])
-                answer["changes"] = [_told(checked, snapshot, clock) for checked in changes]
+                as_asked = sorted(changes, key=lambda checked: checked.change.place)
+                answer["changes"] = [_told(checked, snapshot, clock) for checked in as_asked]
                 answer["summary"] = answer_in_words(answer, Captions(self._compiled))
                 notes[:0] = self._lopsided(answer)
         return answer

@@ -50,6 +50,11 @@ class Change(Block):
         asked = self.question, self.fields, self.scenarios, self.set, self.scale, self.without, self.restore
         return not (any(asked) or self.control)
 
+    @property
+    def place(self) -> str:
+        """Sorts the changes as the request has them."""
+        return f"{self._place[1][-1]:>4}" if self._place and self._place[1] else ""
+
     def timed(self, now: float, file: PlantFile) -> Self:
         """With `at` and `lasts` worked out, for a forecast that starts at `now` in epoch seconds."""
         for span, time, key in (("at", self.begins, "from"), ("lasts", self.ends, "until")):

@@ -138,8 +138,12 @@ function panels(answer, room) {
     to: until ? Math.min(Date.parse(until), window.to) : window.to,
     text: answer.changes.length > 1 ? String(index + 1) : undefined,
   }));
-  const moves = (name) =>
-    answer.bands[name].p50.some((value, at) => value !== answer.baseline.bands[name].p50[at]);
+  // The mean gap between the two arms, against the signal's size.
+  const moves = (name) => {
+    const [changed, asNow] = [answer, answer.baseline].map(({ bands }) => bands[name].p50);
+    const sum = (values) => values.reduce((total, one) => total + Math.abs(one), 0);
+    return sum(changed.map((one, at) => one - asNow[at])) / (sum(changed) + sum(asNow) || 1);
+  };
   const names = Object.keys(answer.bands).sort((a, b) => moves(b) - moves(a));
   return names.slice(0, MOST_PANELS).map((name) => {
     const traces = [

@@ -144,7 +144,7 @@ export function inFormsWords(message) {
 export function form(submit, clear, isBusy) {
   const { longest_s: longest, horizon_s: usual } = app.plant;
   const horizons = HORIZONS.filter((one) => one <= Math.max(longest * 1000, HOUR));
-  const initial = String(horizons.findLast((one) => one <= usual * 1000) ?? horizons[0]);
+  const initial = String(horizons.findLast((one) => one <= (usual * 1000 || DAY)) ?? horizons[0]);
   const add = () => {
     draft.changes.push(fresh());
     app.redraw();
