@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 from twin.files.times import iso
 from twin.following.state import shown
+from twin.forecasting.changes import STOP_AT
 from twin.live.keeping.operator_record import MODES, Signature
-from twin.live.keeping.stops import FARTHEST, STOP_AT, STOP_DAYS, STOP_PARAMETERS
+from twin.live.keeping.stops import FARTHEST, STOP_DAYS, STOP_PARAMETERS
 from twin.live.running_twin import RunningTwin
 from twin.live.state import OverrideKind, OverrideState, StopState, Undo
 from twin.plant.schema.control import Mode

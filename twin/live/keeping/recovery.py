@@ -18,9 +18,10 @@ from twin.files.times import iso
 from twin.files.units import DAY
 from twin.following import checkpoint
 from twin.following.checkpoint import Checkpoint
+from twin.forecasting.changes import STOP_AT
 from twin.live.editing import last_run
 from twin.live.keeping.operator_record import FORMAT, NAME, UNSTORED, OperatorRecord, load_record
-from twin.live.keeping.stops import FARTHEST, STOP_AT
+from twin.live.keeping.stops import FARTHEST
 from twin.live.plant_clock import SMALLEST_JUMP
 
 _IN_THE_RELEASED_DESK = "the mode that was chosen, maintenance marks and shelved alarms"

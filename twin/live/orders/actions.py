@@ -9,6 +9,7 @@ from twin.files.descriptions import Description, Range
 from twin.files.errors import InputError, RunError, suggest
 from twin.files.times import iso
 from twin.files.units import DAY
+from twin.forecasting.changes import STOP_AT
 from twin.live.alarms.monitor import AlarmMonitor
 from twin.live.editing.overruled_edits import overruled, with_outcome
 from twin.live.editing.revisions import Revision, Revisions
@@ -17,7 +18,7 @@ from twin.live.keeping.operator_record import MODES, OperatorRecord, Signature
 from twin.live.keeping.override_list import override_id
 from twin.live.keeping.overrides import objection
 from twin.live.keeping.standing_orders import manual_values
-from twin.live.keeping.stops import FARTHEST, STOP_AT, STOP_DAYS, STOP_PARAMETERS
+from twin.live.keeping.stops import FARTHEST, STOP_DAYS, STOP_PARAMETERS
 from twin.live.orders import kinds
 from twin.live.orders.doses import abort_dose, with_this_cycle
 from twin.live.orders.knob_answers import what_a_knob_does
