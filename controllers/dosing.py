@@ -1,6 +1,6 @@
 """A batch dose: its guard, when to send it, and whether it was delivered."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import casadi as ca
@@ -30,7 +30,7 @@ class PlannedDose:
     """How much of a batch dose to give, and when."""
 
     amount: Value = UNKNOWN
-    start: Value = UNKNOWN  # from the start of the cycle
+    start: Value = UNKNOWN  # from the start of the cycle, or of a phase
     duration: Value = UNKNOWN
 
     @property
@@ -43,7 +43,7 @@ class DoseProgress:
     """What the PLC reports of the cycle and its dose."""
 
     cycle: Value
-    cycle_time: Value
+    cycle_time: Value  # on the clock on which the dose's start counts
     ack: Value  # the last cycle for which it took a dose of ours
     delivered: Value  # in this cycle
     tolerance: Value = 0.0  # a totaliser's zero error and noise; less is no sign that the pump has run
@@ -61,6 +61,22 @@ def guard_dose(
     plan = amount, ca.fmax(wanted.start, 0), ca.fmax(wanted.duration, amount / ca.fmax(max_flow, 1e-30))
     sound = every(wanted.is_known, low <= high, max_flow > 0, allowance >= 0, PlannedDose(*plan).is_known)
     return PlannedDose(*(first((sound, part), otherwise=UNKNOWN) for part in plan))
+
+
+def in_time_for(plan: PlannedDose, sure_until: Value, max_flow: Value) -> PlannedDose:
+    """Bring the start forward as far as it takes to end before the dose's phases may be over."""
+    latest = ca.fmax(sure_until - ca.fmax(plan.duration, plan.amount / ca.fmax(max_flow, 1e-30)), 0)
+    return replace(plan, start=first((plan.start > latest, latest), otherwise=plan.start))
+
+
+def as_pumped(plan: PlannedDose, opened: Value) -> PlannedDose:
+    """The pump waits for its first phase, which began at `opened`."""
+    return replace(plan, start=first((plan.start < opened, opened), otherwise=plan.start))
+
+
+def is_other_amount(asked: Value, given: Value, tolerance: Value) -> Value:
+    """Whether a dose was asked for, and the totaliser shows more or less than its own error explains."""
+    return every(asked > tolerance, ca.fabs(given - asked) > ca.fmax(SHORTFALL * asked, tolerance) + 1e-9)
 
 
 def is_open(plan: PlannedDose, progress: DoseProgress, grace: Value) -> Value:

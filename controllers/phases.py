@@ -1,8 +1,8 @@
-"""Which phases of a batch cycle were entered since the last tick."""
+"""The phases of a batch cycle: which were entered since the last tick, and when one ends on a condition."""
 
 from dataclasses import dataclass
 
-from controllers.logic import Value, every, first, known, no, some
+from controllers.logic import UNKNOWN, Value, every, first, known, no, some
 
 
 @dataclass(frozen=True)
@@ -11,6 +11,28 @@ class Position:
 
     phase: Value
     cycle: Value
+
+
+@dataclass(frozen=True)
+class PhaseTimes:
+    """The times of a phase that ends on a condition."""
+
+    earliest: Value
+    fixed: Value
+    latest: Value
+    held_for: Value
+
+
+def phase_end(is_met: Value, met_since: Value, now: Value, times: PhaseTimes) -> tuple[Value, Value]:
+    """Since when the condition has held, and when the phase ends as things stand. Times are into the phase.
+
+    `is_met` is unknown while a reading is bad or in doubt, and the phase then has its fixed time.
+    """
+    holds = every(known(is_met), is_met != 0)
+    since = first((no(holds), UNKNOWN), (known(met_since), met_since), otherwise=now)
+    is_confirmed = every(holds, now - since >= times.held_for - 1e-7)
+    end = first((no(known(is_met)), times.fixed), (is_confirmed, times.earliest), otherwise=times.latest)
+    return since, end
 
 
 def remember(now: Position, seen: Position) -> Position:

@@ -6,6 +6,7 @@ A simulation and a live plant run this same body, and it knows neither a clock n
 from twin.control.learning import learned_rows
 from twin.control.wiring import input_row
 from twin.engine.system import Floats
+from twin.plant.sensors import Quality
 from twin.tracking.follower import Follower
 from twin.tracking.screening import Screen
 from twin.tracking.vetting import Vetting
@@ -48,6 +49,8 @@ class Loop:
         names = compiled.names
         self._readings = RowGroup(control, [input_row("reading", name) for name in sensors])
         self._held = RowGroup(control, [input_row("held", name) for name in sensors])
+        self._told_of = [list(sensors).index(name) for name in compiled.plant.doubt_sensors]
+        self._out = RowGroup(control, [input_row("out", name) for name in compiled.plant.doubt_sensors])
         self._plc = RowGroup(control, [input_row("plc", name) for name in names["plc"]])
         self._inputs = RowGroup(control, [input_row("model", name) for name in names["inputs"]])
         self._memory = RowGroup(control, names["memory"])
@@ -71,6 +74,8 @@ class Loop:
             self.follower.follow(seen, screen.used)
         self._readings.put(screen.used)
         self._held.put(screen.held)
+        if self._told_of:
+            self._out.put(1.0 * (screen.quality[self._told_of] >= float(Quality.FUNCTION_CHECK)))
         self._plc.put(seen.plc)
         self._inputs.put(self.model.outputs["inputs"])
         self._dt.fill(min(elapsed, tick))  # time that was missed earns no larger move

@@ -5,7 +5,7 @@ VAR_INPUT
     TwinAlive : BOOL;
     Permitted : BOOL;      (* Permit, and this loop's own permit, and not its local mode *)
     CycleNumber : DINT;    (* the sequence's own, 0 or more; it must be retentive *)
-    CycleMinutes : LREAL;  (* since the cycle began, holds left out *)
+    CycleMinutes : LREAL;  (* since the cycle began, or the dose's start_from phase; holds left out *)
     MayRun : BOOL;         (* the sequence runs, in one of the dose's phases *)
     RecipeAmount : LREAL;
     RecipeStart : LREAL;

@@ -13,7 +13,7 @@ from twin.following.state_reader import StateReader
 from twin.live.faults import ServiceFaults
 from twin.live.journal import Journal
 from twin.live.tick_recorder import TickRecorder
-from twin.plant.units.sequence import REPORTED_CYCLE, REPORTED_PHASE, REPORTED_SINCE, step_table
+from twin.plant.units.sequence import step_table
 from twin.plc.authority import Authority
 from twin.plc.handshake import Arming, PlcHeartbeat
 from twin.plc.link import PlcFrame
@@ -93,10 +93,10 @@ class Linked:
         values = dict(zip(self._compiled.names["plc"], seen.plc[:, 0].tolist(), strict=True))
         values |= {HEARTBEAT: scan, PERMIT: float(self.simulated.state.outputs["permit"][0, 0])}
         samples = {}
-        if self.plant.sbr:
-            steps = {phase: step for step, phase in step_table(self.plant.sbr[1]).items()}
-            values |= {STEP: steps[int(values[REPORTED_PHASE])], CYCLE: values[REPORTED_CYCLE]}
-            samples[STEP] = Sample(values[STEP], "good", "Good", ORIGIN + values[REPORTED_SINCE] * DAY, now)
+        for sbr in self.plant.sbrs.values():
+            step = {phase: step for step, phase in step_table(sbr.block).items()}[int(values[sbr.phase_key])]
+            values |= {sbr.key(STEP): step, sbr.key(CYCLE): values[sbr.cycle_key]}
+            samples[sbr.key(STEP)] = Sample(step, "good", "Good", ORIGIN + values[sbr.since_key] * DAY, now)
         for name in self.plant.sumps:
             since = ORIGIN + values[f"{name}.since"] * DAY
             samples[f"{name}.running"] = Sample(values[f"{name}.running"], "good", "Good", since, now)

@@ -19,7 +19,7 @@ from twin.plant.loading import Plant
 from twin.records.playback import Playback
 from twin.records.series import FIRST_MONDAY, RecordedSeries
 from twin.runs import sludge
-from twin.runs.closed_loop import ClosedLoop
+from twin.runs.closed_loop import ClosedLoop, is_steered
 from twin.runs.results.result import finite
 from twin.runs.warm_up import run_to_time_zero
 from twin.tracking.follower import Follower
@@ -141,9 +141,7 @@ class ExperimentPredictor(Predictor):
                 f"The recording ends {format_span(end / DAY)} after time zero, which is over {MAX_TICKS:,} "
                 "ticks. Elapsed time must count from the start of the experiment."
             )
-        ticks = (
-            np.round(np.arange(0, end + 1e-3, tick), 3) if compiled.names["writes"] or self._drives else [0]
-        )
+        ticks = np.round(np.arange(0, end + 1e-3, tick), 3) if is_steered(compiled) or self._drives else [0]
         self._stops = np.union1d(ticks, moments[moments >= 0])
         self._is_tick = np.isin(self._stops, ticks)
         self._places = np.where(moments < 0, 0, 1 + np.searchsorted(self._stops, moments))

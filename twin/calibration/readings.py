@@ -12,11 +12,10 @@ from twin.engine.system import Floats
 from twin.files.errors import InputError, suggest
 from twin.files.times import local_day
 from twin.files.units import DAY, Unit, reporting_unit
-from twin.plant.sensors import Sensor
+from twin.plant.sensors import FAULT_ABOVE, FAULT_BELOW, Sensor
 from twin.plc.tags import TagBinding, bind
 from twin.records.series import FIRST_MONDAY, RecordedSeries, convert, is_export
 from twin.runs.results.captions import Captions
-from twin.tracking.screening import FAULT_ABOVE, FAULT_BELOW
 from twin.world.compiled_plant import CompiledPlant
 
 MOST_NAMED = 12

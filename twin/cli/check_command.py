@@ -25,6 +25,7 @@ def command(
     from twin.plant.lint import lint
     from twin.plc.tags import bind
     from twin.plc.trial import trial_schedule_of
+    from twin.report.lines import check_lines
     from twin.runs.closed_loop import ClosedLoop
     from twin.world.compiled_plant import check_unread_parameters, compile_plant
 
@@ -35,6 +36,7 @@ def command(
     watchdog(loaded)
     AlarmConditions(compiled)
     trial_schedule_of(loaded)
+    check_lines(compiled)
     tags = bind(loaded)
     file = loaded.file
     for warning in lint(loaded):

@@ -39,7 +39,7 @@ def live_table(state: Callable[[], TwinState], captions: Callable[[], Captions],
 
 def draw(state: TwinState, captions: Captions, url: str) -> Group:
     time = (state.time or "")[:19].replace("T", " ")
-    where = f"  cycle {state.cycle}, {captions.phase(state.phase)}" if state.phase else ""
+    where = "".join(_place(captions, state, name) for name in state.sbrs)
     control = "in control" if state.writing else f"not writing: {state.obstacle or 'see the log'}"
     link = "" if state.plc_alive else "  NO FRESH DATA"
     head = Text.assemble(
@@ -62,6 +62,12 @@ def draw(state: TwinState, captions: Captions, url: str) -> Group:
         tables.append(_table(f"Last {periods} (model)", figures))
     # Side by side if there is room, and with no empty lines, since a terminal cuts off what is too tall.
     return Group(head, Columns(tables, padding=(0, 3)))
+
+
+def _place(captions: Captions, state: TwinState, name: str) -> str:
+    sbr = state.sbrs[name]
+    whose = f"{captions.label(name)}: " if len(state.sbrs) > 1 else ""
+    return f"  {whose}cycle {sbr.cycle}, {captions.phase(sbr.phase, name)}"
 
 
 def _reading_row(caption: Caption, reading: ReadingState) -> list[str]:

@@ -24,7 +24,7 @@ def command(
     start: From = None,
     end: To = None,
     by: Annotated[
-        ReportPeriod | None, Option(help="A row for each. [default: cycle for an SBR, else day]")
+        ReportPeriod | None, Option(help="A row for each. [default: cycle for one SBR, else day]")
     ] = None,
     scenarios: Scenarios = None,
     sets: Sets = None,
@@ -44,7 +44,7 @@ def command(
     require_writable(out, table)
     loaded = open_plant(plant, scenarios, sets)
     window = parse_window(start, end, loaded.file.timezone, "--")
-    rows = by or (ReportPeriod.cycle if loaded.sbr else ReportPeriod.day)
+    rows = by or (ReportPeriod.cycle if len(loaded.sbrs) == 1 else ReportPeriod.day)
     try:
         report = make_report(loaded, data_folder(loaded, data_dir), window, rows.value)
     except HistoryError as error:
@@ -54,6 +54,9 @@ def command(
     if report.differences:
         written.append(out.with_suffix(".trial.csv"))
         write_csv(written[-1], *report.trial_table())
+    if report.lines:
+        written.append(out.with_suffix(".lines.csv"))
+        write_csv(written[-1], *report.lines_table())
     if out != table:
         written.insert(0, out)
         try:

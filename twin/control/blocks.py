@@ -22,7 +22,6 @@ from twin.control.requests import SetpointRequest
 from twin.control.wiring import Wiring
 from twin.plant.rows import AMOUNT
 from twin.plant.schema.control import Controller
-from twin.plant.units.sequence import REPORTED_SINCE, phase_index
 
 LATE_ENTRY = 3  # ticks; a phase first seen later than this counts as missed
 FEWEST_FADING = 2  # ticks
@@ -39,7 +38,7 @@ class ControllerContext:
     inputs: BlockInputs  # the keys that all blocks share
     before: BlockMemory  # its output and source of the last tick
     setpoints: list[SetpointRequest]  # whose request is this controller's output and nothing else
-    positions: tuple[Position, Position] | None  # of an SBR, now and at the last tick
+    positions: dict[str, tuple[Position, Position]]  # of each SBR, now and at the last tick
 
 
 def value_block(wiring: Wiring, context: ControllerContext) -> BlockMemory:
@@ -62,18 +61,17 @@ def _once_a_cycle(
 ) -> BlockMemory:
     """The new output counts on entering the block's phase, and stands until the next entry."""
     block = context.block
-    sbr = wiring.plant.sbr
     tick = wiring.plant.file.tick
     assert block.at
-    phase = phase_index(sbr, block.at, block, "at")
-    assert sbr and context.positions
-    duration = sbr[1].phases[block.at].duration
+    reactor, name, phase = wiring.plant.phase(block.at, block, "at")
+    own = reactor.block.phases[name]
+    duration = own.ends.earliest if own.ends else own.duration
     too_short = block.error(
         "at", "this phase is shorter than the tick, and could pass unseen. Shorten the tick."
     )
     wiring.model.checks.append((lambda: wiring.model.value(duration) >= tick - 1e-12, too_short))
-    position, seen = context.positions
-    age = wiring.from_model("clock.t") - wiring.given("plc", REPORTED_SINCE)
+    position, seen = context.positions[reactor.name]
+    age = wiring.from_model("clock.t") - wiring.given("plc", reactor.since_key)
     enters = entered(phase, position, seen)
     acts = every(enters, no(age > LATE_ENTRY * tick))
     missed = every(not is_trim, known(seen.phase), some(enters, skipped(phase, position, seen)))

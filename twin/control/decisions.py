@@ -19,9 +19,10 @@ from twin.files.units import Unit
 from twin.plant.equations import plc_names
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
+from twin.plant.probes import doubt_row
+from twin.plant.reactors import Reactor
 from twin.plant.rows import AMOUNT
 from twin.plant.schema.control import Controller, Dose
-from twin.plant.units.sequence import REPORTED_CYCLE, REPORTED_PHASE
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class Decisions:
     requests: dict[str, Request]
     plan: dict[str, Symbol]  # what the scheduler judges besides KPIs
     taught: dict[str, list[str]]  # sensor → the rows of memory that learn from its readings
+    doubts: dict[str, Symbol]  # by the key of a sensor's doubt tag
 
 
 def decide(plant: Plant, model: Graph) -> Decisions:
@@ -67,7 +69,7 @@ class _DecisionBuilder:
                 with self._graph.declaring("patterns", name):
                     self._learned |= learn(wiring, name, pattern)
         self._open_requests()
-        positions = self._track_position() if self._plant.sbr else None
+        positions = {name: self._track_position(reactor) for name, reactor in self._plant.sbrs.items()}
         for name, block in self._file.controllers.items():
             self._before[name] = self._recall(name, block)
         for name, block in self._file.controllers.items():
@@ -80,11 +82,15 @@ class _DecisionBuilder:
             request.decide()
         plan = self._planning.outputs()
         taught = {sensor: self._taught_by(sensor) for sensor in self._file.sensors}
-        return Decisions(self._graph, self._inputs, wiring.kept, self._now, self._requests, plan, taught)
+        doubts = {doubt_row(name): wiring.given("out", name) for name in self._plant.doubt_sensors}
+        return Decisions(
+            self._graph, self._inputs, wiring.kept, self._now, self._requests, plan, taught, doubts
+        )
 
     def _declare_inputs(self) -> None:
         rows = [input_row("reading", name) for name in self._plant.sensors]
         rows += [input_row("held", name) for name in self._plant.sensors]
+        rows += [input_row("out", name) for name in self._plant.doubt_sensors]
         rows += [input_row("plc", name) for name in plc_names(self._plant)]
         for row in rows:
             self._graph.held(row)
@@ -155,13 +161,15 @@ class _DecisionBuilder:
                 rows.append(f"{name}.output")
         return rows
 
-    def _track_position(self) -> tuple[Position, Position]:
+    def _track_position(self, reactor: Reactor) -> tuple[Position, Position]:
         wiring = self._wiring
-        now = Position(wiring.given("plc", REPORTED_PHASE), wiring.given("plc", REPORTED_CYCLE))
-        seen = Position(wiring.recall("seen.phase", math.nan), wiring.recall("seen.cycle", math.nan))
+        phase_row = reactor.key("seen.phase")
+        cycle_row = reactor.key("seen.cycle")
+        now = Position(wiring.given("plc", reactor.phase_key), wiring.given("plc", reactor.cycle_key))
+        seen = Position(wiring.recall(phase_row, math.nan), wiring.recall(cycle_row, math.nan))
         after = remember(now, seen)
-        wiring.keep("seen.phase", after.phase)
-        wiring.keep("seen.cycle", after.cycle)
+        wiring.keep(phase_row, after.phase)
+        wiring.keep(cycle_row, after.cycle)
         return now, seen
 
     def _recall(self, name: str, block: Controller) -> BlockMemory:
@@ -177,7 +185,7 @@ class _DecisionBuilder:
         return BlockMemory(output, source)
 
     def _context(
-        self, name: str, block: Controller, positions: tuple[Position, Position] | None
+        self, name: str, block: Controller, positions: dict[str, tuple[Position, Position]]
     ) -> ControllerContext:
         limits = [self._value(limit, block.unit) for limit in block.limits or ()]
         low, high = limits or (-1e300, 1e300)

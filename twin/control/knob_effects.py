@@ -54,5 +54,5 @@ def _read_by_plc(plant: Plant) -> set[str]:
         block.fallback if isinstance(block, Setpoint) else block.recipe for block in file.actuators.values()
     ]
     levels = [(sump.start, sump.stop) for sump in plant.sumps.values()]
-    phases = plant.sbr[1].phases if plant.sbr else None
+    phases = [reactor.block.phases for reactor in plant.sbrs.values()]
     return names_reached([file.loops, file.timers, own, levels, phases], file.signals)

@@ -11,10 +11,16 @@ from twin.files.schema import names_read
 from twin.files.units import Unit
 from twin.files.yaml_reader import Key
 from twin.plant.loading import Plant
+from twin.plant.reactors import Reactor
 from twin.plant.schema.scheduler import Scheduler
-from twin.plant.units.sequence import phase_index
 
 ANY_LEVEL = 0.37  # stands for every state while the objective is probed; 0 or 1 could cancel a term
+
+
+def planned_sbr(plant: Plant) -> Reactor | None:
+    """The one SBR whose cycles the scheduler plans, if it plans cycles."""
+    block = plant.file.scheduler
+    return plant.phase(block.at, block, "at").reactor if block and block.at else None
 
 
 def ranges(plant: Plant, block: Scheduler) -> dict[str, tuple[float, float]]:
@@ -71,8 +77,6 @@ def tolerated_errors(plant: Plant, block: Scheduler) -> dict[str, tuple[float, f
 def check_scheduler(plant: Plant, block: Scheduler) -> None:
     _check_parameters(plant, block)
     _check_kpis(plant, block)
-    if block.at:
-        phase_index(plant.sbr, block.at, block, "at")
     if block.lead and block.lead < plant.file.tick - 1e-9:
         raise block.error("lead", "must be at least one tick.")
     for convert in (ranges, bounds, tolerated_errors):
@@ -97,7 +101,8 @@ def _check_parameters(plant: Plant, block: Scheduler) -> None:
 
 def _check_kpis(plant: Plant, block: Scheduler) -> None:
     kpis = plant.file.kpis
-    periods = ("cycle", "run") if block.at else ("run",)
+    reactor = planned_sbr(plant)
+    periods = ("run",) if not reactor else ("cycle",) if reactor.varying else ("cycle", "run")
     named: dict[Key, str] = {("minimize",): block.minimize}
     named |= {("show", place): name for place, name in enumerate(block.show)}
     for name, limit in block.limits.items():
@@ -109,6 +114,9 @@ def _check_kpis(plant: Plant, block: Scheduler) -> None:
             raise block.error(key, f'there is no KPI "{name}".{suggest(name, kpis)}')
         if kpis[name].over not in periods:
             problem = f'"{name}" is over a {kpis[name].over}; this scheduler needs "over: {periods[0]}".'
+            raise block.error(key, problem)
+        if reactor and (own := plant.sbr_of(kpis[name])) and own.name != reactor.name:
+            problem = f'"{name}" is of {own.name}. A scheduler plans one SBR, and "at" names {reactor.name}.'
             raise block.error(key, problem)
 
 

@@ -15,19 +15,22 @@ from controllers.dosing import (
     DoseProgress,
     DoseStage,
     PlannedDose,
+    as_pumped,
     guard_dose,
+    in_time_for,
     is_open,
     went_astray,
 )
 from controllers.guard import Guarded, GuardLimits, falls_short, guard, is_ours, standing
 from controllers.logic import UNKNOWN, close, every, first, known, no, some
 from controllers.manual import dose_by_hand, is_automatic, setpoint_by_hand
+from twin.control.dose_account import keep_account
 from twin.control.wiring import Wiring
 from twin.files.expressions import Symbol
 from twin.plant.actuators import DOSE_PLAN, daily_amount, difference, max_rate
+from twin.plant.dose_clock import clock_name
 from twin.plant.rows import AMOUNT, ORDINARY, RowKind
 from twin.plant.schema.control import ActuatorBlock, Dose, Setpoint
-from twin.plant.units.sequence import REPORTED_CYCLE, REPORTED_PHASE, phase_index
 
 UNLIMITED = 1e300
 GRACE = 3  # ticks past a dose's start in which it may still be sent
@@ -170,24 +173,23 @@ class DoseRequest(Request):
 
     def __init__(self, wiring: Wiring, name: str, block: Dose) -> None:
         super().__init__(wiring, name, block)
-        sbr = wiring.plant.sbr
-        assert sbr
+        self._phases = phases = wiring.plant.dose_phases(block)
         self._block = block
-        phase = wiring.given("plc", REPORTED_PHASE)
-        cycle = wiring.given("plc", REPORTED_CYCLE)
-        cycle_time = wiring.from_model(f"{sbr[0]}.cycle_time")
+        phase = wiring.given("plc", phases.reactor.phase_key)
+        cycle = wiring.given("plc", phases.reactor.cycle_key)
+        cycle_time = wiring.from_model(clock_name(name, phases))
         # Limits may read a controller, which acts later in the tick, so the last tick's tolerance serves.
         tolerance = self._recall("tolerance", UNKNOWN)
         tolerance = first((known(tolerance), tolerance), otherwise=UNLIMITED)
         self._progress = DoseProgress(cycle, cycle_time, self._plc("ack"), self._plc("delivered"), tolerance)
-        opening = phase_index(sbr, block.at, block, "at") if block.at else 0
-        closing = max(phase_index(sbr, name, block, "phases") for name in block.phases)
+        opening = phases.sent_from
+        closing = phases.last
         self._in_window = every(phase >= opening, phase <= closing)
         self._is_over = phase > closing
         self._sent = {part: self._recall(f"sent.{part}", UNKNOWN) for part in (*DOSE_PLAN, "cycle")}
         self._abort = self._recall("abort", UNKNOWN) if block.tags.abort else UNKNOWN  # the cycle to be ended
         self._is_aborted = cycle == self._abort
-        sent = PlannedDose(*(self._sent[part] for part in DOSE_PLAN))
+        sent = self._as_pumped(PlannedDose(*(self._sent[part] for part in DOSE_PLAN)))
         ours = every(self._progress.ack == cycle, self._sent["cycle"] == cycle, no(self._is_aborted))
         self.shortfall = every(ours, went_astray(sent, self._progress, self._is_over))
         # Until this cycle's dose has been sent, the last cycle's outcome stands.
@@ -215,11 +217,15 @@ class DoseRequest(Request):
         allowance = self._allowance() if block.daily_limit else UNLIMITED
         max_flow = value(block.max_flow)
         self._show_bounds(low=low, high=high, max_flow=max_flow)
+        if self._phases.may_shift:
+            sure_until = self._wiring.from_model(f"{self._name}.sure_until")
+            wanted = in_time_for(wanted, sure_until - self._wiring.plant.file.tick, max_flow)
         dose = guard_dose(wanted, low, high, max_flow, allowance)
-        in_time = is_open(dose, self._progress, GRACE * self._wiring.plant.file.tick)
+        in_time = is_open(self._as_pumped(dose), self._progress, GRACE * self._wiring.plant.file.tick)
         sends = every(self.following, self._in_window, in_time, no(self._is_aborted))
         self._keep("sent.by_hand", first((sends, no(self.automatic)), otherwise=self._recall("sent.by_hand")))
-        self._keep("stage", self._stage(dose, sends))
+        self._keep("stage", self._stage(self._as_pumped(dose), sends))
+        self._account_for(dose, sends, max_flow)
         cycle = {"cycle": self._progress.cycle}
         advice = vars(dose) | cycle
         for part, advised in advice.items():
@@ -228,6 +234,22 @@ class DoseRequest(Request):
         self._finish(vars(wanted) | cycle, advice, sends, cut)
         if block.tags.abort:
             self._send_abort()
+
+    def _as_pumped(self, plan: PlannedDose) -> PlannedDose:
+        if not self._phases.may_shift:
+            return plan
+        return as_pumped(plan, self._wiring.from_model(f"{self._name}.opened"))
+
+    def _account_for(self, dose: PlannedDose, sends: Symbol, max_flow: Symbol) -> None:
+        """A dose counts as requested if the twin is in control, even where it came too late to be sent."""
+        is_remote = every(self._plc("allowed") == 1, self._plc("local") == 0)
+        was_sent = self._sent["cycle"] == self._progress.cycle
+        is_asked = some(sends, every(is_remote, self._in_window, dose.is_known, no(was_sent)))
+        asked = first((self._is_aborted, 0), (is_asked, dose.amount), otherwise=UNKNOWN)
+        # The end of a dose in the cycle's last phase is not seen, since the next cycle clears the totaliser.
+        is_last = self._phases.last == len(self._phases.reactor.block.phases) - 1
+        unseen = max_flow * self._wiring.plant.file.tick if is_last else None
+        keep_account(self._wiring, self._name, asked, self._progress, self._is_over, unseen)
 
     def _send_abort(self) -> None:
         """An abort is sent on each tick while the pump may run, as a PLC that falls back forgets it."""

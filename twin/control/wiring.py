@@ -9,7 +9,7 @@ from twin.plant.graph import Graph
 from twin.plant.loading import Plant
 from twin.plant.rows import ORDINARY, RowKind
 
-Input = Literal["reading", "held", "plc", "model", "plan"]
+Input = Literal["reading", "held", "out", "plc", "model", "plan"]
 
 
 def input_row(source: Input, name: str) -> str:

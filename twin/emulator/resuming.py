@@ -103,8 +103,8 @@ def _told_by_the_plc(plant: Plant) -> set[str]:
     rows = {f"{name}.followed" for name in plant.file.actuators}
     rows |= {f"{name}.{part}" for name in plant.sensors for part in ("driving", "gap")}
     rows |= {f"{name}.{part}" for name in plant.sumps for part in ("told", "told_at", "unseen")}
-    if plant.sbr:
-        rows |= {f"{plant.sbr[0]}.{part}" for part in ("hold", "next.phase", "next.cycle", "next.at")}
+    for name in plant.sbrs:
+        rows |= {f"{name}.{part}" for part in ("hold", "next.phase", "next.cycle", "next.at")}
     return rows
 
 

@@ -17,9 +17,10 @@ from twin.files.units import DAY
 from twin.following.checkpoint import restored, stored
 from twin.plant.actuators import DOSE_PLAN
 from twin.plant.connections import watchdog
+from twin.plant.probes import doubt_row
 from twin.plant.schema.control import Dose
 from twin.plant.sensors import Quality, lie_drill
-from twin.plant.units.sequence import REPORTED_CYCLE, REPORTED_PHASE, REPORTED_SINCE, step_table
+from twin.plant.units.sequence import step_table
 from twin.plc.own_heartbeat import HEARTBEAT_WRAP
 from twin.plc.tags import CLOCK, CYCLE, HEARTBEAT, PERMIT, STEP, TWIN_HEARTBEAT, TagBinding, bind
 from twin.plc.trial import trial_schedule_of
@@ -94,8 +95,10 @@ class Emulator:
         self._random = np.random.default_rng(seed)
         self.server = TagServer("127.0.0.1", port, self._plant.file.opcua.namespace or NAMESPACE, served)
         self.server.delay_writes(self._write_lag)
-        steps = step_table(self._plant.sbr[1]) if self._plant.sbr else {}
-        self._steps = {phase: step for step, phase in reversed(steps.items())}
+        self._steps = {
+            name: {phase: step for step, phase in reversed(step_table(reactor.block).items())}
+            for name, reactor in self._plant.sbrs.items()
+        }
         self._watchdog = max(watchdog(self._plant) * DAY / speed, SHORTEST_WATCHDOG)
         self._scans = self._due = 0  # the PLC's heartbeat, now and when the last tick was published
         self._beat = 0.0
@@ -152,6 +155,8 @@ class Emulator:
         while (left := (goal - self._origin) / DAY - simulated.time) > 1e-10:
             simulated.advance(min(left, self._tick))
             simulated.check()
+            if self._plant.phase_sensors:
+                simulated.read()
         self._kept_time = simulated.time
 
     async def _keep(self) -> None:
@@ -173,6 +178,10 @@ class Emulator:
             name for name in self._plant.file.actuators if not plc[f"{name}.allowed"] or plc[f"{name}.local"]
         ]
         await self._forget_requests(barred)
+        if self._plant.doubt_sensors and not self._simulated.state.outputs["permit"][0, 0]:
+            await self.server.publish(
+                {doubt_row(name): (0, "Good", None) for name in self._plant.doubt_sensors}
+            )
         await self._publish(self._advance(until))
 
     async def _watch(self, now: float) -> None:
@@ -270,10 +279,10 @@ class Emulator:
         values |= {f"{name}.permit": permit for name in self._plant.file.actuators}
         times = {}
         status = {}
-        if self._steps:
-            phase = int(values[REPORTED_PHASE])
-            values |= {STEP: self._steps.get(phase, -1), CYCLE: values[REPORTED_CYCLE]}
-            times[STEP] = self._origin + values[REPORTED_SINCE] * DAY
+        for name, reactor in self._plant.sbrs.items():
+            values[reactor.key(STEP)] = self._steps[name].get(int(values[reactor.phase_key]), -1)
+            values[reactor.key(CYCLE)] = values[reactor.cycle_key]
+            times[reactor.key(STEP)] = self._origin + values[reactor.since_key] * DAY
         for name in self._plant.sumps:
             times[f"{name}.running"] = self._origin + values[f"{name}.since"] * DAY
         for row, name in enumerate(self._plant.sensors):

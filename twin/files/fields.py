@@ -107,6 +107,12 @@ def _check_name(name: str) -> str:
     return name
 
 
+def _check_phase_name(name: str) -> str:
+    for part in name.split(".", 1):
+        _check_name(part)
+    return name
+
+
 def describe(value: Any) -> str:
     kinds = {dict: "a block of keys", list: "a list", type(None): "nothing"}
     return kinds.get(type(value)) or (str(value).lower() if isinstance(value, bool) else f'"{value}"')
@@ -117,6 +123,7 @@ def _formula(expects: str | None) -> PlainValidator:
 
 
 Name = Annotated[str, AfterValidator(_check_name)]
+PhaseName = Annotated[str, AfterValidator(_check_phase_name)]  # PHASE, or SBR.PHASE
 Quantity = Annotated[Amount, PlainValidator(to_amount), _NUMBER_OR_TEXT]
 Span = Annotated[float, BeforeValidator(_to_span), _TEXT]  # a plain validator would drop a field's bounds
 UnitName = Annotated[Unit, PlainValidator(lambda value: parse_unit(str(value)) if value else PLAIN), _TEXT]

@@ -7,7 +7,6 @@ from twin.files.units import reporting_unit
 from twin.following.live_model import LiveModel
 from twin.following.state import DoseSource, DoseState, shown
 from twin.plant.schema.control import Dose
-from twin.plant.units.sequence import REPORTED_CYCLE
 
 _SOURCES: dict[DoseStage, DoseSource] = {
     DoseStage.OPEN: "open",
@@ -35,7 +34,7 @@ def read_dose(live_model: LiveModel, name: str) -> DoseState | None:
         return None
     control = live_model.loop.control
     plc = dict(zip(live_model.compiled.names["plc"], live_model.seen.plc[:, 0].tolist(), strict=True))
-    cycle = plc[REPORTED_CYCLE]
+    cycle = plc[live_model.plant.dose_phases(block).reactor.cycle_key]
     stage = DoseStage(int(control[f"{name}.stage"][0]))
     source = _SOURCES[stage]
     is_ours = source in ("sent", "twin") and control[f"{name}.sent.cycle"][0] == cycle

@@ -16,9 +16,10 @@ from twin.files.units import DAY
 from twin.following.checkpoint import Checkpoint, SuspectSensor, restored, stored
 from twin.following.renaming import renamed_to, sensor_tags
 from twin.loop import Loop
+from twin.plant.reactors import Reactor
 from twin.plant.schema.control import Setpoint
 from twin.plant.sensors import Quality
-from twin.plant.units.sequence import REPORTED_CYCLE, REPORTED_PHASE, REPORTED_SINCE, UNKNOWN, step_table
+from twin.plant.units.sequence import UNKNOWN, step_table
 from twin.plc.handshake import Arming
 from twin.plc.link import ABOVE, BELOW, NO_ROW, PlcFrame
 from twin.plc.tags import CYCLE, STEP, TagBinding
@@ -57,7 +58,7 @@ class LiveModel:
         self.compiled = compiled
         self.plant = compiled.plant
         self._tags = tags
-        self._steps = step_table(self.plant.sbr[1]) if self.plant.sbr else {}
+        self._steps = {name: step_table(reactor.block) for name, reactor in self.plant.sbrs.items()}
         self.model = compiled.start(1, solver, {}, is_plant=False)
         self._follower = Follower(compiled, self.model, aligned=bool(saved))
         self.loop = Loop(compiled, self.model, self._follower, solver, seed)
@@ -188,7 +189,7 @@ class LiveModel:
         self._restore(self._sound | {"clock.t": self._time})
         estimated = self.loop.tracker.ensemble.unknowns.rows if self.loop.tracker else []
         self.model.restore({name: self._sound[name] for name in estimated})
-        self._follower.aligned = False
+        self._follower.lose_place()
         self.loop.interrupt()
 
     def _restore(self, rows: dict[str, float]) -> None:
@@ -221,7 +222,7 @@ class LiveModel:
             log.warning(
                 "The plant's clock went back by %.3g h. The model goes on from where it was.", back / 3600
             )
-            self._follower.aligned = False
+            self._follower.lose_place()
             self.loop.interrupt()
         if back > 0:
             self.follow_jump(-back)
@@ -243,7 +244,9 @@ class LiveModel:
             self._changed(sample, frame, within=math.inf if frame.recorded else 2 * sensor.block.interval)
             for (_, sample), sensor in zip(samples, self.plant.sensors.values(), strict=True)
         ]
-        values = frame.values | self._sequence(frame)
+        values = dict(frame.values)
+        for reactor in self.plant.sbrs.values():
+            values |= self._sequence(reactor, frame)
         if frame.recorded:
             values = self._assumed(values) | values
         for name in self.plant.sumps:
@@ -272,14 +275,16 @@ class LiveModel:
             if isinstance(block, Setpoint)
         }
 
-    def _sequence(self, frame: PlcFrame) -> dict[str, float]:
-        if STEP not in frame.values:
+    def _sequence(self, reactor: Reactor, frame: PlcFrame) -> dict[str, float]:
+        key = reactor.key(STEP)
+        if key not in frame.values:
             return {}
-        step = frame.values[STEP]
+        step = frame.values[key]
+        steps = self._steps[reactor.name]
         return {
-            REPORTED_PHASE: self._steps.get(int(step), UNKNOWN) if math.isfinite(step) else UNKNOWN,
-            REPORTED_CYCLE: frame.values.get(CYCLE, math.nan),
-            REPORTED_SINCE: self._changed(frame.samples[STEP], frame, within=1.0),
+            reactor.phase_key: steps.get(int(step), UNKNOWN) if math.isfinite(step) else UNKNOWN,
+            reactor.cycle_key: frame.values.get(reactor.key(CYCLE), math.nan),
+            reactor.since_key: self._changed(frame.samples[key], frame, within=1.0),
         }
 
     def _changed(self, sample: Sample, frame: PlcFrame, within: float) -> float:

@@ -133,12 +133,21 @@ class KpiState:
 
 
 @dataclass(frozen=True)
+class SbrState:
+    """Where one SBR stands."""
+
+    phase: Annotated[str, Field(description="Also hold, abort or unknown")]
+    cycle: Annotated[int, Field(description="The PLC's count, or else the model's own")]
+
+
+@dataclass(frozen=True)
 class TickState:
     """All that one tick found. Before the first tick it is empty."""
 
     time: Annotated[str | None, Field(description="Of the last tick, on the plant's clock")] = None
-    phase: Annotated[str | None, Field(description="Of an SBR; also hold, abort or unknown")] = None
-    cycle: Annotated[int | None, Field(description="The number of an SBR's cycle")] = None
+    phase: Annotated[str | None, Field(description="Of the first SBR; also hold, abort or unknown")] = None
+    cycle: Annotated[int | None, Field(description="The number of the first SBR's cycle")] = None
+    sbrs: Mapping[str, SbrState] = field(default_factory=dict)
     readings: Mapping[str, ReadingState] = field(default_factory=dict)
     estimates: Mapping[str, EstimateState] = field(default_factory=dict)
     scores: Annotated[
@@ -182,6 +191,6 @@ def tag_unit(compiled: CompiledPlant, tag: TagBinding) -> Unit:
     assert tag.owner
     if tag.part in ("start", "duration"):
         return parse_unit("h")
-    if tag.part in ("cycle", "ack", "abort"):
+    if tag.part in ("cycle", "ack", "abort", "doubt"):
         return PLAIN
     return reporting_unit(compiled.unit(tag.owner))

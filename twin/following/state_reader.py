@@ -17,15 +17,17 @@ from twin.following.state import (
     EstimateState,
     KpiState,
     ReadingState,
+    SbrState,
     ScoreState,
     TickState,
     shown,
     tag_unit,
 )
 from twin.forecasting.scoring.scores import horizon_name
+from twin.plant.reactors import Reactor
 from twin.plant.schema.control import Dose
 from twin.plant.sensors import Quality
-from twin.plant.units.sequence import ABORT, HOLD, REPORTED_CYCLE, REPORTED_PHASE
+from twin.plant.units.sequence import ABORT, HOLD
 from twin.plc.tags import actuator_tags, tag_key
 from twin.world.observation import Observation
 
@@ -55,10 +57,13 @@ class StateReader:
         plc = dict(zip(self._compiled.names["plc"], seen.plc[:, 0].tolist(), strict=True))
         advice = self._decided("advice") if advises else {}
         shortfalls = self._decided("shortfall")
+        sbrs = {name: self._sbr(reactor, plc) for name, reactor in self._plant.sbrs.items()}
+        first = next(iter(sbrs.values()), None)
         return TickState(
             time=self._iso(seen.time),
-            phase=self._phase(plc),
-            cycle=self._cycle(plc),
+            phase=first.phase if first else None,
+            cycle=first.cycle if first else None,
+            sbrs=sbrs,
             readings=self._readings(seen),
             estimates=self._estimates(),
             scores=self._scores(),
@@ -77,21 +82,12 @@ class StateReader:
         values = self._live_model.loop.decided[group][:, 0].tolist()
         return dict(zip(self._compiled.names[group], values, strict=True))
 
-    def _phase(self, plc: dict[str, float]) -> str | None:
-        if not self._plant.sbr:
-            return None
-        _, reactor = self._plant.sbr
-        phases = dict(enumerate(reactor.phases)) | {HOLD: "hold", ABORT: "abort"}
-        return phases.get(int(plc[REPORTED_PHASE]), UNKNOWN_PHASE)
-
-    def _cycle(self, plc: dict[str, float]) -> int | None:
-        """The PLC's count, or else the model's own."""
-        if not self._plant.sbr:
-            return None
-        if math.isfinite(plc[REPORTED_CYCLE]):
-            return int(plc[REPORTED_CYCLE])
-        name, _ = self._plant.sbr
-        return int(self._live_model.model[f"{name}.cycle"][0])
+    def _sbr(self, reactor: Reactor, plc: dict[str, float]) -> SbrState:
+        phases = dict(enumerate(reactor.block.phases)) | {HOLD: "hold", ABORT: "abort"}
+        cycle = plc[reactor.cycle_key]
+        if not math.isfinite(cycle):
+            cycle = self._live_model.model[f"{reactor.name}.cycle"][0]
+        return SbrState(phases.get(int(plc[reactor.phase_key]), UNKNOWN_PHASE), int(cycle))
 
     def _readings(self, seen: Observation) -> dict[str, ReadingState]:
         screen = self._live_model.loop.screen

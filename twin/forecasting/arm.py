@@ -136,7 +136,7 @@ class Arm:
             values = self._kpis()[list(plant.file.kpis).index(limit.signal)]
         else:
             values = signals[self._names.index(limit.signal)]
-        holds = limit.phase is None or not plant.sbr or self._state[f"{plant.sbr[0]}.phase"] == limit.phase
+        holds = not limit.phase_row or self._state[limit.phase_row] == limit.phase
         return np.where(holds, values, np.nan)
 
     def _verdict(self) -> Mask:

@@ -88,12 +88,14 @@ class ForecastMaker:
         """For a client that has no plant file, as `twin forecast` has none."""
         plant = self._compiled.plant
         captions = Captions(self._compiled)
+        phases = [name for reactor in plant.sbrs.values() for name in reactor.block.phases]
+        phases += [limit.during for limit in self._limits.values() if limit.during]
         return {
             "plant": plant.label,
             "signals": {name: asdict(captions.signal(name)) for name in self._highlights},
             "kpis": {name: asdict(captions.kpi(name)) for name in self._kpi_units},
             "limits": {name: label_of(name, block) for name, block in plant.file.forecast.limits.items()},
-            "phases": {name: captions.phase(name) for name in (plant.sbr[1].phases if plant.sbr else ())},
+            "phases": {name: captions.phase(name) for name in phases},
         }
 
     def _heading(self, result: ArmResult, clock: TimeFormatter) -> Answer:

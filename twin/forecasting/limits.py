@@ -16,7 +16,6 @@ from twin.plant.dimensions import lone_slip
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
 from twin.plant.schema.forecast import ForecastLimitBlock
-from twin.plant.units.sequence import phase_index
 from twin.runs.closed_loop import signal_names
 from twin.world.compiled_plant import CompiledPlant
 
@@ -33,6 +32,7 @@ class ForecastLimit:
     high: float
     during: str | None
     phase: int | None
+    phase_row: str | None  # of the SBR that has this phase
     at_end: bool  # a KPI of the run means little before then
 
     def first_breaches(self, times: Floats, values: Floats) -> Floats:
@@ -89,9 +89,10 @@ def _limit(compiled: CompiledPlant, block: ForecastLimitBlock) -> ForecastLimit:
     high = fixed_value(plant, block.at_most, declared) if block.at_most else math.inf
     if not low <= high:
         raise block.error("at_least", 'lies above "at_most".')
-    phase = phase_index(plant.sbr, block.during, block, "during") if block.during else None
+    during = plant.phase(block.during, block, "during") if block.during else None
+    phase, phase_row = (during.place, f"{during.reactor.name}.phase") if during else (None, None)
     shown = declared if kpi else reporting_unit(declared)
     quantity = f"kpi.{name}" if kpi else name
     label = block.label or compiled.describe(quantity).label
     at_end = bool(kpi and kpi.over == "run")
-    return ForecastLimit(label, name, quantity, shown, low, high, block.during, phase, at_end)
+    return ForecastLimit(label, name, quantity, shown, low, high, block.during, phase, phase_row, at_end)

@@ -11,10 +11,11 @@ from twin.files.times import iso
 from twin.files.units import DAY, Unit
 from twin.plant.connections import influx_settings, link_settings
 from twin.plant.loading import Plant
+from twin.plant.reactors import Reactor
 from twin.plc.authority import Authority
 from twin.plc.handshake import Arming, PlcHeartbeat
 from twin.plc.link import PlcLink
-from twin.plc.tags import CLOCK, PERMIT, TagBinding
+from twin.plc.tags import CLOCK, CYCLE, PERMIT, STEP, TagBinding
 from twin.runs.results.captions import Caption
 from twin.world.compiled_plant import CompiledPlant
 
@@ -31,7 +32,9 @@ def check_plc(
     try:
         return asyncio.run(_check_plc(compiled, tags, folder))
     except TagError as error:
-        problems = "; ".join(f"{_name(tags, key)}: {problem}" for key, problem in error.problems.items())
+        problems = "; ".join(
+            f"{_name(plant, tags, key)}: {problem}" for key, problem in error.problems.items()
+        )
         raise plant.file.opcua.error((), problems) from None
     except LinkError as error:
         raise plant.file.opcua.error((), str(error)) from None
@@ -71,11 +74,19 @@ def _caption(compiled: CompiledPlant, key: str, tag: TagBinding) -> Caption:
         description = compiled.describe(key)
         return Caption.of(description, Unit("", description.unit.dimension, tag.scale, tag.offset))
     words = _PARTS.get(tag.part, tag.part)
+    if (sbr := _sbr_of(compiled.plant, key)) and not sbr.is_alone:
+        return Caption(f"{compiled.describe(sbr.name).label}, {words}")
     return Caption(f"{compiled.describe(tag.owner).label}, {words}" if tag.owner else capitalised(words))
 
 
-def _name(tags: dict[str, TagBinding], key: str) -> str:
+def _sbr_of(plant: Plant, key: str) -> Reactor | None:
+    return next((sbr for sbr in plant.sbrs.values() if key in (sbr.key(STEP), sbr.key(CYCLE))), None)
+
+
+def _name(plant: Plant, tags: dict[str, TagBinding], key: str) -> str:
     """As the plant file has it, where the fault is to be mended."""
+    if (sbr := _sbr_of(plant, key)) and not sbr.is_alone:
+        return f"{sbr.name}.{tags[key].part}_tag"
     return key if tags[key].owner else tags[key].part
 
 

@@ -7,8 +7,8 @@ from controllers.laws import OutputSource
 from twin.control.planning import EXPIRES, LAPSED
 from twin.control.wiring import input_row
 from twin.following.live_model import LiveModel
+from twin.plant.reactors import Reactor
 from twin.plant.schema.control import Dose
-from twin.plant.units.sequence import REPORTED_CYCLE, REPORTED_PHASE, REPORTED_SINCE
 from twin.world.model_state import ModelState, RowGroup, Solver
 
 
@@ -46,25 +46,26 @@ class DryDecision:
         if self._live_model.plant.file.scheduler:
             control[EXPIRES] = LAPSED
         control.stepper.observe()
-        if sbr := self._live_model.plant.sbr:
-            # Twice round, since a controller may read what one of a later phase has left.
-            for cycle in (1, 2):
-                for phase in range(len(sbr[1].phases)):
-                    self._enter(cycle, phase)
+        # Twice round, since a controller may read what one of a later phase has left.
+        for cycle in (1, 2):
+            for reactor in self._live_model.plant.sbrs.values():
+                for phase in range(len(reactor.block.phases)):
+                    self._enter(reactor, cycle, phase)
         sources = zip(self._names["controllers"], control.outputs["sources"][:, 0].tolist(), strict=True)
         return Outlook(
             {name: OutputSource(int(source)) for name, source in sources},
             dict(zip(self._names["wanted"], control.outputs["wanted"][:, 0].tolist(), strict=True)),
         )
 
-    def _enter(self, cycle: int, phase: int) -> None:
+    def _enter(self, reactor: Reactor, cycle: int, phase: int) -> None:
         """Decide as at the start of this phase, in a cycle whose doses go as they are sent."""
         control = self._control
-        control[input_row("plc", REPORTED_CYCLE)] = cycle
-        control[input_row("plc", REPORTED_PHASE)] = phase
-        control[input_row("plc", REPORTED_SINCE)] = self._model["clock.t"]
-        for name, block in self._live_model.plant.file.actuators.items():
-            if isinstance(block, Dose) and block.request:
+        control[input_row("plc", reactor.cycle_key)] = cycle
+        control[input_row("plc", reactor.phase_key)] = phase
+        control[input_row("plc", reactor.since_key)] = self._model["clock.t"]
+        plant = self._live_model.plant
+        for name, block in plant.file.actuators.items():
+            if isinstance(block, Dose) and block.request and plant.dose_phases(block).reactor is reactor:
                 control[input_row("plc", f"{name}.ack")] = control[f"{name}.sent.cycle"] = cycle
                 control[input_row("plc", f"{name}.delivered")] = control[f"{name}.sent.amount"] = 0
         control.stepper.observe()

@@ -90,8 +90,7 @@ class ServiceFaults:
             trouble = _actuator_trouble(actuator)
             label = live_model.compiled.describe(name).label
             self.actuators[name].report(trouble and f"{label} {trouble}; its trims rest.")
-        unknown_step = "The PLC is in a step that the plant file does not know; nothing is dosed."
-        self.step.report(unknown_step if tick.phase == UNKNOWN_PHASE else None)
+        self.step.report(_unknown_step(live_model, tick))
         self.model.report(FAILURE if live_model.failed else None)
         for row, (name, warning) in enumerate(live_model.plant.warnings.items()):
             applies = live_model.model.outputs["warnings"][row].any()
@@ -109,6 +108,20 @@ class ServiceFaults:
 
     def _keep(self, flags: dict[str, FaultFlag], name: str, signal: str, recovery: str) -> None:
         flags.setdefault(name, FaultFlag(signal, recovery, self._on_change)).recovery = recovery
+
+
+def _unknown_step(live_model: LiveModel, tick: TickState) -> str | None:
+    labels = [
+        live_model.compiled.describe(name).label
+        for name, sbr in tick.sbrs.items()
+        if sbr.phase == UNKNOWN_PHASE
+    ]
+    where = f" for {', '.join(labels)}" if len(tick.sbrs) > 1 else ""
+    return (
+        f"The PLC is in a step that the plant file does not know{where}; nothing is dosed."
+        if labels
+        else None
+    )
 
 
 def _actuator_trouble(actuator: ActuatorState) -> str | None:

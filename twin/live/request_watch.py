@@ -12,7 +12,6 @@ from twin.live.faults import MissingRequest
 from twin.live.running_twin import RunningTwin
 from twin.plant.loading import Plant
 from twin.plant.schema.control import Dose, Setpoint
-from twin.plant.units.sequence import REPORTED_SINCE
 
 
 class RequestWatch:
@@ -23,7 +22,9 @@ class RequestWatch:
     """
 
     def __init__(self) -> None:
-        self._turns: dict[str, int] = {}  # phase → the last cycle in which it was seen to begin
+        self._turns: dict[
+            tuple[str, str], int
+        ] = {}  # SBR and phase → the last cycle in which it was seen to begin
 
     def review(self, twin: RunningTwin, tick: TickState) -> dict[str, MissingRequest | None]:
         """By actuator. None says that all is well, and one that cannot be judged now is left out."""
@@ -40,29 +41,35 @@ class RequestWatch:
         return found
 
     def _note_turn(self, twin: RunningTwin, tick: TickState) -> None:
-        seen = twin.live_model.seen
-        if seen and tick.phase and tick.cycle is not None:
-            since = seen.plc[twin.compiled.names["plc"].index(REPORTED_SINCE), 0]
+        if not (seen := twin.live_model.seen):
+            return
+        for name, sbr in tick.sbrs.items():
+            since = seen.plc[twin.compiled.names["plc"].index(twin.plant.sbrs[name].since_key), 0]
             if not seen.time - since > LATE_ENTRY * twin.plant.file.tick:
-                self._turns[tick.phase] = tick.cycle
+                self._turns[name, sbr.phase] = sbr.cycle
 
     def _is_due(self, plant: Plant, tick: TickState, name: str) -> bool:
-        if not plant.sbr:
-            return True
         block = plant.file.actuators[name]
-        places = {phase: place for place, phase in enumerate(plant.sbr[1].phases)}
-        if tick.phase not in places or tick.cycle is None:
+        places = {
+            key: list(plant.sbrs[key].block.phases).index(sbr.phase)
+            for key, sbr in tick.sbrs.items()
+            if sbr.phase in plant.sbrs[key].block.phases
+        }
+        if plant.sbrs and not places:
             return False
-        now = places[tick.phase]
         if isinstance(block, Dose):
-            opening = places[block.at] if block.at else 0
-            if not opening <= now <= max(places[phase] for phase in block.phases):
+            phases = plant.dose_phases(block)
+            if not phases.sent_from <= places.get(phases.reactor.name, -1) <= phases.last:
                 return False
         for key in _behind(plant, name) & tick.controllers.keys():
-            phase = plant.file.controllers[key].at
-            is_empty = tick.controllers[key].value is None
-            if phase and is_empty and self._turns.get(phase) != tick.cycle - (places[phase] > now):
-                return False
+            controller = plant.file.controllers[key]
+            if controller.at and tick.controllers[key].value is None:
+                reactor, phase, place = plant.phase(controller.at, controller, "at")
+                if reactor.name not in places:
+                    return False
+                last_turn = tick.sbrs[reactor.name].cycle - (place > places[reactor.name])
+                if self._turns.get((reactor.name, phase)) != last_turn:
+                    return False
         return True
 
 

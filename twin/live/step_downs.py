@@ -52,8 +52,21 @@ def _step_down(twin: RunningTwin, tick: TickState, outlook: Outlook, sensor: str
     if plcs:
         who = "The PLC's own loop reads it too" if ours else "Only the PLC's own loop reads it"
         sentences.append(f"{who} ({plcs}), and the twin cannot protect that.")
+    if sensor in plant.phase_sensors:
+        sentences.append(_phase_ends_on(twin, tick.readings[sensor], sensor))
     unread = "No loop in the plant file reads it. If one in the PLC does, the twin cannot protect that."
-    return StepDown(" ".join(sentences) or unread, bool(ours or plcs))
+    return StepDown(" ".join(sentences) or unread, bool(sentences))
+
+
+def _phase_ends_on(twin: RunningTwin, reading: ReadingState, sensor: str) -> str:
+    ends = "The PLC ends a phase on it"
+    if not twin.plant.file.sensors[sensor].doubt_tag:
+        return f"{ends}, and the twin cannot protect that: the sensor has no doubt_tag."
+    if twin.authority.obstacle:
+        return f"{ends}, and the twin cannot tell it of the doubt now: {twin.authority.obstacle}."
+    if reading.doubt and reading.doubt.believed and reading.quality not in ("frozen", "drift"):
+        return f"{ends}, and is not told of the doubt, since a high reading is still acted on."
+    return f"{ends}. The twin asks it to use the fixed time instead."
 
 
 def _plc_logic(block: FastLoop | Setpoint | Dose) -> object:

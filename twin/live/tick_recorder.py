@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator
 
 from connectors.history import Point
+from twin.control.dose_account import missed_row
 from twin.files.descriptions import Description, label_of
 from twin.files.times import iso
 from twin.files.units import reporting_unit
@@ -12,6 +13,7 @@ from twin.following.live_model import LiveModel
 from twin.following.state import ActuatorState, TickState, nan_if_none
 from twin.live.journal import Journal
 from twin.plant.loading import Plant
+from twin.plant.reactors import Reactor
 from twin.plant.schema.control import Dose
 from twin.plc.authority import Authority
 from twin.plc.link import PlcFrame
@@ -35,6 +37,7 @@ class TickRecorder:
         self._journal = journal
         self._last_readings: dict[str, tuple[ReadingIdentity, float]] = {}  # with the time of storing
         self._closed_periods: dict[str, float] = {}  # the model's count of each kind
+        self._missed: dict[str, float] = {}  # by dose: the count of those that were not given
         self._turn: TrialTurn | None = None
         self._advised: dict[str, float | None] = {}  # by actuator: the cycle or hour of the last advice
 
@@ -52,6 +55,7 @@ class TickRecorder:
             advice = {f"advised_{part}": nan_if_none(value) for part, value in actuator.advice.items()}
             points.append(Point("setpoint", name, now, nan_if_none(actuator.value), advice))
         self._journal.record(points)
+        self._record_missed_doses(live_model, tick)
 
     def record_news(self, news: list[tuple[str, str]], tick: TickState) -> None:
         """What tracking has to say. News of a trouble that stands is a warning."""
@@ -70,8 +74,12 @@ class TickRecorder:
             fields["cycle"] = tick.cycle
         if tick.cycle is not None:
             fields["taken"] = float(any(map(_is_taken, tick.actuators.values())))
-        if STEP in frame.samples and (began := frame.samples[STEP].source_time):
-            fields["step_s"] = round(frame.time - began, 3)
+        for name, sbr in tick.sbrs.items():
+            reactor = authority.plant.sbrs[name]
+            fields |= {reactor.field("phase"): sbr.phase, reactor.field("cycle"): sbr.cycle}
+            step = frame.samples.get(reactor.key(STEP))
+            if step and step.source_time:
+                fields[reactor.field("step_s")] = round(frame.time - step.source_time, 3)
         fields |= {f"so_far_{name}": nan_if_none(kpi.so_far) for name, kpi in tick.kpis.items()}
         if authority.turn:
             fields |= {f"trial_{key}": value for key, value in vars(authority.turn).items()}
@@ -104,16 +112,36 @@ class TickRecorder:
 
     def _kpi_points(self, live_model: LiveModel, tick: TickState, now: int) -> Iterator[Point]:
         """A KPI of the run is stored on every tick, and any other when its period has ended."""
-        for period in dict.fromkeys(kpi.over for kpi in tick.kpis.values()):
+        plant = live_model.plant
+        periods: dict[str, list[str]] = {}
+        for name in tick.kpis:
+            periods.setdefault(plant.period_of(plant.file.kpis[name]), []).append(name)
+        for period, names in periods.items():
             closed = float(live_model.model[f"period.{period}.closed"][0])
             ended = closed > self._closed_periods.get(period, closed)
             self._closed_periods[period] = closed
-            values = {name: nan_if_none(kpi.value) for name, kpi in tick.kpis.items() if kpi.over == period}
+            values = {name: nan_if_none(tick.kpis[name].value) for name in names}
             if ended or period == "run":
                 yield from (Point("kpi", name, now, value) for name, value in values.items())
             if ended:
                 figures = "; ".join(_kpi_text(live_model.compiled, *item) for item in values.items())
-                self._journal.event(period, f"A {period} ended: {figures}.")
+                kpi = plant.file.kpis[names[0]]
+                whose = _of_sbr(plant.sbr_of(kpi))
+                self._journal.event(period, f"A {kpi.over}{whose} ended: {figures}.")
+
+    def _record_missed_doses(self, live_model: LiveModel, tick: TickState) -> None:
+        control = live_model.loop.control
+        for name in (name for name, actuator in tick.actuators.items() if actuator.dose):
+            count = float(control[missed_row(name)][0])
+            if count > self._missed.get(name, count):
+                own = live_model.compiled.describe(name)
+                asked, given = (
+                    own.spell(control[missed_row(name, part)][0], 3) for part in ("asked", "given")
+                )
+                cycle = control[missed_row(name, "cycle")][0]
+                message = f"Cycle {cycle:.0f}: {asked} of {own.label} was requested, and {given} was given."
+                self._journal.event(name, message, logging.WARNING)
+            self._missed[name] = count
 
     def _record_turn(self, turn: TrialTurn | None) -> None:
         if turn and turn != self._turn:
@@ -131,8 +159,10 @@ class TickRecorder:
             if not actuator.advice or None in actuator.advice.values():
                 continue
             if isinstance(block, Dose):
-                if tick.phase in block.phases and self._is_first_advice(name, tick.cycle):
-                    log.info("Cycle %s: would send %s.", tick.cycle, dose_text(own, actuator))
+                phases = plant.dose_phases(block)
+                sbr = tick.sbrs[phases.reactor.name]
+                if sbr.phase in phases.names and self._is_first_advice(name, sbr.cycle):
+                    log.info("Cycle %s: would send %s.", sbr.cycle, dose_text(own, actuator))
             elif self._is_first_advice(name, frame.time // 3600):
                 log.info("Would set %s to %s.", own.label, _advised(own, actuator.advice["request"]))
 
@@ -140,6 +170,10 @@ class TickRecorder:
         is_first = self._advised.get(actuator) != occasion
         self._advised[actuator] = occasion
         return is_first
+
+
+def _of_sbr(reactor: Reactor | None) -> str:
+    return f" of {label_of(reactor.name, reactor.block)}" if reactor and not reactor.is_alone else ""
 
 
 def _is_taken(actuator: ActuatorState) -> bool:

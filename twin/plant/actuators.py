@@ -9,11 +9,11 @@ import casadi as ca
 from controllers.logic import every, known
 from twin.files.expressions import Expression, Symbol
 from twin.files.units import Unit, parse_unit, times
+from twin.plant.dose_clock import add_dose_clock, clock_name
 from twin.plant.graph import Graph, Switch, wait_for
 from twin.plant.loading import Plant
 from twin.plant.rows import AMOUNT
 from twin.plant.schema.control import ActuatorBlock, Dose, Setpoint
-from twin.plant.units.sequence import REPORTED_CYCLE, phase_index
 
 DOSE_PLAN = ("amount", "start", "duration")
 
@@ -135,16 +135,15 @@ class DoseActuator(_Actuator):
     def __init__(self, graph: Graph, plant: Plant, name: str, block: Dose) -> None:
         super().__init__(graph, name, block)
         self._block = block
-        for phase in block.phases:
-            phase_index(plant.sbr, phase, block, "phases")
-        assert plant.sbr
-        self._sbr = plant.sbr[0]
+        self._phases = plant.dose_phases(block)
+        self._cycle_key = self._phases.reactor.cycle_key
+        self._clock_rows = add_dose_clock(graph, name, self._phases)
         for part in (*DOSE_PLAN, "cycle"):
             graph.held(f"{name}.{part}", math.nan)
         for part in ("owned", "pumping", "done", *(f"latched.{part}" for part in DOSE_PLAN)):
             graph.held(f"{name}.{part}")
         graph.held(f"{name}.ack", -1)
-        graph.held(f"{name}.counting", partial(graph.__getitem__, REPORTED_CYCLE))
+        graph.held(f"{name}.counting", partial(graph.__getitem__, self._cycle_key))
         graph.tally(f"{name}.pumped", self._commanded)
         graph.tally(f"{name}.delivered", partial(self.own, "flow"))
         graph.define(f"{name}.flow", lambda: self.works() * self._commanded())
@@ -176,7 +175,8 @@ class DoseActuator(_Actuator):
         return ca.fmin(flow, self.graph.value(self._block.max_flow))
 
     def _may_run(self) -> Symbol:
-        in_phase = sum(self.graph[f"{self._sbr}.phase.{phase}"] for phase in self._block.phases)
+        reactor = self._phases.reactor.name
+        in_phase = sum(self.graph[f"{reactor}.phase.{phase}"] for phase in self._phases.names)
         return every(in_phase, self.graph["role.follows"] == 0)
 
     def _commanded(self) -> Symbol:
@@ -187,19 +187,20 @@ class DoseActuator(_Actuator):
         return Switch(wait, {f"{self.name}.{part}": value for part, value in updates.items()})
 
     def _on_cycle(self) -> Switch:
-        cycle = self.graph[REPORTED_CYCLE]
+        cycle = self.graph[self._cycle_key]
         cleared = dict.fromkeys(("owned", "pumping", "done", "pumped", "delivered"), 0)
-        return self._switch(wait_for(self.own("counting") != cycle), cleared | {"counting": cycle})
+        switch = self._switch(wait_for(self.own("counting") != cycle), cleared | {"counting": cycle})
+        return Switch(switch.wait, switch.updates | dict.fromkeys(self._clock_rows, 0))
 
     def _on_abort(self) -> Switch:
         """The cycle counts as acknowledged and done, so no later plan or recipe starts the pump."""
-        cycle = self.graph[REPORTED_CYCLE]
+        cycle = self.graph[self._cycle_key]
         fresh = every(self.own("abort") == cycle, self.own("aborted") != cycle, self.is_remote())
         return self._switch(wait_for(fresh), {"aborted": cycle, "ack": cycle, "pumping": 0, "done": 1})
 
     def _on_request(self) -> Switch:
         own = self.own
-        cycle = self.graph[REPORTED_CYCLE]
+        cycle = self.graph[self._cycle_key]
         fresh = every(own("cycle") == cycle, own("ack") != cycle, own("pumped") <= 0, self.is_remote())
         sound = every(*(known(own(part)) for part in DOSE_PLAN))
         plan = {"amount": self.limited(own("amount")), "start": own("start"), "duration": own("duration")}
@@ -212,7 +213,7 @@ class DoseActuator(_Actuator):
 
     def _on_start(self) -> Switch:
         idle = every(self._may_run(), self.own("pumping") == 0, self.own("done") == 0)
-        wait = self._plan("start") - self.graph[f"{self._sbr}.cycle_time"]
+        wait = self._plan("start") - self.graph[clock_name(self.name, self._phases)]
         return self._switch(wait_for(idle, wait), {"pumping": 1})
 
     def _on_end(self) -> Switch:

@@ -131,9 +131,9 @@ class _PlantUnits:
         """A KPI reads the others of its period by their bare names."""
         if not (kpi := self._kpis.get(formula)):
             return self._tracer
-        others = (
-            name for name, other in self._file.kpis.items() if other.over == kpi.over and other is not kpi
-        )
+        period_of = self._plant.period_of
+        kpis = self._file.kpis.items()
+        others = (name for name, other in kpis if period_of(other) == period_of(kpi) and other is not kpi)
         return replace(self._tracer, siblings={name: f"kpi.{name}" for name in others})
 
     def _traced(self, formula: Expression) -> Kind:

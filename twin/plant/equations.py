@@ -20,7 +20,7 @@ from twin.plant.influents import add_influent, add_ramps
 from twin.plant.kpis import add_kpis
 from twin.plant.loading import Plant
 from twin.plant.patterns import add_pattern
-from twin.plant.probes import add_drive, add_probe
+from twin.plant.probes import add_drive, add_plc_rows, add_probe
 from twin.plant.rows import GIVEN
 from twin.plant.schema.control import Controller
 from twin.plant.schema.file import Signal
@@ -28,7 +28,6 @@ from twin.plant.timers import add_timer
 from twin.plant.units.junction import add_junction
 from twin.plant.units.sbr import add_sbr
 from twin.plant.units.separator import add_separator
-from twin.plant.units.sequence import REPORTED
 from twin.plant.units.settler import add_settler
 from twin.plant.units.sump import add_sump
 from twin.plant.units.tank import add_tank
@@ -67,9 +66,10 @@ def assemble(plant: Plant, ramps: Collection[str] = (), most_states: float = mat
     add_each("timers", partial(add_timer, graph))
     add_each("loops", partial(add_fast_loop, graph))
     add_each("sensors", lambda name, _: add_probe(graph, name, plant.sensors[name], real=plant.real_sensors))
+    add_each("sensors", lambda name, _: add_plc_rows(graph, plant, name))
     add_each("actuators", partial(add_actuator, graph, plant))
     add_each("controllers", partial(_add_controller, graph))
-    add_kpis(graph, file.kpis)
+    add_kpis(graph, plant)
     for name, warning in plant.warnings.items():
         with graph.declaring("warnings", name):
             add_warning(graph, name, warning)
@@ -83,7 +83,7 @@ def assemble(plant: Plant, ramps: Collection[str] = (), most_states: float = mat
 
 def plc_names(plant: Plant) -> list[str]:
     """What a PLC reports besides its sensors, in the order of an observation's rows."""
-    sequence = list(REPORTED) if plant.sbr else []
+    sequence = [key for reactor in plant.sbrs.values() for key in reactor.reported]
     pumps = [f"{name}.{part}" for name in plant.sumps for part in ("running", "since")]
     actuators = [part for name, block in plant.file.actuators.items() for part in reported(name, block)]
     return sequence + pumps + actuators

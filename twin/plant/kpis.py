@@ -11,9 +11,9 @@ import casadi as ca
 from controllers.logic import every, known
 from twin.files.expressions import SUMMARIES, Evaluator, Expression, Symbol
 from twin.plant.graph import Graph, Switch, wait_for
+from twin.plant.loading import Plant
 from twin.plant.rows import GIVEN, KpiRows, RowKind
-from twin.plant.schema.file import Kpi, Period
-from twin.plant.units.sequence import REPORTED_CYCLE
+from twin.plant.schema.file import Kpi
 
 N2O_GWP = 273.0  # over 100 years (IPCC, Sixth Assessment Report)
 CORRECTING = "period.correcting"  # set while the model settles after its states were rewritten
@@ -38,15 +38,20 @@ class KpiPeriod:
     a run, and has no value in a cycle or a day.
     """
 
-    def __init__(self, graph: Graph, over: Period, kpis: dict[str, Kpi]) -> None:
+    def __init__(self, graph: Graph, plant: Plant, kpis: dict[str, Kpi]) -> None:
+        first = next(iter(kpis.values()))
+        over = first.over
         self._graph = graph
         self._over = over
+        self._name = plant.period_of(first)
+        self._reactor = plant.sbr_of(first)
+        cycle_of = self._reactor.name if self._reactor else None
         self._kpis = kpis
         self._resets: dict[str, Symbol] = {}
         self._summaries: dict[str, Symbol] = {}
-        self._running = RowKind(restarts=True, period=over, resets_on_fork=over == "run")
+        self._running = RowKind(restarts=True, period=over, cycle_of=cycle_of, resets_on_fork=over == "run")
         result = RowKind(restarts=True, is_kpi_result=True, resets_on_fork=True)
-        period = f"period.{over}"
+        period = f"period.{self._name}"
         self._began = graph.held(f"{period}.began", lambda: graph["clock.t"], self._running)
         self._number = graph.held(f"{period}.number", self._current if over != "run" else 0, self._running)
         self._whole = graph.held(f"{period}.whole", self._is_at_start, self._running)
@@ -62,13 +67,14 @@ class KpiPeriod:
         graph.switches.append(self._on_end)
 
     def _current(self) -> Symbol:
-        return (
-            self._graph[REPORTED_CYCLE]
-            if self._over == "cycle"
-            else ca.floor(self._graph["clock.day"] + 1e-7)
-        )
+        if self._reactor:
+            return self._graph[self._reactor.cycle_key]
+        return ca.floor(self._graph["clock.day"] + 1e-7)
 
     def _is_at_start(self) -> Symbol:
+        reactor = self._reactor
+        if reactor and (reactor.varying or not reactor.is_alone):  # time zero may fall anywhere in its cycle
+            return self._graph[f"{reactor.name}.cycle_time"] < 1e-6
         return self._graph["clock.day"] - self._current() < 1e-6 if self._over == "day" else 1
 
     def _so_far(self, name: str) -> Symbol:
@@ -76,7 +82,7 @@ class KpiPeriod:
         late = graph[f"kpi.{name}.late"]
         reading = _Reading(name)
         value = self._evaluate(name, reading)
-        formulas = [self._over, *(ast.unparse(self._kpis[read].value.tree) for read in reading.values)]
+        formulas = [self._name, *(ast.unparse(self._kpis[read].value.tree) for read in reading.values)]
         results = [f"kpi.{name}.{part}" for part in ("last", "sum", "count")]
         rows = KpiRows(frozenset([*reading.shared, *results]), (*reading.own, *results), f"kpi.{name}.late")
         graph.held(f"kpi.{name}.formula", zlib.crc32("\n".join(formulas).encode()), RowKind(kpi=rows))
@@ -104,7 +110,7 @@ class KpiPeriod:
             elapsed = self._elapsed(reading)
             return ca.if_else(elapsed > 1e-9, self._summary(reading, "total", inner) / elapsed, value)
         key = f"{kind}({inner.text})"
-        row = f"period.{self._over}.{key}"
+        row = f"period.{self._name}.{key}"
         reading.shared.add(row)
         if row not in self._summaries:
             self._summaries[row] = self._new_summary(kind, row, value)
@@ -171,7 +177,7 @@ class KpiPeriod:
 
     def _on_end(self) -> Switch:
         graph = self._graph
-        period = f"period.{self._over}"
+        period = f"period.{self._name}"
         mean_from = self._graph["period.mean_from"]
         results = {name: graph[f"kpi.{name}.now"] for name in self._kpis}
         updates = self._resets | {f"{period}.began": graph["clock.t"], f"{period}.whole": 1}
@@ -190,21 +196,21 @@ class KpiPeriod:
         return Switch(self._number + 1 - graph["clock.day"], updates)
 
 
-def total_behind(kpi: Kpi) -> str | None:
+def total_behind(plant: Plant, kpi: Kpi) -> str | None:
     """The row that a KPI shows, if its formula is one `total()` and nothing else."""
     match kpi.value.tree:
         case ast.Call(func=ast.Name(id="total"), args=[inner]):
-            return f"period.{kpi.over}.total({ast.unparse(inner)})"
+            return f"period.{plant.period_of(kpi)}.total({ast.unparse(inner)})"
     return None
 
 
-def add_kpis(graph: Graph, kpis: dict[str, Kpi]) -> None:
+def add_kpis(graph: Graph, plant: Plant) -> None:
     graph.held("period.mean_from", math.nan)
     graph.held(CORRECTING, 0.0, GIVEN)
     if "n2o_gwp" not in graph:
         graph.define("n2o_gwp", lambda: N2O_GWP)
-    for over in dict.fromkeys(kpi.over for kpi in kpis.values()):
-        own = {name: kpi for name, kpi in kpis.items() if kpi.over == over}
-        if over == "cycle" and REPORTED_CYCLE not in graph:
-            raise next(iter(own.values())).error("over", 'the plant has no SBR. Use "day" or "run".')
-        KpiPeriod(graph, over, own)
+    periods: dict[str, dict[str, Kpi]] = {}
+    for name, kpi in plant.file.kpis.items():
+        periods.setdefault(plant.period_of(kpi), {})[name] = kpi
+    for kpis in periods.values():
+        KpiPeriod(graph, plant, kpis)

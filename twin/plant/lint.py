@@ -11,6 +11,7 @@ from twin.files.schema import names_reached
 from twin.files.units import PPM_ADVICE, format_span
 from twin.plant.loading import Plant
 from twin.plant.probes import source_of
+from twin.plant.reactors import DosePhases
 from twin.plant.schema.control import Dose, DosePlan
 from twin.plant.schema.file import PlantFile
 from twin.plant.schema.sensors import SensorBlock
@@ -28,7 +29,8 @@ def lint(plant: Plant) -> Iterator[InputError]:
     for block in plant.file.actuators.values():
         if isinstance(block, Dose):
             for plan in filter(None, (block.recipe, block.request)):
-                yield from _start_outside_phases(plant, block, plan)
+                yield from _dose_that_may_not_fit(plant, block, plan)
+    yield from _unheeded_doubts(plant)
 
 
 def unused_futures(file: PlantFile) -> list[str]:
@@ -67,21 +69,64 @@ def _lone_ppm(plant: Plant) -> Iterator[InputError]:
                 yield parameter.block.error((), f"this is read as {parameter.value:g}. {PPM_ADVICE}")
 
 
-def _start_outside_phases(plant: Plant, dose: Dose, plan: DosePlan) -> Iterator[InputError]:
-    assert plant.sbr
+def _dose_that_may_not_fit(plant: Plant, dose: Dose, plan: DosePlan) -> Iterator[InputError]:
+    phases = plant.dose_phases(dose)
+    if phases.may_shift:
+        yield from _start_that_may_be_missed(plant, phases, plan, is_request=plan is dose.request)
+    else:
+        yield from _start_outside_phases(plant, phases, plan)
+
+
+def _start_outside_phases(plant: Plant, phases: DosePhases, plan: DosePlan) -> Iterator[InputError]:
     start = _constant(plant, plan.start)
     begins = 0.0
-    for name, phase in plant.sbr[1].phases.items():
+    for name, phase in list(phases.reactor.block.phases.items())[phases.counts_from : phases.last + 1]:
         ends = begins + _constant(plant, phase.duration)
         if math.isnan(start + ends):
             return
-        if name in dose.phases and start < ends - SLACK:
+        if name in phases.names and start < ends - SLACK:
             if start < begins - SLACK:
                 waits = f"so the pump waits for {name}, which begins at {format_span(begins)}"
                 yield plan.error("start", f"{format_span(start)} lies outside the dose's phases, {waits}.")
             return
         begins = ends
     yield plan.error("start", f"at {format_span(start)} the dose's phases are over, so it is never given.")
+
+
+def _start_that_may_be_missed(
+    plant: Plant, phases: DosePhases, plan: DosePlan, *, is_request: bool
+) -> Iterator[InputError]:
+    """Nothing is known of a duration that is a formula of the water, so it counts as none."""
+    reactor = phases.reactor
+    blocks = list(reactor.block.phases.values())
+    soonest = 0.0
+    for place in range(phases.counts_from, phases.last + 1):
+        ends = blocks[place].ends
+        if ends or place not in reactor.varying:
+            soonest += _constant(plant, ends.earliest if ends else blocks[place].duration)
+    start = _constant(plant, plan.start)
+    duration = _constant(plant, plan.duration)
+    if not start + (0 if math.isnan(duration) else duration) > soonest + SLACK:
+        return
+    problem = f"the dose's phases may be over after {format_span(soonest)}, before this dose has ended"
+    outcome = "The twin asks for an earlier start" if is_request else "The PLC may then give less, or none"
+    if any(phases.counts_from <= place < phases.first for place in reactor.varying):
+        remedy = (
+            f'Count the start from its phase, with "start_from: {list(reactor.block.phases)[phases.first]}"'
+        )
+    else:
+        remedy = 'Start it sooner, or raise the phase\'s "earliest"'
+    yield plan.error("start", f"{problem}. {outcome}. {remedy}.")
+
+
+def _unheeded_doubts(plant: Plant) -> Iterator[InputError]:
+    """The twin needs a tick to see a false reading, and its word needs time to arrive."""
+    file = plant.file
+    for ends in (phase.ends for sbr in plant.sbrs.values() for phase in sbr.block.phases.values()):
+        is_told = ends and names_reached(ends.when, file.signals).intersection(plant.doubt_sensors)
+        if ends and is_told and _constant(plant, ends.held_for) < 2 * file.tick - SLACK:
+            problem = "a false reading can end the phase before the twin has told the PLC of its doubt."
+            yield ends.error("when", f'{problem} Give "held_for: {format_span(2 * file.tick)}" or more.')
 
 
 def _constant(plant: Plant, formula: Expression) -> float:

@@ -15,14 +15,16 @@ from twin.files.document import Document, dotted_key, read_document
 from twin.files.errors import InputError, suggest
 from twin.files.library import locate
 from twin.files.parameters import Parameter, ParameterBlock, declare, override
-from twin.files.schema import check_format, names_read, validate
+from twin.files.schema import Block, check_format, names_reached, names_read, validate
 from twin.files.units import is_concentration
 from twin.files.yaml_reader import Key
 from twin.kinetics.model import Model, load_model
 from twin.plant.ranges import check_ranges, outside_conditions
+from twin.plant.reactors import DosePhases, PlacedPhase, Reactor, find_dose_phases, find_phase, find_reactors
 from twin.plant.scenarios import PlantDraft
-from twin.plant.schema.file import PlantFile, WarningBlock
-from twin.plant.schema.units import Sbr, Sump
+from twin.plant.schema.control import Dose
+from twin.plant.schema.file import Kpi, PlantFile, WarningBlock
+from twin.plant.schema.units import Sump
 from twin.plant.sensors import LIES, Sensor, describe_sensor, lie_drill
 
 BUILT_IN = ("t", "day", "dt", "started", "permit", "computed", "planned")
@@ -81,9 +83,53 @@ class Plant:
     def sensors(self) -> dict[str, Sensor]:
         return {name: describe_sensor(block) for name, block in self.file.sensors.items()}
 
+    @cached_property
+    def sbrs(self) -> dict[str, Reactor]:
+        return find_reactors(self.file)
+
     @property
-    def sbr(self) -> tuple[str, Sbr] | None:
-        return next(((name, unit) for name, unit in self.file.units.items() if isinstance(unit, Sbr)), None)
+    def sbr(self) -> Reactor | None:
+        """The first SBR, which stands for all where there is room for one."""
+        return next(iter(self.sbrs.values()), None)
+
+    def phase(self, written: str, block: Block, key: str) -> PlacedPhase:
+        """The phase that is named at this key of the block."""
+        return find_phase(self.sbrs, written, block, key)
+
+    def dose_phases(self, dose: Dose) -> DosePhases:
+        return find_dose_phases(self.sbrs, dose)
+
+    def sbr_of(self, kpi: Kpi) -> Reactor | None:
+        """The SBR over whose cycle a KPI is taken, or None for a day or the run."""
+        if kpi.over != "cycle":
+            if kpi.of:
+                raise kpi.error("of", 'belongs to a KPI with "over: cycle".')
+            return None
+        if not self.sbrs:
+            raise kpi.error("over", 'the plant has no SBR. Use "day" or "run".')
+        if kpi.of and kpi.of not in self.sbrs:
+            raise kpi.error("of", f'there is no SBR "{kpi.of}".{suggest(kpi.of, self.sbrs)}')
+        if not kpi.of and len(self.sbrs) > 1:
+            choices = " or ".join(f'"of: {name}"' for name in self.sbrs)
+            raise kpi.error("over", f"the plant has several SBRs. Say whose cycle it is, with {choices}.")
+        return self.sbrs[kpi.of] if kpi.of else self.sbr
+
+    def period_of(self, kpi: Kpi) -> str:
+        """The name that the KPIs of one period share."""
+        reactor = self.sbr_of(kpi)
+        return reactor.period if reactor else kpi.over
+
+    @cached_property
+    def phase_sensors(self) -> list[str]:
+        """The sensors on whose readings the PLC ends a phase."""
+        phases = [phase for reactor in self.sbrs.values() for phase in reactor.block.phases.values()]
+        read = names_reached([phase.ends.when for phase in phases if phase.ends], self.file.signals)
+        return [name for name in self.file.sensors if name in read]
+
+    @property
+    def doubt_sensors(self) -> list[str]:
+        """The sensors of which the twin tells the PLC whether they are in doubt."""
+        return [name for name, sensor in self.file.sensors.items() if sensor.doubt_tag]
 
     @property
     def sumps(self) -> dict[str, Sump]:
@@ -281,6 +327,3 @@ def _check_names(file: PlantFile, parameters: Mapping[str, Parameter]) -> None:
             if name in taken:
                 raise file.error((section, name), f"this name is {taken[name]}. Choose another.")
             taken[name] = f"used in {section}"
-    batch_reactors = [name for name, unit in file.units.items() if isinstance(unit, Sbr)]
-    if batch_reactors[1:]:
-        raise file.error(("units", batch_reactors[1]), "a plant file holds one SBR. Give each its own file.")

@@ -10,10 +10,30 @@ from twin.files.expressions import Symbol, constant
 from twin.plant.fast_loops import stand_by
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
+from twin.plant.rows import GIVEN
 from twin.plant.schema.file import PlantFile
 from twin.plant.sensors import LIES, Sensor, lie_drill
 
 GAP_DECAY = constant(3 / 24)  # days, as that of a pattern's disturbance
+
+
+def plc_reading_row(sensor: str) -> str:
+    """The reading that the PLC has, with no value while its status is bad."""
+    return f"{sensor}:in_plc"
+
+
+def doubt_row(sensor: str) -> str:
+    """What the twin has written to the sensor's `doubt_tag`. It is also that tag's key."""
+    return f"{sensor}.doubt"
+
+
+def add_plc_rows(graph: Graph, plant: Plant, name: str) -> None:
+    """What the PLC keeps of a sensor, as far as it has a use for it."""
+    if name in plant.phase_sensors:
+        graph.held(plc_reading_row(name), float("nan"), GIVEN)
+    if plant.file.sensors[name].doubt_tag:
+        graph.held(doubt_row(name), 0.0, GIVEN)
+        graph.describe(doubt_row(name), f"{graph.label(name)}, in doubt")
 
 
 def add_probe(graph: Graph, name: str, sensor: Sensor, *, real: bool) -> None:

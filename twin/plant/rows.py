@@ -27,6 +27,7 @@ class RowKind:
     resets_on_fork: bool = False  # tells of the past, so a forecast begins it anew
     substance: str | None = None  # it is a concentration of this, which the filter can estimate
     period: str | None = None  # belongs to the "cycle", "day" or "run" that is under way
+    cycle_of: str | None = None  # the SBR, if that period is a cycle
     kpi: KpiRows | None = None  # it holds the checksum of this KPI's formula
     is_kpi_result: bool = False  # tells of periods that have ended
     is_amount: bool = False  # of a controller's memory: a quantity, and no flag or count

@@ -10,6 +10,9 @@ from twin.plant.schema.sensors import Outage, SensorBlock
 
 # The time to 90 % of a step over the time constant, for 1 to 8 equal lags in series.
 RISE_TIMES = (2.3026, 3.8897, 5.3223, 6.6808, 7.9936, 9.2747, 10.5321, 11.7709)
+# NAMUR NE 43: 3.8 to 20.5 mA is a measurement, and up to 3.6 or from 21 mA a fault. We divide midway.
+FAULT_BELOW = (4 - 3.7) / 16  # of the range
+FAULT_ABOVE = (20.75 - 20) / 16  # of the range
 # The drills that make a sensor lie while its status stays good, with their values when it does not.
 LIES = {"scale": 1.0, "offset": 0.0, "frozen": 0.0}
 

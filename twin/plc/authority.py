@@ -45,8 +45,9 @@ class Authority:
             return []
         loops = self.loops()
         requests = [key for key, tag in tags.items() if tag.written and tag.owner in loops]
+        doubts = [key for key, tag in tags.items() if tag.part == "doubt"]
         alarm = [ALARM] if ALARM in tags else []
-        return [*requests, *alarm, TWIN_HEARTBEAT]
+        return [*requests, *doubts, *alarm, TWIN_HEARTBEAT]
 
     def review(self, frame: PlcFrame, plc_heartbeat: PlcHeartbeat) -> list[str]:
         """The actuators that may be written on the strength of this frame."""

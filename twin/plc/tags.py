@@ -6,10 +6,12 @@ from typing import Literal
 from connectors.opcua.records import ServedType
 from twin.files.units import PLAIN, Unit, parse_unit, require_like
 from twin.plant.loading import Plant
+from twin.plant.probes import doubt_row
 from twin.plant.schema.control import Dose, Setpoint
 from twin.plant.schema.tags import TagBlock
 
 # The keys of the tags that belong to no sensor or actuator. No name in a plant file can have a colon.
+# In a plant with several SBRs, `Reactor.key` gives each its own step and cycle.
 CLOCK = "plc:clock"
 STEP = "plc:step"
 CYCLE = "plc:cycle"
@@ -20,7 +22,7 @@ PERMIT = "plc:permit"
 
 TagPart = Literal[
     "clock", "step", "cycle", "heartbeat", "twin_heartbeat", "permit", "alarm",  # of the PLC itself
-    "reading", "running",  # of a sensor, and of a sump's pump
+    "reading", "doubt", "running",  # of a sensor, and of a sump's pump
     "active", "measured", "request",  # of a set point
     "delivered", "ack", "amount", "start", "duration", "abort",  # of a dose, which also has a "cycle"
     "fault", "local",  # of any actuator, which may also have a "permit"
@@ -67,12 +69,15 @@ def bind(plant: Plant) -> dict[str, TagBinding]:
         )
     for name, sensor in plant.file.sensors.items():
         tags[name] = _scaled(name, "reading", sensor.tag or TagBlock(address=name), sensor.unit, "Double")
+        if sensor.doubt_tag:
+            tags[doubt_row(name)] = TagBinding(sensor.doubt_tag, "Boolean", True, owner=name, part="doubt")
     for name, actuator in plant.file.actuators.items():
         tags |= actuator_tags(name, actuator)
-        if isinstance(actuator, Dose) and actuator.request and CYCLE not in tags and plant.sbr:
-            raise plant.sbr[1].error(
-                "cycle_tag", f"is missing. A dose of {name} is sent for a cycle's number."
-            )
+        if isinstance(actuator, Dose) and actuator.request:
+            sbr = plant.dose_phases(actuator).reactor.block
+            if not sbr.cycle_tag:
+                raise sbr.error("cycle_tag", f"is missing. A dose of {name} is sent for a cycle's number.")
+    _refuse_shared_sequences(plant, tags)
     _refuse_shared_writes(plant, tags)
     _refuse_shared_readings(plant)
     _refuse_sensors_named_like_plc_tags(plant, tags)
@@ -97,11 +102,11 @@ def _plc_tags(plant: Plant) -> dict[str, TagBinding]:
     tags = {}
     if link.clock_tag:
         tags[CLOCK] = TagBinding(link.clock_tag, "DateTime", part="clock")
-    if plant.sbr:
-        _, reactor = plant.sbr
-        tags[STEP] = TagBinding(reactor.step_tag, "Int32", part="step", urgent=True)
-        if reactor.cycle_tag:
-            tags[CYCLE] = TagBinding(reactor.cycle_tag, "Int32", part="cycle", urgent=True)
+    for reactor in plant.sbrs.values():
+        step = reactor.block.step_tag or ("Step" if reactor.is_alone else f"{reactor.name}.Step")
+        tags[reactor.key(STEP)] = TagBinding(step, "Int32", part="step", urgent=True)
+        if reactor.block.cycle_tag:
+            tags[reactor.key(CYCLE)] = TagBinding(reactor.block.cycle_tag, "Int32", part="cycle", urgent=True)
     tags[HEARTBEAT] = TagBinding(link.heartbeat_tag, "Int32", part="heartbeat")
     tags[PERMIT] = TagBinding(link.permit_tag, "Boolean", part="permit")
     tags[TWIN_HEARTBEAT] = TagBinding(link.twin_heartbeat_tag, "Int32", written=True, part="twin_heartbeat")
@@ -158,13 +163,24 @@ def _scaled(
     return TagBinding(tag.address, kind, written, scale, tag_unit.inward(tag.offset), owner, part)
 
 
+def _refuse_shared_sequences(plant: Plant, tags: dict[str, TagBinding]) -> None:
+    """A copied SBR whose tags were left as they were would follow the other's phases."""
+    owners = dict[str, str]()
+    for name, reactor in plant.sbrs.items():
+        for key, base in (("step_tag", STEP), ("cycle_tag", CYCLE)):
+            if (tag := tags.get(reactor.key(base))) and owners.setdefault(tag.address, name) != name:
+                problem = f"{tag.address} is also a tag of {owners[tag.address]}. Each SBR needs its own."
+                raise reactor.block.error(key, problem)
+
+
 def _refuse_shared_writes(plant: Plant, tags: dict[str, TagBinding]) -> None:
     """A request that is read back as the active value would hide what the PLC really does."""
     written = {key: tag for key, tag in tags.items() if tag.written}
     for key, tag in written.items():
         for other_key, other in tags.items():
             if other_key != key and other.address == tag.address:
-                raise plant.file.error("actuators", f"{key} and {other_key} share the tag {tag.address}.")
+                section = "sensors" if tag.part == "doubt" else "actuators"
+                raise plant.file.error(section, f"{key} and {other_key} share the tag {tag.address}.")
 
 
 def _refuse_shared_readings(plant: Plant) -> None:

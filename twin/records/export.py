@@ -7,7 +7,7 @@ from itertools import groupby
 from connectors.history import Point
 from twin.files.times import iso
 from twin.plant.loading import Plant
-from twin.records.series import SEQUENCE, STANDING, position
+from twin.records.series import STANDING, position, sequence_keys
 from twin.records.suspect_spans import SuspectSpans
 
 Reader = Callable[[], Iterator[Point]]
@@ -27,7 +27,7 @@ def wide_table(read: Reader, zone: str, plant: Plant | None = None) -> Table:
     for measurement, signal in sorted(series, key=lambda key: (_ORDER.index(key[0]), key[1])):
         if measurement != "estimate" or ("setpoint", signal) not in series:
             columns[measurement, signal] = f"{measurement}:{signal}" if signal in columns.values() else signal
-    sequence = SEQUENCE if plant and plant.sbr and ("setpoint", STANDING) in series else ()
+    sequence = sequence_keys(plant) if plant and ("setpoint", STANDING) in series else []
 
     def rows() -> Iterator[list[str | float]]:
         for time, group in groupby(read(), lambda point: point.time_ms):

@@ -11,6 +11,7 @@ from twin.engine.system import Floats
 from twin.files.units import DAY
 from twin.following.live_model import LiveModel
 from twin.plant.loading import Plant
+from twin.plant.reactors import Reactor
 from twin.plc.link import ABOVE, BELOW, NO_ROW, PlcFrame
 from twin.plc.tags import STEP, TagBinding, bind
 from twin.records.lab_results import LabQueue
@@ -72,16 +73,16 @@ def frames(plant: Plant, series: dict[str, RecordedSeries], times: Floats) -> It
     """A frame holds each tag's last cell up to its time, and never a later one."""
     places = {key: np.searchsorted(own.times, times + 1e-3) - 1 for key, own in series.items()}
     lasts = {key: _lifetime(plant, key) for key in series}
-    since = _steps_began(series) if STEP in series else np.empty(0)
+    since = {sbr.key(STEP): _steps_began(sbr, series) for sbr in _recorded_sbrs(plant, series)}
     for index, now in enumerate(times.tolist()):
         samples = dict.fromkeys(plant.sensors, Sample(math.nan, "bad", NO_ROW, None, now))
         for key, own in series.items():
             place = places[key][index]
             if place >= 0 and now - own.times[place] <= lasts[key]:
-                stamp = float((since if key == STEP else own.times)[place])
+                stamp = float(since.get(key, own.times)[place])
                 samples[key] = _sample(float(own.values[place]), int(own.marks[place]), stamp, now)
-        if STEP in series:
-            samples.setdefault(STEP, Sample(math.nan, "bad", "BadNoData", None, now))
+        for key in since:
+            samples.setdefault(key, Sample(math.nan, "bad", "BadNoData", None, now))
         values = {
             key: sample.value if sample.status == "good" else math.nan for key, sample in samples.items()
         }
@@ -104,15 +105,19 @@ def tick_times(
     lead = math.ceil(ahead * DAY / tick - 1e-6) + 1
     counts = np.where(gaps <= SILENCE + lead - 1, gaps, lead)
     filled = [slot - np.arange(count) for slot, count in zip(slots, counts, strict=True)]
-    changes = _last_changes(series[STEP]) if STEP in series else np.empty(0)
-    return np.unique(np.round(np.concatenate([np.concatenate(filled) * tick, changes]), 3))
+    changes = [_last_changes(series[sbr.key(STEP)]) for sbr in _recorded_sbrs(plant, series)]
+    return np.unique(np.round(np.concatenate([np.concatenate(filled) * tick, *changes]), 3))
 
 
-def _steps_began(series: dict[str, RecordedSeries]) -> Floats:
+def _recorded_sbrs(plant: Plant, series: dict[str, RecordedSeries]) -> list[Reactor]:
+    return [reactor for reactor in plant.sbrs.values() if reactor.key(STEP) in series]
+
+
+def _steps_began(reactor: Reactor, series: dict[str, RecordedSeries]) -> Floats:
     """For each of the step's cells. A change may have come a while before the tick that saw it."""
-    step = series[STEP]
-    began = _last_changes(series[STEP])
-    if ages := series.get(IN_STEP):
+    step = series[reactor.key(STEP)]
+    began = _last_changes(step)
+    if ages := series.get(reactor.key(IN_STEP)):
         _, rows, own = np.intersect1d(step.times, ages.times, return_indices=True)
         began[rows] = np.where(ages.values[own] >= 0, ages.times[own] - ages.values[own], began[rows])
     return began

@@ -16,6 +16,7 @@ from twin.files.errors import InputError, suggest
 from twin.files.units import DAY, PLAIN, Unit, parse_unit, reporting_unit
 from twin.plant.equations import assemble
 from twin.plant.loading import Plant
+from twin.plant.reactors import Reactor
 from twin.plant.units.sequence import ABORT, HOLD, UNKNOWN, step_table
 from twin.plc.tags import CYCLE, STEP, TagBinding, bind
 from twin.runs.results.captions import with_name
@@ -24,7 +25,6 @@ FIRST_MONDAY = 4 * DAY  # epoch seconds; elapsed time counts from a Monday 00:00
 REPEAT = 3600.0  # seconds after which history stores a reading again that has not changed
 STANDING = "service:control"  # history's signal for who ran the plant; no name in a plant file has a colon
 IN_STEP = "plc:step_s"  # seconds since the step began
-SEQUENCE = STEP, CYCLE, IN_STEP
 _MODELLED = {"phase": "model:phase", "cycle": "model:cycle"}
 _BROKEN = "failure", "function_check", "out_of_specification", "stale"
 
@@ -102,7 +102,8 @@ def _tagged(plant: Plant, recording: Recording) -> Iterator[Match]:
 
 def _exported(plant: Plant, recording: Recording) -> Iterator[Match]:
     """An export goes by names and reporting units, even where a name is also a tag's address."""
-    stored = {name: own for (_, name), own in _stored(plant).items()} | {key: (key, None) for key in SEQUENCE}
+    stored = {name: own for (_, name), own in _stored(plant).items()}
+    stored |= {key: (key, None) for key in sequence_keys(plant)}
     for name, (key, unit) in stored.items():
         if column := recording.columns.get(name):
             yield key, column, _as_reported(name, unit), unit
@@ -119,34 +120,46 @@ def _stored(plant: Plant) -> dict[tuple[str, str], tuple[str, Unit | None]]:
     for name, block in plant.file.actuators.items():
         keys["setpoint", name] = f"{name}.{'delivered' if block.type == 'dose' else 'active'}", block.unit
     keys |= {("estimate", f"{name}.running"): (f"{name}.running", None) for name in plant.sumps}
-    if plant.sbr:
-        keys |= {("estimate", f"{plant.sbr[0]}.{part}"): (key, None) for part, key in _MODELLED.items()}
+    for name, sbr in plant.sbrs.items():
+        keys |= {("estimate", f"{name}.{part}"): (sbr.key(key), None) for part, key in _MODELLED.items()}
     return keys | {("setpoint", STANDING): (STANDING, None)}
 
 
+def sequence_keys(plant: Plant) -> list[str]:
+    """Of the series of each SBR's step, its cycle and the seconds in the step."""
+    return [reactor.key(key) for reactor in plant.sbrs.values() for key in (STEP, CYCLE, IN_STEP)]
+
+
 def position(plant: Plant, standing: Point) -> dict[str, float]:
-    """The PLC's step, its cycle and the seconds in the step, from the service's point of a tick."""
-    if not plant.sbr or "phase" not in standing.fields:
-        return {}
-    phases = {name: index for index, name in enumerate(plant.sbr[1].phases)} | {"hold": HOLD, "abort": ABORT}
-    step = _step(plant, phases.get(str(standing.fields["phase"]), UNKNOWN))
-    numbers = (float(standing.fields.get(field, math.nan)) for field in ("cycle", "step_s"))
-    return dict(zip(SEQUENCE, (step, *numbers), strict=True))
+    """The values of `sequence_keys`, from the service's point of a tick."""
+    found = {}
+    for reactor in plant.sbrs.values():
+        if (phase := standing.fields.get(reactor.field("phase"))) is not None:
+            places = {name: place for place, name in enumerate(reactor.block.phases)}
+            places |= {"hold": HOLD, "abort": ABORT}
+            found[reactor.key(STEP)] = _step(reactor, places.get(str(phase), UNKNOWN))
+            for key, field in ((CYCLE, "cycle"), (IN_STEP, "step_s")):
+                found[reactor.key(key)] = float(standing.fields.get(reactor.field(field), math.nan))
+    return found
 
 
-def _step(plant: Plant, phase: float) -> float:
+def _step(reactor: Reactor, phase: float) -> float:
     """A phase with no step gets a number that is none."""
-    steps = step_table(plant.sbr[1]) if plant.sbr else {}
+    steps = step_table(reactor.block)
     return next((step for step, own in steps.items() if own == phase), min([0, *steps]) - 1)
 
 
 def _with_steps(plant: Plant, found: dict[str, RecordedSeries]) -> dict[str, RecordedSeries]:
     """Where the PLC's step was not kept, the phase and cycle of the model that followed it stand in."""
-    phase, cycle = (found.pop(key, None) for key in _MODELLED.values())
-    if phase and STEP not in found:
-        phases, places = np.unique(phase.values, return_inverse=True)
-        found[STEP] = replace(phase, values=np.array([_step(plant, own) for own in phases], float)[places])
-    return ({CYCLE: cycle} if cycle else {}) | found
+    for reactor in plant.sbrs.values():
+        phase, cycle = (found.pop(reactor.key(key), None) for key in _MODELLED.values())
+        if phase and reactor.key(STEP) not in found:
+            phases, places = np.unique(phase.values, return_inverse=True)
+            steps = np.array([_step(reactor, own) for own in phases], float)
+            found[reactor.key(STEP)] = replace(phase, values=steps[places])
+        if cycle:
+            found = {reactor.key(CYCLE): cycle} | found
+    return found
 
 
 def from_history(plant: Plant, points: Iterable[Point], source: str) -> dict[str, RecordedSeries]:
@@ -209,9 +222,12 @@ def require_actions(
     for name in plant.sumps:
         if f"{name}.running" not in found:
             raise InputError(f"{source}: has no column {tags[name + '.running'].address} for the pump.")
-    if STEP in tags and STEP not in found:
-        step = tags[STEP].address
-        raise InputError(f'{source}: has no column "{step}" with the SBR\'s step.{suggest(step, columns)}')
+    for key in (reactor.key(STEP) for reactor in plant.sbrs.values()):
+        if key not in found:
+            step = tags[key].address
+            raise InputError(
+                f'{source}: has no column "{step}" with the SBR\'s step.{suggest(step, columns)}'
+            )
     if absent := [_called(name, own) for name, own in plant.file.sensors.items() if name not in found]:
         log.warning("%s has no readings of %s.", source, ", ".join(absent))
     for name in plant.file.actuators:

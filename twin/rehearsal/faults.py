@@ -41,10 +41,11 @@ def faults_of(
 
 
 def sensors_read(plant: Plant) -> list[str]:
-    """Those that a request, a loop of the PLC or the scheduler depends on."""
+    """Those that a request, a loop of the PLC, the end of a phase or the scheduler depends on."""
     file = plant.file
     requests = [actuator.request for actuator in file.actuators.values()]
     read = names_reached([requests, file.loops], file.controllers, file.signals)
+    read |= set(plant.phase_sensors)
     owners = {name.partition(".")[0] for name in read}
     read |= {pattern.learns_from or "" for name, pattern in file.patterns.items() if name in owners}
     read |= file.scheduler.max_error.keys() if file.scheduler else set()

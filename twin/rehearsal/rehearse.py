@@ -145,6 +145,12 @@ def _notes(compiled: CompiledPlant, subjects: list[str]) -> Iterator[str]:
         yield 'The simulated plant is exactly the model, which flatters the twin. Give it a "truth".'
     if not plant.file.forecast.limits:
         yield 'The plant has no "forecast.limits", so no time over a limit is counted.'
+    for name in subjects:
+        if name in plant.phase_sensors and name not in plant.doubt_sensors:
+            yield (
+                f'The PLC ends a phase on {compiled.describe(name).label}, which has no "doubt_tag". '
+                "So it goes by a lying reading even when the twin has caught it."
+            )
     in_loops = names_read(plant.file.loops)
     if labels := [
         compiled.describe(name).label for name in subjects if name in plant.sensors and name in in_loops

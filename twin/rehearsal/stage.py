@@ -10,6 +10,7 @@ from controllers.laws import OutputSource
 from twin.engine.system import Floats
 from twin.files.units import Unit, parse_unit, times
 from twin.forecasting.limits import find_limits
+from twin.plant.probes import doubt_row, plc_reading_row
 from twin.plant.schema.control import ActuatorBlock, Dose
 from twin.plant.sensors import Quality
 from twin.rehearsal.faults import RehearsedFault
@@ -107,8 +108,8 @@ class Stage:
         time_over = {}
         for name, limit in self._limits.items():
             is_over = (judged[limit.signal] < limit.low) | (judged[limit.signal] > limit.high)
-            if limit.phase is not None and self._compiled.plant.sbr:
-                is_over &= true[f"{self._compiled.plant.sbr[0]}.phase"] == limit.phase
+            if limit.phase_row:
+                is_over &= true[limit.phase_row] == limit.phase
             time_over[name] = float(is_over.mean() * span)
         given = {}
         for name, block in file.actuators.items():
@@ -172,9 +173,23 @@ class _Witness:
     def _stand_ins(self) -> set[str]:
         if self._row is None:
             return set()
+        return self._for_phases(self._row) | self._for_controllers(self._row)
+
+    def _for_phases(self, row: int) -> set[str]:
+        plant = self._closed_loop.compiled.plant
+        if self._subject not in plant.phase_sensors:
+            return set()
+        state = self._closed_loop.state
+        is_told = self._subject in plant.doubt_sensors and state[doubt_row(self._subject)][0] == 1
+        if is_told or np.isnan(state[plc_reading_row(self._subject)][0]):
+            return {"the phase's fixed time"}
+        is_believed = self._loop.screen.quality[row, 0] < Quality.FUNCTION_CHECK
+        return set() if is_believed else {"the reading, on which the PLC still ends a phase"}
+
+    def _for_controllers(self, row: int) -> set[str]:
         if self._loop.vetting and self._subject in self._loop.vetting.estimated:
             return {"the estimate"}
-        if self._loop.screen.quality[self._row, 0] < Quality.FUNCTION_CHECK:
+        if self._loop.screen.quality[row, 0] < Quality.FUNCTION_CHECK:
             return {"the reading, which is believed"}
         sources = zip(self._usual, self._loop.decided["sources"][:, 0].tolist(), strict=True)
         return {_FALLBACKS[now] for usual, now in sources if now != usual and now in _FALLBACKS}

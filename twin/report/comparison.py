@@ -78,7 +78,8 @@ def blocks(ticks: Ticks, start: float, end: float) -> list[CountedTurn]:
                 own[-1][1] = last
             else:
                 own.append([first, last])
-    whole = [period for period in cycles(ticks, start, end) if period.whole] if ticks.plant.sbr else None
+    has_one_sbr = len(ticks.plant.sbrs) == 1
+    whole = [period for period in cycles(ticks, start, end) if period.whole] if has_one_sbr else None
     time = Sum(ticks, ticks.days)
     controlled = Sum(ticks, ticks.days * ticks.controls[:-1])
     found = []

@@ -14,6 +14,7 @@ from twin.records.series import REPEAT
 from twin.report import comparison, operation, periods
 from twin.report.comparison import CountedTurn, Difference
 from twin.report.figure import Figure, Spans, Sum
+from twin.report.lines import LineDifference, check_lines, compare_lines
 from twin.report.n2o import Emissions
 from twin.report.periods import Period
 from twin.report.ticks import LONGEST, Ticks
@@ -36,6 +37,7 @@ class Report:
     blocks: list[CountedTurn]
     pairs: list[tuple[CountedTurn, CountedTurn]]
     differences: list[Difference]
+    lines: list[LineDifference]
 
     def table(self) -> tuple[list[str], list[list[str | float]]]:
         zone = self.plant.file.timezone
@@ -70,6 +72,16 @@ class Report:
             for own in self.differences
         ]
 
+    def lines_table(self) -> tuple[list[str], list[list[str | float]]]:
+        header = ["figure", "unit", "rests_on", "blocks", "reference", "test", "difference", "low", "high"]
+        return [*header, "verdict"], [
+            [
+                *(own.name, own.unit, own.basis, own.blocks, own.reference, own.test, own.value),
+                *(own.value - own.margin, own.value + own.margin, own.verdict),
+            ]
+            for own in self.lines
+        ]
+
     def arm(self, period: Period) -> str:
         """Of the trial's block in which the period's middle lies."""
         middle = (period.start + period.end) / 2
@@ -93,6 +105,7 @@ def make_report(plant: Plant, folder: Path, window: tuple[int | None, int | None
         raise InputError(f"--by: {plant.name} has no SBR, and so no cycles. Use --by day.")
     emissions = Emissions(plant)
     captions = Captions(compile_plant(plant))
+    check_lines(captions.compiled)
     influx = influx_settings(plant)
     # The ticks and readings just outside the window tell what held at its ends.
     margin = round(1000 * (2 * REPEAT + LONGEST * plant.file.tick * DAY))
@@ -110,16 +123,18 @@ def make_report(plant: Plant, folder: Path, window: tuple[int | None, int | None
     )
     blocks = comparison.blocks(ticks, start, end)
     pairs = comparison.paired(blocks)
+    by_name = {figure.name: figure for figure in figures}
     return Report(
         plant,
         by,
         Period("All", start, end),
         list(rows),
-        {figure.name: figure for figure in figures},
+        by_name,
         [*emissions.method(captions), *operation.METHOD],
         blocks,
         pairs,
         [comparison.compare(figure, pairs) for figure in figures if figure.basis and blocks],
+        compare_lines(ticks, captions, by_name, start, end),
     )
 
 

@@ -10,7 +10,6 @@ from twin.files.errors import suggest
 from twin.files.units import Unit, parse_unit, reporting_unit
 from twin.plant.schema.control import Dose, Setpoint
 from twin.plant.schema.report import ReportLimit
-from twin.plant.units.sequence import phase_index
 from twin.report.figure import Figure, Section, Sum, settled
 from twin.report.ticks import Ticks
 from twin.runs.results.captions import Caption, Captions
@@ -64,15 +63,17 @@ def figures(ticks: Ticks, captions: Captions) -> Iterator[Figure]:
 
 def _dose(ticks: Ticks, name: str, block: Dose, caption: Caption) -> Iterator[Figure]:
     counted, advice = ticks.series("setpoint", name, "advised_amount")
+    phases = ticks.plant.dose_phases(block)
+    sbr = phases.reactor.name
     given = np.full(len(ticks.days), np.nan)
     advised = np.full(len(ticks.days), np.nan)
-    for rows in np.split(np.arange(len(counted)), np.flatnonzero(np.diff(ticks.cycle)) + 1):
+    for rows in np.split(np.arange(len(counted)), np.flatnonzero(np.diff(ticks.cycles[sbr])) + 1):
         # The count so far bridges ticks on which the totaliser could not be read.
         so_far = np.fmax.accumulate(counted[rows])
         given[rows[:-1]] = np.diff(so_far)
         if rows[0]:
             given[rows[0] - 1] = so_far[0]
-        known = rows[np.isin(ticks.phase[rows], block.phases) & np.isfinite(advice[rows])]
+        known = rows[np.isin(ticks.phases[sbr][rows], phases.names) & np.isfinite(advice[rows])]
         # The last advice before the pump ran, or else the first: a recipe may start with its phase.
         # An idle totaliser may show a little.
         is_idle = counted[known] <= METER_TOLERANCE * np.fmax(so_far[-1], advice[known])
@@ -133,8 +134,7 @@ def _limit(ticks: Ticks, name: str, limit: ReportLimit, captions: Captions) -> I
     plant = ticks.plant
     if name not in plant.sensors:
         raise limit.error((), f"there is no such sensor.{suggest(name, plant.sensors)}")
-    for phase in limit.during:
-        phase_index(plant.sbr, phase, limit, "during")
+    during = [plant.phase(phase, limit, "during") for phase in limit.during]
     declared = plant.sensors[name].block.unit
     value = ticks.readings[name].value[:-1]
     unit = reporting_unit(declared)
@@ -149,7 +149,7 @@ def _limit(ticks: Ticks, name: str, limit: ReportLimit, captions: Captions) -> I
             bound = unit.outward(settled(plant, formula, declared))
             within &= holds(value, bound)
             words.append(f"{sign} {caption.spell(bound)}")
-    time = ticks.days * (np.isin(ticks.phase[:-1], limit.during) if limit.during else 1)
+    time = ticks.days * (ticks.during(during)[:-1] if during else 1)
     title = f"{caption.label} {' and '.join(words)}"
     title += f" in {', '.join(map(captions.phase, limit.during))}" if limit.during else ""
     # A reading past the range is no number, but it does say on which side of a limit the plant was.

@@ -11,6 +11,7 @@ from twin.report.chart import bars
 from twin.report.comparison import FEWEST, CountedTurn, Difference
 from twin.report.contents import Report
 from twin.report.figure import Figure, Section, Spans
+from twin.report.lines import LineDifference
 from twin.report.n2o import PARTS
 
 COLUMNS = 8  # of figures in one table, so that it fits a printed page
@@ -40,6 +41,12 @@ _TRIAL = (
     "differences within pairs. It covers chance, and not a sensor's calibration. Of many figures, one in "
     "twenty differs by chance."
 )
+_LINES = (
+    "The two lines are compared within blocks of time, so that what the load does to both cancels. A block "
+    "counts if the service ran for half of it. The interval is Student's, at 95 %, and is widened where one "
+    "block resembles the next. It covers chance over time. It does not cover a sensor's calibration, or how "
+    "the two lines would differ if they were run alike."
+)
 
 
 def page(report: Report) -> str:
@@ -55,10 +62,12 @@ def page(report: Report) -> str:
         _paragraph(f"From {start} to {end} ({plant.file.timezone}), by {report.by}."),
         *map(_paragraph, summary(report)),
         *_trial(report),
+        *_lines(report),
     ]
     for section in get_args(Section):
         parts += _section(report, section)
-    parts += ["<h2>Method</h2>", *map(_paragraph, [*report.method, _TRIAL * bool(report.blocks)])]
+    method = [*report.method, _TRIAL * bool(report.blocks), _LINES * bool(report.lines)]
+    parts += ["<h2>Method</h2>", *map(_paragraph, method)]
     return "\n".join(filter(None, [*parts, "</body></html>\n"]))
 
 
@@ -84,9 +93,31 @@ def summary(report: Report) -> Iterator[str]:
             f"Trial, {main.figure.title}: {main.verdict}. The twin less the recipe is {gap}{unit}, "
             f"with a 95 % interval from {low} to {high}{unit}, over {main.pairs} pairs of blocks."
         )
+    yield from map(_line_sentence, report.lines)
 
 
-def _gaps(own: Difference) -> list[str]:
+def _line_sentence(own: LineDifference) -> str:
+    gap, low, high = _gaps(own)
+    unit = f" {own.caption.unit}".rstrip()
+    if own.blocks < FEWEST:
+        so_far = f" So far, the test line less the reference is {gap}{unit}." * bool(own.blocks)
+        count = f"{own.blocks} of the {FEWEST} that are needed"
+        return f"{own.caption.label}: too few blocks to judge, {count}.{so_far}"
+    return (
+        f"{own.caption.label}: {own.verdict}. The test line less the reference is {gap}{unit}, "
+        f"with a 95 % interval from {low} to {high}{unit}, over {own.blocks} blocks."
+    )
+
+
+def _lines(report: Report) -> Iterator[str]:
+    if report.lines:
+        titles = ("Figure", "Reference", "Test", "Difference", "95 % interval", "Finding", "Rests on")
+        rows = (_finding(own, own.reference, own.test, own.basis) for own in report.lines)
+        yield "<h2>The test line against the reference</h2>"
+        yield _table([(title, "") for title in titles], rows)
+
+
+def _gaps(own: Difference | LineDifference) -> list[str]:
     """The difference, and the ends of its interval."""
     gaps = own.value, own.value - own.margin, own.value + own.margin
     return [_number(own.caption.difference(gap)) for gap in gaps]
@@ -97,7 +128,8 @@ def _trial(report: Report) -> Iterator[str]:
         return
     titles = ("Figure", "Recipe", "Twin", "Difference", "95 % interval", "Finding", "Rests on")
     yield "<h2>Trial</h2>"
-    yield _table([(title, "") for title in titles], map(_finding, report.differences))
+    rows = (_finding(own, own.recipe, own.twin, own.figure.basis) for own in report.differences)
+    yield _table([(title, "") for title in titles], rows)
     main = report.differences[0]
     results = [(block.turn.arm, main.caption.value(block.result(main.figure))) for block in report.blocks]
     series = {arm.title(): [value * (own == arm) for own, value in results] for arm in (TWIN, RECIPE)}
@@ -111,15 +143,15 @@ def _trial(report: Report) -> Iterator[str]:
     yield _table(header, (_block(report, block, main.figure) for block in report.blocks))
 
 
-def _finding(own: Difference) -> list[str]:
+def _finding(own: Difference | LineDifference, before: float, after: float, basis: str) -> list[str]:
     gap, low, high = _gaps(own)
     return [
         own.caption.heading,
-        *(_number(own.caption.value(mean)) for mean in (own.recipe, own.twin)),
+        *(_number(own.caption.value(mean)) for mean in (before, after)),
         gap,
         f"{low} to {high}" if math.isfinite(own.margin) else _UNKNOWN,
         own.verdict,
-        own.figure.basis,
+        basis,
     ]
 
 

@@ -39,9 +39,10 @@ class Meter:
         if not (size := getattr(tank, "area" if block.level else "volume", None)):
             raise block.error("level", "is needed for an SBR, and for nothing else.")
         self._size = settled(plant, size)
-        is_sbr = plant.sbr and plant.sbr[0] == place
-        phases = plant.sbr[1].phases if plant.sbr and is_sbr else {}
-        self._still = [name for name, phase in phases.items() if not phase.air]
+        phases = plant.sbrs[place].block.phases if place in plant.sbrs else {}
+        self._still = [
+            plant.phase(f"{place}.{name}", block, "probe") for name, phase in phases.items() if not phase.air
+        ]
         try:
             self.uncertainty = block.uncertainty.inward(PLAIN)
         except ValueError as error:
@@ -52,7 +53,7 @@ class Meter:
     def stripped(self, ticks: Ticks) -> tuple[Floats, Floats]:
         """Grams of N in each interval, and their uncertainty. NaN where the readings do not tell."""
         probe = ticks.readings[self.block.probe]
-        aerated = ~np.isin(ticks.phase[:-1], self._still)
+        aerated = ~ticks.during(self._still)[:-1]
         rates = np.where(aerated, self.ratio * np.maximum(_midway(ticks, self.block.kla, aerated), 0), 0)
         rates[~ticks.ran] = np.nan
         volume = self._size * (_midway(ticks, self.block.level, ticks.ran) if self.block.level else 1)

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, fields
 from datetime import datetime
 
@@ -14,6 +14,8 @@ from twin.engine.system import Floats
 from twin.files.times import local_day
 from twin.files.units import DAY, reporting_unit
 from twin.plant.loading import Plant
+from twin.plant.reactors import PlacedPhase
+from twin.plant.schema.file import Kpi
 from twin.plc.trial import TrialTurn
 from twin.records.series import REPEAT, STANDING
 from twin.records.suspect_spans import SuspectSpans
@@ -44,8 +46,9 @@ class Ticks:
         self._read = read
         columns: dict[str, list[float]] = defaultdict(list)
         numbers = ["tick_s", "cycle", "taken", *(f"so_far_{name}" for name in plant.file.kpis)]
+        numbers += [reactor.field("cycle") for reactor in plant.sbrs.values() if not reactor.is_alone]
         modes = []
-        phases = []
+        phases: dict[str, list[object]] = {name: [] for name in plant.sbrs}
         turns = []
         for point in read("setpoint", [STANDING]):
             columns["time"].append(point.time_ms / 1000)
@@ -53,13 +56,18 @@ class Ticks:
             for name in numbers:
                 columns[name].append(float(point.fields.get(name, math.nan)))
             modes.append(point.fields.get("mode", ""))
-            phases.append(point.fields.get("phase", ""))
+            for name, reactor in plant.sbrs.items():
+                phases[name].append(point.fields.get(reactor.field("phase"), ""))
             turns.append(_turn(point))
         self._columns = {name: np.array(columns[name]) for name in ("time", "controls", *numbers)}
         self.times = self._columns["time"]
-        self.cycle = np.nan_to_num(self._columns["cycle"], nan=-1)
+        self.cycle = np.nan_to_num(self._columns["cycle"], nan=-1)  # of the first SBR
+        self.cycles = {
+            name: np.nan_to_num(self._columns[reactor.field("cycle")], nan=-1)
+            for name, reactor in plant.sbrs.items()
+        }
         self.mode = np.array(modes, str)
-        self.phase = np.array(phases, str)
+        self.phases = {name: np.array(own, str) for name, own in phases.items()}
         self.turns = turns
         self.controls: Flags = (self._columns["controls"] == 1) & self._in_taken_cycle()
         self.days: Floats = np.diff(self.times) / DAY
@@ -75,11 +83,17 @@ class Ticks:
         missing = [math.nan] * (1 + len(extras))
         return list(np.array([rows.get(round(time * 1000), missing) for time in self.times], float).T)
 
+    def during(self, phases: Iterable[PlacedPhase]) -> Flags:
+        """At each tick, whether any of these phases ran."""
+        found = np.zeros(len(self.times), bool)
+        for phase in phases:
+            found |= self.phases[phase.reactor.name] == phase.name
+        return found
+
     def growth(self, kpi: str) -> Floats:
         """What a KPI that is a total gained in each interval, as the model integrated it."""
-        over = self.plant.file.kpis[kpi].over
         so_far = self._columns[f"so_far_{kpi}"]
-        ends = np.diff(self._periods(over)) != 0
+        ends = np.diff(self._periods(self.plant.file.kpis[kpi])) != 0
         rest = np.nan_to_num(self.series("kpi", kpi)[0][1:] - so_far[:-1])
         gains = np.where(ends, rest + so_far[1:], np.diff(so_far))
         # A total that falls by half was begun anew, by a start without a checkpoint.
@@ -91,10 +105,11 @@ class Ticks:
         passes = np.cumsum(np.diff(self.cycle, prepend=self.cycle[:1]) != 0)
         return np.isin(passes, passes[self._columns["taken"] != 0])
 
-    def _periods(self, over: str) -> Floats:
-        if over == "day":
+    def _periods(self, kpi: Kpi) -> Floats:
+        if kpi.over == "day":
             return np.floor([local_day(time, self.plant.file.timezone) + 1e-7 for time in self.times])
-        return self.cycle if over == "cycle" else np.zeros(len(self.times))
+        reactor = self.plant.sbr_of(kpi)
+        return self.cycles[reactor.name] if reactor else np.zeros(len(self.times))
 
     def _readings(self, name: str) -> TickReadings:
         sensor = self.plant.sensors[name]

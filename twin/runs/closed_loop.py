@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from twin.control.dose_account import missed_row
 from twin.engine.system import Floats
 from twin.files.schema import names_read
 from twin.files.units import Unit, reporting_unit
@@ -50,7 +51,7 @@ class ClosedLoop:
         self.loop = Loop(compiled, self.states[-1], follower, solver, seed)
         self.decide: Callable[[Observation], Floats] = self.loop.tick  # a scheduler puts its full tick here
         self.names = signal_names(compiled)
-        self.acts = bool(compiled.names["writes"])
+        self.acts = is_steered(compiled)
         self._needs_ticks = bool(plant.sensors or plant.file.controllers or self.acts or follower)
         constant = names_read(plant.file.actuators) <= plant.parameters.keys()
         self._requests_hold = constant and not (plant.file.controllers or plant.sbr or follower)
@@ -123,6 +124,12 @@ class ClosedLoop:
             for name in self.compiled.names["shortfall"]
         }
 
+    def missed(self) -> dict[str, Floats]:
+        """For each batch dose, how many that were requested each member has not been given so far."""
+        control = self.loop.control
+        doses = (name for name in self.compiled.names["shortfall"] if missed_row(name) in control)
+        return {name: control[missed_row(name)].copy() for name in doses}
+
     def catch_up(self) -> None:
         """Bring the twin's own model, which moves only on a tick, up to the plant's time."""
         if self.loop.follower:
@@ -165,6 +172,11 @@ class ClosedLoop:
         yield
         self.move_clock(0)
         self.simulated.ideal = ideal
+
+
+def is_steered(compiled: CompiledPlant) -> bool:
+    """Whether a tick can change the plant's course: by a write, or by a reading that ends a phase."""
+    return bool(compiled.names["writes"]) or any(sbr.varying for sbr in compiled.plant.sbrs.values())
 
 
 def signal_names(compiled: CompiledPlant) -> list[str]:

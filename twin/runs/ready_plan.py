@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from twin.control.objective import planned_sbr
 from twin.control.planning import EXPIRES, FOR_EVER, LAPSED
 from twin.control.wiring import input_row
 from twin.engine.system import Floats
@@ -38,11 +39,11 @@ class ReadyPlan:
 
     def impose(self, loop: Loop, time: float) -> None:
         """Call before each tick. A what-if's other strategy may have no use for the plan."""
-        sbr = loop.compiled.plant.sbr
+        sbr = planned_sbr(loop.compiled.plant)
         if not all(input_row("plan", name) in loop.control for name in self.values):
             return
         if sbr and self.cycle is not None:
-            cycle = loop.model[f"{sbr[0]}.cycle"]
+            cycle = loop.model[f"{sbr.name}.cycle"]
             put_in_force(loop, self.values, FOR_EVER, cycle == self.cycle)
             put_in_force(loop, {}, LAPSED, cycle > self.cycle)
         elif time >= self.begins - MARGIN:

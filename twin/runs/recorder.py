@@ -22,6 +22,7 @@ class Recorder:
         self._trace_every = trace_every
         self._members = closed_loop.members
         self._total = np.zeros((len(closed_loop.names), self._members))
+        self._missed_before = closed_loop.missed()  # in the run-up
         self._weight = 0.0
         self._missing = np.zeros_like(self._total)
         self._share = np.zeros_like(self._total)
@@ -85,6 +86,10 @@ class Recorder:
                 name: low
                 for name, low in zip(closed_loop.names, lowest, strict=True)
                 if low < CLEARLY_NEGATIVE
+            },
+            missed={
+                name: int((count - self._missed_before[name])[~closed_loop.failed].max(initial=0))
+                for name, count in closed_loop.missed().items()
             },
         )
 

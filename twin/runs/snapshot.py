@@ -12,10 +12,10 @@ from controllers.dosing import DoseStage
 from twin.engine.system import Floats
 from twin.loop import Loop
 from twin.plant.actuators import DOSE_PLAN
+from twin.plant.graph import NEVER
 from twin.plant.schema.control import Dose
 from twin.plant.schema.file import PlantFile
 from twin.plant.sensors import Quality
-from twin.plant.units.sequence import REPORTED_CYCLE
 from twin.runs.ready_plan import ReadyPlan
 from twin.tracking.unknowns import Unknowns
 from twin.world.compiled_plant import CompiledPlant
@@ -73,12 +73,15 @@ def handover(loop: Loop, seen: Observation, medians: Mapping[str, float]) -> dic
 
     A loop in control stays in control. Any other keeps its active setpoint, or doses by the PLC's recipe.
     """
-    file = loop.compiled.plant.file
+    plant = loop.compiled.plant
+    file = plant.file
     control = loop.control
     plc = dict(zip(loop.compiled.names["plc"], seen.plc[:, 0].tolist(), strict=True))
     written = dict(zip(loop.compiled.names["writes"], loop.decided["writes"][:, 0].tolist(), strict=True))
     ours = {name for name in file.actuators if plc[f"{name}.allowed"] == 1 and plc[f"{name}.local"] == 0}
     rows = {"role.follows": 0.0, "role.twin_alive": 1.0, "permit": 1.0}
+    # The PLC has not ended the phase, though its fixed time may be up. The next readings decide.
+    rows |= {f"{name}.ends_at": NEVER for name in plant.sbrs if f"{name}.ends_at" in loop.model}
     for name, block in file.actuators.items():
         rows |= {f"{name}.local": name not in ours, f"{name}.followed": math.nan}
         if not isinstance(block, Dose):
@@ -87,16 +90,17 @@ def handover(loop: Loop, seen: Observation, medians: Mapping[str, float]) -> dic
             if name in ours and math.isfinite(request := written.get(f"{name}.request", math.nan)):
                 rows[f"{name}.request"] = request
             continue
+        cycle = plc[plant.dose_phases(block).reactor.cycle_key]
         rows |= {f"{name}.{part}": 0 for part in ("owned", "pumping", "done")}
         rows |= {f"{name}.ack": plc[f"{name}.ack"] if block.request else -1, f"{name}.cycle": math.nan}
-        if name in ours and block.request and control[f"{name}.sent.cycle"][0] == plc[REPORTED_CYCLE]:
+        if name in ours and block.request and control[f"{name}.sent.cycle"][0] == cycle:
             rows |= {f"{name}.latched.{part}": control[f"{name}.sent.{part}"][0] for part in DOSE_PLAN}
-            rows |= {f"{name}.owned": 1, f"{name}.ack": plc[REPORTED_CYCLE]}
+            rows |= {f"{name}.owned": 1, f"{name}.ack": cycle}
         stage = control[f"{name}.stage"][0] if block.request else None
         if stage == DoseStage.OPEN and math.isfinite(plc[f"{name}.delivered"]):
             rows[f"{name}.pumped"] = 0  # what the totaliser shows so far is its own error
         if stage in (DoseStage.ABORTED, DoseStage.ABORT_IGNORED):
-            rows |= {f"{name}.done": 1, f"{name}.ack": plc[REPORTED_CYCLE]}
+            rows |= {f"{name}.done": 1, f"{name}.ack": cycle}
     for name, value in medians.items():
         driven = file.signals.get(file.sensors[name].drives or "")
         rows[f"{name}.driving"] = math.nan if ours and driven and driven.value.names & ours else value

@@ -7,7 +7,7 @@ from threading import Event
 
 import numpy as np
 
-from twin.control.objective import unit_of
+from twin.control.objective import planned_sbr, unit_of
 from twin.control.planning import FOR_EVER, LAPSED, REQUIRED, steered
 from twin.engine.system import Floats
 from twin.files.errors import RunError
@@ -20,6 +20,7 @@ from twin.world.model_state import Solver
 INSTANT = 1e-6  # days before a period's end at which its KPIs are read, since the end resets them
 SUBSETS = 256  # that are tried for the one most like the whole ensemble
 TERMINAL = "terminal cost"
+ON_HOLD = "the SBR is on hold, so its next cycle has no start"
 
 
 def thinned(snapshot: Snapshot, count: int) -> Snapshot:
@@ -47,6 +48,7 @@ class CandidateRuns:
         self._plant = snapshot.compiled.plant
         assert self._plant.file.scheduler
         self._block = self._plant.file.scheduler
+        self._sbr = planned_sbr(self._plant)
         self._solver = solver
         self._given_up = given_up
         self._tick = self._plant.file.tick
@@ -55,9 +57,16 @@ class CandidateRuns:
         self.members = snapshot.x.shape[1]
         lead = ForecastRun(self._compiled, self.members, solver)
         lead.branch(snapshot)
-        self._lead_in(lead, begins)
         state = lead.state
-        self._length = float(state.outputs["period"][0, 0]) if self._block.at else self._block.horizon
+        for name in set(snapshot.broken) & set(self._plant.phase_sensors):
+            state[f"{name}.failed"] = 1
+        # Where cycles differ in length, each member comes to the plan's start in its own time.
+        if self._sbr and self._sbr.varying:
+            self._require_running(lead)
+            self._take_control(lead)
+        else:
+            self._lead_in(lead, begins)
+        self._length = self._of_cycle(lead, "cycle_lengths") if self._sbr else self._block.horizon
         self.periods = max(round(self._block.horizon / self._length), 1)
         self._start = replace(snapshot, time=lead.simulated.time, x=state.x, p=state.p)
         self._control = lead.loop.control.p
@@ -72,8 +81,11 @@ class CandidateRuns:
         forecast_run = self._branch(count)
         planned = {name: np.repeat(row, self.members) for name, row in values.items()}
         until = np.repeat(np.where(np.isnan(first), LAPSED, FOR_EVER), self.members)
-        put_in_force(forecast_run.loop, planned, until)
-        periods = [self._period(forecast_run) for _ in range(self.periods)]
+        if self._sbr and self._sbr.varying:
+            periods = self._cycles(forecast_run, planned, until)
+        else:
+            put_in_force(forecast_run.loop, planned, until)
+            periods = [self._period(forecast_run) for _ in range(self.periods)]
         self.periods_run += self.periods * forecast_run.members
         failed = forecast_run.state.stepper.failed
         return {
@@ -87,9 +99,11 @@ class CandidateRuns:
         """Up to the plan's start, where the tick is left to the candidates."""
         simulated = forecast_run.simulated
         state = forecast_run.state
-        cycle = state[f"{self._plant.sbr[0]}.cycle"] if self._plant.sbr else np.zeros(1)
+        cycle = state[f"{self._sbr.name}.cycle"] if self._sbr else np.zeros(1)
         now = cycle[0]
-        latest = simulated.time + 2 * state.outputs["period"][0, 0] if begins is None else begins
+        latest = (
+            simulated.time + 2 * self._of_cycle(forecast_run, "cycle_lengths") if begins is None else begins
+        )
         while simulated.time < latest - 1e-9:
             span = min(latest - simulated.time, state.outputs["wait"][0, 0] if begins is None else math.inf)
             forecast_run.step(min(self._tick, span), tick=False)
@@ -100,8 +114,17 @@ class CandidateRuns:
                 break
             forecast_run.step()
         if begins is None and cycle[0] == now:
-            raise RunError("the SBR is on hold, so its next cycle has no start")
+            raise RunError(ON_HOLD)
         self._take_control(forecast_run)
+
+    def _of_cycle(self, forecast_run: ForecastRun, group: str) -> float:
+        assert self._sbr
+        return float(forecast_run.state.outputs[group][list(self._plant.sbrs).index(self._sbr.name), 0])
+
+    def _require_running(self, forecast_run: ForecastRun) -> None:
+        assert self._sbr
+        if forecast_run.state[f"{self._sbr.name}.hold"].any():
+            raise RunError(ON_HOLD)
 
     def _take_control(self, forecast_run: ForecastRun) -> None:
         """A plan says what to do if the twin is let, so it is advice where the twin only advises."""
@@ -137,6 +160,37 @@ class CandidateRuns:
         rows = dict(zip(self._plant.file.kpis, state.outputs["kpis_so_far"].copy(), strict=True))
         rows |= dict(zip(names["plan"], forecast_run.loop.decided["plan"].copy(), strict=True))
         forecast_run.step(INSTANT, tick=False)
+        return self._in_own_units(rows)
+
+    def _cycles(
+        self, forecast_run: ForecastRun, planned: Mapping[str, Floats], until: Floats
+    ) -> list[dict[str, Floats]]:
+        """Run until each member has ended so many cycles under its plan. One that has not is left NaN."""
+        assert self._sbr
+        state = forecast_run.state
+        cycle = state[f"{self._sbr.name}.cycle"]
+        first = cycle + 1
+        names = [*self._plant.file.kpis, *self._compiled.names["plan"]]
+        found = np.full((self.periods, len(names), state.members), np.nan)
+        # A duration that is a formula of the water has no greatest time, so there is room to spare.
+        longest = 2 * (self.periods + 1) * self._of_cycle(forecast_run, "longest_cycles")
+        for _ in range(math.ceil(longest / self._tick)):
+            if self._given_up.is_set():
+                raise RunError("it was given up")
+            before = cycle - first
+            forecast_run.step(self._tick, tick=False)
+            has_begun = cycle >= first
+            begun = {name: row[has_begun] for name, row in planned.items()}
+            put_in_force(forecast_run.loop, begun, until[has_begun], has_begun)
+            forecast_run.step()
+            ended = np.flatnonzero((cycle - first > before) & (before >= 0) & (before < self.periods))
+            rows = np.vstack([state.outputs["kpis"], forecast_run.loop.decided["plan"]])
+            found[before[ended].astype(int), :, ended] = rows[:, ended].T
+            if ((cycle - first >= self.periods) | state.stepper.failed).all():
+                break
+        return [self._in_own_units(dict(zip(names, rows, strict=True))) for rows in found]
+
+    def _in_own_units(self, rows: Mapping[str, Floats]) -> dict[str, Floats]:
         return {
             name: row if name == TERMINAL else unit_of(self._plant, self._block, name).outward(row)
             for name, row in rows.items()

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from threading import Event, RLock
 from typing import Literal
 
+from twin.control.objective import planned_sbr
 from twin.control.planning import LAPSED, PLANNED, REQUIRED, steered
 from twin.control.reading import behind
 from twin.files.errors import InputError, RunError
@@ -16,7 +17,6 @@ from twin.files.schema import names_read
 from twin.forecasting.scoring.scorekeeper import Scorekeeper
 from twin.loop import Loop
 from twin.plant.schema.control import Dose
-from twin.plant.units.sequence import REPORTED, REPORTED_CYCLE, REPORTED_PHASE
 from twin.runs.ready_plan import MARGIN, ReadyPlan, put_in_force
 from twin.runs.snapshot import DailyMedians, Snapshot, take_snapshot
 from twin.scheduling.messages import describe, why_implausible, why_untrusted
@@ -39,7 +39,8 @@ log = logging.getLogger(__name__)
 class Plan:
     """One plan for a cycle or a span of time, and how far it has come.
 
-    Times are on the model's clock. For an SBR they are estimates until the cycle starts.
+    Times are on the model's clock. For an SBR they are estimates until the cycle starts, and a plan ends with
+    its cycle: it `expires` only after the longest that one may take.
     """
 
     id: int
@@ -79,6 +80,7 @@ class Schedule:
         self._plant = loop.compiled.plant
         assert self._plant.file.scheduler
         self._block = self._plant.file.scheduler
+        self._sbr = planned_sbr(self._plant)
         self._solver = solver
         self._seed = seed
         self._submit = submit
@@ -217,8 +219,9 @@ class Schedule:
         return [
             name
             for name in steered(self._plant)
-            if not isinstance(self._plant.file.actuators[name], Dose)
-            or self._loop.control[f"{name}.sent.cycle"][0] != self._plc(seen, REPORTED_CYCLE)
+            if not isinstance(block := self._plant.file.actuators[name], Dose)
+            or self._loop.control[f"{name}.sent.cycle"][0]
+            != self._plc(seen, self._plant.dose_phases(block).reactor.cycle_key)
         ]
 
     def _drop_decisions(self, actuators: list[str]) -> bool:
@@ -238,7 +241,8 @@ class Schedule:
 
     def _cycle_start(self, seen: Observation) -> float | None:
         """When a cycle began, on the first tick that sees it. Minus infinity if its start was missed."""
-        phase, cycle, since = (self._plc(seen, name) for name in REPORTED)
+        assert self._sbr
+        phase, cycle, since = (self._plc(seen, name) for name in self._sbr.reported)
         if not phase >= 0:
             return None
         is_new = abs(cycle - self._cycle) > 0 or (phase == 0 and self._phase > 0)
@@ -261,15 +265,17 @@ class Schedule:
                 return None
             begins = begins if begins > seen.time + MARGIN else seen.time + block.lead
             return Plan(number, None, begins, begins + block.every)
-        assert self._plant.sbr
         assert block.at
-        (name, sbr) = self._plant.sbr
+        reactor, _, place = self._plant.phase(block.at, block, "at")
         model = self._loop.model
-        if not self._plc(seen, REPORTED_PHASE) >= list(sbr.phases).index(block.at):
+        if not self._plc(seen, reactor.phase_key) >= place:
             return None
-        length = float(model.outputs["period"][0, 0])
-        begins = seen.time + max(length - float(model[f"{name}.cycle_time"][0]), 0)
-        return Plan(number, int(model[f"{name}.cycle"][0]) + 1, begins, begins + length)
+        row = list(self._plant.sbrs).index(reactor.name)
+        length, longest = (
+            float(model.outputs[group][row, 0]) for group in ("cycle_lengths", "longest_cycles")
+        )
+        begins = seen.time + max(length - float(model[f"{reactor.name}.cycle_time"][0]), 0)
+        return Plan(number, int(model[f"{reactor.name}.cycle"][0]) + 1, begins, begins + longest)
 
     def _search(self, plan: Plan, snapshot: Snapshot) -> None:
         started = time.perf_counter()

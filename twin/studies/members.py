@@ -35,6 +35,7 @@ CHUNK_CELLS = 10_000_000  # samples × signals × blocks
 TRACE_CELLS = 30_000_000  # kept for the bands
 TRACE_TIMES = 2000
 CHUNKS_PER_WORKER = 4  # evens out the load, and limits what a lost worker costs
+STEADY_CYCLES = 8  # that a steady state's result covers at least, where they differ in length
 
 log = logging.getLogger(__name__)
 
@@ -178,6 +179,8 @@ def _attempt(
         log.warning("The scheduler makes no plans for a steady state: this is the ordinary controllers'.")
     closed_loop.simulated.ideal = True
     run_to_steady_state(closed_loop)
+    if plant.sbrs and not cycles.size and not closed_loop.failed.all():
+        return _record_cycles(closed_loop, task.trace_every)
     daily = any(kpi.over == "day" for kpi in plant.file.kpis.values())
     span = (
         0.0 if closed_loop.failed.all() else max(period(closed_loop), 1.0) if daily else period(closed_loop)
@@ -185,6 +188,16 @@ def _attempt(
     return record_run(
         closed_loop, span, plant.file.tick if cycles.size else None, trace_every=task.trace_every
     )
+
+
+def _record_cycles(closed_loop: ClosedLoop, trace_every: int) -> MemberOutcomes:
+    """Cycles that differ in length never repeat exactly, so the result is the mean of several."""
+    plant = closed_loop.compiled.plant
+    tick = plant.file.tick
+    # From the file's own values, so that it is the same for all members however a study is split.
+    longest = closed_loop.compiled.start(1, "cvodes", {}, is_plant=True).outputs["longest_cycles"].max()
+    span = math.ceil(max(STEADY_CYCLES * longest, 2.0) / tick) * tick
+    return record_run(closed_loop, span, tick, mean_from=0.0, trace_every=trace_every)
 
 
 def _warn_of_doubts(closed_loop: ClosedLoop) -> None:

@@ -66,7 +66,7 @@ def steady(
     solver: Solver = "rodas",
     cluster: str | None = None,
 ) -> Result:
-    """The steady state, with ideal sensors and no events. For an SBR, the result covers one cycle."""
+    """The steady state, with ideal sensors and no events. For an SBR, the result covers whole cycles."""
     plant = loaded(plant, members, seed, solver)
     return _study(plant, RunSettings(None, seed=seed, solver=solver), members, cluster, None)
 

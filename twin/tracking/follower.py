@@ -1,11 +1,14 @@
 """Runs the twin's model on what the plant did, and never on what was asked of it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
 from twin.engine.system import Floats
 from twin.plant.kpis import CORRECTING
 from twin.plant.schema.control import Dose
-from twin.plant.units.sequence import ABORT, REPORTED_CYCLE, REPORTED_PHASE, REPORTED_SINCE, UNKNOWN
+from twin.tracking.reactor_follower import ReactorFollower, Reports, first_known
 from twin.world.compiled_plant import CompiledPlant
 from twin.world.model_state import ModelState
 from twin.world.observation import Observation
@@ -17,24 +20,27 @@ PROMPT = 3  # ticks
 class Follower:
     """Advances a model on what the PLC reports.
 
-    `aligned` is false until the model's SBR stands where the plant's does.
+    `unplaced` names the SBRs that do not yet stand where the plant's do. None is, if the model is `aligned`.
     """
 
     def __init__(self, compiled: CompiledPlant, model: ModelState, *, aligned: bool) -> None:
         self._model = model
         self._plant = compiled.plant
-        self.aligned = aligned
+        self.unplaced = set() if aligned else set(self._plant.sbrs)
         self._plc_names = compiled.names["plc"]
         actuators = self._plant.file.actuators
-        self._doses = [name for name, block in actuators.items() if isinstance(block, Dose)]
-        self._setpoints = [name for name in actuators if name not in self._doses]
+        self._setpoints = [name for name, block in actuators.items() if not isinstance(block, Dose)]
         self._drives = [
             (row, name) for row, (name, s) in enumerate(self._plant.sensors.items()) if s.block.drives
         ]
-        self._sbr = self._plant.sbr[0] if self._plant.sbr else ""
+        self._reactors = [ReactorFollower(self._plant, sbr, model) for sbr in self._plant.sbrs.values()]
         model["role.follows"] = 1
         model["role.twin_alive"] = 0
         model.settle()
+
+    def lose_place(self) -> None:
+        """The next tick brings each SBR to where the plant's stands."""
+        self.unplaced = set(self._plant.sbrs)
 
     def follow(self, seen: Observation, used: Floats) -> None:
         """Advance to the observation's time. `used` holds the screened readings."""
@@ -43,115 +49,91 @@ class Follower:
         span = min(max(float(seen.time - np.fmax.reduce(model["clock.t"])), 0.0), LONGEST_GAP)
         model["clock.t"] = seen.time - span
         for name in self._setpoints:
-            given = _first_known(plc[f"{name}.measured"], plc[f"{name}.active"])
-            model[f"{name}.followed"] = _first_known(given, model[f"{name}.followed"])
+            given = first_known(plc[f"{name}.measured"], plc[f"{name}.active"])
+            model[f"{name}.followed"] = first_known(given, model[f"{name}.followed"])
         for name in self._plant.sumps:
-            since = _first_known(plc[f"{name}.since"], seen.time)
+            since = first_known(plc[f"{name}.since"], seen.time)
             model[f"{name}.told"] = np.sign(np.abs(plc[f"{name}.running"]))
             model[f"{name}.told_at"] = np.clip(since, seen.time - span, seen.time)
             model[f"{name}.unseen"] = span > PROMPT * self._plant.file.tick
-        if self._sbr and self._has_lost_track(plc, span):
-            self._bridge(seen.time, span, plc)
-        else:
-            self._step(seen.time, span, plc)
+        self._advance(seen.time, span, plc)
         for row, name in self._drives:
             model[f"{name}.driving"] = used[row]
         model.settle()
 
-    def _own(self, part: str) -> Floats:
-        return self._model[f"{self._sbr}.{part}"]
+    def _advance(self, time: float, span: float, plc: Reports) -> None:
+        running = [one for one in self._reactors if one.phase(plc) >= 0]
+        placed = [one for one in self._reactors if one.name not in self.unplaced]
+        arriving = [one for one in running if one.name in self.unplaced]
+        is_gap = span > PROMPT * self._plant.file.tick
+        if is_gap and any(one.steps_behind(plc) not in (0, 1) for one in running if one in placed):
+            self._bridge(time, span, running, plc)
+        elif not arriving:
+            self._step(time, span, self._reactors, plc)
+        else:
+            if placed:
+                self._step(time, span, placed, plc)
+            self._bridge(time, 0, arriving, plc)
 
-    def _step(self, time: float, span: float, plc: dict[str, Floats]) -> None:
-        model = self._model
-        if self._sbr:
-            phase = plc[REPORTED_PHASE]
-            cycle = self._cycle(plc)
-            moved = (phase >= 0) & ((phase != self._own("phase")) | (cycle != self._own("cycle")))
-            at = np.clip(_first_known(plc[REPORTED_SINCE], time), time - span, time)
-            self._own("next.phase")[:] = np.where(moved, phase, -1)
-            self._own("next.cycle")[:] = cycle
-            self._own("next.at")[:] = at
-            for name in self._doses:
-                before = np.where(cycle == self._own("cycle"), model[f"{name}.delivered"], 0)
-                model[f"{name}.followed"] = (
-                    np.fmax(plc[f"{name}.delivered"] - before, 0) / span if span else 0
-                )
-        model.settle()
-        model.advance(span)
-        if self._sbr:
-            self._own("hold")[:] = ~(phase >= 0)
-            if np.isin(phase, (ABORT, UNKNOWN)).any():
-                self._void("cycle")
+    def _step(self, time: float, span: float, reactors: list[ReactorFollower], plc: Reports) -> None:
+        for reactor in reactors:
+            reactor.prepare(time, span, plc)
+        self._model.settle()
+        self._model.advance(span)
+        for reactor in reactors:
+            reactor.conclude(plc)
 
-    def _cycle(self, plc: dict[str, Floats]) -> Floats:
-        """The PLC's count; without one, a cycle begins whenever the first phase is entered."""
-        begins = (plc[REPORTED_PHASE] == 0) & (self._own("phase") != 0)
-        return _first_known(plc[REPORTED_CYCLE], self._own("cycle") + begins)
-
-    def _has_lost_track(self, plc: dict[str, Floats], span: float) -> bool:
-        assert self._plant.sbr
-        phase = plc[REPORTED_PHASE][0]
-        count = len(self._plant.sbr[1].phases)
-        if not phase >= 0:
-            return False
-        cycles = self._cycle(plc)[0] - self._own("cycle")[0]
-        steps = cycles * count + phase - self._own("phase")[0]
-        return not self.aligned or (span > PROMPT * self._plant.file.tick and steps not in (0, 1))
-
-    def _bridge(self, time: float, span: float, plc: dict[str, Floats]) -> None:
-        """Let the model's own PLC run through what was not seen, and on to the plant's place in the cycle.
+    def _bridge(self, time: float, unseen: float, lost: list[ReactorFollower], plc: Reports) -> None:
+        """Let the model's own PLC run through what was not seen, and on to the plant's place in each cycle.
 
         None of that was observed, so it gives no KPIs.
         """
         model = self._model
-        phase = plc[REPORTED_PHASE][0]
-        kept = model.values(model.layout.rows_where(lambda kind: kind.is_kpi_result))
-        in_phase = max(time - float(_first_known(plc[REPORTED_SINCE], time)[0]), 0)
-        on_time = not self.aligned and phase == 0 and in_phase <= PROMPT * self._plant.file.tick
-        model["role.follows"] = 0
-        self._own("hold")[:] = 0
-        for name in self._doses:
-            model[f"{name}.followed"] = np.nan
-        model.settle()
-        model.advance(span if self.aligned else 0)
-        kept |= model.values(model.layout.rows_where(lambda kind: kind.period == "run"))
-        model["clock.t"] = time - LONGEST_GAP  # the run-up takes none of the plant's time
-        model.settle()
-        self._run_up(phase, in_phase)
-        cycle = _first_known(plc[REPORTED_CYCLE], self._own("cycle"))
-        for row in (
-            f"{self._sbr}.cycle",
-            "period.cycle.number",
-            *(f"{name}.counting" for name in self._doses),
-        ):
-            if row in model:
-                model[row] = cycle
-        for name in self._doses:
-            model[f"{name}.delivered"] = model[f"{name}.pumped"] = _first_known(plc[f"{name}.delivered"], 0)
-        if on_time and "period.cycle.began" in model:
-            kept["period.cycle.began"] = time - in_phase
+        layout = model.layout
+        kept = model.values(layout.rows_where(lambda kind: kind.is_kpi_result))
+        others = [one for one in self._reactors if one not in lost]
+        with _standing_still(model, [] if unseen else others):
+            model["role.follows"] = 0
+            for reactor in self._reactors:
+                reactor.leave_to_the_model(runs=reactor in lost)
+            model.settle()
+            model.advance(unseen)
+            kept |= model.values(layout.rows_where(lambda kind: kind.period == "run"))
+            model["clock.t"] = time - LONGEST_GAP  # the run-up takes none of the plant's time
+            for reactor in lost:
+                self._run_up(reactor, time, plc)
+        late = [one for one in lost if not self._is_on_time(one, time, plc)]
+        for reactor in lost:
+            if reactor not in late and f"{reactor.period}.began" in model:
+                kept[f"{reactor.period}.began"] = time - reactor.time_in_phase(time, plc)
         model.restore(kept | {"clock.t": time, "role.follows": 1, CORRECTING: 1})
         model[CORRECTING] = 0
-        if not on_time:
-            self._void("cycle", "day")
-        self.aligned = True
+        for reactor in late + (others if unseen else []):
+            reactor.void_cycle()
+        if late and "period.day.whole" in model:
+            model["period.day.whole"] = 0
+        self.unplaced -= {reactor.name for reactor in lost}
 
-    def _run_up(self, phase: float, in_phase: float) -> None:
+    def _run_up(self, reactor: ReactorFollower, time: float, plc: Reports) -> None:
         model = self._model
+        with _standing_still(model, [one for one in self._reactors if one is not reactor]):
+            model["role.follows"] = 0
+            model.settle()
+            reactor.run_up(reactor.phase(plc), reactor.time_in_phase(time, plc))
+        reactor.take_counts(plc)
 
-        while self._own("phase")[0] != phase and not model.stepper.failed[0]:
-            model.advance(float(model.outputs["wait"][0, 0]))
-        model["role.follows"] = 1
-        for name in self._doses:
-            model[f"{name}.followed"] = 0
-        model.settle()
-        model.advance(min(max(in_phase - self._own("phase_time")[0], 0), 1.0))
-
-    def _void(self, *periods: str) -> None:
-        for row in (f"period.{period}.whole" for period in periods):
-            if row in self._model:
-                self._model[row] = 0
+    def _is_on_time(self, reactor: ReactorFollower, time: float, plc: Reports) -> bool:
+        """Whether the first that is seen of this SBR is the start of a cycle."""
+        is_prompt = reactor.time_in_phase(time, plc) <= PROMPT * self._plant.file.tick
+        return reactor.name in self.unplaced and reactor.phase(plc) == 0 and is_prompt
 
 
-def _first_known(value: Floats, otherwise: float | Floats) -> Floats:
-    return np.where(np.isfinite(value), value, otherwise)
+@contextmanager
+def _standing_still(model: ModelState, reactors: list[ReactorFollower]) -> Iterator[None]:
+    """These SBRs are on hold meanwhile, and are then put back as they were. Settle afterwards."""
+    kept = {row: model[row].copy() for reactor in reactors for row in reactor.rows}
+    for reactor in reactors:
+        model[f"{reactor.name}.hold"] = 1
+    yield
+    for row, values in kept.items():
+        model[row] = values

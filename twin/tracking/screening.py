@@ -4,12 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from twin.plant.sensors import Quality, Sensor
+from twin.plant.sensors import FAULT_ABOVE, FAULT_BELOW, Quality, Sensor
 from twin.world.observation import Observation
 
-# NAMUR NE 43: 3.8 to 20.5 mA is a measurement, and up to 3.6 or from 21 mA a fault. We divide midway.
-FAULT_BELOW = (4 - 3.7) / 16  # of the range
-FAULT_ABOVE = (20.75 - 20) / 16  # of the range
 # As plain numbers, since numpy is slow to take an enum.
 _BELOW = float(Quality.BELOW_DETECTION)
 _OVER = float(Quality.OVER_RANGE)

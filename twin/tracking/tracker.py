@@ -122,7 +122,7 @@ class Tracker:
             self.saved = {}
             self.ensemble.past = self._inherited_past or self.ensemble.past
             self._inherited_past = None
-        self.ensemble.follower.aligned = follower.aligned
+        self.ensemble.follower.unplaced = set(follower.unplaced)
 
     def advance(self, seen: Observation, used: Floats) -> bool:
         """Bring the members to the observation's time. False if there is no sound model to start from."""

@@ -162,7 +162,7 @@ def _entries(compiled: CompiledPlant, name: str, block: Unknown) -> Iterator[Est
                 row, block, component.unit, not component.signed, logarithmic, STRONG if calms else math.inf
             )
     if kpi := {f"kpi.{key}": kpi for key, kpi in plant.file.kpis.items()}.get(name):
-        total = total_behind(kpi)
+        total = total_behind(plant, kpi)
         if not total or kpi.over == "run":
             raise block.error((), "only a KPI that is one total() over a cycle or a day can be estimated.")
         yield EstimatedRow(total, block, kpi.unit)

@@ -70,8 +70,8 @@ class Vetting:
         windows = [channel.window for channel in self.channels]
         self._past = RecentValues([] if self.tracker else windows, self._plant.file.tick, 1)
         self._undo = ControlUndo(compiled, control)
-        cycle = float(model.outputs["period"].max(initial=0))
-        agree_for = max(self._plant.file.tracking.agree_for, cycle if self._plant.sbr else 0)
+        cycle = float(model.outputs["longest_cycles"].max(initial=0))
+        agree_for = max(self._plant.file.tracking.agree_for, cycle)
         reach = ProcessReach(compiled, model, solver)
         self._watched = [
             _Watched(

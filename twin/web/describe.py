@@ -15,6 +15,7 @@ from twin.following.state import shown
 from twin.forecasting.limits import find_limits, fixed_value
 from twin.live.running_twin import RunningTwin
 from twin.plant.loading import Plant
+from twin.plant.reactors import Reactor
 from twin.plant.schema.control import Controller, Dose
 from twin.plant.schema.file import PlantFile
 from twin.runs.results.highlights import highlights
@@ -56,7 +57,8 @@ def describe(twin: RunningTwin, version: str) -> PlantDescription:
         quantities=describe_quantities(twin.compiled),
         nodes=_nodes(twin.compiled),
         streams=_streams(file),
-        sbr=_sbr(plant),
+        sbr=_sbr(plant.sbr) if plant.sbr else None,
+        sbrs=[_sbr(reactor) for reactor in plant.sbrs.values()],
         sensors={name: _sensor(file, name) for name in file.sensors},
         actuators={name: _actuator(twin, plant, name) for name in file.actuators},
         controllers={name: _controller(plant, block) for name, block in file.controllers.items()},
@@ -127,15 +129,12 @@ def _streams(file: PlantFile) -> list[StreamDescription]:
     return streams
 
 
-def _sbr(plant: Plant) -> SbrDescription | None:
-    if not plant.sbr:
-        return None
-    name, block = plant.sbr
+def _sbr(reactor: Reactor) -> SbrDescription:
     phases = [
         PhaseDescription(name=key, label=label_of(key, phase), air=phase.air)
-        for key, phase in block.phases.items()
+        for key, phase in reactor.block.phases.items()
     ]
-    return SbrDescription(unit=name, phases=phases)
+    return SbrDescription(unit=reactor.name, phases=phases)
 
 
 def _sensor(file: PlantFile, name: str) -> SensorDescription:
@@ -164,6 +163,7 @@ def _actuator(twin: RunningTwin, plant: Plant, name: str) -> ActuatorDescription
     return ActuatorDescription(
         type=block.type,
         at=next(moved, None),
+        sbr=plant.dose_phases(block).reactor.name if isinstance(block, Dose) else None,
         mode=block.mode,
         driven=name in twin.driven_actuators(),
         limits=[_number(plant, formula, block.unit) for formula in block.limits],

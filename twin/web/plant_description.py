@@ -55,7 +55,7 @@ class PhaseDescription(BaseModel):
 
 
 class SbrDescription(BaseModel):
-    """The plant's SBR and its sequence."""
+    """An SBR and its sequence."""
 
     unit: str = Field(description="Its node")
     phases: list[PhaseDescription]
@@ -73,6 +73,7 @@ class ActuatorDescription(BaseModel):
 
     type: Literal["setpoint", "dose"]
     at: str | None = Field(description="The node that it acts on")
+    sbr: str | None = Field(description="Of a batch dose: the SBR in whose cycle it is given")
     mode: Mode = Field(description="The most that this loop may do")
     driven: bool = Field(description="The twin works out a request for it")
     limits: list[float | None] = Field(description="Low and high; null for one that has no fixed value")
@@ -152,7 +153,8 @@ class PlantDescription(BaseModel):
     )
     nodes: dict[str, NodeDescription]
     streams: list[StreamDescription]
-    sbr: SbrDescription | None
+    sbr: SbrDescription | None = Field(description="The first of `sbrs`")
+    sbrs: list[SbrDescription]
     sensors: dict[str, SensorDescription]
     actuators: dict[str, ActuatorDescription]
     controllers: dict[str, ControllerDescription]

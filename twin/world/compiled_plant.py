@@ -19,6 +19,7 @@ from twin.plant.equations import assemble, plc_names, true_parameters
 from twin.plant.graph import Graph, NameClashError, TooManyStatesError
 from twin.plant.loading import Plant, load_plant, other_readers
 from twin.plant.ranges import unbounded_settings
+from twin.plant.reactors import keep_time
 from twin.plant.sensors import LIES, lie_drill
 from twin.world.layout import ArrayLayout, lay_out
 from twin.world.model_state import ModelState, RowGroup, Solver
@@ -108,6 +109,7 @@ def _compile(plant: Plant, ramps: Collection[str]) -> CompiledPlant:
     decisions = decide(plant, graph)
     truth = true_parameters(graph, plant)
     timers = [f"{name}.period" for name in plant.file.timers]
+    cycles = [f"{name}.cycle_length" for name in plant.sbrs]
     read = {
         "signals": graph.signals,
         "probes": list(plant.sensors),
@@ -118,7 +120,9 @@ def _compile(plant: Plant, ramps: Collection[str]) -> CompiledPlant:
         "inputs": decisions.inputs,
         "permit": ["permit"],
         "warnings": [f"warning.{name}" for name in plant.warnings],
-        "period": [f"{plant.sbr[0]}.cycle_length"] if plant.sbr else timers,
+        "period": (cycles[:1] if keep_time(plant.sbrs) else []) if plant.sbrs else timers,
+        "cycle_lengths": cycles,
+        "longest_cycles": [f"{name}.longest_cycle" for name in plant.sbrs],
         "kpis": [f"kpi.{name}" for name in plant.file.kpis],
         "kpis_so_far": [f"kpi.{name}.now" for name in plant.file.kpis],
     }
@@ -193,7 +197,7 @@ def _refuse_unless_set(plant: Plant, errors: list[InputError]) -> None:
 
 def _control_outputs(decisions: Decisions) -> dict[str, dict[str, Symbol]]:
     requested = [request.values for request in decisions.requests.values()]
-    return {
+    groups = {
         "memory": decisions.memory,
         "plan": decisions.plan,
         "controllers": {name: memory.output for name, memory in decisions.controllers.items()},
@@ -204,3 +208,5 @@ def _control_outputs(decisions: Decisions) -> dict[str, dict[str, Symbol]]:
             for group in ("wanted", "advice", "writes", "bounds")
         },
     }
+    groups["writes"] |= decisions.doubts
+    return groups

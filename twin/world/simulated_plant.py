@@ -13,6 +13,7 @@ from twin.world.compiled_plant import CompiledPlant, Values
 from twin.world.instruments import Instruments
 from twin.world.model_state import ModelState, RowGroup, Solver
 from twin.world.observation import Observation
+from twin.world.plc_inputs import PlcInputs
 
 FAILURE = float(Quality.FAILURE)  # numpy is slow to take an enum
 
@@ -41,8 +42,10 @@ class SimulatedPlant:
         self._offset = self.state["clock.offset"]
         self._truthful = np.repeat(list(LIES.values()), len(compiled.plant.sensors)).reshape(-1, 1)
         self._told: Floats | None = None
+        self._plc_inputs = PlcInputs(compiled.plant, self.state)
 
     def read(self) -> Observation:
+        """The PLC gets the same readings, and has acted on them in what it reports."""
         outputs = self.state.outputs
         failed = outputs["failed"]
         if self.ideal:
@@ -53,7 +56,10 @@ class SimulatedPlant:
             day = self.time + self._offset.item(0)
             readings, states, issued = self.instruments.read(self.time, day, outputs["probes"])
             states[failed != 0] = FAILURE
-        return Observation(self.time, self._as_told(readings), states, issued, outputs["plc"], self.ideal)
+        readings = self._as_told(readings)
+        if self._plc_inputs.are_read:
+            self._plc_inputs.take(readings, states, ideal=self.ideal)
+        return Observation(self.time, readings, states, issued, outputs["plc"], self.ideal)
 
     def _as_told(self, readings: Floats) -> Floats:
         """The readings as they arrive, under the drills that make a sensor lie."""

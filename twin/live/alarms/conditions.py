@@ -15,8 +15,8 @@ from twin.live.faults import ServiceFaults, StepDown
 from twin.live.setting_alarms import guard_causes, setting_causes
 from twin.live.state import ForecastSummary, HistoryState, LimitRisk, TwinState
 from twin.plant.flows import streams_of
+from twin.plant.reactors import PlacedPhase
 from twin.plant.schema.console import LimitAlarm, Priority
-from twin.plant.units.sequence import phase_index
 from twin.tracking.channels import is_vital
 from twin.world.compiled_plant import CompiledPlant
 
@@ -57,6 +57,7 @@ class AlarmLimit:
     limit: float
     deadband: float
     is_never_hidden: bool = False  # it is on high ammonium or N2O
+    during: PlacedPhase | None = None
 
     def finding(self, tick: TickState, *, is_active: bool) -> Cause | None:
         """A limit that was broken, and can no longer be judged, stands and says so."""
@@ -182,7 +183,8 @@ class AlarmConditions:
 
     def _broken_limits(self, tick: TickState, is_active: IsActive) -> Findings:
         for alarm_id, limit in self.limits.items():
-            if not limit.block.during or limit.block.during == tick.phase:
+            sbr = limit.during and tick.sbrs.get(limit.during.reactor.name)
+            if not limit.during or (sbr and sbr.phase == limit.during.name):
                 yield alarm_id, limit.finding(tick, is_active=is_active(alarm_id))
 
     def _under_maintenance(self, tick: TickState) -> Findings:
@@ -294,8 +296,7 @@ def _limit(compiled: CompiledPlant, alarm: str) -> AlarmLimit:
     sources |= dict.fromkeys(plant.sensors, "sensor")
     if name not in sources:
         raise block.error("signal", f"there is no such sensor, signal or KPI.{suggest(name, sources)}")
-    if block.during:
-        phase_index(plant.sbr, block.during, block, "during")
+    during = plant.phase(block.during, block, "during") if block.during else None
     is_kpi = sources[name] == "kpi"
     declared = plant.file.kpis[name].unit if is_kpi else compiled.unit(name)
     unit = declared if is_kpi else reporting_unit(declared)
@@ -318,4 +319,5 @@ def _limit(compiled: CompiledPlant, alarm: str) -> AlarmLimit:
         value,
         deadband,
         is_high_and_vital,
+        during,
     )

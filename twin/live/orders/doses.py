@@ -7,7 +7,6 @@ from twin.following.dose_reader import read_dose
 from twin.following.state import DoseState
 from twin.live.running_twin import RunningTwin
 from twin.plant.schema.control import Dose
-from twin.plant.units.sequence import REPORTED_CYCLE
 
 _AT_THE_PLANT = (
     "To stop the pump, switch it off at the plant. Withdrawing the permit or lowering the mode does not stop "
@@ -46,7 +45,7 @@ def abort_dose(twin: RunningTwin, actuator: str, cycle: int | None, *, is_connec
     dose = read_dose(twin.live_model, actuator)
     assert dose and isinstance(block, Dose)
     label = twin.compiled.describe(actuator).label
-    present = _reported(twin, REPORTED_CYCLE)
+    present = _reported(twin, twin.plant.dose_phases(block).reactor.cycle_key)
     if not block.tags.abort:
         raise InputError(f"{label} has no abort tag in the plant file. {_AT_THE_PLANT}")
     if not math.isfinite(present):

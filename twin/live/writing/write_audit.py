@@ -51,21 +51,25 @@ class WriteAudit:
         for key, value in writes.items():
             tag = twin.tags[key]
             assert tag.owner
-            actuator = tick.actuators[tag.owner]
+            actuator = tick.actuators.get(tag.owner)  # a doubt tag belongs to a sensor
             unit = tag_unit(compiled, tag)
-            by_hand = actuator.manual is not None or tag.part == "abort"
+            reason = sources or "as the plant file says"
+            if not actuator:
+                reason = f"the reading's quality is {tick.readings[tag.owner].quality}"
+            elif actuator.manual is not None or tag.part == "abort":
+                reason = "set by hand"
             fields: dict[str, str | float] = {
                 "outcome": "unknown",
                 "detail": INTENDED,
                 "wanted": nan_if_none(shown(wanted.get(key, value), unit)),
                 "sent": tag.outward(value),
                 "inputs": inputs,
-                "reason": "set by hand" if by_hand else sources or "as the plant file says",
+                "reason": reason,
             }
             point = Point("setpoint", key, self._stamp(key, now), unit.outward(value), fields)
             news = None
-            if tag.commits:
-                news = f"Cycle {tick.cycle}: sent {dose_text(compiled.describe(tag.owner), actuator)}."
+            if actuator and tag.commits:
+                news = f"Cycle {value:.0f}: sent {dose_text(compiled.describe(tag.owner), actuator)}."
             entries[key] = AuditEntry(point, tag.owner, news)
         self._store(entry.point for entry in entries.values())
         return entries

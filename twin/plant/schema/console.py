@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 from pydantic import AfterValidator, model_validator
 
 from twin.files.descriptions import Labelled
-from twin.files.fields import Amount, Name, Quantity, Span
+from twin.files.fields import Amount, Name, PhaseName, Quantity, Span
 from twin.files.schema import Block
 from twin.plant.schema.control import Mode
 
@@ -30,7 +30,7 @@ class LimitAlarm(Labelled):
     below: Quantity | None = None
     deadband: Quantity = Amount(0)
     delay: Span = 0.0
-    during: Name | None = None  # a phase of the SBR; in the others the alarm stays as it is
+    during: PhaseName | None = None  # a phase of the SBR; in the others the alarm stays as it is
     priority: Priority = "medium"
     advice: str
 

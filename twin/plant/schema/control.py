@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from twin.files.descriptions import Labelled
 from twin.files.expressions import constant
-from twin.files.fields import Formula, Name, Span, Time, UnitName
+from twin.files.fields import Formula, PhaseName, Span, Time, UnitName
 from twin.files.schema import Block
 from twin.files.units import PLAIN
 from twin.plant.schema.tags import Address, TagBlock
@@ -53,7 +53,7 @@ class DosePlan(Block):
     """How much of a batch dose is given, and when."""
 
     amount: Formula
-    start: Time  # from the start of the cycle
+    start: Time  # from the start of the cycle, or of the dose's `start_from`
     duration: Time
 
 
@@ -74,9 +74,10 @@ class Dose(ActuatorBlock):
 
     type: Literal["dose"]
     request: DosePlan | None = None
-    at: Name | None = None  # the phase from which the request is sent; the first unless given
+    at: PhaseName | None = None  # the phase from which the request is sent; the first unless given
+    start_from: PhaseName | None = None  # the phase from which a start counts; the first unless given
     recipe: DosePlan  # the PLC's own
-    phases: list[Name] = Field(min_length=1)  # in which the pump may run
+    phases: list[PhaseName] = Field(min_length=1)  # in which the pump may run
     max_flow: Formula
     meter_tolerance: Formula | None = None  # the totaliser's error; 1 % of the upper limit unless given
     tags: DoseTags = Field(default_factory=DoseTags)
@@ -108,7 +109,7 @@ class Controller(Labelled):
     value: Formula | None = None
     pi: PiBlock | None = None
     unit: UnitName = PLAIN
-    at: Name | None = None
+    at: PhaseName | None = None
     when: Formula | None = None
     otherwise: Formula | None = None
     fallback: Formula | None = None

@@ -58,6 +58,7 @@ class Kpi(Signal):
     """A figure over a cycle, a day or the run."""
 
     over: Period = "run"
+    of: Name | None = None  # the SBR whose cycle it is, in a plant with several
 
 
 class Event(Block):

@@ -5,7 +5,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from twin.files.descriptions import Labelled
-from twin.files.fields import Formula, Name, Span
+from twin.files.fields import Formula, Name, PhaseName, Span
 from twin.files.schema import Block
 
 MOST_MEMBERS = 256
@@ -17,7 +17,7 @@ class ForecastLimitBlock(Labelled):
     signal: str  # or a KPI
     at_least: Formula | None = None
     at_most: Formula | None = None
-    during: Name | None = None  # a phase of the SBR
+    during: PhaseName | None = None  # a phase of the SBR
 
     @model_validator(mode="after")
     def _has_a_bound(self) -> Self:

@@ -5,7 +5,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from twin.files.descriptions import Labelled
-from twin.files.fields import Amount, Formula, Name, Quantity, Span
+from twin.files.fields import Amount, Formula, Name, PhaseName, Quantity, Span
 from twin.files.schema import Block
 
 
@@ -23,13 +23,27 @@ class ReportLimit(Labelled):
 
     at_least: Formula | None = None
     at_most: Formula | None = None
-    during: list[Name] = []  # an SBR's phases; always unless given
+    during: list[PhaseName] = []  # an SBR's phases; always unless given
 
     @model_validator(mode="after")
     def _has_a_bound(self) -> Self:
         if not (self.at_least or self.at_most):
             raise ValueError('give "at_least" or "at_most".')
         return self
+
+
+class LinePair(Labelled):
+    """One figure of both lines. Each is a KPI of a cycle or a day, a sensor, an actuator or a signal."""
+
+    test: str
+    reference: str
+
+
+class Lines(Block):
+    """A comparison of a test line with the reference line beside it."""
+
+    block: Span = Field(1.0, ge=1 / 24)  # of time, which gives one difference
+    compare: dict[Name, LinePair] = Field(min_length=1)
 
 
 class ReportBlock(Block):
@@ -40,6 +54,7 @@ class ReportBlock(Block):
     n2o_measured: Stripping | None = None
     energy: Name | None = None  # a KPI that is a total; energy_kwh unless given
     limits: dict[Name, ReportLimit] = {}  # by sensor
+    lines: Lines | None = None
 
 
 class TrialBlock(Block):

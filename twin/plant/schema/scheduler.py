@@ -5,7 +5,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from twin.files.expressions import constant
-from twin.files.fields import Formula, Name, Quantity, Span, UnitName
+from twin.files.fields import Formula, Name, PhaseName, Quantity, Span, UnitName
 from twin.files.schema import Block
 from twin.files.units import PLAIN
 from twin.plant.schema.optimize import KpiLimit, Probability
@@ -29,7 +29,7 @@ class Scheduler(Block):
     limits: dict[Name, PlanLimit] = {}
     horizon: Span = Field(gt=0, le=60)
     terminal_cost: Formula = constant(0)  # of what the horizon leaves behind, in the objective's unit
-    at: Name | None = None  # the phase in which an SBR's next cycle is planned
+    at: PhaseName | None = None  # the phase in which an SBR's next cycle is planned
     every: Span | None = Field(None, gt=0)
     lead: Span | None = Field(None, gt=0)  # with `every`: how long before its start a plan is begun
     members: int = Field(8, ge=1)  # of the tracked ensemble; 1 is its mean

@@ -11,7 +11,7 @@ from twin.files.errors import suggest
 from twin.files.fields import Formula, Quantity, Span, UnitName
 from twin.files.library import bundled
 from twin.files.schema import Block
-from twin.plant.schema.tags import TagBlock
+from twin.plant.schema.tags import Address, TagBlock
 
 
 @cache
@@ -51,6 +51,7 @@ class SensorBlock(Labelled):
     unit: UnitName
     preset: str | None = None
     tag: TagBlock | None = None
+    doubt_tag: Address | None = None  # by which the twin tells the PLC not to go by this reading
     drives: str | None = None  # a signal of the twin's model that takes this sensor's readings
     future: Literal["median", "model"] | None = None  # of what it drives; the median unless given
     response_time: Span = 0.0  # to 90 % of a step

@@ -165,10 +165,20 @@ class Tank(Vessel):
     pulses: list[TracerPulse] = []
 
 
+class PhaseEnd(Block):
+    """The condition on which the PLC ends a phase, and the times between which it may."""
+
+    when: Formula
+    earliest: Time
+    latest: Time | None = None  # the phase's duration unless given
+    held_for: Time = constant(0)  # for which the condition must hold without a break
+
+
 class Phase(Labelled):
     """One phase of an SBR's cycle."""
 
-    duration: Time
+    duration: Time  # of a phase that `ends` on a condition: its fixed time, for when that cannot be judged
+    ends: PhaseEnd | None = None
     fill: Volume | None = None
     air: bool = False
     draw: bool = False
@@ -194,7 +204,7 @@ class Sbr(Vessel):
     phases: dict[Name, Phase] = Field(min_length=2)
     layers: Layers | None = None  # without them, the decant is free of solids
     steps: dict[int, Name] = {}  # the PLC's step number → a phase, "hold" or "abort"
-    step_tag: Address = "Step"
+    step_tag: Address | None = None  # Step unless given, or NAME.Step in a plant with several SBRs
     cycle_tag: Address | None = None
 
 

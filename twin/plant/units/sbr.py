@@ -7,6 +7,7 @@ from twin.files.units import parse_unit
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
 from twin.plant.schema.units import Sbr
+from twin.plant.units.endings import PhaseEndings
 from twin.plant.units.layers import LayeredBatch
 from twin.plant.units.outlets import add_outlets
 from twin.plant.units.sequence import PhaseSequence
@@ -21,7 +22,8 @@ def add_sbr(graph: Graph, plant: Plant, name: str, block: Sbr) -> None:
         raise block.error("branches", 'an SBR has none. Send its decant "to" a junction and split it there.')
     if phases[0].draw or not any(phase.draw for phase in phases):
         raise block.error("phases", 'a phase other than the first needs "draw: true".')
-    sequence = PhaseSequence(graph, name, block)
+    endings = PhaseEndings(graph, plant, name, block) if any(phase.ends for phase in phases) else None
+    sequence = PhaseSequence(graph, plant.sbrs[name], endings)
     layers = LayeredBatch(graph, plant, name, block, block.layers) if block.layers else None
 
     def own(part: str) -> Symbol:

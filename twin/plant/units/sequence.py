@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import TYPE_CHECKING
 
 import casadi as ca
 
@@ -9,10 +10,13 @@ from controllers.logic import every
 from twin.files.descriptions import label_of
 from twin.files.errors import suggest
 from twin.files.expressions import Symbol
-from twin.files.schema import Block
 from twin.files.units import parse_unit
 from twin.plant.graph import Graph, Switch, wait_for
 from twin.plant.schema.units import Phase, Sbr
+
+if TYPE_CHECKING:
+    from twin.plant.reactors import Reactor
+    from twin.plant.units.endings import PhaseEndings
 
 # Where a step stands for no phase.
 HOLD = -1
@@ -23,7 +27,6 @@ UNKNOWN = -3
 REPORTED_PHASE = "sequence:phase"
 REPORTED_CYCLE = "sequence:cycle"
 REPORTED_SINCE = "sequence:since"  # when the phase began
-REPORTED = (REPORTED_PHASE, REPORTED_CYCLE, REPORTED_SINCE)
 
 
 def step_table(block: Sbr) -> dict[int, int]:
@@ -41,21 +44,20 @@ def step_table(block: Sbr) -> dict[int, int]:
     return {step: indexes[name] for step, name in steps.items()}
 
 
-def phase_index(sbr: tuple[str, Sbr] | None, phase: str, block: Block, key: str) -> int:
-    if not sbr:
-        raise block.error(key, "the plant has no SBR, so it has no phases.")
-    if phase not in sbr[1].phases:
-        raise block.error(key, f'there is no phase "{phase}".{suggest(phase, sbr[1].phases)}')
-    return list(sbr[1].phases).index(phase)
-
-
 class PhaseSequence:
-    """An SBR's phase and cycle, with the switches that move them on."""
+    """An SBR's phase and cycle, with the switches that move them on.
 
-    def __init__(self, graph: Graph, name: str, block: Sbr) -> None:
+    `NAME.cycle_length` counts a phase that ends on a condition for as long as it last took.
+    """
+
+    def __init__(self, graph: Graph, reactor: "Reactor", endings: "PhaseEndings | None") -> None:
+        name = reactor.name
+        block = reactor.block
         self._graph = graph
         self._name = name
         self._block = block
+        self._varying = reactor.varying
+        self._endings = endings
         step_table(block)
         self.phase = graph.held(f"{name}.phase")
         self.cycle = graph.held(f"{name}.cycle", 1)
@@ -68,17 +70,19 @@ class PhaseSequence:
         graph.signals += [f"{name}.phase", f"{name}.cycle"]
         for index, (phase, details) in enumerate(block.phases.items()):
             graph.define(f"{name}.phase.{phase}", partial(self._is_in, index))
+            graph.define(f"{name}.phase.{phase}.least", partial(self._least, index, details))
             graph.require_positive(details.duration)
             if details.fill:
                 graph.require_positive(details.fill, or_zero=True)
         graph.define(f"{name}.cycle_length", self._cycle_length, parse_unit("h"))
+        graph.define(f"{name}.longest_cycle", self._longest_cycle)
         graph.define(f"{name}.air", lambda: self.running() * self._select(lambda phase: phase.air))
         graph.define(f"{name}.feed", lambda: self._pumping() * self._select(self._feed), parse_unit("m3/d"))
         graph.define(f"{name}.drawing", lambda: self._pumping() * self._select(lambda phase: phase.draw))
         graph.define(f"{name}.out.flow", lambda: graph[f"{name}.drawing"] * self._draw_flow)
-        graph.define(REPORTED_PHASE, lambda: ca.if_else(self.running(), self.phase, HOLD))
-        graph.define(REPORTED_CYCLE, lambda: self.cycle)
-        graph.define(REPORTED_SINCE, lambda: graph["clock.t"] - self._phase_time)
+        graph.define(reactor.phase_key, lambda: ca.if_else(self.running(), self.phase, HOLD))
+        graph.define(reactor.cycle_key, lambda: self.cycle)
+        graph.define(reactor.since_key, lambda: graph["clock.t"] - self._phase_time)
         graph.switches += [self._on_report, self._on_timer, self._on_overdue]
         self._describe()
 
@@ -95,6 +99,9 @@ class PhaseSequence:
             graph.describe(f"{name}.{part}", f"Time into the {words} of {where}", parse_unit("d"))
         for phase, block in self._block.phases.items():
             graph.describe(f"{name}.phase.{phase}", f"{label_of(phase, block)} phase of {where}")
+            if block.ends:
+                label = f"{label_of(phase, block)} time of {where}"
+                graph.describe(f"{name}.phase.{phase}.lasted", label, parse_unit("d"))
 
     def running(self) -> Symbol:
         return self._graph[f"{self._name}.hold"] == 0
@@ -109,7 +116,22 @@ class PhaseSequence:
         return every(self.running(), self._overdue == 0)
 
     def _cycle_length(self) -> Symbol:
-        return sum(map(self.duration, self._block.phases.values()))
+        return sum(
+            self._graph[f"{self._name}.phase.{key}.lasted"] if phase.ends else self.duration(phase)
+            for key, phase in self._block.phases.items()
+        )
+
+    def _longest_cycle(self) -> Symbol:
+        return sum(
+            self._graph.value((phase.ends and phase.ends.latest) or phase.duration)
+            for phase in self._block.phases.values()
+        )
+
+    def _least(self, index: int, phase: Phase) -> Symbol:
+        """Nothing is known of a duration that is a formula of the water."""
+        if phase.ends:
+            return self._graph.value(phase.ends.earliest)
+        return 0 if index in self._varying else self.duration(phase)
 
     def _feed(self, phase: Phase) -> Symbol:
         return self._graph.value(phase.fill) / self.duration(phase) if phase.fill else 0
@@ -123,7 +145,7 @@ class PhaseSequence:
         graph = self._graph
         name = self._name
         surplus = ca.fmax(graph[f"{name}.volume"] - graph.value(self._block.minimum_volume), 0)
-        return {
+        return (self._endings.on_leaving() if self._endings else {}) | {
             f"{name}.phase": phase,
             f"{name}.cycle": cycle,
             f"{name}.overdue": 0,
@@ -133,7 +155,7 @@ class PhaseSequence:
         }
 
     def _time_left(self) -> Symbol:
-        return self._select(self.duration) - self._phase_time
+        return self._select(self._endings.end_of if self._endings else self.duration) - self._phase_time
 
     def _on_timer(self) -> Switch:
         last = self.phase == len(self._block.phases) - 1

@@ -71,10 +71,17 @@ class Captions:
         block = (model.components | model.composites).get(name)
         return label_of(name, block) if block else in_words(name)
 
-    def phase(self, name: str) -> str:
-        """The label of an SBR's phase, or of a step that is none, such as a hold."""
-        sbr = self.compiled.plant.sbr
-        return label_of(name, sbr[1].phases[name]) if sbr and name in sbr[1].phases else capitalised(name)
+    def phase(self, written: str, sbr: str | None = None) -> str:
+        """The label of a phase of this SBR or of any, or of a step that is none, such as a hold.
+
+        One that is written as SBR.PHASE gets its SBR's label too.
+        """
+        owner, _, name = written.rpartition(".")
+        for reactor in self.compiled.plant.sbrs.values():
+            if (owner or sbr or reactor.name) == reactor.name and name in reactor.block.phases:
+                whose = f" of {self.label(owner)}" if owner and not reactor.is_alone else ""
+                return label_of(name, reactor.block.phases[name]) + whose
+        return capitalised(name)
 
     def with_name(self, name: str) -> str:
         """As in "Sludge age (srt)", for a sentence after which the reader may have to type the name."""

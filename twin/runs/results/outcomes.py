@@ -34,6 +34,7 @@ class MemberOutcomes:
     trace_every: int = field(repr=False)
     negative: dict[str, float] = field(default_factory=dict)  # signals that went below zero → their lowest
     warned: set[str] = field(default_factory=set)  # the plant file's warnings that a cluster's workers gave
+    missed: dict[str, int] = field(default_factory=dict)  # dose → the most that one member was not given
 
     @property
     def members(self) -> int:
@@ -67,6 +68,7 @@ def join(parts: Iterable[MemberOutcomes], members: int) -> MemberOutcomes:
                 rows[name][own] = row
         whole.failed.update({start + member: error for member, error in part.failed.items()})
         whole.altered.update({name: max(n, whole.altered.get(name, 0)) for name, n in part.altered.items()})
+        whole.missed.update({name: max(n, whole.missed.get(name, 0)) for name, n in part.missed.items()})
         whole.negative.update(
             {name: min(low, whole.negative.get(name, 0)) for name, low in part.negative.items()}
         )

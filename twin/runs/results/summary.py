@@ -29,6 +29,7 @@ def summarise(
     if outcome.failed:
         _warn_of_failures(compiled, outcome, drawn)
     _warn_of_guard(compiled, outcome.altered)
+    _warn_of_missed_doses(compiled, outcome.missed)
     warn_of_negatives(compiled, outcome.negative)
     shown = highlights(compiled)
     own_units = {name: plant.parameters[name].unit.outward(row) for name, row in drawn.items()}
@@ -78,6 +79,17 @@ def _warn_of_guard(compiled: CompiledPlant, altered: Mapping[str, int]) -> None:
             label = compiled.describe(name).label
             log.warning(
                 "The guard cut %d of the requests to %s down to that actuator's limits.", count, label
+            )
+
+
+def _warn_of_missed_doses(compiled: CompiledPlant, missed: Mapping[str, int]) -> None:
+    for name, count in missed.items():
+        if count:
+            log.warning(
+                "In %s, %s was not given as requested. A dose needs a working pump, a request that is known "
+                "by its start, and time to run in its phases.",
+                "1 cycle" if count == 1 else f"{count} cycles",
+                compiled.describe(name).label,
             )
 
 

@@ -148,9 +148,9 @@ function drive(item, box, index) {
 }
 
 function vessel({ x, y, width, height, head, type, aerated, carriers, name }) {
-  const { sbr } = app.plant;
-  const isBlowing =
-    aerated && (sbr?.unit !== name || sbr.phases.some((one) => one.air && one.name === app.state.phase));
+  const sbr = app.plant.sbrs.find(({ unit }) => unit === name);
+  const phase = app.state.sbrs[name]?.phase;
+  const isBlowing = aerated && (!sbr || sbr.phases.some((one) => one.air && one.name === phase));
   const cone = type === "settler" || type === "separator" ? 16 : 0;
   const sides = (top) =>
     `M${x} ${top}V${y + height - cone}l${cone} ${cone}H${x + width - cone}l${cone} ${-cone}V${top}`;

@@ -4,7 +4,7 @@ import { orderAtOnce } from "./dialog.js";
 import { classes, each, h } from "./dom.js";
 import { moment, span } from "./format.js";
 import { action, button, flag, quiet } from "./parts.js";
-import { phaseLabel } from "./quantities.js";
+import { phaseLabel, placeOf } from "./quantities.js";
 import { app, isLocked } from "./service.js";
 import { signIn, signOut } from "./sign_in.js";
 
@@ -78,7 +78,7 @@ export function statusBar() {
     "PLC heartbeat": link,
     Permit: state.permit ? "Given" : state.mode === "control" ? flag("medium", "Not given") : "Not given",
     "Twin writes": writing(state),
-    ...(plant.sbr && { [`Cycle ${state.cycle ?? "–"}`]: phase(state.phase) }),
+    ...Object.fromEntries(plant.sbrs.map(place)),
     ...(state.plan?.status === "waiting" && {
       Plan: toControl(flag("low", "Waits for approval")),
     }),
@@ -95,9 +95,12 @@ export function statusBar() {
   return h("dl", { id: "status" }, each(items, item));
 }
 
-function phase(name) {
-  const isOrdinary = !name || app.plant.sbr.phases.some((one) => one.name === name);
-  return isOrdinary ? h("span", {}, phaseLabel(name) ?? "–") : flag("medium", name);
+function place({ unit, phases }) {
+  const { phase, cycle } = placeOf(unit);
+  const heading = app.plant.sbrs.length > 1 ? `${app.plant.nodes[unit].label}, cycle` : "Cycle";
+  const isOrdinary = !phase || phases.some((one) => one.name === phase);
+  const shown = isOrdinary ? h("span", {}, phaseLabel(phase, unit) ?? "–") : flag("medium", phase);
+  return [`${heading} ${cycle ?? "–"}`, shown];
 }
 
 /** It keeps its height with no alarm, so that nothing moves under the operator's hand. */

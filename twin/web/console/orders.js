@@ -122,7 +122,7 @@ export const endManual = (name) =>
   });
 
 export function abortDose(name) {
-  const { cycle } = app.state;
+  const { cycle } = app.state.sbrs[app.plant.actuators[name].sbr];
   const text = "The pump stops, and the PLC's recipe gives nothing more in this cycle. It cannot be undone.";
   confirm(`Abort ${labelOf(name)} in cycle ${cycle}`, text, "abort-dose", { name, cycle });
 }

@@ -4,7 +4,7 @@ import { flowsheet } from "./flowsheet.js";
 import { amount, exact, moment, number, percent, span, unbroken, unit } from "./format.js";
 import { filled, loadTrend, trendLegend } from "./panels.js";
 import { card, empty, flag, named, namedWithUnit, problem, quiet, table, widthOf } from "./parts.js";
-import { kpi, labelOf, phaseLabel, shown, shownDifference, unitOf } from "./quantities.js";
+import { kpi, labelOf, phaseLabel, placeOf, shown, shownDifference, unitOf } from "./quantities.js";
 import { Fetched, app } from "./service.js";
 import { usualSpan, windowOf } from "./trends.js";
 
@@ -17,18 +17,20 @@ const [PANELS, KPIS, FEWEST_SCORES, LIKELY] = [4, 10, 8, 0.5];
 const CLEARLY = 1.2; // on a steady signal both errors are the sensor's noise, and neither wins
 const fetched = new Fetched();
 
-function sequence() {
-  const step = ({ name, label }) => h("li", { "aria-current": name === app.state.phase && "step" }, label);
-  return (
-    app.plant.sbr && h("ol", { class: "sequence", "aria-label": "Phases" }, app.plant.sbr.phases.map(step))
-  );
+function sequence({ unit, phases }) {
+  const step = ({ name, label }) => h("li", { "aria-current": name === placeOf(unit).phase && "step" }, label);
+  const whose = app.plant.sbrs.length > 1 && app.plant.nodes[unit].label;
+  const list = h("ol", { class: "sequence", "aria-label": whose ? `Phases of ${whose}` : "Phases" }, phases.map(step));
+  return whose ? h("div", { class: "line" }, h("span", {}, whose), list) : list;
 }
 
 function plantCard() {
   const room = widthOf("sheet");
   const sheet = h("div", { id: "sheet", class: "scrolls" }, room && flowsheet(room));
   const key = quiet("≈ is the twin's estimate");
-  return card("Plant", { tools: [key, sequence()] }, sheet);
+  const sequences = app.plant.sbrs.map(sequence);
+  if (sequences.length > 1) return card("Plant", { tools: key }, h("div", { class: "lines" }, sequences), sheet);
+  return card("Plant", { tools: [key, ...sequences] }, sheet);
 }
 
 /** The sensors that control rests on come first. */

@@ -54,15 +54,27 @@ export function panelOf(name) {
   return panel(state.estimates[name], "the twin's estimate", { estimate: `estimate:${name}`, forecast });
 }
 
-function context({ from, to }) {
-  const { sbr, actuators } = app.plant;
-  if (!sbr || to - from > PHASES_UP_TO) return { phases: [], doses: [] };
-  return {
-    phases: [`estimate:${sbr.unit}.phase`, `forecast:${sbr.unit}.phase`],
-    doses: Object.keys(actuators)
-      .filter((name) => actuators[name].type === "dose")
-      .map((name) => `setpoint:${name}`),
-  };
+const phaseSeries = ({ unit }) => [`estimate:${unit}.phase`, `forecast:${unit}.phase`];
+
+function dosesIn({ unit }) {
+  const { actuators } = app.plant;
+  return Object.keys(actuators)
+    .filter((name) => actuators[name].sbr === unit)
+    .map((name) => `setpoint:${name}`);
+}
+
+/** The SBRs whose phases and doses are marked in this window. */
+export const markedSbrs = ({ from, to }) => (to - from > PHASES_UP_TO ? [] : app.plant.sbrs);
+
+function context(window) {
+  return { phases: markedSbrs(window).flatMap(phaseSeries), doses: markedSbrs(window).flatMap(dosesIn) };
+}
+
+/** Of several SBRs, a panel is marked by the one that its signal belongs to, if any. */
+function sbrBehind(name, window) {
+  const { sbrs, sensors, actuators } = app.plant;
+  const place = actuators[name]?.sbr ?? (sensors[name] ?? actuators[name])?.at ?? name.split(".")[0];
+  return markedSbrs(window).find(({ unit }) => sbrs.length === 1 || unit === place);
 }
 
 export const seriesOf = (names) => names.flatMap((name) => Object.values(panelOf(name).series));
@@ -129,10 +141,10 @@ function stretches(times, longest, labelAt) {
   return found;
 }
 
-export function phasesOf(trend) {
-  const [past, coming] = context(trend.window).phases.map((name) => trend.series[name]);
+export function phasesOf(trend, sbr) {
+  const [past, coming] = phaseSeries(sbr).map((name) => trend.series[name]);
   if (!past) return [];
-  const { phases } = app.plant.sbr;
+  const { phases } = sbr;
   const named = (times, values, longest) =>
     stretches(times, longest, (at) => phases[Math.round(values[at])]?.name);
   const { now } = trend.window;
@@ -149,8 +161,8 @@ export function phasesOf(trend) {
   });
 }
 
-function dosesOf(trend) {
-  return context(trend.window).doses.flatMap((name) => {
+function dosesOf(trend, sbr) {
+  return dosesIn(sbr).flatMap((name) => {
     const { time_ms: times, high } = trend.series[name];
     const found = stretches(
       times,
@@ -161,13 +173,18 @@ function dosesOf(trend) {
   });
 }
 
-/** The panels of a loaded trend, ready for `chart`. */
-export function filled(trend) {
-  const air = phasesOf(trend)
+function marksOf(trend, sbr) {
+  const air = phasesOf(trend, sbr)
     .filter((one) => one.air)
     .map(({ from, to }) => ({ from, to, kind: "air" }));
-  const shared = [...air, ...dosesOf(trend)];
+  return [...air, ...dosesOf(trend, sbr)];
+}
+
+/** The panels of a loaded trend, ready for `chart`. */
+export function filled(trend) {
+  const bySbr = new Map(markedSbrs(trend.window).map((sbr) => [sbr, marksOf(trend, sbr)]));
   return trend.names.map(panelOf).map((panel) => {
+    const shared = bySbr.get(sbrBehind(panel.name, trend.window)) ?? [];
     const loaded = Object.entries(panel.series).filter(([, name]) => trend.series[name]);
     const read = trend.series[panel.series.reading];
     const unsound =

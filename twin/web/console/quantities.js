@@ -25,7 +25,18 @@ export const quantity = (name) =>
 export const labelOf = (name) => quantity(name).label;
 export const labelsOf = (names) => names.map(labelOf).join(", ");
 export const unitOf = (name) => quantity(name).unit;
-export const phaseLabel = (name) => app.plant.sbr?.phases.find((one) => one.name === name)?.label ?? name;
+
+/** Of a phase of this SBR or of any. One that is written as `SBR.phase` gets its SBR's label too. */
+export function phaseLabel(written, sbr) {
+  const [name, owner] = written?.split(".").reverse() ?? [];
+  const { sbrs } = app.plant;
+  const phases = sbrs.filter(({ unit }) => unit === (owner ?? sbr ?? unit)).flatMap((one) => one.phases);
+  const label = phases.find((one) => one.name === name)?.label ?? written;
+  return owner && sbrs.length > 1 ? `${label} of ${app.plant.nodes[owner].label}` : label;
+}
+
+/** Where an SBR stands. It is empty before the first tick. */
+export const placeOf = (unit) => app.state.sbrs[unit] ?? {};
 
 /**
  * A number of the state, history or a forecast, in the author's unit. The values of `plant.parameters` and of

@@ -1,7 +1,7 @@
 import { chart } from "./chart.js";
 import { each, h } from "./dom.js";
 import { DAY, HOUR, iso, moment, span as spell } from "./format.js";
-import { filled, loadTrend, panelOf, phasesOf, seriesOf, trendLegend } from "./panels.js";
+import { filled, loadTrend, markedSbrs, panelOf, phasesOf, seriesOf, trendLegend } from "./panels.js";
 import { button, card, choice, empty, problem, quiet, widthOf } from "./parts.js";
 import { Fetched, app, now, query } from "./service.js";
 
@@ -85,18 +85,23 @@ function picker() {
   return h("div", { class: "picker" }, adder, names().map(remove));
 }
 
-function panels(trend, width) {
-  const window = { ...trend.window, width, zoom };
-  const marks = phasesOf(trend).map((one) => ({
+function phaseStrip(trend, sbr, window) {
+  const marks = phasesOf(trend, sbr).map((one) => ({
     ...one,
     kind: one.air ? "phase air" : "phase",
     text: one.label,
   }));
+  const title = app.plant.sbrs.length > 1 ? `Phase of ${app.plant.nodes[sbr.unit].label}` : "Phase";
+  return marks.length > 0 && chart({ title, marks }, window, 44);
+}
+
+function panels(trend, width) {
+  const window = { ...trend.window, width, zoom };
   const range = `${moment(window.from)} to ${moment(window.to)}, ${app.plant.timezone}.`;
   return [
     h("p", {}, quiet(`${range} Least and most of each ${spell(trend.step_ms)}. Drag to zoom.`)),
     trendLegend(trend),
-    marks.length > 0 && chart({ title: "Phase", marks }, window, 44),
+    markedSbrs(trend.window).map((sbr) => phaseStrip(trend, sbr, window)),
     filled(trend).map((panel) => chart(panel, window, 132)),
   ];
 }

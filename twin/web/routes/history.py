@@ -19,6 +19,7 @@ TIME_HELP = "ISO 8601; with no offset, the plant's local time"
 _FIELDS_BY_PATTERN: dict[str, Any] = {
     "^advised_": {"type": "number", "description": "An actuator: each part of the twin's advice"},
     "^so_far_": {"type": "number", "description": "service:control: each KPI, in its period so far"},
+    "^(phase|cycle|step_s)_": {"type": ["number", "string"], "description": "service:control: of each SBR"},
     "^trial_": {"type": ["number", "string"], "description": "service:control: the block of a trial"},
 }
 
