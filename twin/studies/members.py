@@ -17,7 +17,7 @@ from twin.runs.closed_loop import ClosedLoop, signal_names
 from twin.runs.influent_table import InfluentTable
 from twin.runs.results.highlights import MOST
 from twin.runs.results.outcomes import BLOCK, MemberOutcomes, join
-from twin.runs.steady_state.search import period, run_to_steady_state
+from twin.runs.steady_state.search import run_to_steady_state
 from twin.runs.timeline import Progress, record_run, warn_of_short_table
 from twin.runs.warm_up import start_run
 from twin.scheduling.full_tick import scheduled_offline
@@ -35,7 +35,7 @@ CHUNK_CELLS = 10_000_000  # samples × signals × blocks
 TRACE_CELLS = 30_000_000  # kept for the bands
 TRACE_TIMES = 2000
 CHUNKS_PER_WORKER = 4  # evens out the load, and limits what a lost worker costs
-STEADY_CYCLES = 8  # that a steady state's result covers at least, where they differ in length
+VARYING_CYCLES = 4.0  # days, at least, of a steady state whose cycles differ in length
 
 log = logging.getLogger(__name__)
 
@@ -178,26 +178,17 @@ def _attempt(
     if plant.file.scheduler:
         log.warning("The scheduler makes no plans for a steady state: this is the ordinary controllers'.")
     closed_loop.simulated.ideal = True
-    run_to_steady_state(closed_loop)
+    span = run_to_steady_state(closed_loop)
     if plant.sbrs and not cycles.size and not closed_loop.failed.all():
-        return _record_cycles(closed_loop, task.trace_every)
+        # Cycles that differ in length never repeat exactly, so their KPIs are means too.
+        span = max(span, VARYING_CYCLES)
+        return record_run(closed_loop, span, plant.file.tick, mean_from=0.0, trace_every=task.trace_every)
     daily = any(kpi.over == "day" for kpi in plant.file.kpis.values())
-    span = (
-        0.0 if closed_loop.failed.all() else max(period(closed_loop), 1.0) if daily else period(closed_loop)
-    )
+    is_cycling = cycles.size or span > plant.file.tick
+    span = 0.0 if closed_loop.failed.all() else max(span, 1.0) if daily else span
     return record_run(
-        closed_loop, span, plant.file.tick if cycles.size else None, trace_every=task.trace_every
+        closed_loop, span, plant.file.tick if is_cycling else None, trace_every=task.trace_every
     )
-
-
-def _record_cycles(closed_loop: ClosedLoop, trace_every: int) -> MemberOutcomes:
-    """Cycles that differ in length never repeat exactly, so the result is the mean of several."""
-    plant = closed_loop.compiled.plant
-    tick = plant.file.tick
-    # From the file's own values, so that it is the same for all members however a study is split.
-    longest = closed_loop.compiled.start(1, "cvodes", {}, is_plant=True).outputs["longest_cycles"].max()
-    span = math.ceil(max(STEADY_CYCLES * longest, 2.0) / tick) * tick
-    return record_run(closed_loop, span, tick, mean_from=0.0, trace_every=trace_every)
 
 
 def _warn_of_doubts(closed_loop: ClosedLoop) -> None:
