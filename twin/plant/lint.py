@@ -30,6 +30,7 @@ def lint(plant: Plant) -> Iterator[InputError]:
         if isinstance(block, Dose):
             for plan in filter(None, (block.recipe, block.request)):
                 yield from _dose_that_may_not_fit(plant, block, plan)
+            yield from _recipe_that_comes_first(plant, block)
     yield from _unheeded_doubts(plant)
 
 
@@ -117,6 +118,20 @@ def _start_that_may_be_missed(
     else:
         remedy = 'Start it sooner, or raise the phase\'s "earliest"'
     yield plan.error("start", f"{problem}. {outcome}. {remedy}.")
+
+
+def _recipe_that_comes_first(plant: Plant, dose: Dose) -> Iterator[InputError]:
+    """A PLC takes no request once its recipe has begun to pump."""
+    phases = plant.dose_phases(dose)
+    if not dose.request or phases.sent_from < phases.first or not phases.sent_from:
+        return
+    blocks = phases.reactor.block.phases
+    before = list(blocks.values())[phases.counts_from : phases.sent_from]
+    sent = sum(_constant(plant, (one.ends and one.ends.latest) or one.duration) for one in before)
+    if _constant(plant, dose.recipe.start) < sent + plant.file.tick - SLACK:
+        problem = f"the twin sends its dose when {list(blocks)[phases.sent_from]} has begun"
+        remedy = f"Start the recipe at {format_span(sent + plant.file.tick)} or later"
+        yield dose.recipe.error("start", f"{problem}, and the PLC's recipe may start first. {remedy}.")
 
 
 def _unheeded_doubts(plant: Plant) -> Iterator[InputError]:

@@ -97,7 +97,7 @@ class Plant:
         return find_phase(self.sbrs, written, block, key)
 
     def dose_phases(self, dose: Dose) -> DosePhases:
-        return find_dose_phases(self.sbrs, dose)
+        return find_dose_phases(self.file, self.sbrs, dose)
 
     def sbr_of(self, kpi: Kpi) -> Reactor | None:
         """The SBR over whose cycle a KPI is taken, or None for a day or the run."""

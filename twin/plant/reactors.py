@@ -119,7 +119,7 @@ def find_phase(
     return PlacedPhase(found[0], name, list(found[0].block.phases).index(name))
 
 
-def find_dose_phases(reactors: Mapping[str, Reactor], dose: Dose) -> DosePhases:
+def find_dose_phases(file: PlantFile, reactors: Mapping[str, Reactor], dose: Dose) -> DosePhases:
     """The first of its `phases` says which SBR a dose belongs to."""
     reactor = find_phase(reactors, dose.phases[0], dose, "phases").reactor
     phases = [find_phase(reactors, name, dose, "phases", reactor) for name in dose.phases]
@@ -130,5 +130,18 @@ def find_dose_phases(reactors: Mapping[str, Reactor], dose: Dose) -> DosePhases:
     )
     if counts_from > min(places):
         raise dose.error("start_from", "comes after the first phase in which the pump may run.")
+    if not dose.at and (dose.start_from or reactor.varying):
+        sent_from = _decided_at(file, reactors, dose, reactor, min(places))
     names = [phase.name for phase in phases]
     return DosePhases(reactor, names, min(places), max(places), sent_from, counts_from)
+
+
+def _decided_at(file: PlantFile, reactors: Mapping[str, Reactor], dose: Dose, own: Reactor, first: int) -> int:
+    """The last phase up to the `first` in which a controller works on the request.
+
+    Sent before that, the request would be the one of the cycle before.
+    """
+    read = names_reached(dose.request, file.controllers, file.signals)
+    blocks = (block for name, block in file.controllers.items() if name in read)
+    phases = (find_phase(reactors, block.at, block, "at") for block in blocks if block.at)
+    return max((one.place for one in phases if one.reactor is own and one.place <= first), default=0)

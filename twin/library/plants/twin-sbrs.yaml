@@ -8,7 +8,7 @@ source: >-
 model: asm1
 tick: 5 min
 demo_speed: 2400
-temperature: 18 °C
+temperature: 14 °C
 
 # All assumed.
 parameters:
@@ -16,7 +16,7 @@ parameters:
   load_factor: {value: 1, label: Load factor, range: [0.3, 2]}
   daily_swing: {value: 25 %, label: Daily swing of the load, range: [0, 50]}
   weekly_swing: {value: 15 %, label: Weekly swing of the load, range: [0, 40]}
-  aeration_time: {value: 3 h, label: Fixed time of aeration, range: [1, 6]}
+  aeration_time: {value: 4 h, label: Fixed time of aeration, range: [1, 6]}
   nitrate_end: {value: 1 mg N/L, label: Nitrate that ends the anoxic phase, range: [0.3, 5]}
 
   # The PLC's own values, on which the reference runs and the test reactor falls back.
@@ -37,7 +37,7 @@ influents:
     label: Sewage to the test reactor
     to: test
     flow: test.feed
-    lab: &sewage {COD: 500 * strength, TKN: 60 * strength, NH4: 42 * strength}
+    lab: &sewage {COD: 420 * strength, TKN: 55 * strength, NH4: 40 * strength}
   reference_feed: {label: Sewage to the reference, to: reference, flow: reference.feed, lab: *sewage}
 
 units:
@@ -59,7 +59,7 @@ units:
         duration: aeration_time
         air: true
         ends: {when: test_nh4 < test_end, earliest: 45 min, held_for: 10 min}
-      settle: &settle {label: Settling, duration: 45 min}
+      settle: &settle {label: Settling, duration: 1 h}
       draw: &draw {label: Decanting, duration: 30 min, draw: true}
     cycle_tag: test.Cycle
     initial: &sludge  # near the reference's steady cycle
@@ -115,10 +115,10 @@ actuators:
 # Cycles differ in length, so energy is counted for each m³ that was treated.
 kpis:
   test_energy:
-    {label: Test aeration energy, over: cycle, of: test, unit: Wh/m3,
+    {label: Test aeration energy, over: cycle, of: test, unit: kWh/m3,
      value: O2_sat * total(test.kla * test.volume) / 1800 g/kWh / total(test.feed)}
   reference_energy:
-    {label: Reference aeration energy, over: cycle, of: reference, unit: Wh/m3,
+    {label: Reference aeration energy, over: cycle, of: reference, unit: kWh/m3,
      value: O2_sat * total(reference.kla * reference.volume) / 1800 g/kWh / total(reference.feed)}
   test_ammonium:
     {label: Test effluent ammonium, over: cycle, of: test, unit: mg N/L,

@@ -74,7 +74,7 @@ class Dose(ActuatorBlock):
 
     type: Literal["dose"]
     request: DosePlan | None = None
-    at: PhaseName | None = None  # the phase from which the request is sent; the first unless given
+    at: PhaseName | None = None  # the phase from which the request is sent
     start_from: PhaseName | None = None  # the phase from which a start counts; the first unless given
     recipe: DosePlan  # the PLC's own
     phases: list[PhaseName] = Field(min_length=1)  # in which the pump may run
