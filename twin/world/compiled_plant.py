@@ -123,6 +123,7 @@ def _compile(plant: Plant, ramps: Collection[str]) -> CompiledPlant:
         "period": (cycles[:1] if keep_time(plant.sbrs) else []) if plant.sbrs else timers,
         "cycle_lengths": cycles,
         "longest_cycles": [f"{name}.longest_cycle" for name in plant.sbrs],
+        "sludge_ages": [f"{name}:sludge_age" for name in plant.sbrs],
         "kpis": [f"kpi.{name}" for name in plant.file.kpis],
         "kpis_so_far": [f"kpi.{name}.now" for name in plant.file.kpis],
     }

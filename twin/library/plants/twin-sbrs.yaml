@@ -63,8 +63,8 @@ units:
       draw: &draw {label: Decanting, duration: 30 min, draw: true}
     cycle_tag: test.Cycle
     initial: &sludge  # near the reference's steady cycle
-      {S_I: 39, S_S: 1, X_I: 1100, X_S: 40, X_BH: 1500, X_BA: 120, X_P: 500, S_NO: 9, S_NH: 1, S_ND: 1, X_ND: 3,
-       S_ALK: 3.5}
+      {S_I: 33, S_S: 1, X_I: 1800, X_S: 50, X_BH: 3250, X_BA: 195, X_P: 870, S_NO: 8, S_NH: 1.4, S_ND: 0.6, X_ND: 3,
+       S_ALK: 3.7}
   reference:
     label: Reference reactor
     type: sbr

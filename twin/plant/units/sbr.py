@@ -64,6 +64,7 @@ def add_sbr(graph: Graph, plant: Plant, name: str, block: Sbr) -> None:
         f"{name}.level", lambda: own("volume") / graph.value(block.area), parse_unit("m"), shown=True
     )
     graph.describe(f"{name}.level", f"Level in {graph.label(name)}")
+    graph.define(f"{name}:sludge_age", partial(graph.value, block.sludge_age))
     graph.define(f"{name}.wasting", wasting)
     MixedVolume(graph, plant, name, block, transport)
     for process in plant.model.file.processes:

@@ -4,6 +4,7 @@ import numpy as np
 
 from twin.runs.closed_loop import ClosedLoop
 from twin.runs.steady_state.drift import DriftMeter
+from twin.runs.steady_state.free_cycles import run_until_means_stand
 from twin.runs.steady_state.newton import solve
 from twin.runs.steady_state.parking import Parking
 from twin.runs.steady_state.switching import switches_freely
@@ -35,6 +36,9 @@ class NewtonShortcut:
     def __call__(self) -> bool:
         """Whether all members are parked now."""
         closed_loop = self._closed_loop
+        if closed_loop.compiled.plant.sbrs and not closed_loop.compiled.names["period"]:
+            self.is_switched[:] = True
+            return run_until_means_stand(closed_loop, self._parking, WATCHED_TICKS)
         repeats = max(WATCHED_TICKS // self._ticks, 2)
         self.is_switched |= switches_freely(closed_loop, self._ticks, repeats, self._length)
         if self._has_slopes and self._solve(self._ticks, is_switched=False):
