@@ -5,7 +5,7 @@ from enum import IntEnum
 
 import casadi as ca
 
-from controllers.logic import UNKNOWN, Value, clip, every, first, known, no
+from controllers.logic import UNKNOWN, Value, clip, every, first, known, no, some
 
 SHORTFALL = 0.05  # of the amount
 METER_TOLERANCE = 0.01  # of the upper limit
@@ -75,8 +75,9 @@ def as_pumped(plan: PlannedDose, opened: Value) -> PlannedDose:
 
 
 def is_other_amount(asked: Value, given: Value, tolerance: Value) -> Value:
-    """Whether a dose was asked for, and the totaliser shows more or less than its own error explains."""
-    return every(asked > tolerance, ca.fabs(given - asked) > ca.fmax(SHORTFALL * asked, tolerance) + 1e-9)
+    """Whether a dose was asked for, and the totaliser shows nothing, or is off by more than its error."""
+    is_off = ca.fabs(given - asked) > ca.fmax(SHORTFALL * asked, tolerance) + 1e-9
+    return every(asked > 0, some(is_off, given == 0))
 
 
 def is_open(plan: PlannedDose, progress: DoseProgress, grace: Value) -> Value:

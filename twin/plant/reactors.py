@@ -136,7 +136,9 @@ def find_dose_phases(file: PlantFile, reactors: Mapping[str, Reactor], dose: Dos
     return DosePhases(reactor, names, min(places), max(places), sent_from, counts_from)
 
 
-def _decided_at(file: PlantFile, reactors: Mapping[str, Reactor], dose: Dose, own: Reactor, first: int) -> int:
+def _decided_at(
+    file: PlantFile, reactors: Mapping[str, Reactor], dose: Dose, own: Reactor, first: int
+) -> int:
     """The last phase up to the `first` in which a controller works on the request.
 
     Sent before that, the request would be the one of the cycle before.

@@ -18,6 +18,7 @@ from twin.runs.results.captions import Caption, Captions
 from twin.world.compiled_plant import CompiledPlant
 
 ROLES = ("test", "reference")
+BATCHES = 5
 
 
 @dataclass(frozen=True)
@@ -133,17 +134,29 @@ def _difference(
 
 
 def margin_of(differences: Floats) -> float:
-    """Half the 95 % interval of their mean. Blocks that resemble the one before count as fewer.
+    """Half the 95 % interval of their mean.
 
-    With a lag-one autocorrelation r, n blocks say as much as n (1 - r) / (1 + r) independent ones.
+    One block resembles the next, since the sludge changes slowly. Either way of allowing for that often comes
+    out too narrow in a short series, so the wider counts.
     """
-    count = len(differences)
-    if count < FEWEST:
+    if len(differences) < FEWEST:
         return math.nan
     off = differences - differences.mean()
-    if not (squares := float(off @ off)):
-        return 0.0
+    return max(_by_batch_means(off), _by_autocorrelation(off)) if off.any() else 0.0
+
+
+def _by_batch_means(off: Floats) -> float:
+    batches = np.array_split(off, min(len(off), BATCHES))
+    squares = sum(len(batch) * float(batch.mean()) ** 2 for batch in batches)
+    freedom = len(batches) - 1
+    return student_95(freedom) * math.sqrt(squares / freedom / len(off))
+
+
+def _by_autocorrelation(off: Floats) -> float:
+    """With a lag-one autocorrelation r, n blocks say as much as n (1 - r) / (1 + r) independent ones."""
+    count = len(off)
+    squares = float(off @ off)
     alike = float(off[1:] @ off[:-1]) / squares
     alike = min(max(alike + (1 + 3 * alike) / count, 0), 0.99)  # a short series understates it by so much
-    independent = max(count * (1 - alike) / (1 + alike), 2)
-    return student_95(round(independent) - 1) * math.sqrt(squares / (count - 1) / independent)
+    independent = max(count * (1 - alike) / (1 + alike), FEWEST - 1)
+    return student_95(round(independent) - 1) * math.sqrt(squares / count / (independent - 1))

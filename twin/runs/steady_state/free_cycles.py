@@ -24,7 +24,9 @@ def run_until_means_stand(closed_loop: ClosedLoop, parking: Parking, ticks: int)
     meter = DriftMeter(closed_loop, parking, ticks, tick, is_switched=True)
     unknowns = meter.unknowns
     solids = {name for name, component in plant.model.file.components.items() if component.particulate}
-    is_solid = [state.layout.kinds[name].substance in solids for name in unknowns.names] * len(unknowns.models)
+    is_solid = [state.layout.kinds[name].substance in solids for name in unknowns.names] * len(
+        unknowns.models
+    )
     ages = np.nan_to_num(state.outputs["sludge_ages"].max(axis=0))
     lasts = np.where(np.array(is_solid)[:, None], SLOWEST * ages, ticks * tick)
     for _ in range(round(MOST_AGES * ages.max() / (ticks * tick)) + 5):
