@@ -75,7 +75,7 @@ class Loop:
         self._readings.put(screen.used)
         self._held.put(screen.held)
         if self._told_of:
-            self._out.put(1.0 * (screen.quality[self._told_of] >= float(Quality.FUNCTION_CHECK)))
+            self._out.put((screen.quality[self._told_of] >= float(Quality.FUNCTION_CHECK)).astype(float))
         self._plc.put(seen.plc)
         self._inputs.put(self.model.outputs["inputs"])
         self._dt.fill(min(elapsed, tick))  # time that was missed earns no larger move

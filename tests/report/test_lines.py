@@ -77,6 +77,27 @@ def test_one_sbr_on_hold_does_not_keep_the_other_from_being_followed(tmp_path):
     assert linked.run(5 / 1440).live_model.model.values(PLACES) == pytest.approx(expected, rel=1e-3)
 
 
+def test_two_continuous_lines_are_compared_by_their_readings(tmp_path):
+    def line(name, volume):
+        return {
+            f"influents.{name}_feed": {"to": name, "flow": "240 m3/d", "concentrations": {"S_NH": 60}},
+            f"units.{name}": {
+                "type": "tank",
+                "volume": volume,
+                "fixed": {"S_O": 2},
+                "initial": {"S_NH": 600 / (10 + volume)},
+            },
+            f"sensors.{name}_nh4": {"measures": f"{name}.S_NH", "unit": "g/m3", "noise": 1},
+        }
+
+    pair = {"report.lines.compare": {"ammonium": {"test": "c_nh4", "reference": "d_nh4"}}}
+    plant = load_plant(PLANT, overrides=line("c", 20) | line("d", 10) | pair)
+    Linked(plant, tmp_path).run(1)
+    (found,) = make_report(plant, tmp_path, (None, None), "day").lines
+    assert abs(found.value - (20 - 30)) <= found.margin < 1
+    assert (found.verdict, found.basis) == ("lower in the test line", "readings")
+
+
 @pytest.mark.parametrize(("alike", "least"), [(0, 0.94), (0.6, 0.9)])
 def test_the_interval_holds_the_true_difference_though_one_block_resembles_the_next(alike, least):
     noise = np.random.default_rng(0).standard_normal((500, 40))

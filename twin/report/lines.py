@@ -87,7 +87,7 @@ def compare_lines(
         return []
     time = Sum(ticks, ticks.days)
     starts = np.arange(start, end, lines.block * DAY).tolist()
-    blocks = [[(first, min(first + lines.block * DAY, end))] for first in starts]
+    blocks: list[Spans] = [[(first, min(first + lines.block * DAY, end))] for first in starts]
     blocks = [spans for spans in blocks if time.over(spans) >= LEAST_SHARE * lines.block]
     return [
         _difference(

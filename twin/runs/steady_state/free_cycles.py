@@ -32,6 +32,6 @@ def run_until_means_stand(closed_loop: ClosedLoop, parking: Parking, ticks: int)
     for _ in range(round(MOST_AGES * ages.max() / (ticks * tick)) + 5):
         drift = meter.measure()
         to_go = np.abs(drift.rate[unknowns.plant]) * lasts
-        if parking.park((to_go <= drift.tolerance[unknowns.plant]).all(axis=0)):
+        if parking.park(np.asarray((to_go <= drift.tolerance[unknowns.plant]).all(axis=0))):
             return True
     return False
