@@ -20,9 +20,9 @@ from twin.plant.equations import plc_names
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
 from twin.plant.probes import doubt_row
-from twin.plant.reactors import Reactor
 from twin.plant.rows import AMOUNT
 from twin.plant.schema.control import Controller, Dose
+from twin.plant.units.reactors import Reactor
 
 
 @dataclass(frozen=True)

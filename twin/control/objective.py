@@ -11,8 +11,8 @@ from twin.files.schema import names_read
 from twin.files.units import Unit
 from twin.files.yaml_reader import Key
 from twin.plant.loading import Plant
-from twin.plant.reactors import Reactor
 from twin.plant.schema.scheduler import Scheduler
+from twin.plant.units.reactors import Reactor
 
 ANY_LEVEL = 0.37  # stands for every state while the objective is probed; 0 or 1 could cancel a term
 

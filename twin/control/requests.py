@@ -28,9 +28,9 @@ from twin.control.dose_account import keep_account
 from twin.control.wiring import Wiring
 from twin.files.expressions import Symbol
 from twin.plant.actuators import DOSE_PLAN, daily_amount, difference, max_rate
-from twin.plant.dose_clock import clock_name
 from twin.plant.rows import AMOUNT, ORDINARY, RowKind
 from twin.plant.schema.control import ActuatorBlock, Dose, Setpoint
+from twin.plant.units.dose_clock import clock_name
 
 UNLIMITED = 1e300
 GRACE = 3  # ticks past a dose's start in which it may still be sent

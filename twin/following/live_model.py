@@ -16,9 +16,9 @@ from twin.files.units import DAY
 from twin.following.checkpoint import Checkpoint, SuspectSensor, restored, stored
 from twin.following.renaming import renamed_to, sensor_tags
 from twin.loop import Loop
-from twin.plant.reactors import Reactor
 from twin.plant.schema.control import Setpoint
 from twin.plant.sensors import Quality
+from twin.plant.units.reactors import Reactor
 from twin.plant.units.sequence import UNKNOWN, step_table
 from twin.plc.handshake import Arming
 from twin.plc.link import ABOVE, BELOW, NO_ROW, PlcFrame

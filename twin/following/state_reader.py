@@ -24,9 +24,9 @@ from twin.following.state import (
     tag_unit,
 )
 from twin.forecasting.scoring.scores import horizon_name
-from twin.plant.reactors import Reactor
 from twin.plant.schema.control import Dose
 from twin.plant.sensors import Quality
+from twin.plant.units.reactors import Reactor
 from twin.plant.units.sequence import ABORT, HOLD
 from twin.plc.tags import actuator_tags, tag_key
 from twin.world.observation import Observation

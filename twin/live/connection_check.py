@@ -11,7 +11,7 @@ from twin.files.times import iso
 from twin.files.units import DAY, Unit
 from twin.plant.connections import influx_settings, link_settings
 from twin.plant.loading import Plant
-from twin.plant.reactors import Reactor
+from twin.plant.units.reactors import Reactor
 from twin.plc.authority import Authority
 from twin.plc.handshake import Arming, PlcHeartbeat
 from twin.plc.link import PlcLink

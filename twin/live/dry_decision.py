@@ -7,8 +7,8 @@ from controllers.laws import OutputSource
 from twin.control.planning import EXPIRES, LAPSED
 from twin.control.wiring import input_row
 from twin.following.live_model import LiveModel
-from twin.plant.reactors import Reactor
 from twin.plant.schema.control import Dose
+from twin.plant.units.reactors import Reactor
 from twin.world.model_state import ModelState, RowGroup, Solver
 
 

@@ -13,8 +13,8 @@ from twin.following.live_model import LiveModel
 from twin.following.state import ActuatorState, TickState, nan_if_none
 from twin.live.journal import Journal
 from twin.plant.loading import Plant
-from twin.plant.reactors import Reactor
 from twin.plant.schema.control import Dose
+from twin.plant.units.reactors import Reactor
 from twin.plc.authority import Authority
 from twin.plc.link import PlcFrame
 from twin.plc.tags import STEP

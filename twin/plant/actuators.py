@@ -9,11 +9,11 @@ import casadi as ca
 from controllers.logic import every, known
 from twin.files.expressions import Expression, Symbol
 from twin.files.units import Unit, parse_unit, times
-from twin.plant.dose_clock import add_dose_clock, clock_name
 from twin.plant.graph import Graph, Switch, wait_for
 from twin.plant.loading import Plant
 from twin.plant.rows import AMOUNT
 from twin.plant.schema.control import ActuatorBlock, Dose, Setpoint
+from twin.plant.units.dose_clock import add_dose_clock, clock_name
 
 DOSE_PLAN = ("amount", "start", "duration")
 

@@ -11,10 +11,10 @@ from twin.files.schema import names_reached
 from twin.files.units import PPM_ADVICE, format_span
 from twin.plant.loading import Plant
 from twin.plant.probes import source_of
-from twin.plant.reactors import DosePhases
 from twin.plant.schema.control import Dose, DosePlan
 from twin.plant.schema.file import PlantFile
 from twin.plant.schema.sensors import SensorBlock
+from twin.plant.units.reactors import DosePhases
 
 SLACK = 1e-6  # days
 AT_MEDIAN = (

@@ -20,12 +20,19 @@ from twin.files.units import is_concentration
 from twin.files.yaml_reader import Key
 from twin.kinetics.model import Model, load_model
 from twin.plant.ranges import check_ranges, outside_conditions
-from twin.plant.reactors import DosePhases, PlacedPhase, Reactor, find_dose_phases, find_phase, find_reactors
 from twin.plant.scenarios import PlantDraft
 from twin.plant.schema.control import Dose
 from twin.plant.schema.file import Kpi, PlantFile, WarningBlock
 from twin.plant.schema.units import Sump
 from twin.plant.sensors import LIES, Sensor, describe_sensor, lie_drill
+from twin.plant.units.reactors import (
+    DosePhases,
+    PlacedPhase,
+    Reactor,
+    find_dose_phases,
+    find_phase,
+    find_reactors,
+)
 
 BUILT_IN = ("t", "day", "dt", "started", "permit", "computed", "planned")
 _CONDITIONS = {"temperature": (-5, 100, " °C"), "pH": (0, 14, "")}

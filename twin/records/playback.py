@@ -11,7 +11,7 @@ from twin.engine.system import Floats
 from twin.files.units import DAY
 from twin.following.live_model import LiveModel
 from twin.plant.loading import Plant
-from twin.plant.reactors import Reactor
+from twin.plant.units.reactors import Reactor
 from twin.plc.link import ABOVE, BELOW, NO_ROW, PlcFrame
 from twin.plc.tags import STEP, TagBinding, bind
 from twin.records.lab_results import LabQueue

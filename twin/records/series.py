@@ -17,7 +17,7 @@ from twin.files.errors import InputError, suggest
 from twin.files.units import DAY, PLAIN, Unit, format_span, parse_unit, reporting_unit
 from twin.plant.equations import assemble
 from twin.plant.loading import Plant
-from twin.plant.reactors import Reactor
+from twin.plant.units.reactors import Reactor
 from twin.plant.units.sequence import ABORT, HOLD, UNKNOWN, step_table
 from twin.plc.tags import CYCLE, STEP, TagBinding, bind
 from twin.runs.results.captions import with_name

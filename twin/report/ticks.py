@@ -14,8 +14,8 @@ from twin.engine.system import Floats
 from twin.files.times import local_day
 from twin.files.units import DAY, reporting_unit
 from twin.plant.loading import Plant
-from twin.plant.reactors import PlacedPhase
 from twin.plant.schema.file import Kpi
+from twin.plant.units.reactors import PlacedPhase
 from twin.plc.trial import TrialTurn
 from twin.records.series import REPEAT, STANDING
 from twin.records.suspect_spans import SuspectSpans

@@ -4,8 +4,8 @@ import numpy as np
 
 from twin.engine.system import Floats
 from twin.plant.loading import Plant
-from twin.plant.reactors import Reactor
 from twin.plant.schema.control import Dose
+from twin.plant.units.reactors import Reactor
 from twin.plant.units.sequence import ABORT, UNKNOWN
 from twin.world.model_state import ModelState
 

@@ -15,9 +15,9 @@ from twin.following.state import shown
 from twin.forecasting.limits import find_limits, fixed_value
 from twin.live.running_twin import RunningTwin
 from twin.plant.loading import Plant
-from twin.plant.reactors import Reactor
 from twin.plant.schema.control import Controller, Dose
 from twin.plant.schema.file import PlantFile
+from twin.plant.units.reactors import Reactor
 from twin.runs.results.highlights import highlights
 from twin.scheduling.messages import limit_label
 from twin.web.plant_description import (

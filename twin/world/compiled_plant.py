@@ -19,8 +19,8 @@ from twin.plant.equations import assemble, plc_names, true_parameters
 from twin.plant.graph import Graph, NameClashError, TooManyStatesError
 from twin.plant.loading import Plant, load_plant, other_readers
 from twin.plant.ranges import unbounded_settings
-from twin.plant.reactors import keep_time
 from twin.plant.sensors import LIES, lie_drill
+from twin.plant.units.reactors import keep_time
 from twin.world.layout import ArrayLayout, lay_out
 from twin.world.model_state import ModelState, RowGroup, Solver
 

@@ -15,8 +15,8 @@ from twin.live.faults import ServiceFaults, StepDown
 from twin.live.setting_alarms import guard_causes, setting_causes
 from twin.live.state import ForecastSummary, HistoryState, LimitRisk, TwinState
 from twin.plant.flows import streams_of
-from twin.plant.reactors import PlacedPhase
 from twin.plant.schema.console import LimitAlarm, Priority
+from twin.plant.units.reactors import PlacedPhase
 from twin.tracking.channels import is_vital
 from twin.world.compiled_plant import CompiledPlant
 

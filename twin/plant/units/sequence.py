@@ -15,8 +15,8 @@ from twin.plant.graph import Graph, Switch, wait_for
 from twin.plant.schema.units import Phase, Sbr
 
 if TYPE_CHECKING:
-    from twin.plant.reactors import Reactor
     from twin.plant.units.endings import PhaseEndings
+    from twin.plant.units.reactors import Reactor
 
 # Where a step stands for no phase.
 HOLD = -1

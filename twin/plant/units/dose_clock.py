@@ -5,7 +5,7 @@ import casadi as ca
 from controllers.logic import every
 from twin.files.expressions import Symbol
 from twin.plant.graph import Graph
-from twin.plant.reactors import DosePhases
+from twin.plant.units.reactors import DosePhases
 
 NOT_YET = -1.0  # days on a clock whose phase is still to come
 
