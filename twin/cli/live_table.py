@@ -81,7 +81,8 @@ def _remark(actuator: ActuatorState, caption: Caption) -> str:
 
 
 def _row(caption: Caption, value: float | None, remark: str = "") -> list[str]:
-    return [caption.label, number(caption.value(value)), caption.unit, remark.replace("_", " ")]
+    figure = caption.position(value) or number(caption.value(value))
+    return [caption.label, figure, caption.unit, remark.replace("_", " ")]
 
 
 def _table(title: str, rows: Iterable[list[str]]) -> Table:

@@ -16,12 +16,15 @@ from controllers.laws import (
     smooth,
     value_step,
 )
-from controllers.logic import UNKNOWN, every, first, known, no, some
+from controllers.logic import UNKNOWN, Value, every, first, known, no, some
 from controllers.phases import Position, entered, skipped
+from controllers.switching import Dwell, hysteresis, keep_times, position_of
 from twin.control.requests import SetpointRequest
+from twin.control.switch_request import SwitchRequest
 from twin.control.wiring import Wiring
 from twin.plant.rows import AMOUNT
 from twin.plant.schema.control import Controller
+from twin.plant.switches import check_times, switch_times
 from twin.plant.units.sequence import REPORTED_SINCE, phase_index
 
 LATE_ENTRY = 3  # ticks; a phase first seen later than this counts as missed
@@ -39,6 +42,7 @@ class ControllerContext:
     inputs: BlockInputs  # the keys that all blocks share
     before: BlockMemory  # its output and source of the last tick
     setpoints: list[SetpointRequest]  # whose request is this controller's output and nothing else
+    switches: list[SwitchRequest]  # likewise
     positions: tuple[Position, Position] | None  # of an SBR, now and at the last tick
 
 
@@ -120,8 +124,31 @@ def pi_block(wiring: Wiring, context: ControllerContext) -> BlockMemory:
     return now
 
 
+def hysteresis_block(wiring: Wiring, context: ControllerContext) -> BlockMemory:
+    """An on/off law. Where it drives a switch, it goes on from how that stands, whoever moved it."""
+    keys = context.block.hysteresis
+    assert keys
+    check_times(wiring.model, wiring.plant, keys)
+
+    def step(standing: Value, dwell: Dwell) -> BlockMemory:
+        wanted = hysteresis(wiring.value(keys.on_when), wiring.value(keys.off_when), standing)
+        kept = keep_times(wanted, dwell, switch_times(wiring.value, keys), wiring.plant.file.tick)
+        return value_step(kept, context.inputs, context.before, is_trim=False)
+
+    if context.switches:
+        return step(context.switches[0].standing, context.switches[0].dwell)
+    last = wiring.recall(f"{context.name}.position", math.nan)
+    stood = wiring.recall(f"{context.name}.stood") + wiring.graph["dt"]
+    now = step(last, Dwell(last, stood, stood))
+    position = first((known(now.output), position_of(now.output)), otherwise=last)
+    wiring.keep(f"{context.name}.position", position)
+    wiring.keep(f"{context.name}.stood", first((position == last, stood), otherwise=0))
+    return now
+
+
 # By the key that chooses the law in a plant file.
 LAWS: dict[str, Callable[[Wiring, ControllerContext], BlockMemory]] = {
     "value": value_block,
     "pi": pi_block,
+    "hysteresis": hysteresis_block,
 }

@@ -12,6 +12,7 @@ from twin.control.blocks import LAWS, ControllerContext
 from twin.control.learning import learn
 from twin.control.planning import Planning
 from twin.control.requests import DoseRequest, Request, SetpointRequest
+from twin.control.switch_request import SwitchRequest
 from twin.control.wiring import Wiring, input_row
 from twin.files.expressions import Evaluator, Expression, Symbol, UnknownNameError
 from twin.files.schema import names_read
@@ -20,7 +21,7 @@ from twin.plant.equations import plc_names
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
 from twin.plant.rows import AMOUNT
-from twin.plant.schema.control import Controller, Dose
+from twin.plant.schema.control import AnyActuator, Controller, Dose, OnOff
 from twin.plant.units.sequence import REPORTED_CYCLE, REPORTED_PHASE
 
 
@@ -39,6 +40,14 @@ class Decisions:
 
 def decide(plant: Plant, model: Graph) -> Decisions:
     return _DecisionBuilder(plant, model).build()
+
+
+def _open_request(wiring: Wiring, name: str, block: AnyActuator) -> Request:
+    if isinstance(block, Dose):
+        return DoseRequest(wiring, name, block)
+    if isinstance(block, OnOff):
+        return SwitchRequest(wiring, name, block)
+    return SetpointRequest(wiring, name, block)
 
 
 class _DecisionBuilder:
@@ -94,12 +103,7 @@ class _DecisionBuilder:
     def _open_requests(self) -> None:
         for name, block in self._file.actuators.items():
             if block.request:
-                wiring = self._planning.wiring_for(name)
-                self._requests[name] = (
-                    DoseRequest(wiring, name, block)
-                    if isinstance(block, Dose)
-                    else SetpointRequest(wiring, name, block)
-                )
+                self._requests[name] = _open_request(self._planning.wiring_for(name), name, block)
         for name, withheld in self._planning.withheld.items():
             self._requests[name].learning = every(self._requests[name].learning, no(withheld))
 
@@ -194,7 +198,12 @@ class _DecisionBuilder:
             for request in self._requests.values()
             if isinstance(request, SetpointRequest) and request.controller == name
         ]
-        return ControllerContext(name, block, inputs, self._before[name], setpoints, positions)
+        switches = [
+            request
+            for request in self._requests.values()
+            if isinstance(request, SwitchRequest) and request.controller == name
+        ]
+        return ControllerContext(name, block, inputs, self._before[name], setpoints, switches, positions)
 
     def _may_learn(self, name: str) -> Symbol:
         """Whether all of a controller's sensors are fresh, and all its actuators do as they are asked."""

@@ -6,7 +6,7 @@ from typing import Literal
 from twin.control.planning import steered
 from twin.files.schema import names_reached
 from twin.plant.loading import Plant
-from twin.plant.schema.control import Dose, Setpoint
+from twin.plant.schema.control import AnyActuator, Dose, OnOff
 
 EffectKind = Literal["set point", "in the PLC", "in the twin"]
 
@@ -40,19 +40,22 @@ def _read_for_request(plant: Plant, actuator: str) -> set[str]:
     block = file.actuators[actuator]
     if not block.request:
         return set()
-    guard = block.max_flow if isinstance(block, Dose) else [block.max_change, block.minimum]
-    formulas: list[object] = [block.request, block.limits, block.daily_limit, guard]
+    formulas: list[object] = [block.request, block.limits, block.daily_limit, _own_bounds(block)]
     if file.scheduler and actuator in steered(plant):
         aims = (file.scheduler.minimize, *file.scheduler.limits)
         formulas += [file.scheduler, *(file.kpis.get(name) for name in aims)]
     return names_reached(formulas, file.kpis, file.controllers, file.signals, file.patterns, file.timers)
 
 
+def _own_bounds(block: AnyActuator) -> object:
+    if isinstance(block, OnOff):
+        return block.times
+    return block.max_flow if isinstance(block, Dose) else [block.max_change, block.minimum]
+
+
 def _read_by_plc(plant: Plant) -> set[str]:
     file = plant.file
-    own = [
-        block.fallback if isinstance(block, Setpoint) else block.recipe for block in file.actuators.values()
-    ]
+    own = [block.recipe if isinstance(block, Dose) else block.fallback for block in file.actuators.values()]
     levels = [(sump.start, sump.stop) for sump in plant.sumps.values()]
     phases = plant.sbr[1].phases if plant.sbr else None
     return names_reached([file.loops, file.timers, own, levels, phases], file.signals)

@@ -26,7 +26,7 @@ from twin.control.wiring import Wiring
 from twin.files.expressions import Symbol
 from twin.plant.actuators import DOSE_PLAN, daily_amount, difference, max_rate
 from twin.plant.rows import AMOUNT, ORDINARY, RowKind
-from twin.plant.schema.control import ActuatorBlock, Dose, Setpoint
+from twin.plant.schema.control import AnyActuator, Dose, Setpoint
 from twin.plant.units.sequence import REPORTED_CYCLE, REPORTED_PHASE, phase_index
 
 UNLIMITED = 1e300
@@ -59,7 +59,7 @@ class Request(ABC):
     learning: Symbol  # whether the controllers behind it may integrate
     shortfall: Symbol  # whether the actuator gives less than it was asked for
 
-    def __init__(self, wiring: Wiring, name: str, block: ActuatorBlock) -> None:
+    def __init__(self, wiring: Wiring, name: str, block: AnyActuator) -> None:
         self._wiring = wiring
         self._name = name
         self._common = block

@@ -13,6 +13,7 @@ from twin.files.schema import COMMA_ADVICE, Block
 from twin.files.units import PLAIN, Unit
 
 SLACK = 1e-12  # relative; an end of a range that is typed in another unit may differ in its last bit
+ON_OFF: dict[float, str] = {0: "off", 1: "on"}
 _GREEK = {
     "alpha",
     "beta",
@@ -63,9 +64,12 @@ class Description:
     label: str
     unit: Unit = PLAIN
     range: Range | None = None
+    is_on_off: bool = False
 
     def spell(self, value: float, digits: int = 6) -> str:
         """As in "350 kg"."""
+        if self.is_on_off and value in ON_OFF:
+            return ON_OFF[value]
         return f"{_number(self.unit.outward(value), digits)} {self.unit.text}".rstrip()
 
     def spell_range(self) -> str:

@@ -264,7 +264,10 @@ class LiveModel:
         return Quality.FUNCTION_CHECK if name in self.maintained else _device_state(frame.samples[name])
 
     def _assumed(self, values: dict[str, float]) -> dict[str, float]:
-        """Where a recording does not show a set point, it stands at its meter's or the PLC's own value."""
+        """Where a recording does not show a set point, it stands at its meter's or the PLC's own value.
+
+        A switch stays unknown, and the model then runs the PLC's timer.
+        """
         own = dict(zip(self.compiled.names["plc"], self.model.outputs["plc"][:, 0].tolist(), strict=True))
         return {
             f"{name}.active": values.get(f"{name}.measured", own[f"{name}.active"])

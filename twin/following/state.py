@@ -98,11 +98,26 @@ class DoseState:
 
 
 @dataclass(frozen=True)
+class SwitchState:
+    """How a switch stands against its times, by what the twin has seen of the PLC."""
+
+    held_until: Annotated[
+        str | None, Field(description="When its least time is over, in ISO 8601; null once it is")
+    ]
+    ends_by: Annotated[
+        str | None, Field(description="When its most time is over, in ISO 8601; null if it has none")
+    ]
+    on_timer: Annotated[bool, Field(description="The request has no value, so the timer's times apply")]
+    text: Annotated[str, Field(description="Its position and what holds it there, in words")]
+
+
+@dataclass(frozen=True)
 class ActuatorState:
     """What an actuator does, and what the twin would have it do."""
 
     value: Annotated[
-        float | None, Field(description="The active set point, or what a dose has delivered in this cycle")
+        float | None,
+        Field(description="The active set point, 1 or 0 for a switch, or a dose's total in this cycle"),
     ]
     unit: str
     advice: Annotated[
@@ -120,6 +135,9 @@ class ActuatorState:
     local: Annotated[bool, Field(description="It is switched to local mode at the plant")]
     shortfall: Annotated[bool, Field(description="It did not give what was asked")]
     dose: Annotated[DoseState | None, Field(description="Null unless the twin works out a batch dose")] = None
+    switch: Annotated[
+        SwitchState | None, Field(description="Null unless the twin drives a switch, and can read it")
+    ] = None
 
 
 @dataclass(frozen=True)

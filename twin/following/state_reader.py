@@ -22,6 +22,7 @@ from twin.following.state import (
     shown,
     tag_unit,
 )
+from twin.following.switch_reader import read_switch
 from twin.forecasting.scoring.scores import horizon_name
 from twin.plant.schema.control import Dose
 from twin.plant.sensors import Quality
@@ -188,6 +189,7 @@ class StateReader:
             local=plc[tag_key(name, "local")] != 0,
             shortfall=bool(shortfalls.get(name)),
             dose=dose,
+            switch=read_switch(self._live_model, name),
         )
 
     def _kpis(self) -> dict[str, KpiState]:

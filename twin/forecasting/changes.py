@@ -13,7 +13,7 @@ from twin.forecasting.limits import fixed_value
 from twin.forecasting.request import Change
 from twin.plant.loading import Plant, _check_conditions, _keeps_its_sign, _parameters
 from twin.plant.scenarios import PlantDraft
-from twin.plant.schema.control import Setpoint
+from twin.plant.schema.control import OnOff, Setpoint
 from twin.plant.schema.file import PlantFile
 from twin.plant.sensors import LIES, lie_drill
 from twin.runs.snapshot import Snapshot
@@ -156,6 +156,8 @@ def _check(change: Change, compiled: CompiledPlant, values: dict[str, float]) ->
         try:
             if isinstance(block := plant.file.actuators.get(name), Setpoint):
                 holds[name] = _setpoint(plant, block, amount)
+            elif isinstance(block, OnOff):
+                holds[name] = _position(block, amount)
             elif (drill := path.removeprefix("sensors.")) in compiled.names["lies"]:
                 lies[drill] = _lie(compiled, drill, amount)
             else:
@@ -213,6 +215,12 @@ def _lie(compiled: CompiledPlant, drill: str, amount: Amount) -> float:
     value = amount.inward(compiled.unit(drill), difference=True)
     if drill.rpartition(".")[2] == "frozen" and value not in (0, 1):
         raise ValueError("must be 1 or 0, or true or false.")
+    return value
+
+
+def _position(block: OnOff, amount: Amount) -> float:
+    if (value := amount.inward(block.unit)) not in (0, 1):
+        raise ValueError("is a switch. Give 1 or true for on, and 0 or false for off.")
     return value
 
 

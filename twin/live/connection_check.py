@@ -58,7 +58,8 @@ async def _check_plc(
     for key, sample in samples.items():
         tag = tags[key]
         caption = _caption(compiled, key, tag)
-        value = iso(frame.time, plant.file.timezone) if key == CLOCK else caption.value(sample.value)
+        shown = caption.position(sample.value) or caption.value(sample.value)
+        value = iso(frame.time, plant.file.timezone) if key == CLOCK else shown
         use = "write" if key in writable else "read"
         rows.append([caption.label, tag.address, plc.link.types[key], use, value, caption.unit, sample.code])
     permit = f"The PLC runs, and its permit is {'on' if frame.is_on(PERMIT) else 'off'}."

@@ -7,11 +7,12 @@ from twin.control.blocks import LATE_ENTRY
 from twin.control.planning import EXPIRES, REQUIRED, steered
 from twin.control.reading import behind
 from twin.following.state import TickState
+from twin.following.switch_reader import TIMER
 from twin.live.alarms.conditions import UNUSABLE
 from twin.live.faults import MissingRequest
 from twin.live.running_twin import RunningTwin
 from twin.plant.loading import Plant
-from twin.plant.schema.control import Dose, Setpoint
+from twin.plant.schema.control import Dose, OnOff
 from twin.plant.units.sequence import REPORTED_SINCE
 
 
@@ -69,11 +70,15 @@ class RequestWatch:
 def _stand_in(twin: RunningTwin, tick: TickState, name: str) -> str | None:
     """What the plant runs on instead, or None if the request has a value."""
     actuator = tick.actuators[name]
-    if isinstance(twin.plant.file.actuators[name], Setpoint):
+    block = twin.plant.file.actuators[name]
+    if not isinstance(block, Dose):
         row = twin.compiled.names["wanted"].index(f"{name}.request")
         if math.isfinite(twin.live_model.loop.decided["wanted"][row, 0]):
             return None
-        if not actuator.in_control or actuator.advice["request"] is None:
+        is_left = not actuator.in_control or actuator.advice["request"] is None
+        if isinstance(block, OnOff):
+            return "It runs on the PLC's own timer." if is_left else f"It runs on {TIMER}."
+        if is_left:
             return "The plant runs on the PLC's own value."
         return "The plant runs on the fallback value of the plant file."
     if actuator.advice["amount"] is not None:

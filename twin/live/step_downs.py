@@ -7,10 +7,11 @@ from twin.control.planning import steered
 from twin.control.reading import behind
 from twin.files.descriptions import label_of
 from twin.following.state import ReadingState, TickState
+from twin.following.switch_reader import TIMER
 from twin.live.dry_decision import Outlook
 from twin.live.faults import StepDown
 from twin.live.running_twin import RunningTwin
-from twin.plant.schema.control import Dose, FastLoop, Setpoint
+from twin.plant.schema.control import AnyActuator, Dose, FastLoop, OnOff
 
 
 def is_suspect(reading: ReadingState) -> bool:
@@ -56,7 +57,7 @@ def _step_down(twin: RunningTwin, tick: TickState, outlook: Outlook, sensor: str
     return StepDown(" ".join(sentences) or unread, bool(ours or plcs))
 
 
-def _plc_logic(block: FastLoop | Setpoint | Dose) -> object:
+def _plc_logic(block: FastLoop | AnyActuator) -> object:
     """The formulas that the PLC works out itself."""
     if isinstance(block, FastLoop):
         return block
@@ -91,6 +92,8 @@ def _basis(twin: RunningTwin, outlook: Outlook, reading: ReadingState, sensor: s
     parts = ("amount", "start", "duration") if isinstance(block, Dose) else ("request",)
     has_limits = reading.used is not None or sensor not in behind(plant, block.limits)
     if not (has_limits and all(math.isfinite(outlook.wanted[f"{name}.{part}"]) for part in parts)):
+        if isinstance(block, OnOff):
+            return TIMER
         return "the PLC's own recipe" if isinstance(block, Dose) else "the PLC's own value"
     if reading.used is not None:
         return (

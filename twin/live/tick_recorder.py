@@ -12,7 +12,7 @@ from twin.following.live_model import LiveModel
 from twin.following.state import ActuatorState, TickState, nan_if_none
 from twin.live.journal import Journal
 from twin.plant.loading import Plant
-from twin.plant.schema.control import Dose
+from twin.plant.schema.control import Dose, OnOff
 from twin.plc.authority import Authority
 from twin.plc.link import PlcFrame
 from twin.plc.tags import STEP
@@ -36,7 +36,9 @@ class TickRecorder:
         self._last_readings: dict[str, tuple[ReadingIdentity, float]] = {}  # with the time of storing
         self._closed_periods: dict[str, float] = {}  # the model's count of each kind
         self._turn: TrialTurn | None = None
-        self._advised: dict[str, float | None] = {}  # by actuator: the cycle or hour of the last advice
+        self._advised: dict[
+            str, float | None
+        ] = {}  # by actuator: the cycle, hour or position of the last advice
 
     def record_values(self, live_model: LiveModel, frame: PlcFrame, tick: TickState) -> None:
         """The tick's readings, KPIs, estimates and set points."""
@@ -124,16 +126,17 @@ class TickRecorder:
         self._turn = turn
 
     def _log_advice(self, plant: Plant, frame: PlcFrame, tick: TickState) -> None:
-        """A dose once a cycle, and a set point once an hour. History has every tick's."""
+        """A dose once a cycle, a set point once an hour, and a switch on a change. History has them all."""
+        hour = frame.time // 3600
         for name, actuator in tick.actuators.items():
             block = plant.file.actuators[name]
-            own = Description(label_of(name, block), block.unit)
+            own = Description(label_of(name, block), block.unit, is_on_off=isinstance(block, OnOff))
             if not actuator.advice or None in actuator.advice.values():
                 continue
             if isinstance(block, Dose):
                 if tick.phase in block.phases and self._is_first_advice(name, tick.cycle):
                     log.info("Cycle %s: would send %s.", tick.cycle, dose_text(own, actuator))
-            elif self._is_first_advice(name, frame.time // 3600):
+            elif self._is_first_advice(name, actuator.advice["request"] if own.is_on_off else hour):
                 log.info("Would set %s to %s.", own.label, _advised(own, actuator.advice["request"]))
 
     def _is_first_advice(self, actuator: str, occasion: float | None) -> bool:

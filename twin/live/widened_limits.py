@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from twin.files.units import parse_unit, times
+from twin.files.units import format_span, parse_unit, times
 from twin.live.running_twin import RunningTwin
 
 _WORDS = {
@@ -11,7 +11,13 @@ _WORDS = {
     "max_flow": "highest flow",
     "max_change": "largest change",
     "daily_limit": "daily limit",
+    "least_on": "least on time",
+    "least_off": "least off time",
+    "most_on": "most on time",
+    "most_off": "most off time",
 }
+_LOWER = ("low", "least_on", "least_off")
+_TIMES = ("least_on", "least_off", "most_on", "most_off")
 
 
 def widened_limits(twin: RunningTwin) -> dict[str, str | None]:
@@ -43,7 +49,7 @@ def widened_limits(twin: RunningTwin) -> dict[str, str | None]:
 def _is_wider(part: str, now: dict[str, float], allowed: dict[str, float], key: str) -> bool:
     if key not in now:
         return False
-    excess = allowed[key] - now[key] if part == "low" else now[key] - allowed[key]
+    excess = allowed[key] - now[key] if part in _LOWER else now[key] - allowed[key]
     return excess > 1e-9 * abs(allowed[key])
 
 
@@ -54,6 +60,8 @@ def _moves(twin: RunningTwin, parameters: dict[str, float], now: dict[str, float
 
 def _spell(twin: RunningTwin, name: str, part: str, value: float) -> str:
     """A set point is a rate, so its daily limit is shown as the mean over a day."""
+    if part in _TIMES:
+        return format_span(value)
     description = twin.compiled.describe(name)
     unit = description.unit
     if part == "max_flow":

@@ -12,29 +12,22 @@ from twin.files.units import Unit, parse_unit, times
 from twin.plant.graph import Graph, Switch, wait_for
 from twin.plant.loading import Plant
 from twin.plant.rows import AMOUNT
-from twin.plant.schema.control import ActuatorBlock, Dose, Setpoint
+from twin.plant.schema.control import AnyActuator, Dose, Setpoint
 from twin.plant.units.sequence import REPORTED_CYCLE, phase_index
 
 DOSE_PLAN = ("amount", "start", "duration")
 
 
-def reported(name: str, block: ActuatorBlock) -> list[str]:
+def reported(name: str, block: AnyActuator) -> list[str]:
     """What the twin learns of an actuator on each tick."""
     own = ("delivered", "ack") if isinstance(block, Dose) else ("active", "measured")
     return [f"{name}.{part}" for part in ("allowed", "fault", "local", *own)]
 
 
-def add_actuator(graph: Graph, plant: Plant, name: str, block: Setpoint | Dose) -> None:
-    if isinstance(block, Dose):
-        DoseActuator(graph, plant, name, block)
-    else:
-        SetpointActuator(graph, name, block)
+class PlcActuator:
+    """What all actuators share in the PLC: limits, faults, and when the twin is obeyed."""
 
-
-class _Actuator:
-    """What set points and doses share in the PLC: limits, faults, and when the twin is obeyed."""
-
-    def __init__(self, graph: Graph, name: str, block: ActuatorBlock) -> None:
+    def __init__(self, graph: Graph, name: str, block: AnyActuator) -> None:
         self.graph = graph
         self.name = name
         self.low, self.high = (partial(graph.value, limit, block.unit) for limit in block.limits)
@@ -62,7 +55,7 @@ class _Actuator:
         return ca.fmin(ca.fmax(value, self.low()), self.high())
 
 
-class SetpointActuator(_Actuator):
+class SetpointActuator(PlcActuator):
     """The PLC's side of a set point: it follows the twin's request, or else its own fallback."""
 
     def __init__(self, graph: Graph, name: str, block: Setpoint) -> None:
@@ -118,13 +111,13 @@ def difference(value: Callable[..., Symbol], formula: Expression, unit: Unit) ->
     return value(formula, unit) - (0 if formula.number is None else (formula.unit or unit).offset)
 
 
-def daily_amount(value: Callable[..., Symbol], block: ActuatorBlock) -> Symbol:
+def daily_amount(value: Callable[..., Symbol], block: AnyActuator) -> Symbol:
     """A setpoint is a rate, so its limit may be an amount ("150 kg") or a mean over the day."""
     assert block.daily_limit
     return value(block.daily_limit, block.unit)
 
 
-class DoseActuator(_Actuator):
+class DoseActuator(PlcActuator):
     """The PLC's side of a batch dose.
 
     The PLC latches one dose a cycle and ends it by itself.

@@ -10,7 +10,7 @@ import casadi as ca
 from twin.files.errors import suggest
 from twin.files.expressions import Evaluator, Symbol, UnknownNameError
 from twin.files.units import parse_unit
-from twin.plant.actuators import add_actuator, reported
+from twin.plant.actuators import DoseActuator, SetpointActuator, reported
 from twin.plant.descriptions import describe_blocks, describe_sensors
 from twin.plant.events import add_event
 from twin.plant.fast_loops import add_fast_loop
@@ -22,8 +22,9 @@ from twin.plant.loading import Plant
 from twin.plant.patterns import add_pattern
 from twin.plant.probes import add_drive, add_probe
 from twin.plant.rows import GIVEN
-from twin.plant.schema.control import Controller
+from twin.plant.schema.control import AnyActuator, Controller, Dose, OnOff
 from twin.plant.schema.file import Signal
+from twin.plant.switches import SwitchActuator
 from twin.plant.timers import add_timer
 from twin.plant.units.junction import add_junction
 from twin.plant.units.sbr import add_sbr
@@ -67,7 +68,7 @@ def assemble(plant: Plant, ramps: Collection[str] = (), most_states: float = mat
     add_each("timers", partial(add_timer, graph))
     add_each("loops", partial(add_fast_loop, graph))
     add_each("sensors", lambda name, _: add_probe(graph, name, plant.sensors[name], real=plant.real_sensors))
-    add_each("actuators", partial(add_actuator, graph, plant))
+    add_each("actuators", partial(_add_actuator, graph, plant))
     add_each("controllers", partial(_add_controller, graph))
     add_kpis(graph, file.kpis)
     for name, warning in plant.warnings.items():
@@ -130,8 +131,19 @@ def _add_signal(graph: Graph, name: str, signal: Signal) -> None:
     graph.define(name, partial(graph.value, signal.value, signal.unit), signal.unit, shown=True)
 
 
+def _add_actuator(graph: Graph, plant: Plant, name: str, block: AnyActuator) -> None:
+    if isinstance(block, Dose):
+        DoseActuator(graph, plant, name, block)
+    elif isinstance(block, OnOff):
+        SwitchActuator(graph, plant, name, block)
+    else:
+        SetpointActuator(graph, name, block)
+
+
 def _add_controller(graph: Graph, name: str, controller: Controller) -> None:
     graph.define(name, partial(_refuse_controller, name), controller.unit)
+    if controller.hysteresis:
+        graph.describe_as_on_off(name)
 
 
 def _refuse_controller(name: str) -> Symbol:

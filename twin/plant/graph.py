@@ -118,6 +118,10 @@ class Graph:
         """Say what a name is to people. Its unit is the declared one unless given, and else plain."""
         self.descriptions[name] = Description(label, unit or self.units.get(name, PLAIN), ends)
 
+    def describe_as_on_off(self, name: str) -> None:
+        """Call after `describe`."""
+        self.descriptions[name] = replace(self.descriptions[name], is_on_off=True)
+
     def label(self, name: str) -> str:
         return self.descriptions[name].label if name in self.descriptions else name
 

@@ -6,7 +6,7 @@ from typing import Literal
 from connectors.opcua.records import ServedType
 from twin.files.units import PLAIN, Unit, parse_unit, require_like
 from twin.plant.loading import Plant
-from twin.plant.schema.control import Dose, Setpoint
+from twin.plant.schema.control import AnyActuator, Dose, OnOff, Setpoint
 from twin.plant.schema.tags import TagBlock
 
 # The keys of the tags that belong to no sensor or actuator. No name in a plant file can have a colon.
@@ -21,7 +21,7 @@ PERMIT = "plc:permit"
 TagPart = Literal[
     "clock", "step", "cycle", "heartbeat", "twin_heartbeat", "permit", "alarm",  # of the PLC itself
     "reading", "running",  # of a sensor, and of a sump's pump
-    "active", "measured", "request",  # of a set point
+    "active", "measured", "request",  # of a set point or a switch
     "delivered", "ack", "amount", "start", "duration", "abort",  # of a dose, which also has a "cycle"
     "fault", "local",  # of any actuator, which may also have a "permit"
 ]  # fmt: skip
@@ -79,9 +79,12 @@ def bind(plant: Plant) -> dict[str, TagBinding]:
     return tags
 
 
-def actuator_tags(name: str, block: Setpoint | Dose) -> dict[str, TagBinding]:
+def actuator_tags(name: str, block: AnyActuator) -> dict[str, TagBinding]:
     """One actuator's tags by key. Those that are written are in the order of writing."""
-    tags = _dose_tags(name, block) if isinstance(block, Dose) else _setpoint_tags(name, block)
+    if isinstance(block, OnOff):
+        tags = _switch_tags(name, block)
+    else:
+        tags = _dose_tags(name, block) if isinstance(block, Dose) else _setpoint_tags(name, block)
     if block.permit_tag:
         tags.append(TagBinding(block.permit_tag, "Boolean", owner=name, part="permit"))
     if block.fault_tag:
@@ -117,6 +120,16 @@ def _setpoint_tags(name: str, block: Setpoint) -> list[TagBinding]:
         tags.append(_scaled(name, "measured", block.tags.measured, block.unit))
     if block.request:
         tags.append(_scaled(name, "request", block.tags.request, block.unit, written=True))
+    return tags
+
+
+def _switch_tags(name: str, block: OnOff) -> list[TagBinding]:
+    """A move is seen at once, since the least time counts from when the twin has seen it."""
+    tags = [replace(_scaled(name, "active", block.tags.active, PLAIN, "Boolean"), urgent=True)]
+    if block.tags.measured:
+        tags.append(_scaled(name, "measured", block.tags.measured, PLAIN, "Boolean"))
+    if block.request:
+        tags.append(_scaled(name, "request", block.tags.request, PLAIN, "Boolean", written=True))
     return tags
 
 

@@ -8,7 +8,7 @@ from twin.files.errors import InputError, suggest
 from twin.files.times import parse_time
 from twin.files.units import DAY
 from twin.plant.loading import Plant
-from twin.plant.schema.control import Setpoint
+from twin.plant.schema.control import Dose
 from twin.plant.schema.report import TrialBlock
 
 RECIPE = "recipe"
@@ -44,7 +44,7 @@ class TrialSchedule:
         for name in sorted(set(self.loops) - set(able)):
             raise trial.error("actuators", f'the twin controls no actuator "{name}".{suggest(name, able)}')
         # A dose is asked for cycle by cycle, but the PLC keeps a setpoint for as long as our heartbeat moves.
-        self._needs_silence = any(isinstance(blocks[name], Setpoint) for name in self.loops)
+        self._needs_silence = any(not isinstance(blocks[name], Dose) for name in self.loops)
         if self._needs_silence and (others := [name for name in able if name not in self.loops]):
             raise trial.error(
                 "actuators",

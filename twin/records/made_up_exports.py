@@ -12,7 +12,7 @@ from twin.files.errors import InputError
 from twin.files.times import iso
 from twin.files.units import DAY, reporting_unit
 from twin.plant.loading import Plant
-from twin.plant.schema.control import Setpoint
+from twin.plant.schema.control import Dose
 from twin.plc.tags import bind, tag_key
 from twin.runs.results.result import Result
 
@@ -62,7 +62,7 @@ def _tags(plant: Plant, result: Result) -> Iterator[tuple[str, np.ndarray, float
     shown += [
         (name, tag_key(name, "active"), own.unit, 0.0)
         for name, own in plant.file.actuators.items()
-        if isinstance(own, Setpoint)
+        if not isinstance(own, Dose)
     ]
     for name, key, unit, interval in shown:
         reported = reporting_unit(unit)

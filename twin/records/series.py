@@ -219,7 +219,8 @@ def require_actions(
             raise InputError(f"{source}: has no column {tags[name + '.delivered'].address} for the doses.")
         if not {f"{name}.active", f"{name}.measured", f"{name}.delivered"} & found.keys():
             called = _called(name, plant.file.actuators[name])
-            log.warning("%s does not show what %s did, so the PLC's own value is assumed.", source, called)
+            own = "timer" if plant.file.actuators[name].type == "switch" else "value"
+            log.warning("%s does not show what %s did, so the PLC's own %s is assumed.", source, called, own)
 
 
 def _called(name: str, block: Labelled) -> str:

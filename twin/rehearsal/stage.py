@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from controllers.laws import OutputSource
+from twin.control.reading import behind
 from twin.engine.system import Floats
 from twin.files.units import Unit, parse_unit, times
 from twin.forecasting.limits import find_limits
-from twin.plant.schema.control import ActuatorBlock, Dose
+from twin.plant.schema.control import AnyActuator, Dose, OnOff
 from twin.plant.sensors import Quality
 from twin.rehearsal.faults import RehearsedFault
 from twin.runs.closed_loop import ClosedLoop
@@ -115,13 +116,16 @@ class Stage:
             if isinstance(block, Dose):
                 given[name] = float(np.maximum(np.diff(true[name]), 0).sum())
             else:
-                given[name] = float(true[name].mean()) * (span if block.unit.dimension in _AMOUNTS else 1)
+                adds_up = isinstance(block, OnOff) or block.unit.dimension in _AMOUNTS
+                given[name] = float(true[name].mean()) * (span if adds_up else 1)
         kpis = dict(zip(file.kpis, closed_loop.state.outputs["kpis"][:, 0].tolist(), strict=True))
         return CaseRun(witness.caught_after, witness.fallbacks(), kpis, time_over, given, signals)
 
 
-def unit_of_use(block: ActuatorBlock) -> Unit:
-    """A pump in L/h gives litres. A set point such as that of DO gives nothing, and has its mean."""
+def unit_of_use(block: AnyActuator) -> Unit:
+    """A pump in L/h gives litres, and a switch hours on. A set point such as that of DO has its mean."""
+    if isinstance(block, OnOff):
+        return parse_unit("h")
     if block.unit.dimension not in _AMOUNTS:
         return block.unit
     amount = times(block.unit, "d")
@@ -142,6 +146,11 @@ class _Witness:
         sensors = list(closed_loop.compiled.plant.sensors)
         self._row = sensors.index(subject) if subject in sensors else None
         self._usual = self._loop.decided["sources"][:, 0].tolist()
+        self._words = dict(_FALLBACKS)
+        plant = closed_loop.compiled.plant
+        driven = [block for block in plant.file.actuators.values() if subject in behind(plant, block.request)]
+        if driven and all(isinstance(block, OnOff) for block in driven):
+            self._words[OutputSource.NONE] = "the PLC's timer"
         self._fallbacks = Counter[str]()
         self.caught_after: float | None = None
         self.signals: list[Floats] = []
@@ -177,4 +186,4 @@ class _Witness:
         if self._loop.screen.quality[self._row, 0] < Quality.FUNCTION_CHECK:
             return {"the reading, which is believed"}
         sources = zip(self._usual, self._loop.decided["sources"][:, 0].tolist(), strict=True)
-        return {_FALLBACKS[now] for usual, now in sources if now != usual and now in _FALLBACKS}
+        return {self._words[now] for usual, now in sources if now != usual and now in self._words}

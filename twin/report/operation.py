@@ -8,7 +8,7 @@ from controllers.dosing import METER_TOLERANCE
 from twin.engine.system import Floats
 from twin.files.errors import suggest
 from twin.files.units import Unit, parse_unit, reporting_unit
-from twin.plant.schema.control import Dose, Setpoint
+from twin.plant.schema.control import Dose, OnOff, Setpoint
 from twin.plant.schema.report import ReportLimit
 from twin.plant.units.sequence import phase_index
 from twin.report.figure import Figure, Section, Sum, settled
@@ -35,6 +35,8 @@ def figures(ticks: Ticks, captions: Captions) -> Iterator[Figure]:
     for name, block in file.actuators.items():
         if isinstance(block, Dose):
             yield from _dose(ticks, name, block, captions.signal(name))
+        elif isinstance(block, OnOff):
+            yield from _switch(ticks, name, captions.label(name))
         else:
             yield from _setpoint(ticks, name, block, captions.signal(name))
     yield from _energy(ticks, captions)
@@ -117,6 +119,15 @@ def _setpoint(ticks: Ticks, name: str, block: Setpoint, caption: Caption) -> Ite
     yield figure("actual", active[1:]).tried("PLC")
     if block.request:
         yield figure("advised", advice[:-1])
+
+
+def _switch(ticks: Ticks, name: str, label: str) -> Iterator[Figure]:
+    """Advice is left out: it goes on from the PLC's position, so its hours would be mostly the PLC's."""
+    active = ticks.series("setpoint", name)[0]
+    hours = Sum(ticks, 24 * ticks.days * active[1:])
+    yield Figure(_USE, f"{name}_on_h", f"{label}, time on", "h", hours).tried("PLC")
+    starts = Sum(ticks, np.maximum(np.diff(active), 0))
+    yield Figure(_USE, f"{name}_starts", f"{label}, starts", "", starts).tried("PLC")
 
 
 def _energy(ticks: Ticks, captions: Captions) -> Iterator[Figure]:

@@ -12,7 +12,7 @@ from controllers.dosing import DoseStage
 from twin.engine.system import Floats
 from twin.loop import Loop
 from twin.plant.actuators import DOSE_PLAN
-from twin.plant.schema.control import Dose
+from twin.plant.schema.control import Dose, OnOff
 from twin.plant.schema.file import PlantFile
 from twin.plant.sensors import Quality
 from twin.plant.units.sequence import REPORTED_CYCLE
@@ -71,7 +71,8 @@ def drivers_of(file: PlantFile, actuator: str) -> list[str]:
 def handover(loop: Loop, seen: Observation, medians: Mapping[str, float]) -> dict[str, float]:
     """The rows that turn a model which follows a plant into one that runs by itself.
 
-    A loop in control stays in control. Any other keeps its active setpoint, or doses by the PLC's recipe.
+    A loop in control stays in control. Any other keeps its active setpoint, or runs on the PLC's recipe or
+    timer.
     """
     file = loop.compiled.plant.file
     control = loop.control
@@ -81,6 +82,10 @@ def handover(loop: Loop, seen: Observation, medians: Mapping[str, float]) -> dic
     rows = {"role.follows": 0.0, "role.twin_alive": 1.0, "permit": 1.0}
     for name, block in file.actuators.items():
         rows |= {f"{name}.local": name not in ours, f"{name}.followed": math.nan}
+        if isinstance(block, OnOff):
+            # It is unknown unless it is ours, and the PLC's timer then runs.
+            rows[f"{name}.request"] = written.get(f"{name}.request", math.nan)
+            continue
         if not isinstance(block, Dose):
             rows[f"{name}.{'request' if name in ours else 'followed'}"] = plc[f"{name}.active"]
             # This tick's request is still on its way to the PLC.

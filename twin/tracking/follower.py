@@ -4,7 +4,7 @@ import numpy as np
 
 from twin.engine.system import Floats
 from twin.plant.kpis import CORRECTING
-from twin.plant.schema.control import Dose
+from twin.plant.schema.control import Dose, OnOff, Setpoint
 from twin.plant.units.sequence import ABORT, REPORTED_CYCLE, REPORTED_PHASE, REPORTED_SINCE, UNKNOWN
 from twin.world.compiled_plant import CompiledPlant
 from twin.world.model_state import ModelState
@@ -27,7 +27,8 @@ class Follower:
         self._plc_names = compiled.names["plc"]
         actuators = self._plant.file.actuators
         self._doses = [name for name, block in actuators.items() if isinstance(block, Dose)]
-        self._setpoints = [name for name in actuators if name not in self._doses]
+        self._setpoints = [name for name, block in actuators.items() if isinstance(block, Setpoint)]
+        self._switches = [name for name, block in actuators.items() if isinstance(block, OnOff)]
         self._drives = [
             (row, name) for row, (name, s) in enumerate(self._plant.sensors.items()) if s.block.drives
         ]
@@ -45,6 +46,10 @@ class Follower:
         for name in self._setpoints:
             given = _first_known(plc[f"{name}.measured"], plc[f"{name}.active"])
             model[f"{name}.followed"] = _first_known(given, model[f"{name}.followed"])
+        # A switch that is not seen is taken to run on the PLC's timer, and never to stand as it last did.
+        runs = {name: _first_known(plc[f"{name}.measured"], plc[f"{name}.active"]) for name in self._switches}
+        for name, given in runs.items():
+            model[f"{name}.followed"] = np.nan if span > PROMPT * self._plant.file.tick else given
         for name in self._plant.sumps:
             since = _first_known(plc[f"{name}.since"], seen.time)
             model[f"{name}.told"] = np.sign(np.abs(plc[f"{name}.running"]))
@@ -54,6 +59,8 @@ class Follower:
             self._bridge(seen.time, span, plc)
         else:
             self._step(seen.time, span, plc)
+        for name, given in runs.items():
+            model[f"{name}.followed"] = given
         for row, name in self._drives:
             model[f"{name}.driving"] = used[row]
         model.settle()

@@ -15,7 +15,7 @@ from twin.following.state import shown
 from twin.forecasting.limits import find_limits, fixed_value
 from twin.live.running_twin import RunningTwin
 from twin.plant.loading import Plant
-from twin.plant.schema.control import Controller, Dose
+from twin.plant.schema.control import Controller, Dose, OnOff
 from twin.plant.schema.file import PlantFile
 from twin.runs.results.highlights import highlights
 from twin.scheduling.messages import limit_label
@@ -100,11 +100,15 @@ def _nodes(compiled: CompiledPlant) -> dict[str, NodeDescription]:
     nodes = {
         name: NodeDescription(label=compiled.describe(name).label, type="influent") for name in file.influents
     }
+    switches = [name for name, block in file.actuators.items() if isinstance(block, OnOff)]
     for name, unit in file.units.items():
+        air = getattr(unit, "kla", None) or getattr(unit, "air_flow", None)
+        read = names_reached(air, file.loops, file.signals)
         nodes[name] = NodeDescription(
             label=compiled.describe(name).label,
             type=unit.type,
-            aerated=bool(getattr(unit, "kla", None) or getattr(unit, "air_flow", None)),
+            aerated=bool(air),
+            air_switches=[switch for switch in switches if switch in read],
             carriers=bool(getattr(unit, "carriers", None) or getattr(unit, "biofilm", None)),
         )
     return nodes
@@ -154,13 +158,17 @@ def _actuator(twin: RunningTwin, plant: Plant, name: str) -> ActuatorDescription
         for node, part in (*file.influents.items(), *file.units.items())
         if name in _owners(names_reached(part, file.loops, file.signals))
     )
-    bounds = {"most a day": (block.daily_limit, block.unit)}
+    bounds: dict[str, tuple[Expression | None, Unit]] = {"most a day": (block.daily_limit, block.unit)}
     if isinstance(block, Dose):
         request = {key: formula.text for key, formula in block.request or ()}
         bounds["highest flow"] = block.max_flow, times(block.unit, "1/d")
     else:
         request = {"request": block.request.text} if block.request else {}
-        bounds[f"change in {block.per * 1440:g} min"] = block.max_change, block.unit
+        if isinstance(block, OnOff):
+            words = ("least on", "least off", "most on", "most off")
+            bounds |= {word: (time, block.unit) for word, time in zip(words, block.times, strict=True)}
+        else:
+            bounds[f"change in {block.per * 1440:g} min"] = block.max_change, block.unit
     return ActuatorDescription(
         type=block.type,
         at=next(moved, None),

@@ -25,6 +25,7 @@ class QuantityDescription(BaseModel):
     base_offset: float
     range: list[float] | None = Field(description="Its lowest and highest plausible value, in `unit`")
     binds: bool = Field(description="An order that leaves the range is refused")
+    on_off: bool = Field(description="1 is shown as on, and 0 as off")
 
 
 class NodeDescription(BaseModel):
@@ -34,6 +35,7 @@ class NodeDescription(BaseModel):
     type: str = Field(description="influent, or the unit's type")
     aerated: bool = Field(False, description="Absent for an influent")
     carriers: bool = Field(False, description="It holds carriers or a biofilm. Absent for an influent")
+    air_switches: list[str] = Field([], description="The switches that its air reads. Absent for an influent")
 
 
 class StreamDescription(BaseModel):
@@ -71,7 +73,7 @@ class SensorDescription(BaseModel):
 class ActuatorDescription(BaseModel):
     """An actuator, its guard, and what drives it."""
 
-    type: Literal["setpoint", "dose"]
+    type: Literal["setpoint", "dose", "switch"]
     at: str | None = Field(description="The node that it acts on")
     mode: Mode = Field(description="The most that this loop may do")
     driven: bool = Field(description="The twin works out a request for it")

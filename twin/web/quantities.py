@@ -46,4 +46,5 @@ def _entry(description: Description, reported: Unit, short: str | None) -> Quant
         base_offset=unit.offset,
         range=[unit.outward(ends.low), unit.outward(ends.high)] if ends else None,
         binds=bool(ends and ends.binds),
+        on_off=description.is_on_off,
     )

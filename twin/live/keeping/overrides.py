@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Collection
+from dataclasses import replace
 
-from twin.files.descriptions import Description
+from twin.files.descriptions import ON_OFF, Description
 from twin.files.library import is_bundled
 from twin.files.parameters import MAX_SIZE
 from twin.live.keeping.operator_record import OperatorRecord
@@ -14,6 +15,8 @@ from twin.world.compiled_plant import CompiledPlant
 
 def objection(description: Description, value: float) -> str | None:
     """Why this value may not run: it leaves a range that binds, or is too large to compute with."""
+    if description.is_on_off and value not in ON_OFF:
+        return f"{description.label} is a switch, which is on or off, and cannot be {value:g}."
     if not abs(value) <= MAX_SIZE:
         ends = f" Its range is {description.spell_range()}." if description.range else ""
         return f"{description.label}: the number is too large.{ends}"
@@ -59,7 +62,7 @@ def unfit_overrides(record: OperatorRecord, compiled: CompiledPlant) -> dict[str
             unfit[name] = (
                 f'An operator had set "{name}" by hand, and the twin no longer drives that actuator.'
             )
-        elif problem := objection(Description(compiled.describe(name).label), value):
+        elif problem := objection(replace(compiled.describe(name), range=None), value):
             unfit[name] = f"{problem} An operator had set it by hand, and its controller acts instead."
     return unfit
 

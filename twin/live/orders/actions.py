@@ -22,6 +22,7 @@ from twin.live.orders import kinds
 from twin.live.orders.doses import abort_dose, with_this_cycle
 from twin.live.orders.knob_answers import what_a_knob_does
 from twin.live.orders.lab_results import question_if_wild, refuse_impossible
+from twin.live.orders.switches import what_a_switch_does
 from twin.live.running_twin import RunningTwin
 from twin.live.setting_alarms import DROPPED, LOST_MARK, LOST_ORDERS
 from twin.live.state import OverrideKind
@@ -122,7 +123,7 @@ def _set_by_hand(scope: OrderScope, order: kinds.ManualOrder) -> str:
     limits = description.range
     nearest = min(max(value, limits.low), limits.high) if limits else value
     is_within = math.isclose(value, nearest, rel_tol=ROUNDING)
-    if not is_within or not limits:
+    if not is_within or not limits or description.is_on_off:
         _require_allowed(description, value)
     control[f"{name}.manual"] = value
     _sign(scope, order, "manual", name)
@@ -134,7 +135,10 @@ def _set_by_hand(scope: OrderScope, order: kinds.ManualOrder) -> str:
 
 def _set_by_hand_and_tell(scope: OrderScope, order: kinds.ManualOrder) -> str:
     done = _set_by_hand(scope, order)
-    return with_this_cycle(scope.twin, order.actuator, done, is_connected=not scope.faults.link.message)
+    is_connected = not scope.faults.link.message
+    if scope.twin.compiled.describe(order.actuator).is_on_off:
+        return f"{done} {what_a_switch_does(scope.twin, order, is_connected=is_connected)}".rstrip()
+    return with_this_cycle(scope.twin, order.actuator, done, is_connected=is_connected)
 
 
 def _abort_dose(scope: OrderScope, order: kinds.AbortDoseOrder) -> str:

@@ -9,7 +9,7 @@ from twin.following.state import TickState
 from twin.live.faults import ServiceFaults
 from twin.live.running_twin import RunningTwin
 from twin.live.writing.write_audit import AuditEntry, WriteAudit
-from twin.plant.schema.control import Setpoint
+from twin.plant.schema.control import Dose
 from twin.plc.deliveries import WriteDelivery
 from twin.plc.handshake import PlcHeartbeat
 from twin.plc.link import PlcFrame, PlcLink
@@ -241,12 +241,12 @@ def _tag_label(compiled: CompiledPlant, tag: TagBinding) -> str:
 def _missing_requests(
     compiled: CompiledPlant, tick: TickState, allowed: list[str], writes: dict[str, float]
 ) -> list[str]:
-    """Set points whose old request the PLC would go on following."""
+    """Set points and switches whose old request the PLC would go on following."""
     troubles = []
     for name in allowed:
         actuator = tick.actuators[name]
-        is_setpoint = isinstance(compiled.plant.file.actuators[name], Setpoint)
+        is_kept = not isinstance(compiled.plant.file.actuators[name], Dose)
         rests = actuator.local or (actuator.fault and actuator.value is not None)
-        if is_setpoint and tag_key(name, "request") not in writes and not rests:
+        if is_kept and tag_key(name, "request") not in writes and not rests:
             troubles.append(f"{compiled.describe(name).label} has no sound request")
     return troubles

@@ -2,13 +2,13 @@
 
 from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from twin.files.descriptions import Labelled
-from twin.files.expressions import constant
+from twin.files.expressions import Expression, constant
 from twin.files.fields import Formula, Name, Span, Time, UnitName
 from twin.files.schema import Block
-from twin.files.units import PLAIN
+from twin.files.units import PLAIN, Unit
 from twin.plant.schema.tags import Address, TagBlock
 
 Mode = Literal["monitor", "advise", "control"]
@@ -18,24 +18,29 @@ Limits = tuple[Formula, Formula]
 class ActuatorBlock(Labelled):
     """The keys that all actuators share."""
 
-    unit: UnitName
-    limits: Limits
-    daily_limit: Formula | None = None
     mode: Mode = "control"  # the most that this loop may do, whatever the service's mode
     permit_tag: Address | None = None  # needed besides the plant's permit
     fault_tag: Address | None = None
     local_tag: Address | None = None
 
 
+class AmountActuator(ActuatorBlock):
+    """The keys of an actuator that takes a number."""
+
+    unit: UnitName
+    limits: Limits
+    daily_limit: Formula | None = None
+
+
 class SetpointTags(Block):
-    """The tags of a set point in the PLC."""
+    """The tags of a set point or a switch in the PLC."""
 
     request: TagBlock | None = None
     active: TagBlock | None = None
     measured: TagBlock | None = None  # a meter on what the actuator really gives
 
 
-class Setpoint(ActuatorBlock):
+class Setpoint(AmountActuator):
     """An actuator that takes a new value on every tick, such as a DO set point or a pump's rate."""
 
     type: Literal["setpoint"]
@@ -69,7 +74,7 @@ class DoseTags(Block):
     abort: TagBlock | None = None  # it has no default name; a cycle's number in it ends that cycle's dosing
 
 
-class Dose(ActuatorBlock):
+class Dose(AmountActuator):
     """An actuator that gives one batch dose in each cycle of an SBR."""
 
     type: Literal["dose"]
@@ -82,7 +87,64 @@ class Dose(ActuatorBlock):
     tags: DoseTags = Field(default_factory=DoseTags)
 
 
-AnyActuator = Annotated[Setpoint | Dose, Field(discriminator="type")]
+class OnOffTimer(Block):
+    """The PLC's own timer for a switch. Each time counts from the switch's last move."""
+
+    on_for: Time
+    off_for: Time
+
+
+class OnOff(ActuatorBlock):
+    """An actuator that is on or off, such as a blower."""
+
+    unit: ClassVar[Unit] = PLAIN
+    limits: ClassVar[Limits] = constant(0), constant(1)
+    daily_limit: ClassVar[None] = None
+
+    type: Literal["switch"]
+    request: Formula | None = None
+    fallback: OnOffTimer
+    least_on: Time
+    least_off: Time
+    most_on: Time | None = None
+    most_off: Time | None = None
+    tags: SetpointTags = Field(default_factory=SetpointTags)
+
+    @property
+    def times(self) -> list[Expression | None]:
+        return [self.least_on, self.least_off, self.most_on, self.most_off]
+
+    @field_validator("fallback", mode="before")
+    @classmethod
+    def _is_a_timer(cls, timer: object) -> object:
+        if not isinstance(timer, dict):
+            raise ValueError(
+                "a switch falls back to the PLC's timer. Write it as {on_for: 1 h, off_for: 1 h}."
+            )
+        return timer
+
+
+AnyActuator = Annotated[Setpoint | Dose | OnOff, Field(discriminator="type")]
+
+
+class HysteresisBlock(Block):
+    """An on/off law, which stays as it is between its two conditions."""
+
+    on_when: Formula
+    off_when: Formula
+    least_on: Time | None = None
+    least_off: Time | None = None
+    most_on: Time | None = None
+    most_off: Time | None = None
+
+    @property
+    def times(self) -> list[Expression | None]:
+        return [self.least_on, self.least_off, self.most_on, self.most_off]
+
+    def describe(self) -> str:
+        words = ("on for at least", "off for at least", "on for at most", "off for at most")
+        times = [f"; {word} {time.text}" for word, time in zip(words, self.times, strict=True) if time]
+        return f"On when {self.on_when.text}; off when {self.off_when.text}{''.join(times)}"
 
 
 class PiBlock(Block):
@@ -103,10 +165,11 @@ class PiBlock(Block):
 class Controller(Labelled):
     """One control block: exactly one of `LAWS`, and the keys that all laws share."""
 
-    LAWS: ClassVar[tuple[str, ...]] = ("value", "pi")
+    LAWS: ClassVar[tuple[str, ...]] = ("value", "pi", "hysteresis")
 
     value: Formula | None = None
     pi: PiBlock | None = None
+    hysteresis: HysteresisBlock | None = None
     unit: UnitName = PLAIN
     at: Name | None = None
     when: Formula | None = None
@@ -134,6 +197,8 @@ class Controller(Labelled):
             raise ValueError(f'"at" and "initial" belong to a "value"; a "{self.law}" acts on every tick.')
         if self.smooth and (not self.value or self.at):
             raise ValueError('"smooth" belongs to a "value" that acts on every tick.')
+        if self.hysteresis and (self.unit != PLAIN or self.limits):
+            raise ValueError('a "hysteresis" gives 1 or 0, so it has no "unit" and no "limits".')
         return self
 
 

@@ -6,7 +6,7 @@ Results, JSON, CSV and history keep their own names and units. Every table, plot
 from dataclasses import dataclass
 from typing import Any
 
-from twin.files.descriptions import Description, capitalised, in_words, label_of
+from twin.files.descriptions import ON_OFF, Description, capitalised, in_words, label_of
 from twin.files.numbers import number
 from twin.files.units import Unit, reporting_unit
 from twin.world.compiled_plant import CompiledPlant
@@ -20,12 +20,16 @@ class Caption:
     unit: str = ""
     factor: float = 1.0
     shift: float = 0.0
+    is_on_off: bool = False
 
     @staticmethod
     def of(description: Description, reported: Unit) -> "Caption":
         """For numbers that are given in the unit `reported`."""
         own = description.unit
-        return Caption(description.label, own.text, reported.scale / own.scale, own.outward(reported.offset))
+        factor = reported.scale / own.scale
+        return Caption(
+            description.label, own.text, factor, own.outward(reported.offset), description.is_on_off
+        )
 
     @property
     def heading(self) -> str:
@@ -40,9 +44,13 @@ class Caption:
         """Of a gap, a spread or an RMSE, which the zero of a temperature scale does not move."""
         return None if reported is None else reported * self.factor
 
+    def position(self, reported: float | None) -> str | None:
+        """The word for a switch's position. Any other number has none."""
+        return ON_OFF.get(self.value(reported)) if self.is_on_off else None
+
     def spell(self, reported: float) -> str:
         """As in "1624 Nm3/h"."""
-        return f"{number(self.value(reported))} {self.unit}".rstrip()
+        return self.position(reported) or f"{number(self.value(reported))} {self.unit}".rstrip()
 
 
 @dataclass(frozen=True)

@@ -74,8 +74,10 @@ def _bands(outcome: MemberOutcomes, names: list[str]) -> dict[str, Floats]:
 
 def _warn_of_guard(compiled: CompiledPlant, altered: Mapping[str, int]) -> None:
     for name, count in altered.items():
-        if count:
-            label = compiled.describe(name).label
+        label = compiled.describe(name).label
+        if count and compiled.describe(name).is_on_off:
+            log.warning("A most time moved %s against its request, %d times in all.", label, count)
+        elif count:
             log.warning(
                 "The guard cut %d of the requests to %s down to that actuator's limits.", count, label
             )

@@ -9,6 +9,15 @@ const STEPS = [
   ...[1, 2, 4, 7, 14].map((count) => count * DAY),
 ];
 
+export const ON_OFF_AXIS = {
+  from: -0.15,
+  to: 1.15,
+  ticks: [
+    [0, "off"],
+    [1, "on"],
+  ],
+};
+
 function onTheWall(from, to, most) {
   const step = STEPS.find((one) => (to - from) / one <= most);
   const ticks = [];

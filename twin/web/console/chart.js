@@ -1,10 +1,10 @@
 // One panel of lines and bands over time. A trace has `time`, `low` and `high`; a band has `under` and `over` too.
 
-import { timeTicks, valueTicks } from "./axes.js";
+import { ON_OFF_AXIS, timeTicks, valueTicks } from "./axes.js";
 import { h, svg } from "./dom.js";
 import { amount, exact, moment, number, unit } from "./format.js";
 import { quiet } from "./parts.js";
-import { phaseLabel } from "./quantities.js";
+import { phaseLabel, positionOf } from "./quantities.js";
 import { app } from "./service.js";
 
 const [LEFT, RIGHT, TOP, BOTTOM] = [48, 10, 4, 18];
@@ -70,10 +70,10 @@ function extent(traces, limits, { from, to }) {
   return [Math.min(low, ...near), Math.max(high, ...near)];
 }
 
-function readout({ time, low, high, label, gap = Infinity }, at) {
+function readout({ time, low, high, label, gap = Infinity }, at, spell) {
   const index = time.findLastIndex((one) => one <= at);
   if (index < 0 || at - time[index] > gap || low[index] == null) return null;
-  const [least, most] = [number(low[index]), number(high[index])];
+  const [least, most] = [spell(low[index]), spell(high[index])];
   return [quiet(` ${label} `), h("b", {}, least === most ? least : `${least} to ${most}`)];
 }
 
@@ -83,10 +83,11 @@ function limitText({ kind, side, value, during }, text) {
 }
 
 function caption(
-  { name: key, title, detail, unit: text, latest, traces, limits, marks },
+  { name: key, quantity, title, detail, unit: text, latest, traces, limits, marks },
   { from, to, width },
 ) {
   const at = pointer.time;
+  const spell = (value) => positionOf(quantity ?? "", value) ?? number(value);
   const isCrowded = limits.length > 0 && width < ROOM_FOR_LIMITS;
   const kind = { class: isCrowded && "two-lines" };
   const name = h("b", { class: "title", title: key && `${title} (${key})` }, title);
@@ -96,14 +97,14 @@ function caption(
       .filter(Boolean)
       .join(" · ");
     const remarks = h("span", { class: "quiet about", title: about }, about);
-    return h("figcaption", kind, name, remarks, latest != null && h("b", {}, number(latest)), measure);
+    return h("figcaption", kind, name, remarks, latest != null && h("b", {}, spell(latest)), measure);
   }
   const mark = marks.find((one) => one.label && one.from <= at && at < one.to);
   const figures = h(
     "span",
     {},
     mark?.label,
-    traces.map((trace) => readout(trace, at)),
+    traces.map((trace) => readout(trace, at, spell)),
   );
   return h(
     "figcaption",
@@ -161,9 +162,11 @@ export function chart(panel, window, height) {
   const { traces, limits, marks } = (panel = { traces: [], limits: [], marks: [], ...panel });
   const [wide, tall] = [window.width - LEFT - RIGHT, height - TOP - BOTTOM];
   const found = extent(traces, limits, window);
-  const axis = found
-    ? valueTicks(...found, Math.max(Math.floor(tall / 30), 3))
-    : { from: 0, to: 1, ticks: [] };
+  const axis = positionOf(panel.quantity ?? "", 1)
+    ? ON_OFF_AXIS
+    : found
+      ? valueTicks(...found, Math.max(Math.floor(tall / 30), 3))
+      : { from: 0, to: 1, ticks: [] };
   const x = (time) => round(((time - window.from) / (window.to - window.from)) * wide);
   const y = (value) => round(((axis.to - value) / (axis.to - axis.from)) * tall);
   const rule = (kind, time) => svg("path", { class: kind, d: `M${x(time)} 0V${tall}` });

@@ -38,11 +38,14 @@ function basis(name) {
   const from = (source) => labelsOf(controllers.filter((one) => state.controllers[one]?.source === source));
   if (state.holds_until && isLeftByTwin(name) && state.mode === "monitor")
     return ["The twin's last value", `Until about ${moment(state.holds_until)}.`];
-  if (!driven || state.mode === "monitor") return ["The PLC's value", "The twin requests nothing."];
+  const own = app.plant.actuators[name].type === "switch" ? "The PLC's timer" : "The PLC's value";
+  if (!driven || state.mode === "monitor") return [own, "The twin requests nothing."];
   if (item.manual !== null)
     return [flag("low", "Manual"), `Set by hand to ${spelled(name, item.manual, exact)}.`];
   if (state.stop?.is_pausing && state.stop.pauses.includes(name) && !lacksPlan(name))
     return [flag("low", "Paused"), `For the production stop, until ${moment(state.stop.pause_until)}.`];
+  if (item.switch?.on_timer && !lacksPlan(name))
+    return [flag("medium", "Timer"), why || "The request has no value."];
   if (lacksPlan(name)) return ["The PLC's recipe", "No approved plan is in force."];
   const plan = app.plant.scheduler?.steers.includes(name) && state.plan?.in_force;
   if (plan) return [`Plan ${plan.id}`, `Until ${moment(plan.until)}.`];
@@ -62,9 +65,10 @@ function basis(name) {
 
 /** A dose that the PLC has taken runs on, whatever the next cycle's request rests on. */
 function runsOn(name) {
-  const { dose } = app.state.actuators[name];
+  const { dose, switch: standing } = app.state.actuators[name];
   const [source, why] = basis(name);
   const request = [source, h("br"), quiet(why)];
+  if (standing && app.state.plc_alive) return [request, h("br"), quiet(standing.text)];
   if (!dose || dose.source === "open" || app.state.mode === "monitor") return request;
   const now = {
     sent: "Dose sent",

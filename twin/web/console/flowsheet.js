@@ -6,7 +6,7 @@ import { DRIVE, FONTS, LINE, isVessel, layOut, lettered, stacked } from "./layou
 import { fit, textWidth } from "./lettering.js";
 import { limitsOn } from "./panels.js";
 import { shape } from "./parts.js";
-import { labelOf, quantity, shown, unitOf } from "./quantities.js";
+import { labelOf, positionOf, quantity, shown, unitOf } from "./quantities.js";
 import { app } from "./service.js";
 import { showTrend } from "./trends.js";
 
@@ -93,7 +93,7 @@ function driveTag(name) {
   return {
     name,
     label: labelOf(name),
-    text: number(shown(name, item.value)),
+    text: positionOf(name, item.value) ?? number(shown(name, item.value)),
     unit: unitOf(name),
     level,
     about,
@@ -149,8 +149,12 @@ function drive(item, box, index) {
 
 function vessel({ x, y, width, height, head, type, aerated, carriers, name }) {
   const { sbr } = app.plant;
+  const switches = app.plant.nodes[name].air_switches ?? [];
+  const isSwitchedOff = switches.length > 0 && switches.every((one) => app.state.actuators[one].value === 0);
   const isBlowing =
-    aerated && (sbr?.unit !== name || sbr.phases.some((one) => one.air && one.name === app.state.phase));
+    aerated &&
+    !isSwitchedOff &&
+    (sbr?.unit !== name || sbr.phases.some((one) => one.air && one.name === app.state.phase));
   const cone = type === "settler" || type === "separator" ? 16 : 0;
   const sides = (top) =>
     `M${x} ${top}V${y + height - cone}l${cone} ${cone}H${x + width - cone}l${cone} ${-cone}V${top}`;

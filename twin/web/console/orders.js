@@ -96,14 +96,37 @@ export function resetKnob(name, { in_file: value }) {
   confirm(`Reset ${labelOf(name)}`, text, "parameters", { name, value: null });
 }
 
+const IDLE = " The twin is not in control of it, so for now the PLC gets nothing.";
+
+function switchByHand(name) {
+  const label = labelOf(name);
+  const review = ({ value }) => {
+    const { in_control: inControl, switch: standing } = app.state.actuators[name];
+    return `Switch ${label} ${value} by hand?${standing ? ` ${standing.text}` : ""}${inControl ? "" : IDLE}`;
+  };
+  const options = [
+    ["on", "On"],
+    ["off", "Off"],
+  ];
+  ask({
+    title: `Switch ${label} by hand`,
+    text:
+      "It stands in for the controller's request until you end it, and the least and most times still hold. " +
+      "To work on the machine, switch it off at the plant.",
+    fields: [{ name: "value", label: "Position", options }],
+    review,
+    verb: "Confirm",
+    send: ({ value }) => order("manual", { name, value }),
+  });
+}
+
 export function setByHand(name) {
   const { limits, type } = app.plant.actuators[name];
+  if (type === "switch") return switchByHand(name);
   const { label, unit: text } = quantity(name);
   const scope = type === "dose" ? " It is the amount of each dose that is not yet sent." : "";
   const { in_control: inControl, dose } = app.state.actuators[name];
-  const idle = inControl
-    ? ""
-    : " The twin is not in control of it, so for now the PLC gets nothing.";
+  const idle = inControl ? "" : IDLE;
   const now = dose ? ` ${dose.text}` : "";
   ask({
     title: `Set ${label} by hand`,

@@ -2,7 +2,7 @@
 
 import { classes, h } from "./dom.js";
 import { number, unit } from "./format.js";
-import { labelOf, shown, unitOf } from "./quantities.js";
+import { labelOf, positionOf, shown, unitOf } from "./quantities.js";
 import { app, isOperator } from "./service.js";
 
 // Each level has its own shape and word, so colour is never the only sign.
@@ -17,7 +17,10 @@ export const problem = (text) =>
   h("p", { class: "problem", role: "alert" }, flag("medium", "Problem"), " ", text);
 export const value = (figure, text) => [h("b", {}, number(figure)), text && quiet(` ${unit(text)}`)];
 /** A number of the state or of history, in its author's unit. */
-export const valueOf = (name, reported) => value(shown(name, reported), unitOf(name));
+export const valueOf = (name, reported) =>
+  positionOf(name, reported)
+    ? h("b", {}, positionOf(name, reported))
+    : value(shown(name, reported), unitOf(name));
 /** A label. The name in the plant file is its tooltip, for whoever has to find it there. */
 export const named = (name) => h("span", { title: name }, labelOf(name));
 /** The head of a row whose figures all have this unit. */

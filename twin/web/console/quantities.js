@@ -11,6 +11,7 @@ const UNDESCRIBED = {
   base_offset: 0,
   range: null,
   binds: false,
+  on_off: false,
 };
 
 /** A KPI may share its name with a signal, so it has a key of its own. */
@@ -51,5 +52,9 @@ export function shownAs(other, name, reported) {
 /** The way back, from the author's unit to that of the state. */
 export const asReported = (name, own) => (own - quantity(name).offset) / quantity(name).scale;
 
+/** The word for a switch's position. Any other number has none. */
+export const positionOf = (name, reported) => (quantity(name).on_off && ["off", "on"][reported]) || null;
+
 /** A reported number with its unit, as in "142 mL/h". */
-export const spelled = (name, reported, spell = number) => amount(shown(name, reported), unitOf(name), spell);
+export const spelled = (name, reported, spell = number) =>
+  positionOf(name, reported) ?? amount(shown(name, reported), unitOf(name), spell);

@@ -82,7 +82,7 @@ function story(point, points) {
     return actuator.sensors.includes(sensor) ? h("b", {}, text) : quiet(text);
   });
   const guards = [
-    within(name, actuator.limits, actuator.limit_formulas),
+    actuator.type === "switch" ? "on or off" : within(name, actuator.limits, actuator.limit_formulas),
     each(actuator.guards, (key, text) => [`; ${key}: `, unit(actuator.guard_amounts[key]) || formula(text)]),
   ];
   return [

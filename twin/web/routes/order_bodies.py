@@ -46,6 +46,16 @@ class SettingBody(RequestBody):
     value: Value
 
 
+class ManualBody(RequestBody):
+    """An actuator, and the value that an operator gives it."""
+
+    name: Name
+    value: Annotated[
+        float | bool | Name | None,
+        Field(description='A number in the unit shown, or text such as "2.5 mg/L"; for a switch, on or off'),
+    ]
+
+
 class PlanBody(RequestBody):
     """The decision on a plan."""
 

@@ -86,7 +86,12 @@ def _add_control_routes(api: FastAPI, service: Service) -> None:
         summary="Set an actuator by hand, within the guard; null ends that",
         responses=_REFUSALS,
     )
-    async def manual(by: Operator, body: bodies.SettingBody) -> OrderAnswer:
+    async def manual(by: Operator, body: bodies.ManualBody) -> OrderAnswer:
+        if service.twin.compiled.describe(body.name).is_on_off:
+            position = _position(body.value)
+            return await _give(service, kinds.ManualOrder(by=by, actuator=body.name, value=position))
+        if isinstance(body.value, bool):
+            raise InputError("value: give a number. Only a switch takes true or false.")
         own = service.twin.compiled.unit(body.name)
         bare = reporting_unit(own)
         value = _number(service, body, bare)
@@ -193,7 +198,7 @@ async def _give(service: Service, order: kinds.Order) -> OrderAnswer:
         raise HTTPException(503, "The service did not come to the order, and it is withdrawn.") from None
 
 
-def _number(service: Service, body: bodies.SettingBody, bare: Unit) -> float | None:
+def _number(service: Service, body: bodies.SettingBody | bodies.ManualBody, bare: Unit) -> float | None:
     """One that overflows stays a number, so that its refusal can give the range."""
     if body.value is None:
         return None
@@ -205,6 +210,16 @@ def _number(service: Service, body: bodies.SettingBody, bare: Unit) -> float | N
         return min(max(amount.inward(bare), -sys.float_info.max), sys.float_info.max)
     except ValueError as error:
         raise InputError(f"value: {error}") from None
+
+
+def _position(value: float | str | None) -> float | None:
+    if value is None:
+        return None
+    words = {"on": 1.0, "true": 1.0, "1": 1.0, "off": 0.0, "false": 0.0, "0": 0.0}
+    text = value.strip().lower() if isinstance(value, str) else f"{value:.17g}"
+    if text not in words:
+        raise InputError(f'value: this is a switch, so give "on" or "off", not "{value}".')
+    return words[text]
 
 
 def _lab_unit(body: bodies.LabBody, reported: Unit) -> Unit:
