@@ -1,4 +1,4 @@
-"""The three Structured Text blocks do what the emulator's PLC does, scan by scan, on random histories."""
+"""The Structured Text blocks do what the emulator's PLC does, scan by scan, on random histories."""
 
 import asyncio
 import math
@@ -15,30 +15,46 @@ from twin.world.compiled_plant import compile_plant
 
 VALVE = {"type": "setpoint", "unit": "%", "request": 150, "fallback": 69.5, "limits": [10, 200]}
 PUMP = {"RecipeAmount": 2.0, "RecipeStart": 20.0, "RecipeDuration": 30.0, "High": 10.0, "MaxFlow": 20 / 60}
+AIR = {"TimerOn": 7, "TimerOff": 9, "LeastOn": 3, "LeastOff": 4, "MostOn": 12, "MostOff": 10}  # minutes
 SCAN = 60.0  # seconds
 WATCHDOG = 15 * 60.0 + 30  # between two scans, where both sides agree on which it is
 # Each tag that the twin writes, with the block and the variable behind it.
 WRITTEN = {
     "TwinHeartbeat": ("link", "TwinHeartbeat"),
     "valve.Request": ("valve", "Request"),
+    "air.Request": ("air", "Request"),
     "pump.Abort": ("pump", "AbortCycle"),
     **{f"pump.{part}": ("pump", part) for part in ("Amount", "Start", "Duration", "Cycle")},
 }
 SWITCHES = {"Drill.permit": 1, "Drill.valve.local": 0, "Drill.pump.local": 0, "Drill.pump.empty": 0}
-READ = ["valve.Active", "pump.Ack", "pump.Delivered"]
+SWITCHES["Drill.air.local"] = 0
+READ = ["valve.Active", "pump.Ack", "pump.Delivered", "air.Active"]
 
 
 @pytest.fixture(scope="module")
 def compiled():
-    overrides = {"actuators.valve": VALVE, "opcua.watchdog": f"{WATCHDOG} s"}
+    # The emulator moves a switch between scans. Just after one, it has that scan's writes, as the block does.
+    late = {key: f"{60 * minutes + 0.01} s" for key, minutes in AIR.items()}
+    air = {
+        "type": "switch",
+        "request": 1,
+        "fallback": {"on_for": late["TimerOn"], "off_for": late["TimerOff"]},
+    }
+    air |= {
+        f"{end}_{side}": late[end.title() + side.title()]
+        for end in ("least", "most")
+        for side in ("on", "off")
+    }
+    overrides = {"actuators.air": air, "actuators.valve": VALVE, "opcua.watchdog": f"{WATCHDOG} s"}
     return compile_plant(load_plant(ROOT / "tests" / "small_plants" / "short_sbr.yaml", overrides=overrides))
 
 
 class Blocks:
-    """A PLC program made of the three blocks, as docs/plc.md shows it."""
+    """A PLC program made of the four blocks, as docs/plc.md shows it."""
 
     def __init__(self):
         self.blocks = {"link": Block("TwinLink"), "valve": Block("TwinSetpoint"), "pump": Block("TwinDose")}
+        self.blocks["air"] = Block("TwinSwitch")
         self.switches = dict(SWITCHES)
         self._flow = 0.0
 
@@ -46,21 +62,23 @@ class Blocks:
         for tag, value in values.items():
             if tag in WRITTEN:
                 block, variable = WRITTEN[tag]
-                self.blocks[block].values[variable] = value
+                self.blocks[block].values[variable] = bool(value) if block == "air" else value
             else:
                 self.switches[tag] = value
 
     def scan(self, minute):
-        link, valve, pump = self.blocks.values()
+        link, valve, pump, air = self.blocks.values()
         alive = link.scan(WatchdogSeconds=WATCHDOG, ScanSeconds=SCAN)["TwinAlive"]
         valve.scan(TwinAlive=alive, Permitted=self._permits("valve"), Fallback=69.5, Low=10.0, High=200.0)
+        times = {f"{key}Minutes": minutes for key, minutes in AIR.items()}
+        air.scan(TwinAlive=alive, Permitted=self._permits("air"), ScanSeconds=SCAN, **times)
         cycle, minutes = divmod(minute, 90)
         place = {"CycleNumber": cycle + 1, "CycleMinutes": minutes, "MayRun": minutes < 60}
         remote = {"TwinAlive": alive, "Permitted": self._permits("pump")}
         pump.scan(**PUMP, **place, **remote, ScanSeconds=SCAN, MeasuredFlow=self._flow)
         self._flow = 0.0 if self.switches["Drill.pump.empty"] else pump["Flow"]
         # The block counts a scan's flow when the next begins, and the emulator's plant is there already.
-        return [valve["Active"], pump["Ack"], pump["Delivered"] + self._flow]
+        return [valve["Active"], pump["Ack"], pump["Delivered"] + self._flow, float(air["Active"])]
 
     def _permits(self, name):
         return bool(self.switches["Drill.permit"] and not self.switches[f"Drill.{name}.local"])
@@ -85,6 +103,8 @@ def random_history(seed):
                 writes[tag] = switches[tag] = 1 - switches[tag]
         if random.random() < 0.15:
             writes["valve.Request"] = random.choice([-5, 40, 150, 900, 1e35])
+        if random.random() < 0.25:
+            writes["air.Request"] = random.choice([0, 1])
         if random.random() < 0.1:
             writes["pump.Amount"] = random.choice([-1, 0, 1, 3, 3, 25, 1e35])
             writes["pump.Start"] = random.choice([-5, 0, 17, 42, 57])

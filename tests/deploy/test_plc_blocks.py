@@ -77,3 +77,39 @@ def test_an_abort_outlasts_silence_and_a_restart_but_not_its_cycle():
     block.restart()
     assert run_dose(block, range(6, 70), TwinAlive=False) == pytest.approx(1)
     assert run_dose(block, range(70), cycle=2) == pytest.approx(2)
+
+
+AIR = {
+    "TimerOnMinutes": 4,
+    "TimerOffMinutes": 5,
+    "LeastOnMinutes": 2,
+    "LeastOffMinutes": 3,
+    "ScanSeconds": 60.0,
+}
+
+
+def run_switch(block, minutes, **inputs):
+    block.values |= AIR | inputs
+    return "".join("#" if block.scan()["Active"] else "." for _ in range(minutes))
+
+
+def test_a_switch_that_was_asked_off_runs_on_its_timer_once_the_twin_is_silent():
+    block = Block("TwinSwitch")
+    assert run_switch(block, 12, TwinAlive=True, Permitted=True, Request=False) == "##.........."
+    assert run_switch(block, 18, TwinAlive=False) == "####.....####....."
+
+
+def test_a_most_time_ends_what_the_twin_asks_for_one_least_time():
+    asked_off = {"TwinAlive": True, "Permitted": True, "Request": False}
+    assert run_switch(Block("TwinSwitch"), 18, MostOffMinutes=6, **asked_off) == "##......##......##"
+
+
+def test_a_plc_that_restarts_keeps_a_least_time():
+    block = Block("TwinSwitch")
+    assert run_switch(block, 3, TwinAlive=True, Permitted=True, Request=False) == "##."
+    block.restart()
+    assert run_switch(block, 5, Request=True) == "...##"
+
+
+def test_a_timer_that_is_set_too_short_keeps_the_least_times():
+    assert run_switch(Block("TwinSwitch"), 10, TimerOnMinutes=0, TimerOffMinutes=0) == "##...##..."

@@ -22,6 +22,8 @@ const USAGE = `node plc.js --pki DIR [options]
   --gaps hold|bad       an empty cell keeps the last sample, or turns Bad (hold)
   --wait                stay on the first row until the command "play"
   --setpoint NAME=X     adds NAME.Request and NAME.Active with fallback X; repeatable
+  --switch NAME=A,B,C,D adds Boolean NAME.Request and NAME.Active: a timer of A on and B off, and
+                        least times of C on and D off, in seconds of the recording; repeatable
   --watchdog S          real seconds TwinHeartbeat may stand still (5)
   --permit on|off       Permit at start (on)
   --scan MS             PLC cycle in real milliseconds (100)
@@ -74,6 +76,7 @@ function readOptions() {
       pki: text(""), csv: text(""), speed: text("1"), "time-unit": text("s"),
       start: text("2020-01-01T00:00:00Z"), gaps: text("hold"), wait: flag,
       setpoint: { type: "string", multiple: true, default: [] },
+      switch: { type: "string", multiple: true, default: [] },
       watchdog: text("5"), permit: text("on"), scan: text("100"), port: text("4840"),
       uri: text("urn:stand-in:plc"), "ns-shift": text("0"), "max-read": text("0"),
       "max-write": text("0"), "max-browse": text("0"), "max-sessions": text("10"), "strict-writes": flag,
@@ -114,6 +117,12 @@ function readOptions() {
       const m = /^(.+)=(.+)$/.exec(item);
       checked("setpoint", m && isDecimal(m[2]), "NAME=FALLBACK, such as DO=2.0");
       return { name: m[1], fallback: Number(m[2]) };
+    }),
+    switches: v.switch.map((item) => {
+      const m = /^(.+)=(\d+),(\d+),(\d+),(\d+)$/.exec(item);
+      checked("switch", m, "NAME=ON,OFF,LEAST_ON,LEAST_OFF, such as air=3600,3600,600,600");
+      const [on, off, leastOn, leastOff] = m.slice(2).map((seconds) => 1000 * seconds);
+      return { name: m[1], timerMs: { true: on, false: off }, leastMs: { true: leastOn, false: leastOff } };
     }),
   };
 }
@@ -194,6 +203,11 @@ class Plc {
       name, fallback,
       request: this.addTag(`${name}.Request`, "Float", fallback, { writable: true }),
       active: this.addTag(`${name}.Active`, "Float", fallback),
+    }));
+    this.switches = opt.switches.map((one) => ({
+      ...one, movedAt: this.firstTime,
+      request: this.addTag(`${one.name}.Request`, "Boolean", true, { writable: true }),
+      active: this.addTag(`${one.name}.Active`, "Boolean", true),
     }));
 
     this.addTag("Odd.Int16", "Int16", 13824, { writable: true });
@@ -301,7 +315,19 @@ class Plc {
       sp.source = source;
       this.update(sp.active, value, now);
     }
+    for (const one of this.switches) this.scanSwitch(one, source, now);
     for (const tag of this.tags.values()) if (tag.changed) this.publish(tag, now);
+  }
+
+  /** A switch follows the request, or else its timer, and keeps its least times under both. */
+  scanSwitch(one, source, now) {
+    const isOn = one.active.value;
+    const stoodMs = now - this.skew - one.movedAt;
+    const isDue = source === "request" ? one.request.node.readValue().value.value !== isOn : stoodMs >= one.timerMs[isOn];
+    if (!isDue || stoodMs < one.leastMs[isOn]) return;
+    one.movedAt = now - this.skew;
+    this.update(one.active, !isOn, now);
+    emit("move", { clock: new Date(now), switch: one.name, value: !isOn, source });
   }
 
   playRows(now) {

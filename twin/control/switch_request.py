@@ -1,6 +1,6 @@
 """The twin's request to an on/off actuator, wired to the guard in `controllers.switching`."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 
 from controllers.guard import falls_short
 from controllers.logic import UNKNOWN, every, first, known, no, some
@@ -41,6 +41,9 @@ class SwitchRequest(Request):
         self.dwell = watch(self._active, elapsed, self._times, self._tick, last)
         for part in fields(Dwell):
             self._keep(part.name, getattr(self.dwell, part.name))
+        # Counted once it shows, since the PLC may be first to act on a most time.
+        was_overdue = is_overdue(replace(last, perhaps=last.perhaps + elapsed), self._times, self._tick)
+        self._ran_out = every(was_overdue, self.dwell.position != last.position)
         goes_on = every(self.following, no(wiring.graph["interrupted"]))
         asked = first((goes_on, self._recall("asked", UNKNOWN)), otherwise=UNKNOWN)
         self._asked = await_move(AskedMove(asked, self._recall("waited")), self.dwell, elapsed)
@@ -69,7 +72,7 @@ class SwitchRequest(Request):
             most_on=times.most.on,
             most_off=times.most.off,
         )
-        is_ended = every(is_overdue(dwell, times, self._tick), wanted == dwell.position)
+        is_ended = every(self._ran_out, wanted == 1 - dwell.position)
         self._finish({"request": wanted}, {"request": request}, self.following, is_ended)
 
     def _since_last_report(self) -> Symbol:

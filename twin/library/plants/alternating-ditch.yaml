@@ -3,7 +3,7 @@ name: alternating-ditch
 label: Alternating ditch
 description: An oxidation ditch whose air is switched on ammonium and NOx
 source: >-
-  A made-up plant for about 8,000 people; all its figures are assumed. The kinetics are those of ASM1
+  A made-up plant for about 7,500 people; all its figures are assumed. The kinetics are those of ASM1
   (Henze et al. 1987). Nothing here has been compared with a real ditch.
 model: asm1
 temperature: 14 °C
@@ -15,19 +15,19 @@ demo_speed: 600
 parameters:  # all assumed, as are their ranges
   inflow: {value: 2000 m3/d, label: Mean inflow, range: [200, 6000], mark: assumed}
   daily_swing: {value: 40 %, label: Daily swing of the inflow, range: [0, 90], mark: assumed}
-  sewage_cod: {value: 500 g COD/m3, label: COD of the sewage, range: [150, 1200], mark: assumed}
-  sewage_tkn: {value: 50 g N/m3, label: Kjeldahl nitrogen of the sewage, range: [15, 120], mark: assumed}
-  ditch_volume: {value: 2500 m3, label: Volume of the ditch, range: [500, 10000], mark: assumed}
-  srt: {value: 20 d, label: Sludge age by wasting, range: [8, 40], mark: assumed}
-  blower_kla: {value: 150 1/d, label: kLa while the air is on, range: [30, 400], mark: assumed}
-  blower_power: {value: 45 kW, label: Power of the blower, range: [5, 200], mark: assumed}
-  nh4_on: {value: 3 g N/m3, label: Ammonium that starts the air, range: [1.5, 8], mark: assumed}
-  nh4_off: {value: 1 g N/m3, label: Ammonium that stops the air, range: [0.3, 3], mark: assumed}
+  sewage_cod: {value: 450 g COD/m3, label: COD of the sewage, range: [150, 1200], mark: assumed}
+  sewage_tkn: {value: 55 g N/m3, label: Kjeldahl nitrogen of the sewage, range: [15, 120], mark: assumed}
+  ditch_volume: {value: 2000 m3, label: Volume of the ditch, range: [500, 10000], mark: assumed}
+  srt: {value: 18 d, label: Sludge age by wasting, range: [8, 40], mark: assumed}
+  blower_kla: {value: 130 1/d, label: kLa while the air is on, range: [30, 400], mark: assumed}
+  blower_power: {value: 40 kW, label: Power of the blower, range: [5, 200], mark: assumed}
+  nh4_on: {value: 4 g N/m3, label: Ammonium that starts the air, range: [1.5, 8], mark: assumed}
+  nh4_off: {value: 1.5 g N/m3, label: Ammonium that stops the air, range: [0.3, 3], mark: assumed}
   nox_on:
-    {value: 0.7 g N/m3, label: NOx that starts the air, range: [0.2, 3], mark: assumed,
+    {value: 0.5 g N/m3, label: NOx that starts the air, range: [0.2, 3], mark: assumed,
      note: "below it, there is little left to denitrify"}
-  timer_on: {value: 60 min, label: On time of the PLC's timer, range: [20, 180], mark: assumed}
-  timer_off: {value: 50 min, label: Off time of the PLC's timer, range: [20, 120], mark: assumed}
+  timer_on: {value: 45 min, label: On time of the PLC's timer, range: [20, 180], mark: assumed}
+  timer_off: {value: 60 min, label: Off time of the PLC's timer, range: [20, 120], mark: assumed}
 
 signals:
   q_in:  # highest at 12:00, and at its mean while a steady state is sought
@@ -59,6 +59,7 @@ units:
 sensors:
   nh4: {label: Ammonium, measures: ditch.S_NH, preset: nh4-probe, range: [0, 20], noise: 0.1, detection_limit: 0.1}
   nox: {label: NOx, measures: ditch.S_NO, preset: nox-probe, range: [0, 20], noise: 0.1, detection_limit: 0.1}
+  oxygen: {label: DO, measures: ditch.S_O, preset: do-probe}
   flow: {label: Inflow meter, measures: sewage.flow, preset: flow-meter, drives: q_in, future: model}
 
 # The air runs until the ammonium is nitrified, and rests until the nitrate is used up or the ammonium is high.
@@ -70,7 +71,7 @@ controllers:
       on_when: nh4 > nh4_on or (nox < nox_on and nh4 > nh4_off)
       off_when: nh4 < nh4_off
 
-# The PLC's tags are air.Request and air.Active. Give its TwinSwitch block the same times.
+# The PLC's tags are air.Request, air.Active and air.Running. Give its TwinSwitch block the same times.
 actuators:
   air:
     label: Air
@@ -81,6 +82,7 @@ actuators:
     least_off: 20 min
     most_on: 3 h
     most_off: 2 h
+    tags: {measured: air.Running}
 
 kpis:
   effluent_tn:
@@ -102,7 +104,7 @@ forecast:  # the limits are assumed
   interval: 30 min
   limits:
     ammonium: {label: Ammonium in the effluent, signal: effluent.S_NH, at_most: 6}
-    nitrogen: {label: Total nitrogen in the effluent, signal: effluent.TN, at_most: 15}
+    nitrate: {label: Nitrate in the effluent, signal: effluent.S_NO, at_most: 12}
 
 alarms:  # assumed
   ammonium:

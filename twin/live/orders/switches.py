@@ -20,7 +20,7 @@ def what_a_switch_does(twin: RunningTwin, order: ManualOrder, *, is_connected: b
     if not standing or not is_connected:
         now = "The twin does not see the switch now, so nothing is written until it does."
     elif hindrance := _hindrance(twin, name):
-        now = f"Nothing is written for now, since {hindrance}."
+        now = f"Nothing is written for now: {hindrance}."
     else:
         now = _next_move(twin, name, order.value, standing, bounds)
     word, other = ON_OFF[order.value], ON_OFF[1 - order.value]
@@ -36,6 +36,8 @@ def _hindrance(twin: RunningTwin, name: str) -> str | None:
     seen = twin.live_model.seen
     assert seen
     plc = dict(zip(twin.compiled.names["plc"], seen.plc[:, 0].tolist(), strict=True))
+    if twin.authority.mode != "control":  # the obstacle follows a change of mode only at the next poll
+        return f"the mode is {twin.authority.mode}"
     if twin.authority.obstacle:
         return twin.authority.obstacle
     if twin.live_model.failed:

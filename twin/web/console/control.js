@@ -68,7 +68,7 @@ function runsOn(name) {
   const { dose, switch: standing } = app.state.actuators[name];
   const [source, why] = basis(name);
   const request = [source, h("br"), quiet(why)];
-  if (standing && app.state.plc_alive) return [request, h("br"), quiet(standing.text)];
+  if (standing?.held_until && app.state.plc_alive) return [request, h("br"), quiet(standing.text)];
   if (!dose || dose.source === "open" || app.state.mode === "monitor") return request;
   const now = {
     sent: "Dose sent",
