@@ -40,8 +40,9 @@ function basis(name) {
     return ["The twin's last value", `Until about ${moment(state.holds_until)}.`];
   const own = app.plant.actuators[name].type === "switch" ? "The PLC's timer" : "The PLC's value";
   if (!driven || state.mode === "monitor") return [own, "The twin requests nothing."];
+  const unsent = state.obstacle ? " It is not being written." : "";
   if (item.manual !== null)
-    return [flag("low", "Manual"), `Set by hand to ${spelled(name, item.manual, exact)}.`];
+    return [flag("low", "Manual"), `Set by hand to ${spelled(name, item.manual, exact)}.${unsent}`];
   if (state.stop?.is_pausing && state.stop.pauses.includes(name) && !lacksPlan(name))
     return [flag("low", "Paused"), `For the production stop, until ${moment(state.stop.pause_until)}.`];
   if (item.switch?.on_timer && !lacksPlan(name))
@@ -77,7 +78,8 @@ function runsOn(name) {
     recipe: "The PLC's recipe",
     aborted: flag("medium", "Aborted"),
   }[dose.source];
-  return [now, h("br"), quiet(dose.text), h("br"), quiet("Next cycle: "), request];
+  const next = app.state.obstacle ? "The PLC's recipe, while the twin is not writing" : request;
+  return [now, h("br"), quiet(dose.text), h("br"), quiet("Next cycle: "), next];
 }
 
 function requested(name, { advice }) {
