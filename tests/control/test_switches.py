@@ -7,6 +7,8 @@ import pytest
 
 from tests.needs import ROOT
 from twin import InputError, load_plant, replay, simulate
+from twin.runs.closed_loop import ClosedLoop
+from twin.world.compiled_plant import compile_plant
 
 PLANT = ROOT / "tests" / "small_plants" / "switched.yaml"
 
@@ -73,13 +75,34 @@ def test_a_replay_follows_a_column_of_words(words, tmp_path):
     truth = run(span="6h")
     rows = [
         f"{minute},{level:.3f},{words[int(position)]}"
-        for minute, (level, position) in enumerate(
-            zip(truth["tank.A"], truth["pump"].shift(fill_value=1), strict=True)
-        )
+        for minute, (level, position) in enumerate(zip(truth["tank.A"], truth["pump"], strict=True))
     ]
     (path := tmp_path / "log.csv").write_text("\n".join(["time_min,probe,pump.Active", *rows]))
     modelled = replay(PLANT, path).to_pandas()["tank.A"]
     assert modelled.to_numpy() == pytest.approx(truth["tank.A"].to_numpy(), abs=0.01)
+
+
+def test_the_twins_model_moves_when_the_plcs_timer_does_also_between_ticks():
+    changes = {"tick": "10 min", "actuators.pump.mode": "advise", "actuators.pump.fallback.on_for": "33 min"}
+    closed_loop = ClosedLoop(compile_plant(load_plant(PLANT, overrides=changes)), one_model=False)
+    for _ in range(30):
+        closed_loop.step(10 / 1440)
+        plant, model = (state["tank.A"][0] for state in closed_loop.states)
+        assert model == pytest.approx(plant, abs=0.01)
+
+
+def test_the_twins_model_crosses_a_long_gap_on_the_timer():
+    compiled = compile_plant(load_plant(PLANT, overrides={"actuators.pump.mode": "advise"}))
+    closed_loop = ClosedLoop(compiled, one_model=False)
+    closed_loop.step(400 / 1440)
+    plant, model = (state["tank.A"][0] for state in closed_loop.states)
+    assert model == pytest.approx(plant, abs=0.01)
+
+
+def test_a_switch_that_the_twin_only_watches_starts_from_its_cycle():
+    changes = {"actuators.pump.request": None, "controllers.fill": None, "start": "steady"}
+    rise, fall = math.exp(-30 / 60), math.exp(-40 / 60)
+    assert run(changes, "3h")["tank.A"].max() == pytest.approx(20 * (1 - rise) / (1 - rise * fall), rel=0.01)
 
 
 def test_a_replay_that_does_not_show_the_switch_assumes_the_timer(tmp_path, caplog):

@@ -111,3 +111,19 @@ def test_a_forecast_runs_the_timer_unless_the_twin_is_in_control(start):
     assert levels(control=True) == pytest.approx((6, 14), abs=0.6)
     assert levels(set={"pump": True}) == pytest.approx((20, 20), abs=0.6)
     assert "is a switch" in twin.refused("forecast", **{"for": "1h", "set": {"pump": 0.5}})
+
+
+@pytest.mark.slow
+def test_a_least_time_that_an_operator_shortens_without_a_range_raises_an_alarm(start):
+    _, twin = start("format=1", "parameters.rest.range=null")
+    twin.done("parameters", name="rest", value="3 min")
+    assert "its least off time is 3 min, where the plant file gives 10 min" in twin.alarm("widened.pump")
+
+
+@pytest.mark.slow
+def test_a_manual_value_of_a_set_point_is_dropped_when_that_becomes_a_switch(start):
+    _, twin = start()
+    twin.start("actuators.pump={type: setpoint, unit: '-', request: fill, fallback: 1, limits: [0, 1]}")
+    twin.done("manual", name="pump", value=0.3)
+    assert twin.start().get("state")["actuators"]["pump"]["manual"] is None
+    assert any("Pump is a switch" in message for message in twin.alarms().values())

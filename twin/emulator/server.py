@@ -17,7 +17,7 @@ from twin.files.units import DAY
 from twin.following.checkpoint import restored, stored
 from twin.plant.actuators import DOSE_PLAN
 from twin.plant.connections import watchdog
-from twin.plant.schema.control import Dose
+from twin.plant.schema.control import Dose, OnOff
 from twin.plant.sensors import Quality, lie_drill
 from twin.plant.units.sequence import REPORTED_CYCLE, REPORTED_PHASE, REPORTED_SINCE, step_table
 from twin.plc.own_heartbeat import HEARTBEAT_WRAP
@@ -276,6 +276,9 @@ class Emulator:
             times[STEP] = self._origin + values[REPORTED_SINCE] * DAY
         for name in self._plant.sumps:
             times[f"{name}.running"] = self._origin + values[f"{name}.since"] * DAY
+        for name, block in self._plant.file.actuators.items():
+            if isinstance(block, OnOff):
+                times[f"{name}.active"] = self._origin + values[f"{name}.since"] * DAY
         for row, name in enumerate(self._plant.sensors):
             values[name] = seen.readings[row, 0]
             times[name] = self._origin + seen.issued[row] * DAY

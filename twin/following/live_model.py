@@ -16,7 +16,7 @@ from twin.files.units import DAY
 from twin.following.checkpoint import Checkpoint, SuspectSensor, restored, stored
 from twin.following.renaming import renamed_to, sensor_tags
 from twin.loop import Loop
-from twin.plant.schema.control import Setpoint
+from twin.plant.schema.control import OnOff, Setpoint
 from twin.plant.sensors import Quality
 from twin.plant.units.sequence import REPORTED_CYCLE, REPORTED_PHASE, REPORTED_SINCE, UNKNOWN, step_table
 from twin.plc.handshake import Arming
@@ -248,7 +248,9 @@ class LiveModel:
             values = self._assumed(values) | values
         for name in self.plant.sumps:
             values[f"{name}.since"] = self._changed(frame.samples[f"{name}.running"], frame, within=1.0)
-        for name in self.plant.file.actuators:
+        for name, block in self.plant.file.actuators.items():
+            if isinstance(block, OnOff) and (active := frame.samples.get(f"{name}.active")):
+                values[f"{name}.since"] = self._changed(active, frame, within=1.0)
             values[f"{name}.allowed"] = name in allowed
             # A flag that the PLC has no tag for is off.
             values.setdefault(f"{name}.fault", 0)

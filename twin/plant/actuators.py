@@ -12,7 +12,7 @@ from twin.files.units import Unit, parse_unit, times
 from twin.plant.graph import Graph, Switch, wait_for
 from twin.plant.loading import Plant
 from twin.plant.rows import AMOUNT
-from twin.plant.schema.control import AnyActuator, Dose, Setpoint
+from twin.plant.schema.control import AnyActuator, Dose, OnOff, Setpoint
 from twin.plant.units.sequence import REPORTED_CYCLE, phase_index
 
 DOSE_PLAN = ("amount", "start", "duration")
@@ -21,7 +21,8 @@ DOSE_PLAN = ("amount", "start", "duration")
 def reported(name: str, block: AnyActuator) -> list[str]:
     """What the twin learns of an actuator on each tick."""
     own = ("delivered", "ack") if isinstance(block, Dose) else ("active", "measured")
-    return [f"{name}.{part}" for part in ("allowed", "fault", "local", *own)]
+    moved = ["since"] if isinstance(block, OnOff) else []
+    return [f"{name}.{part}" for part in ("allowed", "fault", "local", *own, *moved)]
 
 
 class PlcActuator:

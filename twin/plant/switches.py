@@ -63,6 +63,8 @@ class SwitchActuator(PlcActuator):
         self._position = graph.held(f"{name}.position", 1)
         graph.tally(f"{name}.stood", lambda: 1)
         graph.describe(f"{name}.stood", f"{graph.label(name)}, time since it moved", parse_unit("min"))
+        graph.define(f"{name}.since", lambda: graph["clock.t"] - self.own("stood"))
+        graph.held(f"{name}.told_at", -NEVER)  # when a model that follows is to take the followed position
         graph.define(f"{name}.active", lambda: self._position, block.unit)
         graph.define(f"{name}.measured", lambda: graph[name] if block.tags.measured else math.nan)
         graph.define(name, self._runs, block.unit, shown=True)
@@ -88,7 +90,7 @@ class SwitchActuator(PlcActuator):
                 _require_order(graph, time, most, time, f"is longer than most_{side}.")
 
     def _runs(self) -> Symbol:
-        return ca.if_else(known(self.followed), position_of(self.followed), self.works() * self._position)
+        return ca.if_else(known(self.followed), 1, self.works()) * self._position
 
     def _on_move(self) -> Switch:
         """A model that follows moves with the plant, so a forecast knows how long the switch has stood."""
@@ -101,5 +103,6 @@ class SwitchActuator(PlcActuator):
             otherwise=timer_spans(self.graph.value, self._block).of(position),
         )
         own_wait = ca.fmin(lasts - self.own("stood"), NEVER)
-        wait = ca.if_else(known(self.followed), wait_for(position_of(self.followed) != position), own_wait)
+        told = wait_for(position_of(self.followed) != position, self.own("told_at") - self.graph["clock.t"])
+        wait = ca.if_else(known(self.followed), told, own_wait)
         return Switch(wait, {f"{self.name}.position": 1 - position, f"{self.name}.stood": 0})

@@ -72,13 +72,15 @@ def frames(plant: Plant, series: dict[str, RecordedSeries], times: Floats) -> It
     """A frame holds each tag's last cell up to its time, and never a later one."""
     places = {key: np.searchsorted(own.times, times + 1e-3) - 1 for key, own in series.items()}
     lasts = {key: _lifetime(plant, key) for key in series}
-    since = _steps_began(series) if STEP in series else np.empty(0)
+    switches = [f"{name}.active" for name, block in plant.file.actuators.items() if block.type == "switch"]
+    since = {key: _last_changes(series[key]) for key in switches if key in series}
+    since |= {STEP: _steps_began(series)} if STEP in series else {}
     for index, now in enumerate(times.tolist()):
         samples = dict.fromkeys(plant.sensors, Sample(math.nan, "bad", NO_ROW, None, now))
         for key, own in series.items():
             place = places[key][index]
             if place >= 0 and now - own.times[place] <= lasts[key]:
-                stamp = float((since if key == STEP else own.times)[place])
+                stamp = float(since.get(key, own.times)[place])
                 samples[key] = _sample(float(own.values[place]), int(own.marks[place]), stamp, now)
         if STEP in series:
             samples.setdefault(STEP, Sample(math.nan, "bad", "BadNoData", None, now))

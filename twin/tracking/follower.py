@@ -50,6 +50,8 @@ class Follower:
         runs = {name: _first_known(plc[f"{name}.measured"], plc[f"{name}.active"]) for name in self._switches}
         for name, given in runs.items():
             model[f"{name}.followed"] = np.nan if span > PROMPT * self._plant.file.tick else given
+            since = _first_known(plc[f"{name}.since"], seen.time)
+            model[f"{name}.told_at"] = np.clip(since, seen.time - span, seen.time)
         for name in self._plant.sumps:
             since = _first_known(plc[f"{name}.since"], seen.time)
             model[f"{name}.told"] = np.sign(np.abs(plc[f"{name}.running"]))

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection
 
-from twin.plant.schema.control import Dose
+from twin.plant.schema.control import Dose, OnOff
 from twin.plant.schema.file import PlantFile
 from twin.runs.snapshot import drivers_of
 from twin.world.model_state import ModelState
@@ -24,6 +24,9 @@ class KnownInputs:
         self._forecasts = forecasts
         self._actuators = [name for name in names if name in file.actuators]
         self._sensors = [name for name in names if name in file.sensors]
+        self._moves = [
+            f"{name}.told_at" for name in self._actuators if isinstance(file.actuators[name], OnOff)
+        ]
         self._fixed: dict[str, float] = {}
         for name in self._actuators:
             self._fixed[f"{name}.local"] = 1
@@ -37,7 +40,7 @@ class KnownInputs:
         if self._actuators:
             for row, value in self._fixed.items():
                 self._forecasts[row] = value
-            self._copy([f"{name}.followed" for name in self._actuators])
+            self._copy([*(f"{name}.followed" for name in self._actuators), *self._moves])
 
     def give_readings(self) -> None:
         """Call after a step or a start, since a reading holds from its own time on."""
