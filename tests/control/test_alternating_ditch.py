@@ -38,5 +38,5 @@ def test_the_demo_raises_no_alarm_and_its_report_counts_the_air(scenario, site, 
     assert "Alarm" not in demo.log
     assert run_twin("report", "alternating-ditch", *data, "--out", tmp_path / "report.html").status == 0
     days = pd.read_csv(tmp_path / "report.csv")
-    assert 3 < days["air_on_h"].sum() < 7
+    assert 3 < days["air_on_h [h]"].sum() < 7
     assert 3 <= days["air_starts"].sum() <= 12

@@ -96,6 +96,8 @@ def test_the_air_keeps_its_least_times_through_kills_restarts_and_link_cuts(star
                 twin.until(lambda state: not state["connected"])
             relay.trouble = None
             resume(twin)
+        plc.command("lag 500")  # as behind a gateway: over two ticks
+        await_moves(4, "request")
         twin.stop()
 
     moves = plc.events("move")
