@@ -61,5 +61,9 @@ END_IF;
 IF StoodSeconds >= 60.0 * MAX(Least, MIN(Lasts, Most)) THEN
     Active := NOT Active;
     StoodSeconds := 0.0;
+    (* Or the old request would undo the timer's move when the twin returns. *)
+    IF NOT (TwinAlive AND Permitted) THEN
+        Request := Active;
+    END_IF;
 END_IF;
 END_FUNCTION_BLOCK

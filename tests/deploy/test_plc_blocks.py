@@ -113,3 +113,9 @@ def test_a_plc_that_restarts_keeps_a_least_time():
 
 def test_a_timer_that_is_set_too_short_keeps_the_least_times():
     assert run_switch(Block("TwinSwitch"), 10, TimerOnMinutes=0, TimerOffMinutes=0) == "##...##..."
+
+
+def test_an_old_request_does_not_undo_the_timers_move():
+    block = Block("TwinSwitch")
+    assert run_switch(block, 8, TwinAlive=False, Permitted=True) == "####...."
+    assert run_switch(block, 4, TwinAlive=True) == "...."

@@ -89,6 +89,7 @@ class Emulator:
             start = self._simulated.state[name][0]
             served[tag] = ServedTag(f"Drill.{name}", "Float" if name in numbers else "Boolean", True, start)
         self._doses = [name for name, block in self._plant.file.actuators.items() if isinstance(block, Dose)]
+        self._switches = [name for name, one in self._plant.file.actuators.items() if isinstance(one, OnOff)]
         for name in (WRITE_LAG, *(f"{dose}.{part}" for dose in self._doses for part in METER_ERRORS)):
             served[f"drill:{name}"] = ServedTag(f"Drill.{name}", "Float", True)
         self._random = np.random.default_rng(seed)
@@ -165,6 +166,7 @@ class Emulator:
 
     async def scan(self, now: float, until: float) -> None:
         """One scan of the PLC at `now` on the monotonic clock, which runs the plant to that many days."""
+        before = self._reports()
         await self._watch(now)
         self._take_in()
         # On every scan, so that what was written meanwhile does not act when the permit returns.
@@ -173,7 +175,13 @@ class Emulator:
             name for name in self._plant.file.actuators if not plc[f"{name}.allowed"] or plc[f"{name}.local"]
         ]
         await self._forget_requests(barred)
-        await self._publish(self._advance(until))
+        seen = self._advance(until)
+        # Or the old request would undo a timer's move when the twin returns.
+        after = self._reports()
+        moved = [name for name in self._switches if after[f"{name}.active"] != before[f"{name}.active"]]
+        if by_timer := [name for name in moved if name in barred or not self._alive]:
+            await self._forget_requests(by_timer)
+        await self._publish(seen)
 
     async def _watch(self, now: float) -> None:
         if (beat := self.server.written(TWIN_HEARTBEAT)) != self._beat:
@@ -276,9 +284,8 @@ class Emulator:
             times[STEP] = self._origin + values[REPORTED_SINCE] * DAY
         for name in self._plant.sumps:
             times[f"{name}.running"] = self._origin + values[f"{name}.since"] * DAY
-        for name, block in self._plant.file.actuators.items():
-            if isinstance(block, OnOff):
-                times[f"{name}.active"] = self._origin + values[f"{name}.since"] * DAY
+        for name in self._switches:
+            times[f"{name}.active"] = self._origin + values[f"{name}.since"] * DAY
         for row, name in enumerate(self._plant.sensors):
             values[name] = seen.readings[row, 0]
             times[name] = self._origin + seen.issued[row] * DAY
