@@ -18,7 +18,7 @@ from twin.following.checkpoint import restored, stored
 from twin.plant.actuators import DOSE_PLAN
 from twin.plant.connections import watchdog
 from twin.plant.probes import doubt_row
-from twin.plant.schema.control import Dose
+from twin.plant.schema.control import Dose, OnOff
 from twin.plant.sensors import Quality, lie_drill
 from twin.plant.units.sequence import step_table
 from twin.plc.own_heartbeat import HEARTBEAT_WRAP
@@ -90,6 +90,7 @@ class Emulator:
             start = self._simulated.state[name][0]
             served[tag] = ServedTag(f"Drill.{name}", "Float" if name in numbers else "Boolean", True, start)
         self._doses = [name for name, block in self._plant.file.actuators.items() if isinstance(block, Dose)]
+        self._switches = [name for name, one in self._plant.file.actuators.items() if isinstance(one, OnOff)]
         for name in (WRITE_LAG, *(f"{dose}.{part}" for dose in self._doses for part in METER_ERRORS)):
             served[f"drill:{name}"] = ServedTag(f"Drill.{name}", "Float", True)
         self._random = np.random.default_rng(seed)
@@ -170,6 +171,7 @@ class Emulator:
 
     async def scan(self, now: float, until: float) -> None:
         """One scan of the PLC at `now` on the monotonic clock, which runs the plant to that many days."""
+        before = self._reports()
         await self._watch(now)
         self._take_in()
         # On every scan, so that what was written meanwhile does not act when the permit returns.
@@ -182,7 +184,13 @@ class Emulator:
             await self.server.publish(
                 {doubt_row(name): (0, "Good", None) for name in self._plant.doubt_sensors}
             )
-        await self._publish(self._advance(until))
+        seen = self._advance(until)
+        # Or the old request would undo a timer's move when the twin returns.
+        after = self._reports()
+        moved = [name for name in self._switches if after[f"{name}.active"] != before[f"{name}.active"]]
+        if by_timer := [name for name in moved if name in barred or not self._alive]:
+            await self._forget_requests(by_timer)
+        await self._publish(seen)
 
     async def _watch(self, now: float) -> None:
         if (beat := self.server.written(TWIN_HEARTBEAT)) != self._beat:
@@ -285,6 +293,8 @@ class Emulator:
             times[reactor.key(STEP)] = self._origin + values[reactor.since_key] * DAY
         for name in self._plant.sumps:
             times[f"{name}.running"] = self._origin + values[f"{name}.since"] * DAY
+        for name in self._switches:
+            times[f"{name}.active"] = self._origin + values[f"{name}.since"] * DAY
         for row, name in enumerate(self._plant.sensors):
             values[name] = seen.readings[row, 0]
             times[name] = self._origin + seen.issued[row] * DAY

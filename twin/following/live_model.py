@@ -16,7 +16,7 @@ from twin.files.units import DAY
 from twin.following.checkpoint import Checkpoint, SuspectSensor, restored, stored
 from twin.following.renaming import renamed_to, sensor_tags
 from twin.loop import Loop
-from twin.plant.schema.control import Setpoint
+from twin.plant.schema.control import OnOff, Setpoint
 from twin.plant.sensors import Quality
 from twin.plant.units.reactors import Reactor
 from twin.plant.units.sequence import UNKNOWN, step_table
@@ -251,7 +251,9 @@ class LiveModel:
             values = self._assumed(values) | values
         for name in self.plant.sumps:
             values[f"{name}.since"] = self._changed(frame.samples[f"{name}.running"], frame, within=1.0)
-        for name in self.plant.file.actuators:
+        for name, block in self.plant.file.actuators.items():
+            if isinstance(block, OnOff) and (active := frame.samples.get(f"{name}.active")):
+                values[f"{name}.since"] = self._changed(active, frame, within=1.0)
             values[f"{name}.allowed"] = name in allowed
             # A flag that the PLC has no tag for is off.
             values.setdefault(f"{name}.fault", 0)
@@ -267,7 +269,10 @@ class LiveModel:
         return Quality.FUNCTION_CHECK if name in self.maintained else _device_state(frame.samples[name])
 
     def _assumed(self, values: dict[str, float]) -> dict[str, float]:
-        """Where a recording does not show a set point, it stands at its meter's or the PLC's own value."""
+        """Where a recording does not show a set point, it stands at its meter's or the PLC's own value.
+
+        A switch stays unknown, and the model then runs the PLC's timer.
+        """
         own = dict(zip(self.compiled.names["plc"], self.model.outputs["plc"][:, 0].tolist(), strict=True))
         return {
             f"{name}.active": values.get(f"{name}.measured", own[f"{name}.active"])

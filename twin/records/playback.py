@@ -73,7 +73,9 @@ def frames(plant: Plant, series: dict[str, RecordedSeries], times: Floats) -> It
     """A frame holds each tag's last cell up to its time, and never a later one."""
     places = {key: np.searchsorted(own.times, times + 1e-3) - 1 for key, own in series.items()}
     lasts = {key: _lifetime(plant, key) for key in series}
-    since = {sbr.key(STEP): _steps_began(sbr, series) for sbr in _recorded_sbrs(plant, series)}
+    steps = {sbr.key(STEP): _steps_began(sbr, series) for sbr in _recorded_sbrs(plant, series)}
+    switches = [f"{name}.active" for name, block in plant.file.actuators.items() if block.type == "switch"]
+    since = {key: _last_changes(series[key]) for key in switches if key in series} | steps
     for index, now in enumerate(times.tolist()):
         samples = dict.fromkeys(plant.sensors, Sample(math.nan, "bad", NO_ROW, None, now))
         for key, own in series.items():
@@ -81,7 +83,7 @@ def frames(plant: Plant, series: dict[str, RecordedSeries], times: Floats) -> It
             if place >= 0 and now - own.times[place] <= lasts[key]:
                 stamp = float(since.get(key, own.times)[place])
                 samples[key] = _sample(float(own.values[place]), int(own.marks[place]), stamp, now)
-        for key in since:
+        for key in steps:
             samples.setdefault(key, Sample(math.nan, "bad", "BadNoData", None, now))
         values = {
             key: sample.value if sample.status == "good" else math.nan for key, sample in samples.items()

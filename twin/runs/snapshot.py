@@ -13,7 +13,7 @@ from twin.engine.system import Floats
 from twin.loop import Loop
 from twin.plant.actuators import DOSE_PLAN
 from twin.plant.graph import NEVER
-from twin.plant.schema.control import Dose
+from twin.plant.schema.control import Dose, OnOff
 from twin.plant.schema.file import PlantFile
 from twin.plant.sensors import Quality
 from twin.runs.ready_plan import ReadyPlan
@@ -71,7 +71,8 @@ def drivers_of(file: PlantFile, actuator: str) -> list[str]:
 def handover(loop: Loop, seen: Observation, medians: Mapping[str, float]) -> dict[str, float]:
     """The rows that turn a model which follows a plant into one that runs by itself.
 
-    A loop in control stays in control. Any other keeps its active setpoint, or doses by the PLC's recipe.
+    A loop in control stays in control. Any other keeps its active setpoint, or runs on the PLC's recipe or
+    timer.
     """
     plant = loop.compiled.plant
     file = plant.file
@@ -84,6 +85,10 @@ def handover(loop: Loop, seen: Observation, medians: Mapping[str, float]) -> dic
     rows |= {f"{name}.ends_at": NEVER for name in plant.sbrs if f"{name}.ends_at" in loop.model}
     for name, block in file.actuators.items():
         rows |= {f"{name}.local": name not in ours, f"{name}.followed": math.nan}
+        if isinstance(block, OnOff):
+            # It is unknown unless it is ours, and the PLC's timer then runs.
+            rows[f"{name}.request"] = written.get(f"{name}.request", math.nan)
+            continue
         if not isinstance(block, Dose):
             rows[f"{name}.{'request' if name in ours else 'followed'}"] = plc[f"{name}.active"]
             # This tick's request is still on its way to the PLC.

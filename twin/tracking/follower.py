@@ -7,7 +7,7 @@ import numpy as np
 
 from twin.engine.system import Floats
 from twin.plant.kpis import CORRECTING
-from twin.plant.schema.control import Dose
+from twin.plant.schema.control import OnOff, Setpoint
 from twin.tracking.reactor_follower import ReactorFollower, Reports, first_known
 from twin.world.compiled_plant import CompiledPlant
 from twin.world.model_state import ModelState
@@ -29,7 +29,8 @@ class Follower:
         self.unplaced = set() if aligned else set(self._plant.sbrs)
         self._plc_names = compiled.names["plc"]
         actuators = self._plant.file.actuators
-        self._setpoints = [name for name, block in actuators.items() if not isinstance(block, Dose)]
+        self._setpoints = [name for name, block in actuators.items() if isinstance(block, Setpoint)]
+        self._switches = [name for name, block in actuators.items() if isinstance(block, OnOff)]
         self._drives = [
             (row, name) for row, (name, s) in enumerate(self._plant.sensors.items()) if s.block.drives
         ]
@@ -51,12 +52,20 @@ class Follower:
         for name in self._setpoints:
             given = first_known(plc[f"{name}.measured"], plc[f"{name}.active"])
             model[f"{name}.followed"] = first_known(given, model[f"{name}.followed"])
+        # A switch that is not seen is taken to run on the PLC's timer, and never to stand as it last did.
+        runs = {name: first_known(plc[f"{name}.measured"], plc[f"{name}.active"]) for name in self._switches}
+        for name, given in runs.items():
+            model[f"{name}.followed"] = np.nan if span > PROMPT * self._plant.file.tick else given
+            since = first_known(plc[f"{name}.since"], seen.time)
+            model[f"{name}.told_at"] = np.clip(since, seen.time - span, seen.time)
         for name in self._plant.sumps:
             since = first_known(plc[f"{name}.since"], seen.time)
             model[f"{name}.told"] = np.sign(np.abs(plc[f"{name}.running"]))
             model[f"{name}.told_at"] = np.clip(since, seen.time - span, seen.time)
             model[f"{name}.unseen"] = span > PROMPT * self._plant.file.tick
         self._advance(seen.time, span, plc)
+        for name, given in runs.items():
+            model[f"{name}.followed"] = given
         for row, name in self._drives:
             model[f"{name}.driving"] = used[row]
         model.settle()

@@ -27,7 +27,8 @@ class NewtonShortcut:
         plant = closed_loop.compiled.plant
         self._ticks = max(round(period / plant.file.tick), 1)
         self._length = period / self._ticks
-        has_cycle = bool(closed_loop.compiled.names["period"] or plant.sbr)
+        has_switch = any(block.type == "switch" for block in plant.file.actuators.values())
+        has_cycle = bool(closed_loop.compiled.names["period"] or plant.sbr or has_switch)
         self.tries = TRIES_WITH_A_CYCLE if has_cycle else TRIES if closed_loop.acts else ()
         # What a dose does a cycle after it was decided is in no Jacobian of one tick.
         self._has_slopes = not (plant.sbr and plant.file.controllers)
