@@ -50,6 +50,7 @@ def test_the_plc_ends_aeration_on_the_twins_threshold_and_on_the_fixed_time_when
     assert (1, "confirmed") in {(point["value"], point["outcome"]) for point in audit}
 
 
+@pytest.mark.slow
 def test_a_dose_that_is_not_given_is_an_event_and_an_alarm_of_its_own_sbr(site):
     until_next(site, "b", "aerate")
     site.panel.drill("b_pump.empty", 1)

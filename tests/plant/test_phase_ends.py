@@ -106,6 +106,7 @@ def test_a_start_that_a_short_cycle_would_miss_is_brought_forward_and_check_says
     assert any("request.start" in text and '"start_from: anoxic"' in text for text in told)
 
 
+@pytest.mark.slow
 def test_a_duration_that_is_a_formula_of_a_reading_does_not_cost_the_dose(caplog):
     phase = {"duration": "150 min if nh4 > 2 g/m3 else 5 min", "air": True}
     overrides = {"units.a.phases.aerate": phase, "actuators.a_pump.start_from": None, "a_start": "170 min"}

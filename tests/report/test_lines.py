@@ -77,6 +77,7 @@ def test_one_sbr_on_hold_does_not_keep_the_other_from_being_followed(tmp_path):
     assert linked.run(5 / 1440).live_model.model.values(PLACES) == pytest.approx(expected, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_two_continuous_lines_are_compared_by_their_readings(tmp_path):
     def line(name, volume):
         return {
