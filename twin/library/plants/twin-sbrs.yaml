@@ -62,9 +62,9 @@ units:
       settle: &settle {label: Settling, duration: 1 h}
       draw: &draw {label: Decanting, duration: 30 min, draw: true}
     cycle_tag: test.Cycle
-    initial: &sludge  # near the reference's steady cycle
-      {S_I: 33, S_S: 1, X_I: 1800, X_S: 50, X_BH: 3250, X_BA: 195, X_P: 870, S_NO: 8, S_NH: 1.4, S_ND: 0.6, X_ND: 3,
-       S_ALK: 3.7}
+    initial:  # the start of its steady cycle
+      {S_I: 33, S_S: 0.72, X_I: 1662, X_S: 45, X_BH: 2993, X_BA: 179.5, X_P: 810.4,
+       S_NO: 5.8, S_NH: 1.7, S_ND: 0.44, X_ND: 3.4, S_ALK: 3.9}
   reference:
     label: Reference reactor
     type: sbr
@@ -86,7 +86,9 @@ units:
       settle: *settle
       draw: *draw
     cycle_tag: reference.Cycle
-    initial: *sludge
+    initial:  # the start of its steady cycle
+      {S_I: 33, S_S: 0.74, X_I: 1806, X_S: 51, X_BH: 3256, X_BA: 195.9, X_P: 879.5,
+       S_NO: 5.7, S_NH: 1.6, S_ND: 0.45, X_ND: 3.8, S_ALK: 3.8}
 
 # The PLC's own fast loops.
 loops:
