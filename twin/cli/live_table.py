@@ -39,7 +39,7 @@ def live_table(state: Callable[[], TwinState], captions: Callable[[], Captions],
 
 def draw(state: TwinState, captions: Captions, url: str) -> Group:
     time = (state.time or "")[:19].replace("T", " ")
-    where = f"  cycle {state.cycle}, {captions.phase(state.phase)}" if state.phase else ""
+    where = "".join(_place(captions, state, name) for name in state.sbrs)
     control = "in control" if state.writing else f"not writing: {state.obstacle or 'see the log'}"
     link = "" if state.plc_alive else "  NO FRESH DATA"
     head = Text.assemble(
@@ -64,6 +64,12 @@ def draw(state: TwinState, captions: Captions, url: str) -> Group:
     return Group(head, Columns(tables, padding=(0, 3)))
 
 
+def _place(captions: Captions, state: TwinState, name: str) -> str:
+    sbr = state.sbrs[name]
+    whose = f"{captions.label(name)}: " if len(state.sbrs) > 1 else ""
+    return f"  {whose}cycle {sbr.cycle}, {captions.phase(sbr.phase, name)}"
+
+
 def _reading_row(caption: Caption, reading: ReadingState) -> list[str]:
     """A reading in doubt is still shown."""
     if reading.doubt and reading.quality in ("good", "doubted"):
@@ -81,7 +87,8 @@ def _remark(actuator: ActuatorState, caption: Caption) -> str:
 
 
 def _row(caption: Caption, value: float | None, remark: str = "") -> list[str]:
-    return [caption.label, number(caption.value(value)), caption.unit, remark.replace("_", " ")]
+    figure = caption.position(value) or number(caption.value(value))
+    return [caption.label, figure, caption.unit, remark.replace("_", " ")]
 
 
 def _table(title: str, rows: Iterable[list[str]]) -> Table:

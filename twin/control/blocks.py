@@ -16,13 +16,15 @@ from controllers.laws import (
     smooth,
     value_step,
 )
-from controllers.logic import UNKNOWN, every, first, known, no, some
+from controllers.logic import UNKNOWN, Value, every, first, known, no, some
 from controllers.phases import Position, entered, skipped
+from controllers.switching import Dwell, hysteresis, keep_times, position_of
 from twin.control.requests import SetpointRequest
+from twin.control.switch_request import SwitchRequest
 from twin.control.wiring import Wiring
 from twin.plant.rows import AMOUNT
 from twin.plant.schema.control import Controller
-from twin.plant.units.sequence import REPORTED_SINCE, phase_index
+from twin.plant.switches import check_times, switch_times
 
 LATE_ENTRY = 3  # ticks; a phase first seen later than this counts as missed
 FEWEST_FADING = 2  # ticks
@@ -39,7 +41,8 @@ class ControllerContext:
     inputs: BlockInputs  # the keys that all blocks share
     before: BlockMemory  # its output and source of the last tick
     setpoints: list[SetpointRequest]  # whose request is this controller's output and nothing else
-    positions: tuple[Position, Position] | None  # of an SBR, now and at the last tick
+    switches: list[SwitchRequest]  # likewise
+    positions: dict[str, tuple[Position, Position]]  # of each SBR, now and at the last tick
 
 
 def value_block(wiring: Wiring, context: ControllerContext) -> BlockMemory:
@@ -62,18 +65,17 @@ def _once_a_cycle(
 ) -> BlockMemory:
     """The new output counts on entering the block's phase, and stands until the next entry."""
     block = context.block
-    sbr = wiring.plant.sbr
     tick = wiring.plant.file.tick
     assert block.at
-    phase = phase_index(sbr, block.at, block, "at")
-    assert sbr and context.positions
-    duration = sbr[1].phases[block.at].duration
+    reactor, name, phase = wiring.plant.phase(block.at, block, "at")
+    own = reactor.block.phases[name]
+    duration = own.ends.earliest if own.ends else own.duration
     too_short = block.error(
         "at", "this phase is shorter than the tick, and could pass unseen. Shorten the tick."
     )
     wiring.model.checks.append((lambda: wiring.model.value(duration) >= tick - 1e-12, too_short))
-    position, seen = context.positions
-    age = wiring.from_model("clock.t") - wiring.given("plc", REPORTED_SINCE)
+    position, seen = context.positions[reactor.name]
+    age = wiring.from_model("clock.t") - wiring.given("plc", reactor.since_key)
     enters = entered(phase, position, seen)
     acts = every(enters, no(age > LATE_ENTRY * tick))
     missed = every(not is_trim, known(seen.phase), some(enters, skipped(phase, position, seen)))
@@ -120,8 +122,31 @@ def pi_block(wiring: Wiring, context: ControllerContext) -> BlockMemory:
     return now
 
 
+def hysteresis_block(wiring: Wiring, context: ControllerContext) -> BlockMemory:
+    """An on/off law. Where it drives a switch, it goes on from how that stands, whoever moved it."""
+    keys = context.block.hysteresis
+    assert keys
+    check_times(wiring.model, wiring.plant, keys)
+
+    def step(standing: Value, dwell: Dwell) -> BlockMemory:
+        wanted = hysteresis(wiring.value(keys.on_when), wiring.value(keys.off_when), standing)
+        kept = keep_times(wanted, dwell, switch_times(wiring.value, keys), wiring.plant.file.tick)
+        return value_step(kept, context.inputs, context.before, is_trim=False)
+
+    if context.switches:
+        return step(context.switches[0].standing, context.switches[0].dwell)
+    last = wiring.recall(f"{context.name}.position", math.nan)
+    stood = wiring.recall(f"{context.name}.stood") + wiring.graph["dt"]
+    now = step(last, Dwell(last, stood, stood))
+    position = first((known(now.output), position_of(now.output)), otherwise=last)
+    wiring.keep(f"{context.name}.position", position)
+    wiring.keep(f"{context.name}.stood", first((position == last, stood), otherwise=0))
+    return now
+
+
 # By the key that chooses the law in a plant file.
 LAWS: dict[str, Callable[[Wiring, ControllerContext], BlockMemory]] = {
     "value": value_block,
     "pi": pi_block,
+    "hysteresis": hysteresis_block,
 }

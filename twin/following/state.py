@@ -98,11 +98,26 @@ class DoseState:
 
 
 @dataclass(frozen=True)
+class SwitchState:
+    """How a switch stands against its times, by what the twin has seen of the PLC."""
+
+    held_until: Annotated[
+        str | None, Field(description="When its least time is over, in ISO 8601; null once it is")
+    ]
+    ends_by: Annotated[
+        str | None, Field(description="When its most time is over, in ISO 8601; null if it has none")
+    ]
+    on_timer: Annotated[bool, Field(description="The request has no value, so the timer's times apply")]
+    text: Annotated[str, Field(description="Its position and what holds it there, in words")]
+
+
+@dataclass(frozen=True)
 class ActuatorState:
     """What an actuator does, and what the twin would have it do."""
 
     value: Annotated[
-        float | None, Field(description="The active set point, or what a dose has delivered in this cycle")
+        float | None,
+        Field(description="The active set point, 1 or 0 for a switch, or a dose's total in this cycle"),
     ]
     unit: str
     advice: Annotated[
@@ -120,6 +135,9 @@ class ActuatorState:
     local: Annotated[bool, Field(description="It is switched to local mode at the plant")]
     shortfall: Annotated[bool, Field(description="It did not give what was asked")]
     dose: Annotated[DoseState | None, Field(description="Null unless the twin works out a batch dose")] = None
+    switch: Annotated[
+        SwitchState | None, Field(description="Null unless the twin drives a switch, and can read it")
+    ] = None
 
 
 @dataclass(frozen=True)
@@ -133,12 +151,21 @@ class KpiState:
 
 
 @dataclass(frozen=True)
+class SbrState:
+    """Where one SBR stands."""
+
+    phase: Annotated[str, Field(description="Also hold, abort or unknown")]
+    cycle: Annotated[int, Field(description="The PLC's count, or else the model's own")]
+
+
+@dataclass(frozen=True)
 class TickState:
     """All that one tick found. Before the first tick it is empty."""
 
     time: Annotated[str | None, Field(description="Of the last tick, on the plant's clock")] = None
-    phase: Annotated[str | None, Field(description="Of an SBR; also hold, abort or unknown")] = None
-    cycle: Annotated[int | None, Field(description="The number of an SBR's cycle")] = None
+    phase: Annotated[str | None, Field(description="Of the first SBR; also hold, abort or unknown")] = None
+    cycle: Annotated[int | None, Field(description="The number of the first SBR's cycle")] = None
+    sbrs: Mapping[str, SbrState] = field(default_factory=dict)
     readings: Mapping[str, ReadingState] = field(default_factory=dict)
     estimates: Mapping[str, EstimateState] = field(default_factory=dict)
     scores: Annotated[
@@ -182,6 +209,6 @@ def tag_unit(compiled: CompiledPlant, tag: TagBinding) -> Unit:
     assert tag.owner
     if tag.part in ("start", "duration"):
         return parse_unit("h")
-    if tag.part in ("cycle", "ack", "abort"):
+    if tag.part in ("cycle", "ack", "abort", "doubt"):
         return PLAIN
     return reporting_unit(compiled.unit(tag.owner))

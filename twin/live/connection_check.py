@@ -11,10 +11,11 @@ from twin.files.times import iso
 from twin.files.units import DAY, Unit
 from twin.plant.connections import influx_settings, link_settings
 from twin.plant.loading import Plant
+from twin.plant.units.reactors import Reactor
 from twin.plc.authority import Authority
 from twin.plc.handshake import Arming, PlcHeartbeat
 from twin.plc.link import PlcLink
-from twin.plc.tags import CLOCK, PERMIT, TagBinding
+from twin.plc.tags import CLOCK, CYCLE, PERMIT, STEP, TagBinding
 from twin.runs.results.captions import Caption
 from twin.world.compiled_plant import CompiledPlant
 
@@ -31,7 +32,9 @@ def check_plc(
     try:
         return asyncio.run(_check_plc(compiled, tags, folder))
     except TagError as error:
-        problems = "; ".join(f"{_name(tags, key)}: {problem}" for key, problem in error.problems.items())
+        problems = "; ".join(
+            f"{_name(plant, tags, key)}: {problem}" for key, problem in error.problems.items()
+        )
         raise plant.file.opcua.error((), problems) from None
     except LinkError as error:
         raise plant.file.opcua.error((), str(error)) from None
@@ -58,7 +61,8 @@ async def _check_plc(
     for key, sample in samples.items():
         tag = tags[key]
         caption = _caption(compiled, key, tag)
-        value = iso(frame.time, plant.file.timezone) if key == CLOCK else caption.value(sample.value)
+        shown = caption.position(sample.value) or caption.value(sample.value)
+        value = iso(frame.time, plant.file.timezone) if key == CLOCK else shown
         use = "write" if key in writable else "read"
         rows.append([caption.label, tag.address, plc.link.types[key], use, value, caption.unit, sample.code])
     permit = f"The PLC runs, and its permit is {'on' if frame.is_on(PERMIT) else 'off'}."
@@ -71,11 +75,19 @@ def _caption(compiled: CompiledPlant, key: str, tag: TagBinding) -> Caption:
         description = compiled.describe(key)
         return Caption.of(description, Unit("", description.unit.dimension, tag.scale, tag.offset))
     words = _PARTS.get(tag.part, tag.part)
+    if (sbr := _sbr_of(compiled.plant, key)) and not sbr.is_alone:
+        return Caption(f"{compiled.describe(sbr.name).label}, {words}")
     return Caption(f"{compiled.describe(tag.owner).label}, {words}" if tag.owner else capitalised(words))
 
 
-def _name(tags: dict[str, TagBinding], key: str) -> str:
+def _sbr_of(plant: Plant, key: str) -> Reactor | None:
+    return next((sbr for sbr in plant.sbrs.values() if key in (sbr.key(STEP), sbr.key(CYCLE))), None)
+
+
+def _name(plant: Plant, tags: dict[str, TagBinding], key: str) -> str:
     """As the plant file has it, where the fault is to be mended."""
+    if (sbr := _sbr_of(plant, key)) and not sbr.is_alone:
+        return f"{sbr.name}.{tags[key].part}_tag"
     return key if tags[key].owner else tags[key].part
 
 

@@ -12,29 +12,23 @@ from twin.files.units import Unit, parse_unit, times
 from twin.plant.graph import Graph, Switch, wait_for
 from twin.plant.loading import Plant
 from twin.plant.rows import AMOUNT
-from twin.plant.schema.control import ActuatorBlock, Dose, Setpoint
-from twin.plant.units.sequence import REPORTED_CYCLE, phase_index
+from twin.plant.schema.control import AnyActuator, Dose, OnOff, Setpoint
+from twin.plant.units.dose_clock import add_dose_clock, clock_name
 
 DOSE_PLAN = ("amount", "start", "duration")
 
 
-def reported(name: str, block: ActuatorBlock) -> list[str]:
+def reported(name: str, block: AnyActuator) -> list[str]:
     """What the twin learns of an actuator on each tick."""
     own = ("delivered", "ack") if isinstance(block, Dose) else ("active", "measured")
-    return [f"{name}.{part}" for part in ("allowed", "fault", "local", *own)]
+    moved = ["since"] if isinstance(block, OnOff) else []
+    return [f"{name}.{part}" for part in ("allowed", "fault", "local", *own, *moved)]
 
 
-def add_actuator(graph: Graph, plant: Plant, name: str, block: Setpoint | Dose) -> None:
-    if isinstance(block, Dose):
-        DoseActuator(graph, plant, name, block)
-    else:
-        SetpointActuator(graph, name, block)
+class PlcActuator:
+    """What all actuators share in the PLC: limits, faults, and when the twin is obeyed."""
 
-
-class _Actuator:
-    """What set points and doses share in the PLC: limits, faults, and when the twin is obeyed."""
-
-    def __init__(self, graph: Graph, name: str, block: ActuatorBlock) -> None:
+    def __init__(self, graph: Graph, name: str, block: AnyActuator) -> None:
         self.graph = graph
         self.name = name
         self.low, self.high = (partial(graph.value, limit, block.unit) for limit in block.limits)
@@ -62,7 +56,7 @@ class _Actuator:
         return ca.fmin(ca.fmax(value, self.low()), self.high())
 
 
-class SetpointActuator(_Actuator):
+class SetpointActuator(PlcActuator):
     """The PLC's side of a set point: it follows the twin's request, or else its own fallback."""
 
     def __init__(self, graph: Graph, name: str, block: Setpoint) -> None:
@@ -118,13 +112,13 @@ def difference(value: Callable[..., Symbol], formula: Expression, unit: Unit) ->
     return value(formula, unit) - (0 if formula.number is None else (formula.unit or unit).offset)
 
 
-def daily_amount(value: Callable[..., Symbol], block: ActuatorBlock) -> Symbol:
+def daily_amount(value: Callable[..., Symbol], block: AnyActuator) -> Symbol:
     """A setpoint is a rate, so its limit may be an amount ("150 kg") or a mean over the day."""
     assert block.daily_limit
     return value(block.daily_limit, block.unit)
 
 
-class DoseActuator(_Actuator):
+class DoseActuator(PlcActuator):
     """The PLC's side of a batch dose.
 
     The PLC latches one dose a cycle and ends it by itself.
@@ -135,16 +129,15 @@ class DoseActuator(_Actuator):
     def __init__(self, graph: Graph, plant: Plant, name: str, block: Dose) -> None:
         super().__init__(graph, name, block)
         self._block = block
-        for phase in block.phases:
-            phase_index(plant.sbr, phase, block, "phases")
-        assert plant.sbr
-        self._sbr = plant.sbr[0]
+        self._phases = plant.dose_phases(block)
+        self._cycle_key = self._phases.reactor.cycle_key
+        self._clock_rows = add_dose_clock(graph, name, self._phases)
         for part in (*DOSE_PLAN, "cycle"):
             graph.held(f"{name}.{part}", math.nan)
         for part in ("owned", "pumping", "done", *(f"latched.{part}" for part in DOSE_PLAN)):
             graph.held(f"{name}.{part}")
         graph.held(f"{name}.ack", -1)
-        graph.held(f"{name}.counting", partial(graph.__getitem__, REPORTED_CYCLE))
+        graph.held(f"{name}.counting", partial(graph.__getitem__, self._cycle_key))
         graph.tally(f"{name}.pumped", self._commanded)
         graph.tally(f"{name}.delivered", partial(self.own, "flow"))
         graph.define(f"{name}.flow", lambda: self.works() * self._commanded())
@@ -176,7 +169,8 @@ class DoseActuator(_Actuator):
         return ca.fmin(flow, self.graph.value(self._block.max_flow))
 
     def _may_run(self) -> Symbol:
-        in_phase = sum(self.graph[f"{self._sbr}.phase.{phase}"] for phase in self._block.phases)
+        reactor = self._phases.reactor.name
+        in_phase = sum(self.graph[f"{reactor}.phase.{phase}"] for phase in self._phases.names)
         return every(in_phase, self.graph["role.follows"] == 0)
 
     def _commanded(self) -> Symbol:
@@ -187,19 +181,20 @@ class DoseActuator(_Actuator):
         return Switch(wait, {f"{self.name}.{part}": value for part, value in updates.items()})
 
     def _on_cycle(self) -> Switch:
-        cycle = self.graph[REPORTED_CYCLE]
+        cycle = self.graph[self._cycle_key]
         cleared = dict.fromkeys(("owned", "pumping", "done", "pumped", "delivered"), 0)
-        return self._switch(wait_for(self.own("counting") != cycle), cleared | {"counting": cycle})
+        switch = self._switch(wait_for(self.own("counting") != cycle), cleared | {"counting": cycle})
+        return Switch(switch.wait, switch.updates | dict.fromkeys(self._clock_rows, 0))
 
     def _on_abort(self) -> Switch:
         """The cycle counts as acknowledged and done, so no later plan or recipe starts the pump."""
-        cycle = self.graph[REPORTED_CYCLE]
+        cycle = self.graph[self._cycle_key]
         fresh = every(self.own("abort") == cycle, self.own("aborted") != cycle, self.is_remote())
         return self._switch(wait_for(fresh), {"aborted": cycle, "ack": cycle, "pumping": 0, "done": 1})
 
     def _on_request(self) -> Switch:
         own = self.own
-        cycle = self.graph[REPORTED_CYCLE]
+        cycle = self.graph[self._cycle_key]
         fresh = every(own("cycle") == cycle, own("ack") != cycle, own("pumped") <= 0, self.is_remote())
         sound = every(*(known(own(part)) for part in DOSE_PLAN))
         plan = {"amount": self.limited(own("amount")), "start": own("start"), "duration": own("duration")}
@@ -212,7 +207,7 @@ class DoseActuator(_Actuator):
 
     def _on_start(self) -> Switch:
         idle = every(self._may_run(), self.own("pumping") == 0, self.own("done") == 0)
-        wait = self._plan("start") - self.graph[f"{self._sbr}.cycle_time"]
+        wait = self._plan("start") - self.graph[clock_name(self.name, self._phases)]
         return self._switch(wait_for(idle, wait), {"pumping": 1})
 
     def _on_end(self) -> Switch:

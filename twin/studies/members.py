@@ -35,6 +35,7 @@ CHUNK_CELLS = 10_000_000  # samples × signals × blocks
 TRACE_CELLS = 30_000_000  # kept for the bands
 TRACE_TIMES = 2000
 CHUNKS_PER_WORKER = 4  # evens out the load, and limits what a lost worker costs
+VARYING_CYCLES = 4.0  # days, at least, of a steady state whose cycles differ in length
 
 log = logging.getLogger(__name__)
 
@@ -178,6 +179,10 @@ def _attempt(
         log.warning("The scheduler makes no plans for a steady state: this is the ordinary controllers'.")
     closed_loop.simulated.ideal = True
     span = run_to_steady_state(closed_loop)
+    if plant.sbrs and not cycles.size and not closed_loop.failed.all():
+        # Cycles that differ in length never repeat exactly, so their KPIs are means too.
+        span = max(span, VARYING_CYCLES)
+        return record_run(closed_loop, span, plant.file.tick, mean_from=0.0, trace_every=task.trace_every)
     daily = any(kpi.over == "day" for kpi in plant.file.kpis.values())
     is_cycling = cycles.size or span > plant.file.tick
     span = 0.0 if closed_loop.failed.all() else max(span, 1.0) if daily else span

@@ -11,6 +11,7 @@ const UNDESCRIBED = {
   base_offset: 0,
   range: null,
   binds: false,
+  on_off: false,
 };
 
 /** A KPI may share its name with a signal, so it has a key of its own. */
@@ -25,7 +26,18 @@ export const quantity = (name) =>
 export const labelOf = (name) => quantity(name).label;
 export const labelsOf = (names) => names.map(labelOf).join(", ");
 export const unitOf = (name) => quantity(name).unit;
-export const phaseLabel = (name) => app.plant.sbr?.phases.find((one) => one.name === name)?.label ?? name;
+
+/** Of a phase of this SBR or of any. One that is written as `SBR.phase` gets its SBR's label too. */
+export function phaseLabel(written, sbr) {
+  const [name, owner] = written?.split(".").reverse() ?? [];
+  const { sbrs } = app.plant;
+  const phases = sbrs.filter(({ unit }) => unit === (owner ?? sbr ?? unit)).flatMap((one) => one.phases);
+  const label = phases.find((one) => one.name === name)?.label ?? written;
+  return owner && sbrs.length > 1 ? `${label} of ${app.plant.nodes[owner].label}` : label;
+}
+
+/** Where an SBR stands. It is empty before the first tick. */
+export const placeOf = (unit) => app.state.sbrs[unit] ?? {};
 
 /**
  * A number of the state, history or a forecast, in the author's unit. The values of `plant.parameters` and of
@@ -51,5 +63,9 @@ export function shownAs(other, name, reported) {
 /** The way back, from the author's unit to that of the state. */
 export const asReported = (name, own) => (own - quantity(name).offset) / quantity(name).scale;
 
+/** The word for a switch's position. Any other number has none. */
+export const positionOf = (name, reported) => (quantity(name).on_off && ["off", "on"][reported]) || null;
+
 /** A reported number with its unit, as in "142 mL/h". */
-export const spelled = (name, reported, spell = number) => amount(shown(name, reported), unitOf(name), spell);
+export const spelled = (name, reported, spell = number) =>
+  positionOf(name, reported) ?? amount(shown(name, reported), unitOf(name), spell);
