@@ -18,6 +18,7 @@ from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 from connectors.opcua.errors import LinkError
 
 APPLICATION_NAME = "wastewater-twin"
+SERVER_URI = f"urn:{APPLICATION_NAME}:server"  # of our own server, and so among its namespaces
 _LIFETIME = timedelta(days=3650)
 _NOTICE = timedelta(days=60)
 _PEM = b"-----BEGIN"

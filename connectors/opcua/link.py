@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Self
 
 from connectors.opcua.address import Address
+from connectors.opcua.certificates import SERVER_URI
 from connectors.opcua.errors import LinkError, TagError
 from connectors.opcua.nodes import attribute
 from connectors.opcua.records import Sample, Written
@@ -44,6 +45,11 @@ class Link:
             await session.close()
             raise
         return cls(session, resolved, writable, _index_warnings(session, addresses))
+
+    @property
+    def is_emulated(self) -> bool:
+        """Whether the server is this package's own, whatever namespace it gives to its tags."""
+        return SERVER_URI in self._session.namespaces
 
     @property
     def warnings(self) -> list[str]:

@@ -19,7 +19,7 @@ from asyncua.ua.attribute_ids import AttributeIds
 from asyncua.ua.status_codes import StatusCodes
 
 from connectors.opcua.address import Address
-from connectors.opcua.certificates import APPLICATION_NAME
+from connectors.opcua.certificates import APPLICATION_NAME, SERVER_URI
 from connectors.opcua.errors import LinkError, TagError
 from connectors.opcua.nodes import content, node_id
 from connectors.opcua.records import ServedTag, ServedType
@@ -27,7 +27,6 @@ from connectors.opcua.standard_nodes import SmallCore
 from connectors.opcua.tags import parse_addresses
 from connectors.opcua.values import decode, encode, misfit, moment
 
-_SERVER_URI = f"urn:{APPLICATION_NAME}:server"
 _REAL = (ua.VariantType.Float, ua.VariantType.Double)
 
 
@@ -141,7 +140,7 @@ class TagServer:
         core.disabled_clock = True
         server = Server(core)
         await server.init()
-        await server.set_application_uri(_SERVER_URI)
+        await server.set_application_uri(SERVER_URI)
         server.set_server_name(APPLICATION_NAME)
         server.set_endpoint(self.endpoint)
         server.set_security_policy([ua.SecurityPolicyType.NoSecurity])
@@ -171,7 +170,7 @@ def _namespaces(standard: list[str], default: str, addresses: Iterable[Address])
     named = [address.namespace for address in addresses]
     highest = max((index for index in named if isinstance(index, int)), default=0)
     first = list(dict.fromkeys([*standard, default]))
-    fillers = [f"{_SERVER_URI}:{index}" for index in range(len(first), highest + 1)]
+    fillers = [f"{SERVER_URI}:{index}" for index in range(len(first), highest + 1)]
     return list(dict.fromkeys([*first, *fillers, *(uri for uri in named if isinstance(uri, str))]))
 
 

@@ -1,6 +1,6 @@
 """The command `twin demo`, which runs an emulated plant with the twin in control of it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,7 +10,7 @@ from typer import Argument, Option
 from twin.cli.emulate_command import check_speed
 from twin.cli.options import DataDir, Json, Scenarios, Seed, Sets, Solver, SolverName, open_plant
 from twin.cli.run_command import Span
-from twin.files.errors import RunError
+from twin.files.errors import InputError, RunError
 
 if TYPE_CHECKING:
     from twin.plant.loading import Plant
@@ -20,6 +20,9 @@ if TYPE_CHECKING:
 _OFFLINE = ["history={}", "opcua.clock_tag=Clock", "opcua.namespace=urn:wastewater-twin:emulator"]
 _OFFLINE += ["console.highest_mode=control", "http.host=127.0.0.1", "http.sign_in=false"]
 _LOGIN = ("server_certificate", "client_certificate", "client_key", "user")
+PAST = 2.0  # days
+PAST_TICKS = 600  # at most, so that a plant with a short tick opens as soon as any
+LONGEST_PAST = 30.0
 
 
 def command(
@@ -30,6 +33,13 @@ def command(
         float | None, Option(help="Plant seconds to a real second. [default: the plant's]")
     ] = None,
     span: Span = None,
+    history: Annotated[
+        str | None,
+        Option(
+            metavar="SPAN",
+            help="Open on this much history. [default: 2d with no other option, else none]",
+        ),
+    ] = None,
     scenarios: Scenarios = None,
     sets: Sets = None,
     data_dir: DataDir = None,
@@ -40,6 +50,7 @@ def command(
     """Run an emulated plant, and the twin in control of it over OPC UA."""
     from tempfile import TemporaryDirectory
 
+    from twin.cli.demo_opening import Demo
     from twin.cli.serving import serve
     from twin.cli.stopping import days
     from twin.live.keeping.overrides import refuse_sets_outside_ranges
@@ -47,9 +58,18 @@ def command(
 
     check_speed(speed)
     length = days(span)
+    written = open_plant(plant, None, None)
+    is_plain = (
+        not (speed or span or scenarios or sets or data_dir or seed or as_json) and solver == SolverName.rodas
+    )
+    past = days(history, "--history") if history else min(PAST, PAST_TICKS * written.file.tick) * is_plain
+    if past > LONGEST_PAST:
+        raise InputError(f"--history: must be at most {LONGEST_PAST:g} d.")
     sets = [*_OFFLINE, *(sets or ())]
-    if "mismatch" in open_plant(plant, None, None).scenarios:  # so that the twin has a plant to find
-        scenarios = ["mismatch", *(scenarios or ())]
+    # So that the twin has a plant to find.
+    stage = "demo" if past and "demo" in written.scenarios else "mismatch"
+    if stage in written.scenarios:
+        scenarios = [stage, *(scenarios or ())]
     loaded = open_plant(plant, scenarios, sets).with_real_sensors()
     refuse_sets_outside_ranges(loaded)
     sets += [f"opcua.{key}=null" for key in _LOGIN if getattr(loaded.file.opcua, key)]
@@ -61,18 +81,24 @@ def command(
     arguments += [*(f"--scenario={name}" for name in scenarios or ()), *(f"--set={item}" for item in sets)]
     resumes_at = _resumes_at(loaded, data_dir) if data_dir else None
     arguments += [f"--demo-folder={data_dir}", *_held_values(compiled, data_dir)] if data_dir else []
-    with _emulator([*arguments, "--", plant]) as endpoint, TemporaryDirectory(prefix="twin-demo-") as scratch:
+    if past:
+        past = 0.0 if resumes_at else past
+        arguments.append(f"--demo-past={past}")
+    with (
+        _emulator([*arguments, "--", plant]) as (endpoint, lines),
+        TemporaryDirectory(prefix="twin-demo-") as scratch,
+    ):
         linked = open_plant(plant, scenarios, [*sets, f"opcua.endpoint={endpoint}"]).with_real_sensors()
         folder = data_dir or Path(scratch)
         serve(
             compile_plant(linked),
             "control",
             folder,
-            length,
+            length + past,
             solver.value,
             seed,
             as_json=as_json,
-            is_demo=True,
+            demo=Demo(past, lines),
             resumes_at=resumes_at,
         )
 
@@ -100,8 +126,11 @@ def _held_values(compiled: "CompiledPlant", folder: Path) -> list[str]:
 
 
 @contextmanager
-def _emulator(arguments: list[str]) -> Iterator[str]:
-    """It ends when its standard input closes, so it cannot outlive this process, however that ends."""
+def _emulator(arguments: list[str]) -> Iterator[tuple[str, Iterable[str]]]:
+    """Its endpoint, and the lines that it prints from then on.
+
+    It ends when its standard input closes, so it cannot outlive this process, however that ends.
+    """
     import subprocess
     import sys
 
@@ -117,6 +146,6 @@ def _emulator(arguments: list[str]) -> Iterator[str]:
             assert process.stdout
             if not (endpoint := process.stdout.readline().strip()):
                 raise RunError("The emulator did not start.")
-            yield endpoint
+            yield endpoint, process.stdout
         finally:
             process.terminate()

@@ -31,9 +31,11 @@ def command(
     ] = None,
     for_demo: Annotated[bool, Option(hidden=True)] = False,
     demo_folder: Annotated[Path | None, Option(hidden=True)] = None,
+    demo_past: Annotated[float | None, Option(hidden=True)] = None,
 ) -> None:
     """Serve a simulated plant over OPC UA, on this machine alone."""
     import asyncio
+    import json
     import logging
     import os
     import threading
@@ -73,8 +75,17 @@ def command(
         port = urlsplit(checked_url(loaded.file.opcua.endpoint)).port or 0 if port is None else port
         memory = EmulatorMemory(demo_folder, loaded) if demo_folder else None
         emulator = Emulator(
-            compile_plant(loaded), port, speed, seed, solver.value, lockstep=for_demo, memory=memory
+            compile_plant(loaded),
+            port,
+            speed,
+            seed,
+            solver.value,
+            lockstep=for_demo,
+            memory=memory,
+            past=demo_past or 0.0,
         )
+        if demo_past is not None:
+            emulator.compare_with_recipe(lambda totals: print(json.dumps(totals), flush=True))
         with log.open("a", encoding="utf-8") if log else nullcontext() as file:
             emulator.log = PlcLog(file) if file else None
             until_signal(emulate, emulator.stopping)

@@ -18,7 +18,9 @@ from twin.runs.results.captions import Caption, Captions
 
 
 @contextmanager
-def live_table(state: Callable[[], TwinState], captions: Callable[[], Captions], url: str) -> Iterator[None]:
+def live_table(
+    state: Callable[[], TwinState], captions: Callable[[], Captions], url: Callable[[], str]
+) -> Iterator[None]:
     """The captions are asked for each time, since an operator can apply another plant file."""
     if not sys.stderr.isatty():
         yield
@@ -27,7 +29,7 @@ def live_table(state: Callable[[], TwinState], captions: Callable[[], Captions],
     handlers = [
         handler for handler in logging.getLogger().handlers if isinstance(handler, logging.StreamHandler)
     ]
-    with Live(console=console, get_renderable=lambda: draw(state(), captions(), url), refresh_per_second=4):
+    with Live(console=console, get_renderable=lambda: draw(state(), captions(), url()), refresh_per_second=4):
         # The display has taken over standard error, so that log lines scroll above it.
         streams = [handler.setStream(sys.stderr) for handler in handlers]
         try:

@@ -7,6 +7,7 @@ from pathlib import Path
 from connectors.history import HistoryError, open_history
 from connectors.opcua import LinkError
 from connectors.systemd import supervised
+from twin.cli.demo_opening import Demo
 from twin.cli.live_table import live_table
 from twin.cli.output import captioned, print_json, print_table
 from twin.cli.stopping import until_signal
@@ -37,7 +38,7 @@ def serve(
     seed: int,
     *,
     as_json: bool,
-    is_demo: bool = False,
+    demo: Demo | None = None,
     resumes_at: float | None = None,
 ) -> None:
     plant = compiled.plant
@@ -48,7 +49,7 @@ def serve(
         )
     with ExitStack() as stack:
         stack.enter_context(sole_use(folder))
-        server = WebServer(plant, folder, or_any_port=is_demo)
+        server = WebServer(plant, folder, or_any_port=bool(demo))
         stack.enter_context(server.listener)
         try:
             history = open_history(folder, plant.name, influx, growth(plant))
@@ -56,10 +57,9 @@ def serve(
             service = Service(compiled, mode, folder, history, solver, seed, resumes_at=resumes_at)
             stack.enter_context(server.serving(build_api(service)))
             log.info("Serving on %s", server.url)
-            link = f"{server.url}/#token={server.sessions.invite('demo')}" if is_demo else server.url
-            if is_demo:
-                log.info("Open the console as an operator: %s", link)
-            stack.enter_context(live_table(service.state, lambda: Captions(service.twin.compiled), link))
+            link = f"{server.url}/#token={server.sessions.invite('demo')}" if demo else server.url
+            shown = stack.enter_context(demo.opening(service, link)) if demo else lambda: link
+            stack.enter_context(live_table(service.state, lambda: Captions(service.twin.compiled), shown))
             stack.enter_context(supervised(service.is_alive))
             until_signal(lambda: service.run(span), service.stopping)
         except HistoryError as error:

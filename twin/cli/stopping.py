@@ -13,11 +13,11 @@ from twin.files.units import parse_span
 _SIGNALS = (signal.SIGINT, getattr(signal, "SIGBREAK", signal.SIGTERM))
 
 
-def days(span: str | None) -> float:
+def days(span: str | None, flag: str = "--for") -> float:
     try:
         return parse_span(span) if span else math.inf
     except ValueError as error:
-        raise InputError(f"--for: {error}") from None
+        raise InputError(f"{flag}: {error}") from None
 
 
 def until_signal(work: Callable[[], Coroutine[Any, Any, None]], stopping: asyncio.Event) -> None:

@@ -4,13 +4,16 @@ import asyncio
 import logging
 import math
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from connectors.opcua import ServedTag, TagServer
 from twin.emulator.plc_log import PlcLog
+from twin.emulator.recipe_copy import RecipeCopy
 from twin.emulator.resuming import EmulatedState, EmulatorMemory
 from twin.files.times import local_day
 from twin.files.units import DAY
@@ -32,6 +35,7 @@ from twin.world.observation import Observation
 
 NAMESPACE = "urn:wastewater-twin:emulator"
 SHORTEST_WATCHDOG = 2.0  # real seconds, however fast the plant runs
+HURRY = 100_000.0  # the speed of a demo's past
 KEEP_EVERY = 0.25  # real seconds between saves of the plant's state
 FIRST_BEAT_WITHIN = 5.0  # real seconds from connecting, for a twin that resumes control
 WRITE_LAG = "write_lag"  # a drill: real seconds until a value of the twin's shows
@@ -50,7 +54,8 @@ class Emulator:
     """A simulated plant and its PLC behind an OPC UA server, running at a multiple of real time.
 
     In `lockstep` the plant waits for a twin to come, and at each tick for a living twin's answer.
-    With a `memory` it goes on from where it was last stopped.
+    With a `memory` it goes on from where it was last stopped. A new plant begins `past` days ago, and
+    runs up to the present as fast as it can.
     """
 
     def __init__(
@@ -63,16 +68,20 @@ class Emulator:
         *,
         lockstep: bool,
         memory: EmulatorMemory | None = None,
+        past: float = 0.0,
     ) -> None:
         self._compiled = compiled
         self._plant = compiled.plant
         self._speed = speed
         self._lockstep = lockstep
+        self._past = past
+        self._copy_with = partial(RecipeCopy, seed=seed, solver=solver)
+        self._recipe_copy: RecipeCopy | None = None
         closed_loop = ClosedLoop(compiled, seed=seed, solver=solver)
         start_run(closed_loop)
         self._simulated = closed_loop.simulated
         self._tick = self._plant.file.tick
-        self._origin = time.time() // (self._tick * DAY) * (self._tick * DAY)
+        self._origin = (time.time() - past * DAY) // (self._tick * DAY) * (self._tick * DAY)
         self._simulated.state.restore({"clock.offset": local_day(self._origin, self._plant.file.timezone)})
         self._simulated.state.reset(compiled.model.rows_where(lambda kind: kind.restarts))
         self._memory = memory
@@ -111,6 +120,9 @@ class Emulator:
         self.log: PlcLog | None = None
         self.stopping = asyncio.Event()
 
+    def compare_with_recipe(self, tell: Callable[[dict[str, Any]], None]) -> None:
+        self._recipe_copy = self._copy_with(self._simulated, self._origin, tell=tell)
+
     async def start(self) -> None:
         await self.server.start()
         if self.log:
@@ -121,16 +133,17 @@ class Emulator:
 
     async def run(self, span: float = math.inf) -> None:
         """A machine that cannot keep up runs the plant more slowly, and skips nothing."""
-        scan = min(max(self._tick * DAY / self._speed / 6, 0.005), 0.1)
         last = time.monotonic()
         span += self._simulated.time
         try:
             while not self.stopping.is_set() and self._simulated.time < span - 1e-9:
+                speed = max(self._speed, HURRY) if self._simulated.time < self._past else self._speed
+                scan = min(max(self._tick * DAY / speed / 6, 0.005), 0.1)
                 with suppress(TimeoutError):
                     await asyncio.wait_for(self.stopping.wait(), max(last + scan - time.monotonic(), 0.001))
                 before = last
                 last = time.monotonic()
-                ahead = min(last - before, 3 * scan) * self._speed / DAY
+                ahead = min(last - before, 3 * scan) * speed / DAY
                 await self.scan(last, min(self._simulated.time + ahead, span))
                 if last - self._kept_at >= KEEP_EVERY:
                     await self._keep()
@@ -254,6 +267,8 @@ class Emulator:
                 simulated.check()
                 simulated.read()
                 self._due = self._scans + 1
+                if self._recipe_copy:
+                    self._recipe_copy.follow()
         return simulated.read()
 
     def _waits(self) -> bool:

@@ -27,6 +27,30 @@ _TROUBLES = {
 }
 
 
+class PumpWatch:
+    """Tells from a dose's totaliser whether its pump runs, since no tag says so."""
+
+    def __init__(self, live_model: LiveModel) -> None:
+        self._live_model = live_model
+        self._last: dict[str, tuple[float, float, bool]] = {}  # by dose: time, total and verdict
+
+    def is_dosing(self, name: str, plc: dict[str, float]) -> bool:
+        """Call after each tick. One that an order has brought forward is too short to judge by."""
+        plant = self._live_model.plant
+        block = plant.file.actuators[name]
+        seen = self._live_model.seen
+        assert seen
+        assert isinstance(block, Dose)
+        total = plc[f"{name}.delivered"]
+        then, before, verdict = self._last.setdefault(name, (seen.time, total, False))
+        if seen.time - then > plant.file.tick / 2:
+            verdict = total > before
+            self._last[name] = (seen.time, total, verdict)
+        phases = plant.dose_phases(block)
+        places = [place for place, key in enumerate(phases.reactor.block.phases) if key in phases.names]
+        return verdict and plc[phases.reactor.phase_key] in places
+
+
 def read_dose(live_model: LiveModel, name: str) -> DoseState | None:
     """As of the last tick. None unless this is a batch dose for which the twin works out a request."""
     block = live_model.plant.file.actuators[name]

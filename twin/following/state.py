@@ -138,6 +138,9 @@ class ActuatorState:
     switch: Annotated[
         SwitchState | None, Field(description="Null unless the twin drives a switch, and can read it")
     ] = None
+    dosing: Annotated[bool, Field(description="A batch dose's totaliser has risen since the tick before")] = (
+        False
+    )
 
 
 @dataclass(frozen=True)
@@ -156,6 +159,7 @@ class SbrState:
 
     phase: Annotated[str, Field(description="Also hold, abort or unknown")]
     cycle: Annotated[int, Field(description="The PLC's count, or else the model's own")]
+    elapsed_s: Annotated[int | None, Field(description="In this phase, holds aside; null in no phase")] = None
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from typing import Any
 from controllers.laws import OutputSource
 from twin.files.times import iso
 from twin.files.units import DAY, reporting_unit
-from twin.following.dose_reader import read_dose
+from twin.following.dose_reader import PumpWatch, read_dose
 from twin.following.live_model import LiveModel
 from twin.following.state import (
     UNKNOWN_PHASE,
@@ -46,6 +46,7 @@ class StateReader:
         self._plant = live_model.plant
         self._compiled = live_model.compiled
         self._unit = cache(lambda name: reporting_unit(live_model.compiled.unit(name)))
+        self._pumps = PumpWatch(live_model)
         self._written_tags = {
             name: {key: tag for key, tag in actuator_tags(name, block).items() if tag.written}
             for name, block in self._plant.file.actuators.items()
@@ -88,7 +89,10 @@ class StateReader:
         cycle = plc[reactor.cycle_key]
         if not math.isfinite(cycle):
             cycle = self._live_model.model[f"{reactor.name}.cycle"][0]
-        return SbrState(phases.get(int(plc[reactor.phase_key]), UNKNOWN_PHASE), int(cycle))
+        place = int(plc[reactor.phase_key])
+        elapsed = float(self._live_model.model[f"{reactor.name}.phase_time"][0]) * DAY
+        is_known = place >= 0 and math.isfinite(elapsed)
+        return SbrState(phases.get(place, UNKNOWN_PHASE), int(cycle), round(elapsed) if is_known else None)
 
     def _readings(self, seen: Observation) -> dict[str, ReadingState]:
         screen = self._live_model.loop.screen
@@ -186,6 +190,7 @@ class StateReader:
             shortfall=bool(shortfalls.get(name)),
             dose=dose,
             switch=read_switch(self._live_model, name),
+            dosing=is_dose and self._pumps.is_dosing(name, plc),
         )
 
     def _kpis(self) -> dict[str, KpiState]:

@@ -12,7 +12,7 @@ from twin.live.journal import Journal
 from twin.live.keeping.override_list import list_overrides
 from twin.live.metrics import Metrics
 from twin.live.running_twin import RunningTwin
-from twin.live.state import HistoryState, TwinState
+from twin.live.state import HistoryState, RecipeComparison, TwinState
 from twin.live.ticker import Ticker
 from twin.plant.schema.control import Mode
 from twin.plc.handshake import PlcHeartbeat
@@ -54,6 +54,8 @@ class StatePublisher:
         self._journal = journal
         self._metrics = metrics
         self._history = history
+        self.is_emulated = False
+        self.against_recipe: RecipeComparison | None = None
 
     def publish(self, twin: RunningTwin, plc_heartbeat: PlcHeartbeat | None) -> None:
         """Call between ticks. There is a `plc_heartbeat` while the PLC is connected."""
@@ -89,6 +91,8 @@ class StatePublisher:
             events=self._journal.recent_events(),
             overrides=list_overrides(twin, stop, self._started_in),
             stop=stop,
+            emulated=self.is_emulated,
+            against_recipe=self.against_recipe,
         )
         unready = plc_fault or (None if counts.ticks else "no tick has run yet")
         self.latest = Publication(state, ticker.ticked_at, unready)

@@ -37,7 +37,7 @@ from twin.live.orders.kinds import ApplyOrder, Order
 from twin.live.plant_clock import MachineClock, PlantClock, steady_time
 from twin.live.publisher import StatePublisher
 from twin.live.running_twin import RunningTwin
-from twin.live.state import TwinState
+from twin.live.state import RecipeComparison, TwinState
 from twin.live.tick_recorder import TickRecorder
 from twin.live.ticker import PlcPoll, Ticker
 from twin.live.workers.checkpoint_writer import CheckpointWriter
@@ -145,6 +145,15 @@ class Service:
         """Why the readings are not fresh, or None if they are."""
         return self._publisher.latest.unready
 
+    @property
+    def seconds_run(self) -> float:
+        """Of plant time, since the start."""
+        return self._clock.passed
+
+    def show_comparison(self, comparison: RecipeComparison) -> None:
+        """For the demo, whose emulator also runs the plant on the PLC's recipe. Any thread may call it."""
+        self._publisher.against_recipe = comparison
+
     def submit(self, order: Order) -> Future[str]:
         """The future holds what was done, or an InputError. Once it is done, `state` shows the order."""
         if isinstance(order, ApplyOrder):
@@ -201,6 +210,7 @@ class Service:
         writer = PlcWriter(plc, plc_heartbeat, self._audit, self._faults)
         try:
             self._plc_heartbeat = plc_heartbeat
+            self._publisher.is_emulated = plc.link.is_emulated
             self._ticker.tick_at_next_poll()
             self.twin.live_model.loop.interrupt()
             self._carry_clock_on()

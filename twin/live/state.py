@@ -166,6 +166,24 @@ class OverrideState:
     undo: Annotated[Undo | None, Field(description="Null if the console may not end it")]
 
 
+@dataclass(frozen=True)
+class ComparedTotal:
+    """A KPI that adds up, summed over the same time in two runs of the emulated plant."""
+
+    twin: Annotated[float | None, Field(description="As the plant was run")]
+    recipe: Annotated[float | None, Field(description="Had the PLC run it alone")]
+    unit: str
+
+
+@dataclass(frozen=True)
+class RecipeComparison:
+    """The demo's plant beside a copy of it that the PLC runs alone. Both are simulated."""
+
+    since: str
+    until: str
+    totals: Annotated[Mapping[str, ComparedTotal], Field(description="By KPI")]
+
+
 @dataclass(frozen=True, kw_only=True)
 class TwinState(TickState):
     """The plant and the twin at the last tick. Times are ISO 8601, on the plant's clock."""
@@ -194,3 +212,9 @@ class TwinState(TickState):
         Field(description="The twin does not write, and the PLC keeps its last values until about then"),
     ] = None
     stop: Annotated[StopState | None, Field(description="Null unless one is to come or under way")] = None
+    emulated: Annotated[bool, Field(description="The PLC that last answered is the twin's own emulator")] = (
+        False
+    )
+    against_recipe: Annotated[
+        RecipeComparison | None, Field(description="Null except in a demo that opens on a history")
+    ] = None

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import casadi as ca
 
-from twin.files.errors import InputError
+from twin.files.errors import InputError, suggest
 from twin.files.expressions import Evaluator, Expression
 from twin.files.schema import names_reached
 from twin.files.units import PPM_ADVICE, format_span
@@ -32,6 +32,10 @@ def lint(plant: Plant) -> Iterator[InputError]:
                 yield from _dose_that_may_not_fit(plant, block, plan)
             yield from _recipe_that_comes_first(plant, block)
     yield from _unheeded_doubts(plant)
+    for name in plant.file.console.results or ():
+        if name not in plant.file.kpis:
+            problem = f'there is no KPI "{name}", so the overview leaves it out.'
+            yield plant.file.console.error("results", f"{problem}{suggest(name, plant.file.kpis)}")
 
 
 def unused_futures(file: PlantFile) -> list[str]:

@@ -17,27 +17,28 @@ from twin.forecasting.limits import find_limits, fixed_value
 from twin.live.running_twin import RunningTwin
 from twin.plant.loading import Plant
 from twin.plant.schema.control import Controller, Dose, OnOff
-from twin.plant.schema.file import PlantFile
 from twin.plant.schema.forecast import ReadyQuestion
-from twin.plant.units.reactors import Reactor
 from twin.runs.results.highlights import highlights
 from twin.scheduling.messages import limit_label
+from twin.web.flowsheet import (
+    describe_nodes,
+    describe_sbr,
+    describe_sensor,
+    describe_streams,
+    place_of_actuator,
+)
 from twin.web.plant_description import (
     ActuatorDescription,
     ControllerDescription,
     FieldDescription,
     LimitDescription,
-    NodeDescription,
     ParameterDescription,
-    PhaseDescription,
     PlantDescription,
     QuestionDescription,
-    SbrDescription,
     SchedulerDescription,
-    SensorDescription,
-    StreamDescription,
 )
 from twin.web.quantities import describe_quantities
+from twin.web.results import describe_results, leading_results
 from twin.world.compiled_plant import CompiledPlant
 
 
@@ -59,16 +60,18 @@ def describe(twin: RunningTwin, version: str) -> PlantDescription:
         horizon_s=file.forecast.horizon * DAY,
         longest_s=file.forecast.longest * DAY,
         quantities=describe_quantities(twin.compiled),
-        nodes=_nodes(twin.compiled),
-        streams=_streams(file),
-        sbr=_sbr(plant.sbr) if plant.sbr else None,
-        sbrs=[_sbr(reactor) for reactor in plant.sbrs.values()],
-        sensors={name: _sensor(file, name) for name in file.sensors},
+        nodes=describe_nodes(replace(twin.compiled, plant=plant)),
+        streams=describe_streams(file),
+        sbr=describe_sbr(plant, plant.sbr) if plant.sbr else None,
+        sbrs=[describe_sbr(plant, reactor) for reactor in plant.sbrs.values()],
+        sensors={name: describe_sensor(file, name) for name in file.sensors},
         actuators={name: _actuator(twin, plant, name) for name in file.actuators},
         controllers={name: _controller(plant, block) for name, block in file.controllers.items()},
         parameters=_parameters(twin, plant),
         limits=_limits(twin, plant),
         highlights=highlights(twin.compiled),
+        results=describe_results(twin),
+        leading=leading_results(file),
         lab=twin.lab_signals(),
         stops=twin.takes_stops,
         scheduler=_scheduler(twin.compiled),
@@ -111,71 +114,10 @@ def _number(plant: Plant, formula: Expression | None, declared: Unit) -> float |
     return shown(value, reporting_unit(declared))
 
 
-def _owners(names: set[str]) -> set[str]:
-    """In the grammar of formulas, `tank.S_NH` is a part of `tank`. No name in a plant file has a dot."""
-    return {name.partition(".")[0] for name in names}
-
-
-def _nodes(compiled: CompiledPlant) -> dict[str, NodeDescription]:
-    file = compiled.plant.file
-    nodes = {
-        name: NodeDescription(label=compiled.describe(name).label, type="influent") for name in file.influents
-    }
-    switches = [name for name, block in file.actuators.items() if isinstance(block, OnOff)]
-    for name, unit in file.units.items():
-        air = getattr(unit, "kla", None) or getattr(unit, "air_flow", None)
-        read = names_reached(air, file.loops, file.signals)
-        nodes[name] = NodeDescription(
-            label=compiled.describe(name).label,
-            type=unit.type,
-            aerated=bool(air),
-            air_switches=[switch for switch in switches if switch in read],
-            carriers=bool(getattr(unit, "carriers", None) or getattr(unit, "biofilm", None)),
-        )
-    return nodes
-
-
-def _streams(file: PlantFile) -> list[StreamDescription]:
-    outflows = {name: block.to for name, block in (*file.influents.items(), *file.units.items())}
-    streams = [
-        StreamDescription(source=name, to=to, branch=None, label=None, flow=None)
-        for name, to in outflows.items()
-    ]
-    for name, unit in file.units.items():
-        for key, branch in unit.branches.items():
-            flow = branch.flow.name if branch.flow else None
-            streams.append(
-                StreamDescription(
-                    source=name, to=branch.to, branch=key, label=label_of(key, branch), flow=flow
-                )
-            )
-    return streams
-
-
-def _sbr(reactor: Reactor) -> SbrDescription:
-    phases = [
-        PhaseDescription(name=key, label=label_of(key, phase), air=phase.air)
-        for key, phase in reactor.block.phases.items()
-    ]
-    return SbrDescription(unit=reactor.name, phases=phases)
-
-
-def _sensor(file: PlantFile, name: str) -> SensorDescription:
-    measures = file.sensors[name].measures
-    owners = _owners(names_reached(measures, file.signals))
-    place = next((node for node in (*file.units, *file.influents) if node in owners), None)
-    return SensorDescription(measures=measures.name, at=place)
-
-
 def _actuator(twin: RunningTwin, plant: Plant, name: str) -> ActuatorDescription:
     file = plant.file
     block = file.actuators[name]
     read = names_reached(block.request, file.controllers, file.signals)
-    moved = (
-        node
-        for node, part in (*file.influents.items(), *file.units.items())
-        if name in _owners(names_reached(part, file.loops, file.signals))
-    )
     bounds: dict[str, tuple[Expression | None, Unit]] = {"most a day": (block.daily_limit, block.unit)}
     if isinstance(block, Dose):
         request = {key: formula.text for key, formula in block.request or ()}
@@ -189,11 +131,12 @@ def _actuator(twin: RunningTwin, plant: Plant, name: str) -> ActuatorDescription
             bounds[f"change in {block.per * 1440:g} min"] = block.max_change, block.unit
     return ActuatorDescription(
         type=block.type,
-        at=next(moved, None),
+        at=place_of_actuator(file, name),
         sbr=plant.dose_phases(block).reactor.name if isinstance(block, Dose) else None,
         mode=block.mode,
         driven=name in twin.driven_actuators(),
         limits=[_number(plant, formula, block.unit) for formula in block.limits],
+        recipe=_number(plant, block.recipe.amount, block.unit) if isinstance(block, Dose) else None,
         limit_formulas=[formula.text for formula in block.limits],
         guards={key: formula.text for key, (formula, _) in bounds.items() if formula},
         guard_amounts={

@@ -10,6 +10,8 @@ from pydantic import BaseModel, Field
 from twin.control.knob_effects import EffectKind
 from twin.plant.schema.control import Mode
 
+Basis = Literal["measured", "reported", "modelled"]
+
 
 class QuantityDescription(BaseModel):
     """A quantity as people see it."""
@@ -36,6 +38,11 @@ class NodeDescription(BaseModel):
     aerated: bool = Field(False, description="Absent for an influent")
     carriers: bool = Field(False, description="It holds carriers or a biofilm. Absent for an influent")
     air_switches: list[str] = Field([], description="The switches that its air reads. Absent for an influent")
+    pipe: bool = Field(False, description="It is a closed pipe. Absent for an influent")
+    shows: dict[str, str] = Field(
+        {}, description="The signals that tell how this kind of unit stands, with a short label for each"
+    )
+    full_at: float | None = Field(None, description="Of a sump: the volume at which its pump starts")
 
 
 class StreamDescription(BaseModel):
@@ -54,6 +61,9 @@ class PhaseDescription(BaseModel):
     name: str
     label: str
     air: bool
+    on_reading: bool = Field(description="It ends on a condition, at some time between the two below")
+    least_s: float | None = Field(description="Null if it has no fixed value")
+    most_s: float | None
 
 
 class SbrDescription(BaseModel):
@@ -79,6 +89,7 @@ class ActuatorDescription(BaseModel):
     mode: Mode = Field(description="The most that this loop may do")
     driven: bool = Field(description="The twin works out a request for it")
     limits: list[float | None] = Field(description="Low and high; null for one that has no fixed value")
+    recipe: float | None = Field(description="Of a batch dose: the PLC's own amount, if that is fixed")
     limit_formulas: list[str]
     guards: dict[str, str] = Field(description="Its other bounds: their formulas, by a label")
     guard_amounts: dict[str, str] = Field(description="Those that are one number or parameter, with the unit")
@@ -152,6 +163,16 @@ class QuestionDescription(BaseModel):
     fields: dict[str, FieldDescription]
 
 
+class ResultDescription(BaseModel):
+    """What a KPI rests on, and how to read it."""
+
+    basis: Basis = Field(
+        description="measured: on the PLC's meters and totalisers alone; reported: also on set points "
+        "that have no meter; modelled: on the model"
+    )
+    adds: bool = Field(description="Its value over two periods is the sum of those over each")
+
+
 class PlantDescription(BaseModel):
     """The running plant: its flowsheet, instruments, controllers, knobs and limits."""
 
@@ -182,6 +203,8 @@ class PlantDescription(BaseModel):
     highlights: dict[str, str] = Field(
         description="The signals worth a chart, each with its kind: sensor, actuator, loop or signal"
     )
+    results: dict[str, ResultDescription] = Field(description="By KPI")
+    leading: list[str] = Field(description="The KPIs that the overview leads with")
     lab: list[str] = Field(description="The signals for which a lab result can be entered")
     stops: bool = Field(description="A production stop can be announced")
     scheduler: SchedulerDescription | None

@@ -111,7 +111,7 @@ alarms:  # assumed
     {label: High ammonium, signal: nh4, above: 6, deadband: 1, delay: 30 min,
      advice: Check that the blower runs when the air is on.}
 
-console: {knobs: [nh4_on, nh4_off, nox_on]}
+console: {results: [effluent_tn, effluent_nh4, air_hours, energy_kwh], knobs: [nh4_on, nh4_off, nox_on]}
 
 scenarios:
   switched: {label: Switched on ammonium and NOx}

@@ -234,6 +234,7 @@ alarms:  # assumed
      advice: Check the sludge blanket.}
 
 console:
+  results: [effluent_nh4, effluent_tn, aeration_energy, oci]
   knobs: [do_setpoint, nitrate_setpoint]
 
 opcua:

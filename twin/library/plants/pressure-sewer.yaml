@@ -208,6 +208,7 @@ scenarios:
     influents: {}
     sensors: {}
     alarms: {}
+    console: {}
     actuators: {}
     controllers: {}
     units.sump: null
@@ -273,12 +274,17 @@ scenarios:
     signals.NUR: {label: Uptake of electrons, value: pipe.NUR + film_NUR, unit: mol/(m3 d)}
     signals.film_share: {label: Film's share of the uptake, value: film_NUR / NUR, unit: "%"}
 
+forecast:  # the limit is assumed
+  limits:
+    nitrate: {label: NOx left at the outlet, signal: outlet.NOx, at_least: 0.2}
+
 alarms:  # assumed
   exhausted:
     {label: NOx used up, signal: nox, below: 0.2, deadband: 0.2, delay: 2 h,
      advice: Sulphide may form. Check the dosing pump.}
 
 console:
+  results: [volume_in_band_percent, mean_nox, mean_dose, chemical_litres]
   knobs: [nox_setpoint, max_dose]
 
 opcua:

@@ -309,6 +309,12 @@ scenarios:
   mismatch:
     label: Plant unlike the model
     truth: {muA: 0.8 * muA, fD: 1.3 * fD, muH: 0.85 * muH, eta5: 0.7 * eta5, load_factor: 1.15 * load_factor}
+  demo:  # for `twin demo --history`: nearer to the model, with the recipe's store of nitrate worked off
+    label: Plant of the demo
+    demo_speed: 600
+    truth: {muA: 0.9 * muA, fD: 1.2 * fD, load_factor: 1.05 * load_factor}
+    units.reactor.initial.S_NO3: 80
+    sensors.n2o.range: [0, 20]  # the peaks come close to the 10 of the usual probe
 
 forecast:  # the limits are assumed
   horizon: 24 h
@@ -336,6 +342,7 @@ alarms:  # assumed
 
 console:
   highest_mode: advise  # the most that an operator may choose there
+  results: [n2o_percent, n_removal_percent, ethanol_litres, cost]
   knobs: [nox_target, n2o_target, do_setpoint, max_dose_cod, ethanol_price, carbon_price]
 
 opcua:

@@ -322,6 +322,7 @@ alarms:  # assumed
      advice: "Check the nutrient doses and the kidney's flow."}
 
 console:
+  results: [time_in_limits_percent, mean_cod, n_dosed_kg, chemical_cost]
   knobs: [cod_ref, N_ref, P_ref, k_N, k_P]
 
 opcua:

@@ -4,7 +4,7 @@ from contextlib import suppress
 from typing import Annotated, Literal, Self
 from urllib.parse import urlsplit
 
-from pydantic import AfterValidator, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from twin.files.descriptions import Labelled
 from twin.files.fields import Amount, Name, PhaseName, Quantity, Span
@@ -46,6 +46,7 @@ class Console(Block):
 
     highest_mode: Mode = "advise"
     knobs: list[Name] | None = None  # the parameters that an operator may set; unless given, the plant's own
+    results: list[Name] | None = Field(None, max_length=6)  # the KPIs that lead; unless given, the first four
     webhook: Annotated[str, AfterValidator(check_webhook)] | None = None
     webhook_env: str | None = None  # for a URL that holds a secret
     webhook_ca_certificate: str | None = None  # PEM, of a private certificate authority

@@ -65,8 +65,14 @@ export function masthead(views, current) {
 
 function writing({ mode, writing, armed, obstacle }) {
   if (writing) return "Yes";
-  if (mode !== "control") return `No, not in ${mode}`;
+  if (mode !== "control") return mode === "advise" ? "No, it only advises" : "No, it only watches";
   return armed ? flag("medium", `No: ${obstacle ?? "a request is not sound"}`) : flag("high", "No: disarmed");
+}
+
+/** A PLC that is down or stands still says nothing of its permit, whatever its tag last held. */
+function permit({ plc_alive: isAlive, permit: isGiven, mode }) {
+  if (!isAlive) return "Unknown";
+  return isGiven ? "Given" : mode === "control" ? flag("medium", "Not given") : "Not given";
 }
 
 const toControl = (text) => h("a", { href: "#control" }, text);
@@ -75,9 +81,12 @@ export function statusBar() {
   const { state, plant } = app;
   const link = state.plc_alive ? "Beating" : flag("high", state.connected ? "Stands still" : "No link");
   const items = {
+    ...(state.emulated && {
+      Source: h("span", { class: "emulated", title: "These values are simulated." }, "Emulated plant"),
+    }),
     Mode: h("span", { class: "word" }, state.mode),
     "PLC heartbeat": link,
-    Permit: state.permit ? "Given" : state.mode === "control" ? flag("medium", "Not given") : "Not given",
+    Permit: permit(state),
     "Twin writes": writing(state),
     ...Object.fromEntries(plant.sbrs.map(place)),
     ...(state.plan?.status === "waiting" && {
@@ -99,6 +108,7 @@ export function statusBar() {
 function place({ unit, phases }) {
   const { phase, cycle } = placeOf(unit);
   const heading = app.plant.sbrs.length > 1 ? `${app.plant.nodes[unit].label}, cycle` : "Cycle";
+  if (!app.state.plc_alive || app.lost) return [heading, "Unknown"];
   const isOrdinary = !phase || phases.some((one) => one.name === phase);
   const shown = isOrdinary ? h("span", {}, phaseLabel(phase, unit) ?? "–") : flag("medium", phase);
   return [`${heading} ${cycle ?? "–"}`, shown];

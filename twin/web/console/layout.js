@@ -2,8 +2,8 @@
 
 import { textWidth, wrap } from "./lettering.js";
 
-export const FONTS = { name: "600 12.5px", label: "11px" };
-export const LINE = { name: 14, label: 12 };
+export const FONTS = { name: "600 12.5px", label: "11px", remark: "11px" };
+export const LINE = { name: 14, label: 12, remark: 13 };
 export const DRIVE = { narrowest: 104, widest: 150, gap: 7 };
 const TAG = { width: 84, widest: 136, gap: 3, figure: 23 };
 const [GAP, WIDEST_GAP, LANE, MARGIN] = [22, 84, 22, 14];
@@ -11,7 +11,7 @@ const [GAP, WIDEST_GAP, LANE, MARGIN] = [22, 84, 22, 14];
 export const isVessel = ({ type }) => !["influent", "outlet", "junction"].includes(type);
 
 /** Each node's column: one beyond the farthest that feeds it, recycles apart. An influent stands by its unit. */
-function columnsOf(nodes, streams) {
+export function columnsOf(nodes, streams) {
   const onward = (name) => streams.filter(({ from, to }) => from === name && to).map(({ to }) => to);
   const [seen, order] = [new Set(), []];
   const visit = (name) => {
@@ -33,17 +33,19 @@ function columnsOf(nodes, streams) {
   return columns.filter(Boolean);
 }
 
-/** A tag with the lines of its label, and the height that they need. */
+/** A tag with the lines of its label and its remark, and the height that they need. */
 export function lettered(tag, width) {
   const lines = wrap(tag.label, FONTS.label, width - 9);
-  return { ...tag, width, lines, height: TAG.figure + LINE.label * lines.length };
+  const remarks = tag.remark ? wrap(tag.remark, FONTS.remark, width - 9) : [];
+  const height = TAG.figure + LINE.label * lines.length + LINE.remark * remarks.length;
+  return { ...tag, width, lines, remarks, height };
 }
 
 const tallest = (heights) => Math.max(0, ...heights);
 export const stacked = (drives) => drives.reduce((sum, { height }) => sum + height + DRIVE.gap, 0);
 
 /** A node with its tags in rows. Each tag's `x` and `y` count from the corner of the node's body. */
-function furnished(name, node, across, pitch) {
+export function furnished(name, node, across, pitch, driveWidth) {
   const [inset, rise] = across > 1 ? [6, 10] : [0, TAG.gap];
   const width = across * pitch + 2 * inset;
   const tags = [];
@@ -56,7 +58,7 @@ function furnished(name, node, across, pitch) {
   }
   const lines = wrap(node.label, FONTS.name, width - 8);
   const head = 8 + LINE.name * lines.length;
-  const driveWidth = Math.min(Math.max(width, DRIVE.narrowest), DRIVE.widest);
+  driveWidth ??= Math.min(Math.max(width, DRIVE.narrowest), DRIVE.widest);
   const drives = node.drives.map((tag) => lettered(tag, driveWidth));
   return { ...node, name, width, height: head + body, head, body, lines, tags, drives };
 }
@@ -103,9 +105,11 @@ function forward(from, to, gap) {
 }
 
 function pipes(boxes, streams, gap, floor) {
-  const isStraight = ({ from, to, branch }) => (to ? boxes[to].column === boxes[from].column + 1 : !branch);
+  const last = Math.max(...Object.values(boxes).map(({ column }) => column));
+  const isLast = ({ from }) => boxes[from].column === last;
+  const isStraight = (one) =>
+    one.to ? boxes[one.to].column === boxes[one.from].column + 1 : !one.branch && isLast(one);
   const reach = ({ from, to }) => (to ? Math.abs(boxes[to].column - boxes[from].column) : 0);
-  const isLast = ({ from }) => Object.values(boxes).every(({ column }) => column <= boxes[from].column);
   const beneath = streams.filter((one) => !isStraight(one)).sort((a, b) => reach(a) - reach(b));
   const ports = {};
   // Nearer streams take the ports on the side that they go to, so that pipes cross less.
@@ -114,9 +118,7 @@ function pipes(boxes, streams, gap, floor) {
     const taken = (ports[`${box.name} ${side}`] = (ports[`${box.name} ${side}`] ?? 0) + 1);
     return box.x + box.width / 2 + side * Math.max(36 - 12 * taken, 4);
   };
-  const straight = streams.filter(
-    (one) => isStraight(one) && (one.to || (isLast(one) && isVessel(boxes[one.from]))),
-  );
+  const straight = streams.filter(isStraight);
   return [
     ...straight.map((one) => ({ ...one, path: forward(boxes[one.from], boxes[one.to], gap) })),
     ...beneath.map((one, lane) => {
@@ -127,6 +129,9 @@ function pipes(boxes, streams, gap, floor) {
         ...one,
         path,
         lane: y,
+        isSide: true,
+        // There is no room for a flow beyond the last columns.
+        text: [one.label, (to || from.column < last - 1) && one.amount].filter(Boolean).join(": "),
         spot: to ? [(start + end) / 2, y - 5, "middle"] : [start + 7, y - 4, "start"],
       };
     }),
@@ -146,10 +151,10 @@ export function layOut(nodes, streams, room) {
   const right =
     Math.max(...all.map((box) => box.x + box.width)) +
     Math.max(MARGIN, lines.some(({ to, lane }) => !to && !lane) ? gap : 0);
-  const notes = lines.filter(({ spot }) => spot?.[2] === "start");
-  const width = Math.max(
-    right,
-    ...notes.map(({ spot, label }) => spot[0] + textWidth(label, FONTS.label) + 2),
-  );
-  return { boxes: all, pipes: lines, top, width, height: bottom - top };
+  const notes = lines.filter(({ spot }) => spot);
+  const ends = notes
+    .filter(({ spot }) => spot[2] === "start")
+    .map(({ spot, text }) => spot[0] + textWidth(text, FONTS.label) + 2);
+  const width = Math.max(right, ...ends);
+  return { boxes: all, pipes: lines, notes, top, width, height: bottom - top };
 }

@@ -1,10 +1,12 @@
 import { chart } from "./chart.js";
 import { each, h } from "./dom.js";
 import { flowsheet } from "./flowsheet.js";
-import { amount, exact, moment, number, percent, span, unbroken, unit } from "./format.js";
+import { amount, exact, moment, number, percent, span, unbroken } from "./format.js";
 import { filled, loadTrend, trendLegend } from "./panels.js";
-import { card, empty, flag, named, namedWithUnit, problem, quiet, table, widthOf } from "./parts.js";
-import { kpi, labelOf, phaseLabel, placeOf, shown, shownDifference, unitOf } from "./quantities.js";
+import { card, empty, flag, namedWithUnit, problem, quiet, table, widthOf } from "./parts.js";
+import { timeLeft } from "./phase_clock.js";
+import { labelOf, phaseLabel, placeOf, shown, shownDifference, unitOf } from "./quantities.js";
+import { leadingResults, recipeCard, resultsCard } from "./results.js";
 import { Fetched, app } from "./service.js";
 import { usualSpan, windowOf } from "./trends.js";
 
@@ -13,15 +15,18 @@ const RIVALS = {
   mean_rmse: "a running mean",
   regression_rmse: "a regression",
 };
-const [PANELS, KPIS, FEWEST_SCORES, LIKELY] = [4, 10, 8, 0.5];
+const [PANELS, FEWEST_SCORES, LIKELY] = [4, 8, 0.5];
 const CLEARLY = 1.2; // on a steady signal both errors are the sensor's noise, and neither wins
 const fetched = new Fetched();
 
-function sequence({ unit, phases }) {
-  const step = ({ name, label }) => h("li", { "aria-current": name === placeOf(unit).phase && "step" }, label);
+function sequence(sbr) {
+  const { unit, phases } = sbr;
+  const current = app.state.plc_alive && placeOf(unit).phase;
+  const step = ({ name, label }) => h("li", { "aria-current": name === current && "step" }, label);
   const whose = app.plant.sbrs.length > 1 && app.plant.nodes[unit].label;
   const list = h("ol", { class: "sequence", "aria-label": whose ? `Phases of ${whose}` : "Phases" }, phases.map(step));
-  return whose ? h("div", { class: "line" }, h("span", {}, whose), list) : list;
+  const left = h("span", { class: "left", "data-key": unit }, timeLeft(sbr));
+  return whose ? h("div", { class: "line" }, h("span", {}, whose), list, left) : [list, left];
 }
 
 function plantCard() {
@@ -54,39 +59,6 @@ function trendCard() {
   const panels = data && filled(data).map((panel) => chart(panel, { ...data.window, width }, 138));
   const body = h("div", { id: "glance", class: "panels" }, error ? problem(error) : panels);
   return card(`The last ${span(usualSpan())}, and what comes`, {}, body, data && trendLegend(data));
-}
-
-function kpiCard() {
-  const { kpis, alarms } = app.state;
-  const alarmOn = (name) =>
-    alarms.find(
-      ({ id, active }) =>
-        active && app.plant.limits.some((one) => one.id === id && one.quantity === kpi(name)),
-    );
-  const periods = [...new Set(Object.values(kpis).map(({ over }) => over))];
-  const rows = each(kpis, (name, item) => [
-    name,
-    [
-      named(kpi(name)),
-      periods.length > 1 && quiet(item.over === "run" ? " since the start" : ` of the last ${item.over}`),
-      alarmOn(name) && [" ", flag(alarmOn(name).priority, "alarm")],
-    ],
-    item.value === null && item.so_far !== null
-      ? quiet(`so far ${number(item.so_far)}`)
-      : h("b", {}, number(item.value)),
-    h("span", { class: "quiet unit" }, unit(unitOf(kpi(name)))),
-  ]);
-  const heading =
-    periods.length > 1 ? "Value" : periods[0] === "run" ? "Since the start" : `Last ${periods[0]}`;
-  const list = (some) => table(["KPI", `${heading}>`, "Unit"], some);
-  const rest =
-    rows.length > KPIS &&
-    h("details", {}, h("summary", {}, `${rows.length - KPIS} more`), list(rows.slice(KPIS)));
-  return card(
-    "Results",
-    { kind: "dense" },
-    rows.length ? [list(rows.slice(0, KPIS)), rest] : empty("The plant file has no KPIs."),
-  );
 }
 
 /** One of the forecast's limits, by its name and its entry in a forecast. */
@@ -168,10 +140,12 @@ function skillCard() {
   );
 }
 
-export const overview = () =>
+export const overview = () => [
+  leadingResults(),
   h(
     "div",
     { class: "columns" },
     h("div", {}, plantCard(), trendCard()),
-    h("div", { class: "aside" }, kpiCard(), outlookCard(), skillCard()),
-  );
+    h("div", { class: "aside" }, recipeCard(), outlookCard(), skillCard(), resultsCard()),
+  ),
+];
