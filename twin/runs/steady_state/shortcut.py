@@ -30,8 +30,9 @@ class NewtonShortcut:
         has_switch = any(block.type == "switch" for block in plant.file.actuators.values())
         has_cycle = bool(closed_loop.compiled.names["period"] or plant.sbr or has_switch)
         self.tries = TRIES_WITH_A_CYCLE if has_cycle else TRIES if closed_loop.acts else ()
-        # What a dose does a cycle after it was decided is in no Jacobian of one tick.
-        self._has_slopes = not (plant.sbr and plant.file.controllers)
+        # A few samples miss an SBR's short phases, and no tick's Jacobian has a dose that comes a cycle later.
+        if plant.sbrs and closed_loop.compiled.names["period"] and not has_switch:
+            self.tries = ()
         self.is_switched = np.zeros(closed_loop.members, bool)
 
     def __call__(self) -> bool:
@@ -42,7 +43,7 @@ class NewtonShortcut:
             return run_until_means_stand(closed_loop, self._parking, WATCHED_TICKS)
         repeats = max(WATCHED_TICKS // self._ticks, 2)
         self.is_switched |= switches_freely(closed_loop, self._ticks, repeats, self._length)
-        if self._has_slopes and self._solve(self._ticks, is_switched=False):
+        if not closed_loop.compiled.plant.sbrs and self._solve(self._ticks, is_switched=False):
             return True
         return self._solve(repeats * self._ticks, is_switched=True)
 
