@@ -33,7 +33,7 @@ from twin.world.model_state import Solver
 
 SEARCH_TICKS = 2500  # of one trial; a longer recording is searched on its last weeks, with a longer tick
 ENOUGH_READINGS = 400  # of each sensor; with several times as many, not every tick starts a forecast
-FINDING = 0.15  # of a trial, in which the filter finds the plant and nothing is scored
+FINDING = 0.3  # of a trial, in which the filter finds the plant and nothing is scored
 WORSE = 1.05  # times the error before, from which new settings are not to be trusted
 
 

@@ -14,11 +14,12 @@ from twin.files.units import PLAIN
 from twin.plant.loading import Plant
 from twin.plant.schema.tracking import Unknown
 from twin.tracking.default_unknowns import DISSOLVED, SOLID, kinetic_constants
-from twin.tracking.unknowns import deviation
+from twin.tracking.unknowns import deviation, is_share
 from twin.world.compiled_plant import CompiledPlant
 
 WIDEST = math.log(30)  # by which the search may scale a walk, either way
 SMALLEST_MODEL_ERROR = 0.005  # at the start of the search
+WIDEST_SPREAD = 100.0  # per cent
 MOST_ALONE = 8  # of the file's own entries, each with a factor of its own; more are taken by kind
 _RATE = Unknown.model_validate({"spread": "30 %", "walk": "2 %"})
 _LOAD = Unknown.model_validate({"spread": "30 %", "walk": "10 %"})
@@ -36,7 +37,10 @@ class WalkGroup:
 
 @dataclass(frozen=True)
 class FilterChoices:
-    """A position has the logarithm of each group's factor, and last that of the model's error."""
+    """A position has the logarithm of each group's factor, and of those on the model's error and spreads.
+
+    Without wider spreads, only long walks could make up for a bad first guess, and they would stay for good.
+    """
 
     groups: list[WalkGroup]
     model_error: float
@@ -44,12 +48,12 @@ class FilterChoices:
 
     @property
     def size(self) -> int:
-        return len(self.groups) + 1
+        return len(self.groups) + 2
 
     def block(self, position: Floats, left_out: Collection[int] = (), digits: int = 6) -> dict[str, Any]:
         """Keys of `tracking`, as a file has them."""
         estimate = {
-            name: _written(entry, math.exp(position[place]), digits)
+            name: _written(entry, math.exp(position[place]), math.exp(position[self.size - 1]), digits)
             for place, group in enumerate(self.groups)
             if place not in left_out
             for name, entry in group.entries.items()
@@ -133,13 +137,16 @@ def _with_walk(entry: Unknown, usual: Unknown) -> Unknown:
     return entry if entry.walk.number else entry.model_copy(update={"walk": usual.walk, "per": usual.per})
 
 
-def _written(entry: Unknown, factor: float, digits: int) -> dict[str, Any]:
+def _written(entry: Unknown, factor: float, widening: float, digits: int) -> dict[str, Any]:
     def text(amount: Amount, digits: int = 6) -> str | float:
         number = float(np.format_float_positional(amount.number, digits, fractional=False))
         return f"{number:g} {amount.unit.text}" if amount.unit else number
 
+    spread = Amount(entry.spread.number * widening, entry.spread.unit)
+    if is_share(spread):
+        spread = Amount(min(spread.number, max(entry.spread.number, WIDEST_SPREAD)), spread.unit)
     written = {
-        "spread": text(entry.spread, 3),
+        "spread": text(spread, digits),
         "walk": text(Amount(entry.walk.number * factor, entry.walk.unit), digits),
     }
     written |= {"per": f"{24 * entry.per:.6g} h"} if entry.per != 1 else {}

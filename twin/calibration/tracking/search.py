@@ -71,7 +71,7 @@ class SettingsSearch:
 
         On a shorter tick the filter meets more readings, and the same walks let it chase their noise.
         """
-        is_walk = np.arange(len(position)) < self._choices.size
+        is_walk = np.arange(len(position)) < self._choices.size - 1
         positions = [position - is_walk * np.log(divisor) for divisor in SHORTER_WALKS]
         trials = [self._own, *(self._trial(one, left_out) for one in positions)]
         own, *outcomes = self._run([replace(trial, tick=tick) for trial in trials])
