@@ -22,9 +22,9 @@ from controllers.switching import Dwell, hysteresis, keep_times, position_of
 from twin.control.requests import SetpointRequest
 from twin.control.switch_request import SwitchRequest
 from twin.control.wiring import Wiring
+from twin.plant.plc_logic.switches import check_times, switch_times
 from twin.plant.rows import AMOUNT
 from twin.plant.schema.control import Controller
-from twin.plant.switches import check_times, switch_times
 
 LATE_ENTRY = 3  # ticks; a phase first seen later than this counts as missed
 FEWEST_FADING = 2  # ticks

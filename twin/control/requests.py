@@ -27,7 +27,7 @@ from controllers.manual import dose_by_hand, is_automatic, setpoint_by_hand
 from twin.control.dose_account import keep_account
 from twin.control.wiring import Wiring
 from twin.files.expressions import Symbol
-from twin.plant.actuators import DOSE_PLAN, daily_amount, difference, max_rate
+from twin.plant.plc_logic.actuators import DOSE_PLAN, daily_amount, difference, max_rate
 from twin.plant.rows import AMOUNT, ORDINARY, RowKind
 from twin.plant.schema.control import AnyActuator, Dose, Setpoint
 from twin.plant.units.dose_clock import clock_name

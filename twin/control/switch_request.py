@@ -17,8 +17,8 @@ from controllers.switching import (
 from twin.control.requests import GRACE, Request
 from twin.control.wiring import Wiring
 from twin.files.expressions import Symbol
+from twin.plant.plc_logic.switches import switch_times, timer_spans
 from twin.plant.schema.control import OnOff
-from twin.plant.switches import switch_times, timer_spans
 
 
 class SwitchRequest(Request):

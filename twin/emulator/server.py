@@ -15,8 +15,8 @@ from twin.emulator.resuming import EmulatedState, EmulatorMemory
 from twin.files.times import local_day
 from twin.files.units import DAY
 from twin.following.checkpoint import restored, stored
-from twin.plant.actuators import DOSE_PLAN
 from twin.plant.connections import watchdog
+from twin.plant.plc_logic.actuators import DOSE_PLAN
 from twin.plant.probes import doubt_row
 from twin.plant.schema.control import Dose, OnOff
 from twin.plant.sensors import Quality, lie_drill

@@ -10,22 +10,22 @@ import casadi as ca
 from twin.files.errors import suggest
 from twin.files.expressions import Evaluator, Symbol, UnknownNameError
 from twin.files.units import parse_unit
-from twin.plant.actuators import DoseActuator, SetpointActuator, reported
 from twin.plant.descriptions import describe_blocks, describe_sensors
 from twin.plant.events import add_event
-from twin.plant.fast_loops import add_fast_loop
 from twin.plant.flows import Flows
 from twin.plant.graph import Graph
 from twin.plant.influents import add_influent, add_ramps
 from twin.plant.kpis import add_kpis
 from twin.plant.loading import Plant
 from twin.plant.patterns import add_pattern
+from twin.plant.plc_logic.actuators import DoseActuator, SetpointActuator, reported
+from twin.plant.plc_logic.fast_loops import add_fast_loop
+from twin.plant.plc_logic.switches import SwitchActuator
+from twin.plant.plc_logic.timers import add_timer
 from twin.plant.probes import add_drive, add_plc_rows, add_probe
 from twin.plant.rows import GIVEN
 from twin.plant.schema.control import AnyActuator, Controller, Dose, OnOff
 from twin.plant.schema.file import Signal
-from twin.plant.switches import SwitchActuator
-from twin.plant.timers import add_timer
 from twin.plant.units.junction import add_junction
 from twin.plant.units.sbr import add_sbr
 from twin.plant.units.separator import add_separator

@@ -8,8 +8,8 @@ import casadi as ca
 
 from twin.files.expressions import Symbol
 from twin.files.units import parse_unit, require_like
-from twin.plant.actuators import difference
 from twin.plant.graph import Graph, Maker
+from twin.plant.plc_logic.actuators import difference
 from twin.plant.schema.patterns import Pattern
 
 STEPS = 48  # of the sum of a flow

@@ -7,9 +7,9 @@ import casadi as ca
 
 from controllers.logic import known
 from twin.files.expressions import Symbol, constant
-from twin.plant.fast_loops import stand_by
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
+from twin.plant.plc_logic.fast_loops import stand_by
 from twin.plant.rows import GIVEN
 from twin.plant.schema.file import PlantFile
 from twin.plant.sensors import LIES, Sensor, lie_drill

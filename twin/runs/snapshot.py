@@ -11,8 +11,8 @@ import numpy as np
 from controllers.dosing import DoseStage
 from twin.engine.system import Floats
 from twin.loop import Loop
-from twin.plant.actuators import DOSE_PLAN
 from twin.plant.graph import NEVER
+from twin.plant.plc_logic.actuators import DOSE_PLAN
 from twin.plant.schema.control import Dose, OnOff
 from twin.plant.schema.file import PlantFile
 from twin.plant.sensors import Quality

@@ -10,11 +10,11 @@ from controllers.switching import ENDLESS, Spans, SwitchTimes, position_of
 from twin.files.expressions import Expression, Symbol
 from twin.files.schema import expressions
 from twin.files.units import parse_unit
-from twin.plant.actuators import PlcActuator
 from twin.plant.graph import NEVER, Graph, Switch, wait_for
 from twin.plant.loading import Plant
+from twin.plant.plc_logic.actuators import PlcActuator
+from twin.plant.plc_logic.timers import SHORTEST
 from twin.plant.schema.control import HysteresisBlock, OnOff
-from twin.plant.timers import SHORTEST
 
 
 def switch_times(value: Callable[[Expression], Symbol], block: OnOff | HysteresisBlock) -> SwitchTimes:
