@@ -87,6 +87,7 @@ class Blocks:
 def random_history(seed):
     """What is written before each scan. Requests come whether or not the twin may write."""
     random = Random(seed)
+    of_air = Random(f"air {seed}")  # its own, so that a further block leaves the others' histories alone
     switches = dict(SWITCHES)
     beats = True
     yield {}
@@ -99,12 +100,13 @@ def random_history(seed):
         beats = beats != (random.random() < 0.05)
         writes = {"TwinHeartbeat": minute} if beats else {}
         for tag, usual in SWITCHES.items():
-            if random.random() < (0.02 if switches[tag] == usual else 0.3):
+            chance = (of_air if tag == "Drill.air.local" else random).random()
+            if chance < (0.02 if switches[tag] == usual else 0.3):
                 writes[tag] = switches[tag] = 1 - switches[tag]
         if random.random() < 0.15:
             writes["valve.Request"] = random.choice([-5, 40, 150, 900, 1e35])
-        if random.random() < 0.25:
-            writes["air.Request"] = random.choice([0, 1])
+        if of_air.random() < 0.25:
+            writes["air.Request"] = of_air.choice([0, 1])
         if random.random() < 0.1:
             writes["pump.Amount"] = random.choice([-1, 0, 1, 3, 3, 25, 1e35])
             writes["pump.Start"] = random.choice([-5, 0, 17, 42, 57])
