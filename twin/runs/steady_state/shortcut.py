@@ -30,7 +30,7 @@ class NewtonShortcut:
         has_switch = any(block.type == "switch" for block in plant.file.actuators.values())
         has_cycle = bool(closed_loop.compiled.names["period"] or plant.sbr or has_switch)
         self.tries = TRIES_WITH_A_CYCLE if has_cycle else TRIES if closed_loop.acts else ()
-        # A few samples miss an SBR's short phases, and no tick's Jacobian has a dose that comes a cycle later.
+        # A few samples miss an SBR's short phases, and no tick's Jacobian has a dose a cycle later.
         if plant.sbrs and closed_loop.compiled.names["period"] and not has_switch:
             self.tries = ()
         self.is_switched = np.zeros(closed_loop.members, bool)
