@@ -9,7 +9,7 @@ from twin.engine.system import Floats
 from twin.forecasting.changes import CheckedChange
 from twin.forecasting.forecast_run import ForecastRun
 from twin.plant.events import event_stage, event_zero
-from twin.plant.fast_loops import blind_row, loops_reading
+from twin.plant.plc_logic.fast_loops import blind_row, loops_reading
 from twin.plant.schema.control import Setpoint
 from twin.plant.sensors import LIES, lie_drill
 from twin.runs.snapshot import Snapshot, drivers_of

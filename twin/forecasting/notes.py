@@ -8,8 +8,8 @@ from twin.files.units import format_span, parse_unit
 from twin.forecasting.arm import ArmResult
 from twin.forecasting.changes import STOP_AT, CheckedChange, lies_believed, ranges_left
 from twin.forecasting.limits import fixed_value
-from twin.plant.fast_loops import loops_reading
 from twin.plant.lint import AT_MEDIAN, unused_futures
+from twin.plant.plc_logic.fast_loops import loops_reading
 from twin.plant.schema.file import PlantFile
 from twin.runs.results.captions import Captions
 from twin.runs.snapshot import Snapshot
