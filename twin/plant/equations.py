@@ -14,6 +14,7 @@ from twin.plant.actuators import add_actuator, reported
 from twin.plant.descriptions import describe_blocks, describe_sensors
 from twin.plant.events import add_event
 from twin.plant.fast_loops import add_fast_loop
+from twin.plant.figures.names import add_figures
 from twin.plant.flows import Flows
 from twin.plant.graph import Graph
 from twin.plant.influents import add_influent, add_ramps
@@ -75,6 +76,7 @@ def assemble(plant: Plant, ramps: Collection[str] = (), most_states: float = mat
             add_warning(graph, name, warning)
     for number, event in enumerate(file.events):
         add_event(graph, plant, number, event)
+    add_figures(graph, plant)
     add_ramps(graph, ramps)
     add_each("sensors", lambda name, _: add_drive(graph, plant, name))
     describe_sensors(graph, plant)

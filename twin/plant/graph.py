@@ -32,6 +32,14 @@ class Row:
 
 
 @dataclass(frozen=True)
+class Figure:
+    """An everyday figure: a value, or a ratio. Over a span, a ratio is that of its terms' means."""
+
+    above: Maker
+    below: Maker | None = None
+
+
+@dataclass(frozen=True)
 class Switch:
     """A jump to come. When `wait` has run down to zero, rows take `updates`, which must end the wait."""
 
@@ -74,6 +82,7 @@ class Graph:
     unsure: set[str] = field(default_factory=set)  # described names whose unit is a guess
     uses: dict[Expression, Unit | None] = field(default_factory=dict)  # the formulas read, and in what unit
     signals: list[str] = field(default_factory=list)  # the names that results show
+    figures: dict[str, Figure] = field(default_factory=dict)  # a steady state shows these as well
     drills: list[str] = field(default_factory=list)  # faults that an event or the emulator can turn on
     _makers: dict[str, Maker] = field(default_factory=dict)
     _owners: dict[str, Owner | None] = field(default_factory=dict)

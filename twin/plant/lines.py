@@ -16,6 +16,15 @@ def nearest_in_line(units: Mapping[str, UnitBlock], wanted: Collection[str]) -> 
     return found
 
 
+def recycle_lines(units: Mapping[str, UnitBlock]) -> list[list[str]]:
+    """The groups of units that share a recycle. A unit that lies in none is a group by itself."""
+    below = {name: _downstream(units, name) for name in units}
+    lines = (
+        tuple(other for other in units if other in below[name] and name in below[other]) for name in units
+    )
+    return [list(line) for line in dict.fromkeys(lines)]
+
+
 def _downstream(units: Mapping[str, UnitBlock], start: str) -> set[str]:
     """With `start` itself."""
     found: set[str] = set()

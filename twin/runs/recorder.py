@@ -4,6 +4,7 @@ import numpy as np
 
 from twin.engine.system import Floats
 from twin.runs.closed_loop import ClosedLoop
+from twin.runs.figures import FigureReader
 from twin.runs.results.highlights import highlights
 from twin.runs.results.negatives import CLEARLY_NEGATIVE
 from twin.runs.results.outcomes import BLOCK, MemberOutcomes
@@ -17,16 +18,18 @@ class Recorder:
     Every `trace_every`th sample keeps each member's own highlights, from which bands are made.
     """
 
-    def __init__(self, closed_loop: ClosedLoop, trace_every: int = 0) -> None:
+    def __init__(self, closed_loop: ClosedLoop, trace_every: int = 0, *, with_figures: bool = False) -> None:
         self._closed_loop = closed_loop
+        self._figures = FigureReader(closed_loop) if with_figures else None
+        self._names = self._figures.names if self._figures else closed_loop.names
         self._trace_every = trace_every
         self._members = closed_loop.members
-        self._total = np.zeros((len(closed_loop.names), self._members))
+        self._total = np.zeros((len(self._names), self._members))
         self._weight = 0.0
         self._missing = np.zeros_like(self._total)
         self._share = np.zeros_like(self._total)
         self._lowest = np.zeros_like(self._total)
-        units = [closed_loop.unit(name) for name in closed_loop.names]
+        units = [closed_loop.unit(name) for name in self._names]
         self._scale, self._offset = np.array([[unit.scale, unit.offset] for unit in units]).T[:, :, None]
         self._traced = (
             [closed_loop.names.index(name) for name in highlights(closed_loop.compiled)]
@@ -39,6 +42,11 @@ class Recorder:
         self._counts: list[np.ndarray] = []
         self._traces: list[np.ndarray] = []
 
+    def read(self) -> Floats:
+        """The present value of all that is recorded."""
+        signals = self._closed_loop.signals()
+        return self._figures.read(signals) if self._figures else signals
+
     def watch(self, signals: Floats) -> None:
         np.fmin(self._lowest, signals, out=self._lowest)
 
@@ -49,6 +57,8 @@ class Recorder:
             np.copyto(share, 0, where=gaps)
             np.add(self._missing, weight, out=self._missing, where=gaps)
         self._total += share
+        if self._figures:
+            self._figures.add(weight)
 
     def sample(self, time: float, signals: Floats, *, last: bool = False) -> None:
         values = self._outward(signals)
@@ -64,15 +74,17 @@ class Recorder:
     def outcome(self) -> MemberOutcomes:
         closed_loop = self._closed_loop
         kpis = self._closed_loop.compiled.plant.file.kpis
-        final = closed_loop.signals()
+        final = self.read()
         weight = self._weight - self._missing
         unweighted = np.nan if self._weight else final
         mean = np.where(weight > 1e-12, self._total / np.maximum(weight, 1e-12), unweighted)
+        if self._figures:
+            self._figures.put_means(mean)
         values = np.where(closed_loop.failed, np.nan, closed_loop.state.outputs["kpis"])
         lowest = self._lowest[:, ~closed_loop.failed].min(axis=1, initial=0).tolist()
         return MemberOutcomes(
-            dict(zip(closed_loop.names, self._outward(final), strict=True)),
-            dict(zip(closed_loop.names, self._outward(mean), strict=True)),
+            dict(zip(self._names, self._outward(final), strict=True)),
+            dict(zip(self._names, self._outward(mean), strict=True)),
             {name: kpi.unit.outward(row) for (name, kpi), row in zip(kpis.items(), values, strict=True)},
             closed_loop.failures(),
             closed_loop.altered(),
@@ -81,11 +93,7 @@ class Recorder:
             np.array(self._counts, np.uint8),
             np.array(self._traces, np.float32).reshape(len(self._traces), len(self._traced), self._members),
             self._trace_every,
-            {
-                name: low
-                for name, low in zip(closed_loop.names, lowest, strict=True)
-                if low < CLEARLY_NEGATIVE
-            },
+            {name: low for name, low in zip(self._names, lowest, strict=True) if low < CLEARLY_NEGATIVE},
         )
 
     def _outward(self, signals: Floats) -> Floats:

@@ -62,13 +62,15 @@ def record_run(
     table: InfluentTable | None = None,
     progress: Progress | None = None,
     trace_every: int = 0,
+    *,
+    with_figures: bool = False,
 ) -> MemberOutcomes:
     """Run for `span` days, and hand back each member's own numbers."""
     end = round(span * GRID)
     tick = round(closed_loop.compiled.plant.file.tick * GRID)
     first = round((mean_from or 0) * GRID)
     sample = max(round(every * GRID), 1) if every else 0
-    recorder = Recorder(closed_loop, trace_every)
+    recorder = Recorder(closed_loop, trace_every, with_figures=with_figures)
     ramps = Ramps(closed_loop, table) if table else None
     if mean_from is not None:
         closed_loop.set("period.mean_from", first / GRID)
@@ -77,7 +79,7 @@ def record_run(
     for count, (now, after) in enumerate(pairwise(chain(stops, [end]))):
         feed = partial(ramps.reach, now) if ramps else None
         closed_loop.step((now - before) / GRID, tick=now % tick == 0, feed=feed)
-        signals = closed_loop.signals()
+        signals = recorder.read()
         recorder.watch(signals)
         if now >= first:
             recorder.add(signals, (after - max(before, first)) / GRID / 2)

@@ -159,7 +159,7 @@ def _attempt(
     for member, error in failed.items():
         closed_loop.fail(np.arange(len(task.members)) == member, error)
     if closed_loop.failed.all():
-        return record_run(closed_loop, 0)
+        return record_run(closed_loop, 0, with_figures=run.span is None)
     cycles = closed_loop.state.outputs["period"][:, ~closed_loop.failed]
     if (run.span is None or plant.file.start == "steady") and (cycles != cycles[:, :1]).any():
         raise InputError(
@@ -181,9 +181,8 @@ def _attempt(
     daily = any(kpi.over == "day" for kpi in plant.file.kpis.values())
     is_cycling = cycles.size or span > plant.file.tick
     span = 0.0 if closed_loop.failed.all() else max(span, 1.0) if daily else span
-    return record_run(
-        closed_loop, span, plant.file.tick if is_cycling else None, trace_every=task.trace_every
-    )
+    every = plant.file.tick if is_cycling else None
+    return record_run(closed_loop, span, every, trace_every=task.trace_every, with_figures=True)
 
 
 def _warn_of_doubts(closed_loop: ClosedLoop) -> None:

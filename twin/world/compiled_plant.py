@@ -42,6 +42,7 @@ class CompiledPlant:
     uses: dict[Expression, Unit | None]  # each formula, with the unit in which a bare number is taken there
     drills: list[str]
     truth: ca.Function  # held rows → the values of `names["truth"]`
+    figures: ca.Function  # (x, p) → the numerators and the denominators of `names["figures"]`
     excused: list[Slip]  # formulas that format 2 takes only because `--set` gave them
     warned: set[str] = field(default_factory=set)  # a study of many runs gives each warning once
 
@@ -132,6 +133,8 @@ def _compile(plant: Plant, ramps: Collection[str]) -> CompiledPlant:
         decisions.graph, {group: rows.values() for group, rows in decided.items()}, plant.file.numerics
     )
     names = read | {group: list(rows) for group, rows in decided.items()} | {"truth": list(truth)}
+    names["figures"] = list(graph.figures)
+    names["ratios"] = [name for name, figure in graph.figures.items() if figure.below]
     names["read contents"] = _readers_of_contents(graph, plant)
     names |= {f"taught by {sensor}": rows for sensor, rows in decisions.taught.items()}
     true_values = ca.Function("truth", [model.system.p], [ca.vertcat(ca.SX(0, 1), *truth.values())])
@@ -145,8 +148,17 @@ def _compile(plant: Plant, ramps: Collection[str]) -> CompiledPlant:
         graph.uses,
         graph.drills,
         true_values,
+        _figure_terms(graph, model),
         excused,
     )
+
+
+def _figure_terms(graph: Graph, model: ArrayLayout) -> ca.Function:
+    """They are kept out of the engine's outputs, which every step of every run works out."""
+    above = [figure.above() for figure in graph.figures.values()]
+    below = [figure.below() if figure.below else 1 for figure in graph.figures.values()]
+    terms = [ca.densify(ca.vertcat(ca.SX(0, 1), *column)) for column in (above, below)]
+    return ca.Function("figures", [model.system.x, model.system.p], terms)
 
 
 def _readers_of_contents(graph: Graph, plant: Plant) -> list[str]:

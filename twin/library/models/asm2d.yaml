@@ -16,7 +16,8 @@ components:
   S_PO4: {meaning: phosphate, unit: g P/m3, contents: {P: 1, charge: -1.5 / 31}}
   S_ALK: {meaning: alkalinity, unit: mol/m3, contents: {charge: -1}}
   # Dose a salt as this, in grams of iron or aluminium. It turns into hydroxide at once, and takes its alkalinity.
-  S_Me: {meaning: dissolved metal, unit: g/m3, contents: {metal: 1 / M_Me, charge: 3 / M_Me}}
+  # It is signed so that this fast rate has no corner at zero, over which the solver would stumble.
+  S_Me: {meaning: dissolved metal, unit: g/m3, contents: {metal: 1 / M_Me, charge: 3 / M_Me}, signed: true}
   X_I: {meaning: particulate inert COD, unit: g COD/m3, particulate: true, contents: {COD: 1, N: i_N_XI, P: i_P_XI}}
   X_S: {meaning: slowly degradable COD, unit: g COD/m3, particulate: true, contents: {COD: 1, N: i_N_XS, P: i_P_XS}}
   X_H:

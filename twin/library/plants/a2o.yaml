@@ -20,17 +20,22 @@ parameters:
   recycle_flow: {value: 55338 m3/d, label: Nitrate recycle pump flow, range: [0, 92230]}
   waste_flow: {value: 385 m3/d, label: Wasting pump flow, range: [0, 3000]}
   aeration: {value: 240 1/d, label: kLa of the aerated tanks, range: [0, 360]}
-  flow_swing: {value: 0.25, label: Daily swing of the flow, range: [0, 0.7], mark: assumed}
-  strength_swing: {value: 0.15, label: Daily swing of the strength, range: [0, 0.7], mark: assumed}
-  po4_setpoint: {value: 1.7 g P/m3, label: Phosphate set point, range: [0.3, 6], mark: assumed}
-  iron_ratio: {value: 12 g/m3, label: Iron for each m³ of inflow, range: [0, 50], mark: assumed}
-  fixed_iron: {value: 260 kg/d, label: The PLC's fixed iron dose, range: [0, 900], mark: assumed}
+  flow_swing: {value: 0.4, label: Daily swing of the flow, range: [0, 0.7], mark: assumed}
+  strength_swing: {value: 0.3, label: Daily swing of the strength, range: [0, 0.7], mark: assumed}
+  po4_setpoint: {value: 1.8 g P/m3, label: Phosphate set point, range: [0.3, 6], mark: assumed}
+  iron_ratio: {value: 11 g/m3, label: Iron for each m³ of inflow, range: [0, 50], mark: assumed}
+  night_share: {value: 0.8, label: Share of the iron that is moved to the night, range: [0, 1], mark: assumed}
+  fixed_iron: {value: 240 kg/d, label: The PLC's fixed iron dose, range: [0, 900], mark: assumed}
 
 # `started` is 0 while the steady state is sought, so that state belongs to the constant influent.
 signals:
   daily_wave:
     {label: Daily wave, value: started * (sin(2 * pi * (day - 0.35 d) / 1 d) + 0.4 * sin(4 * pi * (day - 0.3 d) / 1 d))}
   strength: {label: Strength of the influent, value: 1 + strength_swing * daily_wave}
+  # Phosphate peaks in the morning, and the hydroxide must be in the sludge by then.
+  dose_timing:
+    label: Iron now over its daily mean
+    value: 1 + started * night_share * (3 * (mod(day, 1 d) < 8 h) - 1)
 
 influents:
   influent:
@@ -54,13 +59,14 @@ units:
   tank3: {label: Anoxic 1, type: tank, volume: 1000 m3, to: tank4}
   tank4: {label: Anoxic 2, type: tank, volume: 1000 m3, to: tank5}
   tank5: {label: Aerobic 1, type: tank, volume: 1333 m3, to: tank6, kla: aeration}
-  tank6: {label: Aerobic 2, type: tank, volume: 1333 m3, to: tank7, kla: aeration, doses: {S_Me: iron}}
+  tank6: {label: Aerobic 2, type: tank, volume: 1333 m3, to: tank7, kla: aeration}
   tank7:
     label: Aerobic 3
     type: tank
     volume: 1333 m3
     to: settler
     kla: aeration
+    doses: {S_Me: iron}
     branches:
       recycle: {label: Nitrate recycle, to: tank3, flow: recycle_flow}
   settler:
@@ -69,7 +75,6 @@ units:
     area: 1500 m2
     depth: 4 m
     feed_layer: 5  # from the top
-    composition: feed  # as the reference has it
     to: effluent
     branches:
       sludge: {label: Return sludge, to: tank1, flow: return_flow}
@@ -80,18 +85,19 @@ units:
 sensors:
   po4: {label: Phosphate analyser, measures: tank7.S_PO4, preset: po4-analyser}
   flow: {label: Inflow meter, measures: influent.flow, preset: flow-meter, hold: 1 h}
-  nh4: {label: Ammonium probe, measures: tank7.S_NH4, preset: bsm1-B0, unit: g N/m3, range: [0, 20]}
+  nh4: {label: Ammonium probe, measures: tank7.S_NH4, preset: bsm1-B0, unit: g N/m3, range: [0, 40]}
   tss: {label: Solids probe, measures: tank7.TSS, preset: bsm1-A, unit: g/m3, range: [0, 8000]}
 
 controllers:  # assumed
+  daily_flow: {label: Inflow of the last day, value: flow, smooth: 1 d, fallback: inflow, unit: m3/d}
   iron_request:
     label: Iron wanted
-    pi: {error: po4 - po4_setpoint, gain: 200 kg/d/(g/m3), Ti: 2 d, bias: iron_ratio * flow}
+    pi: {error: po4 - po4_setpoint, gain: 150 kg/d/(g/m3), Ti: 3 d, bias: iron_ratio * daily_flow * dose_timing}
     unit: kg/d
 
 actuators:
   iron:
-    {label: Iron dose, type: setpoint, unit: kg/d, request: iron_request, fallback: fixed_iron, limits: [0, 900]}
+    {label: Iron dose, type: setpoint, unit: kg/d, request: iron_request, fallback: fixed_iron, limits: [0, 1000]}
 
 kpis:  # effluent means are weighted by flow
   iron_used: {label: Iron used, over: day, value: total(iron), unit: kg}
@@ -102,6 +108,7 @@ kpis:  # effluent means are weighted by flow
   effluent_tn:
     {label: Mean effluent total nitrogen, over: day,
      value: total(effluent.flow * effluent.TN) / total(effluent.flow), unit: g N/m3}
+  srt: {label: Sludge age, over: day, value: total(tank1.sludge_mass) / total(tank1.sludge_loss), unit: d}
 
 tracking:  # assumed
   members: 32
@@ -124,6 +131,9 @@ alarms:  # assumed
   phosphate:
     {label: High phosphate, signal: po4, above: 2.5, deadband: 0.3, delay: 1 h,
      advice: Check the dosing pump and the level in the ferric tank.}
+  sludge_age:
+    {label: Low sludge age, signal: tank1.SRT, below: 5, deadband: 0.5, delay: 1 d,
+     advice: "Waste less, or the nitrifiers will wash out."}
 
 console:
   knobs: [po4_setpoint, iron_ratio, waste_flow]
@@ -135,10 +145,11 @@ scenarios:
     sensors: {}
     controllers: {}
     actuators: {}
-    alarms: {}
+    alarms.phosphate: null
     console: {}
     tracking: {}
-    units.tank6.doses: {}
+    units.tank7.doses: {}
+    units.settler.composition: feed  # as it has; under a daily load, this would not conserve the iron
     kpis.iron_used: null
     parameters:  # its rates at 15 °C as it rounds them, in place of the temperature factors
       {K_h: 2.46, mu_H: 4.23, q_fe: 2.11, b_H: 0.28, q_PHA: 2.46, q_PP: 1.23, mu_PAO: 0.82, b_PAO: 0.14, b_PP: 0.14,

@@ -132,6 +132,14 @@ class Carriers(Block):
     softness: Concentration
 
 
+class OxygenSaturation(Block):
+    """A saturation that follows the water's temperature, in place of the model's own."""
+
+    depth: Length = constant(0)  # of the diffusers
+    altitude: Length = constant(0)
+    beta: Ratio = constant(1)  # the saturation in this water over that in clean water
+
+
 class Vessel(UnitBlock):
     """The keys that tanks and SBRs share."""
 
@@ -144,6 +152,8 @@ class Vessel(UnitBlock):
     kla: Rate | None = None
     air_flow: Flow | None = None
     transfer_efficiency: Ratio | None = None  # share of the air's oxygen that dissolves at zero DO
+    alpha: Ratio | None = None  # the gas transfer in this sludge over that in clean water
+    oxygen_saturation: OxygenSaturation | None = None
 
     @model_validator(mode="after")
     def _has_one_aeration(self) -> Self:
@@ -151,6 +161,9 @@ class Vessel(UnitBlock):
             raise ValueError('give either "kla" or "air_flow".')
         if (self.air_flow is None) != (self.transfer_efficiency is None):
             raise ValueError('"air_flow" and "transfer_efficiency" go together.')
+        if (self.alpha or self.oxygen_saturation) and not (self.kla or self.air_flow):
+            key = "alpha" if self.alpha else "oxygen_saturation"
+            raise ValueError(f'"{key}" acts on aeration, so it needs "kla" or "air_flow".')
         return self
 
 

@@ -11,7 +11,8 @@ from twin.files.expressions import Symbol
 from twin.files.units import parse_unit, times
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
-from twin.plant.schema.units import Sbr, Vessel
+from twin.plant.schema.units import Sbr, Tank, Vessel
+from twin.plant.units.saturation import require_saturation, site_saturation, standard_saturation
 from twin.plant.water import (
     add_water,
     describe_rates,
@@ -22,6 +23,9 @@ from twin.plant.water import (
 )
 
 OXYGEN_IN_AIR = 299.0  # g in a normal cubic metre of dry air
+# Of a mixed volume, for the everyday figures. The colon keeps these apart from every name in a model.
+OXYGEN_UPTAKE = "{}:oxygen_uptake"
+OXYGEN_SATURATION = "{}:oxygen_saturation"
 
 
 def describe_vessel(graph: Graph, plant: Plant, name: str) -> None:
@@ -106,6 +110,12 @@ class MixedVolume:
             raise aerated.error(f'the model {model.name} names no "oxygen" component.')
         if aerated:
             graph.require_positive(aerated, or_zero=True)
+        if block.alpha:
+            graph.require_positive(block.alpha)
+        if block.oxygen_saturation:
+            require_saturation(graph, block.oxygen_saturation)
+        graph.define(OXYGEN_UPTAKE.format(self.name), self._oxygen_uptake)
+        graph.define(OXYGEN_SATURATION.format(self.name), self._saturation)
         graph.define(f"{self.name}.kla", self._kla, parse_unit("1/d"), shown=bool(aerated))
         graph.define(f"{self.name}.oxygen_transfer", self._oxygen_transfer, parse_unit("kg/d"))
         for part, component in model.components.items():
@@ -113,16 +123,25 @@ class MixedVolume:
                 graph.define(f"{self.name}.stripped.{part}", partial(self._stripped, part))
 
     def _kla(self) -> Symbol:
+        """In clean water, if the vessel has an alpha."""
         block = self.block
         value = self.graph.value
         if block.air_flow and block.transfer_efficiency:
             supply = OXYGEN_IN_AIR * value(block.transfer_efficiency) * ca.fmax(value(block.air_flow), 0)
-            return supply / (self.own("volume") * self._saturation())
+            site = block.oxygen_saturation
+            rated_at = standard_saturation(self.graph, site) if site else self._saturation()
+            return supply / (self.own("volume") * rated_at)
         if not block.kla:
             return 0
         return value(block.kla) * (self.own("air") if isinstance(block, Sbr) else 1)
 
+    def _kla_in_sludge(self) -> Symbol:
+        alpha = self.block.alpha
+        return self.graph.value(alpha) * self.own("kla") if alpha else self.own("kla")
+
     def _saturation(self) -> Symbol:
+        if site := self.block.oxygen_saturation:
+            return site_saturation(self.graph, site, self.own("T"))
         assert self.model.file.oxygen
         return self._mixture.evaluate(self.model.file.oxygen.saturation)
 
@@ -130,7 +149,15 @@ class MixedVolume:
         oxygen = self.model.file.oxygen
         if not oxygen or self.own("kla").is_zero():
             return 0
-        return self.own("kla") * (self._saturation() - self.own(oxygen.component)) * self.own("volume")
+        return self._kla_in_sludge() * (self._saturation() - self.own(oxygen.component)) * self.own("volume")
+
+    def _oxygen_uptake(self) -> Symbol:
+        """For each m³ of water, by what floats in it and by any film."""
+        assert self.model.file.oxygen
+        part = self.model.file.oxygen.component
+        has_film = isinstance(self.block, Tank) and self.block.biofilm
+        by_film = self.own(f"film.uptake.{part}") / self.own("volume") if has_film else 0
+        return by_film - self._reaction(part)
 
     def _stripped(self, part: str) -> Symbol:
         gas = self.model.file.components[part].gas
@@ -139,7 +166,7 @@ class MixedVolume:
         if self.own("kla").is_zero():
             return 0
         excess = (evaluate(gas.volatile) if gas.volatile else self.own(part)) - evaluate(gas.saturation)
-        return evaluate(gas.kla_ratio) * self.own("kla") * excess * self.own("volume")
+        return evaluate(gas.kla_ratio) * self._kla_in_sludge() * excess * self.own("volume")
 
     def _rate(self, process: str) -> Symbol:
         if self.model.file.processes[process].only_in == "film":
@@ -154,13 +181,16 @@ class MixedVolume:
             if quantity in process.leaks
         )
 
-    def _change(self, part: str) -> Symbol:
-        model = self.model.file
-        reaction = sum(
+    def _reaction(self, part: str) -> Symbol:
+        return sum(
             self.own(f"rate.{name}") * self._coefficients(name)[part]
-            for name, process in model.processes.items()
+            for name, process in self.model.file.processes.items()
             if part in process.stoichiometry and self.block.reactions
         )
+
+    def _change(self, part: str) -> Symbol:
+        model = self.model.file
+        reaction = self._reaction(part)
         added = ca.SX(0)
         if dose := self.block.doses.get(part):
             added += self.graph.value(replace(dose, expects=times(model.components[part].unit, "m3/d")))
