@@ -11,7 +11,7 @@ from twin.studies.members import RunSettings, run_members
 from twin.world.compiled_plant import compile_plant
 
 MEMBERS = 3
-LARGE = ("anammox-mbbr", "pressure-sewer", "trickling-filter")
+LARGE = ("a2o", "anammox-mbbr", "pressure-sewer", "trickling-filter")
 
 
 def scattered_twofold(plant):

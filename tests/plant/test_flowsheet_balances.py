@@ -9,6 +9,8 @@ from tests.plant.flowsheets import SEWAGE, write_plant
 
 QUANTITIES = ("COD", "N", "P")
 DOSED = {"N": "S_NH", "P": "S_P"}
+IN_ASM2D = {"S_NH": "S_NH4", "S_P": "S_PO4", "S_O": "S_O2"}
+OWN_PARAMETERS = {"mu_AUT": (0.3, 1.5), "k_PRE": (0.3, 3), "Y_H": (0.5, 0.7), "Y_PO4": (0.3, 0.5)}
 
 
 def random_unit(draw, kind):
@@ -60,18 +62,46 @@ def random_units(draw):
     return units
 
 
-def balances(units):
+def with_metal_and_aeration(draw, units):
+    """The same layout for ASM2d. Each tank gets metal, and an alpha, a saturation and kinetics of its own."""
+    sludge = {"X_H": 900, "X_PAO": 300, "X_PP": 60, "X_PHA": 20, "X_AUT": 80, "X_I": 300, "S_ALK": 6}
+    for unit in units.values():
+        if unit["type"] == "separator":
+            unit["removes"] = {IN_ASM2D.get(part, part): share for part, share in unit["removes"].items()}
+        if unit["type"] == "tank":
+            unit["initial"] = sludge
+            unit["doses"] = {IN_ASM2D[part]: dose for part, dose in unit["doses"].items()}
+            unit["doses"]["S_Me"] = draw.uniform(1000, 8000)
+            unit["alpha"] = draw.uniform(0.4, 1)
+            unit["oxygen_saturation"] = {"depth": draw.uniform(0, 6), "beta": 0.95}
+            unit["temperature"] = draw.uniform(10, 25)
+            unit["parameters"] = {name: draw.uniform(*ends) for name, ends in OWN_PARAMETERS.items()}
+    return units
+
+
+def gains(name, tank, metal=None):
+    """The mass flows into a tank that come with no water. `metal` is its molar mass, in ASM2d."""
+    doses = tank["doses"]
+    if not metal:
+        return {"COD": f"-{name}.oxygen_transfer"} | {q: doses[part] for q, part in DOSED.items()}
+    moles = doses["S_Me"] / metal
+    charge = doses["S_NH4"] / 14 - 1.5 * doses["S_PO4"] / 31 + 3 * moles
+    nutrients = {"N": doses["S_NH4"], "P": doses["S_PO4"]}
+    return {"COD": f"-{name}.oxygen_transfer", "metal": moles, "charge": charge} | nutrients
+
+
+def balances(units, metal=None):
     leaving = [f"{name}.out" for name, unit in units.items() if not unit["to"]]
     for name, unit in units.items():
         leaving += [f"{name}.{key}" for key, branch in unit["branches"].items() if not branch["to"]]
     kpis = {"water_in": "total(feed.flow)", "water_out": f"total({' + '.join(f'{s}.flow' for s in leaving)})"}
-    for q in QUANTITIES:
+    for q in gains("u0", units["u0"], metal):
         gained = [f"feed.flow * feed.content.{q}"]
         lost = [f"{s}.flow * {s}.content.{q}" for s in leaving]
         held = []
         for name, unit in units.items():
             if unit["type"] == "tank":
-                gained.append(str(unit["doses"][DOSED[q]]) if q in DOSED else f"-{name}.oxygen_transfer")
+                gained.append(str(gains(name, unit, metal)[q]))
                 held.append(f"{name}.volume * {name}.content.{q}")
             lost += [f"{name}.removed.content.{q}"] * (unit["type"] == "separator")
             held += [f"{name}.held.content.{q}"] * (unit["type"] == "settler")
@@ -91,6 +121,21 @@ def test_random_flowsheets_conserve_water_cod_nitrogen_and_phosphorus(tmp_path, 
     ).kpis
     for quantity in ("water", *QUANTITIES):
         assert kpis[f"{quantity}_out"] == pytest.approx(kpis[f"{quantity}_in"], rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    "seed", [*range(2), *(pytest.param(n, marks=pytest.mark.slow) for n in range(2, 12))]
+)
+def test_random_flowsheets_in_asm2d_conserve_metal_and_charge_as_well(tmp_path, seed):
+    draw = random.Random(seed)
+    units = with_metal_and_aeration(draw, random_units(draw))
+    metal = (55.85, 26.98)[seed % 2]
+    feed = {"to": "u0", "flow": "1000 + 300 * sin(7 * t)", "lab": {"COD": 500, "TKN": 50, "TP": 9}}
+    more = {"influents": {"feed": feed}, "parameters": {"M_Me": metal}, "kpis": balances(units, metal)}
+    result = twin.simulate(write_plant(tmp_path, units, "asm2d", **more), "1d")
+    assert result.final["u0.X_MeP"] > 1
+    for quantity in ("water", *QUANTITIES, "metal", "charge"):
+        assert result.kpis[f"{quantity}_out"] == pytest.approx(result.kpis[f"{quantity}_in"], rel=1e-6)
 
 
 @pytest.mark.parametrize("fill", [60, 500])

@@ -1,1 +1,1 @@
-"""The figures by which a plant is run from day to day, such as its sludge age, worked out from its flowsheet."""
+"""The figures by which a plant is run from day to day, such as its sludge age."""

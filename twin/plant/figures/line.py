@@ -42,8 +42,7 @@ class Line:
     def volume(self, name: str) -> Symbol:
         """Of an SBR, when it is full."""
         if batch := self._batches.get(name):
-            filled = self._over_cycle(name, self._graph[f"{name}.flow"]) * self._graph[f"{name}.cycle_length"]
-            return self._graph.value(batch.minimum_volume) + filled
+            return self._graph.value(batch.minimum_volume) + self._exchanged(name)
         return self._graph[f"{name}.volume"]
 
     def inflow(self) -> Symbol:
@@ -87,12 +86,18 @@ class Line:
         return self._graph[f"{cell}.{oxygen.component}"] > AEROBIC
 
     def _fed(self, measure: Callable[[str], Symbol]) -> Symbol:
-        """What enters the line, with the feed that the phases of any SBR call for spread over its cycle."""
+        """What enters the line, with the feed and the decant of any SBR spread over its cycle."""
         fed = ca.SX(sum(self._graph[f"{stream}.flow"] * measure(stream) for stream in self._entering))
         for name, unit in self._plant.file.units.items():
             if isinstance(unit, Sbr) and ca.depends_on(fed, self._graph.rows[f"{name}.phase"].symbol):
-                fed = self._over_cycle(name, fed)
+                draw_time = sum(self._graph.value(one.duration) for one in unit.phases.values() if one.draw)
+                decanting = self._graph.rows[f"{name}.draw_flow"].symbol
+                fed = self._over_cycle(name, ca.substitute(fed, decanting, self._exchanged(name) / draw_time))
         return fed
+
+    def _exchanged(self, name: str) -> Symbol:
+        """The volume that an SBR takes in, and gives off, in a cycle."""
+        return self._over_cycle(name, self._graph[f"{name}.flow"]) * self._graph[f"{name}.cycle_length"]
 
     def _over_cycle(self, name: str, value: Symbol) -> Symbol:
         """The mean of what a value would be in each phase of an SBR."""

@@ -23,6 +23,7 @@ from twin.plant.water import (
 )
 
 OXYGEN_IN_AIR = 299.0  # g in a normal cubic metre of dry air
+LARGEST_ALPHA = 3.0  # surface aerators pass 1, and a temperature factor may be part of it
 # Of a mixed volume, for the everyday figures. The colon keeps these apart from every name in a model.
 OXYGEN_UPTAKE = "{}:oxygen_uptake"
 OXYGEN_SATURATION = "{}:oxygen_saturation"
@@ -110,8 +111,10 @@ class MixedVolume:
             raise aerated.error(f'the model {model.name} names no "oxygen" component.')
         if aerated:
             graph.require_positive(aerated, or_zero=True)
-        if block.alpha:
-            graph.require_positive(block.alpha)
+        if alpha := block.alpha:
+            graph.require_positive(alpha)
+            too_large = alpha.error(f"{alpha.text} is no alpha factor. Write it like 0.6 or 60 %.")
+            graph.checks.append((lambda: graph.value(alpha) <= LARGEST_ALPHA, too_large))
         if block.oxygen_saturation:
             require_saturation(graph, block.oxygen_saturation)
         graph.define(OXYGEN_UPTAKE.format(self.name), self._oxygen_uptake)
