@@ -90,10 +90,26 @@ def test_an_sbr_has_the_figures_of_its_cycle_at_every_moment(tmp_path):
         "r.SRT": 10,
         "r.aerobic_SRT": 5,
         "r.HRT": 24,
-        "after": 15,
+        "buffer.HRT": 15,
         "load": 800 * 380,
     }.items():
         assert table[name].to_numpy() == pytest.approx(expected)
+
+
+def test_dosed_carbon_counts_as_food(tmp_path):
+    got = steady(
+        tmp_path, {"tank": TANK | {"kla": 100, "doses": {"S_S": "120 kg/d", "S_NH": "5 kg/d"}}}
+    ).final
+    assert got["tank.F_M"] * 500 * got["tank.VSS"] == pytest.approx(380_000 + 120_000)
+
+
+def test_a_batch_dose_counts_in_full_in_the_mean_of_a_cycle():
+    result = twin.steady(twin.load_plant("sludge-liquor-sbr", ["fixed-dose"]))
+    mean = result.mean
+    food = 3 * (60 * mean["liquor.COD"] + 230_000)  # three cycles a day
+    table = result.to_pandas()
+    sludge = (table["reactor.volume"] * table["reactor.VSS"]).mean()
+    assert mean["reactor.F_M"] == pytest.approx(food / sludge, rel=0.01)
 
 
 def test_wasting_on_a_timer_gives_the_sludge_age_of_the_whole_day(tmp_path):

@@ -90,14 +90,20 @@ sensors:
 
 controllers:  # assumed
   daily_flow: {label: Inflow of the last day, value: flow, smooth: 1 d, fallback: inflow, unit: m3/d}
-  iron_request:
-    label: Iron wanted
-    pi: {error: po4 - po4_setpoint, gain: 150 kg/d/(g/m3), Ti: 3 d, bias: iron_ratio * daily_flow * dose_timing}
+  daily_iron:
+    label: Iron wanted in a day
+    pi: {error: po4 - po4_setpoint, gain: 500 kg/d/(g/m3), Ti: 2 d, bias: iron_ratio * daily_flow}
     unit: kg/d
+    limits: [0, 500]
 
 actuators:
   iron:
-    {label: Iron dose, type: setpoint, unit: kg/d, request: iron_request, fallback: fixed_iron, limits: [0, 1000]}
+    label: Iron dose
+    type: setpoint
+    unit: kg/d
+    request: daily_iron * dose_timing  # outside the PI, whose integral would take it up at a hand-over
+    fallback: fixed_iron
+    limits: [0, 1500]
 
 kpis:  # effluent means are weighted by flow
   iron_used: {label: Iron used, over: day, value: total(iron), unit: kg}
@@ -114,9 +120,11 @@ tracking:  # assumed
   members: 32
   model_error: 5 %
   estimate:
-    feed_po4: {spread: 15 %, walk: 3 %}
-    mu_AUT: {spread: 15 %, walk: 2 %}
+    feed_po4: {spread: 8 %, walk: 2 %}
+    k_PRE: {spread: 15 %, walk: 2 %}
+    mu_AUT: {spread: 10 %, walk: 2 %}
     X_MeOH: {spread: 15 %, walk: 3 %}
+    X_AUT: {spread: 10 %, walk: 2 %}
     X_I: {spread: 15 %, walk: 2 %}
   sensors:
     flow: {assimilate: false}
@@ -136,7 +144,7 @@ alarms:  # assumed
      advice: "Waste less, or the nitrifiers will wash out."}
 
 console:
-  knobs: [po4_setpoint, iron_ratio, waste_flow]
+  knobs: [po4_setpoint, iron_ratio, night_share]
 
 scenarios:
   ferric-control: {label: Ferric on the inflow and the analyser}
@@ -159,10 +167,10 @@ scenarios:
     label: The PLC's fixed dose
     controllers: {}
     actuators.iron.request: null
-    console.knobs: [waste_flow]
+    console.knobs: [fixed_iron]
   mismatch:
     label: Plant unlike the model
-    truth: {feed_po4: 1.1 * feed_po4, k_PRE: 0.85 * k_PRE, mu_AUT: 1.1 * mu_AUT}
+    truth: {feed_po4: 1.05 * feed_po4, k_PRE: 0.9 * k_PRE, mu_AUT: 1.1 * mu_AUT}
 
 opcua:
   endpoint: opc.tcp://127.0.0.1:4840

@@ -28,10 +28,10 @@ class Line:
         self._units = {name: plant.file.units[name] for name in names}
         self.vessels = {name: unit for name, unit in self._units.items() if isinstance(unit, Vessel)}
         self._batches = {name: unit for name, unit in self._units.items() if isinstance(unit, Sbr)}
-        streams = streams_of(plant)
+        self._streams = streams_of(plant)
         own = {f"{name}.{key}" for name, unit in self._units.items() for key in ("out", *unit.branches)}
-        self._entering = [one.name for one in streams if one.to in names and one.name not in own]
-        self._leaving = [one.name for one in streams if one.to not in names and one.name in own]
+        self._entering = [one.name for one in self._streams if one.to in names and one.name not in own]
+        self._leaving = [one.name for one in self._streams if one.to not in names and one.name in own]
         self._decants = {f"{name}.out" for name in self._batches}
 
     @property
@@ -49,7 +49,11 @@ class Line:
         return self._fed(lambda _: 1)
 
     def cod_load(self) -> Symbol:
-        return self._fed(self._measures.cod)
+        doses = (
+            self._measures.dosed_cod(self._cells(name)[0], own.doses.keys() - own.fixed.keys())
+            for name, own in self.vessels.items()
+        )
+        return self._fed(self._measures.cod) + sum(doses)
 
     def held(self, measure: Callable[[str], Symbol]) -> Symbol:
         return sum(self._mass(cell, measure) for name in self.vessels for cell in self._cells(name))
@@ -86,18 +90,29 @@ class Line:
         return self._graph[f"{cell}.{oxygen.component}"] > AEROBIC
 
     def _fed(self, measure: Callable[[str], Symbol]) -> Symbol:
-        """What enters the line, with the feed and the decant of any SBR spread over its cycle."""
-        fed = ca.SX(sum(self._graph[f"{stream}.flow"] * measure(stream) for stream in self._entering))
+        return sum(self._spread(self._graph[f"{stream}.flow"] * measure(stream)) for stream in self._entering)
+
+    def _spread(self, flow: Symbol) -> Symbol:
+        """What the feed or the decanter of any SBR moves is spread over its cycle."""
+        graph = self._graph
         for name, unit in self._plant.file.units.items():
-            if isinstance(unit, Sbr) and ca.depends_on(fed, self._graph.rows[f"{name}.phase"].symbol):
-                draw_time = sum(self._graph.value(one.duration) for one in unit.phases.values() if one.draw)
-                decanting = self._graph.rows[f"{name}.draw_flow"].symbol
-                fed = self._over_cycle(name, ca.substitute(fed, decanting, self._exchanged(name) / draw_time))
-        return fed
+            if isinstance(unit, Sbr) and self._is_moved_by(name, flow):
+                draw_time = sum(graph.value(phase.duration) for phase in unit.phases.values() if phase.draw)
+                decanting = graph.rows[f"{name}.draw_flow"].symbol
+                flow = self._over_cycle(
+                    name, ca.substitute(flow, decanting, self._exchanged(name) / draw_time)
+                )
+        return flow
+
+    def _is_moved_by(self, name: str, flow: Symbol) -> bool:
+        """The feed and the decanter are what stops when a phase is overdue. A dosing pump goes on."""
+        return bool(ca.depends_on(flow, self._graph.rows[f"{name}.overdue"].symbol))
 
     def _exchanged(self, name: str) -> Symbol:
         """The volume that an SBR takes in, and gives off, in a cycle."""
-        return self._over_cycle(name, self._graph[f"{name}.flow"]) * self._graph[f"{name}.cycle_length"]
+        flows = [self._graph[f"{stream.name}.flow"] for stream in self._streams if stream.to == name]
+        means = (self._over_cycle(name, flow) if self._is_moved_by(name, flow) else flow for flow in flows)
+        return sum(means) * self._graph[f"{name}.cycle_length"]
 
     def _over_cycle(self, name: str, value: Symbol) -> Symbol:
         """The mean of what a value would be in each phase of an SBR."""

@@ -1,5 +1,6 @@
 """Measures of sludge and of its food, for a model that may lack composites for them."""
 
+from collections.abc import Iterable
 from functools import partial
 
 import casadi as ca
@@ -8,6 +9,7 @@ from twin.files.expressions import Symbol
 from twin.kinetics.mixture import Mixture
 from twin.kinetics.schema import ModelFile
 from twin.plant.graph import Graph
+from twin.plant.units.vessel import DOSE
 
 COD_IN_VSS = 1.48  # g/g, usual for activated sludge
 
@@ -42,10 +44,18 @@ class Measures:
     def cod(self, place: str) -> Symbol:
         return self._graph[f"{place}.COD"] if "COD" in self._own else self._cod_in(place, self._with_cod)
 
+    def dosed_cod(self, place: str, parts: Iterable[str]) -> Symbol:
+        return sum(
+            self._cod_of(place, part) * self._graph[DOSE.format(place, part)] for part in sorted(parts)
+        )
+
     def _cod_in(self, place: str, parts: list[str]) -> Symbol:
+        return sum(self._cod_of(place, part) * self._graph[f"{place}.{part}"] for part in parts)
+
+    def _cod_of(self, place: str, part: str) -> Symbol:
         """As a lab finds it: oxygen and nitrate, whose contents are negative, do not count."""
         mixture = Mixture(self._model, partial(self._outside, place), clip=False)
-        return sum(ca.fmax(mixture.content(part, "COD"), 0) * mixture.lookup(part) for part in parts)
+        return ca.fmax(mixture.content(part, "COD"), 0)
 
     def _outside(self, place: str, name: str) -> Symbol:
         return self._graph[name if name in self._model.parameters else f"{place}.{name}"]

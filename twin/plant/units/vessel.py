@@ -25,6 +25,7 @@ from twin.plant.water import (
 OXYGEN_IN_AIR = 299.0  # g in a normal cubic metre of dry air
 LARGEST_ALPHA = 3.0  # surface aerators pass 1, and a temperature factor may be part of it
 # Of a mixed volume, for the everyday figures. The colon keeps these apart from every name in a model.
+DOSE = "{}:dose.{}"
 OXYGEN_UPTAKE = "{}:oxygen_uptake"
 OXYGEN_SATURATION = "{}:oxygen_saturation"
 
@@ -81,6 +82,9 @@ class MixedVolume:
         graph = self.graph
         component = self.model.file.components[part]
         name = f"{self.name}.{part}"
+        if dose := self.block.doses.get(part):
+            mass_flow = replace(dose, expects=times(component.unit, "m3/d"))
+            graph.define(DOSE.format(self.name, part), partial(graph.value, mass_flow))
         if fixed := self.block.fixed.get(part):
             graph.define(name, partial(graph.value, fixed, component.unit))
             return
@@ -195,8 +199,8 @@ class MixedVolume:
         model = self.model.file
         reaction = self._reaction(part)
         added = ca.SX(0)
-        if dose := self.block.doses.get(part):
-            added += self.graph.value(replace(dose, expects=times(model.components[part].unit, "m3/d")))
+        if part in self.block.doses:
+            added += self.graph[DOSE.format(self.name, part)]
         if model.oxygen and part == model.oxygen.component:
             added += self.own("oxygen_transfer")
         if model.components[part].gas:
