@@ -44,3 +44,9 @@ def test_feedback_follows_a_rise_in_phosphate_that_a_fixed_dose_does_not():
     controlled, fixed = (peak(run(name, days=42, **rise), 28) for name in ("ferric-control", "fixed-dose"))
     print(f"\nPeak under control: {controlled:.3f}. With the fixed dose: {fixed:.3f}.")
     assert controlled < LIMIT < fixed
+
+
+def test_without_its_timing_the_same_control_breaks_the_limit():
+    even = run("ferric-control", night_share=0)
+    print(f"\nDosed evenly: {even.kpis['iron_used']:.1f} kg/d, with a peak of {peak(even):.3f}.")
+    assert peak(even) > LIMIT

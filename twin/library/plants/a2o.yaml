@@ -22,7 +22,7 @@ parameters:
   aeration: {value: 240 1/d, label: kLa of the aerated tanks, range: [0, 360]}
   flow_swing: {value: 0.4, label: Daily swing of the flow, range: [0, 0.7], mark: assumed}
   strength_swing: {value: 0.3, label: Daily swing of the strength, range: [0, 0.7], mark: assumed}
-  po4_setpoint: {value: 1.85 g P/m3, label: Phosphate set point, range: [0.3, 6], mark: assumed}
+  po4_setpoint: {value: 1.82 g P/m3, label: Phosphate set point, range: [0.3, 6], mark: assumed}
   iron_ratio: {value: 11 g/m3, label: Iron for each m³ of inflow, range: [0, 50], mark: assumed}
   night_share: {value: 0.9, label: Share of the iron that is moved to the night, range: [0, 1], mark: assumed}
   fixed_iron: {value: 240 kg/d, label: The PLC's fixed iron dose, range: [0, 900], mark: assumed}
@@ -92,7 +92,7 @@ controllers:  # assumed
   daily_flow: {label: Inflow of the last day, value: flow, smooth: 1 d, fallback: inflow, unit: m3/d}
   daily_iron:
     label: Iron wanted in a day
-    pi: {error: po4 - po4_setpoint, gain: 500 kg/d/(g/m3), Ti: 2 d, bias: iron_ratio * daily_flow}
+    pi: {error: po4 - po4_setpoint, gain: 350 kg/d/(g/m3), Ti: 3 d, bias: iron_ratio * daily_flow}
     unit: kg/d
     limits: [0, 500]
 
