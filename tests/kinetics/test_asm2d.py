@@ -2,6 +2,8 @@
 
 import pytest
 
+import twin
+from tests.needs import ROOT
 from tests.plant.flowsheets import final, write_plant
 from twin.files.library import bundled
 from twin.kinetics.model import load_model
@@ -84,3 +86,14 @@ def test_a_jar_test_ends_where_precipitation_and_redissolution_balance(tmp_path)
     free = 20 / 55.85 - bound
     assert alkalinity == pytest.approx(7 - 3 * 20 / 55.85 + 1.5 * (6 - phosphate) / 31)
     assert phosphate * free * 106.87 == pytest.approx(0.6 * bound * 150.82 / (1 + 0.5 / alkalinity), rel=1e-3)
+
+
+def test_the_manuals_pilot_removes_phosphorus_in_both_ways(tmp_path):
+    section = (
+        (ROOT / "docs" / "models.md").read_text("utf-8").partition("## Phosphorus removal with ASM2d")[2]
+    )
+    (path := tmp_path / "pilot.yaml").write_text(section.split("```")[1].removeprefix("yaml"), "utf-8")
+    got = twin.steady(path, solver="cvodes").final
+    assert min(got["aerated.X_PP"], got["aerated.X_MeP"]) > 10
+    left = 23.2 * got["effluent.TP"] + 0.8 * got["aerated.TP"]
+    assert left == pytest.approx(24 * 8, rel=1e-4)

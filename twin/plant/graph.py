@@ -32,8 +32,8 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Figure:
-    """An everyday figure: a value, or a ratio. Over a span, a ratio is that of its terms' means."""
+class EverydayFigure:
+    """A value such as the OUR, or a ratio such as the SRT. Over a span, a ratio is that of its terms' means."""
 
     above: Maker
     below: Maker | None = None
@@ -82,7 +82,7 @@ class Graph:
     unsure: set[str] = field(default_factory=set)  # described names whose unit is a guess
     uses: dict[Expression, Unit | None] = field(default_factory=dict)  # the formulas read, and in what unit
     signals: list[str] = field(default_factory=list)  # the names that results show
-    figures: dict[str, Figure] = field(default_factory=dict)  # a steady state shows these as well
+    figures: dict[str, EverydayFigure] = field(default_factory=dict)  # a steady state shows these as well
     drills: list[str] = field(default_factory=list)  # faults that an event or the emulator can turn on
     _makers: dict[str, Maker] = field(default_factory=dict)
     _owners: dict[str, Owner | None] = field(default_factory=dict)

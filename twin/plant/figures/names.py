@@ -11,7 +11,7 @@ from twin.files.units import parse_unit, times
 from twin.plant.figures.line import Line
 from twin.plant.figures.solids import Measures
 from twin.plant.flows import streams_of
-from twin.plant.graph import Figure, Graph, Maker
+from twin.plant.graph import EverydayFigure, Graph, Maker
 from twin.plant.lines import recycle_lines
 from twin.plant.loading import Plant
 from twin.plant.schema.units import Sbr, Separator, Settler, Tank, Vessel
@@ -60,7 +60,7 @@ class _FigureNames:
                 if isinstance(unit, kind):
                     places[f"{name}.{part}"] = per
         for place, per in places.items():
-            figure = Figure(partial(self._measures.vss, place))
+            figure = EverydayFigure(partial(self._measures.vss, place))
             own = times(parse_unit("g/m3"), per).text
             self._add(place, "VSS", "VSS", own, figure, shown=f"{place}.{first}" in shown)
 
@@ -68,16 +68,16 @@ class _FigureNames:
         line = Line(self._graph, self._plant, names, self._measures)
         inflow = cache(line.inflow)
         shared = self._of_sludge(line) if self._measures.has_sludge and not line.is_film_alone else {}
-        whole = Figure(lambda: sum(map(line.volume, line.vessels)), inflow)
+        whole = EverydayFigure(lambda: sum(map(line.volume, line.vessels)), inflow)
         for name, vessel in line.vessels.items():
-            self._add(name, "HRT", "HRT", "h", Figure(partial(line.volume, name), inflow))
+            self._add(name, "HRT", "HRT", "h", EverydayFigure(partial(line.volume, name), inflow))
             self._add(name, "line_HRT", "HRT of the line", "h", whole, shown=len(line.vessels) > 1)
             for part, (label, unit, figure) in shared.items():
                 self._add(name, part, label, unit, figure, shown=bool(figure.below))
             if self._model.oxygen:
                 self._add_oxygen(name, vessel)
 
-    def _of_sludge(self, line: Line) -> dict[str, tuple[str, str, Figure]]:
+    def _of_sludge(self, line: Line) -> dict[str, tuple[str, str, EverydayFigure]]:
         measures = self._measures
         mass = cache(partial(line.held, measures.sludge))
         loss = cache(line.sludge_loss)
@@ -86,16 +86,16 @@ class _FigureNames:
             """A ratio of two traces would be noise."""
             return cache(lambda: ca.if_else(mass() > TRACE * line.held(lambda _: 1), term(), 0))
 
-        figures = {"SRT": ("SRT of the line", "d", Figure(if_any(mass), if_any(loss)))}
+        figures = {"SRT": ("SRT of the line", "d", EverydayFigure(if_any(mass), if_any(loss)))}
         if self._model.oxygen:
-            aerobic = Figure(if_any(line.aerobic_sludge), if_any(loss))
+            aerobic = EverydayFigure(if_any(line.aerobic_sludge), if_any(loss))
             figures["aerobic_SRT"] = ("Aerobic SRT of the line", "d", aerobic)
         if measures.has_cod and measures.has_vss:
-            loading = Figure(cache(line.cod_load), if_any(partial(line.held, measures.vss)))
+            loading = EverydayFigure(cache(line.cod_load), if_any(partial(line.held, measures.vss)))
             figures["F_M"] = ("F/M of the line", "kg COD/(kg VSS d)", loading)
         if measures.has_tss:
-            figures["sludge_mass"] = ("Sludge mass of the line", "kg", Figure(mass))
-            figures["sludge_loss"] = ("Sludge loss of the line", "kg/d", Figure(loss))
+            figures["sludge_mass"] = ("Sludge mass of the line", "kg", EverydayFigure(mass))
+            figures["sludge_loss"] = ("Sludge loss of the line", "kg/d", EverydayFigure(loss))
         return figures
 
     def _add_oxygen(self, name: str, vessel: Vessel) -> None:
@@ -105,14 +105,16 @@ class _FigureNames:
         def mean(part: str) -> Callable[[], Symbol]:
             return lambda: sum(graph[part.format(cell)] for cell in cells) / len(cells)
 
-        self._add(name, "OUR", "OUR", "g O2/(m3 h)", Figure(mean(OXYGEN_UPTAKE)), shown=vessel.reactions)
+        self._add(
+            name, "OUR", "OUR", "g O2/(m3 h)", EverydayFigure(mean(OXYGEN_UPTAKE)), shown=vessel.reactions
+        )
         if vessel.kla or vessel.air_flow:
-            saturation = Figure(mean(OXYGEN_SATURATION))
+            saturation = EverydayFigure(mean(OXYGEN_SATURATION))
             is_own = bool(vessel.oxygen_saturation)
             self._add(name, "oxygen_saturation", "Oxygen saturation", "g O2/m3", saturation, shown=is_own)
 
     def _add(
-        self, place: str, part: str, label: str, unit: str, figure: Figure, *, shown: bool = True
+        self, place: str, part: str, label: str, unit: str, figure: EverydayFigure, *, shown: bool = True
     ) -> None:
         graph = self._graph
         name = f"{place}.{part}"
@@ -125,7 +127,7 @@ class _FigureNames:
             graph.figures[name] = figure
 
 
-def _at_present(figure: Figure) -> Symbol:
+def _at_present(figure: EverydayFigure) -> Symbol:
     """Always finite, since a KPI may integrate it."""
     if not figure.below:
         return figure.above()
