@@ -33,7 +33,7 @@ class Row:
 
 @dataclass(frozen=True)
 class EverydayFigure:
-    """A value such as the OUR, or a ratio such as the SRT. Over a span, a ratio is that of its terms' means."""
+    """A value such as the OUR, or a ratio such as the SRT, whose terms are averaged one by one."""
 
     above: Maker
     below: Maker | None = None

@@ -29,8 +29,9 @@ def add_figures(graph: Graph, plant: Plant) -> None:
     for line in recycle_lines(plant.file.units):
         names.add_line(line)
     file = plant.file
-    watched = [block.signal for block in (*file.alarms.values(), *file.forecast.limits.values())]
-    wanted = names_read(file) | {*watched, *file.tracking.lab}
+    wanted = names_read(file) | file.tracking.lab.keys()
+    wanted |= {alarm.signal for alarm in file.alarms.values()}
+    wanted |= {limit.signal for limit in file.forecast.limits.values()}
     graph.signals += [name for name in names.declared if name in wanted]
 
 
