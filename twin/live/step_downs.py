@@ -7,10 +7,11 @@ from twin.control.planning import steered
 from twin.control.reading import behind
 from twin.files.descriptions import label_of
 from twin.following.state import ReadingState, TickState
+from twin.following.switch_reader import TIMER
 from twin.live.dry_decision import Outlook
 from twin.live.faults import StepDown
 from twin.live.running_twin import RunningTwin
-from twin.plant.schema.control import Dose, FastLoop, Setpoint
+from twin.plant.schema.control import AnyActuator, Dose, FastLoop, OnOff
 
 
 def is_suspect(reading: ReadingState) -> bool:
@@ -52,11 +53,24 @@ def _step_down(twin: RunningTwin, tick: TickState, outlook: Outlook, sensor: str
     if plcs:
         who = "The PLC's own loop reads it too" if ours else "Only the PLC's own loop reads it"
         sentences.append(f"{who} ({plcs}), and the twin cannot protect that.")
+    if sensor in plant.phase_sensors:
+        sentences.append(_phase_ends_on(twin, tick.readings[sensor], sensor))
     unread = "No loop in the plant file reads it. If one in the PLC does, the twin cannot protect that."
-    return StepDown(" ".join(sentences) or unread, bool(ours or plcs))
+    return StepDown(" ".join(sentences) or unread, bool(sentences))
 
 
-def _plc_logic(block: FastLoop | Setpoint | Dose) -> object:
+def _phase_ends_on(twin: RunningTwin, reading: ReadingState, sensor: str) -> str:
+    ends = "The PLC ends a phase on it"
+    if not twin.plant.file.sensors[sensor].doubt_tag:
+        return f"{ends}, and the twin cannot protect that: the sensor has no doubt_tag."
+    if twin.authority.obstacle:
+        return f"{ends}, and the twin cannot tell it of the doubt now: {twin.authority.obstacle}."
+    if reading.doubt and reading.doubt.believed and reading.quality not in ("frozen", "drift"):
+        return f"{ends}, and is not told of the doubt, since a high reading is still acted on."
+    return f"{ends}. The twin asks it to use the fixed time instead."
+
+
+def _plc_logic(block: FastLoop | AnyActuator) -> object:
     """The formulas that the PLC works out itself."""
     if isinstance(block, FastLoop):
         return block
@@ -91,6 +105,8 @@ def _basis(twin: RunningTwin, outlook: Outlook, reading: ReadingState, sensor: s
     parts = ("amount", "start", "duration") if isinstance(block, Dose) else ("request",)
     has_limits = reading.used is not None or sensor not in behind(plant, block.limits)
     if not (has_limits and all(math.isfinite(outlook.wanted[f"{name}.{part}"]) for part in parts)):
+        if isinstance(block, OnOff):
+            return TIMER
         return "the PLC's own recipe" if isinstance(block, Dose) else "the PLC's own value"
     if reading.used is not None:
         return (

@@ -7,10 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from controllers.laws import OutputSource
+from twin.control.reading import behind
 from twin.engine.system import Floats
 from twin.files.units import Unit, parse_unit, times
 from twin.forecasting.limits import find_limits
-from twin.plant.schema.control import ActuatorBlock, Dose
+from twin.plant.probes import doubt_row, plc_reading_row
+from twin.plant.schema.control import AnyActuator, Dose, OnOff
 from twin.plant.sensors import Quality
 from twin.rehearsal.faults import RehearsedFault
 from twin.runs.closed_loop import ClosedLoop
@@ -107,21 +109,24 @@ class Stage:
         time_over = {}
         for name, limit in self._limits.items():
             is_over = (judged[limit.signal] < limit.low) | (judged[limit.signal] > limit.high)
-            if limit.phase is not None and self._compiled.plant.sbr:
-                is_over &= true[f"{self._compiled.plant.sbr[0]}.phase"] == limit.phase
+            if limit.phase_row:
+                is_over &= true[limit.phase_row] == limit.phase
             time_over[name] = float(is_over.mean() * span)
         given = {}
         for name, block in file.actuators.items():
             if isinstance(block, Dose):
                 given[name] = float(np.maximum(np.diff(true[name]), 0).sum())
             else:
-                given[name] = float(true[name].mean()) * (span if block.unit.dimension in _AMOUNTS else 1)
+                adds_up = isinstance(block, OnOff) or block.unit.dimension in _AMOUNTS
+                given[name] = float(true[name].mean()) * (span if adds_up else 1)
         kpis = dict(zip(file.kpis, closed_loop.state.outputs["kpis"][:, 0].tolist(), strict=True))
         return CaseRun(witness.caught_after, witness.fallbacks(), kpis, time_over, given, signals)
 
 
-def unit_of_use(block: ActuatorBlock) -> Unit:
-    """A pump in L/h gives litres. A set point such as that of DO gives nothing, and has its mean."""
+def unit_of_use(block: AnyActuator) -> Unit:
+    """A pump in L/h gives litres, and a switch hours on. A set point such as that of DO has its mean."""
+    if isinstance(block, OnOff):
+        return parse_unit("h")
     if block.unit.dimension not in _AMOUNTS:
         return block.unit
     amount = times(block.unit, "d")
@@ -142,6 +147,11 @@ class _Witness:
         sensors = list(closed_loop.compiled.plant.sensors)
         self._row = sensors.index(subject) if subject in sensors else None
         self._usual = self._loop.decided["sources"][:, 0].tolist()
+        self._words = dict(_FALLBACKS)
+        plant = closed_loop.compiled.plant
+        driven = [block for block in plant.file.actuators.values() if subject in behind(plant, block.request)]
+        if driven and all(isinstance(block, OnOff) for block in driven):
+            self._words[OutputSource.NONE] = "the PLC's timer"
         self._fallbacks = Counter[str]()
         self.caught_after: float | None = None
         self.signals: list[Floats] = []
@@ -172,9 +182,23 @@ class _Witness:
     def _stand_ins(self) -> set[str]:
         if self._row is None:
             return set()
+        return self._for_phases(self._row) | self._for_controllers(self._row)
+
+    def _for_phases(self, row: int) -> set[str]:
+        plant = self._closed_loop.compiled.plant
+        if self._subject not in plant.phase_sensors:
+            return set()
+        state = self._closed_loop.state
+        is_told = self._subject in plant.doubt_sensors and state[doubt_row(self._subject)][0] == 1
+        if is_told or np.isnan(state[plc_reading_row(self._subject)][0]):
+            return {"the phase's fixed time"}
+        is_believed = self._loop.screen.quality[row, 0] < Quality.FUNCTION_CHECK
+        return set() if is_believed else {"the reading, on which the PLC still ends a phase"}
+
+    def _for_controllers(self, row: int) -> set[str]:
         if self._loop.vetting and self._subject in self._loop.vetting.estimated:
             return {"the estimate"}
-        if self._loop.screen.quality[self._row, 0] < Quality.FUNCTION_CHECK:
+        if self._loop.screen.quality[row, 0] < Quality.FUNCTION_CHECK:
             return {"the reading, which is believed"}
         sources = zip(self._usual, self._loop.decided["sources"][:, 0].tolist(), strict=True)
-        return {_FALLBACKS[now] for usual, now in sources if now != usual and now in _FALLBACKS}
+        return {self._words[now] for usual, now in sources if now != usual and now in self._words}

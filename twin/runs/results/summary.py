@@ -29,6 +29,7 @@ def summarise(
     if outcome.failed:
         _warn_of_failures(compiled, outcome, drawn)
     _warn_of_guard(compiled, outcome.altered)
+    _warn_of_missed_doses(compiled, outcome.missed)
     warn_of_negatives(compiled, outcome.negative)
     shown = highlights(compiled)
     own_units = {name: plant.parameters[name].unit.outward(row) for name, row in drawn.items()}
@@ -74,10 +75,23 @@ def _bands(outcome: MemberOutcomes, names: list[str]) -> dict[str, Floats]:
 
 def _warn_of_guard(compiled: CompiledPlant, altered: Mapping[str, int]) -> None:
     for name, count in altered.items():
-        if count:
-            label = compiled.describe(name).label
+        label = compiled.describe(name).label
+        if count and compiled.describe(name).is_on_off:
+            log.warning("A most time moved %s against its request, %d times in all.", label, count)
+        elif count:
             log.warning(
                 "The guard cut %d of the requests to %s down to that actuator's limits.", count, label
+            )
+
+
+def _warn_of_missed_doses(compiled: CompiledPlant, missed: Mapping[str, int]) -> None:
+    for name, count in missed.items():
+        if count:
+            log.warning(
+                "In %s, %s was not given as requested. A dose needs a working pump, a request that is known "
+                "by its start, and time to run in its phases.",
+                "1 cycle" if count == 1 else f"{count} cycles",
+                compiled.describe(name).label,
             )
 
 
