@@ -10,7 +10,7 @@ tick: 15 min
 start: steady
 temperature: 15 °C
 demo_speed: 1800
-numerics: {atol: 1.0e-3}
+numerics: {atol: 1.0e-5}
 
 # Published unless marked; the ranges are assumed. The model's parameters can be overridden here too.
 parameters:
