@@ -10,9 +10,8 @@ from twin.runs.steady_state.parking import Parking
 from twin.runs.steady_state.switching import switches_freely
 
 WATCHED_TICKS = 1000  # which hold many cycles of a plant that switches
-# After so many windows. Most plants are at rest before the first, which spares a large ensemble the matrices.
-TRIES = (15, 60)
-TRIES_WITH_A_CYCLE = (3, 60)
+TRIES = (4, 60)  # after so many windows
+LATE_TRIES = (15, 60)  # where a window is cheap, which spares a large ensemble the matrices
 
 
 class NewtonShortcut:
@@ -29,7 +28,8 @@ class NewtonShortcut:
         self._length = period / self._ticks
         has_switch = any(block.type == "switch" for block in plant.file.actuators.values())
         has_cycle = bool(closed_loop.compiled.names["period"] or plant.sbr or has_switch)
-        self.tries = TRIES_WITH_A_CYCLE if has_cycle else TRIES if closed_loop.acts else ()
+        is_dear = has_cycle or (closed_loop.acts and plant.file.controllers)
+        self.tries = TRIES if is_dear else LATE_TRIES if closed_loop.acts else ()
         # A few samples miss an SBR's short phases, and no tick's Jacobian has the next cycle's dose.
         if plant.sbrs and closed_loop.compiled.names["period"] and not has_switch:
             self.tries = ()
