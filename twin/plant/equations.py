@@ -12,6 +12,7 @@ from twin.files.expressions import Evaluator, Symbol, UnknownNameError
 from twin.files.units import parse_unit
 from twin.plant.descriptions import describe_blocks, describe_sensors
 from twin.plant.events import add_event
+from twin.plant.figures.names import add_figures
 from twin.plant.flows import Flows
 from twin.plant.graph import Graph
 from twin.plant.influents import add_influent, add_ramps
@@ -76,6 +77,7 @@ def assemble(plant: Plant, ramps: Collection[str] = (), most_states: float = mat
             add_warning(graph, name, warning)
     for number, event in enumerate(file.events):
         add_event(graph, plant, number, event)
+    add_figures(graph, plant)
     add_ramps(graph, ramps)
     add_each("sensors", lambda name, _: add_drive(graph, plant, name))
     describe_sensors(graph, plant)
