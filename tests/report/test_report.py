@@ -2,17 +2,22 @@
 
 import csv
 import re
+from contextlib import ExitStack
 from html.parser import HTMLParser
 
 import numpy as np
 import pytest
 
 from connectors.history import InfluxSettings, open_history, read_history
+from tests.live.in_process import EmulatedPlc, Operated
 from tests.live.linked import Linked
+from tests.needs import ROOT
+from twin.files.document import read_text, version_of
 from twin.plant.loading import load_plant
 from twin.report.stripping import stripped_between
 
 SBR = "sludge-liquor-sbr"
+SMALL = ROOT / "tests" / "small_plants" / "dosed.yaml"
 RECIPE = 230 / 1.46  # litres
 
 
@@ -129,6 +134,45 @@ def test_the_page_stands_alone_and_shows_the_users_text_as_text(report, tmp_path
     assert not re.search(r"url\(|https?:|\bnan\b", text)
 
 
+def cells_under(text, heading):
+    """By the first cell of each row, in the first table of the page that has this heading."""
+    table = next(one for one in text.split("<table>")[1:] if f"<th>{heading}<" in one).split("</table>")[0]
+    at = re.findall(r"<th>([^<]*)", table).index(heading)
+    rows = [re.findall(r"<td>(.*?)</td>", line) for line in table.splitlines()[1:]]
+    return {row[0]: row[at] for row in rows if row}
+
+
+@pytest.mark.parametrize("by", ["cycle", "day"])
+def test_the_page_has_one_emission_factor_which_is_that_of_the_whole_cycles(report, tmp_path, by):
+    until = ("--to", "2026-03-03T01:00")  # an hour into cycle 4, which has its load and no emission yet
+    cycles = report(*until)
+    whole = [row for row in cycles.values() if row["whole"]]
+    assert (len(whole), cycles["4"]["whole"]) == (2, 0)
+    factor = 100 * sum(row["n2o_n_kg"] for row in whole) / sum(row["nitrogen_load_kg"] for row in whole)
+    report(*until, "--by", by, out="report.html")
+    text = (tmp_path / "report.html").read_text()
+    assert f"Emission factor: {factor:#.3g} % of the nitrogen load, over 2 whole cycles." in text
+    *_, last = (factors := cells_under(text, "Emission factor")).items()
+    assert (factors["Total"], factors["Mean"]) == ("", f"{factor:#.3g}")
+    assert last[0].endswith("(unfinished)" if by == "cycle" else "(in part)") and last[1] == "\N{EN DASH}"
+    assert "<th>N₂O emission factor" not in text and "<td>All</td>" not in text
+    assert "Total" not in cells_under(text, "Operating cost")
+
+
+def test_the_page_says_what_it_is_and_marks_emulated_history_alone(report, recorded, tmp_path):
+    report(out="real.html")
+    text = (tmp_path / "real.html").read_text()
+    version = version_of(read_text(load_plant(SBR).path))
+    assert "<h1>Operating report: " in text and "Emulated" not in text
+    assert re.search(rf"Issued \d{{4}}-\d\d-\d\d, with the plant file {SBR}.yaml in version {version}", text)
+    with ExitStack() as stack:
+        plc = EmulatedPlc(stack, SMALL, speed=100_000)
+        stack.enter_context(Operated(SMALL, tmp_path / "data", plc.endpoint)).start("scheduler=null", ticks=4)
+    days = report(plant=SMALL, folder=tmp_path / "data", out="emulated.html")
+    assert sum(day["emulated_h"] for day in days.values()) >= 2
+    assert "Emulated data: " in (tmp_path / "emulated.html").read_text()
+
+
 def test_the_same_history_gives_the_same_bytes_from_either_store(report, recorded, tmp_path, start_influxd):
     url = start_influxd().url
     spool = tmp_path / "spool"
@@ -139,7 +183,9 @@ def test_the_same_history_gives_the_same_bytes_from_either_store(report, recorde
     report(out="a.html")
     report("--set", f"history.influxdb={{url: '{url}', bucket: twin}}", folder=spool, out="b.html")
     for suffix in ("html", "csv"):
-        assert (tmp_path / f"a.{suffix}").read_bytes() == (tmp_path / f"b.{suffix}").read_bytes()
+        # The line of issue has the date, and names the --set.
+        a, b = (re.sub(rb"Issued .*", b"", (tmp_path / f"{one}.{suffix}").read_bytes()) for one in "ab")
+        assert a == b
 
 
 def test_a_plant_with_no_report_block_gets_the_rest(report, tmp_path):

@@ -121,7 +121,7 @@ def test_the_service_doses_in_its_turn_alone(site, run_twin):
     options = [word for item in sets for word in ("--set", item)]
     twin = site.run(SBR, site.emulate(SBR, 50_000, *options), "--mode", "control", "--for", "41h", *options)
     assert twin.result()["late_ticks"] == 0
-    assert "rearm" not in twin.log
+    assert "re-arm" not in twin.log
     ticks = stored(site, SBR, "setpoint", "service:control")
     # The twin's turn begins at the end of a cycle that the recipe has dosed.
     dosed = {write.value for write in stored(site, SBR, "setpoint", "ethanol.cycle")}

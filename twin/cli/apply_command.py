@@ -17,8 +17,7 @@ def command(
     from getpass import getuser
 
     from twin.cli.giving_orders import give_order
-    from twin.files.document import read_text
-    from twin.live.editing.revisions import version_of
+    from twin.files.document import read_text, version_of
     from twin.live.orders.kinds import ApplyOrder
 
     loaded = open_plant(plant, None, sets)

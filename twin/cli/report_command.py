@@ -1,5 +1,6 @@
 """The command `twin report`, which makes a report from history."""
 
+import time
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -60,7 +61,7 @@ def command(
     if out != table:
         written.insert(0, out)
         try:
-            out.write_text(page(report), encoding="utf-8", errors="replace", newline="\n")
+            out.write_text(page(report, time.time()), encoding="utf-8", errors="replace", newline="\n")
         except OSError as error:
             raise InputError(f"{out}: cannot be written: {error.strerror}.") from None
     print(*summary(report), f"Wrote {', '.join(map(str, written))}.", sep="\n")

@@ -1,5 +1,6 @@
 """A file's data, which remembers where each value came from through merges and overrides."""
 
+import hashlib
 import re
 import unicodedata
 from copy import copy, deepcopy
@@ -133,3 +134,8 @@ def read_text(path: Path, limit: int = MAX_BYTES) -> str:
         line = text.count("\n", 0, unreadable.start()) + 1
         raise InputError(f"{path}:{line}: not UTF-8 text. Save the file with UTF-8 encoding.")
     return text
+
+
+def version_of(text: str) -> str:
+    """What the console, the log and a report call this version of a plant file."""
+    return hashlib.sha256(text.encode()).hexdigest()[:10]

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from connectors.history import History
 from connectors.opcua import LinkError, TagError
-from twin.files.document import read_text
+from twin.files.document import read_text, version_of
 from twin.files.times import iso
 from twin.files.units import DAY
 from twin.following.checkpoint import Checkpoint
@@ -23,7 +23,7 @@ from twin.live.editing.parameter_changes import (
     find_changes,
     without_changes,
 )
-from twin.live.editing.revisions import Revisions, version_of
+from twin.live.editing.revisions import Revisions
 from twin.live.faults import ServiceFaults
 from twin.live.journal import Journal
 from twin.live.keeping.maintenance_marks import carry_marks, unheeded_losses
@@ -211,6 +211,7 @@ class Service:
         try:
             self._plc_heartbeat = plc_heartbeat
             self._publisher.is_emulated = plc.link.is_emulated
+            self._recorder.is_emulated = plc.link.is_emulated
             self._ticker.tick_at_next_poll()
             self.twin.live_model.loop.interrupt()
             self._carry_clock_on()

@@ -35,6 +35,7 @@ class TickRecorder:
 
     def __init__(self, journal: Journal) -> None:
         self._journal = journal
+        self.is_emulated = False  # the PLC is the twin's own emulator, which a report must be able to tell
         self._last_readings: dict[str, tuple[ReadingIdentity, float]] = {}  # with the time of storing
         self._closed_periods: dict[str, float] = {}  # the model's count of each kind
         self._missed: dict[str, float] = {}  # by dose: the count of those that were not given
@@ -69,6 +70,8 @@ class TickRecorder:
         """Who ran the plant from this tick on, and the KPIs so far, which a report needs."""
         controls = writes_confirmed and any(actuator.in_control for actuator in tick.actuators.values())
         fields: dict[str, str | float] = {"mode": authority.mode, "tick_s": authority.tick_s}
+        if self.is_emulated:
+            fields["emulated"] = 1.0
         if tick.phase is not None:
             fields["phase"] = tick.phase
         if tick.cycle is not None:

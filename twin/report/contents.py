@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from connectors.history import read_history
+from twin.files.document import read_text, version_of
 from twin.files.errors import InputError
 from twin.files.times import iso
 from twin.files.units import DAY
@@ -38,15 +39,27 @@ class Report:
     pairs: list[tuple[CountedTurn, CountedTurn]]
     differences: list[Difference]
     lines: list[LineDifference]
+    version: str  # of the plant file with which the report is made
+    emulated_hours: Sum
+    whole_cycles: list[Period] | None  # None unless the plant has just one SBR
+    repeated: list[str]  # the figures that say by the model what another says, which the page leaves out
+
+    def factor_spans(self, period: Period) -> Spans:
+        """An SBR takes its load early in a cycle and emits late, so only whole cycles have a factor."""
+        if self.whole_cycles is None:
+            return period.spans
+        return [(own.start, own.end) for own in self.whole_cycles if period.start < own.end <= period.end]
 
     def table(self) -> tuple[list[str], list[list[str | float]]]:
         zone = self.plant.file.timezone
         figures = self.figures.values()
         header = [f"{figure.name} [{figure.unit}]" if figure.unit else figure.name for figure in figures]
-        return [self.by, "from", "to", "arm", *header], [
+        return [self.by, "from", "to", "arm", *header, "whole", "emulated_h [h]"], [
             [
                 *(period.label, iso(period.start, zone), iso(period.end, zone), self.arm(period)),
                 *(float(f"{figure.over(period.spans):.6g}") for figure in figures),
+                int(period.whole),
+                round(self.emulated_hours.over(period.spans), 4),
             ]
             for period in self.periods
         ]
@@ -124,6 +137,7 @@ def make_report(plant: Plant, folder: Path, window: tuple[int | None, int | None
     blocks = comparison.blocks(ticks, start, end)
     pairs = comparison.paired(blocks)
     by_name = {figure.name: figure for figure in figures}
+    is_batch = len(plant.sbrs) == 1
     return Report(
         plant,
         by,
@@ -135,6 +149,10 @@ def make_report(plant: Plant, folder: Path, window: tuple[int | None, int | None
         pairs,
         [comparison.compare(figure, pairs) for figure in figures if figure.basis and blocks],
         compare_lines(ticks, captions, by_name, start, end),
+        version_of(read_text(plant.path)),
+        Sum(ticks, 24 * ticks.days * ticks.emulated[:-1]),
+        [cycle for cycle in periods.cycles(ticks, start, end) if cycle.whole] if is_batch else None,
+        [f"kpi_{name}" for name in emissions.factor_kpis],
     )
 
 

@@ -1,5 +1,7 @@
 """N2O: what was measured, what the model filled in, and what only the model gives."""
 
+import ast
+
 import numpy as np
 
 from twin.engine.system import Floats
@@ -13,6 +15,7 @@ from twin.report.ticks import Ticks
 from twin.runs.results.captions import Captions
 
 N2O_PER_N = 44 / 28
+FACTOR = "emission_factor_percent"
 PARTS = {"measured": "Measured", "gap_filled": "Gap-filled", "modelled": "Modelled"}
 
 
@@ -29,6 +32,11 @@ class Emissions:
             name for name, kpi in plant.file.kpis.items() if kpi.value.text == f"total({self._emission})"
         )
         self._total = next(totals, None)
+        ratio = f"total({self._emission}) / total({self._load})"
+        # The KPIs that are the model's own figure for the emission factor.
+        self.factor_kpis = [
+            name for name, kpi in plant.file.kpis.items() if ast.unparse(kpi.value.tree) == ratio
+        ]
 
     def figures(self, ticks: Ticks) -> list[Figure]:
         if not (self._emission or self._meter):
@@ -62,9 +70,7 @@ class Emissions:
         figures += with_doubt("co2e_kg", "As CO2e", "kg CO2e", N2O_PER_N * self._gwp)
         if self._load:
             load = Sum(ticks, _estimate(ticks, self._load)[0][:-1] * ticks.days / 1000)
-            factor = Figure(
-                "N2O", "emission_factor_percent", "Emission factor", "%", Sum(ticks, 100 * amount), load
-            )
+            factor = Figure("N2O", FACTOR, "Emission factor", "%", Sum(ticks, 100 * amount), load)
             figures += [Figure("N2O", "nitrogen_load_kg", "Nitrogen load", "kg N", load), factor]
         return figures
 
@@ -110,6 +116,11 @@ class Emissions:
             lines.append(
                 f"The emission factor is N2O-N over the model's nitrogen load, {quoted(self._load)}."
             )
+            lines += [
+                f"The KPI “{captions.kpi(name).label}” is the same factor by the model alone, so it is in "
+                "the CSV and not among the KPIs here."
+                for name in self.factor_kpis
+            ]
         return lines
 
     def _modelled(self, ticks: Ticks) -> tuple[Floats, Floats]:

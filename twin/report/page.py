@@ -12,7 +12,8 @@ from twin.report.comparison import FEWEST, CountedTurn, Difference
 from twin.report.contents import Report
 from twin.report.figure import Figure, Section, Spans
 from twin.report.lines import LineDifference
-from twin.report.n2o import PARTS
+from twin.report.n2o import FACTOR, PARTS
+from twin.report.periods import NOT_RUNNING, Period
 
 COLUMNS = 8  # of figures in one table, so that it fits a printed page
 _UNKNOWN = "\N{EN DASH}"
@@ -28,12 +29,20 @@ th, td { padding: .25rem .7rem; text-align: right; border-bottom: 1px solid #e2e
 td { white-space: nowrap }
 th { vertical-align: bottom; border-color: #888 }
 th:first-child, td:first-child { text-align: left; padding-left: 0 }
+.issue { color: #555; margin-top: .2rem }
+.emulated { padding: .5rem .8rem; border: 2px dashed #222; font-weight: 600 }
+tr.all td { font-weight: 600; background: #f3f4f6 }
 small, figcaption { color: #555; font-weight: normal }
 figure { margin: 1rem 0 }
 figure, tr { break-inside: avoid }
 @media print { body { margin: 0; font-size: 10pt } table { font-size: 8pt } div { overflow: visible } }
 """
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
+_NOTES = {
+    "N2O": "An SBR takes its load early in a cycle and emits late. So the emission factor is given for whole "
+    "cycles only, each under the {by} in which it ended, and its mean is weighted by their loads.",
+    "KPIs": "These are the model's own figures, and may differ from those above that rest on readings.",
+}
 _TRIAL = (
     "Each pair of blocks has one of the recipe and one of the twin, in a drawn order. The wash-in is left "
     "out, and of an SBR only whole cycles count. A block needs half of its remaining time, and counts for "
@@ -49,7 +58,8 @@ _LINES = (
 )
 
 
-def page(report: Report) -> str:
+def page(report: Report, issued: float) -> str:
+    """`issued` is in epoch seconds."""
     plant = report.plant
     name = escape(plant.label)
     start, end = (_time(report, moment) for moment in (report.span.start, report.span.end))
@@ -57,10 +67,13 @@ def page(report: Report) -> str:
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f"<title>{name}: report</title><style>{_STYLE}</style></head><body><h1>{name}</h1>",
+        f"<title>Operating report: {name}</title><style>{_STYLE}</style></head><body>",
+        f"<h1>Operating report: {name}</h1>",
+        _paragraph(f"Issued {_time(report, issued)[:10]}, with {_source(report)}.", "issue"),
+        _paragraph(_emulation(report), "emulated"),
         _paragraph(plant.file.description),
         _paragraph(f"From {start} to {end} ({plant.file.timezone}), by {report.by}."),
-        *map(_paragraph, summary(report)),
+        *map(_paragraph, _findings(report)),
         *_trial(report),
         *_lines(report),
     ]
@@ -73,6 +86,27 @@ def page(report: Report) -> str:
 
 def summary(report: Report) -> Iterator[str]:
     """The findings, in sentences."""
+    yield from filter(None, [_emulation(report)])
+    yield from _findings(report)
+
+
+def _source(report: Report) -> str:
+    plant = report.plant
+    scenarios = f", scenario {', '.join(plant.played)}" * bool(plant.played)
+    changed = f", and other values for {', '.join(plant.overrides)}" * bool(plant.overrides)
+    return f"the plant file {plant.path.name} in version {report.version}{scenarios}{changed}"
+
+
+def _emulation(report: Report) -> str:
+    hours = report.emulated_hours.over(report.span.spans)
+    if not hours > 0:
+        return ""
+    return (
+        f"Emulated data: {_number(hours)} h of this report come from a simulated plant, not from a real one."
+    )
+
+
+def _findings(report: Report) -> Iterator[str]:
     figures = report.figures
     spans = report.span.spans
     if "n2o_kg" in figures:
@@ -81,6 +115,14 @@ def summary(report: Report) -> Iterator[str]:
         )
         total, co2e = (_cell(report, figures[name], spans) for name in ("n2o_kg", "co2e_kg"))
         yield f"N2O: {total} kg, or {co2e} kg CO2e. Of the N2O, {', '.join(shares)}."
+    if FACTOR in figures:
+        cycles = report.whole_cycles
+        over = "" if cycles is None else f", over {len(cycles)} whole cycle{'s' * (len(cycles) != 1)}"
+        factor = _period_cell(report, figures[FACTOR], report.span)
+        if cycles == []:
+            yield "No cycle was seen from its start to its end, so there is no emission factor yet."
+        elif factor != _UNKNOWN:
+            yield f"Emission factor: {factor} % of the nitrogen load{over}."
     if (idle := figures["not_running_h"].over(spans)) > 0:
         hours = (report.span.end - report.span.start) / 3600
         yield f"The service did not run for {_number(idle)} of {_number(hours)} h, which the totals omit."
@@ -166,21 +208,47 @@ def _block(report: Report, block: CountedTurn, figure: Figure) -> list[str]:
 
 def _section(report: Report, section: Section) -> Iterator[str]:
     figures = [own for own in report.figures.values() if own.section == section and own.title != "±"]
+    figures = [own for own in figures if own.name not in report.repeated]
     if not figures:
         return
     yield f"<h2>{section}</h2>"
+    if section == "KPIs" or (report.whole_cycles is not None and any(own.name == FACTOR for own in figures)):
+        yield _paragraph(_NOTES[section].format(by=report.by))
     if stacked := {"N2O": figures[: len(PARTS)], "Time": figures}.get(section):
         series = {own.title: [own.over(period.spans) for period in report.periods] for own in stacked}
-        labels = [period.label.replace("not running", "") for period in report.periods]
+        labels = [period.label.replace(NOT_RUNNING, "") for period in report.periods]
         yield bars(f"{stacked[0].unit} by {report.by}", labels, series)
     size = math.ceil(len(figures) / math.ceil(len(figures) / COLUMNS))
     for first in range(0, len(figures), size):
         chosen = figures[first : first + size]
-        rows = []
-        for period in (report.span, *report.periods):
-            when = f", {_time(report, period.start)}" * (report.by == "cycle" and period is not report.span)
-            rows.append([period.label + when, *(_cell(report, own, period.spans) for own in chosen)])
-        yield _table([(report.by.title(), ""), *((own.title, own.caption.unit) for own in chosen)], rows)
+        overall = list(_overall_rows(report, chosen))
+        rows = [
+            [_period_title(report, period), *(_period_cell(report, own, period) for own in chosen)]
+            for period in report.periods
+        ]
+        header = [(report.by.title(), ""), *((own.title, own.caption.unit) for own in chosen)]
+        yield _table(header, rows, overall)
+
+
+def _overall_rows(report: Report, figures: list[Figure]) -> Iterator[list[str]]:
+    """A figure of the whole report stands in the row that says what it is."""
+    for title, is_total in (("Total", True), ("Mean", False)):
+        cells = [_period_cell(report, own, report.span) * (own.is_total == is_total) for own in figures]
+        if any(cells):
+            yield [title, *cells]
+
+
+def _period_title(report: Report, period: Period) -> str:
+    if report.by == "day":
+        return period.label + " (in part)" * (not period.whole)
+    title = f"{period.label}, {_time(report, period.start)}"
+    if period.whole or period.label == NOT_RUNNING:
+        return title
+    return f"{title} ({'unfinished' if period is report.periods[-1] else 'in part'})"
+
+
+def _period_cell(report: Report, figure: Figure, period: Period) -> str:
+    return _cell(report, figure, report.factor_spans(period) if figure.name == FACTOR else period.spans)
 
 
 def _cell(report: Report, figure: Figure, spans: Spans) -> str:
@@ -203,14 +271,21 @@ def _time(report: Report, moment: float) -> str:
     return iso(moment, report.plant.file.timezone)[:16].replace("T", " ")
 
 
-def _paragraph(text: str) -> str:
-    return f"<p>{escape(text)}</p>" if text else ""
+def _paragraph(text: str, kind: str = "") -> str:
+    opening = f'<p class="{kind}">' if kind else "<p>"
+    return f"{opening}{escape(text)}</p>" if text else ""
 
 
-def _table(header: Sequence[tuple[str, str]], rows: Iterable[Sequence[str]]) -> str:
+def _table(
+    header: Sequence[tuple[str, str]], rows: Iterable[Sequence[str]], overall: Iterable[Sequence[str]] = ()
+) -> str:
     head = "".join(
         f"<th>{escape(title)}{f'<br><small>{escape(unit)}</small>' * bool(unit)}</th>"
         for title, unit in header
     )
-    body = "\n".join(f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>" for row in rows)
+    body = "\n".join(
+        f"{opening}{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>"
+        for opening, group in (('<tr class="all">', overall), ("<tr>", rows))
+        for row in group
+    )
     return f"<div><table><thead><tr>{head}</tr></thead><tbody>\n{body}\n</tbody></table></div>"

@@ -9,6 +9,8 @@ import numpy as np
 
 from twin.report.ticks import Ticks
 
+NOT_RUNNING = "not running"
+
 
 @dataclass(frozen=True)
 class Period:
@@ -17,7 +19,7 @@ class Period:
     label: str
     start: float
     end: float
-    whole: bool = False  # a cycle that was seen from its start to its end
+    whole: bool = False  # a cycle that was seen from its start to its end, or a day that is not cut
 
     @property
     def spans(self) -> list[tuple[float, float]]:
@@ -28,7 +30,8 @@ def days(start: float, end: float, zone: str) -> Iterator[Period]:
     while start < end:
         day = datetime.fromtimestamp(start, ZoneInfo(zone)).date()
         midnight = datetime.combine(day + timedelta(1), time(), ZoneInfo(zone)).timestamp()
-        yield Period(day.isoformat(), start, min(midnight, end))
+        began = datetime.combine(day, time(), ZoneInfo(zone)).timestamp()
+        yield Period(day.isoformat(), start, min(midnight, end), start <= began and midnight <= end)
         start = midnight
 
 
@@ -43,9 +46,9 @@ def cycles(ticks: Ticks, start: float, end: float) -> Iterator[Period]:
         if first >= last:
             continue
         if first > start:
-            yield Period("not running", start, first)
+            yield Period(NOT_RUNNING, start, first)
         whole = ran[rows[0] - 1] and ran[rows].all() and (first, last) == (began, ended)
         yield Period(f"{ticks.cycle[rows[0]]:.0f}", first, last, bool(whole))
         start = last
     if start < end:
-        yield Period("not running", start, end)
+        yield Period(NOT_RUNNING, start, end)

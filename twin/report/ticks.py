@@ -45,7 +45,7 @@ class Ticks:
         self.plant = plant
         self._read = read
         columns: dict[str, list[float]] = defaultdict(list)
-        numbers = ["tick_s", "cycle", "taken", *(f"so_far_{name}" for name in plant.file.kpis)]
+        numbers = ["tick_s", "cycle", "taken", "emulated", *(f"so_far_{name}" for name in plant.file.kpis)]
         numbers += [reactor.field("cycle") for reactor in plant.sbrs.values() if not reactor.is_alone]
         modes = []
         phases: dict[str, list[object]] = {name: [] for name in plant.sbrs}
@@ -70,6 +70,7 @@ class Ticks:
         self.phases = {name: np.array(own, str) for name, own in phases.items()}
         self.turns = turns
         self.controls: Flags = (self._columns["controls"] == 1) & self._in_taken_cycle()
+        self.emulated: Flags = self._columns["emulated"] == 1  # older history does not tell
         self.days: Floats = np.diff(self.times) / DAY
         self.ran: Flags = np.diff(self.times) <= LONGEST * self._columns["tick_s"][:-1] + 1
         self.readings = {name: self._readings(name) for name in plant.sensors}

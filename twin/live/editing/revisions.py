@@ -1,7 +1,6 @@
 """Versions of the plant file: which runs, how the one on disk differs, and whether it can be applied."""
 
 import difflib
-import hashlib
 import logging
 import re
 from collections.abc import Mapping, Sequence
@@ -13,7 +12,7 @@ from typing import Annotated
 from pydantic import Field
 
 from twin.files.atomic_write import write_whole
-from twin.files.document import read_text
+from twin.files.document import read_text, version_of
 from twin.files.errors import InputError
 from twin.files.slips import collecting
 from twin.live.alarms.conditions import AlarmConditions
@@ -224,10 +223,6 @@ def _preview(running: Revision, before: Revision, record: OperatorRecord) -> Rol
     diff = _diff(running.text, before.text, "before")
     dropped = list(unfit_overrides(record, before.compiled).values())
     return RollbackPreview(before.version, diff, _changed(running, before, record), dropped)
-
-
-def version_of(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()[:10]
 
 
 def _without_secrets(text: str) -> str:
