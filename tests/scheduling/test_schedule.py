@@ -188,10 +188,14 @@ def test_an_unapproved_cycle_is_sent_nothing_and_an_approved_one_its_plan():
     assert bench.run(8).plant["ethanol.ack"][0] == -1
     assert 1460 * bench.plant["ethanol.delivered"][0] == pytest.approx(230)
     plan = bench.work()
+    with_plan, _, on_recipe = plan.proposal.gives["ethanol"]
+    assert on_recipe == pytest.approx(bench.plant["ethanol.delivered"][0], rel=1e-4)
+    assert f"Ethanol dose = {1000 * with_plan:.0f} L (158 L)" in plan.text
     bench.schedule.decide(plan.id, accept=True, by="ada")
     assert bench.run(5).plant["ethanol.ack"][0] == plan.cycle == 3
     planned = plan.proposal.values["ethanol_dose_cod"]
     assert 1460e3 * bench.plant["ethanol.delivered"][0] == pytest.approx(planned)
+    assert bench.plant["ethanol.delivered"][0] == pytest.approx(with_plan, rel=1e-4)
     assert bench.closed_loop.loop.control["trim.output"][0] == 0
 
 

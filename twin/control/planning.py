@@ -30,6 +30,12 @@ def steered(plant: Plant) -> list[str]:
     return [name for name, block in file.actuators.items() if names_read(block.request) & names]
 
 
+def planned_steps(plant: Plant) -> list[str]:
+    """The controllers whose value reads the plan itself."""
+    names = {PLANNED, *(plant.file.scheduler.vary if plant.file.scheduler else ())}
+    return [name for name, block in plant.file.controllers.items() if names_read(block.value) & names]
+
+
 class Planning:
     """The plan's part in a tick's decision. `names` are those that a controller reads from the plan."""
 

@@ -42,11 +42,14 @@ class PlannedValue:
 
 @dataclass(frozen=True)
 class ExpectedKpi:
-    """What the scheduler expects of a KPI, as the mean of a period."""
+    """What the scheduler expects of a KPI or an actuator, as the mean of a period."""
 
     plan: Annotated[float | None, Field(description="Under the plan")]
     ordinary: Annotated[float | None, Field(description="Under the ordinary controllers")]
     unit: str
+    recipe: Annotated[
+        float | None, Field(description="Under the PLC's own recipe; null unless plans need approval")
+    ] = None
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,10 @@ class PlanSummary:
     expects: Annotated[Mapping[str, ExpectedKpi], Field(description="By KPI")]
     unmet: Annotated[tuple[str, ...], Field(description="The limits that it is not expected to keep")]
     seconds: Annotated[float | None, Field(description="That the search took")]
+    gives: Annotated[
+        Mapping[str, ExpectedKpi], Field(description="By actuator: a dose's amount, or a set point's mean")
+    ]
+    approved_by: str | None
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """A plan that an operator has accepted, as it is kept over a restart."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -19,3 +19,5 @@ class AcceptedPlan:
     expected: dict[str, tuple[float | None, float | None]]
     unmet: dict[str, float]
     basis: str  # a digest of the parameters and the search's bounds, on which it was worked out
+    on_recipe: dict[str, float | None] = field(default_factory=dict)
+    gives: dict[str, list[float | None]] = field(default_factory=dict)

@@ -15,6 +15,7 @@ from twin.forecasting.forecast_run import ForecastRun
 from twin.plant.schema.control import Setpoint
 from twin.runs.ready_plan import put_in_force
 from twin.runs.snapshot import Snapshot
+from twin.scheduling.amounts_given import AmountsGiven
 from twin.world.model_state import Solver
 
 INSTANT = 1e-6  # days before a period's end at which its KPIs are read, since the end resets them
@@ -77,15 +78,43 @@ class CandidateRuns:
 
         A candidate whose values are NaN stands for the ordinary controllers.
         """
-        count = len(first := next(iter(values.values())))
+        count = len(next(iter(values.values())))
+        return self._run(self._branch(count), values, np.zeros(count), None)
+
+    def compare(
+        self, plan: Mapping[str, float], *, with_recipe: bool
+    ) -> tuple[dict[str, Floats], dict[str, Floats]]:
+        """The plan, the ordinary controllers and, if asked for, the PLC's own recipe, as candidates.
+
+        It gives the same as `run`, and by actuator what each candidate gives in a period.
+        """
+        on_recipe = np.array([0.0, 0.0, 1.0] if with_recipe else [0.0, 0.0])
+        count = len(on_recipe)
+        values = {name: np.array([value, math.nan, math.nan][:count]) for name, value in plan.items()}
         forecast_run = self._branch(count)
+        given = AmountsGiven(forecast_run)
+        results = self._run(forecast_run, values, on_recipe, given)
+        amounts = given.of_a_period(self.periods)
+        return results, {name: own.reshape(count, -1).mean(axis=1) for name, own in amounts.items()}
+
+    def _run(
+        self,
+        forecast_run: ForecastRun,
+        values: Mapping[str, Floats],
+        on_recipe: Floats,
+        given: AmountsGiven | None,
+    ) -> dict[str, Floats]:
+        count = len(first := next(iter(values.values())))
+        # Where a plan is required and there is none, the twin asks for nothing.
+        required = np.repeat(on_recipe, self.members)
         planned = {name: np.repeat(row, self.members) for name, row in values.items()}
         until = np.repeat(np.where(np.isnan(first), LAPSED, FOR_EVER), self.members)
         if self._sbr and self._sbr.varying:
-            periods = self._cycles(forecast_run, planned, until)
+            periods = self._cycles(forecast_run, planned, until, required, given)
         else:
             put_in_force(forecast_run.loop, planned, until)
-            periods = [self._period(forecast_run) for _ in range(self.periods)]
+            forecast_run.loop.control[REQUIRED] = required
+            periods = [self._period(forecast_run, given) for _ in range(self.periods)]
         self.periods_run += self.periods * forecast_run.members
         failed = forecast_run.state.stepper.failed
         return {
@@ -147,7 +176,7 @@ class CandidateRuns:
         forecast_run.loop.last_time = self._start.time - self._tick
         return forecast_run
 
-    def _period(self, forecast_run: ForecastRun) -> dict[str, Floats]:
+    def _period(self, forecast_run: ForecastRun, given: AmountsGiven | None) -> dict[str, Floats]:
         state = forecast_run.state
         names = self._compiled.names
         state.reset(state.layout.rows_where(lambda kind: kind.period))
@@ -157,13 +186,20 @@ class CandidateRuns:
             if self._given_up.is_set():
                 raise RunError("it was given up")
             forecast_run.step(self._length / steps - INSTANT * (step == steps))
+            if given:
+                given.see()
         rows = dict(zip(self._plant.file.kpis, state.outputs["kpis_so_far"].copy(), strict=True))
         rows |= dict(zip(names["plan"], forecast_run.loop.decided["plan"].copy(), strict=True))
         forecast_run.step(INSTANT, tick=False)
         return self._in_own_units(rows)
 
     def _cycles(
-        self, forecast_run: ForecastRun, planned: Mapping[str, Floats], until: Floats
+        self,
+        forecast_run: ForecastRun,
+        planned: Mapping[str, Floats],
+        until: Floats,
+        required: Floats,
+        given: AmountsGiven | None,
     ) -> list[dict[str, Floats]]:
         """Run until each member has ended so many cycles under its plan. One that has not is left NaN."""
         assert self._sbr
@@ -182,7 +218,10 @@ class CandidateRuns:
             has_begun = cycle >= first
             begun = {name: row[has_begun] for name, row in planned.items()}
             put_in_force(forecast_run.loop, begun, until[has_begun], has_begun)
+            forecast_run.loop.control[REQUIRED] = required * has_begun
             forecast_run.step()
+            if given:
+                given.see(has_begun & (cycle - first < self.periods))
             ended = np.flatnonzero((cycle - first > before) & (before >= 0) & (before < self.periods))
             rows = np.vstack([state.outputs["kpis"], forecast_run.loop.decided["plan"]])
             found[before[ended].astype(int), :, ended] = rows[:, ended].T

@@ -7,26 +7,33 @@ from twin.files.descriptions import Description, label_of
 from twin.files.units import Unit, format_span
 from twin.forecasting.scoring.scorekeeper import Scorekeeper
 from twin.plant.schema.scheduler import Scheduler
-from twin.scheduling.propose import Proposal
+from twin.scheduling.propose import TOTAL, Proposal
 from twin.world.compiled_plant import CompiledPlant
 
 RECENT = 1.0  # days of forecasts that are judged
 FEWEST = 3  # forecasts
 
 
-def describe(compiled: CompiledPlant, block: Scheduler, proposal: Proposal) -> str:
+def describe(compiled: CompiledPlant, block: Scheduler, proposal: Proposal, *, needs_approval: bool) -> str:
+    """Beside what runs without it: the PLC's own recipe if it needs approval, else the ordinary law."""
+    on_recipe = proposal.on_recipe if needs_approval else {}
     values = [_setting(compiled.describe(name), value) for name, value in proposal.values.items()]
     figures = [
-        _expectation(describe_outcome(compiled, block, name), own, ordinary)
+        _expectation(describe_outcome(compiled, block, name), own, on_recipe.get(name, ordinary))
         for name, (own, ordinary) in proposal.expected.items()
         if name in compiled.plant.file.kpis
     ]
+    for name, (own, ordinary, *recipe) in proposal.gives.items():
+        actuator = compiled.describe(name)
+        amounts = (actuator.unit.outward(amount) for amount in (own, recipe[0] if on_recipe else ordinary))
+        figures.append(_expectation(actuator, *amounts))
+    rival = "the PLC's own recipe" if on_recipe else "the ordinary controller's"
     period = "a cycle" if block.at else f"over {format_span(block.horizon)}"
-    gain = proposal.total[1] - proposal.total[0]
+    gain = on_recipe.get(TOTAL, proposal.total[1]) - proposal.total[0]
     objective = describe_outcome(compiled, block, block.minimize)
     sentences = [
         f"{'; '.join(values)}.",
-        f"Expected {period}, with the ordinary controller's in brackets: {'; '.join(figures)}.",
+        f"Expected {period}, with {rival} in brackets: {'; '.join(figures)}.",
         f"Over {format_span(block.horizon)}, with penalties and the price of what is then left, it costs "
         f"{_amount(abs(gain), objective.unit)} {'less' if gain >= 0 else 'more'}.",
     ]

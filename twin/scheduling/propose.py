@@ -1,8 +1,7 @@
 """One plan: the values with the least expected cost from the present, beside the ordinary controllers."""
 
-import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from threading import Event
 
 import numpy as np
@@ -36,6 +35,10 @@ class Proposal:
     is_better: bool
     has_effect: bool
     simulated: int  # periods of one member
+    # The same as `expected`, and the total, under the PLC's own recipe. Empty unless that was asked for.
+    on_recipe: dict[str, float] = field(default_factory=dict)
+    # By actuator, in g, m³ and d: under the plan, the ordinary controllers and, if asked for, the recipe.
+    gives: dict[str, list[float]] = field(default_factory=dict)
 
 
 def propose(
@@ -46,6 +49,7 @@ def propose(
     seed: int = 0,
     solver: Solver = "rodas",
     given_up: Event | None = None,
+    with_recipe: bool = False,
 ) -> Proposal:
     """The search starts about the `last` plan's values. With none, it looks wider and longer."""
     plant = snapshot.compiled.plant
@@ -71,8 +75,9 @@ def propose(
         rounds=block.rounds + (0 if last else COLD),
         seed=seed,
     )
-    pair = run(np.column_stack([trials.best, np.full(len(ends), math.nan)]))
-    judged = _judged(pair, block, limits)
+    best = dict(zip(ends, trials.best.tolist(), strict=True))
+    compared, gives = runs.compare(best, with_recipe=with_recipe)
+    judged = _judged(compared, block, limits)
     if not np.isfinite(judged[TOTAL][0]).all():
         objective = snapshot.compiled.describe(f"kpi.{block.minimize}").label
         raise RunError(f"no candidate gave {objective} and its limits a value in every member")
@@ -80,14 +85,19 @@ def propose(
     # A limit on the planned values themselves says nothing of the ordinary controllers.
     breach[1] = sum(b.breach(judged[n])[1] for n, b in goal.bounds.items() if not block.limits[n].value)
     shown = [block.minimize, *block.show, *block.limits]
+    on_recipe = {}
+    if with_recipe:
+        on_recipe = {name: float(compared[name][:, 2].mean()) for name in shown} | {TOTAL: float(cost[2])}
     return Proposal(
-        dict(zip(ends, trials.best.tolist(), strict=True)),
-        {name: (float(pair[name][:, 0].mean()), float(pair[name][:, 1].mean())) for name in shown},
+        best,
+        {name: (float(compared[name][:, 0].mean()), float(compared[name][:, 1].mean())) for name in shown},
         (float(cost[0]), float(cost[1])),
         {n: 1 - float(b.share(judged[n])[0]) for n, b in limits.items() if b.breach(judged[n])[0]},
         bool((breach[0], cost[0]) <= (breach[1], cost[1] + 1e-9 * abs(cost[1]))),
         bool(np.ptp(trials.cost[np.isfinite(trials.cost)]) > 1e-9 * abs(cost[0])),
         runs.periods_run,
+        on_recipe,
+        {name: amounts.tolist() for name, amounts in gives.items()},
     )
 
 

@@ -288,6 +288,7 @@ class Schedule:
                 seed=self._seed * 1_000_003 + plan.id,
                 solver=self._solver,
                 given_up=plan.given_up,
+                with_recipe=self.approval or self._block.approval,
             )
         except Exception as error:  # whatever goes wrong in a search, the plant has to be dosed
             log.debug("The search for plan %d failed.", plan.id, exc_info=True)
@@ -308,7 +309,7 @@ class Schedule:
             return
         plan.proposal = proposal
         self._last_values = proposal.values
-        words = describe(self._loop.compiled, self._block, proposal)
+        words = describe(self._loop.compiled, self._block, proposal, needs_approval=self.approval)
         if not (proposal.is_better or self.approval):
             self._hand_over(plan, "no_gain", f"would gain nothing: {words.removesuffix('.')}")
             return

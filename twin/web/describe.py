@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Literal
 
 from twin.control.knob_effects import knob_effects
-from twin.control.planning import steered
+from twin.control.planning import planned_steps, steered
 from twin.files.descriptions import label_of
 from twin.files.errors import InputError
 from twin.files.expressions import Expression
@@ -230,4 +230,9 @@ def _scheduler(compiled: CompiledPlant) -> SchedulerDescription | None:
     if not (block := compiled.plant.file.scheduler):
         return None
     limits = {name: limit_label(compiled, block, name) for name in block.limits}
-    return SchedulerDescription(approval=block.approval, steers=steered(compiled.plant), limits=limits)
+    return SchedulerDescription(
+        approval=block.approval,
+        steers=steered(compiled.plant),
+        steps=planned_steps(compiled.plant),
+        limits=limits,
+    )

@@ -143,6 +143,7 @@ class SchedulerDescription(BaseModel):
 
     approval: bool = Field(description="In control, its plans wait for an operator")
     steers: list[str] = Field(description="The actuators whose request a plan can change")
+    steps: list[str] = Field(description="The controllers that take their value from a plan in force")
     limits: dict[str, str] = Field(description="The label of each of its limits")
 
 

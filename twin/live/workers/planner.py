@@ -12,6 +12,7 @@ from pathlib import Path
 from pydantic import TypeAdapter
 
 from twin.control.objective import ranges
+from twin.control.planning import steered
 from twin.files.atomic_write import write_whole
 from twin.files.errors import InputError
 from twin.files.times import iso
@@ -46,6 +47,7 @@ class Planner:
         self._path.unlink(missing_ok=True)
         self._schedule: Schedule | None = None
         self._basis = _basis(live_model)
+        self._steered = steered(live_model.plant)
         if live_model.plant.file.scheduler:
             self._schedule = live_model.full_tick.keep_schedule(self._worker.submit, self._on_change)
         self.follow(mode)
@@ -99,6 +101,10 @@ class Planner:
             in_force = self._summary(schedule.in_force) if schedule.in_force else None
             return PlanState(**vars(newest), approval=schedule.approval, in_force=in_force)
 
+    def steering(self, actuator: str) -> Plan | None:
+        """The plan in force, if this actuator's request follows it."""
+        return self._schedule.in_force if self._schedule and actuator in self._steered else None
+
     def decide(self, plan_id: int, *, accept: bool, by: str) -> None:
         """Accept or reject a plan. Raises InputError unless it waits for that."""
         if not self._schedule or (self._schedule.is_resting and not self._schedule.plans()):
@@ -144,6 +150,8 @@ class Planner:
             },
             unmet=plan.proposal.unmet,
             basis=self._basis,
+            on_recipe={name: shown(value) for name, value in plan.proposal.on_recipe.items()},
+            gives={name: list(map(shown, amounts)) for name, amounts in plan.proposal.gives.items()},
         )
 
     def _resumed(self, kept: AcceptedPlan) -> Plan:
@@ -162,6 +170,8 @@ class Planner:
             is_better=True,
             has_effect=True,
             simulated=0,
+            on_recipe={name: nan_if_none(value) for name, value in kept.on_recipe.items()},
+            gives={name: list(map(nan_if_none, amounts)) for name, amounts in kept.gives.items()},
         )
         return Plan(
             kept.id,
@@ -181,13 +191,19 @@ class Planner:
         proposal = plan.proposal
         values = {}
         expects = {}
+        gives = {}
         if proposal:
             for name, value in proposal.values.items():
                 unit = plant.parameters[name].unit
                 values[name] = PlannedValue(shown(value, unit), unit.text)
             for name, (planned, ordinary) in proposal.expected.items():
                 if name in kpis:
-                    expects[name] = ExpectedKpi(shown(planned), shown(ordinary), kpis[name].unit.text)
+                    recipe = shown(proposal.on_recipe.get(name, math.nan))
+                    expects[name] = ExpectedKpi(shown(planned), shown(ordinary), kpis[name].unit.text, recipe)
+            for name in (name for name in plant.file.actuators if name in proposal.gives):
+                unit = plant.file.actuators[name].unit
+                own, other, *rest = (shown(amount, unit) for amount in proposal.gives[name])
+                gives[name] = ExpectedKpi(own, other, unit.text, *rest)
         return PlanSummary(
             id=plan.id,
             status=plan.status,
@@ -199,6 +215,8 @@ class Planner:
             expects=expects,
             unmet=tuple(proposal.unmet) if proposal else (),
             seconds=plan.seconds,
+            gives=gives,
+            approved_by=plan.approved_by,
         )
 
 

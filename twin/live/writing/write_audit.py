@@ -13,6 +13,7 @@ from twin.live.running_twin import RunningTwin
 from twin.live.tick_recorder import dose_text
 
 DISK_PATIENCE = 1.0  # seconds; a disk that hangs or is full must not take control away
+BY_HAND = "set by hand"
 INTENDED = "recorded before sending; what became of it was not recorded"
 
 
@@ -57,7 +58,7 @@ class WriteAudit:
             if not actuator:
                 reason = f"the reading's quality is {tick.readings[tag.owner].quality}"
             elif actuator.manual is not None or tag.part == "abort":
-                reason = "set by hand"
+                reason = BY_HAND
             fields: dict[str, str | float] = {
                 "outcome": "unknown",
                 "detail": INTENDED,
@@ -66,6 +67,10 @@ class WriteAudit:
                 "inputs": inputs,
                 "reason": reason,
             }
+            if reason != BY_HAND and actuator and (plan := twin.planner.steering(tag.owner)):
+                fields["plan"] = float(plan.id)
+                if plan.approved_by:
+                    fields["approved_by"] = plan.approved_by
             point = Point("setpoint", key, self._stamp(key, now), unit.outward(value), fields)
             news = None
             if actuator and tag.commits:
