@@ -47,7 +47,8 @@ class Shift:
         """Whether it was carried out."""
         status, answer = self.twin.ask(route, body)
         assert status in (200, 422), answer
-        if status == 200:
+        self.has_changed = status == 200 and not answer["done"].startswith("Nothing changes.")
+        if self.has_changed:
             self.answers.append(answer["done"])
         return status == 200
 
@@ -58,7 +59,7 @@ class Shift:
         value = self.value()
         is_done = self.order(route, name=name, value=value)
         assert is_done == (value is None or 0 <= value <= MOST)
-        if is_done:
+        if self.has_changed:
             self.note(key, value is not None, value)
 
     def note(self, key, stands, value=None):

@@ -74,6 +74,7 @@ def test_a_latched_dose_is_told_truthfully_and_can_be_aborted_with_the_recipes_r
     assert f"the plant is in cycle {cycle}" in twin.refused("abort-dose", name="pump", cycle=cycle - 1)
 
     twin.done("abort-dose", name="pump", cycle=cycle)
+    assert twin.done("abort-dose", name="pump", cycle=cycle).startswith("Nothing changes. The abort")
     assert json.loads((twin.folder / "desk.json").read_text())["aborts"] == {"pump": cycle}
     twin.until(lambda state: cycle in site.plc.written("pump.abort"))
     twin.after_ticks(1)

@@ -63,7 +63,7 @@ class Authority:
     def _disarmed(self) -> str | None:
         if self.mode != "control" or not self.arming.lost:
             return None
-        return f"{self.arming.lost}; run `twin rearm`, or switch the permit off and on"
+        return f"{self.arming.lost}; re-arm control, or switch the permit off and on"
 
     def _obstacle(self, frame: PlcFrame, plc_heartbeat: PlcHeartbeat) -> str | None:
         if self.mode != "control":

@@ -95,7 +95,7 @@ class AlarmList:
         self._unjudged = set()
 
     def acknowledge(self, key: str, by: str) -> Alarm:
-        alarm = self._find(key)
+        alarm = self.find(key)
         alarm.acknowledged_by = by
         self._prune()
         return alarm
@@ -104,7 +104,7 @@ class AlarmList:
         """Zero seconds takes it off the shelf."""
         if not 0 <= seconds <= LONGEST_SHELVING:
             raise InputError(f"An alarm can be shelved for at most {LONGEST_SHELVING / 86_400:g} d.")
-        alarm = self._find(key)
+        alarm = self.find(key)
         if seconds or alarm.shelved_until:
             alarm.shelved_until = now + seconds
             self._unjudged.discard(key)
@@ -140,7 +140,7 @@ class AlarmList:
                 if alarm.active:
                     yield "raised", alarm
 
-    def _find(self, key: str) -> Alarm:
+    def find(self, key: str) -> Alarm:
         if key not in self._alarms:
             raise InputError(f'There is no alarm "{key}" on the list.')
         return self._alarms[key]

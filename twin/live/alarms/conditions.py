@@ -90,7 +90,11 @@ class AlarmLimit:
         if excess <= (-self.deadband if is_active else 0):
             return None
         now = self.description.spell(self.unit.inward(value), 4)
-        return self._cause(f"{self.description.label} is {now}, {self._side}.")
+        if excess > 0:
+            return self._cause(f"{self.description.label} is {now}, {self._side}.")
+        clears_at = self.limit + (-self.deadband if block.above else self.deadband)
+        clears = f"the alarm clears at {self.description.spell(self.unit.inward(clears_at))}"
+        return self._cause(f"{self.description.label} is {now}. It was {self._side}, and {clears}.")
 
     @property
     def _side(self) -> str:

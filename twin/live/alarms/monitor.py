@@ -44,6 +44,9 @@ class AlarmMonitor:
                 details = asdict(self._state_of(alarm))
                 self._webhook.post({"text": text, "plant": state.plant, "change": change, **details})
 
+    def find(self, alarm_id: str) -> Alarm:
+        return self._list.find(alarm_id)
+
     def acknowledge(self, alarm_id: str, by: str) -> Alarm:
         self._states = None
         return self._list.acknowledge(alarm_id, by)

@@ -1,4 +1,7 @@
-"""What each kind of order does. An action says what it did, for the audit log, or raises InputError."""
+"""What each kind of order does. An action says what it did, for the audit log, or raises InputError.
+
+One that finds nothing to do raises NoChange.
+"""
 
 import math
 from collections.abc import Callable, Collection
@@ -8,7 +11,7 @@ from typing import Any
 from twin.files.descriptions import Description, Range
 from twin.files.errors import InputError, RunError, suggest
 from twin.files.times import iso
-from twin.files.units import DAY
+from twin.files.units import DAY, format_span
 from twin.forecasting.changes import STOP_AT
 from twin.live.alarms.monitor import AlarmMonitor
 from twin.live.editing.overruled_edits import overruled, with_outcome
@@ -23,6 +26,7 @@ from twin.live.orders import kinds
 from twin.live.orders.doses import abort_dose, with_this_cycle
 from twin.live.orders.knob_answers import what_a_knob_does
 from twin.live.orders.lab_results import question_if_wild, refuse_impossible
+from twin.live.orders.no_change import NoChange
 from twin.live.orders.switches import what_a_switch_does
 from twin.live.running_twin import RunningTwin
 from twin.live.setting_alarms import DROPPED, LOST_MARK, LOST_ORDERS
@@ -60,8 +64,11 @@ def carry_out(scope: OrderScope, order: kinds.Order) -> str:
 
 
 def _rearm(scope: OrderScope, order: kinds.RearmOrder) -> str:
-    was_armed = not scope.twin.authority.arming.lost
-    scope.twin.authority.arming.rearm()
+    arming = scope.twin.authority.arming
+    was_armed = not arming.lost
+    if was_armed and not (arming.trips or scope.record.loss or scope.faults.lost_orders):
+        raise NoChange("Control is armed already.")
+    arming.rearm()
     _forget_loss(scope)
     return "re-armed control." + " It was armed already." * was_armed
 
@@ -73,13 +80,18 @@ def _change_mode(scope: OrderScope, order: kinds.ModeOrder) -> str:
         raise InputError(f"The plant file lets the console go no higher than {highest}.")
     if MODES.index(order.mode) > MODES.index(before):
         _require_disk(scope)
-    scope.record.mode = None if order.mode == "control" else order.mode
+    kept = None if order.mode == "control" else order.mode
+    if order.mode == before and scope.record.mode == kept:
+        raise NoChange(f"The mode is {before} already.")
+    scope.record.mode = kept
     if order.mode != before:
         scope.twin.change_mode(order.mode)
         _sign(scope, order, "mode")
     held = (
         scope.last_values.tell(scope.now, scope.twin.plant.file.timezone) if order.mode != "control" else ""
     )
+    if order.mode == before:
+        return f"kept the mode at {before}, also for a restart. {held}".rstrip()
     return f"changed the mode from {before} to {order.mode}. {held}".rstrip()
 
 
@@ -101,6 +113,9 @@ def _set_parameter(scope: OrderScope, order: kinds.ParameterOrder) -> str:
         if value < 0 <= own and not (description.range and value in description.range):
             raise InputError(f"{description.label} cannot be negative.")
     was_announced = name == STOP_AT and name in twin.live_model.moments
+    is_same = math.isclose(value, before)
+    if is_same and not (was_announced or name in scope.faults.dropped or (was_set and order.value is None)):
+        raise NoChange(f"{description.label} is {description.spell(value)} already.")
     _run_on(twin, {name: value})
     if order.value is None:
         for reset in STOP_PARAMETERS if was_announced else [name]:
@@ -109,6 +124,9 @@ def _set_parameter(scope: OrderScope, order: kinds.ParameterOrder) -> str:
     _sign(scope, order, "parameter", name)
     scope.faults.dropped.pop(name, None)
     done = f"changed {description.label} from {description.spell(before)} to {description.spell(value)}."
+    if is_same:
+        whose = "the plant file's " * (order.value is None)
+        done = f"left {description.label} at {whose}{description.spell(value)}."
     return f"{_with_warning(done, description, value)} {what_a_knob_does(twin, name)}".rstrip()
 
 
@@ -119,7 +137,10 @@ def _set_by_hand(scope: OrderScope, order: kinds.ManualOrder) -> str:
     _require("actuator that the twin drives", name, twin.driven_actuators())
     description = _with_present_limits(twin, name)
     control = twin.live_model.loop.control
+    before = float(control[f"{name}.manual"][0])
     if (value := order.value) is None:
+        if math.isnan(before):
+            raise NoChange(f"{description.label} is left to its controller already.")
         control[f"{name}.manual"] = math.nan
         return f"returned {description.label} to its controller."
     limits = description.range
@@ -127,6 +148,8 @@ def _set_by_hand(scope: OrderScope, order: kinds.ManualOrder) -> str:
     is_within = math.isclose(value, nearest, rel_tol=ROUNDING)
     if not is_within or not limits or description.is_on_off:
         _require_allowed(description, value)
+    if math.isclose(value, before):
+        raise NoChange(f"{description.label} is set by hand to {description.spell(value)} already.")
     control[f"{name}.manual"] = value
     _sign(scope, order, "manual", name)
     done = f"set {description.label} by hand to {description.spell(value)}."
@@ -151,11 +174,17 @@ def _abort_dose(scope: OrderScope, order: kinds.AbortDoseOrder) -> str:
 
 
 def _approve_plan(scope: OrderScope, order: kinds.ApproveOrder) -> str:
+    plan = scope.twin.planner.state()
+    if plan and plan.id == order.plan and plan.status == "ready" and plan.approved_by:
+        raise NoChange(f"{plan.approved_by} has approved plan {plan.id} already.")
     scope.twin.planner.decide(order.plan, accept=True, by=order.by)
     return f"approved plan {order.plan}."
 
 
 def _reject_plan(scope: OrderScope, order: kinds.RejectOrder) -> str:
+    plan = scope.twin.planner.state()
+    if plan and plan.id == order.plan and plan.status == "rejected":
+        raise NoChange(f"Plan {plan.id} is rejected already.")
     scope.twin.planner.decide(order.plan, accept=False, by=order.by)
     return f"rejected plan {order.plan}."
 
@@ -169,10 +198,13 @@ def _announce_stop(scope: OrderScope, order: kinds.StopOrder) -> str:
         raise InputError("A stop cannot last less than no time.")
     before = twin.stops.state()
     if not order.lasts:
+        given = dict(twin.live_model.parameters)
         twin.stops.call_off()
+        if not before and given == twin.live_model.parameters:
+            raise NoChange("No stop is to come, so none is called off.")
         _sign(scope, order, "stop")
         if not before:
-            return "called off the stop. None was to come, so nothing changes."
+            return "called off the stop. None was to come, so dosing goes on as it is."
         return "called off the stop." + " Dosing goes on, with no pause." * bool(before.pauses)
     _require_tick(scope)  # until then the plant's time is a guess
     if before and at + order.lasts < min(_now(scope), twin.live_model.model[STOP_AT][0]):
@@ -181,6 +213,9 @@ def _announce_stop(scope: OrderScope, order: kinds.StopOrder) -> str:
             "stands. To call that off, announce a stop of no length."
         )
     values = {STOP_AT: at, STOP_DAYS: order.lasts}
+    given = twin.live_model.parameters
+    if before and all(abs(given.get(name, math.inf) - value) < 1 / DAY for name, value in values.items()):
+        raise NoChange(f"That stop is announced already. {before.text}")
     done = f"announced a stop of {order.lasts:.3g} d from {_clock_time(twin, at)}."
     for name, value in values.items():
         description = twin.compiled.describe(name)
@@ -232,6 +267,8 @@ def _mark_maintenance(scope: OrderScope, order: kinds.MaintenanceOrder) -> str:
     _require("sensor", order.sensor, scope.twin.plant.sensors)
     maintained = scope.twin.live_model.maintained
     label = scope.twin.compiled.describe(order.sensor).label
+    if order.on == (order.sensor in maintained):
+        raise NoChange(f"{label} is {'under maintenance' if order.on else 'in service'} already.")
     if order.on:
         maintained.add(order.sensor)
         _sign(scope, order, "maintenance", order.sensor)
@@ -268,19 +305,27 @@ def _note(scope: OrderScope, order: kinds.NoteOrder) -> str:
 
 
 def _acknowledge_alarm(scope: OrderScope, order: kinds.AcknowledgeOrder) -> str:
-    alarm = scope.alarms.acknowledge(order.alarm, order.by)
+    earlier = scope.alarms.find(order.alarm).acknowledged_by
+    alarm = scope.alarms.acknowledge(order.alarm, earlier or order.by)
     if order.alarm.startswith(DROPPED):
         scope.faults.dropped.pop(order.alarm.removeprefix(DROPPED), None)
     if order.alarm.startswith(LOST_MARK):
         scope.faults.lost_marks.pop(order.alarm.removeprefix(LOST_MARK), None)
     if order.alarm == LOST_ORDERS:
         _forget_loss(scope)
+    if earlier:
+        raise NoChange(f"{earlier} has acknowledged this alarm already.")
     return f"acknowledged: {alarm.message}"
 
 
 def _shelve_alarm(scope: OrderScope, order: kinds.ShelveOrder) -> str:
+    until = scope.alarms.find(order.alarm).shelved_until
+    if not order.lasts and (until is None or until <= scope.now):
+        raise NoChange("This alarm is not shelved.")
     alarm = scope.alarms.shelve(order.alarm, scope.now, order.lasts * DAY)
-    return f"shelved for {24 * order.lasts:.3g} h ({order.reason}): {alarm.message}"
+    if not order.lasts:
+        return f"took an alarm off the shelf ({order.reason}): {alarm.message}"
+    return f"shelved for {format_span(order.lasts)} ({order.reason}): {alarm.message}"
 
 
 def _apply_plant_file(scope: OrderScope, order: kinds.ApplyOrder) -> str:
@@ -327,7 +372,7 @@ def _run_revision(scope: OrderScope, before: Revision) -> str:
     twin = scope.rebuild(revision.compiled)
     winners = overruled(scope.record, revision.compiled)
     done = f"changed the plant file from version {before.version} to {revision.version}."
-    if revision.version == before.version and before.held:
+    if revision.version == before.version:
         done = f"confirmed version {revision.version} of the plant file."
     told = [f"{with_outcome(change, winners)}." for change in changes]
     by_hand = [f"{twin.compiled.describe(name).label}: {winners[name]}." for name in scope.record.manual]

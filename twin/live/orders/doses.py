@@ -5,6 +5,7 @@ import math
 from twin.files.errors import InputError, suggest
 from twin.following.dose_reader import read_dose
 from twin.following.state import DoseState
+from twin.live.orders.no_change import NoChange
 from twin.live.running_twin import RunningTwin
 from twin.plant.schema.control import Dose
 
@@ -62,7 +63,10 @@ def abort_dose(twin: RunningTwin, actuator: str, cycle: int | None, *, is_connec
     if twin.authority.obstacle or not dose.can_abort:
         why = twin.authority.obstacle or "this loop is left to the PLC"
         raise InputError(f"The twin may not write now: {why}. {_AT_THE_PLANT}")
-    twin.live_model.loop.control[f"{actuator}.abort"] = present
+    control = twin.live_model.loop.control
+    if control[f"{actuator}.abort"][0] == present:
+        raise NoChange(f"The abort of {label} in cycle {present:.0f} has been ordered already.")
+    control[f"{actuator}.abort"] = present
     return (
         f"ordered the abort of {label} in cycle {present:.0f}. It is being sent; once the PLC has it, "
         "the pump stops and the recipe gives nothing more in this cycle. The next cycle is dosed as usual."

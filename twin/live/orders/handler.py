@@ -2,6 +2,7 @@
 
 import logging
 import queue
+import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from pathlib import Path
@@ -10,6 +11,9 @@ from twin.files.errors import InputError
 from twin.live.journal import Journal
 from twin.live.orders.files import collect
 from twin.live.orders.kinds import Order
+from twin.live.orders.no_change import NoChange
+
+SAME_CLICK = 10.0  # seconds within which the same refusal is logged once
 
 
 class OrderHandler:
@@ -19,6 +23,7 @@ class OrderHandler:
         self._folder = folder
         self._journal = journal
         self._queue: queue.SimpleQueue[tuple[Order, Future[str]]] = queue.SimpleQueue()
+        self._last_refusal = ("", 0.0)  # with its time on the monotonic clock
 
     def submit(self, order: Order) -> Future[str]:
         """The future holds what was done, or an InputError. Cancelling it withdraws an order that waits."""
@@ -46,10 +51,14 @@ class OrderHandler:
                 continue
             try:
                 done = f"{order.by} {carry_out(order)}"
+            except NoChange as standing:
+                # It may be given again because it could not be stored the first time.
+                unstored = f" It is not stored ({problem})." if (problem := store()) else ""
+                publish()
+                answer.set_result(f"Nothing changes. {standing}{unstored}")
+                continue
             except InputError as error:
-                self._journal.event(
-                    "order", f"The order of {order.by} has no effect. {error}", logging.WARNING
-                )
+                self._log_refusal(f"The order of {order.by} has no effect. {error}")
                 publish()
                 answer.set_exception(error)
                 continue
@@ -60,3 +69,9 @@ class OrderHandler:
                 done += " Its entry in the audit log was not stored yet."
             publish()
             answer.set_result(done)
+
+    def _log_refusal(self, message: str) -> None:
+        last, logged_at = self._last_refusal
+        if message != last or time.monotonic() - logged_at > SAME_CLICK:
+            self._last_refusal = (message, time.monotonic())
+            self._journal.event("order", message, logging.WARNING)
