@@ -20,6 +20,7 @@ test: install
 	scripts/install-influxdb.sh
 	scripts/install-plc.sh
 	scripts/install-chromium.sh
+	scripts/install-axe.sh
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy

@@ -97,6 +97,7 @@ def ask_why(page):
     for text in (
         re.compile(r"Ethanol dose, amount.*confirmed"),
         re.compile(r"NOx: [\d.]+ g N/m³"),
+        re.compile(r"The twin sent [\d.]+ L as Ethanol dose.*because of plan \d+, which demo accepted"),
         "if planned else raw",
         "0 L to 240 L",
     ):

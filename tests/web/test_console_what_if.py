@@ -11,7 +11,8 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.live.in_process import EmulatedPlc, Operated
-from tests.web.at_the_console import press, visit
+from tests.web.accessibility import serious_faults
+from tests.web.at_the_console import VIEWS, press, visit
 
 PLANT = "sludge-liquor-sbr"
 SETS = ["forecast.members=4", "tracking.members=0"]
@@ -72,4 +73,8 @@ def test_an_outage_with_an_end_is_answered_in_totals_and_can_be_passed_on(twin, 
     view.get_by_label("What changes").select_option("without")
     press(view, "Run what-if")
     expect(view.locator('tr[data-key="emission"]')).to_contain_text("not due")
+    for name in sorted(VIEWS, key=lambda one: one != "What-if"):  # first, while its answer is shown
+        expect(visit(page, name).locator(".card").first).to_be_visible()
+        expect(page.locator('[aria-busy="true"]')).to_have_count(0)
+        assert serious_faults(page) == [], name
     page.goto("about:blank")

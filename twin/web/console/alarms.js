@@ -2,8 +2,10 @@ import { ask, order, orderAtOnce } from "./dialog.js";
 import { h } from "./dom.js";
 import { moment } from "./format.js";
 import { vouchButton } from "./control.js";
-import { action, card, empty, flag, quiet, table } from "./parts.js";
+import { rearm } from "./orders.js";
+import { action, card, empty, flag, quiet, stackingTable } from "./parts.js";
 import { app } from "./service.js";
+import { soundButton } from "./sound.js";
 
 function shelve({ id, message }) {
   ask({
@@ -18,8 +20,8 @@ function shelve({ id, message }) {
   });
 }
 
-function standing({ state, acknowledged_by: by, shelved_until: until }) {
-  if (state === "shelved") return `Until ${moment(until)}`;
+function standing({ state, active, acknowledged_by: by, shelved_until: until }) {
+  if (state === "shelved") return `${active ? "Still active" : "Cleared"}, shelved until ${moment(until)}`;
   if (state === "acknowledged") return `Active, acknowledged by ${by}`;
   return state === "cleared" ? "Cleared, not acknowledged" : h("b", {}, "Active, not acknowledged");
 }
@@ -31,7 +33,7 @@ function row(alarm) {
     state === "shelved"
       ? action(
           "Unshelve",
-          () => orderAtOnce("alarms/shelve", { id, for: "0", reason: "taken off the shelf" }),
+          () => orderAtOnce("alarms/shelve", { id, for: "0", reason: "in the console" }),
           about,
         )
       : [
@@ -41,13 +43,16 @@ function row(alarm) {
         ];
   const sensor = Object.keys(app.state.readings).find((name) => id === `sensor.${name}`);
   const level = alarm.active && state !== "shelved" ? flag(priority) : quiet(priority);
-  const text = [h(state === "unacknowledged" ? "b" : "span", {}, message), h("br"), quiet(advice)];
+  // The words of an alarm that has cleared are those from when it last stood.
+  const text = alarm.active
+    ? [h(state === "unacknowledged" ? "b" : "span", {}, message), h("br"), quiet(advice)]
+    : ["This is over.", h("br"), quiet(`It last read: ${message}`)];
   return [
     id,
     level,
     text,
-    [standing(alarm), h("br"), h("time", { class: "quiet" }, `since ${moment(alarm.since)}`)],
-    [sensor && vouchButton(sensor), buttons],
+    [standing(alarm), h("br"), h("time", { class: "quiet" }, `raised ${moment(alarm.since)}`)],
+    [sensor && vouchButton(sensor), id === "disarmed" && alarm.active && action("Re-arm", rearm), buttons],
   ];
 }
 
@@ -55,9 +60,9 @@ export function alarms() {
   const list = (isShelved) =>
     app.state.alarms.filter(({ state }) => (state === "shelved") === isShelved).map(row);
   const body = (rows, none) =>
-    rows.length ? table(["Priority", "Alarm, and what to do", "State", ""], rows) : empty(none);
+    rows.length ? stackingTable(["Priority", "Alarm, and what to do", "State", ""], rows) : empty(none);
   return [
-    card("Alarms", {}, body(list(false), "No alarms.")),
+    card("Alarms", { tools: soundButton() }, body(list(false), "No alarms.")),
     card("Shelved", {}, body(list(true), "Nothing is shelved.")),
   ];
 }

@@ -3,7 +3,7 @@ import { isSound } from "./flowsheet.js";
 import { amount, exact, moment, number, span, unit, words } from "./format.js";
 import * as orders from "./orders.js";
 import { overridesCard, stopCard } from "./overrides.js";
-import { action, card, empty, flag, named, namedWithUnit, quiet, table, value, valueOf } from "./parts.js";
+import { action, card, empty, flag, named, namedWithUnit, quiet, stackingTable, table, value, valueOf } from "./parts.js";
 import { kpi, labelOf, labelsOf, spelled, unitOf } from "./quantities.js";
 import { app } from "./service.js";
 import { doses } from "./writes.js";
@@ -130,7 +130,7 @@ function loopsCard() {
       buttons,
     ];
   });
-  const body = table(["Loop", "Requested>", "Active in the PLC>", "Set by", "Runs on", ""], rows);
+  const body = stackingTable(["Loop", "Requested>", "Active in the PLC>", "Set by", "Runs on", ""], rows);
   return card("Loops", {}, rows.length ? body : empty("The plant file has no actuators."));
 }
 
@@ -153,24 +153,27 @@ function planCard() {
       : plan.text;
   const unmet = plan.unmet.map((name) => app.plant.scheduler.limits[name]);
   const values = each(plan.values, (name, item) => [name, named(name), value(item.value, unitOf(name))]);
-  const expected = each(plan.expects, (name, item) => [
-    name,
-    namedWithUnit(kpi(name)),
-    h("b", {}, number(item.plan)),
-    number(item.ordinary),
-  ]);
+  // Where plans need approval, the PLC's recipe runs without one, and not the ordinary controllers.
+  const onRecipe = plan.approval && Object.values(plan.expects).some(({ recipe }) => recipe !== null);
+  const outcomes = (item) => [h("b", {}, number(item.plan)), number(onRecipe ? item.recipe : item.ordinary)];
+  const expected = [
+    ...each(plan.gives, (name, item) => [`gives ${name}`, namedWithUnit(name), ...outcomes(item)]),
+    ...each(plan.expects, (name, item) => [name, namedWithUnit(kpi(name)), ...outcomes(item)]),
+  ];
+  const without = onRecipe ? "If rejected: the PLC's recipe>" : "Ordinary control>";
+  const accepted = plan.approved_by && STATUS[plan.status] ? `. Accepted by ${plan.approved_by}` : "";
   return card(
     "Plan",
     { tools },
-    h("p", {}, standing, h("br"), quiet(`For ${moment(plan.from)} to ${moment(plan.until)}`)),
+    h("p", {}, standing, h("br"), quiet(`For ${moment(plan.from)} to ${moment(plan.until)}${accepted}.`)),
     plan.unmet.length > 0 &&
       h("p", {}, flag("medium", `Too many model runs break the limit on ${unmet.join(", ")}`)),
     values.length > 0 &&
       h(
         "div",
-        { class: "halves dense" },
+        { class: "halves dense plan" },
+        table([plan.cycle === null ? "Expected" : "Expected a cycle", "With the plan>", without], expected),
         table(["It sets", "To>"], values),
-        table(["Expected", "With the plan>", "Ordinary control>"], expected),
       ),
   );
 }
@@ -194,14 +197,14 @@ function knobsCard() {
   return card(
     "Set points",
     {},
-    rows.length ? table(["Name", "Value>", ""], rows) : empty("The plant file offers none."),
+    rows.length ? stackingTable(["Name", "Value>", ""], rows) : empty("The plant file offers none."),
   );
 }
 
 function assumptionsCard() {
   const rows = knobRows((effect) => effect !== "set point");
   const note = h("p", {}, quiet("These are not written to the PLC."));
-  return rows.length > 0 && card("What the twin assumes", {}, note, table(["Name", "Value>", ""], rows));
+  return rows.length > 0 && card("What the twin assumes", {}, note, stackingTable(["Name", "Value>", ""], rows));
 }
 
 /** For a sensor in doubt. */
@@ -235,7 +238,7 @@ function sensorsCard() {
       [vouchButton(name), toggle],
     ];
   });
-  return rows.length > 0 && card("Sensors", {}, table(["Name", "Reads>", "Quality", "Age>", ""], rows));
+  return rows.length > 0 && card("Sensors", {}, stackingTable(["Name", "Reads>", "Quality", "Age>", ""], rows));
 }
 
 export const control = () => [

@@ -69,5 +69,13 @@ export async function order(route, body) {
   await refresh();
 }
 
-/** For an order with no dialog that could show its refusal. */
-export const orderAtOnce = (route, body) => order(route, body).catch((error) => tell(error.message, true));
+const underWay = new Set();
+
+/** For an order with no dialog that could show its refusal. A click while it is under way adds nothing. */
+export async function orderAtOnce(route, body) {
+  const key = JSON.stringify([route, body]);
+  if (underWay.has(key)) return;
+  underWay.add(key);
+  await order(route, body).catch((error) => tell(error.message, true));
+  underWay.delete(key);
+}

@@ -8,6 +8,7 @@ import { action, button, flag, quiet } from "./parts.js";
 import { phaseLabel, placeOf } from "./quantities.js";
 import { app, isLocked } from "./service.js";
 import { signIn, signOut } from "./sign_in.js";
+import { isSoundBlocked } from "./sound.js";
 
 export const unacknowledged = () => app.state?.alarms.filter(({ state }) => state === "unacknowledged") ?? [];
 
@@ -128,6 +129,7 @@ export function alarmLine() {
       { class: "message", title: top?.message },
       top?.message ?? quiet(staleness() ? "Alarms may be out of date." : calm),
     ),
+    isSoundBlocked() && flag("low", "No sound until you click the page"),
     others.length > 0 && h("a", { href: "#alarms" }, `${others.length} more`),
     top &&
       h(

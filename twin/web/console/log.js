@@ -1,7 +1,7 @@
 import { h } from "./dom.js";
 import { DAY, HOUR, iso, local, moment, words } from "./format.js";
 import { writeNote } from "./orders.js";
-import { action, button, card, choice, empty, flag, problem, quiet, table } from "./parts.js";
+import { action, button, card, choice, empty, flag, problem, quiet, stackingTable } from "./parts.js";
 import { labelOf } from "./quantities.js";
 import { Fetched, app, now, query } from "./service.js";
 import { history, outcome, tagLabel, why, writtenSignals, written } from "./writes.js";
@@ -64,14 +64,14 @@ function list(points) {
       outcome(one),
       why(one),
     ];
-    return table(["Time", "Tag", "Sent>", "Read back", ""], points.map(row));
+    return stackingTable(["Time", "Tag", "Sent>", "Read back", ""], points.map(row));
   }
   const text = ({ level, message, version }) => [
     level !== "info" && [flag("low", level), " "],
     h("span", { class: "text" }, message),
     version && quiet(` Plant file ${version}.`),
   ];
-  return table(
+  return stackingTable(
     ["Time", "Who", "What"],
     points.map((one) => [key(one), time(one), one.by ?? quiet(subject(one.signal)), text(one)]),
   );

@@ -9,6 +9,7 @@ import { button, empty } from "./parts.js";
 import { plantFile } from "./plant_file.js";
 import { app, isLocked, poll, refresh } from "./service.js";
 import { signIn, useLink } from "./sign_in.js";
+import { soundAlarms } from "./sound.js";
 import { trends } from "./trends.js";
 import { whatIf } from "./what_if.js";
 
@@ -49,6 +50,7 @@ function draw() {
     app.state && [statusBar(), alarmLine()],
   );
   update(document.getElementById("page"), [top, main, notice()]);
+  soundAlarms(unacknowledged());
   const warning = stale ? `${stale[0]} · ` : count ? `(${count}) ` : "";
   document.title = `${warning}${VIEWS[key].title} · ${(app.state && app.plant.label) || "wastewater-twin"}`;
 }

@@ -150,11 +150,18 @@ export function abortDose(name) {
   confirm(`Abort ${labelOf(name)} in cycle ${cycle}`, text, "abort-dose", { name, cycle });
 }
 
-export function decide({ id }, accept) {
+export function decide({ id, gives }, accept) {
   const text = accept
     ? "Its values go to the PLC when its time comes."
     : "The PLC's own recipe or value is used instead.";
-  confirm(`${accept ? "Accept" : "Reject"} plan ${id}`, text, "plan", { id, accept });
+  const points = Object.entries(gives)
+    .filter(([, { recipe }]) => recipe !== null)
+    .map(([name, { plan, recipe }]) => {
+      const [runs, other] = (accept ? [plan, recipe] : [recipe, plan]).map((one) => amount(one, unitOf(name)));
+      return `${labelOf(name)}: ${runs}, in place of ${other}`;
+    });
+  const title = `${accept ? "Accept" : "Reject"} plan ${id}`;
+  ask({ title, points, text, verb: "Confirm", send: () => order("plan", { id, accept }) });
 }
 
 export function markMaintenance(name, on) {

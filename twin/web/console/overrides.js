@@ -3,7 +3,7 @@
 import { h } from "./dom.js";
 import { exact, moment, unbroken } from "./format.js";
 import * as orders from "./orders.js";
-import { action, card, empty, flag, quiet, table } from "./parts.js";
+import { action, card, empty, flag, quiet, stackingTable } from "./parts.js";
 import { labelsOf } from "./quantities.js";
 import { app } from "./service.js";
 
@@ -16,7 +16,7 @@ export function overridesCard() {
     item.undo && action("Undo", () => orders.undo(item), { about: item.label }),
   ]);
   const body = rows.length
-    ? table(["What", "In force", "Given by", ""], rows)
+    ? stackingTable(["What", "In force", "Given by", ""], rows)
     : empty("None. The twin runs as the plant file says.");
   return card("Overrides", {}, body);
 }
@@ -37,5 +37,5 @@ export function stopCard() {
       moment(stop.pause_until),
     ],
   ];
-  return card("Production stop", { tools }, table(["What", "From", "Until"], rows.filter(Boolean)));
+  return card("Production stop", { tools }, stackingTable(["What", "From", "Until"], rows.filter(Boolean)));
 }

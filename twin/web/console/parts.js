@@ -41,7 +41,7 @@ export function card(title, { tools, kind } = {}, ...children) {
 }
 
 /** A heading that ends in ">" belongs to a column of numbers. A row is a key and its cells. */
-export function table(headings, rows) {
+export function table(headings, rows, { stacks } = {}) {
   const kinds = headings.map((text) => (text.endsWith(">") ? "figure" : text ? null : "actions"));
   const head = headings.map((text, at) =>
     h(text ? "th" : "td", { scope: text && "col", class: kinds[at] }, text.replace(/>$/, "")),
@@ -50,15 +50,18 @@ export function table(headings, rows) {
     h(
       "tr",
       { "data-key": key },
-      cells.map((cell, at) => h("td", { class: kinds[at] }, cell)),
+      cells.map((cell, at) => h("td", { class: kinds[at], "data-label": (stacks && headings[at]?.replace(/>$/, "")) || null }, cell)),
     ),
   );
   return h(
     "div",
-    { class: "scrolls" },
+    { class: classes("scrolls", stacks && "stacks") },
     h("table", {}, h("thead", {}, h("tr", {}, head)), h("tbody", {}, body)),
   );
 }
+
+/** A table whose rows become blocks on a phone, where its columns would not fit. */
+export const stackingTable = (headings, rows) => table(headings, rows, { stacks: true });
 
 export const button = (text, onclick, more = {}) =>
   h("button", { type: "button", "data-key": text, onclick, ...more }, text);
@@ -67,7 +70,9 @@ export const button = (text, onclick, more = {}) =>
 export function action(text, onclick, { about, primary } = {}) {
   const hindrance = app.lost ? "The service does not answer" : !isOperator() && "Sign in as an operator";
   const more = { disabled: Boolean(hindrance), title: hindrance, class: primary && "primary" };
-  return button(text, onclick, { ...more, "aria-label": about && `${text}: ${about}` });
+  // The second click of a double one could hit whatever has taken this button's place, such as the next alarm.
+  const once = (event) => event.detail > 1 || onclick(event);
+  return button(text, once, { ...more, "aria-label": about && `${text}: ${about}` });
 }
 
 export function choice(label, options, chosen, choose) {

@@ -28,8 +28,10 @@ export async function call(method, route, body, patience = 130_000) {
     throw new Error(`The service does not answer.${doubt}`);
   }
   if (answer.ok) return JSON.parse(text);
-  if (answer.status === 401 && route !== "session") app.session = null;
-  throw Object.assign(new Error(refusal(text) ?? `The service answered ${answer.status}.`), {
+  const isSignedOut = answer.status === 401 && route !== "session";
+  if (isSignedOut) app.session = null;
+  const cause = isSignedOut ? "Your session has ended, so this was not done. Sign in again." : refusal(text);
+  throw Object.assign(new Error(cause ?? `The service answered ${answer.status}.`), {
     status: answer.status,
   });
 }

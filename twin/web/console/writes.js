@@ -3,8 +3,9 @@
 import { inform, tell } from "./dialog.js";
 import { each, h } from "./dom.js";
 import { DAY, amount, exact, iso, local, moment, unit, words } from "./format.js";
-import { button, card, empty, flag, named, problem, quiet, table, valueOf } from "./parts.js";
+import { button, card, empty, flag, named, problem, quiet, stackingTable, valueOf } from "./parts.js";
 import { labelOf, phaseLabel, spelled } from "./quantities.js";
+import { inShort } from "./reasons.js";
 import { Fetched, app, call, now, query } from "./service.js";
 
 const RECENT = 6;
@@ -42,7 +43,12 @@ function within(name, values, formulas) {
   return [end(0), " to ", end(1)];
 }
 
-function calculation(actuator, points) {
+function sourceOf(name, source, plan) {
+  if (source !== "law") return words(source ?? "–");
+  return plan && app.plant.scheduler?.steps.includes(name) ? `plan ${plan}` : "its rule";
+}
+
+function calculation(actuator, points, plan) {
   const steps = actuator.controllers.map((name) => {
     const { law, at, when, limits, limit_values: ends } = app.plant.controllers[name];
     const point = points.find(({ signal }) => signal === name);
@@ -54,7 +60,7 @@ function calculation(actuator, points) {
     const rule = [formula(law), h("br"), quiet(terms.map((term, index) => [index > 0 && "; ", term]))];
     // The formulas of the later steps call this one by its name.
     const step = [labelOf(name), h("br"), quiet(formula(name))];
-    return [name, step, rule, valueOf(name, point?.value), words(point?.source ?? "–")];
+    return [name, step, rule, valueOf(name, point?.value), sourceOf(name, point?.source, plan)];
   });
   const requests = each(actuator.request, (part, law) => [
     `.${part}`,
@@ -63,7 +69,7 @@ function calculation(actuator, points) {
     "",
     "",
   ]);
-  return table(["Step", "Rule", "Result>", "From"], [...steps, ...requests]);
+  return stackingTable(["Step", "Rule", "Result>", "From"], [...steps, ...requests]);
 }
 
 function story(point, points) {
@@ -86,13 +92,14 @@ function story(point, points) {
     each(actuator.guards, (key, text) => [`; ${key}: `, unit(actuator.guard_amounts[key]) || formula(text)]),
   ];
   return [
-    table(["Tag", "Wanted>", "Sent, after the guard>", "Read back"], sent),
+    h("p", { class: "lead" }, inShort(point, points)),
+    stackingTable(["Tag", "Wanted>", "Sent, after the guard>", "Read back"], sent),
     h("h3", {}, "Readings at that tick"),
     h("p", { class: "list" }, readings),
     h("h3", {}, "Calculation"),
     point.reason === "set by hand" &&
       h("p", {}, flag("low", "Set by hand"), " The controllers' result was not used."),
-    calculation(actuator, points),
+    calculation(actuator, points, point.plan),
     h("h3", {}, "Limits"),
     h("p", {}, guards),
     h(
@@ -141,7 +148,7 @@ export function doses() {
       why(point),
     ]);
   const body = rows.length
-    ? table(["Sent", "Dose", "Read back", ""], rows)
+    ? stackingTable(["Sent", "Dose", "Read back", ""], rows)
     : empty("The twin has sent none in the last 7 d.");
   return card(
     "Past doses",
