@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from tests.chromium import PHONE
 from tests.live.in_process import EmulatedPlc, Operated
 from tests.needs import ROOT
-from tests.processes import eventually
+from tests.processes import PATIENCE, eventually
 from tests.web.accessibility import serious_faults
 from tests.web.at_the_console import answer, press, row, visit
 
@@ -34,16 +34,16 @@ CUT_OFF = """[...document.querySelectorAll("button, nav a, td, .message")].filte
 
 
 @pytest.fixture
-def site_of_two(tmp_path):
+def plant(tmp_path):
     with ExitStack() as stack:
         plc = EmulatedPlc(stack, PLANT, speed=15_000, sets=SETS)
         yield plc, stack.enter_context(Operated(PLANT, tmp_path / "data", plc.endpoint, SETS))
 
 
-def test_a_plan_an_alarm_and_repeated_orders_on_a_phone(site_of_two, page):
-    plc, twin = site_of_two
+def test_a_plan_an_alarm_and_repeated_orders_on_a_phone(plant, page):
+    plc, twin = plant
     phone = page.context.browser.new_page(viewport=PHONE, locale="de-DE", has_touch=True)
-    phone.set_default_timeout(15000)
+    phone.set_default_timeout(1000 * PATIENCE)
     phone.add_init_script(COUNT_TONES)
     twin.start()
     phone.goto(f"{twin.url}/#token={twin.token}")
@@ -56,7 +56,6 @@ def test_a_plan_an_alarm_and_repeated_orders_on_a_phone(site_of_two, page):
         expect(visit(phone, view).locator(".card").first).to_be_visible()
         expect(phone.locator('[aria-busy="true"]')).to_have_count(0)
         assert phone.evaluate(CUT_OFF) == [], view
-        phone.screenshot(path=f"/tmp/w/scratch-control/{view}.png", full_page=view != "Log")
     lose_the_session(phone, twin)
     assert serious_faults(phone) == []
     phone.close()
@@ -89,14 +88,13 @@ def hear_and_acknowledge_an_alarm(page, twin):
     message = page.locator("#alarm-line .message")
     expect(message).to_have_text("Gauge is 10 g/m3, above its limit of 2 g/m3.")
     assert message.evaluate("one => one.scrollHeight <= one.clientHeight && one.clientWidth > 300")
-    page.screenshot(path="/tmp/w/scratch-control/alarm.png")
     assert page.evaluate("tones") == 0
-    press(view, "Alarm sound")
+    press(view, "Alarm sound: off")
     page.wait_for_function("() => tones >= 4")  # one to try it, and three for a high alarm
     page.locator("#alarm-line").get_by_role("button", name="Acknowledge").dblclick()
     expect(row(view, "Alarms", "limit.full")).to_contain_text("acknowledged by olga")
     assert sum("acknowledged" in entry for entry in audit(twin)) == 1
-    press(view, "Alarm sound")
+    press(view, "Alarm sound: on")
 
 
 def see_it_into_the_deadband_and_clear_on_the_shelf(page, twin):
@@ -115,7 +113,7 @@ def see_it_into_the_deadband_and_clear_on_the_shelf(page, twin):
     expect(shelved).to_contain_text("Cleared")
     press(shelved, re.compile("^Unshelve: "))
     expect(shelved).to_have_count(0)
-    assert audit(twin)[-1].startswith("olga took an alarm off the shelf")
+    assert audit(twin)[-1].startswith("olga took an alarm, which has cleared, off the shelf")
 
 
 def repeat_orders(twin):
@@ -152,7 +150,6 @@ def ask_why(page, twin, plc, plan):
     )
     expect(dialog.locator('tr[data-key="dose"] td').last).to_have_text(f"plan {plan['id']}")
     assert page.evaluate(CUT_OFF) == []
-    page.screenshot(path="/tmp/w/scratch-control/why.png")
     answer(page, {}, "Close")
     press(view, "Changes")
 

@@ -324,7 +324,8 @@ def _shelve_alarm(scope: OrderScope, order: kinds.ShelveOrder) -> str:
         raise NoChange("This alarm is not shelved.")
     alarm = scope.alarms.shelve(order.alarm, scope.now, order.lasts * DAY)
     if not order.lasts:
-        return f"took an alarm off the shelf ({order.reason}): {alarm.message}"
+        over = "" if alarm.active else ", which has cleared,"
+        return f"took an alarm{over} off the shelf ({order.reason}): {alarm.message}"
     return f"shelved for {format_span(order.lasts)} ({order.reason}): {alarm.message}"
 
 

@@ -50,7 +50,8 @@ function toggle() {
   app.redraw();
 }
 
-export const soundButton = () => button("Alarm sound", toggle, { "aria-pressed": String(isOn) });
+export const soundButton = () =>
+  button(`Alarm sound: ${isOn ? "on" : "off"}`, toggle, { "data-key": KEY, class: isOn && "primary" });
 
 /** After a reload a browser keeps silent until the page is touched, and an operator must not rely on it then. */
 export const isSoundBlocked = () => isOn && audio?.state !== "running";
