@@ -74,6 +74,7 @@ def approve_a_plan(page, demo, plc):
     plc.until(lambda tags: tags["ethanol.Delivered"] == pytest.approx(litres, rel=1e-4))
     plc.drill("reactor.hold", True)  # or the next cycle would clear the count
     expect(loop.locator("td").nth(2).locator("b")).to_have_text(f"{litres:#.3g}".rstrip("."))
+    expect(loop).not_to_contain_text(re.compile(rf"Next cycle: Plan {plan['id']}\b"))  # it ends with this one
     plc.drill("reactor.hold", False)
 
 

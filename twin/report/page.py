@@ -40,7 +40,7 @@ figure, tr { break-inside: avoid }
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 _NOTES = {
     "N2O": "An SBR takes its load early in a cycle and emits late. So the emission factor is given for whole "
-    "cycles only, each under the {by} in which it ended, and its mean is weighted by their loads.",
+    "cycles only, each in the row in which it ended, and its mean is weighted by their loads.",
     "KPIs": "These are the model's own figures, and may differ from those above that rest on readings.",
 }
 _TRIAL = (
@@ -213,7 +213,7 @@ def _section(report: Report, section: Section) -> Iterator[str]:
         return
     yield f"<h2>{section}</h2>"
     if section == "KPIs" or (report.whole_cycles is not None and any(own.name == FACTOR for own in figures)):
-        yield _paragraph(_NOTES[section].format(by=report.by))
+        yield _paragraph(_NOTES[section])
     if stacked := {"N2O": figures[: len(PARTS)], "Time": figures}.get(section):
         series = {own.title: [own.over(period.spans) for period in report.periods] for own in stacked}
         labels = [period.label.replace(NOT_RUNNING, "") for period in report.periods]

@@ -64,6 +64,16 @@ function basis(name) {
     : ["Set point", `From ${labelsOf(app.plant.actuators[name].parameters) || "the plant file"}.`];
 }
 
+/** A plan for one cycle ends with it, so the next cycle depends on the next plan. Null if no plan has a say. */
+function nextByPlan(name) {
+  const { plan, actuators } = app.state;
+  if (!plan?.cycle || !app.plant.scheduler.steers.includes(name) || actuators[name].manual !== null) return null;
+  if (plan.status === "ready") return `Plan ${plan.id}`;
+  if (plan.status === "waiting") return `Plan ${plan.id} if it is accepted, and else the PLC's recipe`;
+  if (plan.approval) return "The PLC's recipe, unless a plan for it is accepted";
+  return plan.in_force && "A new plan, or else the ordinary controllers";
+}
+
 /** A dose that the PLC has taken runs on, whatever the next cycle's request rests on. */
 function runsOn(name) {
   const { dose, switch: standing } = app.state.actuators[name];
@@ -78,7 +88,7 @@ function runsOn(name) {
     recipe: "The PLC's recipe",
     aborted: flag("medium", "Aborted"),
   }[dose.source];
-  const next = app.state.obstacle ? "The PLC's recipe, while the twin is not writing" : request;
+  const next = app.state.obstacle ? "The PLC's recipe, while the twin is not writing" : (nextByPlan(name) ?? request);
   return [now, h("br"), quiet(dose.text), h("br"), quiet("Next cycle: "), next];
 }
 
@@ -160,7 +170,8 @@ function planCard() {
     ...each(plan.gives, (name, item) => [`gives ${name}`, namedWithUnit(name), ...outcomes(item)]),
     ...each(plan.expects, (name, item) => [name, namedWithUnit(kpi(name)), ...outcomes(item)]),
   ];
-  const without = onRecipe ? "If rejected: the PLC's recipe>" : "Ordinary control>";
+  const lead = waits || plan.status === "ready" ? "If rejected" : "Without it";
+  const without = onRecipe ? `${lead}: the PLC's recipe>` : "Ordinary control>";
   const accepted = plan.approved_by && STATUS[plan.status] ? `. Accepted by ${plan.approved_by}` : "";
   return card(
     "Plan",
