@@ -259,7 +259,7 @@ def test_an_accepted_plan_outlasts_changes_of_mode_and_a_restart_but_not_an_edit
         twin = stack.enter_context(Operated(tmp_path / "dosed.yaml", tmp_path / "data", plc.endpoint, sets))
         plan = twin.start().until(lambda state: (state["plan"] or {}).get("status") == "waiting")["plan"]
         twin.done("plan", id=plan["id"], accept=True)
-        accepted = plan | {"status": "ready", "seconds": None}
+        accepted = plan | {"status": "ready", "seconds": None, "approved_by": "olga"}
         for mode in ("advise", "monitor", "control"):
             twin.done("mode", mode=mode)
         twin.kill()

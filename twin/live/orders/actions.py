@@ -115,7 +115,8 @@ def _set_parameter(scope: OrderScope, order: kinds.ParameterOrder) -> str:
     was_announced = name == STOP_AT and name in twin.live_model.moments
     is_same = math.isclose(value, before)
     if is_same and not (was_announced or name in scope.faults.dropped or (was_set and order.value is None)):
-        raise NoChange(f"{description.label} is {description.spell(value)} already.")
+        standing = f"{description.label} is {description.spell(value)} already."
+        raise NoChange(f"{standing} {what_a_knob_does(twin, name)}".rstrip())
     _run_on(twin, {name: value})
     if order.value is None:
         for reset in STOP_PARAMETERS if was_announced else [name]:
@@ -159,7 +160,14 @@ def _set_by_hand(scope: OrderScope, order: kinds.ManualOrder) -> str:
 
 
 def _set_by_hand_and_tell(scope: OrderScope, order: kinds.ManualOrder) -> str:
-    done = _set_by_hand(scope, order)
+    try:
+        done = _set_by_hand(scope, order)
+    except NoChange as standing:  # whoever repeats an order may wonder why the pump does otherwise
+        raise NoChange(_with_effect(scope, order, str(standing))) from None
+    return _with_effect(scope, order, done)
+
+
+def _with_effect(scope: OrderScope, order: kinds.ManualOrder, done: str) -> str:
     is_connected = not scope.faults.link.message
     if scope.twin.compiled.describe(order.actuator).is_on_off:
         return f"{done} {what_a_switch_does(scope.twin, order, is_connected=is_connected)}".rstrip()
