@@ -84,7 +84,7 @@ def command(
             memory=memory,
             past=demo_past or 0.0,
         )
-        if demo_past is not None:
+        if demo_past is not None and any(one.request for one in loaded.file.actuators.values()):
             emulator.compare_with_recipe(lambda totals: print(json.dumps(totals), flush=True))
         with log.open("a", encoding="utf-8") if log else nullcontext() as file:
             emulator.log = PlcLog(file) if file else None

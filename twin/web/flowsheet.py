@@ -111,7 +111,7 @@ def describe_sensor(file: PlantFile, name: str) -> SensorDescription:
 def place_of_actuator(file: PlantFile, name: str) -> str | None:
     """The set point of a PLC's loop stands where that loop measures, and any other at what it moves."""
     for loop in file.loops.values():
-        read = names_reached(loop.error, file.signals)
+        read = names_reached(loop.deviation, file.signals)
         probes = [sensor.measures for key, sensor in file.sensors.items() if key in read]
         if name in read and (place := _first_node(file, read | names_reached(probes, file.signals))):
             return place

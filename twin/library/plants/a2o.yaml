@@ -144,6 +144,7 @@ alarms:  # assumed
      advice: "Waste less, or the nitrifiers will wash out."}
 
 console:
+  results: [effluent_tp, effluent_tn, iron_used, srt]
   knobs: [po4_setpoint, iron_ratio, night_share]
 
 scenarios:

@@ -10,14 +10,15 @@ function boxOf(name, node, width) {
   const across = Math.max(Math.min(Math.floor((width - 12) / NARROWEST_TAG), node.tags.length), 2);
   const drives = Math.min(DRIVE_WIDTH, width - 2 * NOTE_INSET);
   const box = furnished(name, node, across, (width - 12) / across, drives);
-  const floor = isVessel(node) && (node.aerated || node.carriers || node.type !== "tank") ? 14 : 0;
+  const floor = isVessel(node) && (node.aerated || node.carriers || node.type !== "tank") ? 16 : 0;
   return { ...box, x: EDGE, height: box.height + floor };
 }
 
 /** Each stream that does not simply go on to the next node is named beneath its source. */
 function notesOf(streams, nodes, width) {
   return streams.flatMap(({ to, label, amount }) => {
-    const text = [label, to && `to ${nodes[to].label}`, amount].filter(Boolean).join(", ");
+    const isSaid = !to || label.toLowerCase().includes(nodes[to].label.toLowerCase());
+    const text = [label, !isSaid && `to ${nodes[to].label}`, amount].filter(Boolean).join(", ");
     return wrap(`↳ ${text}`, FONTS.label, width - NOTE_INSET);
   });
 }
@@ -49,13 +50,14 @@ export function layOutColumn(nodes, streams, room) {
     }
     y += GAP;
   }
+  const topOf = (box) => box.y + (box.pipe ? box.head : 0);
   const down = ({ from, to }) => ({
-    path: `M${EDGE + MAIN_PIPE} ${boxes[from].y + boxes[from].height}V${boxes[to].y - 1}`,
+    path: `M${EDGE + MAIN_PIPE} ${boxes[from].y + boxes[from].height}V${topOf(boxes[to]) - 1}`,
   });
   const aside = ({ from, to, branch }) => {
     const side = EDGE + width;
     const lane = side + LANE * (lanes.indexOf(to) + 1.5);
-    const [start, end] = [boxes[from].y + boxes[from].height - 20, boxes[to].y + 14];
+    const [start, end] = [boxes[from].y + boxes[from].height - 20, topOf(boxes[to]) + 14];
     return { path: `M${side} ${start}H${lane}V${end}H${side + 1}`, isSide: Boolean(branch) };
   };
   const pipes = [...streams.filter(isNext).map(down), ...around.map(aside)];

@@ -93,11 +93,12 @@ function tagsAt(node, { type, shows = {} }) {
   const watched = [...Object.values(plant.sensors).map(({ measures }) => measures ?? ""), ...limited];
   const main = watched.length ? watched : Object.keys(plant.highlights);
   const here = (name) => `${node}.${name.slice(name.indexOf(".") + 1)}`;
-  const wanted = isVessel({ type })
-    ? [...Object.keys(shows), ...main.map(here)]
+  const usual = isVessel({ type })
+    ? main.map(here)
     : type === "outlet"
       ? [...limited, ...main].map(here)
       : [`${node}.flow`];
+  const wanted = Object.keys(shows).length ? Object.keys(shows) : usual;
   const estimates = [...new Set(wanted)].filter((name) => state.estimates[name] && !measured.includes(name));
   const tags = [
     ...sensors.map(sensorTag),

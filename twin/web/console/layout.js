@@ -70,13 +70,18 @@ function sizes(nodes, columns, room) {
   const free = net - (columns.length - vessels) * pitch;
   const most = tallest(Object.values(nodes).map((node) => (isVessel(node) ? node.tags.length : 0)));
   const across = Math.max(1, Math.min(Math.floor((0.9 * free) / vessels / pitch), Math.ceil(most / 2), 4));
-  const boxes = Object.entries(nodes).map(([name, node]) =>
-    furnished(name, node, isVessel(node) ? across : 1, pitch),
-  );
-  // All vessels have one height and one water line.
-  const head = tallest(boxes.filter(isVessel).map((box) => box.head));
-  const height = Math.max(head + tallest(boxes.filter(isVessel).map((box) => box.body)) + 20, 112);
-  return Object.fromEntries(boxes.map((box) => [box.name, isVessel(box) ? { ...box, head, height } : box]));
+  // A pipe is long and low, so its tags stand side by side as far as there is room.
+  const spare = Math.max(Math.floor((free - vessels * across * pitch - 12) / pitch), 0);
+  const acrossOf = (node) => {
+    if (node.pipe) return Math.max(Math.min(across + spare, node.tags.length), 1);
+    return isVessel(node) ? across : 1;
+  };
+  const boxes = Object.entries(nodes).map(([name, node]) => furnished(name, node, acrossOf(node), pitch));
+  // All open vessels have one height and one water line.
+  const open = boxes.filter((box) => isVessel(box) && !box.pipe);
+  const head = tallest(open.map((box) => box.head));
+  const height = Math.max(head + tallest(open.map((box) => box.body)) + 20, 112);
+  return Object.fromEntries(boxes.map((box) => [box.name, open.includes(box) ? { ...box, head, height } : box]));
 }
 
 function place(boxes, columns, room) {
@@ -100,7 +105,7 @@ function place(boxes, columns, room) {
 function forward(from, to, gap) {
   const [start, y] = [from.x + from.width, from.y + from.height / 2];
   if (!to) return `M${start} ${y}h${gap - 2}`;
-  const entry = Math.min(Math.max(y, to.y + 12), to.y + to.height - 12);
+  const entry = Math.min(Math.max(y, to.y + 12 + (to.pipe ? to.head : 0)), to.y + to.height - 12);
   return `M${start} ${y}H${to.x - gap / 2}V${entry}H${to.x - 1}`;
 }
 

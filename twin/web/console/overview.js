@@ -77,7 +77,7 @@ export function chance({ probability, tested }) {
 }
 
 function outlookCard() {
-  const { limits, time, problem: why } = app.state.forecast;
+  const { limits, time, age_s: age, problem: why } = app.state.forecast;
   const rows = each(limits, (name, item) => [
     name,
     boundText(name, item),
@@ -88,7 +88,8 @@ function outlookCard() {
     ? `${why[0].toUpperCase()}${why.slice(1).replace(/\.$/, "")}.`
     : "The plant file names no limits to watch.";
   const title = `Risk in the next ${span(app.plant.horizon_s * 1000)}`;
-  const tools = time && quiet(`as of ${moment(time).slice(5)}`);
+  const old = age > app.plant.horizon_s / 8 ? `, ${span(age * 1000)} ago` : "";
+  const tools = time && quiet(`as of ${moment(time).slice(5)}${old}`);
   return card(
     title,
     { kind: "dense", tools },
@@ -130,8 +131,13 @@ function skillCard() {
   const row = (name) => [name, namedWithUnit(name), ...horizons.map((one) => cell(name, scores[name][one]))];
   const body = [
     h("p", {}, verdict(names.map((name) => scores[name]))),
-    table(["RMS error", ...horizons.map((one) => `${one} ahead>`)], names.map(row)),
-    h("small", {}, "In brackets, the best of a regression, a running mean and “it stays as it is”. Clearly is by a fifth. n counts readings."),
+    h(
+      "details",
+      {},
+      h("summary", {}, "The errors, by sensor"),
+      table(["RMS error", ...horizons.map((one) => `${one} ahead>`)], names.map(row)),
+      h("small", {}, "In brackets, the best of a regression, a running mean and “it stays as it is”. Clearly is by a fifth. n counts readings."),
+    ),
   ];
   return card(
     "Have the forecasts been good?",
@@ -146,6 +152,6 @@ export const overview = () => [
     "div",
     { class: "columns" },
     h("div", {}, plantCard(), trendCard()),
-    h("div", { class: "aside" }, recipeCard(), outlookCard(), skillCard(), resultsCard()),
+    h("div", { class: "aside" }, recipeCard(), outlookCard(), resultsCard(), skillCard()),
   ),
 ];

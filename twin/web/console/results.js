@@ -1,8 +1,8 @@
 // The few results that lead the overview, each against the period before, and the demo's against the recipe.
 
-import { each, h } from "./dom.js";
-import { DAY, HOUR, iso, moment, number, signed, span, unit } from "./format.js";
-import { card, empty, flag, named, quiet, table } from "./parts.js";
+import { h } from "./dom.js";
+import { DAY, HOUR, iso, number, signed, span, unit } from "./format.js";
+import { card, empty, flag, named, namedWithUnit, quiet, table } from "./parts.js";
 import { kpi, unitOf } from "./quantities.js";
 import { Fetched, app, call, now, query } from "./service.js";
 
@@ -39,11 +39,14 @@ async function loadPast(names) {
     if (periodic.includes(name)) {
       // History may not have the newest period yet.
       const values = periods[name];
-      return { before: values.at(values.at(-1) === kpis[name].value ? -2 : -1) };
+      const isStored = Math.abs(values.at(-1) - kpis[name].value) <= 1e-5 * Math.abs(kpis[name].value);
+      return { before: values.at(isStored ? -2 : -1) };
     }
     const [one, two] = [oneDay, twoDays].map((found) => found[name].at(-1));
-    if (!app.plant.results[name].adds || one == null) return { before: one };
-    return { lastDay: kpis[name].value - one, before: two == null ? null : one - two };
+    if (!app.plant.results[name].adds) return { before: one };
+    // A sum that has fallen was begun anew meanwhile.
+    if (one == null || kpis[name].value < one) return {};
+    return { lastDay: kpis[name].value - one, before: two == null || one < two ? null : one - two };
   };
   return Object.fromEntries(names.map((name) => [name, pastOf(name)]));
 }
@@ -56,8 +59,8 @@ function reading({ value, so_far: soFar, over }, past) {
 }
 
 function change(figure, before, then) {
-  if (figure == null || before == null || !then) return quiet("nothing to compare with yet");
-  if (number(figure) === number(before)) return quiet(`as ${then}`);
+  if (figure == null || before == null || !then) return quiet("no earlier value yet");
+  if (number(figure) === number(before)) return quiet(`same as ${then}`);
   return [figure > before ? "↑ from " : "↓ from ", h("b", {}, number(before)), quiet(` ${then}`)];
 }
 
@@ -90,34 +93,34 @@ export function leadingResults() {
       { class: "card", "data-key": name },
       h("h2", {}, named(kpi(name)), alarmFlag(name)),
       h("div", { class: "large" }, h("b", {}, number(figure)), " ", quiet(unit(unitOf(kpi(name))))),
-      h("div", { class: "against" }, change(figure, past.before, then)),
       h("div", { class: "period" }, quiet(period), " ", basis(name)),
+      h("div", { class: "against" }, change(figure, past.before, then)),
     );
   };
   return h("ul", { id: "leading", "aria-label": "Main results" }, names.map(tile));
 }
 
+/** The twin's total less the recipe's, and that as a share. The sensors' noise alone gives tenths of a percent. */
+function difference({ twin, recipe }) {
+  if (twin === null || recipe === null) return ["–", null];
+  const percent = Math.round((100 * (twin - recipe)) / Math.abs(recipe));
+  if (!percent) return [quiet("the same"), null];
+  const share = Number.isFinite(percent) && `${percent > 0 ? "+" : "−"}${Math.abs(percent)} %`;
+  return [h("b", {}, signed(twin - recipe)), share];
+}
+
 export function recipeCard() {
   const compared = app.state.against_recipe;
-  if (!compared) return null;
-  const share = ({ twin, recipe }) => {
-    const percent = recipe && twin !== null ? Math.round((100 * (twin - recipe)) / Math.abs(recipe)) : null;
-    return percent === null ? "–" : `${percent > 0 ? "+" : percent < 0 ? "−" : ""}${Math.abs(percent)} %`;
-  };
-  const rows = each(compared.totals, (name, total) => [
-    name,
-    [named(kpi(name)), " ", h("span", { class: "quiet unit" }, unit(total.unit))],
-    number(total.recipe),
-    h("b", {}, total.twin === null || total.recipe === null ? "–" : signed(total.twin - total.recipe)),
-    share(total),
-  ]);
+  const totals = Object.entries(compared?.totals ?? {}).filter(([, one]) => one.twin || one.recipe);
+  if (!totals.length) return null;
+  const rows = totals.map(([name, total]) => [name, namedWithUnit(kpi(name)), number(total.recipe), ...difference(total)]);
   const length = span(Date.parse(compared.until) - Date.parse(compared.since));
   const tools = h("span", { class: "basis" }, "modelled");
   return card(
     "Against the PLC's recipe",
     { kind: "dense", tools },
-    table([`Total of ${length}`, "Recipe>", "With the twin>", "Share>"], rows),
-    h("small", {}, `A copy of the emulated plant has run on the PLC alone since ${moment(compared.since).slice(5)}.`),
+    table([`Total of ${length}`, "Recipe>", "With the twin>", "Change>"], rows),
+    h("small", {}, "Both are simulated: a copy of the emulated plant runs on the PLC alone."),
   );
 }
 
