@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.live.in_process import EmulatedPlc, Operated
-from tests.processes import Panel
+from tests.processes import Panel, eventually
 from tests.web.at_the_console import row, status
 from twin.files.library import bundled
 
@@ -155,12 +155,13 @@ CHECKS = {
 @pytest.mark.slow
 @pytest.mark.parametrize("name", bundled("plants"))
 def test_a_bundled_flowsheet_is_true_to_its_plant_and_legible_at_each_width(site, page, name):
-    demo = open_demo(site, page, name)
+    # In so slow a main, not even the largest dose lasts to the outlet.
+    demo = open_demo(site, page, name, *["--set=mean_inflow=6"] * (name == "pressure-sewer"))
     if name in CHECKS:
         CHECKS[name](page, demo)
     for width in (1440, 768, 390):
         page.set_viewport_size({"width": width, "height": 900})
-        page.wait_for_function("() => sheet.scrollWidth <= sheet.clientWidth")
+        eventually(lambda: page.evaluate("() => sheet.scrollWidth <= sheet.clientWidth"))
         assert page.evaluate(FLAWS) == [], width
     assert page.watch.errors == []
 

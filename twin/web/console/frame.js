@@ -64,7 +64,7 @@ export function masthead(views, current) {
 }
 
 function writing({ mode, writing, armed, obstacle }) {
-  if (writing) return "Yes";
+  if (writing) return Object.values(app.plant.actuators).some(({ driven }) => driven) ? "Yes" : "No set points";
   if (mode !== "control") return mode === "advise" ? "No, it only advises" : "No, it only watches";
   return armed ? flag("medium", `No: ${obstacle ?? "a request is not sound"}`) : flag("high", "No: disarmed");
 }

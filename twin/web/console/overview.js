@@ -2,6 +2,7 @@ import { chart } from "./chart.js";
 import { each, h } from "./dom.js";
 import { flowsheet } from "./flowsheet.js";
 import { amount, exact, moment, number, percent, span, unbroken } from "./format.js";
+import { columnsOf } from "./layout.js";
 import { filled, loadTrend, trendLegend } from "./panels.js";
 import { card, empty, flag, namedWithUnit, problem, quiet, table, widthOf } from "./parts.js";
 import { timeLeft } from "./phase_clock.js";
@@ -15,7 +16,7 @@ const RIVALS = {
   mean_rmse: "a running mean",
   regression_rmse: "a regression",
 };
-const [PANELS, FEWEST_SCORES, LIKELY] = [4, 8, 0.5];
+const [PANELS, MOST_COLUMNS, FEWEST_SCORES, LIKELY] = [4, 8, 8, 0.5];
 const CLEARLY = 1.2; // on a steady signal both errors are the sensor's noise, and neither wins
 const fetched = new Fetched();
 
@@ -146,12 +147,13 @@ function skillCard() {
   );
 }
 
-export const overview = () => [
-  leadingResults(),
-  h(
-    "div",
-    { class: "columns" },
-    h("div", {}, plantCard(), trendCard()),
-    h("div", { class: "aside" }, recipeCard(), outlookCard(), resultsCard(), skillCard()),
-  ),
-];
+export function overview() {
+  // A long plant takes the whole width, so that it can still run from left to right.
+  const isLong = columnsOf(app.plant.nodes, app.plant.streams).length > MOST_COLUMNS;
+  const aside = h("div", { class: "aside" }, recipeCard(), outlookCard(), resultsCard(), skillCard());
+  return [
+    leadingResults(),
+    isLong && plantCard(),
+    h("div", { class: "columns" }, h("div", {}, !isLong && plantCard(), trendCard()), aside),
+  ];
+}

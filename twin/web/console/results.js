@@ -7,7 +7,7 @@ import { kpi, unitOf } from "./quantities.js";
 import { Fetched, app, call, now, query } from "./service.js";
 
 const BASES = {
-  measured: ["measured", "From the PLC's meters and totalisers."],
+  measured: ["measured", "From the PLC's meters and totalisers, with the plant file's constants."],
   reported: ["from set points", "From the set points that the PLC reports. No meter confirms them."],
   modelled: ["modelled", "From the twin's model. No instrument measures it."],
 };
