@@ -30,7 +30,7 @@ def _basis(twin: RunningTwin, kpi: str) -> Basis:
     estimated = set(tracker.ensemble.unknowns.rows if tracker else ())
     read = names_reached(file.kpis[kpi].value, file.kpis, file.signals)
     inputs = read - file.kpis.keys() - file.signals.keys() - (twin.plant.parameters.keys() - estimated)
-    is_metered = {}
+    is_metered: dict[str, bool] = {}
     for name, block in file.actuators.items():
         if isinstance(block, Dose):
             is_metered |= dict.fromkeys((name, f"{name}.flow", f"{name}.delivered"), True)

@@ -190,13 +190,10 @@ function drive(item, box, index) {
 /** A closed pipe runs full, and has a flange at each end. */
 function main({ x, y, width, height, head }) {
   const [top, bottom] = [y + head, y + height];
-  const flange = (at) => `M${at} ${top - 4}V${bottom + 4}`;
+  const flanges = [x, x + 3, x + width - 3, x + width].map((at) => `M${at} ${top - 4}V${bottom + 4}`);
   return [
     svg("rect", { class: "water", x, y: top, width, height: height - head }),
-    svg("path", {
-      class: "wall",
-      d: `M${x} ${top}h${width}M${x} ${bottom}h${width}${[x, x + 3, x + width - 3, x + width].map(flange).join("")}`,
-    }),
+    svg("path", { class: "wall", d: `M${x} ${top}h${width}M${x} ${bottom}h${width}${flanges.join("")}` }),
   ];
 }
 

@@ -113,7 +113,12 @@ export function recipeCard() {
   const compared = app.state.against_recipe;
   const totals = Object.entries(compared?.totals ?? {}).filter(([, one]) => one.twin || one.recipe);
   if (!totals.length) return null;
-  const rows = totals.map(([name, total]) => [name, namedWithUnit(kpi(name)), number(total.recipe), ...difference(total)]);
+  const rows = totals.map(([name, total]) => [
+    name,
+    namedWithUnit(kpi(name)),
+    number(total.recipe),
+    ...difference(total),
+  ]);
   const length = span(Date.parse(compared.until) - Date.parse(compared.since));
   const tools = h("span", { class: "basis" }, "modelled");
   return card(
@@ -130,9 +135,10 @@ export function resultsCard() {
   if (!names.length) return card("Results", {}, empty("The plant file has no KPIs."));
   const row = (name) => {
     const [figure, period] = reading(app.state.kpis[name], {});
+    const [word] = BASES[app.plant.results[name].basis];
     return [
       name,
-      [named(kpi(name)), alarmFlag(name), h("br"), h("small", {}, `${period}, ${BASES[app.plant.results[name].basis][0]}`)],
+      [named(kpi(name)), alarmFlag(name), h("br"), h("small", {}, `${period}, ${word}`)],
       h("b", {}, number(figure)),
       h("span", { class: "quiet unit" }, unit(unitOf(kpi(name)))),
     ];
