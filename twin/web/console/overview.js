@@ -88,7 +88,7 @@ function outlookCard() {
   const none = why
     ? `${why[0].toUpperCase()}${why.slice(1).replace(/\.$/, "")}.`
     : "The plant file names no limits to watch.";
-  const title = `Risk in the next ${span(app.plant.horizon_s * 1000)}`;
+  const title = app.plant.horizon_s ? `Risk in the next ${span(app.plant.horizon_s * 1000)}` : "Forecast";
   const old = age > app.plant.horizon_s / 8 ? `, ${span(age * 1000)} ago` : "";
   const tools = time && quiet(`as of ${moment(time).slice(5)}${old}`);
   return card(
