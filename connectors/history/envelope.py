@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from connectors.history.archive import FILE, FORMAT
@@ -22,10 +22,12 @@ class Bucket:
     high: float | None
     sd: float | None = None  # the largest, of an estimate
     quality: str | None = None  # one that is not sound, of a reading
+    total: float = 0.0  # of the values, and their count: only where means were asked for
+    count: int = 0
 
 
 def merged(buckets: Iterable[Bucket]) -> list[Bucket]:
-    """One for each time, in order. A point that is counted twice changes nothing."""
+    """One for each time, in order. A point that is counted twice changes nothing but its weight in a mean."""
     found: dict[int, Bucket] = {}
     for new in buckets:
         if old := found.get(new.time_ms):
@@ -37,7 +39,8 @@ def merged(buckets: Iterable[Bucket]) -> list[Bucket]:
                     (max, (old.sd, new.sd)),
                 )
             )
-            new = replace(old, low=low, high=high, sd=sd, quality=old.quality or new.quality)
+            quality = old.quality or new.quality
+            new = Bucket(old.time_ms, low, high, sd, quality, old.total + new.total, old.count + new.count)
         found[new.time_ms] = new
     return [found[time] for time in sorted(found)]
 
@@ -52,6 +55,8 @@ def bucket_of(point: Point, step_ms: int) -> Bucket:
         value,
         None if isinstance(sd, str) else sd,
         None if quality in SOUND else str(quality),
+        value or 0.0,
+        int(value is not None),
     )
 
 
@@ -59,24 +64,29 @@ def bucket_of(point: Point, step_ms: int) -> Bucket:
 _STEPS = """
 WITH RECURSIVE steps(start) AS (SELECT ?1 UNION ALL SELECT start + ?2 FROM steps WHERE start + ?2 < ?4)
 SELECT group_concat((
-    SELECT json_array(start, count(*), min(value), max(value), {sd}, {quality}) FROM points
-    WHERE series = ?5 AND time_ms >= max(start, ?3) AND time_ms < min(start + ?2, ?4)
+    SELECT json_array(start, count(*), min(value), max(value), {cells}) FROM points
+    WHERE series = ?5 AND time_ms >= max(start, ?3) AND time_ms < min(start + ?2, ?4) {only}
 )) FROM steps
 """
 # A search in the fields' text is much quicker than parsing it, and most readings are good.
 _SD = """max(CAST(substr(fields, nullif(instr(fields, '"sd":'), 0) + 5) AS REAL))"""
-_QUALITY = f"""max(CASE WHEN instr(fields, '"quality":"{SOUND[0]}"') THEN NULL
-    ELSE nullif(json_extract(fields, '$.quality'), '{SOUND[1]}') END)"""
+_QUALITY = f"""CASE WHEN instr(fields, '"quality":"{SOUND[0]}"') THEN NULL
+    ELSE nullif(json_extract(fields, '$.quality'), '{SOUND[1]}') END"""
 
 
-def archive_envelope(folder: Path, wanted: Selection, step_ms: int) -> Iterator[Bucket]:
+def _query(measurement: str | None, *, means: bool) -> str:
+    quality = _QUALITY if measurement == "reading" else "NULL"
+    if means:
+        return _STEPS.format(cells="NULL, NULL, total(value), count(value)", only=f"AND {quality} IS NULL")
+    sd = _SD if measurement == "estimate" else "NULL"
+    return _STEPS.format(cells=f"{sd}, max({quality})" if measurement == "reading" else sd, only="")
+
+
+def archive_envelope(folder: Path, wanted: Selection, step_ms: int, *, means: bool) -> Iterator[Bucket]:
     path = folder / FILE
     if not holds(path, FORMAT):
         return
-    query = _STEPS.format(
-        sd=_SD if wanted.measurement == "estimate" else "NULL",
-        quality=_QUALITY if wanted.measurement == "reading" else "NULL",
-    )
+    query = _query(wanted.measurement, means=means)
     window = [wanted.start_ms // step_ms * step_ms, step_ms, wanted.start_ms, wanted.end_ms]
     known = rows(path, "SELECT id, measurement, signal FROM series WHERE plant = ?", [wanted.plant])
     for series in (number for number, *names in known if wanted.wants(*names)):

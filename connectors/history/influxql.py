@@ -29,18 +29,29 @@ def read_influx(server: Influx, wanted: Selection) -> Iterator[Point]:
             yield point
 
 
-def influx_envelope(server: Influx, wanted: Selection, step_ms: int) -> Iterator[Bucket]:
+def influx_envelope(server: Influx, wanted: Selection, step_ms: int, *, means: bool) -> Iterator[Bucket]:
     """A bucket may come in parts."""
-    sd = ', max("sd") AS "sd"' if wanted.measurement == "estimate" else ""
-    # An overwritten point keeps its old value, and only `finite` says that it no longer has one.
-    questions = {f'min("value") AS "low", max("value") AS "high"{sd}': '"finite" = true'}
-    if wanted.measurement == "reading":
-        unsound = (f"\"quality\" != '{quality}'" for quality in SOUND)
-        questions['last("quality") AS "quality"'] = " AND ".join(unsound)
-    for columns, condition in questions.items():
+    for columns, condition in _questions(wanted.measurement, means=means).items():
         head = f'SELECT {columns} FROM "{wanted.measurement}" WHERE {_condition(wanted)} AND {condition}'
         for row in _grouped(server, head, wanted.start_ms, wanted.end_ms, step_ms):
-            yield Bucket(row["time"], *map(row.get, ("low", "high", "sd", "quality")))
+            low, high, sd, quality = map(row.get, ("low", "high", "sd", "quality"))
+            yield Bucket(row["time"], low, high, sd, quality, row.get("total") or 0, row.get("count") or 0)
+
+
+def _questions(measurement: str | None, *, means: bool) -> dict[str, str]:
+    """The columns of each query, with its condition."""
+    ends = 'min("value") AS "low", max("value") AS "high"'
+    # An overwritten point keeps its old value, and only `finite` says that it no longer has one.
+    known = '"finite" = true'
+    if means:
+        sound = " OR ".join(f"\"quality\" = '{quality}'" for quality in SOUND)
+        condition = f"{known} AND ({sound})" if measurement == "reading" else known
+        return {f'{ends}, sum("value") AS "total", count("value") AS "count"': condition}
+    questions = {f'{ends}, max("sd") AS "sd"' if measurement == "estimate" else ends: known}
+    if measurement == "reading":
+        unsound = (f"\"quality\" != '{quality}'" for quality in SOUND)
+        questions['last("quality") AS "quality"'] = " AND ".join(unsound)
+    return questions
 
 
 def _grouped(server: Influx, head: str, start_ms: int, end_ms: int, step_ms: int) -> Iterator[dict[str, Any]]:

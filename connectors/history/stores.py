@@ -102,21 +102,25 @@ class History:
         return limited()
 
     def envelope(
-        self, start_ms: int, end_ms: int, step_ms: int, measurement: str, signal: str
+        self, start_ms: int, end_ms: int, step_ms: int, measurement: str, signal: str, *, means: bool = False
     ) -> list[Bucket]:
-        """The steps of this window that hold any point of one signal. It waits for no commit."""
+        """The steps of this window that hold any point of one signal. It waits for no commit.
+
+        With `means`, only sound points count, and each step has their total and their count.
+        """
         wanted = select(self._plant, start_ms, end_ms, measurement, [signal])
         if self._influx is None:
-            return list(archive_envelope(self._folder, wanted, step_ms))
+            return list(archive_envelope(self._folder, wanted, step_ms, means=means))
         from connectors.history.influx import Influx
         from connectors.history.influxql import influx_envelope
 
         # Points move from spool to server, so the spool is read first.
-        waiting = merged(
+        spooled = (
             bucket_of(one, step_ms) for one in read_with_spool(self._folder, wanted, lambda _: iter(()))
         )
+        waiting = merged(one for one in spooled if not (means and one.quality))
         with closing(Influx(self._influx)) as server:
-            return merged(chain(waiting, influx_envelope(server, wanted, step_ms)))
+            return merged(chain(waiting, influx_envelope(server, wanted, step_ms, means=means)))
 
     def close(self, timeout: float) -> None:
         """Commit everything, then send for what is left of `timeout` seconds. Never raises."""

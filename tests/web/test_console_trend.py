@@ -5,6 +5,7 @@ import io
 import math
 import random
 from contextlib import ExitStack
+from statistics import fmean
 
 import pytest
 
@@ -66,6 +67,13 @@ def test_each_step_keeps_its_peaks_its_band_and_its_bad_quality(history):
     assert [one.sd for one in history.envelope(*window, "estimate", name)][:2] == [59, 119]
     assert history.envelope(START - HOUR, START, MINUTE, "reading", name) == []
 
+    store(history, [Point("reading", name, START + 2001 * MINUTE, 500.0, {"quality": "spike"})])
+    known[33].remove(values[2001])
+    sound = history.envelope(*window, "reading", name, means=True)
+    assert [one.total / one.count for one in sound] == pytest.approx([fmean(hour) for hour in known])
+    assert max(one.high for one in sound) == 99
+    store(history, [Point("reading", name, START + 2001 * MINUTE, values[2001], {"quality": "good"})])
+
     store(history, [Point("reading", name, START + 777 * MINUTE, math.nan, {"quality": "failure"})])
     assert max(one.high for one in history.envelope(*window, "reading", name)) < 99
 
@@ -84,6 +92,8 @@ def test_points_that_wait_in_the_spool_are_drawn_too(opened, start_influxd, monk
     eventually(lambda: history.status().problem)
     (bucket,) = history.envelope(START, START + HOUR, HOUR, "kpi", "cost")
     assert (bucket.low, bucket.high) == (1, 3)
+    (bucket,) = history.envelope(START, START + HOUR, HOUR, "kpi", "cost", means=True)
+    assert (bucket.total, bucket.count) == (4, 2)
 
 
 def test_a_cell_that_starts_like_a_formula_is_text_and_a_negative_number_is_a_number():
@@ -104,6 +114,7 @@ def test_bad_questions_about_trends_are_refused_with_their_cause(site):
         "trend?from=2026-02-01&to=2026-01-01&series=reading:cod": "must lie before",
         "trend?from=&to=&series=reading:cod": "Give both",
         f"trend.csv?{window}&series=forecast:cod": "KIND:SIGNAL",
+        f"trend.csv?{window}&series=reading:*&labelled=true": "name each series",
     }
     for route, cause in causes.items():
         code, text = demo.get(f"/api/v1/{route}")

@@ -106,6 +106,7 @@ def look_at_everything(client, sensor, signal):
     stored = [f"reading:{sensor}", f"estimate:{signal}"]
     trend = client.ask("GET", "/api/v1/trend", series=[*stored, f"forecast:{signal}"], **window)
     assert all(series["time_ms"] for series in trend["series"].values())
+    client.ask("GET", "/api/v1/trend", series=stored, means="true", **window)
     client.text("/api/v1/trend.csv", series=stored, **window)
     client.text("/metrics")
     for measurement in ("reading", "estimate", "setpoint", "kpi", "event"):

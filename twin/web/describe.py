@@ -37,7 +37,7 @@ from twin.web.plant_description import (
     SensorDescription,
     StreamDescription,
 )
-from twin.web.quantities import describe_quantities
+from twin.web.quantities import describe_quantities, detection_limit
 from twin.world.compiled_plant import CompiledPlant
 
 
@@ -164,7 +164,7 @@ def _sensor(file: PlantFile, name: str) -> SensorDescription:
     measures = file.sensors[name].measures
     owners = _owners(names_reached(measures, file.signals))
     place = next((node for node in (*file.units, *file.influents) if node in owners), None)
-    return SensorDescription(measures=measures.name, at=place)
+    return SensorDescription(measures=measures.name, at=place, detection_limit=detection_limit(file, name))
 
 
 def _actuator(twin: RunningTwin, plant: Plant, name: str) -> ActuatorDescription:

@@ -68,6 +68,7 @@ class SensorDescription(BaseModel):
 
     measures: str | None = Field(description="The signal; null if it is a formula")
     at: str | None = Field(description="Its node")
+    detection_limit: float | None = Field(description="A reading up to this says only that there is no more")
 
 
 class ActuatorDescription(BaseModel):

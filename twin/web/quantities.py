@@ -1,7 +1,11 @@
 """The table from which the console takes each label and unit."""
 
+import math
+
 from twin.files.descriptions import Description
 from twin.files.units import Unit, reporting_unit
+from twin.plant.schema.file import PlantFile
+from twin.plant.sensors import describe_sensor
 from twin.runs.closed_loop import signal_names
 from twin.web.plant_description import QuantityDescription
 from twin.world.compiled_plant import CompiledPlant
@@ -15,6 +19,13 @@ def describe_quantities(compiled: CompiledPlant) -> dict[str, QuantityDescriptio
     reported |= {f"kpi.{name}": kpi.unit for name, kpi in file.kpis.items()}
     short = _short_labels(compiled)
     return {name: _entry(compiled.describe(name), unit, short.get(name)) for name, unit in reported.items()}
+
+
+def detection_limit(file: PlantFile, sensor: str) -> float | None:
+    """In the unit of the sensor's stored readings."""
+    block = file.sensors[sensor]
+    limit = describe_sensor(block).detection_limit
+    return reporting_unit(block.unit).outward(limit) if math.isfinite(limit) else None
 
 
 def _short_labels(compiled: CompiledPlant) -> dict[str, str]:

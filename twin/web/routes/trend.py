@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import fields
 from datetime import datetime
 from functools import partial
 from itertools import chain
@@ -19,8 +18,10 @@ from twin.files.errors import InputError
 from twin.files.times import parse_window
 from twin.live.service import Service
 from twin.records.export import long_table, wide_table
+from twin.records.series import STANDING
 from twin.web.refusals import DeclaredAnswers, refusals
 from twin.web.routes.history import TIME_HELP
+from twin.web.routes.trend_table import KINDS, file_name, labelled_table
 from twin.web.turns import ThisVisit, Visit
 
 MAX_SERIES = 100
@@ -35,6 +36,10 @@ Series = Annotated[
     list[str], Query(max_length=MAX_SERIES, description="MEASUREMENT:SIGNAL, as in reading:nh4")
 ]
 
+Labelled = Annotated[
+    bool, Query(description="For people: with labels, the plant file's units, and any forecast:SIGNAL")
+]
+
 
 class TrendEnvelope(BaseModel):
     """A stored series, as columns with an entry for each step that has points."""
@@ -44,6 +49,7 @@ class TrendEnvelope(BaseModel):
     high: list[float | None]
     sd: list[float | None] = Field(description="Of an estimate: the largest standard deviation")
     quality: list[str | None] = Field(description="Of a reading: a quality that is not sound, if it had one")
+    mean: list[float | None] = Field([], description="Only with `means`")
 
 
 class TrendForecast(BaseModel):
@@ -85,6 +91,9 @@ def add_trend_routes(api: FastAPI, service: Service) -> None:
         end: End,
         series: Series,
         buckets: Annotated[int, Query(ge=1, le=MAX_BUCKETS)] = 600,
+        means: Annotated[
+            bool, Query(description="Leave out readings that are not sound, and add `mean`")
+        ] = False,
     ) -> Response:
         first, last = window(start, end)
         step = _step_ms((last - first) / buckets)
@@ -95,7 +104,9 @@ def add_trend_routes(api: FastAPI, service: Service) -> None:
             kind, signal = pair
             if kind == "forecast":
                 return _band(service.twin.forecaster.rolling(), signal)
-            return _columns(service.history.envelope(first, last, step, kind, signal))
+            return _columns(
+                service.history.envelope(first, last, step, kind, signal, means=means), means=means
+            )
 
         with ThreadPoolExecutor(READERS) as readers:
             found = dict(zip(wanted, readers.map(read, wanted.values()), strict=True))
@@ -104,21 +115,45 @@ def add_trend_routes(api: FastAPI, service: Service) -> None:
 
     @api.get(
         "/api/v1/trend.csv",
-        summary="Every stored point of the series; `long` gives a row for each",
+        summary="Every stored point of the series; `long` gives a row for each, `labelled` for each tick",
         response_class=Response,
         responses=_CSV | refusals(401, 422, 503),
     )
-    def download(visit: ThisVisit, start: Start, end: End, series: Series, long: bool = False) -> Response:
+    def download(
+        visit: ThisVisit,
+        start: Start,
+        end: End,
+        series: Series,
+        long: bool = False,
+        labelled: Labelled = False,
+    ) -> Response:
+        if labelled:
+            if long or any(name.endswith(":*") for name in series):
+                raise InputError("labelled: name each series, and leave out long.")
+            return for_people(visit, window(start, end), list(_split(series, KINDS).values()))
         wanted = set(_split(series, MEASUREMENTS).values())
         read = partial(_read, service, window(start, end), wanted, visit)
         header, rows = (long_table if long else wide_table)(read, zone)
-        pieces = csv_pieces(header, rows)
-        # The first piece is made here, so that a store that cannot be read is an error and not half a file.
-        return StreamingResponse(
-            chain([next(pieces)], pieces),
-            headers={"Content-Disposition": 'attachment; filename="history.csv"'},
-            media_type="text/csv",
-        )
+        return _attachment("history.csv", csv_pieces(header, rows))
+
+    def for_people(visit: Visit, span: tuple[int, int], series: list[tuple[str, str]]) -> Response:
+        twin = service.twin
+        forecast = twin.forecaster.rolling()
+        bands = {signal: _band(forecast, signal) for kind, signal in series if kind == "forecast"}
+        stored = {(kind, signal) for kind, signal in series if kind != "forecast"}
+        read = partial(_read, service, span, stored | {("setpoint", STANDING)}, visit)
+        pieces = csv_pieces(*labelled_table(twin.compiled, series, read, bands, span))
+        # By this mark a spreadsheet knows the encoding of ³ and ₂.
+        return _attachment(file_name(twin.plant, series, span), pieces, mark="\ufeff")
+
+
+def _attachment(name: str, pieces: Iterator[str], mark: str = "") -> Response:
+    # The first piece is made here, so that a store that cannot be read is an error and not half a file.
+    return StreamingResponse(
+        chain([mark + next(pieces)], pieces),
+        headers={"Content-Disposition": f'attachment; filename="{name}"'},
+        media_type="text/csv",
+    )
 
 
 def _split(series: list[str], kinds: tuple[str, ...]) -> dict[str, tuple[str, str]]:
@@ -149,8 +184,12 @@ def _step_ms(least_ms: float) -> int:
     return 1000 * next((step for step in _STEPS if 1000 * step >= least_ms), days * 86_400)
 
 
-def _columns(buckets: list[Bucket]) -> dict[str, list[Any]]:
-    return {field.name: [getattr(bucket, field.name) for bucket in buckets] for field in fields(Bucket)}
+def _columns(buckets: list[Bucket], *, means: bool) -> dict[str, list[Any]]:
+    names = ("time_ms", "low", "high", "sd", "quality")
+    columns = {name: [getattr(bucket, name) for bucket in buckets] for name in names}
+    if means:
+        columns["mean"] = [bucket.total / bucket.count if bucket.count else None for bucket in buckets]
+    return columns
 
 
 def _band(answer: dict[str, Any] | None, signal: str) -> dict[str, list[Any]]:
