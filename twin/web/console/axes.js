@@ -31,11 +31,22 @@ function onTheWall(from, to, most) {
   return ticks.filter((at) => at >= from);
 }
 
-/** Pairs of a time and its label, at round times on the plant's wall clock. */
+/** The time at which the plant's wall clock shows what a clock in UTC shows at `wall`. */
+export const fromWall = (wall) => wall - zoneOffset(wall - zoneOffset(wall));
+
+let latest = {};
+
+/** Pairs of a time and its label, at round times on the plant's wall clock. A column of charts shares them. */
 export function timeTicks(from, to, width) {
+  const key = [from, to, width, zoneOffset(from)].join();
+  if (latest.key !== key) latest = { key, ticks: labelledTimes(from, to, width) };
+  return latest.ticks;
+}
+
+function labelledTimes(from, to, width) {
   const wall = onTheWall(from + zoneOffset(from), to + zoneOffset(to), Math.max(width / 70, 2));
   return wall.map((at) => {
-    const time = at - zoneOffset(at - zoneOffset(at));
+    const time = fromWall(at);
     const [year, month, day, clock] = local(time).slice(0, 16).split(/[- ]/);
     if (clock !== "00:00") return [time, clock];
     const isLong = to - from > 150 * DAY && day === "01";

@@ -1,32 +1,33 @@
 // One panel of lines and bands over time. A trace has `time`, `low` and `high`; a band has `under` and `over` too.
 
 import { ON_OFF_AXIS, timeTicks, valueTicks } from "./axes.js";
-import { h, svg } from "./dom.js";
-import { amount, exact, moment, number, unit } from "./format.js";
-import { quiet } from "./parts.js";
-import { phaseLabel, positionOf } from "./quantities.js";
-import { app } from "./service.js";
+import { caption } from "./caption.js";
+import { cursorIn, handling, pointer } from "./cursor.js";
+import { classes, h, svg } from "./dom.js";
+import { outageIn } from "./outages.js";
+import { positionOf } from "./quantities.js";
 
 const [LEFT, RIGHT, TOP, BOTTOM] = [48, 10, 4, 18];
-const ROOM_FOR_LIMITS = 700; // in a narrower panel they get a line of their own
+const BELOW_EVERY = 9; // pixels between the signs of readings below the detection limit
+// Each is drawn from its centre. An alarm has the shape of its priority, as everywhere.
+const SIGNS = {
+  below: "m-3 -2h6l-3 5z",
+  high: "m0 -6l6 11h-12z",
+  medium: "m0 -6l6 6l-6 6l-6 -6z",
+  low: "m-5 0a5 5 0 1 0 10 0a5 5 0 1 0 -10 0",
+  order: "m-4 -4h8v8h-8z",
+  note: "m-5 -5h10v7h-5l-3 3v-3h-2z",
+};
+const NOTHING = { traces: [], limits: [], marks: [], markers: [], moments: [] };
 const round = (pixel) => Math.round(pixel * 10) / 10;
 
-// All panels share one cursor. `anchor` is where a drag began.
-const pointer = { time: null, anchor: null };
-
-function point(time, anchor = pointer.anchor) {
-  Object.assign(pointer, { time, anchor });
-  app.redraw();
-}
-
-addEventListener("hashchange", () => point(null, null));
-
-/** Runs of indices with no unknown value and no gap, so that no line is drawn where nothing is known. */
-function runs({ time, gap = Infinity }, values) {
+/** Runs of indices with no unknown value, gap or outage, so that no line is drawn where nothing is known. */
+function runs({ time, outages, gap = Infinity }, values) {
   const found = [];
   time.forEach((at, index) => {
     if (values[index] == null) return;
-    if (!index || values[index - 1] == null || at - time[index - 1] > gap) found.push([]);
+    const before = time[index - 1];
+    if (values[index - 1] == null || at - before > gap || outageIn(outages, before, at)) found.push([]);
     found.at(-1).push(index);
   });
   return found;
@@ -44,7 +45,7 @@ function line(trace, x, y) {
     });
     return `M${x(time[run[0]])} ${y(low[run[0]])}${strokes.join("")}`;
   };
-  return svg("path", { class: `line ${trace.kind}`, d: runs(trace, low).map(stretch).join("") });
+  return svg("path", { class: classes("line", trace.kind, trace.pen), d: runs(trace, low).map(stretch).join("") });
 }
 
 function band(trace, x, y) {
@@ -57,7 +58,7 @@ function extent(traces, limits, { from, to }) {
   let [low, high] = [Infinity, -Infinity];
   for (const trace of traces) {
     trace.time.forEach((at, index) => {
-      if (at < from - (trace.gap ?? 0) || at > to) return;
+      if (at < from - (trace.gap ?? 0) || trace.time[index - 1] >= to) return;
       low = Math.min(low, trace.under?.[index] ?? trace.low[index] ?? low);
       high = Math.max(high, trace.over?.[index] ?? trace.high[index] ?? high);
     });
@@ -70,84 +71,58 @@ function extent(traces, limits, { from, to }) {
   return [Math.min(low, ...near), Math.max(high, ...near)];
 }
 
-function readout({ time, low, high, label, gap = Infinity }, at, spell) {
-  const index = time.findLastIndex((one) => one <= at);
-  if (index < 0 || at - time[index] > gap || low[index] == null) return null;
-  const [least, most] = [spell(low[index]), spell(high[index])];
-  return [quiet(` ${label} `), h("b", {}, least === most ? least : `${least} to ${most}`)];
+/** The axis of a side of the chart, and `y`, which places a value on it. */
+function scale({ quantity, traces, limits }, window, tall) {
+  const found = extent(traces, limits, window);
+  const axis = positionOf(quantity ?? "", 1)
+    ? ON_OFF_AXIS
+    : found
+      ? valueTicks(...found, Math.max(Math.floor(tall / 30), 3))
+      : { from: 0, to: 1, ticks: [] };
+  const y = (value) => round(((axis.to - value) / (axis.to - axis.from)) * tall);
+  return { traces, limits: found ? limits : [], ticks: axis.ticks, isEmpty: !found, y };
 }
 
-function limitText({ kind, side, value, during }, text) {
-  const sign = (kind === "alarm" ? { high: ">", low: "<" } : { high: "≤", low: "≥" })[side];
-  return `${kind} ${sign} ${amount(value, text, exact)}${during ? ` during ${phaseLabel(during)}` : ""}`;
+function signs(kind, places) {
+  const d = [...new Set(places)].map((place) => `M${place}${SIGNS[kind]}`).join("");
+  return d && svg("path", { class: `sign ${kind}`, d });
 }
 
-function caption(
-  { name: key, quantity, title, detail, unit: text, latest, traces, limits, marks },
-  { from, to, width },
-) {
-  const at = pointer.time;
-  const spell = (value) => positionOf(quantity ?? "", value) ?? number(value);
-  const isCrowded = limits.length > 0 && width < ROOM_FOR_LIMITS;
-  const kind = { class: isCrowded && "two-lines" };
-  const name = h("b", { class: "title", title: key && `${title} (${key})` }, title);
-  const measure = h("span", {}, unit(text));
-  if (at === null || at < from || at > to) {
-    const about = [...limits.map((one) => limitText(one, text)), !isCrowded && detail]
-      .filter(Boolean)
-      .join(" · ");
-    const remarks = h("span", { class: "quiet about", title: about }, about);
-    return h("figcaption", kind, name, remarks, latest != null && h("b", {}, spell(latest)), measure);
-  }
-  const mark = marks.find((one) => one.label && one.from <= at && at < one.to);
-  const figures = h(
-    "span",
-    {},
-    mark?.label,
-    traces.map((trace) => readout(trace, at, spell)),
+function belowDetection({ time, low, floor }, x, y) {
+  if (floor == null) return null;
+  const places = [];
+  let last = -Infinity;
+  time.forEach((at, index) => {
+    if (low[index] !== floor || x(at) < last + BELOW_EVERY) return;
+    last = x(at);
+    places.push(`${last} ${y(floor) - 2}`);
+  });
+  return signs("below", places);
+}
+
+function curves({ traces, limits, y }, x, wide) {
+  return [
+    traces.map((trace) => trace.under && band(trace, x, y)),
+    traces.map((trace) => [line(trace, x, y), belowDetection(trace, x, y)]),
+    limits.map(({ value, pen }) => svg("path", { class: classes("limit", pen), d: `M0 ${y(value)}H${wide}` })),
+  ];
+}
+
+/** Alarms keep to the upper row and what people did to the lower, so that neither hides the other. */
+function markerSigns(markers, x, tall) {
+  const rows = { order: 0.75, note: 0.75, low: 0.27, medium: 0.27, high: 0.27 };
+  return Object.entries(rows).map(([kind, row]) =>
+    signs(
+      kind,
+      markers.filter((one) => one.kind === kind).map(({ time }) => `${Math.round(x(time))} ${round(row * tall)}`),
+    ),
   );
-  return h(
-    "figcaption",
-    kind,
-    name,
-    h("span", { class: "quiet time" }, moment(at).slice(5)),
-    figures,
-    measure,
-  );
-}
-
-function handling({ from, to, width, zoom }) {
-  const inner = width - LEFT - RIGHT;
-  const within = (time) => Math.min(Math.max(time, from), to);
-  const timeOf = (event) =>
-    within(
-      from +
-        ((event.clientX - event.currentTarget.getBoundingClientRect().left - LEFT) / inner) * (to - from),
-    );
-  return {
-    tabindex: 0,
-    onpointermove: (event) => point(timeOf(event)),
-    onpointerdown: (event) => point(timeOf(event), zoom ? timeOf(event) : null),
-    onpointerleave: () => point(null, null),
-    onblur: () => point(null, null),
-    onpointerup: (event) => {
-      const ends = [pointer.anchor ?? timeOf(event), timeOf(event)].sort((a, b) => a - b);
-      if (ends[1] - ends[0] > (8 * (to - from)) / inner) zoom(...ends);
-      point(pointer.time, null);
-    },
-    onkeydown: (event) => {
-      const move = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
-      if (!move) return;
-      event.preventDefault();
-      point(within((pointer.time ?? (from + to) / 2) + (move * (to - from)) / (event.shiftKey ? 20 : 200)));
-    },
-  };
 }
 
 function stripe({ from, to, kind, label, text }, x, height) {
   const [top, tall] = kind === "dose" ? [height - 5, 5] : [0, height];
   const width = Math.max(round(x(to) - x(from)), kind === "quality" ? 2 : 1);
-  const words = text ?? (kind === "quality" && label);
+  const words = text ?? (["quality", "outage"].includes(kind) && label);
   return [
     svg("rect", { class: `mark ${kind}`, x: x(from), y: top, width, height: tall }),
     kind === "quality" && svg("rect", { class: "mark fault", x: x(from), width, height: 4 }),
@@ -157,19 +132,18 @@ function stripe({ from, to, kind, label, text }, x, height) {
   ];
 }
 
-/** `window` has the times `from`, `to` and `now`, a `width` in pixels, and perhaps a function to `zoom`. */
+/**
+ * `window` has the times `from`, `to` and `now`, a `width` in pixels, perhaps a function to `zoom`, and
+ * `twoAxes` if any chart in its column has a `right` side, with a `quantity`, `traces` and `limits` of its own.
+ * `markers` are drawn as signs, and `moments` as lines.
+ */
 export function chart(panel, window, height) {
-  const { traces, limits, marks } = (panel = { traces: [], limits: [], marks: [], ...panel });
-  const [wide, tall] = [window.width - LEFT - RIGHT, height - TOP - BOTTOM];
-  const found = extent(traces, limits, window);
-  const axis = positionOf(panel.quantity ?? "", 1)
-    ? ON_OFF_AXIS
-    : found
-      ? valueTicks(...found, Math.max(Math.floor(tall / 30), 3))
-      : { from: 0, to: 1, ticks: [] };
+  const { marks, markers, moments } = (panel = { ...NOTHING, ...panel });
+  const [wide, tall] = [window.width - LEFT - (window.twoAxes ? LEFT : RIGHT), height - TOP - BOTTOM];
+  const sides = [panel, panel.right].filter(Boolean).map((side) => scale(side, window, tall));
+  const [left, right] = sides;
   const x = (time) => round(((time - window.from) / (window.to - window.from)) * wide);
-  const y = (value) => round(((axis.to - value) / (axis.to - axis.from)) * tall);
-  const rule = (kind, time) => svg("path", { class: kind, d: `M${x(time)} 0V${tall}` });
+  const rule = (kind, ...at) => svg("path", { class: kind, d: at.map((one) => `M${x(one)} 0V${tall}`).join("") });
   const times = timeTicks(window.from, window.to, wide);
   const [first, last] = [pointer.anchor, pointer.time].sort((a, b) => a - b);
   const plot = svg(
@@ -181,20 +155,21 @@ export function chart(panel, window, height) {
       {},
       marks.map((mark) => stripe(mark, x, tall)),
     ),
-    svg("path", { class: "grid", d: axis.ticks.map(([at]) => `M0 ${y(at)}H${wide}`).join("") }),
-    traces.map((trace) => trace.under && band(trace, x, y)),
-    traces.map((trace) => line(trace, x, y)),
-    found && limits.map(({ value }) => svg("path", { class: "limit", d: `M0 ${y(value)}H${wide}` })),
+    svg("path", { class: "grid", d: left.ticks.map(([at]) => `M0 ${left.y(at)}H${wide}`).join("") }),
+    moments.length > 0 && rule("moment", ...moments),
+    sides.map((side) => curves(side, x, wide)),
+    markerSigns(markers, x, tall),
     window.now < window.to && rule("now", window.now),
     pointer.anchor !== null &&
       svg("rect", { class: "drag", x: x(first), width: x(last) - x(first), height: tall }),
-    pointer.time !== null && rule("cursor", pointer.time),
-    !found &&
-      traces.length > 0 &&
+    cursorIn(window) !== null && rule("cursor", pointer.time),
+    sides.every((side) => side.isEmpty) &&
+      left.traces.length > 0 &&
       svg("text", { class: "middle", x: wide / 2, y: tall / 2 }, "Nothing in this time"),
   );
   const labels = [
-    axis.ticks.map(([at, text]) => svg("text", { class: "end", x: LEFT - 6, y: TOP + y(at) + 4 }, text)),
+    left.ticks.map(([at, text]) => svg("text", { class: "end", x: LEFT - 6, y: TOP + left.y(at) + 4 }, text)),
+    right?.ticks.map(([at, text]) => svg("text", { x: LEFT + wide + 6, y: TOP + right.y(at) + 4 }, text)),
     svg("path", { class: "tick", d: times.map(([at]) => `M${LEFT + x(at)} ${TOP + tall}v3`).join("") }),
     times.map(
       ([at, text]) =>
@@ -202,7 +177,8 @@ export function chart(panel, window, height) {
     ),
   ];
   const about = { role: "img", "aria-label": `${panel.title} over time; the arrow keys move a cursor` };
-  const drawing = svg("svg", { width: window.width, height, ...about, ...handling(window) }, plot, labels);
+  const handlers = handling(window, LEFT, wide);
+  const drawing = svg("svg", { width: window.width, height, ...about, ...handlers }, plot, labels);
   return h(
     "figure",
     { class: "chart", "data-key": panel.name ?? panel.title },
@@ -211,20 +187,20 @@ export function chart(panel, window, height) {
   );
 }
 
-/** Pairs of a kind of line or mark, and what it stands for. */
+/** A short piece of a kind of line or mark, or a sign. */
+export function sample(kind) {
+  const [y, height] = kind === "dose" ? [4, 5] : [0, 12];
+  const drawn = Object.hasOwn(SIGNS, kind)
+    ? signs(kind, ["17 6"])
+    : [
+        svg("rect", { class: `band mark ${kind}`, width: 24, y, height }),
+        svg("path", { class: `line ${kind}`, d: "M0 6H24" }),
+      ];
+  return svg("svg", { width: 24, height: 12, "aria-hidden": "true" }, drawn);
+}
+
+/** Pairs of a kind of line, mark or sign, and what it stands for. */
 export function legend(items) {
-  const sample = (kind) =>
-    svg(
-      "svg",
-      { width: 24, height: 12, "aria-hidden": "true" },
-      svg("rect", {
-        class: `band mark ${kind}`,
-        width: 24,
-        y: kind === "dose" ? 4 : 0,
-        height: kind === "dose" ? 5 : 12,
-      }),
-      svg("path", { class: `line ${kind}`, d: "M0 6H24" }),
-    );
   return h(
     "p",
     { class: "legend" },

@@ -3,11 +3,17 @@
 import { legend } from "./chart.js";
 import { each } from "./dom.js";
 import { DAY, HOUR, iso, words } from "./format.js";
+import { cutShort, outageIn, outagesBetween } from "./outages.js";
 import { kpi, labelOf, shown, shownAs, unitOf } from "./quantities.js";
 import { app, call, query } from "./service.js";
 
 const Z90 = 1.645; // standard deviations to each side of a 90 % band
-const PHASES_UP_TO = 8 * DAY;
+const EACH_TICK = "setpoint:service:control";
+const LABELS = { active: "value", kpi: "result" };
+const NEAR = 1e-6; // a PLC's 32-bit number may just miss the detection limit
+
+/** In a longer window, the detail would be too fine to see and too slow to load. */
+export const DETAIL_UP_TO = 8 * DAY;
 
 export const limitsOn = (...signals) => app.plant.limits.filter(({ signal }) => signals.includes(signal));
 
@@ -35,8 +41,11 @@ export function panelOf(name) {
     const forecast = `forecast:${twin ? measures : name}`;
     const detail = twin && labelOf(measures) !== labelOf(name) && labelOf(measures);
     const series = { ...twin, forecast, reading: `reading:${name}` };
+    const floor = shown(name, plant.sensors[name].detection_limit);
     return {
       ...panel(state.readings[name], detail, series, name, measures),
+      ...(state.readings[name]?.quality === "below_detection" && { latest: floor }),
+      floor,
       modelled: twin ? measures : name,
     };
   }
@@ -64,7 +73,7 @@ function dosesIn({ unit }) {
 }
 
 /** The SBRs whose phases and doses are marked in this window. */
-export const markedSbrs = ({ from, to }) => (to - from > PHASES_UP_TO ? [] : app.plant.sbrs);
+export const markedSbrs = ({ from, to }) => (to - from > DETAIL_UP_TO ? [] : app.plant.sbrs);
 
 function context(window) {
   return { phases: markedSbrs(window).flatMap(phaseSeries), doses: markedSbrs(window).flatMap(dosesIn) };
@@ -79,19 +88,35 @@ function sbrBehind(name, window) {
 
 export const seriesOf = (names) => names.flatMap((name) => Object.values(panelOf(name).series));
 
-export async function loadTrend(names, window, width) {
-  const series = [...new Set([...seriesOf(names), ...Object.values(context(window)).flat()])];
-  const { from, to } = { ...window, to: Math.min(window.to, window.now + 1) };
+/** The series that have a point for each tick. History may have let the estimates go, so a set point is among them. */
+function tickSeries(names) {
+  const series = names.map((name) => panelOf(name).series);
+  const ofKind = (kind) => series.map((one) => one[kind]).filter(Boolean);
+  return [ofKind("active")[0] ?? EACH_TICK, ...ofKind("estimate").slice(0, 1)];
+}
+
+/** Only the part of a window that has passed is asked for, since the forecast comes whole. */
+export function askForSteps(series, window, width, more = {}) {
+  const to = Math.min(window.to, window.now + 1);
+  const from = Math.min(window.from, to - 1000);
   const buckets = Math.min(Math.ceil((width * (to - from)) / (window.to - from)), 2000);
-  const answer = await call("GET", `trend?${query({ from: iso(from), to: iso(to), buckets, series })}`);
-  return { ...answer, window, names };
+  return call("GET", `trend?${query({ from: iso(from), to: iso(to), buckets, series, ...more })}`);
+}
+
+export async function loadTrend(names, window, width) {
+  const ticking = tickSeries(names);
+  const series = [...new Set([...seriesOf(names), ...ticking, ...Object.values(context(window)).flat()])];
+  const answer = await askForSteps(series, window, width);
+  const ticks = ticking.flatMap((name) => answer.series[name].time_ms);
+  const outages = outagesBetween(ticks, answer.step_ms, 1000 * app.plant.tick_s, answer.to_ms);
+  return { ...answer, window, names, outages };
 }
 
 /** The columns of a stored series or of a forecast's band, in the unit of `quantity`. */
 export function converted(columns, signal, quantity = signal) {
   const level = (value) => shownAs(quantity, signal, value);
   const spread = (value) => value && level(value) - level(0);
-  const ways = { low: level, high: level, p05: level, p50: level, p95: level, sd: spread };
+  const ways = { low: level, mean: level, high: level, p05: level, p50: level, p95: level, sd: spread };
   return Object.fromEntries(
     each(columns, (key, values) => [key, ways[key] ? values.map(ways[key]) : values]),
   );
@@ -108,7 +133,15 @@ export const forecastTrace = (kind, label, time, { p05, p50, p95 }) => ({
   gap: 1.5 * (time[1] - time[0]),
 });
 
-function trace(kind, data, { step_ms: step, window }) {
+export const isBelow = (value, floor) => floor != null && value != null && value <= floor * (1 + NEAR);
+
+/** A reading below the detection limit is drawn at that limit, since its number means nothing. */
+function floored({ low, high, quality }, floor) {
+  const raise = (value, at) => (isBelow(value, floor) && !quality[at] ? floor : value);
+  return floor == null ? {} : { low: low.map(raise), high: high.map(raise), floor };
+}
+
+function trace(kind, data, { step_ms: step, window, outages }, floor) {
   if (kind === "forecast") {
     // What lies before the present has been overtaken by the readings.
     const first = Math.max(
@@ -119,9 +152,12 @@ function trace(kind, data, { step_ms: step, window }) {
     return forecastTrace(kind, kind, rest.time_ms, rest);
   }
   // A reading that has not changed is stored once an hour.
-  const gap = 2 * step + 3000 * app.plant.tick_s + ({ reading: HOUR, kpi: DAY }[kind] ?? 0);
+  const fresh = 2 * step + 3000 * app.plant.tick_s;
+  const gap = fresh + ({ reading: HOUR, kpi: DAY }[kind] ?? 0);
   const stepped = !["reading", "estimate"].includes(kind);
-  const made = { kind, label: kind, time: data.time_ms, low: data.low, high: data.high, gap, stepped };
+  const { time_ms: time, low, high } = data;
+  const made = { kind, label: LABELS[kind] ?? kind, time, low, high, gap, fresh, stepped, outages };
+  if (kind === "reading") return { ...made, ...floored(data, floor) };
   if (kind !== "estimate") return made;
   const spread = (index) => Z90 * (data.sd[index] ?? 0);
   const under = data.low.map((low, at) =>
@@ -130,13 +166,15 @@ function trace(kind, data, { step_ms: step, window }) {
   return { ...made, under, over: data.high.map((high, at) => (high == null ? null : high + spread(at))) };
 }
 
-/** Stretches of time over which `labelAt` gives the same label. A point stands until the next, or for `longest`. */
-function stretches(times, longest, labelAt) {
+/** Stretches with the same `labelAt`. A point stands until the next, for `longest`, or until an outage. */
+function stretches(times, longest, labelAt, { outages } = {}) {
   const found = [];
   times.forEach((from, index) => {
-    const [label, to] = [labelAt(index), Math.min(times[index + 1] ?? Infinity, from + longest)];
+    const label = labelAt(index);
+    if (!label) return;
+    const { to } = cutShort(outages, { from, to: Math.min(times[index + 1] ?? Infinity, from + longest) });
     if (found.at(-1)?.label === label && found.at(-1)?.to >= from) found.at(-1).to = to;
-    else if (label) found.push({ from, to, label });
+    else found.push({ from, to, label });
   });
   return found;
 }
@@ -164,11 +202,10 @@ export function phasesOf(trend, sbr) {
 function dosesOf(trend, sbr) {
   return dosesIn(sbr).flatMap((name) => {
     const { time_ms: times, high } = trend.series[name];
-    const found = stretches(
-      times,
-      trend.step_ms + 1000 * app.plant.tick_s,
-      (at) => high[at + 1] > high[at] && "dose",
-    );
+    // Of what was delivered during an outage, nobody knows when.
+    const rises = (at) =>
+      high[at] != null && high[at + 1] > high[at] && !outageIn(trend.outages, times[at], times[at + 1]);
+    const found = stretches(times, trend.step_ms + 1000 * app.plant.tick_s, (at) => rises(at) && "dose");
     return found.map(({ from, to }) => ({ from, to, kind: "dose" }));
   });
 }
@@ -180,6 +217,8 @@ function marksOf(trend, sbr) {
   return [...air, ...dosesOf(trend, sbr)];
 }
 
+export const outageMarks = ({ outages }) => outages.map((one) => ({ ...one, kind: "outage", label: "no data" }));
+
 /** The panels of a loaded trend, ready for `chart`. */
 export function filled(trend) {
   const bySbr = new Map(markedSbrs(trend.window).map((sbr) => [sbr, marksOf(trend, sbr)]));
@@ -189,7 +228,7 @@ export function filled(trend) {
     const read = trend.series[panel.series.reading];
     const unsound =
       read &&
-      stretches(read.time_ms, HOUR + trend.step_ms, (at) => read.quality[at] && words(read.quality[at]));
+      stretches(read.time_ms, HOUR + trend.step_ms, (at) => read.quality[at] && words(read.quality[at]), trend);
     const marks = (unsound ?? []).map((one) => ({
       ...one,
       to: Math.min(one.to, trend.window.now),
@@ -197,13 +236,19 @@ export function filled(trend) {
     }));
     const traces = loaded.map(([kind, name]) => {
       const signal = ["estimate", "forecast"].includes(kind) ? panel.modelled : panel.quantity;
-      return trace(kind, converted(trend.series[name], signal, panel.quantity), trend);
+      return trace(kind, converted(trend.series[name], signal, panel.quantity), trend, panel.floor);
     });
-    return { ...panel, traces, marks: [...shared, ...marks] };
+    return { ...panel, traces, marks: [...shared, ...marks, ...outageMarks(trend)] };
   });
 }
 
-export function trendLegend(trend) {
+function hasBelow(trend, name) {
+  const limit = app.plant.sensors[name]?.detection_limit;
+  const read = trend.series[`reading:${name}`];
+  return read?.low.some((value, at) => isBelow(value, limit) && !read.quality[at]);
+}
+
+export function trendLegend(trend, more = []) {
   const { phases, doses } = context(trend.window);
   const kinds = new Set(trend.names.flatMap((name) => Object.keys(panelOf(name).series)));
   return legend([
@@ -213,7 +258,10 @@ export function trendLegend(trend) {
     kinds.has("request") && ["request", "request"],
     ["limit", "limit"],
     ["quality", "reading not good"],
+    trend.names.some((name) => hasBelow(trend, name)) && ["below", "below the detection limit"],
+    trend.outages.length && ["outage", "no data"],
     phases.length && ["air", "air on"],
     doses.length && ["dose", "dosing"],
+    ...more,
   ]);
 }

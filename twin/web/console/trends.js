@@ -1,88 +1,118 @@
+import { fromWall } from "./axes.js";
 import { chart } from "./chart.js";
-import { each, h } from "./dom.js";
-import { DAY, HOUR, iso, moment, span as spell } from "./format.js";
-import { filled, loadTrend, markedSbrs, panelOf, phasesOf, seriesOf, trendLegend } from "./panels.js";
-import { button, card, choice, empty, problem, quiet, widthOf } from "./parts.js";
+import { tell } from "./dialog.js";
+import { h } from "./dom.js";
+import { iso, moment, span as spell } from "./format.js";
+import { loadMarkers, markerLegend, markerStrip, momentsOf } from "./markers.js";
+import {
+  DETAIL_UP_TO,
+  filled,
+  loadTrend,
+  markedSbrs,
+  outageMarks,
+  panelOf,
+  phasesOf,
+  seriesOf,
+  trendLegend,
+} from "./panels.js";
+import { button, card, choice, empty, field, problem, quiet, widthOf } from "./parts.js";
+import { asPens, canShare, hasTwoAxes, loadMeans, penRow, together } from "./pens.js";
+import { picker } from "./picker.js";
 import { Fetched, app, now, query } from "./service.js";
+import {
+  LONGEST,
+  MOST_PENS,
+  MOST_SIGNALS,
+  SPANS,
+  change,
+  currentView,
+  earlier,
+  hasLater,
+  later,
+  windowOf,
+  zoom,
+  zoomOut,
+} from "./trend_view.js";
 
-const SPANS = [
-  ["1 h", HOUR],
-  ["8 h", 8 * HOUR],
-  ["1 d", DAY],
-  ["1 week", 7 * DAY],
-  ["1 month", 31 * DAY],
-  ["1 year", 366 * DAY],
-];
-const MOST_PANELS = 16;
+export { usualSpan, windowOf } from "./trend_view.js";
 
-// An `end` of null follows the plant's clock.
-const view = { span: null, end: null, names: null };
 const fetched = new Fetched();
 
-function change(changes) {
-  Object.assign(view, changes);
-  app.redraw();
+// The first signal of the chart whose picker of a further pen is open.
+let addingTo = null;
+
+const without = (charts, name) => charts.map((names) => names.filter((other) => other !== name));
+
+/** Put a signal on the chart of `beside`, or else on a new one at the top. One that is shown already moves. */
+function place(name, beside = null) {
+  const rest = without(currentView().charts, name);
+  if (rest.flat().length >= MOST_SIGNALS) {
+    tell(`${panelOf(name).title} is not added: ${MOST_SIGNALS} signals are the most. Remove one first.`, true);
+    return {};
+  }
+  const joined = rest.map((names) => (names.includes(beside) ? [...names, name] : names));
+  return { charts: beside ? joined : [[name], ...rest] };
 }
 
-export const usualSpan = () =>
-  Math.min(Math.max(app.plant.horizon_s * 1000, DAY), 600_000 * app.plant.tick_s);
-
-export function windowOf(span, end = null) {
-  const ahead = end === null ? Math.min(app.plant.horizon_s * 1000, span / 2) : 0;
-  return { from: (end ?? now()) - span, to: (end ?? now() + 1) + ahead, now: now() };
-}
-
+/** For a live value in another view. A chart that has it already comes to the top as it is. */
 export function showTrend(name) {
-  view.names = [name, ...names().filter((other) => other !== name)].slice(0, MOST_PANELS);
-  location.hash = "trends";
+  const { charts } = currentView();
+  const own = charts.find((names) => names.includes(name));
+  change({ end: null, ...(own ? { charts: [own, ...charts.filter((one) => one !== own)] } : place(name)) });
 }
 
-const names = () => view.names ?? Object.keys({ ...app.plant.sensors, ...app.plant.actuators }).slice(0, 12);
-const endAt = (time) => (time >= now() ? null : Math.round(time));
-const zoom = (from, to) => change({ span: Math.round(Math.max(to - from, HOUR / 6)), end: endAt(to) });
-
-function tools(window) {
-  const step = (sign) => () => change({ end: endAt((view.end ?? now()) + (sign * view.span) / 2) });
-  const series = seriesOf(names()).filter((name) => !name.startsWith("forecast:"));
-  const csv = `/api/v1/trend.csv?${query({ from: iso(window.from), to: iso(window.to), series })}`;
+function tools(view, window) {
+  const series = seriesOf(view.charts.flat());
+  const csv = `/api/v1/trend.csv?${query({ from: iso(window.from), to: iso(window.to), series, labelled: true })}`;
+  const end = view.end !== null && view.end < now() ? view.end : null;
   return [
-    choice("Span", SPANS, view.span, (span) => change({ span })),
-    button("‹ Earlier", step(-1)),
-    button("Later ›", step(1), { disabled: view.end === null }),
+    choice("Span", SPANS, view.span, (span) => change({ span, end })),
+    button("‹ Earlier", () => earlier(view)),
+    button("Later ›", () => later(view), { disabled: !hasLater(view) }),
+    button("Zoom out", () => zoomOut(view), { disabled: view.span >= LONGEST }),
     button("Now", () => change({ end: null }), { "aria-pressed": String(view.end === null) }),
-    series.length > 0 &&
-      h("a", { class: "button", href: csv, download: `${app.plant.name}.csv` }, "Download CSV"),
+    series.length > 0 && h("a", { class: "button", href: csv, download: true }, "Download CSV"),
   ];
 }
 
-function picker() {
-  const { state, plant } = app;
-  const isModels = (name) => !plant.sensors[name] && !plant.actuators[name] && !state.kpis[name];
-  const groups = {
-    Sensors: Object.keys(plant.sensors),
-    Actuators: Object.keys(plant.actuators),
-    Controllers: Object.keys(plant.controllers),
-    KPIs: Object.keys(state.kpis),
-    "The twin's estimates": Object.keys(state.estimates).filter(isModels),
+function fromAndTo(view, window) {
+  const onsubmit = (event) => {
+    event.preventDefault();
+    const typed = new FormData(event.target);
+    const [from, to] = ["from", "to"].map((name) => fromWall(Date.parse(`${typed.get(name)}Z`)));
+    if (from < to) zoom(from, to);
+    else tell("From must lie before To.", true);
   };
-  const onchange = ({ target }) => {
-    if (target.value) showTrend(target.value);
-    target.value = "";
+  const input = (name, label) => {
+    const value = moment(window[name]).replace(" ", "T");
+    // What was typed stays until the window changes, and then a new key brings a new input.
+    const key = { "data-key": `${view.span} ${view.end}` };
+    return field({ label, name, value, type: "datetime-local", required: true, max: "9000-01-01T00:00", ...key });
+  };
+  return h("form", { class: "range", onsubmit }, input("from", "From"), input("to", "To"), h("button", {}, "Show"));
+}
+
+function signalPicker({ charts }) {
+  const fits = ({ name }) => !charts.some((names) => names.length === 1 && names[0] === name);
+  return picker({ id: "add-signal", label: "Add a signal", fits, pick: (name) => change(place(name)) });
+}
+
+function penAdder(pens) {
+  const [{ name: first, title }] = pens;
+  const open = () => {
+    addingTo = first;
     app.redraw();
+    setTimeout(() => document.getElementById("add-pen")?.focus());
   };
-  const option = (name) => h("option", { value: name, title: name }, panelOf(name).title);
-  const group = (label, all) => {
-    const rest = all.filter((name) => !names().includes(name));
-    return rest.length > 0 && h("optgroup", { label }, rest.map(option));
-  };
-  const list = h("select", { onchange }, h("option", { value: "" }, "Add a signal…"), each(groups, group));
-  const remove = (name) =>
-    button(`${panelOf(name).title} ×`, () => change({ names: names().filter((other) => other !== name) }), {
-      "aria-label": `Remove ${panelOf(name).title}`,
-      "data-key": name,
-    });
-  const adder = h("label", { class: "field" }, h("span", {}, "Signals"), list);
-  return h("div", { class: "picker" }, adder, names().map(remove));
+  const about = { "aria-label": `Add a pen to ${title}`, title: "Draw another signal on this chart" };
+  if (addingTo !== first) return button("Add a pen", open, { ...about, disabled: pens.length >= MOST_PENS });
+  return picker({
+    id: "add-pen",
+    label: hasTwoAxes(pens) ? "Signal in one of these units" : "Signal to draw here",
+    fits: (panel) => !pens.some(({ name }) => name === panel.name) && canShare([...pens, panel]),
+    pick: (name) => change(place(name, first)),
+    onclose: () => (addingTo = null),
+  });
 }
 
 function phaseStrip(trend, sbr, window) {
@@ -92,32 +122,70 @@ function phaseStrip(trend, sbr, window) {
     text: one.label,
   }));
   const title = app.plant.sbrs.length > 1 ? `Phase of ${app.plant.nodes[sbr.unit].label}` : "Phase";
-  return marks.length > 0 && chart({ title, marks }, window, 44);
+  return marks.length > 0 && chart({ title, marks: [...marks, ...outageMarks(trend)] }, window, 44);
+}
+
+function penChart(pens, trend, window) {
+  const remove = (name) => () => change({ charts: without(currentView().charts, name) });
+  const rows = pens.map((pen) => penRow(pen, trend, window, remove(pen.name)));
+  return h(
+    "div",
+    { class: pens.length > 1 ? "trend shared" : "trend", "data-key": pens[0].name },
+    chart({ ...together(pens), moments: momentsOf(trend) }, window, pens.length > 1 ? 190 : 132),
+    h("div", { class: "pens" }, rows, penAdder(pens)),
+  );
 }
 
 function panels(trend, width) {
-  const window = { ...trend.window, width, zoom };
-  const range = `${moment(window.from)} to ${moment(window.to)}, ${app.plant.timezone}.`;
+  const byName = new Map(filled(trend).map((panel) => [panel.name, panel]));
+  // Only a link that was typed by hand can ask for a third unit.
+  const charts = trend.charts
+    .map((names) => names.map((name) => byName.get(name)))
+    .flatMap((all) => (canShare(all) ? [all] : all.map((one) => [one])));
+  const window = { ...trend.window, width, zoom, twoAxes: charts.some(hasTwoAxes) };
+  const steps = window.from < window.now ? ` Least and most of each ${spell(trend.step_ms)}.` : "";
   return [
-    h("p", {}, quiet(`${range} Least and most of each ${spell(trend.step_ms)}. Drag to zoom.`)),
-    trendLegend(trend),
+    h(
+      "p",
+      {},
+      quiet(`Times in ${app.plant.timezone}.${steps} Drag to zoom; Back undoes. `),
+      !trend.sound && button("Add means and markers", () => change({ detail: true })),
+    ),
+    trendLegend(trend, markerLegend(trend)),
+    markerStrip(trend, window),
     markedSbrs(trend.window).map((sbr) => phaseStrip(trend, sbr, window)),
-    filled(trend).map((panel) => chart(panel, window, 132)),
+    charts.map((all) => penChart(asPens(all), trend, window)),
   ];
 }
 
+async function load({ charts, span, detail }, window, width) {
+  const names = charts.flat();
+  const more = detail || span <= DETAIL_UP_TO ? [loadMeans(names, window, width), loadMarkers(window)] : [];
+  return Object.assign({ charts }, ...(await Promise.all([loadTrend(names, window, width), ...more])));
+}
+
+/** It changes whenever there may be something new to draw. */
+function stampOf({ span, end }) {
+  if (end !== null && end < now()) return "past";
+  return `${Math.floor((2000 * now()) / span)} ${app.state.forecast.time} ${app.state.events.at(-1)?.time}`;
+}
+
 export function trends() {
-  view.span ??= SPANS.map(([, span]) => span).findLast((span) => span <= usualSpan()) ?? HOUR;
+  const view = currentView();
+  const { charts, leftOut } = view;
   const [width, window] = [widthOf("panels"), windowOf(view.span, view.end)];
-  const key = JSON.stringify([names(), view.span, view.end]);
-  const stamp = view.end ?? `${Math.floor((2000 * now()) / view.span)} ${app.state.forecast.time}`;
   const { data, error, behind } =
-    width && names().length ? fetched.get(key, stamp, () => loadTrend(names(), window, width)) : {};
+    width && charts.length ? fetched.get(JSON.stringify(view), stampOf(view), () => load(view, window, width)) : {};
   const content = error
     ? problem(error)
     : data
       ? panels(data, width)
-      : empty(names().length ? "Loading…" : "Add a signal.");
-  const body = h("div", { id: "panels", "aria-busy": String(behind ?? !width) }, content);
-  return card("Trends", { tools: tools(window) }, picker(), body);
+      : empty(charts.length ? "Loading…" : "Add a signal.");
+  return card(
+    "Trends",
+    { tools: tools(view, window) },
+    h("div", { class: "choosing" }, signalPicker(view), fromAndTo(view, window)),
+    leftOut.length > 0 && problem(`Left out, as unknown to this plant or too many: ${leftOut.join(", ")}.`),
+    h("div", { id: "panels", "aria-busy": String(behind ?? !width) }, content),
+  );
 }
