@@ -173,7 +173,7 @@ def change_the_plant_file(page, plant):
 def downloaded(page):
     with page.expect_download() as download:
         page.get_by_role("link", name="Download CSV").click()
-    with download.value.path().open(newline="", encoding="utf-8") as file:
+    with download.value.path().open(newline="", encoding="utf-8-sig") as file:
         return list(csv.DictReader(file))
 
 
@@ -183,9 +183,10 @@ def download_a_trend(page):
     page.keyboard.press("ArrowRight")
     expect(chart.locator("figcaption")).to_contain_text(re.compile(r"\d\d:\d\d"))
     rows = downloaded(page)
-    assert {"cod", "machine.S_S", "n_dose"} <= rows[0].keys()
-    assert any(cell and float(cell) == pytest.approx(55) for cell in (one["n_dose"] for one in rows))
-    assert rows[0]["time"].endswith("+05:30")
+    assert any(heading.startswith("Whitewater COD, reading (") for heading in rows[0])
+    active = [cell for one in rows for heading, cell in one.items() if "in the PLC" in heading and cell]
+    assert pytest.approx(55) in map(float, active)
+    assert rows[0]["Hours from UTC"] == "5.5"
 
 
 def re_arm(page, demo):

@@ -15,7 +15,9 @@ const REACH = 14; // pixels between the cursor and a marker that it reads
 export const spell = ({ quantity }, value, floor) =>
   floor != null && value <= floor ? `<${exact(floor)}` : (positionOf(quantity ?? "", value) ?? number(value));
 
-function readout(panel, trace, at, hasRoom) {
+function readout(panel, trace, at, { now, width }) {
+  // What was measured says nothing of the future, and a forecast nothing of the past.
+  if (trace.fresh ? at > now : trace.kind === "forecast" && at < now) return null;
   const { time, low, high, under, over, label, floor, outages, gap = Infinity, fresh = Infinity } = trace;
   const index = time.findLastIndex((one) => one <= at);
   const age = at - time[index];
@@ -24,7 +26,7 @@ function readout(panel, trace, at, hasRoom) {
   return [
     quiet(` ${label} `),
     h("b", {}, between([low, high])),
-    hasRoom && low === high && under && quiet(` (${between([under, over])})`),
+    width >= ROOM_FOR_LIMITS && low === high && under && quiet(` (${between([under, over])})`),
     age > fresh && quiet(` (${span(age)} old)`),
   ];
 }
@@ -42,7 +44,8 @@ export function latestOf(panel, { from, to, now }) {
   return h("span", { class: "latest" }, quiet("latest "), h("b", {}, spell(panel, panel.latest, panel.floor)));
 }
 
-export function valuesAt(panel, at, { from, to, width }) {
+export function valuesAt(panel, at, window) {
+  const { from, to, width } = window;
   const { traces, marks, markers = [] } = panel;
   const distance = ({ time }) => Math.abs(time - at);
   const near = markers.filter((one) => distance(one) < (REACH * (to - from)) / width);
@@ -52,7 +55,7 @@ export function valuesAt(panel, at, { from, to, width }) {
   }
   const mark = marks.findLast((one) => one.label && one.from <= at && at < one.to);
   if (mark?.kind === "outage") return mark.label;
-  return [mark?.label, traces.map((trace) => readout(panel, trace, at, width >= ROOM_FOR_LIMITS))];
+  return [mark?.label, traces.map((trace) => readout(panel, trace, at, window))];
 }
 
 /** It is as high with the cursor as without, so that no chart moves under the pointer. */

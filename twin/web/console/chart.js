@@ -110,7 +110,7 @@ function curves({ traces, limits, y }, x, wide) {
 
 /** Alarms keep to the upper row and what people did to the lower, so that neither hides the other. */
 function markerSigns(markers, x, tall) {
-  const rows = { order: 0.75, note: 0.75, low: 0.27, medium: 0.27, high: 0.27 };
+  const rows = { note: 0.75, order: 0.75, low: 0.27, medium: 0.27, high: 0.27 };
   return Object.entries(rows).map(([kind, row]) =>
     signs(
       kind,

@@ -9,10 +9,10 @@ import { history } from "./writes.js";
 const [MOST, MOST_LISTED, MOST_LINES] = [2000, 100, 30];
 const MEANINGS = { high: "high alarm", medium: "medium alarm", low: "low alarm", order: "order", note: "note" };
 
-function marker({ time, signal, kind, by, message }) {
+function marker({ time, signal, kind, message }) {
   const priority = /\((high|medium|low)\)/.exec(message)?.[1] ?? "low";
   const sign = signal === "alarm" ? priority : kind === "note" ? "note" : "order";
-  return { time: Date.parse(time), kind: sign, text: by ? `${by}: ${message}` : message };
+  return { time: Date.parse(time), kind: sign, text: message };
 }
 
 export async function loadMarkers({ from, to }) {

@@ -44,13 +44,16 @@ export function together(pens) {
     const quantity = own.length === 1 ? own[0].quantity : null;
     return own.length > 0 && { quantity, traces: all("traces"), limits: all("limits") };
   });
-  const doubts = pens.slice(1).flatMap(({ marks }) => marks.filter(({ kind }) => kind === "quality"));
+  const isDoubt = ({ kind }) => kind === "quality";
+  const doubts = pens.flatMap(({ title, marks }) =>
+    marks.filter(isDoubt).map((mark) => ({ ...mark, label: `${title}: ${mark.label}` })),
+  );
   return {
     ...left,
     right,
     name: pens.map(({ name }) => name).join(" "),
     title: pens.map(({ title }) => title).join(", "),
-    marks: [...doubts, ...pens[0].marks],
+    marks: [...pens[0].marks.filter((mark) => !isDoubt(mark)), ...doubts],
     isShared: true,
   };
 }
@@ -85,7 +88,7 @@ function figures(panel, trend) {
   const text = (key, value) =>
     isBelow(value, floor) ? spell(panel, floor, floor) : key === "mean" ? number(value) : spell(panel, value);
   const parts = Object.entries(found).map(([key, value]) => [quiet(`${key} `), h("b", { class: key }, text(key, value)), " "]);
-  return h("span", { class: "summary" }, parts, quiet(unit(panel.unit)));
+  return h("span", { class: "summary" }, parts, h("span", { class: "quiet unit" }, unit(panel.unit)));
 }
 
 /** The row under a chart. A chart of several has no room for their values in its caption, so they stand here. */

@@ -1,6 +1,7 @@
 // What Trends shows. It stands in the address alone, as in #trends?span=8h&chart=nox+nh4&chart=do.
 
 import { addressOf } from "./address.js";
+import { fromWall } from "./axes.js";
 import { DAY, HOUR, MINUTE, iso } from "./format.js";
 import { app, now, query } from "./service.js";
 
@@ -27,8 +28,15 @@ export function windowOf(span, end = null) {
   return { from: (end ?? now()) - span, to: (end ?? now() + 1) + ahead, now: now() };
 }
 
+/** A time with no offset is the plant's, as in the API. One that cannot be read is NaN. */
+export function timeOf(text) {
+  const [, day, clock = "T00:00", offset] = /^(\d{4}-\d\d-\d\d)(T[\d:.]+)?(Z|[+-]\d\d:\d\d)?$/.exec(text) ?? [];
+  const time = day ? Date.parse(day + clock + (offset ?? "Z")) : NaN;
+  return offset || Number.isNaN(time) ? time : fromWall(time);
+}
+
 function timesIn(choices) {
-  const [from, to] = ["from", "to"].map((key) => Date.parse(choices.get(key)));
+  const [from, to] = ["from", "to"].map((key) => timeOf(choices.get(key)));
   if (from < to) return { span: bounded(to - from), end: to };
   const [, count, unit] = /^(\d+)(d|h|min)$/.exec(choices.get("span")) ?? [];
   const usual = SPANS.map(([, span]) => span).findLast((span) => span <= usualSpan()) ?? HOUR;

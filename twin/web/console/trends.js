@@ -1,4 +1,3 @@
-import { fromWall } from "./axes.js";
 import { chart } from "./chart.js";
 import { tell } from "./dialog.js";
 import { h } from "./dom.js";
@@ -29,6 +28,7 @@ import {
   earlier,
   hasLater,
   later,
+  timeOf,
   windowOf,
   zoom,
   zoomOut,
@@ -79,7 +79,7 @@ function fromAndTo(view, window) {
   const onsubmit = (event) => {
     event.preventDefault();
     const typed = new FormData(event.target);
-    const [from, to] = ["from", "to"].map((name) => fromWall(Date.parse(`${typed.get(name)}Z`)));
+    const [from, to] = ["from", "to"].map((name) => timeOf(typed.get(name)));
     if (from < to) zoom(from, to);
     else tell("From must lie before To.", true);
   };
@@ -158,16 +158,20 @@ function panels(trend, width) {
   ];
 }
 
-async function load({ charts, span, detail }, window, width) {
+const hasDetail = ({ span, detail }) => detail || span <= DETAIL_UP_TO;
+
+async function load(view, window, width) {
+  const { charts } = view;
   const names = charts.flat();
-  const more = detail || span <= DETAIL_UP_TO ? [loadMeans(names, window, width), loadMarkers(window)] : [];
+  const more = hasDetail(view) ? [loadMeans(names, window, width), loadMarkers(window)] : [];
   return Object.assign({ charts }, ...(await Promise.all([loadTrend(names, window, width), ...more])));
 }
 
 /** It changes whenever there may be something new to draw. */
-function stampOf({ span, end }) {
-  if (end !== null && end < now()) return "past";
-  return `${Math.floor((2000 * now()) / span)} ${app.state.forecast.time} ${app.state.events.at(-1)?.time}`;
+function stampOf(view) {
+  if (view.end !== null && view.end < now()) return "past";
+  const { forecast, events } = app.state;
+  return JSON.stringify([Math.floor((2000 * now()) / view.span), forecast.time, hasDetail(view) && events.at(-1)]);
 }
 
 export function trends() {
