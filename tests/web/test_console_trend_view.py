@@ -218,17 +218,17 @@ def look_ahead(page, twin):
     assert [(end - now) / 3600 for end in ends] == pytest.approx([1, 3], abs=0.25)
     settle(page)
     reads(page, "nox", LENGTH / 2, re.compile(r"^\s*forecast [\d.]+ \(.*\)$"))
+    before = forecast_between(twin, *ends)
     _, rows = downloaded(page)
-    band = twin.get("forecast?signal=reactor.NOx")
-    times = [datetime.fromisoformat(one).timestamp() for one in band["times"]]
-    wanted = [
-        value
-        for one, value in zip(times, band["bands"]["reactor.NOx"]["p50"], strict=True)
-        if ends[0] <= one < ends[1]
-    ]
-    assert wanted and [float(row["NOx in Reactor, forecast (g N/m³)"]) for row in rows] == pytest.approx(
-        wanted
-    )
+    given = [float(row["NOx in Reactor, forecast (g N/m³)"]) for row in rows]
+    # A new forecast may come meanwhile.
+    assert given and pytest.approx(given) in (before, forecast_between(twin, *ends))
+
+
+def forecast_between(twin, start, end):
+    answer = twin.get("forecast?signal=reactor.NOx")
+    pairs = zip(answer["times"], answer["bands"]["reactor.NOx"]["p50"], strict=True)
+    return [value for one, value in pairs if start <= datetime.fromisoformat(one).timestamp() < end]
 
 
 def add_one_too_many(page, twin):
