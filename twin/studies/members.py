@@ -160,7 +160,7 @@ def _attempt(
     for member, error in failed.items():
         closed_loop.fail(np.arange(len(task.members)) == member, error)
     if closed_loop.failed.all():
-        return record_run(closed_loop, 0)
+        return record_run(closed_loop, 0, with_figures=run.span is None)
     cycles = closed_loop.state.outputs["period"][:, ~closed_loop.failed]
     if (run.span is None or plant.file.start == "steady") and (cycles != cycles[:, :1]).any():
         raise InputError(
@@ -179,16 +179,14 @@ def _attempt(
         log.warning("The scheduler makes no plans for a steady state: this is the ordinary controllers'.")
     closed_loop.simulated.ideal = True
     span = run_to_steady_state(closed_loop)
+    record = partial(record_run, closed_loop, trace_every=task.trace_every, with_figures=True)
     if plant.sbrs and not cycles.size and not closed_loop.failed.all():
         # Cycles that differ in length never repeat exactly, so their KPIs are means too.
-        span = max(span, VARYING_CYCLES)
-        return record_run(closed_loop, span, plant.file.tick, mean_from=0.0, trace_every=task.trace_every)
+        return record(max(span, VARYING_CYCLES), plant.file.tick, mean_from=0.0)
     daily = any(kpi.over == "day" for kpi in plant.file.kpis.values())
     is_cycling = cycles.size or span > plant.file.tick
     span = 0.0 if closed_loop.failed.all() else max(span, 1.0) if daily else span
-    return record_run(
-        closed_loop, span, plant.file.tick if is_cycling else None, trace_every=task.trace_every
-    )
+    return record(span, plant.file.tick if is_cycling else None)
 
 
 def _warn_of_doubts(closed_loop: ClosedLoop) -> None:
