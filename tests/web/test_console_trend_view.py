@@ -150,7 +150,7 @@ def see_the_outage(page):
 def see_the_figures(page):
     mean = fmean(nox(minute) or 0.5 for minute in TICKS if minute != SPIKE)
     summary = page.locator('.pen[data-key="nox"] .summary')
-    expect(summary).to_have_text(re.compile(r"least <1 mean \S+ most 67.0 g N/m³"))
+    expect(summary).to_have_text(re.compile(r"least\s<1 mean\s\S+ most\s67.0 g N/m³"))
     assert float(summary.locator(".mean").text_content()) == pytest.approx(mean, abs=0.1)
 
 
