@@ -41,7 +41,8 @@ export function handling({ from, to, zoom }, left, wide) {
       const move = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
       if (!move || event.altKey) return; // with Alt it is the browser's Back
       event.preventDefault();
-      point(within((cursorIn({ from, to }) ?? (from + to) / 2) + (move * (to - from)) / (event.shiftKey ? 20 : 200)));
+      const step = (to - from) / (event.shiftKey ? 20 : 200);
+      point(within((cursorIn({ from, to }) ?? (from + to) / 2) + move * step));
     },
   };
 }

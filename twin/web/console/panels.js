@@ -88,7 +88,7 @@ function sbrBehind(name, window) {
 
 export const seriesOf = (names) => names.flatMap((name) => Object.values(panelOf(name).series));
 
-/** The series that have a point for each tick. History may have let the estimates go, so a set point is among them. */
+/** Series with a point for each tick. One is a set point, since history may have let the estimates go. */
 function tickSeries(names) {
   const series = names.map((name) => panelOf(name).series);
   const ofKind = (kind) => series.map((one) => one[kind]).filter(Boolean);

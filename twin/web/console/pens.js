@@ -87,7 +87,11 @@ function figures(panel, trend) {
   const { floor } = panel;
   const text = (key, value) =>
     isBelow(value, floor) ? spell(panel, floor, floor) : key === "mean" ? number(value) : spell(panel, value);
-  const parts = Object.entries(found).map(([key, value]) => [quiet(`${key}\u00a0`), h("b", { class: key }, text(key, value)), " "]);
+  const parts = Object.entries(found).map(([key, value]) => [
+    quiet(`${key}\u00a0`),
+    h("b", { class: key }, text(key, value)),
+    " ",
+  ]);
   return h("span", { class: "summary" }, parts, h("span", { class: "quiet unit" }, unit(panel.unit)));
 }
 

@@ -45,17 +45,25 @@ function list(id, found, choose) {
   const option = ({ name, title, unit: text, group }, at) =>
     h(
       "li",
-      { id: `${id}-${at}`, role: "option", title: name, "aria-selected": String(at === search.at), onclick: () => choose(at) },
+      {
+        id: `${id}-${at}`,
+        role: "option",
+        title: name,
+        "aria-selected": String(at === search.at),
+        onclick: () => choose(at),
+      },
       title,
       quiet(` ${[unit(text), group].filter(Boolean).join(" · ")}`),
     );
-  const more = found.length - MOST_LISTED;
+  const options = found.slice(0, MOST_LISTED).map(option);
+  const more = found.length - options.length;
+  const hint = found.length ? more > 0 && `Type to search ${more} more.` : "No signal to add has this label.";
   return h(
     "div",
     // The input keeps the focus, or the list would close before the click.
     { class: "found", onmousedown: (event) => event.preventDefault() },
-    h("ul", { id: `${id}-list`, role: "listbox", "aria-label": "Signals" }, found.slice(0, MOST_LISTED).map(option)),
-    h("p", { role: "status" }, !found.length ? "No signal to add has this label." : more > 0 && `Type to search ${more} more.`),
+    h("ul", { id: `${id}-list`, role: "listbox", "aria-label": "Signals" }, options),
+    h("p", { role: "status" }, hint),
   );
 }
 

@@ -47,7 +47,8 @@ function timesIn(choices) {
 function chartsIn(choices) {
   const { sensors, actuators, quantities } = app.plant;
   const usual = Object.keys({ ...sensors, ...actuators }).slice(0, 12);
-  const asked = (choices.has("chart") ? choices.getAll("chart") : usual).map((one) => one.split(" ").filter(Boolean));
+  const written = choices.has("chart") ? choices.getAll("chart") : usual;
+  const asked = written.map((one) => one.split(" ").filter(Boolean));
   const isKnown = (name) => [name, `kpi.${name}`].some((key) => Object.hasOwn(quantities, key));
   const taken = new Set();
   const take = (name) => taken.size < MOST_SIGNALS && !taken.has(name) && taken.add(name);
