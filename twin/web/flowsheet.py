@@ -18,6 +18,7 @@ from twin.web.plant_description import (
     SensorDescription,
     StreamDescription,
 )
+from twin.web.quantities import detection_limit
 from twin.world.compiled_plant import CompiledPlant
 
 
@@ -104,7 +105,9 @@ def _fixed(plant: Plant, formula: Expression, unit: str) -> float | None:
 def describe_sensor(file: PlantFile, name: str) -> SensorDescription:
     measures = file.sensors[name].measures
     return SensorDescription(
-        measures=measures.name, at=_first_node(file, names_reached(measures, file.signals))
+        measures=measures.name,
+        at=_first_node(file, names_reached(measures, file.signals)),
+        detection_limit=detection_limit(file, name),
     )
 
 
