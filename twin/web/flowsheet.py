@@ -18,6 +18,7 @@ from twin.web.plant_description import (
     SensorDescription,
     StreamDescription,
 )
+from twin.web.quantities import detection_limit
 from twin.world.compiled_plant import CompiledPlant
 
 
@@ -104,14 +105,16 @@ def _fixed(plant: Plant, formula: Expression, unit: str) -> float | None:
 def describe_sensor(file: PlantFile, name: str) -> SensorDescription:
     measures = file.sensors[name].measures
     return SensorDescription(
-        measures=measures.name, at=_first_node(file, names_reached(measures, file.signals))
+        measures=measures.name,
+        at=_first_node(file, names_reached(measures, file.signals)),
+        detection_limit=detection_limit(file, name),
     )
 
 
 def place_of_actuator(file: PlantFile, name: str) -> str | None:
     """The set point of a PLC's loop stands where that loop measures, and any other at what it moves."""
     for loop in file.loops.values():
-        read = names_reached(loop.error, file.signals)
+        read = names_reached(loop.deviation, file.signals)
         probes = [sensor.measures for key, sensor in file.sensors.items() if key in read]
         if name in read and (place := _first_node(file, read | names_reached(probes, file.signals))):
             return place

@@ -93,11 +93,12 @@ function tagsAt(node, { type, shows = {} }) {
   const watched = [...Object.values(plant.sensors).map(({ measures }) => measures ?? ""), ...limited];
   const main = watched.length ? watched : Object.keys(plant.highlights);
   const here = (name) => `${node}.${name.slice(name.indexOf(".") + 1)}`;
-  const wanted = isVessel({ type })
-    ? [...Object.keys(shows), ...main.map(here)]
+  const usual = isVessel({ type })
+    ? main.map(here)
     : type === "outlet"
       ? [...limited, ...main].map(here)
       : [`${node}.flow`];
+  const wanted = Object.keys(shows).length ? Object.keys(shows) : usual;
   const estimates = [...new Set(wanted)].filter((name) => state.estimates[name] && !measured.includes(name));
   const tags = [
     ...sensors.map(sensorTag),
@@ -189,13 +190,10 @@ function drive(item, box, index) {
 /** A closed pipe runs full, and has a flange at each end. */
 function main({ x, y, width, height, head }) {
   const [top, bottom] = [y + head, y + height];
-  const flange = (at) => `M${at} ${top - 4}V${bottom + 4}`;
+  const flanges = [x, x + 3, x + width - 3, x + width].map((at) => `M${at} ${top - 4}V${bottom + 4}`);
   return [
     svg("rect", { class: "water", x, y: top, width, height: height - head }),
-    svg("path", {
-      class: "wall",
-      d: `M${x} ${top}h${width}M${x} ${bottom}h${width}${[x, x + 3, x + width - 3, x + width].map(flange).join("")}`,
-    }),
+    svg("path", { class: "wall", d: `M${x} ${top}h${width}M${x} ${bottom}h${width}${flanges.join("")}` }),
   ];
 }
 

@@ -2,6 +2,7 @@ import { chart } from "./chart.js";
 import { each, h } from "./dom.js";
 import { flowsheet } from "./flowsheet.js";
 import { amount, exact, moment, number, percent, span, unbroken } from "./format.js";
+import { columnsOf } from "./layout.js";
 import { filled, loadTrend, trendLegend } from "./panels.js";
 import { card, empty, flag, namedWithUnit, problem, quiet, table, widthOf } from "./parts.js";
 import { timeLeft } from "./phase_clock.js";
@@ -15,7 +16,7 @@ const RIVALS = {
   mean_rmse: "a running mean",
   regression_rmse: "a regression",
 };
-const [PANELS, FEWEST_SCORES, LIKELY] = [4, 8, 0.5];
+const [PANELS, MOST_COLUMNS, FEWEST_SCORES, LIKELY] = [4, 8, 8, 0.5];
 const CLEARLY = 1.2; // on a steady signal both errors are the sensor's noise, and neither wins
 const fetched = new Fetched();
 
@@ -77,7 +78,7 @@ export function chance({ probability, tested }) {
 }
 
 function outlookCard() {
-  const { limits, time, problem: why } = app.state.forecast;
+  const { limits, time, age_s: age, problem: why } = app.state.forecast;
   const rows = each(limits, (name, item) => [
     name,
     boundText(name, item),
@@ -87,8 +88,9 @@ function outlookCard() {
   const none = why
     ? `${why[0].toUpperCase()}${why.slice(1).replace(/\.$/, "")}.`
     : "The plant file names no limits to watch.";
-  const title = `Risk in the next ${span(app.plant.horizon_s * 1000)}`;
-  const tools = time && quiet(`as of ${moment(time).slice(5)}`);
+  const title = app.plant.horizon_s ? `Risk in the next ${span(app.plant.horizon_s * 1000)}` : "Forecast";
+  const old = age > app.plant.horizon_s / 8 ? `, ${span(age * 1000)} ago` : "";
+  const tools = time && quiet(`as of ${moment(time).slice(5)}${old}`);
   return card(
     title,
     { kind: "dense", tools },
@@ -130,8 +132,13 @@ function skillCard() {
   const row = (name) => [name, namedWithUnit(name), ...horizons.map((one) => cell(name, scores[name][one]))];
   const body = [
     h("p", {}, verdict(names.map((name) => scores[name]))),
-    table(["RMS error", ...horizons.map((one) => `${one} ahead>`)], names.map(row)),
-    h("small", {}, "In brackets, the best of a regression, a running mean and “it stays as it is”. Clearly is by a fifth. n counts readings."),
+    h(
+      "details",
+      {},
+      h("summary", {}, "The errors, by sensor"),
+      table(["RMS error", ...horizons.map((one) => `${one} ahead>`)], names.map(row)),
+      h("small", {}, "In brackets, the best of a regression, a running mean and “it stays as it is”. Clearly is by a fifth. n counts readings."),
+    ),
   ];
   return card(
     "Have the forecasts been good?",
@@ -140,12 +147,13 @@ function skillCard() {
   );
 }
 
-export const overview = () => [
-  leadingResults(),
-  h(
-    "div",
-    { class: "columns" },
-    h("div", {}, plantCard(), trendCard()),
-    h("div", { class: "aside" }, recipeCard(), outlookCard(), skillCard(), resultsCard()),
-  ),
-];
+export function overview() {
+  // A long plant takes the whole width, so that it can still run from left to right.
+  const isLong = columnsOf(app.plant.nodes, app.plant.streams).length > MOST_COLUMNS;
+  const aside = h("div", { class: "aside" }, recipeCard(), outlookCard(), resultsCard(), skillCard());
+  return [
+    leadingResults(),
+    isLong && plantCard(),
+    h("div", { class: "columns" }, h("div", {}, !isLong && plantCard(), trendCard()), aside),
+  ];
+}
