@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 import casadi as ca
 
@@ -10,13 +11,16 @@ from twin.files.expressions import Evaluator, Expression
 from twin.files.schema import names_reached
 from twin.files.units import PPM_ADVICE, format_span
 from twin.plant.loading import Plant
+from twin.plant.plc_logic.lint import lint_logic
 from twin.plant.probes import source_of
 from twin.plant.schema.control import Dose, DosePlan
 from twin.plant.schema.file import PlantFile
 from twin.plant.schema.sensors import SensorBlock
+from twin.plant.schema.units import Vessel
 from twin.plant.units.reactors import DosePhases
 
 SLACK = 1e-6  # days
+THINNEST = 30.0  # g/m³ of measured sludge
 AT_MEDIAN = (
     "at its median of the past day, although the plant file has a loop, pattern or schedule for it. "
     'To use that, give the sensor "future: model".'
@@ -32,6 +36,8 @@ def lint(plant: Plant) -> Iterator[InputError]:
                 yield from _dose_that_may_not_fit(plant, block, plan)
             yield from _recipe_that_comes_first(plant, block)
     yield from _unheeded_doubts(plant)
+    yield from lint_logic(plant, partial(_constant, plant))
+    yield from _thin_sludge(plant)
     for name in plant.file.console.results or ():
         if name not in plant.file.kpis:
             problem = f'there is no KPI "{name}", so the overview leaves it out.'
@@ -61,6 +67,15 @@ def _behind(file: PlantFile, sensor: SensorBlock) -> set[str]:
     aeration = [getattr(file.units.get(unit), key, None) for key in ("kla", "air_flow") if part == "kla"]
     names = {sensor.drives} | names_reached([file.signals.get(sensor.drives), aeration], file.signals)
     return {name.partition(".")[0] for name in names}
+
+
+def _thin_sludge(plant: Plant) -> Iterator[InputError]:
+    for unit in plant.file.units.values():
+        for formula in unit.measured.values() if isinstance(unit, Vessel) else ():
+            if not formula.unit and 0 < (value := _constant(plant, formula)) < THINNEST:
+                yield formula.error(
+                    f'this is read as {value:g} g/m3. If you mean g/L, write "{value:g} g/L".'
+                )
 
 
 def _lone_ppm(plant: Plant) -> Iterator[InputError]:

@@ -172,6 +172,8 @@ class ClosedLoop:
         self.simulated.ideal = True
         yield
         self.move_clock(0)
+        for name in self.compiled.names["shortfall"]:  # what the guard did in the run-up is no news
+            self.loop.control[f"{name}.altered"] = 0
         self.simulated.ideal = ideal
 
 
