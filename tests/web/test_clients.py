@@ -45,7 +45,7 @@ class EndlessHistory:
         finally:
             self.ended.append(start_ms)
 
-    def envelope(self, *_):
+    def envelope(self, *_, **__):
         return []
 
 
