@@ -258,7 +258,7 @@ def test_a_report_has_labels_on_its_page_and_names_in_its_csv(run_twin, plant, t
     Linked(load_plant(plant), tmp_path, "advise").run(2 / 24)
     assert run_twin("report", plant, "--data-dir", tmp_path, "--out", tmp_path / "r.html").status == 0
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
-    assert f"<h1>{escape(load_plant(plant).label)}</h1>" in page
+    assert escape(load_plant(plant).label) in re.search("<h1>.*?</h1>", page)[0]
     assert "NH₄ probe [$a$] ≤ 12 mg N/L" in page
     assert not NAME.findall(page)
     (day,) = csv.DictReader((tmp_path / "r.csv").read_text(encoding="utf-8").splitlines())

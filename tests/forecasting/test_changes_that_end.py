@@ -113,6 +113,14 @@ def test_a_scenario_that_is_not_due_changes_nothing_and_says_when_it_is(kidney):
     assert any("the first thing happens 10 d after its start" in note for note in answer["notes"])
 
 
+def test_the_sentence_tells_the_harm_beside_the_totals_and_a_change_that_is_cut_off(kidney):
+    answer = kidney.ask(FEW | {"for": "2d", "lasts": "3d", "without": ["kidney_flow"]})
+    assert "Peak ammonium rises" in answer["summary"] and "Phosphorus dosed" in answer["summary"]
+    assert any("goes on for 24 h after this forecast" in note for note in answer["notes"])
+    assert any("it is taken to be zero" in note for note in answer["notes"])
+    assert not any("own loop" in note for note in answer["notes"])
+
+
 def test_a_changed_limit_is_the_one_that_is_watched(kidney):
     answer = kidney.ask(FEW | {"for": "8h", "set": {"N_limit": 0.1}})
     now, changed = answer["baseline"]["limits"]["ammonium"], answer["limits"]["ammonium"]

@@ -6,6 +6,7 @@ import json
 import threading
 from contextlib import closing
 from types import SimpleNamespace
+from unittest.mock import ANY
 
 import pytest
 from fastapi import FastAPI
@@ -142,7 +143,7 @@ def test_while_the_worker_is_stuck_ticks_go_on_and_a_full_queue_refuses(sbr, ser
     assert not any(one.done() for one in waiting)
     release.set()
     waiting[-1].result(PATIENCE)
-    assert served.call("POST", '{"for": "1h"}') == (200, {"done": True})
+    assert served.call("POST", '{"for": "1h"}') == (200, {"done": True, "id": ANY})
 
 
 def test_work_past_its_limit_is_ended(sbr, served, monkeypatch):

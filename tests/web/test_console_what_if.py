@@ -66,6 +66,9 @@ def test_an_outage_with_an_end_is_answered_in_totals_and_can_be_passed_on(twin, 
     expect(view.locator("form")).to_be_hidden()
     expect(view.locator(".verdict")).to_be_visible()
     page.emulate_media(media="screen")
+    page.set_viewport_size({"width": 390, "height": 800})
+    hidden = "boxes => boxes.filter(box => box.scrollWidth > box.clientWidth + 1).length"
+    assert view.locator("#answer .scrolls").evaluate_all(hidden) == 0
 
     asked = json.dumps({"for": "3600000", "changes": [{"kind": "set", "knob": "srt", "to:srt": "-1"}]})
     page.goto(f"{twin.url}/#what-if?id=gone&asked={asked}")

@@ -10,6 +10,7 @@ from twin.forecasting.changes import STOP_AT, CheckedChange, lies_believed, rang
 from twin.forecasting.limits import fixed_value
 from twin.plant.lint import AT_MEDIAN, unused_futures
 from twin.plant.plc_logic.fast_loops import loops_reading
+from twin.plant.schema.control import Setpoint
 from twin.plant.schema.file import PlantFile
 from twin.runs.results.captions import Captions
 from twin.runs.snapshot import Snapshot
@@ -50,7 +51,10 @@ def notes_on(
     if snapshot.broken:
         notes.append(f"Out of order now, and taken to stay so: {', '.join(map(label, snapshot.broken))}.")
     if snapshot.is_settling:
-        notes.append("The filter has only just started, so the bands show the effect of sensor noise alone.")
+        notes.append(
+            "The twin's estimate has only just started, so the bands show the effect of sensor noise alone. "
+            "Ranges and chances look surer than they are."
+        )
     elif not snapshot.unknowns:
         notes.append("No filter runs, so the bands show the effect of sensor noise alone.")
     for over in ("cycle", "day"):
@@ -60,10 +64,11 @@ def notes_on(
                 f"The KPIs of a {over} have no value: no whole {over} ends in this time. Ask for longer."
             )
     notes += (
-        _blind_loops(changes)
+        _parts_out(changes)
         + _held_at_limits(compiled, result, baseline)
         + _still_to_come(snapshot, changes, result)
     )
+    notes += _in_vain(snapshot, changes, result)
     later = (checked.compiled.plant.file for checked in changes if checked.compiled is not compiled)
     timed = any(_dated(one) > _dated(file) for one in later)
     by_hand = (checked for checked in changes if not checked.change.question)
@@ -74,15 +79,21 @@ def notes_on(
     return notes
 
 
-def _blind_loops(changes: list[CheckedChange]) -> list[str]:
+def _parts_out(changes: list[CheckedChange]) -> list[str]:
     notes = []
     for checked in changes:
         describe = checked.compiled.describe
-        for sensor in checked.change.without:
+        plant = checked.compiled.plant
+        notes += [
+            f"While {describe(name).label} is out, it is taken to be zero. To hold it, set a value."
+            for name in checked.change.without
+            if isinstance(plant.file.actuators.get(name), Setpoint)
+        ]
+        for sensor in (name for name in checked.change.without if name in plant.sensors):
             notes += [
                 f"The PLC's own loop {describe(loop).label} reads {describe(sensor).label}. It is assumed to "
                 "stay at its last steady output without it. Check what your PLC does."
-                for loop in loops_reading(checked.compiled.plant.file, sensor)
+                for loop in loops_reading(plant.file, sensor)
             ]
     return list(dict.fromkeys(notes))
 
@@ -94,6 +105,24 @@ def _held_at_limits(compiled: CompiledPlant, result: ArmResult, baseline: ArmRes
         for (name, limit), share in result.at_limits.items()
         if share > baseline.at_limits.get((name, limit), 0) + MORE_OFTEN
     ]
+
+
+def _in_vain(snapshot: Snapshot, changes: list[CheckedChange], result: ArmResult) -> list[str]:
+    notes = []
+    held = snapshot.compiled.model.held
+    given = {name for checked in changes for name in checked.values}
+    for checked in changes:
+        notes += [
+            f"{checked.compiled.describe(name).label} is zero, so a factor does not change it. Set a value."
+            for name in checked.factors
+            if name in held and name not in given and not snapshot.p[held[name]].any()
+        ]
+        change = checked.change
+        if change.lasts and (beyond := change.at + change.lasts - result.times[-1]) > 1e-6:
+            notes.append(
+                f"A change goes on for {format_span(beyond)} after this forecast. Look further ahead."
+            )
+    return notes
 
 
 def _still_to_come(snapshot: Snapshot, changes: list[CheckedChange], result: ArmResult) -> list[str]:

@@ -46,12 +46,18 @@ def change_in_words(checked: CheckedChange, snapshot: Snapshot) -> str:
 
 
 def answer_in_words(answer: dict[str, Any], captions: Captions) -> str:
-    """The totals that move most, or else the KPIs, and the limits whose risk moves."""
+    """The KPIs and totals that move most, and the limits whose risk moves."""
     now = answer["baseline"]
     moves = _moves(answer["totals"], now["totals"], answer["total_difference"], captions)
-    if not moves:
-        others = {name: gap for name, gap in answer["difference"].items() if name not in answer["totals"]}
-        moves = _moves(answer["kpis"], now["kpis"], others, captions)
+    others = {name: gap for name, gap in answer["difference"].items() if name not in answer["totals"]}
+    # Totals are mostly costs, and the harm is in the others. The last cycle or day alone may hide it.
+    periods = answer["captions"]["periods"]
+    of_the_run = {name: gap for name, gap in others.items() if periods[name] == "run"}
+    if more := _moves(answer["kpis"], now["kpis"], of_the_run, captions):
+        moves = more[: MOST_TOLD - bool(moves)] + moves[: MOST_TOLD - 1]
+    elif not moves:
+        last = _moves(answer["kpis"], now["kpis"], others, captions)
+        moves = [f"{move} in the last whole period" for move in last]
     span = format_span(answer["after_s"][-1] / 86400)
     sentences = [f"Over the next {span}, {'; '.join(moves) or 'no KPI clearly changes'}."]
     for name, risk in answer["limits"].items():
