@@ -19,10 +19,11 @@ SETS = ["forecast.members=4", "tracking.members=0"]
 
 
 @pytest.fixture
-def twin(tmp_path):
+def twin(request, tmp_path):
+    plant = getattr(request, "param", PLANT)
     with ExitStack() as stack:
-        plc = EmulatedPlc(stack, PLANT, speed=60, sets=SETS)
-        yield stack.enter_context(Operated(PLANT, tmp_path / "data", plc.endpoint, SETS)).start()
+        plc = EmulatedPlc(stack, plant, speed=60, sets=SETS)
+        yield stack.enter_context(Operated(plant, tmp_path / "data", plc.endpoint, SETS)).start()
 
 
 def test_an_outage_with_an_end_is_answered_in_totals_and_can_be_passed_on(twin, page):
@@ -80,4 +81,57 @@ def test_an_outage_with_an_end_is_answered_in_totals_and_can_be_passed_on(twin, 
         expect(visit(page, name).locator(".card").first).to_be_visible()
         expect(page.locator('[aria-busy="true"]')).to_have_count(0)
         assert serious_faults(page) == [], name
+    page.goto("about:blank")
+
+
+def ask(page, twin, kind, span, fields):
+    """The answer as the API has it, once the page shows it. `fields` are lists' labels and typed texts."""
+    view = visit(page, "What-if")
+    press(view, "Clear")
+    expect(view.locator(".verdict")).to_have_count(0)
+    view.get_by_label("What changes").select_option(label=kind)
+    view.get_by_label("Look ahead").select_option(label=span)
+    for label, value in fields.items():
+        if label == "Which":
+            view.get_by_label(label).select_option(value)
+        else:
+            view.get_by_label(re.compile(f"^{label}")).fill(value)
+    press(view, "Run what-if")
+    page.wait_for_url(re.compile("id="))
+    answer = twin.get(f"what-if?id={re.search('id=(.{16})', page.url)[1]}")
+    expect(view.locator(".verdict")).to_have_text(answer["summary"])
+    for note in answer["notes"]:
+        expect(view).to_contain_text(note)
+    return answer
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("twin", ["whitewater-kidney"], indirect=True)
+def test_a_stop_a_scenario_and_a_new_limit_on_the_kidney(twin, page):
+    page.goto(twin.url)
+    stop = ask(page, twin, "Production stop without warning", "3 d", {})
+    assert stop["kpis"]["min_cod"] < 0.8 * stop["baseline"]["kpis"]["min_cod"]
+    idle = ask(page, twin, "A scenario of the plant file", "3 d", {"Which": "load-step"})
+    assert idle["totals"] == pytest.approx(idle["baseline"]["totals"], rel=1e-9)
+    stricter = ask(page, twin, "A parameter is higher or lower", "8 h", {"Which": "N_limit", "By": "-50,0"})
+    assert stricter["limits"]["ammonium"]["probability"] == 1
+    expect(page.locator('tr[data-key="ammonium"]')).to_contain_text(
+        re.compile(r"≤\s0\.15\s.*As now.*≤\s0\.3")
+    )
+    page.goto("about:blank")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("twin", ["bsm1"], indirect=True)
+def test_rain_a_lost_probe_and_a_set_point_beyond_its_limit_on_bsm1(twin, page):
+    page.goto(twin.url)
+    rain = ask(page, twin, "Rain", "8 h", {})
+    flow, load = (rain["mean"]["influent.flow"], rain["kpis"]["iqi"])
+    assert flow > 1.5 * rain["baseline"]["mean"]["influent.flow"]
+    assert load == pytest.approx(rain["baseline"]["kpis"]["iqi"], rel=1e-3)
+    blind = ask(page, twin, "A pump or a sensor is out", "8 h", {"Which": "do5"})
+    assert any("The PLC's own loop" in note for note in blind["notes"])
+    assert blind["mean"]["tank5.S_O"] != pytest.approx(blind["baseline"]["mean"]["tank5.S_O"], rel=0.01)
+    high = ask(page, twin, "Another set point or setting", "8 h", {"Which": "do_setpoint", "To": "6"})
+    assert any("is held at its limit of 4" in note for note in high["notes"])
     page.goto("about:blank")

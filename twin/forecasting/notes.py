@@ -104,6 +104,7 @@ def _held_at_limits(compiled: CompiledPlant, result: ArmResult, baseline: ArmRes
         f"for {100 * share:.0f} % of the time, whatever is asked beyond it."
         for (name, limit), share in result.at_limits.items()
         if share > baseline.at_limits.get((name, limit), 0) + MORE_OFTEN
+        and not compiled.describe(name).is_on_off
     ]
 
 

@@ -34,11 +34,11 @@ signals:
 
 influents:
   test_feed:
-    label: Sewage to the test reactor
+    label: Test feed
     to: test
     flow: test.feed
     lab: &sewage {COD: 420 * strength, TKN: 55 * strength, NH4: 40 * strength}
-  reference_feed: {label: Sewage to the reference, to: reference, flow: reference.feed, lab: *sewage}
+  reference_feed: {label: Reference feed, to: reference, flow: reference.feed, lab: *sewage}
 
 units:
   test:

@@ -144,7 +144,8 @@ function panels(answer, room) {
     const sum = (values) => values.reduce((total, one) => total + Math.abs(one), 0);
     return sum(changed.map((one, at) => one - asNow[at])) / (sum(changed) + sum(asNow) || 1);
   };
-  const names = Object.keys(answer.bands).sort((a, b) => moves(b) - moves(a));
+  const rank = (name) => moves(name) + (limitsOf(name, answer).length > 0);
+  const names = Object.keys(answer.bands).sort((a, b) => rank(b) - rank(a));
   return names.slice(0, MOST_PANELS).map((name) => {
     const traces = [
       forecastTrace("baseline", "as now", time, converted(answer.baseline.bands[name], name)),
