@@ -41,6 +41,10 @@ class Block(BaseModel):
         """As in `plant.yaml:41`."""
         return self._place[0].line(self._place[1]) if self._place else ""
 
+    def as_written(self) -> object:
+        """Its keys as the file has them, by which two versions of a block can be compared."""
+        return self._place[0].part(self._place[1]).data if self._place else None
+
     def inward(self, key: str | Key, amount: Amount, unit: Unit) -> float:
         """The amount at one of this block's keys, in g, m³ and d. A bare number is taken in `unit`."""
         try:

@@ -16,7 +16,7 @@ from twin.forecasting.request import Change
 from twin.plant.loading import Plant, _check_conditions, _keeps_its_sign, _parameters
 from twin.plant.scenarios import PlantDraft
 from twin.plant.schema.control import OnOff, Setpoint
-from twin.plant.schema.file import Event, PlantFile
+from twin.plant.schema.file import PlantFile
 from twin.plant.sensors import LIES, lie_drill
 from twin.runs.snapshot import Snapshot
 from twin.world.compiled_plant import CompiledPlant, compile_plant
@@ -74,9 +74,9 @@ class ChangeChecker:
             if STOP_AT in values:
                 values = values | {STOP_AT: values[STOP_AT] + now + change.at}
             checked = _check(spelled_out(change, compiled.plant, now), compiled, dict(values))
-            known = _as_written(before.plant.file.events)
+            known = [event.as_written() for event in before.plant.file.events]
             events = (
-                at for at, event in enumerate(_as_written(compiled.plant.file.events)) if event not in known
+                at for at, event in enumerate(compiled.plant.file.events) if event.as_written() not in known
             )
             given = frozenset(name for name, value in values.items() if checked.values[name] == value)
             checked_changes.append(replace(checked, by_scenarios=given, own_events=tuple(events)))
@@ -120,10 +120,6 @@ def _refuse_overlapping_scenarios(changes: list[Change]) -> None:
             raise InputError(
                 "A scenario that ends cannot overlap a later one. Ask for them one after the other."
             )
-
-
-def _as_written(events: list[Event]) -> list[object]:
-    return [event._place and event._place[0].part(event._place[1]).data for event in events]
 
 
 def ranges_left(snapshot: Snapshot, changes: list[CheckedChange]) -> list[str]:

@@ -68,14 +68,14 @@ class ForecastRun(ClosedLoop):
         new.loop.last_time = self.loop.last_time
         new._random = self._random
         new._plan = self._plan
-        if _as_written(self.compiled.plant.file.sensors) == _as_written(compiled.plant.file.sensors):
+        if _are_alike(self.compiled.plant.file.sensors, compiled.plant.file.sensors):
             new.simulated.instruments = self.simulated.instruments
             new.loop.screen = self.loop.screen
         else:
             new.look()
         for section in ("controllers", "actuators"):
-            old, now = (_as_written(getattr(one.plant.file, section)) for one in (self.compiled, compiled))
-            if old != now:  # controllers that stay as they are go on undisturbed
+            old, now = (getattr(one.plant.file, section) for one in (self.compiled, compiled))
+            if not _are_alike(old, now):  # controllers that stay as they are go on undisturbed
                 new.loop.interrupt()
         return new
 
@@ -101,7 +101,5 @@ def _carry(old: ModelState, new: ModelState) -> None:
     new.reset(row for row in rows if row not in old)
 
 
-def _as_written(blocks: Mapping[str, Block]) -> list[object]:
-    return [
-        (name, block._place and block._place[0].part(block._place[1]).data) for name, block in blocks.items()
-    ]
+def _are_alike(old: Mapping[str, Block], new: Mapping[str, Block]) -> bool:
+    return list(old) == list(new) and all(old[name].as_written() == new[name].as_written() for name in old)

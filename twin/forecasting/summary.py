@@ -22,13 +22,12 @@ def change_in_words(checked: CheckedChange, snapshot: Snapshot) -> str:
     describe = checked.compiled.describe
     if change.question:
         question = plant.file.forecast.questions[change.question]
-        fields = [own.describe(name) for name, own in field_values(change, question).items()]
-        values = [own.value for own in field_values(change, question).values()]
-        told = (f"{own.label} {own.spell(value)}" for own, value in zip(fields, values, strict=True))
+        fields = [(own.describe(name), own.value) for name, own in field_values(change, question).items()]
+        told = (f"{own.label} {own.spell(value)}" for own, value in fields)
         return ", ".join([label_of(change.question, question), *told])
     parts = [plant.scenario_label(name) for name in change.scenarios]
     held = snapshot.compiled.model.held
-    for name in checked.values.keys() - checked.by_scenarios:
+    for name in (name for name in checked.values if name not in checked.by_scenarios):
         own = describe(name)
         now = f"{own.spell(snapshot.p[held[name]].mean(), 4)} → " if name in held else ""
         parts.append(f"{own.label}: {now}{own.spell(checked.values[name])}")
