@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from tests.validation import wik
-from twin.cli.plots import COLOURS, label, panels
+from twin.plots.marks import Curve, Dots
+from twin.plots.sketch import Panel, Sketch, save_figure
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
 FIGURES = {
@@ -14,11 +15,12 @@ UNITS = {"Li": "g/m3", "ALK": "mol/m3"}
 
 for name, (title, measured, run) in FIGURES.items():
     simulated = run().loc[: measured.index[-1]]
-    count = len(measured.columns)
-    with panels(DOCS / f"trickling-filter-{name}.png", count, title, columns=min(count, 2)) as grid:
-        for axes, part in zip(grid, measured.columns, strict=True):
-            axes.plot(simulated[part], color=COLOURS["signal"], label="simulated")
-            axes.plot(measured[part], "o", color=COLOURS["sensor"], ms=3, label="measured (Wik 1998)")
-            heading = f"Outlet {part}, RMSE {wik.rmse(simulated, measured[part]):.2g}"
-            label(axes, heading, UNITS.get(part, "g N/m3"), "Time, s")
-        grid[0].legend(frameon=False)
+    panels = []
+    for part in measured.columns:
+        marks = [
+            Curve(simulated.index, simulated[part], name="simulated"),
+            Dots(measured.index, measured[part], name="measured (Wik 1998)", marker="o", size=3),
+        ]
+        heading = f"Outlet {part}, RMSE {wik.rmse(simulated, measured[part]):.2g}"
+        panels.append(Panel(heading, UNITS.get(part, "g N/m3"), "Time, s", marks))
+    save_figure(Sketch(title, panels, columns=2).draw(), DOCS / f"trickling-filter-{name}.png")

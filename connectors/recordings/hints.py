@@ -29,23 +29,46 @@ class DateOrderError(RecordingError):
 
 @dataclass(frozen=True)
 class Hints:
-    """What the user says of a file's form. Each field is the flag of that name; None leaves it open."""
+    """What a recording does not say of its own form. Nothing is guessed that could be read in two ways.
+
+    Each field is the flag of that name, and None leaves it to be found from the recording.
+
+    ```python
+    hints = twin.Hints(date_order="dmy", timezone="Europe/Stockholm", bad=("-9999",))
+    twin.replay("my-plant.yaml", "export.csv", hints=hints)
+    ```
+    """
 
     encoding: str | None = None
-    separator: str | None = None  # one character, "tab" or "space"
+    """That of a text file, such as `"cp1250"`."""
+    separator: str | None = None
+    """What stands between cells: one character, `"tab"` or `"space"`."""
     sheet: str | None = None
+    """The name of a workbook's sheet."""
     header_line: int | None = None
+    """The line of the column names, counted from 1."""
     decimal: str | None = None
+    """The decimal mark of numbers such as 1,234: `"."` or `","`."""
     date_order: str | None = None
-    timezone: str | None = None  # a name, or an offset such as +01:00
+    """The order of dates such as 01/02/03: `"dmy"`, `"mdy"` or `"ymd"`."""
+    timezone: str | None = None
+    """That of the recording's clock, as a name such as `"America/Denver"` or an offset such as `"+01:00"`."""
     repeated_hour: str | None = None
+    """If the hour that ends daylight saving comes once, whether it is the `"first"` or the `"second"`."""
     repeats: str | None = None
+    """Which value to keep of a time that is repeated: the `"first"`, or as usual the `"last"`."""
     time_column: str | None = None
+    """The column of times, by name or number."""
     time_unit: str | None = None
+    """That of times that are numbers: ms, s, min, h, d, unix, unix-ms, unix-us, unix-ns or excel."""
     tag_column: str | None = None
-    bad: tuple[str, ...] = ()  # cells that stand for no value, such as -9999
-    good: tuple[str, ...] = ()  # each names a column of status and its good cells, as in "Status=Ok,Warning"
-    plant_zone: str | None = None  # no flag, and never applied: the zone that a message may propose
+    """In a long table, the column that names each row's signal."""
+    bad: tuple[str, ...] = ()
+    """The cells that stand for no value, such as `"-9999"`."""
+    good: tuple[str, ...] = ()
+    """Columns of status, each with its good cells, as in `"Status=Ok,Warning"`."""
+    plant_zone: str | None = None
+    """The zone that a message may propose. The twin sets it, it has no flag, and it is never applied."""
 
     def good_cells(self) -> dict[str, tuple[str, ...]]:
         """By the column's name."""

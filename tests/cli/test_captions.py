@@ -13,13 +13,13 @@ from tests.forecasting.applied import Tended
 from tests.live.linked import Linked
 from tests.live.states import twin_state
 from twin import load_plant
-from twin.cli.forecast_output import plot_forecast, show_forecast
+from twin.cli.forecast_output import show_forecast
 from twin.cli.live_table import draw
 from twin.files.descriptions import Description
 from twin.files.units import parse_unit
 from twin.following.state import ActuatorState
-from twin.runs.results.captions import Caption
-from twin.studies.simulation import captions_of
+from twin.forecasting.answer_view import answer_sketch
+from twin.runs.results.captions import Caption, captions_of
 
 # Every name has an underscore, so that one which shows is easy to find.
 PLANT = """\
@@ -234,7 +234,7 @@ def test_a_what_if_is_shown_by_the_captions_that_come_with_it(plant, drawn, caps
     site.go(3)
     answer = site.ask({"for": "1h", "members": 2})
     show_forecast(answer)
-    plot_forecast(answer, tmp_path / "figure.png")
+    answer_sketch(answer, ()).draw().savefig(tmp_path / "figure.png")
     out = capsys.readouterr().out
     require_labels_and_units(out, drawn[-1])
     assert float(row(out, "Stock pump (actuator)")["As now"]) == pytest.approx(150, abs=1)

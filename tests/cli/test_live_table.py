@@ -8,7 +8,7 @@ from tests.live.states import twin_state
 from twin import load_plant
 from twin.cli.live_table import draw
 from twin.following.state import ActuatorState, KpiState, ReadingState
-from twin.studies.simulation import captions_of
+from twin.runs.results.captions import captions_of
 
 
 def test_the_kidney_fits_a_terminal_of_80_by_24():

@@ -70,7 +70,8 @@ def attributes(result):
             for name in _OF_A_PLANT if isinstance(value, twin.Plant) else dir(value):
                 if name.startswith("_"):
                     continue
-                if callable(member := getattr(value, name)):
+                # An optimum's `plot` is a list that can also be called.
+                if callable(member := getattr(value, name)) and not isinstance(member, list):
                     methods[f"{path}.{name}()"] = signature(member)
                 else:
                     visit(f"{path}.{name}", member)

@@ -21,14 +21,14 @@ from twin.calibration.tracking.calibrate import TrackingRequest, calibrate_track
 from twin.engine.system import Floats
 from twin.files.errors import InputError
 from twin.files.recordings import RecordingSource, open_recording, source_name
-from twin.files.times import days_of
+from twin.files.times import SpanLike, days_of
 from twin.files.units import DAY
 from twin.plant.loading import Plant
 from twin.records.series import match_columns, require_actions
 from twin.records.source import TimeNotation, open_source
-from twin.runs.results.captions import Captions
+from twin.runs.results.captions import Captions, captions_of
 from twin.runs.timeline import Progress
-from twin.studies.simulation import captions_of, loaded
+from twin.studies.simulation import loaded
 from twin.world.compiled_plant import compile_plant
 from twin.world.model_state import Solver
 
@@ -46,22 +46,38 @@ def calibrate(
     out: str | PathLike[str] | None = None,
     bounds: FitBounds | None = None,
     use: str | Sequence[str] = (),
-    skip: str | None = None,
+    skip: SpanLike | None = None,
     hold_out: float = 0.25,
     hints: Hints | None = None,
     solver: Solver = "rodas",
     progress: Progress | None = None,
     workers: int = 1,
 ) -> Calibration:
-    """Fit the parameters named in `fit` to a recording, and write the fitted plant file to `out`.
+    """Fit a plant's parameters, or the settings of its filter, to a recording or an experiment.
 
-    `bounds` maps a name to its lowest and highest value, in place of its range. `use` names the sensors and
-    signals to compare, and `skip` is a span such as "6h" at the start that is not compared. The values come
-    from all readings; a second fit leaves out the share `hold_out`, and is scored on it.
+    - `plant`: a bundled plant's name, the path of a plant file, or what `load_plant` gave.
+    - `file`: a CSV or Excel file, a folder, a list of those, or a DataFrame with its times in the index or a
+      column. Times are dates, or elapsed time with its unit, as in `time_min`.
+    - `fit`: the names of the parameters to fit.
+    - `tracking`: choose the filter's settings too. Everything is then fitted by its forecasts, on the earlier
+      part of the recording alone.
+    - `out`: where to write a copy of the plant file with the fitted values.
+    - `bounds`: a parameter's lowest and highest value, in place of its range, as in `{"mu_A": (0.3, 1.2)}`.
+      A bare number is in the parameter's unit, and None leaves that end as it is.
+    - `use`: the sensors and signals to compare. All sensors in the recording unless given.
+    - `skip`: a span at the start that is not compared, such as `"6h"`.
+    - `hold_out`: a share of the readings, from 0 to 0.5. The values come from all readings; a second fit
+      leaves this share out, and is scored on it.
+    - `hints`: a `Hints`, for what the recording does not say of itself, such as the order of its dates.
+    - `solver`: `"rodas"`, or `"cvodes"`, the slower reference.
+    - `progress`: a function that is called now and then with the share that is done, from 0 to 1.
+    - `workers`: the number of processes that share the work of `tracking`. A script that asks for several
+      needs `if __name__ == "__main__":`.
 
-    With `tracking`, the filter's settings are chosen too, and everything is fitted by its forecasts on the
-    earlier part alone. Several `workers` share that work. They are processes, so a script that asks for them
-    needs `if __name__ == "__main__":`.
+    ```python
+    fitted = twin.calibrate("my-plant.yaml", readings, ["mu_A"], skip="6h")
+    fitted.save("fitted.yaml")
+    ```
     """
     plant = loaded(plant, 1, 0, solver)
     parameters = choose_parameters(plant, fit, bounds or {}) if fit or bounds or not tracking else []

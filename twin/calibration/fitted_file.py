@@ -24,8 +24,7 @@ from twin.files.yaml_editor import YamlText
 from twin.files.yaml_reader import Key
 from twin.plant.loading import Plant, load_plant
 from twin.plant.schema.file import PlantFile
-from twin.runs.results.captions import with_name
-from twin.studies.simulation import captions_of
+from twin.runs.results.captions import captions_of, with_name
 from twin.world.compiled_plant import compile_plant
 
 DIGITS = 6

@@ -9,16 +9,20 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from twin.arguments.checking import checked
+from twin.calibration.calibration_view import calibration_overview, calibration_sketch
 from twin.calibration.fitted_file import refuse_inputs, write_fitted
 from twin.calibration.intervals import SAME, half_widths, tangles
 from twin.calibration.least_squares import Fit, FitReadings, Mask
 from twin.calibration.parameters import FitParameter
 from twin.calibration.plausibility import AT_BOUND
+from twin.display.overview import Overview, Presented
 from twin.engine.system import Floats
 from twin.plant.loading import Plant
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 LOOSE = 0.2  # a half width, as a position: about 20 %
 VAGUE = 0.7  # likewise: a factor of 2
@@ -26,16 +30,18 @@ VAGUE = 0.7  # likewise: a factor of 2
 
 @dataclass(frozen=True)
 class Estimate:
-    """One fitted parameter.
-
-    In the parameter's own unit. An end of the 95 % interval is None where the data set none.
-    """
+    """One fitted parameter, in its own unit."""
 
     value: float
+    """The fitted value."""
     low: float | None
+    """The lower end of its 95 % interval, or None where the data set none."""
     high: float | None
+    """The upper end, likewise."""
     start: float
+    """The value before the fit."""
     unit: str
+    """The unit of these four."""
 
 
 @dataclass(frozen=True)
@@ -43,49 +49,88 @@ class FittedSeries:
     """One column's readings, and the model before and after the fit."""
 
     unit: str
-    times: list[Any]  # ISO 8601, or days for a file of elapsed time
-    measured: Floats
-    start: Floats
-    fitted: Floats
-    held_out: Mask
+    """The unit of the readings and of the model's values."""
+    times: list[Any] = field(repr=False)
+    """The time of each reading in ISO 8601, or in days for a recording of elapsed time."""
+    measured: Floats = field(repr=False)
+    """The readings."""
+    start: Floats = field(repr=False)
+    """The model at those times, before the fit."""
+    fitted: Floats = field(repr=False)
+    """The model at those times, after the fit."""
+    held_out: Mask = field(repr=False)
+    """Whether each reading was left out of the second fit, which is scored on those."""
 
 
-@dataclass(frozen=True)
-class Calibration:
-    """The result of `calibrate`: the fitted parameters, their scores and warnings.
-
-    `scores` maps a column to `rmse`, `start_rmse`, `held_out_rmse`, `held_out_mean_rmse` and counts.
-
-    `doubts` are the reasons not to trust the fit, and `warnings` begins with them. `cautions` are the rest of
-    the warnings, with labels for people to read.
-
-    After a choice of the filter's settings, `tracking` has the keys that change in the plant file, and
-    `forecasts` has a replay's scores `before` and `after`, of the forecasts that start `from` a time on.
-    """
+@dataclass(frozen=True, repr=False)
+class Calibration(Presented):
+    """What `calibrate` gives: the fitted parameters, how well they fit, and any reasons for doubt."""
 
     parameters: dict[str, Estimate]
+    """Each fitted parameter, with its interval."""
     scores: dict[str, dict[str, float | None]]
+    """For each column that was compared, its errors in its own unit, and the counts of its readings.
+
+    `start_rmse` is the error before the fit, and `rmse` after it. `held_out_rmse` is that on the readings
+    left out, and `held_out_mean_rmse` that of a constant there.
+    """
     warnings: list[str]
+    """All warnings, with the `doubts` first."""
     converged: bool
-    comparisons: dict[str, FittedSeries] = field(repr=False)
-    plant: Plant = field(repr=False)
-    recording: Path = field(repr=False)
-    doubts: list[str] = field(default_factory=list, repr=False)
-    cautions: list[str] = field(default_factory=list, repr=False)
-    tracking: dict[str, Any] = field(default_factory=dict, repr=False)
-    forecasts: dict[str, Any] = field(default_factory=dict, repr=False)
+    """Whether the search came to rest."""
+    comparisons: dict[str, FittedSeries]
+    """For each column that was compared, its readings beside the model."""
+    plant: Plant
+    """The plant before the fit."""
+    recording: Path
+    """The name of the recording."""
+    doubts: list[str] = field(default_factory=list)
+    """The reasons not to trust the fit."""
+    cautions: list[str] = field(default_factory=list)
+    """The other warnings, with labels for people to read."""
+    tracking: dict[str, Any] = field(default_factory=dict)
+    """After a fit with `tracking`, the keys of that block which change in the plant file."""
+    forecasts: dict[str, Any] = field(default_factory=dict)
+    """After such a fit, a replay's scores `before` and `after`, of forecasts that start `from` a time on."""
 
     def to_pandas(self) -> "pd.DataFrame":
-        """A row for each parameter."""
+        """A row for each parameter, with `value`, `low`, `high`, `start` and `unit`.
+
+        `attrs["units"]` has each row's unit too.
+
+        ```python
+        table = fitted.to_pandas()
+        table["value"] / table["start"]
+        ```
+        """
         import pandas as pd
 
         rows = [asdict(own) for own in self.parameters.values()]
         table = pd.DataFrame(
             rows, pd.Index(list(self.parameters), name="parameter"), [own.name for own in fields(Estimate)]
         )
-        return table.astype({"low": float, "high": float})
+        table = table.astype({"low": float, "high": float})
+        table.attrs["units"] = {name: own.unit for name, own in self.parameters.items()}
+        return table
+
+    @checked
+    def plot(self, signals: Sequence[str] | None = None) -> "Figure":
+        """Draw the readings, with the model before and after the fit. It gives the figure.
+
+        - `signals`: which of the compared columns to draw. Up to 12 are drawn unless it is given.
+
+        ```python
+        figure = fitted.plot()
+        figure.savefig("fit.png")
+        ```
+        """
+        return calibration_sketch(self, signals or ()).draw()
+
+    def _overview(self) -> Overview:
+        return calibration_overview(self)
 
     def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints: `parameters`, `scores`, `warnings` and `converged`."""
         parameters = {name: asdict(own) for name, own in self.parameters.items()}
         chosen = {"tracking": self.tracking, "forecasts": self.forecasts} if self.forecasts else {}
         return {
@@ -96,8 +141,17 @@ class Calibration:
             **chosen,
         }
 
+    @checked
     def save(self, path: str | PathLike[str]) -> None:
-        """Write a copy of the plant file with the fitted values. One that had no effect is not marked."""
+        """Write a copy of the plant file with the fitted values. One that had no effect is not marked.
+
+        - `path`: the new file. It may be neither the plant file nor the recording.
+
+        ```python
+        fitted.save("fitted.yaml")
+        twin.simulate("fitted.yaml", "7d")
+        ```
+        """
         refuse_inputs(Path(path), self.plant, self.recording)
         moved = {
             n: own for n, own in self.parameters.items() if own.value != own.start or own.low is not None

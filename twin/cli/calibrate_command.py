@@ -16,10 +16,12 @@ from twin.cli.options import (
     Plot,
     Scenarios,
     Sets,
+    Signals,
     Solver,
     SolverName,
     Workers,
     open_plant,
+    panel_names,
     require_writable,
     usual_workers,
 )
@@ -29,9 +31,7 @@ from twin.files.errors import InputError
 if TYPE_CHECKING:
     from connectors.recordings import Hints
     from twin.calibration.result import Calibration
-    from twin.runs.results.captions import Captions
 
-MOST_PANELS = 12
 QUIET = 5.0  # seconds between lines of progress
 ADVICE = (
     "Check the plant file's flows, volumes and units, and whether these readings can show these parameters.\n"
@@ -77,6 +77,7 @@ def command(
     solver: Solver = SolverName.rodas,
     workers: Workers = None,
     plot: Plot = None,
+    signals: Signals = None,
     as_json: Json = False,
     *,
     hints: "Hints",
@@ -85,7 +86,7 @@ def command(
     from twin.calibration.calibrate import calibrate
     from twin.calibration.fitted_file import refuse_inputs
     from twin.cli.output import print_json, progress_bar
-    from twin.studies.simulation import captions_of
+    from twin.plots.sketch import save_figure
 
     if not (fit or tracking):
         raise InputError(
@@ -95,6 +96,10 @@ def command(
     loaded = open_plant(plant, scenarios, sets)
     if out:
         refuse_inputs(out, loaded, file)
+    if use:
+        panels = panel_names(signals, plot, more=[name.strip() for name in use.split(",")])
+    else:
+        panels = panel_names(signals, plot, loaded)
     with progress_bar("Fitting") as progress:
         result = calibrate(
             loaded,
@@ -110,23 +115,22 @@ def command(
             progress=progress or _progress_lines(),
             workers=workers or usual_workers(),
         )
-    captions = captions_of(loaded)
     if as_json:
         for doubt in result.doubts:
             log.warning("%s", doubt)
         print_json(result.to_dict())
     else:
-        _show(result, captions)
+        _show(result)
     for caution in result.cautions:
         log.warning("%s", caution)
-    if plot:
-        _plot(result, captions, plot)
     if out:
         result.save(out)
         if result.doubts:
             log.warning("Wrote %s, but this fit is not to be trusted. The file says why at its top.", out)
         else:
             log.info("Wrote %s.", out)
+    if plot:
+        save_figure(result.plot(panels), plot)
 
 
 def _progress_lines() -> Callable[[float], None]:
@@ -154,92 +158,14 @@ def _bound(text: str) -> tuple[str, tuple[str | None, str | None]]:
     return name.strip(), (low or None, high or None)
 
 
-def _show(result: "Calibration", captions: "Captions") -> None:
-    from twin.cli.output import captioned, print_table
+def _show(result: "Calibration") -> None:
+    from twin.calibration.calibration_view import calibration_tables, held_out_remarks
+    from twin.cli.output import print_tables
 
     if result.doubts:
         print("This fit is not to be trusted:", *(f"- {doubt}" for doubt in result.doubts), sep="\n")
         print(ADVICE, end="\n\n")
-    values = [
-        [*captioned(captions.parameter(name), own.start, own.value, own.low, own.high), name]
-        for name, own in result.parameters.items()
-    ]
-    if values:
-        print_table(["Parameter", "Start", "Fitted", "95 % from", "to", "Unit", "Name"], values)
-    if result.forecasts:
-        _show_tracking(result, captions)
-    else:
-        _show_scores(result, captions)
+    print_tables(calibration_tables(result))
+    for remark in held_out_remarks(result):
+        print(remark)
     sys.stdout.flush()  # so that in a pipe too, this comes before what is logged next
-
-
-def _show_tracking(result: "Calibration", captions: "Captions") -> None:
-    from twin.cli.output import print_table
-
-    entries = [
-        [name, str(entry["spread"]), str(entry["walk"]), entry.get("per", "1 d")]
-        for name, entry in result.tracking.get("estimate", {}).items()
-    ]
-    if entries:
-        print_table(["The filter estimates", "Spread at the start", "Wanders by", "Within"], entries)
-    rows = []
-    for sensor, own in result.forecasts["after"].items():
-        caption = captions.signal(sensor)
-        for horizon, after in own.items():
-            before = result.forecasts["before"].get(sensor, {}).get(horizon, {})
-            errors = [one.get(key) for key in ("rmse", "model_rmse") for one in (before, after)]
-            errors.append(after["regression_rmse"])
-            rows.append(
-                [caption.label, horizon, *map(caption.difference, errors), caption.unit, after["count"]]
-            )
-    header = ["RMSE\nbefore", "RMSE\nafter", "Model alone\nbefore", "Model alone\nafter", "Regression"]
-    if rows:
-        print_table(["Sensor", "Ahead", *header, "Unit", "Readings"], rows)
-        print(
-            f"These forecasts start from {result.forecasts['from']} on. The choice saw nothing of that time."
-        )
-
-
-def _show_scores(result: "Calibration", captions: "Captions") -> None:
-    from twin.cli.output import print_table
-
-    scores = []
-    for name, own in result.scores.items():
-        caption = captions.signal(name)
-        errors = (own[key] for key in ("start_rmse", "rmse", "held_out_rmse", "held_out_mean_rmse"))
-        scores.append([caption.label, own["count"], *map(caption.difference, errors), caption.unit, name])
-    header = ["Compared", "Readings", "RMSE at start", "Fitted", "Left out", "Left out, a constant"]
-    print_table([*header, "Unit", "Name"], scores)
-
-
-def _plot(result: "Calibration", captions: "Captions", path: Path) -> None:
-    import numpy as np
-
-    from twin.cli.plots import COLOURS, draw_line, label, panels, raised, time_axis
-
-    shown = sorted(result.comparisons.items(), key=lambda pair: not np.ptp(pair[1].fitted))[:MOST_PANELS]
-    fitted = [(captions.parameter(name), own.value) for name, own in result.parameters.items()]
-    title = f"{result.plant.label} and {result.recording.name}"
-    title += ": not to be trusted\n" if result.doubts else "\n"
-    title += "; ".join(f"{caption.label} = {raised(caption.spell(value))}" for caption, value in fitted)
-    with panels(path, len(shown), title) as grid:
-        for axes, (name, own) in zip(grid, shown, strict=True):
-            if isinstance(own.times[0], str):
-                times = np.array([time[:19] for time in own.times], "datetime64[s]")
-                across = ""
-                axes.tick_params(axis="x", labelsize=7, labelrotation=20)
-            else:
-                factor, across = time_axis(own.times[-1])
-                times = np.array(own.times) * factor
-            caption = captions.signal(name)
-            measured, start, model = map(caption.value, (own.measured, own.start, own.fitted))
-            size = 4 if len(times) < 300 else 1
-            for where, kind, text in (
-                (~own.held_out, "sensor", "reading"),
-                (own.held_out, "actuator", "left out"),
-            ):
-                axes.plot(times[where], measured[where], ".", color=COLOURS[kind], ms=size, label=text)
-            axes.plot(times, start, "--", color="0.6", linewidth=0.9, label="at the start", scaley=False)
-            draw_line(axes, times, model, "signal", "fitted")
-            label(axes, caption.label, caption.unit, across)
-        grid[0].legend(fontsize=7, ncols=2)

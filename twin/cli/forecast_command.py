@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from twin.cli.options import Json, Out, Plot, Scenarios, Seed, require_writable
+from twin.cli.options import Json, Out, Plot, Scenarios, Seed, Signals, panel_names, require_writable
 from twin.files.errors import InputError
 
 Names = list[str] | None
@@ -38,15 +38,18 @@ def command(
     seed: Seed = 0,
     out: Out = None,
     plot: Plot = None,
+    signals: Signals = None,
     as_json: Json = False,
 ) -> None:
     """Ask a running twin what would happen, beside carrying on as now."""
-    from twin.cli.forecast_output import plot_forecast, show_forecast, write_forecast
+    from twin.cli.forecast_output import show_forecast, write_forecast
     from twin.cli.output import print_json
     from twin.forecasting.client import forecast
+    from twin.plots.sketch import save_figure
 
     require_writable(out)
-    answer = forecast(
+    panels = panel_names(signals, plot)
+    what_if = forecast(
         url,
         span,
         set=_pairs("--set", sets),
@@ -61,13 +64,14 @@ def command(
         members=members,
         every=every,
         mean_from=mean_from,
-        signals=None if out or plot else (),
+        signals=None if out else (panels or None) if plot else (),
         seed=seed,
-    ).to_dict()
+    )
+    answer = what_if.to_dict()
     if out:
         write_forecast(answer, out)
     if plot:
-        plot_forecast(answer, plot)
+        save_figure(what_if.plot(panels), plot)
     if as_json:
         print_json(answer)
     else:

@@ -1,6 +1,7 @@
 """The arguments and flags that commands share."""
 
 import os
+from collections.abc import Iterable
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -47,6 +48,12 @@ Out = Annotated[Path | None, Option("--out", metavar="FILE.csv", help="Write the
 Plot = Annotated[
     Path | None, Option("--plot", metavar="FILE.png", callback=_require_picture, help="Draw a figure.")
 ]
+Signals = Annotated[
+    list[str] | None,
+    Option(
+        "--signals", metavar="NAME,NAME", help="The panels of --plot. Repeatable. [default: the telling ones]"
+    ),
+]
 Workers = Annotated[int | None, Option(metavar="N", min=1, help="Processes. [default: one for each core]")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object instead of tables.")]
 DataDir = Annotated[
@@ -67,6 +74,23 @@ def open_plant(name: str, scenarios: list[str] | None, sets: list[str] | None) -
         overrides.pop(path, None)
         overrides[path] = read_value(text, "--set")
     return load_plant(name, scenarios or (), overrides)
+
+
+def panel_names(
+    signals: list[str] | None, plot: Path | None, *plants: "Plant", more: Iterable[str] = ()
+) -> list[str]:
+    """The names of --signals. Each must be a signal of these plants, or among `more`."""
+    if not signals:
+        return []
+    from twin.arguments.kinds import names
+    from twin.runs.closed_loop import signal_names
+    from twin.runs.results.captions import captions_of
+    from twin.runs.results.panel_choice import named_signals
+
+    if not plot:
+        raise InputError("--signals: picks the panels of a figure, so give --plot FILE.png too.")
+    known = [*(name for plant in plants for name in signal_names(captions_of(plant).compiled)), *more]
+    return named_signals(names(signals), dict.fromkeys(known)) if known else names(signals)
 
 
 def require_writable(*paths: Path | None) -> None:

@@ -7,16 +7,14 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from twin.display.overview import Cell, TextTable
 from twin.files.csv_text import csv_pieces
 from twin.files.errors import InputError
-from twin.files.numbers import number
 
 if TYPE_CHECKING:
-    from twin.plant.loading import Plant
-    from twin.runs.results.captions import Caption, Captions
+    from twin.runs.results.captions import Captions
     from twin.runs.results.result import Result
 
-Cell = str | float | None
 PIPE_WIDTH = 400  # so that no row is wrapped in a file or a pipe
 LEAST_LABEL = 12  # characters
 
@@ -34,16 +32,15 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
     from rich.console import Console
     from rich.table import Table
 
-    rows = list(rows)
-    texts = [[cell if isinstance(cell, str) else number(cell) for cell in row] for row in rows]
+    given = TextTable(header, list(rows))
+    texts = given.texts
     table = Table(box=SIMPLE_HEAD, pad_edge=False, show_edge=False)
     console = Console(markup=False, highlight=False, emoji=False)
     if not sys.stdout.isatty():
         console.width = PIPE_WIDTH
     widths = [max((len(row[column]) for row in texts), default=0) for column in range(len(header))]
     can_keep_whole = sum(widths[1:]) + 3 * len(widths) + LEAST_LABEL <= console.width
-    for column, title in enumerate(header):
-        is_text = all(isinstance(row[column], str) for row in rows)
+    for column, (title, is_text) in enumerate(zip(header, given.holds_text, strict=True)):
         is_whole = can_keep_whole and column > 0 and len(title) <= max(widths[column], LEAST_LABEL)
         table.add_column(title, justify="left" if is_text else "right", overflow="fold", no_wrap=is_whole)
     for row in texts:
@@ -51,13 +48,10 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
     console.print(table, "")
 
 
-def captioned(caption: "Caption", *values: float | None) -> list[Cell]:
-    """A row of a table: the label, the values as people see them, and their unit."""
-    return [caption.label, *map(caption.value, values), caption.unit]
-
-
-def plant_title(plant: "Plant", scenarios: Iterable[str]) -> str:
-    return ", ".join([plant.label, *map(plant.scenario_label, scenarios)])
+def print_tables(tables: Iterable[TextTable]) -> None:
+    for table in tables:
+        if table.rows:
+            print_table(table.header, table.rows)
 
 
 def show_result(
@@ -82,42 +76,21 @@ def show_result(
 
 
 def _show_signals(result: "Result", captions: "Captions") -> None:
-    signals = [
-        [*captioned(captions.signal(name), result.final.get(name), result.mean.get(name)), name]
-        for name in result.units
-    ]
-    print_table(["Signal", "Final", "Mean", "Unit", "Name"], signals)
-    show_kpis(result, captions)
+    from twin.runs.results.result_view import kpi_table, signal_table
 
-
-def show_kpis(result: "Result", captions: "Captions") -> None:
-    if result.kpi_units:
-        kpis = [[*captioned(captions.kpi(name), result.kpis.get(name)), name] for name in result.kpi_units]
-        print_table(["KPI", "Value", "Unit", "Name"], kpis)
+    print_tables([signal_table(result, captions, list(result.units)), kpi_table(result, captions)])
 
 
 def _show_ensemble(result: "Result", captions: "Captions") -> None:
-    def spread(levels: dict[str, float] | None) -> list[float | None]:
-        return [*levels.values()] if levels else [None] * 3
+    from twin.runs.results.result_view import members_remark
 
-    signals = []
-    for name in result.units:
-        values = result.final.get(name), *spread(result.quantiles.get(name)), result.mean.get(name)
-        signals.append([*captioned(captions.signal(name), *values), name])
-    print_table(["Signal", "Final", "5 %", "50 %", "95 %", "Mean", "Unit", "Name"], signals)
-    kpis = [
-        [*captioned(captions.kpi(name), result.kpis.get(name), *spread(result.kpi_quantiles.get(name))), name]
-        for name in result.kpi_units
-    ]
-    if kpis:
-        print_table(["KPI", "Mean", "5 %", "50 %", "95 %", "Unit", "Name"], kpis)
+    _show_signals(result, captions)
     drivers = [
         (captions.kpi(name).label, _leading(own.effects, captions), f"{own.explained:.0%}")
         for name, own in result.drivers.items()
     ]
-    if drivers:
-        print_table(["KPI", "Driven by (effect from -1 to 1)", "Spread explained"], drivers)
-    print(f"{result.members:,} members, of which {len(result.failed) or 'none'} failed.")
+    print_tables([TextTable(["KPI", "Driven by (effect from -1 to 1)", "Spread explained"], drivers)])
+    print(members_remark(result))
 
 
 def _leading(effects: dict[str, float], captions: "Captions") -> str:

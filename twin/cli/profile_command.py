@@ -35,9 +35,10 @@ def command(
     as_json: Json = False,
 ) -> None:
     """Show the concentrations across the depth of a plant's biofilms."""
-    from twin.cli.output import plant_title, print_json, progress_bar, write_csv
+    from twin.cli.output import print_json, progress_bar, write_csv
+    from twin.runs.results.captions import captions_of
     from twin.studies.profiles import final_profiles, with_profiles
-    from twin.studies.simulation import captions_of, simulate
+    from twin.studies.simulation import simulate
 
     require_writable(out)
     loaded = with_profiles(open_plant(plant, scenarios, sets))
@@ -51,7 +52,7 @@ def command(
         for part in parts
     }
     if plot:
-        title = f"{plant_title(loaded, loaded.played)}: the film after {span}, simulated"
+        title = f"{loaded.title}: the film after {span}, simulated"
         _plot(captions, profiles, columns, plot, title)
     if out:
         rows = [row for cell, profile in profiles.items() for row in _rows(cell, profile, parts)]
@@ -94,20 +95,18 @@ def _plot(
     path: Path,
     title: str,
 ) -> None:
-    from matplotlib import colormaps
+    from twin.plots.marks import Curve, Dots, PanelMark, graded_colour
+    from twin.plots.sketch import Panel, Sketch, save_figure
 
-    from twin.cli.plots import label, panels
-
-    with panels(path, len(columns), f"{title}\nSquares are the water's values") as grid:
-        for axes, (part, caption) in zip(grid, columns.items(), strict=True):
-            for place, (cell, profile) in enumerate(profiles.items()):
-                colour = colormaps["viridis"](0.85 * place / max(len(profiles) - 1, 1))
-                if part in profile.film:
-                    film = [caption.value(value) for value in profile.film[part]]
-                    axes.plot(profile.depth_mm, film, ".-", color=colour, lw=1.1, label=captions.label(cell))
-                    axes.plot(0, caption.value(profile.water[part]), "s", color=colour, markersize=4)
-            label(axes, caption.label, caption.unit, "Depth, mm")
-            axes.set_ylim(bottom=min(axes.get_ylim()[0], 0), top=1.05 * axes.get_ylim()[1])
-        if len(profiles) > 1:
-            entries = grid[0].get_legend_handles_labels()
-            grid[0].figure.legend(*entries, loc="outside lower center", ncols=3, fontsize=8, frameon=False)
+    panels = []
+    for part, caption in columns.items():
+        marks: list[PanelMark] = []
+        for place, (cell, profile) in enumerate(profiles.items()):
+            if part in profile.film:
+                colour = graded_colour(place, len(profiles))
+                film = [caption.value(value) for value in profile.film[part]]
+                name = captions.label(cell) if len(profiles) > 1 else ""
+                marks.append(Curve(profile.depth_mm, film, colour, name, ".-"))
+                marks.append(Dots([0], [caption.value(profile.water[part])], colour, marker="s"))
+        panels.append(Panel(caption.label, caption.unit, "Depth, mm", marks, starts_at_zero=True))
+    save_figure(Sketch(f"{title}\nSquares are the water's values", panels).draw(), path)

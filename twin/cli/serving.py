@@ -9,7 +9,7 @@ from connectors.opcua import LinkError
 from connectors.systemd import supervised
 from twin.cli.demo_opening import Demo
 from twin.cli.live_table import live_table
-from twin.cli.output import captioned, print_json, print_table
+from twin.cli.output import print_json, print_table
 from twin.cli.stopping import until_signal
 from twin.files.descriptions import in_words
 from twin.files.errors import InputError, RunError
@@ -80,5 +80,5 @@ def _print_result(state: TwinState, captions: Captions, *, as_json: bool) -> Non
         return
     count_rows = [(in_words(name), count, "") for name, count in counts.items()]
     known = captions.compiled.plant.file.kpis  # a file that was applied after the last tick may have others
-    kpi_rows = [captioned(captions.kpi(name), kpi.value) for name, kpi in kpis.items() if name in known]
+    kpi_rows = [captions.kpi(name).row(kpi.value) for name, kpi in kpis.items() if name in known]
     print_table(["Result", "Value", "Unit"], [*count_rows, *kpi_rows])

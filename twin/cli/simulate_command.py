@@ -15,9 +15,11 @@ from twin.cli.options import (
     Scenarios,
     Seed,
     Sets,
+    Signals,
     Solver,
     SolverName,
     open_plant,
+    panel_names,
     require_writable,
 )
 
@@ -41,16 +43,19 @@ def command(
         Path | None, Option(metavar="FOLDER", help="Write the readings as a historian would export them.")
     ] = None,
     plot: Plot = None,
+    signals: Signals = None,
     as_json: Json = False,
 ) -> None:
     """Run a plant offline, with its controllers in the loop."""
-    from twin.cli.output import plant_title, progress_bar, show_result, write_csv
-    from twin.cli.plots import plot_result
+    from twin.cli.output import progress_bar, show_result, write_csv
+    from twin.plots.sketch import save_figure
     from twin.records.made_up_exports import export_files, require_exportable
-    from twin.studies.simulation import captions_of, simulate
+    from twin.runs.results.captions import captions_of
+    from twin.studies.simulation import simulate
 
     require_writable(out)
     loaded = open_plant(plant, scenarios, sets)
+    panels = panel_names(signals, plot, loaded)
     if exports:
         require_exportable(loaded, exports, members)
     with progress_bar("Simulating") as progress:
@@ -70,7 +75,6 @@ def command(
         exports.mkdir(parents=True, exist_ok=True)
         for name, header, rows in export_files(loaded, result):
             write_csv(exports / name, header, rows)
-    captions = captions_of(loaded)
     if plot:
-        plot_result(result, captions, plot, f"{plant_title(loaded, loaded.played)}: simulated")
-    show_result(result, captions, out, as_json)
+        save_figure(result.plot(panels), plot)
+    show_result(result, captions_of(loaded), out, as_json)

@@ -14,9 +14,11 @@ from twin.cli.options import (
     Scenarios,
     Seed,
     Sets,
+    Signals,
     Solver,
     SolverName,
     open_plant,
+    panel_names,
     require_writable,
 )
 
@@ -31,20 +33,23 @@ def command(
     cluster: Cluster = None,
     out: Out = None,
     plot: Plot = None,
+    signals: Signals = None,
     every_signal: Annotated[bool, Option("--all", help="List every signal, a row each.")] = False,
     as_json: Json = False,
 ) -> None:
     """Find the steady state, or the cycle that the plant repeats, with the controllers in the loop."""
-    from twin.cli.output import plant_title, progress_bar, show_result
-    from twin.cli.plots import plot_result
+    from twin.cli.output import progress_bar, show_result
     from twin.cli.steady_table import show_steady
-    from twin.studies.simulation import captions_of, steady
+    from twin.plots.sketch import save_figure
+    from twin.runs.results.captions import captions_of
+    from twin.studies.simulation import steady
 
     require_writable(out)
     loaded = open_plant(plant, scenarios, sets)
+    captions = captions_of(loaded)
+    panels = panel_names(signals, plot, loaded, more=captions.compiled.names["figures"])
     with progress_bar("Settling"):
         result = steady(loaded, members=members, seed=seed, solver=solver.value, cluster=cluster)
-    captions = captions_of(loaded)
     if plot:
-        plot_result(result, captions, plot, f"{plant_title(loaded, loaded.played)}: steady state, simulated")
+        save_figure(result.plot(panels), plot)
     show_result(result, captions, out, as_json, None if every_signal else show_steady)

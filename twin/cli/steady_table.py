@@ -2,7 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from twin.cli.output import Cell, captioned, print_table, show_kpis
+from twin.cli.output import print_table, print_tables
+from twin.display.overview import Cell
+from twin.runs.results.result_view import kpi_table
 
 if TYPE_CHECKING:
     from twin.runs.results.captions import Captions
@@ -27,9 +29,9 @@ def show_steady(result: "Result", captions: "Captions") -> None:
     flows = {f"{name}.{branch}.flow" for name, unit in file.units.items() for branch in unit.branches}
     others = [name for name in result.units if name in flows or split[name][0] not in places]
     if others:
-        rows = [[*captioned(captions.signal(name), result.mean.get(name)), name] for name in others]
+        rows = [[*captions.signal(name).row(result.mean.get(name)), name] for name in others]
         print_table(["Signal", "Value", "Unit", "Name"], rows)
-    show_kpis(result, captions)
+    print_tables([kpi_table(result, captions)])
     if _moves(result):
         print("The plant repeats a cycle, and these are its means.")
     if hidden := len(result.units) - len(at_places) - len(others):

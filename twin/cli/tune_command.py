@@ -32,9 +32,8 @@ def command(
 ) -> None:
     """Propose PI gains from a step test on the model, sensor delay included."""
     from twin.cli.output import print_json, progress_bar
-    from twin.runs.results.captions import Caption
+    from twin.runs.results.captions import Caption, captions_of
     from twin.studies.gain_units import error_unit, gain_unit
-    from twin.studies.simulation import captions_of
     from twin.studies.tune import tune
 
     require_writable(plot)
@@ -135,15 +134,22 @@ def _show(summary: dict[str, Any], output: "Caption", change: "Caption") -> None
 
 
 def _draw(tuning: "Tuning", path: Path, title: str, unit: "Unit", change: "Caption") -> None:
-    from twin.cli.plots import label, panels, raised, time_axis
+    from twin.plots.marks import Curve
+    from twin.plots.sketch import Panel, Sketch, save_figure, time_axis
 
     test = tuning.test
-    ends = len(test.times), 10 * (test.responses[0].ticks_to(1e-6) + 1)
-    with panels(path, 2, title) as grid:
-        for axes, end, heading in zip(grid, ends, ("Change of the error", "Its start"), strict=True):
-            factor, across = time_axis(test.times[:end][-1])
-            for response in test.responses:
-                name = f"step of {response.step / unit.scale:+.3g} {raised(unit.text)}"
-                axes.plot(test.times[:end] * factor, change.difference(response.change[:end]), label=name)
-            label(axes, heading, change.unit, across)
-        grid[0].legend()
+    ends = {"Change of the error": len(test.times), "Its start": 10 * (test.responses[0].ticks_to(1e-6) + 1)}
+    panels = []
+    for heading, end in ends.items():
+        times, across = time_axis(test.times[:end])
+        curves = [
+            Curve(
+                times,
+                change.difference(own.change[:end]),
+                f"C{place}",
+                f"step of {own.step / unit.scale:+.3g} {unit.text}",
+            )
+            for place, own in enumerate(test.responses)
+        ]
+        panels.append(Panel(heading, change.unit, across, curves))
+    save_figure(Sketch(title, panels).draw(), path)

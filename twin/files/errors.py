@@ -5,11 +5,11 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Bad input. The message says where, what, and what to do."""
+    """Bad input to any function, or a slip in a file. The message says where, what, and what to do."""
 
 
 class RunError(RuntimeError):
-    """The input was sound, but the run could not finish."""
+    """The input was sound, but the run could not finish, or a running twin gave no answer."""
 
 
 TOO_LONG_A_CHAIN = "names are worked out from each other in too long a chain. Join some of its links."

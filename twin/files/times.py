@@ -1,11 +1,12 @@
 """Times and spans as users write them, on a plant's clock in epoch seconds, and on the model's in days."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 from twin.files.errors import InputError
 from twin.files.units import DAY, parse_span
 
+SpanLike = str | timedelta  # as in "14d"
 _MONDAY = date(1970, 1, 5).toordinal() - date(1970, 1, 1).toordinal()
 
 
@@ -57,9 +58,19 @@ def parse_moment(text: str, zone: str) -> tuple[float | None, float]:
         return parse_time(text, zone, "--at"), 0.0
 
 
-def days_of(option: str, text: str) -> float:
+def days_of(option: str, text: SpanLike) -> float:
     """The span that a flag or an argument gives, such as "8h", in days."""
     try:
-        return parse_span(str(text))
+        return parse_span(span_text(text))
     except ValueError as error:
         raise InputError(f"{option}: {error}") from None
+
+
+def span_text(span: SpanLike) -> str:
+    """As a user would write it, in the largest unit that leaves a whole number."""
+    if not isinstance(span, timedelta):
+        return str(span)
+    seconds = span.total_seconds()
+    sizes = {"d": DAY, "h": 3600, "min": 60}
+    unit = next((unit for unit, size in sizes.items() if seconds % size == 0), "s")
+    return f"{seconds / sizes.get(unit, 1):.15g}{unit}"

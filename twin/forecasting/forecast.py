@@ -20,6 +20,7 @@ from twin.forecasting.summary import answer_in_words, change_in_words
 from twin.forecasting.totals import adding_kpis
 from twin.runs.closed_loop import signal_names
 from twin.runs.results.captions import Captions
+from twin.runs.results.declared_signals import Interest, declared_signals
 from twin.runs.results.highlights import highlights
 from twin.runs.results.result import LEVELS, ensemble_mean, finite, quantiles
 from twin.runs.snapshot import Snapshot
@@ -45,6 +46,9 @@ class ForecastMaker:
         self._adding_rows = [list(self._kpi_units).index(name) for name in self._total_units]
         watched = (limit.signal for limit in self._limits.values() if limit.signal in self._units)
         self._highlights = dict.fromkeys(watched, "signal") | highlights(compiled)
+        # A limit is drawn on the signal that it names, even if that is a sensor.
+        judged = dict.fromkeys((limit.signal for limit in self._limits.values()), Interest.JUDGED)
+        self._declared = declared_signals(compiled, as_read=False) | judged
 
     def answer(
         self,
@@ -117,6 +121,9 @@ class ForecastMaker:
             "periods": {name: kpi.over for name, kpi in plant.file.kpis.items()},
             "limits": {name: label_of(name, block) for name, block in plant.file.forecast.limits.items()},
             "phases": {name: captions.phase(name) for name in phases},
+            "interest": {
+                name: why.name.lower() for name, why in self._declared.items() if name in self._units
+            },
         }
 
     def _heading(self, result: ArmResult, clock: TimeFormatter) -> Answer:

@@ -10,6 +10,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from twin.display.overview import Overview, Presented
 from twin.files.descriptions import capitalised
 from twin.files.document import Document, dotted_key, read_document
 from twin.files.errors import InputError, suggest
@@ -19,6 +20,7 @@ from twin.files.schema import Block, check_format, names_reached, names_read, va
 from twin.files.units import is_concentration
 from twin.files.yaml_reader import Key
 from twin.kinetics.model import Model, load_model
+from twin.plant.plant_view import plant_overview
 from twin.plant.ranges import check_ranges, outside_conditions
 from twin.plant.scenarios import PlantDraft
 from twin.plant.schema.control import Dose
@@ -49,26 +51,39 @@ _SECTIONS = (
 )
 
 
-@dataclass(frozen=True, eq=False)
-class Plant:
-    """A checked plant. Its `name` and `scenarios` are public; the rest may change between releases."""
+@dataclass(frozen=True, eq=False, repr=False)
+class Plant(Presented):
+    """A plant file that `load_plant` has read and checked. It never changes, and can be run many times.
+
+    Its `name` and `scenarios` are public; the rest may change between releases.
+    """
 
     path: Path
-    file: PlantFile = field(repr=False)
-    model: Model = field(repr=False)
-    parameters: dict[str, Parameter] = field(repr=False)
-    scenarios: tuple[str, ...]  # all that the plant accepts
+    file: PlantFile
+    model: Model
+    parameters: dict[str, Parameter]
+    scenarios: tuple[str, ...]
+    """The names of all the scenarios that the plant accepts."""
     real_sensors: bool
     played: tuple[str, ...] = ()  # the scenarios that were applied
-    overrides: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    overrides: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
+        """The plant's name, as its file gives it."""
         return self.file.name
 
     @property
     def label(self) -> str:
         return self.file.label or self.name
+
+    @property
+    def title(self) -> str:
+        return ", ".join([self.label, *map(self.scenario_label, self.played)])
+
+    def _overview(self) -> Overview:
+        scenarios = {name: self.scenario_label(name) for name in self.scenarios}
+        return plant_overview(self.title, self.file, self.parameters, scenarios)
 
     def scenario_label(self, name: str) -> str:
         return str(self.file.scenarios.get(name, {}).get("label") or capitalised(name.replace("-", " ")))
@@ -157,12 +172,27 @@ def _has_truth(file: PlantFile) -> bool:
 
 
 def load_plant(
-    plant: str | PathLike[str], scenarios: Sequence[str] = (), overrides: Mapping[str, Any] | None = None
+    plant: Plant | str | PathLike[str],
+    scenarios: Sequence[str] = (),
+    overrides: Mapping[str, Any] | None = None,
 ) -> Plant:
-    """Read a plant file or a bundled plant, then apply `scenarios` in order, then `overrides`.
+    """Read and check a plant, with any scenarios and changes. Every other function takes what it gives.
 
-    An override maps a dotted path in the file, or the name of a parameter, to its new value.
+    - `plant`: a bundled plant's name, or the path of a plant file. A plant that is already loaded is read
+      again, and keeps its scenarios and overrides.
+    - `scenarios`: the names of the file's scenarios to apply, in order.
+    - `overrides`: new values, applied after the scenarios. A key is a parameter's name, or a dotted path in
+      the file such as `"units.tank1.volume"`. A bare number is in the unit that the file has for that
+      parameter; text such as `"1.5 mg/L"` brings its own.
+
+    ```python
+    plant = twin.load_plant("sludge-liquor-sbr", ["late-dose"], {"do_setpoint": 1.5})
+    twin.simulate(plant, "2d")
+    ```
     """
+    if isinstance(plant, Plant):
+        more = [name for name in scenarios if name not in plant.played]
+        return load_plant(plant.path, [*plant.played, *more], {**plant.overrides, **(overrides or {})})
     try:
         path = locate("plants", str(plant))
     except ValueError as error:

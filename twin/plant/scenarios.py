@@ -97,3 +97,8 @@ class PlantDraft:
         if within:
             return self.document.error(("scenarios", within[-1], "include"), problem)
         return InputError(f"--scenario: {problem}")
+
+
+def combined(names: Iterable[str]) -> list[str]:
+    """The scenarios in names such as "A+B". Each comes once, or its events would happen twice."""
+    return list(dict.fromkeys(part.strip() for name in names for part in name.split("+")))

@@ -2,16 +2,14 @@
 
 import math
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, field
+from datetime import date
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
 
 from connectors.recordings import Hints
-from twin.engine.system import Floats
 from twin.files.errors import InputError
 from twin.files.recordings import RecordingSource
-from twin.files.times import days_of
+from twin.files.times import SpanLike, days_of, span_text
 from twin.files.units import format_span
 from twin.following.live_model import FAILURE
 from twin.forecasting.scoring.known_inputs import input_names
@@ -19,59 +17,22 @@ from twin.forecasting.scoring.scores import horizon_name
 from twin.plant.loading import Plant, load_plant
 from twin.records.doubted_spans import DoubtedSpans
 from twin.records.playback import Playback
+from twin.records.replay_result import Replay
 from twin.records.replay_table import ReplayTable
 from twin.records.source import open_source
 from twin.runs.timeline import Progress
 from twin.world.compiled_plant import compile_plant
 from twin.world.model_state import Solver
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 LONGEST_HORIZON = 14.0  # days
-
-
-@dataclass(frozen=True)
-class Replay:
-    """The result of `replay`: the twin's course through a recording, and the scores of its forecasts.
-
-    `scores` maps a sensor and a horizon to `rmse`, `bias`, `coverage90` and the `count` of real readings; to
-    `model_rmse`, before the correction; and to the rivals' `persistence_rmse`, `mean_rmse` and
-    `regression_rmse`.
-    `doubted` gives each sensor's spans, `from` and `to`, in which control would not have used its readings.
-    `known` names the inputs whose recorded future the forecasts were given.
-    """
-
-    scores: dict[str, dict[str, dict[str, float | None]]]
-    events: list[dict[str, str]] = field(repr=False)
-    times: list[str] | list[float] = field(repr=False)  # ISO 8601, or days for a file of elapsed time
-    units: dict[str, str] = field(repr=False)
-    series: Floats = field(repr=False)  # a row for each time, and a column for each of `units`
-    doubted: dict[str, list[dict[str, str | float]]] = field(default_factory=dict, repr=False)
-    doubted_share: dict[str, float] = field(default_factory=dict, repr=False)  # of the recording's time
-    known: tuple[str, ...] = ()
-
-    @property
-    def time_column(self) -> str:
-        return "time" if isinstance(self.times[0], str) else "time_d"
-
-    def to_pandas(self) -> "pd.DataFrame":
-        """Readings, estimates and advice by tick. `nh4.forecast_1h` is what was forecast for that tick."""
-        import pandas as pd
-
-        return pd.DataFrame(self.series, pd.Index(self.times, name=self.time_column), list(self.units))
-
-    def to_dict(self) -> dict[str, Any]:
-        known = {"known": list(self.known)} if self.known else {}
-        return {"scores": self.scores, "events": self.events, "doubted": self.doubted} | known
 
 
 def replay(
     plant: Plant | str | PathLike[str],
     file: RecordingSource | None = None,
     *,
-    horizons: Sequence[str] | None = None,
-    score_from: str | None = None,
+    horizons: Sequence[SpanLike] | None = None,
+    score_from: date | SpanLike | None = None,
     known: Sequence[str] = (),
     data_dir: str | PathLike[str] | None = None,
     hints: Hints | None = None,
@@ -79,11 +40,25 @@ def replay(
     solver: Solver = "rodas",
     progress: Progress | None = None,
 ) -> Replay:
-    """Track a plant through a recorded `file`, or else through its history, and score the forecasts.
+    """Run the live twin over a recording of your plant, and score its forecasts against what came.
 
-    `file` may also be a folder, a list of files and folders, or a DataFrame.
-    Forecasts that start from `score_from` on are scored. `horizons` are spans such as "6h".
-    They are given the recorded future of the `known` inputs: actuators, or sensors that drive the model.
+    - `plant`: a bundled plant's name, the path of a plant file, or what `load_plant` gave.
+    - `file`: a CSV or Excel file, a folder, a list of those, or a DataFrame with its times in the index or a
+      column. Columns are named like the sensors or their tags, and may give a unit, as in `nh4 (mg/L)`.
+      Without it, the plant's stored history is replayed.
+    - `horizons`: how far ahead the forecasts look, such as `["1h", "6h"]`. The plant file's unless given.
+    - `score_from`: a date or time on the recording's clock. Only forecasts that start from there are scored.
+    - `known`: the actuators, or sensors that drive the model, whose recorded future the forecasts are given.
+    - `data_dir`: the folder of the stored history.
+    - `hints`: a `Hints`, for what the recording does not say of itself, such as the order of its dates.
+    - `seed`: of all random numbers. The same seed gives the same result.
+    - `solver`: `"rodas"`, or `"cvodes"`, the slower reference.
+    - `progress`: a function that is called now and then with the share that is done, from 0 to 1.
+
+    ```python
+    replayed = twin.replay("my-plant.yaml", readings, horizons=["1h", "6h"])
+    replayed.scores["nh4"]["6h"]["rmse"]
+    ```
     """
     plant = (plant if isinstance(plant, Plant) else load_plant(plant)).with_real_sensors()
     series, notation = open_source(plant, file, Path(data_dir) if data_dir else None, hints)
@@ -120,7 +95,18 @@ def replay(
         for name, own in doubted.spans.items()
     }
     shares = doubted.shares(playback.length)
-    return Replay(table.scores(), events, times, *table.result(), episodes, shares, given)
+    return Replay(
+        table.scores(),
+        events,
+        times,
+        *table.result(),
+        episodes,
+        shares,
+        given,
+        _plant=plant,
+        _horizons=tuple(spans.values()),
+        _is_new=table.new_readings(),
+    )
 
 
 def _known(plant: Plant, given: Sequence[str], recorded: Collection[str]) -> tuple[str, ...]:
@@ -137,9 +123,9 @@ def _known(plant: Plant, given: Sequence[str], recorded: Collection[str]) -> tup
     return names
 
 
-def _horizons(plant: Plant, given: Sequence[str] | None) -> dict[float, str]:
+def _horizons(plant: Plant, given: Sequence[SpanLike] | None) -> dict[float, str]:
     texts = given.split(",") if isinstance(given, str) else given
-    spans = {days_of("--horizons", text): text.strip() for text in texts or ()}
+    spans = {days_of("--horizons", text): span_text(text).strip() for text in texts or ()}
     spans = spans or {days: horizon_name(days) for days in plant.file.tracking.horizons or [1 / 24]}
     if not plant.file.tick - 1e-9 <= min(spans) <= max(spans) <= LONGEST_HORIZON or len(spans) > 8:
         raise InputError(f"--horizons: give up to 8, from one tick to {LONGEST_HORIZON:.0f} d.")

@@ -24,6 +24,7 @@ class ReplayTable:
         self._first = first
         self._times: list[float] = []
         self._rows: list[Floats] = []
+        self._sampled: list[list[float]] = []  # the time to which each sensor's reading refers
         self._outcomes = defaultdict[tuple[str, float], dict[float, ScoredForecast]](dict)  # by their time
 
     def hear(self, sensor: str, horizon: float, outcome: ScoredForecast) -> None:
@@ -40,6 +41,7 @@ class ReplayTable:
         parts = readings, loop.model.outputs["signals"], loop.decided["controllers"], loop.decided["wanted"]
         self._times.append(self._live_model.seen.time)
         self._rows.append(np.concatenate(parts)[:, 0])
+        self._sampled.append(loop.screen.refers_to.tolist())
         for setback in loop.vetting.setbacks if loop.vetting else ():
             self._take_back(setback)
 
@@ -50,6 +52,11 @@ class ReplayTable:
                 if time < setback.since:
                     break
                 heard[time] = heard[time]._replace(reading=math.nan)
+
+    def new_readings(self) -> dict[str, Floats]:
+        """By sensor, whether each tick brought a reading. On the others, an earlier one is held."""
+        is_new = ~(np.abs(np.diff(self._sampled, axis=0, prepend=np.nan)) < 1e-9)
+        return dict(zip(self._live_model.plant.sensors, is_new.T, strict=True))
 
     def scored(self) -> dict[tuple[str, float], Floats]:
         """By sensor and horizon, a row for each `ScoredForecast` that has met a real reading."""

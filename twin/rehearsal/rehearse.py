@@ -10,7 +10,7 @@ import numpy as np
 
 from twin.files.errors import InputError, suggest
 from twin.files.schema import names_read
-from twin.files.times import days_of
+from twin.files.times import SpanLike, days_of, span_text
 from twin.files.units import DAY, Unit, reporting_unit
 from twin.plant.loading import Plant
 from twin.rehearsal.faults import HEALTHY, RECIPE, RehearsedFault, faults_of, sensors_read
@@ -28,19 +28,31 @@ _workers_stage: list[tuple[Stage, list[RehearsedFault]]] = []  # each worker pro
 
 def rehearse(
     plant: Plant | str | PathLike[str],
-    span: str = "2d",
+    span: SpanLike = "2d",
     *,
-    after: str | None = None,
+    after: SpanLike | None = None,
     only: Sequence[str] = (),
     workers: int = 1,
     seed: int = 0,
     solver: Solver = "rodas",
     progress: Progress | None = None,
 ) -> Rehearsal:
-    """Play each fault of each sensor that control reads, and of each actuator, and follow it for `span`.
+    """Play each fault of each sensor that control reads, and of each actuator, beside a healthy run.
 
-    The faults begin `after` so long a healthy run. `only` names the sensors and actuators to rehearse.
-    Several `workers` are processes, so a script that asks for them needs `if __name__ == "__main__":`.
+    - `plant`: a bundled plant's name, the path of a plant file, or what `load_plant` gave.
+    - `span`: how long each fault is followed, such as `"2d"`.
+    - `after`: the span of healthy running before the faults begin. It is 288 ticks, and at most 1 d, unless
+      given.
+    - `only`: the sensors and actuators to rehearse. All unless given.
+    - `workers`: the number of processes. A script that asks for several needs `if __name__ == "__main__":`.
+    - `seed`: of all random numbers. The same seed gives the same result.
+    - `solver`: `"rodas"`, or `"cvodes"`, the slower reference.
+    - `progress`: a function that is called now and then with the share that is done, from 0 to 1.
+
+    ```python
+    rehearsal = twin.rehearse("sludge-liquor-sbr", "1d", only=["nox"])
+    rehearsal.to_pandas()
+    ```
     """
     plant = loaded(plant, 1, seed, solver).with_real_sensors()
     days = days_of("--for", span)
@@ -64,12 +76,13 @@ def rehearse(
         _case(compiled, fault, run, runs[0], days) for fault, run in zip(faults, runs, strict=True)
     )
     return Rehearsal(
-        span,
+        span_text(span),
         [healthy, recipe, *sorted(others, key=lambda case: -case.harm)],
         {name: kpi.unit.text for name, kpi in plant.file.kpis.items()},
         {name: unit_of_use(block).text for name, block in plant.file.actuators.items()},
         {name: unit.text for name, unit in _signal_units(compiled).items()},
         list(_notes(compiled, subjects)),
+        _plant=plant,
     )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,6 +16,8 @@ from twin.files.units import DAY, Unit, parse_unit, require_like
 from twin.plant.loading import Plant
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from connectors.recordings import Column, Hints, Recording
 
 _ADVICE = " Give such flags to `twin inspect`, whose --out writes a plain file to use here."
@@ -31,15 +34,18 @@ class InfluentTable:
     values: Floats  # a row for each time
 
 
-def read_influent(path: Path, plant: Plant, hints: Hints | None = None) -> InfluentTable:
+def read_influent(
+    source: str | PathLike[str] | pd.DataFrame, plant: Plant, hints: Hints | None = None
+) -> InfluentTable:
     """The table replaces the plant's first influent. In a file with dates, the first row is time zero."""
-    from twin.files.recordings import open_recording  # a run without a file need not load the reader
+    from twin.files.recordings import open_recording, source_name  # a run without one needs no reader
 
+    path = source_name(source)
     if not plant.file.influents:
         raise InputError(f"{path}: {plant.name} has no influent for this file to replace.")
-    if path.is_dir():
+    if isinstance(source, str | PathLike) and Path(source).is_dir():
         raise InputError(f"{path}: is a folder. Make one file of it with twin inspect {path} --out FILE.csv.")
-    recording = open_recording(path, hints, advice="" if hints else _ADVICE, plant_zone=plant.file.timezone)
+    recording = open_recording(source, hints, advice="" if hints else _ADVICE, plant_zone=plant.file.timezone)
     components = plant.model.file.components
     units = {"Q": parse_unit("m3/d")} | {name: component.unit for name, component in components.items()}
     days = (recording.seconds - (recording.seconds[0] if recording.dated else 0)) / DAY
@@ -56,7 +62,7 @@ def read_influent(path: Path, plant: Plant, hints: Hints | None = None) -> Influ
     return InfluentTable(names, times, np.column_stack(series))
 
 
-def _match(path: Path, recording: Recording, known: list[str]) -> dict[str, Column]:
+def _match(path: str, recording: Recording, known: list[str]) -> dict[str, Column]:
     """A column that fits nothing is refused, since a misspelt one would change nothing."""
     by_lower = {name.lower(): name for name in known}
     for name in recording.text_columns:
@@ -72,7 +78,7 @@ def _match(path: Path, recording: Recording, known: list[str]) -> dict[str, Colu
     return matched
 
 
-def _values(path: Path, recording: Recording, column: Column, wanted: Unit) -> Floats:
+def _values(path: str, recording: Recording, column: Column, wanted: Unit) -> Floats:
     """In g, m³ and d. As for a sensor, a value below a limit counts as half of it."""
     from connectors.recordings import Mark
 

@@ -5,9 +5,9 @@ import numpy as np
 from twin.engine.system import Floats
 from twin.runs.closed_loop import ClosedLoop
 from twin.runs.figures import FigureReader
-from twin.runs.results.highlights import highlights
 from twin.runs.results.negatives import CLEARLY_NEGATIVE
 from twin.runs.results.outcomes import BLOCK, MemberOutcomes
+from twin.runs.results.panel_choice import banded_signals
 
 
 class Recorder:
@@ -15,7 +15,7 @@ class Recorder:
 
     Means are trapezoids over the run's stops, and leave out the times at which a signal has no value.
 
-    Every `trace_every`th sample keeps each member's own highlights, from which bands are made.
+    Every `trace_every`th sample keeps each member's own leading signals, from which bands are made.
     """
 
     def __init__(self, closed_loop: ClosedLoop, trace_every: int = 0, *, with_figures: bool = False) -> None:
@@ -33,7 +33,7 @@ class Recorder:
         units = [closed_loop.unit(name) for name in self._names]
         self._scale, self._offset = np.array([[unit.scale, unit.offset] for unit in units]).T[:, :, None]
         self._traced = (
-            [closed_loop.names.index(name) for name in highlights(closed_loop.compiled)]
+            [closed_loop.names.index(name) for name in banded_signals(closed_loop.compiled)]
             if trace_every
             else []
         )

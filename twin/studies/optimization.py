@@ -11,7 +11,7 @@ import numpy as np
 from twin.engine.system import Floats
 from twin.files.errors import InputError, RunError
 from twin.files.slips import warn
-from twin.files.times import days_of
+from twin.files.times import SpanLike, days_of
 from twin.plant.loading import Plant
 from twin.plant.rerun import as_overrides
 from twin.runs.goal import KpiBound, Kpis
@@ -22,7 +22,7 @@ from twin.runs.timeline import Progress
 from twin.studies.cluster import Cluster, connect
 from twin.studies.members import RunSettings, check_members, run_members
 from twin.studies.optimization_problem import SPAN, OptimizationProblem, pose
-from twin.studies.optimum import Case, LimitResult, Optimum
+from twin.studies.optimum import Case, LimitResult, Optimum, PlottedKpis
 from twin.studies.simulation import MAX_DAYS, loaded
 from twin.world.compiled_plant import CompiledPlant, compile_plant
 from twin.world.model_state import Solver
@@ -35,7 +35,7 @@ log = logging.getLogger(__name__)
 def optimize(
     plant: Plant | str | PathLike[str],
     *,
-    span: str | None = None,
+    span: SpanLike | None = None,
     members: int | None = None,
     probability: float | None = None,
     table: bool = True,
@@ -44,9 +44,24 @@ def optimize(
     cluster: str | None = None,
     progress: Progress | None = None,
 ) -> Optimum:
-    """`span`, `members` and `probability` replace the block's own; the last does so for every limit.
+    """Find the best dose or schedule, as the plant file's `optimize` block describes it.
 
     All candidates run on the same draws of the uncertain parameters.
+
+    - `plant`: a bundled plant's name, the path of a plant file, or what `load_plant` gave.
+    - `span`: how long each candidate runs, such as `"7d"`, in place of the block's own.
+    - `members`: the number of draws for each candidate, likewise.
+    - `probability`: the share of the members that must keep each limit, such as 0.95, likewise.
+    - `table`: repeat the search for each case of the block's table.
+    - `seed`: of all random numbers. The same seed gives the same result.
+    - `solver`: `"rodas"`, or `"cvodes"`, the slower reference.
+    - `cluster`: the address of a Dask scheduler, over whose workers the members are spread.
+    - `progress`: a function that is called now and then with the share that is done, from 0 to 1.
+
+    ```python
+    optimum = twin.optimize("sludge-liquor-sbr", table=False)
+    optimum.values
+    ```
     """
     problem = _adjusted(pose(loaded(plant, 1 if members is None else members, seed, solver)), probability)
     _warn_of_ranges(problem)
@@ -162,7 +177,10 @@ def _conclude(runner: _Runner, trials: RankedCandidates, cases: list[Case]) -> O
             "kpis": trials.kpis,
             "limits": {"met": trials.breach == 0},
         },
-        problem.block.plot or [problem.goal.kpi, *(problem.goal.bounds or problem.plant.file.kpis)][:7],
+        PlottedKpis(
+            problem.block.plot or [problem.goal.kpi, *(problem.goal.bounds or problem.plant.file.kpis)][:7]
+        ),
+        _plant=problem.plant,
     )
 
 

@@ -2,49 +2,64 @@
 
 import logging
 from dataclasses import replace
-from functools import lru_cache
 from os import PathLike
-from pathlib import Path
+from typing import TYPE_CHECKING, Union
 
 from twin.files.errors import InputError, suggest
-from twin.files.times import days_of
+from twin.files.times import SpanLike, days_of
 from twin.plant.loading import Plant, load_plant
 from twin.runs.influent_table import read_influent
-from twin.runs.results.captions import Captions
+from twin.runs.results.captions import compiled_once
 from twin.runs.results.result import Result
 from twin.runs.results.summary import summarise
 from twin.runs.sampling import draw
 from twin.runs.timeline import Progress
 from twin.studies.cluster import connect
 from twin.studies.members import RunSettings, check_members, run_members
-from twin.world.compiled_plant import compile_plant
 from twin.world.model_state import Solver
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 MAX_DAYS = 36_500
 
 log = logging.getLogger(__name__)
-_compiled = lru_cache(maxsize=8)(compile_plant)  # a loaded plant never changes, and is often run again
 
 
 def simulate(
     plant: Plant | str | PathLike[str],
-    span: str,
+    span: SpanLike,
     *,
-    every: str | None = None,
-    mean_from: str | None = None,
-    influent: str | PathLike[str] | None = None,
+    every: SpanLike | None = None,
+    mean_from: SpanLike | None = None,
+    influent: Union[str, PathLike[str], "pd.DataFrame", None] = None,
     members: int = 1,
     seed: int = 0,
     solver: Solver = "rodas",
     cluster: str | None = None,
     progress: Progress | None = None,
 ) -> Result:
-    """Run a plant for a span such as "14d".
+    """Run a plant over time, with its controllers in the loop.
 
-    The result's table has a row for each tick unless `every` says otherwise; "0" keeps the last row alone.
-    Means and KPIs count from `mean_from`. `influent` is a CSV file that replaces the first influent.
-    Several `members` draw their parameters from the plant's distributions, and have their own sensor noise.
-    `cluster` is the address of a Dask scheduler.
+    - `plant`: a bundled plant's name, the path of a plant file, or what `load_plant` gave.
+    - `span`: how long to run, such as `"14d"`, `"8h"` or `"90min"`. Any span may also be a `timedelta`.
+    - `every`: the span between two rows of the result. It is the plant's tick unless given, and `"0"` keeps
+      the last row alone.
+    - `mean_from`: the span after which means and KPIs begin to count.
+    - `influent`: a CSV file or a DataFrame that replaces the first influent. It has times, and any of `Q` in
+      m³/d and the model's components in their own units, mostly g/m³. A heading such as `Q (m3/h)` gives
+      another unit.
+    - `members`: the number of runs. Several draw their parameters from the plant's distributions, and each
+      has its own sensor noise.
+    - `seed`: of all random numbers. The same seed gives the same result.
+    - `solver`: `"rodas"`, or `"cvodes"`, the slower reference.
+    - `cluster`: the address of a Dask scheduler, over whose workers the members are spread.
+    - `progress`: a function that is called now and then with the share that is done, from 0 to 1.
+
+    ```python
+    result = twin.simulate("sludge-liquor-sbr", "2d")
+    result.plot()
+    ```
     """
     plant = loaded(plant, members, seed, solver)
     days = days_of("--for", span)
@@ -54,7 +69,7 @@ def simulate(
         raise InputError(f"--for: must be more than 0 and at most {MAX_DAYS} d.")
     if start is not None and start >= days:
         raise InputError(f"--mean-from: {mean_from} is not before the end of the run, {span}.")
-    table = read_influent(Path(influent), plant) if influent else None
+    table = None if influent is None else read_influent(influent, plant)
     return _study(plant, RunSettings(days, interval, start, table, seed, solver), members, cluster, progress)
 
 
@@ -66,7 +81,21 @@ def steady(
     solver: Solver = "rodas",
     cluster: str | None = None,
 ) -> Result:
-    """The steady state, with ideal sensors and no events. For an SBR, the result covers whole cycles."""
+    """Find the state at which a plant settles, with ideal sensors and no events.
+
+    For a plant that repeats a cycle, such as an SBR, the result covers whole cycles.
+
+    - `plant`: a bundled plant's name, the path of a plant file, or what `load_plant` gave.
+    - `members`: the number of steady states. Several draw their parameters from the plant's distributions.
+    - `seed`: of all random numbers. The same seed gives the same result.
+    - `solver`: `"rodas"`, or `"cvodes"`, the slower reference.
+    - `cluster`: the address of a Dask scheduler, over whose workers the members are spread.
+
+    ```python
+    result = twin.steady("bsm1")
+    result.final["effluent.S_NH"]  # g N/m³
+    ```
+    """
     plant = loaded(plant, members, seed, solver)
     return _study(plant, RunSettings(None, seed=seed, solver=solver), members, cluster, None)
 
@@ -75,23 +104,18 @@ def _study(
     plant: Plant, run: RunSettings, members: int, address: str | None, progress: Progress | None
 ) -> Result:
     drawn = draw(plant, members, run.seed) if members > 1 else {}
-    compiled = replace(_compiled(plant, tuple(run.table.names) if run.table else ()), warned=set())
+    compiled = replace(compiled_once(plant, tuple(run.table.names) if run.table else ()), warned=set())
     if members > 1 and plant.has_truth and plant.file.tracking.members:
         log.warning("With several members, each twin follows its plant without the filter's corrections.")
     with connect(address) as cluster:
         outcome = run_members(compiled, run, drawn, members, cluster=cluster, progress=progress)
-    result = summarise(compiled, outcome, drawn)
+    result = summarise(compiled, outcome, drawn, is_steady=run.span is None)
     if members > 1 and not (drawn or (plant.real_sensors and run.span)):
         log.warning(
             "The members are all alike, since no parameter has a distribution. "
             "Give one, as in --set 'parameters.NAME={uniform: [1, 2]}'."
         )
     return result
-
-
-def captions_of(plant: Plant) -> Captions:
-    """For the results of a study of this plant, which then need not be compiled again."""
-    return Captions(_compiled(plant, ()))
 
 
 def loaded(plant: Plant | str | PathLike[str], members: int, seed: int, solver: str) -> Plant:

@@ -4,12 +4,17 @@ Results, JSON, CSV and history keep their own names and units. Every table, plot
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
+from twin.display.overview import Cell
 from twin.files.descriptions import ON_OFF, Description, capitalised, in_words, label_of
 from twin.files.numbers import number
 from twin.files.units import Unit, reporting_unit
-from twin.world.compiled_plant import CompiledPlant
+from twin.plant.loading import Plant
+from twin.world.compiled_plant import CompiledPlant, compile_plant
+
+compiled_once = lru_cache(maxsize=8)(compile_plant)  # a loaded plant never changes, and is often run again
 
 
 @dataclass(frozen=True)
@@ -43,6 +48,10 @@ class Caption:
     def difference(self, reported: Any) -> Any:
         """Of a gap, a spread or an RMSE, which the zero of a temperature scale does not move."""
         return None if reported is None else reported * self.factor
+
+    def row(self, *reported: float | None) -> list[Cell]:
+        """Of a table: the label, the values as people see them, and their unit."""
+        return [self.label, *map(self.value, reported), self.unit]
 
     def position(self, reported: float | None) -> str | None:
         """The word for a switch's position. Any other number has none."""
@@ -94,6 +103,11 @@ class Captions:
     def with_name(self, name: str) -> str:
         """As in "Sludge age (srt)", for a sentence after which the reader may have to type the name."""
         return with_name(self.label(name), name)
+
+
+def captions_of(plant: Plant) -> Captions:
+    """For the results of a study of this plant, which then need not be compiled again."""
+    return Captions(compiled_once(plant, ()))
 
 
 def with_name(label: str, name: str) -> str:

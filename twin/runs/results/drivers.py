@@ -13,16 +13,13 @@ CONSTANT = 1e-6  # a result that varies by less than this share of its size show
 
 @dataclass(frozen=True)
 class Drivers:
-    """The parameters that drive one result.
-
-    `effects` run from -1 to 1, the largest first; the square of one is about its share of the spread.
-
-    `explained` is the share of the spread that they cover together. The rest is sensor noise, interactions,
-    and effects that rise and fall.
-    """
+    """The parameters that drive one KPI of an ensemble."""
 
     effects: dict[str, float]
+    """Each one's effect from -1 to 1, the largest first. Its square is about its share of the spread."""
     explained: float
+    """The share of the spread that they cover together. The rest is sensor noise, interactions, and effects
+    that rise and fall."""
 
 
 def rank_drivers(values: Mapping[str, Floats], results: Mapping[str, Floats]) -> dict[str, Drivers]:

@@ -30,7 +30,7 @@ class MemberOutcomes:
     times: Floats = field(repr=False)
     sums: Floats = field(repr=False)  # (times, signals, blocks)
     counts: np.ndarray = field(repr=False)  # of the members in each sum
-    traces: np.ndarray = field(repr=False)  # (trace times, highlights, members)
+    traces: np.ndarray = field(repr=False)  # (trace times, banded signals, members)
     trace_every: int = field(repr=False)
     negative: dict[str, float] = field(default_factory=dict)  # signals that went below zero → their lowest
     warned: set[str] = field(default_factory=set)  # the plant file's warnings that a cluster's workers gave

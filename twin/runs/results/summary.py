@@ -11,6 +11,7 @@ from twin.runs.results.drivers import rank_drivers
 from twin.runs.results.highlights import highlights
 from twin.runs.results.negatives import warn_of_negatives
 from twin.runs.results.outcomes import MemberOutcomes
+from twin.runs.results.panel_choice import banded_signals
 from twin.runs.results.result import LEVELS, Result, ensemble_mean, finite, quantiles
 from twin.world.compiled_plant import CompiledPlant
 
@@ -18,7 +19,11 @@ log = logging.getLogger(__name__)
 
 
 def summarise(
-    compiled: CompiledPlant, outcome: MemberOutcomes, drawn: Mapping[str, Floats] | None = None
+    compiled: CompiledPlant,
+    outcome: MemberOutcomes,
+    drawn: Mapping[str, Floats] | None = None,
+    *,
+    is_steady: bool = False,
 ) -> Result:
     """`drawn` are the members' parameter values. If every member failed, the first one's error is raised."""
     plant = compiled.plant
@@ -31,7 +36,6 @@ def summarise(
     _warn_of_guard(compiled, outcome.altered)
     _warn_of_missed_doses(compiled, outcome.missed)
     warn_of_negatives(compiled, outcome.negative)
-    shown = highlights(compiled)
     own_units = {name: plant.parameters[name].unit.outward(row) for name, row in drawn.items()}
     return Result(
         _means(outcome.final),
@@ -41,10 +45,10 @@ def summarise(
         {name: kpi.unit.text for name, kpi in plant.file.kpis.items()},
         outcome.times,
         outcome.series(),
-        shown,
+        highlights(compiled),
         members=outcome.members,
         failed={member: str(error) for member, error in outcome.failed.items()},
-        bands=_bands(outcome, list(shown)) if outcome.trace_every else {},
+        bands=_bands(outcome, banded_signals(compiled)) if outcome.trace_every else {},
         quantiles=_quantiles(outcome.final) if several else {},
         kpi_quantiles=_quantiles(outcome.kpis) if several else {},
         drivers=rank_drivers(drawn, outcome.kpis),
@@ -54,6 +58,8 @@ def summarise(
             "final": outcome.final,
             "mean": outcome.mean,
         },
+        _plant=plant,
+        _is_steady=is_steady,
     )
 
 

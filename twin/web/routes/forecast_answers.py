@@ -72,6 +72,9 @@ class ForecastCaptions(BaseModel):
     periods: dict[str, str] = Field(description="By KPI: cycle, day or run")
     limits: dict[str, str]
     phases: dict[str, str] = Field(description="Of an SBR")
+    interest: dict[str, str] = Field(
+        description="Why a signal may deserve a panel, such as judged or measured"
+    )
 
 
 class ToldChange(BaseModel):
