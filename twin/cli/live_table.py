@@ -11,10 +11,13 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
+from twin.files.descriptions import capitalised
 from twin.files.numbers import number
 from twin.following.state import ActuatorState, ReadingState
 from twin.live.state import TwinState
 from twin.runs.results.captions import Caption, Captions
+
+PERIODS = {"cycle": "last cycle", "day": "last day", "run": "so far"}
 
 
 @contextmanager
@@ -29,7 +32,8 @@ def live_table(
     handlers = [
         handler for handler in logging.getLogger().handlers if isinstance(handler, logging.StreamHandler)
     ]
-    with Live(console=console, get_renderable=lambda: draw(state(), captions(), url()), refresh_per_second=4):
+    # It is wiped at the end, when the link is closed and every reading would show as stale.
+    with Live(console=console, get_renderable=lambda: draw(state(), captions(), url()), transient=True):
         # The display has taken over standard error, so that log lines scroll above it.
         streams = [handler.setStream(sys.stderr) for handler in handlers]
         try:
@@ -46,10 +50,9 @@ def draw(state: TwinState, captions: Captions, url: str) -> Group:
     link = "" if state.plc_alive else "  NO FRESH DATA"
     head = Text.assemble(
         (captions.compiled.plant.label, "bold"),
-        f"  {time}{where}  {control}",
+        f"  {time}{where}\n{capitalised(control)}",
         (link, "bold red"),
-        f"\n{state.ticks} ticks, {state.late_ticks} late, {state.writes} writes",
-        f"  Ctrl-C stops\n{url}",
+        f"  {state.ticks} ticks, {state.late_ticks} late, {state.writes} writes  Ctrl-C stops\n{url}",
     )
     rows = [_reading_row(captions.signal(name), reading) for name, reading in state.readings.items()]
     for name, actuator in state.actuators.items():
@@ -57,11 +60,11 @@ def draw(state: TwinState, captions: Captions, url: str) -> Group:
         rows.append(_row(caption, actuator.value, _remark(actuator, caption)))
     # Just after another plant file is applied, the state may still be of the one before.
     kpis = {name: kpi for name, kpi in state.kpis.items() if name in captions.compiled.plant.file.kpis}
-    periods = " or ".join(dict.fromkeys(kpi.over for kpi in kpis.values()))
+    periods = " or ".join(dict.fromkeys(PERIODS[kpi.over] for kpi in kpis.values()))
     tables = [_table("Plant", rows)]
     if kpis:
         figures = [_row(captions.kpi(name), kpi.value) for name, kpi in kpis.items()]
-        tables.append(_table(f"Last {periods} (model)", figures))
+        tables.append(_table(f"{capitalised(periods)} (model)", figures))
     # Side by side if there is room, and with no empty lines, since a terminal cuts off what is too tall.
     return Group(head, Columns(tables, padding=(0, 3)))
 

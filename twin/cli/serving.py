@@ -1,6 +1,7 @@
 """The run of the service for `run` and `demo`, until its time is up or a signal stops it."""
 
 import logging
+import sys
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -25,6 +26,8 @@ from twin.world.compiled_plant import CompiledPlant
 from twin.world.model_state import Solver
 
 SPOOL_PATIENCE = 10.0  # seconds at exit for the last points to reach InfluxDB
+IN_A_LOG = "%(asctime)s %(levelname)s %(message)s", "%Y-%m-%dT%H:%M:%S%z"
+ON_A_TERMINAL = "%(asctime)s %(levelname)s %(message)s", "%H:%M:%S"  # which leaves room for the message
 
 log = logging.getLogger(__name__)
 
@@ -44,9 +47,7 @@ def serve(
     plant = compiled.plant
     influx = influx_settings(compiled.plant)
     for handler in logging.getLogger().handlers:
-        handler.setFormatter(
-            logging.Formatter("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%dT%H:%M:%S%z")
-        )
+        handler.setFormatter(logging.Formatter(*(ON_A_TERMINAL if sys.stderr.isatty() else IN_A_LOG)))
     with ExitStack() as stack:
         stack.enter_context(sole_use(folder))
         server = WebServer(plant, folder, or_any_port=bool(demo))

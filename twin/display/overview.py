@@ -77,14 +77,15 @@ def _clipped(text: str, letters: int) -> str:
 
 
 def _aligned(table: TextTable) -> list[str]:
+    """Columns are left out from the right until the lines fit, but never that of the units."""
     rows = [[_clipped(" ".join(cell.split()), 40) for cell in row] for row in (table.header, *table.texts)]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    pads = [str.ljust if is_text else str.rjust for is_text in table.holds_text]
-    lines = (
-        "  ".join(pad(cell, width) for pad, cell, width in zip(pads, row, widths, strict=True))
-        for row in rows
-    )
-    return [_clipped(line.rstrip(), LINE_LETTERS) for line in lines]
+    columns = [
+        [(cell.ljust if is_text else cell.rjust)(max(map(len, column))) for cell in column]
+        for column, is_text in zip(zip(*rows, strict=True), table.holds_text, strict=True)
+    ]
+    while sum(len(column[0]) + 2 for column in columns) > LINE_LETTERS and len(columns) > 3:
+        del columns[-2 if columns[-1][0].strip() == "Unit" else -1]
+    return ["  ".join(row).rstrip() for row in zip(*columns, strict=True)]
 
 
 def _html(text: str) -> str:

@@ -44,9 +44,12 @@ class Journal:
         self._stamps[measurement, signal] = stamp
         self.record([Point(measurement, signal, stamp, value, fields)])
 
-    def event(self, signal: str, message: str, level: int = logging.INFO, **more: str) -> None:
+    def event(
+        self, signal: str, message: str, level: int = logging.INFO, *, brief: str = "", **more: str
+    ) -> None:
+        """The log gets the `brief` form of a message that is too long for a line."""
         # A note must not be able to forge a line of the log.
-        log.log(level, "%s", "".join(char if char.isprintable() else " " for char in message))
+        log.log(level, "%s", "".join(char if char.isprintable() else " " for char in brief or message))
         self._events.append(LoggedEvent(iso(self.now or time.time(), self.zone), signal, message))
         level_name = logging.getLevelName(level).lower()
         self.record_now("event", signal, 1.0, {"message": message, "level": level_name, **more})

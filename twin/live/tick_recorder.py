@@ -128,10 +128,12 @@ class TickRecorder:
             if ended or period == "run":
                 yield from (Point("kpi", name, now, value) for name, value in values.items())
             if ended:
-                figures = "; ".join(_kpi_text(live_model.compiled, *item) for item in values.items())
+                figures = {name: _kpi_text(live_model.compiled, name, own) for name, own in values.items()}
                 kpi = plant.file.kpis[names[0]]
-                whose = _of_sbr(plant.sbr_of(kpi))
-                self._journal.event(period, f"A {kpi.over}{whose} ended: {figures}.")
+                ended_text = f"A {kpi.over}{_of_sbr(plant.sbr_of(kpi))} ended"
+                leading = next((name for name in plant.file.console.results or () if name in names), names[0])
+                brief = f"{ended_text}: {figures[leading]}."
+                self._journal.event(period, f"{ended_text}: {'; '.join(figures.values())}.", brief=brief)
 
     def _record_missed_doses(self, live_model: LiveModel, tick: TickState) -> None:
         control = live_model.loop.control

@@ -121,7 +121,8 @@ class Bars:
         else:
             labels = [wrapped(own, 30) for own in self.labels]
             axes.set_xticks(range(count), labels, rotation=35, ha="right", fontsize=7)
-        axes.margins(x=0.03, y=0.25)
+        axes.set_xlim(-0.6, count - 0.4)  # a bar that has no value keeps its place
+        axes.margins(y=0.25)
         return bars
 
 

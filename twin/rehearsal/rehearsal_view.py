@@ -15,7 +15,7 @@ from twin.plots.marks import Curve
 from twin.plots.sketch import Panel, Sketch, time_axis
 from twin.runs.results.captions import captions_of
 from twin.runs.results.declared_signals import declared_signals
-from twin.runs.results.panel_choice import choose_panels, difference, named_signals
+from twin.runs.results.panel_choice import choose_panels, difference, named_signals, without_echoes
 
 if TYPE_CHECKING:
     from twin.rehearsal.result import Rehearsal
@@ -74,10 +74,10 @@ def rehearsal_sketch(rehearsal: "Rehearsal", plant: Plant, signals: Sequence[str
             curves.append(Curve(times, values, look[0], case.label, look[1], look[2]))
         return Panel(caption.label, caption.unit, across, [*curves[SOUND:], *curves[:SOUND]])
 
-    names = named_signals(signals, rehearsal.signal_units) or choose_panels(
-        declared_signals(captions.compiled, as_read=False),
-        lambda name: difference(courses(name)),
-        MOST_SIGNALS,
-        by_size=True,
+    declared = declared_signals(captions.compiled, as_read=False)
+    declared = without_echoes(declared, lambda name: np.concatenate(courses(name)), [plant])
+    names = named_signals(signals, rehearsal.signal_units)
+    names = names or choose_panels(
+        declared, lambda name: difference(courses(name)), MOST_SIGNALS, by_size=True
     )
     return Sketch(_title(rehearsal, plant), [panel(name) for name in names])

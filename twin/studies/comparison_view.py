@@ -15,7 +15,14 @@ from twin.plots.marks import Bars, Curve
 from twin.plots.sketch import Panel, Sketch, time_axis
 from twin.runs.results.captions import Caption, captions_of
 from twin.runs.results.declared_signals import Interest, declared_signals, kind_of
-from twin.runs.results.panel_choice import VISIBLE, choose_panels, difference, movement, named_signals
+from twin.runs.results.panel_choice import (
+    VISIBLE,
+    choose_panels,
+    difference,
+    movement,
+    named_signals,
+    without_echoes,
+)
 from twin.runs.results.result import Result
 
 MOST_SIGNALS = 9
@@ -135,7 +142,12 @@ class ComparisonView:
             is_new = len(columns) < len(self.results) and movement(np.array(columns)) > 0
             return difference(columns) or VISIBLE * is_new
 
-        return choose_panels(declared, shows, MOST_SIGNALS, by_size=True)
+        def course(name: str) -> Floats:
+            return np.concatenate(list(self._columns(name).values()))
+
+        return choose_panels(
+            without_echoes(declared, course, self.plants.values()), shows, MOST_SIGNALS, by_size=True
+        )
 
     def _course(self, name: str) -> Panel:
         plant = self.plants[self._owner(name)]

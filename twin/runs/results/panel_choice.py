@@ -7,7 +7,8 @@ import numpy as np
 
 from twin.engine.system import Floats
 from twin.files.errors import InputError, suggest
-from twin.runs.results.declared_signals import Interest, declared_signals
+from twin.plant.loading import Plant
+from twin.runs.results.declared_signals import Interest, declared_signals, kind_of
 from twin.runs.results.highlights import highlights
 from twin.world.compiled_plant import CompiledPlant
 
@@ -16,6 +17,7 @@ MOST_NAMED = 30
 FEWEST_PANELS = 4
 MORE_BANDS = 6  # beyond the highlights; each keeps a trace of every member
 VISIBLE = 0.005  # of a signal's size; a smaller movement or difference is none
+FEWEST_TO_MATCH = 20  # samples; of fewer, unrelated signals may look alike
 SOLVER_NOISE = 1e-5
 # How dear each further panel of a kind is, so that no kind crowds the others out.
 _COST = {Interest.MEASURED: 1.5, Interest.COUNTED: 2.0, Interest.STATED: 3.0}
@@ -47,6 +49,29 @@ def difference(courses: Sequence[Floats]) -> float:
 def _share(gap: float, values: Floats) -> float:
     share = gap / float(np.abs(values).max()) if gap > SOLVER_NOISE else 0.0
     return share if share >= VISIBLE else 0.0
+
+
+def without_echoes(
+    declared: Mapping[str, Interest], course: Callable[[str], Floats], plants: Collection[Plant]
+) -> dict[str, Interest]:
+    """Less the signals that only repeat another on a new scale, as a volume does a level.
+
+    What a sensor, an actuator or a loop stands for always stays, since that is what people look for.
+    """
+    sure = {name for name in declared if any(kind_of(plant, name) != "signal" for plant in plants)}
+    sure |= {sensor.measures.name or "" for plant in plants for sensor in plant.file.sensors.values()}
+    kept: dict[str, Floats] = {}
+    for name in sorted(declared, key=lambda name: name not in sure):
+        own = course(name)
+        if name in sure or not any(_is_echo(own, other) for other in kept.values()):
+            kept[name] = own
+    return {name: interest for name, interest in declared.items() if name in kept}
+
+
+def _is_echo(one: Floats, other: Floats) -> bool:
+    if not (len(one) == len(other) >= FEWEST_TO_MATCH and movement(one) and movement(other)):
+        return False
+    return bool(np.corrcoef(one, other)[0, 1] > 1 - 1e-9)
 
 
 def choose_panels(

@@ -13,12 +13,13 @@ from twin.plots.marks import Bars, Listing, PanelMark, signal_curve, signal_spre
 from twin.plots.sketch import Panel, Sketch, time_axis, with_kind
 from twin.runs.results.captions import Captions, captions_of
 from twin.runs.results.declared_signals import declared_signals, kind_of, measured_signals, place_parts
-from twin.runs.results.panel_choice import choose_panels, movement, named_signals
+from twin.runs.results.panel_choice import choose_panels, movement, named_signals, without_echoes
 
 if TYPE_CHECKING:
     from twin.runs.results.result import Result
 
 MOST_PROFILES = 7
+MOST_LISTED = 14
 
 
 def signal_table(result: "Result", captions: Captions, names: Sequence[str]) -> TextTable:
@@ -77,7 +78,8 @@ def _telling(result: "Result", captions: Captions) -> list[str]:
         has_values = np.isfinite(columns[name]).any()
         return movement(np.append(columns[measured.get(name, name)], band)) if has_values else 0.0
 
-    return choose_panels(declared, shows)
+    plants = [captions.compiled.plant]
+    return choose_panels(without_echoes(declared, lambda n: columns[measured.get(n, n)], plants), shows)
 
 
 def result_sketch(result: "Result", plant: Plant, signals: Sequence[str], *, is_steady: bool) -> Sketch:
@@ -122,6 +124,9 @@ def _profiles(result: "Result", captions: Captions, names: list[str], *, are_nam
 
     drawn = [measured.get(name, name) for name in names]
     if not are_named:
+        names = [name for name in result.final if kind_of(captions.compiled.plant, name) != "signal"][
+            :MOST_LISTED
+        ]
         declared = declared_signals(captions.compiled, as_read=False)
         firsts = {located[name][1]: name for name in reversed(declared) if name in located}
         choice = {name: why for name, why in declared.items() if name in firsts.values()}
@@ -133,7 +138,9 @@ def _profiles(result: "Result", captions: Captions, names: list[str], *, are_nam
     ]
     if listed:
         lines = [f"{caption.label}: {raised(caption.spell(value))}" for caption, value in listed]
-        panels.append(Panel("Other signals", "", "", [Listing(lines)]))
+        panels.append(
+            Panel("Other signals" if are_named else "Sensors and actuators", "", "", [Listing(lines)])
+        )
     return panels
 
 
