@@ -6,11 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from connectors.recordings.hints import Hints, RecordingError
+from connectors.recordings.hints import Hints, NoTableError, RecordingError
 from connectors.recordings.reading import read_stream
 from connectors.recordings.records import Recording
 
 NAME = "DataFrame"
+FLOAT = "%.16e"  # no rule can take the point of this format for a thousands mark
 
 
 def read_frame(frame: pd.DataFrame, hints: Hints | None = None) -> Recording:
@@ -18,9 +19,14 @@ def read_frame(frame: pd.DataFrame, hints: Hints | None = None) -> Recording:
     hints = replace(hints or Hints(), encoding="utf-8", separator=",", header_line=1)
     if frame.empty:
         raise RecordingError(f"{NAME}: it is empty.")
-    # No rule can take the point of this format for a thousands mark.
-    text = _flat(frame).to_csv(index=False, float_format="%.16e", lineterminator="\n")
-    return read_stream(io.BytesIO(text.encode(errors="replace")), NAME, hints)
+    text = _flat(frame).to_csv(index=False, float_format=FLOAT, lineterminator="\n")
+    try:
+        return read_stream(io.BytesIO(text.encode(errors="replace")), NAME, hints)
+    except NoTableError:
+        raise NoTableError(
+            f"{NAME}: found no rows with a time and a number. Put dates or timedeltas in its index or a "
+            'column, or name elapsed time with its unit, as in "time_h".'
+        ) from None
 
 
 def _flat(frame: pd.DataFrame) -> pd.DataFrame:
@@ -41,4 +47,13 @@ def _spelt(name: str, cells: "pd.Series[Any]") -> "pd.Series[Any]":
         return pd.Series(pd.PeriodIndex(cells).to_timestamp(), name=name)
     if cells.dtype.kind == "m":
         return pd.Series(pd.TimedeltaIndex(cells).total_seconds(), name=f"{name} (seconds)")
+    if str(cells.dtype).lower() == "float32":  # its 0.1 is meant as 0.1, and not as 0.10000000149
+        return pd.to_numeric(cells.astype(str), errors="coerce").rename(name)
+    if cells.dtype.kind == "O" and not isinstance(cells.dtype, pd.StringDtype):
+        return pd.Series([_spelt_cell(cell) for cell in cells], dtype=object, name=name)
     return cells.rename(name)
+
+
+def _spelt_cell(cell: object) -> object:
+    """A number among text stays that number, whichever decimal mark the text has."""
+    return FLOAT % cell if isinstance(cell, float) and cell == cell else cell

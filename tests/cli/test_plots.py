@@ -43,3 +43,9 @@ def test_a_steady_state_is_drawn_as_a_profile_through_the_plant(drawn):
 def test_a_figure_that_cannot_be_written_is_refused(run_twin, tmp_path, name, problem):
     ran = run_twin("steady", "boulder-basin", "--plot", tmp_path / name)
     assert (ran.status, problem in ran.err) == (2, True)
+
+
+def test_signals_pick_the_panels_and_need_a_figure(drawn, run_twin):
+    run = ("simulate", "boulder-basin", "--for", "1h", "--signals", "DO,nh4", "--signals", "feed.flow")
+    assert list(drawn(*run)) == ["DO set point (actuator)", "Ammonium (sensor)", "Feed flow"]
+    assert "give --plot" in run_twin(*run).err

@@ -108,5 +108,5 @@ def _in_python(message: str, arguments: Collection[str]) -> str:
             return name
         return found[0]
 
-    message = _FLAG.sub(spelt, message)
+    message = _FLAG.sub(spelt, re.sub("^--scenario:", "scenarios:", message))
     return message + (f" In Python, write hints=twin.Hints({hinted[0]}=...)." if hinted else "")

@@ -2,10 +2,12 @@
 
 import math
 import os
+import sys
 from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import dataclass, fields
 from datetime import date, timedelta
-from numbers import Real
+from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +17,7 @@ from twin.files.errors import suggest
 from twin.files.times import span_text
 
 Reader = Callable[[Any], Any]
+LARGEST = 1e300  # NaN is not below it either
 
 
 class UnfitError(Exception):
@@ -29,18 +32,19 @@ def _python(value: Any) -> Any:
     """Without numpy's own types of number, text and time."""
     if isinstance(value, np.timedelta64 | np.datetime64):
         return value.astype(f"{value.dtype.kind}8[us]").item()
+    if isinstance(value, Fraction | Decimal):
+        return float(value)
     return value.item() if isinstance(value, np.generic) else value
 
 
 def _is_number(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and -1e300 < float(value) < 1e300
+    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < LARGEST
 
 
 def _is_table(value: Any) -> bool:
     """Whether it is a DataFrame or a Series, without the wait for importing pandas."""
-    return any(kind.__module__.partition(".")[0] == "pandas" for kind in type(value).__mro__) and hasattr(
-        value, "to_csv"
-    )
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and isinstance(value, pandas.DataFrame | pandas.Series)
 
 
 def _items(value: Any, expected: str) -> list[Any]:
@@ -70,9 +74,9 @@ def share(value: Any) -> float:
 
 
 def function(value: Any) -> Any:
-    if not callable(value):
+    if not (callable(value) or value is False):
         raise UnfitError("a function that takes the share that is done, such as print")
-    return value
+    return value or None
 
 
 @dataclass(frozen=True)
@@ -96,8 +100,7 @@ class OneOf:
 
     def __call__(self, value: Any) -> str:
         if not (isinstance(value, str) and value in self.words):
-            advice = suggest(value, self.words) if isinstance(value, str) else ""
-            raise UnfitError(" or ".join(f'"{word}"' for word in self.words), advice * ("?" in advice))
+            raise UnfitError("one of its choices", suggest(value, self.words))
         return value
 
 
@@ -116,7 +119,7 @@ def span(value: Any) -> str:
 def spans(value: Any) -> list[str]:
     if isinstance(value, str):
         return value.split(",")
-    is_one = isinstance(_python(value), timedelta | Real)
+    is_one = isinstance(_python(value), timedelta | int | float)
     return [span(item) for item in ([value] if is_one else _items(value, 'spans such as ["1h", "6h"]'))]
 
 
@@ -133,7 +136,7 @@ def moment(value: Any) -> str:
 def whole_names(value: Any) -> list[str]:
     expected = "a name or a list of names"
     items = [value] if isinstance(value, str) else _items(value, expected)
-    if isinstance(value, Mapping) or not all(isinstance(item, str) for item in items):
+    if not all(isinstance(item, str) for item in items):
         raise UnfitError(expected)
     return [item for item in items if item]
 
@@ -164,8 +167,10 @@ def table(value: Any) -> Any:
 
 def recording(value: Any) -> Any:
     expected = "a path, a folder, a list of them or a DataFrame"
-    if _is_table(value) or isinstance(value, str | os.PathLike):
-        return value if _is_table(value) else path(value)
+    if _is_table(value):
+        return value
+    if isinstance(value, str | os.PathLike):
+        return path(value)
     items = [] if isinstance(value, Mapping) else _items(value, expected)
     if not (items and all(isinstance(item, str | os.PathLike) for item in items)):
         are_tables = bool(items) and all(map(_is_table, items))
@@ -205,10 +210,9 @@ def _setting(value: Any, depth: int = 0) -> Any:
         raise UnfitError(expected)
     if isinstance(value, Mapping):
         return {_python(key): _setting(own, depth + 1) for key, own in value.items()}
-    items = value.tolist() if isinstance(value, np.ndarray) else value
-    if isinstance(value, np.ndarray) and not value.ndim:
-        return _setting(items)
-    return [_setting(item, depth + 1) for item in _items(items, expected)]
+    if isinstance(value, np.ndarray):
+        return _setting(value.tolist(), depth + 1)
+    return [_setting(item, depth + 1) for item in _items(value, expected)]
 
 
 def settings(value: Any) -> dict[str, Any]:
@@ -260,7 +264,9 @@ def hints(value: Any) -> Any:
 
 def _hint(key: str, value: Any) -> Any:
     if key in ("bad", "good"):
-        cells = [value] if isinstance(value, str | Real) else _items(value, f"a list of cells as {key}")
+        cells = (
+            [value] if isinstance(value, str | int | float) else _items(value, f"a list of cells as {key}")
+        )
         return tuple(map(str, cells))
     if key == "header_line":
         return WholeNumber(0)(value)

@@ -13,6 +13,7 @@ from typing import Any
 from twin.calibration.muting import muted
 from twin.calibration.restating import restated_overrides
 from twin.files import slips
+from twin.files.atomic_write import require_writable
 from twin.files.descriptions import Range
 from twin.files.document import dotted_key, read_document, read_text
 from twin.files.errors import InputError, RunError
@@ -35,6 +36,7 @@ log = logging.getLogger(__name__)
 
 
 def refuse_inputs(out: Path, plant: Plant, recording: RecordingSource) -> None:
+    require_writable(out)
     inputs = [
         plant.path,
         *source_files(recording),

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from twin.files.atomic_write import require_writable as require_writable
 from twin.files.errors import InputError
 
 if TYPE_CHECKING:
@@ -91,15 +92,6 @@ def panel_names(
         raise InputError("--signals: picks the panels of a figure, so give --plot FILE.png too.")
     known = [*(name for plant in plants for name in signal_names(captions_of(plant).compiled)), *more]
     return named_signals(names(signals), dict.fromkeys(known)) if known else names(signals)
-
-
-def require_writable(*paths: Path | None) -> None:
-    """Refuse before the work, not after it."""
-    for path in filter(None, paths):
-        if path.is_dir():
-            raise InputError(f"{path}: is a folder. Name a file.")
-        if not path.parent.is_dir():
-            raise InputError(f"{path}: cannot be written: there is no folder {path.parent}.")
 
 
 def usual_workers() -> int:

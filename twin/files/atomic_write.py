@@ -1,9 +1,11 @@
-"""Writing a file so that it is never seen half written."""
+"""Writing a file: refused early where that cannot be done, and never seen half written."""
 
 import os
 import time
 from contextlib import suppress
 from pathlib import Path
+
+from twin.files.errors import InputError
 
 
 def write_whole(path: Path, text: str, *, private: bool = False) -> None:
@@ -21,3 +23,12 @@ def write_whole(path: Path, text: str, *, private: bool = False) -> None:
             return
         time.sleep(0.05)
     partial.replace(path)
+
+
+def require_writable(*paths: Path | None) -> None:
+    """Refuse before the work, not after it."""
+    for path in filter(None, paths):
+        if path.is_dir():
+            raise InputError(f"{path}: is a folder. Name a file.")
+        if not path.parent.is_dir():
+            raise InputError(f"{path}: cannot be written: there is no folder {path.parent}.")
