@@ -5,14 +5,12 @@ import logging
 import os
 import sys
 from importlib import import_module
-from pkgutil import iter_modules
 
 import typer
 
+from twin.cli.jobs import JOBS, CommandsByJob
 from twin.files.errors import InputError, RunError
 from twin.files.installation import refuse_hidden_packages
-
-SUFFIX = "_command"  # of each module here that has a function `command`
 
 
 class _SlipsOnce(logging.Filter):
@@ -32,15 +30,17 @@ class _SlipsOnce(logging.Filter):
 
 def build_app() -> typer.Typer:
     app = typer.Typer(
+        cls=CommandsByJob,
         help="A real-time digital twin for wastewater plants. Try `twin demo`.",
+        epilog="`twin COMMAND --help` explains a command and its options.",
         add_completion=False,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
     )
-    for module in iter_modules(__path__):
-        if module.name.endswith(SUFFIX):
-            app.command(module.name.removesuffix(SUFFIX))(import_module(f"{__name__}.{module.name}").command)
+    for names in JOBS.values():
+        for name in names:
+            app.command(name)(import_module(f"{__name__}.{name}_command").command)
     return app
 
 
