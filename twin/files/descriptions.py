@@ -93,12 +93,14 @@ class Labelled(Block):
     """A named block, which people see under its label."""
 
     label: Label = ""
+    """What people see in tables, plots and the console, in up to 80 characters."""
 
 
 class Ranged(Labelled):
     """A named quantity that can state which values are plausible."""
 
     range: tuple[Quantity, Quantity] | None = None
+    """The plausible values, as `[lowest, highest]`. Bare ends are in the quantity's own unit."""
 
     @field_validator("range", mode="before")
     @classmethod

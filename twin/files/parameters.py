@@ -26,13 +26,22 @@ class ParameterBlock(Ranged):
     """A parameter as a file writes it: a value or a distribution, with its range, mark and note."""
 
     value: Quantity | None = None
+    """A number and its unit. A single run uses it, whatever the distribution."""
     uniform: tuple[Quantity, Quantity] | None = None
+    """A distribution, `[lowest, highest]`. A single run uses the middle."""
     normal: tuple[Quantity, Quantity] | None = None
-    lognormal: tuple[Quantity, Quantity] | None = None  # the factor is the geometric standard deviation
+    """`[mean, standard deviation]`. With a positive mean it is cut off at zero, unless `limits` say
+    otherwise."""
+    lognormal: tuple[Quantity, Quantity] | None = None
+    """`[median, factor]`: 68 % lie between median / factor and median × factor."""
     values: list[Quantity] | None = None
-    limits: tuple[Quantity, Quantity] | None = None  # where a normal or log-normal one is cut off
+    """A list of equally likely values. A single run uses the middle one; of two, the lower."""
+    limits: tuple[Quantity, Quantity] | None = None
+    """`[lowest, highest]`, at which a `normal` or `lognormal` is cut off."""
     mark: Literal["published", "fitted", "assumed"] | None = None
+    """Where the value comes from."""
     note: str = ""
+    """Free text."""
 
     @model_validator(mode="before")
     @classmethod

@@ -25,14 +25,22 @@ def check_webhook(url: str) -> str:
 class LimitAlarm(Labelled):
     """An alarm on a signal that passes a limit."""
 
-    signal: str  # a sensor, one of the model's signals, or a KPI
+    signal: str
+    """A sensor, one of the model's signals, or a KPI."""
     above: Quantity | None = None
+    """An upper limit."""
     below: Quantity | None = None
+    """Or a lower one."""
     deadband: Quantity = Amount(0)
+    """How far the value must come back for the alarm to clear."""
     delay: Span = 0.0
-    during: PhaseName | None = None  # a phase of the SBR; in the others the alarm stays as it is
+    """How long the limit must be broken, in plant time."""
+    during: PhaseName | None = None
+    """A phase of the SBR. In the others, the alarm stays as it is."""
     priority: Priority = "medium"
+    """Medium and high ones call out."""
     advice: str
+    """What the operator should do."""
 
     @model_validator(mode="after")
     def _has_one_limit(self) -> Self:
@@ -45,8 +53,14 @@ class Console(Block):
     """What an operator may do from the console, and where alarms are sent."""
 
     highest_mode: Mode = "advise"
-    knobs: list[Name] | None = None  # the parameters that an operator may set; unless given, the plant's own
-    results: list[Name] | None = Field(None, max_length=6)  # the KPIs that lead; unless given, the first four
+    """The highest mode that an operator may choose."""
+    knobs: list[Name] | None = None
+    """The parameters that operators may change; the plant's own that have a range, unless given."""
+    results: list[Name] | None = Field(None, max_length=6)
+    """Up to six KPIs that head the overview; the first four unless given."""
     webhook: Annotated[str, AfterValidator(check_webhook)] | None = None
-    webhook_env: str | None = None  # for a URL that holds a secret
-    webhook_ca_certificate: str | None = None  # PEM, of a private certificate authority
+    """A URL that gets each alarm as a JSON POST."""
+    webhook_env: str | None = None
+    """Or an environment variable with that URL, if it holds a secret."""
+    webhook_ca_certificate: str | None = None
+    """The PEM file of a private certificate authority."""

@@ -27,8 +27,10 @@ ByLayer = Annotated[
 class Pipe(Block):
     """A pipe on whose wall the film grows."""
 
-    diameter: Length  # of the bare wall
+    diameter: Length
+    """Of the bare wall. Give the tank the volume that the film leaves free."""
     length: Length
+    """Of all cells together."""
 
 
 class FilmGrowth(Block):
@@ -37,30 +39,50 @@ class FilmGrowth(Block):
     Solids grow in the layers, spread between them, and detach from a layer that is over capacity.
     """
 
-    solids: Name = "TSS"  # a composite of the model
+    solids: Name = "TSS"
+    """The composite that fills the film."""
     capacity: Concentration
+    """Its concentration in a full layer."""
     diffusivity: Diffusivity
+    """Spreads solids between layers."""
     detachment: Erosion
-    attachment: Rate = constant(0)  # the share of the water's solids that sticks to the surface
+    """In 1/(m d). A layer `dz` thick and `f` times full loses this × dz × (f − 1)² / f of its solids a
+    day."""
+    attachment: Rate = constant(0)
+    """The share of the water's solids that joins layer 1 each day."""
 
 
 class Biofilm(Block):
     """A biofilm in layers, on carriers or on a pipe's wall."""
 
     area: Area | None = None
+    """Of a flat film, in all cells together."""
     pipe: Pipe | None = None
+    """Or the pipe that the film lines."""
     thickness: Length
+    """It is constant, also where biomass grows."""
     layers: int = Field(8, ge=1, le=200)
-    grading: Ratio = constant(1)  # a layer's thickness over that of its neighbour towards the water
+    """Layer 1 is at the surface."""
+    grading: Ratio = constant(1)
+    """Each layer's thickness over that of the one above it. 1.5 puts thin layers where gradients are."""
     boundary_layer: Length | None = None
-    mixed_surface: bool = False  # the boundary layer ends at the first layer's value, not half a layer off
+    """The thickness of still water on the film. Without it, the surface has the water's concentrations."""
+    mixed_surface: bool = False
+    """Only the boundary layer lies between the water and layer 1. Otherwise half of layer 1 is added."""
     water_fraction: Ratio = constant(1)
+    """Solutes count per m³ of pore water, and solids per m³ of film."""
     adsorption: dict[Name, Ratio] = {}
-    diffusivity: dict[Name, Diffusivity] = {}  # a plain 0 keeps a component out of the film
-    diffusivity_factor: Ratio = constant(1)  # in the film, over that in water
+    """A linear coefficient for each solute, added to `water_fraction`. Both act on storage alone."""
+    diffusivity: dict[Name, Diffusivity] = {}
+    """For each dissolved component. A plain 0 keeps it out of the film."""
+    diffusivity_factor: Ratio = constant(1)
+    """Multiplies them in the film, but not in the boundary layer."""
     fixed: dict[Name, Formula] = {}
+    """Concentrations that are constant in the film, such as `{XB: 3300}`."""
     growth: FilmGrowth | None = None
+    """Lets solids live in the film. Without it, those that are not `fixed` are in the water alone."""
     initial: dict[Name, ByLayer] = {}
+    """For each component, one value or a list from the surface to the wall."""
 
     @model_validator(mode="after")
     def _has_one_shape(self) -> Self:
@@ -75,4 +97,6 @@ class TracerPulse(Block):
     """Masses that are added to a tank at one moment."""
 
     at: Time = constant(0)
-    adds: dict[Name, Formula] = Field(min_length=1)  # masses, mixed in at once
+    """Counted from time zero."""
+    adds: dict[Name, Formula] = Field(min_length=1)
+    """Masses, such as `{Li: 3.91 g}`."""

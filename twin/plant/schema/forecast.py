@@ -15,10 +15,14 @@ MOST_MEMBERS = 256
 class ForecastLimitBlock(Labelled):
     """A limit on a signal or a KPI, of which forecasts give the risk."""
 
-    signal: str  # or a KPI
+    signal: str
+    """A signal or a KPI. It is tested on every tick, but a KPI of the run only at the end."""
     at_least: Formula | None = None
+    """A number, or a formula of parameters."""
     at_most: Formula | None = None
-    during: PhaseName | None = None  # a phase of the SBR
+    """Likewise."""
+    during: PhaseName | None = None
+    """A phase of the SBR, in which alone it holds."""
 
     @model_validator(mode="after")
     def _has_a_bound(self) -> Self:
@@ -31,10 +35,15 @@ class ReadyQuestion(Labelled):
     """A what-if that is asked by name. Its formulas read its fields, parameters, and `t` at its start."""
 
     fields: dict[Name, ParameterBlock] = {}
-    lasts: Span | None = Field(None, gt=0)  # unless the asker says otherwise
+    """Numbers that the asker may change within their ranges. They are written like parameters."""
+    lasts: Span | None = Field(None, gt=0)
+    """Unless the asker gives an end."""
     set: dict[Name, Formula] = {}
+    """New values of parameters."""
     scale: dict[Name, Formula] = {}
+    """Factors on parameters."""
     without: list[Name] = []
+    """Sensors that fail, and actuators that stop."""
 
     @model_validator(mode="after")
     def _changes_something(self) -> Self:
@@ -46,13 +55,20 @@ class ReadyQuestion(Labelled):
 class Forecasting(Block):
     """The rolling forecast, and the bounds on a what-if."""
 
-    horizon: Span = 1.0  # 0 turns the rolling forecast off
+    horizon: Span = 1.0
+    """Of the rolling forecast; 0 turns it off."""
     interval: Span = Field(30 / 1440, gt=0)
+    """Between two of them, in plant time."""
     members: int = Field(64, ge=2, le=MOST_MEMBERS)
-    longest: Span = Field(14.0, gt=0)  # horizon of a what-if
-    correction: bool = True  # by what the twin has learned of its own errors
+    """Taken from the filter's, and repeated if it has fewer."""
+    longest: Span = Field(14.0, gt=0)
+    """The furthest that a what-if may look."""
+    correction: bool = True
+    """Corrects forecasts by the twin's own past errors."""
     limits: dict[Name, ForecastLimitBlock] = {}
+    """Permit limits and the like."""
     questions: dict[Name, ReadyQuestion] = {}
+    """Ready what-ifs for operators."""
 
     @model_validator(mode="after")
     def _is_within_reach(self) -> Self:

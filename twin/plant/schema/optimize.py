@@ -26,8 +26,11 @@ class KpiLimit(Labelled):
     """A limit that a search must keep."""
 
     at_least: Quantity | None = None
+    """In the KPI's unit."""
     at_most: Quantity | None = None
-    probability: Probability = 1.0  # the share of the members that must keep it
+    """Likewise."""
+    probability: Probability = 1.0
+    """The share of the members that must keep it."""
 
     @model_validator(mode="after")
     def _has_a_bound(self) -> Self:
@@ -39,10 +42,10 @@ class KpiLimit(Labelled):
 class CaseTable(Block):
     """A table of searches. The search is repeated for every combination of these values."""
 
-    by: dict[str, Annotated[list[Quantity], Field(min_length=1)]] = Field(
-        min_length=1
-    )  # parameters, or "for"
+    by: dict[str, Annotated[list[Quantity], Field(min_length=1)]] = Field(min_length=1)
+    """A list of values for each of some parameters, or for `for`."""
     members: int | None = Field(None, ge=1)
+    """For these searches, in place of the block's."""
 
     @model_validator(mode="after")
     def _is_small(self) -> Self:
@@ -57,19 +60,32 @@ class CaseTable(Block):
 class Optimize(Block):
     """What `twin optimize` varies, and what it aims at."""
 
-    scenario: str | None = None  # one that reads the parameters, and has the KPIs
+    scenario: str | None = None
+    """It is applied first if the plant, as chosen, lacks these parameters or KPIs."""
     minimize: Name | None = None
+    """A KPI, whose mean over the members counts."""
     maximize: Name | None = None
+    """Or one to maximise."""
     vary: dict[Name, tuple[Quantity, Quantity]] = Field(min_length=1, max_length=20)
-    limits: dict[Name, KpiLimit] = {}  # on KPIs
-    span: Span | None = Field(None, alias="for", gt=0)  # of each run; without it, the steady state counts
+    """`[lowest, highest]` for each parameter. Going beyond its `range` gives a warning."""
+    limits: dict[Name, KpiLimit] = {}
+    """On KPIs, by their names."""
+    span: Span | None = Field(None, alias="for", gt=0)
+    """The length of each run. Without it, the steady state counts."""
     mean_from: Span | None = None
+    """The time from which its KPIs count."""
     members: int = Field(1, ge=1)
-    baseline: dict[Name, Quantity] = {}  # where it differs from the scenario's own values
-    candidates: int = Field(32, ge=4, le=4096)  # in each round
-    rounds: int = Field(12, ge=1, le=200)  # at most
+    """Draws of the uncertain parameters. Every candidate runs on the same ones."""
+    baseline: dict[Name, Quantity] = {}
+    """Values to compare the result with, and a first candidate; the scenario's unless given."""
+    candidates: int = Field(32, ge=4, le=4096)
+    """In each round."""
+    rounds: int = Field(12, ge=1, le=200)
+    """At most."""
     table: CaseTable | None = None
-    plot: list[Name] = Field([], max_length=6)  # KPIs: the first runs across, and each other has a panel
+    """Repeats the search for several cases."""
+    plot: list[Name] = Field([], max_length=6)
+    """KPIs for `--plot`, the first along the x axis; the aim and the limits unless given."""
 
     @model_validator(mode="after")
     def _has_one_aim(self) -> Self:

@@ -29,17 +29,26 @@ class Pattern(Labelled):
     """A value that repeats by the day and the week, and that can be learned from a sensor."""
 
     unit: UnitName = PLAIN
-    mean: Formula  # at the start
+    """Of the pattern, and of bare numbers here."""
+    mean: Formula
+    """At the start."""
     harmonics: int = Field(4, ge=0, le=12)
-    weekend_harmonics: Annotated[int, _COUNT_OR_FALSE] = Field(
-        2, ge=0, le=12
-    )  # 0: the weekend is like any day
+    """The number of daily waves, of 1, 2, … cycles a day."""
+    weekend_harmonics: Annotated[int, _COUNT_OR_FALSE] = Field(2, ge=0, le=12)
+    """The weekend's own waves, which come with a constant. 0 gives no weekend."""
     weekend: tuple[DayOfWeek, DayOfWeek] = (5 + 4 / 24, 4 / 24)
-    coefficients: list[Formula] = []  # at the start, from the first after the mean; the rest are 0
-    decay: Time = constant(3 / 24)  # the time constant of the disturbance
-    learns_from: Name | None = None  # a sensor that measures the pattern itself
-    remembers: Span = Field(7.0, gt=0)  # a lasting change is learned with this time constant
-    volume: Volume | None = None  # NAME.time_to_volume is the time until the forecast flow sums to it
+    """When those act; `[Saturday 04:00, Monday 04:00]` unless given."""
+    coefficients: list[Formula] = []
+    """At the start: cosine and sine of each daily wave, then the weekend's constant and waves. The rest are
+    0."""
+    decay: Time = constant(3 / 24)
+    """The time constant with which a disturbance dies away."""
+    learns_from: Name | None = None
+    """A sensor that measures the pattern itself."""
+    remembers: Span = Field(7.0, gt=0)
+    """About how long a lasting change takes to become part of the pattern."""
+    volume: Volume | None = None
+    """For a flow. `NAME.time_to_volume` is then the time in which it will deliver this volume."""
 
     @property
     def terms(self) -> int:

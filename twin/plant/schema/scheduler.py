@@ -17,28 +17,46 @@ class PlanLimit(KpiLimit):
     """A limit that a plan must keep: on the KPI of its name, or on a `value` at each period's end."""
 
     value: Formula | None = None
-    unit: UnitName = PLAIN  # of the value
-    penalty: float | None = Field(None, gt=0)  # for each unit beyond it; with none, it ranks before any cost
+    """A formula, in place of the KPI."""
+    unit: UnitName = PLAIN
+    """Of that formula."""
+    penalty: float | None = Field(None, gt=0)
+    """The cost of each unit beyond the limit. Without one, the limit comes before any cost."""
 
 
 class Scheduler(Block):
     """What the scheduler varies, what it aims at, and when it plans."""
 
     vary: dict[Name, tuple[Quantity, Quantity]] = Field(min_length=1, max_length=20)
+    """`[low, high]` for each parameter. A candidate holds its values over the whole horizon."""
     minimize: Name
+    """A KPI, summed over the horizon: one of the run, or with `at` one of a cycle."""
     limits: dict[Name, PlanLimit] = {}
+    """They hold in each cycle of the horizon."""
     horizon: Span = Field(gt=0, le=60)
-    terminal_cost: Formula = constant(0)  # of what the horizon leaves behind, in the objective's unit
-    at: PhaseName | None = None  # the phase in which an SBR's next cycle is planned
+    """With `at`, it is rounded to whole cycles."""
+    terminal_cost: Formula = constant(0)
+    """What the state at the horizon's end will cost later."""
+    at: PhaseName | None = None
+    """The phase of an SBR in which its next cycle is planned."""
     every: Span | None = Field(None, gt=0)
-    lead: Span | None = Field(None, gt=0)  # with `every`: how long before its start a plan is begun
-    members: int = Field(8, ge=1)  # of the tracked ensemble; 1 is its mean
-    candidates: int = Field(32, ge=4)  # in each round
+    """Or how long each plan lasts."""
+    lead: Span | None = Field(None, gt=0)
+    """With `every`: how long before its start a plan is begun."""
+    members: int = Field(8, ge=1)
+    """Of the filter's, chosen to match their mean and spread. 1 is the mean."""
+    candidates: int = Field(32, ge=4)
+    """In each round of the cross-entropy search, which starts around the last plan."""
     rounds: int = Field(4, ge=1, le=50)
-    max_saving: Probability = 0.5  # a plan that promises more is not believed
-    max_error: dict[Name, Quantity] = {}  # sensor → RMSE of its forecasts, above which nothing is planned
-    show: list[Name] = []  # further KPIs that a plan tells of
+    """A first plan takes three more."""
+    max_saving: Probability = 0.5
+    """A plan that promises to save a larger share than this is not believed."""
+    max_error: dict[Name, Quantity] = {}
+    """For a sensor, the last day's RMSE at the shortest horizon above which nothing is planned."""
+    show: list[Name] = []
+    """Further KPIs that a plan tells of."""
     approval: bool = False
+    """Each plan waits for an operator."""
 
     @model_validator(mode="after")
     def _has_one_occasion(self) -> Self:

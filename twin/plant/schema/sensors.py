@@ -23,9 +23,13 @@ class Outage(Block):
     """A recurring time in which a sensor is out, counted from Monday 00:00 in the plant's time zone."""
 
     kind: Literal["cleaning", "calibration"] = "cleaning"
+    """A calibration also resets the drift."""
     every: Span = Field(gt=0)
+    """Its period."""
     at: Span = 0.0
+    """Its start within that period."""
     lasts: Span
+    """Its length."""
 
     @model_validator(mode="after")
     def _ends(self) -> Self:
@@ -48,26 +52,47 @@ class SensorBlock(Labelled):
     model_config = ConfigDict(json_schema_extra=_describe_presets)
 
     measures: Formula
+    """A formula, such as `basin.S_NH`."""
     unit: UnitName
+    """Of the PLC's number, and of bare numbers here. A preset may give it."""
     preset: str | None = None
+    """A bundled sensor to start from. The sensor's own keys win."""
     tag: TagBlock | None = None
-    doubt_tag: Address | None = None  # by which the twin tells the PLC not to go by this reading
-    drives: str | None = None  # a signal of the twin's model that takes this sensor's readings
-    future: Literal["median", "model"] | None = None  # of what it drives; the median unless given
-    response_time: Span = 0.0  # to 90 % of a step
+    """In the PLC and in exports; the sensor's name unless given."""
+    doubt_tag: Address | None = None
+    """A Boolean tag by which the twin tells the PLC not to go by this reading."""
+    drives: str | None = None
+    """A signal, loop or pattern that takes these readings as an input of the model."""
+    future: Literal["median", "model"] | None = None
+    """What a forecast assumes for that input; its median of the past day unless given."""
+    response_time: Span = 0.0
+    """The time to 90 % of a step."""
     response_order: int = Field(1, ge=1, le=8)
+    """The number of equal lags in that response."""
     dead_time: Span = 0.0
+    """From taking a sample to showing it."""
     interval: Span = 0.0
+    """Between samples; 0 is continuous."""
     range: tuple[Quantity, Quantity] | None = None
+    """The measuring range, `[low, high]`."""
     detection_limit: Quantity | None = None
+    """A reading at or under it counts as half of it."""
     resolution: Quantity | None = None
+    """The step of its readings."""
     noise: Quantity | None = None
+    """A standard deviation."""
     relative_noise: Quantity | None = None
+    """A standard deviation as a share of the value. It adds to `noise` in quadrature."""
     noise_of_range: Quantity | None = None
-    noise_shape: Literal["normal", "uniform"] = "normal"  # its size is then a deviation, or a half-width
+    """A share of the range, which is used if there is no `noise`."""
+    noise_shape: Literal["normal", "uniform"] = "normal"
+    """With `uniform`, the noise figures are half-widths."""
     drift_per_day: Quantity | None = None
+    """It grows from time zero, or from the last calibration."""
     outages: list[Outage] = []
-    hold: Span = 5 / 1440  # how long the last good reading stands in for bad ones
+    """Regular times out of service."""
+    hold: Span = 5 / 1440
+    """How long the last good reading stands in for bad ones."""
 
     @model_validator(mode="after")
     def _future_is_of_an_input(self) -> Self:

@@ -24,9 +24,14 @@ class TagBlock(Block):
     """
 
     address: Address
+    """`NAME`, `i=7`, `nsu=URI;s=NAME`, `'"DB1"."NH4"'` or `Levels[2]`. It may stand alone, for the whole
+    block."""
     scale: float = 1.0
+    """Multiplies the PLC's number."""
     offset: float = 0.0
+    """Is then added."""
     unit: UnitName | None = None
+    """Of the result; the sensor's or actuator's unless given."""
 
     @model_validator(mode="before")
     @classmethod

@@ -12,5 +12,8 @@ class Timer(Labelled):
     """
 
     every: Time
+    """Its period."""
     lasts: Time
+    """Its time on."""
     at: Time = constant(0)
+    """Its start within the period."""

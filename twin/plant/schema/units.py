@@ -35,17 +35,24 @@ class Influent(Labelled):
     """Water that enters the plant."""
 
     to: Name
+    """The unit that it enters."""
     flow: Flow
-    lab: dict[Name, Formula] = {}  # analyses, which the model splits into components
+    """A number or a formula, such as a pump's name."""
+    lab: dict[Name, Formula] = {}
+    """Analyses, such as `{COD: 600, TKN: 55, NH4: 36}`, which the model splits into components."""
     concentrations: dict[Name, Formula] = {}
+    """Components, which win over `lab`. Those that neither gives are zero."""
 
 
 class Branch(Labelled):
     """A side stream. Without `to` it leaves the plant."""
 
     to: Name | None = None
+    """The unit that it enters."""
     flow: Flow | None = None
-    fraction: Ratio | None = None  # of the unit's inflow
+    """A number or a formula, such as an actuator's or a loop's name."""
+    fraction: Ratio | None = None
+    """Or its share of the unit's inflow."""
 
     @model_validator(mode="after")
     def _has_one_flow(self) -> Self:
@@ -57,10 +64,14 @@ class Branch(Labelled):
 class UnitBlock(Labelled):
     """The keys that all units share."""
 
-    to: Name | None = None  # takes what the branches leave
+    to: Name | None = None
+    """The unit that gets what the branches leave. Without it, that water leaves the plant."""
     branches: dict[Name, Branch] = {}
+    """Side streams, such as a recycle or waste sludge."""
     temperature: Temperature | None = None
+    """In place of the plant's."""
     pH: Acidity | None = None
+    """In place of the plant's."""
 
 
 class Junction(UnitBlock):
@@ -72,8 +83,10 @@ class Junction(UnitBlock):
 class SolidsBranch(Branch):
     """A separator's side stream, which can claim solids."""
 
-    thickens: Ratio | None = None  # its concentration of solids over that of the feed
-    captures: Ratio | None = None  # its share of the solids
+    thickens: Ratio | None = None
+    """Its concentration of solids over that in the feed."""
+    captures: Ratio | None = None
+    """Or its share of the solids that are not removed."""
 
     @model_validator(mode="after")
     def _has_one_claim(self) -> Self:
@@ -87,16 +100,22 @@ class Separator(UnitBlock):
 
     type: Literal["separator"]
     branches: dict[Name, SolidsBranch] = {}  # type: ignore[assignment]
-    removes: dict[Name, Ratio] = {}  # "solids" or a component → the share that leaves with no water
+    """Side streams, which can claim solids. The other streams share the rest."""
+    removes: dict[Name, Ratio] = {}
+    """The share of a component that leaves with no water. `solids` stands for all other particulate ones."""
 
 
 class Settling(Block):
     """The double-exponential settling speed. The defaults are those of BSM1."""
 
     velocity: Speed = constant(474)
+    """The Vesilind velocity."""
     max_velocity: Speed = constant(250)
+    """The highest that is reached in practice."""
     hindered: SpecificVolume = constant(0.000576)
+    """The exponent of hindered settling."""
     flocculant: SpecificVolume = constant(0.00286)
+    """That of flocculant settling."""
 
 
 class Settler(UnitBlock):
@@ -104,16 +123,27 @@ class Settler(UnitBlock):
 
     type: Literal["settler"]
     area: Area
+    """Of its surface."""
     depth: Length
+    """Of the water."""
     layers: int = Field(10, ge=2, le=100)
-    feed_layer: int = Field(ge=1)  # counted from the top
-    solids: Name = "TSS"  # a composite of the model
+    """Of equal height."""
+    feed_layer: int = Field(ge=1)
+    """Counted from the top."""
+    solids: Name = "TSS"
+    """The composite that sets the settling speed."""
     settling: Settling = Field(default_factory=Settling)
-    unsettleable: Ratio = constant(0.00228)  # of the feed's solids
-    threshold: Concentration = constant(3000)  # above the feed, a thinner layer hinders nothing
-    composition: Literal["layers", "feed"] = "layers"  # "feed": solids everywhere are like today's feed
+    """The settling speed."""
+    unsettleable: Ratio = constant(0.00228)
+    """A share of the feed's solids."""
+    threshold: Concentration = constant(3000)
+    """Above the feed, a thinner layer than this does not hinder the one over it."""
+    composition: Literal["layers", "feed"] = "layers"
+    """With `feed`, as in BSM1, solids in all layers have the make-up of the present feed."""
     initial: dict[Name, Formula] = {}
+    """Concentrations in all layers; those of the feed unless given."""
     initial_solids: list[Concentration] = []
+    """A value for each layer."""
 
     @model_validator(mode="after")
     def _fits_its_layers(self) -> Self:
@@ -127,33 +157,50 @@ class Settler(UnitBlock):
 class Carriers(Block):
     """Carriers that hold solids back in a tank."""
 
-    solids: Name  # a composite of the model
+    solids: Name
+    """A composite of the model, such as `TSS`."""
     capacity: Concentration
+    """The concentration that the carriers hold."""
     softness: Concentration
+    """With a surplus y over the capacity, y² / (y + softness) leaves."""
 
 
 class OxygenSaturation(Block):
     """A saturation that follows the water's temperature, in place of the model's own."""
 
-    depth: Length = constant(0)  # of the diffusers
+    depth: Length = constant(0)
+    """Of the diffusers. Bubbles are taken to be at half of it, which adds 4.8 % for each metre."""
     altitude: Length = constant(0)
-    beta: Ratio = constant(1)  # the saturation in this water over that in clean water
+    """The site's height above the sea."""
+    beta: Ratio = constant(1)
+    """The saturation in this water over that in clean water."""
 
 
 class Vessel(UnitBlock):
     """The keys that tanks and SBRs share."""
 
     initial: dict[Name, Formula] = {}
-    measured: dict[Name, Concentration] = {}  # solids at time zero, such as {TSS: 3500}
-    fixed: dict[Name, Formula] = {}  # concentrations that are held by something outside the model
-    doses: dict[Name, Formula] = {}  # mass flows that add no volume
-    parameters: dict[Name, Formula] = {}  # of the model, where this vessel differs from the plant
+    """Concentrations at the start. The others are zero."""
+    measured: dict[Name, Concentration] = {}
+    """The solids at time zero, such as `{TSS: 3500}`, to which the starting sludge is scaled."""
+    fixed: dict[Name, Formula] = {}
+    """Concentrations that are held from outside, such as `{S_O: 2}`."""
+    doses: dict[Name, Formula] = {}
+    """Mass flows that add no volume, such as `{S_NH: 40 kg/d}`."""
+    parameters: dict[Name, Formula] = {}
+    """The model's parameters that differ here."""
     reactions: bool = True
+    """`false` for a tank that only mixes."""
     kla: Rate | None = None
+    """The oxygen transfer coefficient, such as `240 1/d` or a loop's name."""
     air_flow: Flow | None = None
-    transfer_efficiency: Ratio | None = None  # share of the air's oxygen that dissolves at zero DO
-    alpha: Ratio | None = None  # the gas transfer in this sludge over that in clean water
+    """Or the air, in normal m³ of 299 g O2 each."""
+    transfer_efficiency: Ratio | None = None
+    """The share of that oxygen that dissolves at zero DO."""
+    alpha: Ratio | None = None
+    """Gas transfer in this sludge over that in clean water. The keys above are then for clean water."""
     oxygen_saturation: OxygenSaturation | None = None
+    """Write `{}` to follow the temperature alone."""
 
     @model_validator(mode="after")
     def _has_one_aeration(self) -> Self:
@@ -171,41 +218,61 @@ class Tank(Vessel):
     """A mixed tank of constant volume, or several equal ones in series."""
 
     type: Literal["tank"]
-    volume: Volume  # of the water, in all its cells
+    volume: Volume
+    """Of the water, in all its cells."""
     carriers: Carriers | None = None
-    count: int = Field(1, ge=1, le=200)  # equal cells in series
+    """A simple stand-in for a biofilm."""
+    count: int = Field(1, ge=1, le=200)
+    """Equal cells in series. They share volume, film and air. Inflows, doses and pulses enter the first."""
     biofilm: Biofilm | None = None
-    profiles: bool = False  # results show every cell and layer
+    """A film with diffusion."""
+    profiles: bool = False
+    """Results show every cell and every layer."""
     pulses: list[TracerPulse] = []
+    """For tracer tests."""
 
 
 class PhaseEnd(Block):
     """The condition on which the PLC ends a phase, and the times between which it may."""
 
     when: Formula
+    """A condition on sensors, set points and the plant's names. It cannot read a controller."""
     earliest: Time
-    latest: Time | None = None  # the phase's duration unless given
-    held_for: Time = constant(0)  # for which the condition must hold without a break
+    """The phase takes at least this long."""
+    latest: Time | None = None
+    """And at most this long; its `duration` unless given."""
+    held_for: Time = constant(0)
+    """The condition must hold for so long without a break."""
 
 
 class Phase(Labelled):
     """One phase of an SBR's cycle."""
 
-    duration: Time  # of a phase that `ends` on a condition: its fixed time, for when that cannot be judged
+    duration: Time
+    """With `ends`, this is its fixed time, for when the probe is out."""
     ends: PhaseEnd | None = None
+    """For a phase that neither fills nor draws."""
     fill: Volume | None = None
+    """The volume that is fed in it."""
     air: bool = False
+    """The aeration acts only in such phases."""
     draw: bool = False
+    """It decants to the minimum volume, and wastes sludge."""
 
 
 class Layers(Block):
     """Settling in layers, in an SBR."""
 
-    phases: list[Name] = Field(min_length=1)  # in which the reactor is not stirred
+    phases: list[Name] = Field(min_length=1)
+    """In which the reactor is not stirred."""
     count: int = Field(10, ge=3, le=30)
-    solids: Name = "TSS"  # a composite of the model
+    """The number of layers."""
+    solids: Name = "TSS"
+    """The composite that sets the settling speed."""
     settling: Settling = Field(default_factory=Settling)
+    """The settling speed."""
     unsettleable: Concentration = constant(5)
+    """A concentration of solids."""
 
 
 class Sbr(Vessel):
@@ -213,13 +280,21 @@ class Sbr(Vessel):
 
     type: Literal["sbr"]
     minimum_volume: Volume
+    """After the draw."""
     area: Area
+    """It gives the level."""
     sludge_age: Time
+    """It sets the solids that are wasted during the draw."""
     phases: dict[Name, Phase] = Field(min_length=2)
-    layers: Layers | None = None  # without them, the decant is free of solids
-    steps: dict[int, Name] = {}  # the PLC's step number → a phase, "hold" or "abort"
-    step_tag: Address | None = None  # Step unless given, or NAME.Step in a plant with several SBRs
+    """In their order."""
+    layers: Layers | None = None
+    """Without them, the decant is free of solids."""
+    steps: dict[int, Name] = {}
+    """The phase, `hold` or `abort` of each PLC step number; 0 holds and phases count from 1, unless given."""
+    step_tag: Address | None = None
+    """`Step` unless given, or `NAME.Step` with several SBRs."""
     cycle_tag: Address | None = None
+    """The PLC's count of cycles, which a requested dose needs."""
 
 
 class Sump(UnitBlock):
@@ -227,10 +302,15 @@ class Sump(UnitBlock):
 
     type: Literal["sump"]
     pump_flow: Flow
-    start: Volume  # of water in the sump, at which the pump starts
+    """While the pump runs."""
+    start: Volume
+    """The volume of water at which the pump starts."""
     stop: Volume = constant(0)
+    """That at which it stops. A run begins here, with the pump off."""
     initial: dict[Name, Formula] = {}
-    running_tag: Address | None = None  # NAME.Running unless given
+    """Concentrations at the start."""
+    running_tag: Address | None = None
+    """The PLC's Boolean for the pump's state; `NAME.Running` unless given."""
 
 
 AnyUnit = Annotated[Tank | Sbr | Sump | Junction | Separator | Settler, Field(discriminator="type")]
