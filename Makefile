@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+BUILD_SITE := $(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs . site
 
-.PHONY: install demo test validate bench drills deploy-check lower-bounds
+.PHONY: install tools demo test install-check docs pictures validate bench drills deploy-check lower-bounds
 .NOTPARALLEL:
 
 # `make demo` on its own leaves out the development tools.
@@ -15,38 +16,48 @@ endif
 demo: install
 	exec $(BIN)/twin demo
 
-# The tests start many processes. Under PYTHONDONTWRITEBYTECODE, each would compile the source anew.
-test: install
+tools:
 	scripts/install-influxdb.sh
-	scripts/install-plc.sh
 	scripts/install-chromium.sh
-	scripts/install-axe.sh
+	scripts/install-node-package.sh plc tests/standin_plc
+	scripts/install-node-package.sh axe tests/web/axe
+
+# The tests start many processes. Under PYTHONDONTWRITEBYTECODE, each would compile the source anew.
+test: install tools
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BUILD_SITE)
 	$(BIN)/python -m compileall -q connectors controllers twin
 	$(BIN)/pytest -n 3 --dist worksteal
 
-validate: install
+install-check:
+	PYTHON=$(PYTHON) scripts/check-install.sh
+
+docs: install
+	$(BIN)/python -m scripts.reference
+	$(BUILD_SITE)
+	@echo "Open site/index.html"
+
+pictures: install tools
+	$(BIN)/python -m scripts.draw_gallery
+	$(BIN)/python -m scripts.plot_trickling_filter
+
+validate: install tools
 	$(BIN)/pytest -m slow
 
-drills: install
-	scripts/install-influxdb.sh
-	scripts/install-plc.sh
+drills: install tools
 	$(BIN)/python -m tests.drills
 
 bench: install
 	$(BIN)/python -m benchmarks
 
 # With CI set, a program that is missing fails its check instead of skipping it.
-deploy-check: install
-	scripts/install-influxdb.sh
+deploy-check: install tools
 	CI=true $(BIN)/pytest -m '' tests/deploy
 
-lower-bounds:
-	scripts/install-influxdb.sh
-	scripts/install-plc.sh
+lower-bounds: tools
 	PYTHON=$(PYTHON) scripts/check-lower-bounds.sh
 
 # pip comes last in a new environment, so one that was left half made is made again.

@@ -1,4 +1,4 @@
-# A trial of the whole stack on one machine, with an emulated plant. See docs/deployment.md.
+# A trial of the whole stack on one machine, with an emulated plant. See docs/how-to/deploy.md.
 name: wastewater-twin
 
 x-twin: &twin

@@ -25,7 +25,7 @@ class StandIn:
         if shutil.which("node") is None:
             missing("needs Node.js 20 or later for the stand-in PLC")
         if not (MODULES / "node-opcua").is_dir():
-            missing("needs node-opcua for the stand-in PLC; run scripts/install-plc.sh")
+            missing("needs node-opcua for the stand-in PLC; run make tools")
         self.folder = Path(tempfile.mkdtemp(prefix="stand-in-plc-"))
         self.pki = self.folder / "pki"
         self.port = 0

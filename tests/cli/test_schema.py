@@ -5,12 +5,8 @@ from pathlib import Path
 import pytest
 from jsonschema import Draft202012Validator
 
-from tests.needs import ROOT
-from twin import load_plant
 from twin.files.document import dotted_key, read_document, read_value
 from twin.files.library import bundled
-from twin.plant.schema.sensors import presets
-from twin.world.compiled_plant import compile_plant
 
 STORED = sorted((Path(__file__).parent.parent / "files" / "stored").glob("*.yaml"))
 FILES = {
@@ -53,10 +49,3 @@ def test_schema_refuses_a_wrong_shape(run_twin, kind, path, value):
 def test_model_that_extends_another_may_give_a_part_or_remove_one(run_twin):
     child = "{format: 1, extends: asm1, processes: {a: null, b: {rate: 0}}}"
     assert problems(run_twin, "model", read_value(child, "test")) == []
-
-
-def test_manual_names_every_preset_and_its_example_loads(tmp_path):
-    manual = (ROOT / "docs" / "plant-file.md").read_text("utf-8")
-    assert [name for name in presets() if f"`{name}`" not in manual] == []
-    (tmp_path / "example.yaml").write_text(manual.split("```")[1].removeprefix("yaml"))
-    assert compile_plant(load_plant(tmp_path / "example.yaml")).names["kpis"] == ["kpi.mean_nh4"]

@@ -1,7 +1,7 @@
 """The anammox pilot against a reference calculation of the same equations.
 
 Lindblom, Arnell and Jeppsson (2015), Svenskt Vatten Utveckling project 11-106. Its figures stand beside the
-reference and are not asserted; docs/validation.md discusses them.
+reference and are not asserted; see docs/evidence/models.md.
 """
 
 from functools import cache

@@ -1,7 +1,7 @@
 """The sludge-liquor SBR against a reference calculation of the same equations.
 
 E. Lindblom, M. Arnell, U. Jeppsson (2015), Svenskt Vatten Utveckling project 11-106. The report prints no
-equations, so its figures stand beside the reference and are not asserted; docs/validation.md discusses them.
+equations, so its figures stand beside the reference and are not asserted; see docs/evidence/models.md.
 """
 
 from collections.abc import Callable

@@ -50,7 +50,7 @@ def compiled():
 
 
 class Blocks:
-    """A PLC program made of the four blocks, as docs/plc.md shows it."""
+    """A PLC program made of the four blocks, as docs/how-to/plc.md shows it."""
 
     def __init__(self):
         self.blocks = {"link": Block("TwinLink"), "valve": Block("TwinSetpoint"), "pump": Block("TwinDose")}

@@ -13,7 +13,7 @@ RELEASED_KIDNEY = Path(__file__).parents[1] / "release/stored/0.1.0/library/whit
 # Days of forecasts, and the days between two.
 SWEEPS = {KIDNEY: (10, 0.5), "bsm1": (3, 0.25), "boulder-basin": (4, 0.25), "sludge-liquor-sbr": (3, 0.25)}
 SEEDS = range(3)
-AT_ITS_LIMIT = "Its emission runs just under the limit, and the chance is overstated; see docs/forecasts.md."
+AT_ITS_LIMIT = "Its emission runs just under the limit, and the chance is overstated, as the manual says."
 
 
 def ammonium_chance(run, **question):

@@ -3,7 +3,6 @@
 import pytest
 
 import twin
-from tests.needs import ROOT
 from tests.plant.flowsheets import final, write_plant
 from twin.files.library import bundled
 from twin.kinetics.model import load_model
@@ -88,11 +87,31 @@ def test_a_jar_test_ends_where_precipitation_and_redissolution_balance(tmp_path)
     assert phosphate * free * 106.87 == pytest.approx(0.6 * bound * 150.82 / (1 + 0.5 / alkalinity), rel=1e-3)
 
 
-def test_the_manuals_pilot_removes_phosphorus_in_both_ways(tmp_path):
-    section = (
-        (ROOT / "docs" / "models.md").read_text("utf-8").partition("## Phosphorus removal with ASM2d")[2]
-    )
-    (path := tmp_path / "pilot.yaml").write_text(section.split("```")[1].removeprefix("yaml"), "utf-8")
+PILOT = """
+format: 2
+name: my-pilot
+model: asm2d
+temperature: 14 °C
+start: steady
+influents:
+  sewage: {to: anaerobic, flow: 24 m3/d, lab: {COD: 480, TKN: 50, TP: 8}}
+units:
+  anaerobic: {type: tank, volume: 3 m3, to: aerated}
+  aerated:
+    type: tank
+    volume: 9 m3
+    to: clarifier
+    fixed: {S_O2: 2}
+    doses: {S_Me: 120 g/d}
+    branches: {waste: {flow: 0.8 m3/d}}
+  clarifier:
+    {type: separator, to: effluent, branches: {sludge: {to: anaerobic, flow: 18 m3/d, captures: 99.8 %}}}
+  effluent: {type: outlet}
+"""
+
+
+def test_a_pilot_removes_phosphorus_in_both_ways(tmp_path):
+    (path := tmp_path / "pilot.yaml").write_text(PILOT, "utf-8")
     got = twin.steady(path, solver="cvodes").final
     assert min(got["aerated.X_PP"], got["aerated.X_MeP"]) > 10
     left = 23.2 * got["effluent.TP"] + 0.8 * got["aerated.TP"]

@@ -2,7 +2,6 @@
 
 import math
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -10,13 +9,10 @@ import sys
 import pandas as pd
 import pytest
 
+from tests.manual.pages import TEXTS, fenced
 from tests.needs import ROOT
 
-GUIDE = (ROOT / "docs" / "extending.md").read_text(encoding="utf-8")
-
-
-def fenced(language):
-    return re.findall(rf"^```{language}\n(.*?)^```", GUIDE, re.DOTALL | re.MULTILINE)
+GUIDE = TEXTS["docs/developing/extending.md"]
 
 
 def apply(diff, folder):
@@ -35,10 +31,10 @@ def apply(diff, folder):
 def test_a_block_and_a_unit_take_three_files_each_and_run(tmp_path):
     for package in ("twin", "connectors", "controllers"):
         shutil.copytree(ROOT / package, tmp_path / package)
-    assert len(fenced("diff")) == 6
-    for diff in fenced("diff"):
+    assert len(fenced(GUIDE, "diff")) == 6
+    for diff in fenced(GUIDE, "diff"):
         apply(diff, tmp_path)
-    (tmp_path / "plant.yaml").write_text(fenced("yaml")[0], encoding="utf-8")
+    (tmp_path / "plant.yaml").write_text(fenced(GUIDE, "yaml")[0], encoding="utf-8")
     command = [sys.executable, "-m", "twin", "simulate", "plant.yaml", "--for", "3d", "--out", "run.csv"]
     subprocess.run(command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(tmp_path)}, check=True)
 

@@ -2,7 +2,6 @@
 
 import re
 import runpy
-import shlex
 from contextlib import ExitStack
 from itertools import islice
 
@@ -10,26 +9,16 @@ import pytest
 import typer
 
 import twin
+from scripts.reference import pages
+from tests.manual.pages import PAGES, TEXTS, commands, named_files, programs
 from tests.needs import ROOT, shared_data
 from tests.processes import Site
 from twin.cli import build_app
 
-PAGES = {path.stem: path for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))}
-TEXTS = {name: path.read_text(encoding="utf-8") for name, path in PAGES.items()}
 # These wait for a person or for other machines, or end in an error on purpose. They are only parsed.
-NOT_RUN = re.compile(r"\bPLANT\b|--cluster|^inspect lab\.csv$")
-GUIDES = ("own-plant", "from-exports")  # each has a test of its own
-QUICK = ("api", "security")
-
-
-def commands(text):
-    blocks = "\n".join(re.findall(r"^```\w*\n(.*?)^```", text, re.DOTALL | re.MULTILINE))
-    lines = re.findall(r"^(?:\$ )?(?:\.venv/bin/)?twin (.*)$", blocks.replace("\\\n", " "), re.MULTILINE)
-    return [shlex.split(line, comments=True) for line in lines]
-
-
-def programs(text):
-    return re.findall(r"^```python\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
+NOT_RUN = re.compile(r"\bPLANT\b|\bFOLDER\b|--cluster|^inspect lab\.csv$|^announce|192\.168")
+GUIDES = ("docs/tutorials/own-plant.md", "docs/tutorials/going-live.md")  # these have tests of their own
+QUICK = ("docs/how-to/security.md",)
 
 
 def anchors(text):
@@ -46,14 +35,18 @@ def test_every_link_leads_somewhere(page):
 
 
 def test_the_readme_lists_every_page():
-    assert [name for name in PAGES if f"docs/{name}.md" not in TEXTS["README"]] == ["README"]
+    assert [name for name in PAGES if f"({name})" not in TEXTS["README.md"]] == ["README.md"]
 
 
-def test_every_command_is_in_the_manual_with_flags_that_exist():
+def test_the_generated_pages_are_those_of_the_source():
+    stale = [path.name for path, text in pages().items() if path.read_text(encoding="utf-8") != text]
+    assert stale == [], "run `make docs`"
+
+
+def test_every_command_in_an_example_has_flags_that_exist():
     known = typer.main.get_command(build_app()).commands
     for name, *arguments in (command for text in TEXTS.values() for command in commands(text)):
         known[name].make_context(name, arguments)
-    assert [name for name in known if not any(f"twin {name}" in text for text in TEXTS.values())] == []
 
 
 @pytest.fixture(scope="module")
@@ -78,7 +71,9 @@ def live(tmp_path_factory):
 
 def provide(text, folder, run_twin, live):
     """The files and the history that a page takes as given."""
-    if "basin.yaml" in text and "init boulder-basin basin.yaml" not in text:
+    for name, content in named_files(text):
+        (folder / name).write_text(content, encoding="utf-8")
+    if "basin.yaml" in text:
         run_twin("init", "boulder-basin", "basin.yaml")
     if "twin backup" in text:
         run_twin("run", "basin.yaml", "--for", "1h", *link(live))

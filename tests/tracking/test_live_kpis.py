@@ -11,7 +11,7 @@ from twin import InputError
 
 KIDNEY = "whitewater-kidney"
 MISMATCH = ("mismatch",)
-# The tolerances of docs/validation.md.
+# The tolerances of docs/evidence/forecasts.md.
 USUAL = 0.05
 EXTREME = 0.12
 FIRST_PEAK = 0.35  # the kidney's ammonium, which the default filter overstates in its first hours

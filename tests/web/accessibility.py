@@ -12,7 +12,7 @@ _RUN = """async () => (await axe.run({ resultTypes: ["violations"] })).violation
 def serious_faults(page):
     """Without axe-core the test is skipped from here on, so call this after its other checks."""
     if not AXE.exists():
-        missing("needs axe-core: run scripts/install-axe.sh")
+        missing("needs axe-core: run make tools")
     if not page.evaluate("'axe' in window"):
         page.evaluate(AXE.read_text(encoding="utf-8"))  # the page's policy would refuse a script tag
     return page.evaluate(_RUN)

@@ -168,7 +168,8 @@ def _with_tracking(
 ) -> YamlText:
     """Where a scenario has settings of its own, the chosen ones must come after them."""
     changed = {path.partition(".")[0] for name in played for path in source.get(("scenarios", name)) or ()}
-    for name, value in tracking.items():
+    # A new block that begins with a mapping gets a line for each entry, and not one long line for all.
+    for name, value in sorted(tracking.items(), key=lambda item: not isinstance(item[1], Mapping)):
         key = (
             ("scenarios", last, f"tracking.{name}") if last and "tracking" in changed else ("tracking", name)
         )

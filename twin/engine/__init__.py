@@ -1,4 +1,4 @@
-"""Equations in, a stepper for many members out. See docs/engine.md."""
+"""Equations in, a stepper for many members out. See docs/developing/engine.md."""
 
 from twin.engine.stepper import MAX_COMPILED_STATES, MAX_STATES, Stepper
 from twin.engine.system import System

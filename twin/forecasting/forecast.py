@@ -26,7 +26,7 @@ from twin.runs.snapshot import Snapshot
 from twin.world.compiled_plant import CompiledPlant
 from twin.world.model_state import Solver
 
-Answer = dict[str, Any]  # as docs/forecasts.md describes it
+Answer = dict[str, Any]  # as docs/reference/http.md describes it
 TimeFormatter = Callable[[float], str]  # days from the present → the plant's time
 DIGITS = 5  # of the bands, which make up most of an answer
 

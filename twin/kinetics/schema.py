@@ -141,7 +141,7 @@ class Conditions(Block):
 
 
 class ModelFile(Labelled):
-    """The top level of a model file."""
+    """A whole model file."""
 
     format: int
     """`2`. Files of format 1 still open."""

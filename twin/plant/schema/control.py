@@ -32,7 +32,7 @@ class AmountActuator(ActuatorBlock):
     """The keys of an actuator that takes a number."""
 
     unit: UnitName
-    """Of its tags, and of bare numbers here."""
+    """The unit of its tags, and of bare numbers here."""
     limits: Limits
     """`[low, high]`, which the guard enforces."""
     daily_limit: Formula | None = None
@@ -69,7 +69,7 @@ class Setpoint(AmountActuator):
     resolution: Formula | None = None
     """The step to which the PLC rounds a request. Without it, a rounded value looks like somebody else's."""
     tags: SetpointTags = Field(default_factory=SetpointTags)
-    """In the PLC."""
+    """Its tags in the PLC."""
 
 
 class DosePlan(Block):
@@ -117,11 +117,11 @@ class Dose(AmountActuator):
     phases: list[PhaseName] = Field(min_length=1)
     """In which the pump may run. A dose waits for the next of them, and after the last it is not given."""
     max_flow: Formula
-    """Of the pump. A dose that needs more takes longer."""
+    """The pump's capacity. A dose that needs more takes longer."""
     meter_tolerance: Formula | None = None
     """The totaliser's zero error and noise; 1 % of the upper limit unless given."""
     tags: DoseTags = Field(default_factory=DoseTags)
-    """In the PLC."""
+    """Its tags in the PLC."""
 
 
 class OnOffTimer(Block):
@@ -221,7 +221,7 @@ class PiBlock(Block):
 
 
 class Controller(Labelled):
-    """One control block: exactly one of `LAWS`, and the keys that all laws share."""
+    """A controller: exactly one law, and the keys that all laws share."""
 
     LAWS: ClassVar[tuple[str, ...]] = ("value", "pi", "hysteresis")
 
@@ -232,7 +232,7 @@ class Controller(Labelled):
     hysteresis: HysteresisBlock | None = None
     """Or an on/off law, which gives 1 or 0."""
     unit: UnitName = PLAIN
-    """Of the output."""
+    """The unit of the output."""
     at: PhaseName | None = None
     """A `value` then acts once a cycle, on entering this SBR phase. If that is missed, it has no value."""
     when: Formula | None = None
@@ -285,7 +285,7 @@ class FastLoop(Labelled):
     limits: Limits
     """`[low, high]`."""
     unit: UnitName = PLAIN
-    """Of the output."""
+    """The unit of the output."""
     bias: Formula = constant(0)
     """Added to the output."""
     integral: Formula = constant(0)

@@ -48,7 +48,7 @@ class Signal(Ranged):
     value: Formula
     """A formula."""
     unit: UnitName = PLAIN
-    """In which it is shown."""
+    """The unit in which it is shown."""
 
     @model_validator(mode="before")
     @classmethod
@@ -98,13 +98,13 @@ class Numerics(Block):
     """The solver's tolerances."""
 
     rtol: float = Field(1e-4, ge=1e-10, le=1e-2)
-    """Relative."""
+    """The relative tolerance."""
     atol: float = Field(1e-6, ge=1e-14, le=1)
-    """Absolute, in g/m³."""
+    """The absolute tolerance, in g/m³."""
 
 
 class PlantFile(Labelled):
-    """The top level of a plant file."""
+    """A whole plant file."""
 
     format: int
     """`2`. Files of format 1 still open."""
@@ -117,15 +117,15 @@ class PlantFile(Labelled):
     model: str
     """A bundled model, or the path of a model file from the plant file's folder."""
     currency: Annotated[Label, Field(max_length=12)] = ""
-    """Of prices and costs, such as `EUR`."""
+    """The currency of prices and costs, such as `EUR`."""
     tick: Annotated[Span, AfterValidator(_check_tick)] = 5 / 1440
     """How often sensors are read and controllers act, from 1 s to 1 d."""
     timezone: TimeZone = "UTC"
     """Such as `Europe/Stockholm`."""
     temperature: Temperature | None = None
-    """Of the water, in all units that give none."""
+    """The water's temperature in all units that give none."""
     pH: Acidity | None = None
-    """Likewise. `computed` solves the model's charge balance."""
+    """The pH in all units that give none. `computed` solves the model's charge balance."""
     start: Literal["initial", "steady"] = "initial"
     """Whether a run begins from the units' `initial` values or from the steady state."""
     warm_up: Span = 0.0

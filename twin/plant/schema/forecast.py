@@ -18,9 +18,9 @@ class ForecastLimitBlock(Labelled):
     signal: str
     """A signal or a KPI. It is tested on every tick, but a KPI of the run only at the end."""
     at_least: Formula | None = None
-    """A number, or a formula of parameters."""
+    """A lower limit: a number, or a formula of parameters."""
     at_most: Formula | None = None
-    """Likewise."""
+    """An upper limit, written in the same way."""
     during: PhaseName | None = None
     """A phase of the SBR, in which alone it holds."""
 
@@ -37,7 +37,7 @@ class ReadyQuestion(Labelled):
     fields: dict[Name, ParameterBlock] = {}
     """Numbers that the asker may change within their ranges. They are written like parameters."""
     lasts: Span | None = Field(None, gt=0)
-    """Unless the asker gives an end."""
+    """How long the change lasts, unless the asker gives an end."""
     set: dict[Name, Formula] = {}
     """New values of parameters."""
     scale: dict[Name, Formula] = {}
@@ -56,9 +56,9 @@ class Forecasting(Block):
     """The rolling forecast, and the bounds on a what-if."""
 
     horizon: Span = 1.0
-    """Of the rolling forecast; 0 turns it off."""
+    """How far the rolling forecast looks; 0 turns it off."""
     interval: Span = Field(30 / 1440, gt=0)
-    """Between two of them, in plant time."""
+    """The plant time between two rolling forecasts."""
     members: int = Field(64, ge=2, le=MOST_MEMBERS)
     """Taken from the filter's, and repeated if it has fewer."""
     longest: Span = Field(14.0, gt=0)

@@ -26,9 +26,9 @@ class KpiLimit(Labelled):
     """A limit that a search must keep."""
 
     at_least: Quantity | None = None
-    """In the KPI's unit."""
+    """A lower limit, in the KPI's unit."""
     at_most: Quantity | None = None
-    """Likewise."""
+    """An upper limit."""
     probability: Probability = 1.0
     """The share of the members that must keep it."""
 
@@ -69,7 +69,7 @@ class Optimize(Block):
     vary: dict[Name, tuple[Quantity, Quantity]] = Field(min_length=1, max_length=20)
     """`[lowest, highest]` for each parameter. Going beyond its `range` gives a warning."""
     limits: dict[Name, KpiLimit] = {}
-    """On KPIs, by their names."""
+    """Limits on KPIs, by their names."""
     span: Span | None = Field(None, alias="for", gt=0)
     """The length of each run. Without it, the steady state counts."""
     mean_from: Span | None = None
@@ -79,9 +79,9 @@ class Optimize(Block):
     baseline: dict[Name, Quantity] = {}
     """Values to compare the result with, and a first candidate; the scenario's unless given."""
     candidates: int = Field(32, ge=4, le=4096)
-    """In each round."""
+    """How many are tried in each round."""
     rounds: int = Field(12, ge=1, le=200)
-    """At most."""
+    """The most rounds that the search takes."""
     table: CaseTable | None = None
     """Repeats the search for several cases."""
     plot: list[Name] = Field([], max_length=6)

@@ -31,7 +31,7 @@ class Pattern(Labelled):
     unit: UnitName = PLAIN
     """Of the pattern, and of bare numbers here."""
     mean: Formula
-    """At the start."""
+    """Its mean at the start."""
     harmonics: int = Field(4, ge=0, le=12)
     """The number of daily waves, of 1, 2, … cycles a day."""
     weekend_harmonics: Annotated[int, _COUNT_OR_FALSE] = Field(2, ge=0, le=12)

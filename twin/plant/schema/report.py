@@ -26,9 +26,9 @@ class ReportLimit(Labelled):
     """A limit on a sensor, of which a report gives the time within it."""
 
     at_least: Formula | None = None
-    """A number or a parameter."""
+    """A lower limit: a number or a parameter."""
     at_most: Formula | None = None
-    """Likewise."""
+    """An upper limit."""
     during: list[PhaseName] = []
     """The SBR's phases in which it counts; all unless given."""
 
@@ -63,13 +63,13 @@ class ReportBlock(Block):
     n2o_emission: Name | None = None
     """A signal in a unit such as kg N/d; `n2o_emission` unless given."""
     nitrogen_load: Name | None = None
-    """Likewise; `n_in` unless given."""
+    """A signal in the same kind of unit; `n_in` unless given."""
     n2o_measured: Stripping | None = None
     """Without it, all N2O is the model's."""
     energy: Name | None = None
     """A KPI that is a total; `energy_kwh` unless given."""
     limits: dict[Name, ReportLimit] = {}
-    """On sensors, by their names."""
+    """Limits on sensors, by their names."""
     lines: Lines | None = None
     """A test line beside a reference."""
 

@@ -54,11 +54,11 @@ class SensorBlock(Labelled):
     measures: Formula
     """A formula, such as `basin.S_NH`."""
     unit: UnitName
-    """Of the PLC's number, and of bare numbers here. A preset may give it."""
+    """The unit of the PLC's number, and of bare numbers here. A preset may give it."""
     preset: str | None = None
     """A bundled sensor to start from. The sensor's own keys win."""
     tag: TagBlock | None = None
-    """In the PLC and in exports; the sensor's name unless given."""
+    """Its name in the PLC and in exports; the sensor's name unless given."""
     doubt_tag: Address | None = None
     """A Boolean tag by which the twin tells the PLC not to go by this reading."""
     drives: str | None = None
@@ -72,7 +72,7 @@ class SensorBlock(Labelled):
     dead_time: Span = 0.0
     """From taking a sample to showing it."""
     interval: Span = 0.0
-    """Between samples; 0 is continuous."""
+    """The time between samples; 0 is continuous."""
     range: tuple[Quantity, Quantity] | None = None
     """The measuring range, `[low, high]`."""
     detection_limit: Quantity | None = None

@@ -50,7 +50,7 @@ class OpcUa(Login):
     client_key: str | None = None
     """Its private key."""
     timeout: Span = Field(10 * SECOND, gt=0)
-    """Of connecting, and of each request."""
+    """How long connecting, or any request, may take."""
     heartbeat_tag: Address = "Heartbeat"
     """A counter in the PLC's program that moves at least once a second."""
     twin_heartbeat_tag: Address = "TwinHeartbeat"

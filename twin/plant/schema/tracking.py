@@ -64,7 +64,7 @@ class Tracking(Block):
     """The filter that keeps the model in step with the plant."""
 
     members: int = Field(64, ge=0, le=2000)
-    """0 turns the filter off. Left out, it is doubled where exact noise needs that."""
+    """0 turns the filter off. Without `estimate`, the default is doubled where exact noise needs that."""
     model_error: Quantity = Amount(0.05)
     """The share of a reading that the model cannot be expected to match. It adds to the noise."""
     estimate: dict[str, Unknown] | None = None
@@ -80,7 +80,7 @@ class Tracking(Block):
     lab_within: Span = Field(1.0, gt=0, le=7)
     """The age of the oldest sample that is taken, unless its `known_after` is longer."""
     horizons: list[Span] = Field([HOUR, 6 * HOUR, 24 * HOUR], max_length=8)
-    """Of the forecasts that are scored."""
+    """How far ahead the forecasts that are scored look."""
 
     def oldest_sample(self, signal: str) -> float:
         """How long after its collection a sample can still be compared with the model."""

@@ -123,11 +123,11 @@ class Settler(UnitBlock):
 
     type: Literal["settler"]
     area: Area
-    """Of its surface."""
+    """Its surface area."""
     depth: Length
-    """Of the water."""
+    """The depth of the water."""
     layers: int = Field(10, ge=2, le=100)
-    """Of equal height."""
+    """The number of equal layers."""
     feed_layer: int = Field(ge=1)
     """Counted from the top."""
     solids: Name = "TSS"
@@ -169,7 +169,7 @@ class OxygenSaturation(Block):
     """A saturation that follows the water's temperature, in place of the model's own."""
 
     depth: Length = constant(0)
-    """Of the diffusers. Bubbles are taken to be at half of it, which adds 4.8 % for each metre."""
+    """The diffusers' depth. Bubbles are taken to be at half of it, which adds 4.8 % for each metre."""
     altitude: Length = constant(0)
     """The site's height above the sea."""
     beta: Ratio = constant(1)
@@ -219,7 +219,7 @@ class Tank(Vessel):
 
     type: Literal["tank"]
     volume: Volume
-    """Of the water, in all its cells."""
+    """The volume of the water, in all its cells."""
     carriers: Carriers | None = None
     """A simple stand-in for a biofilm."""
     count: int = Field(1, ge=1, le=200)
@@ -280,13 +280,13 @@ class Sbr(Vessel):
 
     type: Literal["sbr"]
     minimum_volume: Volume
-    """After the draw."""
+    """The volume after the draw."""
     area: Area
     """It gives the level."""
     sludge_age: Time
     """It sets the solids that are wasted during the draw."""
     phases: dict[Name, Phase] = Field(min_length=2)
-    """In their order."""
+    """The phases of a cycle, in their order."""
     layers: Layers | None = None
     """Without them, the decant is free of solids."""
     steps: dict[int, Name] = {}
@@ -302,7 +302,7 @@ class Sump(UnitBlock):
 
     type: Literal["sump"]
     pump_flow: Flow
-    """While the pump runs."""
+    """The flow while the pump runs."""
     start: Volume
     """The volume of water at which the pump starts."""
     stop: Volume = constant(0)

@@ -42,5 +42,5 @@ def _likely_cause(plant: Plant, part: str) -> str:
         return "Look for a negative dose or influent, or tighten the tolerances under numerics."
     return (
         f"In {model.file.name}, it is used up by {' and '.join(takers)} even when none is left. "
-        f'Add a limit such as monod({part}, K): see "Extending a model" in docs/models.md.'
+        f"Add a limit such as monod({part}, K): see docs/how-to/kinetics.md."
     )

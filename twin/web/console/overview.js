@@ -105,13 +105,17 @@ const bestRival = (score) =>
     .filter(([error]) => error !== null)
     .reduce((best, one) => (one[0] < best[0] ? one : best));
 const isWorse = (score) => score.count >= FEWEST_SCORES && score.rmse > CLEARLY * bestRival(score)[0];
-const isBetter = (score) => CLEARLY * score.rmse < bestRival(score)[0];
 
-function verdict(scores) {
-  const judged = scores.flatMap(Object.values).filter(({ count }) => count >= FEWEST_SCORES);
-  if (!judged.length) return "Too few have come due to tell.";
-  const [better, worse] = [isBetter, isWorse].map((test) => judged.filter(test).length);
-  return `Against the best simple forecast: clearly better in ${better} of ${judged.length} cases, clearly worse in ${worse || "none"}.`;
+/** A sentence on one sensor: at a horizon where a simple forecast does clearly better, or else at the middle one. */
+function verdict(name, scores) {
+  const judged = Object.entries(scores).filter(([, { count }]) => count >= FEWEST_SCORES);
+  if (!judged.length) return null;
+  const [horizon, score] = judged.find(([, one]) => isWorse(one)) ?? judged[Math.floor(judged.length / 2)];
+  const [error, rival] = bestRival(score);
+  const [own, simple] = [score.rmse, error].map((one) => number(shownDifference(name, one)));
+  const off = `${own} ${unitOf(name)}`.trim();
+  const rivalDoes = isWorse(score) ? "does better: it is off by" : "is off by";
+  return `${labelOf(name)}, ${horizon} ahead: typically off by ${off}. The best simple forecast, ${rival}, ${rivalDoes} ${simple}.`;
 }
 
 function skillCard() {
@@ -130,14 +134,16 @@ function skillCard() {
     return h("span", { title }, figure, quiet(` (${simple})`), h("br"), quiet(`bias ${bias}, n\u00a0${score.count}`));
   };
   const row = (name) => [name, namedWithUnit(name), ...horizons.map((one) => cell(name, scores[name][one]))];
+  const isBeaten = (name) => Object.values(scores[name]).some(isWorse);
+  const told = names.filter((name, place) => place === 0 || isBeaten(name)).map((name) => verdict(name, scores[name]));
   const body = [
-    h("p", {}, verdict(names.map((name) => scores[name]))),
+    h("p", {}, told.filter(Boolean).join(" ") || "Too few have come due to tell."),
     h(
       "details",
       {},
       h("summary", {}, "The errors, by sensor"),
       table(["RMS error", ...horizons.map((one) => `${one} ahead>`)], names.map(row)),
-      h("small", {}, "In brackets, the best of a regression, a running mean and “it stays as it is”. Clearly is by a fifth. n counts readings."),
+      h("small", {}, "In brackets, the best of a regression, a running mean and “it stays as it is”. n counts readings."),
     ),
   ];
   return card(
