@@ -6,7 +6,7 @@ from tests.validation import wik
 from twin.plots.marks import Curve, Dots
 from twin.plots.sketch import Panel, Sketch, save_figure
 
-DOCS = Path(__file__).resolve().parent.parent / "docs"
+PICTURES = Path(__file__).resolve().parent.parent / "docs" / "pictures"
 FIGURES = {
     "pulse": ("A pulse of 3.91 g of lithium", wik.PULSE, wik.pulse),
     "step": ("A step from low to high load", wik.STEP, wik.step),
@@ -23,4 +23,4 @@ for name, (title, measured, run) in FIGURES.items():
         ]
         heading = f"Outlet {part}, RMSE {wik.rmse(simulated, measured[part]):.2g}"
         panels.append(Panel(heading, UNITS.get(part, "g N/m3"), "Time, s", marks))
-    save_figure(Sketch(title, panels, columns=2).draw(), DOCS / f"trickling-filter-{name}.png")
+    save_figure(Sketch(title, panels, columns=2).draw(), PICTURES / f"trickling-filter-{name}.png")
