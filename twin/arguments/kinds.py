@@ -154,6 +154,10 @@ def path(value: Any) -> str:
     written = os.fspath(value) if isinstance(value, os.PathLike) else value
     if not isinstance(written, str) or "\0" in written:
         raise UnfitError("a file's path")
+    try:
+        Path(written).is_dir()
+    except OSError as error:
+        raise UnfitError("a file's path", f" {error.strerror}.") from None
     return os.path.expanduser(written)  # noqa: PTH111 - pathlib would turn "" into "."
 
 
@@ -264,9 +268,8 @@ def hints(value: Any) -> Any:
 
 def _hint(key: str, value: Any) -> Any:
     if key in ("bad", "good"):
-        cells = (
-            [value] if isinstance(value, str | int | float) else _items(value, f"a list of cells as {key}")
-        )
+        is_one = isinstance(value, str | int | float)
+        cells = [value] if is_one else _items(value, f"a list of cells as {key}")
         return tuple(map(str, cells))
     if key == "header_line":
         return WholeNumber(0)(value)

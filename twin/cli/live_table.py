@@ -2,8 +2,9 @@
 
 import logging
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 from rich.columns import Columns
 from rich.console import Console, Group
@@ -17,6 +18,7 @@ from twin.following.state import ActuatorState, ReadingState
 from twin.live.state import TwinState
 from twin.runs.results.captions import Caption, Captions
 
+REFRESH = 0.25  # seconds
 PERIODS = {"cycle": "last cycle", "day": "last day", "run": "so far"}
 
 
@@ -33,21 +35,41 @@ def live_table(
         handler for handler in logging.getLogger().handlers if isinstance(handler, logging.StreamHandler)
     ]
     # It is wiped at the end, when the link is closed and every reading would show as stale.
-    with Live(console=console, get_renderable=lambda: draw(state(), captions(), url()), transient=True):
+    live = Live(
+        console=console,
+        get_renderable=lambda: draw(state(), captions(), url()),
+        auto_refresh=False,
+        transient=True,
+    )
+    ended = threading.Event()
+    refresher = threading.Thread(target=_refresh, args=[live, handlers, ended], daemon=True)
+    with live:
         # The display has taken over standard error, so that log lines scroll above it.
         streams = [handler.setStream(sys.stderr) for handler in handlers]
+        refresher.start()
         try:
             yield
         finally:
+            ended.set()
+            refresher.join()
             for handler, stream in zip(handlers, streams, strict=True):
                 handler.setStream(stream or sys.__stderr__)
+
+
+def _refresh(live: Live, handlers: Iterable[logging.Handler], ended: threading.Event) -> None:
+    """Never during a log line, which would wipe too few lines if the table grew meanwhile."""
+    while not ended.wait(REFRESH):
+        with ExitStack() as stack:
+            for lock in filter(None, (handler.lock for handler in handlers)):
+                stack.enter_context(lock)
+            live.refresh()
 
 
 def draw(state: TwinState, captions: Captions, url: str) -> Group:
     time = (state.time or "")[:19].replace("T", " ")
     where = "".join(_place(captions, state, name) for name in state.sbrs)
     control = "in control" if state.writing else f"not writing: {state.obstacle or 'see the log'}"
-    link = "" if state.plc_alive else "  NO FRESH DATA"
+    link = "" if state.plc_alive or not state.ticks else "  NO FRESH DATA"
     head = Text.assemble(
         (captions.compiled.plant.label, "bold"),
         f"  {time}{where}\n{capitalised(control)}",
@@ -61,7 +83,7 @@ def draw(state: TwinState, captions: Captions, url: str) -> Group:
     # Just after another plant file is applied, the state may still be of the one before.
     kpis = {name: kpi for name, kpi in state.kpis.items() if name in captions.compiled.plant.file.kpis}
     periods = " or ".join(dict.fromkeys(PERIODS[kpi.over] for kpi in kpis.values()))
-    tables = [_table("Plant", rows)]
+    tables = [_table("Plant", rows)] if rows else []
     if kpis:
         figures = [_row(captions.kpi(name), kpi.value) for name, kpi in kpis.items()]
         tables.append(_table(f"{capitalised(periods)} (model)", figures))

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from connectors.recordings import Column, Hints, Recording
 
 _ADVICE = " Give such flags to `twin inspect`, whose --out writes a plain file to use here."
+_FRAME_ADVICE = ' In a DataFrame, give the times as dates, as timedeltas, or under a name such as "time_h".'
 
 log = logging.getLogger(__name__)
 
@@ -43,9 +44,10 @@ def read_influent(
     path = source_name(source)
     if not plant.file.influents:
         raise InputError(f"{path}: {plant.name} has no influent for this file to replace.")
+    advice = _ADVICE if isinstance(source, str | PathLike) else _FRAME_ADVICE
     if isinstance(source, str | PathLike) and Path(source).is_dir():
         raise InputError(f"{path}: is a folder. Make one file of it with twin inspect {path} --out FILE.csv.")
-    recording = open_recording(source, hints, advice="" if hints else _ADVICE, plant_zone=plant.file.timezone)
+    recording = open_recording(source, hints, advice="" if hints else advice, plant_zone=plant.file.timezone)
     components = plant.model.file.components
     units = {"Q": parse_unit("m3/d")} | {name: component.unit for name, component in components.items()}
     days = (recording.seconds - (recording.seconds[0] if recording.dated else 0)) / DAY

@@ -65,7 +65,8 @@ class ComparisonView:
             courses = self._differing() if len(next(iter(self.results.values())).times) > 1 else []
             kpis = kpis if kpis or courses else self.figures()
             unlike = [name for name, own in kpis.items() if movement(np.array(own.values))]
-            bars = (unlike or list(kpis))[:MOST_KPIS]
+            with_values = [name for name, own in kpis.items() if np.isfinite(own.values).any()]
+            bars = (unlike or with_values)[:MOST_KPIS]
         return Sketch(
             self._title(), [*map(self._course, courses), *(self._bars(kpis[name]) for name in bars)]
         )

@@ -89,7 +89,8 @@ def choose_panels(
     leaving = [name for name in largest_first if sizes[name] and declared[name] == Interest.LEAVING]
     chosen += leaving[: max(FEWEST_PANELS - len(chosen), 0)]
     # Where nothing moves, flat lines say just that.
-    chosen = chosen or (_ranked(declared) or list(declared))[:FEWEST_PANELS]
+    main = [name for name in _ranked(declared) if declared[name] < Interest.STATED]
+    chosen = chosen or (main or list(declared))[:FEWEST_PANELS]
     return sorted(chosen, key=declared.__getitem__)
 
 
