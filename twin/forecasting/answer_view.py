@@ -13,7 +13,7 @@ from twin.plots.marks import Curve, LimitLine, PanelMark, signal_curve, signal_s
 from twin.plots.sketch import Panel, Sketch, time_axis, with_kind
 from twin.runs.results.captions import Caption
 from twin.runs.results.declared_signals import Interest
-from twin.runs.results.panel_choice import choose_panels, movement, named_signals
+from twin.runs.results.panel_choice import choose_panels, movement, named_signals, without_echoes
 
 Answer = dict[str, Any]
 
@@ -146,6 +146,9 @@ def _telling(answer: Answer) -> list[str]:
         lines = [*bands[name].values(), answer["baseline"]["bands"][name]["mean"]]
         return movement(np.array(lines, float)) or declared[name] == Interest.JUDGED
 
+    sure = [limit["signal"] for limit in answer["limits"].values()]
+    sure += [name for name, kind in answer["highlights"].items() if kind != "signal"]
+    declared = without_echoes(declared, lambda name: np.array(bands[name]["mean"], float), sure)
     return choose_panels(declared, shows)
 
 

@@ -14,7 +14,7 @@ from twin.plant.loading import Plant
 from twin.plots.marks import Curve
 from twin.plots.sketch import Panel, Sketch, time_axis
 from twin.runs.results.captions import captions_of
-from twin.runs.results.declared_signals import declared_signals
+from twin.runs.results.declared_signals import declared_signals, instrumented
 from twin.runs.results.panel_choice import choose_panels, difference, named_signals, without_echoes
 
 if TYPE_CHECKING:
@@ -75,7 +75,7 @@ def rehearsal_sketch(rehearsal: "Rehearsal", plant: Plant, signals: Sequence[str
         return Panel(caption.label, caption.unit, across, [*curves[SOUND:], *curves[:SOUND]])
 
     declared = declared_signals(captions.compiled, as_read=False)
-    declared = without_echoes(declared, lambda name: np.concatenate(courses(name)), [plant])
+    declared = without_echoes(declared, lambda name: np.concatenate(courses(name)), instrumented(plant))
     names = named_signals(signals, rehearsal.signal_units)
     names = names or choose_panels(
         declared, lambda name: difference(courses(name)), MOST_SIGNALS, by_size=True

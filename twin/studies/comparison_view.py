@@ -14,7 +14,7 @@ from twin.plant.scenarios import combined
 from twin.plots.marks import Bars, Curve
 from twin.plots.sketch import Panel, Sketch, time_axis
 from twin.runs.results.captions import Caption, captions_of
-from twin.runs.results.declared_signals import Interest, declared_signals, kind_of
+from twin.runs.results.declared_signals import Interest, declared_signals, instrumented, kind_of
 from twin.runs.results.panel_choice import (
     VISIBLE,
     choose_panels,
@@ -146,9 +146,8 @@ class ComparisonView:
         def course(name: str) -> Floats:
             return np.concatenate(list(self._columns(name).values()))
 
-        return choose_panels(
-            without_echoes(declared, course, self.plants.values()), shows, MOST_SIGNALS, by_size=True
-        )
+        declared = without_echoes(declared, course, instrumented(*self.plants.values()))
+        return choose_panels(declared, shows, MOST_SIGNALS, by_size=True)
 
     def _course(self, name: str) -> Panel:
         plant = self.plants[self._owner(name)]

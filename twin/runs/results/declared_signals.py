@@ -62,6 +62,13 @@ def measured_signals(compiled: CompiledPlant) -> dict[str, str]:
     return {name: signal for name, signal in measured.items() if signal in compiled.names["signals"]}
 
 
+def instrumented(*plants: Plant) -> set[str]:
+    """Sensors, what they measure, actuators and loops, which are what people look for in a figure."""
+    files = [plant.file for plant in plants]
+    measured = {sensor.measures.name or "" for file in files for sensor in file.sensors.values()}
+    return measured | {name for file in files for name in (*file.sensors, *file.actuators, *file.loops)}
+
+
 def kind_of(plant: Plant, name: str) -> str:
     """It is "sensor", "actuator", "loop" or "signal"."""
     file = plant.file

@@ -7,8 +7,7 @@ import numpy as np
 
 from twin.engine.system import Floats
 from twin.files.errors import InputError, suggest
-from twin.plant.loading import Plant
-from twin.runs.results.declared_signals import Interest, declared_signals, kind_of
+from twin.runs.results.declared_signals import Interest, declared_signals
 from twin.runs.results.highlights import highlights
 from twin.world.compiled_plant import CompiledPlant
 
@@ -52,14 +51,9 @@ def _share(gap: float, values: Floats) -> float:
 
 
 def without_echoes(
-    declared: Mapping[str, Interest], course: Callable[[str], Floats], plants: Collection[Plant]
+    declared: Mapping[str, Interest], course: Callable[[str], Floats], sure: Collection[str]
 ) -> dict[str, Interest]:
-    """Less the signals that only repeat another on a new scale, as a volume does a level.
-
-    What a sensor, an actuator or a loop stands for always stays, since that is what people look for.
-    """
-    sure = {name for name in declared if any(kind_of(plant, name) != "signal" for plant in plants)}
-    sure |= {sensor.measures.name or "" for plant in plants for sensor in plant.file.sensors.values()}
+    """Less the signals that only repeat another on a new scale, as a volume does a level. The `sure` stay."""
     kept: dict[str, Floats] = {}
     for name in sorted(declared, key=lambda name: name not in sure):
         own = course(name)
@@ -71,7 +65,7 @@ def without_echoes(
 def _is_echo(one: Floats, other: Floats) -> bool:
     if not (len(one) == len(other) >= FEWEST_TO_MATCH and movement(one) and movement(other)):
         return False
-    return bool(np.corrcoef(one, other)[0, 1] > 1 - 1e-9)
+    return bool(np.corrcoef(one, other)[0, 1] > 1 - 1e-7)  # which allows for five digits
 
 
 def choose_panels(

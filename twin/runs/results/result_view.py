@@ -12,7 +12,13 @@ from twin.plant.loading import Plant
 from twin.plots.marks import Bars, Listing, PanelMark, signal_curve, signal_spread
 from twin.plots.sketch import Panel, Sketch, time_axis, with_kind
 from twin.runs.results.captions import Captions, captions_of
-from twin.runs.results.declared_signals import declared_signals, kind_of, measured_signals, place_parts
+from twin.runs.results.declared_signals import (
+    declared_signals,
+    instrumented,
+    kind_of,
+    measured_signals,
+    place_parts,
+)
 from twin.runs.results.panel_choice import choose_panels, movement, named_signals, without_echoes
 
 if TYPE_CHECKING:
@@ -78,8 +84,8 @@ def _telling(result: "Result", captions: Captions) -> list[str]:
         has_values = np.isfinite(columns[name]).any()
         return movement(np.append(columns[measured.get(name, name)], band)) if has_values else 0.0
 
-    plants = [captions.compiled.plant]
-    return choose_panels(without_echoes(declared, lambda n: columns[measured.get(n, n)], plants), shows)
+    sure = instrumented(captions.compiled.plant)
+    return choose_panels(without_echoes(declared, lambda n: columns[measured.get(n, n)], sure), shows)
 
 
 def result_sketch(result: "Result", plant: Plant, signals: Sequence[str], *, is_steady: bool) -> Sketch:
