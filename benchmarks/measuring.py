@@ -1,15 +1,20 @@
 """Clocks and meters for the benchmarks."""
 
+import compileall
 import json
 import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
 from unittest.mock import patch
 
+THIS_TREE = Path(__file__).resolve().parent.parent
+PACKAGES = ("twin", "connectors", "controllers")
 ONE_CORE = {"TWIN_THREADS": "1", "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 # A child's peak memory starts from its parent's, so a small process stands between.
 _METER = """
@@ -65,11 +70,40 @@ def cost_of(work: Callable[[], object], repeats: int = 1) -> Cost:
     return _least(costs)
 
 
-def cost_of_command(*arguments: object, repeats: int = 1) -> Cost:
-    """Of the whole process `twin ARGUMENTS`, on one core."""
-    command = [sys.executable, "-S", "-c", _METER, sys.executable, "-m", "twin", *map(str, arguments)]
-    printed = (subprocess.check_output(command, env=os.environ | ONE_CORE) for _ in range(repeats))
+def cost_of_command(
+    *arguments: object,
+    repeats: int = 1,
+    tree: Path = THIS_TREE,
+    program: str | None = None,
+    environment: Mapping[str, str] | None = None,
+) -> Cost:
+    """Of the whole process `twin ARGUMENTS`, on one core, with the code of `tree`.
+
+    A `program` is Python source, which runs in place of `twin` and finds the arguments in `sys.argv`.
+    """
+    _prepare(tree)
+    start = ["-m", "twin"] if program is None else ["-c", program]
+    command = [sys.executable, "-S", "-c", _METER, sys.executable, *start, *map(str, arguments)]
+    variables = environment_for(tree) | dict(environment or {})
+    printed = (subprocess.check_output(command, env=variables) for _ in range(repeats))
     return _least([Cost(*json.loads(line)) for line in printed])
+
+
+def environment_for(tree: Path) -> dict[str, str]:
+    """In it, Python imports the code of `tree`, whatever is installed or lies in the working folder."""
+    return os.environ | ONE_CORE | {"PYTHONPATH": str(tree), "PYTHONSAFEPATH": "1"}
+
+
+@cache
+def _prepare(tree: Path) -> None:
+    """Compiles the tree's bytecode, as an installation does, and proves that it is this code that runs."""
+    for package in PACKAGES:
+        compileall.compile_dir(tree / package, quiet=1)
+    where = f"import importlib.util as u\nfor name in {PACKAGES}: print(u.find_spec(name).origin)"
+    found = subprocess.check_output([sys.executable, "-c", where], env=environment_for(tree), text=True)
+    for origin in found.splitlines():
+        if not Path(origin).is_relative_to(tree):
+            raise RuntimeError(f"Python imports {origin}, and not the code of {tree}.")
 
 
 def _least(costs: list[Cost]) -> Cost:

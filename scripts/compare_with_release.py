@@ -9,7 +9,6 @@ the working tree may give more than the commit did. The exit status is 1 if any 
 """
 
 import argparse
-import io
 import json
 import math
 import os
@@ -21,7 +20,6 @@ import sys
 import time
 import traceback
 import urllib.request
-import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import chdir, contextmanager
 from fnmatch import fnmatchcase
@@ -34,7 +32,6 @@ import numpy as np
 
 import twin
 
-RELEASE = "10b6e7b"
 TOLERANCE = 1e-9
 PATIENCE = 300  # seconds for a service to run its first tick
 ROOT = Path(__file__).resolve().parent.parent
@@ -304,13 +301,6 @@ def run_side(tree: Path, names: list[str], scenarios: dict[str, list[str]], out:
         sys.exit(f"The cases could not run in {tree}:\n{done.stderr}")
 
 
-def git(*arguments: str) -> bytes:
-    done = subprocess.run(["git", *arguments], cwd=ROOT, capture_output=True, check=False)
-    if done.returncode:
-        sys.exit(f"git {arguments[0]}: {done.stderr.decode(errors='replace').strip()}")
-    return done.stdout
-
-
 def relative_difference(before: np.ndarray, after: np.ndarray) -> float:
     """Infinite if they differ in length, or in where they have no finite value."""
     finite = np.isfinite(before)
@@ -357,9 +347,16 @@ def choose(names: list[str], patterns: list[str] | None) -> list[str]:
 
 
 def compare(options: argparse.Namespace, scratch: Path) -> bool:
-    commit = git("rev-parse", "--verify", f"{options.commit}^{{commit}}").decode().strip()
+    # Not at the top: a side's process runs this file too, and finds its own commit's `benchmarks`.
+    from benchmarks.measuring import Skipped
+    from benchmarks.release import RELEASE, unpack
+
+    given = options.commit or RELEASE
     checkout = scratch / "commit"
-    zipfile.ZipFile(io.BytesIO(git("archive", "--format=zip", commit))).extractall(checkout)
+    try:
+        commit = unpack(given, checkout)
+    except Skipped as reason:
+        sys.exit(f"Cannot compare: {reason}")
     listed = json.loads(in_tree(checkout, "-m", "twin", "list", "--json", stdout=subprocess.PIPE).stdout)
     scenarios = {plant: entry["scenarios"] for plant, entry in listed["plants"].items()}
     names = choose(list(cases(scenarios)), options.only)
@@ -369,7 +366,7 @@ def compare(options: argparse.Namespace, scratch: Path) -> bool:
     before.mkdir(parents=True, exist_ok=True)
     after.mkdir()
     if missing := [name for name in names if not result_file(before, name).exists()]:
-        print(f"Running {options.commit}", flush=True)
+        print(f"Running {given}", flush=True)
         run_side(checkout, missing, scenarios, before)
     print(f"Running {options.tree}", flush=True)
     run_side(options.tree.resolve(), names, scenarios, after)
@@ -386,7 +383,7 @@ def compare(options: argparse.Namespace, scratch: Path) -> bool:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("commit", nargs="?", default=RELEASE, help=f"[default: {RELEASE}]")
+    parser.add_argument("commit", nargs="?", help="[default: the last release]")
     parser.add_argument("--only", action="append", metavar="PATTERN", help="as in 'what-if/*'; repeatable")
     parser.add_argument(
         "--keep", type=Path, metavar="DIR", help="for the commit's results; empty it when a case changes"
