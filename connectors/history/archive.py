@@ -1,15 +1,13 @@
-"""The embedded store, history.sqlite."""
+"""The embedded store, history.sqlite: its format, and writing to it."""
 
-import heapq
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from connectors.history.database import Format, faults_of, holds, insert, open_for_writing, rows
-from connectors.history.points import Point, Selection, from_columns, order, to_columns
+from connectors.history.database import Format, faults_of, insert, open_for_writing
+from connectors.history.points import Point, to_columns
 from connectors.history.retention import Retention
 
 FILE = "history.sqlite"
-PAGE = 500
 
 # Names are stored once, and a signal's points lie side by side in time order with no second index.
 FORMAT = Format(
@@ -54,34 +52,3 @@ class Archive:
     def close(self) -> None:
         with faults_of(self._path):
             self._connection.close()
-
-
-def read_archive(folder: Path, wanted: Selection) -> Iterator[Point]:
-    path = folder / FILE
-    if not holds(path, FORMAT):
-        return
-    known = rows(path, "SELECT id, measurement, signal FROM series WHERE plant = ?", [wanted.plant])
-    streams = [
-        _read_series(path, series, measurement, signal, wanted)
-        for series, measurement, signal in known
-        if wanted.wants(measurement, signal)
-    ]
-    with faults_of(path):
-        yield from heapq.merge(*streams, key=order)
-
-
-def _read_series(
-    path: Path, series: int, measurement: str, signal: str, wanted: Selection
-) -> Iterator[Point]:
-    start_ms = wanted.start_ms
-    while True:
-        page = rows(
-            path,
-            "SELECT time_ms, value, fields FROM points WHERE series = ? AND time_ms >= ? AND time_ms < ?"
-            " ORDER BY time_ms LIMIT ?",
-            [series, start_ms, wanted.end_ms, PAGE],
-        )
-        yield from (from_columns(measurement, signal, *row) for row in page)
-        if len(page) < PAGE:
-            return
-        start_ms = page[-1][0] + 1

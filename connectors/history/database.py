@@ -43,9 +43,13 @@ def faults_of(path: Path) -> Iterator[None]:
         kind = Damaged if primary_code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB) else HistoryError
         raise kind(f"{path}: {error}. {HINTS.get(primary_code, CHECK_DISK)}") from error
     except json.JSONDecodeError as error:
-        raise HistoryError(f"{path}: a point's fields are damaged. {MOVE_AWAY}") from error
+        raise damaged_point(path) from error
     except OSError as error:
         raise HistoryError(f"{path}: {error.strerror or error}. {CHECK_DISK}") from error
+
+
+def damaged_point(path: Path) -> HistoryError:
+    return HistoryError(f"{path}: a point's fields are damaged. {MOVE_AWAY}")
 
 
 def open_for_writing(path: Path, form: Format) -> sqlite3.Connection:
@@ -106,8 +110,15 @@ def holds(path: Path, form: Format) -> bool:
 
 def rows(path: Path, sql: str, parameters: Sequence[object] = ()) -> list[Any]:
     """One query on its own read-only connection, so a slow reader holds no lock and needs no thread."""
-    with faults_of(path), closing(_open_for_reading(path)) as connection:
+    with reading(path) as connection:
         return connection.execute(sql, parameters).fetchall()
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[sqlite3.Connection]:
+    """For a few quick queries."""
+    with faults_of(path), closing(_open_for_reading(path)) as connection:
+        yield connection
 
 
 def insert(db: sqlite3.Connection, sql: str, records: Sequence[Sequence[object]]) -> None:
@@ -124,7 +135,7 @@ def insert(db: sqlite3.Connection, sql: str, records: Sequence[Sequence[object]]
 def copy_database(path: Path, copy: Path) -> None:
     """The file as of one moment, checked, while another process may write to it."""
     with faults_of(copy), closing(sqlite3.connect(copy)) as target:
-        with faults_of(path), closing(_open_for_reading(path)) as source:
+        with reading(path) as source:
             source.backup(target)
         if target.execute("PRAGMA quick_check").fetchall() != [("ok",)]:
             raise HistoryError(f"{path}: the file is damaged, or a service started meanwhile. Try again.")

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from connectors.history.archive import FILE, FORMAT
-from connectors.history.database import faults_of, holds, rows
+from connectors.history.archive import FILE
+from connectors.history.archive_reading import series_numbers
+from connectors.history.database import faults_of, rows
 from connectors.history.points import Point, Selection
 
 SOUND = ("good", "below_detection")  # any other quality marks its bucket
@@ -84,12 +85,9 @@ def _query(measurement: str | None, *, means: bool) -> str:
 
 def archive_envelope(folder: Path, wanted: Selection, step_ms: int, *, means: bool) -> Iterator[Bucket]:
     path = folder / FILE
-    if not holds(path, FORMAT):
-        return
     query = _query(wanted.measurement, means=means)
     window = [wanted.start_ms // step_ms * step_ms, step_ms, wanted.start_ms, wanted.end_ms]
-    known = rows(path, "SELECT id, measurement, signal FROM series WHERE plant = ?", [wanted.plant])
-    for series in (number for number, *names in known if wanted.wants(*names)):
+    for series in series_numbers(path, wanted).values():
         ((text,),) = rows(path, query, [*window, series])
         with faults_of(path):
             steps = sorted(json.loads(f"[{text}]"))

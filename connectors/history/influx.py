@@ -137,7 +137,11 @@ def _login(settings: InfluxSettings) -> dict[str, str]:
 
 def _rows_of(result: dict[str, Any]) -> QueryRows:
     tables = result.get("series") or []
-    rows = [dict(zip(each["columns"], row, strict=True)) for each in tables for row in each.get("values", [])]
+    rows = [
+        dict(zip(each["columns"], row, strict=True), **each.get("tags", {}))
+        for each in tables
+        for row in each.get("values", [])
+    ]
     if not all(isinstance(row["time"], int) for row in rows):
         raise ValueError("times are not in the precision asked for")
     return QueryRows(rows, partial=any(part.get("partial") for part in (result, *tables)))

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from connectors.history.envelope import SOUND, Bucket
+from connectors.history.faults import HistoryError
 from connectors.history.influx import Influx, RangeTooLong
-from connectors.history.line_protocol import encode_name, from_row
-from connectors.history.points import MEASUREMENTS, Point, Selection, order
+from connectors.history.line_protocol import decode_name, encode_name, from_row
+from connectors.history.points import MEASUREMENTS, Point, Selection, SeriesKey, order
 
 # InfluxDB 3 Core limits the files of a query: 72 hours as a rule, and far less after a backlog was sent.
 WINDOW_MS = 24 * 3_600_000
@@ -17,22 +18,42 @@ MOST_NAMED_SIGNALS = 40  # More would overflow a proxy's URL limit, so they are 
 
 
 def read_influx(server: Influx, wanted: Selection) -> Iterator[Point]:
-    if wanted.signals is not None and not wanted.signals:
-        return
     streams = [
-        _Measurement(server, name, _condition(wanted)).read(wanted.start_ms, wanted.end_ms)
-        for name in MEASUREMENTS
-        if wanted.measurement in (None, name)
+        _Measurement(server, name, _condition(wanted, name)).read(wanted.start_ms, wanted.end_ms)
+        for name in _measurements(wanted)
     ]
     for point in heapq.merge(*streams, key=order):
         if wanted.wants(point.measurement, point.signal):
             yield point
 
 
+def influx_series(server: Influx, wanted: Selection) -> set[SeriesKey] | None:
+    """Those that have a point in the selection, or None if the server cannot tell that at one go."""
+    found = set()
+    for name in _measurements(wanted):
+        within = f"time >= {wanted.start_ms}ms AND time < {wanted.end_ms}ms"
+        counting = f'SELECT count("finite") FROM "{name}" WHERE {_condition(wanted, name)} AND {within}'
+        try:
+            each = server.query(f'{counting} GROUP BY "signal"').rows
+            total = server.query(counting).rows
+        except HistoryError:  # too long a span; any other fault shows again when the points are read
+            return None
+        # A server with a limit on rows drops whole series, and does not say so.
+        if sum(row["count"] for row in each) != sum(row["count"] for row in total):
+            return None
+        found |= {(name, decode_name(row.get("signal") or "")) for row in each if row["count"]}
+    return {key for key in found if wanted.wants(*key)}
+
+
+def _measurements(wanted: Selection) -> list[str]:
+    return [name for name in MEASUREMENTS if wanted.signals_of(name) != frozenset()]
+
+
 def influx_envelope(server: Influx, wanted: Selection, step_ms: int, *, means: bool) -> Iterator[Bucket]:
     """A bucket may come in parts."""
+    series = _condition(wanted, wanted.measurement or "")
     for columns, condition in _questions(wanted.measurement, means=means).items():
-        head = f'SELECT {columns} FROM "{wanted.measurement}" WHERE {_condition(wanted)} AND {condition}'
+        head = f'SELECT {columns} FROM "{wanted.measurement}" WHERE {series} AND {condition}'
         for row in _grouped(server, head, wanted.start_ms, wanted.end_ms, step_ms):
             low, high, sd, quality = map(row.get, ("low", "high", "sd", "quality"))
             yield Bucket(row["time"], low, high, sd, quality, row.get("total") or 0, row.get("count") or 0)
@@ -75,12 +96,13 @@ def _literal(name: str) -> str:
     return "'" + encode_name(name).replace("'", r"\'") + "'"
 
 
-def _condition(wanted: Selection) -> str:
+def _condition(wanted: Selection, measurement: str) -> str:
     plant = f'"plant" = {_literal(wanted.plant)}'
-    if wanted.signals is None or len(wanted.signals) > MOST_NAMED_SIGNALS:
+    signals = wanted.signals_of(measurement)
+    if signals is None or len(signals) > MOST_NAMED_SIGNALS:
         return plant
-    signals = " OR ".join(f'"signal" = {_literal(signal)}' for signal in sorted(wanted.signals))
-    return f"{plant} AND ({signals})"
+    named = " OR ".join(f'"signal" = {_literal(signal)}' for signal in sorted(signals))
+    return f"{plant} AND ({named})"
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 import influxdb_client
@@ -19,6 +20,7 @@ def encode_name(text: str, unsafe: re.Pattern[str] = UNSAFE_IN_TAG) -> str:
     return unsafe.sub(lambda match: f"%{ord(match[0]):02X}", text)
 
 
+@lru_cache(maxsize=4096)
 def decode_name(text: str) -> str:
     return re.sub(r"%([0-7][0-9A-F])", lambda match: chr(int(match[1], 16)), text)
 

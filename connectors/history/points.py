@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 MEASUREMENTS = ("reading", "estimate", "setpoint", "kpi", "event")
 RESERVED_FIELDS = frozenset({"", "time", "plant", "signal", "value", "finite"})
@@ -11,6 +11,9 @@ RESERVED_FIELDS = frozenset({"", "time", "plant", "signal", "value", "finite"})
 # InfluxDB counts nanoseconds in 64 bits: the years 1677 to 2262.
 END_MS = 9_223_372_036_854
 START_MS = -END_MS
+
+SeriesKey = tuple[str, str]  # a measurement and a signal
+SeriesPattern = tuple[str, str | None]  # None stands for all signals of the measurement
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,9 +36,22 @@ class Selection:
     end_ms: int = END_MS
     measurement: str | None = None
     signals: frozenset[str] | None = None
+    patterns: frozenset[SeriesPattern] | None = None  # these take the place of the two above
 
     def wants(self, measurement: str, signal: str) -> bool:
+        if self.patterns is not None:
+            return (measurement, signal) in self.patterns or (measurement, None) in self.patterns
         return self.measurement in (None, measurement) and (self.signals is None or signal in self.signals)
+
+    def signals_of(self, measurement: str) -> frozenset[str] | None:
+        """None stands for all."""
+        if self.patterns is None:
+            return self.signals if self.measurement in (None, measurement) else frozenset()
+        if (measurement, None) in self.patterns:
+            return None
+        return frozenset(
+            signal for kind, signal in self.patterns if kind == measurement and signal is not None
+        )
 
 
 def select(
@@ -51,6 +67,12 @@ def select(
         END_MS if end_ms is None else min(max(end_ms, START_MS), END_MS),
         measurement,
         None if signals is None else frozenset(map(valid_text, signals)),
+    )
+
+
+def narrowed(span: Selection, patterns: Collection[SeriesPattern]) -> Selection:
+    return replace(
+        span, patterns=frozenset((kind, signal and valid_text(signal)) for kind, signal in patterns)
     )
 
 

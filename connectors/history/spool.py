@@ -143,9 +143,16 @@ def read_with_spool(
         # Points move from spool to server, so only reading in that order cannot miss one on its way.
         span = replace(wanted, end_ms=_end_of_page(path, wanted))
         waiting = _read_waiting(path, span)
-        for _, same in groupby(heapq.merge(read_server(span), waiting, key=order), key=order):
-            yield list(same)[-1]
+        if waiting:
+            for _, same in groupby(heapq.merge(read_server(span), waiting, key=order), key=order):
+                yield list(same)[-1]
+        else:
+            yield from read_server(span)
         wanted = replace(wanted, start_ms=span.end_ms)
+
+
+def waiting_points(folder: Path, wanted: Selection) -> Iterator[Point]:
+    return read_with_spool(folder, wanted, lambda _: iter(()))
 
 
 def _end_of_page(path: Path, wanted: Selection) -> int:

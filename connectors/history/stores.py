@@ -2,20 +2,20 @@
 
 import shutil
 import time
-from collections.abc import Collection, Generator, Iterable, Iterator
+from collections.abc import Collection, Generator, Iterable
 from contextlib import closing
 from dataclasses import dataclass
-from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-from connectors.history.archive import Archive, read_archive
+from connectors.history.archive import Archive
 from connectors.history.envelope import Bucket, archive_envelope, bucket_of, merged
 from connectors.history.faults import HistoryError, log
-from connectors.history.points import Point, Selection, select, valid_text
+from connectors.history.points import Point, select, valid_text
+from connectors.history.reading import HistoryWindow, Pace, read_points
 from connectors.history.settings import GrowthLimits, InfluxSettings
-from connectors.history.spool import Spool, read_with_spool
+from connectors.history.spool import Spool, waiting_points
 from connectors.history.writer import Writer
 
 if TYPE_CHECKING:
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 LEAST_COMMIT_WAIT_S = 10.0
 READ_WAIT_S = 2.0
+LIVE_STRETCH = 5000  # points; few enough that the work on them does not hold up a tick
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,7 @@ class History:
         """
         self._writer.flush(READ_WAIT_S)
         wanted = select(self._plant, start_ms, end_ms, measurement, signals)
-        points = _read(self._folder, self._influx, wanted)
+        points = read_points(self._folder, self._influx, wanted)
         # Fetching the first point here lets a handler report a fault before it starts to answer.
         first = list(islice(points, 1))
 
@@ -100,6 +101,12 @@ class History:
                 yield from islice(chain(first, points), None if limit is None else max(limit, 0))
 
         return limited()
+
+    def window(self, start_ms: int, end_ms: int, pace: Pace) -> HistoryWindow:
+        """For long reads, with all that was recorded so far."""
+        self._writer.flush(READ_WAIT_S)
+        span = select(self._plant, start_ms, end_ms, None, None)
+        return HistoryWindow(self._folder, self._influx, span, LIVE_STRETCH, pace)
 
     def envelope(
         self, start_ms: int, end_ms: int, step_ms: int, measurement: str, signal: str, *, means: bool = False
@@ -115,9 +122,7 @@ class History:
         from connectors.history.influxql import influx_envelope
 
         # Points move from spool to server, so the spool is read first.
-        spooled = (
-            bucket_of(one, step_ms) for one in read_with_spool(self._folder, wanted, lambda _: iter(()))
-        )
+        spooled = (bucket_of(one, step_ms) for one in waiting_points(self._folder, wanted))
         waiting = merged(one for one in spooled if not (means and one.quality))
         with closing(Influx(self._influx)) as server:
             return merged(chain(waiting, influx_envelope(server, wanted, step_ms, means=means)))
@@ -142,28 +147,6 @@ def open_history(
 ) -> History:
     """Start recording. InfluxDB need not be up; a file that cannot be used is a HistoryError."""
     return History(folder, plant, influx, growth or GrowthLimits())
-
-
-def read_history(
-    folder: Path,
-    plant: str,
-    influx: InfluxSettings | None,
-    start_ms: int | None,
-    end_ms: int | None,
-    measurement: str | None = None,
-    signals: Collection[str] | None = None,
-) -> Iterator[Point]:
-    """`History.read` for another process: it sends nothing and creates no file."""
-    wanted = select(plant, start_ms, end_ms, measurement, signals)
-    points = _read(folder, influx, wanted)
-    first = list(islice(points, 1))
-    if not first and next(_read(folder, influx, Selection(wanted.plant)), None) is None:
-        place = f"{influx.bucket!r} at {influx.url}" if influx else folder
-        raise HistoryError(
-            f"There is no history of {plant!r} in {place}. Run the plant first, or check its name and "
-            f"the {'bucket' if influx else 'data folder'}."
-        )
-    return chain(first, points)
 
 
 def check_influx(settings: InfluxSettings, plant: str) -> None:
@@ -191,14 +174,3 @@ def _start_sender(folder: Path, plant: str, influx: InfluxSettings, growth: Grow
     from connectors.history.sender import Sender
 
     return Sender(Spool(folder, plant, growth.spool_limit), Influx(influx))
-
-
-def _read(folder: Path, influx: InfluxSettings | None, wanted: Selection) -> Generator[Point]:
-    if influx is None:
-        yield from read_archive(folder, wanted)
-        return
-    from connectors.history.influx import Influx
-    from connectors.history.influxql import read_influx
-
-    with closing(Influx(influx)) as server:
-        yield from read_with_spool(folder, wanted, partial(read_influx, server))

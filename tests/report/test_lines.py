@@ -8,8 +8,8 @@ import pytest
 from tests.live.linked import Linked
 from tests.needs import ROOT
 from twin import load_plant
+from twin.report.confidence import margin_of
 from twin.report.contents import make_report
-from twin.report.lines import margin_of
 
 PLANT = ROOT / "tests" / "small_plants" / "two_sbrs.yaml"
 PLACES = [f"{sbr}.{part}" for sbr in "ab" for part in ("phase", "cycle", "volume")]

@@ -18,7 +18,8 @@ from twin.plc.handshake import Arming, PlcHeartbeat
 from twin.plc.link import PlcFrame
 from twin.plc.tags import HEARTBEAT, PERMIT
 from twin.plc.trial import trial_schedule_of
-from twin.report.comparison import CountedTurn, compare, student_95
+from twin.report.comparison import CountedTurn, compare
+from twin.report.confidence import student_95
 from twin.report.contents import make_report
 
 SBR = "sludge-liquor-sbr"
@@ -101,7 +102,7 @@ def test_with_equal_arms_on_a_drifting_plant_one_trial_in_twenty_errs():
     wrong = 0
     for _ in range(600):
         load = np.cumsum(rng.normal(size=12))
-        figure = SimpleNamespace(is_total=False, over=lambda spans, load=load: load[spans[0][0]])
+        figure = SimpleNamespace(daily=lambda spans, _days, load=load: load[spans[0][0]])
         blocks = [CountedTurn(None, [(number, number + 1)], 1, 1) for number in range(12)]
         pairs = [blocks[first : first + 2][:: rng.choice([-1, 1])] for first in range(0, 12, 2)]
         wrong += compare(figure, pairs).verdict != "no difference shown"

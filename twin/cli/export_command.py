@@ -26,22 +26,20 @@ def command(
     data_dir: DataDir = None,
 ) -> None:
     """Write history as CSV, with a column for each signal."""
-    from functools import partial
-
-    from connectors.history import HistoryError, read_history
-    from twin.cli.output import write_csv
+    from connectors.history import HistoryError, history_window
+    from twin.cli.output import write_pieces
     from twin.files.times import parse_window
     from twin.plant.connections import data_folder, influx_settings
-    from twin.records.export import long_table, wide_table
+    from twin.records.export import long_csv, wide_csv
 
     require_writable(out)
     loaded = open_plant(plant, scenarios, sets)
     zone = loaded.file.timezone
     folder = data_folder(loaded, data_dir)
-    read = partial(
-        read_history, folder, loaded.name, influx_settings(loaded), *parse_window(start, end, zone, "--")
-    )
+    influx = influx_settings(loaded)
+    span = parse_window(start, end, zone, "--")
     try:
-        write_csv(out, *(long_table(read, zone) if long else wide_table(read, zone, loaded)))
+        window = history_window(folder, loaded.name, influx, *span)
+        write_pieces(out, long_csv(window, zone) if long else wide_csv(window, zone, plant=loaded))
     except HistoryError as error:
         raise InputError(str(error)) from None

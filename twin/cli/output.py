@@ -126,11 +126,15 @@ def _leading(effects: dict[str, float], captions: "Captions") -> str:
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[str | float]]) -> None:
+    write_pieces(path, csv_pieces(header, rows))
+
+
+def write_pieces(path: Path, pieces: Iterable[str]) -> None:
     """The file is replaced only once it is whole."""
     partial = path.with_name(f".{path.name}.part") if not path.exists() or path.is_file() else path
     try:
         with partial.open("w", newline="", encoding="utf-8") as file:
-            file.writelines(csv_pieces(header, rows))
+            file.writelines(pieces)
         if partial != path:
             partial.replace(path)
     except OSError as error:

@@ -38,6 +38,7 @@ def command(
     from twin.plant.connections import data_folder
     from twin.report.contents import make_report
     from twin.report.page import page, summary
+    from twin.report.tables import lines_table, period_table, trial_table
 
     if out.suffix.lower() not in (".html", ".htm", ".csv"):
         raise InputError(f"--out: {out} must end in .html or .csv.")
@@ -51,13 +52,13 @@ def command(
     except HistoryError as error:
         raise InputError(str(error)) from None
     written = [table]
-    write_csv(table, *report.table())
+    write_csv(table, *period_table(report))
     if report.differences:
         written.append(out.with_suffix(".trial.csv"))
-        write_csv(written[-1], *report.trial_table())
+        write_csv(written[-1], *trial_table(report))
     if report.lines:
         written.append(out.with_suffix(".lines.csv"))
-        write_csv(written[-1], *report.lines_table())
+        write_csv(written[-1], *lines_table(report))
     if out != table:
         written.insert(0, out)
         try:

@@ -8,7 +8,7 @@ from difflib import get_close_matches
 
 import numpy as np
 
-from connectors.history import Point
+from connectors.history import HistoryWindow, SeriesColumns
 from connectors.opcua import parse_address
 from connectors.recordings import Column, Mark, Recording
 from twin.engine.system import Floats
@@ -160,16 +160,26 @@ def sequence_keys(plant: Plant) -> list[str]:
     return [reactor.key(key) for reactor in plant.sbrs.values() for key in (STEP, CYCLE, IN_STEP)]
 
 
-def position(plant: Plant, standing: Point) -> dict[str, float]:
-    """The values of `sequence_keys`, from the service's point of a tick."""
+def positions(plant: Plant, standing: SeriesColumns) -> dict[str, RecordedSeries]:
+    """The series of `sequence_keys`, from the service's points of its ticks."""
     found = {}
     for reactor in plant.sbrs.values():
-        if (phase := standing.fields.get(reactor.field("phase"))) is not None:
-            places = {name: place for place, name in enumerate(reactor.block.phases)}
-            places |= {"hold": HOLD, "abort": ABORT}
-            found[reactor.key(STEP)] = _step(reactor, places.get(str(phase), UNKNOWN))
-            for key, field in ((CYCLE, "cycle"), (IN_STEP, "step_s")):
-                found[reactor.key(key)] = float(standing.fields.get(reactor.field(field), math.nan))
+        phases = standing.field(reactor.field("phase"))
+        told = np.array([phase is not None for phase in phases])
+        if not told.any():
+            continue
+        places = {name: place for place, name in enumerate(reactor.block.phases)}
+        places |= {"hold": HOLD, "abort": ABORT}
+        steps = {phase: _step(reactor, places.get(str(phase), UNKNOWN)) for phase in set(phases)}
+        times = standing.times_ms[told] / 1000
+        for key, values in (
+            (STEP, np.array([steps[phase] for phase in phases], float)),
+            (CYCLE, standing.numbers(reactor.field("cycle"))),
+            (IN_STEP, standing.numbers(reactor.field("step_s"))),
+        ):
+            found[reactor.key(key)] = RecordedSeries(
+                times, values[told], np.full(len(times), Mark.GOOD, float)
+            )
     return found
 
 
@@ -192,20 +202,28 @@ def _with_steps(plant: Plant, found: dict[str, RecordedSeries]) -> dict[str, Rec
     return found
 
 
-def from_history(plant: Plant, points: Iterable[Point], source: str) -> dict[str, RecordedSeries]:
+def from_history(plant: Plant, window: HistoryWindow, source: str) -> dict[str, RecordedSeries]:
     keys = _stored(plant)
-    rows: dict[str, list[tuple[float, float, int]]] = {}
-    for point in points:
-        if (point.measurement, point.signal) in keys:
-            key, unit = keys[point.measurement, point.signal]
-            values = {key: reporting_unit(unit).inward(point.value) if unit else point.value}
-            values |= position(plant, point) if key == STANDING else {}
-            mark = Mark.BAD if point.fields.get("quality") in _BROKEN else Mark.GOOD
-            for name, value in values.items():
-                rows.setdefault(name, []).append((point.time_ms / 1000, value, mark))
-    found = _with_steps(plant, {key: RecordedSeries(*np.array(own).T) for key, own in rows.items()})
+    parts: dict[str, list[RecordedSeries]] = {}
+    for stretch in window.stretches(keys, with_fields=[("reading", None), ("setpoint", STANDING)]):
+        for stored, columns in sorted(stretch.items(), key=lambda item: (item[1].times_ms[0], item[0])):
+            key, unit = keys[stored]
+            values = np.asarray(reporting_unit(unit).inward(columns.values)) if unit else columns.values
+            marks = [Mark.BAD if quality in _BROKEN else Mark.GOOD for quality in columns.field("quality")]
+            series = {key: RecordedSeries(columns.times_ms / 1000, values, np.array(marks, float))}
+            for name, own in (series | (positions(plant, columns) if key == STANDING else {})).items():
+                parts.setdefault(name, []).append(own)
+    found = _with_steps(plant, {key: _joined(own) for key, own in parts.items()})
     _require(plant, found, source, [])
     return found
+
+
+def _joined(parts: list[RecordedSeries]) -> RecordedSeries:
+    return RecordedSeries(
+        np.concatenate([part.times for part in parts]),
+        np.concatenate([part.values for part in parts]),
+        np.concatenate([part.marks for part in parts]),
+    )
 
 
 def _unit(plant: Plant, name: str) -> Unit | None:

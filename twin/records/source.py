@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from connectors.history import HistoryError, read_history
+from connectors.history import HistoryError, history_window
 from connectors.recordings import Hints, Recording
 from twin.files.errors import InputError
 from twin.files.recordings import RecordingSource, open_recording, source_name
@@ -45,7 +45,7 @@ def open_source(
         return from_recording(plant, recording, source_name(file)), TimeNotation.of(recording, plant)
     folder = data_folder(plant, data_dir)
     try:
-        points = read_history(folder, plant.name, influx_settings(plant), None, None)
-        return from_history(plant, points, f"The history of {plant.name}"), TimeNotation(plant.file.timezone)
+        window = history_window(folder, plant.name, influx_settings(plant), None, None)
+        return from_history(plant, window, f"The history of {plant.name}"), TimeNotation(plant.file.timezone)
     except HistoryError as error:
         raise InputError(str(error)) from None

@@ -1,17 +1,20 @@
 """A trial's result. The unit is the pair of blocks, since one cycle is much like the one before it."""
 
 import math
-from dataclasses import dataclass, replace
+from bisect import bisect_left, bisect_right
+from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 
 from twin.plc.trial import RECIPE, TWIN, TrialTurn
-from twin.report.figure import Figure, Spans, Sum
-from twin.report.periods import cycles
+from twin.report.confidence import FEWEST, finding, student_95
+from twin.report.figure import Figure
+from twin.report.periods import Period
+from twin.report.tally import Spans, Tally
 from twin.report.ticks import Ticks
 from twin.runs.results.captions import Caption
 
-FEWEST = 4  # pairs
 LEAST_SHARE = 0.5  # of a block's time after the wash-in
 
 
@@ -29,8 +32,7 @@ class CountedTurn:
         return self.days * 86_400 >= LEAST_SHARE * (self.turn.length - self.turn.wash_in)
 
     def result(self, figure: Figure) -> float:
-        """A total is given per day."""
-        return figure.over(self.spans) / (self.days if figure.is_total else 1) if self.days else math.nan
+        return figure.daily(self.spans, self.days) if self.days else math.nan
 
 
 @dataclass(frozen=True)
@@ -52,51 +54,61 @@ class Difference:
 
     @property
     def unit(self) -> str:
-        return self.figure.unit + "/d" * self.figure.is_total
+        return self.figure.daily_unit(self.figure.unit)
 
     @property
     def caption(self) -> Caption:
-        caption = self.figure.caption
-        return replace(caption, unit=caption.unit + "/d" * self.figure.is_total)
+        return self.figure.daily_caption
 
     @property
     def verdict(self) -> str:
         if self.pairs < FEWEST:
             return "too few pairs"
-        if abs(self.value) <= self.margin + 1e-6 * abs(self.recipe):
-            return "no difference shown"
-        return "lower with the twin" if self.value < 0 else "higher with the twin"
+        return finding(self.value, self.margin, self.recipe, "with the twin")
 
 
-def blocks(ticks: Ticks, start: float, end: float) -> list[CountedTurn]:
-    """A block counts for the arm that it was given to, even where the twin was kept from control."""
-    stretches: dict[TrialTurn, list[list[float]]] = {}
-    for turn, first, last in zip(ticks.turns, ticks.times.tolist(), ticks.times[1:].tolist(), strict=False):
-        if turn and last > start and first < end:
-            own = stretches.setdefault(turn, [])
-            if own and own[-1][1] == first:
-                own[-1][1] = last
-            else:
-                own.append([first, last])
-    has_one_sbr = len(ticks.plant.sbrs) == 1
-    whole = [period for period in cycles(ticks, start, end) if period.whole] if has_one_sbr else None
-    time = Sum(ticks, ticks.days)
-    controlled = Sum(ticks, ticks.days * ticks.controls[:-1])
-    found = []
-    for turn, own in stretches.items():
+def turn_spans(ticks: Ticks, span: Period, whole_cycles: list[Period] | None) -> dict[TrialTurn, Spans]:
+    """The time that counts of each block. It counts for its arm even where the twin was kept from control."""
+    found: dict[TrialTurn, Spans] = {}
+    for turn, own in _stretches(ticks, span).items():
         # The first tick comes a moment after the block's start, and that must not cost it a cycle.
         begins = (turn.start if own[0][0] - turn.start < turn.length / 100 else own[0][0]) + turn.wash_in
         ends = turn.start + turn.length * 1.001
-        spans = [(max(first, begins, start), min(last, ends, end)) for first, last in own]
+        spans = [(max(first, begins, span.start), min(last, ends, span.end)) for first, last in own]
         spans = [(first, last) for first, last in spans if first < last]
-        if whole is not None:
-            spans = [
-                (c.start, c.end) for c in whole if any(a <= c.start + 1 and c.end <= b for a, b in spans)
-            ]
-        days = np.nan_to_num(time.over(spans))
-        found.append(
-            CountedTurn(turn, spans, float(days), controlled.over(spans) / days if days else math.nan)
-        )
+        found[turn] = spans if whole_cycles is None else _cycles_within(whole_cycles, spans)
+    return found
+
+
+def _stretches(ticks: Ticks, span: Period) -> dict[TrialTurn, list[tuple[float, float]]]:
+    """Each turn's unbroken stretches of the intervals that reach into the span."""
+    times = ticks.times
+    lowest = int(times.searchsorted(span.start, "right")) - 1
+    highest = min(int(times.searchsorted(span.end)), len(times) - 1)
+    found: dict[TrialTurn, list[tuple[float, float]]] = {}
+    turns = ticks.turns
+    for turn, length, end in zip(turns.values, turns.lengths, accumulate(turns.lengths), strict=True):
+        first = max(end - length, lowest)
+        last = min(end, highest)
+        if turn and first < last:
+            found.setdefault(turn, []).append((times.item(first), times.item(last)))
+    return found
+
+
+def _cycles_within(cycles: list[Period], spans: Spans) -> Spans:
+    within: list[Period] = []
+    for start, end in spans:
+        first = bisect_left(cycles, start, key=lambda cycle: cycle.start + 1)
+        within += cycles[first : bisect_right(cycles, end, key=lambda cycle: cycle.end)]
+    return [(cycle.start, cycle.end) for cycle in within]
+
+
+def counted_turns(tally: Tally, turns: dict[TrialTurn, Spans]) -> list[CountedTurn]:
+    controlled = tally.sum(tally.ticks.days * tally.ticks.controls[:-1])
+    found = []
+    for turn, spans in turns.items():
+        days = float(np.nan_to_num(tally.time.over(spans)))
+        found.append(CountedTurn(turn, spans, days, controlled.over(spans) / days if days else math.nan))
     return found
 
 
@@ -119,10 +131,3 @@ def compare(figure: Figure, pairs: list[tuple[CountedTurn, CountedTurn]]) -> Dif
         margin = student_95(count - 1) * float(np.diff(results).std(ddof=1)) / math.sqrt(count)
     recipe, twin = results.mean(axis=0).tolist() if count else (math.nan, math.nan)
     return Difference(figure, count, recipe, twin, margin)
-
-
-def student_95(freedom: int) -> float:
-    """The two-sided 95 % point of Student's t. With t = √n tan θ, the density of θ is cos θ to the n - 1."""
-    angles = np.linspace(0, math.pi / 2, 20_001)
-    mass = np.append(0, np.cumsum(np.cos((angles[1:] + angles[:-1]) / 2) ** (freedom - 1)))
-    return math.sqrt(freedom) * math.tan(np.interp(0.95, mass / mass[-1], angles))

@@ -1,23 +1,25 @@
 """All that a report says, from history and the plant file."""
 
 import math
+from bisect import bisect_right
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
-from connectors.history import read_history
+from connectors.history import history_window
 from twin.files.document import read_text, version_of
 from twin.files.errors import InputError
-from twin.files.times import iso
 from twin.files.units import DAY
 from twin.plant.connections import influx_settings
 from twin.plant.loading import Plant
 from twin.records.series import REPEAT
 from twin.report import comparison, operation, periods
 from twin.report.comparison import CountedTurn, Difference
-from twin.report.figure import Figure, Spans, Sum
-from twin.report.lines import LineDifference, check_lines, compare_lines
+from twin.report.figure import Figure
+from twin.report.lines import LineDifference, check_lines, compare_lines, line_blocks
 from twin.report.n2o import Emissions
 from twin.report.periods import Period
+from twin.report.tally import Spans, Sum, Tally
 from twin.report.ticks import LONGEST, Ticks
 from twin.runs.results.captions import Captions
 from twin.world.compiled_plant import compile_plant
@@ -48,62 +50,15 @@ class Report:
         """An SBR takes its load early in a cycle and emits late, so only whole cycles have a factor."""
         if self.whole_cycles is None:
             return period.spans
-        return [(own.start, own.end) for own in self.whole_cycles if period.start < own.end <= period.end]
-
-    def table(self) -> tuple[list[str], list[list[str | float]]]:
-        zone = self.plant.file.timezone
-        figures = self.figures.values()
-        header = [f"{figure.name} [{figure.unit}]" if figure.unit else figure.name for figure in figures]
-        return [self.by, "from", "to", "arm", *header, "whole", "emulated_h [h]"], [
-            [
-                *(period.label, iso(period.start, zone), iso(period.end, zone), self.arm(period)),
-                *(float(f"{figure.over(period.spans):.6g}") for figure in figures),
-                int(period.whole),
-                round(self.emulated_hours.over(period.spans), 4),
-            ]
-            for period in self.periods
-        ]
-
-    def trial_table(self) -> tuple[list[str], list[list[str | float]]]:
-        header = [
-            "figure",
-            "unit",
-            "rests_on",
-            "pairs",
-            "recipe",
-            "twin",
-            "difference",
-            "low",
-            "high",
-            "verdict",
-        ]
-        return header, [
-            [
-                *(own.figure.name, own.unit, own.figure.basis, own.pairs, own.recipe, own.twin, own.value),
-                *(own.value - own.margin, own.value + own.margin, own.verdict),
-            ]
-            for own in self.differences
-        ]
-
-    def lines_table(self) -> tuple[list[str], list[list[str | float]]]:
-        header = ["figure", "unit", "rests_on", "blocks", "reference", "test", "difference", "low", "high"]
-        return [*header, "verdict"], [
-            [
-                *(own.name, own.unit, own.basis, own.blocks, own.reference, own.test, own.value),
-                *(own.value - own.margin, own.value + own.margin, own.verdict),
-            ]
-            for own in self.lines
-        ]
-
-    def arm(self, period: Period) -> str:
-        """Of the trial's block in which the period's middle lies."""
-        middle = (period.start + period.end) / 2
-        turns = (block.turn for block in self.blocks)
-        return next((turn.arm for turn in turns if 0 <= middle - turn.start < turn.length), "")
+        first, last = (
+            bisect_right(self.whole_cycles, moment, key=lambda cycle: cycle.end)
+            for moment in (period.start, period.end)
+        )
+        return [(cycle.start, cycle.end) for cycle in self.whole_cycles[first:last]]
 
 
 class _NotRunning(Sum):
-    """The hours in which the service did not run."""
+    """The hours in which the service did not run, from the sum of those in which it did."""
 
     def over(self, spans: Spans) -> float:
         ran = super().over(spans)
@@ -119,41 +74,49 @@ def make_report(plant: Plant, folder: Path, window: tuple[int | None, int | None
     emissions = Emissions(plant)
     captions = Captions(compile_plant(plant))
     check_lines(captions.compiled)
-    influx = influx_settings(plant)
-    # The ticks and readings just outside the window tell what held at its ends.
-    margin = round(1000 * (2 * REPEAT + LONGEST * plant.file.tick * DAY))
-    first, last = (
-        None if ms is None else ms + side * margin for ms, side in zip(window, (-1, 1), strict=True)
+    ticks = _read_ticks(plant, folder, window, [emissions.total_kpi, operation.energy_kpi(plant)])
+    span = Period("All", *_ends(ticks, window))
+    cycles = list(periods.cycles(ticks, span.start, span.end)) if plant.sbr else []
+    rows = cycles if by == "cycle" else list(periods.days(span.start, span.end, plant.file.timezone))
+    whole_cycles = [cycle for cycle in cycles if cycle.whole] if len(plant.sbrs) == 1 else None
+    turns = comparison.turn_spans(ticks, span, whole_cycles)
+    shared = line_blocks(plant, span)
+    tally = Tally(ticks, chain(*(period.spans for period in (span, *rows, *cycles)), *turns.values(), shared))
+    idle = Figure(
+        "Time", "not_running_h", "Not running", "h", _NotRunning(**vars(tally.sum(24 * ticks.days)))
     )
-    ticks = Ticks(
-        plant, lambda kind, names: read_history(folder, plant.name, influx, first, last, kind, names)
-    )
-    start, end = _ends(ticks, window)
-    idle = Figure("Time", "not_running_h", "Not running", "h", _NotRunning(ticks, 24 * ticks.days))
-    figures = [*emissions.figures(ticks), *operation.figures(ticks, captions), idle]
-    rows = (
-        periods.cycles(ticks, start, end) if by == "cycle" else periods.days(start, end, plant.file.timezone)
-    )
-    blocks = comparison.blocks(ticks, start, end)
+    figures = [*emissions.figures(tally), *operation.figures(tally, captions), idle]
+    blocks = comparison.counted_turns(tally, turns)
     pairs = comparison.paired(blocks)
     by_name = {figure.name: figure for figure in figures}
-    is_batch = len(plant.sbrs) == 1
     return Report(
         plant,
         by,
-        Period("All", start, end),
-        list(rows),
+        span,
+        rows,
         by_name,
         [*emissions.method(captions), *operation.METHOD],
         blocks,
         pairs,
         [comparison.compare(figure, pairs) for figure in figures if figure.basis and blocks],
-        compare_lines(ticks, captions, by_name, start, end),
+        compare_lines(tally, captions, by_name, shared),
         version_of(read_text(plant.path)),
-        Sum(ticks, 24 * ticks.days * ticks.emulated[:-1]),
-        [cycle for cycle in periods.cycles(ticks, start, end) if cycle.whole] if is_batch else None,
+        tally.sum(24 * ticks.days * ticks.emulated[:-1]),
+        whole_cycles,
         [f"kpi_{name}" for name in emissions.factor_kpis],
     )
+
+
+def _read_ticks(
+    plant: Plant, folder: Path, window: tuple[int | None, int | None], totals: list[str | None]
+) -> Ticks:
+    # The ticks and readings just outside the window tell what held at its ends.
+    margin = round(1000 * (2 * REPEAT + LONGEST * plant.file.tick * DAY))
+    first, last = (
+        None if ms is None else ms + side * margin for ms, side in zip(window, (-1, 1), strict=True)
+    )
+    stored = history_window(folder, plant.name, influx_settings(plant), first, last)
+    return Ticks(plant, stored, filter(None, totals))
 
 
 def _ends(ticks: Ticks, window: tuple[int | None, int | None]) -> tuple[float, float]:
@@ -164,7 +127,7 @@ def _ends(ticks: Ticks, window: tuple[int | None, int | None]) -> tuple[float, f
         )
         if end - start > MOST_DAYS * DAY:
             raise InputError("A report covers at most ten years. Narrow --from and --to.")
-        if Sum(ticks, ticks.days).over([(start, end)]) > 0:
+        if Tally(ticks, [(start, end)]).time.over([(start, end)]) > 0:
             return start, end
     when = "in that time" if any(window) else "for long enough to report on"
     raise InputError(f"The service of {ticks.plant.label} did not run {when}.")

@@ -1,42 +1,16 @@
-"""A figure of the report, which can be worked out over any spans of time."""
+"""A figure of the report, which can be worked out over the report's spans of time."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
 
-import numpy as np
-
-from twin.engine.system import Floats
 from twin.files.expressions import Expression
 from twin.files.units import PLAIN, Unit, require_like
 from twin.plant.loading import Plant
-from twin.report.ticks import Ticks
+from twin.report.tally import Spans, Sum
 from twin.runs.results.captions import Caption
 
-Spans = Sequence[tuple[float, float]]
 Section = Literal["N2O", "Chemicals and energy", "Limits", "Sensor availability", "Time", "KPIs"]
-
-
-class Sum:
-    """A total over any spans of time, of an amount for each interval in which the service ran.
-
-    NaN is unknown, and is passed over unless the sum must be `complete`.
-    """
-
-    def __init__(self, ticks: Ticks, amounts: Floats, *, complete: bool = False) -> None:
-        known = ticks.ran & np.isfinite(amounts)
-        self._times = ticks.times
-        self._running = np.append(0, np.cumsum(np.where(known, amounts, 0)))
-        self._known = np.append(0, np.cumsum(known))
-        self._missed = np.append(0, np.cumsum(ticks.ran & ~known & complete))
-
-    def over(self, spans: Spans) -> float:
-        total, known, missed = (
-            float(np.diff(np.interp(np.reshape(spans, (-1, 2)), self._times, running)).sum())
-            for running in (self._running, self._known, self._missed)
-        )
-        return total if known and not missed else math.nan
 
 
 class Figure:
@@ -64,6 +38,17 @@ class Figure:
     def over(self, spans: Spans) -> float:
         bottom = self._bottom.over(spans) if self._bottom else 1.0
         return self._top.over(spans) / bottom if bottom > 0 else math.nan
+
+    def daily(self, spans: Spans, days: float) -> float:
+        """A total for each of the `days` that the spans hold, so that spans of any length compare."""
+        return self.over(spans) / (days if self.is_total else 1)
+
+    def daily_unit(self, unit: str) -> str:
+        return unit + "/d" * self.is_total
+
+    @property
+    def daily_caption(self) -> Caption:
+        return replace(self.caption, unit=self.daily_unit(self.caption.unit))
 
     def shown_as(self, caption: Caption) -> "Figure":
         """In the unit of this caption, and under its own title."""

@@ -1,24 +1,25 @@
 """The difference between a test line and its reference. The unit is a block of time, which both share."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from twin.engine.system import Floats
 from twin.files.descriptions import label_of
 from twin.files.errors import suggest
 from twin.files.units import DAY, Unit, reporting_unit
+from twin.plant.loading import Plant
 from twin.plant.schema.control import Dose
 from twin.plant.schema.report import LinePair
-from twin.report.comparison import FEWEST, LEAST_SHARE, student_95
-from twin.report.figure import Figure, Spans, Sum
-from twin.report.ticks import Ticks
+from twin.report.comparison import LEAST_SHARE
+from twin.report.confidence import FEWEST, finding, margin_of
+from twin.report.figure import Figure
+from twin.report.periods import Period
+from twin.report.tally import Spans, Sum, Tally
 from twin.runs.results.captions import Caption, Captions
 from twin.world.compiled_plant import CompiledPlant
 
 ROLES = ("test", "reference")
-BATCHES = 5
 
 
 @dataclass(frozen=True)
@@ -42,9 +43,7 @@ class LineDifference:
     def verdict(self) -> str:
         if self.blocks < FEWEST:
             return "too few blocks"
-        if abs(self.value) <= self.margin + 1e-6 * abs(self.reference):
-            return "no difference shown"
-        return "lower in the test line" if self.value < 0 else "higher in the test line"
+        return finding(self.value, self.margin, self.reference, "in the test line")
 
 
 def check_lines(compiled: CompiledPlant) -> None:
@@ -78,22 +77,30 @@ def _kind_of(compiled: CompiledPlant, pair: LinePair, role: str) -> tuple[str, U
     return kinds[name], reporting_unit(compiled.unit(name))
 
 
-def compare_lines(
-    ticks: Ticks, captions: Captions, figures: dict[str, Figure], start: float, end: float
-) -> list[LineDifference]:
-    """`figures` are the report's others, by name."""
-    lines = ticks.plant.file.report.lines
+def line_blocks(plant: Plant, span: Period) -> Spans:
+    lines = plant.file.report.lines
     if not lines:
         return []
-    time = Sum(ticks, ticks.days)
-    starts = np.arange(start, end, lines.block * DAY).tolist()
-    blocks: list[Spans] = [[(first, min(first + lines.block * DAY, end))] for first in starts]
-    blocks = [spans for spans in blocks if time.over(spans) >= LEAST_SHARE * lines.block]
+    length = lines.block * DAY
+    return [
+        (first, min(first + length, span.end)) for first in np.arange(span.start, span.end, length).tolist()
+    ]
+
+
+def compare_lines(
+    tally: Tally, captions: Captions, figures: dict[str, Figure], spans: Spans
+) -> list[LineDifference]:
+    """`figures` are the report's others, by name. `spans` are from `line_blocks`."""
+    lines = tally.ticks.plant.file.report.lines
+    if not lines:
+        return []
+    time = tally.time
+    blocks: list[Spans] = [[span] for span in spans if time.over([span]) >= LEAST_SHARE * lines.block]
     return [
         _difference(
             name,
             pair,
-            [_figure(ticks, captions, figures, getattr(pair, role)) for role in ROLES],
+            [_figure(tally, captions, figures, getattr(pair, role)) for role in ROLES],
             time,
             blocks,
         )
@@ -101,62 +108,32 @@ def compare_lines(
     ]
 
 
-def _figure(ticks: Ticks, captions: Captions, figures: dict[str, Figure], name: str) -> tuple[Figure, str]:
+def _figure(tally: Tally, captions: Captions, figures: dict[str, Figure], name: str) -> tuple[Figure, str]:
     """With what it rests on."""
+    ticks = tally.ticks
     file = ticks.plant.file
     if name in file.kpis:
         return figures[f"kpi_{name}"], "model"
     if name in file.actuators:
         return figures[f"{name}_actual"], figures[f"{name}_actual"].basis
     is_read = name in file.sensors
-    values = (ticks.readings[name].value if is_read else ticks.series("estimate", name)[0])[:-1]
-    mean = Sum(ticks, values * ticks.days), Sum(ticks, values * 0 + ticks.days)
+    values = (ticks.readings(name).value if is_read else ticks.series("estimate", name)[0])[:-1]
     unit = reporting_unit(captions.compiled.unit(name)).text
-    figure = Figure("KPIs", name, name, unit, *mean).shown_as(captions.signal(name))
+    figure = Figure("KPIs", name, name, unit, *tally.mean(values)).shown_as(captions.signal(name))
     return figure, "readings" if is_read else "model"
 
 
 def _difference(
     name: str, pair: LinePair, sides: list[tuple[Figure, str]], time: Sum, blocks: list[Spans]
 ) -> LineDifference:
-    """A total is given per day."""
     figure, basis = sides[0]
-    per_day = "/d" * figure.is_total
     results = np.array(
-        [[own.over(spans) / (time.over(spans) if per_day else 1) for own, _ in sides] for spans in blocks]
+        [[own.daily(spans, time.over(spans)) for own, _ in sides] for spans in blocks]
     ).reshape(-1, 2)
     results = results[np.isfinite(results).all(axis=1)]
     test, reference = results.mean(axis=0).tolist() if len(results) else (math.nan, math.nan)
-    shown = figure.caption
-    caption = Caption(label_of(name, pair), shown.unit + per_day, shown.factor, shown.shift)
+    caption = replace(figure.daily_caption, label=label_of(name, pair), is_on_off=False)
     margin = margin_of(results[:, 0] - results[:, 1])
-    return LineDifference(name, caption, figure.unit + per_day, basis, len(results), reference, test, margin)
-
-
-def margin_of(differences: Floats) -> float:
-    """Half the 95 % interval of their mean.
-
-    One block resembles the next, since the sludge changes slowly. Either way of allowing for that often comes
-    out too narrow in a short series, so the wider counts.
-    """
-    if len(differences) < FEWEST:
-        return math.nan
-    off = differences - differences.mean()
-    return max(_by_batch_means(off), _by_autocorrelation(off)) if off.any() else 0.0
-
-
-def _by_batch_means(off: Floats) -> float:
-    batches = np.array_split(off, min(len(off), BATCHES))
-    squares = sum(len(batch) * float(batch.mean()) ** 2 for batch in batches)
-    freedom = len(batches) - 1
-    return student_95(freedom) * math.sqrt(squares / freedom / len(off))
-
-
-def _by_autocorrelation(off: Floats) -> float:
-    """With a lag-one autocorrelation r, n blocks say as much as n (1 - r) / (1 + r) independent ones."""
-    count = len(off)
-    squares = float(off @ off)
-    alike = float(off[1:] @ off[:-1]) / squares
-    alike = min(max(alike + (1 + 3 * alike) / count, 0), 0.99)  # a short series understates it by so much
-    independent = max(count * (1 - alike) / (1 + alike), FEWEST - 1)
-    return student_95(round(independent) - 1) * math.sqrt(squares / count / (independent - 1))
+    return LineDifference(
+        name, caption, figure.daily_unit(figure.unit), basis, len(results), reference, test, margin
+    )

@@ -9,9 +9,11 @@ from twin.files.errors import suggest
 from twin.files.units import parse_unit, reporting_unit
 from twin.plant.kpis import N2O_GWP
 from twin.plant.loading import Plant
-from twin.report.figure import Figure, Sum
+from twin.report.figure import Figure
+from twin.report.growth import growth
 from twin.report.stripping import Meter
-from twin.report.ticks import Ticks
+from twin.report.tally import Tally
+from twin.report.ticks import Flags, Ticks
 from twin.runs.results.captions import Captions
 
 N2O_PER_N = 44 / 28
@@ -31,33 +33,30 @@ class Emissions:
         totals = (
             name for name, kpi in plant.file.kpis.items() if kpi.value.text == f"total({self._emission})"
         )
-        self._total = next(totals, None)
+        self.total_kpi = next(totals, None)
         ratio = f"total({self._emission}) / total({self._load})"
         # The KPIs that are the model's own figure for the emission factor.
         self.factor_kpis = [
             name for name, kpi in plant.file.kpis.items() if ast.unparse(kpi.value.tree) == ratio
         ]
 
-    def figures(self, ticks: Ticks) -> list[Figure]:
+    def figures(self, tally: Tally) -> list[Figure]:
         if not (self._emission or self._meter):
             return []
-        model, model_doubt = self._modelled(ticks)
-        read, read_doubt = self._meter.stripped(ticks) if self._meter else (model * np.nan, model * np.nan)
-        is_read = np.isfinite(read)
+        ticks = tally.ticks
+        amount, doubt, is_read = self._emitted(ticks)
         shares = {
             "measured": is_read,
             "gap_filled": ~is_read & bool(self._meter),
             "modelled": ~is_read & (not self._meter),
         }
-        amount = np.where(is_read, read, model) / 1000
-        doubt = np.where(is_read, read_doubt, model_doubt) / 1000
         basis = "readings, gaps from the model" if self._meter else "model"
 
         def with_doubt(name: str, title: str, unit: str, factor: float | Floats) -> list[Figure]:
             value = np.where(factor, amount * factor, 0)
-            spread = Sum(ticks, np.where(value > 0, doubt * factor, 0), complete=True)
+            spread = tally.sum(np.where(value > 0, doubt * factor, 0), complete=True)
             return [
-                Figure("N2O", name, title, unit, Sum(ticks, value)),
+                Figure("N2O", name, title, unit, tally.sum(value)),
                 Figure("N2O", f"{name}_uncertainty", "±", unit, spread),
             ]
 
@@ -66,11 +65,11 @@ class Emissions:
             figures += with_doubt(f"n2o_{part}_kg", PARTS[part], "kg N2O", share * N2O_PER_N)
         total = with_doubt("n2o_kg", "N2O in all", "kg N2O", N2O_PER_N)
         total[0].tried(basis)
-        figures += [*total, Figure("N2O", "n2o_n_kg", "As nitrogen", "kg N", Sum(ticks, amount))]
+        figures += [*total, Figure("N2O", "n2o_n_kg", "As nitrogen", "kg N", tally.sum(amount))]
         figures += with_doubt("co2e_kg", "As CO2e", "kg CO2e", N2O_PER_N * self._gwp)
         if self._load:
-            load = Sum(ticks, _estimate(ticks, self._load)[0][:-1] * ticks.days / 1000)
-            factor = Figure("N2O", FACTOR, "Emission factor", "%", Sum(ticks, 100 * amount), load)
+            load = tally.sum(_estimate(ticks, self._load)[0][:-1] * ticks.days / 1000)
+            factor = Figure("N2O", FACTOR, "Emission factor", "%", tally.sum(100 * amount), load)
             figures += [Figure("N2O", "nitrogen_load_kg", "Nitrogen load", "kg N", load), factor]
         return figures
 
@@ -99,7 +98,7 @@ class Emissions:
         if self._emission:
             how = (
                 "is integrated by the model"
-                if self._total
+                if self.total_kpi
                 else "is sampled at the ticks, and can miss a spike"
             )
             lines.append(
@@ -123,14 +122,25 @@ class Emissions:
             ]
         return lines
 
+    def _emitted(self, ticks: Ticks) -> tuple[Floats, Floats, Flags]:
+        """Kilograms of N in each interval, their uncertainty, and whether readings gave them."""
+        read, read_doubt = self._meter.stripped(ticks) if self._meter else (ticks.days * np.nan,) * 2
+        model, model_doubt = self._modelled(ticks)
+        is_read = np.isfinite(read)
+        return (
+            np.where(is_read, read, model) / 1000,
+            np.where(is_read, read_doubt, model_doubt) / 1000,
+            is_read,
+        )
+
     def _modelled(self, ticks: Ticks) -> tuple[Floats, Floats]:
         """Grams of N in each interval, and their uncertainty."""
         if not self._emission:
             return ticks.days * np.nan, ticks.days * np.nan
         rate, deviation = ((own[1:] + own[:-1]) / 2 for own in _estimate(ticks, self._emission))
         amount = rate * ticks.days
-        if self._total:
-            amount = ticks.growth(self._total) * ticks.plant.file.kpis[self._total].unit.scale
+        if self.total_kpi:
+            amount = growth(ticks, self.total_kpi) * ticks.plant.file.kpis[self.total_kpi].unit.scale
         return amount, 2 * amount * np.divide(deviation, rate, out=deviation * 0, where=rate > 0)
 
 

@@ -8,12 +8,14 @@ from typing import get_args
 from twin.files.times import iso
 from twin.plc.trial import RECIPE, TWIN
 from twin.report.chart import bars
-from twin.report.comparison import FEWEST, CountedTurn, Difference
+from twin.report.comparison import CountedTurn, Difference
+from twin.report.confidence import FEWEST
 from twin.report.contents import Report
-from twin.report.figure import Figure, Section, Spans
+from twin.report.figure import Figure, Section
 from twin.report.lines import LineDifference
 from twin.report.n2o import FACTOR, PARTS
 from twin.report.periods import NOT_RUNNING, Period
+from twin.report.tally import Spans
 
 COLUMNS = 8  # of figures in one table, so that it fits a printed page
 _UNKNOWN = "\N{EN DASH}"
@@ -182,7 +184,11 @@ def _trial(report: Report) -> Iterator[str]:
         (main.figure.title, main.caption.unit),
         *[("Measured", "% of it")] * (main.figure.name == "n2o_kg"),
     ]
-    yield _table(header, (_block(report, block, main.figure) for block in report.blocks))
+    paired = {block.turn for pair in report.pairs for block in pair}
+    yield _table(
+        header,
+        (_block(report, block, main.figure, is_paired=block.turn in paired) for block in report.blocks),
+    )
 
 
 def _finding(own: Difference | LineDifference, before: float, after: float, basis: str) -> list[str]:
@@ -197,12 +203,12 @@ def _finding(own: Difference | LineDifference, before: float, after: float, basi
     ]
 
 
-def _block(report: Report, block: CountedTurn, figure: Figure) -> list[str]:
+def _block(report: Report, block: CountedTurn, figure: Figure, *, is_paired: bool) -> list[str]:
     result = block.result(figure)
     numbers = [block.days, 100 * block.in_control, figure.caption.value(result)]
     if figure.name == "n2o_kg":
         numbers.append(100 * block.result(report.figures["n2o_measured_kg"]) / (result or math.nan))
-    paired = "yes" if any(block in pair for pair in report.pairs) else "no"
+    paired = "yes" if is_paired else "no"
     return [_time(report, block.turn.start), block.turn.arm, paired, *map(_number, numbers)]
 
 
@@ -222,10 +228,10 @@ def _section(report: Report, section: Section) -> Iterator[str]:
     for first in range(0, len(figures), size):
         chosen = figures[first : first + size]
         overall = list(_overall_rows(report, chosen))
-        rows = [
+        rows = (
             [_period_title(report, period), *(_period_cell(report, own, period) for own in chosen)]
             for period in report.periods
-        ]
+        )
         header = [(report.by.title(), ""), *((own.title, own.caption.unit) for own in chosen)]
         yield _table(header, rows, overall)
 

@@ -1,9 +1,7 @@
 """The N2O that air stripped from a tank, from readings alone."""
 
-import math
-from itertools import pairwise
-
 import numpy as np
+from numpy.typing import NDArray
 
 from twin.engine.system import Floats
 from twin.files.errors import suggest
@@ -13,7 +11,9 @@ from twin.plant.schema.report import Stripping
 from twin.report.figure import settled
 from twin.report.ticks import Flags, Ticks
 
+Rows = NDArray[np.intp]
 _KINDS = {"probe": "g/m3", "kla": "1/d", "level": "m"}
+READINGS_AT_ONCE = 20_000  # bounds the memory of the arrays in between
 
 
 class Meter:
@@ -52,11 +52,11 @@ class Meter:
 
     def stripped(self, ticks: Ticks) -> tuple[Floats, Floats]:
         """Grams of N in each interval, and their uncertainty. NaN where the readings do not tell."""
-        probe = ticks.readings[self.block.probe]
         aerated = ~ticks.during(self._still)[:-1]
         rates = np.where(aerated, self.ratio * np.maximum(_midway(ticks, self.block.kla, aerated), 0), 0)
         rates[~ticks.ran] = np.nan
         volume = self._size * (_midway(ticks, self.block.level, ticks.ran) if self.block.level else 1)
+        probe = ticks.readings(self.block.probe)
         times, first = np.unique(probe.refers_to, return_index=True)
         lost = stripped_between(ticks.times, rates, times, probe.value[first] - self._saturation)
         # Below detection, the reading counts as half the limit, and may be off by as much.
@@ -67,7 +67,7 @@ class Meter:
 
 def _midway(ticks: Ticks, sensor: str, during: Flags) -> Floats:
     """A sensor's value in the middle of each interval, from the readings that refer to times `during`."""
-    readings = ticks.readings[sensor]
+    readings = ticks.readings(sensor)
     times, first = np.unique(readings.refers_to, return_index=True)
     kept = during[np.clip(np.searchsorted(ticks.times, times + 0.01) - 1, 0, len(during) - 1)]
     if not kept.any():
@@ -85,27 +85,48 @@ def stripped_between(edges: Floats, rates: Floats, times: Floats, values: Floats
     """
     lost = np.zeros(len(rates))
     covered = np.zeros(len(rates))
-    for (start, first), (end, last) in pairwise(zip(times.tolist(), values.tolist(), strict=True)):
-        if start < edges[0] or end > edges[-1]:
-            continue
-        rows = range(int(np.searchsorted(edges, start, "right")) - 1, int(np.searchsorted(edges, end)))
-        spans = [(min(edges[row + 1], end) - max(edges[row], start)) / DAY for row in rows]
-        pieces = [_decay(rates[row], span) for row, span in zip(rows, spans, strict=True)]
-        left = first
-        gained = 0.0
-        for kept, made in pieces:
-            left = left * kept
-            gained = gained * kept + made
-        production = (last - left) / gained
-        before = first
-        for row, span, (kept, made) in zip(rows, spans, pieces, strict=True):
-            after = before * kept + production * made
-            lost[row] += production * span + before - after
-            covered[row] += span
-            before = after
-    return np.where(covered * DAY > np.diff(edges) - 0.01, lost, np.nan)
+    inside = slice(times.searchsorted(edges[0]), times.searchsorted(edges[-1], "right"))
+    times = times[inside]
+    values = values[inside]
+    for first in range(0, len(times) - 1, READINGS_AT_ONCE):
+        some = slice(first, first + READINGS_AT_ONCE + 1)
+        rows, spans, amounts = _pieces(edges, rates, times[some], values[some])
+        np.add.at(lost, rows, amounts)
+        np.add.at(covered, rows, spans)
+    lost[covered * DAY <= np.diff(edges) - 0.01] = np.nan
+    return lost
 
 
-def _decay(rate: float, span: float) -> tuple[float, float]:
-    """What is left after `span` of a unit that was there, and of a unit rate of production."""
-    return math.exp(-rate * span), -math.expm1(-rate * span) / rate if rate else span
+def _pieces(edges: Floats, rates: Floats, times: Floats, values: Floats) -> tuple[Rows, Floats, Floats]:
+    """Edges and readings cut time into pieces. Of each: its interval, its days, and what was stripped."""
+    cuts = np.union1d(times, edges[edges.searchsorted(times[0]) : edges.searchsorted(times[-1])])
+    rows = edges.searchsorted(cuts[:-1], "right") - 1
+    readings = times.searchsorted(cuts[:-1], "right") - 1  # the last before each piece
+    firsts = cuts.searchsorted(times)  # the first piece after each reading
+    places = np.arange(len(rows)) - firsts[readings]
+    spans = np.diff(cuts) / DAY
+    kept, made = _since_reading(*_decay(rates[rows], spans), places)
+    lasts = firsts[1:] - 1
+    production = ((values[1:] - values[:-1] * kept[lasts]) / made[lasts])[readings]
+    after = values[readings] * kept + production * made
+    before = np.where(places == 0, values[readings], np.roll(after, 1))
+    return rows, spans, production * spans + before - after
+
+
+def _decay(rates: Floats, spans: Floats) -> tuple[Floats, Floats]:
+    """What is left after each span of a unit that was there, and of a unit rate of production."""
+    made = np.divide(-np.expm1(-rates * spans), rates, out=spans.copy(), where=rates != 0)
+    return np.exp(-rates * spans), made
+
+
+def _since_reading(kept: Floats, made: Floats, places: Rows) -> tuple[Floats, Floats]:
+    """Turns each piece's `_decay` into that since its reading. `places` counts the pieces in between.
+
+    Each pass joins a run of pieces to the run before it, so a long silence takes few passes.
+    """
+    reach = 1
+    while len(later := np.flatnonzero(places >= reach)):
+        made[later] += made[later - reach] * kept[later]
+        kept[later] *= kept[later - reach]
+        reach *= 2
+    return kept, made

@@ -1,27 +1,25 @@
 """History on the service's ticks. With n ticks there are n - 1 intervals, each from one tick to the next."""
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, fields
 from datetime import datetime
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from connectors.history import Point
+from connectors.history import HistoryWindow, SeriesColumns
 from twin.engine.system import Floats
-from twin.files.times import local_day
 from twin.files.units import DAY, reporting_unit
 from twin.plant.loading import Plant
-from twin.plant.schema.file import Kpi
 from twin.plant.units.reactors import PlacedPhase
 from twin.plc.trial import TrialTurn
 from twin.records.series import REPEAT, STANDING
 from twin.records.suspect_spans import SuspectSpans
 
 Flags = NDArray[np.bool_]
-Reader = Callable[[str, list[str]], Iterator[Point]]  # of a measurement's signals
+Value = TypeVar("Value", bound=Hashable)
 LONGEST = 3  # ticks; a longer interval is time in which the service did not run
 
 
@@ -35,128 +33,154 @@ class TickReadings:
     over: Flags  # the range
 
 
+class Runs(Generic[Value]):
+    """A value at each tick that seldom changes, such as the mode. Only its changes are kept."""
+
+    def __init__(self) -> None:
+        self.values: list[Value] = []
+        self.lengths: list[int] = []  # in ticks
+
+    def extend(self, values: Iterable[Value]) -> None:
+        for value in values:
+            if self.values and value == self.values[-1]:
+                self.lengths[-1] += 1
+            else:
+                self.values.append(value)
+                self.lengths.append(1)
+
+    def equals(self, value: Value) -> Flags:
+        return np.repeat(np.array([own == value for own in self.values], bool), self.lengths)
+
+
 class Ticks:
     """History, read onto the service's ticks.
 
-    Times are epoch seconds, and values are in the units of history.
+    Times are epoch seconds, and values are in the units of history. Ten years are a million ticks, so a
+    signal is read when it is asked for, and is not kept. `totals` are the KPIs for `so_far`.
     """
 
-    def __init__(self, plant: Plant, read: Reader) -> None:
+    def __init__(self, plant: Plant, window: HistoryWindow, totals: Iterable[str] = ()) -> None:
         self.plant = plant
-        self._read = read
-        columns: dict[str, list[float]] = defaultdict(list)
-        numbers = ["tick_s", "cycle", "taken", "emulated", *(f"so_far_{name}" for name in plant.file.kpis)]
-        numbers += [reactor.field("cycle") for reactor in plant.sbrs.values() if not reactor.is_alone]
-        modes = []
-        phases: dict[str, list[object]] = {name: [] for name in plant.sbrs}
-        turns = []
-        for point in read("setpoint", [STANDING]):
-            columns["time"].append(point.time_ms / 1000)
-            columns["controls"].append(point.value)
-            for name in numbers:
-                columns[name].append(float(point.fields.get(name, math.nan)))
-            modes.append(point.fields.get("mode", ""))
-            for name, reactor in plant.sbrs.items():
-                phases[name].append(point.fields.get(reactor.field("phase"), ""))
-            turns.append(_turn(point))
-        self._columns = {name: np.array(columns[name]) for name in ("time", "controls", *numbers)}
-        self.times = self._columns["time"]
-        self.cycle = np.nan_to_num(self._columns["cycle"], nan=-1)  # of the first SBR
-        self.cycles = {
-            name: np.nan_to_num(self._columns[reactor.field("cycle")], nan=-1)
-            for name, reactor in plant.sbrs.items()
-        }
-        self.mode = np.array(modes, str)
-        self.phases = {name: np.array(own, str) for name, own in phases.items()}
-        self.turns = turns
-        self.controls: Flags = (self._columns["controls"] == 1) & self._in_taken_cycle()
-        self.emulated: Flags = self._columns["emulated"] == 1  # older history does not tell
+        self._window = window
+        self._available: dict[str, Flags] = {}
+        self.mode: Runs[str] = Runs()
+        self.turns: Runs[TrialTurn | None] = Runs()
+        self._phases: dict[str, Runs[str]] = {name: Runs() for name in plant.sbrs}
+        so_far = {name: f"so_far_{name}" for name in totals}
+        cycles = {name: reactor.field("cycle") for name, reactor in plant.sbrs.items()}
+        columns = self._read_ticks(
+            {"tick_s", "cycle", "taken", "emulated", *so_far.values(), *cycles.values()}
+        )
+        for name in {"cycle", *cycles.values()}:
+            np.nan_to_num(columns[name], copy=False, nan=-1)
+        self.times = columns["time"]
+        self.so_far = {name: columns[field] for name, field in so_far.items()}
+        self.cycle = columns["cycle"]  # of the first SBR
+        self.cycles = {name: columns[field] for name, field in cycles.items()}
+        self._tick_s = columns["tick_s"]
+        self.controls: Flags = (columns["value"] == 1) & _in_taken_cycle(self.cycle, columns["taken"])
+        self.emulated: Flags = columns["emulated"] == 1  # older history does not tell
         self.days: Floats = np.diff(self.times) / DAY
-        self.ran: Flags = np.diff(self.times) <= LONGEST * self._columns["tick_s"][:-1] + 1
-        self.readings = {name: self._readings(name) for name in plant.sensors}
+        self.ran: Flags = np.diff(self.times) <= LONGEST * self._tick_s[:-1] + 1
 
     def series(self, measurement: str, signal: str, *extras: str) -> list[Floats]:
         """The value and some further fields, at each tick; NaN where the tick has no such point."""
-        rows = {
-            point.time_ms: [point.value, *(point.fields.get(name, math.nan) for name in extras)]
-            for point in self._read(measurement, [signal])
-        }
-        missing = [math.nan] * (1 + len(extras))
-        return list(np.array([rows.get(round(time * 1000), missing) for time in self.times], float).T)
+        found = [np.full(len(self.times), np.nan) for _ in range(1 + len(extras))]
+        for points in self._read(measurement, signal, with_fields=bool(extras)):
+            times = points.times_ms / 1000
+            rows = np.minimum(self.times.searchsorted(times), len(self.times) - 1)
+            on_tick = self.times[rows] == times
+            for column, values in zip(found, [points.values, *map(points.numbers, extras)], strict=True):
+                column[rows[on_tick]] = values[on_tick]
+        return found
 
     def during(self, phases: Iterable[PlacedPhase]) -> Flags:
         """At each tick, whether any of these phases ran."""
         found = np.zeros(len(self.times), bool)
         for phase in phases:
-            found |= self.phases[phase.reactor.name] == phase.name
+            found |= self.in_phase(phase.reactor.name, phase.name)
         return found
 
-    def growth(self, kpi: str) -> Floats:
-        """What a KPI that is a total gained in each interval, as the model integrated it."""
-        so_far = self._columns[f"so_far_{kpi}"]
-        ends = np.diff(self._periods(self.plant.file.kpis[kpi])) != 0
-        rest = np.nan_to_num(self.series("kpi", kpi)[0][1:] - so_far[:-1])
-        gains = np.where(ends, rest + so_far[1:], np.diff(so_far))
-        # A total that falls by half was begun anew, by a start without a checkpoint.
-        gains[~ends & (so_far[1:] < so_far[:-1] / 2)] = 0
-        return _taken_back(gains, ends | ~self.ran)
+    def in_phase(self, sbr: str, phase: str) -> Flags:
+        return self._phases[sbr].equals(phase)
 
-    def _in_taken_cycle(self) -> Flags:
-        """A cycle in which the PLC took nothing of the twin's was not its own. Old history does not tell."""
-        passes = np.cumsum(np.diff(self.cycle, prepend=self.cycle[:1]) != 0)
-        return np.isin(passes, passes[self._columns["taken"] != 0])
+    def available(self, name: str) -> Flags:
+        """At each tick, whether a sensor's reading had a value."""
+        if name not in self._available:
+            self.readings(name)
+        return self._available[name]
 
-    def _periods(self, kpi: Kpi) -> Floats:
-        if kpi.over == "day":
-            return np.floor([local_day(time, self.plant.file.timezone) + 1e-7 for time in self.times])
-        reactor = self.plant.sbr_of(kpi)
-        return self.cycles[reactor.name] if reactor else np.zeros(len(self.times))
-
-    def _readings(self, name: str) -> TickReadings:
-        sensor = self.plant.sensors[name]
-        half_limit = reporting_unit(sensor.block.unit).outward(max(sensor.detection_limit, 0) / 2)
-        rows = [(-math.inf, math.nan, math.nan, 0.0)]
-        suspect = SuspectSpans()
-        for point in self._read("reading", [name]):
-            suspect.see(point)
-            quality = str(point.fields.get("quality"))
-            value = {"good": point.value, "below_detection": half_limit}.get(quality, math.nan)
-            side = {"below_detection": -1, "over_range": 1}.get(quality, 0)
-            refers_to = datetime.fromisoformat(str(point.fields["refers_to"])).timestamp()
-            rows.append((point.time_ms / 1000, value, refers_to, side))
-        table = np.array(rows, float)
-        is_suspect = [suspect.covers(name, moment) for moment in table[:, 0].tolist()]
-        table[is_suspect, 1] = np.nan
-        table[is_suspect, 3] = 0
+    def readings(self, name: str) -> TickReadings:
+        block = self.plant.sensors[name].block
+        stored = self._read_sensor(name)
         # A source time may lie a moment after the clock, which the PLC gives first.
-        latest = np.searchsorted(table[:, 0], self.times + 0.5, "right") - 1
-        stored, value, refers_to, sides = table[latest].T
-        value[
-            self.times - stored > 2 * REPEAT + 2 * sensor.block.interval * DAY + self._columns["tick_s"]
-        ] = np.nan
+        latest = np.searchsorted(stored["time"], self.times + 0.5, "right") - 1
+        is_old = (
+            self.times - stored.pop("time")[latest] > 2 * REPEAT + 2 * block.interval * DAY + self._tick_s
+        )
+        value, refers_to, sides = (stored.pop(key)[latest] for key in ("value", "refers_to", "side"))
+        value[is_old] = np.nan
         # A reading that does not change is not stored again, and yet a probe goes on measuring.
         repeated = np.diff(latest, prepend=-1) == 0
-        renewed = np.isnan(refers_to) | (repeated & (not sensor.block.interval))
-        refers_to = np.where(renewed, self.times - sensor.block.dead_time * DAY, refers_to)
+        renewed = np.isnan(refers_to) | (repeated & (not block.interval))
+        refers_to[renewed] = self.times[renewed] - block.dead_time * DAY
+        self._available[name] = np.isfinite(value)
         return TickReadings(value, refers_to, sides < 0, sides > 0)
 
+    def _read(self, measurement: str, signal: str, *, with_fields: bool = True) -> Iterator[SeriesColumns]:
+        series = [(measurement, signal)]
+        for stretch in self._window.stretches(series, series * with_fields):
+            yield from stretch.values()
 
-def _taken_back(gains: Floats, lasts: Flags) -> Floats:
-    """Where the filter lowered a total, take that from the gains before, back to the last of another period.
+    def _read_ticks(self, numbers: set[str]) -> dict[str, Floats]:
+        """Their `time`, their `value` and these fields. It fills the runs as well."""
+        parts: dict[str, list[Floats]] = {name: [np.empty(0)] for name in ("time", "value", *numbers)}
+        for points in self._read("setpoint", STANDING):
+            parts["time"].append(points.times_ms / 1000)
+            parts["value"].append(points.values)
+            for name in numbers:
+                parts[name].append(points.numbers(name))
+            self.mode.extend(points.field("mode", ""))
+            for name, reactor in self.plant.sbrs.items():
+                self._phases[name].extend(points.field(reactor.field("phase"), ""))
+            self.turns.extend(_turns(points))
+        return _joined(parts)
 
-    Merely dropping such a fall would keep the filter's upward corrections alone, and overstate the sum.
-    """
-    kept = gains.copy()
-    owed = 0.0
-    for row in np.flatnonzero(np.isfinite(gains))[::-1].tolist():
-        balance = gains[row] + (0 if lasts[row] else owed)
-        kept[row] = max(balance, 0)
-        owed = min(balance, 0)
-    return kept
+    def _read_sensor(self, name: str) -> dict[str, NDArray[Any]]:
+        """Its stored readings, after one that stands for the time before them."""
+        sensor = self.plant.sensors[name]
+        half_limit = reporting_unit(sensor.block.unit).outward(max(sensor.detection_limit, 0) / 2)
+        first = {"time": -math.inf, "value": math.nan, "refers_to": math.nan, "side": np.int8(0)}
+        parts: dict[str, list[NDArray[Any]]] = {key: [np.array([value])] for key, value in first.items()}
+        suspect = SuspectSpans()
+        for points in self._read("reading", name):
+            suspect.see(name, points)
+            quality = np.array(points.field("quality"), object)
+            below = quality == "below_detection"
+            moments = [datetime.fromisoformat(text).timestamp() for text in points.field("refers_to")]
+            parts["time"].append(points.times_ms / 1000)
+            parts["value"].append(np.select([quality == "good", below], [points.values, half_limit], np.nan))
+            parts["refers_to"].append(np.array(moments))
+            parts["side"].append((quality == "over_range").astype(np.int8) - below)
+        stored = _joined(parts)
+        is_suspect = suspect.covers(name, stored["time"])
+        stored["value"][is_suspect] = np.nan
+        stored["side"][is_suspect] = 0
+        return stored
 
 
-def _turn(point: Point) -> TrialTurn | None:
-    if "trial_arm" not in point.fields:
-        return None
-    arm, *times = (point.fields[f"trial_{part.name}"] for part in fields(TrialTurn))
-    return TrialTurn(str(arm), *map(float, times))
+def _joined(parts: dict[str, list[NDArray[Any]]]) -> dict[str, NDArray[Any]]:
+    """It empties `parts` as it goes, so that only one column is held twice."""
+    return {name: np.concatenate(parts.pop(name)) for name in list(parts)}
+
+
+def _in_taken_cycle(cycle: Floats, taken: Floats) -> Flags:
+    """A cycle in which the PLC took nothing of the twin's was not its own. Old history does not tell."""
+    passes = np.cumsum(np.diff(cycle, prepend=cycle[:1]) != 0)
+    return np.asarray((np.bincount(passes, taken != 0) > 0)[passes])
+
+
+def _turns(ticks: SeriesColumns) -> list[TrialTurn | None]:
+    stored = list(zip(*(ticks.field(f"trial_{part.name}") for part in fields(TrialTurn)), strict=True))
+    turns = {own: TrialTurn(str(own[0]), *map(float, own[1:])) for own in set(stored) if own[0] is not None}
+    return list(map(turns.get, stored))

@@ -21,13 +21,13 @@ _reading = threading.Lock()
 _this_thread = threading.local()
 
 
-def paced(items: Iterable[Item], check: Callable[[], None]) -> Iterator[Item]:
+def paced(items: Iterable[Item], check: Callable[[], None], at_once: int = STRETCH) -> Iterator[Item]:
     """All long reads take turns, and rest for as long as they work. `check` raises to end this one."""
     remaining = iter(items)
     while True:
         with _reading:
             check()
-            stretch = list(islice(remaining, STRETCH))
+            stretch = list(islice(remaining, at_once))
             time.sleep(_work_since_last_rest())
         if not stretch:
             return

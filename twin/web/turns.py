@@ -11,7 +11,7 @@ from fastapi import Depends, Request
 from fastapi.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from connectors.history import Point
+from connectors.history import Point, Stretch
 from twin.web.access import MAX_BODY
 from twin.web.listener import BoundedListener, WebConnection
 from twin.web.pacing import paced
@@ -44,7 +44,7 @@ class Visit:
         self._body: Message | None = None
         self._gone = threading.Event()
         self._watch: asyncio.Task[Message] | None = None
-        self._reads: list[Generator[Point]] = []
+        self._reads: list[Generator[Point] | Generator[Stretch]] = []
 
     def check(self) -> None:
         """Raises if the client has gone. It may be called from any thread."""
@@ -55,6 +55,11 @@ class Visit:
         """A long read of history, at a pace that spares the tick, and for no longer than this visit."""
         self._reads.append(points)
         return paced(points, self.check)
+
+    def reading_stretches(self, stretches: Generator[Stretch]) -> Iterator[Stretch]:
+        """The same for a read as columns, which rests after each stretch."""
+        self._reads.append(stretches)
+        return paced(stretches, self.check, at_once=1)
 
     def marked(self, *, is_served: bool) -> AbstractContextManager[None]:
         return self._connection.marked(is_served=is_served) if self._connection else nullcontext()

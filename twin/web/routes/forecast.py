@@ -11,6 +11,7 @@ from fastapi.responses import JSONResponse
 from twin.files.errors import InputError, RunError, suggest
 from twin.forecasting.request import WhatIf
 from twin.live.workers.forecaster import Forecaster, QueueFullError
+from twin.web.csv_download import CSV_ANSWER, csv_download
 from twin.web.refusals import DeclaredAnswers, refusal, refusals, sendable
 from twin.web.routes.forecast_answers import ForecastAnswer, WhatIfAnswer
 from twin.web.routes.kept_answers import KeptAnswers, as_csv
@@ -26,12 +27,6 @@ _WHAT_IF_REFUSALS: DeclaredAnswers = refusals(401, 403) | {
 
 
 _GONE: DeclaredAnswers = {404: refusal("No such answer is kept")}
-
-
-class CsvResponse(Response):
-    """It begins with the mark by which a spreadsheet knows UTF-8."""
-
-    media_type = "text/csv"
 
 
 def add_forecast_routes(api: FastAPI, current: Callable[[], Forecaster]) -> None:
@@ -56,14 +51,14 @@ def add_forecast_routes(api: FastAPI, current: Callable[[], Forecaster]) -> None
     @api.get(
         "/api/v1/what-if.csv",
         summary="The same for a spreadsheet: totals, KPIs and signals, with labels and units",
-        response_class=CsvResponse,
-        responses=refusals(401, 422) | _GONE,
+        response_class=Response,
+        responses=CSV_ANSWER | refusals(401, 422) | _GONE,
     )
     async def as_table(key: Annotated[str, Query(alias="id")]) -> Response:
         answer = json.loads(kept_answer(key))
         name = f"what-if-{answer['time'][:16].replace(':', '')}.csv"
         text = await asyncio.to_thread(as_csv, answer)
-        return CsvResponse("\ufeff" + text, headers={"Content-Disposition": f'attachment; filename="{name}"'})
+        return csv_download(name, iter([text]), is_for_people=True)
 
     @api.get(
         "/api/v1/forecast",

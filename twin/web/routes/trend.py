@@ -4,12 +4,10 @@ import math
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
-from functools import partial
-from itertools import chain
 from typing import Annotated, Any
 
 from fastapi import FastAPI, Query, Response
-from fastapi.responses import JSONResponse, StreamingResponse
+from fastapi.responses import JSONResponse
 from pydantic import BaseModel, Field
 
 from connectors.history import MEASUREMENTS, Bucket, Point
@@ -17,9 +15,11 @@ from twin.files.csv_text import csv_pieces
 from twin.files.errors import InputError
 from twin.files.times import parse_window
 from twin.live.service import Service
-from twin.records.export import long_table, wide_table
+from twin.records.export import long_csv, wide_csv
 from twin.records.series import STANDING
-from twin.web.refusals import DeclaredAnswers, refusals
+from twin.records.suspect_spans import find_suspect
+from twin.web.csv_download import CSV_ANSWER, csv_download
+from twin.web.refusals import refusals
 from twin.web.routes.history import TIME_HELP
 from twin.web.routes.trend_table import KINDS, file_name, labelled_table
 from twin.web.turns import ThisVisit, Visit
@@ -29,7 +29,6 @@ MAX_BUCKETS = 2000
 READERS = 2  # series of one request that the store works on at once
 # Round steps in seconds, so that a bucket begins at a time that a clock would show.
 _STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1200, 1800, 3600, 5400, 7200, 10_800, 21_600, 43_200)
-_CSV: DeclaredAnswers = {200: {"content": {"text/csv": {"schema": {"type": "string"}}}}}
 Start = Annotated[str, Query(alias="from", description=TIME_HELP)]
 End = Annotated[str, Query(alias="to", description=TIME_HELP)]
 Series = Annotated[
@@ -117,7 +116,7 @@ def add_trend_routes(api: FastAPI, service: Service) -> None:
         "/api/v1/trend.csv",
         summary="Every stored point of the series; `long` gives a row for each, `labelled` for each tick",
         response_class=Response,
-        responses=_CSV | refusals(401, 422, 503),
+        responses=CSV_ANSWER | refusals(401, 422, 503),
     )
     def download(
         visit: ThisVisit,
@@ -131,29 +130,21 @@ def add_trend_routes(api: FastAPI, service: Service) -> None:
             if long or any(name.endswith(":*") for name in series):
                 raise InputError("labelled: name each series, and leave out long.")
             return for_people(visit, window(start, end), list(_split(series, KINDS).values()))
-        wanted = set(_split(series, MEASUREMENTS).values())
-        read = partial(_read, service, window(start, end), wanted, visit)
-        header, rows = (long_table if long else wide_table)(read, zone)
-        return _attachment("history.csv", csv_pieces(header, rows))
+        wanted = [
+            (kind, None if name == "*" else name) for kind, name in _split(series, MEASUREMENTS).values()
+        ]
+        stored = service.history.window(*window(start, end), visit.reading_stretches)
+        return csv_download("history.csv", (long_csv if long else wide_csv)(stored, zone, wanted))
 
     def for_people(visit: Visit, span: tuple[int, int], series: list[tuple[str, str]]) -> Response:
         twin = service.twin
         forecast = twin.forecaster.rolling()
         bands = {signal: _band(forecast, signal) for kind, signal in series if kind == "forecast"}
         stored = {(kind, signal) for kind, signal in series if kind != "forecast"}
-        read = partial(_read, service, span, stored | {("setpoint", STANDING)}, visit)
-        pieces = csv_pieces(*labelled_table(twin.compiled, series, read, bands, span))
-        # By this mark a spreadsheet knows the encoding of ³ and ₂.
-        return _attachment(file_name(twin.plant, series, span), pieces, mark="\ufeff")
-
-
-def _attachment(name: str, pieces: Iterator[str], mark: str = "") -> Response:
-    # The first piece is made here, so that a store that cannot be read is an error and not half a file.
-    return StreamingResponse(
-        chain([mark + next(pieces)], pieces),
-        headers={"Content-Disposition": f'attachment; filename="{name}"'},
-        media_type="text/csv",
-    )
+        suspect = find_suspect(service.history.window(*span, visit.reading_stretches), stored)
+        points = _read(service, span, stored | {("setpoint", STANDING)}, visit)
+        pieces = csv_pieces(*labelled_table(twin.compiled, series, points, suspect, bands, span))
+        return csv_download(file_name(twin.plant, series, span), pieces, is_for_people=True)
 
 
 def _split(series: list[str], kinds: tuple[str, ...]) -> dict[str, tuple[str, str]]:
@@ -167,16 +158,11 @@ def _split(series: list[str], kinds: tuple[str, ...]) -> dict[str, tuple[str, st
 def _read(
     service: Service, window: tuple[int, int], wanted: set[tuple[str, str]], visit: Visit
 ) -> Iterator[Point]:
-    """A signal of * stands for all of its measurement."""
     measurements = {measurement for measurement, _ in wanted}
     signals = {signal for _, signal in wanted}
     only_measurement = min(measurements) if len(measurements) == 1 else None
-    points = visit.reading(
-        service.history.read(*window, only_measurement, None if "*" in signals else signals)
-    )
-    return (
-        point for point in points if {(point.measurement, point.signal), (point.measurement, "*")} & wanted
-    )
+    points = visit.reading(service.history.read(*window, only_measurement, signals))
+    return (point for point in points if (point.measurement, point.signal) in wanted)
 
 
 def _step_ms(least_ms: float) -> int:

@@ -8,10 +8,9 @@ from datetime import datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from connectors.history import Point
+from connectors.history import Point, SeriesKey
 from twin.live.tick_recorder import AHEAD
 from twin.plant.loading import Plant
-from twin.records.export import Reader, Table
 from twin.records.series import STANDING
 from twin.records.suspect_spans import SuspectSpans
 from twin.web.plant_description import QuantityDescription
@@ -22,7 +21,7 @@ KINDS = ("reading", "estimate", "setpoint", "kpi", "forecast")
 LEVELS = {"p50": "forecast", "p05": "forecast 5 %", "p95": "forecast 95 %"}
 MOST_NAMED = 3  # signals in a file's name
 
-SeriesKey = tuple[str, str]  # a measurement, or a level of the forecast, and a signal
+# In the key of a forecast's series, its level stands in the measurement's place.
 Bands = dict[str, dict[str, list[Any]]]  # by signal: `time_ms`, and the values of each level
 TickRow = tuple[int, dict[SeriesKey, Point]]
 
@@ -49,18 +48,20 @@ class TrendColumn:
 
 
 def labelled_table(
-    compiled: CompiledPlant, series: list[SeriesKey], read: Reader, bands: Bands, window: tuple[int, int]
-) -> Table:
+    compiled: CompiledPlant,
+    series: list[SeriesKey],
+    stored: Iterator[Point],
+    suspect: SuspectSpans,
+    bands: Bands,
+    window: tuple[int, int],
+) -> tuple[list[str], Iterator[list[str | float]]]:
     zone = compiled.plant.file.timezone
     ahead = _forecast_rows(bands, window)
     columns = _columns(compiled, series, {key for values in ahead.values() for key in values})
-    suspect = SuspectSpans()
-    for point in read():
-        suspect.see(point)
 
     def rows() -> Iterator[list[str | float]]:
         latest = -math.inf
-        for time, points in by_tick(read()):
+        for time, points in by_tick(stored):
             latest = time
             cells = (one.cell(points[key], suspect) if key in points else "" for key, one in columns.items())
             yield [*_clock(time, zone), *cells]
