@@ -3,7 +3,9 @@
 import heapq
 import sqlite3
 from collections.abc import Iterator
+from operator import itemgetter
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from pydantic_core import from_json
@@ -14,7 +16,7 @@ from connectors.history.database import damaged_point, faults_of, holds, reading
 from connectors.history.points import Point, Selection, SeriesKey, from_columns, order
 
 PAGE = 500
-MOST_ROWS = 5000  # of one series in a stretch; a point with its fields may take 2 kB of memory
+MOST_ROWS = 2000  # of one series in a stretch; a point with its fields may take 2 kB of memory
 _WITHIN = "FROM points WHERE series = ? AND time_ms >= ? AND time_ms < ?"
 
 
@@ -64,15 +66,15 @@ def archive_stretches(
     start_ms = wanted.start_ms
     while numbers and start_ms < wanted.end_ms:
         most = min(max(size // len(numbers), 1), MOST_ROWS)
+        stretch = {}
         with reading(path) as db:
             end_ms = wanted.end_ms
             for number in numbers.values():
                 end_ms = _time_after(db, (number, start_ms, end_ms), most)
-            found = {
-                key: _rows(db, (number, start_ms, end_ms), having, has_fields=with_fields.wants(*key))
-                for key, number in numbers.items()
-            }
-        yield {key: _columns(path, *own) for key, own in found.items() if own}
+            for key, number in numbers.items():
+                if found := _rows(db, (number, start_ms, end_ms), having, has_fields=with_fields.wants(*key)):
+                    stretch[key] = _columns(path, found)
+        yield stretch
         start_ms = end_ms
 
 
@@ -85,22 +87,19 @@ def _time_after(db: sqlite3.Connection, within: tuple[int, int, int], count: int
 
 def _rows(
     db: sqlite3.Connection, within: tuple[int, int, int], having: str | None, *, has_fields: bool
-) -> list[tuple[object, ...]]:
-    """Turned, so that each tuple is a column."""
+) -> list[Any]:
     columns = "time_ms, value, coalesce(fields, '{}')" if has_fields else "time_ms, value"
     only, names = ("AND instr(fields, ?)", [f'"{having}":']) if having else ("", [])
-    found = db.execute(f"SELECT {columns} {_WITHIN} {only} ORDER BY time_ms", [*within, *names]).fetchall()
-    return list(zip(*found, strict=True))
+    return db.execute(f"SELECT {columns} {_WITHIN} {only} ORDER BY time_ms", [*within, *names]).fetchall()
 
 
-def _columns(
-    path: Path, times: tuple[object, ...], values: tuple[object, ...], texts: tuple[object, ...] = ()
-) -> SeriesColumns:
+def _columns(path: Path, found: list[Any]) -> SeriesColumns:
+    times, values, *texts = (list(map(itemgetter(place), found)) for place in range(len(found[0])))
     try:
         # One call for all, and several times as quick with numbers as the standard library.
-        fields = from_json(f"[{','.join(map(str, texts))}]") if texts else [{}] * len(times)
+        fields = from_json(f"[{','.join(texts[0])}]") if texts else [{}] * len(times)
         columns = SeriesColumns(np.array(times, np.int64), np.array(values, float), fields)
-    except ValueError as error:
+    except (ValueError, TypeError) as error:
         raise damaged_point(path) from error
     if len(fields) != len(times):
         raise damaged_point(path)
