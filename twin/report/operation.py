@@ -59,7 +59,7 @@ def figures(tally: Tally, captions: Captions) -> Iterator[Figure]:
         if kpi.over != "run":
             ended = ticks.series("kpi", name)[0][1:]
             caption = captions.kpi(name)
-            mean = tally.sum(ended), tally.sum(ended * 0 + 1)
+            mean = tally.mean_of_events(ended)
             figure = Figure("KPIs", f"kpi_{name}", caption.label, kpi.unit.text, *mean).shown_as(caption)
             yield figure.tried("model, for one cycle" if kpi.over == "cycle" else "")
 

@@ -50,14 +50,29 @@ class Tally:
         ran = self.ticks.ran
         known = ran & np.isfinite(amounts)
         parts: list[Floats | Flags] = [np.where(known, amounts, 0), known, ran & ~known & complete]
-        return Sum(self._places, *map(self._running, parts))
+        return Sum(
+            self._places, *(np.interp(self._moments, self.ticks.times, _running(own)) for own in parts)
+        )
 
     def mean(self, values: Floats) -> tuple[Sum, Sum]:
         """The two sums whose ratio is the mean over time of a value in each interval."""
         days = self.ticks.days
         return self.sum(values * days), self.sum(values * 0 + days)
 
-    def _running(self, amounts: Floats | Flags) -> Floats:
-        running = np.zeros(len(amounts) + 1)
-        running[1:] = amounts
-        return np.asarray(np.interp(self._moments, self.ticks.times, running.cumsum(out=running)))
+    def mean_of_events(self, values: Floats) -> tuple[Sum, Sum]:
+        """The same for values that came about at one moment, such as a day's KPI; NaN where none did.
+
+        Each counts whole where its interval begins. Shared out by time, it would leak into the next day.
+        """
+        known = self.ticks.ran & np.isfinite(values)
+        begun = np.minimum(self.ticks.times.searchsorted(self._moments), len(values))
+        total, count = (_running(part)[begun] for part in (np.where(known, values, 0), known))
+        missed = np.zeros(len(begun))
+        return Sum(self._places, total, count, missed), Sum(self._places, count, count, missed)
+
+
+def _running(amounts: Floats | Flags) -> Floats:
+    """The sum up to each tick."""
+    running = np.zeros(len(amounts) + 1)
+    running[1:] = amounts
+    return running.cumsum(out=running)
