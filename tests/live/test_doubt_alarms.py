@@ -1,11 +1,13 @@
 """What an operator is told of a sensor that lies, and what is kept of its readings."""
 
+from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from connectors.history import Point
+from connectors.history import Point, history_window
+from connectors.history.archive import Archive
 from tests.live.linked import Linked
 from tests.live.states import twin_state
 from tests.needs import ROOT
@@ -19,7 +21,7 @@ from twin.live.keeping.operator_record import OperatorRecord
 from twin.live.keeping.overrides import drop_unfit_overrides
 from twin.live.running_twin import RunningTwin
 from twin.live.step_downs import find_step_downs
-from twin.records.export import wide_table
+from twin.records.export import wide_csv
 from twin.records.series import STANDING
 from twin.report.ticks import Ticks
 
@@ -119,16 +121,17 @@ def test_what_an_operator_set_under_an_old_name_is_not_lost_silently(tmp_path):
     assert (marks.marked, list(marks.lost)) == ({"nh4", "do6"}, ["gone"])
 
 
-def test_an_export_and_a_report_leave_out_the_readings_that_a_doubt_reaches_back_to():
+def test_an_export_and_a_report_leave_out_the_readings_that_a_doubt_reaches_back_to(tmp_path):
     good = {"quality": "good", "refers_to": "1970-01-01T00:00:00+00:00"}
     doubted = good | {"quality": "doubted", "suspect_since": "1970-01-01T00:01:00+00:00"}
     fields = [good, good, doubted, good]
     readings = [Point("reading", "nh4", 60_000 * minute, 5.0, own) for minute, own in enumerate(fields)]
-    _, rows = wide_table(lambda: iter(readings), "UTC")
-    assert [cell for _, cell in rows] == [5, "doubted", "doubted", 5]
-
     ticks = [Point("setpoint", STANDING, point.time_ms, 1.0, {"tick_s": 60}) for point in readings]
-    stored = Ticks(
-        load_plant(BASIN), lambda _, names: (one for one in readings + ticks if one.signal in names)
-    )
-    assert np.isnan(stored.readings["nh4"].value).tolist() == [False, True, True, False]
+    with closing(Archive(tmp_path, BASIN, {})) as archive:
+        archive.append(readings + ticks)
+    window = history_window(tmp_path, BASIN, None, None, None)
+    _, *rows = "".join(wide_csv(window, "UTC")).splitlines()
+    assert [row.split(",")[1] for row in rows] == ["5", "doubted", "doubted", "5"]
+
+    stored = Ticks(load_plant(BASIN), window)
+    assert np.isnan(stored.readings("nh4").value).tolist() == [False, True, True, False]

@@ -65,6 +65,21 @@ def test_the_spike_at_the_start_of_the_air_is_not_overstated():
     assert np.isnan(lost[[0, 4]]).all()  # no reading lies beyond them
 
 
+def test_stripping_follows_its_equation_through_a_long_silence_of_the_probe(monkeypatch):
+    monkeypatch.setattr("twin.report.stripping.READINGS_AT_ONCE", 2)
+    edges = np.arange(41) * 300.0
+    rates = np.random.default_rng(0).choice([0, 50, 800.0], 40)
+    production = 30
+    values = [8.0]
+    for rate in rates:
+        level = production / rate if rate else 0
+        moved = level + (values[-1] - level) * np.exp(-rate / 288)
+        values.append(moved if rate else values[-1] + production / 288)
+    read = [0, 1, 2, 5, 6, 29, 33, 40]
+    lost = stripped_between(edges, rates, edges[read], np.array(values)[read])
+    assert lost == pytest.approx(production / 288 - np.diff(values), abs=1e-12)
+
+
 def test_the_model_fills_in_for_a_failed_probe_and_says_so(report, recorded):
     row = report()["3"]
     assert row["n2o_measured_kg"] == 0

@@ -12,6 +12,7 @@ import pytest
 from fastapi import FastAPI
 
 from connectors.history import Point
+from connectors.history.columns import stretches_of
 from tests.processes import PATIENCE, eventually
 from twin import load_plant
 from twin.web import listener, turns
@@ -44,6 +45,15 @@ class EndlessHistory:
                 yield Point("reading", "nh4", start_ms + number, 1.0, {"message": "x" * 1000})
         finally:
             self.ended.append(start_ms)
+
+    def window(self, start_ms, end_ms, pace):
+        def stretches():
+            with closing(self.read(start_ms, end_ms, None, None)) as points:
+                yield from stretches_of(points, 1000)
+
+        return SimpleNamespace(
+            series=lambda _: {("reading", "nh4")}, stretches=lambda *_, **__: pace(stretches())
+        )
 
     def envelope(self, *_, **__):
         return []
