@@ -114,9 +114,15 @@ class _Measurement:
     condition: str
 
     def read(self, start_ms: int, end_ms: int) -> Iterator[Point]:
+        """The search for a first point opens all the server's later files, so it is kept for gaps."""
         while (first_ms := self._first_time(start_ms, end_ms)) is not None:
-            start_ms = min(first_ms + WINDOW_MS, end_ms)
-            yield from self._window(first_ms, start_ms)
+            for begin_ms in range(first_ms, end_ms, WINDOW_MS):
+                start_ms = min(begin_ms + WINDOW_MS, end_ms)
+                points = self._window(begin_ms, start_ms)
+                if not (first := next(points, None)):
+                    break
+                yield first
+                yield from points
 
     def _first_time(self, start_ms: int, end_ms: int) -> int | None:
         """Asking for a single row jumps over empty years."""

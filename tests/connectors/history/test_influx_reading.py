@@ -29,15 +29,29 @@ def test_a_row_limit_below_the_signals_of_one_tick_loses_nothing(start, influx):
     assert list(history.read(None, None)) == points
 
 
+def counted_queries(monkeypatch):
+    queries = []
+    query = Influx.query
+    monkeypatch.setattr(Influx, "query", lambda self, text: queries.append(text) or query(self, text))
+    return queries
+
+
 def test_empty_years_cost_no_queries(start, influx, monkeypatch):
     points = [Point("kpi", "n2o", time_ms, 1.0) for time_ms in (-DAY, T0 - 4000 * DAY, T0)]
     history = start(influx)
     store(history, points)
-    queries = []
-    query = Influx.query
-    monkeypatch.setattr(Influx, "query", lambda self, text: queries.append(text) or query(self, text))
+    queries = counted_queries(monkeypatch)
     assert list(history.read(None, None, "kpi")) == points
-    assert len(queries) == 7
+    assert len(queries) == 3 * 3 + 1  # for each point: the search, its day and the empty day after
+
+
+def test_days_that_follow_each_other_cost_one_query_each(start, influx, monkeypatch):
+    points = [Point("kpi", "n2o", T0 + day * DAY, 1.0) for day in range(10)]
+    history = start(influx)
+    store(history, points)
+    queries = counted_queries(monkeypatch)
+    assert list(history.read(T0, T0 + 10 * DAY, "kpi")) == points
+    assert len(queries) == 1 + 10
 
 
 @pytest.mark.parametrize("apart", [DAY, MINUTE, 1])
