@@ -37,7 +37,8 @@ def command(
     from twin.files.times import parse_window
     from twin.plant.connections import data_folder
     from twin.report.contents import make_report
-    from twin.report.page import page, summary
+    from twin.report.findings import summary
+    from twin.report.page import page
     from twin.report.tables import lines_table, period_table, trial_table
 
     if out.suffix.lower() not in (".html", ".htm", ".csv"):

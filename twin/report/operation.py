@@ -11,7 +11,8 @@ from twin.files.units import Unit, parse_unit, reporting_unit
 from twin.plant.loading import Plant
 from twin.plant.schema.control import Dose, OnOff, Setpoint
 from twin.plant.schema.report import ReportLimit
-from twin.report.figure import Figure, Section, settled
+from twin.report.constants import settled
+from twin.report.figure import Figure, Section
 from twin.report.growth import growth
 from twin.report.tally import Tally
 from twin.runs.results.captions import Caption, Captions

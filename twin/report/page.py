@@ -5,20 +5,18 @@ from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from typing import get_args
 
-from twin.files.times import iso
 from twin.plc.trial import RECIPE, TWIN
 from twin.report.chart import bars
 from twin.report.comparison import CountedTurn, Difference
-from twin.report.confidence import FEWEST
 from twin.report.contents import Report
 from twin.report.figure import Figure, Section
+from twin.report.findings import emulation_note, findings
 from twin.report.lines import LineDifference
 from twin.report.n2o import FACTOR, PARTS
 from twin.report.periods import NOT_RUNNING, Period
-from twin.report.tally import Spans
+from twin.report.wording import UNKNOWN, gap_texts, number_text, period_text, time_text
 
 COLUMNS = 8  # of figures in one table, so that it fits a printed page
-_UNKNOWN = "\N{EN DASH}"
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 60rem;
   margin: 2rem auto; padding: 0 1rem }
@@ -64,18 +62,18 @@ def page(report: Report, issued: float) -> str:
     """`issued` is in epoch seconds."""
     plant = report.plant
     name = escape(plant.label)
-    start, end = (_time(report, moment) for moment in (report.span.start, report.span.end))
+    start, end = (time_text(report, moment) for moment in (report.span.start, report.span.end))
     parts = [
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>Operating report: {name}</title><style>{_STYLE}</style></head><body>",
         f"<h1>Operating report: {name}</h1>",
-        _paragraph(f"Issued {_time(report, issued)[:10]}, with {_source(report)}.", "issue"),
-        _paragraph(_emulation(report), "emulated"),
+        _paragraph(f"Issued {time_text(report, issued)[:10]}, with {_source(report)}.", "issue"),
+        _paragraph(emulation_note(report), "emulated"),
         _paragraph(plant.file.description),
         _paragraph(f"From {start} to {end} ({plant.file.timezone}), by {report.by}."),
-        *map(_paragraph, _findings(report)),
+        *map(_paragraph, findings(report)),
         *_trial(report),
         *_lines(report),
     ]
@@ -86,71 +84,11 @@ def page(report: Report, issued: float) -> str:
     return "\n".join(filter(None, [*parts, "</body></html>\n"]))
 
 
-def summary(report: Report) -> Iterator[str]:
-    """The findings, in sentences."""
-    yield from filter(None, [_emulation(report)])
-    yield from _findings(report)
-
-
 def _source(report: Report) -> str:
     plant = report.plant
     scenarios = f", scenario {', '.join(plant.played)}" * bool(plant.played)
     changed = f", and other values for {', '.join(plant.overrides)}" * bool(plant.overrides)
     return f"the plant file {plant.path.name} in version {report.version}{scenarios}{changed}"
-
-
-def _emulation(report: Report) -> str:
-    hours = report.emulated_hours.over(report.span.spans)
-    if not hours > 0:
-        return ""
-    return (
-        f"Emulated data: {_number(hours)} h of this report come from a simulated plant, not from a real one."
-    )
-
-
-def _findings(report: Report) -> Iterator[str]:
-    figures = report.figures
-    spans = report.span.spans
-    if "n2o_kg" in figures:
-        shares = (
-            f"{_cell(report, figures[f'n2o_{key}_kg'], spans)} {word.lower()}" for key, word in PARTS.items()
-        )
-        total, co2e = (_cell(report, figures[name], spans) for name in ("n2o_kg", "co2e_kg"))
-        yield f"N2O: {total} kg, or {co2e} kg CO2e. Of the N2O, {', '.join(shares)}."
-    if FACTOR in figures:
-        cycles = report.whole_cycles
-        over = "" if cycles is None else f", over {len(cycles)} whole cycle{'s' * (len(cycles) != 1)}"
-        factor = _period_cell(report, figures[FACTOR], report.span)
-        if cycles == []:
-            yield "No cycle was seen from its start to its end, so there is no emission factor yet."
-        elif factor != _UNKNOWN:
-            yield f"Emission factor: {factor} % of the nitrogen load{over}."
-    if (idle := figures["not_running_h"].over(spans)) > 0:
-        hours = (report.span.end - report.span.start) / 3600
-        yield f"The service did not run for {_number(idle)} of {_number(hours)} h, which the totals omit."
-    if (main := next(iter(report.differences), None)) and main.pairs < FEWEST:
-        yield f"Trial: too few pairs of blocks to judge, {main.pairs} of the {FEWEST} that are needed."
-    elif main:
-        gap, low, high = _gaps(main)
-        unit = f" {main.caption.unit}".rstrip()
-        yield (
-            f"Trial, {main.figure.title}: {main.verdict}. The twin less the recipe is {gap}{unit}, "
-            f"with a 95 % interval from {low} to {high}{unit}, over {main.pairs} pairs of blocks."
-        )
-    yield from map(_line_sentence, report.lines)
-
-
-def _line_sentence(own: LineDifference) -> str:
-    gap, low, high = _gaps(own)
-    unit = f" {own.caption.unit}".rstrip()
-    if own.blocks < FEWEST:
-        so_far = f" So far, the test line less the reference is {gap}{unit}." * bool(own.blocks)
-        count = f"{own.blocks} of the {FEWEST} that are needed"
-        return f"{own.caption.label}: too few blocks to judge, {count}.{so_far}"
-    return (
-        f"{own.caption.label}: {own.verdict}. The test line less the reference is {gap}{unit}, "
-        f"with a 95 % interval from {low} to {high}{unit}, over {own.blocks} blocks."
-    )
 
 
 def _lines(report: Report) -> Iterator[str]:
@@ -159,12 +97,6 @@ def _lines(report: Report) -> Iterator[str]:
         rows = (_finding(own, own.reference, own.test, own.basis) for own in report.lines)
         yield "<h2>The test line against the reference</h2>"
         yield _table([(title, "") for title in titles], rows)
-
-
-def _gaps(own: Difference | LineDifference) -> list[str]:
-    """The difference, and the ends of its interval."""
-    gaps = own.value, own.value - own.margin, own.value + own.margin
-    return [_number(own.caption.difference(gap)) for gap in gaps]
 
 
 def _trial(report: Report) -> Iterator[str]:
@@ -177,7 +109,7 @@ def _trial(report: Report) -> Iterator[str]:
     main = report.differences[0]
     results = [(block.turn.arm, main.caption.value(block.result(main.figure))) for block in report.blocks]
     series = {arm.title(): [value * (own == arm) for own, value in results] for arm in (TWIN, RECIPE)}
-    starts = [_time(report, block.turn.start)[:10] for block in report.blocks]
+    starts = [time_text(report, block.turn.start)[:10] for block in report.blocks]
     yield bars(f"{main.figure.title} by block, {main.caption.unit}", starts, series)
     header = [("Block from", ""), ("Arm", ""), ("In a pair", ""), ("Counted", "d"), ("Twin in control", "%")]
     header += [
@@ -192,12 +124,12 @@ def _trial(report: Report) -> Iterator[str]:
 
 
 def _finding(own: Difference | LineDifference, before: float, after: float, basis: str) -> list[str]:
-    gap, low, high = _gaps(own)
+    gap, low, high = gap_texts(own)
     return [
         own.caption.heading,
-        *(_number(own.caption.value(mean)) for mean in (before, after)),
+        *(number_text(own.caption.value(mean)) for mean in (before, after)),
         gap,
-        f"{low} to {high}" if math.isfinite(own.margin) else _UNKNOWN,
+        f"{low} to {high}" if math.isfinite(own.margin) else UNKNOWN,
         own.verdict,
         basis,
     ]
@@ -209,7 +141,7 @@ def _block(report: Report, block: CountedTurn, figure: Figure, *, is_paired: boo
     if figure.name == "n2o_kg":
         numbers.append(100 * block.result(report.figures["n2o_measured_kg"]) / (result or math.nan))
     paired = "yes" if is_paired else "no"
-    return [_time(report, block.turn.start), block.turn.arm, paired, *map(_number, numbers)]
+    return [time_text(report, block.turn.start), block.turn.arm, paired, *map(number_text, numbers)]
 
 
 def _section(report: Report, section: Section) -> Iterator[str]:
@@ -229,7 +161,7 @@ def _section(report: Report, section: Section) -> Iterator[str]:
         chosen = figures[first : first + size]
         overall = list(_overall_rows(report, chosen))
         rows = (
-            [_period_title(report, period), *(_period_cell(report, own, period) for own in chosen)]
+            [_period_title(report, period), *(period_text(report, own, period) for own in chosen)]
             for period in report.periods
         )
         header = [(report.by.title(), ""), *((own.title, own.caption.unit) for own in chosen)]
@@ -239,7 +171,7 @@ def _section(report: Report, section: Section) -> Iterator[str]:
 def _overall_rows(report: Report, figures: list[Figure]) -> Iterator[list[str]]:
     """A figure of the whole report stands in the row that says what it is."""
     for title, is_total in (("Total", True), ("Mean", False)):
-        cells = [_period_cell(report, own, report.span) * (own.is_total == is_total) for own in figures]
+        cells = [period_text(report, own, report.span) * (own.is_total == is_total) for own in figures]
         if any(cells):
             yield [title, *cells]
 
@@ -247,34 +179,10 @@ def _overall_rows(report: Report, figures: list[Figure]) -> Iterator[list[str]]:
 def _period_title(report: Report, period: Period) -> str:
     if report.by == "day":
         return period.label + " (in part)" * (not period.whole)
-    title = f"{period.label}, {_time(report, period.start)}"
+    title = f"{period.label}, {time_text(report, period.start)}"
     if period.whole or period.label == NOT_RUNNING:
         return title
     return f"{title} ({'unfinished' if period is report.periods[-1] else 'in part'})"
-
-
-def _period_cell(report: Report, figure: Figure, period: Period) -> str:
-    return _cell(report, figure, report.factor_spans(period) if figure.name == FACTOR else period.spans)
-
-
-def _cell(report: Report, figure: Figure, spans: Spans) -> str:
-    doubt = report.figures.get(f"{figure.name}_uncertainty")
-    margin = figure.caption.difference(doubt.over(spans)) if doubt else 0
-    value = figure.caption.value(figure.over(spans))
-    return _number(value) + (f" ± {_number(margin, 2)}" if margin > 0 else "")
-
-
-def _number(value: float, digits: int = 3) -> str:
-    if not math.isfinite(value):
-        return _UNKNOWN
-    if abs(value) < 1e-7:
-        return "0"
-    decimals = max(digits - 1 - math.floor(math.log10(abs(float(f"{value:.{digits}g}")))), 0)
-    return f"{value:,.{decimals}f}".replace(",", "\N{NARROW NO-BREAK SPACE}")
-
-
-def _time(report: Report, moment: float) -> str:
-    return iso(moment, report.plant.file.timezone)[:16].replace("T", " ")
 
 
 def _paragraph(text: str, kind: str = "") -> str:

@@ -8,7 +8,7 @@ from twin.files.errors import suggest
 from twin.files.units import DAY, PLAIN, parse_unit, reporting_unit, require_like
 from twin.plant.loading import Plant
 from twin.plant.schema.report import Stripping
-from twin.report.figure import settled
+from twin.report.constants import settled
 from twin.report.ticks import Flags, Ticks
 
 Rows = NDArray[np.intp]
