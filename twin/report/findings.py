@@ -19,7 +19,8 @@ def emulation_note(report: Report) -> str:
     hours = report.emulated_hours.over(report.span.spans)
     if not hours > 0:
         return ""
-    return f"Emulated data: {number_text(hours)} h of this report come from a simulated plant, not from a real one."
+    amount = number_text(hours)
+    return f"Emulated data: {amount} h of this report come from a simulated plant, not from a real one."
 
 
 def findings(report: Report) -> Iterator[str]:
@@ -42,7 +43,8 @@ def findings(report: Report) -> Iterator[str]:
             yield f"Emission factor: {factor} % of the nitrogen load{over}."
     if (idle := figures["not_running_h"].over(spans)) > 0:
         hours = (report.span.end - report.span.start) / 3600
-        yield f"The service did not run for {number_text(idle)} of {number_text(hours)} h, which the totals omit."
+        share = f"{number_text(idle)} of {number_text(hours)}"
+        yield f"The service did not run for {share} h, which the totals omit."
     if (main := next(iter(report.differences), None)) and main.pairs < FEWEST:
         yield f"Trial: too few pairs of blocks to judge, {main.pairs} of the {FEWEST} that are needed."
     elif main:

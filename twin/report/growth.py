@@ -23,7 +23,7 @@ def growth(ticks: Ticks, kpi: str) -> Floats:
 def _periods(ticks: Ticks, kpi: Kpi) -> Floats:
     if kpi.over == "day":
         days = (local_day(time, ticks.plant.file.timezone) for time in map(float, ticks.times))
-        return np.floor(np.fromiter(days, float) + 1e-7)
+        return np.asarray(np.floor(np.fromiter(days, float) + 1e-7))
     reactor = ticks.plant.sbr_of(kpi)
     return ticks.cycles[reactor.name] if reactor else np.zeros(len(ticks.times))
 
