@@ -1,5 +1,6 @@
 """Years of the SBR's history, made by repeating a few days that the service's own recorder has stored."""
 
+import logging
 import sqlite3
 from collections.abc import Collection
 from contextlib import closing
@@ -32,7 +33,11 @@ FROM pattern.points JOIN main.series ON id = series
 def record_pattern(folder: Path) -> None:
     """The twin controls the simulated plant, with noisy sensors and an N2O probe that fails for a while."""
     events = [{"at": "19 h", "lasts": "4 h", "set": {"n2o.failed": 1}}]
-    Linked(load_plant(PLANT, ["mismatch"], {"events": events}), folder).run(PATTERN_DAYS)
+    logging.disable(logging.WARNING)  # the service would tell of the probe among the figures
+    try:
+        Linked(load_plant(PLANT, ["mismatch"], {"events": events}), folder).run(PATTERN_DAYS)
+    finally:
+        logging.disable(logging.NOTSET)
 
 
 def repeat_pattern(
