@@ -9,9 +9,7 @@ from tests.scheduling.cycles import MISMATCHES, run_cycles
 from twin import load_plant, simulate
 
 SHOWN = ("cost", "ethanol_cod_kg", "n2o_percent", "n_removal_percent")
-# Neither the fixed dose nor the law reads the filter. But without it the model is so far off that sound
-# sensors would be doubted, which they are not with it.
-UNFILTERED = {"tracking.members": 0, "tracking.doubt": False}
+UNFILTERED = {"tracking.members": 0}  # neither the fixed dose nor the law reads the filter
 LOAD_STEP = {"events": [{"at": "10 d", "set": {"load_factor": 1.2}}]}
 
 

@@ -225,3 +225,14 @@ def test_a_drill_makes_a_simulated_sensor_lie(drills, expected):
     true = table["reactor.level"].to_numpy()
     assert told[:12] == pytest.approx(true[:12])
     assert told[12:] == pytest.approx(expected(true[12:]) if expected else true[11])
+
+
+@pytest.mark.parametrize(
+    "truth",
+    [{}, {"truth": {"muA": "1.25 * muA", "muH": "1.2 * muH", "load_factor": 0.8}}],
+    ids=["N2O falls at once", "ammonium runs out early"],
+)
+def test_a_model_that_has_strayed_without_its_filter_accuses_no_sound_sensor(truth, caplog):
+    caplog.set_level("INFO")
+    simulate(load_plant("sludge-liquor-sbr", ["mismatch"], FILTER_OFF | truth), "1d", every="0")
+    assert "in doubt" not in caplog.text

@@ -31,6 +31,7 @@ class Channel:
         trust = tracking.sensors.get(name, SensorTrust())
         self.drives = bool(block.drives)
         self.may_be_doubted = tracking.doubt and trust.doubt
+        self.is_tracked = tracking.members > 0
         self.lab_within = (
             tracking.lab_window(block.measures.name)
             if block.measures.name in tracking.lab

@@ -81,6 +81,7 @@ class SensorJudge:
         self._suspects: list[SensorSample] = []
         self._outage: Literal["failure", "check"] | None = None
         self._rest: list[SensorSample] = []
+        self._off_before_rest = 0.0
         self._silent = 0  # samples running at an end of the range, or at zero with no noise
         self._since_dead = REVIVED  # samples since one at zero or at an end, and clearly off the model
         self._agreement = Agreement(agree_for)
@@ -231,7 +232,12 @@ class SensorJudge:
             step > 0 and self._is_at_end(first.raw)
         ):
             return False
-        return self._can_move(min(step, self.leaps.step(first), key=abs), first.time - last.time)
+        least = min(step, self.leaps.step(first), key=abs)
+        return self._was_adrift(last.off, step) or self._can_move(least, first.time - last.time)
+
+    def _was_adrift(self, off_before: float, size: float) -> bool:
+        """A model that no filter corrects cannot accuse a sensor from which it had already strayed."""
+        return not self._channel.is_tracked and abs(off_before) > abs(size) / 3
 
     def _has_leapt_back(self, doubt: Doubt, step: float) -> bool:
         """The model has followed a believed sensor, and may have strayed without one that is left out."""
@@ -337,11 +343,14 @@ class SensorJudge:
         if self._is_alive(sample.raw) or not self._channel.has_inertia:
             self._is_excused &= not self._rest
             self._rest = []
+            self._off_before_rest = sample.off
             return
         self._rest = [*self._rest[:1], *self._rest[1:][1 - RESTING :], sample]
         latest = self._rest[-RESTING:]
         is_off = len(latest) == RESTING and all(map(self._is_clearly_off, latest))
-        if is_off and not (self._is_excused or self.doubt):
+        if is_off and not (
+            self._is_excused or self.doubt or self._was_adrift(self._off_before_rest, sample.off)
+        ):
             self.raise_doubt("rest", self._rest[0].time, sample.reading, sample.expected)
 
     def _watch_noise(self, sample: SensorSample) -> None:
