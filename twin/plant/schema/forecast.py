@@ -8,11 +8,12 @@ from twin.files.descriptions import Labelled
 from twin.files.fields import Formula, Name, PhaseName, Span
 from twin.files.parameters import ParameterBlock
 from twin.files.schema import Block
+from twin.plant.schema.bounds import Bounded
 
 MOST_MEMBERS = 256
 
 
-class ForecastLimitBlock(Labelled):
+class ForecastLimitBlock(Bounded):
     """A limit on a signal or a KPI, of which forecasts give the risk."""
 
     signal: str
@@ -23,12 +24,6 @@ class ForecastLimitBlock(Labelled):
     """An upper limit, written in the same way."""
     during: PhaseName | None = None
     """A phase of the SBR, in which alone it holds."""
-
-    @model_validator(mode="after")
-    def _has_a_bound(self) -> Self:
-        if not (self.at_least or self.at_most):
-            raise ValueError('give "at_least", "at_most" or both.')
-        return self
 
 
 class ReadyQuestion(Labelled):

@@ -4,10 +4,10 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
-from twin.files.descriptions import Labelled
 from twin.files.fields import Name, Quantity, Span, to_amount
 from twin.files.schema import Block
 from twin.files.units import PLAIN
+from twin.plant.schema.bounds import Bounded
 
 MOST_CASES = 100
 
@@ -22,7 +22,7 @@ def _to_share(value: object) -> float:
 Probability = Annotated[float, BeforeValidator(_to_share), WithJsonSchema({"type": ["number", "string"]})]
 
 
-class KpiLimit(Labelled):
+class KpiLimit(Bounded):
     """A limit that a search must keep."""
 
     at_least: Quantity | None = None
@@ -31,12 +31,6 @@ class KpiLimit(Labelled):
     """An upper limit."""
     probability: Probability = 1.0
     """The share of the members that must keep it."""
-
-    @model_validator(mode="after")
-    def _has_a_bound(self) -> Self:
-        if not (self.at_least or self.at_most):
-            raise ValueError('give "at_least", "at_most" or both.')
-        return self
 
 
 class CaseTable(Block):

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from twin.files.descriptions import Labelled
 from twin.files.fields import Amount, Formula, Name, PhaseName, Quantity, Span
 from twin.files.schema import Block
+from twin.plant.schema.bounds import Bounded
 
 
 class Stripping(Block):
@@ -22,7 +23,7 @@ class Stripping(Block):
     """Your estimate for their calibration and the gas transfer, as a share, at about 95 %."""
 
 
-class ReportLimit(Labelled):
+class ReportLimit(Bounded):
     """A limit on a sensor, of which a report gives the time within it."""
 
     at_least: Formula | None = None
@@ -31,12 +32,6 @@ class ReportLimit(Labelled):
     """An upper limit."""
     during: list[PhaseName] = []
     """The SBR's phases in which it counts; all unless given."""
-
-    @model_validator(mode="after")
-    def _has_a_bound(self) -> Self:
-        if not (self.at_least or self.at_most):
-            raise ValueError('give "at_least" or "at_most".')
-        return self
 
 
 class LinePair(Labelled):
