@@ -1,6 +1,6 @@
 """The scheduler in closed loop. The bounds are those of a reference calculation on simulated plants.
 
-With `-s`, the slow tests print the figures of docs/scheduler.md.
+With `-s`, the slow tests print the figures of docs/evidence/control.md.
 """
 
 import pytest
