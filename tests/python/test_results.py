@@ -13,6 +13,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import twin
+from tests.forecasting.applied import Tended
 from tests.needs import ROOT
 from tests.python.conftest import HOSTILE
 
@@ -106,3 +107,13 @@ def test_the_example_notebook_runs_without_a_display(capsys):
     assert cells["replayed"].scores["nh4"]["1h"]["count"] > 0
     assert '"14d"' in capsys.readouterr().out
     assert ("matplotlib.pyplot" in sys.modules) == had_pyplot
+
+
+def test_a_what_if_tells_its_changes_in_the_order_given(basin):
+    site = Tended(basin)
+    site.go(1)
+    values = {"nh4_setpoint": 2, "load": 10, "tank_volume": 900}
+    for names in (list(values), list(values)[::-1]):
+        answer = site.ask({"for": "10min", "members": 2, "set": {name: values[name] for name in names}})
+        places = [answer["changes"][0]["text"].index(basin.parameters[n].describe(n).label) for n in names]
+        assert places == sorted(places)
