@@ -124,3 +124,9 @@ def test_what_cannot_be_tuned_is_named(run_twin, plant, arguments, status, cause
     ran = run_twin("tune", plant, *arguments)
     assert ran.status == status
     assert cause in ran.err
+
+
+def test_a_loop_that_rests_at_its_limit_is_stepped_from_there(run_twin):
+    found = run_twin("tune", "boulder-basin", "do_request", "--for", "6h", "--json").json
+    assert found["output"] == pytest.approx(0.5)
+    assert [step["step"] for step in found["steps"]] == pytest.approx([0.0125, 0.05])

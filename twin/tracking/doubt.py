@@ -9,6 +9,7 @@ from typing import Literal
 from twin.tracking.agreement import Agreement
 from twin.tracking.channels import Channel
 from twin.tracking.leaps import WITNESSES, LeapTest, SensorSample, Verdict
+from twin.tracking.reach import PLAUSIBLE
 from twin.tracking.shifts import ShiftTest
 from twin.tracking.undo import REACH
 
@@ -82,6 +83,7 @@ class SensorJudge:
         self._outage: Literal["failure", "check"] | None = None
         self._rest: list[SensorSample] = []
         self._off_before_rest = 0.0
+        self._largest_move = 0.0  # of the model, from one sample to the next
         self._silent = 0  # samples running at an end of the range, or at zero with no noise
         self._since_dead = REVIVED  # samples since one at zero or at an end, and clearly off the model
         self._agreement = Agreement(agree_for)
@@ -120,6 +122,7 @@ class SensorJudge:
         self.was_spike = False
         self.spike = None
         self._remember(sample)
+        self._largest_move = max(self._largest_move, abs(sample.moved))
         was_unsound = self.doubt or self._outage == "check"
         if self._outage:
             self._come_back(sample)
@@ -226,7 +229,7 @@ class SensorJudge:
         last = self.leaps.last
         if not last or self.leaps.is_gross(first):
             return False
-        if not self.leaps.matters(step):
+        if not self.leaps.matters(step) or self._may_be_mistimed(step):
             return True
         if len({sample.raw for sample in self._suspects}) == 1 and not (
             step > 0 and self._is_at_end(first.raw)
@@ -234,6 +237,10 @@ class SensorJudge:
             return False
         least = min(step, self.leaps.step(first), key=abs)
         return self._was_adrift(last.off, step) or self._can_move(least, first.time - last.time)
+
+    def _may_be_mistimed(self, step: float) -> bool:
+        """A model that no filter corrects can be early or late with any move that it has made before."""
+        return not self._channel.is_tracked and abs(step) < PLAUSIBLE * self._largest_move
 
     def _was_adrift(self, off_before: float, size: float) -> bool:
         """A model that no filter corrects cannot accuse a sensor from which it had already strayed."""
