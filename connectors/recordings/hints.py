@@ -71,7 +71,7 @@ class Hints:
     """The zone that a message may propose. The twin sets it, it has no flag, and it is never applied."""
 
     def good_cells(self) -> dict[str, tuple[str, ...]]:
-        """By the column's name."""
+        """The cells that `good` names, by the name of their column."""
         cells: dict[str, tuple[str, ...]] = {}
         for text in self.good:
             name, sign, listed = text.rpartition("=")

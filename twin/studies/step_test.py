@@ -152,10 +152,11 @@ def _open_at_working_point(closed_loop: ClosedLoop, name: str, progress: Progres
     closed_loop.set(CLOSED, 0)
     control = closed_loop.loop.control
     control[f"{name}.source"] = OutputSource.TRACKING
-    opened = _run(closed_loop, name, 1)[0][0]
+    _run(closed_loop, name, 1)
     # The hand-over's offset would fade, and take the output away from the working point.
-    control[f"{name}.integral"] += control[f"{name}.offset"] + mean - opened
+    control[f"{name}.integral"] += control[f"{name}.offset"]
     control[f"{name}.offset"] = 0
+    control[f"{name}.integral"] += mean - _run(closed_loop, name, 1)[0][0]
     return float(_run(closed_loop, name, WINDOW)[0][-1, 0])
 
 
