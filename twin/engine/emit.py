@@ -1,62 +1,18 @@
-"""Routines as LLVM text, one member to a lane.
+"""Routines as LLVM functions, which keep their arrays in one block of scratch memory."""
 
-No instruction carries a fast-math flag, so LLVM may not reorder arithmetic, and code for any number of
-lanes gives the same bits.
-"""
-
-import struct
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import count
 
-from twin.engine.graph import Operand, Place, Routine, schedule
+import numpy as np
+
+from twin.engine.graph import Operand, Place, Routine
+from twin.engine.instructions import compute, function, register, vector_types
+from twin.engine.loops import Formula, Loop, Shape, rolled
 
 PIECE = 250  # operations in one LLVM function: compile time grows faster than a function's length
 
-
-def intrinsic(name: str) -> str:
-    return f"{{r}} = call {{V}} @llvm.{name}.{{S}}({{V}} {{0}})"
-
-
-def choice(predicate: str) -> str:
-    return (
-        f"{{r}}c = fcmp {predicate} {{V}} {{0}}, {{1}}\n{{r}} = select {{B}} {{r}}c, {{V}} {{2}}, {{V}} {{3}}"
-    )
-
-
-# Less the bits of sqrt(1/2), the exponent field of a double steps up at sqrt(2) instead of at 2.
-SHIFTED_BITS = "{r}b = bitcast {V} {0} to {I}\n{r}s = sub {I} {r}b, splat (i64 u0x3FE6A09E667F3BCD)\n"
-INSTRUCTIONS = {
-    "add": "{r} = fadd {V} {0}, {1}",
-    "subtract": "{r} = fsub {V} {0}, {1}",
-    "multiply": "{r} = fmul {V} {0}, {1}",
-    "divide": "{r} = fdiv {V} {0}, {1}",
-    "fmod": "{r} = frem {V} {0}, {1}",
-    "negate": "{r} = fneg {V} {0}",
-    "add_product": "{r} = call {V} @llvm.fmuladd.{S}({V} {1}, {V} {2}, {V} {0})",
-    "subtract_product": "{r}n = fneg {V} {1}\n{r} = call {V} @llvm.fmuladd.{S}({V} {r}n, {V} {2}, {V} {0})",
-    "abs": intrinsic("fabs"),
-    **{name: intrinsic(name) for name in ("sqrt", "floor", "ceil", "sin", "cos", "tanh")},
-    "if_below": choice("olt"),
-    "if_at_most": choice("ole"),
-    "if_equal": choice("oeq"),
-    # Adding 2^52 + 1023 leaves the biased exponent in the lowest bits.
-    "two_to_the": "{r}a = fadd {V} {0}, splat (double 4503599627371519.0)\n{r}b = bitcast {V} {r}a to {I}\n"
-    "{r}s = shl {I} {r}b, splat (i64 52)\n{r} = bitcast {I} {r}s to {V}",
-    "exponent": SHIFTED_BITS + "{r}e = ashr {I} {r}s, splat (i64 52)\n{r}t = trunc {I} {r}e to {H}\n"
-    "{r} = sitofp {H} {r}t to {V}",
-    "mantissa": SHIFTED_BITS + "{r}e = and {I} {r}s, splat (i64 u0xFFF0000000000000)\n"
-    "{r}m = sub {I} {r}b, {r}e\n{r} = bitcast {I} {r}m to {V}",
-}
-
-
-def vector_types(lanes: int) -> dict[str, str]:
-    elements = {"V": "double", "B": "i1", "C": "i8", "H": "i32", "I": "i64"}
-    return {name: f"<{lanes} x {element}>" for name, element in elements.items()} | {"S": f"v{lanes}f64"}
-
-
-def literal(number: float) -> str:
-    return f"splat (double 0x{struct.pack('>d', number).hex()})"
+Places = dict[Operand, list[Place]]
 
 
 class Emitter:
@@ -70,67 +26,125 @@ class Emitter:
             self.offsets[name] = self.rows
             self.rows += rows
         self.offsets["spill"] = self.rows
+        self.definitions: list[str] = []
+        self._lanes = lanes
+        self._loops: dict[Shape, str] = {}
         self._names = count()
 
-    def routine(self, name: str, routine: Routine, known: dict[Operand, Place]) -> str:
-        """The function `name`. Values that are `known` are loaded, not computed."""
-        work = schedule(routine.values(), known)
+    def define(
+        self, name: str, routine: Routine, work: list[Operand], known: dict[Operand, Place], *, loops: bool
+    ) -> None:
+        """Add the function `name`, which does the work. Values that are `known` are loaded.
+
+        With `loops`, a repeated formula is written once, and a table says where its values lie each time.
+        """
         computed = set(work)
-        work += [value for value in dict.fromkeys(routine.values()) if value not in computed]
-        pieces = [work[start : start + PIECE] for start in range(0, len(work), PIECE)]
-        targets: dict[Operand, list[Place]] = defaultdict(list)
+        targets: Places = defaultdict(list)
         for place, value in routine.items():
             targets[value].append(place)
-        for value, row in spills(pieces, computed - targets.keys()).items():
+        copied = [value for value in targets if value not in computed]
+        pieces = list(cut([*rolled(work, targets), copied] if loops else [work + copied]))
+        for value, row in spills(list(stretches(pieces)), computed - targets.keys()).items():
             targets[value].append(("spill", row))
             self.rows = max(self.rows, self.offsets["spill"] + row + 1)
         homes = {value: places[0] for value, places in targets.items() if value in computed} | known
-        bodies = {
-            f"{name}.{n}": self._piece(piece, computed, homes, targets) for n, piece in enumerate(pieces)
-        }
-        calls = (f"call void @{piece}(ptr %w)" for piece in bodies)
-        return "\n".join([*(function(*item) for item in bodies.items()), function(name, calls)])
+        calls = []
+        for number, piece in enumerate(pieces):
+            own = f"{name}.{number}"
+            if isinstance(piece, Loop):
+                calls.append(self._call_loop(own, piece, homes, targets))
+            else:
+                self.definitions.append(function(own, self._plain(piece, computed, homes, targets)))
+                calls.append(f"call void @{own}(ptr %w)")
+        self.definitions.append(function(name, calls))
 
-    def _piece(
-        self,
-        piece: list[Operand],
-        computed: set[Operand],
-        homes: dict[Operand, Place],
-        targets: dict[Operand, list[Place]],
+    def _plain(
+        self, piece: list[Operand], computed: set[Operand], homes: dict[Operand, Place], targets: Places
     ) -> Iterator[str]:
-        names: dict[Operand, str] = {}
+        held: set[Operand] = set()
         for value in piece:
             for operand in value.operands if value in computed else [value]:
-                if operand not in names:
-                    yield self._fetch(operand, homes, names)
+                if operand not in held and operand.number is None:
+                    held.add(operand)
+                    yield self._load(operand, *self._address(homes.get(operand, operand.source)))
             if value in computed:
-                names[value] = f"%v{value.serial}"
-                operands = (names[operand] for operand in value.operands)
-                yield INSTRUCTIONS[value.operation].format(*operands, r=names[value], **self.types)
+                held.add(value)
+                yield compute(value, self._lanes)
             for place in targets.get(value, ()):
-                pointer, address = self._address(place)
-                yield f"{address}\nstore {self.types['V']} {names[value]}, ptr {pointer}"
+                yield self._store(value, *self._address(place))
 
-    def _fetch(self, value: Operand, homes: dict[Operand, Place], names: dict[Operand, str]) -> str:
-        if (number := value.number) is not None:
-            names[value] = literal(number)
-            return ""
-        names[value] = f"%v{value.serial}"
-        pointer, address = self._address(homes.get(value, value.source))
-        return f"{address}\n{names[value]} = load {self.types['V']}, ptr {pointer}"
+    def _call_loop(self, table: str, loop: Loop, homes: dict[Operand, Place], targets: Places) -> str:
+        """The table has a line for each formula: the offsets in bytes of its inputs, then of its targets."""
+        places: list[Place] = []
+        for formula in loop.formulas:
+            places += [homes.get(value, value.source) for value in formula.inputs]
+            places += targets[formula.operations[-1]]
+        rows = np.array([self.offsets[array] + row for array, row in places], np.uint32)
+        entries = (rows * 8 * self._lanes).tobytes()
+        escaped = entries.hex("\\")
+        self.definitions.append(f'@{table} = private constant [{len(entries)} x i8] c"\\{escaped}", align 4')
+        if formula.shape not in self._loops:
+            self._loops[formula.shape] = f"loop.{len(self._loops)}"
+            body = self._loop(formula, len(places) // len(loop.formulas))
+            self.definitions.append(
+                function(self._loops[formula.shape], body, "ptr %w, ptr %table, i64 %size")
+            )
+        return f"call void @{self._loops[formula.shape]}(ptr %w, ptr @{table}, i64 {len(places)})"
+
+    def _loop(self, formula: Formula, columns: int) -> Iterator[str]:
+        yield "entry:\n%end = getelementptr i32, ptr %table, i64 %size\nbr label %each"
+        yield "each:\n%line = phi ptr [%table, %entry], [%next, %each]"
+        for column, value in enumerate(formula.inputs):
+            yield self._load(value, *look_up(column))
+        for value in formula.operations:
+            yield compute(value, self._lanes)
+        for column in range(len(formula.inputs), columns):
+            yield self._store(formula.operations[-1], *look_up(column))
+        yield f"%next = getelementptr i32, ptr %line, i64 {columns}\n%more = icmp ne ptr %next, %end"
+        yield "br i1 %more, label %each, label %done\ndone:"
+
+    # `volatile` keeps loads and stores in their order, which spares LLVM the search for a better one.
+    def _load(self, value: Operand, pointer: str, address: str) -> str:
+        return f"{address}\n{register(value)} = load volatile {self.types['V']}, ptr {pointer}"
+
+    def _store(self, value: Operand, pointer: str, address: str) -> str:
+        return f"{address}\nstore volatile {self.types['V']} {register(value)}, ptr {pointer}"
 
     def _address(self, place: Place) -> tuple[str, str]:
+        """A pointer, and the text that works it out."""
         pointer = f"%a{next(self._names)}"
-        row = self.offsets[place[0]] + place[1]
-        return pointer, f"{pointer} = getelementptr {self.types['V']}, ptr %w, i64 {row}"
+        offset = (self.offsets[place[0]] + place[1]) * 8 * self._lanes
+        return pointer, f"{pointer} = getelementptr i8, ptr %w, i64 {offset}"
 
 
-def function(name: str, body: Iterator[str]) -> str:
-    return "\n".join([f"define internal void @{name}(ptr %w) #0 {{", *body, "ret void", "}"])
+def look_up(column: int) -> tuple[str, str]:
+    """The pointer that a column of a loop's table gives, and the text that works it out."""
+    pointer = f"%a{column}"
+    return pointer, (
+        f"{pointer}c = getelementptr i32, ptr %line, i64 {column}\n{pointer}n = load i32, ptr {pointer}c\n"
+        f"{pointer}o = zext i32 {pointer}n to i64\n{pointer} = getelementptr i8, ptr %w, i64 {pointer}o"
+    )
+
+
+def cut(parts: list[Loop | list[Operand]]) -> Iterator[Loop | list[Operand]]:
+    for part in parts:
+        if isinstance(part, Loop):
+            yield part
+        else:
+            yield from (part[start : start + PIECE] for start in range(0, len(part), PIECE))
+
+
+def stretches(pieces: list[Loop | list[Operand]]) -> Iterator[list[Operand]]:
+    """The operations between which values can stay in registers: a plain piece, or one round of a loop."""
+    for piece in pieces:
+        if isinstance(piece, Loop):
+            yield from (formula.operations for formula in piece.formulas)
+        else:
+            yield piece
 
 
 def spills(pieces: list[list[Operand]], homeless: set[Operand]) -> dict[Operand, int]:
-    """A row for each value that outlives its piece. Rows are reused, to stay in the CPU's cache."""
+    """A row for each value that outlives its stretch. Rows are reused, to stay in the CPU's cache."""
     last_use = {operand: n for n, piece in enumerate(pieces) for value in piece for operand in value.operands}
     rows: dict[Operand, int] = {}
     released: dict[int, list[int]] = defaultdict(list)
@@ -141,5 +155,5 @@ def spills(pieces: list[list[Operand]], homeless: set[Operand]) -> dict[Operand,
             if value in homeless and last_use[value] > n:
                 rows[value] = free.pop() if free else next(fresh)
                 released[last_use[value]].append(rows[value])
-        free += released[n]
+        free += released.pop(n, ())
     return rows

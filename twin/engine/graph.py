@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from operator import attrgetter
 
 Place = tuple[str, int]
 """A row of a named array in the kernel's scratch memory."""
@@ -16,49 +16,42 @@ class OperationGraph:
     """A record of arithmetic operations. One that is asked for twice is recorded once."""
 
     def __init__(self) -> None:
-        self._values: dict[Node, Operand] = {}
+        self._values: dict[tuple[str, tuple[Operand, ...], Place], Operand] = {}
 
     def constant(self, number: float) -> Operand:
         # As text, because 0.0 equals -0.0 and NaN does not equal itself.
-        return self._record(Node("constant", (), (float(number).hex(), 0)))
+        return self._record("constant", (), (float(number).hex(), 0))
 
     def array(self, name: str, rows: int) -> list[Operand]:
-        return [self._record(Node("load", (), (name, row))) for row in range(rows)]
+        return [self._record("load", (), (name, row)) for row in range(rows)]
 
     def apply(self, operation: str, *operands: Operand | float) -> Operand:
-        values = tuple(v if isinstance(v, Operand) else self.constant(v) for v in operands)
+        values = [v if isinstance(v, Operand) else self.constant(v) for v in operands]
         if operation in ("add", "multiply") and values[0].serial > values[1].serial:
-            values = values[::-1]
-        return self._record(Node(operation, values, ("", 0)))
+            values.reverse()
+        return self._record(operation, tuple(values), ("", 0))
 
-    def _record(self, node: Node) -> Operand:
-        if (value := self._values.get(node)) is None:
-            value = self._values[node] = Operand(self, node, len(self._values))
+    def _record(self, operation: str, operands: tuple[Operand, ...], source: Place) -> Operand:
+        key = operation, operands, source
+        if (value := self._values.get(key)) is None:
+            value = self._values[key] = Operand(self, operation, operands, source, len(self._values))
         return value
 
 
-class Node(NamedTuple):
-    """What identifies an operation, so that an equal one is found again."""
-
-    operation: str
-    operands: tuple[Operand, ...]
-    source: Place
-
-
 class Operand:
-    """The result of a recorded operation: one number for each member."""
+    """The result of a recorded operation: one number for each member. `number` is a constant's value."""
 
-    __slots__ = ("graph", "operands", "operation", "serial", "source")
+    __slots__ = ("graph", "number", "operands", "operation", "serial", "source")
 
-    def __init__(self, graph: OperationGraph, node: Node, serial: int) -> None:
+    def __init__(
+        self, graph: OperationGraph, operation: str, operands: tuple[Operand, ...], source: Place, serial: int
+    ) -> None:
         self.graph = graph
+        self.operation = operation
+        self.operands = operands
+        self.source = source
         self.serial = serial
-        self.operation, self.operands, self.source = node
-
-    @property
-    def number(self) -> float | None:
-        """The value of a constant."""
-        return float.fromhex(self.source[0]) if self.operation == "constant" else None
+        self.number = float.fromhex(source[0]) if operation == "constant" else None
 
     def apply(self, operation: str, *others: Operand | float) -> Operand:
         return self.graph.apply(operation, self, *others)
@@ -113,7 +106,7 @@ def schedule(results: Iterable[Operand], known: Iterable[Operand] = ()) -> list[
             seen.add(value)
             needed.append(value)
             pending += value.operands
-    return sorted(needed, key=lambda value: value.serial)
+    return sorted(needed, key=attrgetter("serial"))
 
 
 def invariants(results: list[Operand], array: str) -> list[Operand]:

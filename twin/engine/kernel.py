@@ -5,25 +5,32 @@ from pathlib import Path
 from string import Template
 
 from twin.engine import rodas
-from twin.engine.emit import Emitter, function, literal
+from twin.engine.emit import Emitter
 from twin.engine.graph import Routine, invariants, schedule, store
+from twin.engine.instructions import function, literal
 from twin.engine.system import System
 
 MIN_STEP = 1e-15  # days
 MAX_STEPS = 100_000  # tried in one call
+# Code without loops runs a little faster, and up to this size it compiles in a second or two.
+MAX_PLAIN_OPERATIONS = 30_000
+PLAIN = ("solve",)  # it runs four times in a step, and its operations wait for each other
 
 
 def kernel_text(system: System, lanes: int) -> str:
     step = rodas.rodas3(system)
     prepare = store("hoisted", invariants([v for routine in step.values() for v in routine.values()], "p"))
-    once = {"prepare": prepare, "outputs": rodas.outputs(system)}
-    emitter = Emitter(lanes, array_sizes(system, [*step.values(), *once.values()]))
     hoisted = {value: place for place, value in prepare.items()}
-    parts = [emitter.routine(name, routine, hoisted) for name, routine in step.items()]
-    parts += [emitter.routine(name, routine, {}) for name, routine in once.items()]
-    parts.append(function("step", (f"call void @{name}(ptr %w)" for name in rodas.SEQUENCE)))
-    operations = {name: len(schedule(routine.values(), hoisted)) for name, routine in step.items()}
-    return "\n".join([control(system, lanes, emitter, sum(operations[n] for n in rodas.SEQUENCE)), *parts])
+    routines = step | {"prepare": prepare, "outputs": rodas.outputs(system)}
+    known = {name: hoisted if name in step else {} for name in routines}
+    work = {name: schedule(routine.values(), known[name]) for name, routine in routines.items()}
+    is_large = sum(map(len, work.values())) > MAX_PLAIN_OPERATIONS
+    emitter = Emitter(lanes, array_sizes(system, list(routines.values())))
+    for name, routine in routines.items():
+        emitter.define(name, routine, work[name], known[name], loops=is_large and name not in PLAIN)
+    sequence = function("step", (f"call void @{name}(ptr %w)" for name in rodas.SEQUENCE))
+    operations = sum(len(work[name]) for name in rodas.SEQUENCE)
+    return "\n".join([control(system, lanes, emitter, operations), *emitter.definitions, sequence])
 
 
 def array_sizes(system: System, routines: list[Routine]) -> dict[str, int]:

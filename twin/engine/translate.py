@@ -29,7 +29,7 @@ def unless_nan(b: Operand, result: Operand, a: Operand) -> Operand:
 
 
 def primitive(operation: str) -> Callable[..., Operand]:
-    return lambda a, *others: a.apply(operation, *others)
+    return lambda a, *others: a.graph.apply(operation, a, *others)
 
 
 RULES: dict[int, Callable[..., Operand]] = {
@@ -77,7 +77,7 @@ def translate(function: ca.Function, graph: OperationGraph, *inputs: list[Operan
         reads = function.instruction_input(k)
         writes = function.instruction_output(k)
         if code in RULES:
-            work[writes[0]] = RULES[code](*(work[slot] for slot in reads))
+            work[writes[0]] = RULES[code](*[work[slot] for slot in reads])
         elif code == ca.OP_CONST:
             work[writes[0]] = graph.constant(function.instruction_constant(k))
         elif code == ca.OP_INPUT:
