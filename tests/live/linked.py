@@ -15,8 +15,8 @@ from twin.live.journal import Journal
 from twin.live.tick_recorder import TickRecorder
 from twin.plant.units.sequence import step_table
 from twin.plc.authority import Authority
+from twin.plc.frame import PlcFrame
 from twin.plc.handshake import Arming, PlcHeartbeat
-from twin.plc.link import PlcFrame
 from twin.plc.tags import CYCLE, HEARTBEAT, PERMIT, STEP, bind
 from twin.runs.closed_loop import ClosedLoop
 from twin.runs.warm_up import start_run

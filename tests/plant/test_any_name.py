@@ -12,8 +12,8 @@ from twin.following.checkpoint import Checkpoint
 from twin.following.live_model import LiveModel
 from twin.forecasting.forecast import ForecastMaker
 from twin.forecasting.request import read_what_if
+from twin.plc.frame import PlcFrame
 from twin.plc.handshake import Arming
-from twin.plc.link import PlcFrame
 from twin.plc.tags import bind
 from twin.world.compiled_plant import compile_plant
 

@@ -1,7 +1,7 @@
 """Readings of the bundled SBR's PLC, made up for a test."""
 
 from connectors.opcua import Sample
-from twin.plc.link import PlcFrame
+from twin.plc.frame import PlcFrame
 from twin.plc.tags import CYCLE, HEARTBEAT, PERMIT, STEP
 
 SBR = "sludge-liquor-sbr"

@@ -14,8 +14,8 @@ from twin.files.errors import InputError
 from twin.files.units import DAY
 from twin.plant.loading import load_plant
 from twin.plc.authority import Authority
+from twin.plc.frame import PlcFrame
 from twin.plc.handshake import Arming, PlcHeartbeat
-from twin.plc.link import PlcFrame
 from twin.plc.tags import HEARTBEAT, PERMIT
 from twin.plc.trial import trial_schedule_of
 from twin.report.comparison import CountedTurn, compare, student_95

@@ -8,10 +8,10 @@ import ast
 import math
 import operator
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import partial, reduce
 from typing import Any
 
 import casadi as ca
@@ -26,6 +26,11 @@ MAX_LENGTH = 4000
 MAX_DEPTH = 100
 SUMMARIES = ("total", "mean", "max", "min", "time_when", "change", "last")
 
+# The same as + - * / on symbols, several times faster: those first ask whether an operand is an array.
+_add, _subtract, _multiply, _divide = (
+    partial(ca.SX.binary, code) for code in (ca.OP_ADD, ca.OP_SUB, ca.OP_MUL, ca.OP_DIV)
+)
+_TINY = ca.SX(1e-30)  # makes 0/0 zero
 _MANY = range(2, 100)
 _FUNCTIONS: dict[str, tuple[range, Callable[..., Symbol]]] = {
     **{
@@ -37,13 +42,13 @@ _FUNCTIONS: dict[str, tuple[range, Callable[..., Symbol]]] = {
     "max": (_MANY, lambda *values: reduce(ca.fmax, values)),
     "clip": (range(3, 4), lambda value, low, high: ca.fmin(ca.fmax(value, low), high)),
     "mod": (range(2, 3), lambda value, period: value - period * ca.floor(value / period + 1e-9)),
-    "monod": (range(2, 3), lambda value, half: value / (half + value + 1e-30)),
-    "inhibition": (range(2, 3), lambda value, half: half / (half + value + 1e-30)),
+    "monod": (range(2, 3), lambda value, half: _divide(value, _add(_add(half, value), _TINY))),
+    "inhibition": (range(2, 3), lambda value, half: _divide(half, _add(_add(half, value), _TINY))),
     "empirical": (range(1, 2), lambda value: value),  # its dimensions are not checked
     "known": (range(1, 2), lambda value: ca.fabs(value) < 1e300),
 }
 _OPERATORS: dict[type, Callable[..., Symbol]] = {
-    ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv,
+    ast.Add: _add, ast.Sub: _subtract, ast.Mult: _multiply, ast.Div: _divide,
     ast.Pow: operator.pow, ast.USub: operator.neg, ast.UAdd: lambda value: value, ast.Not: ca.logic_not,
     ast.And: ca.logic_and, ast.Or: ca.logic_or, ast.Eq: operator.eq, ast.NotEq: operator.ne,
     ast.Lt: operator.lt, ast.LtE: operator.le, ast.Gt: operator.gt, ast.GtE: operator.ge,
@@ -87,6 +92,10 @@ class Expression:
 def constant(value: float, unit: Unit | None = None) -> Expression:
     text = f"{value:g} {unit.text}" if unit else f"{value:g}"
     return Expression(text, ast.Constant(unit.inward(value) if unit else value), unit)
+
+
+def sum_of_products(pairs: Iterable[tuple[Symbol, Symbol]]) -> Symbol:
+    return reduce(_add, (_multiply(*pair) for pair in pairs), ca.SX(0))
 
 
 def parse(text: str, *, with_units: bool = False) -> Expression:
@@ -235,7 +244,7 @@ class Evaluator:
             case ast.Call(func=ast.Name(id=name)):
                 return _FUNCTIONS[name][1](*values)
             case ast.BinOp(op=ast.Div()) if self.guard_division and not values[1].is_constant():
-                return values[0] / (values[1] + 1e-30)
+                return _divide(values[0], _add(values[1], _TINY))
             case ast.UnaryOp(op=op):
                 return _OPERATORS[type(op)](*values)
             case ast.BinOp(op=op) | ast.BoolOp(op=op):

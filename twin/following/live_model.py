@@ -20,8 +20,8 @@ from twin.plant.schema.control import OnOff, Setpoint
 from twin.plant.sensors import Quality
 from twin.plant.units.reactors import Reactor
 from twin.plant.units.sequence import UNKNOWN, step_table
+from twin.plc.frame import ABOVE, BELOW, NO_ROW, PlcFrame
 from twin.plc.handshake import Arming
-from twin.plc.link import ABOVE, BELOW, NO_ROW, PlcFrame
 from twin.plc.tags import CYCLE, STEP, TagBinding
 from twin.runs.closed_loop import ClosedLoop
 from twin.runs.snapshot import Snapshot, take_snapshot

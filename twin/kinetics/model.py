@@ -9,7 +9,7 @@ import casadi as ca
 import numpy as np
 
 from twin.files.errors import TOO_LONG_A_CHAIN, InputError, suggest
-from twin.files.expressions import Symbol
+from twin.files.expressions import Symbol, sum_of_products
 from twin.files.parameters import Parameter, declare, inherit
 from twin.files.schema import expressions, names_reached, validate
 from twin.files.slips import warn
@@ -40,13 +40,13 @@ class Model:
             return known
         quantities = self.balances[process]
         matrix = ca.blockcat([[mixture.content(name, q) for name in unknown] for q in quantities])
-        rest = ca.vertcat(*(-sum(_terms(known, q, mixture), ca.SX(0)) for q in quantities))
+        rest = ca.vertcat(*(-sum_of_products(_terms(known, q, mixture)) for q in quantities))
         solved = ca.solve(ca.sparsify(matrix), rest)
         return known | {name: solved[i] for i, name in enumerate(unknown)}
 
     def imbalance(self, process: str, quantity: str, mixture: Mixture) -> Symbol:
         """What the process makes of a conserved quantity, per unit of its rate."""
-        return sum(_terms(self.coefficients(process, mixture), quantity, mixture), ca.SX(0))
+        return sum_of_products(_terms(self.coefficients(process, mixture), quantity, mixture))
 
     def stores_of(self, biomass: str) -> list[str]:
         """The solids that only this organism makes and that its processes need, such as polyphosphate."""
@@ -79,7 +79,7 @@ class Model:
                 problem = f"the coefficient of {broken[0]} has no finite value. Look for a division by zero."
                 raise process.error("stoichiometry", problem)
             for quantity in (quantity for quantity in self.conserved if quantity not in process.leaks):
-                terms = [float(term) for term in _terms(coefficients, quantity, mixture)]
+                terms = [float(a) * float(b) for a, b in _terms(coefficients, quantity, mixture)]
                 if not abs(net := sum(terms)) <= TOLERANCE * max(map(abs, terms), default=0):
                     raise process.error("stoichiometry", _imbalance_message(quantity, net))
 
@@ -155,8 +155,11 @@ def _sample_values(
     return lambda name: ca.SX(values[name])
 
 
-def _terms(coefficients: Mapping[str, Symbol], quantity: str, mixture: Mixture) -> list[Symbol]:
-    return [value * mixture.content(name, quantity) for name, value in coefficients.items()]
+def _terms(
+    coefficients: Mapping[str, Symbol], quantity: str, mixture: Mixture
+) -> list[tuple[Symbol, Symbol]]:
+    """Each coefficient, with what its component holds of the quantity."""
+    return [(value, mixture.content(name, quantity)) for name, value in coefficients.items()]
 
 
 def _choose_balances(process: Reaction, conserved: tuple[str, ...], mixture: Mixture) -> list[str]:

@@ -16,7 +16,7 @@ from twin.plant.loading import Plant
 from twin.plant.schema.control import Dose, OnOff
 from twin.plant.units.reactors import Reactor
 from twin.plc.authority import Authority
-from twin.plc.link import PlcFrame
+from twin.plc.frame import PlcFrame
 from twin.plc.tags import STEP
 from twin.plc.trial import TrialTurn
 from twin.records.series import REPEAT, STANDING

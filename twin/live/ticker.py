@@ -15,9 +15,9 @@ from twin.live.tick_recorder import TickRecorder
 from twin.live.widened_limits import widened_limits
 from twin.live.workers.checkpoint_writer import CheckpointWriter
 from twin.live.writing.plc_writer import PlcWriter
+from twin.plc.frame import PlcFrame
 from twin.plc.handshake import PlcHeartbeat
 from twin.plc.last_values import LastValues
-from twin.plc.link import PlcFrame
 from twin.plc.tags import PERMIT
 
 

@@ -6,8 +6,8 @@ from twin.files.units import DAY
 from twin.plant.connections import watchdog
 from twin.plant.loading import Plant
 from twin.plant.schema.control import Mode
+from twin.plc.frame import PlcFrame
 from twin.plc.handshake import Arming, PlcHeartbeat
-from twin.plc.link import PlcFrame
 from twin.plc.tags import ALARM, PERMIT, TWIN_HEARTBEAT, TagBinding, tag_key
 from twin.plc.trial import TrialTurn, trial_schedule_of
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from twin.plc.link import PlcFrame
+from twin.plc.frame import PlcFrame
 from twin.plc.tags import HEARTBEAT, TWIN_HEARTBEAT
 
 QUICKEST = 0.005  # seconds between polls

@@ -6,7 +6,7 @@ from twin.files.times import iso
 from twin.files.units import DAY
 from twin.plant.connections import watchdog
 from twin.plc.authority import Authority
-from twin.plc.link import PlcFrame
+from twin.plc.frame import PlcFrame
 from twin.plc.tags import PERMIT
 
 

@@ -4,38 +4,16 @@ import math
 import time
 from collections import defaultdict, deque
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
 from typing import Self
 
-from connectors.opcua import Link, LinkSettings, Sample
+from connectors.opcua import Link, LinkSettings
 from twin.plc.deliveries import Deliveries, WriteDelivery
+from twin.plc.frame import PlcFrame
 from twin.plc.own_heartbeat import OwnHeartbeat
 from twin.plc.source_clock import SourceClock, skew_remarks
 from twin.plc.tags import CLOCK, HEARTBEAT, PERMIT, TWIN_HEARTBEAT, TagBinding
 
-BELOW = "Below"  # the code of a recording's cell such as "<0.05"
-ABOVE = "Above"
-NO_ROW = "NoRow"  # a recording has nothing recent of this tag
 LATEST = 7e9  # epoch seconds; history cannot store times far beyond
-
-
-@dataclass(frozen=True)
-class PlcFrame:
-    """One reading of all the PLC's tags. `values` are in g, m³ and d, and NaN where a tag is not Good."""
-
-    time: float  # on the plant's clock, in epoch seconds; NaN if that cannot be read
-    wall: float  # on the monotonic clock
-    values: dict[str, float]
-    samples: dict[str, Sample]
-    recorded: bool = False  # then a source time is the time of measuring, and not of the last change
-    foreign_beat: bool = False  # our heartbeat tag has changed, and not by us
-    trailing: frozenset[str] = (
-        frozenset()
-    )  # set points that stand at our request, while a later one is under way
-
-    def is_on(self, name: str) -> bool:
-        """Unreadable means off."""
-        return math.isfinite(self.values[name]) and self.values[name] != 0
 
 
 class PlcLink:

@@ -12,7 +12,7 @@ from twin.files.units import DAY
 from twin.following.live_model import LiveModel
 from twin.plant.loading import Plant
 from twin.plant.units.reactors import Reactor
-from twin.plc.link import ABOVE, BELOW, NO_ROW, PlcFrame
+from twin.plc.frame import ABOVE, BELOW, NO_ROW, PlcFrame
 from twin.plc.tags import STEP, TagBinding, bind
 from twin.records.lab_results import LabQueue
 from twin.records.series import IN_STEP, STANDING, RecordedSeries, lab_key

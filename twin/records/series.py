@@ -58,6 +58,7 @@ def _warn_of_early_ends(
         name: found[name].times for name in plant.sensors if name in found and len(found[name].times) > 1
     }
     end = max((own[-1] for own in times.values()), default=0)
+    tags = bind(plant)
     for name, own in times.items():
         if end - own[-1] > max(DAY / 4, 2 * np.diff(own).max()):
             block = plant.file.sensors[name]
@@ -67,13 +68,12 @@ def _warn_of_early_ends(
                 _called(name, block),
                 format_span((end - own[-1]) / DAY),
                 " Its last value drives the model from there on." * bool(block.drives),
-                "".join(f' Is "{other}" the same tag?' for other in _alike(plant, name, columns)),
+                "".join(f' Is "{other}" the same tag?' for other in _alike(tags, name, columns)),
             )
 
 
-def _alike(plant: Plant, sensor: str, columns: Iterable[str]) -> list[str]:
+def _alike(tags: dict[str, TagBinding], sensor: str, columns: Iterable[str]) -> list[str]:
     """The column, if any, that no sensor reads and that may be this one's tag misspelt."""
-    tags = bind(plant)
     taken = {*tags, *(tag.address for tag in tags.values())}
     return get_close_matches(tags[sensor].address, [name for name in columns if name not in taken], 1, 0.75)
 
@@ -262,7 +262,7 @@ def require_actions(
         hints = (
             f' The plant file has the tag "{tags[name].address}", and the recording "{other}".'
             for name in absent
-            for other in _alike(plant, name, columns)
+            for other in _alike(tags, name, columns)
         )
         called = ", ".join(_called(name, own) for name, own in absent.items())
         log.warning("%s has no readings of %s.%s", source, called, "".join(hints))

@@ -11,8 +11,9 @@ from twin.live.running_twin import RunningTwin
 from twin.live.writing.write_audit import AuditEntry, WriteAudit
 from twin.plant.schema.control import Dose
 from twin.plc.deliveries import WriteDelivery
+from twin.plc.frame import PlcFrame
 from twin.plc.handshake import PlcHeartbeat
-from twin.plc.link import PlcFrame, PlcLink
+from twin.plc.link import PlcLink
 from twin.plc.tags import ALARM, TagBinding, tag_key
 from twin.world.compiled_plant import CompiledPlant
 

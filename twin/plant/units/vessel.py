@@ -7,7 +7,7 @@ from functools import cache, partial
 import casadi as ca
 
 from twin.files.descriptions import label_of
-from twin.files.expressions import Symbol
+from twin.files.expressions import Symbol, sum_of_products
 from twin.files.units import parse_unit, times
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
@@ -189,8 +189,8 @@ class MixedVolume:
         )
 
     def _reaction(self, part: str) -> Symbol:
-        return sum(
-            self.own(f"rate.{name}") * self._coefficients(name)[part]
+        return sum_of_products(
+            (self.own(f"rate.{name}"), self._coefficients(name)[part])
             for name, process in self.model.file.processes.items()
             if part in process.stoichiometry and self.block.reactions
         )

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -49,7 +50,6 @@ class DriftMeter:
         self._length = length
         self._is_switched = is_switched
         self.unknowns = SteadyUnknowns(closed_loop, closed_loop.states)
-        self.jacobian = ClosedLoopJacobian(closed_loop, self.unknowns)
         angles = np.linspace(0, np.pi, ticks + 1)
         self._weights = np.sin(angles) ** 4 if is_switched else np.minimum(np.arange(ticks + 1), 1.0)
         self._weights /= self._weights.sum()
@@ -57,15 +57,20 @@ class DriftMeter:
         shares = np.arange(SAMPLES) * (0.618034 if is_switched else 1 / SAMPLES) % 1
         self._sampled = set((shares * ticks).astype(int).tolist())
 
-    def measure(self) -> Drift:
+    @cached_property
+    def jacobian(self) -> ClosedLoopJacobian:
+        return ClosedLoopJacobian(self._closed_loop, self.unknowns)
+
+    def measure(self, *, with_jacobian: bool = True) -> Drift:
         closed_loop = self._closed_loop
         closed_loop.repeat(math.ceil(CALMING_TICKS / self._ticks) * self._ticks, self._length)
-        self.jacobian.forget()
+        if with_jacobian:
+            self.jacobian.forget()
         closed_loop.catch_up()
         before = start = self.unknowns.get()
         rate, mean, square = np.zeros((3, *start.shape))
         for tick, weight in enumerate(self._weights[1:].tolist()):
-            if tick in self._sampled:
+            if with_jacobian and tick in self._sampled:
                 self.jacobian.sample(with_control=not self._is_switched)
             closed_loop.repeat(1, self._length)
             closed_loop.catch_up()

@@ -30,7 +30,7 @@ def run_until_means_stand(closed_loop: ClosedLoop, parking: Parking, ticks: int)
     ages = np.nan_to_num(state.outputs["sludge_ages"].max(axis=0))
     lasts = np.where(np.array(is_solid)[:, None], SLOWEST * ages, ticks * tick)
     for _ in range(round(MOST_AGES * ages.max() / (ticks * tick)) + 5):
-        drift = meter.measure()
+        drift = meter.measure(with_jacobian=False)
         to_go = np.abs(drift.rate[unknowns.plant]) * lasts
         if parking.park(np.asarray((to_go <= drift.tolerance[unknowns.plant]).all(axis=0))):
             return True

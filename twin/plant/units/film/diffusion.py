@@ -7,7 +7,7 @@ from functools import cache, cached_property, partial
 
 import casadi as ca
 
-from twin.files.expressions import Symbol
+from twin.files.expressions import Symbol, sum_of_products
 from twin.files.units import parse_unit
 from twin.kinetics.mixture import Mixture
 from twin.plant.graph import Graph
@@ -91,8 +91,8 @@ class Film:
         return self._mixtures[at].evaluate(self._processes[process].rate) if process in self._processes else 0
 
     def _reaction(self, at: int, part: str) -> Symbol:
-        return sum(
-            self._at(at, f"rate.{name}") * self._coefficients(at, name)[part]
+        return sum_of_products(
+            (self._at(at, f"rate.{name}"), self._coefficients(at, name)[part])
             for name, process in self._processes.items()
             if part in process.stoichiometry
         )
