@@ -8,6 +8,7 @@ from importlib import import_module
 
 import typer
 
+from twin.cli.collector import spare_the_collector
 from twin.cli.jobs import JOBS, CommandsByJob
 from twin.files.errors import InputError, RunError
 from twin.files.installation import refuse_hidden_packages
@@ -46,6 +47,7 @@ def build_app() -> typer.Typer:
 
 def main(arguments: list[str] | None = None) -> None:
     """Exits with 0 for success, 2 for bad input and 1 for any other failure."""
+    spare_the_collector()
     if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
         sys.stdout.reconfigure(errors="replace")  # a pipe on Windows has no code for much of Unicode
     # The matrices are small, and on a busy machine BLAS threads spend their time waiting for each other.

@@ -8,8 +8,10 @@ def command(as_json: Json = False) -> None:
     from twin.cli.output import print_json, print_table
     from twin.files.document import read_document
     from twin.files.library import bundled
-    from twin.plant.loading import load_plant
+    from twin.files.schema import validate
+    from twin.plant.loading import plant_label, scenario_label
     from twin.plant.scenarios import PlantDraft
+    from twin.plant.schema.file import PlantFile
     from twin.runs.results.captions import with_name
 
     drafts = {name: PlantDraft(read_document(path)) for name, path in bundled("plants").items()}
@@ -21,6 +23,6 @@ def command(as_json: Json = False) -> None:
         print_json({"plants": plants})
         return
     for name, draft in drafts.items():
-        plant = load_plant(name)
-        print(f"{with_name(plant.label, name)}\n{plant.file.description}\n")
-        print_table(["Scenario", "Name"], [(plant.scenario_label(own), own) for own in draft.scenarios])
+        file = validate(PlantFile, draft.document)
+        print(f"{with_name(plant_label(file), name)}\n{file.description}\n")
+        print_table(["Scenario", "Name"], [(scenario_label(file, own), own) for own in draft.scenarios])

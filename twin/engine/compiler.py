@@ -1,8 +1,11 @@
 """A system's kernel: from memory, else from disk, else compiled."""
 
+import gc
 import hashlib
 import logging
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
@@ -35,9 +38,23 @@ def object_code(system: System, lanes: int, key: str) -> bytes:
     if (code := disk_cache.read(key)) is None:
         if (states := system.x.numel()) > 1:
             log.info("Compiling the equations of %d states; later runs reuse the result", states)
-        code = assemble(kernel_text(system, lanes))
+        with collector_paused():
+            text = kernel_text(system, lanes)
+        code = assemble(text)
         disk_cache.write(key, code)
     return code
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """A graph of operations holds no garbage while it grows, and searching it for some is slow."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def fingerprint(system: System, lanes: int) -> str:

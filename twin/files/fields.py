@@ -3,12 +3,14 @@
 import keyword
 import math
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, PlainValidator, WithJsonSchema
+from pydantic import AfterValidator, BeforeValidator, GetPydanticSchema, WithJsonSchema
+from pydantic_core import core_schema
 
 from twin.files.expressions import Expression, constant, parse
 from twin.files.units import PLAIN, Unit, parse_quantity, parse_span, parse_unit, require_like
@@ -118,15 +120,20 @@ def describe(value: Any) -> str:
     return kinds.get(type(value)) or (str(value).lower() if isinstance(value, bool) else f'"{value}"')
 
 
-def _formula(expects: str | None) -> PlainValidator:
-    return PlainValidator(partial(to_expression, expects=expects))
+def read_by(convert: Callable[[Any], Any]) -> GetPydanticSchema:
+    """Like pydantic's PlainValidator, which for each key also works out how to write its type, and slowly."""
+    return GetPydanticSchema(lambda *_: core_schema.no_info_plain_validator_function(convert))
+
+
+def _formula(expects: str | None) -> GetPydanticSchema:
+    return read_by(partial(to_expression, expects=expects))
 
 
 Name = Annotated[str, AfterValidator(_check_name)]
 PhaseName = Annotated[str, AfterValidator(_check_phase_name)]  # PHASE, or SBR.PHASE
-Quantity = Annotated[Amount, PlainValidator(to_amount), _NUMBER_OR_TEXT]
+Quantity = Annotated[Amount, read_by(to_amount), _NUMBER_OR_TEXT]
 Span = Annotated[float, BeforeValidator(_to_span), _TEXT]  # a plain validator would drop a field's bounds
-UnitName = Annotated[Unit, PlainValidator(lambda value: parse_unit(str(value)) if value else PLAIN), _TEXT]
+UnitName = Annotated[Unit, read_by(lambda value: parse_unit(str(value)) if value else PLAIN), _TEXT]
 
 Formula = Annotated[Expression, _formula(None), _NUMBER_OR_TEXT]
 Ratio = Annotated[Expression, _formula("1"), _NUMBER_OR_TEXT]
@@ -137,5 +144,5 @@ Area = Annotated[Expression, _formula("m2"), _NUMBER_OR_TEXT]
 Volume = Annotated[Expression, _formula("m3"), _NUMBER_OR_TEXT]
 Flow = Annotated[Expression, _formula("m3/d"), _NUMBER_OR_TEXT]
 Concentration = Annotated[Expression, _formula("g/m3"), _NUMBER_OR_TEXT]
-Acidity = Annotated[Expression, PlainValidator(_to_ph), _NUMBER_OR_TEXT]
+Acidity = Annotated[Expression, read_by(_to_ph), _NUMBER_OR_TEXT]
 Temperature = Annotated[Expression, _formula("degC"), _NUMBER_OR_TEXT]

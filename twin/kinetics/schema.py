@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, PlainValidator, WithJsonSchema, field_validator, model_validator
+from pydantic import Field, WithJsonSchema, field_validator, model_validator
 
 from twin.files.descriptions import Description, Labelled, Ranged
 from twin.files.expressions import Expression, constant
@@ -14,6 +14,7 @@ from twin.files.fields import (
     Ratio,
     Temperature,
     UnitName,
+    read_by,
     to_expression,
 )
 from twin.files.parameters import ParameterBlock
@@ -32,7 +33,7 @@ def _coefficient(value: Any) -> Expression | None:
 
 
 Coefficient = Annotated[
-    Expression | None, PlainValidator(_coefficient), WithJsonSchema({"type": ["number", "string"]})
+    Expression | None, read_by(_coefficient), WithJsonSchema({"type": ["number", "string"]})
 ]
 
 

@@ -68,10 +68,10 @@ class Plant:
 
     @property
     def label(self) -> str:
-        return self.file.label or self.name
+        return plant_label(self.file)
 
     def scenario_label(self, name: str) -> str:
-        return str(self.file.scenarios.get(name, {}).get("label") or capitalised(name.replace("-", " ")))
+        return scenario_label(self.file, name)
 
     @property
     def knobs(self) -> list[str]:
@@ -149,6 +149,14 @@ class Plant:
 
     def with_real_sensors(self) -> "Plant":
         return replace(self, real_sensors=True)
+
+
+def plant_label(file: PlantFile) -> str:
+    return file.label or file.name
+
+
+def scenario_label(file: PlantFile, name: str) -> str:
+    return str(file.scenarios.get(name, {}).get("label") or capitalised(name.replace("-", " ")))
 
 
 def _has_truth(file: PlantFile) -> bool:

@@ -3,10 +3,21 @@
 from functools import partial
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, PlainValidator, WithJsonSchema, model_validator
+from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
 from twin.files.expressions import constant
-from twin.files.fields import Area, Concentration, Formula, Length, Name, Rate, Ratio, Time, to_expression
+from twin.files.fields import (
+    Area,
+    Concentration,
+    Formula,
+    Length,
+    Name,
+    Rate,
+    Ratio,
+    Time,
+    read_by,
+    to_expression,
+)
 from twin.files.schema import Block
 
 
@@ -15,8 +26,8 @@ def _as_list(value: Any) -> Any:
 
 
 _ONE = {"type": ["number", "string"]}
-Diffusivity = Annotated[Formula, PlainValidator(partial(to_expression, expects="m2/d")), WithJsonSchema(_ONE)]
-Erosion = Annotated[Formula, PlainValidator(partial(to_expression, expects="1/(m d)")), WithJsonSchema(_ONE)]
+Diffusivity = Annotated[Formula, read_by(partial(to_expression, expects="m2/d")), WithJsonSchema(_ONE)]
+Erosion = Annotated[Formula, read_by(partial(to_expression, expects="1/(m d)")), WithJsonSchema(_ONE)]
 ByLayer = Annotated[
     list[Formula],
     BeforeValidator(_as_list),

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, PlainValidator, WithJsonSchema, model_validator
+from pydantic import Field, WithJsonSchema, model_validator
 
 from twin.files.descriptions import Labelled
 from twin.files.expressions import constant
@@ -20,6 +20,7 @@ from twin.files.fields import (
     Temperature,
     Time,
     Volume,
+    read_by,
     to_expression,
 )
 from twin.files.schema import Block
@@ -27,8 +28,8 @@ from twin.plant.schema.film import Biofilm, TracerPulse
 from twin.plant.schema.tags import Address
 
 _NUMBER_OR_TEXT = WithJsonSchema({"type": ["number", "string"]})
-Speed = Annotated[Formula, PlainValidator(partial(to_expression, expects="m/d")), _NUMBER_OR_TEXT]
-SpecificVolume = Annotated[Formula, PlainValidator(partial(to_expression, expects="m3/g")), _NUMBER_OR_TEXT]
+Speed = Annotated[Formula, read_by(partial(to_expression, expects="m/d")), _NUMBER_OR_TEXT]
+SpecificVolume = Annotated[Formula, read_by(partial(to_expression, expects="m3/g")), _NUMBER_OR_TEXT]
 
 
 class Influent(Labelled):
