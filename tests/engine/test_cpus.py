@@ -6,7 +6,7 @@ from numpy.testing import assert_array_equal
 
 from tests.engine.problems import reacting, robertson, scattered_rates
 from twin.engine import cpu, jit
-from twin.engine.kernel import kernel_text
+from twin.engine.kernel import kernel_texts
 
 # A CPU's identity, its lanes, and how its assembly names a full vector of doubles.
 CPUS = {
@@ -28,7 +28,7 @@ def test_a_kernel_compiles_to_the_full_vectors_of_each_cpu(name, monkeypatch):
         llvm.Target.from_triple(identity[0])
     except RuntimeError:
         pytest.skip(f"this build of llvmlite cannot compile for {identity[0]}")
-    module = llvm.parse_assembly(kernel_text(robertson(), lanes))
+    module = llvm.parse_assembly(kernel_texts(robertson(), [lanes])[lanes])
     module.triple = identity[0]
     module.verify()
     assert vector in jit.target_machine().emit_assembly(module)

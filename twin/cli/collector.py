@@ -9,12 +9,14 @@ OBJECTS_AT_START = 250_000  # about what the imports and a plant's files make, a
 
 @cache
 def spare_the_collector() -> None:
-    """The first collection comes late, and the later ones as usual. At exit, memory is simply given back."""
+    """The first collection comes late, and what it leaves is never searched again. At exit there is none."""
     usual = gc.get_threshold()
 
     def resume(phase: str, info: dict[str, int]) -> None:
-        gc.set_threshold(*usual)
-        gc.callbacks.remove(resume)
+        if phase == "stop":
+            gc.freeze()
+            gc.set_threshold(*usual)
+            gc.callbacks.remove(resume)
 
     gc.set_threshold(OBJECTS_AT_START)
     gc.callbacks.append(resume)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -53,6 +54,7 @@ def command(
     from twin.cli.demo_opening import Demo
     from twin.cli.serving import serve
     from twin.cli.stopping import days
+    from twin.engine import compile_for_one_and_many
     from twin.live.keeping.overrides import refuse_sets_outside_ranges
     from twin.world.compiled_plant import compile_plant
 
@@ -76,6 +78,9 @@ def command(
     sets += [f"console.{key}=null" for key in ("webhook", "webhook_env") if getattr(loaded.file.console, key)]
     # Bad input is refused here, and the emulator finds the equations compiled.
     compiled = compile_plant(loaded)
+    if solver == SolverName.rodas:
+        compile_for_one_and_many(compiled.model.system)
+        compile_for_one_and_many(compiled.control.system)
     compiled.start(1, solver.value, {}, is_plant=True)
     arguments = [f"--speed={speed or loaded.file.demo_speed}", f"--seed={seed}", f"--solver={solver.value}"]
     arguments += [*(f"--scenario={name}" for name in scenarios or ()), *(f"--set={item}" for item in sets)]
@@ -88,10 +93,10 @@ def command(
         _emulator([*arguments, "--", plant]) as (endpoint, lines),
         TemporaryDirectory(prefix="twin-demo-") as scratch,
     ):
-        linked = open_plant(plant, scenarios, [*sets, f"opcua.endpoint={endpoint}"]).with_real_sensors()
+        linked = open_plant(plant, scenarios, [*sets, f"opcua.endpoint={endpoint}"])
         folder = data_dir or Path(scratch)
         serve(
-            compile_plant(linked),
+            _with_link_of(linked, compiled),
             "control",
             folder,
             length + past,
@@ -101,6 +106,12 @@ def command(
             demo=Demo(past, lines),
             resumes_at=resumes_at,
         )
+
+
+def _with_link_of(linked: "Plant", compiled: "CompiledPlant") -> "CompiledPlant":
+    """The two plants differ only in their endpoint, so the equations need not be built again."""
+    file = compiled.plant.file.model_copy(update={"opcua": linked.file.opcua})
+    return replace(compiled, plant=replace(compiled.plant, file=file, overrides=linked.overrides))
 
 
 def _resumes_at(plant: "Plant", folder: Path) -> float | None:

@@ -14,7 +14,7 @@ import llvmlite
 
 from twin.engine import cpu, disk_cache
 from twin.engine.jit import Kernel, assemble
-from twin.engine.kernel import kernel_text
+from twin.engine.kernel import kernel_texts
 from twin.engine.system import System
 
 MAX_LOADED = 32
@@ -25,24 +25,33 @@ lock = threading.Lock()
 
 
 def kernel_for(system: System, lanes: int) -> Kernel:
+    return kernels_for(system, [lanes])[0]
+
+
+def kernels_for(system: System, widths: list[int]) -> list[Kernel]:
     with lock:
-        key = fingerprint(system, lanes)
-        kernel = loaded.pop(key) if key in loaded else Kernel(object_code(system, lanes, key))
-        loaded[key] = kernel
-        if len(loaded) > MAX_LOADED:
+        keys = {lanes: fingerprint(system, lanes) for lanes in widths}
+        codes = {lanes: disk_cache.read(key) for lanes, key in keys.items() if key not in loaded}
+        compiled = compile_kernels(system, [lanes for lanes, code in codes.items() if code is None])
+        for lanes, code in compiled.items():
+            disk_cache.write(keys[lanes], code)
+        for lanes, key in keys.items():
+            loaded[key] = loaded.pop(key) if key in loaded else Kernel(codes[lanes] or compiled[lanes])
+        kernels = [loaded[key] for key in keys.values()]
+        while len(loaded) > MAX_LOADED:
             del loaded[next(iter(loaded))]
-        return kernel
+        return kernels
 
 
-def object_code(system: System, lanes: int, key: str) -> bytes:
-    if (code := disk_cache.read(key)) is None:
-        if (states := system.x.numel()) > 1:
-            log.info("Compiling the equations of %d states; later runs reuse the result", states)
-        with collector_paused():
-            text = kernel_text(system, lanes)
-        code = assemble(text)
-        disk_cache.write(key, code)
-    return code
+def compile_kernels(system: System, widths: list[int]) -> dict[int, bytes]:
+    """The object code for each number of lanes."""
+    if not widths:
+        return {}
+    if (states := system.x.numel()) > 1:
+        log.info("Compiling the equations of %d states; later runs reuse the result", states)
+    with collector_paused():
+        texts = kernel_texts(system, widths)
+    return {lanes: assemble(text) for lanes, text in texts.items()}
 
 
 @contextmanager
@@ -59,10 +68,9 @@ def collector_paused() -> Iterator[None]:
 
 def fingerprint(system: System, lanes: int) -> str:
     """A digest of all that the object code depends on."""
-    equations = system.function(system.rhs, system.y).serialize()
     tolerances = [float(tolerance) for tolerance in (system.rtol, *system.atol)]
     toolchain = cpu.identity(), ca.__version__, llvmlite.__version__, source_digest()
-    return hashlib.sha256(f"{tolerances} {lanes} {toolchain} {equations}".encode()).hexdigest()
+    return hashlib.sha256(f"{tolerances} {lanes} {toolchain} {system.digest}".encode()).hexdigest()
 
 
 @cache

@@ -1,18 +1,14 @@
 """Routines as LLVM functions, which keep their arrays in one block of scratch memory."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from itertools import count
 
 import numpy as np
 
-from twin.engine.graph import Operand, Place, Routine
+from twin.engine.graph import Operand, Place
 from twin.engine.instructions import compute, function, register, vector_types
-from twin.engine.loops import Formula, Loop, Shape, rolled
-
-PIECE = 250  # operations in one LLVM function: compile time grows faster than a function's length
-
-Places = dict[Operand, list[Place]]
+from twin.engine.loops import Formula, Loop, Shape
+from twin.engine.plan import RoutinePlan
 
 
 class Emitter:
@@ -25,60 +21,44 @@ class Emitter:
         for name, rows in arrays.items():
             self.offsets[name] = self.rows
             self.rows += rows
-        self.offsets["spill"] = self.rows
         self.definitions: list[str] = []
         self._lanes = lanes
         self._loops: dict[Shape, str] = {}
         self._names = count()
 
-    def define(
-        self, name: str, routine: Routine, work: list[Operand], known: dict[Operand, Place], *, loops: bool
-    ) -> None:
-        """Add the function `name`, which does the work. Values that are `known` are loaded.
-
-        With `loops`, a repeated formula is written once, and a table says where its values lie each time.
-        """
-        computed = set(work)
-        targets: Places = defaultdict(list)
-        for place, value in routine.items():
-            targets[value].append(place)
-        copied = [value for value in targets if value not in computed]
-        pieces = list(cut([*rolled(work, targets), copied] if loops else [work + copied]))
-        for value, row in spills(list(stretches(pieces)), computed - targets.keys()).items():
-            targets[value].append(("spill", row))
-            self.rows = max(self.rows, self.offsets["spill"] + row + 1)
-        homes = {value: places[0] for value, places in targets.items() if value in computed} | known
+    def define(self, name: str, plan: RoutinePlan) -> None:
         calls = []
-        for number, piece in enumerate(pieces):
+        for number, piece in enumerate(plan.pieces):
             own = f"{name}.{number}"
             if isinstance(piece, Loop):
-                calls.append(self._call_loop(own, piece, homes, targets))
+                calls.append(self._call_loop(own, piece, plan))
             else:
-                self.definitions.append(function(own, self._plain(piece, computed, homes, targets)))
+                self.definitions.append(function(own, self._plain(piece, plan)))
                 calls.append(f"call void @{own}(ptr %w)")
         self.definitions.append(function(name, calls))
 
-    def _plain(
-        self, piece: list[Operand], computed: set[Operand], homes: dict[Operand, Place], targets: Places
-    ) -> Iterator[str]:
+    def _plain(self, piece: list[Operand], plan: RoutinePlan) -> Iterator[str]:
         held: set[Operand] = set()
         for value in piece:
-            for operand in value.operands if value in computed else [value]:
+            for operand in value.operands if value in plan.computed else [value]:
                 if operand not in held and operand.number is None:
                     held.add(operand)
-                    yield self._load(operand, *self._address(homes.get(operand, operand.source)))
-            if value in computed:
+                    yield self._load(operand, *self._address(plan.homes.get(operand, operand.source)))
+            if value in plan.computed:
                 held.add(value)
                 yield compute(value, self._lanes)
-            for place in targets.get(value, ()):
+            for place in plan.targets.get(value, ()):
                 yield self._store(value, *self._address(place))
 
-    def _call_loop(self, table: str, loop: Loop, homes: dict[Operand, Place], targets: Places) -> str:
-        """The table has a line for each formula: the offsets in bytes of its inputs, then of its targets."""
+    def _call_loop(self, table: str, loop: Loop, plan: RoutinePlan) -> str:
+        """Loops of one shape share a function, and each has a table.
+
+        It has a line for each formula: the offsets in bytes of its inputs, then of its targets.
+        """
         places: list[Place] = []
         for formula in loop.formulas:
-            places += [homes.get(value, value.source) for value in formula.inputs]
-            places += targets[formula.operations[-1]]
+            places += [plan.homes.get(value, value.source) for value in formula.inputs]
+            places += plan.targets[formula.operations[-1]]
         rows = np.array([self.offsets[array] + row for array, row in places], np.uint32)
         entries = (rows * 8 * self._lanes).tobytes()
         escaped = entries.hex("\\")
@@ -124,36 +104,3 @@ def look_up(column: int) -> tuple[str, str]:
         f"{pointer}c = getelementptr i32, ptr %line, i64 {column}\n{pointer}n = load i32, ptr {pointer}c\n"
         f"{pointer}o = zext i32 {pointer}n to i64\n{pointer} = getelementptr i8, ptr %w, i64 {pointer}o"
     )
-
-
-def cut(parts: list[Loop | list[Operand]]) -> Iterator[Loop | list[Operand]]:
-    for part in parts:
-        if isinstance(part, Loop):
-            yield part
-        else:
-            yield from (part[start : start + PIECE] for start in range(0, len(part), PIECE))
-
-
-def stretches(pieces: list[Loop | list[Operand]]) -> Iterator[list[Operand]]:
-    """The operations between which values can stay in registers: a plain piece, or one round of a loop."""
-    for piece in pieces:
-        if isinstance(piece, Loop):
-            yield from (formula.operations for formula in piece.formulas)
-        else:
-            yield piece
-
-
-def spills(pieces: list[list[Operand]], homeless: set[Operand]) -> dict[Operand, int]:
-    """A row for each value that outlives its stretch. Rows are reused, to stay in the CPU's cache."""
-    last_use = {operand: n for n, piece in enumerate(pieces) for value in piece for operand in value.operands}
-    rows: dict[Operand, int] = {}
-    released: dict[int, list[int]] = defaultdict(list)
-    free: list[int] = []
-    fresh = count()
-    for n, piece in enumerate(pieces):
-        for value in piece:
-            if value in homeless and last_use[value] > n:
-                rows[value] = free.pop() if free else next(fresh)
-                released[last_use[value]].append(rows[value])
-        free += released.pop(n, ())
-    return rows

@@ -31,6 +31,10 @@ class OperationGraph:
             values.reverse()
         return self._record(operation, tuple(values), ("", 0))
 
+    def close(self) -> None:
+        """Call when all is recorded. Operands are then freed with their last user, not by the collector."""
+        self._values.clear()
+
     def _record(self, operation: str, operands: tuple[Operand, ...], source: Place) -> Operand:
         key = operation, operands, source
         if (value := self._values.get(key)) is None:

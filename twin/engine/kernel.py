@@ -1,6 +1,7 @@
 """A system's whole kernel as LLVM text: its routines inside the step control of kernel.ll."""
 
 import math
+from dataclasses import dataclass
 from pathlib import Path
 from string import Template
 
@@ -8,6 +9,7 @@ from twin.engine import rodas
 from twin.engine.emit import Emitter
 from twin.engine.graph import Routine, invariants, schedule, store
 from twin.engine.instructions import function, literal
+from twin.engine.plan import RoutinePlan, plan_routine
 from twin.engine.system import System
 
 MIN_STEP = 1e-15  # days
@@ -17,7 +19,22 @@ MAX_PLAIN_OPERATIONS = 30_000
 PLAIN = ("solve",)  # it runs four times in a step, and its operations wait for each other
 
 
-def kernel_text(system: System, lanes: int) -> str:
+@dataclass(frozen=True)
+class KernelPlan:
+    """All of a kernel that does not depend on the number of lanes."""
+
+    system: System
+    routines: dict[str, RoutinePlan]
+    arrays: dict[str, int]  # the rows of each
+
+
+def kernel_texts(system: System, widths: list[int]) -> dict[int, str]:
+    """The text for each number of lanes."""
+    plan = plan_kernel(system)
+    return {lanes: kernel_text(plan, lanes) for lanes in widths}
+
+
+def plan_kernel(system: System) -> KernelPlan:
     step = rodas.rodas3(system)
     prepare = store("hoisted", invariants([v for routine in step.values() for v in routine.values()], "p"))
     hoisted = {value: place for place, value in prepare.items()}
@@ -25,12 +42,21 @@ def kernel_text(system: System, lanes: int) -> str:
     known = {name: hoisted if name in step else {} for name in routines}
     work = {name: schedule(routine.values(), known[name]) for name, routine in routines.items()}
     is_large = sum(map(len, work.values())) > MAX_PLAIN_OPERATIONS
-    emitter = Emitter(lanes, array_sizes(system, list(routines.values())))
-    for name, routine in routines.items():
-        emitter.define(name, routine, work[name], known[name], loops=is_large and name not in PLAIN)
-    sequence = function("step", (f"call void @{name}(ptr %w)" for name in rodas.SEQUENCE))
-    operations = sum(len(work[name]) for name in rodas.SEQUENCE)
-    return "\n".join([control(system, lanes, emitter, operations), *emitter.definitions, sequence])
+    plans = {
+        name: plan_routine(routine, work[name], known[name], loops=is_large and name not in PLAIN)
+        for name, routine in routines.items()
+    }
+    spill = {"spill": max(plan.spill_rows for plan in plans.values())}
+    return KernelPlan(system, plans, array_sizes(system, list(routines.values())) | spill)
+
+
+def kernel_text(plan: KernelPlan, lanes: int) -> str:
+    emitter = Emitter(lanes, plan.arrays)
+    for name, routine in plan.routines.items():
+        emitter.define(name, routine)
+    step = function("step", (f"call void @{name}(ptr %w)" for name in rodas.SEQUENCE))
+    operations = sum(len(plan.routines[name].computed) for name in rodas.SEQUENCE)
+    return "\n".join([control(plan.system, lanes, emitter, operations), *emitter.definitions, step])
 
 
 def array_sizes(system: System, routines: list[Routine]) -> dict[str, int]:

@@ -47,13 +47,15 @@ def rodas3(system: System) -> dict[str, Routine]:
     factors = sparse_lu.factor(matrix, order)
     stored = dict(zip(factors, graph.array("lu", len(factors)), strict=True))
     (slope,) = translate(system.function(system.rhs), graph, graph.array("u", size), p)
-    return {
+    routines = {
         "factor": store("f", rate) | store("b", rate) | store("lu", factors.values()),
         "solve": store("k", sparse_lu.solve(stored, order, graph.array("b", size))),
         "slope": store("b", (f + c for f, c in zip(slope, graph.array("c", size), strict=True))),
         **stages(graph, size),
         "finish": finish(system, graph),
     }
+    graph.close()
+    return routines
 
 
 def linearise(
@@ -117,4 +119,6 @@ def finish(system: System, graph: OperationGraph) -> Routine:
 def outputs(system: System) -> Routine:
     graph = OperationGraph()
     x, p = graph.array("x", system.x.numel()), graph.array("p", system.p.numel())
-    return store("y", translate(system.function(system.y), graph, x, p)[0])
+    (y,) = translate(system.function(system.y), graph, x, p)
+    graph.close()
+    return store("y", y)

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 
 from twin.engine import cpu
+from twin.engine.compiler import kernels_for
 from twin.engine.cvodes import Cvodes
 from twin.engine.ensemble import FIRST_STEP, allocate
 from twin.engine.interpreted import Interpreted
@@ -78,6 +79,12 @@ class Stepper:
     @cached_property
     def _cvodes(self) -> Cvodes:
         return Cvodes(self._system)
+
+
+def compile_for_one_and_many(system: System) -> None:
+    """Sooner than when each is first needed, because the two kernels have half of their making in common."""
+    if system.x.numel() <= MAX_COMPILED_STATES:
+        kernels_for(system, [cpu.lanes(1), cpu.lanes(2)])
 
 
 def check(system: System, members: int, solver: str, threads: int | None) -> None:

@@ -1,6 +1,8 @@
 """The equations that the engine is given."""
 
+import hashlib
 from dataclasses import dataclass
+from functools import cached_property
 
 import casadi as ca
 import numpy as np
@@ -32,6 +34,11 @@ class System:
             raise ValueError(f"atol has shape {np.shape(self.atol)} for {states} states")
         if not (0 < self.rtol < 1 and np.all(np.greater(self.atol, 0))):
             raise ValueError("rtol must lie between 0 and 1, and every atol above 0")
+
+    @cached_property
+    def digest(self) -> str:
+        """Tells these equations and outputs from any others."""
+        return hashlib.sha256(self.function(self.rhs, self.y).serialize().encode()).hexdigest()
 
     def function(self, *results: ca.SX) -> ca.Function:
         """The function (x, p) -> results, each as a dense column."""
