@@ -1,13 +1,26 @@
-"""BSM1 in open loop, 14 days of the official dry influent, beside bsm2-python."""
+"""BSM1 in open loop, 14 days of the official dry influent, beside the release and bsm2-python."""
 
+import json
 import os
+import subprocess
+import sys
 from collections.abc import Callable, Iterator
 from functools import cache, partial
 from pathlib import Path
 
 import twin
-from benchmarks.measuring import Cost, Figure, Skipped, cost_of, cost_of_command, threads
+from benchmarks.measuring import (
+    THIS_TREE,
+    Cost,
+    Figure,
+    Skipped,
+    cost_of,
+    cost_of_command,
+    environment_for,
+    threads,
+)
 from benchmarks.peers import time_peer
+from benchmarks.release import in_turns
 from twin.engine.cpu import cores
 
 DEFAULT_INFLUENT = Path(__file__).resolve().parents[2] / "shared" / "data" / "bsm1-dry.csv"
@@ -22,8 +35,19 @@ UNCERTAIN = {
     "mu_H": {"value": 4, "uniform": [3.2, 4.8]},
     "b_H": {"value": 0.3, "uniform": [0.24, 0.36]},
 }
+WORK = {"span": "14d", "mean_from": "7d"}
 TOLERANCES = {"default": {}, "rtol 1e-3": {"numerics.rtol": 1e-3}}
 TARGETS = {"one member": 50, EACH: 350, "whole command": 15}  # times bsm2-python
+ROUNDS = 3  # beside the release
+# Runs in either tree, so it uses only public names. It prints the CPU time of its fastest run.
+TIMED = """
+import gc, json, sys, time, timeit, twin
+overrides, options, repeats = json.loads(sys.argv[1])
+plant = twin.load_plant("bsm1", ["open-loop"], overrides)
+twin.simulate(plant, **options | {"span": "8d", "members": min(options["members"], 2)})
+run = lambda: twin.simulate(plant, **options)
+print(min(timeit.repeat(run, "gc.enable()", time.process_time, repeats, 1, vars())))
+"""
 
 
 def figures() -> Iterator[Figure]:
@@ -40,6 +64,7 @@ def figures() -> Iterator[Figure]:
         yield Figure(f"two cores against one, median of {PAIRS} pairs", gains[PAIRS // 2], "×", least=1.7)
         yield Figure("the least of them", gains[0], "×")
         yield Figure("the most of them", gains[-1], "×")
+    yield from _beside_release()
     yield from beside("bsm2-python", TARGETS)
 
 
@@ -54,8 +79,7 @@ def own_costs() -> dict[tuple[str, str], Cost]:
             costs["one member", setting] = cost_of(partial(run, every="15min"), repeats=5)
             many = cost_of(partial(run, every="0", members=MEMBERS))
         costs[EACH, setting] = Cost(many.wall / MEMBERS, many.cpu / MEMBERS)
-    options = ["--scenario=open-loop", "--for=14d", "--mean-from=7d", f"--influent={_influent()}", "--json"]
-    costs["whole command", "default"] = cost_of_command("simulate", "bsm1", *options, repeats=3)
+    costs["whole command", "default"] = _whole_command(THIS_TREE, repeats=3)
     return costs
 
 
@@ -70,6 +94,29 @@ def beside(name: str, targets: dict[str, int]) -> Iterator[Figure]:
         yield Figure(f"faster than {name}: {work}, {setting}", theirs / own.cpu, "×", least=targets.get(work))
 
 
+def _beside_release() -> Iterator[Figure]:
+    works = {
+        "one member": partial(_timed, members=1, every="15min", repeats=5),
+        f"{MEMBERS} members": partial(_timed, members=MEMBERS, every="0", repeats=1),
+        "whole command": _whole_command,
+    }
+    for work, measure in works.items():
+        now, before = in_turns(measure, ROUNDS)
+        yield Figure(f"CPU time over the release's: {work}", now.cpu / before.cpu, "×", most=1)
+
+
+def _timed(tree: Path, members: int, every: str, repeats: int) -> Cost:
+    options = WORK | {"influent": str(_influent()), "members": members, "every": every}
+    call = [sys.executable, "-c", TIMED, json.dumps([UNCERTAIN, options, repeats])]
+    seconds = float(subprocess.check_output(call, env=environment_for(tree)))
+    return Cost(seconds, seconds)
+
+
+def _whole_command(tree: Path, repeats: int = 1) -> Cost:
+    options = ["--scenario=open-loop", "--for=14d", "--mean-from=7d", f"--influent={_influent()}", "--json"]
+    return cost_of_command("simulate", "bsm1", *options, repeats=repeats, tree=tree)
+
+
 def _gain_of_two_cores() -> float:
     """One run straight after the other, since a machine's speed drifts."""
     walls = []
@@ -82,7 +129,7 @@ def _gain_of_two_cores() -> float:
 @cache
 def _run(setting: str) -> Callable[..., twin.Result]:
     plant = twin.load_plant("bsm1", ["open-loop"], UNCERTAIN | TOLERANCES[setting])
-    return partial(twin.simulate, plant, span="14d", mean_from="7d", influent=_influent())
+    return partial(twin.simulate, plant, influent=_influent(), **WORK)
 
 
 def _influent() -> Path:

@@ -67,7 +67,7 @@ def cost_of(work: Callable[[], object], repeats: int = 1) -> Cost:
         cpu = time.process_time()
         work()
         costs.append(Cost(time.perf_counter() - wall, time.process_time() - cpu))
-    return _least(costs)
+    return least_of(costs)
 
 
 def cost_of_command(
@@ -86,7 +86,7 @@ def cost_of_command(
     command = [sys.executable, "-S", "-c", _METER, sys.executable, *start, *map(str, arguments)]
     variables = environment_for(tree) | dict(environment or {})
     printed = (subprocess.check_output(command, env=variables) for _ in range(repeats))
-    return _least([Cost(*json.loads(line)) for line in printed])
+    return least_of([Cost(*json.loads(line)) for line in printed])
 
 
 def environment_for(tree: Path) -> dict[str, str]:
@@ -106,5 +106,5 @@ def _prepare(tree: Path) -> None:
             raise RuntimeError(f"Python imports {origin}, and not the code of {tree}.")
 
 
-def _least(costs: list[Cost]) -> Cost:
+def least_of(costs: list[Cost]) -> Cost:
     return Cost(min(c.wall for c in costs), min(c.cpu for c in costs), min(c.memory for c in costs))

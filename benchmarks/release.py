@@ -4,11 +4,12 @@ import atexit
 import io
 import subprocess
 import zipfile
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.measuring import THIS_TREE, Skipped
+from benchmarks.measuring import THIS_TREE, Cost, Skipped, least_of
 
 RELEASE = "10b6e7b"
 
@@ -21,6 +22,12 @@ def release_tree() -> Path:
     folder = Path(scratch.name).resolve()
     unpack(RELEASE, folder)
     return folder
+
+
+def in_turns(measure: Callable[[Path], Cost], rounds: int = 1) -> tuple[Cost, Cost]:
+    """The least cost in this tree and in the release's. They take turns, since a machine's speed drifts."""
+    pairs = [(measure(THIS_TREE), measure(release_tree())) for _ in range(rounds)]
+    return least_of([now for now, _ in pairs]), least_of([before for _, before in pairs])
 
 
 def unpack(commit: str, folder: Path) -> str:

@@ -16,7 +16,7 @@ MIN_STEP = 1e-15  # days
 MAX_STEPS = 100_000  # tried in one call
 # Code without loops runs a little faster, and up to this size it compiles in a second or two.
 MAX_PLAIN_OPERATIONS = 30_000
-PLAIN = ("solve",)  # it runs four times in a step, and its operations wait for each other
+MAX_PLAIN_OUTPUTS = 3_000  # operations; they run once in a call, and not in each step
 
 
 @dataclass(frozen=True)
@@ -41,13 +41,20 @@ def plan_kernel(system: System) -> KernelPlan:
     routines = step | {"prepare": prepare, "outputs": rodas.outputs(system)}
     known = {name: hoisted if name in step else {} for name in routines}
     work = {name: schedule(routine.values(), known[name]) for name, routine in routines.items()}
-    is_large = sum(map(len, work.values())) > MAX_PLAIN_OPERATIONS
+    with_loops = worth_loops({name: len(own) for name, own in work.items()})
     plans = {
-        name: plan_routine(routine, work[name], known[name], loops=is_large and name not in PLAIN)
+        name: plan_routine(routine, work[name], known[name], loops=name in with_loops)
         for name, routine in routines.items()
     }
     spill = {"spill": max(plan.spill_rows for plan in plans.values())}
     return KernelPlan(system, plans, array_sizes(system, list(routines.values())) | spill)
+
+
+def worth_loops(operations: dict[str, int]) -> set[str]:
+    """Of the routines. Never `solve`, which runs four times in a step and does little between its loads."""
+    if sum(operations.values()) > MAX_PLAIN_OPERATIONS:
+        return operations.keys() - {"solve"}
+    return {"outputs"} if operations["outputs"] > MAX_PLAIN_OUTPUTS else set()
 
 
 def kernel_text(plan: KernelPlan, lanes: int) -> str:

@@ -44,7 +44,7 @@ def rolled(work: list[Operand], targets: Mapping[Operand, Sized]) -> Iterator[Lo
     for formula in by_depth(formulas):
         if formula not in agenda.ready[formula.shape]:
             continue
-        if len(agenda.ready[formula.shape]) < FEWEST_REPEATS:
+        if not agenda.is_repeated(formula):
             plain += agenda.take(formula).operations
             continue
         yield plain
@@ -75,6 +75,18 @@ class Agenda:
             self._missing[formula] = len(awaited)
             if not awaited:
                 self.ready[formula.shape][formula] = None
+
+    def is_repeated(self, formula: Formula) -> bool:
+        """Whether enough of its shape are ready, or follow from it one by one as the terms of a sum do."""
+        if len(self.ready[formula.shape]) >= FEWEST_REPEATS:
+            return True
+        for _ in range(FEWEST_REPEATS - 1):
+            users = self._users[formula.operations[-1]]
+            followers = [user for user in users if user.shape == formula.shape and self._missing[user] == 1]
+            if not followers:
+                return False
+            formula = followers[0]
+        return True
 
     def take(self, formula: Formula) -> Formula:
         del self.ready[formula.shape][formula]

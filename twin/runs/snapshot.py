@@ -1,10 +1,10 @@
 """A copy of the twin at one tick, from which forecasts and plans start."""
 
 import math
+from bisect import bisect_left, insort
 from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass
-from operator import itemgetter
 
 import numpy as np
 
@@ -24,6 +24,32 @@ from twin.world.observation import Observation
 OUT_OF_ORDER = (Quality.FAILURE, Quality.FROZEN, Quality.DOUBTED)
 
 
+class _MovingMedian:
+    """The last so many values, kept in the order of their times and also in that of their sizes."""
+
+    def __init__(self, length: int) -> None:
+        self._length = length
+        self._by_time = deque[tuple[float, float]]()
+        self._by_size: list[float] = []
+
+    def add(self, time: float, value: float) -> None:
+        self._by_time.append((time, value))
+        insort(self._by_size, value)
+        if len(self._by_time) > self._length:
+            self._drop(self._by_time.popleft()[1])
+
+    def forget(self, since: float) -> None:
+        while self._by_time and self._by_time[-1][0] >= since:
+            self._drop(self._by_time.pop()[1])
+
+    def median(self) -> float:
+        """Of an even number, the upper of the two in the middle."""
+        return self._by_size[len(self._by_size) // 2] if self._by_size else math.nan
+
+    def _drop(self, value: float) -> None:
+        del self._by_size[bisect_left(self._by_size, value)]
+
+
 class DailyMedians:
     """The median over the past day of each measured input that has no other future. A forecast holds it."""
 
@@ -33,7 +59,7 @@ class DailyMedians:
         self._every = 1 / length
         self._last = -math.inf
         self._past = {
-            name: (row, deque[tuple[float, float]](maxlen=length))
+            name: (row, _MovingMedian(length))
             for row, (name, sensor) in enumerate(sensors.items())
             if sensor.block.drives and sensor.block.future != "model"
         }
@@ -42,20 +68,15 @@ class DailyMedians:
         if time - self._last >= 0.5 * self._every:
             self._last = time
             for row, past in self._past.values():
-                if math.isfinite(used[row, 0]):
-                    past.append((float(used[row, 0]), time))
+                if math.isfinite(value := used.item(row, 0)):
+                    past.add(time, value)
 
     def forget(self, sensor: str, since: float) -> None:
         if sensor in self._past:
-            _, past = self._past[sensor]
-            while past and past[-1][1] >= since:
-                past.pop()
+            self._past[sensor][1].forget(since)
 
     def now(self) -> dict[str, float]:
-        return {
-            name: sorted(map(itemgetter(0), past))[len(past) // 2] if past else math.nan
-            for name, (_, past) in self._past.items()
-        }
+        return {name: past.median() for name, (_, past) in self._past.items()}
 
 
 def drivers_of(file: PlantFile, actuator: str) -> list[str]:

@@ -168,14 +168,14 @@ class TrackingMessages:
         for row, channel in enumerate(self._tracker.channels if self._tracker else ()):
             name = channel.name
             label = self._label(name)
-            if self._episode(row, self._screen.quality[row, 0]):
+            if self._episode(row, self._screen.quality.item(row, 0)):
                 self._explained.add(name)
             elif not channel.misfits:
                 self._explained.discard(name)
             if name in self._explained:
                 yield f"{name}.fit", None, "", ""
                 continue
-            high = channel.drifts and self._screen.quality[row, 0] < Quality.FUNCTION_CHECK
+            high = channel.drifts and self._screen.quality.item(row, 0) < Quality.FUNCTION_CHECK
             kind = "high" if high else "misfit" if channel.misfits else None
             cause = (
                 "it stays above the model, and may drift" if high else "its readings lie far from the model"

@@ -183,7 +183,7 @@ class Tracker:
     def _take(self, screen: Screen, row: int) -> float:
         """Assimilate one sensor. Returns how far off the model is, if the filter has lost it."""
         channel = self.channels[row]
-        quality = screen.quality[row, 0]
+        quality = screen.quality.item(row, 0)
         predicted = self.expected(row, screen.refers_to[row])
         assert predicted is not None
         reading = float(screen.used[row, 0])

@@ -140,7 +140,7 @@ class Vetting:
         """The tests that need no model come here."""
         channel = one.channel
         row = one.row
-        quality = screen.quality[row, 0]
+        quality = screen.quality.item(row, 0)  # a number of numpy's compares slowly with an enum
         one.sample = None
         if quality == Quality.STALE and seen.recorded:
             return False
@@ -240,7 +240,7 @@ class Vetting:
     def _leave_out_if_suspect(self, one: _Watched, seen: Observation, screen: Screen) -> None:
         judge = one.judge
         drifts = self.tracker.drifts(one.row) if self.tracker and not one.channel.drives else False
-        if screen.quality[one.row, 0] >= Quality.FUNCTION_CHECK:
+        if screen.quality.item(one.row, 0) >= Quality.FUNCTION_CHECK:
             return
         if judge.doubt and judge.is_left_out:
             self._note_setback(one, judge.doubt.since)
