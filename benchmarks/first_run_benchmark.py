@@ -13,8 +13,11 @@ RUNS = [
     ("demo", "pressure-sewer", *DEMO),
     ("simulate", "pressure-sewer", "--for=3d"),
     ("steady", "pressure-sewer"),
+    ("demo", "anammox-mbbr", *DEMO),
     ("simulate", "anammox-mbbr", "--for=1d"),
     ("steady", "anammox-mbbr"),
+    # One tick: it runs in near real time, and a longer run would mostly time its forecast in the background.
+    ("demo", "trickling-filter", "--for=10s", "--set=http.port=0"),
     ("simulate", "trickling-filter", "--for=1h"),
     ("demo", "bsm1", *DEMO),
     ("simulate", "bsm1", "--for=1d"),

@@ -31,6 +31,21 @@ def robertson():
     return system(3, 3, rhs, lambda x, p: [ca.sum1(x), ca.exp(-x[0])], atol=1e-10)
 
 
+def cascade(tanks, substances=12):
+    """Tanks in series with a recycle, in each of which every substance acts on every other."""
+
+    def rhs(x, p):
+        contents = ca.vertsplit(x, substances)
+        for before, own in zip([contents[-1], *contents[:-1]], contents, strict=True):
+            total = ca.sum1(ca.fmax(own, 0) * np.arange(1, substances + 1))
+            yield p[0] * (before - own) + ca.exp(-total) - p[1] * own * ca.sqrt(total) / (1 + own**2)
+
+    def outputs(x, p):
+        return [ca.tanh(x), ca.tanh(x), ca.sum1(x), x[0], p[0], 3]
+
+    return system(tanks * substances, 2, rhs, outputs)
+
+
 def scattered_rates(members):
     """Robertson's rate constants, scattered twofold."""
     return np.array([[0.04], [1e4], [3e7]]) * 2 ** np.random.default_rng(1).uniform(-1, 1, (3, members))

@@ -1,16 +1,18 @@
 """Compiled kernels are reused when they are sound, and only then."""
 
+import gc
 import os
 import stat
 import subprocess
 import sys
 
+import casadi as ca
 import numpy as np
 import pytest
 
 from tests.engine.problems import decay, started, system
 from tests.needs import ROOT
-from twin.engine import compiler, cpu, disk_cache
+from twin.engine import compile_for_one_and_many, compiler, cpu, disk_cache
 
 
 @pytest.fixture
@@ -45,6 +47,34 @@ def test_changing_a_parameter_never_compiles_again(compiled):
     stepper.advance(0.5)
     assert stepper.x[0, 0] == pytest.approx(1, rel=1e-3)
     assert len(compiled) == 1
+
+
+def test_kernels_compiled_ahead_are_those_that_one_member_and_many_would_compile(compiled, folder):
+    compile_for_one_and_many(decay())
+    ahead = list(compiled)
+    compiler.loaded.clear()
+    for members in (1, 30):
+        started(decay(), [1], [1, 0], members)
+    assert len(compiled) == 2
+    for path in folder.iterdir():
+        path.unlink()
+    compiler.loaded.clear()
+    for members in (1, 30):
+        started(decay(), [1], [1, 0], members)
+    assert compiled[2:] == ahead
+
+
+def test_compiling_ahead_adds_only_the_kernel_that_is_missing(compiled):
+    run_afresh()
+    compiler.loaded.clear()
+    compile_for_one_and_many(decay())
+    assert len(set(compiled)) == len(compiled) == 2
+
+
+def test_the_garbage_collector_runs_again_after_a_refused_compilation(folder):
+    with pytest.raises(ValueError, match="cannot compile"):
+        started(system(1, 0, lambda x, p: [ca.atan(x[0])]), [1])
+    assert gc.isenabled()
 
 
 def test_another_process_finds_the_kernel(compiled):

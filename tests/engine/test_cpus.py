@@ -4,9 +4,8 @@ import llvmlite.binding as llvm
 import pytest
 from numpy.testing import assert_array_equal
 
-from tests.engine.problems import reacting, robertson, scattered_rates
-from twin.engine import cpu, jit
-from twin.engine.kernel import kernel_texts
+from tests.engine.problems import cascade, reacting, robertson, scattered_rates
+from twin.engine import cpu, jit, kernel
 
 # A CPU's identity, its lanes, and how its assembly names a full vector of doubles.
 CPUS = {
@@ -17,8 +16,11 @@ CPUS = {
 }
 
 
+@pytest.mark.parametrize("with_loops", [False, True], ids=["plain", "loops"])
 @pytest.mark.parametrize("name", CPUS)
-def test_a_kernel_compiles_to_the_full_vectors_of_each_cpu(name, monkeypatch):
+def test_a_kernel_compiles_to_the_full_vectors_of_each_cpu(name, with_loops, monkeypatch):
+    monkeypatch.setattr(kernel, "MAX_PLAIN_OPERATIONS", 0 if with_loops else 10**6)
+    equations = cascade(5, 1) if with_loops else robertson()
     identity, lanes, vector = CPUS[name]
     monkeypatch.setattr(cpu, "identity", lambda: identity)
     assert (cpu.lanes(1), cpu.lanes(100)) == (1, lanes)
@@ -28,7 +30,7 @@ def test_a_kernel_compiles_to_the_full_vectors_of_each_cpu(name, monkeypatch):
         llvm.Target.from_triple(identity[0])
     except RuntimeError:
         pytest.skip(f"this build of llvmlite cannot compile for {identity[0]}")
-    module = llvm.parse_assembly(kernel_texts(robertson(), [lanes])[lanes])
+    module = llvm.parse_assembly(kernel.kernel_texts(equations, [lanes])[lanes])
     module.triple = identity[0]
     module.verify()
     assert vector in jit.target_machine().emit_assembly(module)

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 from twin.engine.graph import Operand
 
-LONGEST_FORMULA = 48  # operations
+LONGEST_FORMULA = 32  # operations
 LONGEST_ELIMINATION = 8
-FEWEST_REPEATS = 8  # a shorter loop costs more to run than it saves to compile
+FEWEST_REPEATS = 4  # a shorter loop costs more to run than it saves to compile
 
 Shape = tuple[Operand | str | int, ...]
 """A formula with its inputs left open."""
