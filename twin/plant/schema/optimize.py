@@ -4,10 +4,10 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
-from twin.files.descriptions import Labelled
 from twin.files.fields import Name, Quantity, Span, to_amount
 from twin.files.schema import Block
 from twin.files.units import PLAIN
+from twin.plant.schema.bounds import Bounded
 
 MOST_CASES = 100
 
@@ -22,21 +22,15 @@ def _to_share(value: object) -> float:
 Probability = Annotated[float, BeforeValidator(_to_share), WithJsonSchema({"type": ["number", "string"]})]
 
 
-class KpiLimit(Labelled):
+class KpiLimit(Bounded):
     """A limit that a search must keep."""
 
     at_least: Quantity | None = None
-    """In the KPI's unit."""
+    """A lower limit, in the KPI's unit."""
     at_most: Quantity | None = None
-    """Likewise."""
+    """An upper limit."""
     probability: Probability = 1.0
     """The share of the members that must keep it."""
-
-    @model_validator(mode="after")
-    def _has_a_bound(self) -> Self:
-        if not (self.at_least or self.at_most):
-            raise ValueError('give "at_least", "at_most" or both.')
-        return self
 
 
 class CaseTable(Block):
@@ -69,7 +63,7 @@ class Optimize(Block):
     vary: dict[Name, tuple[Quantity, Quantity]] = Field(min_length=1, max_length=20)
     """`[lowest, highest]` for each parameter. Going beyond its `range` gives a warning."""
     limits: dict[Name, KpiLimit] = {}
-    """On KPIs, by their names."""
+    """Limits on KPIs, by their names."""
     span: Span | None = Field(None, alias="for", gt=0)
     """The length of each run. Without it, the steady state counts."""
     mean_from: Span | None = None
@@ -79,9 +73,9 @@ class Optimize(Block):
     baseline: dict[Name, Quantity] = {}
     """Values to compare the result with, and a first candidate; the scenario's unless given."""
     candidates: int = Field(32, ge=4, le=4096)
-    """In each round."""
+    """How many are tried in each round."""
     rounds: int = Field(12, ge=1, le=200)
-    """At most."""
+    """The most rounds that the search takes."""
     table: CaseTable | None = None
     """Repeats the search for several cases."""
     plot: list[Name] = Field([], max_length=6)
