@@ -14,7 +14,7 @@ from twin.engine.plan import RoutinePlan
 class Emitter:
     """Writes routines as functions of one pointer, to scratch memory in which it lays out their arrays."""
 
-    def __init__(self, lanes: int, arrays: dict[str, int]) -> None:
+    def __init__(self, lanes: int, arrays: dict[str, int], *, hurried: bool) -> None:
         self.types = vector_types(lanes)
         self.offsets: dict[str, int] = {}
         self.rows = 0
@@ -23,6 +23,8 @@ class Emitter:
             self.rows += rows
         self.definitions: list[str] = []
         self._lanes = lanes
+        # Loads and stores then keep their order. LLVM's search for a better one is slow, and gains about 2 %.
+        self._volatile = "volatile " if hurried else ""
         self._loops: dict[Shape, str] = {}
         self._names = count()
 
@@ -83,12 +85,11 @@ class Emitter:
         yield f"%next = getelementptr i32, ptr %line, i64 {columns}\n%more = icmp ne ptr %next, %end"
         yield "br i1 %more, label %each, label %done\ndone:"
 
-    # `volatile` keeps loads and stores in their order, which spares LLVM the search for a better one.
     def _load(self, value: Operand, pointer: str, address: str) -> str:
-        return f"{address}\n{register(value)} = load volatile {self.types['V']}, ptr {pointer}"
+        return f"{address}\n{register(value)} = load {self._volatile}{self.types['V']}, ptr {pointer}"
 
     def _store(self, value: Operand, pointer: str, address: str) -> str:
-        return f"{address}\nstore volatile {self.types['V']} {register(value)}, ptr {pointer}"
+        return f"{address}\nstore {self._volatile}{self.types['V']} {register(value)}, ptr {pointer}"
 
     def _address(self, place: Place) -> tuple[str, str]:
         """A pointer, and the text that works it out."""

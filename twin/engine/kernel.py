@@ -26,6 +26,7 @@ class KernelPlan:
     system: System
     routines: dict[str, RoutinePlan]
     arrays: dict[str, int]  # the rows of each
+    is_large: bool
 
 
 def kernel_texts(system: System, widths: list[int]) -> dict[int, str]:
@@ -47,7 +48,7 @@ def plan_kernel(system: System) -> KernelPlan:
         for name, routine in routines.items()
     }
     spill = {"spill": max(plan.spill_rows for plan in plans.values())}
-    return KernelPlan(system, plans, array_sizes(system, list(routines.values())) | spill)
+    return KernelPlan(system, plans, array_sizes(system, list(routines.values())) | spill, bool(with_loops))
 
 
 def worth_loops(operations: dict[str, int]) -> set[str]:
@@ -58,7 +59,7 @@ def worth_loops(operations: dict[str, int]) -> set[str]:
 
 
 def kernel_text(plan: KernelPlan, lanes: int) -> str:
-    emitter = Emitter(lanes, plan.arrays)
+    emitter = Emitter(lanes, plan.arrays, hurried=plan.is_large)
     for name, routine in plan.routines.items():
         emitter.define(name, routine)
     step = function("step", (f"call void @{name}(ptr %w)" for name in rodas.SEQUENCE))
