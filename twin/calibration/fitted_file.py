@@ -13,6 +13,7 @@ from typing import Any
 from twin.calibration.muting import muted
 from twin.calibration.restating import restated_overrides
 from twin.files import slips
+from twin.files.atomic_write import require_writable
 from twin.files.descriptions import Range
 from twin.files.document import dotted_key, read_document, read_text
 from twin.files.errors import InputError, RunError
@@ -24,8 +25,7 @@ from twin.files.yaml_editor import YamlText
 from twin.files.yaml_reader import Key
 from twin.plant.loading import Plant, load_plant
 from twin.plant.schema.file import PlantFile
-from twin.runs.results.captions import with_name
-from twin.studies.simulation import captions_of
+from twin.runs.results.captions import captions_of, with_name
 from twin.world.compiled_plant import compile_plant
 
 DIGITS = 6
@@ -36,6 +36,7 @@ log = logging.getLogger(__name__)
 
 
 def refuse_inputs(out: Path, plant: Plant, recording: RecordingSource) -> None:
+    require_writable(out)
     inputs = [
         plant.path,
         *source_files(recording),

@@ -2,8 +2,9 @@
 
 import logging
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 from rich.columns import Columns
 from rich.console import Console, Group
@@ -11,10 +12,14 @@ from rich.live import Live
 from rich.table import Table
 from rich.text import Text
 
+from twin.files.descriptions import capitalised
 from twin.files.numbers import number
 from twin.following.state import ActuatorState, ReadingState
 from twin.live.state import TwinState
 from twin.runs.results.captions import Caption, Captions
+
+REFRESH = 0.25  # seconds
+PERIODS = {"cycle": "last cycle", "day": "last day", "run": "so far"}
 
 
 @contextmanager
@@ -29,27 +34,47 @@ def live_table(
     handlers = [
         handler for handler in logging.getLogger().handlers if isinstance(handler, logging.StreamHandler)
     ]
-    with Live(console=console, get_renderable=lambda: draw(state(), captions(), url()), refresh_per_second=4):
+    # It is wiped at the end, when the link is closed and every reading would show as stale.
+    live = Live(
+        console=console,
+        get_renderable=lambda: draw(state(), captions(), url()),
+        auto_refresh=False,
+        transient=True,
+    )
+    ended = threading.Event()
+    refresher = threading.Thread(target=_refresh, args=[live, handlers, ended], daemon=True)
+    with live:
         # The display has taken over standard error, so that log lines scroll above it.
         streams = [handler.setStream(sys.stderr) for handler in handlers]
+        refresher.start()
         try:
             yield
         finally:
+            ended.set()
+            refresher.join()
             for handler, stream in zip(handlers, streams, strict=True):
                 handler.setStream(stream or sys.__stderr__)
+
+
+def _refresh(live: Live, handlers: Iterable[logging.Handler], ended: threading.Event) -> None:
+    """Never during a log line, which would wipe too few lines if the table grew meanwhile."""
+    while not ended.wait(REFRESH):
+        with ExitStack() as stack:
+            for lock in filter(None, (handler.lock for handler in handlers)):
+                stack.enter_context(lock)
+            live.refresh()
 
 
 def draw(state: TwinState, captions: Captions, url: str) -> Group:
     time = (state.time or "")[:19].replace("T", " ")
     where = "".join(_place(captions, state, name) for name in state.sbrs)
     control = "in control" if state.writing else f"not writing: {state.obstacle or 'see the log'}"
-    link = "" if state.plc_alive else "  NO FRESH DATA"
+    link = "" if state.plc_alive or not state.ticks else "  NO FRESH DATA"
     head = Text.assemble(
         (captions.compiled.plant.label, "bold"),
-        f"  {time}{where}  {control}",
+        f"  {time}{where}\n{capitalised(control)}",
         (link, "bold red"),
-        f"\n{state.ticks} ticks, {state.late_ticks} late, {state.writes} writes",
-        f"  Ctrl-C stops\n{url}",
+        f"  {state.ticks} ticks, {state.late_ticks} late, {state.writes} writes  Ctrl-C stops\n{url}",
     )
     rows = [_reading_row(captions.signal(name), reading) for name, reading in state.readings.items()]
     for name, actuator in state.actuators.items():
@@ -57,11 +82,11 @@ def draw(state: TwinState, captions: Captions, url: str) -> Group:
         rows.append(_row(caption, actuator.value, _remark(actuator, caption)))
     # Just after another plant file is applied, the state may still be of the one before.
     kpis = {name: kpi for name, kpi in state.kpis.items() if name in captions.compiled.plant.file.kpis}
-    periods = " or ".join(dict.fromkeys(kpi.over for kpi in kpis.values()))
-    tables = [_table("Plant", rows)]
+    periods = " or ".join(dict.fromkeys(PERIODS[kpi.over] for kpi in kpis.values()))
+    tables = [_table("Plant", rows)] if rows else []
     if kpis:
         figures = [_row(captions.kpi(name), kpi.value) for name, kpi in kpis.items()]
-        tables.append(_table(f"Last {periods} (model)", figures))
+        tables.append(_table(f"{capitalised(periods)} (model)", figures))
     # Side by side if there is room, and with no empty lines, since a terminal cuts off what is too tall.
     return Group(head, Columns(tables, padding=(0, 3)))
 

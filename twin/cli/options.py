@@ -1,12 +1,14 @@
 """The arguments and flags that commands share."""
 
 import os
+from collections.abc import Iterable
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from twin.files.atomic_write import require_writable as require_writable
 from twin.files.errors import InputError
 
 if TYPE_CHECKING:
@@ -47,6 +49,12 @@ Out = Annotated[Path | None, Option("--out", metavar="FILE.csv", help="Write the
 Plot = Annotated[
     Path | None, Option("--plot", metavar="FILE.png", callback=_require_picture, help="Draw a figure.")
 ]
+Signals = Annotated[
+    list[str] | None,
+    Option(
+        "--signals", metavar="NAME,NAME", help="The panels of --plot. Repeatable. [default: the telling ones]"
+    ),
+]
 Workers = Annotated[int | None, Option(metavar="N", min=1, help="Processes. [default: one for each core]")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object instead of tables.")]
 DataDir = Annotated[
@@ -69,13 +77,21 @@ def open_plant(name: str, scenarios: list[str] | None, sets: list[str] | None) -
     return load_plant(name, scenarios or (), overrides)
 
 
-def require_writable(*paths: Path | None) -> None:
-    """Refuse before the work, not after it."""
-    for path in filter(None, paths):
-        if path.is_dir():
-            raise InputError(f"{path}: is a folder. Name a file.")
-        if not path.parent.is_dir():
-            raise InputError(f"{path}: cannot be written: there is no folder {path.parent}.")
+def panel_names(
+    signals: list[str] | None, plot: Path | None, *plants: "Plant", more: Iterable[str] = ()
+) -> list[str]:
+    """The names of --signals. Each must be a signal of these plants, or among `more`."""
+    if not signals:
+        return []
+    from twin.arguments.kinds import names
+    from twin.runs.closed_loop import signal_names
+    from twin.runs.results.captions import captions_of
+    from twin.runs.results.panel_choice import named_signals
+
+    if not plot:
+        raise InputError("--signals: picks the panels of a figure, so give --plot FILE.png too.")
+    known = [*(name for plant in plants for name in signal_names(captions_of(plant).compiled)), *more]
+    return named_signals(names(signals), dict.fromkeys(known)) if known else names(signals)
 
 
 def usual_workers() -> int:

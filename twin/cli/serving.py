@@ -1,6 +1,7 @@
 """The run of the service for `run` and `demo`, until its time is up or a signal stops it."""
 
 import logging
+import sys
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from connectors.opcua import LinkError
 from connectors.systemd import supervised
 from twin.cli.demo_opening import Demo
 from twin.cli.live_table import live_table
-from twin.cli.output import captioned, print_json, print_table
+from twin.cli.output import print_json, print_table
 from twin.cli.stopping import until_signal
 from twin.files.descriptions import in_words
 from twin.files.errors import InputError, RunError
@@ -25,6 +26,8 @@ from twin.world.compiled_plant import CompiledPlant
 from twin.world.model_state import Solver
 
 SPOOL_PATIENCE = 10.0  # seconds at exit for the last points to reach InfluxDB
+IN_A_LOG = "%(asctime)s %(levelname)s %(message)s", "%Y-%m-%dT%H:%M:%S%z"
+ON_A_TERMINAL = "%(asctime)s %(levelname)s %(message)s", "%H:%M:%S"  # which leaves room for the message
 
 log = logging.getLogger(__name__)
 
@@ -44,9 +47,7 @@ def serve(
     plant = compiled.plant
     influx = influx_settings(compiled.plant)
     for handler in logging.getLogger().handlers:
-        handler.setFormatter(
-            logging.Formatter("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%dT%H:%M:%S%z")
-        )
+        handler.setFormatter(logging.Formatter(*(ON_A_TERMINAL if sys.stderr.isatty() else IN_A_LOG)))
     with ExitStack() as stack:
         stack.enter_context(sole_use(folder))
         server = WebServer(plant, folder, or_any_port=bool(demo))
@@ -80,5 +81,5 @@ def _print_result(state: TwinState, captions: Captions, *, as_json: bool) -> Non
         return
     count_rows = [(in_words(name), count, "") for name, count in counts.items()]
     known = captions.compiled.plant.file.kpis  # a file that was applied after the last tick may have others
-    kpi_rows = [captioned(captions.kpi(name), kpi.value) for name, kpi in kpis.items() if name in known]
+    kpi_rows = [captions.kpi(name).row(kpi.value) for name, kpi in kpis.items() if name in known]
     print_table(["Result", "Value", "Unit"], [*count_rows, *kpi_rows])
