@@ -75,7 +75,7 @@ class Plant(Presented):
 
     @property
     def label(self) -> str:
-        return self.file.label or self.name
+        return plant_label(self.file)
 
     @property
     def title(self) -> str:
@@ -86,7 +86,7 @@ class Plant(Presented):
         return plant_overview(self.title, self.file, self.parameters, scenarios)
 
     def scenario_label(self, name: str) -> str:
-        return str(self.file.scenarios.get(name, {}).get("label") or capitalised(name.replace("-", " ")))
+        return scenario_label(self.file, name)
 
     @property
     def knobs(self) -> list[str]:
@@ -164,6 +164,14 @@ class Plant(Presented):
 
     def with_real_sensors(self) -> "Plant":
         return replace(self, real_sensors=True)
+
+
+def plant_label(file: PlantFile) -> str:
+    return file.label or file.name
+
+
+def scenario_label(file: PlantFile, name: str) -> str:
+    return str(file.scenarios.get(name, {}).get("label") or capitalised(name.replace("-", " ")))
 
 
 def _has_truth(file: PlantFile) -> bool:
