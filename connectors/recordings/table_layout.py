@@ -1,6 +1,7 @@
 """What each column is for. A wide file has a column for each signal, and a long one names it on each row."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from connectors.recordings.header import Header
@@ -33,7 +34,7 @@ def find_layout(rows: list[Row], time: TimeColumn, header: Header, hints: Hints)
         _refuse_own_times(data[0], names, time, rows[time.first][0])
     unit = next((place for place, name in names.items() if names_unit(name)), None)
     flagged = {
-        place for place, name in names.items() if _is_flag(name, [cell(own, place) for own in data], hints)
+        place for place, name in names.items() if _is_flag(name, (cell(own, place) for own in data), hints)
     }
     others = {place: name for place, name in names.items() if place != unit and place not in flagged}
     tag = _given_tag(names, hints.tag_column) if hints.tag_column else _find_tag(data, time, others)
@@ -55,7 +56,7 @@ def _top(data: list[list[str]], place: int) -> list[str]:
     return [cell(cells, place) for cells in data[:50]]
 
 
-def _is_flag(name: str, cells: list[str], hints: Hints) -> bool:
+def _is_flag(name: str, cells: Iterable[str], hints: Hints) -> bool:
     """A column of fractions is a measurement, even if it is called "Effluent quality"."""
     if name in hints.good_cells():
         return True

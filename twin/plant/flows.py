@@ -51,8 +51,9 @@ def streams_of(plant: Plant) -> list[Stream]:
 
 
 def _forwards(make: Maker) -> Symbol:
+    """Never negative. fmax would hide a flow that is no number, and if_else would spread into every load."""
     flow = make()
-    return ca.if_else(flow < 0, 0, flow)  # fmax would hide a flow that is no number
+    return flow - ca.fmin(flow, 0)
 
 
 class Flows:
