@@ -1,6 +1,5 @@
 """Where the demo's emulated plant stood when it was stopped: emulator.json in the data folder."""
 
-import json
 import logging
 from collections import deque
 from contextlib import suppress
@@ -11,9 +10,9 @@ from pydantic import BaseModel
 from connectors.history import HistoryError, read_history
 from twin.files.atomic_write import write_whole
 from twin.files.damaged_files import set_aside
-from twin.files.errors import InputError
 from twin.files.units import DAY
 from twin.following import checkpoint
+from twin.following.stored_json import DamagedFileError, read_stored
 from twin.plant.connections import influx_settings
 from twin.plant.loading import Plant
 from twin.records.series import STANDING
@@ -68,21 +67,14 @@ class EmulatorMemory:
 
 def _load(path: Path, plant: str) -> EmulatedState | None:
     try:
-        data = json.loads(path.read_bytes())
-        if data["format"] > FORMAT:
-            raise InputError(f"{path}: has format {data['format']}, from a newer release. Upgrade the twin.")
-        state = EmulatedState.model_validate(data)
-    except FileNotFoundError:
-        return None
-    except InputError:
-        raise
-    except (ValueError, KeyError, TypeError, RecursionError):
+        state = read_stored(path, EmulatedState, FORMAT)
+    except DamagedFileError:
         kept = set_aside(path)
         log.warning(
             "%s is damaged. It is kept as %s, and the twin's model stands in for it.", path, kept.name
         )
         return None
-    return state if state.plant == plant else None
+    return state if state and state.plant == plant else None
 
 
 def _twins_model(folder: Path, plant: Plant) -> EmulatedState | None:

@@ -1,6 +1,5 @@
 """What a restart resumes from. Rows go by name, so a changed plant file resumes what still fits."""
 
-import json
 import logging
 import math
 import sqlite3
@@ -14,6 +13,7 @@ from pydantic import BaseModel
 from twin.files.atomic_write import write_whole
 from twin.files.damaged_files import set_aside
 from twin.files.errors import InputError
+from twin.following.stored_json import DamagedFileError, read_stored
 from twin.forecasting.scoring.saved_scores import SavedScores
 from twin.plc.handshake import Arming
 from twin.tracking.doubt import SensorStanding
@@ -98,19 +98,12 @@ def save(folder: Path, checkpoint: Checkpoint) -> None:
 def load(folder: Path, plant: str) -> Checkpoint | None:
     path = folder / NAME
     try:
-        data = json.loads(path.read_bytes())
-        if data["format"] > FORMAT:
-            raise InputError(f"{path}: has format {data['format']}, from a newer release. Upgrade the twin.")
-        checkpoint = Checkpoint.model_validate(data)
-    except FileNotFoundError:
-        return None
-    except InputError:
-        raise
-    except (ValueError, KeyError, TypeError, RecursionError):
+        checkpoint = read_stored(path, Checkpoint, FORMAT)
+    except DamagedFileError:
         kept = set_aside(path)
         log.warning("%s is damaged. It is kept as %s, and the model starts afresh.", path, kept.name)
         return None
-    if checkpoint.plant != plant:
+    if checkpoint and checkpoint.plant != plant:
         raise InputError(f'{path}: belongs to the plant "{checkpoint.plant}". Choose another --data-dir.')
     return checkpoint
 

@@ -1,6 +1,5 @@
 """The parameters on which the service last ran, as the data folder remembers them."""
 
-import json
 import logging
 import re
 from collections.abc import Mapping
@@ -14,6 +13,7 @@ from twin.files.atomic_write import write_whole
 from twin.files.errors import InputError
 from twin.files.library import is_bundled, locate
 from twin.files.slips import collecting
+from twin.following.stored_json import DamagedFileError, read_stored
 from twin.live.editing.parameter_changes import RanParameter, parameters_of
 from twin.plant.loading import Plant, load_plant
 
@@ -42,16 +42,11 @@ def load_last_run(folder: Path, plant: Plant, history: History | None = None) ->
     """Empty if nothing is known. Without its own file, it goes by the copy of the plant file that ran."""
     path = folder / NAME
     try:
-        data = json.loads(path.read_bytes())
-        if data["format"] > FORMAT:
-            raise InputError(f"{path}: has format {data['format']}, from a newer release. Upgrade the twin.")
-        last_run = LastRun.model_validate(data)
-    except FileNotFoundError:
-        return _from_copy(folder, plant, history)
-    except InputError:
-        raise
-    except (ValueError, KeyError, TypeError, RecursionError):
+        last_run = read_stored(path, LastRun, FORMAT)
+    except DamagedFileError:
         log.warning("%s is damaged. The last copy in %s stands in for it.", path, COPIES)
+        last_run = None
+    if not last_run:
         return _from_copy(folder, plant, history)
     return last_run.parameters if last_run.plant == plant.name else {}
 

@@ -1,6 +1,5 @@
 """The record of what operators have ordered and a restart must not undo, and its file in the data folder."""
 
-import json
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -10,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from twin.files.atomic_write import write_whole
 from twin.files.damaged_files import set_aside
 from twin.files.errors import InputError
+from twin.following.stored_json import DamagedFileError, read_stored
 from twin.live.alarms.alarm_list import Alarm
 from twin.plant.schema.control import Mode
 from twin.plc.handshake import Arming
@@ -83,17 +83,11 @@ def load_record(folder: Path) -> OperatorRecord | None:
     """None if there is none. A damaged one is kept aside, and one from a newer release is an InputError."""
     path = folder / NAME
     try:
-        data = json.loads(path.read_bytes())
-        if data["format"] > FORMAT:
-            raise InputError(f"{path}: has format {data['format']}, from a newer release. Upgrade the twin.")
-        if data["format"] == FORMAT and not data["serial"]:
-            raise ValueError("a record that was stored has a serial number")
-        return OperatorRecord.model_validate(data)
-    except FileNotFoundError:
-        return None
-    except InputError:
-        raise
-    except (ValueError, KeyError, TypeError, RecursionError):
+        record = read_stored(path, OperatorRecord, FORMAT)
+        if record and record.format == FORMAT and not record.serial:  # one that was stored has a number
+            raise DamagedFileError(path)
+        return record
+    except DamagedFileError:
         set_aside(path)
         return None
 
