@@ -57,7 +57,7 @@ def read_dose(live_model: LiveModel, name: str) -> DoseState | None:
     if not (isinstance(block, Dose) and block.request and live_model.seen):
         return None
     control = live_model.loop.control
-    plc = dict(zip(live_model.compiled.names["plc"], live_model.seen.plc[:, 0].tolist(), strict=True))
+    plc = live_model.reported()
     cycle = plc[live_model.plant.dose_phases(block).reactor.cycle_key]
     stage = DoseStage(int(control[f"{name}.stage"][0]))
     source = _SOURCES[stage]

@@ -97,13 +97,39 @@ class LiveModel:
         """Whether the equations could not be solved in one of the last few ticks."""
         return self._probation > 0
 
+    @property
+    def estimated(self) -> list[str]:
+        """The rows that the filter estimates."""
+        return self.loop.tracker.ensemble.unknowns.rows if self.loop.tracker else []
+
     def moment(self, time: float) -> float:
         """The plant's clock at a time of the model's."""
         return self.origin + time * DAY
 
+    def time_at(self, moment: float) -> float:
+        """The model's time at a moment of the plant's clock."""
+        return (moment - self.origin) / DAY
+
+    def iso_time(self, time: float) -> str:
+        """A time of the model's in ISO 8601, in the plant's zone."""
+        return iso(self.moment(time), self.plant.file.timezone)
+
+    def iso_second(self, time: float) -> str:
+        """The same to the whole second, for a time that was worked out and not read."""
+        return iso(round(self.moment(time)), self.plant.file.timezone)
+
     def spell_time(self, time: float) -> str:
         """A time of the model's as it is told to people, to the minute."""
         return iso(round(self.moment(time)), self._zone)[:16].replace("T", " ")
+
+    def reported(self) -> dict[str, float]:
+        """What the PLC reported at the last tick, by name. Call after the first."""
+        assert self.seen
+        return self._by_name("plc", self.seen.plc)
+
+    def decided(self, group: str) -> dict[str, float]:
+        """One group of the last tick's decision, by name. `Loop` lists the groups."""
+        return self._by_name(group, self.loop.decided[group])
 
     def set_parameters(self, values: dict[str, float]) -> None:
         self.parameters |= values
@@ -112,7 +138,7 @@ class LiveModel:
 
     def set_moments(self, moments: dict[str, float]) -> None:
         """Set parameters to times of the model's, and keep them at these moments if the clock is set."""
-        self.set_parameters({name: (moment - self.origin) / DAY for name, moment in moments.items()})
+        self.set_parameters({name: self.time_at(moment) for name, moment in moments.items()})
         self.moments |= moments
 
     def reset_parameter(self, name: str) -> None:
@@ -159,11 +185,14 @@ class LiveModel:
             model=stored({row: self._sound[row] for row in self.model.layout.saved}),
             control=stored(self.loop.control.values(self.compiled.names["memory"])),
             parameters=self.parameters,
-            arming=Arming(arming.last_beat, list(arming.trips), arming.lost),
+            arming=arming.copy(),
             ensemble=self.loop.tracker.members() if self.loop.tracker else {},
             suspects=self._suspects(),
             scores=self.full_tick.saved_scores(),
         )
+
+    def _by_name(self, group: str, rows: Floats) -> dict[str, float]:
+        return dict(zip(self.compiled.names[group], rows[:, 0].tolist(), strict=True))
 
     def _suspects(self) -> dict[str, SuspectSensor]:
         judges = self.loop.vetting.judges if self.loop.vetting else {}
@@ -187,8 +216,7 @@ class LiveModel:
 
     def _return_to_sound_state(self) -> None:
         self._restore(self._sound | {"clock.t": self._time})
-        estimated = self.loop.tracker.ensemble.unknowns.rows if self.loop.tracker else []
-        self.model.restore({name: self._sound[name] for name in estimated})
+        self.model.restore({name: self._sound[name] for name in self.estimated})
         self._follower.lose_place()
         self.loop.interrupt()
 
@@ -229,7 +257,7 @@ class LiveModel:
         elif -back > LONGEST_GAP * DAY and not frame.recorded:
             # The model runs through no more, and time that it has not run would dilute every mean.
             self._move_origin(self.origin - back - LONGEST_GAP * DAY)
-        self._time = (now - self.origin) / DAY
+        self._time = self.time_at(now)
         offset = local_day(now, self._zone) - self._time
         jumped = abs(offset - self.model["clock.offset"][0]) > 0.1
         self.model["clock.offset"] = offset

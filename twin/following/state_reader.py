@@ -5,7 +5,6 @@ from functools import cache
 from typing import Any
 
 from controllers.laws import OutputSource
-from twin.files.times import iso
 from twin.files.units import DAY, reporting_unit
 from twin.following.dose_reader import PumpWatch, read_dose
 from twin.following.live_model import LiveModel
@@ -56,13 +55,13 @@ class StateReader:
         """Call after a tick. Unless the twin `advises`, controllers and advice are left out."""
         seen = self._live_model.seen
         assert seen
-        plc = dict(zip(self._compiled.names["plc"], seen.plc[:, 0].tolist(), strict=True))
-        advice = self._decided("advice") if advises else {}
-        shortfalls = self._decided("shortfall")
+        plc = self._live_model.reported()
+        advice = self._live_model.decided("advice") if advises else {}
+        shortfalls = self._live_model.decided("shortfall")
         sbrs = {name: self._sbr(reactor, plc) for name, reactor in self._plant.sbrs.items()}
         first = next(iter(sbrs.values()), None)
         return TickState(
-            time=self._iso(seen.time),
+            time=self._live_model.iso_time(seen.time),
             phase=first.phase if first else None,
             cycle=first.cycle if first else None,
             sbrs=sbrs,
@@ -76,13 +75,6 @@ class StateReader:
             },
             kpis=self._kpis(),
         )
-
-    def _iso(self, time: float) -> str:
-        return iso(self._live_model.moment(time), self._plant.file.timezone)
-
-    def _decided(self, group: str) -> dict[str, float]:
-        values = self._live_model.loop.decided[group][:, 0].tolist()
-        return dict(zip(self._compiled.names[group], values, strict=True))
 
     def _sbr(self, reactor: Reactor, plc: dict[str, float]) -> SbrState:
         phases = dict(enumerate(reactor.block.phases)) | {HOLD: "hold", ABORT: "abort"}
@@ -99,10 +91,10 @@ class StateReader:
         vetting = self._live_model.loop.vetting
         estimated = vetting.estimated if vetting else ()
         doubts = {
-            name: DoubtState(doubt.cause, self._iso(doubt.since), doubt.is_believed)
+            name: DoubtState(doubt.cause, self._live_model.iso_time(doubt.since), doubt.is_believed)
             for name, doubt in (vetting.doubts if vetting else {}).items()
         }
-        spelled = cache(self._iso)  # most sensors share their time
+        spelled = cache(self._live_model.iso_time)  # most sensors share their time
         rows = zip(
             self._plant.sensors,
             seen.readings[:, 0].tolist(),
@@ -162,7 +154,9 @@ class StateReader:
     def _controllers(self) -> dict[str, ControllerState]:
         sources = self._live_model.loop.decided["sources"][:, 0].tolist()
         controllers = {}
-        for (name, value), source in zip(self._decided("controllers").items(), sources, strict=True):
+        for (name, value), source in zip(
+            self._live_model.decided("controllers").items(), sources, strict=True
+        ):
             unit = self._unit(name)
             source_name = OutputSource(int(source)).name.lower()
             controllers[name] = ControllerState(shown(value, unit), unit.text, source_name)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from controllers.switching import ENDLESS, ROUNDING
 from twin.files.descriptions import ON_OFF
-from twin.files.times import iso
 from twin.files.units import format_span
 from twin.following.live_model import LiveModel
 from twin.following.state import SwitchState
@@ -45,12 +44,12 @@ def read_switch(live_model: LiveModel, name: str) -> SwitchState | None:
     block = live_model.plant.file.actuators[name]
     if not (isinstance(block, OnOff) and block.request):
         return None
-    bounds = _decided(live_model, "bounds")
+    bounds = live_model.decided("bounds")
     if not (standing := standing_of(live_model, name, bounds)):
         return None
 
     def moment(time: float | None) -> str | None:
-        return None if time is None else iso(round(live_model.moment(time)), live_model.plant.file.timezone)
+        return None if time is None else live_model.iso_second(time)
 
     word = ON_OFF[standing.position]
     text = f"It is {word}."
@@ -58,10 +57,5 @@ def read_switch(live_model: LiveModel, name: str) -> SwitchState | None:
         least = format_span(bounds[f"{name}.least_{word}"])
         until = live_model.spell_time(standing.held_until)
         text = f"It is {word}. For its least {word} time of {least}, the twin asks no change before {until}."
-    on_timer = math.isnan(_decided(live_model, "wanted")[f"{name}.request"])
+    on_timer = math.isnan(live_model.decided("wanted")[f"{name}.request"])
     return SwitchState(moment(standing.held_until), moment(standing.ends_by), on_timer, text)
-
-
-def _decided(live_model: LiveModel, group: str) -> dict[str, float]:
-    values = live_model.loop.decided[group][:, 0].tolist()
-    return dict(zip(live_model.compiled.names[group], values, strict=True))

@@ -23,9 +23,8 @@ class RequestWatch:
     """
 
     def __init__(self) -> None:
-        self._turns: dict[
-            tuple[str, str], int
-        ] = {}  # SBR and phase → the last cycle in which it was seen to begin
+        # SBR and phase → the last cycle in which it was seen to begin
+        self._turns: dict[tuple[str, str], int] = {}
 
     def review(self, twin: RunningTwin, tick: TickState) -> dict[str, MissingRequest | None]:
         """By actuator. None says that all is well, and one that cannot be judged now is left out."""
@@ -44,8 +43,9 @@ class RequestWatch:
     def _note_turn(self, twin: RunningTwin, tick: TickState) -> None:
         if not (seen := twin.live_model.seen):
             return
+        plc = twin.live_model.reported()
         for name, sbr in tick.sbrs.items():
-            since = seen.plc[twin.compiled.names["plc"].index(twin.plant.sbrs[name].since_key), 0]
+            since = plc[twin.plant.sbrs[name].since_key]
             if not seen.time - since > LATE_ENTRY * twin.plant.file.tick:
                 self._turns[name, sbr.phase] = sbr.cycle
 
@@ -79,8 +79,7 @@ def _stand_in(twin: RunningTwin, tick: TickState, name: str) -> str | None:
     actuator = tick.actuators[name]
     block = twin.plant.file.actuators[name]
     if not isinstance(block, Dose):
-        row = twin.compiled.names["wanted"].index(f"{name}.request")
-        if math.isfinite(twin.live_model.loop.decided["wanted"][row, 0]):
+        if math.isfinite(twin.live_model.decided("wanted")[f"{name}.request"]):
             return None
         is_left = not actuator.in_control or actuator.advice["request"] is None
         if isinstance(block, OnOff):

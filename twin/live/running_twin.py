@@ -88,9 +88,7 @@ class RunningTwin:
 
     def knobs(self) -> list[str]:
         """The parameters that an operator may set. What the filter estimates is not among them."""
-        tracker = self.live_model.loop.tracker
-        estimated = tracker.ensemble.unknowns.rows if tracker else []
-        return [name for name in self.plant.knobs if name not in estimated]
+        return [name for name in self.plant.knobs if name not in self.live_model.estimated]
 
     def driven_actuators(self) -> list[str]:
         """Those for which the twin works out a request, and which an operator may so set by hand."""

@@ -11,7 +11,6 @@ from pathlib import Path
 from connectors.history import History
 from connectors.opcua import LinkError, TagError
 from twin.files.document import read_text, version_of
-from twin.files.times import iso
 from twin.files.units import DAY
 from twin.following.checkpoint import Checkpoint
 from twin.live.alarms.monitor import AlarmMonitor
@@ -359,7 +358,7 @@ class Service:
         mode = self.twin.authority.mode
         text = f"{plant.label} starts in {mode}"
         if saved:
-            text += f", resumed from {iso(self.twin.live_model.moment(saved.time), plant.file.timezone)}"
+            text += f", resumed from {self.twin.live_model.iso_time(saved.time)}"
         self._journal.event("service", f"{text}.", version=version)
         if mode != asked_mode:
             self._journal.event(

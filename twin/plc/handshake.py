@@ -114,6 +114,9 @@ class Arming:
         elif len(self.trips) >= MAX_TRIPS:
             self.lost = f"control was interrupted {len(self.trips)} times in an hour"
 
+    def copy(self) -> "Arming":
+        return Arming(self.last_beat, list(self.trips), self.lost)
+
     def rearm(self) -> None:
         self.last_beat = None
         self.trips = []

@@ -26,8 +26,7 @@ def describe_results(twin: RunningTwin) -> dict[str, ResultDescription]:
 def _basis(twin: RunningTwin, kpi: str) -> Basis:
     """Every KPI is worked out in the model, which takes what the actuators give from the PLC."""
     file = twin.plant.file
-    tracker = twin.live_model.loop.tracker
-    estimated = set(tracker.ensemble.unknowns.rows if tracker else ())
+    estimated = set(twin.live_model.estimated)
     read = names_reached(file.kpis[kpi].value, file.kpis, file.signals)
     inputs = read - file.kpis.keys() - file.signals.keys() - (twin.plant.parameters.keys() - estimated)
     is_metered: dict[str, bool] = {}

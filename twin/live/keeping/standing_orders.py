@@ -1,7 +1,6 @@
 """The orders that stand, on their way between the operators' record and a running twin."""
 
 import math
-from dataclasses import replace
 
 from twin.control.requests import DATED_COUNTS, OTHER_COUNTS
 from twin.following.live_model import LiveModel
@@ -26,7 +25,7 @@ def impose(record: OperatorRecord, live_model: LiveModel, *, with_daily_use: boo
 def gather(record: OperatorRecord, live_model: LiveModel, arming: Arming) -> None:
     """Bring the record up to date. Each part is replaced whole, since other threads read them."""
     parameters = live_model.plant.parameters
-    record.arming = replace(arming, trips=list(arming.trips))
+    record.arming = arming.copy()
     record.parameters = dict(live_model.parameters)
     record.moments = dict(live_model.moments)
     record.in_file = {name: record.in_file.get(name, parameters[name].value) for name in record.parameters}
@@ -51,13 +50,13 @@ def _aborts(live_model: LiveModel) -> dict[str, float]:
 def _gather_daily_use(record: OperatorRecord, live_model: LiveModel) -> None:
     """What was given today is rounded up to a step, so the record is never short and seldom written."""
     control = live_model.loop.control
-    bounds = dict(zip(live_model.compiled.names["bounds"], control.outputs["bounds"][:, 0], strict=True))
+    bounds = live_model.decided("bounds")
     counts: dict[str, float] = {}
     steps = []
     for name in (name for name in live_model.plant.file.actuators if f"{name}.today" in control):
         rows = (f"{name}.{part}" for part in (*DATED_COUNTS, *OTHER_COUNTS))
         counts |= control.values(row for row in rows if row in control)
-        step = float(bounds[f"{name}.daily_limit"]) / DAILY_STEPS
+        step = bounds[f"{name}.daily_limit"] / DAILY_STEPS
         if step > 0 and math.isfinite(given := counts[f"{name}.today"] / step):
             counts[f"{name}.today"] = math.ceil(given) * step
             steps += [round(24 * counts[f"{name}.day"]), math.ceil(given)]

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from controllers.laws import OutputSource
 from twin.control.reading import behind
-from twin.files.times import iso
 from twin.files.units import DAY
 from twin.following.live_model import LiveModel
 from twin.forecasting.changes import STOP_AT
@@ -65,12 +64,13 @@ class Stops:
         text = f"Production stops for {lasts:.3g} d, from {spell(at)} to {spell(at + lasts)}."
         if pause:
             text += f" {self._in_words(pause, at)}"
+        iso = self._live_model.iso_second
         return StopState(
-            begins=self._iso(at),
-            until=self._iso(at + lasts),
+            begins=iso(at),
+            until=iso(at + lasts),
             lasts_s=lasts * DAY,
-            pause_from=self._iso(at + pause.begins) if pause else None,
-            pause_until=self._iso(at + pause.ends) if pause else None,
+            pause_from=iso(at + pause.begins) if pause else None,
+            pause_until=iso(at + pause.ends) if pause else None,
             pauses=pause.actuators if pause else (),
             is_pausing=bool(pause and pause.begins <= self._now - at < pause.ends),
             text=text,
@@ -98,9 +98,6 @@ class Stops:
     @property
     def _now(self) -> float:
         return float(self._live_model.model["clock.t"][0])
-
-    def _iso(self, time: float) -> str:
-        return iso(round(self._live_model.moment(time)), self._plant.file.timezone)
 
     def _find_pause(self, lasts: float) -> Pause | None:
         """It is looked for anew when a parameter is set, and when the first readings have come."""

@@ -10,7 +10,6 @@ from typing import Any
 
 from twin.files.descriptions import Description, Range
 from twin.files.errors import InputError, RunError, suggest
-from twin.files.times import iso
 from twin.files.units import DAY, format_span
 from twin.forecasting.changes import STOP_AT
 from twin.live.alarms.monitor import AlarmMonitor
@@ -217,14 +216,14 @@ def _announce_stop(scope: OrderScope, order: kinds.StopOrder) -> str:
     _require_tick(scope)  # until then the plant's time is a guess
     if before and at + order.lasts < min(_now(scope), twin.live_model.model[STOP_AT][0]):
         raise InputError(
-            f"A stop from {_clock_time(twin, at)} would be over already, so the one from {before.begins} "
+            f"A stop from {twin.live_model.iso_time(at)} would be over already, so the one from {before.begins} "
             "stands. To call that off, announce a stop of no length."
         )
     values = {STOP_AT: at, STOP_DAYS: order.lasts}
     given = twin.live_model.parameters
     if before and all(abs(given.get(name, math.inf) - value) < 1 / DAY for name, value in values.items()):
         raise NoChange(f"That stop is announced already. {before.text}")
-    done = f"announced a stop of {order.lasts:.3g} d from {_clock_time(twin, at)}."
+    done = f"announced a stop of {order.lasts:.3g} d from {twin.live_model.iso_time(at)}."
     for name, value in values.items():
         description = twin.compiled.describe(name)
         _require_allowed(description, value)
@@ -253,16 +252,16 @@ def _enter_lab_result(scope: OrderScope, order: kinds.LabOrder) -> str:
     within = twin.plant.file.tracking.oldest_sample(name)
     if at < _now(scope) - within - twin.plant.file.tick:
         raise InputError(
-            f"{description.label}: a sample of {_clock_time(twin, at)} is too old to be used. The twin "
+            f"{description.label}: a sample of {twin.live_model.iso_time(at)} is too old to be used. The twin "
             f"compares a result with its model up to {24 * within:.3g} h back (tracking.lab_within)."
         )
     if order.assumed_unit:
         noise, _ = deviation(analysis, "noise", twin.compiled.unit(name))
         question_if_wild(description, value, order.assumed_unit, tracker.lab_estimate(name, at), noise)
     refuse_impossible(description, value)
-    result = f"{description.label} = {description.spell(value)}, sampled {_clock_time(twin, at)}"
+    result = f"{description.label} = {description.spell(value)}, sampled {twin.live_model.iso_time(at)}"
     if at < (memory := tracker.lab_memory(name)) - 1e-8:
-        since = f", which begins at {_clock_time(twin, memory)}" if math.isfinite(memory) else ""
+        since = f", which begins at {twin.live_model.iso_time(memory)}" if math.isfinite(memory) else ""
         return (
             f"entered {result}, in the log only. It is not used: it is too old for the twin's memory{since}."
         )
@@ -443,17 +442,13 @@ def _require(kind: str, name: str, known: Collection[str]) -> None:
 
 def _now(scope: OrderScope) -> float:
     """In days on the model's clock. With the link down, the last tick may be long ago."""
-    return (scope.now - scope.twin.live_model.origin) / DAY
+    return scope.twin.live_model.time_at(scope.now)
 
 
 def _model_time(scope: OrderScope, order: kinds.DatedOrder) -> float:
     """The order's moment, in days on the model's clock."""
     now = _now(scope)
-    at = now + order.after if order.at is None else (order.at - scope.twin.live_model.origin) / DAY
+    at = now + order.after if order.at is None else scope.twin.live_model.time_at(order.at)
     if abs(at - now) > FARTHEST:
         raise InputError("That time is more than ten years away.")
     return at
-
-
-def _clock_time(twin: RunningTwin, model_time: float) -> str:
-    return iso(twin.live_model.moment(model_time), twin.plant.file.timezone)

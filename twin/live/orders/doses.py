@@ -23,7 +23,7 @@ def with_this_cycle(twin: RunningTwin, actuator: str, done: str, *, is_connected
     if not dose or not is_connected:
         unseen = "The twin does not see the PLC now, so this applies from the next dose that it sends."
         return f"{done} {unseen} {_AT_THE_PLANT}"
-    if twin.authority.obstacle or _reported(twin, f"{actuator}.allowed") != 1:
+    if twin.authority.obstacle or twin.live_model.reported()[f"{actuator}.allowed"] != 1:
         told = f"{done} The twin is not in control of it now, so the PLC's own recipe applies until it is."
         if dose.source == "open":
             return told
@@ -47,7 +47,7 @@ def abort_dose(twin: RunningTwin, actuator: str, cycle: int | None, *, is_connec
     dose = read_dose(twin.live_model, actuator)
     assert dose and isinstance(block, Dose)
     label = twin.compiled.describe(actuator).label
-    present = _reported(twin, twin.plant.dose_phases(block).reactor.cycle_key)
+    present = twin.live_model.reported()[twin.plant.dose_phases(block).reactor.cycle_key]
     if not block.tags.abort:
         raise InputError(f"{label} has no abort tag in the plant file. {_AT_THE_PLANT}")
     if not math.isfinite(present):
@@ -77,9 +77,3 @@ def _how_to_stop(twin: RunningTwin, dose: DoseState) -> str:
     if dose.can_abort and not twin.authority.obstacle:
         return 'To stop the pump in this cycle, use "Abort dose".'
     return _AT_THE_PLANT
-
-
-def _reported(twin: RunningTwin, name: str) -> float:
-    seen = twin.live_model.seen
-    assert seen
-    return float(seen.plc[twin.compiled.names["plc"].index(name), 0])

@@ -33,9 +33,7 @@ def what_a_switch_does(twin: RunningTwin, order: ManualOrder, *, is_connected: b
 
 
 def _hindrance(twin: RunningTwin, name: str) -> str | None:
-    seen = twin.live_model.seen
-    assert seen
-    plc = dict(zip(twin.compiled.names["plc"], seen.plc[:, 0].tolist(), strict=True))
+    plc = twin.live_model.reported()
     if twin.authority.mode != "control":  # the obstacle follows a change of mode only at the next poll
         return f"the mode is {twin.authority.mode}"
     if twin.authority.obstacle:

@@ -15,8 +15,6 @@ from twin.control.objective import ranges
 from twin.control.planning import steered
 from twin.files.atomic_write import write_whole
 from twin.files.errors import InputError
-from twin.files.times import iso
-from twin.files.units import DAY
 from twin.following.live_model import LiveModel
 from twin.following.state import nan_if_none, shown
 from twin.live.journal import Journal
@@ -156,9 +154,7 @@ class Planner:
 
     def _resumed(self, kept: AcceptedPlan) -> Plan:
         """Of its proposal, only what acts or is shown has been kept."""
-        begins, expires, made = (
-            (moment - self._live_model.origin) / DAY for moment in (kept.begins, kept.expires, kept.made)
-        )
+        begins, expires, made = map(self._live_model.time_at, (kept.begins, kept.expires, kept.made))
         expected = {
             name: (nan_if_none(own), nan_if_none(other)) for name, (own, other) in kept.expected.items()
         }
@@ -208,8 +204,8 @@ class Planner:
             id=plan.id,
             status=plan.status,
             cycle=plan.cycle,
-            begins=iso(self._live_model.moment(plan.begins), plant.file.timezone),
-            until=iso(self._live_model.moment(plan.expires), plant.file.timezone),
+            begins=self._live_model.iso_time(plan.begins),
+            until=self._live_model.iso_time(plan.expires),
             text=plan.text,
             values=values,
             expects=expects,

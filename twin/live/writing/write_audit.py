@@ -44,8 +44,7 @@ class WriteAudit:
     ) -> dict[str, AuditEntry]:
         """Each write, with what the controller wanted and what it read. It waits only for the disk."""
         compiled = twin.compiled
-        decided = twin.live_model.loop.decided["wanted"][:, 0]
-        wanted = dict(zip(compiled.names["wanted"], decided, strict=True))
+        wanted = twin.live_model.decided("wanted")
         inputs = json.dumps({name: reading.used for name, reading in tick.readings.items()})
         sources = ", ".join(f"{name}: {controller.source}" for name, controller in tick.controllers.items())
         entries = {}
