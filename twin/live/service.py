@@ -30,9 +30,10 @@ from twin.live.keeping.operator_record import OperatorRecord
 from twin.live.keeping.order_keeper import OrderKeeper
 from twin.live.keeping.recovery import recover
 from twin.live.metrics import Metrics
-from twin.live.orders.actions import OrderScope, carry_out
+from twin.live.orders.actions import carry_out
 from twin.live.orders.handler import OrderHandler
 from twin.live.orders.kinds import ApplyOrder, Order
+from twin.live.orders.scope import OrderScope
 from twin.live.plant_clock import MachineClock, PlantClock, steady_time
 from twin.live.publisher import StatePublisher
 from twin.live.running_twin import RunningTwin

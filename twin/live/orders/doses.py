@@ -5,7 +5,9 @@ import math
 from twin.files.errors import InputError, suggest
 from twin.following.dose_reader import read_dose
 from twin.following.state import DoseState
+from twin.live.orders.kinds import AbortDoseOrder
 from twin.live.orders.no_change import NoChange
+from twin.live.orders.scope import OrderScope
 from twin.live.running_twin import RunningTwin
 from twin.plant.schema.control import Dose
 
@@ -37,8 +39,11 @@ def with_this_cycle(twin: RunningTwin, actuator: str, done: str, *, is_connected
     return told if dose.over or dose.source == "aborted" else f"{told} {_how_to_stop(twin, dose)}"
 
 
-def abort_dose(twin: RunningTwin, actuator: str, cycle: int | None, *, is_connected: bool) -> str:
-    """It is written by the next tick, like any request. `cycle` is the one that the operator has seen."""
+def abort_dose(scope: OrderScope, order: AbortDoseOrder) -> str:
+    """It is written by the next tick, like any request."""
+    twin = scope.twin
+    actuator = order.actuator
+    cycle = order.cycle  # that the operator has seen
     blocks = twin.plant.file.actuators
     doses = [name for name, block in blocks.items() if isinstance(block, Dose) and block.request]
     if actuator not in doses:
@@ -56,7 +61,7 @@ def abort_dose(twin: RunningTwin, actuator: str, cycle: int | None, *, is_connec
         raise InputError(f"That is for cycle {cycle}, and the plant is in cycle {present:.0f}.")
     if dose.over:
         raise InputError(f"The phases in which {label} is pumped are over for cycle {present:.0f}.")
-    if not is_connected:
+    if not scope.is_connected:
         raise InputError(f"The PLC is not connected. {_AT_THE_PLANT}")
     if twin.live_model.failed:
         raise InputError(f"The twin writes nothing while its model cannot be solved. {_AT_THE_PLANT}")

@@ -1,10 +1,15 @@
-"""The check of a lab result against the model, which catches one that was typed in another unit."""
+"""The order that enters a lab result, with the check that catches one that was typed in another unit."""
 
+import math
 from dataclasses import replace
 
 from twin.files.descriptions import Description
 from twin.files.errors import InputError
 from twin.files.units import Unit, is_concentration, parse_unit
+from twin.live.orders import kinds
+from twin.live.orders.checks import require_allowed, require_known, with_warning
+from twin.live.orders.scope import OrderScope
+from twin.tracking.unknowns import deviation
 
 WILD = 30  # the factor from the estimate at which a result is questioned
 NEAR = 10  # and that within which another unit makes it likely
@@ -16,7 +21,42 @@ _USED_BY_LABS = (
 )  # fmt: skip
 
 
-def refuse_impossible(signal: Description, value: float) -> None:
+def enter_lab_result(scope: OrderScope, order: kinds.LabOrder) -> str:
+    twin = scope.twin
+    name = order.signal
+    value = order.value
+    at = scope.time_of(order)
+    require_known("lab signal of this plant", name, twin.lab_signals())
+    tracker = twin.live_model.loop.tracker
+    assert tracker
+    if value is None or value < 0 or at > scope.model_time + twin.plant.file.tick:
+        raise InputError("A lab result needs a value of 0 or more, and a time that is not in the future.")
+    analysis = twin.plant.file.tracking.lab[name]
+    description = twin.compiled.describe(name)
+    description = replace(description, label=analysis.label or description.label)
+    require_allowed(description, value)
+    within = twin.plant.file.tracking.oldest_sample(name)
+    if at < scope.model_time - within - twin.plant.file.tick:
+        raise InputError(
+            f"{description.label}: a sample of {twin.live_model.iso_time(at)} is too old to be used. The twin "
+            f"compares a result with its model up to {24 * within:.3g} h back (tracking.lab_within)."
+        )
+    if order.assumed_unit:
+        noise, _ = deviation(analysis, "noise", twin.compiled.unit(name))
+        question_if_wild(description, value, order.assumed_unit, tracker.lab_estimate(name, at), noise)
+    _refuse_impossible(description, value)
+    result = f"{description.label} = {description.spell(value)}, sampled {twin.live_model.iso_time(at)}"
+    if at < (memory := tracker.lab_memory(name)) - 1e-8:
+        since = f", which begins at {twin.live_model.iso_time(memory)}" if math.isfinite(memory) else ""
+        return (
+            f"entered {result}, in the log only. It is not used: it is too old for the twin's memory{since}."
+        )
+    tracker.enter_lab_result(name, value, at)
+    scope.record.lab_results = [*scope.record.lab_results, f"The lab result {result},"]
+    return with_warning(f"entered {result}.", description, value)
+
+
+def _refuse_impossible(signal: Description, value: float) -> None:
     if is_concentration(signal.unit) and value > DENSEST:
         raise InputError(f"{signal.label}: {signal.spell(value)} is more than any water can hold.")
 
