@@ -1,28 +1,23 @@
-"""The loop on a live plant: the PLC's frames become observations, on the model's own clock."""
+"""The loop on a live plant, which keeps the model's clock beside the plant's, and saves and restores itself."""
 
 import logging
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import replace
 
-import numpy as np
-
-from connectors.opcua import Sample
 from twin.control.learning import last_lesson_row
 from twin.control.requests import DATED_COUNTS
 from twin.engine.system import Floats
 from twin.files.times import iso, local_day
 from twin.files.units import DAY
 from twin.following.checkpoint import Checkpoint, SuspectSensor, restored, stored
+from twin.following.frame_reader import FrameReader
 from twin.following.renaming import renamed_to, sensor_tags
 from twin.loop import Loop
-from twin.plant.schema.control import OnOff, Setpoint
 from twin.plant.sensors import Quality
-from twin.plant.units.reactors import Reactor
-from twin.plant.units.sequence import UNKNOWN, step_table
 from twin.plc.handshake import Arming
-from twin.plc.link import ABOVE, BELOW, NO_ROW, PlcFrame
-from twin.plc.tags import CYCLE, STEP, TagBinding
+from twin.plc.link import PlcFrame
+from twin.plc.tags import TagBinding
 from twin.runs.closed_loop import ClosedLoop
 from twin.runs.snapshot import Snapshot, take_snapshot
 from twin.runs.warm_up import start_run
@@ -58,8 +53,8 @@ class LiveModel:
         self.compiled = compiled
         self.plant = compiled.plant
         self._tags = tags
-        self._steps = {name: step_table(reactor.block) for name, reactor in self.plant.sbrs.items()}
         self.model = compiled.start(1, solver, {}, is_plant=False)
+        self._frames = FrameReader(compiled, tags, self.model)
         self._follower = Follower(compiled, self.model, aligned=bool(saved))
         self.loop = Loop(compiled, self.model, self._follower, solver, seed)
         flows = ShortFlows(compiled, self.model)
@@ -158,7 +153,7 @@ class LiveModel:
     def tick(self, frame: PlcFrame, allowed: Collection[str], *, stale: bool) -> dict[str, float]:
         """What to write, for the actuators that are `allowed`. `stale` says that the PLC does not run."""
         self._set_clock(frame)
-        self.seen = self._observe(frame, allowed, stale)
+        self.seen = self._frames.observe(frame, self._time, allowed, self.maintained, stale=stale)
         for name in frame.trailing:  # the guard knows its last two requests, and more may be under way
             self.loop.control[f"{name}.before"] = frame.values[f"{name}.active"]
         writes = self.full_tick.tick(self.seen, stale=stale)[:, 0].tolist()
@@ -264,67 +259,6 @@ class LiveModel:
         if fresh or jumped:
             self.model.reset(self.model.layout.rows_where(lambda kind: kind.period == "day"))
 
-    def _observe(self, frame: PlcFrame, allowed: Collection[str], stale: bool) -> Observation:
-        samples = [(self._tags[name], frame.samples[name]) for name in self.plant.sensors]
-        readings = np.array([tag.inward(sample.value) for tag, sample in samples]).reshape(-1, 1)
-        states = [self._sensor_state(name, frame, stale) for name in self.plant.sensors]
-        issued = [
-            self._changed(sample, frame, within=math.inf if frame.recorded else 2 * sensor.block.interval)
-            for (_, sample), sensor in zip(samples, self.plant.sensors.values(), strict=True)
-        ]
-        values = dict(frame.values)
-        for reactor in self.plant.sbrs.values():
-            values |= self._sequence(reactor, frame)
-        if frame.recorded:
-            values = self._assumed(values) | values
-        for name in self.plant.sumps:
-            values[f"{name}.since"] = self._changed(frame.samples[f"{name}.running"], frame, within=1.0)
-        for name, block in self.plant.file.actuators.items():
-            if isinstance(block, OnOff) and (active := frame.samples.get(f"{name}.active")):
-                values[f"{name}.since"] = self._changed(active, frame, within=1.0)
-            values[f"{name}.allowed"] = name in allowed
-            # A flag that the PLC has no tag for is off.
-            values.setdefault(f"{name}.fault", 0)
-            values.setdefault(f"{name}.local", 0)
-        plc = [values.get(name, math.nan) for name in self.compiled.names["plc"]]
-        return Observation(
-            self._time, readings, _column(states), np.array(issued), _column(plc), recorded=frame.recorded
-        )
-
-    def _sensor_state(self, name: str, frame: PlcFrame, stale: bool) -> Quality:
-        if stale:
-            return Quality.STALE
-        return Quality.FUNCTION_CHECK if name in self.maintained else _device_state(frame.samples[name])
-
-    def _assumed(self, values: dict[str, float]) -> dict[str, float]:
-        """Where a recording does not show a set point, it stands at its meter's or the PLC's own value.
-
-        A switch stays unknown, and the model then runs the PLC's timer.
-        """
-        own = dict(zip(self.compiled.names["plc"], self.model.outputs["plc"][:, 0].tolist(), strict=True))
-        return {
-            f"{name}.active": values.get(f"{name}.measured", own[f"{name}.active"])
-            for name, block in self.plant.file.actuators.items()
-            if isinstance(block, Setpoint)
-        }
-
-    def _sequence(self, reactor: Reactor, frame: PlcFrame) -> dict[str, float]:
-        key = reactor.key(STEP)
-        if key not in frame.values:
-            return {}
-        step = frame.values[key]
-        steps = self._steps[reactor.name]
-        return {
-            reactor.phase_key: steps.get(int(step), UNKNOWN) if math.isfinite(step) else UNKNOWN,
-            reactor.cycle_key: frame.values.get(reactor.key(CYCLE), math.nan),
-            reactor.since_key: self._changed(frame.samples[key], frame, within=1.0),
-        }
-
-    def _changed(self, sample: Sample, frame: PlcFrame, within: float) -> float:
-        """When a tag last changed, if its source time is to be believed; else now."""
-        age = (frame.time - (sample.source_time or frame.time)) / DAY
-        return self._time - age if 0 <= age <= within else self._time
-
 
 def starting_rows(compiled: CompiledPlant, solver: Solver) -> dict[str, float]:
     """The state in which a model with no checkpoint begins."""
@@ -335,17 +269,3 @@ def starting_rows(compiled: CompiledPlant, solver: Solver) -> dict[str, float]:
     start_run(closed_loop)
     model = closed_loop.states[-1]
     return model.values(model.layout.saved)
-
-
-def _column(values: Sequence[float]) -> Floats:
-    return np.array(values, float).reshape(-1, 1)
-
-
-def _device_state(sample: Sample) -> Quality:
-    if sample.code in (BELOW, ABOVE):
-        return Quality.BELOW_DETECTION if sample.code == BELOW else Quality.OVER_RANGE
-    if sample.code == NO_ROW:
-        return Quality.STALE
-    if sample.status == "bad":
-        return Quality.FUNCTION_CHECK if sample.code == "BadOutOfService" else Quality.FAILURE
-    return Quality.OUT_OF_SPECIFICATION if sample.status == "uncertain" else Quality.GOOD
