@@ -10,14 +10,10 @@ from pathlib import Path
 
 from connectors.history import History
 from connectors.opcua import LinkError, TagError
-from twin.files.document import read_text, version_of
 from twin.files.units import DAY
-from twin.following.checkpoint import Checkpoint
 from twin.live.alarms.monitor import AlarmMonitor
 from twin.live.editing.last_run import load_last_run
-from twin.live.editing.overruled_edits import remarks_at_start
 from twin.live.editing.parameter_changes import (
-    ParameterChange,
     changes_to_hold,
     find_changes,
     without_changes,
@@ -25,7 +21,7 @@ from twin.live.editing.parameter_changes import (
 from twin.live.editing.revisions import Revisions
 from twin.live.faults import ServiceFaults
 from twin.live.journal import Journal
-from twin.live.keeping.maintenance_marks import carry_marks, unheeded_losses
+from twin.live.keeping.maintenance_marks import carry_marks
 from twin.live.keeping.operator_record import OperatorRecord
 from twin.live.keeping.order_keeper import OrderKeeper
 from twin.live.keeping.recovery import recover
@@ -37,6 +33,7 @@ from twin.live.orders.scope import OrderScope
 from twin.live.plant_clock import MachineClock, PlantClock, steady_time
 from twin.live.publisher import StatePublisher
 from twin.live.running_twin import RunningTwin
+from twin.live.start_report import log_start, report_marks, report_recovery, report_settings
 from twin.live.state import RecipeComparison, TwinState
 from twin.live.tick_recorder import TickRecorder
 from twin.live.ticker import PlcPoll, Ticker
@@ -111,12 +108,14 @@ class Service:
         self._keeper = OrderKeeper(
             folder, record, self._alarms, self._faults, self._journal, self._checkpoints
         )
-        self._log_start(mode, saved, version_of(read_text(plant.path)))
-        self._report_recovery(recovered.news, find_changes(ran, compiled, {}))
-        self._carry_marks()
-        self._keeper.store(
-            self.twin
-        )  # first, since the files of `Revisions` show that there must be a record
+        log_start(self.twin, self._journal, mode, saved)
+        changes = find_changes(ran, compiled, {})
+        report_recovery(self.twin, self._journal, self._faults, recovered.news, changes)
+        marks = carry_marks(record, self.twin)
+        self.twin.live_model.maintained |= marks.marked
+        report_marks(self.twin, self._journal, self._faults, marks)
+        # First, since the files of `Revisions` show that there must be a record.
+        self._keeper.store(self.twin)
         self.revisions = Revisions(compiled, folder, solver, held)
         self._ticker = Ticker(self._recorder, self._faults, self.metrics, self._checkpoints)
         self._publisher = StatePublisher(
@@ -131,7 +130,7 @@ class Service:
         self._alarms_reviewed: tuple[int, int] | None = None  # at which tick, and in which second
         self._span = math.inf  # seconds of plant time for which to run
         self._idle = 0.0  # real seconds since the plant's clock was last seen to move
-        self._report_settings()
+        report_settings(self.twin, self._journal, self._faults, self.revisions.running.held)
         self._publish()
 
     def state(self) -> TwinState:
@@ -297,38 +296,8 @@ class Service:
     def _rebuild(self, compiled: CompiledPlant) -> RunningTwin:
         self.twin = self.twin.rebuilt(compiled)
         self._faults.follow(compiled.plant)
-        self._report_settings()
+        report_settings(self.twin, self._journal, self._faults, self.revisions.running.held)
         return self.twin
-
-    def _report_recovery(self, news: list[str], changes: list[ParameterChange]) -> None:
-        """Tell what was lost, and which edits of the plant file since the last run do not act."""
-        self._faults.lost_orders = self.twin.record.loss
-        for message in news:
-            self._journal.event("service", message, logging.WARNING)
-        twin = self.twin
-        for message in remarks_at_start(
-            twin.record, twin.compiled, changes, resumes=twin.live_model.is_dated
-        ):
-            self._journal.event("override", message, logging.WARNING)
-
-    def _carry_marks(self) -> None:
-        record = self.twin.record
-        marks = carry_marks(record, self.twin)
-        self.twin.live_model.maintained |= marks.marked
-        self._faults.lost_marks = unheeded_losses(record) | marks.lost
-        for message in (*marks.moved, *marks.lost.values()):
-            self._journal.event("maintenance", message, logging.WARNING)
-
-    def _report_settings(self) -> None:
-        """Tell where a new twin runs on other values than its plant file or its operators gave."""
-        self._faults.held = {
-            change.name: f"{change.text}. The plant file was edited so, and the value that ran before stays "
-            "in force until an operator applies the file."
-            for change in self.revisions.running.held
-        }
-        self._faults.dropped |= self.twin.dropped
-        for message in self.twin.dropped.values():
-            self._journal.event("override", message, logging.WARNING)
 
     def _review_alarms(self) -> None:
         """Alarms can change only with a tick, an order, or the passing of time."""
@@ -353,18 +322,6 @@ class Service:
 
     def _publish(self) -> None:
         self._publisher.publish(self.twin, self._plc_heartbeat)
-
-    def _log_start(self, asked_mode: Mode, saved: Checkpoint | None, version: str) -> None:
-        plant = self.twin.plant
-        mode = self.twin.authority.mode
-        text = f"{plant.label} starts in {mode}"
-        if saved:
-            text += f", resumed from {self.twin.live_model.iso_time(saved.time)}"
-        self._journal.event("service", f"{text}.", version=version)
-        if mode != asked_mode:
-            self._journal.event(
-                "service", f"It stays below {asked_mode}, as an operator chose in the console."
-            )
 
 
 def _plant_time_by(record: OperatorRecord) -> float:
