@@ -1,29 +1,23 @@
 """The conditions that are a cause for alarm. One cause gives one alarm."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
 from math import isfinite
-from typing import Literal
 
-from twin.files.descriptions import Description
-from twin.files.errors import suggest
-from twin.files.units import DAY, Unit, reporting_unit
+from twin.files.units import DAY
 from twin.following.state import ActuatorState, ReadingState, TickState
 from twin.forecasting.limits import ForecastLimit, find_limits
 from twin.live.alarms.alarm_list import Cause
+from twin.live.alarms.limits import DISBELIEVED, alarm_limit
+from twin.live.alarms.settings import guard_causes, setting_causes
 from twin.live.faults import ServiceFaults, StepDown
-from twin.live.setting_alarms import guard_causes, setting_causes
 from twin.live.state import ForecastSummary, HistoryState, LimitRisk, TwinState
 from twin.plant.flows import streams_of
-from twin.plant.schema.console import LimitAlarm, Priority
-from twin.plant.units.reactors import PlacedPhase
-from twin.tracking.channels import is_vital
+from twin.plant.schema.console import Priority
 from twin.world.compiled_plant import CompiledPlant
 
 # Each alarm that can be judged now: its id, and its cause or None.
 Findings = Iterator[tuple[str, Cause | None]]
 IsActive = Callable[[str], bool]
-SignalSource = Literal["sensor", "kpi", "model"]
 
 LINK_DELAY = 10.0  # seconds
 DATABASE_DELAY = 60.0  # seconds
@@ -31,7 +25,6 @@ LIKELY = 0.5  # probability of a breach that raises its alarm
 UNLIKELY = 0.3  # and that clears it
 SPOOL_FILLING = 0.5  # share of its limit
 DISK_LOW = 200e6  # bytes free
-DISBELIEVED = ("frozen", "drift", "doubted")  # the instrument itself reports no fault
 UNUSABLE = ("failure", "out_of_specification", *DISBELIEVED)
 _CHECKS = {
     "leap": "Check the probe, its wiring, and the tag's address, unit and scale. Take a grab sample.",
@@ -42,69 +35,6 @@ _CHECKS = {
 }
 _STORAGE_ALARMS = ("database", "checkpoint", "spool", "refused", "disk")
 _SERVICE_ALARMS = ("link", "disarmed", "writes", "step", "model", *_STORAGE_ALARMS)
-
-
-@dataclass(frozen=True)
-class AlarmLimit:
-    """One of the plant file's limit alarms, with its numbers in the unit that the state shows."""
-
-    name: str
-    block: LimitAlarm
-    source: SignalSource
-    quantity: str  # the name under which its signal is described
-    description: Description
-    unit: Unit
-    limit: float
-    deadband: float
-    is_never_hidden: bool = False  # it is on high ammonium or N2O
-    during: PlacedPhase | None = None
-
-    def finding(self, tick: TickState, *, is_active: bool) -> Cause | None:
-        """A limit that was broken, and can no longer be judged, stands and says so."""
-        reading = tick.readings[self.block.signal] if self.source == "sensor" else None
-        value = self.value_in(tick)
-        if reading and reading.quality in DISBELIEVED and reading.raw is not None:
-            by_reading = self.cause(reading.raw, is_active=is_active)
-            if by_reading and self.is_never_hidden:
-                return replace(by_reading, message=f"{by_reading.message} The reading is in doubt.")
-            if by_reading and value is None:  # the sensor's own alarm tells of it
-                return None
-        if value is not None:
-            return self.cause(value, is_active=is_active)
-        if not is_active:
-            return None
-        return self._cause(f"{self.description.label} has no usable value now. It was last {self._side}.")
-
-    def value_in(self, tick: TickState) -> float | None:
-        name = self.block.signal
-        if self.source == "sensor":
-            return tick.readings[name].used
-        if self.source == "kpi":
-            return tick.kpis[name].value
-        return tick.estimates[name].value
-
-    def cause(self, value: float, *, is_active: bool) -> Cause | None:
-        """An alarm that `is_active` lasts until the value has come back by the deadband."""
-        block = self.block
-        excess = value - self.limit if block.above else self.limit - value
-        if excess <= (-self.deadband if is_active else 0):
-            return None
-        now = self.description.spell(self.unit.inward(value), 4)
-        if excess > 0:
-            return self._cause(f"{self.description.label} is {now}, {self._side}.")
-        clears_at = self.limit + (-self.deadband if block.above else self.deadband)
-        clears = f"the alarm clears at {self.description.spell(self.unit.inward(clears_at))}"
-        return self._cause(f"{self.description.label} is {now}. It was {self._side}, and {clears}.")
-
-    @property
-    def _side(self) -> str:
-        side = "above" if self.block.above else "below"
-        return f"{side} its limit of {self.description.spell(self.unit.inward(self.limit))}"
-
-    def _cause(self, text: str) -> Cause:
-        block = self.block
-        heading = "" if block.label in ("", self.description.label) else f"{block.label}: "
-        return Cause(heading + text, block.advice, block.priority, block.delay * DAY)
 
 
 class AlarmConditions:
@@ -118,7 +48,7 @@ class AlarmConditions:
         self._tick_s = plant.file.tick * DAY
         self._streams = [stream.name for stream in streams_of(plant)]
         # By the alarm's id.
-        self.limits = {f"limit.{name}": _limit(compiled, name) for name in plant.file.alarms}
+        self.limits = {f"limit.{name}": alarm_limit(compiled, name) for name in plant.file.alarms}
         subjects: dict[str, Iterable[str]] = {
             "sensor": plant.sensors,
             "fit": plant.sensors,
@@ -289,39 +219,3 @@ def _has_flowed(actuator: ActuatorState) -> bool:
 
 def _cause(message: str | None, advice: str, priority: Priority, delay: float = 0.0) -> Cause | None:
     return Cause(message, advice, priority, delay) if message else None
-
-
-def _limit(compiled: CompiledPlant, alarm: str) -> AlarmLimit:
-    plant = compiled.plant
-    block = plant.file.alarms[alarm]
-    name = block.signal
-    sources: dict[str, SignalSource] = dict.fromkeys(compiled.names["signals"], "model")
-    sources |= dict.fromkeys(plant.file.kpis, "kpi")
-    sources |= dict.fromkeys(plant.sensors, "sensor")
-    if name not in sources:
-        raise block.error("signal", f"there is no such sensor, signal or KPI.{suggest(name, sources)}")
-    during = plant.phase(block.during, block, "during") if block.during else None
-    is_kpi = sources[name] == "kpi"
-    declared = plant.file.kpis[name].unit if is_kpi else compiled.unit(name)
-    unit = declared if is_kpi else reporting_unit(declared)
-    limit = block.above or block.below
-    assert limit
-    try:
-        deadband = abs(block.deadband.inward(declared, difference=True)) / unit.scale
-        value = unit.outward(limit.inward(declared))
-    except ValueError as error:
-        raise block.error((), str(error)) from None
-    quantity = f"kpi.{name}" if is_kpi else name
-    is_high_and_vital = bool(block.above) and sources[name] == "sensor" and is_vital(plant, name)
-    return AlarmLimit(
-        alarm,
-        block,
-        sources[name],
-        quantity,
-        compiled.describe(quantity),
-        unit,
-        value,
-        deadband,
-        is_high_and_vital,
-        during,
-    )

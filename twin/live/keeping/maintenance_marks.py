@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 
 from twin.following.renaming import renamed_to, sensor_tags
+from twin.live.alarms.settings import LOST_MARK
 from twin.live.keeping.operator_record import OperatorRecord
 from twin.live.running_twin import RunningTwin
-from twin.live.setting_alarms import LOST_MARK
 
 
 @dataclass

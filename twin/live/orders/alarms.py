@@ -1,10 +1,10 @@
 """The orders that acknowledge or shelve an alarm."""
 
 from twin.files.units import DAY, format_span
+from twin.live.alarms.settings import DROPPED, LOST_MARK, LOST_ORDERS
 from twin.live.orders import kinds
 from twin.live.orders.no_change import NoChange
 from twin.live.orders.scope import OrderScope
-from twin.live.setting_alarms import DROPPED, LOST_MARK, LOST_ORDERS
 
 
 def acknowledge_alarm(scope: OrderScope, order: kinds.AcknowledgeOrder) -> str:
