@@ -5,7 +5,7 @@ import time
 from collections import deque
 from dataclasses import replace
 
-from connectors.history import History, Point
+from connectors.history import History, Point, SeriesKey
 from twin.files.times import iso
 from twin.following.checkpoint import Rewinds
 from twin.live.state import LoggedEvent
@@ -14,6 +14,18 @@ RECENT_EVENTS = 50
 DISK_PATIENCE = 5.0  # seconds
 
 log = logging.getLogger(__name__)
+
+
+class Stamps:
+    """Points of one series and millisecond would replace each other, so a second comes 1 ms later."""
+
+    def __init__(self) -> None:
+        self._last: dict[SeriesKey, int] = {}
+
+    def take(self, series: SeriesKey, time_ms: int) -> int:
+        last = self._last.get(series, 0)
+        self._last[series] = last + 1 if last - 1000 < time_ms <= last else time_ms
+        return self._last[series]
 
 
 class Journal:
@@ -25,7 +37,7 @@ class Journal:
         self.now: float | None = None  # the plant's clock, as last read or as carried on since
         self.rewinds = Rewinds()
         self._events: deque[LoggedEvent] = deque(maxlen=RECENT_EVENTS)
-        self._stamps: dict[tuple[str, str], int] = {}
+        self._stamps = Stamps()
 
     def recent_events(self) -> tuple[LoggedEvent, ...]:
         return tuple(self._events.copy())  # a worker's thread may add one meanwhile
@@ -36,12 +48,7 @@ class Journal:
         self._history.record(points)
 
     def record_now(self, measurement: str, signal: str, value: float, fields: dict[str, str | float]) -> None:
-        """Points of one signal and millisecond would replace each other, so a second comes 1 ms later."""
-        stamp = round((self.now or time.time()) * 1000)
-        last = self._stamps.get((measurement, signal), 0)
-        if last - 1000 < stamp <= last:
-            stamp = last + 1
-        self._stamps[measurement, signal] = stamp
+        stamp = self._stamps.take((measurement, signal), round((self.now or time.time()) * 1000))
         self.record([Point(measurement, signal, stamp, value, fields)])
 
     def event(

@@ -6,6 +6,7 @@ from typing import Any
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector, generate_latest
 
 from twin.following.state import TickState, nan_if_none
+from twin.live.keeping.operator_record import MODES
 from twin.live.state import ForecastSummary, HistoryState, TwinState
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
@@ -108,7 +109,7 @@ class Metrics:
         self._set("permit", state.permit)
         self._set("armed", state.armed)
         self._set("writing", state.writing)
-        for mode in ("monitor", "advise", "control"):
+        for mode in MODES:
             self._set("mode", mode == state.mode, mode)
         active = [alarm.priority for alarm in state.alarms if alarm.active and not alarm.shelved_until]
         for priority in ("low", "medium", "high"):

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from connectors.history import History, Point
 from connectors.opcua import Written
 from twin.following.state import TickState, nan_if_none, shown, tag_unit
-from twin.live.journal import Journal
+from twin.live.journal import Journal, Stamps
 from twin.live.metrics import Metrics
 from twin.live.running_twin import RunningTwin
 from twin.live.tick_recorder import dose_text
@@ -37,7 +37,7 @@ class WriteAudit:
         self._history = history
         self._journal = journal
         self._metrics = metrics
-        self._stamps: dict[str, int] = {}
+        self._stamps = Stamps()
 
     def intend(
         self, twin: RunningTwin, tick: TickState, now: float, writes: Mapping[str, float]
@@ -70,7 +70,8 @@ class WriteAudit:
                 fields["plan"] = float(plan.id)
                 if plan.approved_by:
                     fields["approved_by"] = plan.approved_by
-            point = Point("setpoint", key, self._stamp(key, now), unit.outward(value), fields)
+            stamp = self._stamps.take(("setpoint", key), round(now * 1000) + self._journal.rewinds.passes)
+            point = Point("setpoint", key, stamp, unit.outward(value), fields)
             news = None
             if actuator and tag.commits:
                 news = f"Cycle {value:.0f}: sent {dose_text(compiled.describe(tag.owner), actuator)}."
@@ -95,10 +96,3 @@ class WriteAudit:
     def _store(self, points: Iterable[Point]) -> None:
         self._history.record(points)
         self._history.flush(DISK_PATIENCE)
-
-    def _stamp(self, key: str, now: float) -> int:
-        """Points of one signal and millisecond would replace each other, so a second comes 1 ms later."""
-        stamp = round(now * 1000) + self._journal.rewinds.passes
-        last = self._stamps.get(key, 0)
-        self._stamps[key] = last + 1 if last - 1000 < stamp <= last else stamp
-        return self._stamps[key]
