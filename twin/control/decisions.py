@@ -11,6 +11,7 @@ from controllers.phases import Position, remember
 from twin.control.blocks import LAWS, ControllerContext
 from twin.control.learning import learn
 from twin.control.planning import Planning
+from twin.control.reading import behind, reached_from
 from twin.control.requests import DoseRequest, Request, SetpointRequest
 from twin.control.switch_request import SwitchRequest
 from twin.control.wiring import Wiring, input_row
@@ -67,7 +68,7 @@ class _DecisionBuilder:
         self._requests: dict[str, Request] = {}
         self._before: dict[str, BlockMemory] = {}
         self._now: dict[str, BlockMemory] = {}
-        self._reaches = {name: self._reach({name}) for name in self._file.controllers}
+        self._reaches = {name: reached_from(plant, {name}) for name in self._file.controllers}
         self._declare_inputs()
         self._planning = Planning(self._wiring)
 
@@ -133,7 +134,7 @@ class _DecisionBuilder:
             return self._planning.names[name]
         if name in self._learned:
             return self._learned[name]
-        if name in self._file.signals and self._reach({name}) & {*self._file.sensors, *self._learned}:
+        if name in self._file.signals and self._reads_the_plant(name):
             self._model[name]  # refuses a loop among the signals
             return self._value(self._file.signals[name].value, self._file.signals[name].unit)
         return self._from_model(name)
@@ -143,13 +144,9 @@ class _DecisionBuilder:
     ) -> Symbol:
         return self._graph.value(formula, unit, self._evaluate) if formula else ca.SX(default)
 
-    def _reach(self, names: set[str]) -> set[str]:
-        """The names, and all that they read through controllers and signals."""
-        blocks = self._file.controllers | self._file.signals
-        reached = set(names)
-        while new := names_read([blocks[name] for name in reached & blocks.keys()]) - reached:
-            reached |= new
-        return reached
+    def _reads_the_plant(self, signal: str) -> bool:
+        """Through a sensor, or through a pattern that learns from one."""
+        return bool(reached_from(self._plant, {signal}) & {*self._file.sensors, *self._learned})
 
     def _taught_by(self, sensor: str) -> list[str]:
         """What its laws and patterns remember, and the outputs that stand on an earlier reading."""
@@ -220,6 +217,6 @@ class _DecisionBuilder:
         driven = [
             request
             for actuator, request in self._requests.items()
-            if name in self._reach(names_read(self._file.actuators[actuator].request))
+            if name in behind(self._plant, self._file.actuators[actuator].request)
         ]
         return every(no(some(*held)), *(request.learning for request in driven))

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from twin.control.planning import steered
+from twin.control.reading import plc_formulas
 from twin.files.schema import names_reached
 from twin.plant.loading import Plant
 from twin.plant.schema.control import AnyActuator, Dose, OnOff
@@ -55,7 +56,7 @@ def _own_bounds(block: AnyActuator) -> object:
 
 def _read_by_plc(plant: Plant) -> set[str]:
     file = plant.file
-    own = [block.recipe if isinstance(block, Dose) else block.fallback for block in file.actuators.values()]
+    own = [plc_formulas(block) for block in file.actuators.values()]
     levels = [(sump.start, sump.stop) for sump in plant.sumps.values()]
     phases = [reactor.block.phases for reactor in plant.sbrs.values()]
     return names_reached([file.loops, file.timers, own, levels, phases], file.signals)

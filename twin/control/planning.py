@@ -16,14 +16,20 @@ from twin.plant.loading import Plant
 PLANNED = "planned"  # in a controller, whether a plan is in force
 EXPIRES = "scheduler:expires"  # on the model's clock
 REQUIRED = "scheduler:required"  # with no plan in force, the PLC's own values apply and not the ordinary law
+TERMINAL = "terminal cost"  # among the outputs that the scheduler judges
 FOR_EVER = 1e300  # as a time of expiry
 LAPSED = -1e300
+
+
+def plan_names(plant: Plant) -> set[str]:
+    """The names by which a formula reads a plan."""
+    return {PLANNED, *(plant.file.scheduler.vary if plant.file.scheduler else ())}
 
 
 def steered(plant: Plant) -> list[str]:
     """The actuators whose request a plan can change."""
     file = plant.file
-    names = {PLANNED, *(plant.file.scheduler.vary if plant.file.scheduler else ())}
+    names = plan_names(plant)
     blocks = file.controllers | file.signals
     while new := {name for name, block in blocks.items() if names_read(block) & names} - names:
         names |= new
@@ -32,7 +38,7 @@ def steered(plant: Plant) -> list[str]:
 
 def planned_steps(plant: Plant) -> list[str]:
     """The controllers whose value reads the plan itself."""
-    names = {PLANNED, *(plant.file.scheduler.vary if plant.file.scheduler else ())}
+    names = plan_names(plant)
     return [name for name, block in plant.file.controllers.items() if names_read(block.value) & names]
 
 
@@ -76,4 +82,4 @@ class Planning:
         value = self._wiring.value
         limits = self._block.limits.items()
         own = {name: value(limit.value, limit.unit) for name, limit in limits if limit.value}
-        return own | {"terminal cost": value(self._block.terminal_cost)}
+        return own | {TERMINAL: value(self._block.terminal_cost)}

@@ -1,5 +1,6 @@
 """The last tick's decision, made again on copies with other parameters or readings. Nothing is kept."""
 
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
@@ -7,7 +8,8 @@ from controllers.laws import OutputSource
 from twin.control.planning import EXPIRES, LAPSED
 from twin.control.wiring import input_row
 from twin.following.live_model import LiveModel
-from twin.plant.schema.control import Dose
+from twin.plant.plc_logic.actuators import DOSE_PLAN
+from twin.plant.schema.control import AnyActuator, Dose
 from twin.plant.units.reactors import Reactor
 from twin.world.model_state import ModelState, RowGroup, Solver
 
@@ -18,6 +20,12 @@ class Outlook:
 
     sources: dict[str, OutputSource]  # by controller
     wanted: dict[str, float]  # by written tag
+
+
+def has_value(wanted: Mapping[str, float], actuator: str, block: AnyActuator) -> bool:
+    """Whether every part of its request is known. `wanted` is by written tag."""
+    parts = DOSE_PLAN if isinstance(block, Dose) else ("request",)
+    return all(math.isfinite(wanted[f"{actuator}.{part}"]) for part in parts)
 
 
 class DryDecision:

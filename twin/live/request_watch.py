@@ -9,6 +9,7 @@ from twin.control.reading import behind
 from twin.following.state import TickState
 from twin.following.switch_reader import TIMER
 from twin.live.alarms.conditions import UNUSABLE
+from twin.live.dry_decision import has_value
 from twin.live.faults import MissingRequest
 from twin.live.running_twin import RunningTwin
 from twin.plant.loading import Plant
@@ -108,11 +109,10 @@ def _outage_behind(twin: RunningTwin, tick: TickState, name: str) -> tuple[str, 
         if sensor in read and reading.used is None
         if reading.maintenance or reading.doubt or reading.quality in UNUSABLE
     )
-    return (
-        out
-        if out and (_would_have_value(twin, name, out) or _has_gone_without(twin, tick, read, out))
-        else ()
-    )
+    if not out:
+        return ()
+    would_have_value = has_value(twin.dry_decision.wanted(out), name, twin.plant.file.actuators[name])
+    return out if would_have_value or _has_gone_without(twin, tick, read, out) else ()
 
 
 def _has_gone_without(twin: RunningTwin, tick: TickState, read: set[str], out: Collection[str]) -> bool:
@@ -122,13 +122,6 @@ def _has_gone_without(twin: RunningTwin, tick: TickState, read: set[str], out: C
         for key, block in twin.plant.file.controllers.items()
         if key in read
     )
-
-
-def _would_have_value(twin: RunningTwin, name: str, mended: Collection[str]) -> bool:
-    is_dose = isinstance(twin.plant.file.actuators[name], Dose)
-    wanted = twin.dry_decision.wanted(mended)
-    parts = ("amount", "start", "duration") if is_dose else ("request",)
-    return all(math.isfinite(wanted[f"{name}.{part}"]) for part in parts)
 
 
 def _behind(plant: Plant, name: str) -> set[str]:

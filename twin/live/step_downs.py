@@ -1,23 +1,26 @@
 """What each loop runs on while a sensor that it reads is in doubt or frozen, in words."""
 
-import math
-
 from controllers.laws import OutputSource
 from twin.control.planning import steered
-from twin.control.reading import behind
+from twin.control.reading import behind, plc_formulas
 from twin.files.descriptions import label_of
 from twin.following.state import ReadingState, TickState
 from twin.following.switch_reader import TIMER
-from twin.live.dry_decision import Outlook
+from twin.live.dry_decision import Outlook, has_value
 from twin.live.faults import StepDown
 from twin.live.running_twin import RunningTwin
-from twin.plant.schema.control import AnyActuator, Dose, FastLoop, OnOff
+from twin.plant.schema.control import Dose, OnOff
 
 
 def is_suspect(reading: ReadingState) -> bool:
     """Whether the sensor says that it works, and the twin thinks otherwise."""
     is_broken = reading.quality in ("failure", "out_of_specification")
     return reading.quality == "frozen" or bool(reading.doubt and not is_broken)
+
+
+def _is_believed(reading: ReadingState) -> bool:
+    """Whether it is in doubt for a high reading, and nothing else keeps it out."""
+    return bool(reading.doubt and reading.doubt.believed) and reading.quality not in ("frozen", "drift")
 
 
 def find_step_downs(twin: RunningTwin, tick: TickState) -> dict[str, StepDown]:
@@ -42,7 +45,7 @@ def _step_down(twin: RunningTwin, tick: TickState, outlook: Outlook, sensor: str
         *actuators.items(),
     ]
     plcs = ", ".join(
-        label_of(name, block) for name, block in plc_parts if sensor in behind(plant, _plc_logic(block))
+        label_of(name, block) for name, block in plc_parts if sensor in behind(plant, plc_formulas(block))
     )
     mode = twin.authority.mode
     if ours and mode != "control":
@@ -65,16 +68,9 @@ def _phase_ends_on(twin: RunningTwin, reading: ReadingState, sensor: str) -> str
         return f"{ends}, and the twin cannot protect that: the sensor has no doubt_tag."
     if twin.authority.obstacle:
         return f"{ends}, and the twin cannot tell it of the doubt now: {twin.authority.obstacle}."
-    if reading.doubt and reading.doubt.believed and reading.quality not in ("frozen", "drift"):
+    if _is_believed(reading):
         return f"{ends}, and is not told of the doubt, since a high reading is still acted on."
     return f"{ends}. The twin asks it to use the fixed time instead."
-
-
-def _plc_logic(block: FastLoop | AnyActuator) -> object:
-    """The formulas that the PLC works out itself."""
-    if isinstance(block, FastLoop):
-        return block
-    return block.recipe if isinstance(block, Dose) else block.fallback
 
 
 def _runs_on(twin: RunningTwin, tick: TickState, outlook: Outlook, sensor: str, name: str) -> str:
@@ -86,8 +82,7 @@ def _runs_on(twin: RunningTwin, tick: TickState, outlook: Outlook, sensor: str, 
         return f"{label} is not in the twin's hands now, and stays with the PLC."
     if actuator.manual is not None:
         return f"{label} stays on the value that was set by hand."
-    is_believed = reading.doubt and reading.doubt.believed and reading.used is not None
-    if is_believed and not reading.estimated and reading.quality not in ("frozen", "drift"):
+    if _is_believed(reading) and reading.used is not None and not reading.estimated:
         return f"{label} still acts on this reading."
     basis = _basis(twin, outlook, reading, sensor, name)
     if name in steered(twin.plant) and twin.plant.file.scheduler:
@@ -102,9 +97,8 @@ def _basis(twin: RunningTwin, outlook: Outlook, reading: ReadingState, sensor: s
     """The weakest link of the actuator's chain decides."""
     plant = twin.plant
     block = plant.file.actuators[name]
-    parts = ("amount", "start", "duration") if isinstance(block, Dose) else ("request",)
     has_limits = reading.used is not None or sensor not in behind(plant, block.limits)
-    if not (has_limits and all(math.isfinite(outlook.wanted[f"{name}.{part}"]) for part in parts)):
+    if not (has_limits and has_value(outlook.wanted, name, block)):
         if isinstance(block, OnOff):
             return TIMER
         return "the PLC's own recipe" if isinstance(block, Dose) else "the PLC's own value"

@@ -8,7 +8,7 @@ from threading import Event
 import numpy as np
 
 from twin.control.objective import planned_sbr, unit_of
-from twin.control.planning import FOR_EVER, LAPSED, REQUIRED, steered
+from twin.control.planning import FOR_EVER, LAPSED, REQUIRED, TERMINAL, steered
 from twin.engine.system import Floats
 from twin.files.errors import RunError
 from twin.forecasting.forecast_run import ForecastRun
@@ -20,7 +20,6 @@ from twin.world.model_state import Solver
 
 INSTANT = 1e-6  # days before a period's end at which its KPIs are read, since the end resets them
 SUBSETS = 256  # that are tried for the one most like the whole ensemble
-TERMINAL = "terminal cost"
 ON_HOLD = "the SBR is on hold, so its next cycle has no start"
 
 

@@ -7,13 +7,14 @@ from threading import Event
 import numpy as np
 
 from twin.control.objective import bounds, ranges
+from twin.control.planning import TERMINAL
 from twin.engine.system import Floats
 from twin.files.errors import RunError
 from twin.plant.schema.scheduler import Scheduler
 from twin.runs.goal import Goal, KpiBound, Kpis
 from twin.runs.search import search
 from twin.runs.snapshot import Snapshot
-from twin.scheduling.candidates import TERMINAL, CandidateRuns
+from twin.scheduling.candidates import CandidateRuns
 from twin.world.model_state import Solver
 
 TOTAL = "total cost"  # over the horizon, with the terminal cost and the penalties

@@ -10,7 +10,7 @@ from threading import Event, RLock
 from typing import Literal
 
 from twin.control.objective import planned_sbr
-from twin.control.planning import LAPSED, PLANNED, REQUIRED, steered
+from twin.control.planning import LAPSED, REQUIRED, plan_names, steered
 from twin.control.reading import behind
 from twin.files.errors import InputError, RunError
 from twin.files.schema import names_read
@@ -104,8 +104,7 @@ class Schedule:
             start = self._cycle_start(seen) if self._block.at else self._timed_start(seen)
             if self.in_force and (start is not None or seen.time >= self.in_force.expires - MARGIN):
                 self.in_force.status = "done"
-                self.in_force = None
-                put_in_force(self._loop, {}, LAPSED)
+                self._end_plan_in_force()
             if start is not None:
                 self._asked = False
                 if self.newest and self.newest.status in OPEN:
@@ -133,8 +132,7 @@ class Schedule:
         with self.lock:
             plan = self.in_force
             if plan and plan.made >= setback.since and (unsent := self._not_latched(seen)):
-                self.in_force = None
-                put_in_force(self._loop, {}, LAPSED)
+                self._end_plan_in_force()
                 self._hand_over(plan, "withdrawn", what, to_plc=self._drop_decisions(unsent))
             plan = self.newest
             if plan and plan.made >= setback.since:
@@ -170,8 +168,7 @@ class Schedule:
             self.approval = approval
             self._loop.control[REQUIRED] = approval
             if approval and (plan := self.in_force) and not plan.approved_by:
-                self.in_force = None
-                put_in_force(self._loop, {}, LAPSED)
+                self._end_plan_in_force()
                 self._drop_decisions(steered(self._plant))
                 self._hand_over(plan, "withdrawn", "is withdrawn, since it was advice that nobody approved")
             plan = self.newest
@@ -211,6 +208,10 @@ class Schedule:
             coming = self.newest if self.newest and self.newest.status in OPEN else None
             return [plan for plan in (self.in_force, coming) if plan]
 
+    def _end_plan_in_force(self) -> None:
+        self.in_force = None
+        put_in_force(self._loop, {}, LAPSED)
+
     def _plc(self, seen: Observation, name: str) -> float:
         return float(seen.plc[self._loop.compiled.names["plc"].index(name), 0])
 
@@ -227,7 +228,7 @@ class Schedule:
     def _drop_decisions(self, actuators: list[str]) -> bool:
         """A controller that acts once a cycle would hold on to the plan. Says whether there was one."""
         file = self._plant.file
-        planned = {PLANNED, *self._block.vary}
+        planned = plan_names(self._plant)
         read = behind(self._plant, [file.actuators[name].request for name in actuators])
         holding = [
             name
