@@ -58,14 +58,14 @@ def guard_dose(
 ) -> PlannedDose:
     """Cap the amount, and stretch a dose that the pump cannot give so fast."""
     amount = clip(ca.fmin(wanted.amount, allowance), low, high)
-    plan = amount, ca.fmax(wanted.start, 0), ca.fmax(wanted.duration, amount / ca.fmax(max_flow, 1e-30))
+    plan = amount, ca.fmax(wanted.start, 0), _pumping_time(amount, wanted.duration, max_flow)
     sound = every(wanted.is_known, low <= high, max_flow > 0, allowance >= 0, PlannedDose(*plan).is_known)
     return PlannedDose(*(first((sound, part), otherwise=UNKNOWN) for part in plan))
 
 
 def in_time_for(plan: PlannedDose, sure_until: Value, max_flow: Value) -> PlannedDose:
     """Bring the start forward as far as it takes to end before the dose's phases may be over."""
-    latest = ca.fmax(sure_until - ca.fmax(plan.duration, plan.amount / ca.fmax(max_flow, 1e-30)), 0)
+    latest = ca.fmax(sure_until - _pumping_time(plan.amount, plan.duration, max_flow), 0)
     return replace(plan, start=first((plan.start > latest, latest), otherwise=plan.start))
 
 
@@ -76,7 +76,7 @@ def as_pumped(plan: PlannedDose, opened: Value) -> PlannedDose:
 
 def is_other_amount(asked: Value, given: Value, tolerance: Value) -> Value:
     """Whether a dose was asked for, and the totaliser shows nothing, or is off by more than its error."""
-    is_off = ca.fabs(given - asked) > ca.fmax(SHORTFALL * asked, tolerance) + 1e-9
+    is_off = ca.fabs(given - asked) > _leeway(asked, tolerance)
     return every(asked > 0, some(is_off, given == 0))
 
 
@@ -91,6 +91,15 @@ def is_open(plan: PlannedDose, progress: DoseProgress, grace: Value) -> Value:
 def went_astray(sent: PlannedDose, progress: DoseProgress, phases_over: Value) -> Value:
     """Whether the dose should be over, and the totaliser shows another amount than was sent."""
     over = ca.logic_or(phases_over, progress.cycle_time >= sent.start + sent.duration - 1e-7)
-    allowed = ca.fmax(SHORTFALL * sent.amount, progress.tolerance)
-    matches = ca.fabs(progress.delivered - sent.amount) <= allowed + 1e-9
+    matches = ca.fabs(progress.delivered - sent.amount) <= _leeway(sent.amount, progress.tolerance)
     return every(progress.ack == progress.cycle, over, no(matches))
+
+
+def _pumping_time(amount: Value, duration: Value, max_flow: Value) -> Value:
+    """The duration that was asked for, unless the pump cannot give the amount so fast."""
+    return ca.fmax(duration, amount / ca.fmax(max_flow, 1e-30))
+
+
+def _leeway(amount: Value, tolerance: Value) -> Value:
+    """By how much a totaliser may be off, for the dose to count as given."""
+    return ca.fmax(SHORTFALL * amount, tolerance) + 1e-9

@@ -175,6 +175,7 @@ class DoseRequest(Request):
         super().__init__(wiring, name, block)
         self._phases = phases = wiring.plant.dose_phases(block)
         self._block = block
+        self._is_remote = every(self._plc("allowed") == 1, self._plc("local") == 0)
         phase = wiring.given("plc", phases.reactor.phase_key)
         cycle = wiring.given("plc", phases.reactor.cycle_key)
         cycle_time = wiring.from_model(clock_name(name, phases))
@@ -242,9 +243,8 @@ class DoseRequest(Request):
 
     def _account_for(self, dose: PlannedDose, sends: Symbol, max_flow: Symbol) -> None:
         """A dose counts as requested if the twin is in control, even where it came too late to be sent."""
-        is_remote = every(self._plc("allowed") == 1, self._plc("local") == 0)
         was_sent = self._sent["cycle"] == self._progress.cycle
-        is_asked = some(sends, every(is_remote, self._in_window, dose.is_known, no(was_sent)))
+        is_asked = some(sends, every(self._is_remote, self._in_window, dose.is_known, no(was_sent)))
         asked = first((self._is_aborted, 0), (is_asked, dose.amount), otherwise=UNKNOWN)
         # The end of a dose in the cycle's last phase is not seen, since the next cycle clears the totaliser.
         is_last = self._phases.last == len(self._phases.reactor.block.phases) - 1
@@ -253,9 +253,8 @@ class DoseRequest(Request):
 
     def _send_abort(self) -> None:
         """An abort is sent on each tick while the pump may run, as a PLC that falls back forgets it."""
-        is_remote = every(self._plc("allowed") == 1, self._plc("local") == 0)
         is_past = every(known(self._progress.cycle), no(self._is_aborted))
-        sends = every(self._is_aborted, is_remote, no(self._is_over))
+        sends = every(self._is_aborted, self._is_remote, no(self._is_over))
         self._keep("abort", first((is_past, UNKNOWN), otherwise=self._abort))
         self.values.writes[f"{self._name}.abort"] = first((sends, self._abort), otherwise=UNKNOWN)
 
