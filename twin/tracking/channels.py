@@ -32,10 +32,11 @@ class Channel:
         self.drives = bool(block.drives)
         self.may_be_doubted = tracking.doubt and trust.doubt
         self.is_tracked = tracking.members > 0
+        self.period = max(block.interval, plant.file.tick)  # between two samples that the twin sees
         self.lab_within = (
             tracking.lab_window(block.measures.name)
             if block.measures.name in tracking.lab
-            else 24 * max(block.interval, plant.file.tick)
+            else 24 * self.period
         )
         is_modelled = reads_contents and trust.assimilate and not block.drives
         self.has_inertia = is_modelled or block.unit.dimension == TEMPERATURE  # it cannot leap
@@ -49,7 +50,7 @@ class Channel:
         self.believes_high = vital if trust.believe_high is None else trust.believe_high
         self.insists = bool(trust.believe_high)  # even where a high reading only cuts a dose
         noisy = self.sensor.noise > self.sensor.resolution or self.sensor.relative_noise
-        self._frozen_after = max(trust.frozen_after, FROZEN_SAMPLES * max(block.interval, plant.file.tick))
+        self._frozen_after = max(trust.frozen_after, FROZEN_SAMPLES * self.period)
         self._frozen_after = self._frozen_after if noisy and trust.frozen_after else math.inf
         self._value = math.nan
         self.unchanged_since = -math.inf
@@ -87,16 +88,18 @@ class Channel:
     def is_frozen(self, refers_to: float) -> bool:
         """A noisy instrument never gives the same number for long, unless that is the end of its range."""
         has_lasted = refers_to - self.unchanged_since >= self._frozen_after - 1e-8
-        return has_lasted and self._repeats >= FROZEN_SAMPLES and not self._is_at_end
+        return has_lasted and self._repeats >= FROZEN_SAMPLES and not self.is_at_end(self._value)
 
     @property
     def repeats_itself(self) -> bool:
         """Whether it may be about to count as frozen."""
-        return self._repeats >= REPEATS and math.isfinite(self._frozen_after) and not self._is_at_end
+        return (
+            self._repeats >= REPEATS and math.isfinite(self._frozen_after) and not self.is_at_end(self._value)
+        )
 
-    @property
-    def _is_at_end(self) -> bool:
-        return self._value == 0 or not self.sensor.low < self._value < self.sensor.high
+    def is_at_end(self, raw: float) -> bool:
+        """Whether it is zero or at an end of the range, where a sound instrument may rest too."""
+        return raw == 0 or not self.sensor.low < raw < self.sensor.high
 
     def resume_frozen(self, raw: float, since: float) -> None:
         """It had given this one number since then, when the last run ended."""

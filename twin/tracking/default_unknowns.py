@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 from twin.files.expressions import dotted
 from twin.files.schema import names_read
-from twin.files.units import parse_unit
+from twin.files.units import Unit, parse_unit
 from twin.kinetics.schema import ModelFile
 from twin.plant.loading import Plant
 from twin.plant.schema.tracking import Tracking, Unknown
@@ -26,6 +26,11 @@ STRONG = 100.0
 _TIME = parse_unit("d").dimension[0][0]
 _LOAD = parse_unit("g/d").dimension
 _CONCENTRATIONS = {parse_unit("g/m3").dimension, parse_unit("mol/m3").dimension}
+
+
+def is_per_time(unit: Unit) -> bool:
+    """Whether it is the unit of a rate."""
+    return dict(unit.dimension).get(_TIME) == -1
 
 
 def default_unknowns(plant: Plant) -> dict[str, Unknown]:
@@ -87,7 +92,9 @@ def kinetic_constants(plant: Plant) -> list[str]:
     found = []
     for name in _free(plant):
         dimension = plant.parameters[name].unit.dimension
-        is_kinetic = dict(dimension).get(_TIME) == -1 or dimension in _CONCENTRATIONS or name in by_place
+        is_kinetic = (
+            is_per_time(plant.parameters[name].unit) or dimension in _CONCENTRATIONS or name in by_place
+        )
         if is_kinetic and name in in_rates:
             found.append(name)
     return found

@@ -232,7 +232,7 @@ class SensorJudge:
         if not self.leaps.matters(step) or self._may_be_mistimed(step):
             return True
         if len({sample.raw for sample in self._suspects}) == 1 and not (
-            step > 0 and self._is_at_end(first.raw)
+            step > 0 and self._channel.is_at_end(first.raw)
         ):
             return False
         least = min(step, self.leaps.step(first), key=abs)
@@ -249,7 +249,7 @@ class SensorJudge:
     def _has_leapt_back(self, doubt: Doubt, step: float) -> bool:
         """The model has followed a believed sensor, and may have strayed without one that is left out."""
         last = self._suspects[-1]
-        if step * doubt.size > 0 or self._is_at_end(last.raw):
+        if step * doubt.size > 0 or self._channel.is_at_end(last.raw):
             return False
         if doubt.is_believed:
             return self._is_alive(last.raw) or last.reading > doubt.expected / 2
@@ -298,13 +298,10 @@ class SensorJudge:
     def _is_near(self, difference: float, level: float, spread: float) -> bool:
         return abs(difference) <= AGREES * math.sqrt(self._channel.variance(level) + spread)
 
-    def _is_at_end(self, raw: float) -> bool:
-        return raw == 0 or not self._sensor.low < raw < self._sensor.high
-
     def _is_alive(self, raw: float) -> bool:
         """Whether a reading could not just as well come from a dead sensor."""
         floor = max(self._sensor.detection_limit, 3 * math.sqrt(self._channel.noise_variance(0)))
-        return not self._is_at_end(raw) and abs(raw) > floor
+        return not self._channel.is_at_end(raw) and abs(raw) > floor
 
     @property
     def _flickers(self) -> bool:
@@ -343,7 +340,9 @@ class SensorJudge:
 
     def _watch_rest(self, sample: SensorSample) -> None:
         """A reading at zero, or at an end of the range, may rest only where the model expects it to."""
-        is_silent = self._is_at_end(sample.raw) or sample.raw**2 < self._channel.noise_variance(0) / 100
+        is_silent = (
+            self._channel.is_at_end(sample.raw) or sample.raw**2 < self._channel.noise_variance(0) / 100
+        )
         self._silent = self._silent + 1 if is_silent else 0
         is_dead = not self._is_alive(sample.raw) and self._is_clearly_off(sample)
         self._since_dead = 0 if is_dead else self._since_dead + 1

@@ -9,12 +9,11 @@ from functools import cached_property
 import numpy as np
 
 from twin.files.parameters import Parameter
-from twin.files.units import parse_unit
+from twin.tracking.default_unknowns import is_per_time
 from twin.world.compiled_plant import CompiledPlant
 from twin.world.model_state import ModelState, Solver
 
 PLAUSIBLE = 1.5  # the factor by which any one rate may suddenly be higher or lower
-_TIME = parse_unit("d").dimension[0][0]
 
 
 class ProcessReach:
@@ -52,4 +51,4 @@ class ProcessReach:
 
 def _may_be_a_rate(format_: int, parameter: Parameter) -> bool:
     """In format 1, a rate may have no unit."""
-    return dict(parameter.unit.dimension).get(_TIME) == -1 or (format_ == 1 and not parameter.unit.text)
+    return is_per_time(parameter.unit) or (format_ == 1 and not parameter.unit.text)

@@ -8,6 +8,7 @@ import numpy as np
 
 from twin.engine.system import Floats
 from twin.files.errors import suggest
+from twin.plant.loading import Plant
 from twin.plant.schema.tracking import Unknown
 from twin.plant.sensors import Quality
 from twin.tracking.channels import Channel
@@ -35,13 +36,16 @@ class Finding:
     time: float = math.nan  # at which a lab's sample was collected
 
 
+def has_filter(plant: Plant) -> bool:
+    """False where the filter is off, or has nothing to go by."""
+    file = plant.file
+    return bool(file.tracking.members and (file.sensors or file.tracking.lab))
+
+
 def make_tracker(
     compiled: CompiledPlant, model: ModelState, channels: list[Channel], seed: int, solver: Solver
 ) -> "Tracker | None":
-    """None where the filter is off, or has nothing to go by."""
-    file = compiled.plant.file
-    wanted = file.tracking.members and (file.sensors or file.tracking.lab)
-    return Tracker(compiled, model, channels, seed, solver) if wanted else None
+    return Tracker(compiled, model, channels, seed, solver) if has_filter(compiled.plant) else None
 
 
 class Tracker:

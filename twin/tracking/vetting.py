@@ -167,8 +167,7 @@ class Vetting:
         moved = expected - (expected if one.expected is None else one.expected)
         mean_move = float(moved.sum()) / len(moved)
         mean = float(expected.sum()) / len(expected)
-        period = max(one.channel.sensor.block.interval, self._plant.file.tick)
-        missed = max((seen.time - one.sampled_at) / period - 1, 0) if seen.recorded else 0.0
+        missed = max((seen.time - one.sampled_at) / one.channel.period - 1, 0) if seen.recorded else 0.0
         one.sampled_at = seen.time
         one.sample = SensorSample(
             seen.time,
@@ -209,7 +208,7 @@ class Vetting:
             block = one.channel.sensor.block
             if found.kind != "lab" or block.measures.name != found.signal:
                 continue
-            period = max(block.interval, self._plant.file.tick)
+            period = one.channel.period
             if not (shown := shown_for(one.judge.recent, found.time + block.dead_time, composite, period)):
                 continue
             # Either of the two may be the true level, of which a relative noise is a share.

@@ -13,7 +13,7 @@ from twin.files.schema import names_reached, names_read
 from twin.files.units import PLAIN
 from twin.plant.loading import Plant
 from twin.plant.schema.tracking import Unknown
-from twin.tracking.default_unknowns import DISSOLVED, SOLID, kinetic_constants, stand_ins
+from twin.tracking.default_unknowns import DISSOLVED, SOLID, is_per_time, kinetic_constants, stand_ins
 from twin.tracking.unknowns import deviation, is_share
 from twin.world.compiled_plant import CompiledPlant
 
@@ -118,7 +118,7 @@ def _candidates(compiled: CompiledPlant) -> Iterator[tuple[str, str, Unknown]]:
         elif name in held:
             yield name if name in parts else "dissolved", name, DISSOLVED
     constants = kinetic_constants(plant)
-    rates = [name for name in constants if dict(plant.parameters[name].unit.dimension).get("[time]") == -1]
+    rates = [name for name in constants if is_per_time(plant.parameters[name].unit)]
     yield from (("rates", name, _RATE) for name in rates or constants)
     loads = loads_of(plant)
     yield from ((name if len(loads) <= 3 else "loads", name, _LOAD) for name in loads)

@@ -10,6 +10,7 @@ from twin.files.parameters import MAX_SIZE
 from twin.live.keeping.operator_record import OperatorRecord
 from twin.live.keeping.stops import STOP_PARAMETERS
 from twin.plant.loading import Plant
+from twin.tracking.tracker import has_filter
 from twin.world.compiled_plant import CompiledPlant
 
 
@@ -38,8 +39,7 @@ def refuse_sets_outside_ranges(plant: Plant) -> None:
 
 def is_left_to_filter(plant: Plant, name: str) -> bool:
     """Whether the plant file asks the filter to estimate this parameter. Its value is then a first guess."""
-    tracking = plant.file.tracking
-    return bool(tracking.members and (plant.sensors or tracking.lab) and name in (tracking.estimate or ()))
+    return has_filter(plant) and name in (plant.file.tracking.estimate or ())
 
 
 def unfit_overrides(record: OperatorRecord, compiled: CompiledPlant) -> dict[str, str]:
