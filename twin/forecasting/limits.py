@@ -9,10 +9,10 @@ import casadi as ca
 import numpy as np
 
 from twin.engine.system import Floats
-from twin.files.errors import suggest
+from twin.files.errors import InputError, suggest
 from twin.files.expressions import Evaluator, Expression, Symbol, UnknownNameError
 from twin.files.schema import names_read
-from twin.files.units import Unit, reporting_unit
+from twin.files.units import DAY, Unit, reporting_unit
 from twin.plant.dimensions import lone_slip
 from twin.plant.graph import Graph
 from twin.plant.loading import Plant
@@ -58,7 +58,7 @@ class ForecastLimit:
             "during": self.during,
             "tested": is_tested,
             "probability": len(broken) / len(first),
-            "after_s": None if likely is None else round(likely * 86400),
+            "after_s": None if likely is None else round(likely * DAY),
             "time": None if likely is None else clock(likely),
             "earliest": None if early is None else clock(early),
         }
@@ -103,6 +103,14 @@ def fixed_value(plant: Plant, formula: Expression, unit: Unit) -> float:
     if problem := lone_slip(formula, unit, {name: one.unit for name, one in plant.parameters.items()}):
         raise formula.error(problem)
     return float(ca.evalf(Graph().value(formula, unit, Evaluator(lookup))))
+
+
+def value_if_fixed(plant: Plant, formula: Expression, unit: Unit) -> float | None:
+    """None for a formula that reads more than parameters, and so has no one value."""
+    try:
+        return fixed_value(plant, formula, unit)
+    except InputError:
+        return None
 
 
 def find_limits(compiled: CompiledPlant) -> dict[str, ForecastLimit]:

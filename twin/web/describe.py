@@ -1,19 +1,17 @@
 """The description of a running plant, worked out from its plant file and from what operators have set."""
 
-import math
 from dataclasses import replace
 from typing import Literal
 
 from twin.control.knob_effects import knob_effects
 from twin.control.planning import planned_steps, steered
 from twin.files.descriptions import label_of
-from twin.files.errors import InputError
 from twin.files.expressions import Expression
 from twin.files.parameters import declare
 from twin.files.schema import names_reached, names_read
 from twin.files.units import DAY, Unit, reporting_unit, times
 from twin.following.state import shown
-from twin.forecasting.limits import find_limits, fixed_value
+from twin.forecasting.limits import find_limits, value_if_fixed
 from twin.live.running_twin import RunningTwin
 from twin.plant.loading import Plant
 from twin.plant.schema.control import Controller, Dose, OnOff
@@ -106,12 +104,8 @@ def _as_set(twin: RunningTwin) -> Plant:
 
 
 def _number(plant: Plant, formula: Expression | None, declared: Unit) -> float | None:
-    """None for a formula that reads more than parameters, and so has no one value."""
-    try:
-        value = fixed_value(plant, formula, declared) if formula else math.nan
-    except InputError:
-        return None
-    return shown(value, reporting_unit(declared))
+    value = value_if_fixed(plant, formula, declared) if formula else None
+    return None if value is None else shown(value, reporting_unit(declared))
 
 
 def _actuator(twin: RunningTwin, plant: Plant, name: str) -> ActuatorDescription:

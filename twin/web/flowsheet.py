@@ -1,11 +1,9 @@
 """What the console needs to draw a plant: its nodes and streams, and where each instrument stands."""
 
 from twin.files.descriptions import label_of
-from twin.files.errors import InputError
-from twin.files.expressions import Expression
 from twin.files.schema import names_reached
 from twin.files.units import DAY, parse_unit
-from twin.forecasting.limits import fixed_value
+from twin.forecasting.limits import value_if_fixed
 from twin.plant.loading import Plant
 from twin.plant.schema.control import OnOff
 from twin.plant.schema.file import PlantFile
@@ -41,7 +39,7 @@ def describe_nodes(compiled: CompiledPlant) -> dict[str, NodeDescription]:
             carriers=isinstance(unit, Tank) and bool(unit.carriers or unit.biofilm) and not is_pipe,
             pipe=is_pipe,
             shows=_own_signals(name, unit),
-            full_at=_fixed(plant, unit.start, "m3") if isinstance(unit, Sump) else None,
+            full_at=value_if_fixed(plant, unit.start, parse_unit("m3")) if isinstance(unit, Sump) else None,
         )
     return nodes
 
@@ -83,7 +81,7 @@ def describe_sbr(plant: Plant, reactor: Reactor) -> SbrDescription:
 def _phase(plant: Plant, name: str, phase: Phase) -> PhaseDescription:
     ends = phase.ends
     times = (ends.earliest, ends.latest or phase.duration) if ends else (phase.duration, phase.duration)
-    least, most = (_fixed(plant, time, "d") for time in times)
+    least, most = (value_if_fixed(plant, time, parse_unit("d")) for time in times)
     return PhaseDescription(
         name=name,
         label=label_of(name, phase),
@@ -92,14 +90,6 @@ def _phase(plant: Plant, name: str, phase: Phase) -> PhaseDescription:
         least_s=least and least * DAY,
         most_s=most and most * DAY,
     )
-
-
-def _fixed(plant: Plant, formula: Expression, unit: str) -> float | None:
-    """None for a formula that reads more than parameters."""
-    try:
-        return fixed_value(plant, formula, parse_unit(unit))
-    except InputError:
-        return None
 
 
 def describe_sensor(file: PlantFile, name: str) -> SensorDescription:

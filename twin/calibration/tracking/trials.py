@@ -13,6 +13,7 @@ import numpy as np
 from twin.calibration.muting import muted
 from twin.engine.system import Floats
 from twin.files.errors import RunError
+from twin.files.units import DAY
 from twin.following.live_model import starting_rows
 from twin.plant.loading import Plant
 from twin.plant.schema.tracking import Tracking
@@ -96,7 +97,7 @@ class TrialRunner:
             doubted.see(moment)
         scored = table.scored()
         for rows in scored.values():
-            rows[:, :2] = np.round(live_model.origin + rows[:, :2] * 86400)
+            rows[:, :2] = np.round(live_model.origin + rows[:, :2] * DAY)
         return TrialOutcome(scored, doubted.spans)
 
     def _changed(self, trial: FilterTrial) -> CompiledPlant:

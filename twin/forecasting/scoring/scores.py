@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from twin.engine.system import Floats
+from twin.files.units import DAY
 from twin.forecasting.scoring.bands import NO_BAND
 
 MEMORY = 14.0  # days that a running score covers
@@ -99,7 +100,7 @@ def summarise(table: Floats, scale: float = 1.0) -> dict[str, float | None]:
 
 
 def horizon_name(days: float) -> str:
-    seconds = round(days * 86400)
+    seconds = round(days * DAY)
     return next(
         f"{seconds // size}{unit}"
         for unit, size in (("h", 3600), ("min", 60), ("s", 1))

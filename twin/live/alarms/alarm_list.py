@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from pydantic import BaseModel
 
 from twin.files.errors import InputError
+from twin.files.units import DAY
 from twin.live.state import AlarmStage
 from twin.plant.schema.console import Priority
 
-LONGEST_SHELVING = 7 * 86_400.0
+LONGEST_SHELVING = 7 * DAY
 _RANKS = {"high": 0, "medium": 1, "low": 2}
 
 
@@ -103,7 +104,7 @@ class AlarmList:
     def shelve(self, key: str, now: float, seconds: float) -> Alarm:
         """Zero seconds takes it off the shelf."""
         if not 0 <= seconds <= LONGEST_SHELVING:
-            raise InputError(f"An alarm can be shelved for at most {LONGEST_SHELVING / 86_400:g} d.")
+            raise InputError(f"An alarm can be shelved for at most {LONGEST_SHELVING / DAY:g} d.")
         alarm = self.find(key)
         if seconds or alarm.shelved_until:
             alarm.shelved_until = now + seconds

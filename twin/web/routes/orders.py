@@ -9,8 +9,8 @@ from pydantic import BaseModel, Field
 
 from twin.files.errors import InputError
 from twin.files.fields import to_amount
-from twin.files.times import parse_moment
-from twin.files.units import Unit, parse_span, parse_unit, reporting_unit, require_like
+from twin.files.times import days_of, parse_moment
+from twin.files.units import Unit, parse_unit, reporting_unit, require_like
 from twin.live.editing.revisions import PlantFileComparison
 from twin.live.orders import kinds
 from twin.live.service import Service
@@ -55,7 +55,7 @@ def _add_alarm_routes(api: FastAPI, service: Service) -> None:
         responses=_REFUSALS,
     )
     async def shelve(by: Operator, body: bodies.ShelveBody) -> OrderAnswer:
-        order = kinds.ShelveOrder(by=by, alarm=body.id, lasts=_days(body.lasts), reason=body.reason)
+        order = kinds.ShelveOrder(by=by, alarm=body.id, lasts=days_of("for", body.lasts), reason=body.reason)
         return await _give(service, order)
 
 
@@ -153,7 +153,7 @@ def _add_logbook_routes(api: FastAPI, service: Service) -> None:
         responses=_REFUSALS,
     )
     async def stop(by: Operator, body: bodies.StopBody) -> OrderAnswer:
-        lasts = _days(body.lasts)
+        lasts = days_of("for", body.lasts)
         if body.at is None and lasts:
             raise InputError("at: say when the stop begins.")
         at, after = (None, 0.0) if body.at is None else parse_moment(body.at, zone)
@@ -229,10 +229,3 @@ def _lab_unit(body: bodies.LabBody, reported: Unit) -> Unit:
     except ValueError as error:
         raise InputError(f"unit: {error}") from None
     return unit
-
-
-def _days(text: str) -> float:
-    try:
-        return parse_span(text)
-    except ValueError as error:
-        raise InputError(f"for: {error}") from None
