@@ -10,12 +10,14 @@ from pydantic import BaseModel
 from connectors.history import HistoryError, read_history
 from twin.files.atomic_write import write_whole
 from twin.files.damaged_files import set_aside
+from twin.files.times import local_day
 from twin.files.units import DAY
 from twin.following import checkpoint
 from twin.following.stored_json import DamagedFileError, read_stored
 from twin.plant.connections import influx_settings
 from twin.plant.loading import Plant
 from twin.records.series import STANDING
+from twin.world.simulated_plant import SimulatedPlant
 
 FORMAT = 1
 NAME = "emulator.json"
@@ -63,6 +65,25 @@ class EmulatorMemory:
             self._can_write = False
         else:
             self._can_write = True
+
+
+def resume(simulated: SimulatedPlant, saved: EmulatedState | None, reached: float) -> float:
+    """Run the plant on its PLC up to the first tick after `reached`. Returns its time zero, as `origin`."""
+    plant = simulated.compiled.plant
+    tick_s = plant.file.tick * DAY
+    origin = saved.origin if saved else reached // tick_s * tick_s
+    if saved:
+        rows = checkpoint.restored(saved.rows)
+        simulated.state.restore({row: rows[row] for row in simulated.state.layout.saved if row in rows})
+        simulated.time = saved.time
+    simulated.state.restore({"clock.offset": local_day(origin, plant.file.timezone)})
+    goal = (reached + 1) // tick_s * tick_s + tick_s
+    while (left := (goal - origin) / DAY - simulated.time) > 1e-10:
+        simulated.advance(min(left, plant.file.tick))
+        simulated.check()
+        if plant.phase_sensors:
+            simulated.read()
+    return origin
 
 
 def _load(path: Path, plant: str) -> EmulatedState | None:

@@ -14,10 +14,10 @@ import numpy as np
 from connectors.opcua import ServedTag, TagServer
 from twin.emulator.plc_log import PlcLog
 from twin.emulator.recipe_copy import RecipeCopy
-from twin.emulator.resuming import EmulatedState, EmulatorMemory
+from twin.emulator.resuming import EmulatedState, EmulatorMemory, resume
 from twin.files.times import local_day
 from twin.files.units import DAY
-from twin.following.checkpoint import restored, stored
+from twin.following.checkpoint import stored
 from twin.plant.connections import watchdog
 from twin.plant.plc_logic.actuators import DOSE_PLAN
 from twin.plant.probes import doubt_row
@@ -84,13 +84,13 @@ class Emulator:
         self._origin = (time.time() - past * DAY) // (self._tick * DAY) * (self._tick * DAY)
         self._simulated.state.restore({"clock.offset": local_day(self._origin, self._plant.file.timezone)})
         self._simulated.state.reset(compiled.model.rows_where(lambda kind: kind.restarts))
+        if memory and memory.reached is not None:
+            self._origin = resume(self._simulated, memory.state, memory.reached)
         self._memory = memory
         self._kept_at = -math.inf
         self._kept_time = self._simulated.time
         self._is_resumed = bool(memory and memory.reached)
         self._client_since = math.inf
-        if memory:
-            self._resume(memory)
         self._tags = {CLOCK: TagBinding("Clock", "DateTime")} | bind(self._plant)
         self._drills = {f"drill:{name}": name for name in compiled.drills}
         served = {name: ServedTag(tag.address, tag.type, tag.written) for name, tag in self._tags.items()}
@@ -150,28 +150,6 @@ class Emulator:
             await self._keep()
         finally:
             await self.server.stop()
-
-    def _resume(self, memory: EmulatorMemory) -> None:
-        """The plant runs on its PLC up to the first tick of which the data folder knows nothing."""
-        simulated = self._simulated
-        tick_s = self._tick * DAY
-        if memory.reached is None:
-            return
-        if saved := memory.state:
-            rows = restored(saved.rows)
-            simulated.state.restore({row: rows[row] for row in simulated.state.layout.saved if row in rows})
-            simulated.time = saved.time
-            self._origin = saved.origin
-        else:
-            self._origin = memory.reached // tick_s * tick_s
-        simulated.state.restore({"clock.offset": local_day(self._origin, self._plant.file.timezone)})
-        goal = (memory.reached + 1) // tick_s * tick_s + tick_s
-        while (left := (goal - self._origin) / DAY - simulated.time) > 1e-10:
-            simulated.advance(min(left, self._tick))
-            simulated.check()
-            if self._plant.phase_sensors:
-                simulated.read()
-        self._kept_time = simulated.time
 
     async def _keep(self) -> None:
         simulated = self._simulated
