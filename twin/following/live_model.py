@@ -1,4 +1,4 @@
-"""The loop on a live plant, which keeps the model's clock beside the plant's, and saves and restores itself."""
+"""The loop on a live plant. It keeps the model's clock beside the plant's, and saves and restores itself."""
 
 import logging
 import math

@@ -35,17 +35,18 @@ def enter_lab_result(scope: OrderScope, order: kinds.LabOrder) -> str:
     description = twin.compiled.describe(name)
     description = replace(description, label=analysis.label or description.label)
     require_allowed(description, value)
+    sampled = twin.live_model.iso_time(at)
     within = twin.plant.file.tracking.oldest_sample(name)
     if at < scope.model_time - within - twin.plant.file.tick:
         raise InputError(
-            f"{description.label}: a sample of {twin.live_model.iso_time(at)} is too old to be used. The twin "
+            f"{description.label}: a sample of {sampled} is too old to be used. The twin "
             f"compares a result with its model up to {24 * within:.3g} h back (tracking.lab_within)."
         )
     if order.assumed_unit:
         noise, _ = deviation(analysis, "noise", twin.compiled.unit(name))
         question_if_wild(description, value, order.assumed_unit, tracker.lab_estimate(name, at), noise)
     _refuse_impossible(description, value)
-    result = f"{description.label} = {description.spell(value)}, sampled {twin.live_model.iso_time(at)}"
+    result = f"{description.label} = {description.spell(value)}, sampled {sampled}"
     if at < (memory := tracker.lab_memory(name)) - 1e-8:
         since = f", which begins at {twin.live_model.iso_time(memory)}" if math.isfinite(memory) else ""
         return (

@@ -63,6 +63,6 @@ class OrderScope:
     def require_disk(self) -> None:
         if problem := self.try_disk():
             raise InputError(
-                f"The order cannot be stored ({problem}), so it is not carried out. Free the data folder's disk. "
-                "Lowering the mode and manual values act even so."
+                f"The order cannot be stored ({problem}), so it is not carried out. "
+                "Free the data folder's disk. Lowering the mode and manual values act even so."
             )

@@ -31,16 +31,17 @@ def announce_stop(scope: OrderScope, order: kinds.StopOrder) -> str:
             return "called off the stop. None was to come, so dosing goes on as it is."
         return "called off the stop." + " Dosing goes on, with no pause." * bool(before.pauses)
     scope.require_tick()  # until then the plant's time is a guess
+    begins = twin.live_model.iso_time(at)
     if before and at + order.lasts < min(scope.model_time, twin.live_model.model[STOP_AT][0]):
         raise InputError(
-            f"A stop from {twin.live_model.iso_time(at)} would be over already, so the one from {before.begins} "
+            f"A stop from {begins} would be over already, so the one from {before.begins} "
             "stands. To call that off, announce a stop of no length."
         )
     values = {STOP_AT: at, STOP_DAYS: order.lasts}
     given = twin.live_model.parameters
     if before and all(abs(given.get(name, math.inf) - value) < 1 / DAY for name, value in values.items()):
         raise NoChange(f"That stop is announced already. {before.text}")
-    done = f"announced a stop of {order.lasts:.3g} d from {twin.live_model.iso_time(at)}."
+    done = f"announced a stop of {order.lasts:.3g} d from {begins}."
     for name, value in values.items():
         description = twin.compiled.describe(name)
         require_allowed(description, value)
