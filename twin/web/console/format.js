@@ -47,6 +47,7 @@ export function number(value) {
 export const exact = (value) => (value == null ? "–" : String(Number(value.toPrecision(6))));
 export const signed = (value) => (value >= 5e-5 ? "+" : "") + number(value);
 export const unit = (text) => (text ?? "").replaceAll("m3", "m³").replaceAll("m2", "m²");
+export const labelWithUnit = (label, text) => (text ? `${label}, in ${unit(text)}` : label);
 export const amount = (value, text, spell = number) =>
   value == null ? "–" : `${spell(value)} ${unit(text)}`.trim();
 export const unbroken = (text) => text.replaceAll(" ", "\u00a0");

@@ -1,7 +1,7 @@
 // The forms by which an operator changes something. What reaches the plant is confirmed first.
 
 import { ask, order } from "./dialog.js";
-import { amount, exact, local, moment, unit } from "./format.js";
+import { amount, exact, labelWithUnit, moment } from "./format.js";
 import { labelOf, quantity, shown, unitOf } from "./quantities.js";
 import { app, now } from "./service.js";
 import { isTenfold, rangeText, readAmount, readWithin, withUnit } from "./typed_numbers.js";
@@ -17,7 +17,7 @@ const OPEN = [null, null];
 /** A field for a number in the unit `text`. It shows its range, and keeps it if that `binds`. */
 const numeric = (label, text, { range, binds = true, hint } = {}) => ({
   name: "value",
-  label: text ? `${label}, in ${unit(text)}` : label,
+  label: labelWithUnit(label, text),
   inputmode: range?.[0] >= 0 && "decimal",
   hint: hint ?? (range && rangeText(range, text)),
   read: (typed) => readWithin(typed, (binds && range) || OPEN, text),
@@ -26,7 +26,7 @@ const when = (label, time = now()) => ({
   name: "at",
   label: `${label}, ${app.plant.timezone}`,
   type: "datetime-local",
-  value: local(time).slice(0, 16).replace(" ", "T"),
+  value: moment(time).replace(" ", "T"),
 });
 const confirm = (title, text, route, body) =>
   ask({ title, text, verb: "Confirm", send: () => order(route, body) });
@@ -183,7 +183,7 @@ export function vouchFor(name) {
 export function enterLabResult() {
   const named = (name) => {
     const { label, unit: text, range } = quantity(name);
-    return [name, `${label}${text && `, in ${unit(text)}`}${range ? ` (${rangeText(range, text)})` : ""}`];
+    return [name, `${labelWithUnit(label, text)}${range ? ` (${rangeText(range, text)})` : ""}`];
   };
   const hint = "In the unit above, or with its own, as in 2.1 g/L";
   ask({

@@ -4,12 +4,12 @@ import { flowsheet } from "./flowsheet.js";
 import { amount, exact, moment, number, percent, span, unbroken } from "./format.js";
 import { columnsOf } from "./layout.js";
 import { filled, loadTrend, trendLegend } from "./panels.js";
-import { card, empty, flag, namedWithUnit, problem, quiet, table, widthOf } from "./parts.js";
+import { card, empty, flag, namedWithUnit, panelWidth, problem, quiet, table, widthOf } from "./parts.js";
 import { timeLeft } from "./phase_clock.js";
 import { labelOf, phaseLabel, placeOf, shown, shownDifference, unitOf } from "./quantities.js";
 import { leadingResults, recipeCard, resultsCard } from "./results.js";
 import { Fetched, app } from "./service.js";
-import { usualSpan, windowOf } from "./trends.js";
+import { usualSpan, windowOf } from "./trend_view.js";
 
 const RIVALS = {
   persistence_rmse: "“it stays as it is”",
@@ -52,7 +52,7 @@ function headline() {
 
 function trendCard() {
   const room = widthOf("glance");
-  const width = room > 640 ? Math.floor((room - 16) / 2) : room;
+  const width = panelWidth(room);
   const load = () => loadTrend(headline(), windowOf(usualSpan()), width);
   const { data, error } = room
     ? fetched.get(app.state.version, app.state.time + app.state.forecast.time, load)

@@ -98,3 +98,6 @@ export function widthOf(id) {
   if (width === undefined) app.redraw();
   return width;
 }
+
+/** Charts stand two to a row where there is room. */
+export const panelWidth = (room) => (room > 640 ? Math.floor((room - 16) / 2) : room);

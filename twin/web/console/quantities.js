@@ -60,9 +60,6 @@ export function shownAs(other, name, reported) {
   return (shown(name, reported) * from.base_scale + from.base_offset - to.base_offset) / to.base_scale;
 }
 
-/** The way back, from the author's unit to that of the state. */
-export const asReported = (name, own) => (own - quantity(name).offset) / quantity(name).scale;
-
 /** The word for a switch's position. Any other number has none. */
 export const positionOf = (name, reported) => (quantity(name).on_off && ["off", "on"][reported]) || null;
 

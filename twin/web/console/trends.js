@@ -34,8 +34,6 @@ import {
   zoomOut,
 } from "./trend_view.js";
 
-export { usualSpan, windowOf } from "./trend_view.js";
-
 const fetched = new Fetched();
 
 // The first signal of the chart whose picker of a further pen is open.

@@ -7,7 +7,7 @@ import { each, h } from "./dom.js";
 import { moment, number, signed } from "./format.js";
 import { boundText, chance } from "./overview.js";
 import { converted, forecastTrace, heading } from "./panels.js";
-import { button, card, empty, namedWithUnit, problem, quiet, table, widthOf } from "./parts.js";
+import { button, card, empty, namedWithUnit, panelWidth, problem, quiet, table, widthOf } from "./parts.js";
 import { kpi, labelsOf, shown, shownAs, shownDifference } from "./quantities.js";
 import { app, call, query } from "./service.js";
 import { draftText, form, inFormsWords, request, setDraft } from "./what_if_form.js";
@@ -130,7 +130,7 @@ function limitsOf(name, { limits }) {
 
 function panels(answer, room) {
   const time = answer.times.map(Date.parse);
-  const width = room > 640 ? Math.floor((room - 16) / 2) : room;
+  const width = panelWidth(room);
   const window = { from: time[0], to: time.at(-1), width };
   const marks = answer.changes.map(({ from, until }, index) => ({
     kind: "change",

@@ -1,7 +1,7 @@
 // The question of a what-if: a short list of changes, each with a start and an end.
 
 import { each, h } from "./dom.js";
-import { DAY, HOUR, exact, moment, span, unit } from "./format.js";
+import { DAY, HOUR, exact, labelWithUnit, moment, span } from "./format.js";
 import { button, field } from "./parts.js";
 import { labelOf, quantity, unitOf } from "./quantities.js";
 import { app, now } from "./service.js";
@@ -31,7 +31,6 @@ export function setDraft(text = "{}") {
 export const draftText = () => JSON.stringify({ ...draft.typed, changes: draft.changes.map((one) => one.typed) });
 
 const labelled = (names) => names.map((name) => [name, labelOf(name)]);
-const withUnitText = (label, text) => (text ? `${label}, in ${unit(text)}` : label);
 
 function kinds() {
   const { questions, parameters, scenarios } = app.plant;
@@ -76,10 +75,10 @@ function details(change) {
     const { knob } = change.typed;
     const range = quantity(knob).range && rangeText(quantity(knob).range, unitOf(knob));
     const hint = [`Now ${exact(parameters[knob].value)}`, range].filter(Boolean).join("; ");
-    return [which, input(change, `to:${knob}`, withUnitText("To", unitOf(knob)), { inputmode: "decimal", hint })];
+    return [which, input(change, `to:${knob}`, labelWithUnit("To", unitOf(knob)), { inputmode: "decimal", hint })];
   }
   return each(questionOf(change).fields, (name, own) =>
-    input(change, `${kind}:${name}`, withUnitText(own.label, own.unit), {
+    input(change, `${kind}:${name}`, labelWithUnit(own.label, own.unit), {
       initial: exact(own.value),
       inputmode: "decimal",
       hint: own.range && rangeText(own.range, own.unit),
