@@ -18,7 +18,6 @@ from twin.plant.scenarios import PlantDraft
 from twin.plant.schema.control import OnOff, Setpoint
 from twin.plant.schema.file import PlantFile
 from twin.plant.sensors import LIES, lie_drill
-from twin.runs.snapshot import Snapshot
 from twin.world.compiled_plant import CompiledPlant, compile_plant
 
 STOP_AT = "stop_at"  # the parameter that holds a production stop's time on the twin's clock
@@ -120,45 +119,6 @@ def _refuse_overlapping_scenarios(changes: list[Change]) -> None:
             raise InputError(
                 "A scenario that ends cannot overlap a later one. Ask for them one after the other."
             )
-
-
-def ranges_left(snapshot: Snapshot, changes: list[CheckedChange]) -> list[str]:
-    """A what-if may explore, so a parameter that it takes outside its range only gets a warning."""
-    held = snapshot.compiled.model.held
-    values = {name: float(snapshot.p[held[name]].mean()) for name in snapshot.compiled.plant.parameters}
-    warnings = []
-    for checked in changes:
-        values |= checked.values
-        for name, factor in checked.factors.items():
-            values[name] = factor * values.get(name, checked.compiled.plant.parameters[name].value)
-        for name in checked.values | checked.factors:
-            if outside := checked.compiled.describe(name).outside(values[name]):
-                warnings.append(f"Warning: {outside} The what-if uses it all the same.")
-    return list(dict.fromkeys(warnings))
-
-
-def lies_believed(running: CompiledPlant, changes: list[CheckedChange]) -> list[str]:
-    """A what-if's members doubt no sensor, and its reader must know that."""
-    drills = {
-        name
-        for checked in changes
-        for name, value in checked.lies.items()
-        if value != LIES[name.replace(":", ".").rpartition(".")[2]]
-    }
-    for checked in changes:
-        if checked.compiled is not running:
-            drills.update(*(event.set for event in checked.compiled.plant.file.events))
-    lying = [
-        running.describe(sensor).label
-        for sensor in running.plant.sensors
-        if any(lie_drill(sensor, lie) in drills for lie in LIES)
-    ]
-    if not lying:
-        return []
-    return [
-        f"This shows the false readings of {', '.join(lying)} believed: a what-if doubts no sensor. "
-        "To see how soon the twin would notice, and what it would run on then, use twin rehearse."
-    ]
 
 
 def _with_own_drills(

@@ -8,7 +8,7 @@ import numpy as np
 
 from twin.engine.system import Floats
 from twin.files.descriptions import label_of
-from twin.files.units import Unit, reporting_unit
+from twin.files.units import DAY, Unit, reporting_unit
 from twin.forecasting.arm import Arm, ArmResult
 from twin.forecasting.changes import ChangeChecker, CheckedChange
 from twin.forecasting.correction.corrected_arms import CorrectedArms
@@ -132,7 +132,7 @@ class ForecastMaker:
             "time": clock(0),
             "members": len(result.failed),
             "times": [clock(time) for time in result.times],
-            "after_s": [round(time * 86400) for time in result.times],
+            "after_s": [round(time * DAY) for time in result.times],
             "units": {name: unit.text for name, unit in self._units.items()},
             "kpi_units": {name: unit.text for name, unit in self._kpi_units.items()},
             "highlights": self._highlights,

@@ -6,12 +6,13 @@ from twin.control.planning import REQUIRED
 from twin.files.schema import expressions
 from twin.files.units import format_span, parse_unit
 from twin.forecasting.arm import ArmResult
-from twin.forecasting.changes import STOP_AT, CheckedChange, lies_believed, ranges_left
+from twin.forecasting.changes import STOP_AT, CheckedChange
 from twin.forecasting.limits import fixed_value
 from twin.plant.lint import AT_MEDIAN, unused_futures
 from twin.plant.plc_logic.fast_loops import loops_reading
 from twin.plant.schema.control import Setpoint
 from twin.plant.schema.file import PlantFile
+from twin.plant.sensors import LIES, lie_drill
 from twin.runs.results.captions import Captions
 from twin.runs.snapshot import Snapshot
 from twin.world.compiled_plant import CompiledPlant
@@ -30,7 +31,7 @@ def notes_on(
     """What a reader could otherwise take wrongly."""
     compiled = snapshot.compiled
     label = Captions(compiled).label
-    notes = ranges_left(snapshot, changes) + lies_believed(compiled, changes)
+    notes = _ranges_left(snapshot, changes) + _lies_believed(compiled, changes)
     file = compiled.plant.file
     held = compiled.model.held
     asking = (name for name, block in file.actuators.items() if block.request)
@@ -77,6 +78,45 @@ def notes_on(
     if changes and np.array_equal(result.mean, baseline.mean, equal_nan=True):
         notes.append("The changes have no effect on any signal in this time.")
     return notes
+
+
+def _ranges_left(snapshot: Snapshot, changes: list[CheckedChange]) -> list[str]:
+    """A what-if may explore, so a parameter that it takes outside its range only gets a warning."""
+    held = snapshot.compiled.model.held
+    values = {name: float(snapshot.p[held[name]].mean()) for name in snapshot.compiled.plant.parameters}
+    warnings = []
+    for checked in changes:
+        values |= checked.values
+        for name, factor in checked.factors.items():
+            values[name] = factor * values.get(name, checked.compiled.plant.parameters[name].value)
+        for name in checked.values | checked.factors:
+            if outside := checked.compiled.describe(name).outside(values[name]):
+                warnings.append(f"Warning: {outside} The what-if uses it all the same.")
+    return list(dict.fromkeys(warnings))
+
+
+def _lies_believed(running: CompiledPlant, changes: list[CheckedChange]) -> list[str]:
+    """A what-if's members doubt no sensor, and its reader must know that."""
+    drills = {
+        name
+        for checked in changes
+        for name, value in checked.lies.items()
+        if value != LIES[name.replace(":", ".").rpartition(".")[2]]
+    }
+    for checked in changes:
+        if checked.compiled is not running:
+            drills.update(*(event.set for event in checked.compiled.plant.file.events))
+    lying = [
+        running.describe(sensor).label
+        for sensor in running.plant.sensors
+        if any(lie_drill(sensor, lie) in drills for lie in LIES)
+    ]
+    if not lying:
+        return []
+    return [
+        f"This shows the false readings of {', '.join(lying)} believed: a what-if doubts no sensor. "
+        "To see how soon the twin would notice, and what it would run on then, use twin rehearse."
+    ]
 
 
 def _parts_out(changes: list[CheckedChange]) -> list[str]:

@@ -5,7 +5,7 @@ from typing import Any
 
 from twin.files.descriptions import label_of
 from twin.files.numbers import number
-from twin.files.units import format_span
+from twin.files.units import DAY, format_span
 from twin.forecasting.changes import CheckedChange
 from twin.forecasting.questions import field_values
 from twin.runs.results.captions import Captions
@@ -57,7 +57,7 @@ def answer_in_words(answer: dict[str, Any], captions: Captions) -> str:
     elif not moves:
         last = _moves(answer["kpis"], now["kpis"], others, captions)
         moves = [f"{move} in the last whole period" for move in last]
-    span = format_span(answer["after_s"][-1] / 86400)
+    span = format_span(answer["after_s"][-1] / DAY)
     sentences = [f"Over the next {span}, {'; '.join(moves) or 'no KPI clearly changes'}."]
     for name, risk in answer["limits"].items():
         before, after = now["limits"][name]["probability"], risk["probability"]
