@@ -39,6 +39,11 @@ class Journal:
         self._events: deque[LoggedEvent] = deque(maxlen=RECENT_EVENTS)
         self._stamps = Stamps()
 
+    @property
+    def moment(self) -> float:
+        """The plant's time, or this machine's until that is known."""
+        return self.now or time.time()
+
     def recent_events(self) -> tuple[LoggedEvent, ...]:
         return tuple(self._events.copy())  # a worker's thread may add one meanwhile
 
@@ -48,7 +53,7 @@ class Journal:
         self._history.record(points)
 
     def record_now(self, measurement: str, signal: str, value: float, fields: dict[str, str | float]) -> None:
-        stamp = self._stamps.take((measurement, signal), round((self.now or time.time()) * 1000))
+        stamp = self._stamps.take((measurement, signal), round(self.moment * 1000))
         self.record([Point(measurement, signal, stamp, value, fields)])
 
     def event(
@@ -57,7 +62,7 @@ class Journal:
         """The log gets the `brief` form of a message that is too long for a line."""
         # A note must not be able to forge a line of the log.
         log.log(level, "%s", "".join(char if char.isprintable() else " " for char in brief or message))
-        self._events.append(LoggedEvent(iso(self.now or time.time(), self.zone), signal, message))
+        self._events.append(LoggedEvent(iso(self.moment, self.zone), signal, message))
         level_name = logging.getLevelName(level).lower()
         self.record_now("event", signal, 1.0, {"message": message, "level": level_name, **more})
 

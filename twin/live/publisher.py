@@ -67,7 +67,7 @@ class StatePublisher:
         obstacle = NOT_CONNECTED if authority.mode == "control" and not connected else authority.obstacle
         stop = twin.stops.state()
         is_writing = not obstacle and ticker.writes_confirmed
-        held_until = ticker.last_values.held_until(self._journal.now or time.time(), self._journal.zone)
+        held_until = ticker.last_values.held_until(self._journal.moment, self._journal.zone)
         state = TwinState(
             **vars(_with_orders(ticker.last_tick, twin)),
             plant=twin.plant.name,

@@ -1,6 +1,5 @@
 """The parts of a running twin that are built from its plant file, and can be built anew while it runs."""
 
-import time
 from dataclasses import replace
 from pathlib import Path
 
@@ -61,7 +60,7 @@ class RunningTwin:
         self.dropped = drop_unfit_overrides(record, compiled)
         self.live_model = LiveModel(compiled, self.tags, solver, saved and saved.without_orders(), seed=seed)
         if not saved:
-            self.live_model.origin = record.plant_time or journal.now or time.time()
+            self.live_model.origin = record.plant_time or journal.moment
         is_newer = not saved or record.serial > (saved.orders or {}).get("serial", 0)
         impose(record, self.live_model, with_daily_use=is_newer)
         self.dry_decision = DryDecision(self.live_model, solver)

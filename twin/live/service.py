@@ -182,7 +182,7 @@ class Service:
                     self._faults.link.report(f"{error}. Trying again.")
                     await self._between_polls(wait, is_idle=True)
             self.twin.authority.arming.last_beat = None  # an orderly stop is no interruption
-            if held := self._ticker.last_values.tell(self._now, self._journal.zone):
+            if held := self._ticker.last_values.tell(self._journal.moment, self._journal.zone):
                 self._journal.event("service", held)
         finally:
             self._plc_heartbeat = None
@@ -190,11 +190,6 @@ class Service:
             self.twin.close()
             self._alarms.close()
             self._checkpoints.close(self.twin)
-
-    @property
-    def _now(self) -> float:
-        """On the plant's clock."""
-        return self._journal.now or time.time()
 
     def _is_over(self) -> bool:
         return self.stopping.is_set() or self._clock.passed + self._idle >= self._span - 1e-3
@@ -288,7 +283,7 @@ class Service:
             self.revisions,
             self._rebuild,
             self._ticker.last_values,
-            self._now,
+            self._journal.moment,
             lambda: self._keeper.store(self.twin, even_if_unchanged=True),
         )
         return carry_out(scope, order)
@@ -308,7 +303,7 @@ class Service:
         if self._clock.is_read or self._idle > CLOCK_PATIENCE:
             self._alarms.trust_clock()
         self._publish()  # history and the forecast may have moved on during the wait
-        self._alarms.review(self.twin.alarm_conditions, self._publisher.latest.state, self._now)
+        self._alarms.review(self.twin.alarm_conditions, self._publisher.latest.state, self._journal.moment)
         self._store_and_publish()
 
     def _store_and_publish(self) -> None:
