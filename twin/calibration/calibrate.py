@@ -13,7 +13,7 @@ from connectors.recordings import Hints
 from twin.calibration.fitted_file import refuse_inputs
 from twin.calibration.least_squares import Fit, FitPoint, FitReadings, LeastSquares, Mask
 from twin.calibration.parameters import FitBounds, FitParameter, choose_parameters
-from twin.calibration.plausibility import implausible_state, implausible_values
+from twin.calibration.plausibility import NOT_CONVERGED, implausible_state, implausible_values
 from twin.calibration.predictors import ExperimentPredictor, Predictor, RecordingPredictor, model_alone
 from twin.calibration.readings import MeasuredSeries, pick, stack
 from twin.calibration.result import Calibration, FittedSeries, estimate
@@ -148,7 +148,7 @@ def _fit(
     poor, slightly_poor = _poor_fits(captions, scores)
     doubts = _implausible(captions, predictor, parameters, best, felt) + poor
     if not best.converged:
-        doubts.append("The search did not converge. Start nearer with --set, or fit fewer parameters.")
+        doubts.append(NOT_CONVERGED)
     return Calibration(
         estimates,
         scores,

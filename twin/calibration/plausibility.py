@@ -17,6 +17,7 @@ AT_BOUND = 2e-3  # as a position
 TENFOLD = 10.0
 THIN = 200.0  # g/m³ of solids, less than any activated sludge that is settled and kept
 DIGITS = 3
+NOT_CONVERGED = "The search did not converge. Start nearer with --set, or fit fewer parameters."
 
 
 def implausible_values(

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from twin.calibration.parameters import FitParameter
-from twin.calibration.plausibility import implausible_values
+from twin.calibration.plausibility import NOT_CONVERGED, implausible_values
 from twin.calibration.result import Calibration, Estimate, FittedSeries, Undetermined, interval
 from twin.calibration.tracking.choices import filter_choices, loads_of
 from twin.calibration.tracking.descent import ROUNDS
@@ -198,7 +198,7 @@ def _doubts(compiled: CompiledPlant, before: Scores, after: Scores, *, is_conver
         for sensor in _worsened(before, after, "rmse")
     ]
     if not is_converged:
-        doubts.append("The search did not converge. Start nearer with --set, or fit fewer parameters.")
+        doubts.append(NOT_CONVERGED)
     return doubts
 
 
