@@ -12,7 +12,7 @@ from twin.plant.schema.control import OnOff, Setpoint
 from twin.plant.sensors import Quality
 from twin.plant.units.reactors import Reactor
 from twin.plant.units.sequence import UNKNOWN, step_table
-from twin.plc.link import ABOVE, BELOW, NO_ROW, PlcFrame
+from twin.plc.frame import ABOVE, BELOW, NO_ROW, PlcFrame
 from twin.plc.tags import CYCLE, STEP, TagBinding
 from twin.world.compiled_plant import CompiledPlant
 from twin.world.model_state import ModelState

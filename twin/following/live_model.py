@@ -15,8 +15,8 @@ from twin.following.frame_reader import FrameReader
 from twin.following.renaming import renamed_to, sensor_tags
 from twin.loop import Loop
 from twin.plant.sensors import Quality
+from twin.plc.frame import PlcFrame
 from twin.plc.handshake import Arming
-from twin.plc.link import PlcFrame
 from twin.plc.tags import TagBinding
 from twin.runs.closed_loop import ClosedLoop
 from twin.runs.snapshot import Snapshot, take_snapshot
