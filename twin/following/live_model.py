@@ -1,28 +1,23 @@
-"""The loop on a live plant: the PLC's frames become observations, on the model's own clock."""
+"""The loop on a live plant. It keeps the model's clock beside the plant's, and saves and restores itself."""
 
 import logging
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import replace
 
-import numpy as np
-
-from connectors.opcua import Sample
 from twin.control.learning import last_lesson_row
 from twin.control.requests import DATED_COUNTS
 from twin.engine.system import Floats
 from twin.files.times import iso, local_day
 from twin.files.units import DAY
 from twin.following.checkpoint import Checkpoint, SuspectSensor, restored, stored
+from twin.following.frame_reader import FrameReader
 from twin.following.renaming import renamed_to, sensor_tags
 from twin.loop import Loop
-from twin.plant.schema.control import OnOff, Setpoint
 from twin.plant.sensors import Quality
-from twin.plant.units.reactors import Reactor
-from twin.plant.units.sequence import UNKNOWN, step_table
-from twin.plc.frame import ABOVE, BELOW, NO_ROW, PlcFrame
+from twin.plc.frame import PlcFrame
 from twin.plc.handshake import Arming
-from twin.plc.tags import CYCLE, STEP, TagBinding
+from twin.plc.tags import TagBinding
 from twin.runs.closed_loop import ClosedLoop
 from twin.runs.snapshot import Snapshot, take_snapshot
 from twin.runs.warm_up import start_run
@@ -58,8 +53,8 @@ class LiveModel:
         self.compiled = compiled
         self.plant = compiled.plant
         self._tags = tags
-        self._steps = {name: step_table(reactor.block) for name, reactor in self.plant.sbrs.items()}
         self.model = compiled.start(1, solver, {}, is_plant=False)
+        self._frames = FrameReader(compiled, tags, self.model)
         self._follower = Follower(compiled, self.model, aligned=bool(saved))
         self.loop = Loop(compiled, self.model, self._follower, solver, seed)
         flows = ShortFlows(compiled, self.model)
@@ -97,13 +92,39 @@ class LiveModel:
         """Whether the equations could not be solved in one of the last few ticks."""
         return self._probation > 0
 
+    @property
+    def estimated(self) -> list[str]:
+        """The rows that the filter estimates."""
+        return self.loop.tracker.ensemble.unknowns.rows if self.loop.tracker else []
+
     def moment(self, time: float) -> float:
         """The plant's clock at a time of the model's."""
         return self.origin + time * DAY
 
+    def time_at(self, moment: float) -> float:
+        """The model's time at a moment of the plant's clock."""
+        return (moment - self.origin) / DAY
+
+    def iso_time(self, time: float) -> str:
+        """A time of the model's in ISO 8601, in the plant's zone."""
+        return iso(self.moment(time), self.plant.file.timezone)
+
+    def iso_second(self, time: float) -> str:
+        """The same to the whole second, for a time that was worked out and not read."""
+        return iso(round(self.moment(time)), self.plant.file.timezone)
+
     def spell_time(self, time: float) -> str:
         """A time of the model's as it is told to people, to the minute."""
         return iso(round(self.moment(time)), self._zone)[:16].replace("T", " ")
+
+    def reported(self) -> dict[str, float]:
+        """What the PLC reported at the last tick, by name. Call after the first."""
+        assert self.seen
+        return self._by_name("plc", self.seen.plc)
+
+    def decided(self, group: str) -> dict[str, float]:
+        """One group of the last tick's decision, by name. `Loop` lists the groups."""
+        return self._by_name(group, self.loop.decided[group])
 
     def set_parameters(self, values: dict[str, float]) -> None:
         self.parameters |= values
@@ -112,7 +133,7 @@ class LiveModel:
 
     def set_moments(self, moments: dict[str, float]) -> None:
         """Set parameters to times of the model's, and keep them at these moments if the clock is set."""
-        self.set_parameters({name: (moment - self.origin) / DAY for name, moment in moments.items()})
+        self.set_parameters({name: self.time_at(moment) for name, moment in moments.items()})
         self.moments |= moments
 
     def reset_parameter(self, name: str) -> None:
@@ -132,7 +153,7 @@ class LiveModel:
     def tick(self, frame: PlcFrame, allowed: Collection[str], *, stale: bool) -> dict[str, float]:
         """What to write, for the actuators that are `allowed`. `stale` says that the PLC does not run."""
         self._set_clock(frame)
-        self.seen = self._observe(frame, allowed, stale)
+        self.seen = self._frames.observe(frame, self._time, allowed, self.maintained, stale=stale)
         for name in frame.trailing:  # the guard knows its last two requests, and more may be under way
             self.loop.control[f"{name}.before"] = frame.values[f"{name}.active"]
         writes = self.full_tick.tick(self.seen, stale=stale)[:, 0].tolist()
@@ -159,11 +180,14 @@ class LiveModel:
             model=stored({row: self._sound[row] for row in self.model.layout.saved}),
             control=stored(self.loop.control.values(self.compiled.names["memory"])),
             parameters=self.parameters,
-            arming=Arming(arming.last_beat, list(arming.trips), arming.lost),
+            arming=arming.copy(),
             ensemble=self.loop.tracker.members() if self.loop.tracker else {},
             suspects=self._suspects(),
             scores=self.full_tick.saved_scores(),
         )
+
+    def _by_name(self, group: str, rows: Floats) -> dict[str, float]:
+        return dict(zip(self.compiled.names[group], rows[:, 0].tolist(), strict=True))
 
     def _suspects(self) -> dict[str, SuspectSensor]:
         judges = self.loop.vetting.judges if self.loop.vetting else {}
@@ -187,8 +211,7 @@ class LiveModel:
 
     def _return_to_sound_state(self) -> None:
         self._restore(self._sound | {"clock.t": self._time})
-        estimated = self.loop.tracker.ensemble.unknowns.rows if self.loop.tracker else []
-        self.model.restore({name: self._sound[name] for name in estimated})
+        self.model.restore({name: self._sound[name] for name in self.estimated})
         self._follower.lose_place()
         self.loop.interrupt()
 
@@ -229,73 +252,12 @@ class LiveModel:
         elif -back > LONGEST_GAP * DAY and not frame.recorded:
             # The model runs through no more, and time that it has not run would dilute every mean.
             self._move_origin(self.origin - back - LONGEST_GAP * DAY)
-        self._time = (now - self.origin) / DAY
+        self._time = self.time_at(now)
         offset = local_day(now, self._zone) - self._time
         jumped = abs(offset - self.model["clock.offset"][0]) > 0.1
         self.model["clock.offset"] = offset
         if fresh or jumped:
             self.model.reset(self.model.layout.rows_where(lambda kind: kind.period == "day"))
-
-    def _observe(self, frame: PlcFrame, allowed: Collection[str], stale: bool) -> Observation:
-        samples = [(self._tags[name], frame.samples[name]) for name in self.plant.sensors]
-        readings = np.array([tag.inward(sample.value) for tag, sample in samples]).reshape(-1, 1)
-        states = [self._sensor_state(name, frame, stale) for name in self.plant.sensors]
-        issued = [
-            self._changed(sample, frame, within=math.inf if frame.recorded else 2 * sensor.block.interval)
-            for (_, sample), sensor in zip(samples, self.plant.sensors.values(), strict=True)
-        ]
-        values = dict(frame.values)
-        for reactor in self.plant.sbrs.values():
-            values |= self._sequence(reactor, frame)
-        if frame.recorded:
-            values = self._assumed(values) | values
-        for name in self.plant.sumps:
-            values[f"{name}.since"] = self._changed(frame.samples[f"{name}.running"], frame, within=1.0)
-        for name, block in self.plant.file.actuators.items():
-            if isinstance(block, OnOff) and (active := frame.samples.get(f"{name}.active")):
-                values[f"{name}.since"] = self._changed(active, frame, within=1.0)
-            values[f"{name}.allowed"] = name in allowed
-            # A flag that the PLC has no tag for is off.
-            values.setdefault(f"{name}.fault", 0)
-            values.setdefault(f"{name}.local", 0)
-        plc = [values.get(name, math.nan) for name in self.compiled.names["plc"]]
-        return Observation(
-            self._time, readings, _column(states), np.array(issued), _column(plc), recorded=frame.recorded
-        )
-
-    def _sensor_state(self, name: str, frame: PlcFrame, stale: bool) -> Quality:
-        if stale:
-            return Quality.STALE
-        return Quality.FUNCTION_CHECK if name in self.maintained else _device_state(frame.samples[name])
-
-    def _assumed(self, values: dict[str, float]) -> dict[str, float]:
-        """Where a recording does not show a set point, it stands at its meter's or the PLC's own value.
-
-        A switch stays unknown, and the model then runs the PLC's timer.
-        """
-        own = dict(zip(self.compiled.names["plc"], self.model.outputs["plc"][:, 0].tolist(), strict=True))
-        return {
-            f"{name}.active": values.get(f"{name}.measured", own[f"{name}.active"])
-            for name, block in self.plant.file.actuators.items()
-            if isinstance(block, Setpoint)
-        }
-
-    def _sequence(self, reactor: Reactor, frame: PlcFrame) -> dict[str, float]:
-        key = reactor.key(STEP)
-        if key not in frame.values:
-            return {}
-        step = frame.values[key]
-        steps = self._steps[reactor.name]
-        return {
-            reactor.phase_key: steps.get(int(step), UNKNOWN) if math.isfinite(step) else UNKNOWN,
-            reactor.cycle_key: frame.values.get(reactor.key(CYCLE), math.nan),
-            reactor.since_key: self._changed(frame.samples[key], frame, within=1.0),
-        }
-
-    def _changed(self, sample: Sample, frame: PlcFrame, within: float) -> float:
-        """When a tag last changed, if its source time is to be believed; else now."""
-        age = (frame.time - (sample.source_time or frame.time)) / DAY
-        return self._time - age if 0 <= age <= within else self._time
 
 
 def starting_rows(compiled: CompiledPlant, solver: Solver) -> dict[str, float]:
@@ -307,17 +269,3 @@ def starting_rows(compiled: CompiledPlant, solver: Solver) -> dict[str, float]:
     start_run(closed_loop)
     model = closed_loop.states[-1]
     return model.values(model.layout.saved)
-
-
-def _column(values: Sequence[float]) -> Floats:
-    return np.array(values, float).reshape(-1, 1)
-
-
-def _device_state(sample: Sample) -> Quality:
-    if sample.code in (BELOW, ABOVE):
-        return Quality.BELOW_DETECTION if sample.code == BELOW else Quality.OVER_RANGE
-    if sample.code == NO_ROW:
-        return Quality.STALE
-    if sample.status == "bad":
-        return Quality.FUNCTION_CHECK if sample.code == "BadOutOfService" else Quality.FAILURE
-    return Quality.OUT_OF_SPECIFICATION if sample.status == "uncertain" else Quality.GOOD

@@ -9,6 +9,7 @@ from twin.control.reading import behind
 from twin.following.state import TickState
 from twin.following.switch_reader import TIMER
 from twin.live.alarms.conditions import UNUSABLE
+from twin.live.dry_decision import has_value
 from twin.live.faults import MissingRequest
 from twin.live.running_twin import RunningTwin
 from twin.plant.loading import Plant
@@ -23,9 +24,8 @@ class RequestWatch:
     """
 
     def __init__(self) -> None:
-        self._turns: dict[
-            tuple[str, str], int
-        ] = {}  # SBR and phase → the last cycle in which it was seen to begin
+        # SBR and phase → the last cycle in which it was seen to begin
+        self._turns: dict[tuple[str, str], int] = {}
 
     def review(self, twin: RunningTwin, tick: TickState) -> dict[str, MissingRequest | None]:
         """By actuator. None says that all is well, and one that cannot be judged now is left out."""
@@ -44,8 +44,9 @@ class RequestWatch:
     def _note_turn(self, twin: RunningTwin, tick: TickState) -> None:
         if not (seen := twin.live_model.seen):
             return
+        plc = twin.live_model.reported()
         for name, sbr in tick.sbrs.items():
-            since = seen.plc[twin.compiled.names["plc"].index(twin.plant.sbrs[name].since_key), 0]
+            since = plc[twin.plant.sbrs[name].since_key]
             if not seen.time - since > LATE_ENTRY * twin.plant.file.tick:
                 self._turns[name, sbr.phase] = sbr.cycle
 
@@ -79,8 +80,7 @@ def _stand_in(twin: RunningTwin, tick: TickState, name: str) -> str | None:
     actuator = tick.actuators[name]
     block = twin.plant.file.actuators[name]
     if not isinstance(block, Dose):
-        row = twin.compiled.names["wanted"].index(f"{name}.request")
-        if math.isfinite(twin.live_model.loop.decided["wanted"][row, 0]):
+        if math.isfinite(twin.live_model.decided("wanted")[f"{name}.request"]):
             return None
         is_left = not actuator.in_control or actuator.advice["request"] is None
         if isinstance(block, OnOff):
@@ -109,11 +109,10 @@ def _outage_behind(twin: RunningTwin, tick: TickState, name: str) -> tuple[str, 
         if sensor in read and reading.used is None
         if reading.maintenance or reading.doubt or reading.quality in UNUSABLE
     )
-    return (
-        out
-        if out and (_would_have_value(twin, name, out) or _has_gone_without(twin, tick, read, out))
-        else ()
-    )
+    if not out:
+        return ()
+    would_have_value = has_value(twin.dry_decision.wanted(out), name, twin.plant.file.actuators[name])
+    return out if would_have_value or _has_gone_without(twin, tick, read, out) else ()
 
 
 def _has_gone_without(twin: RunningTwin, tick: TickState, read: set[str], out: Collection[str]) -> bool:
@@ -123,13 +122,6 @@ def _has_gone_without(twin: RunningTwin, tick: TickState, read: set[str], out: C
         for key, block in twin.plant.file.controllers.items()
         if key in read
     )
-
-
-def _would_have_value(twin: RunningTwin, name: str, mended: Collection[str]) -> bool:
-    is_dose = isinstance(twin.plant.file.actuators[name], Dose)
-    wanted = twin.dry_decision.wanted(mended)
-    parts = ("amount", "start", "duration") if is_dose else ("request",)
-    return all(math.isfinite(wanted[f"{name}.{part}"]) for part in parts)
 
 
 def _behind(plant: Plant, name: str) -> set[str]:

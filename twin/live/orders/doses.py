@@ -5,7 +5,9 @@ import math
 from twin.files.errors import InputError, suggest
 from twin.following.dose_reader import read_dose
 from twin.following.state import DoseState
+from twin.live.orders.kinds import AbortDoseOrder
 from twin.live.orders.no_change import NoChange
+from twin.live.orders.scope import OrderScope
 from twin.live.running_twin import RunningTwin
 from twin.plant.schema.control import Dose
 
@@ -23,7 +25,7 @@ def with_this_cycle(twin: RunningTwin, actuator: str, done: str, *, is_connected
     if not dose or not is_connected:
         unseen = "The twin does not see the PLC now, so this applies from the next dose that it sends."
         return f"{done} {unseen} {_AT_THE_PLANT}"
-    if twin.authority.obstacle or _reported(twin, f"{actuator}.allowed") != 1:
+    if twin.authority.obstacle or twin.live_model.reported()[f"{actuator}.allowed"] != 1:
         told = f"{done} The twin is not in control of it now, so the PLC's own recipe applies until it is."
         if dose.source == "open":
             return told
@@ -37,8 +39,11 @@ def with_this_cycle(twin: RunningTwin, actuator: str, done: str, *, is_connected
     return told if dose.over or dose.source == "aborted" else f"{told} {_how_to_stop(twin, dose)}"
 
 
-def abort_dose(twin: RunningTwin, actuator: str, cycle: int | None, *, is_connected: bool) -> str:
-    """It is written by the next tick, like any request. `cycle` is the one that the operator has seen."""
+def abort_dose(scope: OrderScope, order: AbortDoseOrder) -> str:
+    """It is written by the next tick, like any request."""
+    twin = scope.twin
+    actuator = order.actuator
+    cycle = order.cycle  # that the operator has seen
     blocks = twin.plant.file.actuators
     doses = [name for name, block in blocks.items() if isinstance(block, Dose) and block.request]
     if actuator not in doses:
@@ -47,7 +52,7 @@ def abort_dose(twin: RunningTwin, actuator: str, cycle: int | None, *, is_connec
     dose = read_dose(twin.live_model, actuator)
     assert dose and isinstance(block, Dose)
     label = twin.compiled.describe(actuator).label
-    present = _reported(twin, twin.plant.dose_phases(block).reactor.cycle_key)
+    present = twin.live_model.reported()[twin.plant.dose_phases(block).reactor.cycle_key]
     if not block.tags.abort:
         raise InputError(f"{label} has no abort tag in the plant file. {_AT_THE_PLANT}")
     if not math.isfinite(present):
@@ -56,7 +61,7 @@ def abort_dose(twin: RunningTwin, actuator: str, cycle: int | None, *, is_connec
         raise InputError(f"That is for cycle {cycle}, and the plant is in cycle {present:.0f}.")
     if dose.over:
         raise InputError(f"The phases in which {label} is pumped are over for cycle {present:.0f}.")
-    if not is_connected:
+    if not scope.is_connected:
         raise InputError(f"The PLC is not connected. {_AT_THE_PLANT}")
     if twin.live_model.failed:
         raise InputError(f"The twin writes nothing while its model cannot be solved. {_AT_THE_PLANT}")
@@ -77,9 +82,3 @@ def _how_to_stop(twin: RunningTwin, dose: DoseState) -> str:
     if dose.can_abort and not twin.authority.obstacle:
         return 'To stop the pump in this cycle, use "Abort dose".'
     return _AT_THE_PLANT
-
-
-def _reported(twin: RunningTwin, name: str) -> float:
-    seen = twin.live_model.seen
-    assert seen
-    return float(seen.plc[twin.compiled.names["plc"].index(name), 0])
