@@ -13,6 +13,7 @@ import pytest
 from connectors.history import Point, open_history, read_history
 from tests.processes import eventually
 from twin.following import checkpoint
+from twin.following.folder_lock import sole_use
 from twin.live.keeping.operator_record import load_record
 from twin.live.orders.files import collect
 from twin.web.users import load_users
@@ -45,7 +46,7 @@ def test_a_backup_taken_while_points_arrive_holds_an_unbroken_run_of_them(tmp_pa
             history.record([Point("reading", "nox", time, time) for time in range(start, start + 10)])
             start += 10
 
-    with checkpoint.sole_use(live), ThreadPoolExecutor(1) as pool:
+    with sole_use(live), ThreadPoolExecutor(1) as pool:
         pool.submit(record)
         try:
             eventually(lambda: list(history.read(499, 500)))

@@ -12,7 +12,7 @@ from twin.engine.system import Floats
 from twin.files.errors import InputError, suggest
 from twin.files.times import local_day
 from twin.files.units import DAY, Unit, reporting_unit
-from twin.plant.sensors import FAULT_ABOVE, FAULT_BELOW, Sensor
+from twin.plant.sensors import Sensor
 from twin.plc.tags import TagBinding, bind
 from twin.records.series import FIRST_MONDAY, RecordedSeries, convert, is_export
 from twin.runs.results.captions import Captions
@@ -93,8 +93,8 @@ def stack(measured: Sequence[MeasuredSeries]) -> FitReadings:
 def from_sensor(name: str, sensor: Sensor, series: RecordedSeries, zone: str) -> MeasuredSeries:
     """Readings beyond the range or in an outage are left out, as the live screening does."""
     values = series.values
-    width = sensor.high - sensor.low
-    kept = (values > sensor.low - FAULT_BELOW * width) & (values < sensor.high + FAULT_ABOVE * width)
+    least, most = sensor.fault_limits
+    kept = (values > least) & (values < most)
     kept &= series.marks != Mark.BAD
     if sensor.block.outages:
         kept &= ~np.array([sensor.is_out(local_day(time, zone)) for time in series.times.tolist()], bool)

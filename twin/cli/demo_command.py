@@ -117,7 +117,7 @@ def _with_link_of(linked: "Plant", compiled: "CompiledPlant") -> "CompiledPlant"
 def _resumes_at(plant: "Plant", folder: Path) -> float | None:
     """Just after the last moment of an earlier run. A folder that is in use is refused untouched."""
     from twin.emulator.resuming import EmulatorMemory
-    from twin.following.checkpoint import sole_use
+    from twin.following.folder_lock import sole_use
 
     with sole_use(folder):
         reached = EmulatorMemory(folder, plant).reached

@@ -50,7 +50,7 @@ def command(
 def _send_waiting(folder: Path, plant: str, influx: "InfluxSettings") -> str | None:
     """Empty the rest of the spool, unless a service is there to do it. Gives what stood in the way."""
     from connectors.history import open_history
-    from twin.following.checkpoint import sole_use
+    from twin.following.folder_lock import sole_use
 
     try:
         with sole_use(folder):

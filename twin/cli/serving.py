@@ -14,7 +14,7 @@ from twin.cli.output import print_json, print_table
 from twin.cli.stopping import until_signal
 from twin.files.descriptions import in_words
 from twin.files.errors import InputError, RunError
-from twin.following.checkpoint import sole_use
+from twin.following.folder_lock import sole_use
 from twin.live.service import Service
 from twin.live.state import TwinState
 from twin.plant.connections import growth, influx_settings

@@ -21,6 +21,11 @@ def iso(moment: float, zone: str) -> str:
     return stamp.isoformat(timespec="milliseconds" if stamp.microsecond else "seconds")
 
 
+def to_the_minute(stamp: str) -> str:
+    """An ISO time as people read it: 2026-03-01 08:00."""
+    return stamp[:16].replace("T", " ")
+
+
 def parse_time(text: str, zone: str, option: str) -> float:
     """ISO 8601. With no offset it is the plant's local time, unless daylight saving leaves that open."""
     try:

@@ -2,9 +2,7 @@
 
 import logging
 import math
-import sqlite3
-from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -106,22 +104,3 @@ def load(folder: Path, plant: str) -> Checkpoint | None:
     if checkpoint and checkpoint.plant != plant:
         raise InputError(f'{path}: belongs to the plant "{checkpoint.plant}". Choose another --data-dir.')
     return checkpoint
-
-
-@contextmanager
-def sole_use(folder: Path) -> Iterator[None]:
-    """One service to a data folder. SQLite's lock is portable, and dies with its process."""
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        lock = sqlite3.connect(folder / "lock", timeout=0, isolation_level=None)
-    except (OSError, sqlite3.Error) as error:
-        raise InputError(
-            f"{folder}: cannot be the data folder: {getattr(error, 'strerror', error)}."
-        ) from None
-    with closing(lock):
-        try:
-            lock.execute("PRAGMA journal_mode = OFF")
-            lock.execute("BEGIN EXCLUSIVE")
-        except sqlite3.Error:
-            raise InputError(f"{folder}: another twin runs on this data folder. Stop it first.") from None
-        yield

@@ -8,7 +8,7 @@ from dataclasses import replace
 from twin.control.learning import last_lesson_row
 from twin.control.requests import DATED_COUNTS
 from twin.engine.system import Floats
-from twin.files.times import iso, local_day
+from twin.files.times import iso, local_day, to_the_minute
 from twin.files.units import DAY
 from twin.following.checkpoint import Checkpoint, SuspectSensor, restored, stored
 from twin.following.frame_reader import FrameReader
@@ -115,7 +115,7 @@ class LiveModel:
 
     def spell_time(self, time: float) -> str:
         """A time of the model's as it is told to people, to the minute."""
-        return iso(round(self.moment(time)), self._zone)[:16].replace("T", " ")
+        return to_the_minute(iso(round(self.moment(time)), self._zone))
 
     def reported(self) -> dict[str, float]:
         """What the PLC reported at the last tick, by name. Call after the first."""

@@ -9,7 +9,7 @@ from twin.files.document import Document
 from twin.files.errors import InputError, suggest
 from twin.files.fields import Quantity, Span
 from twin.files.schema import Block, validate
-from twin.files.times import iso, parse_time
+from twin.files.times import iso, parse_time, to_the_minute
 from twin.files.units import DAY, format_span
 from twin.plant.schema.file import PlantFile
 from twin.plant.schema.forecast import MOST_MEMBERS
@@ -69,7 +69,7 @@ class Change(Block):
             else lasts and begins + lasts
         )
         if ends is not None and ends <= max(begins, 0):
-            end = iso(now + ends * DAY, file.timezone)[:16].replace("T", " ")
+            end = to_the_minute(iso(now + ends * DAY, file.timezone))
             raise InputError(
                 f"A change ends at {end}, {'before it begins' if ends <= begins else 'which is past'}."
             )

@@ -16,6 +16,7 @@ from connectors.history import HistoryError, copy_database
 from twin.files.errors import InputError
 from twin.files.times import iso
 from twin.following import checkpoint
+from twin.following.folder_lock import sole_use
 from twin.live.keeping import operator_record
 from twin.live.keeping.recovery import recover
 
@@ -73,7 +74,7 @@ def _add(archive: zipfile.ZipFile, folder: Path, name: str, scratch: Path) -> No
 
 def restore(backup: Path, plant: str, folder: Path) -> Manifest:
     """Into a folder that holds no data. Nothing arrives there until all is unpacked and found whole."""
-    with checkpoint.sole_use(folder):
+    with sole_use(folder):
         if any(_BACKED_UP.fullmatch(path.name.removesuffix("-wal")) for path in folder.iterdir()):
             raise InputError(f"{folder}: holds data already. Move it away, or choose another --data-dir.")
         with TemporaryDirectory(prefix=".restore-", dir=folder) as scratch:

@@ -69,6 +69,12 @@ class Sensor:
         is_signed = self.block.unit.dimension in (TEMPERATURE, ())
         return self.low if is_signed else max(self.low, 0)
 
+    @property
+    def fault_limits(self) -> tuple[float, float]:
+        """A reading at or beyond either of these is a failure."""
+        width = self.high - self.low
+        return self.low - FAULT_BELOW * width, self.high + FAULT_ABOVE * width
+
     def is_out(self, day: float) -> bool:
         return any(since(outage, day) < outage.lasts for outage in self.block.outages)
 

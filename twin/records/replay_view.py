@@ -8,6 +8,7 @@ import numpy as np
 
 from twin.display.overview import Cell, Overview, TextTable
 from twin.engine.system import Floats
+from twin.files.times import to_the_minute
 from twin.plant.lint import AT_MEDIAN, unused_futures
 from twin.plant.loading import Plant
 from twin.plc.tags import bind
@@ -49,7 +50,7 @@ def replay_overview(result: "Replay", plant: Plant) -> Overview:
 
 
 def _time_text(time: str | float) -> str:
-    return time[:16].replace("T", " ") if isinstance(time, str) else f"{time:.4g} d"
+    return to_the_minute(time) if isinstance(time, str) else f"{time:.4g} d"
 
 
 def _score_table(result: "Replay", captions: Captions) -> TextTable:

@@ -2,8 +2,6 @@
 
 import logging
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from os import PathLike
 
 import numpy as np
@@ -17,6 +15,7 @@ from twin.rehearsal.faults import HEALTHY, RECIPE, RehearsedFault, faults_of, se
 from twin.rehearsal.result import Rehearsal, RehearsedCase
 from twin.rehearsal.stage import CaseRun, Stage, unit_of_use
 from twin.runs.closed_loop import signal_names
+from twin.runs.process_pool import process_pool
 from twin.runs.timeline import Progress
 from twin.studies.simulation import loaded
 from twin.world.compiled_plant import CompiledPlant, compile_plant
@@ -109,11 +108,8 @@ _Setting = tuple[list[str], float, float | None, int, Solver]
 
 def _in_workers(plant: Plant, setting: _Setting, count: int, workers: int) -> Iterator[CaseRun]:
     """Each sets the same stage for itself, so the results do not depend on their number."""
-    pool = ProcessPoolExecutor(min(workers, count), get_context("spawn"), _prepare_worker, (plant, setting))
-    try:
+    with process_pool(min(workers, count), _prepare_worker, plant, setting) as pool:
         yield from pool.map(_play_in_worker, range(count), [setting[1]] * count)
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 def _prepare_worker(plant: Plant, setting: _Setting) -> None:

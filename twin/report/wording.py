@@ -2,7 +2,7 @@
 
 import math
 
-from twin.files.times import iso
+from twin.files.times import iso, to_the_minute
 from twin.report.comparison import Difference
 from twin.report.contents import Report
 from twin.report.figure import Figure
@@ -24,7 +24,7 @@ def number_text(value: float, digits: int = 3) -> str:
 
 
 def time_text(report: Report, moment: float) -> str:
-    return iso(moment, report.plant.file.timezone)[:16].replace("T", " ")
+    return to_the_minute(iso(moment, report.plant.file.timezone))
 
 
 def figure_text(report: Report, figure: Figure, spans: Spans) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from twin.plant.sensors import FAULT_ABOVE, FAULT_BELOW, Quality, Sensor
+from twin.plant.sensors import Quality, Sensor
 from twin.world.observation import Observation
 
 # As plain numbers, since numpy is slow to take an enum.
@@ -32,8 +32,8 @@ class Screen:
         self._limit = column([s.detection_limit for s in sensors])
         # Ends of the range are widened a little, since a PLC's 32-bit number may just miss them.
         self._bottom, self._top = self._limit * (1 + 1e-6), self._high * (1 - 1e-6 * np.sign(self._high))
-        width = self._high - self._low
-        self._least, self._most = self._low - FAULT_BELOW * width, self._high + FAULT_ABOVE * width
+        self._least = column([sensor.fault_limits[0] for sensor in sensors])
+        self._most = column([sensor.fault_limits[1] for sensor in sensors])
         self._hold = column([s.block.hold for s in sensors]) + 1e-8
         self._dead_time = np.array([s.block.dead_time for s in sensors])
         shape = len(sensors), members

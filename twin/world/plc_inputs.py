@@ -5,7 +5,6 @@ import numpy as np
 from twin.engine.system import Floats
 from twin.plant.loading import Plant
 from twin.plant.probes import plc_reading_row
-from twin.plant.sensors import FAULT_ABOVE, FAULT_BELOW
 from twin.plant.units.endings import look_row
 from twin.world.model_state import ModelState, RowGroup
 
@@ -18,10 +17,8 @@ class PlcInputs:
         self._places = [list(plant.sensors).index(name) for name in plant.phase_sensors]
         self._readings = RowGroup(state, [plc_reading_row(name) for name in plant.phase_sensors])
         self._looks = [state[look_row(name)] for name in plant.sbrs if look_row(name) in state]
-        ranges = [(plant.sensors[name].low, plant.sensors[name].high) for name in plant.phase_sensors]
-        low, high = np.array(ranges).reshape(-1, 2, 1).transpose(1, 0, 2)
-        self._least = low - FAULT_BELOW * (high - low)
-        self._most = high + FAULT_ABOVE * (high - low)
+        limits = [plant.sensors[name].fault_limits for name in plant.phase_sensors]
+        self._least, self._most = np.array(limits).reshape(-1, 2, 1).transpose(1, 0, 2)
 
     @property
     def are_read(self) -> bool:

@@ -11,7 +11,7 @@ from connectors.history import HistoryError, InfluxSettings, Point, check_influx
 from tests.connectors.history.points import T0, store, ticks
 from tests.needs import ROOT
 from tests.processes import eventually
-from twin.following.checkpoint import sole_use
+from twin.following.folder_lock import sole_use
 
 BASIN = "boulder-basin"
 

@@ -2,10 +2,8 @@
 
 import logging
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
-from multiprocessing import get_context
 from typing import Any
 
 import numpy as np
@@ -21,6 +19,7 @@ from twin.records.doubted_spans import DoubtedSpans
 from twin.records.playback import Playback
 from twin.records.replay_table import ReplayTable
 from twin.records.series import RecordedSeries
+from twin.runs.process_pool import process_pool
 from twin.world.compiled_plant import CompiledPlant, compile_plant
 from twin.world.model_state import Solver
 
@@ -128,11 +127,8 @@ def running_trials(
         runner = TrialRunner(*setting)
         yield lambda trials: counted(map(runner.run, trials))
         return
-    pool = ProcessPoolExecutor(workers, get_context("spawn"), _prepare_worker, setting)
-    try:
+    with process_pool(workers, _prepare_worker, *setting) as pool:
         yield lambda trials: counted(pool.map(_run_in_worker, trials))
-    finally:
-        pool.shutdown(cancel_futures=True)
 
 
 def between(series: Series, start: float, end: float, inputs: set[str]) -> Series:

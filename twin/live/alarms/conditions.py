@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from math import isfinite
 
+from twin.files.times import to_the_minute
 from twin.files.units import DAY
 from twin.following.state import ActuatorState, ReadingState, TickState
 from twin.forecasting.limits import ForecastLimit, find_limits
@@ -144,7 +145,7 @@ class AlarmConditions:
         signal = self._compiled.describe(limit.quantity)
         ends = {"fall below": limit.low, "exceed": limit.high}
         breach = " or ".join(f"{verb} {signal.spell(end)}" for verb, end in ends.items() if isfinite(end))
-        when = str(risk.time)[:16].replace("T", " ")
+        when = to_the_minute(str(risk.time))
         return f"{limit.label} may {breach} at about {when} ({100 * risk.probability:.0f} % likely)."
 
 
