@@ -43,6 +43,7 @@ def test_a_clock_that_is_set_loses_no_stop_kpi_daily_limit_arming_or_shelving(tm
         twin.done("stop", **{"at": "5d", "for": "2d"})
         twin.done("alarms/shelve", id="limit.always", reason="known", **{"for": "1h"})
         twin.until(lambda _: plc.written("pump.request")[-1:] == [0])
+        twin.alarm("daily_limit.pump")
         before = twin.get("state")
         exhausted = len(plc.written("pump.request"))
 

@@ -35,6 +35,7 @@ MISTAKES = [
     (TANK, "load: 40 mg N/L", "k: -1", "cannot be negative"),
     (TANK, "load: 40 mg N/L", "k: 1 m", "wrong kind of unit"),
     (TANK, "flow: 1000 m3/d", "flow: 1000 m3", "wrong kind of unit"),
+    (TANK, "flow: 1000 m3/d", "flow: 1 000 m3/d", "Thousands have no mark"),
     (TANK, "flow: 1000 m3/d", "flow: true", "expected a quantity"),
     (TANK, "type: tank", "type: tanc", 'Did you mean "tank"'),
     (TANK, "  effluent: {type", "  2: {type", "cannot be a name"),

@@ -22,6 +22,7 @@ def warnings_of(plant, overrides=None):
         (DITCH, {"controllers.aerate.hysteresis": {"on_when": "nox < 3", "off_when": "nox > 1"}}, "swapped"),
         (DITCH, {"units.ditch.kla": 150}, "does nothing in the model"),
         (DITCH, {"units.ditch.measured": {"TSS": 2.5}}, '"2.5 g/L"'),
+        ("a2o", {"actuators.iron.daily_limit": 2000}, "a daily mean of 2000 kg/d"),
         (PAIR, {"units.test.phases.aerate.ends.held_for": "10 h"}, "no reading ends it"),
         (PAIR, {"units.test.phases.aerate.ends.when": "test_nh4"}, "a reading is no condition"),
         (PAIR, {"units.test.phases.aerate.air": False}, "never aerated"),

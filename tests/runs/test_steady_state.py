@@ -5,6 +5,7 @@ import math
 import pytest
 
 import twin
+from tests.needs import ROOT
 from tests.plant.flowsheets import write_plant
 
 CASCADE = ("steady", "step-feed-cascade", "--json")
@@ -106,3 +107,8 @@ def test_measured_solids_need_a_sludge_to_scale(tmp_path, run_twin):
     ran = run_twin("simulate", write_plant(tmp_path, units), "--for", "1h", "--solver", "cvodes")
     assert ran.status == 2
     assert "no sludge to scale" in ran.err
+
+
+def test_a_pump_that_wants_more_than_its_daily_limit_gives_that_amount_evenly():
+    plant = twin.load_plant(ROOT / "tests/small_plants/pausing.yaml", overrides={"most_a_day": "0.5 kg"})
+    assert twin.steady(plant).final["pump"] == pytest.approx(0.5)

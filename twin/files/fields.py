@@ -20,6 +20,7 @@ LONGEST_SPAN = 36_500  # days
 _NUMBER_OR_TEXT = WithJsonSchema({"type": ["number", "string", "boolean"]})
 _TEXT = WithJsonSchema({"type": ["string", "integer"]})  # a span may be 0, and a unit 1
 _NUMBER = re.compile(r"\s*[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?\s*")
+_SPACED_THOUSANDS = re.compile(r"\s*\d{1,3}\s\d{3}\b")
 _IN_BRACKETS = re.compile(r"\s*[-+]?[\d.]+ \([^\W\d]+\d?/")  # as in 4 (mL/h)/(mg/L)
 
 
@@ -68,6 +69,8 @@ def _parse_formula(value: Any) -> Expression:
         return constant(float(value))
     if not isinstance(value, str):
         raise ValueError(f"expected a number, a quantity or an expression, not {describe(value)}.")
+    if _SPACED_THOUSANDS.match(value):
+        raise ValueError(f'"{value}" has a space in its number. Thousands have no mark.')
     if _IN_BRACKETS.match(value) and (quantity := parse_quantity(value)):  # Python would see a call
         return constant(*quantity)
     with suppress(SyntaxError):

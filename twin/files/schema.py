@@ -194,8 +194,13 @@ def _explain(details: ErrorDetails, parent: Any) -> str:
     given = details["input"]
     if rest := _cut_off_by_comma(details):
         return f'"{rest}" cannot be a name. {COMMA_ADVICE}'
+    last = details["loc"][-1] if details["loc"] else ""
+    if kind == "extra_forbidden" and given is None and " " in str(last):
+        return "unknown key. Inside { }, a comma ends a value, so put text that has one in quotes."
+    if kind == "missing" and isinstance(last, int):
+        return "is missing. Write two values with a comma between them, as in [0, 50]."
     if kind == "extra_forbidden":
-        return f"unknown key.{suggest(details['loc'][-1], _keys(parent))}"
+        return f"unknown key.{suggest(last, _keys(parent))}"
     if kind == "missing":
         return "is missing."
     if kind == "value_error":

@@ -29,7 +29,10 @@ _HINTS = {
     r"^\s*```": "Remove the code fence.",
     r'"[^"]*\\': "Put a Windows path in single quotes.",
     r":\s+(\?|%)(\s|,|}|$)": "Put a lone ? or % in quotes.",
+    r"^\s*\w+:\S": "Put a space after the colon.",
 }
+_BAD_INDENTS = ("mapping values are not allowed in this context", "did not find expected key")
+_INDENT_HINT = " Keys of one block must begin in the same column, and text with a colon needs quotes."
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
@@ -45,11 +48,13 @@ def read_yaml(text: str, source: str) -> tuple[Any, dict[Key, int]]:
         return (reader.value(first, events, ()) if first else None), reader.lines
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
-        written = "".join(re.split(r"\r\n|\r|\n", text)[line - 1 : line])
+        lines = re.split(r"\r\n|\r|\n", text)
+        written = "".join(lines[line - 1 : line])
         if re.match(r"[ -]*\t", written):
             problem = "this line begins with a tab. Indent with spaces, not tabs."
             raise InputError(f"{source}:{line}: {problem}") from None
-        hint = _hint(written)
+        begun = lines[error.context_mark.line : error.context_mark.line + 1] if error.context_mark else []
+        hint = _hint(written) or _hint("".join(begun)) or _INDENT_HINT * (error.problem in _BAD_INDENTS)
         began = f", {error.context} from line {error.context_mark.line + 1}" if error.context_mark else ""
         raise InputError(f"{source}:{line}: not valid YAML: {error.problem}{began}.{hint}") from None
     except (yaml.YAMLError, UnicodeError) as error:

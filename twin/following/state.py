@@ -141,6 +141,7 @@ class ActuatorState:
     dosing: Annotated[bool, Field(description="A batch dose's totaliser has risen since the tick before")] = (
         False
     )
+    at_daily_limit: Annotated[bool, Field(description="It has given all that its daily limit allows")] = False
 
 
 @dataclass(frozen=True)

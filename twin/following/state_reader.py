@@ -32,6 +32,7 @@ from twin.plc.tags import actuator_tags, tag_key
 from twin.world.observation import Observation
 
 _QUALITY_NAMES = {int(quality): quality.name.lower() for quality in Quality}
+USED_UP = 0.995  # of a daily limit; a rate limit or a meter may leave the last drops
 
 
 class StateReader:
@@ -185,7 +186,15 @@ class StateReader:
             dose=dose,
             switch=read_switch(self._live_model, name),
             dosing=is_dose and self._pumps.is_dosing(name, plc),
+            at_daily_limit=self._is_at_daily_limit(name),
         )
+
+    def _is_at_daily_limit(self, name: str) -> bool:
+        control = self._live_model.loop.control
+        if f"{name}.today" not in control:
+            return False
+        limit = self._live_model.decided("bounds")[f"{name}.daily_limit"]
+        return bool(control[f"{name}.today"][0] >= USED_UP * limit)
 
     def _kpis(self) -> dict[str, KpiState]:
         outputs = self._live_model.model.outputs

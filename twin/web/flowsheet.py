@@ -50,7 +50,7 @@ def _own_signals(name: str, unit: AnyUnit) -> dict[str, str]:
     if isinstance(unit, Settler):
         return {
             f"{name}.layer1.{unit.solids}": "Solids, top",
-            f"{name}.layer{unit.feed_layer}.{unit.solids}": "Solids, feed",
+            f"{name}.layer{unit.feed_layer}.{unit.solids}": "Solids, feed layer",
             f"{name}.layer{unit.layers}.{unit.solids}": "Solids, bottom",
         }
     return {}

@@ -11,6 +11,7 @@ _MONTH = (
     "jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?|oct(ober)?"
     "|nov(ember)?|dec(ember)?"
 )
+_WEEK = "wk|cw|kw|vecka|uke|uge|woche|semaine|semana"  # as the languages of Europe head a week's number
 
 
 def named_by_file(recording: Recording, path: Path, folder: Path | None) -> Recording:
@@ -30,12 +31,17 @@ def named_by_file(recording: Recording, path: Path, folder: Path | None) -> Reco
 
 
 def _without_period(text: str, recording: Recording) -> str:
-    """Only the recording's own years count as years, since a tag may be called AIT_2001."""
+    """Only the recording's own years and weeks count, since a tag may be called AIT_2001 or KW_3."""
     if not recording.dated:
         return text
     years = "|".join(map(str, range(recording.moment(0).year - 1, recording.moment(-1).year + 2)))
+    first, last = (recording.moment(end) for end in (0, -1))
+    own_weeks = "|".join(
+        f"0?{moment.isocalendar().week}" for moment in (first + (last - first) / 2, first, last)
+    )
+    weeks = rf"({_WEEK})[-_. ]?({own_weeks})"
     forwards = rf"({years})([-_. ]?(\d\d|W\d\d?|Q\d|{_MONTH}))?([-_.T ]?\d\d){{0,4}}Z?"
     backwards = rf"(\d\d([-.]?)\d\d[-.]?|\d\d_\d\d_|({_MONTH})[-_. ]?)({years})"
-    period = rf"({forwards}|{backwards}|{_MONTH}|(week|part)[-_ ]?\d+|\(\d+\))"
+    period = rf"({forwards}|{backwards}|{_MONTH}|(week|part)[-_ ]?\d+|({weeks})|\(\d+\))"
     spans = rf"(?<![^\W_]){period}([-_ ]+(to[-_ ])?{period})*(?![^\W_])"
     return re.sub(spans, "", text, flags=re.IGNORECASE).strip("-_. ")

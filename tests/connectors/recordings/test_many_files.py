@@ -70,3 +70,8 @@ def test_frame_keeps_its_zone_its_digits_and_its_quality():
     recording = read_frame(pd.DataFrame({"x": [1 / 3, 1.234], "x quality": [192.0, 0.0]}, index))
     assert recording.time_text(0) == "2024-01-20T00:00:00-07:00"
     assert (recording.columns["x"].values[0], recording.columns["x"].count(Mark.BAD)) == (1 / 3, 1)
+
+
+def test_a_files_own_week_is_no_part_of_its_tag_and_any_other_number_is(read_folder):
+    recording = read_folder({"AT1_KW03.csv": hourly("Wert", 1, 1), "KW7_AT1.csv": hourly("Wert", 1, 2)})
+    assert set(recording.columns) == {"AT1", "KW7_AT1"}

@@ -54,6 +54,7 @@ class AlarmConditions:
             "sensor": plant.sensors,
             "fit": plant.sensors,
             "actuator": plant.file.actuators,
+            "daily_limit": plant.file.actuators,
             "request": plant.file.actuators,
             "widened": plant.file.actuators,
             "forecast": plant.file.forecast.limits,
@@ -72,6 +73,7 @@ class AlarmConditions:
             causes.update(self._control(state, faults))
             causes.update(self._sensors(state, faults))
             causes.update(_actuators(state, faults))
+            causes.update(self._daily_limits(state))
             causes.update(self._parameters(state))
             causes.update(self._flows(state))
             causes.update(self._broken_limits(state, is_active))
@@ -102,6 +104,13 @@ class AlarmConditions:
             misfit = None if name in tick.troubles else tick.troubles.get(f"{name}.fit")
             advice = "Take a grab sample: the plant has changed, or the probe is off."
             yield f"fit.{name}", _cause(misfit, advice, "low")
+
+    def _daily_limits(self, tick: TickState) -> Findings:
+        advice = "Find out why so much was needed. If more is right, raise the daily limit."
+        for name, actuator in tick.actuators.items():
+            is_cut = actuator.at_daily_limit and actuator.in_control
+            message = f"{self._compiled.describe(name).label}: the daily limit is used up until midnight."
+            yield f"daily_limit.{name}", _cause(message if is_cut else None, advice, "medium")
 
     def _parameters(self, tick: TickState) -> Findings:
         advice = "Look for inhibition, or a loss of sludge."

@@ -8,13 +8,14 @@ from twin.files.expressions import Expression, dotted
 from twin.files.schema import names_reached
 from twin.files.units import PLAIN
 from twin.plant.loading import Plant
-from twin.plant.schema.control import HysteresisBlock
+from twin.plant.schema.control import HysteresisBlock, Setpoint
 
 Constant = Callable[[Expression], float]  # NaN unless the parameters alone settle it
 
 
 def lint_logic(plant: Plant, constant: Constant) -> Iterator[InputError]:
     yield from _unconnected_actuators(plant)
+    yield from _idle_daily_limits(plant, constant)
     for controller in plant.file.controllers.values():
         if block := controller.hysteresis:
             yield from _no_conditions(plant, block.on_when, block.off_when)
@@ -37,6 +38,19 @@ def _unconnected_actuators(plant: Plant) -> Iterator[InputError]:
     for name, block in file.actuators.items():
         if name not in owners and (file.format == 2 or block.type == "switch"):
             yield block.error((), "no unit or influent reads this actuator, so it does nothing in the model.")
+
+
+def _idle_daily_limits(plant: Plant, constant: Constant) -> Iterator[InputError]:
+    """A set point's bare number is a mean over the day, and is easily meant as an amount."""
+    for block in plant.file.actuators.values():
+        limit = block.daily_limit
+        if not (isinstance(block, Setpoint) and limit and limit.number and not limit.unit):
+            continue
+        highest = block.limits[1]
+        bare = None if highest.unit else highest.number
+        if limit.number >= (block.unit.outward(constant(highest)) if bare is None else bare):
+            problem = f"this is a daily mean of {limit.text} {block.unit.text}, and so limits nothing."
+            yield limit.error(f"{problem} For an amount a day, add its unit, such as L or kg.")
 
 
 def _no_conditions(plant: Plant, *formulas: Expression) -> Iterator[InputError]:

@@ -281,7 +281,7 @@ class FastLoop(Labelled):
     Ti: Time
     """The integral time."""
     Tt: Time
-    """The tracking time of the anti-windup."""
+    """The tracking time of the anti-windup, which is usually about half of `Ti`."""
     limits: Limits
     """`[low, high]`."""
     unit: UnitName = PLAIN

@@ -64,7 +64,7 @@ class OpcUa(Login):
     watchdog: Span | None = Field(None, gt=0)
     """As set in the PLC, and at least two ticks; three ticks unless given."""
     resume_within: Span = 1800 * SECOND
-    """After a longer interruption, an operator must re-arm control."""
+    """After a longer interruption in real time, an operator must re-arm control."""
 
 
 class InfluxDb(Login):

@@ -112,8 +112,8 @@ function verdict(name, scores) {
   if (!judged.length) return null;
   const [horizon, score] = judged.find(([, one]) => isWorse(one)) ?? judged[Math.floor(judged.length / 2)];
   const [error, rival] = bestRival(score);
-  const [own, simple] = [score.rmse, error].map((one) => number(shownDifference(name, one)));
-  const off = `${own} ${unitOf(name)}`.trim();
+  const off = unbroken(amount(shownDifference(name, score.rmse), unitOf(name)));
+  const simple = number(shownDifference(name, error));
   const rivalDoes = isWorse(score) ? "does better: it is off by" : "is off by";
   return `${labelOf(name)}, ${horizon} ahead: typically off by ${off}. The best simple forecast, ${rival}, ${rivalDoes} ${simple}.`;
 }

@@ -124,7 +124,7 @@ export function recipeCard() {
   return card(
     "Against the PLC's recipe",
     { kind: "dense", tools },
-    table([`Total of ${length}`, "Recipe>", "With the twin>", "Change>"], rows),
+    table([`Total of ${length}`, "Recipe>", "Difference>", "Change>"], rows),
     h("small", {}, "Both are simulated: a copy of the emulated plant runs on the PLC alone."),
   );
 }
