@@ -9,7 +9,7 @@ from numpy.testing import assert_array_equal
 import twin
 from tests.engine.problems import cascade, started
 from twin.engine import compiler, kernel
-from twin.engine.loops import Loop
+from twin.engine.loops import RolledLoop
 from twin.world.compiled_plant import compile_plant
 
 
@@ -60,8 +60,10 @@ def test_more_tanks_add_rounds_to_the_loops_and_hardly_any_code(monkeypatch):
 
     def written_and_computed(tanks):
         plan = kernel.plan_kernel(cascade(tanks, 6)).routines["factor"]
-        shapes = {one.formulas[0].shape: one.formulas[0] for one in plan.pieces if isinstance(one, Loop)}
-        plain = sum(len(one) for one in plan.pieces if not isinstance(one, Loop))
+        shapes = {
+            one.formulas[0].shape: one.formulas[0] for one in plan.pieces if isinstance(one, RolledLoop)
+        }
+        plain = sum(len(one) for one in plan.pieces if not isinstance(one, RolledLoop))
         return np.array([plain + sum(len(one.operations) for one in shapes.values()), len(plan.computed)])
 
     written, computed = written_and_computed(40) - written_and_computed(10)

@@ -7,7 +7,7 @@ import numpy as np
 
 from twin.engine.graph import Operand, Place
 from twin.engine.instructions import compute, function, register, vector_types
-from twin.engine.loops import Formula, Loop, Shape
+from twin.engine.loops import Formula, RolledLoop, Shape
 from twin.engine.plan import RoutinePlan
 
 
@@ -32,7 +32,7 @@ class Emitter:
         calls = []
         for number, piece in enumerate(plan.pieces):
             own = f"{name}.{number}"
-            if isinstance(piece, Loop):
+            if isinstance(piece, RolledLoop):
                 calls.append(self._call_loop(own, piece, plan))
             else:
                 self.definitions.append(function(own, self._plain(piece, plan)))
@@ -52,7 +52,7 @@ class Emitter:
             for place in plan.targets.get(value, ()):
                 yield self._store(value, *self._address(place))
 
-    def _call_loop(self, table: str, loop: Loop, plan: RoutinePlan) -> str:
+    def _call_loop(self, table: str, loop: RolledLoop, plan: RoutinePlan) -> str:
         """Loops of one shape share a function, and each has a table.
 
         It has a line for each formula: the offsets in bytes of its inputs, then of its targets.

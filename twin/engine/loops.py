@@ -27,13 +27,13 @@ class Formula:
     shape: Shape
 
 
-class Loop(NamedTuple):
+class RolledLoop(NamedTuple):
     """Formulas of one shape, in the order in which they run."""
 
     formulas: list[Formula]
 
 
-def rolled(work: list[Operand], targets: Mapping[Operand, Sized]) -> Iterator[Loop | list[Operand]]:
+def rolled(work: list[Operand], targets: Mapping[Operand, Sized]) -> Iterator[RolledLoop | list[Operand]]:
     """The same work, operands still first, as loops and the plain operations between them.
 
     When a formula's turn comes, it takes along all of its shape that can be worked out by then.
@@ -48,7 +48,7 @@ def rolled(work: list[Operand], targets: Mapping[Operand, Sized]) -> Iterator[Lo
             plain += agenda.take(formula).operations
             continue
         yield plain
-        yield Loop(list(agenda.take_all(formula.shape)))
+        yield RolledLoop(list(agenda.take_all(formula.shape)))
         plain = []
     yield plain
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import count
 
 from twin.engine.graph import Operand, Place, Routine
-from twin.engine.loops import Loop, rolled
+from twin.engine.loops import RolledLoop, rolled
 
 PIECE = 250  # operations in one LLVM function: compile time grows faster than a function's length
 
@@ -15,7 +15,7 @@ PIECE = 250  # operations in one LLVM function: compile time grows faster than a
 class RoutinePlan:
     """A routine in pieces, each a loop or a list of values. Those that are not `computed` are only copied."""
 
-    pieces: list[Loop | list[Operand]]
+    pieces: list[RolledLoop | list[Operand]]
     computed: set[Operand]
     targets: dict[Operand, list[Place]]  # where a value is stored
     homes: dict[Operand, Place]  # from where it is loaded, if not from its source
@@ -38,18 +38,18 @@ def plan_routine(
     return RoutinePlan(pieces, computed, targets, homes, max(rows.values(), default=-1) + 1)
 
 
-def cut(parts: list[Loop | list[Operand]]) -> Iterator[Loop | list[Operand]]:
+def cut(parts: list[RolledLoop | list[Operand]]) -> Iterator[RolledLoop | list[Operand]]:
     for part in parts:
-        if isinstance(part, Loop):
+        if isinstance(part, RolledLoop):
             yield part
         else:
             yield from (part[start : start + PIECE] for start in range(0, len(part), PIECE))
 
 
-def stretches(pieces: list[Loop | list[Operand]]) -> Iterator[list[Operand]]:
+def stretches(pieces: list[RolledLoop | list[Operand]]) -> Iterator[list[Operand]]:
     """The operations between which values can stay in registers: a plain piece, or one round of a loop."""
     for piece in pieces:
-        if isinstance(piece, Loop):
+        if isinstance(piece, RolledLoop):
             yield from (formula.operations for formula in piece.formulas)
         else:
             yield piece
