@@ -18,6 +18,7 @@ from twin.cli import build_app
 # These wait for a person or for other machines, or end in an error on purpose. They are only parsed.
 NOT_RUN = re.compile(r"\bPLANT\b|\bFOLDER\b|--cluster|^inspect lab\.csv$|^announce|192\.168")
 GUIDES = ("docs/tutorials/own-plant.md", "docs/tutorials/going-live.md")  # these have tests of their own
+FRAGMENTS = "docs/reference/python.md"  # its examples name files and results of the reader's
 QUICK = ("docs/how-to/security.md",)
 
 
@@ -106,7 +107,7 @@ def link(live):
     [
         pytest.param(name, marks=() if name in QUICK else pytest.mark.slow)
         for name, text in TEXTS.items()
-        if name not in GUIDES and (commands(text) or programs(text))
+        if name not in (*GUIDES, FRAGMENTS) and (commands(text) or programs(text))
     ],
 )
 def test_the_examples_run(page, tmp_path, monkeypatch, run_twin, live):
