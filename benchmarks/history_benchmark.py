@@ -11,6 +11,7 @@ from benchmarks.release import release_tree
 
 YEARS = "0.1,1,10"  # TWIN_BENCH_YEARS takes their place
 # A longer history keeps only the estimates that a report reads: ten years of all would take 5 GB.
+# The release is not run on it, since its report then takes over a quarter of an hour.
 MOST_YEARS_IN_FULL = 1
 REPORTED = ("n2o_emission", "n_in")
 MOST_MEMORY = 400  # MB
@@ -34,7 +35,8 @@ def figures() -> Iterator[Figure]:
                 yield Figure(f"{years:g} y, {which}: points", count / 1e6, "M")
                 report = _cost(THIS_TREE, folder, "report", "html")
                 per_year.append(report.cpu / years)
-                yield from _beside(f"{years:g} y, report", report, _cost(release, folder, "report", "html"))
+                before = _cost(release, folder, "report", "html") if is_full else None
+                yield from _beside(f"{years:g} y, report", report, before)
                 export = _cost(THIS_TREE, folder, "export", "csv")
                 before = _cost(release, folder, "export", "csv") if is_full else None
                 yield from _beside(f"{years:g} y, export", export, before, 5 if years >= 1 else None)
