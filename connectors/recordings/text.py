@@ -111,6 +111,8 @@ def _cut_all(blocks: Iterator[tuple[int, list[str]]], separator: str) -> Iterato
 def _cut(first: int, lines: list[str], separator: str) -> list[Row]:
     """Rows of their own lengths, which tell a preamble from a header and a short row from a full one."""
     plain = None if separator == " " else separator
+    if not any('"' in line for line in lines):
+        return [(number, line.split(plain)) for number, line in enumerate(lines, first)]
     return [
         (number, _unquote(number, line, separator) if '"' in line else line.split(plain))
         for number, line in _join_quoted(list(enumerate(lines, first)))
