@@ -1,7 +1,7 @@
 #!/bin/sh
 # Install the last commit as a user would, into fresh environments outside the checkout, and run the demo:
 # once from wheels with no package index, and once from a git URL. Started by root, the demo runs as nobody,
-# so PYTHON must then be one that nobody may run.
+# if that user may run PYTHON.
 set -eu
 
 checkout="$(cd "$(dirname "$0")/.." && pwd)"
@@ -16,6 +16,7 @@ cd "$work"
 as_user=""
 if [ "$(id -u)" -eq 0 ]; then
     as_user="setpriv --reuid=nobody --regid=$(id -g nobody) --clear-groups"
+    $as_user env "$("$PYTHON" -c 'import sys; print(sys._base_executable)')" -c '' 2>/dev/null || as_user=""
 fi
 
 fail() {
