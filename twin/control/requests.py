@@ -29,7 +29,7 @@ from twin.control.wiring import Wiring
 from twin.files.expressions import Symbol
 from twin.plant.plc_logic.actuators import DOSE_PLAN, daily_amount, difference, max_rate
 from twin.plant.rows import AMOUNT, ORDINARY, RowKind
-from twin.plant.schema.control import AnyActuator, Dose, OnOff, Setpoint
+from twin.plant.schema.control import AnyActuator, Dose, Setpoint
 from twin.plant.units.dose_clock import clock_name
 
 UNLIMITED = 1e300
@@ -167,8 +167,7 @@ class SetpointRequest(Request):
         self._keep("rate", count.rate)
         plant = self._wiring.plant
         ceiling = self._left_today(given) / plant.file.tick
-        is_switched = any(isinstance(block, OnOff) for block in plant.file.actuators.values())
-        if plant.sbrs or plant.file.timers or is_switched or self._block.minimum:
+        if plant.sbrs or plant.file.timers or plant.has_switch or self._block.minimum:
             return ceiling
         # A pump that stops each evening would never be steady, so that search spreads the limit over the day.
         evenly = daily_amount(self._wiring.value, self._common)

@@ -89,6 +89,11 @@ class Plant(Presented):
         return scenario_label(self.file, name)
 
     @property
+    def has_switch(self) -> bool:
+        """Whether any actuator is on or off, so that the plant may swing in a rhythm of its own."""
+        return any(block.type == "switch" for block in self.file.actuators.values())
+
+    @property
     def knobs(self) -> list[str]:
         """The parameters that the file opens to an operator. In format 2, each has a range."""
         file = self.file

@@ -54,8 +54,9 @@ class ClosedLoop:
         self.acts = is_steered(compiled)
         self._needs_ticks = bool(plant.sensors or plant.file.controllers or self.acts or follower)
         constant = names_read(plant.file.actuators) <= plant.parameters.keys()
-        switches = any(block.type == "switch" for block in plant.file.actuators.values())
-        self._requests_hold = constant and not (plant.file.controllers or plant.sbr or follower or switches)
+        self._requests_hold = constant and not (
+            plant.file.controllers or plant.sbr or follower or plant.has_switch
+        )
         self.simulated.check()
 
     def step(self, span: float = 0.0, *, tick: bool = True, feed: Callable[[], None] | None = None) -> None:
