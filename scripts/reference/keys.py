@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, get_args, get_origin
 
+from pydantic import TypeAdapter
 from pydantic.fields import FieldInfo
 
 from scripts.reference.docstrings import field_docstring
@@ -135,9 +136,9 @@ def _is_span(field: FieldInfo) -> bool:
 
 
 def _expected_unit(field: FieldInfo) -> str:
-    readers = [getattr(getattr(marker, "func", None), "keywords", {}) for marker in field.metadata]
-    unit = next((reader["expects"] for reader in reversed(readers) if reader.get("expects")), "")
-    return "" if unit == "1" else unit
+    """A default is held in g, m³ and d without a unit, so the key is asked how it would read a number."""
+    unit = TypeAdapter(field.rebuild_annotation()).validate_python(0).expects
+    return unit.text if unit and unit.dimension else ""
 
 
 def _choices(field: FieldInfo) -> Iterator[str]:

@@ -44,6 +44,13 @@ def test_the_generated_pages_are_those_of_the_source():
     assert stale == [], "run `make docs`"
 
 
+@pytest.mark.parametrize(("key", "default"), [("velocity", "474 m/d"), ("decay", "3 h"), ("tick", "5 min")])
+def test_a_default_is_given_with_its_unit(key, default):
+    assert re.search(
+        rf"^\| `{key}` \|.*\| `{default}` \|$", TEXTS["docs/reference/plant-keys.md"], re.MULTILINE
+    )
+
+
 def test_every_command_in_an_example_has_flags_that_exist():
     known = typer.main.get_command(build_app()).commands
     for name, *arguments in (command for text in TEXTS.values() for command in commands(text)):
