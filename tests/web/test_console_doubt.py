@@ -81,7 +81,8 @@ def an_operator_vouches(twin, page):
     assert "sensor.nox" not in twin.alarms()
     assert page.watch.errors == []
     page.goto("about:blank")
-    told = "\n".join(event["message"] for event in twin.get("state")["events"])
+    state = twin.until(lambda state: any("no longer in doubt" in one["message"] for one in state["events"]))
+    told = "\n".join(event["message"] for event in state["events"])
     assert "olga confirmed that the reading of NOx, 0 g N/m3, is right." in told
     assert "NOx: the sensor is no longer in doubt, and is used again." in told
 
