@@ -171,9 +171,12 @@ def test_readings_and_ticks_share_one_time_axis_and_the_skew_is_named(plc, twin,
     assert [event["signal"] for event in state["events"] if words in event["message"]] == ["clock"]
     assert 0 <= state["readings"]["nh4"]["age_s"] < 3
     ticks = [point.time_ms for point in points(twin, "setpoint", "DO")]
-    readings = [point.time_ms for point in points(twin, "reading", "nh4")]
+    readings = points(twin, "reading", "nh4")
     assert len(readings) >= 2
-    assert all(-500 <= min(ticks, key=lambda tick: abs(tick - at)) - at < 3000 for at in readings)
+    for reading in readings:
+        # A reading whose answer came late can lie nearer to the tick before its own.
+        own_tick = min(ticks, key=lambda tick: abs(tick - 1000 * reading.fields["received"]))
+        assert -500 <= own_tick - reading.time_ms < 3000
     options = [f"--set={item}" for item in (f"opcua.endpoint={plc.endpoint}", *sets)]
     assert words in run_twin("check", PLANT, "--connect", *options).out
 
