@@ -15,6 +15,7 @@ MAX_STAND_INS = 20  # that a column remembers
 _LIMITS = {"<": Mark.BELOW, "≤": Mark.BELOW, ">": Mark.ABOVE, "≥": Mark.ABOVE}
 _LIMIT_WORDS = {"below_detection": Mark.BELOW, "over_range": Mark.ABOVE}
 _SWITCHES = {"true": 1.0, "on": 1.0, "false": 0.0, "off": 0.0}
+_SHORT_PLAIN = re.compile(r"-?[0-9]{1,20}(\.[0-9]+)?")
 _LOOSE = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,' ])[0-9]{3}(\1[0-9]{3})*(?!\1)([.,][0-9]*)?")
 
@@ -29,6 +30,8 @@ def bare(cell: str) -> tuple[str, Mark]:
 
 def parse_cell(cell: str, decimal: str = ".") -> tuple[float, Mark]:
     """`decimal` settles "1.234" and "1,234". Any other number can be read in one way only."""
+    if decimal == "." and _SHORT_PLAIN.fullmatch(cell):  # as most are, and the rest takes four times as long
+        return float(cell), Mark.GOOD
     text, mark = bare(cell)
     if (match := _GROUPED.fullmatch(text)) and (match[1] != decimal or match[2] or match[3]):
         text = text.replace(match[1], "")
@@ -76,7 +79,7 @@ class NumberColumn:
             map(first_rows.setdefault, cells.tolist(), range(len(cells))), np.int64, len(cells)
         )
         # pandas.to_numeric will not do for the plain ones: it rounds loosely, and takes "1e 1" for ten.
-        is_plain = re.compile(rf"-?[0-9]+([{self.decimal}][0-9]+)?([eE][-+]?[0-9]+)?").fullmatch
+        is_plain = re.compile(rf" *-?[0-9]+(?:[{self.decimal}][0-9]+)?(?:[eE][-+]?[0-9]+)?").fullmatch
         values = np.zeros(len(cells))
         values[list(first_rows.values())] = [
             float(text.replace(",", ".")) if is_plain(text) else math.nan for text in first_rows
@@ -91,7 +94,7 @@ class NumberColumn:
         value, mark = parse_cell(cell, self.decimal)
         is_stand_in = mark == Mark.BAD and is_no_value(text)
         if is_stand_in and len(self.stand_ins) < MAX_STAND_INS:
-            self.stand_ins.add(cell)
+            self.stand_ins.add(cell.lstrip(" "))  # as pandas will meet it
         if text and text in self._bad_words:
             return math.nan, Mark.BAD
         if mark == Mark.BAD and not (is_stand_in or self.strange):

@@ -62,12 +62,13 @@ class TableBody:
 
     def add_rows(self, rows: list[Row]) -> None:
         tag = self._layout.tag
+        time_places = self._layout.time.places
         lines = []
         timed = []
         for line, cells in rows:
             if tag is not None and _LOGGER_MARK.fullmatch(cell(cells, tag)):
                 continue
-            if self.times.take(line, *(cell(cells, place) for place in self._layout.time.places)):
+            if self.times.take(line, *[cell(cells, place) for place in time_places]):
                 lines.append(line)
                 timed.append(self._fit(line, cells))
             else:
@@ -75,8 +76,7 @@ class TableBody:
         if len(timed) > FEW_LINES:
             self._add_columns(self._read(CellTable.of_rows(timed)), np.array(lines))
         elif timed:
-            by_place = np.array([[text.lstrip(" ") for text in cells] for cells in timed], object).T
-            self._add_columns(dict(enumerate(by_place)), np.array(lines))
+            self._add_columns(dict(enumerate(np.array(timed, object).T)), np.array(lines))
 
     def _read(self, table: CellTable) -> Columns:
         """A column comes as numbers once it has shown that its decimal mark is the file's."""

@@ -13,6 +13,8 @@ from connectors.recordings.stamps import parse_clock, parse_stamp
 from connectors.recordings.time_column import TimeColumn
 from connectors.recordings.words import names_tag, names_unit, names_value
 
+_DIGIT = re.compile(r"\d")
+
 
 @dataclass(frozen=True)
 class TableLayout:
@@ -28,7 +30,8 @@ class TableLayout:
 
 def find_layout(rows: list[Row], time: TimeColumn, header: Header, hints: Hints) -> TableLayout:
     data = [rows[time.first][1]]
-    data += [cells for _, cells in rows[time.first + 1 :] if re.search(r"\d", cell(cells, time.places[-1]))]
+    last_of_time = time.places[-1]
+    data += [cells for _, cells in rows[time.first + 1 :] if _DIGIT.search(cell(cells, last_of_time))]
     names = {place: name for place, name in enumerate(header.names) if place not in time.places}
     if not hints.time_column:
         _refuse_own_times(data[0], names, time, rows[time.first][0])
@@ -108,10 +111,16 @@ def _are_tags(cells: list[str]) -> bool:
 
 
 def _holds_names(cells: list[str]) -> bool:
+    if not _has_letters(cells):
+        return False
     names = [
         text for text in cells if text and not (is_value(text) or parse_stamp(text) or parse_clock(text))
     ]
-    return len(names) >= 0.9 * len(cells) and any(map(str.isalpha, "".join(names)))
+    return len(names) >= 0.9 * len(cells) and _has_letters(names)
+
+
+def _has_letters(cells: list[str]) -> bool:
+    return any(map(str.isalpha, "".join(cells)))
 
 
 def _refuse_own_times(cells: list[str], names: dict[int, str], time: TimeColumn, line: int) -> None:
