@@ -2,6 +2,7 @@
 
 import csv
 import math
+import time
 from itertools import pairwise
 from types import SimpleNamespace
 
@@ -11,6 +12,7 @@ import pytest
 from connectors.history import read_history
 from tests.live.linked import ORIGIN, START, Linked
 from twin.files.errors import InputError
+from twin.files.times import iso
 from twin.files.units import DAY
 from twin.plant.loading import load_plant
 from twin.plc.authority import Authority
@@ -118,7 +120,11 @@ def stored(site, plant, measurement, signal):
 
 
 def test_the_service_doses_in_its_turn_alone(site, run_twin):
-    sets = ["tick=15 min", "opcua.watchdog=30 min", "tracking.members=0", "trial={block: 16 h, wash_in: 0}"]
+    # The emulated plant begins now. With no start of its own, a trial's turns would follow today's date.
+    start = iso(round(time.time()) - 3600, "UTC")
+    assert arms([0.5, 3.5, 6.5], seed=10) == ["recipe", "twin", "recipe"]
+    trial = f'trial={{block: 16 h, wash_in: 0, seed: 10, start: "{start}"}}'
+    sets = ["tick=15 min", "opcua.watchdog=30 min", "tracking.members=0", trial]
     options = [word for item in sets for word in ("--set", item)]
     twin = site.run(SBR, site.emulate(SBR, 50_000, *options), "--mode", "control", "--for", "41h", *options)
     assert twin.result()["late_ticks"] == 0
