@@ -167,7 +167,7 @@ class SetpointRequest(Request):
         self._keep("rate", count.rate)
         plant = self._wiring.plant
         ceiling = self._left_today(given) / plant.file.tick
-        if plant.sbrs or plant.file.timers or plant.has_switch or self._block.minimum:
+        if plant.has_cycle or self._block.minimum:
             return ceiling
         # A pump that stops each evening would never be steady, so that search spreads the limit over the day.
         evenly = daily_amount(self._wiring.value, self._common)

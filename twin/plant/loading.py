@@ -94,6 +94,11 @@ class Plant(Presented):
         return any(block.type == "switch" for block in self.file.actuators.values())
 
     @property
+    def has_cycle(self) -> bool:
+        """Whether an SBR, a timer or a switch keeps the plant moving, even under a constant load."""
+        return bool(self.sbrs or self.file.timers or self.has_switch)
+
+    @property
     def knobs(self) -> list[str]:
         """The parameters that the file opens to an operator. In format 2, each has a range."""
         file = self.file

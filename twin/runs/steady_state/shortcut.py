@@ -26,8 +26,7 @@ class NewtonShortcut:
         plant = closed_loop.compiled.plant
         self._ticks = max(round(period / plant.file.tick), 1)
         self._length = period / self._ticks
-        has_cycle = bool(closed_loop.compiled.names["period"] or plant.sbr or plant.has_switch)
-        is_dear = has_cycle or (closed_loop.acts and plant.file.controllers)
+        is_dear = plant.has_cycle or (closed_loop.acts and plant.file.controllers)
         self.tries = TRIES if is_dear else LATE_TRIES if closed_loop.acts else ()
         # A few samples miss an SBR's short phases, and no tick's Jacobian has the next cycle's dose.
         if plant.sbrs and closed_loop.compiled.names["period"] and not plant.has_switch:
