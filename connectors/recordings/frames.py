@@ -19,6 +19,8 @@ def read_frame(frame: pd.DataFrame, hints: Hints | None = None) -> Recording:
     hints = replace(hints or Hints(), encoding="utf-8", separator=",", header_line=1)
     if frame.empty:
         raise RecordingError(f"{NAME}: it is empty.")
+    if frame.isna().all(axis=None):
+        raise RecordingError(f"{NAME}: all its values are missing.")
     text = _flat(frame).to_csv(index=False, float_format=FLOAT, lineterminator="\n")
     try:
         return read_stream(io.BytesIO(text.encode(errors="replace")), NAME, hints)

@@ -1,11 +1,14 @@
 """What the reader hands back."""
 
+import re
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, tzinfo
 from enum import IntEnum
 
 import numpy as np
 from numpy.typing import NDArray
+
+from connectors.recordings.words import split_unit
 
 Floats = NDArray[np.float64]
 Marks = NDArray[np.uint8]
@@ -86,3 +89,8 @@ class Recording:
             if name.casefold() in map(str.casefold, (column.name, column.label, *column.aliases))
         ]
         return alike[0] if len(alike) == 1 else None
+
+    def namesakes(self, column: Column) -> list[str]:
+        """The other columns with the same heading, or with a unit behind it where this one has none."""
+        headings = {name: re.sub(r" #\d+$", "", name) for name in self.columns if name != column.name}
+        return [name for name, own in headings.items() if column.name in (own, split_unit(own)[0])]

@@ -60,3 +60,17 @@ def test_an_order_of_dates_is_asked_for_and_never_guessed(basin):
 def test_row_numbers_are_no_times(basin, readings):
     with pytest.raises(twin.InputError, match="Put dates or timedeltas in its index"):
         twin.replay(basin, readings.reset_index(drop=True))
+
+
+def test_a_warning_names_pythons_argument_and_a_commands_its_flag(
+    basin, readings, caplog, run_twin, tmp_path
+):
+    table = readings.iloc[:4].mask(readings == readings.iloc[1], -9999)
+    twin.replay(basin, table)
+    assert "give bad=-9999. In Python, write hints=twin.Hints(bad=...)" in caplog.text
+    assert "give --bad=-9999" in run_twin("replay", "boulder-basin", written(table, tmp_path)).err
+
+
+def test_a_table_with_no_values_is_not_blamed_on_its_times(basin, readings):
+    with pytest.raises(twin.InputError, match="all its values are missing"):
+        twin.replay(basin, readings * float("nan"))

@@ -1,6 +1,7 @@
 """Which panels a figure has."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import twin
@@ -40,6 +41,25 @@ def test_a_replay_draws_a_reading_once_though_the_twin_holds_it(basin, readings)
     (axes,) = replayed.plot("do6").axes
     assert replayed.to_pandas()["do6"].count() > 5 * (len(sparse) - 1)
     np.testing.assert_allclose(axes.lines[-1].get_ydata(), sparse["do6"])
+
+
+def test_forecasts_that_start_every_few_ticks_are_joined_by_a_line_that_a_gap_still_breaks(basin):
+    day = pd.DataFrame(
+        {"nh4": 2.7 + np.arange(480) % 7 / 50}, pd.date_range("2024-03-01", periods=480, freq="5min")
+    )
+    plant = twin.load_plant(basin, overrides={"tracking.members": 0})
+    replayed = twin.replay(plant, day, horizons=["1h", "30h"])
+    assert replayed.to_pandas()["nh4.forecast_1h"].count() < 0.6 * len(day)
+    assert np.isfinite(replayed.plot("nh4").axes[0].lines[0].get_ydata()).all()
+    replayed.series[200:260, list(replayed.units).index("nh4.forecast_1h")] = np.nan
+    assert np.isnan(replayed.plot("nh4").axes[0].lines[0].get_ydata()).any()
+
+
+@pytest.mark.parametrize("typed", ["ammonium", "Ammonium (sensor)", "AT301"])
+def test_a_label_a_title_or_a_tag_leads_to_the_signals_name(typed):
+    result = twin.simulate(twin.load_plant("boulder-basin", overrides={"sensors.nh4.tag": "AT301"}), "10min")
+    with pytest.raises(twin.InputError, match=r"such as: .*Ammonium \(nh4\)"):
+        result.plot([typed])
 
 
 def test_a_what_if_leads_with_what_has_a_limit(results):

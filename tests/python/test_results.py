@@ -32,6 +32,26 @@ def test_it_is_brief_as_text_and_users_text_stays_text_in_html(results, basin, s
     assert any(unit in page for unit in ("g N/m³", "mg N/L", "mg O2/L"))
 
 
+@pytest.mark.parametrize("study", [*STUDIES, "plant"])
+def test_print_shows_every_row_and_remark(results, basin, study):
+    shown = results.get(study, basin)
+    overview = shown._overview()
+    cells = [" ".join(cell.split()) for table in overview.tables for row in table.texts for cell in row]
+    assert [text for text in (*cells, *overview.remarks) if text not in str(shown)] == []
+
+
+def test_a_run_that_is_too_short_for_its_kpis_says_so(run_twin):
+    remark = "A KPI of a cycle has no value until a whole cycle has ended."
+    assert remark in run_twin("simulate", "sludge-liquor-sbr", "--for", "1h").out
+    assert remark in str(twin.simulate("sludge-liquor-sbr", "1h"))
+    assert remark not in str(twin.simulate("sludge-liquor-sbr", "9h"))
+
+
+def test_scores_that_include_the_twins_start_say_so(basin, readings, results):
+    later = twin.replay(basin, readings, horizons="1h", score_from="2024-03-01 00:30")
+    assert ["before the twin had found" in str(own) for own in (results["replay"], later)] == [True, False]
+
+
 @pytest.mark.parametrize("study", STUDIES)
 def test_a_table_has_a_unit_for_each_column(results, study):
     table = results[study].to_pandas()
@@ -55,6 +75,14 @@ def test_a_labelled_table_keeps_every_column(results, study):
     labelled = results[study].to_pandas(labels=True)
     assert labelled.shape == results[study].to_pandas().shape
     assert [heading for heading in labelled if "_" in heading] == []
+
+
+def test_a_fit_and_an_optimum_have_labelled_tables_too(basin, results):
+    fitted = results["calibrate"].to_pandas(labels=True)
+    assert list(fitted.index) == list(fitted.attrs["units"]) == ["Incoming ammonium (load)"]
+    plain, labelled = (results["optimize"].to_pandas(labels=own) for own in (False, True))
+    assert labelled["kpis", f"{HOSTILE}, mg N/L"].equals(plain["kpis", "mean_nh4"])
+    assert labelled.attrs["units"]["kpis"][f"{HOSTILE}, mg N/L"] == "mg N/L"
 
 
 @pytest.mark.parametrize("study", STUDIES)

@@ -4,18 +4,18 @@ import inspect
 import re
 import reprlib
 from collections.abc import Callable, Collection
-from functools import wraps
+from functools import partial, wraps
 from typing import Any, ParamSpec, TypeVar
 
 from twin.arguments import kinds
-from twin.files.errors import InputError, suggest
+from twin.files.errors import InputError, callers_words, suggest
 
 P = ParamSpec("P")
 R = TypeVar("R")
 
 READERS: dict[str, kinds.Reader] = {
     **dict.fromkeys(("span", "every", "mean_from", "after", "skip", "at", "lasts"), kinds.span),
-    **dict.fromkeys(("signals", "known", "fit", "use", "only", "without"), kinds.names),
+    **dict.fromkeys(("signals", "known", "use", "only", "without"), kinds.names),
     **dict.fromkeys(("labels", "baseline", "tracking", "table", "control"), kinds.yes_or_no),
     **dict.fromkeys(("overrides", "set", "scale", "fields"), kinds.settings),
     **dict.fromkeys(("out", "path", "data_dir"), kinds.path),
@@ -25,6 +25,7 @@ READERS: dict[str, kinds.Reader] = {
     "self": lambda value: value,
     "plant": kinds.plant,
     "scenarios": kinds.whole_names,
+    "fit": kinds.fitted_names,
     "file": kinds.recording,
     "influent": kinds.table,
     "horizons": kinds.spans,
@@ -40,6 +41,8 @@ READERS: dict[str, kinds.Reader] = {
 _SPECIAL: dict[str, dict[str, kinds.Reader]] = {
     "compare": {"plant": kinds.plants, "scenarios": kinds.names_or_span}
 }
+_OF_LOADING = {"scenario": "scenarios", "scenarios": "scenarios", "overrides": "overrides"}
+_LOAD_FIRST = " Load the plant with it first: twin.load_plant(plant, scenarios, overrides)."
 _FLAGS = {"for": "span"}  # a flag that is not spelt like its argument
 _FLAG = re.compile(r'"[^"]*"|`[^`]*`|twin [a-z]+ .*|(?<![\w/.-])--([a-z]+(?:-[a-z]+)*)')
 
@@ -56,6 +59,7 @@ def checked(function: Callable[P, R]) -> Callable[P, R]:
     signature = inspect.signature(function)
     special = _SPECIAL.get(function.__name__, {})
     readers = {name: special.get(name) or READERS[name] for name in signature.parameters}
+    in_python = partial(_in_python, arguments=readers)
 
     @wraps(function)
     def call(*arguments: Any, **keywords: Any) -> R:
@@ -65,11 +69,14 @@ def checked(function: Callable[P, R]) -> Callable[P, R]:
             for name, value in given.items()
             if value is not None or signature.parameters[name].default not in (None, ())
         }
+        before = callers_words.set(in_python)
         try:
             return function(**plain)  # type: ignore[call-arg]
         except InputError as error:
-            error.args = (_in_python(str(error), readers),)
+            error.args = (in_python(str(error)),)
             raise
+        finally:
+            callers_words.reset(before)
 
     return call
 
@@ -79,7 +86,9 @@ def _bind(
 ) -> dict[str, Any]:
     known = [name for name in signature.parameters if name != "self"]
     for name in (name for name in keywords if name not in known):
-        raise CallError(f'{function}() has no argument "{name}".{suggest(name, known)}')
+        is_of_loading = _OF_LOADING.get(name, "plant") not in known and "plant" in known
+        hint = _LOAD_FIRST if is_of_loading else suggest(name, known)
+        raise CallError(f'{function}() has no argument "{name}".{hint}')
     try:
         return signature.bind(*arguments, **keywords).arguments
     except TypeError as error:

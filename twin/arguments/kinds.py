@@ -150,6 +150,12 @@ def names(value: Any) -> list[str]:
     return [name.strip() for item in whole_names(value) for name in item.split(",") if name.strip()]
 
 
+def fitted_names(value: Any) -> list[str]:
+    if isinstance(value, Mapping) and any(isinstance(own, list | tuple) for own in value.values()):
+        raise UnfitError("the parameters' names alone", " Their lowest and highest values go in bounds.")
+    return names(value)
+
+
 def path(value: Any) -> str:
     written = os.fspath(value) if isinstance(value, os.PathLike) else value
     if not isinstance(written, str) or "\0" in written:

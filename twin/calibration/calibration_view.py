@@ -80,7 +80,7 @@ def calibration_sketch(result: "Calibration", signals: Sequence[str]) -> Sketch:
     captions = captions_of(result.plant)
     compared = result.comparisons
     moving_first = sorted(compared, key=lambda name: not movement(compared[name].fitted))
-    names = named_signals(signals, compared) or moving_first[:MOST_PANELS]
+    names = named_signals(signals, compared, result.plant) or moving_first[:MOST_PANELS]
     fitted = [(captions.parameter(name), own.value) for name, own in result.parameters.items()]
     values = "; ".join(f"{caption.label} = {caption.spell(value)}" for caption, value in fitted)
     return Sketch(f"{_title(result)}\n{values}", [_panel(compared[n], captions.signal(n)) for n in names])

@@ -58,7 +58,7 @@ def choose_parameters(plant: Plant, fit: str | Sequence[str], bounds: FitBounds)
     given = fit.split(",") if isinstance(fit, str) else fit
     names = list(dict.fromkeys(name.strip().removeprefix("parameters.") for name in given if name.strip()))
     if not 0 < len(names) <= MOST:
-        raise InputError(f"--fit: name from 1 to {MOST} parameters, such as V,L.")
+        raise InputError(f"--fit: name from 1 to {MOST} parameters.{suggest('', plant.parameters)}")
     for name in names:
         if name not in plant.parameters:
             raise InputError(f'--fit: there is no parameter "{name}".{suggest(name, plant.parameters)}')

@@ -19,6 +19,7 @@ from twin.calibration.plausibility import AT_BOUND
 from twin.display.overview import Overview, Presented
 from twin.engine.system import Floats
 from twin.plant.loading import Plant
+from twin.runs.results.captions import captions_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -93,10 +94,13 @@ class Calibration(Presented):
     forecasts: dict[str, Any] = field(default_factory=dict)
     """After such a fit, a replay's scores `before` and `after`, of forecasts that start `from` a time on."""
 
-    def to_pandas(self) -> "pd.DataFrame":
+    @checked
+    def to_pandas(self, *, labels: bool = False) -> "pd.DataFrame":
         """A row for each parameter, with `value`, `low`, `high`, `start` and `unit`.
 
         `attrs["units"]` has each row's unit too.
+
+        - `labels`: index the rows by label.
 
         ```python
         table = fitted.to_pandas()
@@ -106,11 +110,10 @@ class Calibration(Presented):
         import pandas as pd
 
         rows = [asdict(own) for own in self.parameters.values()]
-        table = pd.DataFrame(
-            rows, pd.Index(list(self.parameters), name="parameter"), [own.name for own in fields(Estimate)]
-        )
+        names = list(map(captions_of(self.plant).with_name, self.parameters) if labels else self.parameters)
+        table = pd.DataFrame(rows, pd.Index(names, name="parameter"), [own.name for own in fields(Estimate)])
         table = table.astype({"low": float, "high": float})
-        table.attrs["units"] = {name: own.unit for name, own in self.parameters.items()}
+        table.attrs["units"] = table["unit"].to_dict()
         return table
 
     @checked

@@ -91,7 +91,7 @@ def panel_names(
     if not plot:
         raise InputError("--signals: picks the panels of a figure, so give --plot FILE.png too.")
     known = [*(name for plant in plants for name in signal_names(captions_of(plant).compiled)), *more]
-    return named_signals(names(signals), dict.fromkeys(known)) if known else names(signals)
+    return named_signals(names(signals), dict.fromkeys(known), *plants[:1]) if known else names(signals)
 
 
 def usual_workers() -> int:

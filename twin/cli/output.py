@@ -76,9 +76,11 @@ def show_result(
 
 
 def _show_signals(result: "Result", captions: "Captions") -> None:
-    from twin.runs.results.result_view import kpi_table, signal_table
+    from twin.runs.results.result_view import kpi_table, signal_table, unfinished_remarks
 
     print_tables([signal_table(result, captions, list(result.units)), kpi_table(result, captions)])
+    for remark in unfinished_remarks(result, captions.compiled.plant):
+        print(remark)
 
 
 def _show_ensemble(result: "Result", captions: "Captions") -> None:

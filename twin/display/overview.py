@@ -1,5 +1,6 @@
 """A result in brief. The same tables serve the terminal, `repr` and a notebook."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
@@ -46,12 +47,16 @@ class Overview:
         table = next((table for table in self.tables if table.rows), None)
         if not table:
             return lines[0]
-        for line in _aligned(TextTable(table.header, table.rows[:REPR_ROWS])):
+        for line in _aligned(TextTable(table.header, table.rows[:REPR_ROWS]), LINE_LETTERS):
             if len(lines) > 2 and len("\n".join([*lines, line])) > REPR_LETTERS:
                 break
             lines.append(line)
         hidden = len(table.rows) - len(lines) + 2
-        return "\n".join(lines + [f"… and {hidden} more"] * (hidden > 0))
+        return "\n".join(lines + [f"… and {hidden} more, which print() shows"] * (hidden > 0))
+
+    def as_whole_text(self) -> str:
+        tables = ["\n".join(_aligned(table)) for table in self.tables if table.rows]
+        return "\n\n".join([self.title, *tables, *filter(None, ["\n".join(self.remarks)])])
 
     def as_html(self) -> str:
         tables = [_html_table(table) for table in self.tables if table.rows]
@@ -60,7 +65,7 @@ class Overview:
 
 
 class Presented:
-    """Gives a public class its `repr` and its HTML, both from its overview."""
+    """Gives a public class its `repr`, what `print` shows and its HTML, all from its overview."""
 
     def _overview(self) -> Overview:
         raise NotImplementedError
@@ -68,22 +73,28 @@ class Presented:
     def __repr__(self) -> str:
         return self._overview().as_text(type(self).__name__)
 
+    def __str__(self) -> str:
+        return self._overview().as_whole_text()
+
     def _repr_html_(self) -> str:
         return self._overview().as_html()
 
 
-def _clipped(text: str, letters: int) -> str:
-    return text if len(text) <= letters else f"{text[: letters - 1]}…"
+def _clipped(text: str, letters: float) -> str:
+    return text if len(text) <= letters else f"{text[: round(letters) - 1]}…"
 
 
-def _aligned(table: TextTable) -> list[str]:
+def _aligned(table: TextTable, letters: float = math.inf) -> list[str]:
     """Columns are left out from the right until the lines fit, but never that of the units."""
-    rows = [[_clipped(" ".join(cell.split()), 40) for cell in row] for row in (table.header, *table.texts)]
+    rows = [
+        [_clipped(" ".join(cell.split()), 0.4 * letters) for cell in row]
+        for row in (table.header, *table.texts)
+    ]
     columns = [
         [(cell.ljust if is_text else cell.rjust)(max(map(len, column))) for cell in column]
         for column, is_text in zip(zip(*rows, strict=True), table.holds_text, strict=True)
     ]
-    while sum(len(column[0]) + 2 for column in columns) > LINE_LETTERS and len(columns) > 3:
+    while sum(len(column[0]) + 2 for column in columns) > letters and len(columns) > 3:
         del columns[-2 if columns[-1][0].strip() == "Unit" else -1]
     return ["  ".join(row).rstrip() for row in zip(*columns, strict=True)]
 

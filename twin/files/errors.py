@@ -1,6 +1,7 @@
 """Errors that are the user's to mend, and so never end in a traceback."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextvars import ContextVar
 from difflib import get_close_matches
 
 
@@ -11,6 +12,9 @@ class InputError(ValueError):
 class RunError(RuntimeError):
     """The input was sound, but the run could not finish, or a running twin gave no answer."""
 
+
+# For a warning that names a command's flags. Within a call from Python, it names the arguments instead.
+callers_words: ContextVar[Callable[[str], str]] = ContextVar("callers_words", default=str)
 
 TOO_LONG_A_CHAIN = "names are worked out from each other in too long a chain. Join some of its links."
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Union, cast
 
 from connectors.recordings import Hints, Recording, RecordingError
 from connectors.recordings.joining.many_files import list_files, name_paths, read_recordings
-from twin.files.errors import InputError
+from twin.files.errors import InputError, callers_words
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,7 +36,7 @@ def open_recording(
     if unmet := [column for column in hints.good_cells() if column not in recording.applied_flags]:
         raise InputError(f'{name}: --good: there is no column "{unmet[0]}".')
     for note in recording.notes:
-        log.warning("%s", advised(f"{name}: {note}"))
+        log.warning("%s", callers_words.get()(advised(f"{name}: {note}")))
     return recording
 
 

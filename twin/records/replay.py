@@ -8,7 +8,7 @@ from pathlib import Path
 
 from connectors.recordings import Hints
 from twin.files.errors import InputError
-from twin.files.recordings import RecordingSource
+from twin.files.recordings import RecordingSource, source_name
 from twin.files.times import SpanLike, days_of, span_text
 from twin.files.units import format_span
 from twin.following.live_model import FAILURE
@@ -16,10 +16,11 @@ from twin.forecasting.scoring.known_inputs import input_names
 from twin.forecasting.scoring.scores import horizon_name
 from twin.plant.loading import Plant, load_plant
 from twin.records.doubted_spans import DoubtedSpans
+from twin.records.odd_sizes import warn_of_odd_sizes
 from twin.records.playback import Playback
 from twin.records.replay_result import Replay
 from twin.records.replay_table import ReplayTable
-from twin.records.source import open_source
+from twin.records.source import is_given, open_source
 from twin.runs.timeline import Progress
 from twin.world.compiled_plant import compile_plant
 from twin.world.model_state import Solver
@@ -71,6 +72,8 @@ def replay(
         compile_plant(plant), series, notation.zone or "UTC", solver, seed=seed, ahead=max(spans)
     )
     live_model = playback.live_model
+    if is_given(file):
+        warn_of_odd_sizes(live_model, series, source_name(file))
     table = ReplayTable(live_model, spans, first)
     live_model.full_tick.keep_scores(list(spans), 0, table.hear, known=given)
     if not notation.dated:
@@ -106,6 +109,7 @@ def replay(
         _plant=plant,
         _horizons=tuple(spans.values()),
         _is_new=table.new_readings(),
+        _scores_start=not score_from,
     )
 
 

@@ -45,6 +45,7 @@ class Replay(Presented):
     _plant: Plant = field(kw_only=True, compare=False)
     _horizons: tuple[str, ...] = field(kw_only=True)
     _is_new: dict[str, Floats] = field(kw_only=True, compare=False)  # by sensor, the ticks with a new reading
+    _scores_start: bool = field(kw_only=True)  # whether the very first forecasts count too
 
     @property
     def time_column(self) -> str:

@@ -18,6 +18,7 @@ from twin.runs.closed_loop import signal_names
 from twin.runs.results.captions import Caption, Captions, captions_of
 from twin.runs.results.declared_signals import declared_signals, kind_of
 from twin.runs.results.panel_choice import MOST_PANELS, choose_panels, movement, named_signals
+from twin.world.model_state import Mask
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -38,7 +39,8 @@ EXPLANATION = (
     "RMSE is the typical error of the twin's forecast. Beside it stand those of the model before its\n"
     "learned correction, and of three rivals that need no model. Persistence is the last reading."
 )
-UNSCORED = "No forecast met a sound reading within the recording. Try shorter horizons."
+UNSCORED = "No forecast met a sound reading. Try shorter horizons, and check the readings' unit and range."
+EARLY = "The scores include the start, before the twin had found the plant. Score from later to leave it out."
 
 
 def replay_overview(result: "Replay", plant: Plant) -> Overview:
@@ -81,6 +83,8 @@ def _doubt_table(result: "Replay", captions: Captions) -> TextTable:
 def _remarks(result: "Replay", captions: Captions) -> list[str]:
     held = [name for name in unused_futures(captions.compiled.plant.file) if name not in result.known]
     remarks = [EXPLANATION, *(f"In these forecasts, {captions.label(n)} is held {AT_MEDIAN}" for n in held)]
+    if result._scores_start:
+        remarks.append(EARLY)
     if labels := ", ".join(captions.label(name) for name in result.known):
         remarks.append(
             f"These scores are with a known input: the model was given the recorded future of {labels}."
@@ -138,7 +142,7 @@ def _subjects(
     def with_horizons(names: Sequence[str]) -> list[tuple[str, str]]:
         return [(name, horizon) for name in names for horizon in result.scores.get(name) or [""]]
 
-    if named := named_signals(signals, result.units):
+    if named := named_signals(signals, result.units, plant):
         return with_horizons([own for name in named for own in (name, advice.get(name)) if own])
     declared = declared_signals(captions_of(plant).compiled, as_read=True)
     if not result.scores:
@@ -160,6 +164,16 @@ def _views(table: "pd.DataFrame", names: list[str]) -> dict[str, "pd.DataFrame"]
     }
 
 
+def _is_due(forecasts: Floats) -> Mask:
+    """The rows that have a forecast or lack one. Those between two that follow as usual break no line."""
+    is_made = np.isfinite(forecasts)
+    rows = np.arange(len(forecasts))
+    spacing = np.median(np.diff(rows[is_made])) if is_made.sum() > 1 else 1
+    since_last = rows - np.maximum.accumulate(np.where(is_made, rows, -np.inf))
+    due: Mask = is_made | (since_last > spacing)
+    return due
+
+
 @dataclass(frozen=True)
 class _ReplayPanels:
     """Makes the panels of one replay."""
@@ -177,10 +191,13 @@ class _ReplayPanels:
 
         marks: list[PanelMark] = []
         if horizon:
-            forecast, low, high = (shown(f"{name}.{kind}_{horizon}") for kind in ("forecast", "low", "high"))
+            due = _is_due(shown(f"{name}.forecast_{horizon}"))
+            forecast, low, high = (
+                shown(f"{name}.{kind}_{horizon}")[due] for kind in ("forecast", "low", "high")
+            )
             marks += [
-                signal_spread(days, low, high, "signal"),
-                signal_curve(days, forecast, "signal", "Forecast"),
+                signal_spread(days[due], low, high, "signal"),
+                signal_curve(days[due], forecast, "signal", "Forecast"),
             ]
         if name in self.plant.sensors:
             is_read = np.isfinite(readings := shown(name))

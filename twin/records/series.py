@@ -2,7 +2,8 @@
 
 import logging
 import math
-from collections.abc import Iterable, Iterator
+import textwrap
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 
@@ -111,6 +112,8 @@ def match_columns(plant: Plant, recording: Recording, source: str) -> dict[str, 
         times = recording.seconds_of(column) + (0 if recording.dated else FIRST_MONDAY)
         kept = column.marks != Mark.EMPTY
         values = convert(column, tag, unit, source)
+        for other in recording.namesakes(column):
+            log.warning('%s: "%s" is read, and "%s" is not. Rename one of them.', source, column.name, other)
         if sensor := plant.sensors.get(key):  # a cell such as "<LOD" names no limit
             for mark, limit in ((Mark.BELOW, sensor.detection_limit), (Mark.ABOVE, sensor.high)):
                 values[(column.marks == mark) & np.isnan(values) & math.isfinite(limit)] = limit
@@ -252,12 +255,14 @@ def convert(column: Column, tag: TagBinding, unit: Unit | None, source: str) -> 
     return column.values * tag.scale + tag.offset
 
 
-def _require(plant: Plant, found: dict[str, RecordedSeries], source: str, columns: Iterable[str]) -> None:
+def _require(plant: Plant, found: dict[str, RecordedSeries], source: str, columns: Collection[str]) -> None:
     tags = bind(plant)
     if not any(name in found and len(found[name].times) for name in plant.sensors):
         wanted = ", ".join(f"{name} ({tags[name].address})" for name in plant.sensors) or "none"
+        present = f" Its columns are: {textwrap.shorten(', '.join(columns), 300)}." if columns else ""
         raise InputError(
-            f"{source}: has no readings of this plant's sensors: {wanted}. Set sensors.NAME.tag to a column."
+            f"{source}: has no readings of this plant's sensors: {wanted}.{present} "
+            "Give a column its sensor's name, or set sensors.NAME.tag to the column's."
         )
     require_actions(plant, found, source, columns)
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeGuard
 
 from connectors.history import HistoryError, history_window
 from connectors.recordings import Hints, Recording
@@ -37,10 +37,15 @@ class TimeNotation:
         return FIRST_MONDAY + days_of("--score-from", text) * DAY
 
 
+def is_given(file: RecordingSource | None) -> TypeGuard[RecordingSource]:
+    """Or else the stored history is meant."""
+    return file is not None and not (isinstance(file, str) and not file)
+
+
 def open_source(
     plant: Plant, file: RecordingSource | None, data_dir: Path | None, hints: Hints | None
 ) -> tuple[dict[str, RecordedSeries], TimeNotation]:
-    if file is not None and not (isinstance(file, str) and not file):
+    if is_given(file):
         recording = open_recording(file, hints, plant_zone=plant.file.timezone)
         return from_recording(plant, recording, source_name(file)), TimeNotation.of(recording, plant)
     folder = data_folder(plant, data_dir)

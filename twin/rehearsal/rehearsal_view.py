@@ -76,7 +76,7 @@ def rehearsal_sketch(rehearsal: "Rehearsal", plant: Plant, signals: Sequence[str
 
     declared = declared_signals(captions.compiled, as_read=False)
     declared = without_echoes(declared, lambda name: np.concatenate(courses(name)), instrumented(plant))
-    names = named_signals(signals, rehearsal.signal_units)
+    names = named_signals(signals, rehearsal.signal_units, plant)
     names = names or choose_panels(
         declared, lambda name: difference(courses(name)), MOST_SIGNALS, by_size=True
     )

@@ -58,7 +58,7 @@ class ComparisonView:
     def sketch(self, signals: Sequence[str]) -> Sketch:
         kpis = self._kpis()
         known = dict.fromkeys(name for run in self.results.values() for name in run.units)
-        if named := named_signals(signals, [*known, *kpis]):
+        if named := named_signals(signals, [*known, *kpis], next(iter(self.plants.values()))):
             courses = [name for name in named if name in known]
             bars = [name for name in named if name not in known]
         else:

@@ -8,7 +8,8 @@ from twin.arguments.checking import checked
 from twin.display.overview import Overview, Presented
 from twin.engine.system import Floats
 from twin.plant.loading import Plant
-from twin.runs.results.frames import grouped_frame
+from twin.runs.results.captions import captions_of
+from twin.runs.results.frames import CaptionOf, grouped_frame
 from twin.studies.optimum_view import optimum_overview, optimum_sketch
 
 if TYPE_CHECKING:
@@ -101,17 +102,23 @@ class Optimum(Presented):
         object.__setattr__(self, "plot", PlottedKpis(self.plot))
         self.plot.optimum = self
 
-    def to_pandas(self) -> "pd.DataFrame":
+    @checked
+    def to_pandas(self, *, labels: bool = False) -> "pd.DataFrame":
         """Every candidate that was run, the best first, in the groups `parameters`, `kpis` and `limits`.
 
         `attrs["units"]` has the units, by group and name.
+
+        - `labels`: head the columns with labels and units.
 
         ```python
         table = optimum.to_pandas()
         table[table["limits", "met"]].head()
         ```
         """
-        return grouped_frame(self.trials, "rank", {"parameters": self.units, "kpis": self.kpi_units})
+        units = {"parameters": self.units, "kpis": self.kpi_units}
+        captions = captions_of(self._plant)
+        caption_of: dict[str, CaptionOf] = {"parameters": captions.parameter, "kpis": captions.kpi}
+        return grouped_frame(self.trials, "rank", units, caption_of if labels else None)
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""

@@ -113,7 +113,7 @@ def _study(
     if members > 1 and not (drawn or (plant.real_sensors and run.span)):
         log.warning(
             "The members are all alike, since no parameter has a distribution. "
-            "Give one, as in --set 'parameters.NAME={uniform: [1, 2]}'."
+            "Give one under parameters, as in NAME: {uniform: [1, 2]}."
         )
     return result
 

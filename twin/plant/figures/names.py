@@ -72,9 +72,9 @@ class _FigureNames:
         whole = EverydayFigure(lambda: sum(map(line.volume, line.vessels)), inflow)
         for name, vessel in line.vessels.items():
             self._add(name, "HRT", "HRT", "h", EverydayFigure(partial(line.volume, name), inflow))
-            self._add(name, "line_HRT", "HRT of the line", "h", whole, shown=len(line.vessels) > 1)
+            self._add(name, "line_HRT", "HRT", "h", whole, shown=len(line.vessels) > 1, of_line=True)
             for part, (label, unit, figure) in shared.items():
-                self._add(name, part, label, unit, figure, shown=bool(figure.below))
+                self._add(name, part, label, unit, figure, shown=bool(figure.below), of_line=True)
             if self._model.oxygen:
                 self._add_oxygen(name, vessel)
 
@@ -87,16 +87,16 @@ class _FigureNames:
             """A ratio of two traces would be noise."""
             return cache(lambda: ca.if_else(mass() > TRACE * line.held(lambda _: 1), term(), 0))
 
-        figures = {"SRT": ("SRT of the line", "d", EverydayFigure(if_any(mass), if_any(loss)))}
+        figures = {"SRT": ("SRT", "d", EverydayFigure(if_any(mass), if_any(loss)))}
         if self._model.oxygen:
             aerobic = EverydayFigure(if_any(line.aerobic_sludge), if_any(loss))
-            figures["aerobic_SRT"] = ("Aerobic SRT of the line", "d", aerobic)
+            figures["aerobic_SRT"] = ("Aerobic SRT", "d", aerobic)
         if measures.has_cod and measures.has_vss:
             loading = EverydayFigure(cache(line.cod_load), if_any(partial(line.held, measures.vss)))
-            figures["F_M"] = ("F/M of the line", "kg COD/(kg VSS d)", loading)
+            figures["F_M"] = ("F/M", "kg COD/(kg VSS d)", loading)
         if measures.has_tss:
-            figures["sludge_mass"] = ("Sludge mass of the line", "kg", EverydayFigure(mass))
-            figures["sludge_loss"] = ("Sludge loss of the line", "kg/d", EverydayFigure(loss))
+            figures["sludge_mass"] = ("Sludge mass", "kg", EverydayFigure(mass))
+            figures["sludge_loss"] = ("Sludge loss", "kg/d", EverydayFigure(loss))
         return figures
 
     def _add_oxygen(self, name: str, vessel: Vessel) -> None:
@@ -115,14 +115,22 @@ class _FigureNames:
             self._add(name, "oxygen_saturation", "Oxygen saturation", "g O2/m3", saturation, shown=is_own)
 
     def _add(
-        self, place: str, part: str, label: str, unit: str, figure: EverydayFigure, *, shown: bool = True
+        self,
+        place: str,
+        part: str,
+        label: str,
+        unit: str,
+        figure: EverydayFigure,
+        *,
+        shown: bool = True,
+        of_line: bool = False,
     ) -> None:
         graph = self._graph
         name = f"{place}.{part}"
         if name in graph or name in graph.descriptions:
             return
         graph.define(name, partial(_at_present, figure), parse_unit(unit))
-        graph.describe(name, f"{label} in {graph.label(place)}")
+        graph.describe(name, f"{label} {'of the line through' if of_line else 'in'} {graph.label(place)}")
         self.declared.append(name)
         if shown:
             graph.figures[name] = figure

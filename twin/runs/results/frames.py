@@ -21,11 +21,7 @@ def unit_frame(
     table = pd.DataFrame(values, index, list(units))
     if caption_of:
         captions = {name: caption_of(name) for name in units}
-        counts = Counter(own.heading for own in captions.values())
-        headings = {
-            name: own.heading if counts[own.heading] == 1 else f"{own.heading} ({name})"
-            for name, own in captions.items()
-        }
+        headings = _headings(captions)
         table = pd.DataFrame(
             {headings[name]: own.value(table[name]) for name, own in captions.items()}, index
         )
@@ -35,14 +31,35 @@ def unit_frame(
 
 
 def grouped_frame(
-    groups: Mapping[str, Mapping[str, Any]], index: str, units: Mapping[str, Mapping[str, str]]
+    groups: Mapping[str, Mapping[str, Any]],
+    index: str,
+    units: Mapping[str, Mapping[str, str]],
+    caption_of: Mapping[str, CaptionOf] | None = None,
 ) -> "pd.DataFrame":
-    """Columns in groups. The units are nested alike, since Parquet cannot store a pair as a key."""
+    """Columns in groups. The units are nested alike, since Parquet cannot store a pair as a key.
+
+    A group that has captions is headed by them. Its numbers must be in their units already.
+    """
     import pandas as pd
 
-    columns = {(group, name): row for group, rows in groups.items() for name, row in rows.items()}
+    columns: dict[tuple[str, str], Any] = {}
+    nested_units = {}
+    for group, rows in groups.items():
+        caption = (caption_of or {}).get(group)
+        headings = (
+            _headings({name: caption(name) for name in rows}) if caption else {own: own for own in rows}
+        )
+        columns |= {(group, headings[name]): row for name, row in rows.items()}
+        nested_units[group] = {headings[name]: units.get(group, {}).get(name, "") for name in rows}
     table = pd.DataFrame(columns).rename_axis(index)
-    table.attrs["units"] = {
-        group: {name: units.get(group, {}).get(name, "") for name in rows} for group, rows in groups.items()
-    }
+    table.attrs["units"] = nested_units
     return table
+
+
+def _headings(captions: Mapping[str, Caption]) -> dict[str, str]:
+    """Where two would be alike, each gets its name too."""
+    counts = Counter(own.heading for own in captions.values())
+    return {
+        name: own.heading if counts[own.heading] == 1 else f"{own.heading} ({name})"
+        for name, own in captions.items()
+    }

@@ -1,5 +1,6 @@
 """Which signals get a panel: those that the user names, or else the declared ones that have most to show."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
 
@@ -7,12 +8,15 @@ import numpy as np
 
 from twin.engine.system import Floats
 from twin.files.errors import InputError, suggest
+from twin.plant.loading import Plant
+from twin.runs.results.captions import captions_of
 from twin.runs.results.declared_signals import Interest, declared_signals
 from twin.runs.results.highlights import highlights
 from twin.world.compiled_plant import CompiledPlant
 
 MOST_PANELS = 12
 MOST_NAMED = 30
+MOST_HINTED = 4
 FEWEST_PANELS = 4
 MORE_BANDS = 6  # beyond the highlights; each keeps a trace of every member
 VISIBLE = 0.005  # of a signal's size; a smaller movement or difference is none
@@ -22,13 +26,30 @@ SOLVER_NOISE = 1e-5
 _COST = {Interest.MEASURED: 1.5, Interest.COUNTED: 2.0, Interest.STATED: 3.0}
 
 
-def named_signals(names: Sequence[str], known: Collection[str]) -> list[str]:
+def named_signals(names: Sequence[str], known: Collection[str], plant: Plant | None = None) -> list[str]:
     for name in names:
         if name not in known:
-            raise InputError(f'--signals: there is no signal "{name}" to draw.{suggest(name, known)}')
+            hint = _meant(name, known, plant) if plant else suggest(name, known)
+            raise InputError(f'--signals: there is no signal "{name}" to draw.{hint}')
     if len(names) > MOST_NAMED:
         raise InputError(f"--signals: a figure has room for {MOST_NAMED}, not {len(names)}.")
     return list(dict.fromkeys(names))
+
+
+def _meant(typed: str, known: Collection[str], plant: Plant) -> str:
+    """A hint for one who has typed a word of a label, a panel's title or a tag in place of a name."""
+    captions = captions_of(plant)
+    main = [name for name in _ranked(declared_signals(captions.compiled, as_read=True)) if name in known]
+    tags = {name: block.tag.address for name, block in plant.file.sensors.items() if block.tag}
+    words = re.compile(rf"(?<!\w){re.escape(typed.partition(' (')[0])}(?!\w)", re.IGNORECASE)
+    fitting = [
+        captions.with_name(name)
+        for name in dict.fromkeys([*main, *known])
+        if words.search(f"{captions.label(name)} {tags.get(name, '')}")
+    ]
+    if fitting:
+        return f" Give the name of one, such as: {'; '.join(fitting[:MOST_HINTED])}."
+    return suggest(typed, known) or suggest(typed, main[:MOST_PANELS])
 
 
 def movement(values: Floats) -> float:

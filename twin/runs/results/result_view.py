@@ -58,10 +58,18 @@ def members_remark(result: "Result") -> str:
     return f"{result.members:,} members, of which {len(result.failed) or 'none'} failed."
 
 
+def unfinished_remarks(result: "Result", plant: Plant) -> list[str]:
+    kpis = plant.file.kpis.items()
+    periods = {kpi.over for name, kpi in kpis if not np.isfinite(result.kpis.get(name, np.nan))} - {"run"}
+    return [
+        f"A KPI of a {period} has no value until a whole {period} has ended." for period in sorted(periods)
+    ]
+
+
 def result_overview(result: "Result", plant: Plant, *, is_steady: bool) -> Overview:
     captions = captions_of(plant)
     tables = [kpi_table(result, captions), signal_table(result, captions, _telling(result, captions))]
-    remarks = [members_remark(result)] * (result.members > 1)
+    remarks = [members_remark(result)] * (result.members > 1) + unfinished_remarks(result, plant)
     remarks.append(f"to_pandas() has all {len(result.units):,} signals, and plot() draws them.")
     return Overview(_title(result, plant, is_steady=is_steady), tables, remarks)
 
@@ -91,7 +99,7 @@ def _telling(result: "Result", captions: Captions) -> list[str]:
 def result_sketch(result: "Result", plant: Plant, signals: Sequence[str], *, is_steady: bool) -> Sketch:
     """Signals over time; for a result of one moment, their profile through the plant."""
     captions = captions_of(plant)
-    names = named_signals(signals, result.units) or _telling(result, captions)
+    names = named_signals(signals, result.units, plant) or _telling(result, captions)
     title = _title(result, plant, is_steady=is_steady)
     if result.members > 1:
         title += f"\nMean of {result.members - len(result.failed):,} members, and the range from 5 to 95 %"
