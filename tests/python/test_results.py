@@ -81,8 +81,8 @@ def test_a_fit_and_an_optimum_have_labelled_tables_too(basin, results):
     fitted = results["calibrate"].to_pandas(labels=True)
     assert list(fitted.index) == list(fitted.attrs["units"]) == ["Incoming ammonium (load)"]
     plain, labelled = (results["optimize"].to_pandas(labels=own) for own in (False, True))
-    assert labelled["kpis", f"{HOSTILE}, mg N/L"].equals(plain["kpis", "mean_nh4"])
-    assert labelled.attrs["units"]["kpis"][f"{HOSTILE}, mg N/L"] == "mg N/L"
+    assert labelled["kpis", f"{HOSTILE}, g N/m3"].equals(plain["kpis", "mean_nh4"])
+    assert labelled.attrs["units"]["kpis"][f"{HOSTILE}, g N/m3"] == "g N/m3"
 
 
 @pytest.mark.parametrize("study", STUDIES)

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from tests.tracking.watch import Watch
-from twin import InputError
+from twin import InputError, load_plant
 from twin.plant.sensors import Quality
+from twin.tracking.channels import Channel
 
 FAULTS = ("left out", "spike")
 
@@ -24,6 +25,18 @@ def watch():
 
 def quality(watch, sensor):
     return Quality(watch.loop.screen.quality[watch.row(sensor), 0])
+
+
+@pytest.mark.parametrize(
+    ("scores", "told_at"), [([5] * 6 + [1] * 9, None), ([5] * 15, 12), ([1] + [5] * 14, 4)]
+)
+def test_a_twin_that_is_still_finding_its_plant_tells_of_no_misfit(scores, told_at):
+    channel = Channel(load_plant("alternating-ditch").with_real_sensors(), "nh4", reads_contents=True)
+    told = []
+    for count, score in enumerate(scores, 1):
+        channel.is_diverging(score, count)
+        told += [count] * channel.misfits
+    assert min(told, default=None) == told_at
 
 
 def test_a_frozen_probe_is_left_out_after_half_an_hour(watch):

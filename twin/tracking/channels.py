@@ -60,6 +60,7 @@ class Channel:
         self.off_since = math.inf  # when the samples that were off the model on one side began
         self._off = 0  # samples running that were off the model, signed by side
         self._on = 0  # samples running that were on it
+        self._has_fitted = False  # until then, the filter is still finding the plant
         self.last_good = (-math.inf, math.nan)  # time and value
         self.drifts = self.misfits = False
 
@@ -122,7 +123,9 @@ class Channel:
         self._off = self._off + side if side * self._off > 0 else side
         self.off_since = self.off_since if abs(self._off) > 1 else time if side else math.inf
         self._on = 0 if side else self._on + 1
-        self.misfits = abs(self._off) >= MISFIT_SAMPLES or (self.misfits and self._on < FITS_AGAIN)
+        self._has_fitted |= not side
+        patience = MISFIT_SAMPLES if self._has_fitted else LOST
+        self.misfits = abs(self._off) >= patience or (self.misfits and self._on < FITS_AGAIN)
         return abs(self._off) >= LOST
 
     def drifts_too_far(self, offset: Floats) -> bool:
