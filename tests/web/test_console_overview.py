@@ -61,11 +61,11 @@ def test_the_demo_opens_on_two_days_in_which_the_twin_has_helped(site, page):
     window = "from=2020-01-01T00:00:00Z&to=2100-01-01T00:00:00Z"
     n2o = json.loads(demo.get(f"/api/v1/trend?{window}&series=reading:n2o")[1])["series"]["reading:n2o"]
     assert "over_range" not in n2o["quality"]
-    doses = [float(text) for text in re.findall(r"Ethanol used = ([\d.]+) L", demo.log)]
+    doses = [float(text) for text in re.findall(r"Cycle [1-6]: sent ([\d.]+) L of Ethanol dose", demo.log)]
     assert len(doses) == 6
     assert max(doses) < 0.95 * 350 / 1.46
 
-    # The copy has had the recipe's 230 kg of COD in each of six cycles, and the plant what was metered.
+    # The copy has had the recipe's 230 kg of COD in each of six cycles, and the plant what was sent.
     totals = state["against_recipe"]["totals"]
     assert totals["ethanol_cod_kg"]["recipe"] == pytest.approx(6 * 230, rel=1e-3)
     assert totals["ethanol_litres"]["twin"] == pytest.approx(sum(doses), rel=1e-3)
